@@ -1,0 +1,107 @@
+//! For generated code only. It changes together with the generator.
+
+mod print;
+mod queue;
+pub mod real;
+pub mod script;
+mod timers;
+
+pub use print::{Octets, Print, Printed, print_fields, print_items};
+pub use queue::{Instances, Queue};
+pub use timers::{Clock, Due, Timers};
+
+use crate::{Fault, FaultKind};
+use core::cell::Cell;
+
+pub const HAS_LIBM: bool = cfg!(feature = "libm");
+pub const HAS_SERDE: bool = cfg!(feature = "serde");
+
+/// A file of the model, which faults are placed in.
+#[derive(Clone, Copy)]
+pub struct Sheet(pub &'static str);
+
+macro_rules! faults {
+    ($($method:ident $kind:ident),*) => {$(
+        pub const fn $method(self, line: u32) -> Fault {
+            self.fault(FaultKind::$kind, line)
+        }
+    )*};
+}
+
+impl Sheet {
+    pub const fn fault(self, kind: FaultKind, line: u32) -> Fault {
+        Fault { kind, file: self.0, line }
+    }
+
+    faults!(range Range, index Index, overflow Overflow, division Division, field Field, full Full);
+    faults!(decision Decision, assert Assert, depth Depth, endless Loop, halted Halted);
+}
+
+/// The steps left before a run without waiting counts as endless.
+pub struct Fuel(Cell<u32>);
+
+impl Fuel {
+    pub const fn full() -> Self {
+        Self(Cell::new(1_000_000))
+    }
+
+    pub fn burn(&self) -> Option<()> {
+        self.0.get().checked_sub(1).map(|left| self.0.set(left))
+    }
+
+    pub fn refill(&self) {
+        self.0.set(Self::full().0.get());
+    }
+}
+
+/// Ties a stored machine to its model. It takes no room in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fingerprint<const MODEL: u64>;
+
+/// The integer operators that Rust's own `checked_` methods do not match.
+pub trait Arithmetic: Sized {
+    fn quotient(self, divisor: Self) -> Result<Self, FaultKind>;
+    fn remainder(self, divisor: Self) -> Option<Self>;
+    fn modulo(self, divisor: Self) -> Option<Self>;
+    fn power(self, exponent: Self) -> Result<Self, FaultKind>;
+    fn shifted_left(self, bits: Self) -> Result<Self, FaultKind>;
+    fn shifted_right(self, bits: Self) -> Result<Self, FaultKind>;
+}
+
+macro_rules! arithmetic {
+    ($($number:ty),*) => {$(
+        impl Arithmetic for $number {
+            fn quotient(self, divisor: Self) -> Result<Self, FaultKind> {
+                self.checked_div(divisor).ok_or(if divisor == 0 { FaultKind::Division } else { FaultKind::Overflow })
+            }
+
+            fn remainder(self, divisor: Self) -> Option<Self> {
+                if divisor == -1 { Some(0) } else { self.checked_rem(divisor) }
+            }
+
+            fn modulo(self, divisor: Self) -> Option<Self> {
+                if divisor == -1 { Some(0) } else { self.checked_rem_euclid(divisor) }
+            }
+
+            fn power(self, exponent: Self) -> Result<Self, FaultKind> {
+                if exponent < 0 {
+                    return Err(FaultKind::Range);
+                }
+                // Past 128 only the exponent's parity matters: the base is 0, 1 or -1, or it overflows.
+                self.checked_pow(exponent.min(128 + exponent % 2) as u32).ok_or(FaultKind::Overflow)
+            }
+
+            fn shifted_left(self, bits: Self) -> Result<Self, FaultKind> {
+                if self == 0 && bits >= 0 {
+                    return Ok(0);
+                }
+                self.checked_mul(Self::power(2, bits)?).ok_or(FaultKind::Overflow)
+            }
+
+            fn shifted_right(self, bits: Self) -> Result<Self, FaultKind> {
+                if bits < 0 { Err(FaultKind::Range) } else { Ok(self >> bits.min(Self::BITS as Self - 1)) }
+            }
+        }
+    )*};
+}
+arithmetic!(i64, i128);

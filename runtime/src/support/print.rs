@@ -1,0 +1,89 @@
+//! How `write` shows a value.
+
+use crate::{Array, Checked, Duration, Initial, List, Ordinal, Pid, Ranged, Rule, Set, SortedSet, Time};
+use core::fmt::{self, Display, Formatter, Write};
+
+pub trait Print {
+    fn print(&self, f: &mut Formatter<'_>) -> fmt::Result;
+
+    /// How a string of these looks. Characters and octets run together.
+    fn print_all(items: &[Self], f: &mut Formatter<'_>) -> fmt::Result
+    where
+        Self: Sized,
+    {
+        print_items(f, items.iter())
+    }
+}
+
+pub struct Printed<T>(pub T);
+
+impl<T: Print> Display for Printed<T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.print(f)
+    }
+}
+
+/// An octet string, which prints as text.
+pub struct Octets<const N: usize>(pub List<Ranged<u8, 0, 255>, N>);
+
+impl<const N: usize> Print for Octets<N> {
+    fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|octet| f.write_char(char::from(u8::from(*octet))))
+    }
+}
+
+pub fn print_items<T: Print>(f: &mut Formatter<'_>, items: impl Iterator<Item = T>) -> fmt::Result {
+    f.write_char('{')?;
+    for (position, item) in items.enumerate() {
+        f.write_str(if position == 0 { "" } else { ", " })?;
+        item.print(f)?;
+    }
+    f.write_char('}')
+}
+
+/// A struct's fields. `write` is no hot path, so `dyn` keeps this small.
+pub fn print_fields(f: &mut Formatter<'_>, fields: &[&dyn Print]) -> fmt::Result {
+    print_items(f, fields.iter())
+}
+
+macro_rules! prints {
+    ($([$($generics:tt)*] $sort:ty => |$value:ident, $f:ident| $body:expr;)*) => {$(
+        impl<$($generics)*> Print for $sort {
+            fn print(&self, $f: &mut Formatter<'_>) -> fmt::Result {
+                let $value = self;
+                $body
+            }
+        }
+    )*};
+}
+prints! {
+    [] i64 => |number, f| write!(f, "{number}");
+    [] i128 => |number, f| write!(f, "{number}");
+    [] f64 => |number, f| write!(f, "{:?}", number + 0.0);
+    [] bool => |truth, f| f.write_str(if *truth { "TRUE" } else { "FALSE" });
+    [] () => |_null, f| f.write_str("NULL");
+    [] Duration => |duration, f| duration.as_secs_f64().print(f);
+    [] Time => |time, f| time.as_secs_f64().print(f);
+    [] Pid => |pid, f| match pid.process() {
+        Some(process) => write!(f, "{process}.{}", pid.serial()),
+        None => f.write_str(if *pid == Pid::NULL { "null" } else { "env" }),
+    };
+    [T: Print + ?Sized] &T => |value, f| (**value).print(f);
+    [T: Print] Option<T> => |field, f| field.as_ref().map_or(Ok(()), |value| value.print(f));
+    [R: Display, const MIN: i128, const MAX: i128] Ranged<R, MIN, MAX> => |number, f| write!(f, "{number}");
+    [T: Print, R: Rule] Checked<T, R> => |value, f| if R::SECRET { f.write_str("<secret>") } else { (**value).print(f) };
+    [T: Print, const N: usize] List<T, N> => |list, f| T::print_all(list, f);
+    [I: Ordinal, T: Print + Initial, const N: usize] Array<I, T, N> => |array, f| print_items(f, array.items().iter());
+    [T: Print + Ordinal, const N: usize] Set<T, N> => |set, f| print_items(f, set.iter());
+    [T: Print, const N: usize] SortedSet<T, N> => |set, f| print_items(f, set.iter());
+}
+
+impl Print for char {
+    fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_char(*self)
+    }
+
+    fn print_all(items: &[Self], f: &mut Formatter<'_>) -> fmt::Result {
+        items.iter().try_for_each(|character| character.print(f))
+    }
+}

@@ -1,0 +1,93 @@
+use crate::Initial;
+use core::fmt;
+
+/// A length of time, to the microsecond. It may be negative.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Duration(i64);
+
+/// An instant, to the microsecond. A machine starts at [`Time::ZERO`].
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Time(i64);
+
+macro_rules! microseconds {
+    ($($name:ident),*) => {$(
+        impl $name {
+            /// Zero seconds.
+            pub const ZERO: Self = Self(0);
+
+            /// From seconds; past some 292,000 years it saturates.
+            pub const fn from_secs(seconds: i64) -> Self {
+                Self(seconds.saturating_mul(1_000_000))
+            }
+
+            /// From milliseconds; past some 292,000 years it saturates.
+            pub const fn from_millis(milliseconds: i64) -> Self {
+                Self(milliseconds.saturating_mul(1_000))
+            }
+
+            /// From microseconds.
+            pub const fn from_micros(microseconds: i64) -> Self {
+                Self(microseconds)
+            }
+
+            /// From seconds, rounded to the microsecond, unless that is too large.
+            pub fn from_secs_f64(seconds: f64) -> Option<Self> {
+                crate::support::real::fix(crate::support::real::round(seconds * 1e6)).map(Self)
+            }
+
+            /// In microseconds.
+            pub const fn as_micros(self) -> i64 {
+                self.0
+            }
+
+            /// In seconds.
+            pub fn as_secs_f64(self) -> f64 {
+                self.0 as f64 / 1e6
+            }
+
+            /// The sum, unless it overflows.
+            pub fn checked_add(self, duration: Duration) -> Option<Self> {
+                self.0.checked_add(duration.0).map(Self)
+            }
+
+            /// The difference, unless it overflows.
+            pub fn checked_sub(self, duration: Duration) -> Option<Self> {
+                self.0.checked_sub(duration.0).map(Self)
+            }
+        }
+
+        impl Initial for $name {
+            const INITIAL: Self = Self::ZERO;
+        }
+
+        /// Saturates.
+        impl From<core::time::Duration> for $name {
+            fn from(elapsed: core::time::Duration) -> Self {
+                Self(elapsed.as_micros().try_into().unwrap_or(i64::MAX))
+            }
+        }
+
+        /// What is negative becomes zero.
+        impl From<$name> for core::time::Duration {
+            fn from(value: $name) -> Self {
+                Self::from_micros(value.0.try_into().unwrap_or(0))
+            }
+        }
+
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}s", self.as_secs_f64())
+            }
+        }
+    )*};
+}
+microseconds!(Duration, Time);
+
+impl Time {
+    /// How long after `earlier` this is, unless that overflows.
+    pub fn since(self, earlier: Self) -> Option<Duration> {
+        self.0.checked_sub(earlier.0).map(Duration)
+    }
+}
