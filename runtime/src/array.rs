@@ -27,6 +27,16 @@ impl<I: Ordinal, T: Initial, const N: usize> Array<I, T, N> {
         &mut self.0[index.position().min(const { N - 1 })]
     }
 
+    #[doc(hidden)]
+    pub fn item(&self, offset: i64) -> T {
+        self.0.get(offset as usize).copied().unwrap_or(T::INITIAL)
+    }
+
+    #[doc(hidden)]
+    pub const fn length(&self) -> i64 {
+        N as i64
+    }
+
     /// The items, in the order of the index sort.
     pub const fn items(&self) -> &[T; N] {
         &self.0

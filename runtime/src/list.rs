@@ -1,4 +1,4 @@
-use crate::{FaultKind, Initial, InvalidValue};
+use crate::{Fault, FaultKind, Initial, InvalidValue};
 use core::{cmp::Ordering, fmt, fmt::Write, ops::Deref};
 
 /// Up to `N` items, held in place. It reads as a slice, from 0.
@@ -96,18 +96,33 @@ impl<T: Initial, const N: usize> List<T, N> {
         Self::new(items.iter().copied()).unwrap_or(Self::EMPTY)
     }
 
-    pub fn converted<S: Copy>(items: &[S], min: usize, convert: impl Fn(S) -> Result<T, FaultKind>) -> Result<Self, FaultKind> {
+    /// `full` is the fault for too many items, and gives its place to that for too few.
+    pub fn converted<S: Copy>(
+        items: &[S],
+        min: usize,
+        full: Fault,
+        convert: impl Fn(S) -> Result<T, Fault>,
+    ) -> Result<Self, Fault> {
         if items.len() > N {
-            return Err(FaultKind::Full);
+            return Err(full);
         }
         if items.len() < min {
-            return Err(FaultKind::Range);
+            return Err(Fault { kind: FaultKind::Range, ..full });
         }
         let mut list = Self::EMPTY;
         for item in items {
-            list.push(convert(*item)?).map_err(|_| FaultKind::Full)?;
+            list.push(convert(*item)?).map_err(|_| full)?;
         }
         Ok(list)
+    }
+
+    /// As `at`, with `filler` between the length and the capacity.
+    pub fn padded(&self, offset: i64, filler: T) -> Option<T> {
+        (0..N as i64).contains(&offset).then(|| self.at(offset).copied().unwrap_or(filler))
+    }
+
+    pub fn padded_part(mut self, offset: i64, count: i64, filler: T) -> Option<Self> {
+        self.reaching(offset.checked_add(count)?.checked_sub(1)?, filler).part(offset, count)
     }
 
     pub fn each(&self, change: impl Fn(T) -> T) -> Self {
@@ -126,7 +141,7 @@ impl<const N: usize> Text<N> {
         // `str::chars` cannot run in a constant.
         let (mut list, mut bytes) = (Self::EMPTY, text.as_bytes());
         while let [lead, rest @ ..] = bytes {
-            let mut code = (*lead & (0x7f >> lead.leading_ones() % 8)) as u32;
+            let mut code = (*lead & (0x7f >> (lead.leading_ones() % 8))) as u32;
             bytes = rest;
             while let [next @ 0x80..=0xbf, rest @ ..] = bytes {
                 code = code << 6 | (*next & 0x3f) as u32;

@@ -27,6 +27,7 @@ macro_rules! require {
         const _: () = assert!($crate::support::HAS_LIBM, "this model needs sdlgen-runtime's `libm` feature");
     };
     (serde) => {
-        const _: () = assert!($crate::support::HAS_SERDE, "this model needs sdlgen-runtime's `serde` feature");
+        const _: () =
+            assert!($crate::support::HAS_SERDE, "this model needs sdlgen-runtime's `serde` feature");
     };
 }

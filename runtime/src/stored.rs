@@ -21,7 +21,8 @@ where
     Self: TryFrom<R>,
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::try_from(R::deserialize(deserializer)?).map_err(|_| Error::custom(format_args!("a number outside {MIN}:{MAX}")))
+        Self::try_from(R::deserialize(deserializer)?)
+            .map_err(|_| Error::custom(format_args!("a number outside {MIN}:{MAX}")))
     }
 }
 
@@ -33,12 +34,17 @@ impl<T: Serialize, R> Serialize for Checked<T, R> {
 
 impl<'de, T: Deserialize<'de> + Copy, R: Rule<Base = T>> Deserialize<'de> for Checked<T, R> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::new(T::deserialize(deserializer)?).ok_or_else(|| Error::custom("a value outside its sort's constraint"))
+        Self::new(T::deserialize(deserializer)?)
+            .ok_or_else(|| Error::custom("a value outside its sort's constraint"))
     }
 }
 
 /// Reads a sequence into `start`, one item at a time. `add` gives `None` for an item too many.
-fn sequence<'de, D: Deserializer<'de>, T: Deserialize<'de>, C>(deserializer: D, start: C, add: fn(&mut C, T) -> Option<()>) -> Result<C, D::Error> {
+fn sequence<'de, D: Deserializer<'de>, T: Deserialize<'de>, C>(
+    deserializer: D,
+    start: C,
+    add: fn(&mut C, T) -> Option<()>,
+) -> Result<C, D::Error> {
     struct Items<T, C>(C, fn(&mut C, T) -> Option<()>, PhantomData<T>);
 
     impl<'de, T: Deserialize<'de>, C> Visitor<'de> for Items<T, C> {
@@ -59,7 +65,11 @@ fn sequence<'de, D: Deserializer<'de>, T: Deserialize<'de>, C>(deserializer: D, 
 }
 
 /// Writes the length first, which binary formats need.
-fn counted<S: Serializer, T: Serialize>(serializer: S, count: usize, mut items: impl Iterator<Item = T>) -> Result<S::Ok, S::Error> {
+fn counted<S: Serializer, T: Serialize>(
+    serializer: S,
+    count: usize,
+    mut items: impl Iterator<Item = T>,
+) -> Result<S::Ok, S::Error> {
     let mut sequence = serializer.serialize_seq(Some(count))?;
     items.try_for_each(|item| sequence.serialize_element(&item))?;
     sequence.end()
@@ -86,7 +96,9 @@ impl<I: Ordinal, T: Serialize + Initial, const N: usize> Serialize for Array<I, 
 impl<'de, I: Ordinal, T: Deserialize<'de> + Initial, const N: usize> Deserialize<'de> for Array<I, T, N> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let items = List::<T, N>::deserialize(deserializer)?;
-        <[T; N]>::try_from(&*items).map(Self::of).map_err(|_| Error::custom(format_args!("an array without its {N} items")))
+        <[T; N]>::try_from(&*items)
+            .map(Self::of)
+            .map_err(|_| Error::custom(format_args!("an array without its {N} items")))
     }
 }
 
@@ -139,7 +151,9 @@ impl<'de, const MODEL: u64> Deserialize<'de> for Fingerprint<MODEL> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match u64::deserialize(deserializer)? {
             same if same == MODEL => Ok(Self),
-            other => Err(Error::custom(format_args!("this machine was saved from a different model ({other}, not {MODEL})"))),
+            other => Err(Error::custom(format_args!(
+                "this machine was saved from a different model ({other}, not {MODEL})"
+            ))),
         }
     }
 }

@@ -1,11 +1,13 @@
 //! For generated code only. It changes together with the generator.
 
+mod post;
 mod print;
 mod queue;
 pub mod real;
 pub mod script;
 mod timers;
 
+pub use post::{Census, Letter, Post};
 pub use print::{Octets, Print, Printed, print_fields, print_items};
 pub use queue::{Instances, Queue};
 pub use timers::{Clock, Due, Timers};

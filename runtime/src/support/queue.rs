@@ -63,7 +63,10 @@ impl<M, const N: usize> Instances<M, N> {
 
     /// The instance that a signal to `pid` reaches.
     pub fn reach(&mut self, pid: Pid) -> Option<(Pid, &mut M)> {
-        self.0.iter_mut().find(|(own, _)| *own == pid || pid.serial() == 0).map(|(own, machine)| (*own, machine))
+        self.0
+            .iter_mut()
+            .find(|(own, _)| *own == pid || pid.serial() == 0)
+            .map(|(own, machine)| (*own, machine))
     }
 
     pub fn remove(&mut self, pid: Pid) {

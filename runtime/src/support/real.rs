@@ -13,7 +13,11 @@ pub fn finite(value: f64) -> Option<f64> {
 }
 
 pub fn quotient(dividend: f64, divisor: f64) -> Result<f64, FaultKind> {
-    if divisor == 0.0 { Err(FaultKind::Division) } else { finite(dividend / divisor).ok_or(FaultKind::Overflow) }
+    if divisor == 0.0 {
+        Err(FaultKind::Division)
+    } else {
+        finite(dividend / divisor).ok_or(FaultKind::Overflow)
+    }
 }
 
 pub fn trunc(value: f64) -> f64 {

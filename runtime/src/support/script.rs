@@ -64,7 +64,9 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
         match (self.unexpected.take(), result, line.map(|line| &line.2)) {
             (None, Ok(value), None | Some(Expect::Stimulus)) => Ok(Some(value)),
             (None, Err(fault), Some(Expect::Fault(kind))) if fault.kind == *kind => Ok(None),
-            (event, result, _) => Err(Mismatch { expected: line.map(|line| (line.0, line.1)), event, fault: result.err() }),
+            (event, result, _) => {
+                Err(Mismatch { expected: line.map(|line| (line.0, line.1)), event, fault: result.err() })
+            }
         }
     }
 }

@@ -1,0 +1,29 @@
+//! The `sdlgen` command: arguments and printing.
+
+mod arguments;
+mod commands;
+mod console;
+mod prompt;
+
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use console::{Console, Stop};
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console { format: arguments.message_format, deny_warnings: arguments.deny_warnings };
+    let result = sdlgen_front::limits::with_deep_stack(|| match &arguments.command {
+        Command::Check(model) => console.load(model, false).map(drop),
+        Command::Build(build) => console.build(build),
+        Command::Run(run) => console.run(run),
+        Command::Draw(draw) => console.draw(draw),
+        Command::Explore(explore) => console.explore(explore),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "sdlgen", &mut script);
+            console::print(&String::from_utf8_lossy(&script))
+        }
+    });
+    ExitCode::from(result.err().map_or(0, |stop: Stop| stop as u8))
+}

@@ -1,0 +1,17 @@
+//! Draws a model as SDL sheets, overviews and a page that holds them, and a run as a sequence chart.
+//!
+//! All is laid out as a [`Drawing`] first, whose geometry can be checked, and then written as SVG.
+//! This crate serves the `sdlgen` command and changes with it.
+
+mod chart;
+mod flow;
+mod geometry;
+mod overview;
+mod pages;
+mod site;
+mod svg;
+mod text;
+
+pub use chart::{chart, chart_drawing, mermaid_chart};
+pub use geometry::Drawing;
+pub use site::{Figure, figures, site};

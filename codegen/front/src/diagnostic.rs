@@ -1,0 +1,113 @@
+//! Errors and warnings, and how they are shown.
+
+use crate::source::{Sources, Span};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Diagnostic {
+    pub span: Span,
+    pub is_warning: bool,
+    pub message: String,
+    pub label: Option<String>,
+    pub help: Option<String>,
+    pub related: Option<(Span, String)>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self { span, is_warning: false, message: message.into(), label: None, help: None, related: None }
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { is_warning: true, ..Self::error(span, message) }
+    }
+
+    pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
+        self.label = Some(label.into());
+        self
+    }
+
+    pub fn help(&mut self, help: impl Into<String>) -> &mut Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn related(&mut self, span: Span, label: impl Into<String>) -> &mut Self {
+        self.related = Some((span, label.into()));
+        self
+    }
+
+    /// Adds "did you mean", if one of the candidates is close to `name`.
+    pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> &mut Self {
+        let name = name.to_lowercase();
+        let near = |candidate: &&str| name.len() < 100 && candidate.len().abs_diff(name.len()) <= 4;
+        let distance =
+            |candidate: &'a str| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate);
+        match candidates.into_iter().filter(near).map(distance).min() {
+            Some((distance, best)) if distance <= name.len().div_ceil(3) && distance < name.len() => {
+                self.help(format!("did you mean `{best}`?"))
+            }
+            _ => self,
+        }
+    }
+
+    pub fn severity(&self) -> &'static str {
+        if self.is_warning { "warning" } else { "error" }
+    }
+
+    /// `file:line:column: error: message`.
+    pub fn short(&self, sources: &Sources) -> String {
+        let column = sources.of(self.span).column(self.span.start);
+        let extras: String = self.label.iter().chain(&self.help).map(|extra| format!("; {extra}")).collect();
+        let line =
+            format!("{}:{column}: {}: {}{extras}", sources.place(self.span), self.severity(), self.message);
+        line.replace(char::is_control, " ")
+    }
+
+    /// In rustc's style.
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        // Only a span's first line is shown.
+        let snippet = |span: Span, kind: AnnotationKind, label: Option<String>| {
+            let source = sources.of(span);
+            let from = source.line_start(span.start);
+            let line = source.text[from..].lines().next().unwrap_or("");
+            let clamp = |offset: u32| (offset as usize).saturating_sub(from).min(line.len());
+            let marked = kind.span(clamp(span.start)..clamp(span.end)).label(label);
+            Snippet::source(line)
+                .line_start(sources.line(span) as usize)
+                .path(source.path.as_str())
+                .annotation(marked)
+        };
+        let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
+        let group = level
+            .primary_title(self.message.as_str())
+            .element(snippet(self.span, AnnotationKind::Primary, self.label.clone()))
+            .elements(
+                self.related
+                    .iter()
+                    .map(|(span, label)| snippet(*span, AnnotationKind::Context, Some(label.clone()))),
+            )
+            .elements(self.help.iter().map(|help| Level::HELP.message(help.replace(char::is_control, " "))));
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+/// Diagnostics in source order, with the text that they point into.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Report {
+    pub fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
+        // A type or a procedure is checked once for each use.
+        diagnostics.sort();
+        diagnostics.dedup();
+        Self { sources, diagnostics }
+    }
+
+    pub fn render(&self, colour: bool) -> String {
+        self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour) + "\n\n").collect()
+    }
+}

@@ -1,0 +1,313 @@
+use super::{
+    Bounds, Expr, ExternalId, Identity, MarkId, Model, Named, NodeId, ProcedureId, ProcessId, SignalId,
+    SortId, Value, VariableId,
+};
+use crate::source::Span;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Named,
+    pub sort: SortId,
+    pub initial: Value,
+    pub owner: Owner,
+    pub role: Role,
+    /// What a loop's counter stays within.
+    pub known_range: Option<Bounds>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Process(ProcessId),
+    Procedure(ProcedureId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Declared,
+    Parameter(Mode),
+    /// Written before it is read, and never kept while the machine waits.
+    Temporary,
+    /// Kept by the machine for its own ends: a state, or the frame of a procedure with states.
+    Hidden,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    In,
+    InOut,
+    Out,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Named,
+    pub sort: SortId,
+    pub mode: Mode,
+}
+
+/// Back ends meet only procedures without states: the others become part of their process.
+#[derive(Clone, Debug, Default)]
+pub struct Procedure {
+    pub name: Named,
+    pub process: Option<ProcessId>,
+    /// Declared outside any process and needing none, so that programs can call it.
+    pub is_public: bool,
+    /// `in/out` and `out` values are copied back; where that would show, the checker has bound them.
+    pub parameters: Vec<VariableId>,
+    pub locals: Vec<VariableId>,
+    pub result: Option<SortId>,
+    pub start: NodeId,
+    /// Procedures that call each other in a circle share this number.
+    pub circle: Option<usize>,
+    /// The variables of other procedures that it uses.
+    pub captures: BTreeSet<VariableId>,
+    pub(crate) rules: Vec<Rule>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Process {
+    pub name: Named,
+    /// The blocks around it, outermost first.
+    pub blocks: Vec<String>,
+    pub initial: usize,
+    pub maximum: usize,
+    pub is_created: bool,
+    pub parameters: Vec<VariableId>,
+    /// All that it owns, parameters and state included.
+    pub variables: Vec<VariableId>,
+    /// Its sort's literals are the states.
+    pub state: VariableId,
+    /// The state after `stop`.
+    pub stopped: Option<usize>,
+    pub start: NodeId,
+    /// The first rule that fits decides.
+    pub rules: Vec<Rule>,
+    pub timers: Vec<SignalId>,
+    /// How many timers can run at once.
+    pub timer_slots: usize,
+    /// All that it can be sent, timers included.
+    pub inputs: BTreeSet<SignalId>,
+    pub from_environment: BTreeSet<SignalId>,
+    /// The signals that it sends, and where each goes without `to` or `via`: `None` is the environment.
+    pub outputs: BTreeMap<SignalId, Option<ProcessId>>,
+    pub uses: Uses,
+}
+
+/// What a process needs, with the procedures that it calls.
+#[derive(Clone, Debug, Default)]
+pub struct Uses {
+    /// Callees before their callers.
+    pub procedures: Vec<ProcedureId>,
+    pub externals: BTreeSet<ExternalId>,
+    pub identities: BTreeSet<Identity>,
+    pub creates: BTreeSet<ProcessId>,
+    pub clock: bool,
+    pub addresses: bool,
+    pub writes: bool,
+    /// It can address a signal to itself.
+    pub loops_back: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Positions among the literals of the process's state.
+    pub states: Vec<usize>,
+    /// Narrows the rule to states of an aggregation's part.
+    pub when: Option<Expr>,
+    pub trigger: Trigger,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Trigger {
+    /// Only a rule for one signal has targets.
+    Input {
+        signals: Vec<SignalId>,
+        targets: Vec<Option<VariableId>>,
+        is_priority: bool,
+        provided: Option<Expr>,
+        entry: NodeId,
+    },
+    Save(Vec<SignalId>),
+    Continuous {
+        provided: Expr,
+        entry: NodeId,
+    },
+}
+
+impl Rule {
+    pub fn signals(&self) -> &[SignalId] {
+        if let Trigger::Input { signals, .. } | Trigger::Save(signals) = &self.trigger {
+            signals
+        } else {
+            &[]
+        }
+    }
+
+    pub fn entry(&self) -> Option<NodeId> {
+        if let Trigger::Input { entry, .. } | Trigger::Continuous { entry, .. } = self.trigger {
+            Some(entry)
+        } else {
+            None
+        }
+    }
+
+    pub fn provided(&self) -> Option<&Expr> {
+        if let Trigger::Input { provided: Some(provided), .. } | Trigger::Continuous { provided, .. } =
+            &self.trigger
+        {
+            Some(provided)
+        } else {
+            None
+        }
+    }
+
+    pub fn is_priority(&self) -> bool {
+        matches!(self.trigger, Trigger::Input { is_priority: true, .. })
+    }
+
+    /// Whether it can leave a signal in the queue.
+    pub fn can_keep(&self) -> bool {
+        matches!(self.trigger, Trigger::Save(_) | Trigger::Input { provided: Some(_), .. })
+    }
+}
+
+impl Process {
+    pub fn entries(&self) -> impl Iterator<Item = NodeId> {
+        [self.start].into_iter().chain(self.rules.iter().filter_map(Rule::entry))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub action: Action,
+    pub args: Vec<Expr>,
+    pub next: Vec<NodeId>,
+    pub span: Span,
+    pub comment: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    Skip,
+    /// For coverage.
+    Mark(MarkId),
+    /// Place, value. The value is evaluated first.
+    Assign,
+    Evaluate,
+    /// The values, then with `is_addressed` the receiver.
+    Output {
+        signal: SignalId,
+        is_addressed: bool,
+    },
+    Create(ProcessId),
+    /// The deadline, then the timer's values.
+    SetTimer(SignalId),
+    ResetTimer(SignalId),
+    Write {
+        ends_line: bool,
+    },
+    /// Counts a step toward the `loop` fault.
+    Tick,
+    /// Goes to the first successor if the condition holds.
+    If,
+    /// One successor for each set of ranges, and a last one for all other values.
+    Switch(Vec<Vec<Bounds>>),
+    Fault(FaultKind),
+    Return,
+    /// The transition ends. The state has been assigned, unless `stays`.
+    End {
+        stays: bool,
+    },
+    Stop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FaultKind {
+    Range,
+    Index,
+    Overflow,
+    Division,
+    Field,
+    Full,
+    Decision,
+    Assert,
+    Depth,
+    Loop,
+}
+
+impl FaultKind {
+    pub const ALL: [Self; 10] = [
+        Self::Range,
+        Self::Index,
+        Self::Overflow,
+        Self::Division,
+        Self::Field,
+        Self::Full,
+        Self::Decision,
+        Self::Assert,
+        Self::Depth,
+        Self::Loop,
+    ];
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+/// A transition or a decision's branch.
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub span: Span,
+    pub is_branch: bool,
+}
+
+impl Model {
+    /// The nodes that these lead to, each once, in depth-first order.
+    pub fn reachable(&self, entries: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
+        let mut pending: Vec<_> = entries.into_iter().collect();
+        pending.reverse();
+        let (mut seen, mut found) = (HashSet::new(), Vec::new());
+        while let Some(node) = pending.pop() {
+            if seen.insert(node) {
+                found.push(node);
+                pending.extend(self[node].next.iter().rev());
+            }
+        }
+        found
+    }
+
+    /// Where a body starts, and its rules.
+    pub fn body(&self, owner: Owner) -> (NodeId, &[Rule]) {
+        match owner {
+            Owner::Process(process) => (self[process].start, &self[process].rules),
+            Owner::Procedure(procedure) => (self[procedure].start, &self[procedure].rules),
+        }
+    }
+
+    pub(crate) fn rules_mut(&mut self, owner: Owner) -> &mut Vec<Rule> {
+        match owner {
+            Owner::Process(process) => &mut self[process].rules,
+            Owner::Procedure(procedure) => &mut self[procedure].rules,
+        }
+    }
+
+    pub fn state_name(&self, process: ProcessId, state: usize) -> &str {
+        &self.literals(self[self[process].state].sort)[state].name.text
+    }
+
+    /// How a call passes each of its operands.
+    pub fn modes(&self, call: &Expr) -> Vec<Mode> {
+        let mode = |variable: &VariableId| {
+            if let Role::Parameter(mode) = self[*variable].role { mode } else { Mode::In }
+        };
+        match call.op {
+            super::Op::Call(procedure) => self[procedure].parameters.iter().map(mode).collect(),
+            super::Op::External(external) => {
+                self[external].parameters.iter().map(|parameter| parameter.mode).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}

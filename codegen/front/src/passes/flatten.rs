@@ -1,0 +1,328 @@
+//! Makes each procedure with states a part of its process.
+//!
+//! Its variables become the process's, a call becomes a jump, and a return a decision on who called.
+//! Recursion keeps the outer values of each variable on a stack.
+
+use super::CallGraph;
+use crate::check::Checker;
+use crate::model::*;
+use crate::source::Span;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+struct Site {
+    node: NodeId,
+    caller: Owner,
+    /// Whether the caller will need the state that it called from.
+    restores: bool,
+}
+
+#[derive(Default)]
+struct Frame {
+    sites: Vec<Site>,
+    /// All that a recursive call must put aside.
+    variables: Vec<VariableId>,
+    caller: Option<VariableId>,
+    resume: Option<VariableId>,
+    result: Option<VariableId>,
+    stacks: Vec<VariableId>,
+    /// For recursion: the procedures of its circle, and how many of their calls are open.
+    circle: Option<(Vec<ProcedureId>, VariableId)>,
+}
+
+pub(super) fn flatten(checker: &mut Checker<'_>) {
+    let graph = CallGraph::new(&checker.model);
+    let stateful = graph.stateful(&checker.model);
+    let mut frames: BTreeMap<ProcedureId, Frame> = BTreeMap::new();
+    for caller in graph.owners(&checker.model) {
+        for node in &graph.nodes[&caller] {
+            if let Some(Op::Call(callee)) = checker.model[*node].args.last().map(|call| call.op.clone())
+                && stateful[callee.0]
+            {
+                let restores = keep_what_is_needed_after(checker, *node);
+                frames.entry(callee).or_default().sites.push(Site { node: *node, caller, restores });
+            }
+        }
+    }
+    for group in graph.groups.iter().filter(|group| stateful[group[0].0]) {
+        group.iter().for_each(|procedure| checker.model[*procedure].is_public = false);
+        let Some(process) = checker.model[group[0]].process else { continue };
+        let name = &checker.model[group[0]].name;
+        let depth = Named::new(format!("{name}_depth"), name.span);
+        let depth = graph
+            .is_circle(group)
+            .then(|| checker.add_variable(depth, SortId::INTEGER, Owner::Process(process), Role::Hidden));
+        for procedure in group {
+            if let Some(frame) = frames.get_mut(procedure) {
+                frame.circle = depth.map(|depth| (group.clone(), depth));
+                frame.build(checker, *procedure, process);
+            }
+        }
+    }
+    for (procedure, frame) in &frames {
+        frame.link(checker, *procedure, &graph.nodes[&Owner::Procedure(*procedure)]);
+    }
+}
+
+/// Keeps the temporaries that outlive a call, and tells whether `nextstate -` may follow it.
+fn keep_what_is_needed_after(checker: &mut Checker<'_>, call: NodeId) -> bool {
+    let model = &checker.model;
+    let (mut needed, mut restores) = (BTreeSet::new(), false);
+    for node in model.reachable(model[call].next.clone()).iter().map(|node| &model[*node]) {
+        restores |= node.action == Action::End { stays: true };
+        node.args.iter().for_each(|arg| arg.visit(&mut |part| needed.extend(part.root())));
+    }
+    needed.retain(|variable| {
+        model[call].action != Action::Assign || model[call].args[0].op != Op::Variable(*variable)
+    });
+    for variable in needed {
+        if checker.model[variable].role == Role::Temporary
+            && !is_written_first(&checker.model, call, variable)
+        {
+            checker.model[variable].role = Role::Hidden;
+        }
+    }
+    restores
+}
+
+/// Whether each path from the node writes the variable before it reads it.
+fn is_written_first(model: &Model, from: NodeId, variable: VariableId) -> bool {
+    let (mut pending, mut seen) = (model[from].next.clone(), BTreeSet::new());
+    while let Some(id) = pending.pop() {
+        let node = &model[id];
+        let writes = node.action == Action::Assign && node.args[0].op == Op::Variable(variable);
+        if node.args[usize::from(writes)..]
+            .iter()
+            .any(|arg| arg.any(&|part| part.op == Op::Variable(variable)))
+        {
+            return false;
+        } else if !writes && seen.insert(id) {
+            pending.extend(&node.next);
+        }
+    }
+    true
+}
+
+fn reset(checker: &mut Checker<'_>, variable: VariableId, span: Span) {
+    let initial = Expr::constant(checker.model[variable].initial.clone(), checker.model[variable].sort, span);
+    checker.assign(checker.model.variable(variable, span), initial, span);
+}
+
+impl Frame {
+    fn build(&mut self, checker: &mut Checker<'_>, id: ProcedureId, process: ProcessId) {
+        let (procedure, owner) = (checker.model[id].clone(), Owner::Process(process));
+        let named = |what: &str| Named::new(format!("{}_{what}", procedure.name), procedure.name.span);
+        for variable in procedure.parameters.iter().chain(&procedure.locals) {
+            let own = &mut checker.model[*variable];
+            own.owner = owner;
+            if own.role != Role::Temporary {
+                own.name.text = named(&own.name.text).text;
+                self.variables.push(*variable);
+            }
+            checker.model[process].variables.push(*variable);
+        }
+        checker.model[process].rules.extend(procedure.rules);
+        if self.sites.len() > 1 {
+            let sort = checker.add_sort(named("caller"), Kind::Enum(Vec::new()), Origin::Internal);
+            let caller = checker.add_variable(named("caller"), sort, owner, Role::Hidden);
+            let mut counts = HashMap::new();
+            for site in &self.sites {
+                let name = match site.caller {
+                    Owner::Process(process) => checker.model[process].name.text.clone(),
+                    Owner::Procedure(procedure) => checker.model[procedure].name.text.clone(),
+                };
+                let count = *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+                checker.add_literal(
+                    caller,
+                    Named::new(
+                        if count == 1 { name } else { format!("{name}_{count}") },
+                        checker.model[site.node].span,
+                    ),
+                );
+            }
+            self.caller = Some(caller);
+        }
+        let state_sort = checker.model[checker.model[process].state].sort;
+        self.resume = self
+            .sites
+            .iter()
+            .any(|site| site.restores)
+            .then(|| checker.add_variable(named("called_in"), state_sort, owner, Role::Hidden));
+        self.result =
+            procedure.result.map(|sort| checker.add_variable(named("result"), sort, owner, Role::Temporary));
+        self.variables.extend(self.caller.into_iter().chain(self.resume));
+        for variable in self.variables.iter().filter(|_| self.circle.is_some()) {
+            let (name, capacity) = (
+                Named::new(format!("{}_stack", checker.model[*variable].name), procedure.name.span),
+                checker.model.options.recursion_depth as usize,
+            );
+            let sort = checker.list_sort(
+                List {
+                    element: checker.model[*variable].sort,
+                    min: 0,
+                    capacity,
+                    is_buffer: false,
+                    flavour: Flavour::Items,
+                },
+                name.span,
+            );
+            self.stacks.push(checker.add_variable(name, sort, owner, Role::Hidden));
+        }
+    }
+
+    fn link(&self, checker: &mut Checker<'_>, id: ProcedureId, nodes: &[NodeId]) {
+        let Some(process) = checker.model[id].process else { return };
+        let span = checker.model[id].name.span;
+        checker.work_in(Owner::Process(process));
+        let exit = checker.begin(span);
+        checker.model.labels.insert(exit, format!("{}_return", checker.model[id].name));
+        checker.model.labels.insert(checker.model[id].start, checker.model[id].name.text.clone());
+        let start = checker.model[id].start;
+        checker.model[start].comment = checker.model[id].name.doc.clone();
+        let arms = (0..self.sites.len() as i128 - 1).map(|site| vec![(site, site)]).collect();
+        let dispatch = self.caller.map_or(exit, |caller| {
+            checker.emit(Action::Switch(arms), vec![checker.model.variable(caller, span)], span)
+        });
+        for node in
+            nodes.iter().filter(|node| checker.model[**node].action == Action::Return).collect::<Vec<_>>()
+        {
+            let mut node = checker.reopen(*node);
+            if let Some((result, value)) = self.result.zip(node.args.pop()) {
+                checker.assign(checker.model.variable(result, node.span), value, node.span);
+            }
+            checker.jump(exit);
+        }
+        for (position, site) in self.sites.iter().enumerate() {
+            let mut node = checker.reopen(site.node);
+            let Some(call) = node.args.pop() else { continue };
+            self.enter(checker, id, position, &call);
+            checker.branch(dispatch);
+            self.leave(checker, id, site, call, node.args.pop());
+            checker.jump(node.next[0]);
+        }
+        for variable in &self.variables {
+            checker.model[*variable].role = Role::Hidden;
+        }
+    }
+
+    /// The count of open calls, if the site calls from inside the procedure's own circle.
+    fn recursion(&self, site: &Site) -> Option<VariableId> {
+        self.circle
+            .as_ref()
+            .filter(|(circle, _)| matches!(site.caller, Owner::Procedure(caller) if circle.contains(&caller)))
+            .map(|(_, depth)| *depth)
+    }
+
+    fn enter(&self, checker: &mut Checker<'_>, id: ProcedureId, position: usize, call: &Expr) {
+        let (site, span, mut args) = (&self.sites[position], call.span, call.args.clone());
+        if let Some(depth) = self.recursion(site) {
+            args = args.into_iter().map(|arg| checker.pin("argument", arg)).collect();
+            let (depth, limit) = (
+                checker.model.variable(depth, span),
+                Expr::integer(i128::from(checker.model.options.recursion_depth) - 1, span),
+            );
+            checker.check(
+                Expr::test(Op::Compare(Comparison::Lt), vec![depth.clone(), limit], span),
+                FaultKind::Depth,
+                checker.model[id].name.span,
+            );
+            checker.assign(
+                depth.clone(),
+                Expr::new(Op::Step, vec![depth, Expr::integer(1, span)], SortId::INTEGER, span),
+                span,
+            );
+            for (variable, stack) in self.variables.iter().zip(&self.stacks) {
+                let (value, stack) =
+                    (checker.model.variable(*variable, span), checker.model.variable(*stack, span));
+                let pushed = Expr::new(
+                    Op::Concat,
+                    vec![stack.clone(), Expr::new(Op::Build, vec![value], stack.sort, span)],
+                    stack.sort,
+                    span,
+                );
+                checker.assign(stack, pushed, span);
+                reset(checker, *variable, span);
+            }
+        }
+        for (parameter, arg) in checker.model[id].parameters.clone().into_iter().zip(args) {
+            checker.assign(checker.model.variable(parameter, span), arg, span);
+        }
+        self.caller.inspect(|caller| checker.set_literal(*caller, position, span));
+        if let Some((resume, process)) = self.resume.filter(|_| site.restores).zip(checker.body.process) {
+            checker.assign(
+                checker.model.variable(resume, span),
+                checker.model.variable(checker.model[process].state, span),
+                span,
+            );
+        }
+        checker.jump(checker.model[id].start);
+    }
+
+    /// Hands the results to the caller. Nothing stays in the frame, least of all a password.
+    fn leave(
+        &self,
+        checker: &mut Checker<'_>,
+        id: ProcedureId,
+        site: &Site,
+        call: Expr,
+        target: Option<Expr>,
+    ) {
+        let (span, modes) = (call.span, checker.model.modes(&call));
+        let passed = call
+            .args
+            .into_iter()
+            .zip(checker.model[id].parameters.clone())
+            .zip(modes)
+            .filter(|(_, mode)| *mode != Mode::In)
+            .map(|(pair, _)| pair);
+        let resumed =
+            self.resume.filter(|_| site.restores).zip(checker.body.process).map(|(resume, process)| {
+                (checker.model.variable(checker.model[process].state, span), resume)
+            });
+        let mut results: Vec<_> = passed
+            .chain(resumed)
+            .chain(target.zip(self.result))
+            .map(|(place, variable)| (place, checker.model.variable(variable, span)))
+            .collect();
+        match self.recursion(site) {
+            Some(depth) => {
+                results = results
+                    .into_iter()
+                    .map(|(place, value)| (place, checker.pin("returned", value)))
+                    .collect();
+                let depth = checker.model.variable(depth, span);
+                checker.assign(
+                    depth.clone(),
+                    Expr::new(Op::Step, vec![depth, Expr::integer(-1, span)], SortId::INTEGER, span),
+                    span,
+                );
+                for (variable, stack) in self.variables.iter().zip(&self.stacks) {
+                    let (variable, stack) =
+                        (checker.model.variable(*variable, span), checker.model.variable(*stack, span));
+                    let length = Expr::new(Op::Length, vec![stack.clone()], SortId::INTEGER, span);
+                    let last =
+                        Expr::new(Op::Step, vec![length, Expr::integer(-1, span)], SortId::INTEGER, span);
+                    checker.assign(
+                        variable.clone(),
+                        Expr::new(Op::Item, vec![stack.clone(), last.clone()], variable.sort, span),
+                        span,
+                    );
+                    checker.assign(
+                        stack.clone(),
+                        Expr::new(
+                            Op::Slice,
+                            vec![stack.clone(), Expr::integer(0, span), last],
+                            stack.sort,
+                            span,
+                        ),
+                        span,
+                    );
+                }
+                results.into_iter().for_each(|(place, value)| checker.assign(place, value, span));
+            }
+            None => {
+                results.into_iter().for_each(|(place, value)| checker.assign(place, value, span));
+                self.variables.iter().for_each(|variable| reset(checker, *variable, span));
+            }
+        }
+    }
+}

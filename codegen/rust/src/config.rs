@@ -1,0 +1,181 @@
+use crate::Error;
+use crate::emit::{Test, emit};
+use sdlgen_front::scenario::Reader;
+use sdlgen_front::{Failure, Model, Options, Report, files};
+use std::path::{Path, PathBuf};
+
+/// How a model is compiled.
+///
+/// ```no_run
+/// # fn main() -> Result<(), sdlgen::Error> {
+/// sdlgen::Config::new().queue_capacity(4).scenarios(["scenarios"]).compile(["sheets"])
+/// # }
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    options: Options,
+    serde: bool,
+    deny_warnings: bool,
+    name: Option<String>,
+    scenarios: Vec<PathBuf>,
+    printed: Option<String>,
+}
+
+/// The Rust for a model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Generated {
+    /// One self-contained file.
+    pub code: String,
+    /// A line for each of the checker's warnings.
+    pub warnings: Vec<String>,
+    /// Each file that was read.
+    pub files: Vec<PathBuf>,
+}
+
+fn owned(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
+    paths.into_iter().map(|path| path.as_ref().to_owned()).collect()
+}
+
+impl Config {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Derives serde's traits for data, signals and machines. It needs the runtime's `serde` feature.
+    pub fn serde(&mut self, enabled: bool) -> &mut Self {
+        self.serde = enabled;
+        self
+    }
+
+    /// How many signals a process can keep waiting. The default is 16.
+    pub fn queue_capacity(&mut self, signals: usize) -> &mut Self {
+        self.options.queue_capacity = signals;
+        self
+    }
+
+    /// How many items a string or a large set holds if its sort gives no size. The default is 64.
+    pub fn string_capacity(&mut self, items: usize) -> &mut Self {
+        self.options.string_capacity = items;
+        self
+    }
+
+    /// How deep procedures may recurse. The default is 64.
+    pub fn recursion_depth(&mut self, calls: u32) -> &mut Self {
+        self.options.recursion_depth = calls;
+        self
+    }
+
+    /// How many instances a created process may have if it states no maximum. The default is 8.
+    pub fn max_instances(&mut self, instances: usize) -> &mut Self {
+        self.options.max_instances = instances;
+        self
+    }
+
+    /// Keeps the values of this sort out of `Debug` output.
+    pub fn secret(&mut self, sort: &str) -> &mut Self {
+        self.options.secret_sorts.push(sort.to_owned());
+        self
+    }
+
+    /// Makes a warning an error.
+    pub fn deny_warnings(&mut self, enabled: bool) -> &mut Self {
+        self.deny_warnings = enabled;
+        self
+    }
+
+    /// The name for `include_sdl!`. The default is that of the first path, without its extension.
+    pub fn name(&mut self, name: &str) -> &mut Self {
+        self.name = Some(name.to_owned());
+        self
+    }
+
+    /// Adds a `#[test]` of the generated machine for each `.scn` file in these files and folders.
+    pub fn scenarios(&mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> &mut Self {
+        self.scenarios.extend(owned(paths));
+        self
+    }
+
+    /// What the scenarios must print, for the project's own cases.
+    #[doc(hidden)]
+    pub fn printed(&mut self, text: Option<String>) -> &mut Self {
+        self.printed = text;
+        self
+    }
+
+    /// Compiles the model in these files and folders into `OUT_DIR`, and tells cargo what it read.
+    ///
+    /// # Errors
+    /// If a file cannot be read or written, or the model has errors. The earlier output then stays.
+    pub fn compile(&self, model: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
+        let paths = owned(model);
+        let watch = |path: &PathBuf| println!("cargo::rerun-if-changed={}", path.display());
+        paths.iter().chain(&self.scenarios).for_each(watch);
+        let generated = self.generate(&paths)?;
+        generated.files.iter().filter(|file| !paths.contains(file)).for_each(watch);
+        generated
+            .warnings
+            .iter()
+            .for_each(|warning| println!("cargo::warning={}", warning.replacen(" warning:", "", 1)));
+        let folder = std::env::var_os("OUT_DIR").ok_or_else(|| {
+            Error::new("OUT_DIR is not set: outside a build script, call `Config::generate`")
+        })?;
+        let name =
+            self.name.clone().or_else(|| Some(paths.first()?.file_stem()?.to_string_lossy().into_owned()));
+        let name = name
+            .ok_or_else(|| Error::new("the model's first path has no name: give one with `Config::name`"))?;
+        files::replace(&Path::new(&folder).join(name + ".rs"), &generated.code).map_err(Error::from_failure)
+    }
+
+    /// Gives the Rust for a model, and writes nothing.
+    ///
+    /// # Errors
+    /// If a file cannot be read, or the model or a scenario has errors.
+    pub fn generate(&self, model: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Generated, Error> {
+        let model = sdlgen_front::load(&owned(model), &self.options).map_err(Error::from_failure)?;
+        if self.deny_warnings && !model.warnings.is_empty() {
+            return Err(Error::from_failure(Failure::Model(Report::new(model.sources, model.warnings))));
+        }
+        if let Some(unknown) = self
+            .options
+            .secret_sorts
+            .iter()
+            .find(|secret| !model.sorts.iter().any(|sort| sort.name.is(secret)))
+        {
+            return Err(Error::new(format_args!(
+                "`{unknown}` is to be secret, but the model has no such sort"
+            )));
+        }
+        let tests = self.tests(&model)?;
+        let paths = model
+            .sources
+            .0
+            .iter()
+            .map(|source| &source.path)
+            .chain(tests.iter().map(|test| &test.scenario.path));
+        let warnings = model.warnings.iter().map(|warning| warning.short(&model.sources)).collect();
+        Ok(Generated {
+            files: paths.map(PathBuf::from).collect(),
+            warnings,
+            code: emit(&model, self.serde, &tests)?,
+        })
+    }
+
+    fn tests(&self, model: &Model) -> Result<Vec<Test>, Error> {
+        let paths = files::find(&self.scenarios, &["scn"]).map_err(Error::from_failure)?;
+        if !paths.is_empty() && model.processes.is_empty() {
+            return Err(Error::new("a scenario needs a process, and the model has none"));
+        }
+        let mut reader = None;
+        let test = |path: &PathBuf| {
+            let source = files::read(path).map_err(Error::from_failure)?;
+            let scenario = reader
+                .get_or_insert_with(|| Reader::new(model))
+                .read(source)
+                .map_err(|report| Error::from_failure(Failure::Model(report)))?;
+            Ok(Test { scenario, printed: self.printed.clone() })
+        };
+        paths.iter().map(test).collect()
+    }
+}

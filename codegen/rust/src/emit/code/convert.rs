@@ -1,0 +1,155 @@
+//! Conversions between sorts. A check that cannot fail is left out.
+
+use super::syntax::Binding;
+use super::{Code, Function};
+use crate::emit::text::number;
+use quote::quote;
+use sdlgen_front::model::*;
+use sdlgen_front::source::Span;
+
+/// A value as `working` gives it.
+struct Source {
+    code: Code,
+    sort: SortId,
+    range: Bounds,
+}
+
+impl Function<'_, '_> {
+    pub(super) fn conversion(&mut self, expr: &Expr) -> Code {
+        let (model, from) = (self.model, &expr.args[0]);
+        if model.same(from.sort, model.plain(expr.sort)) && model.is_integer(from.sort) {
+            let code = self.expr(from);
+            return self.ruled(code, expr.sort, expr.span);
+        }
+        // A concatenation can go straight into the string that it is stored in.
+        let is_direct = model.list(expr.sort).is_some_and(|to| {
+            to.min == 0 && model.element(from.sort).is_some_and(|element| model.same(element, to.element))
+        });
+        let code = if from.op == Op::Concat && is_direct {
+            self.concatenation(&from.args, model.plain(expr.sort), expr.span)
+        } else {
+            let source = Source { code: self.typed(from), sort: from.sort, range: model.range(from) };
+            self.convert(source, model.plain(expr.sort), "range", expr.span)
+        };
+        self.ruled(code, expr.sort, expr.span)
+    }
+
+    /// Puts a sort's rule, if it has one, on a value of its plain sort.
+    fn ruled(&mut self, code: Code, sort: SortId, span: Span) -> Code {
+        let Kind::Subset { rule, .. } = &self.model[self.model.unaliased(sort)].kind else { return code };
+        let path = self.emitter.path(sort);
+        if rule.op == Op::Const(true.into()) {
+            Code::atom(quote!(#path::proven(#code)))
+        } else {
+            self.or_fault(&Code::atom(quote!(#path::new(#code))), "range", span)
+        }
+    }
+
+    /// `code` is the index as `working` gives it.
+    pub(super) fn array_index(&mut self, code: Code, index: &Expr, sort: SortId, span: Span) -> Code {
+        let inside = |value: &&Value| self.model.convert(value, index.sort, sort).is_ok();
+        match self.model.constant(index).filter(inside) {
+            Some(value) if matches!(index.op, Op::Const(_)) => self.constant(value, sort),
+            _ if self.model.is_integer(sort) => self.convert(
+                Source { code, sort: index.sort, range: self.model.range(index) },
+                sort,
+                "index",
+                span,
+            ),
+            _ => code,
+        }
+    }
+
+    fn convert(&mut self, source: Source, to: SortId, fault: &str, span: Span) -> Code {
+        let (model, code) = (self.model, source.code.clone());
+        match (model.kind(source.sort), model.kind(to)) {
+            (Kind::Integer(_), Kind::Integer(bounds)) => self.narrow(source, to, *bounds, fault, span),
+            (Kind::Real, Kind::Integer(_)) => {
+                self.or_fault(&Code::atom(quote!(rt::support::real::fix(#code))), "overflow", span)
+            }
+            (Kind::Integer(_), Kind::Real) => {
+                let code = code.receiver();
+                Code::new(quote!(#code as f64), Binding::Loosest)
+            }
+            (Kind::Duration | Kind::Time, Kind::Real) => code.then(&quote!(as_secs_f64())),
+            (Kind::Real, Kind::Duration | Kind::Time) => {
+                let path = self.emitter.path(to);
+                self.or_fault(&Code::atom(quote!(#path::from_secs_f64(#code))), "overflow", span)
+            }
+            (Kind::List(from), Kind::List(list)) => self.resize(&code, *from, *list, to, span),
+            _ => code,
+        }
+    }
+
+    fn narrow(
+        &mut self,
+        Source { mut code, sort, range }: Source,
+        to: SortId,
+        (min, max): Bounds,
+        fault: &str,
+        span: Span,
+    ) -> Code {
+        let fits = min <= range.0 && range.1 <= max;
+        code = match (self.model.is_wide(sort), self.model.is_wide(to)) {
+            (false, true) => Code::atom(quote!(i128::from(#code))),
+            (true, false) => self.or_fault(&Code::atom(quote!(i64::try_from(#code).ok())), fault, span),
+            _ => code,
+        };
+        if !self.emitter.is_ranged(to) {
+            return code;
+        }
+        let path = self.emitter.path(to);
+        if fits {
+            Code::atom(quote!(#path::nearest(#code)))
+        } else {
+            self.or_fault(&Code::atom(quote!(#path::new(#code))), fault, span)
+        }
+    }
+
+    fn resize(&mut self, code: &Code, from: List, list: List, to: SortId, span: Span) -> Code {
+        let (model, items) = (self.model, code.borrowed());
+        let min = |sort: SortId| model.list(sort).map_or(0, |list| list.min);
+        if model.same(from.element, list.element) && min(from.element) >= min(list.element) && list.min == 0 {
+            if from.capacity == list.capacity {
+                return code.clone();
+            }
+            let (path, copied) = (self.emitter.path(to), code.then(&quote!(iter().copied())));
+            return if from.capacity < list.capacity {
+                Code::atom(quote!(#path::fitting(#items)))
+            } else {
+                self.or_fault(&Code::atom(quote!(#path::new(#copied))), "full", span)
+            };
+        }
+        let item = self.unwrapped(Code::atom(quote!(item)), from.element);
+        let range = model.bounds(from.element).unwrap_or(INTEGER_BOUNDS);
+        let each = if model.same(from.element, list.element) && model.list(from.element).is_none() {
+            quote!(Ok)
+        } else {
+            let converted = self.convert(
+                Source { code: item, sort: from.element, range },
+                model.plain(list.element),
+                "range",
+                span,
+            );
+            let converted = self.ruled(converted, list.element, span).wrapped();
+            quote!(|item| #converted)
+        };
+        let (path, min, full) = (self.emitter.path(to), number(list.min as i128), self.fault("full", span));
+        Code::tried(quote!(#path::converted(#items, #min, #full, #each)))
+    }
+
+    /// A value in its sort's own type, as `working` would give it.
+    pub(super) fn unwrapped(&mut self, code: Code, sort: SortId) -> Code {
+        let code = if self.model.has_rule(sort) { code.then(&quote!(into_inner())) } else { code };
+        if self.emitter.is_ranged(sort) { code.then(&quote!(get())) } else { code }
+    }
+
+    pub(super) fn concatenation(&mut self, parts: &[Expr], sort: SortId, span: Span) -> Code {
+        let (path, left, right) =
+            (self.emitter.path(sort), self.expr(&parts[0]).borrowed(), self.expr(&parts[1]).borrowed());
+        let joined = Code::atom(quote!(#path::joined(#left, #right)));
+        let fits = self.model.capacity(parts[0].sort) + self.model.capacity(parts[1].sort)
+            <= self.model.capacity(sort);
+        if fits { joined.then(&quote!(unwrap_or_default())) } else { self.or_fault(&joined, "full", span) }
+    }
+}

@@ -1,0 +1,203 @@
+//! Graphs of actions as Rust functions.
+
+mod actions;
+mod convert;
+mod expr;
+pub(super) mod flow;
+mod operators;
+mod procedures;
+mod statement;
+mod structure;
+mod syntax;
+
+pub(super) use actions::variant;
+pub(super) use statement::{Arm, Statement, render};
+pub(super) use syntax::Code;
+
+use super::Emitter;
+use super::names::{Case, Namespace, ident, method_lints};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use sdlgen_front::model::*;
+use sdlgen_front::source::Span;
+use std::collections::{BTreeSet, HashMap};
+
+/// What a function must be given, and whether it can fault.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Needs {
+    pub reads: bool,
+    pub writes: bool,
+    pub host: bool,
+    pub fuel: bool,
+    pub faults: bool,
+    /// The variables of other procedures that it assigns.
+    pub assigns: BTreeSet<VariableId>,
+}
+
+#[derive(Clone)]
+pub(super) struct Callee {
+    pub name: Ident,
+    pub is_method: bool,
+    pub needs: Needs,
+}
+
+/// What the functions of one machine share.
+#[derive(Default)]
+pub(super) struct Scope {
+    pub process: Option<ProcessId>,
+    pub fields: HashMap<VariableId, Ident>,
+    pub has_queue: bool,
+    /// The function that each shared node begins, and its number there if that has several beginnings.
+    pub segments: HashMap<NodeId, (Callee, Option<usize>)>,
+}
+
+#[derive(Clone)]
+struct Local {
+    name: Ident,
+    is_reference: bool,
+}
+
+/// One function, while it is being written.
+pub(super) struct Function<'e, 'm> {
+    pub emitter: &'e mut Emitter<'m>,
+    pub model: &'m Model,
+    scope: &'e Scope,
+    procedure: Option<ProcedureId>,
+    pub needs: Needs,
+    namespace: Namespace,
+    locals: HashMap<VariableId, Local>,
+    /// The assignments that declare their variable, and whether it is assigned again.
+    declarations: HashMap<NodeId, bool>,
+    /// A sheet may store a value that it never reads.
+    has_mutable_locals: bool,
+    labels: usize,
+}
+
+impl<'e, 'm> Function<'e, 'm> {
+    pub fn new(emitter: &'e mut Emitter<'m>, scope: &'e Scope, procedure: Option<ProcedureId>) -> Self {
+        let (model, namespace, locals, declarations) =
+            (emitter.model, Namespace::default(), HashMap::new(), HashMap::new());
+        Self {
+            emitter,
+            model,
+            scope,
+            procedure,
+            needs: Needs::default(),
+            namespace,
+            locals,
+            declarations,
+            has_mutable_locals: false,
+            labels: 0,
+        }
+    }
+
+    pub fn fresh(&mut self, text: &str) -> Ident {
+        self.namespace.add_avoiding(text, Case::Snake, &self.emitter.names.values)
+    }
+
+    pub fn fault(&mut self, kind: &str, span: Span) -> TokenStream {
+        self.needs.faults = true;
+        self.emitter.fault(kind, span)
+    }
+
+    pub fn burn(&mut self, span: Span) -> TokenStream {
+        self.needs.fuel = true;
+        let fault = self.fault("endless", span);
+        quote!(fuel.burn().ok_or(#fault)?;)
+    }
+
+    /// A field of the machine.
+    pub fn field(&mut self, name: &str, is_written: bool) -> TokenStream {
+        self.needs.reads = true;
+        self.needs.writes |= is_written;
+        let name = ident(name);
+        quote!(self.#name)
+    }
+
+    pub fn host(&mut self) -> TokenStream {
+        self.needs.host = true;
+        quote!(host)
+    }
+
+    pub fn is_field(&self, variable: VariableId) -> bool {
+        self.scope.fields.contains_key(&variable)
+    }
+
+    pub fn variable(&mut self, variable: VariableId, is_written: bool) -> Code {
+        if let Some(name) = self.scope.fields.get(&variable) {
+            self.needs.reads = true;
+            self.needs.writes |= is_written;
+            return Code::atom(quote!(self.#name));
+        }
+        if is_written
+            && self.procedure.is_some_and(|procedure| self.model[procedure].captures.contains(&variable))
+        {
+            self.needs.assigns.insert(variable);
+        }
+        let Local { name, is_reference } = self.locals[&variable].clone();
+        if is_reference { Code::reference(quote!(#name)) } else { Code::atom(quote!(#name)) }
+    }
+
+    /// Calls a function, and comes to need what it needs.
+    pub fn call(&mut self, callee: &Callee, arguments: &[TokenStream]) -> Code {
+        let (name, needs) = (&callee.name, &callee.needs);
+        self.needs.reads |= needs.reads;
+        self.needs.writes |= needs.writes;
+        let target = match (needs.reads, callee.is_method) {
+            (true, _) => quote!(self.#name),
+            (false, true) => quote!(Self::#name),
+            (false, false) => quote!(#name),
+        };
+        self.call_on(&target, needs, arguments)
+    }
+
+    pub fn call_on(&mut self, target: &TokenStream, needs: &Needs, arguments: &[TokenStream]) -> Code {
+        self.needs.host |= needs.host;
+        self.needs.fuel |= needs.fuel;
+        self.needs.faults |= needs.faults;
+        let arguments = arguments
+            .iter()
+            .cloned()
+            .chain(needs.host.then(|| quote!(host)))
+            .chain(needs.fuel.then(|| quote!(fuel)));
+        let call = quote!(#target(#(#arguments),*));
+        if needs.faults { Code::tried(call) } else { Code::atom(call) }
+    }
+
+    /// The finished function. `exit` is what it gives when its statements run out.
+    pub fn finish(
+        self,
+        heading: Heading,
+        body: &[Statement],
+        exit: Option<TokenStream>,
+    ) -> (TokenStream, Callee) {
+        let (Heading { opening, name, parameters, result }, needs) = (heading, self.needs);
+        let receiver = needs.reads.then(|| if needs.writes { quote!(&mut self) } else { quote!(&self) });
+        let host = if self.scope.process.is_some() { quote!(Host) } else { self.emitter.shared_host_name() };
+        let extras = needs
+            .host
+            .then(|| quote!(host: &mut impl #host))
+            .into_iter()
+            .chain(needs.fuel.then(|| quote!(fuel: &rt::support::Fuel)));
+        let parameters: Vec<_> = receiver.into_iter().chain(parameters).chain(extras).collect();
+        let result = match (result, needs.faults) {
+            (result, true) => result.or(Some(quote!(()))).map(|result| quote!(-> Result<#result, rt::Fault>)),
+            (result, false) => result.map(|result| quote!(-> #result)),
+        };
+        let (lints, body) =
+            (method_lints(&name, parameters.len()), render(body, exit.as_ref(), needs.faults));
+        let stores = self.has_mutable_locals.then(|| quote!(#[allow(unused_assignments, unused_variables)]));
+        (
+            quote!(#lints #stores #opening fn #name(#(#parameters),*) #result { #body }),
+            Callee { name, is_method: self.scope.process.is_some(), needs },
+        )
+    }
+}
+
+pub(super) struct Heading {
+    /// Doc comments, attributes and visibility.
+    pub opening: TokenStream,
+    pub name: Ident,
+    pub parameters: Vec<TokenStream>,
+    pub result: Option<TokenStream>,
+}

@@ -1,0 +1,166 @@
+//! Procedures without states, as functions and methods.
+
+use super::flow::Flow;
+use super::{Callee, Function, Heading, Needs, Scope, Statement};
+use crate::emit::Emitter;
+use crate::emit::names::{Case, Namespace, method_lints};
+use crate::emit::text::{doc, number};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use sdlgen_front::model::*;
+
+/// A larger value that is only read is passed by reference.
+const LARGEST_COPIED: u64 = 32;
+
+/// Whether an `in` parameter is passed by reference.
+pub(super) fn is_borrowed(model: &Model, procedure: ProcedureId, parameter: VariableId) -> bool {
+    let touches = |node: &NodeId| {
+        let passes = |call: &Expr| {
+            call.args
+                .iter()
+                .zip(model.modes(call))
+                .any(|(arg, mode)| mode != Mode::In && arg.root() == Some(parameter))
+        };
+        let captures =
+            |call: &Expr| matches!(call.op, Op::Call(callee) if model[callee].captures.contains(&parameter));
+        model[*node].action == Action::Assign && model[*node].args[0].root() == Some(parameter)
+            || model[*node].args.iter().any(|arg| arg.any(&|part| passes(part) || captures(part)))
+    };
+    model[model[parameter].sort].bytes > LARGEST_COPIED
+        && !model.reachable([model[procedure].start]).iter().any(touches)
+}
+
+impl Emitter<'_> {
+    /// Writes procedures, which come callees first. A machine gives its scope and its methods' names.
+    pub fn procedures(
+        &mut self,
+        ids: &[ProcedureId],
+        mut machine: Option<(&Scope, &mut Namespace)>,
+    ) -> TokenStream {
+        let (model, outside, mut items) = (self.model, Scope::default(), TokenStream::new());
+        for group in ids.chunk_by(|a, b| model[*a].circle.is_some() && model[*a].circle == model[*b].circle) {
+            let mut names = Vec::new();
+            for id in group {
+                let name = machine.as_mut().map_or_else(
+                    || self.names.functions[id].clone(),
+                    |(_, methods)| methods.add(&model[*id].name.text, Case::Snake),
+                );
+                self.procedures.insert(
+                    *id,
+                    Callee { name: name.clone(), is_method: machine.is_some(), needs: Needs::default() },
+                );
+                names.push(name);
+            }
+            let scope = machine.as_ref().map_or(&outside, |(scope, _)| *scope);
+            // Each round may show that a procedure needs more, and those that call it with it.
+            let (mut written, mut is_settled) = (TokenStream::new(), false);
+            while !std::mem::replace(&mut is_settled, true) {
+                written = TokenStream::new();
+                for (id, name) in group.iter().zip(&names) {
+                    let (function, mut callee) = self.procedure(*id, scope);
+                    let (own, known) = (&model[*id], &self.procedures[id]);
+                    if own.is_public && callee.needs.fuel && callee.name == *name {
+                        let text = format!("{name}_counted");
+                        callee.name = machine
+                            .as_mut()
+                            .map_or(&mut self.names.values, |(_, methods)| methods)
+                            .add(&text, Case::Snake);
+                        is_settled = false;
+                    } else if own.is_public && callee.needs.fuel {
+                        is_settled &= callee.needs == known.needs;
+                        written.extend(self.entrance(*id, name, &callee));
+                    } else {
+                        is_settled &=
+                            callee.needs == known.needs || own.circle.is_none() && own.captures.is_empty();
+                    }
+                    written.extend(function);
+                    self.procedures.insert(*id, callee);
+                }
+            }
+            items.extend(written);
+        }
+        items
+    }
+
+    fn parameter_type(&mut self, procedure: ProcedureId, parameter: VariableId) -> (TokenStream, bool) {
+        let ty = self.ty(self.model[parameter].sort);
+        match self.model[parameter].role {
+            Role::Parameter(Mode::InOut | Mode::Out) => (quote!(&mut #ty), true),
+            _ if is_borrowed(self.model, procedure, parameter) => (quote!(&#ty), true),
+            _ => (ty, false),
+        }
+    }
+
+    fn procedure(&mut self, id: ProcedureId, scope: &Scope) -> (TokenStream, Callee) {
+        let (model, known) = (self.model, self.procedures[&id].clone());
+        let (own, flow) = (&model[id], Flow::new(model, &[model[id].start]));
+        let nodes: Vec<_> = (1..flow.nodes.len()).collect();
+        let roots: Vec<_> = nodes
+            .iter()
+            .copied()
+            .filter(|node| flow.roots[*node] == *node && (*node == 1 || !flow.is_trivial(model, *node)))
+            .collect();
+        let mut function = Function::new(self, scope, Some(id));
+        let mut parameters = Vec::new();
+        for variable in own.parameters.iter().chain(&own.captures) {
+            let (ty, is_reference) = match function.emitter.ty(model[*variable].sort) {
+                ty if known.needs.assigns.contains(variable) => (quote!(&mut #ty), true),
+                ty if own.captures.contains(variable) => (ty, false),
+                _ => function.emitter.parameter_type(id, *variable),
+            };
+            let name = function.receive(*variable, is_reference, &flow, &nodes);
+            parameters.push(quote!(#name: #ty));
+        }
+        let mut body = Vec::new();
+        if own.circle.is_some() {
+            let (limit, fault) =
+                (number(model.options.recursion_depth.into()), function.fault("depth", own.name.span));
+            body.push(Statement::Plain(quote!(if depth > #limit { return Err(#fault); })));
+            parameters.push(quote!(depth: u32));
+        }
+        body.extend((roots.len() > 1).then(|| Statement::Plain(quote!(let mut resume = 0;))));
+        body.extend(function.body(&flow, &roots, &nodes));
+        let (doc, public) =
+            (doc(&own.name.doc), (own.is_public && !function.needs.fuel).then(|| quote!(pub)));
+        let lint =
+            own.circle.map(|_| quote!(#[allow(clippy::only_used_in_recursion, unconditional_recursion)]));
+        let heading = Heading {
+            opening: quote!(#lint #doc #public),
+            name: known.name,
+            parameters,
+            result: own.result.map(|sort| function.emitter.ty(sort)),
+        };
+        function.finish(heading, &body, None)
+    }
+
+    /// The public function for a procedure that counts its steps.
+    fn entrance(&mut self, id: ProcedureId, name: &Ident, counted: &Callee) -> TokenStream {
+        let (own, needs, mut namespace) = (&self.model[id], &counted.needs, Namespace::default());
+        let names: Vec<_> = own
+            .parameters
+            .iter()
+            .map(|parameter| {
+                namespace.add_avoiding(&self.model[*parameter].name.text, Case::Snake, &self.names.values)
+            })
+            .collect();
+        let types: Vec<_> =
+            own.parameters.iter().map(|parameter| self.parameter_type(id, *parameter).0).collect();
+        let (result, inner) = (own.result.map_or(quote!(()), |sort| self.ty(sort)), &counted.name);
+        let (receiver, target, host) = match (counted.is_method, needs.reads) {
+            (true, true) => (quote!(&mut self,), quote!(self.#inner), quote!(Host)),
+            (true, false) => (quote!(), quote!(Self::#inner), quote!(Host)),
+            (false, _) => (quote!(), quote!(#inner), self.shared_host_name()),
+        };
+        let (takes_host, host, depth) = (
+            needs.host.then(|| quote!(host: &mut impl #host)),
+            needs.host.then(|| quote!(host,)),
+            own.circle.map(|_| quote!(1,)),
+        );
+        let (doc, lints) = (doc(&own.name.doc), method_lints(name, names.len() + 2));
+        quote! {
+            #doc #lints pub fn #name(#receiver #(#names: #types,)* #takes_host) -> Result<#result, rt::Fault> {
+                #target(#(#names,)* #depth #host &rt::support::Fuel::full())
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Expressions that know when they need brackets.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::emit) enum Binding {
+    /// `if`, `match`, a block or a struct literal.
+    Loosest,
+    Or,
+    And,
+    Comparison,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Sum,
+    Product,
+    Prefix,
+    Atom,
+}
+
+#[derive(Clone)]
+pub(in crate::emit) struct Code {
+    tokens: TokenStream,
+    pub binding: Binding,
+    /// The tokens give a reference to the value.
+    is_reference: bool,
+    /// The tokens give a `Result`, which still needs its `?`.
+    is_tried: bool,
+    /// The opposite, if it can be said without `!`.
+    opposite: Option<Box<Code>>,
+}
+
+impl Code {
+    pub fn new(tokens: TokenStream, binding: Binding) -> Self {
+        Self { tokens, binding, is_reference: false, is_tried: false, opposite: None }
+    }
+
+    pub fn atom(tokens: TokenStream) -> Self {
+        Self::new(tokens, Binding::Atom)
+    }
+
+    pub fn reference(tokens: TokenStream) -> Self {
+        Self { is_reference: true, ..Self::atom(tokens) }
+    }
+
+    pub fn tried(tokens: TokenStream) -> Self {
+        Self { is_tried: true, ..Self::atom(tokens) }
+    }
+
+    /// The same tokens, taken as a reference to the value.
+    pub fn dereferenced(self) -> Self {
+        Self::reference(self.receiver())
+    }
+
+    pub fn opposed_by(self, opposite: Self) -> Self {
+        Self { opposite: Some(Box::new(opposite)), ..self }
+    }
+
+    pub fn infix(left: &Self, operator: &TokenStream, right: &Self, binding: Binding) -> Self {
+        // Clippy wants brackets wherever bit operators mix with others.
+        let is_bitwise = matches!(binding, Binding::BitOr | Binding::BitXor | Binding::BitAnd);
+        let tighter = |code: &Self| {
+            code.bracketed_if(code.binding <= binding || is_bitwise && code.binding < Binding::Prefix)
+        };
+        let chains = left.binding == binding && binding != Binding::Comparison;
+        let (left, right) = (if chains { left.to_token_stream() } else { tighter(left) }, tighter(right));
+        Self::new(quote!(#left #operator #right), binding)
+    }
+
+    pub fn and(&self, other: &Self) -> Self {
+        Self::infix(self, &quote!(&&), other, Binding::And)
+    }
+
+    fn bracketed_if(&self, is_needed: bool) -> TokenStream {
+        if is_needed { quote!((#self)) } else { quote!(#self) }
+    }
+
+    pub fn prefixed(&self, operator: &TokenStream) -> Self {
+        let operand = self.bracketed_if(self.binding <= Binding::Prefix);
+        Self::new(quote!(#operator #operand), Binding::Prefix)
+    }
+
+    pub fn negated(mut self) -> Self {
+        let opposite = self.opposite.take().map_or_else(|| self.prefixed(&quote!(!)), |opposite| *opposite);
+        opposite.opposed_by(self)
+    }
+
+    /// Fit to stand before a dot.
+    pub fn receiver(&self) -> TokenStream {
+        if self.is_reference { self.tokens.clone() } else { self.bracketed_if(self.binding < Binding::Atom) }
+    }
+
+    pub fn then(&self, suffix: &TokenStream) -> Self {
+        let receiver = self.receiver();
+        Self::atom(quote!(#receiver.#suffix))
+    }
+
+    pub fn borrowed(&self) -> TokenStream {
+        if self.is_reference { self.tokens.clone() } else { self.prefixed(&quote!(&)).tokens }
+    }
+
+    pub fn borrowed_mutably(&self) -> TokenStream {
+        if self.is_reference { self.tokens.clone() } else { self.prefixed(&quote!(&mut)).tokens }
+    }
+
+    /// As a `Result`.
+    pub fn wrapped(&self) -> TokenStream {
+        if self.is_tried { self.tokens.clone() } else { quote!(Ok(#self)) }
+    }
+}
+
+impl ToTokens for Code {
+    fn to_tokens(&self, stream: &mut TokenStream) {
+        stream.extend(self.is_reference.then(|| quote!(*)));
+        self.tokens.to_tokens(stream);
+        stream.extend(self.is_tried.then(|| quote!(?)));
+    }
+}

@@ -1,0 +1,150 @@
+//! Values as constant expressions.
+
+use crate::emit::Emitter;
+use crate::emit::text::number;
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use sdlgen_front::model::*;
+
+impl Emitter<'_> {
+    pub fn constant(&mut self, value: &Value, sort: SortId) -> TokenStream {
+        let model = self.model;
+        match &model[model.unaliased(sort)].kind {
+            Kind::Subset { base, .. } => {
+                let (path, inner) = (self.path(sort), self.constant(value, *base));
+                if *value == model[model.unaliased(sort)].initial {
+                    quote!(#path::INITIAL)
+                } else {
+                    quote!(#path::proven(#inner))
+                }
+            }
+            Kind::Struct(_) | Kind::Choice(_)
+                if *value == model[model.plain(sort)].initial && model[sort].bytes > 2 =>
+            {
+                let path = self.path(sort);
+                quote!(#path::INITIAL)
+            }
+            _ => self.spelled_out(value, sort),
+        }
+    }
+
+    /// A constant of a sort without a rule.
+    pub(super) fn spelled_out(&mut self, value: &Value, sort: SortId) -> TokenStream {
+        let (model, path, whole) = (self.model, self.path(sort), number(value.int()));
+        match (model.kind(sort), value) {
+            (Kind::Boolean, _) if value.is_true() => quote!(true),
+            (Kind::Boolean, _) => quote!(false),
+            (Kind::Integer(_), _) if self.is_ranged(sort) => quote!(#path::of::<#whole>()),
+            (Kind::Integer(_), _) => whole,
+            (Kind::Real, _) => real(value.real()),
+            (Kind::Character, _) => {
+                let character = value.character();
+                quote!(#character)
+            }
+            (Kind::Duration | Kind::Time, _) => {
+                let units = [(1_000_000, quote!(from_secs)), (1000, quote!(from_millis))];
+                let (unit, method) = units
+                    .into_iter()
+                    .find(|(unit, _)| value.int() % unit == 0)
+                    .unwrap_or((1, quote!(from_micros)));
+                let count = number(value.int() / unit);
+                quote!(#path::#method(#count))
+            }
+            (Kind::Pid, _) => pid(Pid(value.int() as u64)),
+            (Kind::Enum(_), _) => self.member(sort, value.int() as usize),
+            (Kind::Choice(fields), Value::Choice(which, inner)) => {
+                let (member, inner) = (self.member(sort, *which), self.constant(inner, fields[*which].sort));
+                quote!(#member(#inner))
+            }
+            (Kind::Struct(fields), _) => {
+                let parts: Vec<_> = fields
+                    .iter()
+                    .zip(value.items())
+                    .map(|(field, part)| self.field_constant(field, part))
+                    .collect();
+                let names = self.members(sort);
+                quote!(#path { #(#names: #parts),* })
+            }
+            _ => model
+                .element(sort)
+                .map_or(quote!(()), |element| self.collection(value.items(), sort, element)),
+        }
+    }
+
+    fn field_constant(&mut self, field: &Field, value: &Value) -> TokenStream {
+        if *value == Value::Absent {
+            return quote!(None);
+        }
+        let value = self.constant(value, field.sort);
+        if field.is_optional { quote!(Some(#value)) } else { value }
+    }
+
+    fn collection(&mut self, items: &[Value], sort: SortId, element: SortId) -> TokenStream {
+        let (model, path, is_uniform) =
+            (self.model, self.path(sort), items.iter().all(|item| *item == items[0]));
+        let mut each = |count: usize| {
+            items.iter().take(count).map(|item| self.constant(item, element)).collect::<Vec<_>>()
+        };
+        let (method, arguments) = match model.kind(sort) {
+            _ if items.is_empty() => return quote!(#path::EMPTY),
+            Kind::Array { .. } if is_uniform => (quote!(filled), each(1)),
+            Kind::List(_) if is_uniform && items.len() > 8 => {
+                (quote!(repeat), [each(1), vec![number(items.len() as i128)]].concat())
+            }
+            Kind::List(_) if model.same(element, SortId::CHARACTER) => {
+                let text: String = items.iter().map(Value::character).collect();
+                (quote!(text), vec![quote!(#text)])
+            }
+            Kind::Set { capacity: None, .. } => {
+                let (first, mut bytes) = (
+                    model.bounds(element).map_or(0, |(min, _)| min),
+                    vec![0; model.capacity(sort).div_ceil(8)],
+                );
+                items
+                    .iter()
+                    .map(|member| (member.int() - first) as usize)
+                    .for_each(|position| bytes[position / 8] |= 1 << (position % 8));
+                let bytes = bytes
+                    .into_iter()
+                    .map(|byte: u8| format!("{byte:#010b}").parse().unwrap_or(Literal::u8_unsuffixed(byte)));
+                (quote!(from_bits), vec![quote!([#(#bytes),*])])
+            }
+            kind => {
+                let items = each(usize::MAX);
+                if matches!(kind, Kind::Set { .. }) {
+                    (quote!(from_sorted), vec![quote!(rt::List::of([#(#items),*]))])
+                } else {
+                    (quote!(of), vec![quote!([#(#items),*])])
+                }
+            }
+        };
+        quote!(#path::#method(#(#arguments),*))
+    }
+}
+
+fn real(value: f64) -> TokenStream {
+    // Clippy takes 3.14 for a slip of π, but not 314e-2; and the sheet means what it says.
+    let plain = format!("{:?}", value.abs());
+    let digits = match plain
+        .split_once('.')
+        .filter(|(whole, fraction)| whole.len() == 1 && fraction.len() > 1 && !fraction.contains('e'))
+    {
+        Some((whole, fraction)) => {
+            format!("{}e-{}", format!("{whole}{fraction}").trim_start_matches('0'), fraction.len())
+        }
+        None => plain,
+    };
+    let (sign, digits) = (
+        value.is_sign_negative().then(|| quote!(-)),
+        digits.parse().unwrap_or(Literal::f64_unsuffixed(value.abs())),
+    );
+    quote!(#sign #digits)
+}
+
+pub(in crate::emit) fn pid(pid: Pid) -> TokenStream {
+    match pid.process().map(|process| (number(process.0 as i128), number(pid.serial().into()))) {
+        Some((process, serial)) => quote!(rt::Pid::new(#process, #serial)),
+        None if pid == Pid::ENV => quote!(rt::Pid::ENV),
+        None => quote!(rt::Pid::NULL),
+    }
+}

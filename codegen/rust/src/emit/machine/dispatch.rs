@@ -1,0 +1,215 @@
+//! The `match`es on state and input.
+
+use super::segments::{Choice, Segments};
+use crate::emit::code::{Arm, Code, Function, Statement, variant};
+use proc_macro2::TokenStream;
+use quote::quote;
+use sdlgen_front::model::*;
+use std::collections::HashSet;
+
+impl Function<'_, '_> {
+    /// The statements of the transition that begins at a node.
+    pub(super) fn transition(&mut self, segments: &Segments<'_>, entry: NodeId) -> Vec<Statement> {
+        let root = segments.flow.numbers[&entry];
+        self.go_on_at(segments.flow.nodes[root])
+            .map_or_else(|| self.body(&segments.flow, &[root], &segments.under[&root]), |call| vec![call])
+    }
+
+    /// The pattern for a rule's states, and its guard.
+    fn states(&mut self, process: &Process, rule: &Rule) -> (TokenStream, Option<Code>) {
+        let (sort, state) = (self.model[process.state].sort, self.variable(process.state, false));
+        let count = self.model.literals(sort).len();
+        let mut guards: Vec<_> = rule.when.iter().map(|when| self.plain(when)).collect();
+        let pattern = if count > 8 && rule.states.len() * 2 > count || rule.states.len() == count {
+            let listed: HashSet<_> = rule.states.iter().collect();
+            let others: Vec<_> = (0..count)
+                .filter(|other| !listed.contains(other))
+                .map(|other| self.emitter.member(sort, other))
+                .collect();
+            guards.extend(
+                (!others.is_empty()).then(|| Code::atom(quote!(matches!(#state, #(#others)|*))).negated()),
+            );
+            quote!(_)
+        } else {
+            let states = rule.states.iter().map(|state| self.emitter.member(sort, *state));
+            quote!(#(#states)|*)
+        };
+        (pattern, guards.into_iter().reduce(|left, right| left.and(&right)))
+    }
+
+    fn arm_pattern(
+        &mut self,
+        process: &Process,
+        choice: &Choice<'_>,
+        bindings: &[TokenStream],
+    ) -> TokenStream {
+        let signal = |signal: &SignalId| {
+            let rest = (bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..));
+            variant(
+                &quote!(Input),
+                &self.emitter.names.signals[signal.0],
+                &bindings.iter().cloned().chain(rest).collect::<Vec<_>>(),
+            )
+        };
+        let signals: Vec<_> = choice.signals.iter().map(signal).collect();
+        let signals = if choice.signals.len() == process.inputs.len() && signals.len() > 3 {
+            quote!(_)
+        } else {
+            quote!(#(#signals)|*)
+        };
+        let (states, guard) = self.states(process, choice.rule);
+        let guard = guard.map(|guard| quote!(if #guard));
+        quote!((#states, #signals) #guard)
+    }
+
+    /// A `match` with these arms, and a last one for all else.
+    fn on_state_and_input(
+        &mut self,
+        process: &Process,
+        choices: &[&Choice<'_>],
+        mut arms: Vec<Arm>,
+        otherwise: Vec<Statement>,
+    ) -> Statement {
+        let all = self.model.literals(self.model[process.state].sort).len() * process.inputs.len();
+        let (mut covered, mut overlaps) = (
+            HashSet::new(),
+            choices.iter().map(|choice| choice.rule.states.len() * choice.signals.len()).sum::<usize>()
+                >= all,
+        );
+        for choice in choices.iter().take(if overlaps { 0 } else { usize::MAX }) {
+            choice.rule.states.iter().for_each(|state| {
+                choice.signals.iter().for_each(|signal| overlaps |= !covered.insert((*state, *signal)))
+            });
+        }
+        let (state, lint) =
+            (self.variable(process.state, false), overlaps.then(|| quote!(#[allow(unreachable_patterns)])));
+        arms.push(Arm { pattern: quote!(_), body: otherwise });
+        Statement::Match(quote!(#lint), quote!((#state, input)), arms)
+    }
+
+    /// Takes the transition for the state and the input, or returns `Discarded`.
+    pub(super) fn dispatch(&mut self, process: &Process, segments: &Segments<'_>) -> Vec<Statement> {
+        let discard = || Statement::Return(Code::atom(quote!(rt::Outcome::Discarded)));
+        // What is saved never gets here.
+        let choices: Vec<_> = segments
+            .choices
+            .iter()
+            .filter(|choice| matches!(choice.rule.trigger, Trigger::Input { .. }))
+            .collect();
+        let mut arms = Vec::new();
+        for choice in &choices {
+            let Trigger::Input { targets, entry, provided, .. } = &choice.rule.trigger else { continue };
+            self.forget_locals();
+            let (mut bindings, mut body) = (Vec::new(), Vec::new());
+            let is_spontaneous = self.model[choice.signals[0]].kind == SignalKind::Spontaneous;
+            body.extend(provided.iter().filter(|_| is_spontaneous).map(|condition| {
+                Statement::If(self.plain(condition).negated(), vec![discard()], Vec::new())
+            }));
+            if self.uses(Identity::Sender) {
+                let (field, sender) = (
+                    self.field("sender", true),
+                    if is_spontaneous {
+                        quote!({
+                            let _ = sender;
+                            self.own
+                        })
+                    } else {
+                        quote!(sender)
+                    },
+                );
+                body.push(Statement::Plain(quote!(#field = #sender;)));
+            }
+            for target in targets {
+                bindings.push(match target {
+                    None => quote!(_),
+                    Some(variable) if self.is_field(*variable) => {
+                        let (name, field) =
+                            (self.fresh(&self.model[*variable].name.text), self.variable(*variable, true));
+                        body.push(Statement::Plain(quote!(#field = #name;)));
+                        quote!(#name)
+                    }
+                    Some(variable) => self.receive(
+                        *variable,
+                        false,
+                        &segments.flow,
+                        &segments.under[&segments.flow.numbers[entry]],
+                    ),
+                });
+            }
+            body.extend(self.transition(segments, *entry));
+            arms.push(Arm { pattern: self.arm_pattern(process, choice, &bindings), body });
+        }
+        if arms.is_empty() {
+            let sender = self.uses(Identity::Sender).then(|| quote!(let _ = sender;));
+            return vec![Statement::Plain(quote!(let _ = input; #sender)), discard()];
+        }
+        vec![self.on_state_and_input(process, &choices, arms, vec![discard()])]
+    }
+
+    /// Answers a question about the rule for the state and the input; without a rule, no.
+    pub(super) fn classify(
+        &mut self,
+        process: &Process,
+        segments: &Segments<'_>,
+        may_hold: fn(&Rule) -> bool,
+        answer: impl Fn(&mut Self, &Rule) -> Code,
+    ) -> Vec<Statement> {
+        let no = || vec![Statement::Return(Code::atom(quote!(false)))];
+        // A rule that says no matters only where it comes before one that says yes.
+        let (mut later, mut choices) = (HashSet::new(), Vec::new());
+        for choice in segments.choices.iter().rev().filter(|choice| {
+            choice.signals.first().is_some_and(|signal| self.model[*signal].kind != SignalKind::Spontaneous)
+        }) {
+            let mut pairs = choice
+                .rule
+                .states
+                .iter()
+                .flat_map(|state| choice.signals.iter().map(move |signal| (*state, *signal)));
+            if may_hold(choice.rule) {
+                later.extend(pairs);
+            } else if !pairs.any(|pair| later.contains(&pair)) {
+                continue;
+            }
+            choices.push(choice);
+        }
+        choices.reverse();
+        let arm = |choice: &&Choice<'_>| Arm {
+            pattern: self.arm_pattern(process, choice, &[]),
+            body: if may_hold(choice.rule) {
+                vec![Statement::Return(answer(self, choice.rule))]
+            } else {
+                no()
+            },
+        };
+        let arms = choices.iter().map(arm).collect();
+        vec![self.on_state_and_input(process, &choices, arms, no())]
+    }
+
+    /// Takes the first continuous signal that is true, and says whether there was one.
+    pub(super) fn continuous(&mut self, process: &Process, segments: &Segments<'_>) -> Vec<Statement> {
+        let mut body = Vec::new();
+        for rule in &process.rules {
+            let Trigger::Continuous { provided, entry } = &rule.trigger else { continue };
+            self.forget_locals();
+            let ((states, guard), state) = (self.states(process, rule), self.variable(process.state, false));
+            let in_state = (states.to_string() != "_").then(|| quote!(matches!(#state, #states)));
+            let condition = in_state
+                .map(Code::atom)
+                .into_iter()
+                .chain(guard)
+                .chain([self.plain(provided)])
+                .reduce(|left, right| left.and(&right));
+            let mut taken: Vec<_> = self
+                .uses(Identity::Sender)
+                .then(|| self.field("sender", true))
+                .map(|sender| Statement::Plain(quote!(#sender = self.own;)))
+                .into_iter()
+                .collect();
+            taken.extend(self.transition(segments, *entry));
+            Statement::exit_after(&mut taken);
+            body.extend(condition.map(|condition| Statement::If(condition, taken, Vec::new())));
+        }
+        body.push(Statement::Return(Code::atom(quote!(false))));
+        body
+    }
+}

@@ -1,0 +1,316 @@
+//! Scenarios as `#[test]`s of the generated machine.
+
+use super::Emitter;
+use super::code::variant;
+use super::host::Asks;
+use super::machine::positional;
+use super::names::{Case, Namespace, ident};
+use super::text::number;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use sdlgen_front::model::*;
+use sdlgen_front::scenario::{Expected, Line, Pattern, Scenario, Setting, Step, Subject};
+use std::collections::BTreeSet;
+
+pub(crate) struct Test {
+    pub scenario: Scenario,
+    pub printed: Option<String>,
+}
+
+fn case_name(external: ExternalId) -> Ident {
+    format_ident!("Call{}", external.0)
+}
+
+impl Emitter<'_> {
+    /// The signals that the tested machine can give its host.
+    fn tested_outputs(&self) -> BTreeSet<SignalId> {
+        let process = &self.model.processes[0];
+        if self.model.is_single() {
+            process
+                .outputs
+                .iter()
+                .filter(|(_, to)| to.is_none() || process.uses.addresses)
+                .map(|(signal, _)| *signal)
+                .collect()
+        } else {
+            self.system_outputs()
+        }
+    }
+
+    pub fn tests(&mut self, tests: &[Test]) -> Option<TokenStream> {
+        tests.first()?;
+        let (model, mut namespace) = (self.model, Namespace::default());
+        let (asks, is_shared) =
+            if model.is_single() { self.asks_of(ProcessId(0)) } else { self.system_asks() };
+        let mut all = asks.clone();
+        all.add(&if is_shared { self.shared.clone() } else { Asks::default() });
+        let (settings, calls): (Vec<_>, Vec<_>) =
+            all.externals.iter().copied().partition(|id| model[*id].kind == ExternalKind::Setting);
+        let (mut events, mut replies) = (Vec::new(), Vec::new());
+        for id in calls {
+            let (name, given, returned): (_, Vec<_>, Vec<_>) = (
+                case_name(id),
+                model[id].given().map(|sort| self.ty(sort)).collect(),
+                model[id].returned().map(|sort| self.ty(sort)).collect(),
+            );
+            events.push(quote!(#name(&'static str #(, #given)*)));
+            replies.push(quote!(#name(#(#returned),*)));
+        }
+        let fields: Vec<_> = settings
+            .iter()
+            .map(|id| (format_ident!("setting{}", id.0), self.ty(model[*id].result.unwrap_or_default())))
+            .map(|(name, ty)| quote!(#name: #ty))
+            .collect();
+        let (methods, shared) = (
+            self.player_methods(&asks),
+            is_shared
+                .then(|| self.player_methods(&self.shared.clone()))
+                .map(|methods| quote!(impl SharedHost for Player<'_> { #methods })),
+        );
+        let test = |test: &Test| {
+            let stem =
+                std::path::Path::new(&test.scenario.path).file_stem().unwrap_or_default().to_string_lossy();
+            self.test(test, &namespace.add_avoiding(&stem, Case::Snake, &self.names.values), &settings, &all)
+        };
+        let tests: Vec<_> = tests.iter().map(test).collect();
+        Some(quote! {
+            #[cfg(test)]
+            #[allow(unused, irrefutable_let_patterns, clippy::all)]
+            mod scenarios {
+                extern crate std;
+                use super::*;
+                #[derive(Debug)]
+                enum Event { Output(Output), #(#events),* }
+                enum Reply { Taken, #(#replies),* }
+                struct Player<'a> { script: rt::support::script::Script<'a, Event, Reply>, printed: std::string::String, #(#fields),* }
+                impl Host for Player<'_> {
+                    fn output(&mut self, output: Output) { self.script.happen(Event::Output(output)); }
+                    #methods
+                }
+                #shared #(#tests)*
+            }
+        })
+    }
+
+    fn player_methods(&mut self, asks: &Asks) -> TokenStream {
+        let model = self.model;
+        let method = |id: &ExternalId| {
+            let (external, (signature, names), case, setting) =
+                (&model[*id], self.signature(*id), case_name(*id), format_ident!("setting{}", id.0));
+            if external.kind == ExternalKind::Setting {
+                return quote!(#signature { self.#setting });
+            }
+            let passed = || external.parameters.iter().map(|parameter| parameter.mode).zip(&names);
+            let given = passed()
+                .filter(|(mode, _)| *mode != Mode::Out)
+                .map(|(mode, name)| if mode == Mode::In { quote!(#name) } else { quote!(*#name) });
+            let (changed, text) =
+                (passed().filter(|(mode, _)| *mode != Mode::In).map(|(_, name)| name), &external.name.text);
+            let returned: Vec<_> =
+                (0..external.returned().count()).map(|position| format_ident!("_{position}")).collect();
+            let (result, fallback) = (
+                returned.last().filter(|_| external.result.is_some()),
+                external.result.map(|sort| self.constant(&model[sort].initial, sort)),
+            );
+            quote! {
+                #signature {
+                    match self.script.happen(Event::#case(#text #(, #given)*)) {
+                        Some(Reply::#case(#(#returned),*)) => { #(*#changed = #returned;)* #result }
+                        _ => { #fallback }
+                    }
+                }
+            }
+        };
+        let methods: TokenStream = asks.externals.iter().map(method).collect();
+        let write = asks.writes.then(|| {
+            quote!(
+                fn write(&mut self, text: core::fmt::Arguments<'_>) {
+                    self.printed.push_str(&std::fmt::format(text));
+                }
+            )
+        });
+        quote!(#methods #write)
+    }
+
+    /// The condition that a value fits a pattern.
+    fn fits(&mut self, value: &TokenStream, pattern: &Pattern, sort: SortId) -> TokenStream {
+        let model = self.model;
+        let tests: Vec<_> = match (pattern, model.kind(sort)) {
+            (Pattern::Is(expected), _) => {
+                let expected = self.constant(expected, sort);
+                vec![quote!(#value == (#expected))]
+            }
+            (Pattern::Choice(which, inner), _) => {
+                let (accessor, inner) = (
+                    self.accessor(sort, *which, false),
+                    self.fits(&quote!(item), inner, model.fields(sort)[*which].sort),
+                );
+                vec![quote!(#value.#accessor().copied().is_some_and(|item| #inner))]
+            }
+            (Pattern::Parts(parts), Kind::Struct(fields)) => {
+                let part = |(position, (part, field)): (usize, (&Pattern, &Field))| match (
+                    self.members(sort)[position].clone(),
+                    part,
+                ) {
+                    (name, Pattern::Is(Value::Absent)) => quote!(#value.#name.is_none()),
+                    (name, Pattern::Is(_) | Pattern::Parts(_) | Pattern::Choice(..)) if field.is_optional => {
+                        let inner = self.fits(&quote!(item), part, field.sort);
+                        quote!(#value.#name.is_some_and(|item| #inner))
+                    }
+                    (name, _) => self.fits(&quote!(#value.#name), part, field.sort),
+                };
+                parts.iter().zip(fields).enumerate().map(part).collect()
+            }
+            (Pattern::Parts(parts), _) => {
+                let length = number(parts.len() as i128);
+                let items = parts.iter().zip(0..).map(|(part, at)| (part, number(at))).map(|(part, at)| {
+                    self.fits(&quote!(#value.item(#at)), part, model.element(sort).unwrap_or_default())
+                });
+                [quote!(#value.length() == #length)].into_iter().chain(items).collect()
+            }
+            (Pattern::Any, _) => vec![quote!(true)],
+        };
+        quote!([#(#tests),*].into_iter().all(|fits: bool| fits))
+    }
+
+    fn matcher(&mut self, events: &[Expected], asks: &Asks) -> TokenStream {
+        let (model, outputs) = (self.model, self.tested_outputs());
+        let arm = |event: &Expected| {
+            let (sorts, pattern, reply) = match event.subject {
+                Subject::Output(signal) => {
+                    let output = variant(
+                        &quote!(Output),
+                        &self.names.signals[signal.0],
+                        &positional(model[signal].parameters.len()),
+                    );
+                    (
+                        model[*outputs.get(&signal)?].parameters.clone(),
+                        quote!(Event::Output(#output)),
+                        quote!(Reply::Taken),
+                    )
+                }
+                Subject::External(id) => {
+                    let (case, values) =
+                        (case_name(*asks.externals.get(&id)?), positional(model[id].given().count()));
+                    let reply: Vec<_> = event
+                        .reply
+                        .iter()
+                        .zip(model[id].returned())
+                        .map(|(value, sort)| self.constant(value, sort))
+                        .collect();
+                    (
+                        model[id].given().collect(),
+                        quote!(Event::#case(_ #(, #values)*)),
+                        quote!(Reply::#case(#(#reply),*)),
+                    )
+                }
+            };
+            let tests: Vec<_> = event
+                .patterns
+                .iter()
+                .zip(&sorts)
+                .zip(positional(sorts.len()))
+                .map(|((pattern, sort), value)| self.fits(&quote!(#value), pattern, *sort))
+                .collect();
+            Some(quote!(#pattern if true #(&& #tests)* => Some(#reply),))
+        };
+        let arms: TokenStream = events.iter().filter_map(arm).collect();
+        quote!(|event| match *event { #arms _ => None })
+    }
+
+    fn test(&mut self, test: &Test, name: &Ident, settings: &[ExternalId], asks: &Asks) -> TokenStream {
+        let (model, inputs) =
+            (self.model, if self.model.is_single() { Vec::new() } else { self.system_inputs() });
+        let (mut lines, mut runs, mut now) = (Vec::new(), Vec::new(), 0_i64);
+        for Line { number: line, text, step } in &test.scenario.lines {
+            let meaning = match step {
+                Step::Set(..) => continue,
+                Step::Expect(events) | Step::Allow(events) => {
+                    let (kind, matcher) = (
+                        if matches!(step, Step::Expect(_)) { quote!(Event) } else { quote!(Allow) },
+                        self.matcher(events, asks),
+                    );
+                    quote!(#kind(#matcher))
+                }
+                Step::Fault(kind) => {
+                    let kind = ident(&format!("{kind:?}"));
+                    quote!(Fault(rt::FaultKind::#kind))
+                }
+                Step::Send { signal, values, to } => {
+                    let values: Vec<_> = values
+                        .iter()
+                        .zip(&model[*signal].parameters)
+                        .map(|(value, sort)| self.constant(value, *sort))
+                        .collect();
+                    let name = inputs
+                        .iter()
+                        .find(|input| (input.0, input.1) == (*signal, *to))
+                        .map_or(&self.names.signals[signal.0], |input| &input.2);
+                    let input = variant(&quote!(Input), name, &values);
+                    runs.push(quote!(machine.handle(#input, player).map(drop)));
+                    quote!(Stimulus)
+                }
+                Step::Wait(micros) => {
+                    now = now.saturating_add(*micros);
+                    runs.push(if model.is_single() && !model.processes[0].uses.clock {
+                        quote!(Ok(()))
+                    } else {
+                        quote!(machine.advance(rt::Time::from_micros(#now), player))
+                    });
+                    quote!(Stimulus)
+                }
+            };
+            lines
+                .push(quote!(rt::support::script::Line(#line, #text, rt::support::script::Expect::#meaning)));
+        }
+        let given = |is_it: &dyn Fn(&Setting) -> bool| {
+            test.scenario.lines.iter().rev().find_map(|line| {
+                if let Step::Set(setting, value) = &line.step {
+                    is_it(setting).then_some(value)
+                } else {
+                    None
+                }
+            })
+        };
+        let setting = |id: &ExternalId| {
+            let (sort, field) = (model[*id].result.unwrap_or_default(), format_ident!("setting{}", id.0));
+            let value = self.constant(
+                given(&|setting| matches!(setting, Setting::Synonym(own) if own == id))
+                    .unwrap_or(&model[sort].initial),
+                sort,
+            );
+            quote!(#field: #value)
+        };
+        let (settings, parameters): (Vec<_>, _) =
+            (settings.iter().map(setting).collect(), self.system_parameters());
+        let parameter = |id: &VariableId| {
+            self.constant(
+                given(&|setting| matches!(setting, Setting::Parameters(own) if own.contains(id)))
+                    .unwrap_or(&model[*id].initial),
+                model[*id].sort,
+            )
+        };
+        let parameters: Vec<_> = parameters.iter().map(parameter).collect();
+        let machine = if model.is_single() { &self.names.processes[0].0 } else { &self.names.system };
+        let printed =
+            test.printed.as_ref().map(|printed| printed.to_lowercase().replace(char::is_whitespace, ""));
+        let printed = printed.map(|printed| quote!(assert_eq!(player.printed.to_lowercase().replace(char::is_whitespace, ""), #printed);));
+        quote! {
+            #[test]
+            fn #name() -> Result<(), rt::support::script::Mismatch<Event>> {
+                let lines: &[rt::support::script::Line<Event, Reply>] = &[#(#lines),*];
+                let steps: &[fn(&mut #machine, &mut Player<'_>) -> Result<(), rt::Fault>] = &[#(|machine, player| #runs),*];
+                let mut player = Player { script: rt::support::script::Script::new(lines), printed: Default::default(), #(#settings),* };
+                let started = #machine::start(#(#parameters,)* &mut player);
+                if let Some(mut machine) = player.script.settle(started)? {
+                    for step in steps {
+                        let result = step(&mut machine, &mut player);
+                        if player.script.settle(result)?.is_none() { break; }
+                    }
+                }
+                #printed
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! A crate that holds generated code, one module for each model, to compile and test it.
+
+use anyhow::{Context, Result, bail};
+use sdlgen_front::files::replace;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
+/// Where chores build, apart from the workspace's own builds and their lock.
+pub fn target() -> PathBuf {
+    std::env::var_os("CARGO_TARGET_DIR")
+        .map_or_else(|| crate::root().join("target"), |target| crate::root().join(target))
+        .join("xtask")
+}
+
+pub struct Scratch {
+    folder: PathBuf,
+    /// The models' code, by the number of each.
+    modules: BTreeMap<usize, String>,
+    /// Why each model that was dropped failed.
+    pub failures: BTreeMap<usize, String>,
+    _lock: std::fs::File,
+}
+
+impl Scratch {
+    pub fn new(modules: BTreeMap<usize, String>) -> Result<Self> {
+        let folder = target().join("scratch");
+        std::fs::create_dir_all(&folder)?;
+        let lock = std::fs::File::create(folder.join("lock"))?;
+        lock.lock()?;
+        let runtime = crate::root().join("runtime");
+        let manifest = format!(
+            "[package]\nname = \"scratch\"\nedition = \"2024\"\n\n[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\", \"serde\"] }}\n\n\
+             [profile.dev]\ndebug = false\nincremental = false\n\n[workspace]\n"
+        );
+        replace(&folder.join("Cargo.toml"), &manifest)?;
+        std::fs::copy(crate::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
+        for (number, code) in &modules {
+            replace(&folder.join(format!("src/case{number}.rs")), code)?;
+        }
+        Ok(Self { folder, modules, failures: BTreeMap::new(), _lock: lock })
+    }
+
+    fn cargo(&self, arguments: &[&str]) -> Result<Output> {
+        // Unoptimised code copies large values from frame to frame.
+        cargo()
+            .args(arguments)
+            .current_dir(&self.folder)
+            .env("CARGO_TARGET_DIR", target())
+            .env("RUST_MIN_STACK", "1000000000")
+            .output()
+            .context("cannot run cargo")
+    }
+
+    /// Runs a compiling command until it is silent, dropping each model that it has something to say of.
+    pub fn compile(&mut self, command: &[&str]) -> Result<()> {
+        loop {
+            let modules: String =
+                self.modules.keys().map(|number| format!("pub mod case{number};\n")).collect();
+            replace(
+                &self.folder.join("src/lib.rs"),
+                &format!("#![no_std]\n#![forbid(unsafe_code)]\n{modules}"),
+            )?;
+            let output = self.cargo(&[command, &["--quiet", "--message-format", "short"]].concat())?;
+            let (messages, before) = (String::from_utf8_lossy(&output.stderr), self.modules.len());
+            for line in messages.lines() {
+                let number = line
+                    .strip_prefix("src/case")
+                    .and_then(|rest| rest.split_once(".rs:"))
+                    .and_then(|(number, _)| number.parse().ok());
+                if let Some(number) = number.filter(|number| self.modules.remove(number).is_some()) {
+                    self.failures.insert(number, format!("its Rust does not compile cleanly: {line}"));
+                }
+            }
+            match self.modules.len() == before {
+                true if output.status.success() => return Ok(()),
+                true => bail!("the scratch crate does not build:\n{messages}"),
+                false => {}
+            }
+        }
+    }
+
+    /// Runs the tests of the models that have one.
+    pub fn test(&mut self) -> Result<()> {
+        self.compile(&["test", "--lib", "--no-run"])?;
+        let report =
+            |output: Output| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let together = report(self.cargo(&["test", "--lib", "--", "--color", "never"])?);
+        for number in
+            self.modules.iter().filter(|(_, code)| code.contains("#[test]")).map(|(number, _)| *number)
+        {
+            let (name, mut alone) = (format!("case{number}::"), None);
+            let passes = |report: &str| {
+                report
+                    .lines()
+                    .any(|line| line.starts_with(&format!("test {name}")) && line.ends_with("... ok"))
+            };
+            // A test that aborts takes the others with it, so each that has not passed runs again.
+            if !passes(&together)
+                && !passes(
+                    alone.insert(report(self.cargo(&["test", "--lib", "--", "--color", "never", &name])?)),
+                )
+            {
+                let alone = alone.unwrap_or_default();
+                let reason: Vec<_> = alone
+                    .lines()
+                    .skip_while(|line| !line.starts_with("----"))
+                    .skip(1)
+                    .take_while(|line| *line != "failures:")
+                    .collect();
+                self.failures.insert(
+                    number,
+                    format!(
+                        "its Rust fails: {}",
+                        if reason.is_empty() { "the test aborts".into() } else { reason.join(" ") }
+                    ),
+                );
+            }
+        }
+        Ok(())
+    }
+}
