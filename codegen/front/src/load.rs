@@ -141,9 +141,17 @@ fn compile(
 }
 
 fn parse(source: &Source, file: u32) -> Result<Parsed, Vec<Diagnostic>> {
-    let is_asn1 = files::has_extension(Path::new(&source.path), &["asn", "asn1"]);
-    let (language, rule) =
-        if is_asn1 { (Language::Asn1, Rule::asn_file) } else { (Language::Sdl, Rule::file) };
+    if !files::has_extension(Path::new(&source.path), &["asn", "asn1"]) {
+        return parse_as(source, file, Language::Sdl, Rule::file);
+    }
+    // X.680 ends a comment at the next `--`, which people who comment out a commented line forget.
+    let unread = |parsed: &Result<Parsed, _>| parsed.as_ref().map_or(usize::MAX, |parsed| parsed.tree.kids.iter().flat_map(|module| module.all(Rule::asn_opaque)).count());
+    let strict = parse_as(source, file, Language::Asn1, Rule::asn_file);
+    let loose = (unread(&strict) > 0).then(|| parse_as(source, file, Language::LooseAsn1, Rule::asn_file));
+    loose.filter(|loose| unread(loose) < unread(&strict)).unwrap_or(strict)
+}
+
+fn parse_as(source: &Source, file: u32, language: Language, rule: Rule) -> Result<Parsed, Vec<Diagnostic>> {
     let scanned = Scanned::new(&source.text, file, language).map_err(|error| vec![error])?;
     if scanned.blanked.trim().is_empty() {
         return Err(vec![Diagnostic::error(

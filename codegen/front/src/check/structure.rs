@@ -215,7 +215,8 @@ impl<'a> Checker<'a> {
                     return None;
                 };
                 self.declarations[id].is_used = true;
-                (self.declarations[id].tree?, self.declarations[id].scope)
+                // A type in a file of its own sees what the system around its instance declares.
+(self.declarations[id].tree?, Some(self.declarations[id].scope).filter(|scope| *scope != ROOT).unwrap_or(self.scope))
             }
         };
         if open.iter().any(|outer| std::ptr::eq(*outer, body))

@@ -53,8 +53,7 @@ impl Checker<'_> {
                 let included = self.asn1_type(tree, &Named::new("included", span));
                 self.values_of(included, sort, span)
             }
-            // CONTAINING is about an encoding, so the string stays a string.
-            _ => Constraint::All(Vec::new()),
+            _ => Constraint::Test(self.refuse(span, "CONTAINING must be the whole of its constraint")),
         }
     }
 

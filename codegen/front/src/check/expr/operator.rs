@@ -83,21 +83,12 @@ impl Checker<'_> {
         use Rule::*;
         let (left, right, span) = (&tree.kids[0], &tree.kids[1], tree.span);
         let op = match tree.rule {
-            AND_THEN | OR_ELSE | IMPLIES => {
+            AND_THEN | OR_ELSE => {
                 let (left, right) = (self.value(left, SortId::BOOLEAN), self.value(right, SortId::BOOLEAN));
-                return match tree.rule {
-                    AND_THEN => {
-                        self.make(Op::If, vec![left, right, Expr::truth(false, span)], SortId::BOOLEAN, span)
-                    }
-                    OR_ELSE => {
-                        self.make(Op::If, vec![left, Expr::truth(true, span), right], SortId::BOOLEAN, span)
-                    }
-                    _ => {
-                        let unless = self.make(Op::Not, vec![left], SortId::BOOLEAN, span);
-                        self.make(Op::Or, vec![unless, right], SortId::BOOLEAN, span)
-                    }
-                };
+                let args = if tree.rule == AND_THEN { vec![left, right, Expr::truth(false, span)] } else { vec![left, Expr::truth(true, span), right] };
+                return self.make(Op::If, args, SortId::BOOLEAN, span);
             }
+            IMPLIES => return self.binary(&Tree::node(OR, span, vec![Tree::node(NOT, left.span, vec![left.clone()]), right.clone()]), hint),
             EQ | NE | LT | LE | GT | GE => {
                 let (left, right) = self.pair(left, right, None);
                 return self.compare(tree.rule, left, right, span);
