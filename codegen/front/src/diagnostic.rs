@@ -10,7 +10,7 @@ pub struct Diagnostic {
     pub message: String,
     pub label: Option<String>,
     pub help: Option<String>,
-    pub related: Option<(Span, String)>,
+    pub related: Option<Box<(Span, String)>>,
 }
 
 impl Diagnostic {
@@ -33,7 +33,7 @@ impl Diagnostic {
     }
 
     pub fn related(&mut self, span: Span, label: impl Into<String>) -> &mut Self {
-        self.related = Some((span, label.into()));
+        self.related = Some(Box::new((span, label.into())));
         self
     }
 
@@ -84,7 +84,8 @@ impl Diagnostic {
             .element(snippet(self.span, AnnotationKind::Primary, self.label.clone()))
             .elements(
                 self.related
-                    .iter()
+                    .as_deref()
+                    .into_iter()
                     .map(|(span, label)| snippet(*span, AnnotationKind::Context, Some(label.clone()))),
             )
             .elements(self.help.iter().map(|help| Level::HELP.message(help.replace(char::is_control, " "))));

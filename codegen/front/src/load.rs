@@ -145,7 +145,11 @@ fn parse(source: &Source, file: u32) -> Result<Parsed, Vec<Diagnostic>> {
         return parse_as(source, file, Language::Sdl, Rule::file);
     }
     // X.680 ends a comment at the next `--`, which people who comment out a commented line forget.
-    let unread = |parsed: &Result<Parsed, _>| parsed.as_ref().map_or(usize::MAX, |parsed| parsed.tree.kids.iter().flat_map(|module| module.all(Rule::asn_opaque)).count());
+    let unread = |parsed: &Result<Parsed, _>| {
+        parsed.as_ref().map_or(usize::MAX, |parsed| {
+            parsed.tree.kids.iter().flat_map(|module| module.all(Rule::asn_opaque)).count()
+        })
+    };
     let strict = parse_as(source, file, Language::Asn1, Rule::asn_file);
     let loose = (unread(&strict) > 0).then(|| parse_as(source, file, Language::LooseAsn1, Rule::asn_file));
     loose.filter(|loose| unread(loose) < unread(&strict)).unwrap_or(strict)

@@ -358,6 +358,24 @@ impl Reader {
         })
     }
 
+    /// A constant whose strings may be too short for their sorts, as one that was never set is.
+    fn any_size(&mut self, tree: &Tree, sort: SortId) -> Option<Value> {
+        let mut sizes = Vec::new();
+        for (position, own) in self.0.model.sorts.iter_mut().enumerate() {
+            if let Kind::List(list) = &mut own.kind
+                && list.min > own.initial.items().len()
+                && own.origin != Origin::Internal
+                && list.flavour != Flavour::Bits
+            {
+                sizes.push((SortId(position), Kind::List(*list)));
+                list.min = 0;
+            }
+        }
+        let value = self.0.constant(tree, sort);
+        sizes.into_iter().for_each(|(sort, kind)| self.0.model[sort].kind = kind);
+        value
+    }
+
     fn pattern(&mut self, tree: &Tree, sort: SortId) -> Option<Pattern> {
         let mut has_wildcard = false;
         tree.visit(&mut |part| has_wildcard |= part.rule == Rule::wildcard);
@@ -398,7 +416,7 @@ impl Reader {
                 let serial = self.0.constant(tree.kids[1].value()?, SortId::NATURAL)?;
                 Pattern::Is(Pid::new(process, serial.int() as u64).into())
             }
-            _ => Pattern::Is(self.0.constant(tree, sort)?),
+            _ => Pattern::Is(self.any_size(tree, sort)?),
         })
     }
 }

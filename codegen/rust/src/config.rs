@@ -1,5 +1,5 @@
 use crate::Error;
-use crate::emit::{Test, emit};
+use crate::emit::{Serde, Test, emit};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::{Failure, Model, Options, Report, files};
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     options: Options,
-    serde: bool,
+    serde: Serde,
     deny_warnings: bool,
     name: Option<String>,
     scenarios: Vec<PathBuf>,
@@ -45,7 +45,13 @@ impl Config {
 
     /// Derives serde's traits for data, signals and machines. It needs the runtime's `serde` feature.
     pub fn serde(&mut self, enabled: bool) -> &mut Self {
-        self.serde = enabled;
+        self.serde = enabled.into();
+        self
+    }
+
+    /// As [`serde`](Self::serde), but only when this feature of the including crate is on.
+    pub fn serde_feature(&mut self, feature: &str) -> &mut Self {
+        self.serde = Serde::Feature(feature.to_owned());
         self
     }
 
@@ -158,7 +164,7 @@ impl Config {
         Ok(Generated {
             files: paths.map(PathBuf::from).collect(),
             warnings,
-            code: emit(&model, self.serde, &tests)?,
+            code: emit(&model, self.serde.clone(), &tests)?,
         })
     }
 

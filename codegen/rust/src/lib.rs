@@ -34,5 +34,5 @@ pub fn compile(model: impl IntoIterator<Item = impl AsRef<std::path::Path>>) -> 
 /// For the `sdlgen` command, which loads the model itself. It is no part of the stable API.
 #[doc(hidden)]
 pub fn emit_model(model: &sdlgen_front::Model, serde: bool) -> Result<String, Error> {
-    emit::emit(model, serde, &[])
+    emit::emit(model, serde.into(), &[])
 }

@@ -216,7 +216,10 @@ impl<'a> Checker<'a> {
                 };
                 self.declarations[id].is_used = true;
                 // A type in a file of its own sees what the system around its instance declares.
-(self.declarations[id].tree?, Some(self.declarations[id].scope).filter(|scope| *scope != ROOT).unwrap_or(self.scope))
+                (
+                    self.declarations[id].tree?,
+                    Some(self.declarations[id].scope).filter(|scope| *scope != ROOT).unwrap_or(self.scope),
+                )
             }
         };
         if open.iter().any(|outer| std::ptr::eq(*outer, body))

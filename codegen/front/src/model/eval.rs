@@ -114,7 +114,7 @@ pub fn apply(model: &Model, expr: &Expr, args: &[Value]) -> Result<Value, FaultK
         bounded(items)
     };
     Ok(match (&expr.op, model.kind(expr.sort)) {
-        (Op::Field(field), _) => match a {
+        (Op::Field(field) | Op::KnownField(field), _) => match a {
             Value::Choice(which, inner) if which == field => (**inner).clone(),
             _ => {
                 a.items().get(*field).filter(|part| **part != Value::Absent).ok_or(FaultKind::Field)?.clone()

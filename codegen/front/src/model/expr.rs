@@ -29,6 +29,8 @@ pub enum Op {
     Active(SignalId),
 
     Field(usize),
+    /// An optional field or an alternative that is known to be there.
+    KnownField(usize),
     /// The optional field is present, or the choice holds this alternative.
     Has(usize),
     /// Of an array by a value of its index sort, of a string by an offset from 0.
@@ -236,6 +238,17 @@ impl Model {
                     _ => magnitude(dividend).map(|most| (-most, most)),
                 }
             }
+            Op::And | Op::Or | Op::Xor => match (arg(0), arg(1)) {
+                ((0.., a), (0.., b)) => Some((
+                    0,
+                    if expr.op == Op::And {
+                        a.min(b)
+                    } else {
+                        i128::MAX >> (a.max(b).max(1).leading_zeros() - 1)
+                    },
+                )),
+                _ => None,
+            },
             Op::Modulo => Some((0, magnitude(arg(1))? - 1)),
             Op::If => Some((arg(1), arg(2))).map(|(a, b)| (a.0.min(b.0), a.1.max(b.1))),
             Op::Convert if self.is_integer(expr.args[0].sort) => Some(arg(0)),

@@ -178,8 +178,17 @@ impl Frame {
         checker.model.labels.insert(checker.model[id].start, checker.model[id].name.text.clone());
         let start = checker.model[id].start;
         checker.model[start].comment = checker.model[id].name.doc.clone();
+        // Nothing stays in a frame, least of all a password. What the caller reads goes once it has.
+        for variable in self
+            .variables
+            .iter()
+            .filter(|variable| self.circle.is_none() && !self.is_read_by_caller(&checker.model, **variable))
+            .collect::<Vec<_>>()
+        {
+            reset(checker, *variable, span);
+        }
         let arms = (0..self.sites.len() as i128 - 1).map(|site| vec![(site, site)]).collect();
-        let dispatch = self.caller.map_or(exit, |caller| {
+        let dispatch = self.caller.map_or(checker.body.cursor.unwrap_or(exit), |caller| {
             checker.emit(Action::Switch(arms), vec![checker.model.variable(caller, span)], span)
         });
         for node in
@@ -244,7 +253,9 @@ impl Frame {
             }
         }
         for (parameter, arg) in checker.model[id].parameters.clone().into_iter().zip(args) {
-            checker.assign(checker.model.variable(parameter, span), arg, span);
+            if checker.model[parameter].role != Role::Parameter(Mode::Out) {
+                checker.assign(checker.model.variable(parameter, span), arg, span);
+            }
         }
         self.caller.inspect(|caller| checker.set_literal(*caller, position, span));
         if let Some((resume, process)) = self.resume.filter(|_| site.restores).zip(checker.body.process) {
@@ -257,7 +268,12 @@ impl Frame {
         checker.jump(checker.model[id].start);
     }
 
-    /// Hands the results to the caller. Nothing stays in the frame, least of all a password.
+    fn is_read_by_caller(&self, model: &Model, variable: VariableId) -> bool {
+        [self.caller, self.resume].contains(&Some(variable))
+            || matches!(model[variable].role, Role::Parameter(Mode::InOut | Mode::Out))
+    }
+
+    /// Hands the results to the caller.
     fn leave(
         &self,
         checker: &mut Checker<'_>,
@@ -321,7 +337,15 @@ impl Frame {
             }
             None => {
                 results.into_iter().for_each(|(place, value)| checker.assign(place, value, span));
-                self.variables.iter().for_each(|variable| reset(checker, *variable, span));
+                let is_first = std::ptr::eq(site, &self.sites[0]);
+                for variable in &self.variables {
+                    let is_unset = Some(*variable) == self.caller && is_first
+                        || Some(*variable) == self.resume && !site.restores;
+                    if self.circle.is_some() || self.is_read_by_caller(&checker.model, *variable) && !is_unset
+                    {
+                        reset(checker, *variable, span);
+                    }
+                }
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod flatten;
 mod hoist;
+mod presence;
 mod summary;
 mod ticks;
 mod unset;
@@ -18,6 +19,7 @@ pub(crate) fn run(checker: &mut Checker<'_>) {
         ticks::count_steps(checker);
         unset::warn(checker);
         summary::summarise(checker);
+        presence::mark_known_fields(&mut checker.model);
     }
 }
 

@@ -78,7 +78,7 @@ pub(super) fn warn(checker: &mut Checker<'_>) {
 }
 
 /// The variables that a node assigns, wholly or in part, or passes by reference.
-fn written(model: &Model, node: &Node) -> Vec<VariableId> {
+pub(super) fn written(model: &Model, node: &Node) -> Vec<VariableId> {
     let passed = node
         .args
         .last()

@@ -82,7 +82,9 @@ fn stray(character: char) -> Option<String> {
 fn comment_length(rest: &str, language: Language) -> Option<Option<usize>> {
     let line = || rest.find('\n').unwrap_or(rest.len());
     match (rest.as_bytes(), language) {
-        ([b'#', ..], Language::Scenario) | ([b'-', b'-', ..], Language::Sdl | Language::LooseAsn1) => Some(Some(line())),
+        ([b'#', ..], Language::Scenario) | ([b'-', b'-', ..], Language::Sdl | Language::LooseAsn1) => {
+            Some(Some(line()))
+        }
         ([b'-', b'-', ..], Language::Asn1) => {
             // A second pair of dashes ends the comment, but a rule of dashes is all comment.
             let dashes = rest.len() - rest.trim_start_matches('-').len();
@@ -94,7 +96,9 @@ fn comment_length(rest: &str, language: Language) -> Option<Option<usize>> {
                 .unwrap_or(body.len());
             Some(Some(rest.len() - body[stop..].trim_start_matches('-').len()))
         }
-        ([b'/', b'*', ..], Language::Sdl | Language::Asn1 | Language::LooseAsn1) => Some(rest[2..].find("*/").map(|end| end + 4)),
+        ([b'/', b'*', ..], Language::Sdl | Language::Asn1 | Language::LooseAsn1) => {
+            Some(rest[2..].find("*/").map(|end| end + 4))
+        }
         _ => None,
     }
 }
@@ -148,7 +152,8 @@ struct Nesting {
 impl Nesting {
     fn take(&mut self, token: &str, language: Language) -> usize {
         let is = |words: &[&str]| {
-            matches!(language, Language::Sdl | Language::Scenario) && words.iter().any(|word| word.eq_ignore_ascii_case(token))
+            matches!(language, Language::Sdl | Language::Scenario)
+                && words.iter().any(|word| word.eq_ignore_ascii_case(token))
         };
         let mut close = matches!(token, ")" | "}" | "]");
         match token {

@@ -20,9 +20,24 @@ use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::{BTreeSet, HashMap};
 
+/// When serde's traits are derived.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Serde {
+    #[default]
+    Never,
+    Always,
+    Feature(String),
+}
+
+impl From<bool> for Serde {
+    fn from(enabled: bool) -> Self {
+        if enabled { Self::Always } else { Self::Never }
+    }
+}
+
 struct Emitter<'m> {
     model: &'m Model,
-    serde: bool,
+    serde: Serde,
     names: Names,
     types: data::Types,
     /// The functions emitted so far.
@@ -35,7 +50,7 @@ struct Emitter<'m> {
     shared: host::Asks,
 }
 
-pub(crate) fn emit(model: &Model, serde: bool, tests: &[Test]) -> Result<String, Error> {
+pub(crate) fn emit(model: &Model, serde: Serde, tests: &[Test]) -> Result<String, Error> {
     sdlgen_front::limits::with_deep_stack(|| {
         let (names, types, shared) =
             (Names::new(model), data::Types::new(model), host::Asks::of_functions(model));
@@ -78,7 +93,7 @@ impl Emitter<'_> {
             .map(|(name, file)| quote!(const #name: rt::support::Sheet = rt::support::Sheet(#file);));
         let (libm, serde) = (
             self.needs_libm.then(|| quote!(rt::require!(libm);)),
-            self.serde.then(|| quote!(rt::require!(serde);)),
+            (self.serde == Serde::Always).then(|| quote!(rt::require!(serde);)),
         );
         quote! {
             #[allow(unused_imports)]
@@ -102,8 +117,19 @@ impl Emitter<'_> {
 
     /// The derives that everything stored has.
     fn serde_derive(&self) -> Option<TokenStream> {
-        self.serde.then(
-            || quote!(#[derive(rt::serde::Serialize, rt::serde::Deserialize)] #[serde(crate = "rt::serde")]),
-        )
+        let (derive, path) = (
+            quote!(derive(rt::serde::Serialize, rt::serde::Deserialize)),
+            quote!(serde(crate = "rt::serde")),
+        );
+        match &self.serde {
+            Serde::Never => None,
+            Serde::Always => Some(quote!(#[#derive] #[#path])),
+            Serde::Feature(feature) => Some(quote!(#[cfg_attr(feature = #feature, #derive, #path)])),
+        }
+    }
+
+    /// Whether machines can be stored, and so must know their model.
+    fn is_stored(&self) -> bool {
+        self.serde != Serde::Never
     }
 }

@@ -242,7 +242,7 @@ impl Emitter<'_> {
         });
         let getters: TokenStream = getters.collect();
         let fingerprint = self
-            .serde
+            .is_stored()
             .then(|| number(model.fingerprint.into()))
             .map(|fingerprint| quote!(model: rt::support::Fingerprint<#fingerprint>,));
         let (public, internal) = (self.system_api(&fields), self.system_internals(&fields, machines));
@@ -301,8 +301,10 @@ impl Emitter<'_> {
             quote!(#from => (#address, Content::#process(#to)))
         });
         let entrances: Vec<_> = entrances.collect();
-        let (span, stored) =
-            (model.processes[0].name.span, self.serde.then(|| quote!(model: rt::support::Fingerprint,)));
+        let (span, stored) = (
+            model.processes[0].name.span,
+            self.is_stored().then(|| quote!(model: rt::support::Fingerprint,)),
+        );
         let (halted, lints) =
             (self.fault("halted", span), method_lints(&ident("start"), parameters.len() + 1));
         let handle = if entrances.is_empty() {

@@ -297,8 +297,20 @@ impl<'a> Checker<'a> {
         }
         match (builtin.as_str(), &self.operands(slots).unwrap_or_default()[..]) {
             ("write" | "writeln", values) => {
-                let octets = self.list_sort(List { element: SortId::OCTET, min: 0, capacity: 0, is_buffer: true, flavour: Flavour::Octets }, span);
-let args = values.iter().map(|value| self.expr(value, (value.rule == Rule::bits).then_some(octets))).collect();
+                let octets = self.list_sort(
+                    List {
+                        element: SortId::OCTET,
+                        min: 0,
+                        capacity: 0,
+                        is_buffer: true,
+                        flavour: Flavour::Octets,
+                    },
+                    span,
+                );
+                let args = values
+                    .iter()
+                    .map(|value| self.expr(value, (value.rule == Rule::bits).then_some(octets)))
+                    .collect();
                 self.emit(Action::Write { ends_line: builtin == "writeln" }, args, span);
             }
             ("assert", [condition, text @ ..])

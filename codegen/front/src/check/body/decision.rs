@@ -24,7 +24,9 @@ impl<'a> Checker<'a> {
         if let Some(second) = answers.iter().filter(|answer| answer.has(Rule::ELSE)).nth(1) {
             self.error(heading(second), "a decision has one `else`");
         } else if answers.is_empty() {
-            if !tree.has(Rule::ALTERNATIVE) { self.error(keyword, "a decision needs answers"); }
+            if !tree.has(Rule::ALTERNATIVE) {
+                self.error(keyword, "a decision needs answers");
+            }
             return;
         }
         let question = tree.value();

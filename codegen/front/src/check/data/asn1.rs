@@ -191,7 +191,9 @@ impl<'a> Checker<'a> {
             .filter(|kid| matches!(kid.rule, Rule::asn_constraint | Rule::asn_size))
         {
             // We make types and no encoders, so a string that contains a type stands for its value.
-            if let Some(contained) = std::iter::successors(Some(constraint), |part| part.kids.first()).find(|part| part.rule == Rule::asn_containing) {
+            if let Some(contained) = std::iter::successors(Some(constraint), |part| part.kids.first())
+                .find(|part| part.rule == Rule::asn_containing)
+            {
                 return self.asn1_type(&contained.kids[0], name);
             }
             let allowed = self.asn1_constraint(constraint, sort, false);

@@ -85,10 +85,23 @@ impl Checker<'_> {
         let op = match tree.rule {
             AND_THEN | OR_ELSE => {
                 let (left, right) = (self.value(left, SortId::BOOLEAN), self.value(right, SortId::BOOLEAN));
-                let args = if tree.rule == AND_THEN { vec![left, right, Expr::truth(false, span)] } else { vec![left, Expr::truth(true, span), right] };
+                let args = if tree.rule == AND_THEN {
+                    vec![left, right, Expr::truth(false, span)]
+                } else {
+                    vec![left, Expr::truth(true, span), right]
+                };
                 return self.make(Op::If, args, SortId::BOOLEAN, span);
             }
-            IMPLIES => return self.binary(&Tree::node(OR, span, vec![Tree::node(NOT, left.span, vec![left.clone()]), right.clone()]), hint),
+            IMPLIES => {
+                return self.binary(
+                    &Tree::node(
+                        OR,
+                        span,
+                        vec![Tree::node(NOT, left.span, vec![left.clone()]), right.clone()],
+                    ),
+                    hint,
+                );
+            }
             EQ | NE | LT | LE | GT | GE => {
                 let (left, right) = self.pair(left, right, None);
                 return self.compare(tree.rule, left, right, span);

@@ -20,6 +20,7 @@ impl Function<'_, '_> {
     pub(super) fn action(&mut self, id: NodeId) -> Option<TokenStream> {
         let node = &self.model[id];
         let (args, span) = (&node.args[..], node.span);
+        self.lints.extend(super::lints::is_swap(self.model, node).then_some("manual_swap"));
         Some(match node.action {
             Action::Assign => self.assignment(id, &args[0], &args[1]),
             Action::Evaluate => {
@@ -141,7 +142,8 @@ impl Function<'_, '_> {
                 && code.binding < Binding::Prefix
                 && value.args.iter().any(|operand| operand.root() == place.root()) =>
             {
-                quote!(#setup #[allow(clippy::assign_op_pattern)] { #target = #code; })
+                self.lints.insert("assign_op_pattern");
+                quote!(#setup #target = #code;)
             }
             _ => quote!(#setup #target = #code;),
         }
@@ -320,11 +322,11 @@ impl Function<'_, '_> {
             if *mode == Mode::In {
                 let is_borrowed = callee
                     .as_ref()
-                    .is_some_and(|(id, _)| is_borrowed(model, *id, model[*id].parameters[position]));
+                    .is_some_and(|(id, _)| is_borrowed(model, model[*id].parameters[position]));
                 // What is borrowed mutably cannot be read beside it, so all values are then taken first.
                 let must_copy = !changed.is_empty() && model.constant(arg).is_none()
                     || is_borrowed && needs.writes && in_machine(arg);
-                let is_apart = matches!(arg.op, Op::Variable(variable) if !changed.contains(&variable) && !(is_borrowed && needs.writes && in_machine(arg)));
+                let is_apart = matches!(arg.op, Op::Variable(variable) if !(changed.contains(&variable) || is_borrowed && needs.writes && in_machine(arg)));
                 let mut value = self.expr(arg);
                 if must_copy && !is_apart {
                     let name = self.fresh("value");

@@ -116,6 +116,7 @@ impl Function<'_, '_> {
 
     pub fn expr(&mut self, expr: &Expr) -> Code {
         let (model, args, span) = (self.model, &expr.args[..], expr.span);
+        super::lints::of_expression(model, expr, &mut self.lints);
         match &expr.op {
             Op::Const(value) => self.constant(value, expr.sort),
             Op::Synonym(synonym) => {
@@ -145,6 +146,20 @@ impl Function<'_, '_> {
                 }
             }
             Op::Field(_) | Op::Has(_) | Op::Index | Op::Item | Op::Last | Op::Slice => self.part(expr),
+            Op::KnownField(field) => {
+                let (whole, filler) =
+                    (self.expr(&args[0]), self.emitter.constant(&model[expr.sort].initial, expr.sort));
+                let (name, accessor) = (
+                    self.emitter.members(args[0].sort)[*field].clone(),
+                    self.emitter.accessor(args[0].sort, *field, false),
+                );
+                let optional = if matches!(model.kind(args[0].sort), Kind::Choice(_)) {
+                    quote!(#accessor().copied())
+                } else {
+                    quote!(#name)
+                };
+                whole.then(&quote!(#optional.unwrap_or(#filler)))
+            }
             Op::If => self.conditional(expr),
             Op::Build => self.aggregate(expr),
             Op::Fill | Op::Pick(_) => {
@@ -252,8 +267,8 @@ impl Function<'_, '_> {
         match (truth(yes), truth(no)) {
             (Some(true), Some(false)) => test,
             (Some(false), Some(true)) => test.negated(),
-            (Some(true), None) => Code::infix(&test, &quote!(||), &self.plain(no), Binding::Or),
-            (None, Some(false)) => Code::infix(&test, &quote!(&&), &self.plain(yes), Binding::And),
+            (Some(true), None) => test.or(&self.plain(no)),
+            (None, Some(false)) => test.and(&self.plain(yes)),
             _ => {
                 let (yes, no) = (self.typed_value(yes), self.expr(no));
                 Code::new(quote!(if #test { #yes } else { #no }), Binding::Loosest)

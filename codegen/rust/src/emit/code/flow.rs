@@ -54,12 +54,12 @@ impl Flow {
         while let Some((node, is_done)) = pending.pop() {
             if is_done {
                 postorder.push(node);
-            } else if !next.contains_key(&node) {
+            } else if let std::collections::hash_map::Entry::Vacant(unseen) = next.entry(node) {
                 let successors: Vec<_> =
                     model[node].next.iter().map(|successor| resolve(*successor)).collect();
                 pending.push((node, true));
                 pending.extend(successors.iter().map(|successor| (*successor, false)));
-                next.insert(node, successors);
+                unseen.insert(successors);
             }
         }
         let nodes: Vec<_> = [NodeId::default()].into_iter().chain(postorder.into_iter().rev()).collect();
@@ -138,21 +138,13 @@ impl Flow {
             let dominator = self.dominators[node];
             let left = self.loops_around(dominator).take_while(|head| !self.is_in_loop(node, *head)).last();
             match left {
-                Some(head) if self.arrivals[node] > 1 || head == dominator || self.leads_on(node) => {
+                Some(head) if self.arrivals[node] > 1 || head == dominator => {
                     self.after_loop[head].push(node)
                 }
                 _ if self.arrivals[node] > 1 => self.followers[dominator].push(node),
                 _ => {}
             }
         }
-    }
-
-    /// Whether what a node leads to is more than a short way out, which can stay inside the loop.
-    fn leads_on(&self, node: usize) -> bool {
-        let straight = std::iter::successors(Some(node), |node| {
-            if let [only] = self.successors[*node][..] { Some(only) } else { None }
-        });
-        straight.take(8).any(|node| self.successors[node].len() > 1 && self.arrivals[node] == 1)
     }
 
     /// The algorithm of Cooper, Harvey and Kennedy.

@@ -4,6 +4,7 @@ mod actions;
 mod convert;
 mod expr;
 pub(super) mod flow;
+mod lints;
 mod operators;
 mod procedures;
 mod statement;
@@ -70,6 +71,7 @@ pub(super) struct Function<'e, 'm> {
     declarations: HashMap<NodeId, bool>,
     /// A sheet may store a value that it never reads.
     has_mutable_locals: bool,
+    lints: lints::Lints,
     labels: usize,
 }
 
@@ -87,6 +89,7 @@ impl<'e, 'm> Function<'e, 'm> {
             locals,
             declarations,
             has_mutable_locals: false,
+            lints: Default::default(),
             labels: 0,
         }
     }
@@ -164,13 +167,20 @@ impl<'e, 'm> Function<'e, 'm> {
         if needs.faults { Code::tried(call) } else { Code::atom(call) }
     }
 
+    pub fn allowed(&self) -> Option<TokenStream> {
+        let lints = self.lints.iter().map(|lint| ident(lint));
+        (!self.lints.is_empty()).then(|| quote!(#[allow(#(clippy::#lints),*)]))
+    }
+
     /// The finished function. `exit` is what it gives when its statements run out.
     pub fn finish(
-        self,
+        mut self,
         heading: Heading,
         body: &[Statement],
         exit: Option<TokenStream>,
     ) -> (TokenStream, Callee) {
+        lints::of_statements(body, &mut self.lints);
+        let mirrored = self.allowed();
         let (Heading { opening, name, parameters, result }, needs) = (heading, self.needs);
         let receiver = needs.reads.then(|| if needs.writes { quote!(&mut self) } else { quote!(&self) });
         let host = if self.scope.process.is_some() { quote!(Host) } else { self.emitter.shared_host_name() };
@@ -188,7 +198,7 @@ impl<'e, 'm> Function<'e, 'm> {
             (method_lints(&name, parameters.len()), render(body, exit.as_ref(), needs.faults));
         let stores = self.has_mutable_locals.then(|| quote!(#[allow(unused_assignments, unused_variables)]));
         (
-            quote!(#lints #stores #opening fn #name(#(#parameters),*) #result { #body }),
+            quote!(#lints #stores #mirrored #opening fn #name(#(#parameters),*) #result { #body }),
             Callee { name, is_method: self.scope.process.is_some(), needs },
         )
     }

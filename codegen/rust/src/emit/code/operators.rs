@@ -131,13 +131,13 @@ impl Function<'_, '_> {
         // SDL evaluates both sides, which shows only if the second can fault.
         let outer = std::mem::take(&mut self.needs.faults);
         let right = self.plain(&expr.args[1]);
-        let (operator, binding) = match (&expr.op, self.needs.faults) {
-            (Op::And, false) => (quote!(&&), Binding::And),
-            (Op::Or, false) => (quote!(||), Binding::Or),
-            (op, _) => bit_operator(op),
+        let code = match (&expr.op, self.needs.faults) {
+            (Op::And, false) => left.and(&right),
+            (Op::Or, false) => left.or(&right),
+            (op, _) => Code::infix(&left, &bit_operator(op).0, &right, bit_operator(op).1),
         };
         self.needs.faults |= outer;
-        Code::infix(&left, &operator, &right, binding)
+        code
     }
 
     fn or_kind(&mut self, result: &Code, span: Span) -> Code {

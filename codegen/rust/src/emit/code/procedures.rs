@@ -9,11 +9,16 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
 
-/// A larger value that is only read is passed by reference.
+/// A larger value is passed by reference.
 const LARGEST_COPIED: u64 = 32;
 
-/// Whether an `in` parameter is passed by reference.
-pub(super) fn is_borrowed(model: &Model, procedure: ProcedureId, parameter: VariableId) -> bool {
+/// Whether an `in` parameter is passed by reference. Public signatures depend on this rule.
+pub(super) fn is_borrowed(model: &Model, parameter: VariableId) -> bool {
+    model[parameter].role == Role::Parameter(Mode::In) && model[model[parameter].sort].bytes > LARGEST_COPIED
+}
+
+/// Whether a procedure may change its own copy of a parameter.
+fn needs_copy(model: &Model, procedure: ProcedureId, parameter: VariableId) -> bool {
     let touches = |node: &NodeId| {
         let passes = |call: &Expr| {
             call.args
@@ -26,8 +31,7 @@ pub(super) fn is_borrowed(model: &Model, procedure: ProcedureId, parameter: Vari
         model[*node].action == Action::Assign && model[*node].args[0].root() == Some(parameter)
             || model[*node].args.iter().any(|arg| arg.any(&|part| passes(part) || captures(part)))
     };
-    model[model[parameter].sort].bytes > LARGEST_COPIED
-        && !model.reachable([model[procedure].start]).iter().any(touches)
+    model.reachable([model[procedure].start]).iter().any(touches)
 }
 
 impl Emitter<'_> {
@@ -82,11 +86,11 @@ impl Emitter<'_> {
         items
     }
 
-    fn parameter_type(&mut self, procedure: ProcedureId, parameter: VariableId) -> (TokenStream, bool) {
+    fn parameter_type(&mut self, parameter: VariableId) -> (TokenStream, bool) {
         let ty = self.ty(self.model[parameter].sort);
         match self.model[parameter].role {
             Role::Parameter(Mode::InOut | Mode::Out) => (quote!(&mut #ty), true),
-            _ if is_borrowed(self.model, procedure, parameter) => (quote!(&#ty), true),
+            _ if is_borrowed(self.model, parameter) => (quote!(&#ty), true),
             _ => (ty, false),
         }
     }
@@ -101,17 +105,24 @@ impl Emitter<'_> {
             .filter(|node| flow.roots[*node] == *node && (*node == 1 || !flow.is_trivial(model, *node)))
             .collect();
         let mut function = Function::new(self, scope, Some(id));
-        let mut parameters = Vec::new();
+        let (mut parameters, mut body) = (Vec::new(), Vec::new());
         for variable in own.parameters.iter().chain(&own.captures) {
             let (ty, is_reference) = match function.emitter.ty(model[*variable].sort) {
                 ty if known.needs.assigns.contains(variable) => (quote!(&mut #ty), true),
                 ty if own.captures.contains(variable) => (ty, false),
-                _ => function.emitter.parameter_type(id, *variable),
+                _ => function.emitter.parameter_type(*variable),
             };
-            let name = function.receive(*variable, is_reference, &flow, &nodes);
+            let is_copied = own.parameters.contains(variable)
+                && is_borrowed(model, *variable)
+                && needs_copy(model, id, *variable);
+            let mut name = function.receive(*variable, is_reference && !is_copied, &flow, &nodes);
+            if is_copied {
+                let (pattern, given) = (name.clone(), name.into_iter().last());
+                body.push(Statement::Plain(quote!(let #pattern = *#given;)));
+                name = quote!(#given);
+            }
             parameters.push(quote!(#name: #ty));
         }
-        let mut body = Vec::new();
         if own.circle.is_some() {
             let (limit, fault) =
                 (number(model.options.recursion_depth.into()), function.fault("depth", own.name.span));
@@ -144,7 +155,7 @@ impl Emitter<'_> {
             })
             .collect();
         let types: Vec<_> =
-            own.parameters.iter().map(|parameter| self.parameter_type(id, *parameter).0).collect();
+            own.parameters.iter().map(|parameter| self.parameter_type(*parameter).0).collect();
         let (result, inner) = (own.result.map_or(quote!(()), |sort| self.ty(sort)), &counted.name);
         let (receiver, target, host) = match (counted.is_method, needs.reads) {
             (true, true) => (quote!(&mut self,), quote!(self.#inner), quote!(Host)),

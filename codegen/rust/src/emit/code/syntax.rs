@@ -69,7 +69,13 @@ impl Code {
     }
 
     pub fn and(&self, other: &Self) -> Self {
-        Self::infix(self, &quote!(&&), other, Binding::And)
+        let opposite =
+            Self::infix(&self.clone().negated(), &quote!(||), &other.clone().negated(), Binding::Or);
+        Self::infix(self, &quote!(&&), other, Binding::And).opposed_by(opposite)
+    }
+
+    pub fn or(&self, other: &Self) -> Self {
+        self.clone().negated().and(&other.clone().negated()).negated()
     }
 
     fn bracketed_if(&self, is_needed: bool) -> TokenStream {

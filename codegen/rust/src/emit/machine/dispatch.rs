@@ -197,8 +197,11 @@ impl Function<'_, '_> {
                 .map(Code::atom)
                 .into_iter()
                 .chain(guard)
-                .chain([self.plain(provided)])
+                .chain((provided.op != Op::Const(true.into())).then(|| self.plain(provided)))
                 .reduce(|left, right| left.and(&right));
+            let condition = condition
+                .filter(|_| provided.op != Op::Const(false.into()))
+                .or_else(|| Some(self.plain(provided)));
             let mut taken: Vec<_> = self
                 .uses(Identity::Sender)
                 .then(|| self.field("sender", true))

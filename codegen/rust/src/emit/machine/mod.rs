@@ -167,6 +167,15 @@ impl Emitter<'_> {
                 self.names.types.add(&model[*variable].name.text, Case::Camel)
             };
             self.name_own_sort(sort, name.clone());
+            // Recursion keeps such values on a stack.
+            let first = process
+                .variables
+                .iter()
+                .any(|stack| model.element(model[*stack].sort) == Some(sort))
+                .then(|| self.member(sort, 0));
+            items.extend(
+                first.map(|first| quote!(impl rt::Initial for #name { const INITIAL: Self = #first; })),
+            );
             items.extend(self.plain_enum(
                 sort,
                 &name,
@@ -271,7 +280,7 @@ impl Emitter<'_> {
             declarations.push(quote!(#visibility #name: #ty));
             values.push(if name == value.to_string() { value } else { quote!(#name: #value) });
         };
-        if self.serde {
+        if self.is_stored() {
             let fingerprint = number((model.fingerprint ^ id.0 as u64).into());
             add(
                 false,

@@ -1,0 +1,100 @@
+//! Where clippy would speak of the sheet's own logic. The Rust mirrors the sheet, so that it can be
+//! reviewed beside it; a function gets an `allow` only for what its own sheet gives cause for.
+
+use super::{Statement, render};
+use sdlgen_front::model::*;
+use std::collections::BTreeSet;
+
+pub(super) type Lints = BTreeSet<&'static str>;
+
+fn is_alike(a: &Expr, b: &Expr) -> bool {
+    let operands = |b: &mut dyn Iterator<Item = &Expr>| a.args.iter().zip(b).all(|(a, b)| is_alike(a, b));
+    let are_comparisons = matches!((&a.op, &b.op), (Op::Compare(_), Op::Compare(_)));
+    a.args.len() == b.args.len()
+        && ((a.op == b.op || are_comparisons) && operands(&mut b.args.iter())
+            || are_comparisons && operands(&mut b.args.iter().rev()))
+}
+
+/// The conditions that a condition joins, and how many negations it has.
+fn leaves<'e>(model: &Model, expr: &'e Expr, found: &mut Vec<&'e Expr>) -> usize {
+    let is_logic = expr.args.iter().all(|arg| matches!(model.kind(arg.sort), Kind::Boolean));
+    match expr.op {
+        Op::Not | Op::And | Op::Or | Op::Xor | Op::If | Op::Compare(_) if is_logic => {
+            let is_filler =
+                |arg: &&Expr| matches!(expr.op, Op::If | Op::Compare(_)) && matches!(arg.op, Op::Const(_));
+            let own = usize::from(matches!(expr.op, Op::Not | Op::Compare(_)));
+            own + expr
+                .args
+                .iter()
+                .filter(|arg| !is_filler(arg))
+                .map(|arg| leaves(model, arg, found))
+                .sum::<usize>()
+        }
+        _ => {
+            found.push(expr);
+            0
+        }
+    }
+}
+
+pub(super) fn of_expression(model: &Model, expr: &Expr, lints: &mut Lints) {
+    if matches!(&expr.args[..], [.., a, b] if is_alike(a, b))
+        && !matches!(expr.op, Op::Build | Op::Call(_) | Op::External(_))
+    {
+        lints.extend(["eq_op", "if_same_then_else"]);
+    }
+    if matches!(model.kind(expr.sort), Kind::Boolean) {
+        let mut found = Vec::new();
+        let negations = leaves(model, expr, &mut found);
+        let is_idle = |(position, leaf): (usize, &&Expr)| {
+            matches!(leaf.op, Op::Const(_))
+                || found[..position.min(16)].iter().any(|earlier| is_alike(earlier, leaf))
+        };
+        if found.len() > 1 && (negations > 1 || found.iter().enumerate().any(is_idle)) {
+            lints.extend(["nonminimal_bool", "overly_complex_bool_expr"]);
+        }
+    }
+}
+
+pub(super) fn of_statements(body: &[Statement], lints: &mut Lints) {
+    let text = |body: &[Statement]| render(body, None, false).to_string();
+    for statement in body {
+        match statement {
+            Statement::If(_, yes, no) => {
+                let next = if let [Statement::If(_, next, _)] = &no[..] { next } else { no };
+                let is_flat = |body: &[Statement]| {
+                    body.iter().all(|statement| matches!(statement, Statement::Plain(_)))
+                };
+                if yes.len() == next.len() && is_flat(yes) && is_flat(next) && text(yes) == text(next) {
+                    lints.insert("if_same_then_else");
+                }
+                of_statements(yes, lints);
+                of_statements(no, lints);
+            }
+            Statement::Match(_, _, arms) => {
+                for arm in arms {
+                    if matches!(&arm.body[..], [Statement::If(_, _, no)] if no.is_empty())
+                        && arms.last().is_some_and(|last| last.body.is_empty())
+                    {
+                        lints.insert("collapsible_match");
+                    }
+                    of_statements(&arm.body, lints);
+                }
+            }
+            Statement::Loop(_, inner) | Statement::Block(_, inner) => of_statements(inner, lints),
+            _ => {}
+        }
+    }
+}
+
+/// Whether a node and the one after it are the end of a swap.
+pub(super) fn is_swap(model: &Model, node: &Node) -> bool {
+    let copies = |node: &Node| node.action == Action::Assign && node.args[1].root().is_some();
+    copies(node)
+        && node.next.first().map(|next| &model[*next]).is_some_and(|next| {
+            copies(next)
+                && is_alike(&node.args[1], &next.args[0])
+                && model[next.args[1].root().unwrap_or_default()].role != Role::Hidden
+                && model[next.args[0].root().unwrap_or_default()].role != Role::Hidden
+        })
+}

@@ -1,0 +1,13 @@
+use sdlgen::Config;
+
+fn main() -> Result<(), sdlgen::Error> {
+    sdlgen::compile(["sheets/door.sdl"])?;
+    sdlgen::compile(["sheets/toggle.sdl"])?;
+    Config::new().serde(true).queue_capacity(2).secret("Pin").compile(["sheets/vault.sdl"])?;
+    Config::new().scenarios(["scenarios/sender.scn"]).compile(["sheets/sender.sdl"])?;
+    Config::new()
+        .scenarios(["scenarios/sender-informal.scn"])
+        .name("informal")
+        .compile(["sheets/sender-informal.sdl"])?;
+    Config::new().scenarios(["../sdl/scenarios"]).name("network").compile(["../sdl/sheets"])
+}

@@ -1,0 +1,28 @@
+//! Machines built through the public `build.rs` API, for the tests, examples and benchmarks here.
+#![no_std]
+
+pub mod door {
+    sdlgen_runtime::include_sdl!("door");
+}
+
+pub mod toggle {
+    sdlgen_runtime::include_sdl!("toggle");
+}
+
+pub mod vault {
+    sdlgen_runtime::include_sdl!("vault");
+}
+
+pub mod sender {
+    sdlgen_runtime::include_sdl!("sender");
+}
+
+pub mod informal {
+    sdlgen_runtime::include_sdl!("informal");
+}
+
+/// The GSM sheets once more, for the tests that their scenarios become.
+#[cfg(test)]
+mod network {
+    sdlgen_runtime::include_sdl!("network");
+}

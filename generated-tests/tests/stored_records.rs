@@ -1,0 +1,69 @@
+//! The stored forms of `gsm-ss`. The samples are never rewritten: each release must open them all.
+
+mod common;
+
+use common::*;
+use gsm_ss::*;
+
+fn sample_record() -> Subscriber {
+    let forwarding =
+        Request { forwarded_to: Number::new(4930555), ..Request::new(Operation::Register, Service::Cfb) };
+    let record = Subscriber::new([Group::Speech, Group::Fax])
+        .with_service(Service::Cfb)
+        .unwrap()
+        .with(Order::Request(forwarding))
+        .unwrap();
+    let access = Access { outgoing: true, incoming: false, preferential: CugIndex::new(7) };
+    let record = record
+        .with_password("8642")
+        .unwrap()
+        .with_cugs([Cug { restriction: Restriction::Icb, ..Cug::new(7, 4711).unwrap() }], access)
+        .unwrap();
+    Subscriber { wpa: Attempts::of::<2>(), visit: Some(WITHOUT_CUG), has_sgsn: true, ..record }
+}
+
+const VERSION_1: &[u8] = include_bytes!("samples/subscriber-1.bin");
+
+#[test]
+fn a_record_of_format_1_opens_whole() {
+    assert_eq!(Subscriber::from_stored(VERSION_1), Ok(sample_record()));
+    assert_eq!(sample_record().to_stored().as_ref(), VERSION_1);
+}
+
+#[test]
+fn the_largest_record_fits() {
+    let mut record = Subscriber { password: typed("12345678"), ..sample_record() };
+    while record.services.push(ServiceState::default()).is_ok()
+        | record.registrations.push(RegistrationData::default()).is_ok()
+        | record.cug.cugs.push(Cug::default()).is_ok()
+    {}
+    assert_eq!(Subscriber::from_stored(record.to_stored().as_ref()), Ok(record));
+}
+
+#[test]
+fn other_bytes_are_refused() {
+    let changed = |at: usize, byte: u8| {
+        Subscriber::from_stored(&[&VERSION_1[..at], &[byte], &VERSION_1[at + 1..]].concat())
+    };
+    assert_eq!(changed(0, 0), Err(StoredError::NotARecord));
+    assert_eq!(changed(4, 2), Err(StoredError::NewerVersion(2)));
+    assert_eq!(changed(7, 5), Err(StoredError::Damaged));
+    assert!((0..VERSION_1.len()).all(|length| Subscriber::from_stored(&VERSION_1[..length]).is_err()));
+    assert_eq!(Subscriber::from_stored(&[VERSION_1, &[0]].concat()), Err(StoredError::Damaged));
+}
+
+#[test]
+fn a_network_resumes_in_mid_dialogue_and_never_shows_a_password() {
+    let mut bench = Bench::of(subscriber([Group::Speech]).with_password("8642").unwrap());
+    bench.send(Input::KeyRequest(Request::new(Operation::RegisterPassword, Service::AllBarring)));
+    for password in ["8642", "9753"] {
+        bench.send(Input::KeyPassword(typed(password)));
+    }
+    let shown = format!("{:?} {:?}", bench.network, Input::KeyPassword(typed("9753")));
+    assert!(shown.contains("<secret>") && !shown.contains("8642") && !shown.contains("9753"));
+    bench.network = serde_json::from_str(&serde_json::to_string(&bench.network).unwrap()).unwrap();
+    assert_eq!(
+        bench.send(Input::KeyPassword(typed("9753"))),
+        [Output::ShowAnswer(Answer::Acknowledged(Default::default()))]
+    );
+}

@@ -1,0 +1,113 @@
+//! Short ways to write the values that the sheets take. The sheets do all the deciding.
+
+use crate::runtime::{Initial, InvalidValue, List, Text};
+use crate::*;
+use core::fmt;
+
+/// What the user typed for a password. Only its start is kept: more than four characters are wrong
+/// whatever follows.
+pub fn typed(text: &str) -> Password {
+    Text::new(text.chars().take(8)).and_then(Password::new).unwrap_or_default()
+}
+
+impl From<Service> for SsCode {
+    fn from(service: Service) -> Self {
+        Self::nearest(service.number())
+    }
+}
+
+impl Request {
+    /// A request for all groups. The service is a [`Service`], or the [`SsCode`] of an operator's own.
+    pub fn new(operation: Operation, service: impl Into<SsCode>) -> Self {
+        Self { operation, service: service.into(), ..Self::INITIAL }
+    }
+
+    /// The same, for a basic service or a group of them.
+    #[must_use]
+    pub fn of(self, basic_service: impl Into<BasicService>) -> Self {
+        Self { basic_service: Some(basic_service.into()), ..self }
+    }
+}
+
+impl From<Group> for BasicService {
+    fn from(group: Group) -> Self {
+        code_of(group)
+    }
+}
+
+/// From the code of an elementary group, or of a service in it.
+impl TryFrom<BasicService> for Group {
+    type Error = InvalidValue;
+
+    fn try_from(code: BasicService) -> Result<Self, InvalidValue> {
+        let group_code = acknowledge(Request::INITIAL.of(code)).basic_service;
+        Self::ALL.into_iter().find(|group| Some(code_of(*group)) == group_code).ok_or(InvalidValue::default())
+    }
+}
+
+impl Cug {
+    /// A CUG for all groups, without a restriction. `None` if the index is above 32767.
+    pub fn new(index: u16, interlock: u32) -> Option<Self> {
+        Some(Self {
+            index: index.try_into().ok()?,
+            interlock: interlock.try_into().ok()?,
+            restriction: Restriction::Unrestricted,
+            groups: ALL_GROUPS,
+        })
+    }
+}
+
+impl Subscriber {
+    /// A subscriber with basic services in these groups, and no supplementary service.
+    pub fn new(groups: impl IntoIterator<Item = Group>) -> Self {
+        Self { groups: Groups::of(groups), ..Self::INITIAL }
+    }
+
+    /// The record after the provider's order. [`provision`] also knows an operator's own services.
+    ///
+    /// # Errors
+    /// The verdict, unless it is `Accepted`.
+    pub fn with(mut self, order: Order) -> Result<Self, Verdict> {
+        match provision(&mut self, &order, Settings::INITIAL).unwrap_or(Verdict::RequestRefused) {
+            Verdict::Accepted => Ok(self),
+            refusal => Err(refusal),
+        }
+    }
+
+    /// With a service provisioned.
+    ///
+    /// # Errors
+    /// If the service has no profile, or the record no room.
+    pub fn with_service(self, service: Service) -> Result<Self, Verdict> {
+        self.with(Order::Provide(service.into()))
+    }
+
+    /// With control by the subscriber, using this password.
+    ///
+    /// # Errors
+    /// If it is not four digits.
+    pub fn with_password(self, password: &str) -> Result<Self, Verdict> {
+        self.with(Order::RegisterPassword(typed(password)))
+    }
+
+    /// With these CUGs, and the same access in each group that one of them covers.
+    ///
+    /// # Errors
+    /// Why the subscription is inconsistent.
+    pub fn with_cugs(self, cugs: impl IntoIterator<Item = Cug>, access: Access) -> Result<Self, Verdict> {
+        let cugs: OfferedCugs = List::new(cugs).ok_or(Verdict::TooManyCugs)?;
+        let is_covered = |group: Group| cugs.iter().any(|cug| cug.groups.contains(&group));
+        let access = AccessByGroup::of(
+            Group::ALL.map(|group| if is_covered(group) { access } else { Access::INITIAL }),
+        );
+        self.with(Order::Cugs(CugOffer { cugs, access }))
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the provider's order gave the verdict {self:?}")
+    }
+}
+
+impl core::error::Error for Verdict {}

@@ -1,0 +1,55 @@
+//! GSM's supplementary services (3GPP TS 23.011) and closed user groups (TS 23.085), as state machines
+//! without I/O, clock or allocation. All their logic is generated from SDL sheets.
+//!
+//! Each node is a machine that works alone: [`hlr::Hlr`], [`vlr::Vlr`], [`msc::Msc`], [`gmsc::Gmsc`],
+//! [`sgsn::Sgsn`] and [`handset::Handset`]. [`Network`] wires one of each together. The decisions are
+//! plain functions too, such as [`maf14`], [`maf15`] and [`encode_status`].
+//!
+//! A subscriber bars outgoing calls, with the password:
+//!
+//! ```
+//! use gsm_ss::hlr::{Hlr, Host, Input, Output};
+//! use gsm_ss::*;
+//!
+//! struct Log(Vec<Output>);
+//!
+//! impl Host for Log {
+//!     fn output(&mut self, output: Output) {
+//!         self.0.push(output);
+//!     }
+//!     fn conflicts(&mut self, _: Operation, _: SsCode, _: Group) -> bool {
+//!         false
+//!     }
+//! }
+//!
+//! let subscriber = Subscriber::new([Group::Speech, Group::Sms])
+//!     .with_service(Service::Baoc)?
+//!     .with_password("1234")?;
+//! let mut log = Log(Vec::new());
+//! let mut hlr = Hlr::start(subscriber, Settings::default(), &mut log)?;
+//!
+//! hlr.handle(Input::SsRequest(Request::new(Operation::Activate, Service::Baoc)), &mut log)?;
+//! hlr.handle(Input::PasswordReply(typed("1234")), &mut log)?;
+//!
+//! assert!(matches!(
+//!     log.0[..],
+//!     [Output::GetPassword(Prompt::EnterPw), Output::Store(_), Output::SsAnswer(Answer::Acknowledged(_))]
+//! ));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The host must store the record that `Store` carries before it passes on any later output.
+//! [`Subscriber::to_stored`] gives a form that every later release reads.
+#![no_std]
+
+mod builders;
+#[rustfmt::skip]
+#[path = "generated/network.rs"]
+mod generated;
+mod stored;
+
+pub use builders::typed;
+pub use generated::*;
+/// The bounded data types, time and faults that the machines use.
+pub use sdlgen_runtime as runtime;
+pub use stored::{Stored, StoredError};
