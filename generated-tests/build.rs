@@ -9,5 +9,8 @@ fn main() -> Result<(), sdlgen::Error> {
         .scenarios(["scenarios/sender-informal.scn"])
         .name("informal")
         .compile(["sheets/sender-informal.sdl"])?;
+    let tour = ["sheets/data", "sheets/ts23011", "sheets/ts23085", "sheets/nodes", "harnesses/tour.sdl"]
+        .map(|part| format!("../sdl/{part}"));
+    Config::new().scenarios(["../sdl/harnesses/cover"]).name("tour").compile(tour)?;
     Config::new().scenarios(["../sdl/scenarios"]).name("network").compile(["../sdl/sheets"])
 }

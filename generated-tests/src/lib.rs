@@ -26,3 +26,9 @@ pub mod informal {
 mod network {
     sdlgen_runtime::include_sdl!("network");
 }
+
+/// And with the scenarios that take every branch of them.
+#[cfg(test)]
+mod tour {
+    sdlgen_runtime::include_sdl!("tour");
+}

@@ -3,11 +3,13 @@
 use anyhow::{Result, anyhow, ensure};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::{Model, Options, files};
+use sdlgen_sim::explore::{Bounds, explore};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Folders that hold nothing but what is made here.
-const FOLDERS: [&str; 4] = ["sdl/src/generated", "docs/sheets", "docs/flows", "docs/door"];
+const FOLDERS: [&str; 5] =
+    ["sdl/src/generated", "sdl/harnesses/cover", "docs/sheets", "docs/flows", "docs/door"];
 
 pub fn load(path: &Path) -> Result<Model> {
     Ok(sdlgen_front::load(&[path.to_owned()], &Options { with_sheets: true, ..Options::default() })?)
@@ -35,6 +37,16 @@ fn wanted() -> Result<BTreeMap<PathBuf, String>> {
             .into_iter()
             .map(|(name, content)| (Path::new("docs/sheets").join(name), content)),
     );
+    let tour = ["data", "ts23011", "ts23085", "nodes", "../harnesses/tour.sdl"].map(|part| sheets.join(part));
+    let findings = explore(
+        &sdlgen_front::load(&tour, &Options::default())?,
+        &Bounds::default(),
+        &false.into(),
+        |_, _| {},
+    );
+    wanted.extend(findings.cover.into_iter().zip(1..).map(|(scenario, number): (_, u32)| {
+        (format!("sdl/harnesses/cover/cover-{number:03}.scn").into(), scenario)
+    }));
     let mut reader = Reader::new(&model);
     for path in files::find(&[root.join("sdl/scenarios")], &["scn"])? {
         let run = sdlgen_sim::check(

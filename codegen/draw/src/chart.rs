@@ -7,6 +7,7 @@ use sdlgen_sim::trace::{Entry, EntryKind};
 
 /// The distance between lifelines.
 const COLUMN: f64 = 210.0;
+const LONGEST_SIGNAL: usize = 84;
 
 /// The instances in the order that they first exchange a signal, the environment first.
 fn lifelines(trace: &[Entry]) -> Vec<&str> {
@@ -43,6 +44,13 @@ fn shown<'t>(trace: &'t [Entry], names: &[&str]) -> Vec<(usize, &'t Entry)> {
         .collect()
 }
 
+/// A whole record as a signal's value would bury the chart.
+fn shortened(text: &str) -> String {
+    text.char_indices()
+        .nth(LONGEST_SIGNAL)
+        .map_or(text.to_owned(), |(cut, _)| format!("{} ...", &text[..cut]))
+}
+
 fn remark(entry: &Entry) -> String {
     match entry.kind {
         EntryKind::TimerSet => format!("set {}", entry.text),
@@ -70,8 +78,11 @@ impl Chart {
     }
 
     fn signal(&mut self, from: usize, to: usize, text: &str, stroke: Stroke) {
-        let (start, end, label) =
-            (from as f64 * COLUMN, to as f64 * COLUMN, Symbol::new(Outline::None, text, COLUMN - 24.0));
+        let (start, end, label) = (
+            from as f64 * COLUMN,
+            to as f64 * COLUMN,
+            Symbol::new(Outline::None, &shortened(text), COLUMN - 24.0),
+        );
         let (x, y) =
             (if to < from { start - 10.0 - label.width } else { start + 10.0 }, self.drawing.height + 8.0);
         let level = y + label.height + 2.0;

@@ -143,12 +143,21 @@ impl Part {
             *axes.push_mut(edge - branch.drawing.left) + branch.drawing.right + GAP
         });
         let (Some(first), Some(last)) = (axes.first().copied(), axes.last().copied()) else { return };
-        // A branch near the middle goes straight down.
-        let middle = axes
+        // The one branch that goes on runs straight down, or else one near the middle.
+        let open: Vec<_> =
+            axes.iter().zip(&branches).filter(|(_, branch)| branch.is_open).map(|(axis, _)| *axis).collect();
+        let central = axes
             .iter()
             .copied()
             .find(|axis| (axis - (first + last) / 2.0).abs() < 40.0)
             .unwrap_or((first + last) / 2.0);
+        let middle = if let [only] = open[..]
+            && last - first < 260.0
+        {
+            only
+        } else {
+            central
+        };
         let (from, bus) = (self.drawing.height, self.drawing.height + 10.0);
         self.drawing.line(Stroke::Plain, [(0.0, from), (0.0, bus)]);
         self.drawing.line(Stroke::Plain, [(first - middle, bus), (last - middle, bus)]);

@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
     /// Stores a value in a place, with the checks of each sort on the way.
     pub fn assign(&mut self, place: Expr, value: Expr, span: Span) {
         let value = self.coerce(value, place.sort);
-        if place.sort == SortId::UNKNOWN {
+        if place.sort == SortId::UNKNOWN || matches!(place.op, Op::Variable(_)) && place.op == value.op {
             return;
         } else if place.op == Op::Slice {
             return self.assign_slice(place, value, span);

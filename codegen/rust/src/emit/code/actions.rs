@@ -132,7 +132,6 @@ impl Function<'_, '_> {
         let is_target = |operand: &Expr| operand.op == place.op && operand.args.is_empty();
         match (&value.op, value.args.get(1).and_then(|step| self.model.constant(step))) {
             _ if is_optional => quote!(#setup #target = Some(#code);),
-            _ if is_target(value) => quote!(let _ = #code;),
             (Op::Step, Some(step)) if is_target(&value.args[0]) && code.binding == Binding::Sum => {
                 let size = number(step.int().abs());
                 if step.int() < 0 { quote!(#target -= #size;) } else { quote!(#target += #size;) }

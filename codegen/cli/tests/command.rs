@@ -1,0 +1,237 @@
+//! The `sdlgen` command, run as a user runs it.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const DOOR: &str = include_str!("../../../generated-tests/sheets/door.sdl");
+const STORE: &str = include_str!("../../../cases/explore/hidden-range-fault/model.sdl");
+
+struct Desk(tempfile::TempDir);
+
+impl Desk {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let desk = Self(tempfile::Builder::new().prefix("mon modèle ").tempdir().unwrap());
+        files.iter().for_each(|(name, text)| desk.write(name, text.as_bytes()));
+        desk
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) {
+        std::fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_sdlgen"));
+        command
+            .args(line.split(' '))
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
+    /// The exit code, standard output and standard error.
+    fn typing(&self, line: &str, input: &str) -> (i32, String, String) {
+        let mut child = self.command(line).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        (
+            output.status.code().unwrap(),
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
+    }
+
+    fn run(&self, line: &str) -> (i32, String, String) {
+        self.typing(line, "")
+    }
+}
+
+#[test]
+fn a_bad_file_gets_one_error_that_names_it_and_the_output_stays() {
+    let desk = Desk::with(&[
+        ("empty.sdl", ""),
+        ("letter.sdl", "Dear reader,\nthis is a letter."),
+        ("image.sdl", "\u{89}PNG\r\n\u{1a}\n\0"),
+        ("out.rs", "earlier"),
+    ]);
+    for (name, code) in [("missing.sdl", 2), ("empty.sdl", 1), ("letter.sdl", 1), ("image.sdl", 1)] {
+        let (status, _, errors) = desk.run(&format!("build {name} -o out.rs --message-format short"));
+        assert!(status == code && errors.lines().count() == 1 && errors.contains(name), "{errors}");
+    }
+    assert_eq!(desk.read("out.rs"), "earlier");
+}
+
+#[test]
+fn warnings_can_be_denied_and_read_as_json() {
+    let desk = Desk::with(&[("m.sdl", "/* é */ signal Idle;")]);
+    assert_eq!(desk.run("check m.sdl").0, 0);
+    let (status, _, errors) = desk.run("check m.sdl --deny-warnings --message-format json");
+    let warning: serde_json::Value = serde_json::from_str(&errors).unwrap();
+    assert_eq!(
+        (status, &warning["line"], &warning["column"], &warning["severity"]),
+        (1, &1.into(), &16.into(), &"warning".into())
+    );
+}
+
+#[test]
+fn an_unchanged_file_is_not_rewritten_and_a_model_never_overwritten() {
+    let desk = Desk::with(&[("door.sdl", DOOR)]);
+    let built = || {
+        (
+            desk.run("build door.sdl -o out.rs").0,
+            desk.0.path().join("out.rs").metadata().unwrap().modified().unwrap(),
+        )
+    };
+    assert_eq!(built(), built());
+    assert_eq!(desk.run("build door.sdl").1, desk.read("out.rs"));
+    assert_eq!((desk.run("build door.sdl -o door.sdl").0, desk.read("door.sdl").as_str()), (2, DOOR));
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_result() {
+    let files = [
+        ("m.sdl", "/* Café */ signal S(T);\nprocess P; start;\n output S('é'); stop;\nendprocess;\n"),
+        ("d.asn", "M DEFINITIONS ::= BEGIN\n-- naïve\nT ::= UTF8String\nEND\n"),
+        ("r.scn", "# é\n< S('é')\n"),
+    ];
+    let desk = Desk::with(&files);
+    let clean = desk.run("build .");
+    let savers: [fn(&str) -> Vec<u8>; 8] = [
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.chars().map(|character| character as u8).collect(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace(' ', "\t").into(),
+        |text| text.replace(' ', "\u{a0}").into(),
+        |text| text.trim_end().into(),
+    ];
+    for save in savers {
+        files.iter().for_each(|(name, text)| desk.write(name, &save(text)));
+        assert_eq!((desk.run("build ."), desk.run("run . --scenario r.scn").0), (clean.clone(), 0));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_and_a_folder_that_takes_no_files_are_errors_and_a_closed_pipe_is_none() {
+    let desk = Desk::with(&[("door.sdl", DOOR)]);
+    let full =
+        desk.command("build door.sdl").stdout(std::fs::File::create("/dev/full").unwrap()).output().unwrap();
+    assert!(full.status.code() == Some(2) && String::from_utf8_lossy(&full.stderr).contains("No space left"));
+    assert_eq!(desk.run("build door.sdl -o door.sdl/out.rs").0, 2);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let closed = desk.command("build door.sdl").stdout(writer).output().unwrap();
+    assert_eq!((closed.status.code(), closed.stderr.len()), (Some(0), 0));
+}
+
+#[test]
+fn a_mismatch_names_its_line_and_coverage_what_was_not_taken() {
+    let desk = Desk::with(&[
+        ("door.sdl", DOOR),
+        ("good.scn", "> Push\n< Opened\n"),
+        ("bad.scn", "> Push\n< Opened\nwait 29\n< Closed\n"),
+    ]);
+    let (status, _, errors) = desk.run("run door.sdl --scenario good.scn bad.scn");
+    assert_eq!(
+        (status, errors.as_str()),
+        (1, "bad.scn:4: error: expected `< Closed`, but got nothing more\n1 of 2 scenarios pass\n")
+    );
+    let (status, output, _) = desk.run("run door.sdl --scenario good.scn --coverage --chart run.mmd");
+    assert_eq!(status, 0);
+    assert_eq!(
+        output,
+        "door.sdl:8: not taken: transition `input Push`\ndoor.sdl:9: not taken: transition `input Hold`\n2 of 4 transitions and branches taken\n"
+    );
+    assert!(desk.read("run.mmd").contains("p1->>p0: Opened"));
+}
+
+#[test]
+fn a_dialogue_survives_typing_errors_and_is_saved_as_a_scenario() {
+    let desk = Desk::with(&[("m.sdl", include_str!("../../../cases/core/informal/model.sdl"))]);
+    let (_, output, errors) = desk.typing("run m.sdl", "set Greeting = 100\ncrad(7)\ncard(1)\nno\n1\nundo\ncard(7)\nmaybe\nyes\n3\n2\nvariables\ninputs\nsave s.scn\n");
+    assert!(errors.contains("did you mean `Card`?") && errors.contains("no answer `maybe`"), "{errors}");
+    assert!(
+        output.contains("# Gatekeeper: F = 3") && output.contains("# Gatekeeper: Card(Integer)"),
+        "{output}"
+    );
+    assert_eq!(
+        desk.read("s.scn"),
+        "set Greeting = 100\n> Card(7)\n? 'Card valid?' : 'Yes'\n! 'Log the visit'\n? Look_Up(7, 0) : 3\n< Welcome(103)\n? any : 2\n< Searched\n"
+    );
+    assert_eq!(desk.run("run m.sdl --scenario s.scn").0, 0);
+}
+
+#[test]
+fn a_fault_is_found_by_a_shortest_trace_that_replays() {
+    let desk = Desk::with(&[("m.sdl", STORE)]);
+    assert_eq!(desk.run("explore m.sdl --trace t.scn").0, 1);
+    assert_eq!(desk.read("t.scn").lines().count(), 6);
+    assert_eq!(desk.run("run m.sdl --scenario t.scn --chart t.svg").0, 0);
+    assert!(desk.read("t.svg").contains("fault range at m.sdl:14"));
+    let (status, output, _) = desk.run("explore m.sdl --max-depth 4");
+    assert!(status == 0 && output.contains("partial: it was cut off by --max-depth"), "{output}");
+}
+
+#[test]
+fn a_cover_takes_every_branch() {
+    let desk = Desk::with(&[("m.sdl", include_str!("../../../cases/core/decisions/model.sdl"))]);
+    assert!(desk.run("explore m.sdl --cover tests").1.contains("values were sampled for: Integer"));
+    assert_eq!(
+        desk.run("run m.sdl --scenario tests --coverage").1,
+        "8 of 8 transitions and branches taken\n"
+    );
+}
+
+#[test]
+fn periodic_timers_and_created_instances_give_a_finite_search_with_warnings() {
+    let model = "signal Hire, Lost; process Boss; timer T := 1; start; set(T); nextstate Idle;
+        state Idle; input T; set(T); nextstate -; input Hire; create Hand; output Lost to offspring; nextstate -; endprocess;
+        process Hand (0, 2); timer Life := 2; start; set(Life); nextstate Working;
+        state Working; input Life; decision self = null; (true): nextstate Stuck; (false): stop; enddecision; state Stuck; input Lost; stop; endprocess;";
+    let (status, output, errors) =
+        Desk::with(&[("m.sdl", model)]).run("explore m.sdl --message-format short");
+    assert!(status == 0 && output.starts_with("no fault: all reachable states"), "{output}{errors}");
+    for warning in
+        ["branch `(true)` is never reached", "state `Stuck` is never reached", "`Lost` can be discarded"]
+    {
+        assert!(errors.contains(warning), "{errors}");
+    }
+    let stuck = Desk::with(&[(
+        "m.sdl",
+        "signal Go; process P; start; nextstate A; state A; input Go; nextstate B; state B; endprocess;",
+    )])
+    .run("explore m.sdl")
+    .2;
+    assert!(
+        stuck.contains("dead end: nothing can be consumed with P in B") && stuck.contains("> Go"),
+        "{stuck}"
+    );
+}
+
+#[test]
+fn drawing_marks_what_scenarios_take() {
+    let desk = Desk::with(&[("door.sdl", DOOR), ("good.scn", "> Push\n< Opened\n")]);
+    assert_eq!(desk.run("draw door.sdl -o out --scenario good.scn").0, 0);
+    let sheet = desk.read("out/process-door.svg");
+    assert_eq!(["class=\"taken\"", "class=\"missed\""].map(|class| sheet.matches(class).count()), [2, 2]);
+    assert!(Path::exists(&desk.0.path().join("out/index.html")));
+}
+
+#[test]
+fn each_command_has_an_example_in_its_help() {
+    let desk = Desk::with(&[]);
+    for command in ["check", "build", "run", "draw", "explore", "completions"] {
+        assert!(desk.run(&format!("{command} --help")).1.contains("Example"));
+    }
+    assert_eq!(desk.run("--version").1.trim(), concat!("sdlgen ", env!("CARGO_PKG_VERSION")));
+    assert!(desk.run("completions bash").1.contains("--max-states"));
+    assert_eq!(desk.run("check").0, 2);
+}
