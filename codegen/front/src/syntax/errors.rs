@@ -139,10 +139,7 @@ pub(super) fn explain(
         diagnostic.label("this does not look like SDL");
     }
     let keywords = "task output nextstate decision enddecision input state endstate process endprocess procedure endprocedure signal return";
-    let word = text[..end].trim_end_matches(is_word).len();
-    let previous = text[..word].trim_end();
-    let opening = &previous[previous.trim_end_matches(is_word).len()..];
-    let misspelt = if rules.contains(&Rule::COLON) && rules.len() == 1 { opening } else { &text[word..end] };
+    let misspelt = &text[at..end];
     if whole == Rule::file
         && !keywords.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(misspelt))
         && diagnostic.suggest(misspelt, keywords.split(' ')).help.is_some()

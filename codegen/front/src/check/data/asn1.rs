@@ -87,24 +87,26 @@ impl<'a> Checker<'a> {
                         self.add_name(shared, Space::Literal, part.key(), id);
                     }
                 });
-                if tree.rule == Rule::asn_opaque {
-                    self.refuse_mistyped(tree);
+                if tree.rule == Rule::asn_opaque && self.refuse_mistyped(tree) {
+                    self.declarations[id].entity = Entity::Broken;
                 }
             }
         }
         self.scope = root;
     }
 
-    fn refuse_mistyped(&mut self, tree: &Tree) {
+    fn refuse_mistyped(&mut self, tree: &Tree) -> bool {
         let (scanned, part) =
             (&self.files[&tree.span.file].scanned, tree.span.start as usize..tree.span.end as usize);
         let text = &scanned.blanked[part.clone()];
         let is_plain_type = space_of(tree.name()) == Space::Sort
             && text[tree.name().text.len()..].trim_start().starts_with("::=");
-        if is_plain_type && !BEYOND.iter().any(|word| text.contains(word)) {
+        let is_mistyped = is_plain_type && !BEYOND.iter().any(|word| text.contains(word));
+        if is_mistyped {
             self.diagnostics
                 .extend(scanned.parse(self.model.sources.of(tree.span), Rule::asn_alone, part).err());
         }
+        is_mistyped
     }
 
     pub(in crate::check) fn define_asn1(&mut self, name: Named, tree: &'a Tree, used_at: Span) -> Entity {

@@ -391,22 +391,29 @@ impl Checker<'_> {
             })),
             Kind::Struct(fields) => {
                 // `WITH COMPONENTS` constrains each field alone, so each can be mended alone.
-                let mut parts = initial.items().to_vec();
-                let mut clauses = vec![rule];
-                while let Some(clause) = clauses.pop() {
+                let (mut parts, mut clauses, mut pending) =
+                    (initial.items().to_vec(), Vec::new(), vec![rule]);
+                while let Some(clause) = pending.pop() {
                     if clause.op == Op::If && clause.args[2].op == Op::Const(false.into()) {
-                        clauses.extend(&clause.args[..2]);
-                    } else if !self.model.holds(clause, &parts.iter().cloned().collect()) {
-                        let changes = fields
-                            .iter()
-                            .enumerate()
-                            .flat_map(|(at, field)| of(field.sort).into_iter().map(move |value| (at, value)));
-                        let mut changed =
-                            changes.map(|(at, value)| [&parts[..at], &[value], &parts[at + 1..]].concat());
-                        parts = changed
-                            .find(|parts| self.model.holds(clause, &parts.iter().cloned().collect()))
-                            .unwrap_or(parts.clone());
+                        pending.extend(&clause.args[..2])
+                    } else {
+                        clauses.push(clause)
                     }
+                }
+                for (at, field) in fields.iter().enumerate() {
+                    let broken = |value: &Value| {
+                        let whole = [&parts[..at], std::slice::from_ref(value), &parts[at + 1..]]
+                            .concat()
+                            .into_iter()
+                            .collect();
+                        clauses.iter().filter(|clause| !self.model.holds(clause, &whole)).count()
+                    };
+                    parts[at] = [parts[at].clone()]
+                        .into_iter()
+                        .chain(of(field.sort))
+                        .chain(field.is_optional.then_some(Value::Absent))
+                        .min_by_key(broken)
+                        .unwrap_or(Value::Absent);
                 }
                 found.push(parts.into_iter().collect());
             }

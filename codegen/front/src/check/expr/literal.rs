@@ -72,7 +72,7 @@ impl Checker<'_> {
             return self.refuse(
                 tree.span,
                 format!(
-                    "this string holds more than {} digits",
+                    "this string may hold only {} digits",
                     if width == 1 { "binary" } else { "hexadecimal" }
                 ),
             );

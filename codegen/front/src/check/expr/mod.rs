@@ -59,6 +59,10 @@ impl Checker<'_> {
         if sort == SortId::UNKNOWN || args.iter().any(|arg| arg.sort == SortId::UNKNOWN) {
             return unknown(span);
         }
+        if let (Op::If, Some(Op::Const(truth))) = (&op, args.first().map(|condition| &condition.op)) {
+            let chosen = args[if truth.is_true() { 1 } else { 2 }].clone();
+            return self.coerce(chosen, sort);
+        }
         let values: Option<Vec<_>> = args.iter().map(|arg| self.model.constant(arg).cloned()).collect();
         let expr = Expr::new(op, args, sort, span);
         let Some(values) = values else { return expr };
@@ -229,6 +233,20 @@ impl Checker<'_> {
                 } else {
                     self.coerce(position, index)
                 };
+                if self
+                    .model
+                    .constant(&position)
+                    .is_some_and(|index| self.model.offset(whole.sort, index).is_err())
+                    && self.model.constant(&whole).is_none()
+                {
+                    self.warn(
+                        position.span,
+                        format!(
+                            "this index lies outside {}, so it always faults",
+                            self.model.describe(index)
+                        ),
+                    );
+                }
                 self.make(Op::Index, vec![whole, position], element, span)
             }
             (Kind::List(list), [position]) => {
