@@ -1,7 +1,12 @@
 //! The project's own chores. None of them needs the generated code that is checked in.
 
+mod bench;
+mod browser;
 mod corpus;
 mod differential;
+mod fuzz;
+mod no_panic;
+mod packages;
 mod random;
 mod regen;
 mod scratch;
@@ -33,6 +38,31 @@ enum Task {
         #[arg(long, default_value_t = 0)]
         seed: u64,
     },
+    /// Feed mutations of the project's own files to each parser, and compile some of what is accepted
+    Fuzz {
+        /// How many mutations each of the three parsers gets
+        #[arg(long, default_value_t = 2000, conflicts_with = "minutes")]
+        runs: u64,
+        /// Run each for this long instead
+        #[arg(long)]
+        minutes: Option<u64>,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// Only the parser for files with this extension
+        #[arg(long, value_parser = ["sdl", "asn", "scn"])]
+        only: Option<String>,
+    },
+    /// Link the GSM machines without std, in a way that fails if a panic can be reached
+    NoPanic,
+    /// Measure generated code and the compiler; it needs valgrind, and uses spin if it is there
+    Bench {
+        /// One of: code, compiler, growth, build, explore
+        part: Option<String>,
+    },
+    /// Package the crates, and use them from the packages and from git
+    Packages,
+    /// Open the drawn GSM sheets in chromium, and check their links and that their text fits
+    Browser,
 }
 
 fn root() -> &'static Path {
@@ -43,6 +73,13 @@ fn main() -> std::process::ExitCode {
     let result = match Task::parse() {
         Task::Regen { check } => regen::run(check),
         Task::Differential { models, seed } => differential::run(seed..seed + models),
+        Task::Fuzz { runs, minutes, seed, only } => fuzz::run(runs, minutes, seed, only.as_deref()),
+        Task::NoPanic => no_panic::code_size()
+            .map(|bytes| println!("no panic can be reached in {bytes} bytes of code"))
+            .map(|()| true),
+        Task::Bench { part } => bench::run(part.as_deref()),
+        Task::Packages => packages::run(),
+        Task::Browser => browser::run(),
         Task::Corpus { folder, clippy } => corpus::run(&folder, clippy),
     };
     match result {

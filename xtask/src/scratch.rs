@@ -10,6 +10,24 @@ pub fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
 }
 
+/// Runs a program that must succeed, and gives its standard output and standard error.
+pub fn output(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    if output.status.success() { Ok(text) } else { bail!("{command:?} failed:\n{text}") }
+}
+
+/// Writes a crate of its own, with the workspace's versions of all dependencies.
+pub fn write_crate(folder: &std::path::Path, manifest: &str, files: &[(&str, &str)]) -> Result<()> {
+    let name = folder.file_name().unwrap_or_default().display();
+    replace(
+        &folder.join("Cargo.toml"),
+        &format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n\n{manifest}\n\n[workspace]\n"),
+    )?;
+    std::fs::copy(crate::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
+    Ok(files.iter().try_for_each(|(path, text)| replace(&folder.join(path), text))?)
+}
+
 /// Where chores build, apart from the workspace's own builds and their lock.
 pub fn target() -> PathBuf {
     std::env::var_os("CARGO_TARGET_DIR")
@@ -34,11 +52,9 @@ impl Scratch {
         lock.lock()?;
         let runtime = crate::root().join("runtime");
         let manifest = format!(
-            "[package]\nname = \"scratch\"\nedition = \"2024\"\n\n[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\", \"serde\"] }}\n\n\
-             [profile.dev]\ndebug = false\nincremental = false\n\n[workspace]\n"
+            "[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\"] }}\n[profile.dev]\ndebug = false\nincremental = false"
         );
-        replace(&folder.join("Cargo.toml"), &manifest)?;
-        std::fs::copy(crate::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
+        write_crate(&folder, &manifest, &[])?;
         for (number, code) in &modules {
             replace(&folder.join(format!("src/case{number}.rs")), code)?;
         }

@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
     /// Stores a value in a place, with the checks of each sort on the way.
     pub fn assign(&mut self, place: Expr, value: Expr, span: Span) {
         let value = self.coerce(value, place.sort);
-        if place.sort == SortId::UNKNOWN || matches!(place.op, Op::Variable(_)) && place.op == value.op {
+        if place.sort == SortId::UNKNOWN || self.is_same_place(&place, &value) {
             return;
         } else if place.op == Op::Slice {
             return self.assign_slice(place, value, span);
@@ -181,6 +181,17 @@ impl<'a> Checker<'a> {
         self.assign(copy.clone(), original.clone(), span);
         self.assign(place, value, span);
         self.assign(original, copy, span);
+    }
+
+    /// Whether both are one variable, or one field of it that is always there.
+    fn is_same_place(&self, a: &Expr, b: &Expr) -> bool {
+        a.op == b.op
+            && match (&a.op, a.args.first().map(|whole| self.model.kind(whole.sort))) {
+                (Op::Field(field), Some(Kind::Struct(fields))) => {
+                    !fields[*field].is_optional && self.is_same_place(&a.args[0], &b.args[0])
+                }
+                (op, _) => matches!(op, Op::Variable(_)),
+            }
     }
 
     pub fn pin_indexes(&mut self, mut place: Expr) -> Expr {

@@ -1,0 +1,85 @@
+//! The examples in the manual. Its Rust runs as doctests of this crate.
+
+use sdlgen_front::{Options, files, scenario::Reader, source::Source};
+use sdlgen_sim::explore::{Bounds, explore};
+use std::path::{Path, PathBuf};
+
+fn pages() -> (PathBuf, Vec<Source>) {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let pages = files::find(&[root.join("README.md"), root.join("docs")], &["md"])
+        .unwrap()
+        .iter()
+        .map(|page| files::read(page).unwrap())
+        .collect();
+    (root, pages)
+}
+
+/// Each sheet is checked, and each scenario run on the sheet before it. A comment before a block names
+/// the file that it shows, or says that it is the explorer's trace.
+#[test]
+fn sheets_are_accepted_and_scenarios_pass() {
+    let ((root, pages), mut scenarios) = (pages(), 0);
+    for page in pages {
+        let (parts, mut data, mut model) = (page.text.split("```").collect::<Vec<_>>(), Vec::new(), None);
+        for (before, block) in
+            parts.chunks_exact(2).map(|pair| (pair[0].lines().last().unwrap_or(""), pair[1]))
+        {
+            let (language, text) = block.split_once('\n').unwrap();
+            if let Some(file) = before.strip_prefix("<!-- file: ").and_then(|rest| rest.strip_suffix(" -->"))
+            {
+                assert_eq!(
+                    files::read(&root.join(file)).unwrap().text,
+                    text,
+                    "{} does not show {file} as it is",
+                    page.path
+                );
+            }
+            match language {
+                "asn1" => data.push(("data.asn", text)),
+                "sdl" => {
+                    model = Some(
+                        sdlgen_front::load_texts(
+                            &[&data[..], &[("model.sdl", text)]].concat(),
+                            &Options::default(),
+                        )
+                        .unwrap(),
+                    )
+                }
+                "scn" => {
+                    let model = model.as_ref().unwrap();
+                    assert_eq!(
+                        sdlgen_sim::check(
+                            model,
+                            &Reader::new(model).read(Source::new(&page.path, text)).unwrap()
+                        )
+                        .mismatch,
+                        None
+                    );
+                    assert!(
+                        before != "<!-- trace -->"
+                            || explore(model, &Bounds::default(), &false.into(), |_, _| {}).fault.unwrap().1
+                                == text
+                    );
+                    scenarios += 1;
+                }
+                _ => {}
+            }
+        }
+    }
+    assert!(scenarios >= 6);
+}
+
+#[test]
+fn links_lead_somewhere() {
+    for page in pages().1 {
+        for link in page
+            .text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|link| !link.starts_with("https:"))
+        {
+            assert!(Path::new(&page.path).with_file_name(link).exists(), "{}: {link}", page.path);
+        }
+    }
+}

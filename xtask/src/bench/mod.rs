@@ -1,0 +1,281 @@
+//! Measures generated code, the compiler and the explorer, and prints one table.
+
+mod models;
+
+use crate::scratch::{cargo, output, target, write_crate};
+use anyhow::{Context, Result, ensure};
+use sdlgen_front::files::replace;
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+struct Bench {
+    folder: PathBuf,
+    sdlgen: PathBuf,
+    workloads: PathBuf,
+}
+
+fn row(what: &str, figure: String, target: &str, holds: bool) {
+    println!("| {what} | {figure} | {target}{} |", if holds { "" } else { ": **missed**" });
+}
+
+/// The seconds that a program takes, and its peak memory in MB as Linux last reported it.
+fn watched(command: &mut Command) -> Result<(f64, f64)> {
+    let (start, mut child, mut peak) =
+        (Instant::now(), command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?, 0.0);
+    while child.try_wait()?.is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok())
+            .unwrap_or(peak);
+        std::thread::sleep(Duration::from_micros(200));
+    }
+    ensure!(child.wait()?.success(), "{command:?} failed");
+    Ok((start.elapsed().as_secs_f64(), peak * 1024.0 / 1e6))
+}
+
+impl Bench {
+    fn instructions(&self, program: &Path, arguments: &[&str]) -> Result<f64> {
+        let report = output(
+            Command::new("valgrind")
+                .args(["--tool=callgrind", "--callgrind-out-file=callgrind.out"])
+                .arg(program)
+                .args(arguments)
+                .current_dir(&self.folder),
+        )?;
+        report
+            .lines()
+            .find_map(|line| line.split_once("Collected :")?.1.trim().parse().ok())
+            .context("callgrind counted nothing")
+    }
+
+    fn figures(&self, topic: &str) -> Result<HashMap<String, f64>> {
+        Ok(output(Command::new(&self.workloads).arg(topic))?
+            .lines()
+            .filter_map(|line| line.split_once(' '))
+            .filter_map(|(name, figure)| Some((name.to_owned(), figure.parse().ok()?)))
+            .collect())
+    }
+
+    fn code(&self) -> Result<()> {
+        let (times, sizes, mut counts) = (self.figures("times")?, self.figures("sizes")?, Vec::new());
+        for name in output(Command::new(&self.workloads).arg("list"))?.lines() {
+            // The difference leaves out all that is not an event.
+            let count = (self.instructions(&self.workloads, &[name, "51200"])?
+                - self.instructions(&self.workloads, &[name, "25600"])?)
+                / 25600.0;
+            counts.push((name.to_owned(), count));
+        }
+        for forms in counts.chunk_by(|a, b| a.0.split('/').next() == b.0.split('/').next()) {
+            for (name, count) in forms {
+                let (ratio, is_ours) = (count / forms[0].1, name.ends_with("sdlgen"));
+                let figure = format!(
+                    "{count:.1} instructions an event ({ratio:.2} of hand); time {:.2} of hand",
+                    times[name] / times[&forms[0].0]
+                );
+                row(
+                    name,
+                    figure,
+                    if is_ours { "1.05, and no peer fewer" } else { "" },
+                    !is_ours || ratio <= 1.05 && forms[1..].iter().all(|peer| *count <= peer.1 + 0.05),
+                );
+            }
+        }
+        for workload in ["toggle", "dialogue"] {
+            let [ours, hand] = ["sdlgen", "hand"].map(|form| sizes[&format!("{workload}/{form}")]);
+            row(
+                &format!("{workload}, size"),
+                format!("{ours} bytes; by hand {hand}"),
+                "hand + 8",
+                ours <= hand + 8.0,
+            );
+        }
+        let rates = self.figures("crowd")?;
+        for machines in ["100000", "1000000"] {
+            row(
+                &format!("{machines} HLR machines"),
+                format!(
+                    "{:.1} million events a second ({:.2} of one machine)",
+                    rates[machines] / 1e6,
+                    rates[machines] / rates["1"]
+                ),
+                "",
+                true,
+            );
+        }
+        row(
+            "`no_std` library",
+            format!("{} bytes of code, no allocator, no panic path", crate::no_panic::code_size()?),
+            "it links",
+            true,
+        );
+        Ok(())
+    }
+
+    fn compiler(&self) -> Result<()> {
+        replace(&self.folder.join("ring.sdl"), &models::ring(200))?;
+        let arguments = ["build", "ring.sdl", "-o", "ring.rs"];
+        let (millions, (_, memory)) = (
+            self.instructions(&self.sdlgen, &arguments)? / 1e6,
+            watched(Command::new(&self.sdlgen).args(arguments).current_dir(&self.folder))?,
+        );
+        row(
+            "`build`, 2,000 transitions",
+            format!("{millions:.0} million instructions, {memory:.0} MB"),
+            "300 million, 40 MB",
+            millions <= 300.0 && memory <= 40.0,
+        );
+        Ok(())
+    }
+
+    fn growth(&self) -> Result<()> {
+        for what in models::GROWING {
+            let measure = |count: usize| -> Result<[f64; 3]> {
+                let model = self.folder.join("grown");
+                std::fs::remove_dir_all(&model).ok();
+                models::grown(what, count)
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(file, text)| replace(&model.join(format!("part{file}.sdl")), text))?;
+                let (check, build) = (
+                    self.instructions(&self.sdlgen, &["check", "grown"])?,
+                    self.instructions(&self.sdlgen, &["build", "grown", "-o", "grown.rs"])?,
+                );
+                Ok([check, build, self.folder.join("grown.rs").metadata()?.len() as f64])
+            };
+            let (small, large) = (measure(200)?, measure(2000)?);
+            let [check, build, size] = [0, 1, 2].map(|at| large[at] / small[at]);
+            row(
+                &format!("Ten times the {what}"),
+                format!("`check` {check:.1}, `build` {build:.1}, code size {size:.1}"),
+                "11",
+                check.max(build).max(size) <= 11.0,
+            );
+        }
+        Ok(())
+    }
+
+    fn clean_build(&self) -> Result<()> {
+        let measure = |name: &str, dependency: String| -> Result<(usize, f64)> {
+            let folder = self.folder.join(name);
+            write_crate(
+                &folder,
+                &format!("[build-dependencies]\n{dependency}"),
+                &[("src/lib.rs", ""), ("build.rs", "fn main() {}")],
+            )?;
+            output(cargo().arg("fetch").current_dir(&folder))?;
+            let tree = output(
+                cargo()
+                    .args(["tree", "--quiet", "--edges", "normal,build", "--prefix", "none"])
+                    .current_dir(&folder),
+            )?;
+            std::fs::remove_dir_all(folder.join("target")).ok();
+            let (seconds, _) = watched(
+                cargo().arg("build").current_dir(&folder).env("CARGO_TARGET_DIR", folder.join("target")),
+            )?;
+            Ok((
+                tree.lines().map(|line| line.trim_end_matches(" (*)")).collect::<BTreeSet<_>>().len() - 1,
+                seconds,
+            ))
+        };
+        let (ours, peer) = (
+            measure(
+                "with_sdlgen",
+                format!("sdlgen = {{ path = {:?} }}", crate::root().join("codegen/rust")),
+            )?,
+            measure("with_prost", "prost-build = \"0.14\"".into())?,
+        );
+        row(
+            "A user's clean build",
+            format!("{} crates (prost-build {}); time {:.2} of prost-build", ours.0, peer.0, ours.1 / peer.1),
+            "",
+            true,
+        );
+        Ok(())
+    }
+
+    fn explore(&self) -> Result<()> {
+        replace(&self.folder.join("counters.sdl"), &models::counters())?;
+        replace(&self.folder.join("counters.pml"), models::COUNTERS_IN_PROMELA)?;
+        let command = |program: &Path, arguments: &[&str]| {
+            let mut command = Command::new(program);
+            command.args(arguments).current_dir(&self.folder);
+            command
+        };
+        let search = || command(&self.sdlgen, &["explore", "counters.sdl"]);
+        ensure!(
+            output(&mut search())?.contains("(1000000 states"),
+            "the model no longer has a million states"
+        );
+        let ((seconds, memory), cores) = (watched(&mut search())?, std::thread::available_parallelism()?);
+        row(
+            "`explore`, a million states",
+            format!("{seconds:.1} s on {cores} cores, {memory:.0} MB"),
+            "10 s, 500 MB",
+            seconds < 10.0 && memory < 500.0,
+        );
+        if output(&mut command("spin".as_ref(), &["-o2", "-a", "counters.pml"])).is_ok() {
+            output(&mut command(
+                "cc".as_ref(),
+                &["-O2", "-DSAFETY", "-DBFS", "-DNOREDUCE", "-o", "pan", "pan.c"],
+            ))?;
+            ensure!(
+                output(&mut command(&self.folder.join("pan"), &[]))?.contains("1000000 states, stored"),
+                "spin finds other states"
+            );
+            let (spin, memory) = watched(&mut command(&self.folder.join("pan"), &[]))?;
+            row(
+                "spin, the same states",
+                format!(
+                    "time {:.2} of ours, on one core and without compiling; {memory:.0} MB",
+                    spin / seconds
+                ),
+                "",
+                true,
+            );
+        }
+        Ok(())
+    }
+}
+
+pub fn run(only: Option<&str>) -> Result<bool> {
+    type Part = fn(&Bench) -> Result<()>;
+    let parts: [(&str, Part); 5] = [
+        ("code", Bench::code),
+        ("compiler", Bench::compiler),
+        ("growth", Bench::growth),
+        ("build", Bench::clean_build),
+        ("explore", Bench::explore),
+    ];
+    ensure!(
+        only.is_none_or(|only| parts.iter().any(|(name, _)| *name == only)),
+        "the benchmark has no such part"
+    );
+    let build = |arguments: &[&str]| {
+        output(
+            cargo()
+                .args(["build", "--release"])
+                .args(arguments)
+                .current_dir(crate::root())
+                .env("CARGO_TARGET_DIR", target()),
+        )
+    };
+    build(&["-p", "sdlgen-cli"])?;
+    if only.is_none_or(|only| only == "code") {
+        build(&["-p", "generated-tests", "--example", "workloads"])?;
+    }
+    let bench = Bench {
+        folder: target().join("bench"),
+        sdlgen: target().join("release/sdlgen"),
+        workloads: target().join("release/examples/workloads"),
+    };
+    std::fs::create_dir_all(&bench.folder)?;
+    println!("| What | Measured | Target |\n|---|---|---|");
+    parts
+        .iter()
+        .filter(|(name, _)| only.is_none_or(|only| only == *name))
+        .try_for_each(|(_, part)| part(&bench))
+        .map(|()| true)
+}

@@ -1,0 +1,180 @@
+//! Mutates the project's own files, and takes each through to generated code.
+
+use crate::scratch::{Scratch, target};
+use anyhow::Result;
+use sdlgen_front::scenario::Reader;
+use sdlgen_front::{Options, files, source::Source};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+/// A run that takes longer counts as a hang.
+const PATIENCE: Duration = Duration::from_secs(60);
+const SAMPLE: usize = 60;
+const ODDITIES: [&str; 22] = [
+    "0",
+    "-1",
+    "255",
+    "65536",
+    "9223372036854775807",
+    "18446744073709551615",
+    "1e308",
+    "0.0",
+    "''",
+    "'é'",
+    "{}",
+    "(",
+    ")",
+    "*",
+    ";",
+    ",",
+    "\u{a0}",
+    "’",
+    "self",
+    "Self",
+    "_",
+    "\\",
+];
+
+/// A case's files, by name.
+type Files = Vec<(String, String)>;
+
+fn seeds() -> Result<Vec<Files>> {
+    let read = |case: &Path| {
+        files::find(&[case.to_owned()], &["sdl", "asn", "scn"])?
+            .iter()
+            .map(|path| Ok(files::read(path).map(|source| (source.file_name().to_owned(), source.text))?))
+            .collect()
+    };
+    crate::corpus::cases(&crate::root().join("cases"))?.iter().map(|case| read(case)).collect()
+}
+
+fn tokens(text: &str) -> Vec<&str> {
+    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
+    text.as_bytes()
+        .chunk_by(|a, b| is_word(a) && is_word(b))
+        .filter_map(|token| str::from_utf8(token).ok())
+        .collect()
+}
+
+fn mutate(text: &str, donor: &str, random: &mut fastrand::Rng) -> String {
+    // Whole statements and names keep a file parsing, so that the later stages get their share.
+    let is_by_statement = random.u32(..3) == 0;
+    let split =
+        |text| if is_by_statement { str::split_inclusive(text, [';', '\n']).collect() } else { tokens(text) };
+    let (mut parts, donor): (Vec<&str>, Vec<&str>) = (split(text), split(donor));
+    for _ in 0..random.u32(1..3).min(parts.len() as u32 / 2) {
+        let (at, other, foreign) =
+            (random.usize(..parts.len()), random.usize(..parts.len()), donor[random.usize(..donor.len())]);
+        let alike = |part: &&&str| {
+            part.bytes()
+                .next()
+                .map(|byte| (byte.is_ascii_uppercase(), byte.is_ascii_digit(), byte.is_ascii_lowercase()))
+                == parts[at]
+                    .bytes()
+                    .next()
+                    .map(|byte| (byte.is_ascii_uppercase(), byte.is_ascii_digit(), byte.is_ascii_lowercase()))
+        };
+        match random.u32(..8) {
+            0 => _ = parts.remove(at),
+            1 => parts.swap(at, other),
+            2 => parts.insert(at, parts[other]),
+            3 => parts.insert(at, foreign),
+            4 => parts[at] = ODDITIES[random.usize(..ODDITIES.len())],
+            _ => parts[at] = parts[other..].iter().find(alike).copied().unwrap_or(foreign),
+        }
+    }
+    parts.concat()
+}
+
+/// All that the commands do with a case. Gives its Rust, if it is accepted.
+fn exercise(case: &Files) -> Option<String> {
+    let (scenarios, model): (Vec<_>, Vec<_>) = case
+        .iter()
+        .map(|(name, text)| (name.as_str(), text.as_str()))
+        .partition(|(name, _)| name.ends_with("scn"));
+    let model = sdlgen_front::load_texts(&model, &Options { with_sheets: true, ..Options::default() })
+        .map_err(|report| report.render(false))
+        .ok()?;
+    sdlgen_draw::site(&model, None);
+    for (name, text) in scenarios.into_iter().filter(|_| !model.processes.is_empty()) {
+        if let Ok(scenario) =
+            Reader::new(&model).read(Source::new(name, text)).map_err(|report| report.render(false))
+        {
+            sdlgen_draw::chart(&sdlgen_sim::check(&model, &scenario).trace);
+        }
+    }
+    Some(
+        sdlgen::emit_model(&model, false)
+            .unwrap_or_else(|error| format!("compile_error!({:?});", error.to_string())),
+    )
+}
+
+fn keep(case: &Files, name: &str, finding: &str) -> Result<()> {
+    let folder = target().join("findings").join(name);
+    println!("{}: {finding}", folder.display());
+    Ok(case.iter().try_for_each(|(name, text)| files::replace(&folder.join(name), text))?)
+}
+
+pub fn run(runs: u64, minutes: Option<u64>, seed: u64, only: Option<&str>) -> Result<bool> {
+    let (seeds, mut random, mut findings) = (seeds()?, fastrand::Rng::with_seed(seed), 0);
+    for extension in
+        ["sdl", "asn", "scn"].into_iter().filter(|extension| only.is_none_or(|only| only == *extension))
+    {
+        let targets: Vec<_> = seeds
+            .iter()
+            .flat_map(|case| {
+                (0..case.len())
+                    .filter(|file| case[*file].0.ends_with(extension))
+                    .map(move |file| (case, file))
+            })
+            .collect();
+        let (start, mut count, mut accepted, mut sample) = (Instant::now(), 0, 0, BTreeMap::new());
+        while minutes.map_or(count < runs, |minutes| start.elapsed().as_secs() < 60 * minutes)
+            && findings < 20
+        {
+            let [(case, file), (donor, donated)] = [(); 2].map(|()| targets[random.usize(..targets.len())]);
+            let (mut case, (sender, receiver), name) =
+                (case.clone(), channel(), format!("{extension}-{seed}-{count}"));
+            case[file].1 = mutate(&case[file].1, &donor[donated].1, &mut random);
+            let copy = case.clone();
+            std::thread::spawn(move || sender.send(exercise(&copy)).ok());
+            count += 1;
+            match receiver.recv_timeout(PATIENCE) {
+                Ok(None) => {}
+                Ok(Some(code)) => {
+                    accepted += 1;
+                    // Reservoir sampling, so that the whole run is sampled evenly.
+                    let slot = if accepted <= SAMPLE { accepted - 1 } else { random.usize(..accepted) };
+                    sample.extend(
+                        (slot < SAMPLE * if minutes.is_some() { 10 } else { 1 } && extension != "scn")
+                            .then_some((slot, (name, case, code))),
+                    );
+                }
+                Err(error) => {
+                    findings += 1;
+                    keep(
+                        &case,
+                        &name,
+                        if error == RecvTimeoutError::Timeout { "it hangs" } else { "it panics" },
+                    )?;
+                }
+            }
+        }
+        let mut scratch =
+            Scratch::new(sample.iter().map(|(slot, (.., code))| (*slot, code.clone())).collect())?;
+        scratch.compile(&["check"])?;
+        scratch
+            .failures
+            .iter()
+            .try_for_each(|(slot, reason)| keep(&sample[slot].1, &sample[slot].0, reason))?;
+        findings += scratch.failures.len();
+        println!(
+            ".{extension}: {count} mutations, {accepted} with a model that is accepted, {} of those compiled",
+            sample.len()
+        );
+    }
+    println!("{findings} findings");
+    Ok(findings == 0)
+}
