@@ -72,11 +72,7 @@ fn planted_faults_in_the_password_sheets_are_found() {
     assert_found("guesses", ("provisioning.sdl", "Record!Wpa > 3", "Record!Wpa > 4"), "ends a lock-out");
     assert_found(
         "guesses",
-        (
-            "change-protected.sdl",
-            "PW2(Refusal); (false): return Refusal; (true):",
-            "PW2(Refusal); (true): return Refusal; (false):",
-        ),
+        ("change-protected.sdl", "PW2; (false): return; (true):", "PW2; (true): return; (false):"),
         "without the password",
     );
     assert_found(
@@ -110,5 +106,5 @@ fn planted_faults_in_the_cug_sheets_are_found() {
 #[test]
 fn a_branch_that_cannot_be_taken_is_reported() {
     let model = model("tour", ("pw1.sdl", "(> 3)", "(> 4)"));
-    assert!(search(&model).coverage.report(&model).contains("pw1.sdl:10: not taken: branch `(> 4)`"));
+    assert!(search(&model).coverage.report(&model).contains("pw1.sdl:9: not taken: branch `(> 4)`"));
 }

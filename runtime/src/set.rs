@@ -53,7 +53,20 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
 
     /// The members, in the order of their sort.
     pub fn iter(&self) -> impl Iterator<Item = T> + '_ {
-        (0..BYTES * 8).filter(|position| self.has(*position)).filter_map(T::at)
+        self.positions().filter_map(T::at)
+    }
+
+    fn positions(&self) -> impl Iterator<Item = usize> + '_ {
+        let (mut byte, mut bits) = (0_usize, self.0.first().copied().unwrap_or(0));
+        core::iter::from_fn(move || {
+            while bits == 0 {
+                byte = byte.saturating_add(1);
+                bits = *self.0.get(byte)?;
+            }
+            let position = byte * 8 + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            Some(position)
+        })
     }
 
     #[doc(hidden)]
@@ -66,7 +79,7 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     where
         T: Initial,
     {
-        self.iter().nth(offset as usize).unwrap_or(T::INITIAL)
+        self.positions().nth(offset as usize).and_then(T::at).unwrap_or(T::INITIAL)
     }
 }
 

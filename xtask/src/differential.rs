@@ -91,9 +91,10 @@ fn write_case(seed: u64, folder: &Path) -> Result<()> {
         if (10..2000).contains(&source.text.lines().count()) {
             let scenario =
                 Reader::new(&model).read(source).map_err(|report| anyhow!(report.render(false)))?;
+            // Without the mark, a printed NUL would make the file look like UTF-16.
             return Ok(files::replace(
                 &folder.join("printed.txt"),
-                &sdlgen_sim::check(&model, &scenario).printed,
+                &format!("\u{feff}{}", sdlgen_sim::check(&model, &scenario).printed),
             )?);
         }
     }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use std::process::Command;
 
 const SCRIPT: &str =
-    "SECTIONS { /DISCARD/ : { *(.text.*panic* .text.*rust_begin_unwind*) } } INSERT BEFORE .text;";
+    "SECTIONS { /DISCARD/ : { *(.text.*panicking* .text.*rust_begin_unwind*) } } INSERT BEFORE .text;";
 
 fn link(features: &str) -> Result<Result<String>> {
     let (root, folder) = (crate::root(), target().join("no_panic"));

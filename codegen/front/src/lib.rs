@@ -10,6 +10,7 @@ mod check;
 pub mod diagnostic;
 pub mod files;
 pub mod graph;
+pub mod ids;
 pub mod limits;
 mod load;
 pub mod model;

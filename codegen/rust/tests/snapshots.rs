@@ -28,12 +28,13 @@ fn gsm_functions() {
         format!("{}\n{indent}}}\n", code[start..].split(&format!("\n{indent}}}\n")).next().unwrap())
     };
     // A sheet with states is cut where it waits: what follows a reply is in `ask_password_return`.
-    let sheets: [(&str, &[&str]); 8] = [
+    let sheets: [(&str, &[&str]); 9] = [
         ("pw1", &["pw1"]),
-        ("pw2-pw4", &["ask", "ask_password", "ask_password_return"]),
+        ("pw2", &["again", "ask_password", "ask_password_return"]),
         ("pw3", &["pw3"]),
+        ("pw4", &["pw4"]),
         ("registration", &["register_password_return"]),
-        ("protected-change", &["change_protected_return", "change"]),
+        ("protected-change", &["change"]),
         ("maf14", &["maf14"]),
         ("maf15", &["maf15"]),
         ("groups", &["general_checks", "split", "ignore_groups", "change_groups"]),

@@ -2987,6 +2987,20 @@ pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
 }
 
 #[allow(unused_assignments, unused_variables)]
+pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
+    let mut known: RegistrationData = RegistrationData::INITIAL;
+    let mut at: i64 = 0;
+    while at < record.registrations.length() {
+        known = record.registrations.item(at);
+        if known.code.get() == code.get() {
+            return known.numbers;
+        }
+        at += 1;
+    }
+    Numbers::filled(Number::of::<0>())
+}
+
+#[allow(unused_assignments, unused_variables)]
 /// A service that the subscriber never had is not provisioned.
 pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
     let mut known: ServiceState = ServiceState::INITIAL;
@@ -3004,20 +3018,6 @@ pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
         active: Groups::EMPTY,
         quiescent: Groups::EMPTY,
     }
-}
-
-#[allow(unused_assignments, unused_variables)]
-pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
-    let mut known: RegistrationData = RegistrationData::INITIAL;
-    let mut at: i64 = 0;
-    while at < record.registrations.length() {
-        known = record.registrations.item(at);
-        if known.code.get() == code.get() {
-            return known.numbers;
-        }
-        at += 1;
-    }
-    Numbers::filled(Number::of::<0>())
 }
 
 /// TS 23.011 clause 3.1, figure 3.3: PW3, format check (HLR). A password is four digits.
@@ -3798,7 +3798,7 @@ fn data_for_vlr_counted(
     fuel: &rt::support::Fuel,
 ) -> Result<Visitor, rt::Fault> {
     let mut data: Visitor = Visitor::INITIAL;
-    fuel.burn().ok_or(HLR_SDL.endless(68))?;
+    fuel.burn().ok_or(HLR_SDL.endless(69))?;
     data.groups = record.groups;
     data.operator_barred = record.operator_barred;
     if record.visit.is_some()
@@ -3830,7 +3830,7 @@ fn data_for_vlr_counted(
                         view_at_hlr(record, found.profile.unwrap_or(Profile::INITIAL)),
                     ]),
                 )
-                .ok_or(HLR_SDL.full(78))?;
+                .ok_or(HLR_SDL.full(79))?;
         }
         at += 1;
     }
@@ -3849,11 +3849,11 @@ fn data_for_vlr_counted(
                         record,
                         find_profile(SsCode::of::<146>(), settings)
                             .profile
-                            .ok_or(HLR_SDL.field(84))?,
+                            .ok_or(HLR_SDL.field(85))?,
                     ),
                 ]),
             )
-            .ok_or(HLR_SDL.full(84))?;
+            .ok_or(HLR_SDL.full(85))?;
     }
     Ok(data)
 }
@@ -3869,7 +3869,7 @@ fn status_of(
                 &record,
                 find_profile(Octet::nearest(service.number()), settings)
                     .profile
-                    .ok_or(HLR_SDL.field(97))?,
+                    .ok_or(HLR_SDL.field(98))?,
                 Group::Sms,
             ),
         ),
@@ -4384,8 +4384,8 @@ pub mod hlr {
     #[allow(dead_code)]
     enum AskPasswordCaller {
         Pw2,
-        Pw4,
         RegisterPassword,
+        RegisterPassword2,
     }
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -4486,12 +4486,13 @@ pub mod hlr {
         serde(crate = "rt::serde")
     )]
     pub struct Hlr {
-        model: rt::support::Fingerprint<4809285374803826>,
+        model: rt::support::Fingerprint<6930009913737282>,
         state: State,
         record: Subscriber,
         settings: Settings,
         typed: Password,
-        ended: Abandonment,
+        new_password: Password,
+        work: GroupTask,
         request: Request,
         order: Order,
         visit: Visit,
@@ -4500,20 +4501,7 @@ pub mod hlr {
         ask_password_prompt: Prompt,
         ask_password_caller: AskPasswordCaller,
         ask_password_result: bool,
-        pw2_refusal: Answer,
         pw2_caller: Pw2Caller,
-        pw4_new: Password,
-        pw4_refusal: Answer,
-        register_password_refusal: Answer,
-        register_password_new: Password,
-        register_password_result: Answer,
-        change_protected_request: Request,
-        change_protected_work: GroupTask,
-        change_protected_refusal: Answer,
-        change_protected_result: Answer,
-        handle_request_request: Request,
-        handle_request_checked: CheckedRequest,
-        handle_request_result: Answer,
         pub(super) clock: rt::support::Clock,
         pub(super) timers: rt::support::Timers<Timer, 1>,
         halted: bool,
@@ -4552,7 +4540,8 @@ pub mod hlr {
                 record,
                 settings,
                 typed: Password::INITIAL,
-                ended: Abandonment::Released,
+                new_password: Password::INITIAL,
+                work: GroupTask::INITIAL,
                 request: Request::INITIAL,
                 order: Order::INITIAL,
                 visit: Visit {
@@ -4564,20 +4553,7 @@ pub mod hlr {
                 ask_password_prompt: Prompt::EnterPw,
                 ask_password_caller: AskPasswordCaller::Pw2,
                 ask_password_result: false,
-                pw2_refusal: Answer::INITIAL,
                 pw2_caller: Pw2Caller::RegisterPassword,
-                pw4_new: Password::INITIAL,
-                pw4_refusal: Answer::INITIAL,
-                register_password_refusal: Answer::INITIAL,
-                register_password_new: Password::INITIAL,
-                register_password_result: Answer::INITIAL,
-                change_protected_request: Request::INITIAL,
-                change_protected_work: GroupTask::INITIAL,
-                change_protected_refusal: Answer::INITIAL,
-                change_protected_result: Answer::INITIAL,
-                handle_request_request: Request::INITIAL,
-                handle_request_checked: CheckedRequest::INITIAL,
-                handle_request_result: Answer::INITIAL,
                 clock,
                 timers: rt::support::Timers::IDLE,
                 halted: false,
@@ -4605,9 +4581,14 @@ pub mod hlr {
             &self.typed
         }
 
-        /// Why the last prompt got no reply.
-        pub fn ended(&self) -> Abandonment {
-            self.ended
+        /// One that is yet to be repeated.
+        pub fn new_password(&self) -> &Password {
+            &self.new_password
+        }
+
+        /// What the open request is to do.
+        pub fn work(&self) -> &GroupTask {
+            &self.work
         }
 
         pub fn request(&self) -> &Request {
@@ -4728,116 +4709,51 @@ pub mod hlr {
             match (self.state, input) {
                 (State::Idle, Input::SsRequest(request)) => {
                     self.request = request;
-                    self.handle_request_request = self.request;
                     // TS 23.011 clause 2.2, figure 2.1 sheet 1: a request at the HLR, from its checks to its answer.
-                    self.handle_request_checked = general_checks(
-                        self.handle_request_request,
-                        self.settings,
-                        self.record.operator_barred,
-                        state_of(&self.record, self.handle_request_request.service)
-                            .provisioned,
-                        self.record.groups,
-                    );
-                    if (match self.handle_request_checked {
-                        CheckedRequest::Problem(_) => CheckedRequestSelection::Problem,
-                        CheckedRequest::Task(_) => CheckedRequestSelection::Task,
-                    }) == CheckedRequestSelection::Problem
-                    {
-                        self.handle_request_result = self
-                            .handle_request_checked
-                            .as_problem()
-                            .copied()
-                            .unwrap_or(Answer::INITIAL);
-                        self.handle_request_return(host);
+                    let accept_result = self.accept(host);
+                    if !accept_result {
+                        self.register_password_return();
                     } else {
-                        match self.handle_request_request.operation {
+                        match self.request.operation {
                             Operation::Interrogate => {
-                                self.handle_request_result = Answer::Reported(Report {
-                                    groups: self
-                                        .handle_request_checked
-                                        .as_task()
-                                        .copied()
-                                        .unwrap_or(GroupTask::INITIAL)
-                                        .groups,
-                                    view: view_at_hlr(
-                                        &self.record,
-                                        self
-                                            .handle_request_checked
-                                            .as_task()
-                                            .copied()
-                                            .unwrap_or(GroupTask::INITIAL)
-                                            .profile,
+                                host.output(
+                                    Output::SsAnswer(
+                                        Answer::Reported(Report {
+                                            groups: self.work.groups,
+                                            view: view_at_hlr(&self.record, self.work.profile),
+                                        }),
                                     ),
-                                });
-                                self.handle_request_return(host);
+                                );
+                                self.register_password_return();
                                 return Ok(rt::Outcome::Consumed);
                             }
                             Operation::RegisterPassword => {
-                                // TS 23.011 clause 3.2, figure 3.5: registration of a new password (HLR).
-                                let pw1_result = {
-                                    let mut passed = self.register_password_refusal;
-                                    let result = self.pw1(&mut passed);
-                                    self.register_password_refusal = passed;
-                                    result
-                                };
+                                // TS 23.011 clause 3.2, figure 3.5: registration of a new password (HLR). A step that fails has answered.
+                                let pw1_result = self.pw1(host);
                                 if !pw1_result {
-                                    self.register_password_result = self
-                                        .register_password_refusal;
-                                    self.register_password_return(host);
+                                    self.register_password_return();
                                     return Ok(rt::Outcome::Consumed);
                                 }
                                 self.pw2_caller = Pw2Caller::RegisterPassword;
                             }
                             _ => {
-                                if self
-                                    .handle_request_checked
-                                    .as_task()
-                                    .copied()
-                                    .unwrap_or(GroupTask::INITIAL)
-                                    .profile
-                                    .protected
-                                {
-                                    self.change_protected_request = self.handle_request_request;
-                                    self.change_protected_work = self
-                                        .handle_request_checked
-                                        .as_task()
-                                        .copied()
-                                        .unwrap_or(GroupTask::INITIAL);
-                                    // TS 23.011 clauses 3.3 and 3.4, figures 3.6 and 3.7: activation and deactivation of a protected service (HLR).
-                                    let pw1_result_2 = {
-                                        let mut passed_2 = self.change_protected_refusal;
-                                        let result_2 = self.pw1(&mut passed_2);
-                                        self.change_protected_refusal = passed_2;
-                                        result_2
-                                    };
-                                    if !pw1_result_2 {
-                                        self.change_protected_result = self
-                                            .change_protected_refusal;
-                                        self.change_protected_return(host);
-                                        return Ok(rt::Outcome::Consumed);
-                                    }
-                                    self.pw2_caller = Pw2Caller::ChangeProtected;
-                                } else {
-                                    let change_result = self
-                                        .change(
-                                            self.handle_request_request,
-                                            self
-                                                .handle_request_checked
-                                                .as_task()
-                                                .copied()
-                                                .unwrap_or(GroupTask::INITIAL),
-                                            host,
-                                            fuel,
-                                        )?;
-                                    self.handle_request_result = change_result;
-                                    self.handle_request_return(host);
+                                if !self.work.profile.protected {
+                                    self.change(host, fuel)?;
+                                    self.register_password_return();
                                     return Ok(rt::Outcome::Consumed);
                                 }
+                                // TS 23.011 clauses 3.3 and 3.4, figures 3.6 and 3.7: activation and deactivation of a protected service (HLR).
+                                // A step that fails has answered.
+                                let pw1_result_2 = self.pw1(host);
+                                if !pw1_result_2 {
+                                    self.register_password_return();
+                                    return Ok(rt::Outcome::Consumed);
+                                }
+                                self.pw2_caller = Pw2Caller::ChangeProtected;
                             }
                         }
                         // TS 23.011 clause 3.1, figure 3.2: PW2, check of the password input (HLR).
-                        self.pw2_refusal = Answer::INITIAL;
-                        self.ask(host)?;
+                        self.again(host)?;
                     }
                 }
                 (State::Idle, Input::ProviderOrder(order)) => {
@@ -4872,13 +4788,17 @@ pub mod hlr {
                     self.ask_password_return(host, fuel)?;
                 }
                 (State::WaitForPassword, Input::PasswordTimer) => {
-                    self.ended = Abandonment::TimedOut;
+                    host.output(
+                        Output::SsAnswer(Answer::Abandoned(Abandonment::TimedOut)),
+                    );
                     self.ask_password_result = false;
                     self.ask_password_return(host, fuel)?;
                 }
                 (State::WaitForPassword, Input::Release) => {
                     self.timers.reset(Timer::PasswordTimer);
-                    self.ended = Abandonment::Released;
+                    host.output(
+                        Output::SsAnswer(Answer::Abandoned(Abandonment::Released)),
+                    );
                     self.ask_password_result = false;
                     self.ask_password_return(host, fuel)?;
                 }
@@ -4887,7 +4807,9 @@ pub mod hlr {
                     // The checks made so far may no longer hold
                     self.timers.reset(Timer::PasswordTimer);
                     self.obey(host, fuel)?;
-                    self.ended = Abandonment::Overruled;
+                    host.output(
+                        Output::SsAnswer(Answer::Abandoned(Abandonment::Overruled)),
+                    );
                     self.ask_password_result = false;
                     self.ask_password_return(host, fuel)?;
                 }
@@ -4933,14 +4855,13 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
+            let mut chosen: bool = false;
             let mut pw2_result_3: bool = false;
-            let mut pw4_result_2: bool = false;
             self.ask_password_prompt = Prompt::EnterPw;
             match self.ask_password_caller {
                 AskPasswordCaller::Pw2 => {
                     let ask_password_result = self.ask_password_result;
                     if !ask_password_result {
-                        self.pw2_refusal = Answer::Abandoned(self.ended);
                         pw2_result_3 = false;
                     } else if pw3(&self.typed)
                         && self.typed.into_inner() == self.record.password.into_inner()
@@ -4958,143 +4879,94 @@ pub mod hlr {
                                     4
                                 },
                             )
-                            .ok_or(PW2_SDL.range(18))?;
+                            .ok_or(PW2_SDL.range(17))?;
                         if self.record.wpa.get() == 4 {
                             self.record.control = Control::ByProvider;
                             host.output(Output::Store(self.record));
-                            self.pw2_refusal = Answer::Error(
-                                MapError::NumberOfPwAttemptsViolation,
+                            host.output(
+                                Output::SsAnswer(
+                                    Answer::Error(MapError::NumberOfPwAttemptsViolation),
+                                ),
                             );
                         } else {
                             // Hanging up now buys no guess
                             host.output(Output::Store(self.record));
                             if self.settings.ask_again {
-                                self.ask(host)?;
+                                self.again(host)?;
                                 return Ok(());
                             }
-                            self.pw2_refusal = Answer::Error(MapError::NegativePwCheck);
+                            host.output(
+                                Output::SsAnswer(Answer::Error(MapError::NegativePwCheck)),
+                            );
                         }
                         pw2_result_3 = false;
                     }
                     if self.pw2_caller == Pw2Caller::RegisterPassword {
-                        self.register_password_refusal = self.pw2_refusal;
                         let pw2_result = pw2_result_3;
-                        self.pw2_refusal = Answer::INITIAL;
                         if !pw2_result {
-                            self.register_password_result = self
-                                .register_password_refusal;
-                            self.register_password_return(host);
+                            self.register_password_return();
                         } else {
                             self.ask_password_prompt = Prompt::EnterNewPw;
                             self.ask_password_caller = AskPasswordCaller::RegisterPassword;
                             self.ask_password(host)?;
                         }
                     } else {
-                        self.change_protected_refusal = self.pw2_refusal;
                         let pw2_result_2 = pw2_result_3;
-                        self.pw2_refusal = Answer::INITIAL;
                         self.pw2_caller = Pw2Caller::RegisterPassword;
                         if !pw2_result_2 {
-                            self.change_protected_result = self.change_protected_refusal;
-                            self.change_protected_return(host);
+                            self.register_password_return();
                         } else {
-                            let change_result = self
-                                .change(
-                                    self.change_protected_request,
-                                    self.change_protected_work,
-                                    host,
-                                    fuel,
-                                )?;
-                            self.change_protected_result = change_result;
-                            self.change_protected_return(host);
+                            self.change(host, fuel)?;
+                            self.register_password_return();
                         }
                     }
                 }
-                AskPasswordCaller::Pw4 => {
+                AskPasswordCaller::RegisterPassword => {
                     let ask_password_result_2 = self.ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Pw2;
-                    'part5: {
-                        if !ask_password_result_2 {
-                            self.pw4_refusal = Answer::Abandoned(self.ended);
-                        } else {
-                            if self.typed.into_inner() == self.pw4_new.into_inner() {
-                                pw4_result_2 = true;
-                                break 'part5;
-                            }
-                            self.pw4_refusal = Answer::PasswordFailure(
-                                PasswordFailure::NewPasswordsMismatch,
-                            );
-                        }
-                        pw4_result_2 = false;
-                    }
-                    self.pw4_new = Password::INITIAL;
-                    self.register_password_refusal = self.pw4_refusal;
-                    let pw4_result = pw4_result_2;
-                    self.pw4_refusal = Answer::INITIAL;
-                    if !pw4_result {
-                        self.register_password_result = self.register_password_refusal;
-                        self.register_password_return(host);
+                    if !ask_password_result_2 {
+                        self.register_password_return();
+                    } else if !pw3(&self.typed) {
+                        host.output(
+                            Output::SsAnswer(
+                                Answer::PasswordFailure(PasswordFailure::InvalidFormat),
+                            ),
+                        );
+                        self.register_password_return();
                     } else {
-                        self.record.password = self.register_password_new;
-                        host.output(Output::Store(self.record));
-                        self.register_password_result = Answer::INITIAL;
-                        self.register_password_return(host);
+                        self.new_password = self.typed;
+                        self.ask_password_prompt = Prompt::EnterNewPwAgain;
+                        self.ask_password_caller = AskPasswordCaller::RegisterPassword2;
+                        self.ask_password(host)?;
                     }
                 }
                 _ => {
                     let ask_password_result_3 = self.ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Pw2;
-                    if !ask_password_result_3 {
-                        self.register_password_result = Answer::Abandoned(self.ended);
-                        self.register_password_return(host);
+                    if ask_password_result_3 {
+                        let pw4_result = self.pw4(host);
+                        chosen = pw4_result;
                     } else {
-                        self.register_password_new = self.typed;
-                        if !pw3(&self.register_password_new) {
-                            self.register_password_result = Answer::PasswordFailure(
-                                PasswordFailure::InvalidFormat,
-                            );
-                            self.register_password_return(host);
-                        } else {
-                            self.pw4_new = self.register_password_new;
-                            // TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
-                            self.pw4_refusal = Answer::INITIAL;
-                            self.ask_password_prompt = Prompt::EnterNewPwAgain;
-                            self.ask_password_caller = AskPasswordCaller::Pw4;
-                            self.ask_password(host)?;
-                        }
+                        chosen = false;
                     }
+                    if chosen {
+                        self.record.password = self.new_password;
+                        host.output(Output::Store(self.record));
+                        host.output(Output::SsAnswer(Answer::INITIAL));
+                    }
+                    self.new_password = Password::INITIAL;
+                    self.register_password_return();
                 }
             }
             Ok(())
         }
 
-        fn change_protected_return(&mut self, host: &mut impl Host) {
-            self.change_protected_request = Request::INITIAL;
-            self.change_protected_work = GroupTask::INITIAL;
-            self.change_protected_refusal = Answer::INITIAL;
-            let change_protected_result = self.change_protected_result;
-            self.handle_request_result = change_protected_result;
-            self.handle_request_return(host);
-        }
-
-        fn register_password_return(&mut self, host: &mut impl Host) {
-            self.register_password_refusal = Answer::INITIAL;
-            self.register_password_new = Password::INITIAL;
-            let register_password_result = self.register_password_result;
-            self.handle_request_result = register_password_result;
-            self.handle_request_return(host);
-        }
-
-        fn handle_request_return(&mut self, host: &mut impl Host) {
-            self.handle_request_request = Request::INITIAL;
-            self.handle_request_checked = CheckedRequest::INITIAL;
-            let handle_request_result = self.handle_request_result;
-            host.output(Output::SsAnswer(handle_request_result));
+        fn register_password_return(&mut self) {
             self.typed = Password::INITIAL;
             self.state = State::Idle;
         }
 
-        fn ask(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
+        fn again(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
             self.ask_password_prompt = Prompt::EnterPw;
             self.ask_password_caller = AskPasswordCaller::Pw2;
             self.ask_password(host)?;
@@ -5102,7 +4974,7 @@ pub mod hlr {
         }
 
         fn ask_password(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
-            // TS 23.011 clause 3, figures 3.5 to 3.7: the getPassword exchange (HLR). It fills Typed, or says in Ended why not.
+            // TS 23.011 clause 3, figures 3.5 to 3.7: the getPassword exchange (HLR). It fills Typed, or answers that the request is abandoned.
             //
             // The HLR serves all else meanwhile, so nothing piles up. It saves no signal.
             host.output(Output::GetPassword(self.ask_password_prompt));
@@ -5125,7 +4997,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn().ok_or(HLR_SDL.endless(22))?;
+            fuel.burn().ok_or(HLR_SDL.endless(23))?;
             if self.record.visit.is_some() {
                 host.output(
                     Output::InsertSubscriberData(
@@ -5146,7 +5018,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn().ok_or(HLR_SDL.endless(29))?;
+            fuel.burn().ok_or(HLR_SDL.endless(30))?;
             let verdict = provision(&mut self.record, &self.order, self.settings)?;
             if verdict == Verdict::Accepted {
                 host.output(Output::Store(self.record));
@@ -5164,7 +5036,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn().ok_or(HLR_SDL.endless(39))?;
+            fuel.burn().ok_or(HLR_SDL.endless(40))?;
             self.record.visit = Some(visit);
             host.output(Output::Store(self.record));
             host.output(
@@ -5184,48 +5056,96 @@ pub mod hlr {
             Ok(())
         }
 
+        /// Keeps what is to be done in Work, or answers with the general problem.
+        fn accept(&mut self, host: &mut impl Host) -> bool {
+            let checked = general_checks(
+                self.request,
+                self.settings,
+                self.record.operator_barred,
+                state_of(&self.record, self.request.service).provisioned,
+                self.record.groups,
+            );
+            if (match checked {
+                CheckedRequest::Problem(_) => CheckedRequestSelection::Problem,
+                CheckedRequest::Task(_) => CheckedRequestSelection::Task,
+            }) == CheckedRequestSelection::Problem
+            {
+                host.output(
+                    Output::SsAnswer(
+                        checked.as_problem().copied().unwrap_or(Answer::INITIAL),
+                    ),
+                );
+                return false;
+            }
+            self.work = checked.as_task().copied().unwrap_or(GroupTask::INITIAL);
+            true
+        }
+
         #[allow(unused_assignments, unused_variables)]
         /// The interaction check (ICH), then the change. It is stored before anyone hears of it.
         fn change(
             &mut self,
-            request: Request,
-            work: GroupTask,
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
-        ) -> Result<Answer, rt::Fault> {
+        ) -> Result<(), rt::Fault> {
             let mut refused: Groups = Groups::EMPTY;
             fuel.burn().ok_or(GROUPS_4_EACH_GROUP_SDL.endless(43))?;
+            let items = self.work.groups;
             let mut at: i64 = 0;
-            while at < work.groups.length() {
-                let group = work.groups.item(at);
+            while at < items.length() {
+                let group = items.item(at);
                 let conflicts_result = host
-                    .conflicts(request.operation, request.service, group);
+                    .conflicts(self.request.operation, self.request.service, group);
                 if conflicts_result {
                     refused = refused.with(group);
                 }
                 at += 1;
             }
-            let answer = change_groups(&mut self.record, request, work, refused)?;
+            let answer = change_groups(
+                &mut self.record,
+                self.request,
+                self.work,
+                refused,
+            )?;
             if answer.as_error().is_none() {
                 host.output(Output::Store(self.record));
-                if work.profile.route != Route::HlrOnly {
+                if self.work.profile.route != Route::HlrOnly {
                     self.update_visited(host, fuel)?;
                 }
             }
-            Ok(answer)
+            host.output(Output::SsAnswer(answer));
+            Ok(())
         }
 
         /// TS 23.011 clause 3.1, figure 3.1: PW1, check of the subscription option (HLR).
-        fn pw1(&self, refusal: &mut Answer) -> bool {
-            *refusal = Answer::INITIAL;
+        fn pw1(&self, host: &mut impl Host) -> bool {
             if self.record.control == Control::BySubscriber {
                 return true;
             }
             if self.record.wpa.get() == 4 {
-                *refusal = Answer::Error(MapError::NumberOfPwAttemptsViolation);
+                host.output(
+                    Output::SsAnswer(
+                        Answer::Error(MapError::NumberOfPwAttemptsViolation),
+                    ),
+                );
             } else {
-                *refusal = Answer::Error(MapError::SsSubscriptionViolation);
+                host.output(
+                    Output::SsAnswer(Answer::Error(MapError::SsSubscriptionViolation)),
+                );
             }
+            false
+        }
+
+        /// TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
+        fn pw4(&self, host: &mut impl Host) -> bool {
+            if self.typed.into_inner() == self.new_password.into_inner() {
+                return true;
+            }
+            host.output(
+                Output::SsAnswer(
+                    Answer::PasswordFailure(PasswordFailure::NewPasswordsMismatch),
+                ),
+            );
             false
         }
     }
@@ -5299,7 +5219,7 @@ pub mod vlr {
         serde(crate = "rt::serde")
     )]
     pub struct Vlr {
-        model: rt::support::Fingerprint<4809285374803827>,
+        model: rt::support::Fingerprint<6930009913737283>,
         state: State,
         settings: Settings,
         data: Visitor,
@@ -5579,7 +5499,7 @@ pub mod msc {
         serde(crate = "rt::serde")
     )]
     pub struct Msc {
-        model: rt::support::Fingerprint<4809285374803824>,
+        model: rt::support::Fingerprint<6930009913737280>,
         state: State,
         settings: Settings,
         visit: Visit,
@@ -6026,7 +5946,7 @@ pub mod gmsc {
         serde(crate = "rt::serde")
     )]
     pub struct Gmsc {
-        model: rt::support::Fingerprint<4809285374803825>,
+        model: rt::support::Fingerprint<6930009913737281>,
         state: State,
         phase_1: bool,
         leg: Leg,
@@ -6321,7 +6241,7 @@ pub mod sgsn {
         serde(crate = "rt::serde")
     )]
     pub struct Sgsn {
-        model: rt::support::Fingerprint<4809285374803830>,
+        model: rt::support::Fingerprint<6930009913737286>,
         state: State,
         barring: OutgoingBarring,
         destination: Destination,
@@ -6523,7 +6443,7 @@ pub mod handset {
         serde(crate = "rt::serde")
     )]
     pub struct Handset {
-        model: rt::support::Fingerprint<4809285374803831>,
+        model: rt::support::Fingerprint<6930009913737287>,
         state: State,
         settings: Settings,
         visit: Visit,
@@ -6886,7 +6806,7 @@ pub trait Host {
     serde(crate = "rt::serde")
 )]
 pub struct Network {
-    model: rt::support::Fingerprint<4809285374803826>,
+    model: rt::support::Fingerprint<6930009913737282>,
     hlr: rt::support::Instances<hlr::Hlr, 1>,
     vlr: rt::support::Instances<vlr::Vlr, 1>,
     msc: rt::support::Instances<msc::Msc, 1>,

@@ -2,8 +2,9 @@ use super::{
     Bounds, Expr, ExternalId, Identity, MarkId, Model, Named, NodeId, ProcedureId, ProcessId, SignalId,
     SortId, Value, VariableId,
 };
+use crate::ids::HashSet;
 use crate::source::Span;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug)]
 pub struct Variable {
@@ -268,7 +269,7 @@ impl Model {
     pub fn reachable(&self, entries: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
         let mut pending: Vec<_> = entries.into_iter().collect();
         pending.reverse();
-        let (mut seen, mut found) = (HashSet::new(), Vec::new());
+        let (mut seen, mut found) = (HashSet::default(), Vec::new());
         while let Some(node) = pending.pop() {
             if seen.insert(node) {
                 found.push(node);

@@ -63,7 +63,7 @@ pub struct Model {
     pub functions: Vec<ProcedureId>,
     pub nodes: Vec<Node>,
     /// Names for the nodes that a label or a procedure with states begins at.
-    pub labels: std::collections::HashMap<NodeId, String>,
+    pub labels: crate::ids::HashMap<NodeId, String>,
     pub marks: Vec<Mark>,
     pub sheets: Vec<Sheet>,
     pub links: Vec<Link>,

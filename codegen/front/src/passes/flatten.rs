@@ -5,9 +5,10 @@
 
 use super::CallGraph;
 use crate::check::Checker;
+use crate::ids::HashMap;
 use crate::model::*;
 use crate::source::Span;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 struct Site {
     node: NodeId,
@@ -124,7 +125,7 @@ impl Frame {
         if self.sites.len() > 1 {
             let sort = checker.add_sort(named("caller"), Kind::Enum(Vec::new()), Origin::Internal);
             let caller = checker.add_variable(named("caller"), sort, owner, Role::Hidden);
-            let mut counts = HashMap::new();
+            let mut counts = HashMap::default();
             for site in &self.sites {
                 let name = match site.caller {
                     Owner::Process(process) => checker.model[process].name.text.clone(),

@@ -8,8 +8,8 @@ mod ticks;
 mod unset;
 
 use crate::check::Checker;
+use crate::ids::HashMap;
 use crate::model::*;
-use std::collections::HashMap;
 
 pub(crate) fn run(checker: &mut Checker<'_>) {
     summary::expand_asterisks(checker);
@@ -39,7 +39,7 @@ impl CallGraph {
         });
         let mut pending: Vec<_> =
             model.process_ids().map(Owner::Process).chain(public.map(Owner::Procedure)).collect();
-        let (mut nodes, mut callees) = (HashMap::new(), HashMap::<Owner, Vec<ProcedureId>>::new());
+        let (mut nodes, mut callees) = (HashMap::default(), HashMap::<Owner, Vec<ProcedureId>>::default());
         while let Some(owner) = pending.pop() {
             if nodes.contains_key(&owner) {
                 continue;
@@ -106,7 +106,9 @@ impl CallGraph {
 
     /// For each procedure, whether it can wait in a state or stop its process.
     fn stateful(&self, model: &Model) -> Vec<bool> {
-        self.spread(model, |_, node| matches!(node.action, Action::End { .. } | Action::Stop))
+        self.spread(model, |procedure, node| {
+            !model[procedure].rules.is_empty() || matches!(node.action, Action::End { .. } | Action::Stop)
+        })
     }
 }
 

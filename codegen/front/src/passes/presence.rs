@@ -2,8 +2,9 @@
 
 use super::CallGraph;
 use super::unset::written;
+use crate::ids::HashMap;
 use crate::model::*;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 /// A variable, and the fields that lead from it to one that is there.
 type Facts = BTreeSet<(VariableId, Vec<usize>)>;

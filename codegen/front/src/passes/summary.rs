@@ -2,9 +2,10 @@
 
 use super::CallGraph;
 use crate::check::Checker;
+use crate::ids::HashSet;
 use crate::limits;
 use crate::model::*;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 /// Gives `input *` and `save *` all that their process can be sent.
 pub(super) fn expand_asterisks(checker: &mut Checker<'_>) {
@@ -164,7 +165,7 @@ fn uses(model: &Model, graph: &CallGraph, process: ProcessId) -> (Uses, bool) {
         .filter(|id| model[**id].is_public && model[**id].process == Some(process));
     let mut pending: Vec<_> =
         exported.map(|id| Owner::Procedure(*id)).chain([Owner::Process(process)]).collect();
-    let (mut uses, mut stops, mut seen) = (Uses::default(), false, HashSet::new());
+    let (mut uses, mut stops, mut seen) = (Uses::default(), false, HashSet::default());
     uses.clock = !model[process].timers.is_empty();
     uses.loops_back = model[process].outputs.values().any(|to| *to == Some(process));
     while let Some(owner) = pending.pop() {

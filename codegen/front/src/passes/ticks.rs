@@ -2,8 +2,8 @@
 
 use super::CallGraph;
 use crate::check::Checker;
+use crate::ids::HashMap;
 use crate::model::*;
-use std::collections::HashMap;
 
 /// A procedure that may do more work than this, with all that it calls, counts each of its runs.
 const COSTLY: u64 = 1 << 16;
@@ -52,7 +52,7 @@ pub(super) fn count_steps(checker: &mut Checker<'_>) {
 
 /// An edge of each cycle that is not a short `for` loop, as a node and a position among its successors.
 fn back_edges(checker: &Checker<'_>, nodes: &[NodeId]) -> Vec<(NodeId, usize)> {
-    let (mut is_open, mut found) = (HashMap::new(), Vec::new());
+    let (mut is_open, mut found) = (HashMap::default(), Vec::new());
     for root in nodes {
         let mut path = if is_open.contains_key(root) { Vec::new() } else { vec![(*root, 0)] };
         while let Some((node, position)) = path.pop() {

@@ -2,9 +2,10 @@
 
 use super::CallGraph;
 use crate::check::Checker;
+use crate::ids::{HashMap, HashSet};
 use crate::model::*;
 use crate::source::Span;
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -28,7 +29,7 @@ struct Flow<'m> {
 
 pub(super) fn warn(checker: &mut Checker<'_>) {
     let (model, graph) = (&checker.model, CallGraph::new(&checker.model));
-    let mut assigned_elsewhere: HashMap<Owner, Vec<VariableId>> = HashMap::new();
+    let mut assigned_elsewhere: HashMap<Owner, Vec<VariableId>> = HashMap::default();
     for owner in graph.groups.iter().flatten().map(|procedure| Owner::Procedure(*procedure)) {
         for variable in graph.nodes[&owner]
             .iter()
@@ -51,7 +52,7 @@ pub(super) fn warn(checker: &mut Checker<'_>) {
             model,
             bits,
             assigned_by_calls,
-            reached: HashMap::new(),
+            reached: HashMap::default(),
             pending: VecDeque::new(),
             reads: BTreeMap::new(),
         };
@@ -70,7 +71,7 @@ pub(super) fn warn(checker: &mut Checker<'_>) {
             );
         }
     }
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     warnings
         .into_iter()
         .filter(|(span, _)| seen.insert(*span))
@@ -93,7 +94,7 @@ impl Flow<'_> {
     fn run(&mut self, owner: Owner) {
         let (model, (start, rules)) = (self.model, self.model.body(owner));
         let state = if let Owner::Process(process) = owner { Some(model[process].state) } else { None };
-        let mut rules_in: HashMap<usize, Vec<&Rule>> = HashMap::new();
+        let mut rules_in: HashMap<usize, Vec<&Rule>> = HashMap::default();
         rules.iter().for_each(|rule| {
             rule.states.iter().for_each(|state| rules_in.entry(*state).or_default().push(rule))
         });

@@ -1,7 +1,8 @@
 //! The shape of a graph of actions: its dominators, loops and shared parts.
 
+use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 /// Stands for the callers of a graph, as the dominator of each root.
 const OUTSIDE: usize = 0;
@@ -30,8 +31,8 @@ pub(in crate::emit) struct Flow {
 impl Flow {
     /// `entries` lists a node once for each way in from outside.
     pub fn new(model: &Model, entries: &[NodeId]) -> Self {
-        let mut labels = HashMap::new();
-        let mut resolved: HashMap<NodeId, NodeId> = HashMap::new();
+        let mut labels = HashMap::default();
+        let mut resolved: HashMap<NodeId, NodeId> = HashMap::default();
         let mut resolve = |start: NodeId| {
             let (mut node, mut skipped) = (start, Vec::new());
             while matches!(model[node].action, Action::Skip | Action::Mark(_))
@@ -49,7 +50,7 @@ impl Flow {
             end
         };
         let starts: Vec<_> = entries.iter().map(|entry| resolve(*entry)).collect();
-        let (mut next, mut postorder) = (HashMap::<NodeId, Vec<NodeId>>::new(), Vec::new());
+        let (mut next, mut postorder) = (HashMap::<NodeId, Vec<NodeId>>::default(), Vec::new());
         let mut pending: Vec<_> = starts.iter().map(|start| (*start, false)).collect();
         while let Some((node, is_done)) = pending.pop() {
             if is_done {
@@ -188,7 +189,7 @@ impl Flow {
 
     /// The nodes under each root.
     pub fn by_root(&self) -> HashMap<usize, Vec<usize>> {
-        let mut under: HashMap<usize, Vec<usize>> = HashMap::new();
+        let mut under: HashMap<usize, Vec<usize>> = HashMap::default();
         (1..self.nodes.len()).for_each(|node| under.entry(self.roots[node]).or_default().push(node));
         under
     }

@@ -6,8 +6,9 @@ use super::{Arm, Code, Function, Local, Statement};
 use crate::emit::text::{comment_marker, number};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 /// Where control goes when statements run out.
 #[derive(Clone, Copy, PartialEq)]
@@ -143,8 +144,13 @@ impl Function<'_, '_> {
         let mut body = self.declare_locals(flow, nodes);
         self.labels += usize::from(roots.len() > 1);
         let dispatch = (roots.len() > 1).then_some((self.labels, roots));
-        let mut writer =
-            Writer { function: self, flow, breaks: HashMap::new(), continues: HashMap::new(), dispatch };
+        let mut writer = Writer {
+            function: self,
+            flow,
+            breaks: HashMap::default(),
+            continues: HashMap::default(),
+            dispatch,
+        };
         let Some((label, _)) = dispatch else {
             writer.tree(roots[0], Follow::Exit, &mut body);
             return body;

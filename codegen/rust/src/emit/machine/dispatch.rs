@@ -4,8 +4,8 @@ use super::segments::{Choice, Segments};
 use crate::emit::code::{Arm, Code, Function, Statement, variant};
 use proc_macro2::TokenStream;
 use quote::quote;
+use sdlgen_front::ids::HashSet;
 use sdlgen_front::model::*;
-use std::collections::HashSet;
 
 impl Function<'_, '_> {
     /// The statements of the transition that begins at a node.
@@ -72,7 +72,7 @@ impl Function<'_, '_> {
     ) -> Statement {
         let all = self.model.literals(self.model[process.state].sort).len() * process.inputs.len();
         let (mut covered, mut overlaps) = (
-            HashSet::new(),
+            HashSet::default(),
             choices.iter().map(|choice| choice.rule.states.len() * choice.signals.len()).sum::<usize>()
                 >= all,
         );
@@ -156,7 +156,7 @@ impl Function<'_, '_> {
     ) -> Vec<Statement> {
         let no = || vec![Statement::Return(Code::atom(quote!(false)))];
         // A rule that says no matters only where it comes before one that says yes.
-        let (mut later, mut choices) = (HashSet::new(), Vec::new());
+        let (mut later, mut choices) = (HashSet::default(), Vec::new());
         for choice in segments.choices.iter().rev().filter(|choice| {
             choice.signals.first().is_some_and(|signal| self.model[*signal].kind != SignalKind::Spontaneous)
         }) {

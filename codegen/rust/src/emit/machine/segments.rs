@@ -7,8 +7,8 @@ use crate::emit::names::{Case, Namespace};
 use proc_macro2::TokenStream;
 use quote::quote;
 use sdlgen_front::graph::components;
+use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::*;
-use std::collections::{HashMap, HashSet};
 
 /// An arm of the dispatching `match`: a rule, with the signals of the like rules after it.
 pub(super) struct Choice<'m> {
@@ -76,7 +76,7 @@ impl<'m> Segments<'m> {
             components(flow.nodes.len(), calls).into_iter().filter(|group| is_method(&group[0])).collect();
         let method_of: HashMap<_, _> =
             groups.iter().flat_map(|group| group.iter().map(|root| (*root, group[0]))).collect();
-        let (mut homes, mut shared) = (HashMap::new(), HashSet::new());
+        let (mut homes, mut shared) = (HashMap::default(), HashSet::default());
         let mut note = |variable: VariableId, home: usize| {
             shared.extend((*homes.entry(variable).or_insert(home) != home).then_some(variable))
         };
