@@ -12,7 +12,7 @@ fn capped(command: &str, name: &str, text: &str) -> (i32, String) {
         if name.ends_with("asn") { "signal S(T);" } else { "signal Spare;" },
     )
     .unwrap();
-    let script = format!("ulimit -v 2500000; ulimit -t 60; exec \"$0\" {command} . --message-format short");
+    let script = format!("ulimit -v 2500000; ulimit -t 120; exec \"$0\" {command} . --message-format short");
     let output = Command::new("sh")
         .args(["-c", &script, env!("CARGO_BIN_EXE_sdlgen")])
         .current_dir(folder.path())

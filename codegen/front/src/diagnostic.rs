@@ -105,6 +105,11 @@ impl Report {
         // A type or a procedure is checked once for each use.
         diagnostics.sort();
         diagnostics.dedup();
+        // A long chain passes the limit again and again.
+        let mut is_said = false;
+        diagnostics.retain(|diagnostic| {
+            !diagnostic.message.contains("nesting limit") || !std::mem::replace(&mut is_said, true)
+        });
         Self { sources, diagnostics }
     }
 

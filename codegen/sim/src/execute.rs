@@ -162,7 +162,7 @@ impl<E: Environment> Turn<'_, '_, E> {
     fn act(&mut self, node: &Node) -> Result<(), Halt> {
         match node.action {
             Action::Mark(mark) => self.note(Note::Mark(mark)),
-            Action::Tick => self.burn(node.span)?,
+            Action::Tick(steps) => self.burn(steps, node.span)?,
             Action::Assign => self.value(&node.args[1]).and_then(|value| self.store(&node.args[0], value))?,
             Action::Evaluate => _ = self.value(&node.args[0])?,
             Action::Output { signal, is_addressed } => self.output(signal, is_addressed, node)?,

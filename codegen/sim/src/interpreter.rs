@@ -194,8 +194,8 @@ impl<'m, E: Environment> Turn<'_, 'm, E> {
         self.environment.note(self.world.instances[self.running].pid, note);
     }
 
-    pub fn burn(&mut self, span: Span) -> Result<(), Halt> {
-        self.fuel = self.fuel.checked_sub(1).ok_or(Fault { kind: FaultKind::Loop, span })?;
+    pub fn burn(&mut self, steps: u32, span: Span) -> Result<(), Halt> {
+        self.fuel = self.fuel.checked_sub(steps).ok_or(Fault { kind: FaultKind::Loop, span })?;
         Ok(())
     }
 
@@ -267,7 +267,7 @@ impl<'m, E: Environment> Turn<'_, 'm, E> {
     fn deliver(&mut self, to: Pid, content: Content) -> Result<(), Halt> {
         let Some(id) = to.process() else { return Ok(()) };
         let process = &self.model[id];
-        self.burn(process.name.span)?;
+        self.burn(1, process.name.span)?;
         match (content, self.world.instances.iter().position(|instance| is_for(to, instance.pid))) {
             (Content::Start { parent, parameters }, _) => {
                 let variables = self.interpreter.kept[id.0]
@@ -338,7 +338,7 @@ impl<'m, E: Environment> Turn<'_, 'm, E> {
             } else {
                 return Ok(());
             }
-            self.burn(process.name.span)?;
+            self.burn(1, process.name.span)?;
         }
     }
 

@@ -47,8 +47,8 @@ impl Fuel {
         Self(Cell::new(1_000_000))
     }
 
-    pub fn burn(&self) -> Option<()> {
-        self.0.get().checked_sub(1).map(|left| self.0.set(left))
+    pub fn burn(&self, steps: u32) -> Option<()> {
+        self.0.get().checked_sub(steps).map(|left| self.0.set(left))
     }
 
     pub fn refill(&self) {

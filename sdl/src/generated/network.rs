@@ -3798,7 +3798,7 @@ fn data_for_vlr_counted(
     fuel: &rt::support::Fuel,
 ) -> Result<Visitor, rt::Fault> {
     let mut data: Visitor = Visitor::INITIAL;
-    fuel.burn().ok_or(HLR_SDL.endless(69))?;
+    fuel.burn(3).ok_or(HLR_SDL.endless(69))?;
     data.groups = record.groups;
     data.operator_barred = record.operator_barred;
     if record.visit.is_some()
@@ -4486,7 +4486,7 @@ pub mod hlr {
         serde(crate = "rt::serde")
     )]
     pub struct Hlr {
-        model: rt::support::Fingerprint<6930009913737282>,
+        model: rt::support::Fingerprint<8053156047675234>,
         state: State,
         record: Subscriber,
         settings: Settings,
@@ -4674,7 +4674,7 @@ pub mod hlr {
                 if self.clock.reach(deadline) {
                     fuel.refill();
                 }
-                fuel.burn().ok_or(HLR_SDL.endless(2))?;
+                fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
                 self.receive(timer.expiry(), host, fuel)?;
             }
             Ok(())
@@ -4997,7 +4997,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn().ok_or(HLR_SDL.endless(23))?;
+            fuel.burn(4).ok_or(HLR_SDL.endless(23))?;
             if self.record.visit.is_some() {
                 host.output(
                     Output::InsertSubscriberData(
@@ -5018,7 +5018,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn().ok_or(HLR_SDL.endless(30))?;
+            fuel.burn(4).ok_or(HLR_SDL.endless(30))?;
             let verdict = provision(&mut self.record, &self.order, self.settings)?;
             if verdict == Verdict::Accepted {
                 host.output(Output::Store(self.record));
@@ -5036,7 +5036,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn().ok_or(HLR_SDL.endless(40))?;
+            fuel.burn(1).ok_or(HLR_SDL.endless(40))?;
             self.record.visit = Some(visit);
             host.output(Output::Store(self.record));
             host.output(
@@ -5089,7 +5089,7 @@ pub mod hlr {
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
             let mut refused: Groups = Groups::EMPTY;
-            fuel.burn().ok_or(GROUPS_4_EACH_GROUP_SDL.endless(43))?;
+            fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(43))?;
             let items = self.work.groups;
             let mut at: i64 = 0;
             while at < items.length() {
@@ -5219,7 +5219,7 @@ pub mod vlr {
         serde(crate = "rt::serde")
     )]
     pub struct Vlr {
-        model: rt::support::Fingerprint<6930009913737283>,
+        model: rt::support::Fingerprint<8053156047675235>,
         state: State,
         settings: Settings,
         data: Visitor,
@@ -5499,7 +5499,7 @@ pub mod msc {
         serde(crate = "rt::serde")
     )]
     pub struct Msc {
-        model: rt::support::Fingerprint<6930009913737280>,
+        model: rt::support::Fingerprint<8053156047675232>,
         state: State,
         settings: Settings,
         visit: Visit,
@@ -5946,7 +5946,7 @@ pub mod gmsc {
         serde(crate = "rt::serde")
     )]
     pub struct Gmsc {
-        model: rt::support::Fingerprint<6930009913737281>,
+        model: rt::support::Fingerprint<8053156047675233>,
         state: State,
         phase_1: bool,
         leg: Leg,
@@ -6241,7 +6241,7 @@ pub mod sgsn {
         serde(crate = "rt::serde")
     )]
     pub struct Sgsn {
-        model: rt::support::Fingerprint<6930009913737286>,
+        model: rt::support::Fingerprint<8053156047675238>,
         state: State,
         barring: OutgoingBarring,
         destination: Destination,
@@ -6443,7 +6443,7 @@ pub mod handset {
         serde(crate = "rt::serde")
     )]
     pub struct Handset {
-        model: rt::support::Fingerprint<6930009913737287>,
+        model: rt::support::Fingerprint<8053156047675239>,
         state: State,
         settings: Settings,
         visit: Visit,
@@ -6806,7 +6806,7 @@ pub trait Host {
     serde(crate = "rt::serde")
 )]
 pub struct Network {
-    model: rt::support::Fingerprint<6930009913737282>,
+    model: rt::support::Fingerprint<8053156047675234>,
     hlr: rt::support::Instances<hlr::Hlr, 1>,
     vlr: rt::support::Instances<vlr::Vlr, 1>,
     msc: rt::support::Instances<msc::Msc, 1>,
@@ -7050,7 +7050,7 @@ impl Network {
         };
         match letter.content {
             Content::Start_Hlr(value1, value2) => {
-                fuel.burn().ok_or(HLR_SDL.endless(2))?;
+                fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
                 let machine = hlr::Hlr::begin(self.clock, value1, value2, link)?;
                 self.clock = machine.clock;
                 self.hlr.add(letter.to, machine);
@@ -7061,7 +7061,7 @@ impl Network {
                 }
             }
             Content::Hlr(input) => {
-                fuel.burn().ok_or(HLR_SDL.endless(2))?;
+                fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
                 let Some((pid, machine)) = self.hlr.reach(letter.to) else {
                     return Ok(rt::Outcome::Discarded)
                 };
@@ -7072,7 +7072,7 @@ impl Network {
                 if link.post.has_overflowed { Err(HLR_SDL.full(2)) } else { Ok(outcome) }
             }
             Content::Start_Vlr(value1) => {
-                fuel.burn().ok_or(VLR_SDL.endless(3))?;
+                fuel.burn(1).ok_or(VLR_SDL.endless(3))?;
                 let machine = vlr::Vlr::begin(value1, link)?;
                 self.vlr.add(letter.to, machine);
                 if link.post.has_overflowed {
@@ -7082,7 +7082,7 @@ impl Network {
                 }
             }
             Content::Vlr(input) => {
-                fuel.burn().ok_or(VLR_SDL.endless(3))?;
+                fuel.burn(1).ok_or(VLR_SDL.endless(3))?;
                 let Some((pid, machine)) = self.vlr.reach(letter.to) else {
                     return Ok(rt::Outcome::Discarded)
                 };
@@ -7091,7 +7091,7 @@ impl Network {
                 if link.post.has_overflowed { Err(VLR_SDL.full(3)) } else { Ok(outcome) }
             }
             Content::Start_Msc(value1) => {
-                fuel.burn().ok_or(MSC_SDL.endless(2))?;
+                fuel.burn(1).ok_or(MSC_SDL.endless(2))?;
                 let machine = msc::Msc::begin(value1, link)?;
                 self.msc.add(letter.to, machine);
                 if link.post.has_overflowed {
@@ -7101,7 +7101,7 @@ impl Network {
                 }
             }
             Content::Msc(input) => {
-                fuel.burn().ok_or(MSC_SDL.endless(2))?;
+                fuel.burn(1).ok_or(MSC_SDL.endless(2))?;
                 let Some((pid, machine)) = self.msc.reach(letter.to) else {
                     return Ok(rt::Outcome::Discarded)
                 };
@@ -7110,7 +7110,7 @@ impl Network {
                 if link.post.has_overflowed { Err(MSC_SDL.full(2)) } else { Ok(outcome) }
             }
             Content::Start_Gmsc(value1) => {
-                fuel.burn().ok_or(GMSC_SDL.endless(2))?;
+                fuel.burn(1).ok_or(GMSC_SDL.endless(2))?;
                 let machine = gmsc::Gmsc::begin(value1, link)?;
                 self.gmsc.add(letter.to, machine);
                 if link.post.has_overflowed {
@@ -7120,7 +7120,7 @@ impl Network {
                 }
             }
             Content::Gmsc(input) => {
-                fuel.burn().ok_or(GMSC_SDL.endless(2))?;
+                fuel.burn(1).ok_or(GMSC_SDL.endless(2))?;
                 let Some((pid, machine)) = self.gmsc.reach(letter.to) else {
                     return Ok(rt::Outcome::Discarded)
                 };
@@ -7133,7 +7133,7 @@ impl Network {
                 }
             }
             Content::Start_Sgsn => {
-                fuel.burn().ok_or(SGSN_SDL.endless(2))?;
+                fuel.burn(1).ok_or(SGSN_SDL.endless(2))?;
                 let machine = sgsn::Sgsn::begin(link)?;
                 self.sgsn.add(letter.to, machine);
                 if link.post.has_overflowed {
@@ -7143,7 +7143,7 @@ impl Network {
                 }
             }
             Content::Sgsn(input) => {
-                fuel.burn().ok_or(SGSN_SDL.endless(2))?;
+                fuel.burn(1).ok_or(SGSN_SDL.endless(2))?;
                 let Some((pid, machine)) = self.sgsn.reach(letter.to) else {
                     return Ok(rt::Outcome::Discarded)
                 };
@@ -7156,7 +7156,7 @@ impl Network {
                 }
             }
             Content::Start_Handset(value1) => {
-                fuel.burn().ok_or(HANDSET_SDL.endless(2))?;
+                fuel.burn(1).ok_or(HANDSET_SDL.endless(2))?;
                 let machine = handset::Handset::begin(value1, link)?;
                 self.handset.add(letter.to, machine);
                 if link.post.has_overflowed {
@@ -7166,7 +7166,7 @@ impl Network {
                 }
             }
             Content::Handset(input) => {
-                fuel.burn().ok_or(HANDSET_SDL.endless(2))?;
+                fuel.burn(1).ok_or(HANDSET_SDL.endless(2))?;
                 let Some((pid, machine)) = self.handset.reach(letter.to) else {
                     return Ok(rt::Outcome::Discarded)
                 };

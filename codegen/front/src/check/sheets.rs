@@ -162,9 +162,9 @@ impl Checker<'_> {
                 }
                 Rule::task => (
                     Shape::Task,
-                    tree.kids[1..]
+                    tree.kids
                         .iter()
-                        .filter(|step| step.rule != Rule::remark)
+                        .filter(|step| !matches!(step.rule, Rule::TASK | Rule::remark))
                         .map(|step| self.text_of(std::slice::from_ref(step)))
                         .collect::<Vec<_>>()
                         .join(",\n"),

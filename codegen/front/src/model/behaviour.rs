@@ -209,8 +209,8 @@ pub enum Action {
     Write {
         ends_line: bool,
     },
-    /// Counts a step toward the `loop` fault.
-    Tick,
+    /// Counts steps toward the `loop` fault.
+    Tick(u32),
     /// Goes to the first successor if the condition holds.
     If,
     /// One successor for each set of ranges, and a last one for all other values.

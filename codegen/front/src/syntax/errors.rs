@@ -53,7 +53,7 @@ fn describe(rule: Rule) -> Option<String> {
         action => "an action",
         trigger => "an input",
         answer => "an answer",
-        assignment => "an assignment",
+        assignment | loop_task => "an assignment",
         string => "a string",
         path => "`from`",
         asn_file | asn_module => "a module",

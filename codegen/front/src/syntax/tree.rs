@@ -129,6 +129,7 @@ impl Builder<'_> {
         kids.shrink_to_fit();
         Ok(match rule {
             asn_value => asn1_value(kids, span),
+            loop_task => Tree::node(task, span, kids),
             asn_braces => Tree::node(braces, span, kids),
             asn_named => Tree::node(named, span, kids),
             _ => Tree::node(rule, span, kids),

@@ -431,7 +431,7 @@ impl Emitter<'_> {
             number(id.0 as i128),
         );
         let (burn, clock) = (
-            quote!(fuel.burn().ok_or(#endless)?;),
+            quote!(fuel.burn(1).ok_or(#endless)?;),
             process.uses.clock.then(|| quote!(self.clock = machine.clock;)),
         );
         let stopped = process

@@ -82,7 +82,9 @@ pub(crate) struct Chooser<'c> {
     /// For each question so far, the answer to give and how many there are.
     pub answers: Vec<(usize, usize)>,
     asked: usize,
+    /// Those of the last step, each once.
     pub marks: Vec<MarkId>,
+    is_marked: Vec<bool>,
     /// Signals from a process that were discarded, and who they were for.
     pub discards: BTreeSet<(SignalId, Option<ProcessId>)>,
     pub entered: BTreeSet<(ProcessId, usize)>,
@@ -116,7 +118,9 @@ impl Environment for Chooser<'_> {
 
     fn note(&mut self, by: Pid, note: Note<'_>) {
         match note {
-            Note::Mark(mark) => self.marks.push(mark),
+            Note::Mark(mark) if !std::mem::replace(&mut self.is_marked[mark.0], true) => {
+                self.marks.push(mark)
+            }
             Note::State(state) => self.entered.extend(by.process().map(|process| (process, state))),
             Note::Consumed(_) => self.has_consumed = true,
             Note::Discarded(message)
@@ -164,6 +168,7 @@ impl<'c> Chooser<'c> {
             answers: Vec::new(),
             asked: 0,
             marks: Vec::new(),
+            is_marked: vec![false; menu.model.marks.len()],
             discards: BTreeSet::new(),
             entered: BTreeSet::new(),
             has_consumed: false,
@@ -181,7 +186,7 @@ impl<'c> Chooser<'c> {
         stimulus: Option<&Stimulus>,
     ) -> Result<(), Halt> {
         self.asked = 0;
-        self.marks.clear();
+        self.marks.drain(..).for_each(|mark| self.is_marked[mark.0] = false);
         let Some(stimulus) = stimulus else {
             let result;
             (*world, result) = interpreter.start((*self.menu.settings[settings]).clone(), self);

@@ -203,7 +203,7 @@ impl Search<'_> {
             (chooser.answers, chooser.lines) = (step.answers.clone(), Some(lines));
             let result = chooser.step(&mut interpreter, &mut world, step.settings, step.stimulus.as_ref());
             lines = chooser.lines.take().unwrap_or_default();
-            marks.append(&mut chooser.marks);
+            marks.extend(&chooser.marks);
             if let Err(Halt::Fault(fault)) = result {
                 lines.push(format!("fault {}", fault.kind.name()));
             }

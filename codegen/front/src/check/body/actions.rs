@@ -38,7 +38,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn transition(&mut self, tree: &'a Tree) {
         let mut is_dead = false;
-        for action in tree.kids.iter().filter(|kid| !matches!(kid.rule, Rule::TASK | Rule::remark)) {
+        for action in &tree.kids {
             if self.body.cursor.is_none()
                 && action.rule != Rule::label
                 && !std::mem::replace(&mut is_dead, true)

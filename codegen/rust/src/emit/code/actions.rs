@@ -54,7 +54,7 @@ impl Function<'_, '_> {
                 quote!(#setup #timers.reset(#key); #unqueue)
             }
             Action::Write { ends_line } => self.write(args, ends_line),
-            Action::Tick => self.burn(span),
+            Action::Tick(steps) => self.burn(steps, span),
             Action::Stop => {
                 let process = &self.model[self.scope.process?];
                 let (state, stopped) = (

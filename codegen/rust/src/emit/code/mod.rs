@@ -103,10 +103,11 @@ impl<'e, 'm> Function<'e, 'm> {
         self.emitter.fault(kind, span)
     }
 
-    pub fn burn(&mut self, span: Span) -> TokenStream {
+    pub fn burn(&mut self, steps: u32, span: Span) -> TokenStream {
         self.needs.fuel = true;
         let fault = self.fault("endless", span);
-        quote!(fuel.burn().ok_or(#fault)?;)
+        let steps = super::text::number(steps.into());
+        quote!(fuel.burn(#steps).ok_or(#fault)?;)
     }
 
     /// A field of the machine.

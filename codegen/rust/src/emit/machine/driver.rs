@@ -153,7 +153,7 @@ impl<'m> Writer<'_, 'm> {
                 quote!(if #free #call { #host.observe(rt::Step::State(#state)); })
             });
             let (search, branches) = queued.map_or((None, None), |(search, branch)| (Some(search), Some(branch)));
-            let (branches, burn) = (branches.into_iter().chain(continuous), function.burn(process.name.span));
+            let (branches, burn) = (branches.into_iter().chain(continuous), function.burn(1, process.name.span));
             plain(quote!(loop { #search #(#branches else)* { break; } #burn }))
         })
     }
@@ -182,7 +182,7 @@ impl<'m> Writer<'_, 'm> {
         self.method(heading, None, |function| {
             let (timers, burn, receive) = (
                 function.field("timers", true),
-                function.burn(span),
+                function.burn(1, span),
                 function.call(receive, &[sender, vec![quote!(timer.expiry())]].concat()),
             );
             plain(quote! {
