@@ -183,14 +183,18 @@ fn total_width(branches: &[Part]) -> f64 {
 }
 
 impl Layout {
-    /// The parts of a sheet, each of which fits a page.
-    pub fn parts(flows: &[model::Flow]) -> Vec<Drawing> {
+    /// The parts of a sheet, each of which fits a page. The first leaves some height to what is above it.
+    pub fn parts(flows: &[model::Flow], taken: f64) -> Vec<Drawing> {
         let (mut layout, mut all) = (Self::default(), Vec::new());
         for flow in flows {
             if let [state @ model::Symbol { shape: Shape::State, .. }] = &flow[..] {
                 layout.state(state);
             } else {
-                let part = layout.flow(flow, PAGE.1, &Onward::default());
+                let part = layout.flow(
+                    flow,
+                    if all.is_empty() { PAGE.1 - taken } else { PAGE.1 },
+                    &Onward::default(),
+                );
                 layout.parts.push((0, part.drawing));
             }
             layout.parts.sort_by_key(|(number, _)| *number);

@@ -22,7 +22,9 @@ pub(crate) fn pages(sheet: &Sheet) -> Vec<Drawing> {
         drawing
     });
     let (mut pages, mut x, mut y) = (vec![Drawing::default()], 0.0, 0.0);
-    for part in boxes.chain(Layout::parts(&sheet.flows)) {
+    for part in
+        boxes.chain(Layout::parts(&sheet.flows, (text::extent(&lines).1 + 2.0 * SPACING).min(PAGE.1 / 3.0)))
+    {
         let filled = pages.last().map_or(0.0, |page| page.height);
         if x > 0.0 && (x + part.width() > PAGE.0 || y > 0.0 && y + part.height > PAGE.1) {
             (x, y) = (0.0, filled + SPACING);

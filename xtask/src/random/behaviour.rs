@@ -22,7 +22,11 @@ impl Generator {
             .filter(|_| self.in_process)
             .map(|variable| format!("output Out_{sort}({variable});"))
             .unwrap_or_default();
-        format!("{}{report} {}\n", self.actions(2, endings), self.ending(endings))
+        format!(
+            "{}{report} {}\n",
+            self.actions(if self.is_small { 1 } else { 2 }, endings),
+            self.ending(endings)
+        )
     }
 
     fn action(&mut self, depth: u32, endings: Endings<'_>) -> String {
@@ -223,6 +227,7 @@ impl Generator {
             let stimulus = target.map_or(signal.clone(), |target| format!("{signal}({target})"));
             text += &match self.random.u32(..12) {
                 0..4 => continue,
+                _ if self.is_small && !self.one_in(3) => continue,
                 4 if signal != "none" => format!("save {signal};\n"),
                 5 => format!("priority input {stimulus}; {}", self.transition(endings)),
                 6 => format!("input {stimulus}; {} {}", self.guard(), self.transition(endings)),

@@ -46,13 +46,25 @@ pub struct Generator {
     /// While it is set, expressions have no effects.
     is_quiet: bool,
     peers: usize,
+    /// Most models are small, since rustc's time is what a long run costs.
+    is_small: bool,
 }
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
         let (random, sorts, scope, procedures) =
             (fastrand::Rng::with_seed(seed), Vec::new(), Vec::new(), Vec::new());
-        Self { random, sorts, scope, procedures, labels: 0, in_process: false, is_quiet: false, peers: 0 }
+        Self {
+            random,
+            sorts,
+            scope,
+            procedures,
+            labels: 0,
+            in_process: false,
+            is_quiet: false,
+            peers: 0,
+            is_small: !seed.is_multiple_of(8),
+        }
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
@@ -72,10 +84,12 @@ impl Generator {
         self.sorts = SORTS
             .iter()
             .enumerate()
-            .filter(|(position, _)| *position < 3 || self.random.u32(..3) == 0)
+            .filter(|(position, _)| {
+                *position < 3 || self.random.u32(..if self.is_small { 7 } else { 3 }) == 0
+            })
             .map(|(_, sort)| *sort)
             .collect();
-        self.peers = self.pick(&[0, 0, 1, 2]);
+        self.peers = self.pick(if self.is_small { &[0, 0, 0, 0, 0, 0, 1, 2] } else { &[0, 0, 1, 2][..] });
         let signals: String = self
             .sorts
             .iter()

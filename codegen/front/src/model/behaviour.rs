@@ -113,7 +113,8 @@ pub struct Uses {
 #[derive(Clone, Debug)]
 pub struct Rule {
     /// Positions among the literals of the process's state.
-    pub states: Vec<usize>,
+    /// The rules of `state *` share theirs.
+    pub states: std::sync::Arc<[usize]>,
     /// Narrows the rule to states of an aggregation's part.
     pub when: Option<Expr>,
     pub trigger: Trigger,

@@ -12,6 +12,8 @@ use std::rc::Rc;
 enum Point {
     Node(NodeId),
     State(usize),
+    /// The rules that share one list of states.
+    Rules(usize),
 }
 
 /// One bit for each variable that may still be unset. Most points share theirs with the point before.
@@ -94,16 +96,26 @@ impl Flow<'_> {
     fn run(&mut self, owner: Owner) {
         let (model, (start, rules)) = (self.model, self.model.body(owner));
         let state = if let Owner::Process(process) = owner { Some(model[process].state) } else { None };
-        let mut rules_in: HashMap<usize, Vec<&Rule>> = HashMap::default();
-        rules.iter().for_each(|rule| {
-            rule.states.iter().for_each(|state| rules_in.entry(*state).or_default().push(rule))
-        });
+        let (mut groups, mut groups_in) =
+            (HashMap::<usize, Vec<&Rule>>::default(), HashMap::<usize, Vec<usize>>::default());
+        for rule in rules {
+            let group = rule.states.as_ptr().addr();
+            if !groups.contains_key(&group) {
+                rule.states.iter().for_each(|state| groups_in.entry(*state).or_default().push(group));
+            }
+            groups.entry(group).or_default().push(rule);
+        }
         self.reach(Point::Node(start), &Rc::new(vec![u64::MAX; self.bits.len().div_ceil(64)]));
         while let Some(point) = self.pending.pop_front() {
             let mut unset = self.reached[&point].clone();
             match point {
-                Point::State(state) => {
-                    for rule in rules_in.get(&state).into_iter().flatten() {
+                Point::State(state) => groups_in
+                    .get(&state)
+                    .into_iter()
+                    .flatten()
+                    .for_each(|group| self.reach(Point::Rules(*group), &unset)),
+                Point::Rules(group) => {
+                    for rule in &groups[&group] {
                         let mut unset = unset.clone();
                         rule.provided().inspect(|condition| self.read(condition, &unset));
                         if let Trigger::Input { targets, .. } = &rule.trigger {

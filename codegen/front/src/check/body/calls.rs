@@ -515,7 +515,7 @@ impl<'a> Checker<'a> {
 
     /// A state with no input for an exported procedure still runs it.
     pub(super) fn answer_exported(&mut self, process: ProcessId) {
-        let states: Vec<_> =
+        let states: Arc<[_]> =
             (0..self.model.literals(self.model[self.model[process].state].sort).len()).collect();
         for signal in self.model[process]
             .inputs

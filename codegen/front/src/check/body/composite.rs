@@ -31,6 +31,7 @@ impl<'a> Checker<'a> {
         }
         let (id, scope) = (self.add_state(level, name.clone()), self.new_scope(Some(self.scope)));
         self.body.states.all[id].scope = scope;
+        self.body.states.all[level].composites.push(id);
         if self.body.states.all[level].is_aggregation {
             let variable = self.state_variable(name.clone(), Owner::Process(process));
             for literal in ["Finished", "Starting"] {
@@ -182,12 +183,7 @@ impl<'a> Checker<'a> {
         if tree.has(Rule::MINUS) {
             let all = &self.body.states.all;
             let is_history = tree.has(Rule::STAR) || self.body.states.in_connect;
-            let composite: Vec<_> = all[level]
-                .children
-                .iter()
-                .copied()
-                .filter(|state| !is_history && (!all[*state].starts.is_empty() || all[*state].is_aggregation))
-                .collect();
+            let composite = if is_history { Vec::new() } else { all[level].composites.clone() };
             self.for_active(&composite, span, |checker, state, span| checker.enter(state, None, span));
             return self.end(level, true, span);
         }

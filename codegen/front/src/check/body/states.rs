@@ -6,6 +6,7 @@ use crate::model::{self, *};
 use crate::source::Span;
 use crate::syntax::{Rule, Tree};
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 /// The tree of a body's states. The first stands for the body itself.
 #[derive(Default)]
@@ -22,6 +23,8 @@ pub(super) struct State {
     pub name: Named,
     pub parent: usize,
     pub children: Vec<usize>,
+    /// Those of them that are composite.
+    pub composites: Vec<usize>,
     /// The variable that says whether it is active: the process's state, or that of an aggregation's part.
     pub variable: VariableId,
     /// For a basic state or an aggregation, that variable's value.
@@ -36,6 +39,55 @@ pub(super) struct State {
     pub connects: HashMap<String, NodeId>,
     /// For an aggregation, where each transition of a part goes on.
     pub onward: NodeId,
+}
+
+/// The states that a `state` names.
+#[derive(Clone)]
+struct Covered {
+    states: Arc<[usize]>,
+    literals: Arc<[usize]>,
+    when: Option<Expr>,
+}
+
+/// The triggers of one level so far. A signal of `None` is `*`.
+#[derive(Default)]
+struct Level {
+    rules: Vec<(Rank, model::Rule)>,
+    /// What a plain `state *` covers, kept so that each costs no more than any other state.
+    all: Option<Covered>,
+    everywhere: HashMap<Option<SignalId>, Span>,
+    /// For each signal, the states that have a trigger for it: where, and whether by `state *(...)`.
+    taken: HashMap<Option<SignalId>, std::collections::BTreeMap<usize, (Span, bool)>>,
+}
+
+impl Level {
+    /// Notes a trigger, and gives a state that already has one for the signal.
+    fn take(
+        &mut self,
+        signal: Option<SignalId>,
+        states: &[usize],
+        own: (Span, bool),
+        is_everywhere: bool,
+    ) -> Option<(usize, (Span, bool))> {
+        let (taken, earlier) = (
+            self.taken.entry(signal).or_default(),
+            self.everywhere.get(&signal).and_then(|span| Some((*states.first()?, (*span, true)))),
+        );
+        if is_everywhere {
+            self.everywhere.insert(signal, own.0);
+            return earlier.or_else(|| {
+                taken
+                    .iter()
+                    .max_by_key(|(_, (_, is_asterisk))| *is_asterisk)
+                    .map(|(state, first)| (*state, *first))
+            });
+        }
+        states
+            .iter()
+            .filter_map(|state| Some((*state, taken.insert(*state, own)?)))
+            .max_by_key(|(_, first)| first.1 == own.1)
+            .or(earlier)
+    }
 }
 
 /// Named signals go before `*`, and continuous signals by their priority.
@@ -157,7 +209,7 @@ impl<'a> Checker<'a> {
     }
 
     fn lower_level(&mut self, level: usize, tree: &'a Tree) {
-        let (mut rules, mut taken) = (Vec::new(), HashMap::new());
+        let mut triggers = Level::default();
         for part in &tree.kids {
             match part.rule {
                 Rule::start => {
@@ -172,42 +224,43 @@ impl<'a> Checker<'a> {
                     self.body.cursor = None;
                     self.whole_transition(part, part.kids[0].span);
                 }
-                Rule::state => self.lower_state(level, part, &mut rules, &mut taken),
+                Rule::state => self.lower_state(level, part, &mut triggers),
                 _ => {}
             }
         }
         if self.body.states.all[level].is_aggregation {
             self.lower_onward(level);
         }
-        rules.sort_by_key(|(rank, _)| *rank);
-        self.body.rules.extend(rules.into_iter().map(|(_, rule)| rule));
+        triggers.rules.sort_by_key(|(rank, _)| *rank);
+        self.body.rules.extend(triggers.rules.into_iter().map(|(_, rule)| rule));
     }
 
-    fn lower_state(
-        &mut self,
-        level: usize,
-        tree: &'a Tree,
-        rules: &mut Vec<(Rank, model::Rule)>,
-        taken: &mut HashMap<(usize, Option<SignalId>), (Span, bool)>,
-    ) {
+    fn covered(&mut self, level: usize, tree: &Tree) -> Covered {
         let listed: BTreeSet<_> =
             tree.all(Rule::name).filter_map(|name| self.find_state(level, name)).collect();
-        let is_asterisk = tree.has(Rule::STAR);
-        let states: Vec<_> = if is_asterisk {
-            self.body.states.all[level]
-                .children
-                .iter()
-                .copied()
-                .filter(|state| !listed.contains(state))
-                .collect()
-        } else {
-            listed.into_iter().collect()
-        };
+        let others =
+            self.body.states.all[level].children.iter().copied().filter(|state| !listed.contains(state));
+        let states: Arc<[_]> =
+            if tree.has(Rule::STAR) { others.collect() } else { listed.iter().copied().collect() };
         let (literals, when) = self.coverage(level, &states, tree.span);
+        Covered { states, literals: literals.into(), when }
+    }
+
+    fn lower_state(&mut self, level: usize, tree: &'a Tree, triggers: &mut Level) {
+        let (is_asterisk, is_everywhere) = (tree.has(Rule::STAR), !tree.has(Rule::name));
+        let Covered { states, literals, when } = if is_everywhere {
+            triggers.all.get_or_insert_with(|| self.covered(level, tree)).clone()
+        } else {
+            self.covered(level, tree)
+        };
+        let has_composites = !self.body.states.all[level].composites.is_empty();
         for trigger in tree.kids.iter().filter(|kid| {
             matches!(kid.rule, Rule::input | Rule::save | Rule::continuous | Rule::exit_connect)
         }) {
-            if !self.may_expand(states.len().max(literals.len()) * trigger.kids.len() / 8, trigger.span) {
+            if !self.may_expand(
+                if is_everywhere { 1 } else { literals.len() * trigger.kids.len() / 8 },
+                trigger.span,
+            ) {
                 return;
             }
             let (opening, common) = (heading(trigger), self.begin(trigger.span));
@@ -221,7 +274,7 @@ impl<'a> Checker<'a> {
                 .map(|condition| self.value(condition, SortId::BOOLEAN));
             if trigger.rule != Rule::save {
                 self.mark(opening.span, false, self.comment(&opening));
-                self.exit_any(&states, opening.span);
+                self.exit_any(if has_composites { &states } else { &[] }, opening.span);
                 self.whole_transition(trigger, opening.span);
             }
             let priority =
@@ -243,10 +296,12 @@ impl<'a> Checker<'a> {
                 let signals =
                     rule.signals().iter().copied().map(Some).chain((rank.0 / 2 == 1).then_some(None));
                 // What a state says itself goes before what `state *` says for it.
-                let clashes = signals
-                    .flat_map(|signal| states.iter().map(move |state| (*state, signal)))
-                    .filter_map(|key| Some((key, taken.insert(key, (span, is_asterisk))?)));
-                if let Some(((state, signal), (first, was_asterisk))) = clashes.last() {
+                let clashes = signals.filter_map(|signal| {
+                    Some((signal, triggers.take(signal, &states, (span, is_asterisk), is_everywhere)?))
+                });
+                if let Some((signal, (state, (first, was_asterisk)))) =
+                    clashes.max_by_key(|(_, (_, first))| first.1 == is_asterisk)
+                {
                     let message = format!(
                         "state `{}` already has an input or a save for `{}`",
                         self.body.states.all[state].name,
@@ -258,7 +313,7 @@ impl<'a> Checker<'a> {
                         "the state's own goes before that of `state *`; say so with `state *(Name)`".into()
                     });
                 }
-                rules.push((rank, rule));
+                triggers.rules.push((rank, rule));
             }
         }
     }

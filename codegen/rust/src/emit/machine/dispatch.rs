@@ -20,7 +20,9 @@ impl Function<'_, '_> {
         let (sort, state) = (self.model[process.state].sort, self.variable(process.state, false));
         let count = self.model.literals(sort).len();
         let mut guards: Vec<_> = rule.when.iter().map(|when| self.plain(when)).collect();
-        let pattern = if count > 8 && rule.states.len() * 2 > count || rule.states.len() == count {
+        let pattern = if rule.states.len() == count {
+            quote!(_)
+        } else if count > 8 && rule.states.len() * 2 > count {
             let listed: HashSet<_> = rule.states.iter().collect();
             let others: Vec<_> = (0..count)
                 .filter(|other| !listed.contains(other))
