@@ -144,6 +144,12 @@ impl Function<'_, '_> {
                 self.lints.insert("assign_op_pattern");
                 quote!(#setup #target = #code;)
             }
+            // What is left of `x := x and then true` is an assignment that rustc calls useless.
+            _ if value.any(&|part| part.root() == place.root())
+                && quote!(#target).to_string() == quote!(#code).to_string() =>
+            {
+                quote!(#setup #target = core::convert::identity(#code);)
+            }
             _ => quote!(#setup #target = #code;),
         }
     }
