@@ -40,7 +40,7 @@ impl TryFrom<BasicService> for Group {
     type Error = InvalidValue;
 
     fn try_from(code: BasicService) -> Result<Self, InvalidValue> {
-        let group_code = acknowledge(Request::INITIAL.of(code)).basic_service;
+        let group_code = generated::acknowledge(Request::INITIAL.of(code)).basic_service;
         Self::ALL.into_iter().find(|group| Some(code_of(*group)) == group_code).ok_or(InvalidValue::default())
     }
 }

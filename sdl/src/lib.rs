@@ -49,7 +49,24 @@ mod generated;
 mod stored;
 
 pub use builders::typed;
-pub use generated::*;
+// By name, so that a helper in a sheet does not become a promise.
+pub use generated::{
+    A_BIT, ALL_GROUPS, Abandonment, Access, AccessByGroup, Acknowledgement, Activation, Answer,
+    AnswerSelection, Attempts, Authorisation, AuthorisationSelection, BARRING, BasicService,
+    BasicServiceSelection, CALL_GROUPS, CallRequest, CheckedRequest, CheckedRequestSelection, Control, Cug,
+    CugIndex, CugInfo, CugOffer, CugRejectCause, CugSelection, CugSubscription, Cugs, Destination,
+    FORWARDING, Grant, Group, GroupTask, Groups, Host, Indication, Input, Interlock, Leg, Line, LocalCause,
+    Lookup, MapError, NORMAL_CALL, Network, Number, Numbers, Octet, Offer, OfferedCugs, Operation,
+    Operations, Order, OrderSelection, OutgoingBarring, Output, OwnProfiles, P_BIT, Password,
+    PasswordFailure, PasswordRule, Profile, ProfileList, Prompt, Q_BIT, Quiescence, R_BIT, Reading,
+    Registration, RegistrationData, Registrations, Rejection, Report, Request, Restriction, Route, Routing,
+    RoutingSelection, STANDARD_PROFILES, Seconds, Service, ServiceState, ServiceStates, ServiceView,
+    ServiceViews, Settings, SsCode, SsStatus, StateVector, Statuses, Subscriber, Verdict, Visit, Visitor,
+    change_groups, check_cugs, code_of, cug_barred, data_for_sgsn, data_for_vlr, encode_status, find_profile,
+    forwarding_interaction, general_checks, gmsc, handset, hlr, index_indication, interwork,
+    invocable_at_hlr, invocable_at_sgsn, invocable_at_vlr, maf14, maf15, msc, numbers_of, provision, pw3,
+    read_at_handset, sgsn, split, state_of, vector_of, vlr,
+};
 /// The bounded data types, time and faults that the machines use.
 pub use sdlgen_runtime as runtime;
 pub use stored::{Stored, StoredError};
