@@ -11,11 +11,6 @@ pub struct Clock {
 impl Clock {
     pub const START: Self = Self { now: Time::ZERO, tickets: 0 };
 
-    fn due(&mut self, deadline: Time) -> Due {
-        self.tickets = self.tickets.wrapping_add(1);
-        Due { deadline: deadline.max(self.now), ticket: self.tickets }
-    }
-
     /// Moves on to `time`, never back, and tells whether it moved.
     pub fn reach(&mut self, time: Time) -> bool {
         let later = time > self.now;
@@ -61,16 +56,13 @@ impl<K: Copy + PartialEq, const N: usize> Timers<K, N> {
 
     /// `None` if there is no room, which only timers with parameters can cause.
     pub fn try_set(&mut self, timer: K, deadline: Time, clock: &mut Clock) -> Option<()> {
-        self.insert((clock.due(deadline), timer))
+        clock.tickets = clock.tickets.wrapping_add(1);
+        self.insert((Due { deadline: deadline.max(clock.now), ticket: clock.tickets }, timer))
     }
 
     /// For a machine that has a slot for each of its timers.
     pub fn set(&mut self, timer: K, deadline: Time, clock: &mut Clock) {
-        if let [only] = &mut self.0[..] {
-            *only = Some((clock.due(deadline), timer));
-        } else {
-            self.try_set(timer, deadline, clock);
-        }
+        self.try_set(timer, deadline, clock);
     }
 
     pub fn reset(&mut self, timer: K) {
