@@ -41,6 +41,7 @@
 //! The host must store the record that `Store` carries before it passes on any later output.
 //! [`Subscriber::to_stored`] gives a form that every later release reads.
 #![no_std]
+#![warn(missing_docs)]
 
 mod builders;
 #[rustfmt::skip]

@@ -19,8 +19,10 @@ const STORED_DATA_SDL: rt::support::Sheet = rt::support::Sheet("stored-data.sdl"
 const SUBSCRIBER_SDL: rt::support::Sheet = rt::support::Sheet("subscriber.sdl");
 const VLR_SDL: rt::support::Sheet = rt::support::Sheet("vlr.sdl");
 
+/// Natural in the model.
 pub type Natural = rt::Ranged<i64, 0, 9223372036854775807>;
 
+/// Octet in the model.
 pub type Octet = rt::Ranged<u8, 0, 255>;
 
 /// An elementary basic service group (TS 22.004).
@@ -32,13 +34,21 @@ pub type Octet = rt::Ranged<u8, 0, 255>;
 )]
 #[allow(clippy::enum_variant_names)]
 pub enum Group {
+    /// speech in the model.
     Speech,
+    /// sms in the model.
     Sms,
+    /// fax in the model.
     Fax,
+    /// voice_group in the model.
     VoiceGroup,
+    /// async in the model.
     Async,
+    /// sync in the model.
     Sync,
+    /// pad in the model.
     Pad,
+    /// packet in the model.
     Packet,
 }
 
@@ -92,6 +102,7 @@ impl Default for Group {
     }
 }
 
+/// Groups in the model.
 pub type Groups = rt::Set<Group, 1>;
 
 /// A basic service, or a group of them, as MAP codes it.
@@ -102,7 +113,9 @@ pub type Groups = rt::Set<Group, 1>;
     serde(crate = "rt::serde")
 )]
 pub enum BasicService {
+    /// Teleservice in the model.
     Teleservice(Octet),
+    /// Bearer_Service in the model.
     BearerService(Octet),
 }
 
@@ -149,25 +162,45 @@ pub type SsCode = Octet;
     serde(crate = "rt::serde")
 )]
 pub enum Service {
+    /// clip in the model.
     Clip,
+    /// clir in the model.
     Clir,
+    /// colp in the model.
     Colp,
+    /// colr in the model.
     Colr,
+    /// cfu in the model.
     Cfu,
+    /// cfb in the model.
     Cfb,
+    /// cfnry in the model.
     Cfnry,
+    /// cfnrc in the model.
     Cfnrc,
+    /// cw in the model.
     Cw,
+    /// hold in the model.
     Hold,
+    /// mpty in the model.
     Mpty,
+    /// cug in the model.
     Cug,
+    /// all_barring in the model.
     AllBarring,
+    /// outgoing_barring in the model.
     OutgoingBarring,
+    /// baoc in the model.
     Baoc,
+    /// boic in the model.
     Boic,
+    /// boic_ex_hc in the model.
     BoicExHc,
+    /// incoming_barring in the model.
     IncomingBarring,
+    /// baic in the model.
     Baic,
+    /// bic_roam in the model.
     BicRoam,
 }
 
@@ -254,6 +287,7 @@ impl Default for Service {
     }
 }
 
+/// Operation in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -261,12 +295,19 @@ impl Default for Service {
     serde(crate = "rt::serde")
 )]
 pub enum Operation {
+    /// register in the model.
     Register,
+    /// erase in the model.
     Erase,
+    /// activate in the model.
     Activate,
+    /// deactivate in the model.
     Deactivate,
+    /// interrogate in the model.
     Interrogate,
+    /// register_password in the model.
     RegisterPassword,
+    /// get_password in the model.
     GetPassword,
 }
 
@@ -327,6 +368,7 @@ impl Default for Operation {
     }
 }
 
+/// Operations in the model.
 pub type Operations = rt::Set<Operation, 1>;
 
 /// The guidance of getPassword.
@@ -338,8 +380,11 @@ pub type Operations = rt::Set<Operation, 1>;
 )]
 #[allow(clippy::enum_variant_names)]
 pub enum Prompt {
+    /// enterPW in the model.
     EnterPw,
+    /// enterNewPW in the model.
     EnterNewPw,
+    /// enterNewPW_Again in the model.
     EnterNewPwAgain,
 }
 
@@ -384,6 +429,7 @@ impl Default for Prompt {
     }
 }
 
+/// Map_Error in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -391,20 +437,35 @@ impl Default for Prompt {
     serde(crate = "rt::serde")
 )]
 pub enum MapError {
+    /// bearerServiceNotProvisioned in the model.
     BearerServiceNotProvisioned,
+    /// teleserviceNotProvisioned in the model.
     TeleserviceNotProvisioned,
+    /// callBarred in the model.
     CallBarred,
+    /// cug_Reject in the model.
     CugReject,
+    /// illegalSS_Operation in the model.
     IllegalSsOperation,
+    /// ss_ErrorStatus in the model.
     SsErrorStatus,
+    /// ss_NotAvailable in the model.
     SsNotAvailable,
+    /// ss_SubscriptionViolation in the model.
     SsSubscriptionViolation,
+    /// ss_Incompatibility in the model.
     SsIncompatibility,
+    /// facilityNotSupported in the model.
     FacilityNotSupported,
+    /// dataMissing in the model.
     DataMissing,
+    /// unexpectedDataValue in the model.
     UnexpectedDataValue,
+    /// pw_RegistrationFailure in the model.
     PwRegistrationFailure,
+    /// negativePW_Check in the model.
     NegativePwCheck,
+    /// numberOfPW_AttemptsViolation in the model.
     NumberOfPwAttemptsViolation,
 }
 
@@ -489,7 +550,9 @@ impl Default for MapError {
     serde(crate = "rt::serde")
 )]
 pub enum PasswordFailure {
+    /// invalidFormat in the model.
     InvalidFormat,
+    /// newPasswordsMismatch in the model.
     NewPasswordsMismatch,
 }
 
@@ -545,10 +608,13 @@ impl Default for PasswordFailure {
     serde(crate = "rt::serde")
 )]
 pub enum CugRejectCause {
+    /// incomingCallsBarredWithinCUG in the model.
     IncomingCallsBarredWithinCug,
     /// The interlock does not match.
     SubscriberNotMemberOfCug,
+    /// requestedBasicServiceViolatesCUG_Constraints in the model.
     RequestedBasicServiceViolatesCugConstraints,
+    /// calledPartySS_InteractionViolation in the model.
     CalledPartySsInteractionViolation,
 }
 
@@ -606,6 +672,7 @@ impl Default for CugRejectCause {
 /// A telephone number in international form (E.164). 0 is none.
 pub type Number = rt::Ranged<i64, 0, 999999999999999>;
 
+/// Numbers in the model.
 pub type Numbers = rt::Array<Group, Number, 8>;
 
 /// TS 23.011 clause 2.1: whom the MSC contacts.
@@ -673,6 +740,7 @@ impl Default for Route {
     serde(crate = "rt::serde")
 )]
 pub struct Profile {
+    /// Code in the model.
     pub code: SsCode,
     /// Those that apply.
     pub operations: Operations,
@@ -680,6 +748,7 @@ pub struct Profile {
     pub groups: Groups,
     /// By the password (clause 3).
     pub protected: bool,
+    /// Route in the model.
     pub route: Route,
     /// Clause 4.
     pub active_by_provision: bool,
@@ -710,7 +779,9 @@ impl Default for Profile {
     serde(crate = "rt::serde")
 )]
 pub struct GroupTask {
+    /// Profile in the model.
     pub profile: Profile,
+    /// Groups in the model.
     pub groups: Groups,
 }
 
@@ -727,6 +798,7 @@ impl Default for GroupTask {
     }
 }
 
+/// Acknowledgement in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -734,6 +806,7 @@ impl Default for GroupTask {
     serde(crate = "rt::serde")
 )]
 pub struct Acknowledgement {
+    /// Basic_Service in the model.
     pub basic_service: Option<BasicService>,
 }
 
@@ -749,8 +822,10 @@ impl Default for Acknowledgement {
     }
 }
 
+/// Ss_Status in the model.
 pub type SsStatus = Octet;
 
+/// Statuses in the model.
 pub type Statuses = rt::Array<Group, SsStatus, 8>;
 
 /// One service as the HLR tells others of it.
@@ -761,8 +836,11 @@ pub type Statuses = rt::Array<Group, SsStatus, 8>;
     serde(crate = "rt::serde")
 )]
 pub struct ServiceView {
+    /// Code in the model.
     pub code: SsCode,
+    /// Status in the model.
     pub status: Statuses,
+    /// Numbers in the model.
     pub numbers: Numbers,
 }
 
@@ -788,7 +866,9 @@ impl Default for ServiceView {
     serde(crate = "rt::serde")
 )]
 pub struct Report {
+    /// Groups in the model.
     pub groups: Groups,
+    /// View in the model.
     pub view: ServiceView,
 }
 
@@ -805,6 +885,7 @@ impl Default for Report {
     }
 }
 
+/// Abandonment in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -812,8 +893,11 @@ impl Default for Report {
     serde(crate = "rt::serde")
 )]
 pub enum Abandonment {
+    /// released in the model.
     Released,
+    /// timed_out in the model.
     TimedOut,
+    /// overruled in the model.
     Overruled,
 }
 
@@ -858,6 +942,7 @@ impl Default for Abandonment {
     }
 }
 
+/// Answer in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -869,12 +954,15 @@ pub enum Answer {
     Acknowledged(Acknowledgement),
     /// Done for these groups only.
     Partial(Groups),
+    /// Reported in the model.
     Reported(Report),
     /// Of a service that is not provisioned.
     Status(SsStatus),
+    /// Error in the model.
     Error(MapError),
     /// The error pw-RegistrationFailure.
     PasswordFailure(PasswordFailure),
+    /// Abandoned in the model.
     Abandoned(Abandonment),
 }
 
@@ -960,6 +1048,7 @@ impl Default for Answer {
     }
 }
 
+/// Checked_Request in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -967,7 +1056,9 @@ impl Default for Answer {
     serde(crate = "rt::serde")
 )]
 pub enum CheckedRequest {
+    /// Problem in the model.
     Problem(Answer),
+    /// Task in the model.
     Task(GroupTask),
 }
 
@@ -1003,8 +1094,10 @@ impl Default for CheckedRequest {
     }
 }
 
+/// Cug_Index in the model.
 pub type CugIndex = rt::Ranged<u16, 0, 32767>;
 
+/// Indication in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1012,6 +1105,7 @@ pub type CugIndex = rt::Ranged<u16, 0, 32767>;
     serde(crate = "rt::serde")
 )]
 pub struct Indication {
+    /// Index in the model.
     pub index: Option<CugIndex>,
 }
 
@@ -1033,10 +1127,13 @@ impl Default for Indication {
     serde(crate = "rt::serde")
 )]
 pub struct Request {
+    /// Operation in the model.
     pub operation: Operation,
+    /// Service in the model.
     pub service: SsCode,
     /// Absent for all groups.
     pub basic_service: Option<BasicService>,
+    /// Forwarded_To in the model.
     pub forwarded_to: Option<Number>,
 }
 
@@ -1063,8 +1160,11 @@ impl Default for Request {
     serde(crate = "rt::serde")
 )]
 pub enum Destination {
+    /// local in the model.
     Local,
+    /// home_country in the model.
     HomeCountry,
+    /// international in the model.
     International,
 }
 
@@ -1117,8 +1217,11 @@ impl Default for Destination {
     serde(crate = "rt::serde")
 )]
 pub struct CugSelection {
+    /// Index in the model.
     pub index: Option<CugIndex>,
+    /// Suppress_Outgoing_Access in the model.
     pub suppress_outgoing_access: bool,
+    /// Suppress_Preferential in the model.
     pub suppress_preferential: bool,
 }
 
@@ -1144,10 +1247,15 @@ impl Default for CugSelection {
     serde(crate = "rt::serde")
 )]
 pub struct CallRequest {
+    /// Called in the model.
     pub called: Number,
+    /// Group in the model.
     pub group: Group,
+    /// Destination in the model.
     pub destination: Destination,
+    /// Emergency in the model.
     pub emergency: bool,
+    /// Selection in the model.
     pub selection: CugSelection,
 }
 
@@ -1167,6 +1275,7 @@ impl Default for CallRequest {
     }
 }
 
+/// Interlock in the model.
 pub type Interlock = rt::Ranged<u32, 0, 4294967295>;
 
 /// What a call carries: nothing, IC, or IC+OA.
@@ -1177,7 +1286,9 @@ pub type Interlock = rt::Ranged<u32, 0, 4294967295>;
     serde(crate = "rt::serde")
 )]
 pub struct CugInfo {
+    /// Interlock in the model.
     pub interlock: Option<Interlock>,
+    /// Outgoing_Access in the model.
     pub outgoing_access: bool,
 }
 
@@ -1202,8 +1313,11 @@ impl Default for CugInfo {
     serde(crate = "rt::serde")
 )]
 pub struct Leg {
+    /// Called in the model.
     pub called: Number,
+    /// Group in the model.
     pub group: Group,
+    /// Cug in the model.
     pub cug: CugInfo,
 }
 
@@ -1229,8 +1343,11 @@ impl Default for Leg {
     serde(crate = "rt::serde")
 )]
 pub struct Offer {
+    /// Leg in the model.
     pub leg: Leg,
+    /// Index in the model.
     pub index: Option<CugIndex>,
+    /// Waiting in the model.
     pub waiting: bool,
 }
 
@@ -1256,13 +1373,21 @@ impl Default for Offer {
     serde(crate = "rt::serde")
 )]
 pub enum LocalCause {
+    /// noCugSelected in the model.
     NoCugSelected,
+    /// unknownIndex in the model.
     UnknownIndex,
+    /// indexIncompatibleWithService in the model.
     IndexIncompatibleWithService,
+    /// outgoingCallsBarredWithinCUG in the model.
     OutgoingCallsBarredWithinCug,
+    /// incompatibleDestination in the model.
     IncompatibleDestination,
+    /// busy in the model.
     Busy,
+    /// noReply in the model.
     NoReply,
+    /// notReachable in the model.
     NotReachable,
 }
 
@@ -1324,9 +1449,11 @@ impl Default for LocalCause {
     serde(crate = "rt::serde")
 )]
 pub enum Rejection {
+    /// Error in the model.
     Error(MapError),
     /// The error cug-Reject.
     CugReject(CugRejectCause),
+    /// Local in the model.
     Local(LocalCause),
 }
 
@@ -1372,6 +1499,7 @@ impl Default for Rejection {
     }
 }
 
+/// Routing in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1379,8 +1507,11 @@ impl Default for Rejection {
     serde(crate = "rt::serde")
 )]
 pub enum Routing {
+    /// Deliver in the model.
     Deliver(Offer),
+    /// Forward in the model.
     Forward(Leg),
+    /// Reject in the model.
     Reject(Rejection),
 }
 
@@ -1434,9 +1565,13 @@ impl Default for Routing {
     serde(crate = "rt::serde")
 )]
 pub enum Line {
+    /// free in the model.
     Free,
+    /// engaged in the model.
     Engaged,
+    /// unanswered in the model.
     Unanswered,
+    /// unreachable in the model.
     Unreachable,
 }
 
@@ -1494,7 +1629,9 @@ impl Default for Line {
     serde(crate = "rt::serde")
 )]
 pub struct Visit {
+    /// Supports_Cug in the model.
     pub supports_cug: bool,
+    /// Abroad in the model.
     pub abroad: bool,
 }
 
@@ -1536,8 +1673,11 @@ impl rt::Rule for PasswordRule {
     serde(crate = "rt::serde")
 )]
 pub enum Reading {
+    /// deactivated in the model.
     Deactivated,
+    /// active_and_operative in the model.
     ActiveAndOperative,
+    /// active_and_quiescent in the model.
     ActiveAndQuiescent,
 }
 
@@ -1586,6 +1726,7 @@ impl Default for Reading {
     }
 }
 
+/// Grant in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1593,6 +1734,7 @@ impl Default for Reading {
     serde(crate = "rt::serde")
 )]
 pub struct Grant {
+    /// Cug in the model.
     pub cug: CugInfo,
     /// Of a CUG that the caller did not name.
     pub implicit_index: Option<CugIndex>,
@@ -1611,6 +1753,7 @@ impl Default for Grant {
     }
 }
 
+/// Authorisation in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1618,7 +1761,9 @@ impl Default for Grant {
     serde(crate = "rt::serde")
 )]
 pub enum Authorisation {
+    /// Granted in the model.
     Granted(Grant),
+    /// Rejected in the model.
     Rejected(Rejection),
 }
 
@@ -1654,6 +1799,7 @@ impl Default for Authorisation {
     }
 }
 
+/// Service_Views in the model.
 pub type ServiceViews = rt::List<ServiceView, 17>;
 
 /// The intra-CUG restriction.
@@ -1664,8 +1810,11 @@ pub type ServiceViews = rt::List<ServiceView, 17>;
     serde(crate = "rt::serde")
 )]
 pub enum Restriction {
+    /// unrestricted in the model.
     Unrestricted,
+    /// icb in the model.
     Icb,
+    /// ocb in the model.
     Ocb,
 }
 
@@ -1710,6 +1859,7 @@ impl Default for Restriction {
     }
 }
 
+/// Cug in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1717,9 +1867,13 @@ impl Default for Restriction {
     serde(crate = "rt::serde")
 )]
 pub struct Cug {
+    /// Index in the model.
     pub index: CugIndex,
+    /// Interlock in the model.
     pub interlock: Interlock,
+    /// Restriction in the model.
     pub restriction: Restriction,
+    /// Groups in the model.
     pub groups: Groups,
 }
 
@@ -1738,8 +1892,10 @@ impl Default for Cug {
     }
 }
 
+/// Offered_Cugs in the model.
 pub type OfferedCugs = rt::List<Cug, 16>;
 
+/// Cugs in the model.
 pub type Cugs = rt::List<Cug, 10>;
 
 /// Inter-CUG accessibility and the preferential CUG, for one group.
@@ -1750,8 +1906,11 @@ pub type Cugs = rt::List<Cug, 10>;
     serde(crate = "rt::serde")
 )]
 pub struct Access {
+    /// Outgoing in the model.
     pub outgoing: bool,
+    /// Incoming in the model.
     pub incoming: bool,
+    /// Preferential in the model.
     pub preferential: Option<CugIndex>,
 }
 
@@ -1769,8 +1928,10 @@ impl Default for Access {
     }
 }
 
+/// Access_By_Group in the model.
 pub type AccessByGroup = rt::Array<Group, Access, 8>;
 
+/// Cug_Subscription in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1778,7 +1939,9 @@ pub type AccessByGroup = rt::Array<Group, Access, 8>;
     serde(crate = "rt::serde")
 )]
 pub struct CugSubscription {
+    /// Cugs in the model.
     pub cugs: Cugs,
+    /// Access in the model.
     pub access: AccessByGroup,
 }
 
@@ -1803,9 +1966,13 @@ impl Default for CugSubscription {
     serde(crate = "rt::serde")
 )]
 pub struct Visitor {
+    /// Groups in the model.
     pub groups: Groups,
+    /// Operator_Barred in the model.
     pub operator_barred: bool,
+    /// Services in the model.
     pub services: ServiceViews,
+    /// Cug in the model.
     pub cug: CugSubscription,
 }
 
@@ -1832,8 +1999,11 @@ impl Default for Visitor {
     serde(crate = "rt::serde")
 )]
 pub struct OutgoingBarring {
+    /// Baoc in the model.
     pub baoc: SsStatus,
+    /// Boic in the model.
     pub boic: SsStatus,
+    /// Boic_Ex_Hc in the model.
     pub boic_ex_hc: SsStatus,
 }
 
@@ -1859,7 +2029,9 @@ impl Default for OutgoingBarring {
     serde(crate = "rt::serde")
 )]
 pub enum Control {
+    /// by_provider in the model.
     ByProvider,
+    /// by_subscriber in the model.
     BySubscriber,
 }
 
@@ -1912,7 +2084,9 @@ impl Default for Control {
     serde(crate = "rt::serde")
 )]
 pub struct CugOffer {
+    /// Cugs in the model.
     pub cugs: OfferedCugs,
+    /// Access in the model.
     pub access: AccessByGroup,
 }
 
@@ -1929,6 +2103,7 @@ impl Default for CugOffer {
     }
 }
 
+/// Quiescence in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1936,7 +2111,9 @@ impl Default for CugOffer {
     serde(crate = "rt::serde")
 )]
 pub struct Quiescence {
+    /// Code in the model.
     pub code: SsCode,
+    /// Groups in the model.
     pub groups: Groups,
 }
 
@@ -1953,6 +2130,7 @@ impl Default for Quiescence {
     }
 }
 
+/// Order in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -1961,13 +2139,19 @@ impl Default for Quiescence {
 )]
 #[allow(clippy::large_enum_variant)]
 pub enum Order {
+    /// Basic_Services in the model.
     BasicServices(Groups),
+    /// Provide in the model.
     Provide(SsCode),
+    /// Withdraw in the model.
     Withdraw(SsCode),
+    /// Operator_Barring in the model.
     OperatorBarring(bool),
     /// It also hands control to the subscriber, and ends a lock-out.
     RegisterPassword(Password),
+    /// Control in the model.
     Control(Control),
+    /// Cugs in the model.
     Cugs(CugOffer),
     /// The groups in which an active service cannot be invoked for now.
     Quiescent(Quiescence),
@@ -2077,6 +2261,7 @@ impl Default for Order {
     }
 }
 
+/// Verdict in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2084,17 +2269,29 @@ impl Default for Order {
     serde(crate = "rt::serde")
 )]
 pub enum Verdict {
+    /// accepted in the model.
     Accepted,
+    /// unknown_service in the model.
     UnknownService,
+    /// too_many_services in the model.
     TooManyServices,
+    /// invalid_password in the model.
     InvalidPassword,
+    /// no_password in the model.
     NoPassword,
+    /// locked_out in the model.
     LockedOut,
+    /// request_refused in the model.
     RequestRefused,
+    /// too_many_cugs in the model.
     TooManyCugs,
+    /// index_twice in the model.
     IndexTwice,
+    /// interlock_twice in the model.
     InterlockTwice,
+    /// preferential_unknown in the model.
     PreferentialUnknown,
+    /// preferential_does_not_cover in the model.
     PreferentialDoesNotCover,
 }
 
@@ -2163,8 +2360,11 @@ pub type Attempts = rt::Ranged<u8, 0, 4>;
     serde(crate = "rt::serde")
 )]
 pub struct ServiceState {
+    /// Code in the model.
     pub code: SsCode,
+    /// Provisioned in the model.
     pub provisioned: bool,
+    /// Active in the model.
     pub active: Groups,
     /// Of the active ones.
     pub quiescent: Groups,
@@ -2185,6 +2385,7 @@ impl Default for ServiceState {
     }
 }
 
+/// Service_States in the model.
 pub type ServiceStates = rt::List<ServiceState, 16>;
 
 /// The forwarded-to numbers of one service.
@@ -2195,7 +2396,9 @@ pub type ServiceStates = rt::List<ServiceState, 16>;
     serde(crate = "rt::serde")
 )]
 pub struct RegistrationData {
+    /// Code in the model.
     pub code: SsCode,
+    /// Numbers in the model.
     pub numbers: Numbers,
 }
 
@@ -2212,6 +2415,7 @@ impl Default for RegistrationData {
     }
 }
 
+/// Registrations in the model.
 pub type Registrations = rt::List<RegistrationData, 6>;
 
 /// The HLR's record of one subscriber.
@@ -2226,14 +2430,21 @@ pub struct Subscriber {
     pub groups: Groups,
     /// The operator bars the management of supplementary services.
     pub operator_barred: bool,
+    /// Control in the model.
     pub control: Control,
+    /// Password in the model.
     pub password: Password,
+    /// Wpa in the model.
     pub wpa: Attempts,
+    /// Services in the model.
     pub services: ServiceStates,
+    /// Registrations in the model.
     pub registrations: Registrations,
+    /// Cug in the model.
     pub cug: CugSubscription,
     /// Absent until a VLR has the subscriber.
     pub visit: Option<Visit>,
+    /// Has_Sgsn in the model.
     pub has_sgsn: bool,
 }
 
@@ -2258,10 +2469,13 @@ impl Default for Subscriber {
     }
 }
 
+/// Profile_List in the model.
 pub type ProfileList = rt::List<Profile, 16>;
 
+/// Own_Profiles in the model.
 pub type OwnProfiles = rt::List<Profile, 4>;
 
+/// Seconds in the model.
 pub type Seconds = rt::Ranged<u16, 1, 3600>;
 
 /// The choices that the standards leave to a network.
@@ -2297,6 +2511,7 @@ impl Default for Settings {
     }
 }
 
+/// Lookup in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -2304,6 +2519,7 @@ impl Default for Settings {
     serde(crate = "rt::serde")
 )]
 pub struct Lookup {
+    /// Profile in the model.
     pub profile: Option<Profile>,
 }
 
@@ -2317,6 +2533,7 @@ impl Default for Lookup {
     }
 }
 
+/// Registration in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2324,8 +2541,11 @@ impl Default for Lookup {
     serde(crate = "rt::serde")
 )]
 pub enum Registration {
+    /// not_applicable in the model.
     NotApplicable,
+    /// erased in the model.
     Erased,
+    /// registered in the model.
     Registered,
 }
 
@@ -2370,6 +2590,7 @@ impl Default for Registration {
     }
 }
 
+/// Activation in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2377,8 +2598,11 @@ impl Default for Registration {
     serde(crate = "rt::serde")
 )]
 pub enum Activation {
+    /// not_active in the model.
     NotActive,
+    /// operative in the model.
     Operative,
+    /// quiescent in the model.
     Quiescent,
 }
 
@@ -2423,6 +2647,7 @@ impl Default for Activation {
     }
 }
 
+/// State_Vector in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -2430,9 +2655,13 @@ impl Default for Activation {
     serde(crate = "rt::serde")
 )]
 pub struct StateVector {
+    /// Provisioned in the model.
     pub provisioned: bool,
+    /// Registration in the model.
     pub registration: Registration,
+    /// Activation in the model.
     pub activation: Activation,
+    /// Induced in the model.
     pub induced: bool,
 }
 
@@ -2451,6 +2680,7 @@ impl Default for StateVector {
     }
 }
 
+/// Cug_Lookup in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -2458,6 +2688,7 @@ impl Default for StateVector {
     serde(crate = "rt::serde")
 )]
 pub struct CugLookup {
+    /// Cug in the model.
     pub cug: Option<Cug>,
 }
 
@@ -2471,6 +2702,7 @@ impl Default for CugLookup {
     }
 }
 
+/// Authorisation_selection in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2478,7 +2710,9 @@ impl Default for CugLookup {
     serde(crate = "rt::serde")
 )]
 pub enum AuthorisationSelection {
+    /// Granted in the model.
     Granted,
+    /// Rejected in the model.
     Rejected,
 }
 
@@ -2523,6 +2757,7 @@ impl Default for AuthorisationSelection {
     }
 }
 
+/// Routing_selection in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2530,8 +2765,11 @@ impl Default for AuthorisationSelection {
     serde(crate = "rt::serde")
 )]
 pub enum RoutingSelection {
+    /// Deliver in the model.
     Deliver,
+    /// Forward in the model.
     Forward,
+    /// Reject in the model.
     Reject,
 }
 
@@ -2576,6 +2814,7 @@ impl Default for RoutingSelection {
     }
 }
 
+/// Answer_selection in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2587,12 +2826,15 @@ pub enum AnswerSelection {
     Acknowledged,
     /// Done for these groups only.
     Partial,
+    /// Reported in the model.
     Reported,
     /// Of a service that is not provisioned.
     Status,
+    /// Error in the model.
     Error,
     /// The error pw-RegistrationFailure.
     PasswordFailure,
+    /// Abandoned in the model.
     Abandoned,
 }
 
@@ -2645,6 +2887,7 @@ impl Default for AnswerSelection {
     }
 }
 
+/// Checked_Request_selection in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2652,7 +2895,9 @@ impl Default for AnswerSelection {
     serde(crate = "rt::serde")
 )]
 pub enum CheckedRequestSelection {
+    /// Problem in the model.
     Problem,
+    /// Task in the model.
     Task,
 }
 
@@ -2697,6 +2942,7 @@ impl Default for CheckedRequestSelection {
     }
 }
 
+/// Order_selection in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2704,13 +2950,19 @@ impl Default for CheckedRequestSelection {
     serde(crate = "rt::serde")
 )]
 pub enum OrderSelection {
+    /// Basic_Services in the model.
     BasicServices,
+    /// Provide in the model.
     Provide,
+    /// Withdraw in the model.
     Withdraw,
+    /// Operator_Barring in the model.
     OperatorBarring,
     /// It also hands control to the subscriber, and ends a lock-out.
     RegisterPassword,
+    /// Control in the model.
     Control,
+    /// Cugs in the model.
     Cugs,
     /// The groups in which an active service cannot be invoked for now.
     Quiescent,
@@ -2769,6 +3021,7 @@ impl Default for OrderSelection {
     }
 }
 
+/// Basic_Service_selection in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -2776,7 +3029,9 @@ impl Default for OrderSelection {
     serde(crate = "rt::serde")
 )]
 pub enum BasicServiceSelection {
+    /// Teleservice in the model.
     Teleservice,
+    /// Bearer_Service in the model.
     BearerService,
 }
 
@@ -2821,14 +3076,19 @@ impl Default for BasicServiceSelection {
     }
 }
 
+/// All_Groups in the model.
 pub const ALL_GROUPS: Groups = Groups::from_bits([0b11111111]);
 
+/// Barring in the model.
 pub const BARRING: Operations = Operations::from_bits([0b00111100]);
 
+/// Forwarding in the model.
 pub const FORWARDING: Operations = Operations::from_bits([0b00011111]);
 
+/// Call_Groups in the model.
 pub const CALL_GROUPS: Groups = Groups::from_bits([0b11110101]);
 
+/// Standard_Profiles in the model.
 pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
     Profile {
         code: SsCode::of::<146>(),
@@ -2952,14 +3212,19 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
     },
 ]);
 
+/// Q_Bit in the model.
 pub const Q_BIT: SsStatus = SsStatus::of::<8>();
 
+/// P_Bit in the model.
 pub const P_BIT: SsStatus = SsStatus::of::<4>();
 
+/// R_Bit in the model.
 pub const R_BIT: SsStatus = SsStatus::of::<2>();
 
+/// A_Bit in the model.
 pub const A_BIT: SsStatus = SsStatus::of::<1>();
 
+/// Normal_Call in the model.
 pub const NORMAL_CALL: Authorisation = Authorisation::INITIAL;
 
 #[allow(unused_assignments, unused_variables)]
@@ -2987,6 +3252,7 @@ pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
 }
 
 #[allow(unused_assignments, unused_variables)]
+/// Numbers_Of in the model.
 pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
     let mut known: RegistrationData = RegistrationData::INITIAL;
     let mut at: i64 = 0;
@@ -3858,6 +4124,7 @@ fn data_for_vlr_counted(
     Ok(data)
 }
 
+/// Status_Of in the model.
 fn status_of(
     service: Service,
     record: Subscriber,
@@ -3889,6 +4156,7 @@ pub fn data_for_sgsn(
     })
 }
 
+/// Not_Provisioned in the model.
 pub fn not_provisioned(group: Group) -> Rejection {
     Rejection::Error(
         if code_of(group).as_teleservice().is_some() {
@@ -3904,6 +4172,7 @@ pub fn invocable_at_hlr(vector: StateVector) -> bool {
     vector.activation == Activation::Operative
 }
 
+/// Invoked_At_Hlr in the model.
 pub fn invoked_at_hlr(
     record: &Subscriber,
     settings: Settings,
@@ -4155,6 +4424,7 @@ pub fn invocable_at_vlr(status: SsStatus) -> bool {
     status.get() & 9 == A_BIT.get()
 }
 
+/// Invoked_At_Vlr in the model.
 pub fn invoked_at_vlr(data: &Visitor, service: Service, group: Group) -> bool {
     invocable_at_vlr(
         view_at_vlr(data, Octet::nearest(service.number())).status.get(group),
@@ -4371,7 +4641,9 @@ pub mod hlr {
     )]
     /// The states that the machine can wait in.
     pub enum State {
+        /// Idle in the model.
         Idle,
+        /// Wait_For_Password in the model.
         WaitForPassword,
     }
 
@@ -4383,8 +4655,11 @@ pub mod hlr {
     )]
     #[allow(dead_code)]
     enum AskPasswordCaller {
+        /// PW2 in the model.
         Pw2,
+        /// Register_Password in the model.
         RegisterPassword,
+        /// Register_Password_2 in the model.
         RegisterPassword2,
     }
 
@@ -4396,7 +4671,9 @@ pub mod hlr {
     )]
     #[allow(dead_code)]
     enum Pw2Caller {
+        /// Register_Password in the model.
         RegisterPassword,
+        /// Change_Protected in the model.
         ChangeProtected,
     }
 
@@ -4415,11 +4692,15 @@ pub mod hlr {
         PasswordReply(Password),
         /// The subscriber has hung up.
         Release,
+        /// Update_Location in the model.
         UpdateLocation(Visit),
+        /// Update_Gprs_Location in the model.
         UpdateGprsLocation,
         /// The Boolean says that the GMSC is of phase 1.
         SendRoutingInfo(Leg, bool),
+        /// Provider_Order in the model.
         ProviderOrder(Order),
+        /// Password_Timer in the model.
         PasswordTimer,
     }
 
@@ -4432,13 +4713,19 @@ pub mod hlr {
     #[allow(clippy::large_enum_variant)]
     /// The signals that the machine sends.
     pub enum Output {
+        /// Get_Password in the model.
         GetPassword(Prompt),
+        /// Ss_Answer in the model.
         SsAnswer(Answer),
         /// The request just sent is refused, since the dialogue of an earlier one is open.
         SsBusy,
+        /// Insert_Subscriber_Data in the model.
         InsertSubscriberData(Visitor),
+        /// Insert_Sms_Barring in the model.
         InsertSmsBarring(OutgoingBarring),
+        /// Routing_Info in the model.
         RoutingInfo(Routing),
+        /// Provider_Verdict in the model.
         ProviderVerdict(Verdict),
         /// The record has changed. The host must store it before it passes on any later output.
         Store(Subscriber),
@@ -4452,6 +4739,7 @@ pub mod hlr {
     )]
     #[allow(dead_code)]
     pub(super) enum Timer {
+        /// Password_Timer in the model.
         PasswordTimer,
     }
 
@@ -4568,10 +4856,12 @@ pub mod hlr {
             self.state
         }
 
+        /// Record in the model.
         pub fn record(&self) -> &Subscriber {
             &self.record
         }
 
+        /// Settings in the model.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
@@ -4591,22 +4881,27 @@ pub mod hlr {
             &self.work
         }
 
+        /// Request in the model.
         pub fn request(&self) -> &Request {
             &self.request
         }
 
+        /// Order in the model.
         pub fn order(&self) -> &Order {
             &self.order
         }
 
+        /// Visit in the model.
         pub fn visit(&self) -> &Visit {
             &self.visit
         }
 
+        /// Leg in the model.
         pub fn leg(&self) -> &Leg {
             &self.leg
         }
 
+        /// Phase_1 in the model.
         pub fn phase_1(&self) -> bool {
             self.phase_1
         }
@@ -5013,6 +5308,7 @@ pub mod hlr {
             Ok(())
         }
 
+        /// Obey in the model.
         fn obey(
             &mut self,
             host: &mut impl Host,
@@ -5030,6 +5326,7 @@ pub mod hlr {
             Ok(())
         }
 
+        /// Arrive in the model.
         fn arrive(
             &mut self,
             visit: Visit,
@@ -5047,6 +5344,7 @@ pub mod hlr {
             Ok(())
         }
 
+        /// Arrive_At_Sgsn in the model.
         fn arrive_at_sgsn(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
             self.record.has_sgsn = true;
             host.output(Output::Store(self.record));
@@ -5163,6 +5461,7 @@ pub mod vlr {
     )]
     /// The states that the machine can wait in.
     pub enum State {
+        /// Idle in the model.
         Idle,
     }
 
@@ -5175,10 +5474,15 @@ pub mod vlr {
     #[allow(clippy::large_enum_variant)]
     /// The signals that the machine takes.
     pub enum Input {
+        /// Update_Location_Area in the model.
         UpdateLocationArea(Visit),
+        /// Vlr_Request in the model.
         VlrRequest(Request),
+        /// Outgoing_Enquiry in the model.
         OutgoingEnquiry(CallRequest),
+        /// Incoming_Enquiry in the model.
         IncomingEnquiry(Leg, Line),
+        /// Insert_Subscriber_Data in the model.
         InsertSubscriberData(Visitor),
     }
 
@@ -5190,9 +5494,13 @@ pub mod vlr {
     )]
     /// The signals that the machine sends.
     pub enum Output {
+        /// Vlr_Answer in the model.
         VlrAnswer(Answer),
+        /// Outgoing_Result in the model.
         OutgoingResult(CallRequest, Authorisation),
+        /// Incoming_Result in the model.
         IncomingResult(Routing),
+        /// Update_Location in the model.
         UpdateLocation(Visit),
     }
 
@@ -5270,30 +5578,37 @@ pub mod vlr {
             self.state
         }
 
+        /// Settings in the model.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
 
+        /// Data in the model.
         pub fn data(&self) -> &Visitor {
             &self.data
         }
 
+        /// Visit in the model.
         pub fn visit(&self) -> &Visit {
             &self.visit
         }
 
+        /// Request in the model.
         pub fn request(&self) -> &Request {
             &self.request
         }
 
+        /// Call_Request in the model.
         pub fn call_request(&self) -> &CallRequest {
             &self.call_request
         }
 
+        /// Leg in the model.
         pub fn leg(&self) -> &Leg {
             &self.leg
         }
 
+        /// Line in the model.
         pub fn line(&self) -> Line {
             self.line
         }
@@ -5426,6 +5741,7 @@ pub mod msc {
     )]
     /// The states that the machine can wait in.
     pub enum State {
+        /// Idle in the model.
         Idle,
     }
 
@@ -5437,18 +5753,29 @@ pub mod msc {
     )]
     /// The signals that the machine takes.
     pub enum Input {
+        /// Attach in the model.
         Attach(Visit),
+        /// Ms_Request in the model.
         MsRequest(Request),
+        /// Ms_Password in the model.
         MsPassword(Password),
+        /// Ms_Release in the model.
         MsRelease,
+        /// Setup in the model.
         Setup(CallRequest),
+        /// Vlr_Answer in the model.
         VlrAnswer(Answer),
+        /// Outgoing_Result in the model.
         OutgoingResult(CallRequest, Authorisation),
+        /// Incoming_Result in the model.
         IncomingResult(Routing),
+        /// Get_Password in the model.
         GetPassword(Prompt),
+        /// Ss_Answer in the model.
         SsAnswer(Answer),
         /// The request just sent is refused, since the dialogue of an earlier one is open.
         SsBusy,
+        /// Deliver_Call in the model.
         DeliverCall(Leg),
         /// Tells the MSC how the called user takes the calls that follow.
         LineIs(Line),
@@ -5462,14 +5789,23 @@ pub mod msc {
     )]
     /// The signals that the machine sends.
     pub enum Output {
+        /// Ms_Prompt in the model.
         MsPrompt(Prompt),
+        /// Ms_Answer in the model.
         MsAnswer(Answer),
+        /// Ms_Busy in the model.
         MsBusy,
+        /// Setup_Result in the model.
         SetupResult(Authorisation),
+        /// Incoming_Setup in the model.
         IncomingSetup(Offer),
+        /// Update_Location_Area in the model.
         UpdateLocationArea(Visit),
+        /// Vlr_Request in the model.
         VlrRequest(Request),
+        /// Outgoing_Enquiry in the model.
         OutgoingEnquiry(CallRequest),
+        /// Incoming_Enquiry in the model.
         IncomingEnquiry(Leg, Line),
         /// A subscriber's request. Each gets one Ss_Answer, or Ss_Busy while another is open.
         SsRequest(Request),
@@ -5477,7 +5813,9 @@ pub mod msc {
         PasswordReply(Password),
         /// The subscriber has hung up.
         Release,
+        /// Initial_Address in the model.
         InitialAddress(Leg),
+        /// Call_Released in the model.
         CallReleased(Rejection),
     }
 
@@ -5564,54 +5902,67 @@ pub mod msc {
             self.state
         }
 
+        /// Settings in the model.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
 
+        /// Visit in the model.
         pub fn visit(&self) -> &Visit {
             &self.visit
         }
 
+        /// Line in the model.
         pub fn line(&self) -> Line {
             self.line
         }
 
+        /// Request in the model.
         pub fn request(&self) -> &Request {
             &self.request
         }
 
+        /// Found in the model.
         pub fn found(&self) -> &Lookup {
             &self.found
         }
 
+        /// Typed in the model.
         pub fn typed(&self) -> &Password {
             &self.typed
         }
 
+        /// Prompt in the model.
         pub fn prompt(&self) -> Prompt {
             self.prompt
         }
 
+        /// Answer in the model.
         pub fn answer(&self) -> &Answer {
             &self.answer
         }
 
+        /// Call_Request in the model.
         pub fn call_request(&self) -> &CallRequest {
             &self.call_request
         }
 
+        /// Decided in the model.
         pub fn decided(&self) -> &Authorisation {
             &self.decided
         }
 
+        /// Sent in the model.
         pub fn sent(&self) -> &Authorisation {
             &self.sent
         }
 
+        /// Leg in the model.
         pub fn leg(&self) -> &Leg {
             &self.leg
         }
 
+        /// Routing in the model.
         pub fn routing(&self) -> &Routing {
             &self.routing
         }
@@ -5898,6 +6249,7 @@ pub mod gmsc {
     )]
     /// The states that the machine can wait in.
     pub enum State {
+        /// Idle in the model.
         Idle,
     }
 
@@ -5909,7 +6261,9 @@ pub mod gmsc {
     )]
     /// The signals that the machine takes.
     pub enum Input {
+        /// Routing_Info in the model.
         RoutingInfo(Routing),
+        /// Incoming_Call in the model.
         IncomingCall(Leg),
     }
 
@@ -5923,8 +6277,11 @@ pub mod gmsc {
     pub enum Output {
         /// The Boolean says that the GMSC is of phase 1.
         SendRoutingInfo(Leg, bool),
+        /// Deliver_Call in the model.
         DeliverCall(Leg),
+        /// Initial_Address in the model.
         InitialAddress(Leg),
+        /// Call_Released in the model.
         CallReleased(Rejection),
     }
 
@@ -5985,18 +6342,22 @@ pub mod gmsc {
             self.state
         }
 
+        /// Phase_1 in the model.
         pub fn phase_1(&self) -> bool {
             self.phase_1
         }
 
+        /// Leg in the model.
         pub fn leg(&self) -> &Leg {
             &self.leg
         }
 
+        /// Decided in the model.
         pub fn decided(&self) -> &Authorisation {
             &self.decided
         }
 
+        /// Routing in the model.
         pub fn routing(&self) -> &Routing {
             &self.routing
         }
@@ -6189,6 +6550,7 @@ pub mod sgsn {
     )]
     /// The states that the machine can wait in.
     pub enum State {
+        /// Idle in the model.
         Idle,
     }
 
@@ -6200,9 +6562,13 @@ pub mod sgsn {
     )]
     /// The signals that the machine takes.
     pub enum Input {
+        /// Packet_Attach in the model.
         PacketAttach,
+        /// Packet_Request in the model.
         PacketRequest(Request),
+        /// Packet_Sms in the model.
         PacketSms(Destination),
+        /// Insert_Sms_Barring in the model.
         InsertSmsBarring(OutgoingBarring),
     }
 
@@ -6214,8 +6580,11 @@ pub mod sgsn {
     )]
     /// The signals that the machine sends.
     pub enum Output {
+        /// Packet_Answer in the model.
         PacketAnswer(Answer),
+        /// Packet_Sms_Result in the model.
         PacketSmsResult(bool),
+        /// Update_Gprs_Location in the model.
         UpdateGprsLocation,
     }
 
@@ -6273,10 +6642,12 @@ pub mod sgsn {
             self.state
         }
 
+        /// Barring in the model.
         pub fn barring(&self) -> &OutgoingBarring {
             &self.barring
         }
 
+        /// Destination in the model.
         pub fn destination(&self) -> Destination {
             self.destination
         }
@@ -6368,6 +6739,7 @@ pub mod handset {
     )]
     /// The states that the machine can wait in.
     pub enum State {
+        /// Idle in the model.
         Idle,
     }
 
@@ -6379,20 +6751,35 @@ pub mod handset {
     )]
     /// The signals that the machine takes.
     pub enum Input {
+        /// Key_Attach in the model.
         KeyAttach(Visit),
+        /// Key_Request in the model.
         KeyRequest(Request),
+        /// Key_Password in the model.
         KeyPassword(Password),
+        /// Key_Release in the model.
         KeyRelease,
+        /// Key_Call in the model.
         KeyCall(CallRequest),
+        /// Key_Packet_Attach in the model.
         KeyPacketAttach,
+        /// Key_Packet_Request in the model.
         KeyPacketRequest(Request),
+        /// Key_Packet_Sms in the model.
         KeyPacketSms(Destination),
+        /// Ms_Prompt in the model.
         MsPrompt(Prompt),
+        /// Ms_Answer in the model.
         MsAnswer(Answer),
+        /// Ms_Busy in the model.
         MsBusy,
+        /// Setup_Result in the model.
         SetupResult(Authorisation),
+        /// Incoming_Setup in the model.
         IncomingSetup(Offer),
+        /// Packet_Answer in the model.
         PacketAnswer(Answer),
+        /// Packet_Sms_Result in the model.
         PacketSmsResult(bool),
     }
 
@@ -6404,20 +6791,35 @@ pub mod handset {
     )]
     /// The signals that the machine sends.
     pub enum Output {
+        /// Show_Prompt in the model.
         ShowPrompt(Prompt),
+        /// Show_Answer in the model.
         ShowAnswer(Answer),
+        /// Show_Status in the model.
         ShowStatus(Group, Reading),
+        /// Show_Busy in the model.
         ShowBusy,
+        /// Show_Outgoing_Call in the model.
         ShowOutgoingCall(Authorisation),
+        /// Show_Incoming_Call in the model.
         ShowIncomingCall(Offer),
+        /// Show_Sms_Sent in the model.
         ShowSmsSent(bool),
+        /// Attach in the model.
         Attach(Visit),
+        /// Ms_Request in the model.
         MsRequest(Request),
+        /// Ms_Password in the model.
         MsPassword(Password),
+        /// Ms_Release in the model.
         MsRelease,
+        /// Setup in the model.
         Setup(CallRequest),
+        /// Packet_Attach in the model.
         PacketAttach,
+        /// Packet_Request in the model.
         PacketRequest(Request),
+        /// Packet_Sms in the model.
         PacketSms(Destination),
     }
 
@@ -6506,50 +6908,62 @@ pub mod handset {
             self.state
         }
 
+        /// Settings in the model.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
 
+        /// Visit in the model.
         pub fn visit(&self) -> &Visit {
             &self.visit
         }
 
+        /// Request in the model.
         pub fn request(&self) -> &Request {
             &self.request
         }
 
+        /// Typed in the model.
         pub fn typed(&self) -> &Password {
             &self.typed
         }
 
+        /// Prompt in the model.
         pub fn prompt(&self) -> Prompt {
             self.prompt
         }
 
+        /// Answer in the model.
         pub fn answer(&self) -> &Answer {
             &self.answer
         }
 
+        /// Found in the model.
         pub fn found(&self) -> &Lookup {
             &self.found
         }
 
+        /// Call_Request in the model.
         pub fn call_request(&self) -> &CallRequest {
             &self.call_request
         }
 
+        /// Decided in the model.
         pub fn decided(&self) -> &Authorisation {
             &self.decided
         }
 
+        /// Offer in the model.
         pub fn offer(&self) -> &Offer {
             &self.offer
         }
 
+        /// Destination in the model.
         pub fn destination(&self) -> Destination {
             self.destination
         }
 
+        /// Sent in the model.
         pub fn sent(&self) -> bool {
             self.sent
         }
@@ -6734,15 +7148,25 @@ pub mod handset {
 #[allow(clippy::large_enum_variant)]
 /// The signals that the system takes.
 pub enum Input {
+    /// Key_Attach in the model.
     KeyAttach(Visit),
+    /// Key_Request in the model.
     KeyRequest(Request),
+    /// Key_Password in the model.
     KeyPassword(Password),
+    /// Key_Release in the model.
     KeyRelease,
+    /// Key_Call in the model.
     KeyCall(CallRequest),
+    /// Key_Packet_Attach in the model.
     KeyPacketAttach,
+    /// Key_Packet_Request in the model.
     KeyPacketRequest(Request),
+    /// Key_Packet_Sms in the model.
     KeyPacketSms(Destination),
+    /// Provider_Order in the model.
     ProviderOrder(Order),
+    /// Incoming_Call in the model.
     IncomingCall(Leg),
     /// Tells the MSC how the called user takes the calls that follow.
     LineIs(Line),
@@ -6757,17 +7181,27 @@ pub enum Input {
 #[allow(clippy::large_enum_variant)]
 /// The signals that the system sends.
 pub enum Output {
+    /// Show_Prompt in the model.
     ShowPrompt(Prompt),
+    /// Show_Answer in the model.
     ShowAnswer(Answer),
+    /// Show_Status in the model.
     ShowStatus(Group, Reading),
+    /// Show_Busy in the model.
     ShowBusy,
+    /// Show_Outgoing_Call in the model.
     ShowOutgoingCall(Authorisation),
+    /// Show_Incoming_Call in the model.
     ShowIncomingCall(Offer),
+    /// Show_Sms_Sent in the model.
     ShowSmsSent(bool),
+    /// Provider_Verdict in the model.
     ProviderVerdict(Verdict),
     /// The record has changed. The host must store it before it passes on any later output.
     Store(Subscriber),
+    /// Initial_Address in the model.
     InitialAddress(Leg),
+    /// Call_Released in the model.
     CallReleased(Rejection),
 }
 

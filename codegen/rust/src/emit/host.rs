@@ -3,6 +3,7 @@
 use super::Emitter;
 use super::names::{Case, Namespace, method_lints};
 use super::text::{doc, own_doc};
+use crate::emit::text::comment_of;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
@@ -123,7 +124,7 @@ impl Emitter<'_> {
             let doc = doc(&match external.kind {
                 ExternalKind::Task | ExternalKind::Question => external.name.text.clone(),
                 ExternalKind::Any => format!("Chooses a branch of the decision at {place}."),
-                _ => external.name.doc.clone(),
+                _ => comment_of(&external.name),
             });
             let lints = method_lints(&self.names.externals[id.0], parameters.len() + 1);
             quote!(#doc #lints #signature;)

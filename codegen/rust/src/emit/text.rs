@@ -53,6 +53,15 @@ pub(super) fn doc(text: &str) -> TokenStream {
     text.lines().map(escaped).map(|line| quote!(#[doc = #line])).collect()
 }
 
+/// A definition's comment. Without one, its doc gives the name to look for in the sheets.
+pub(super) fn comment_of(name: &sdlgen_front::model::Named) -> String {
+    match (name.doc.as_str(), name.text.as_str()) {
+        ("", "") => "A sort that has no name in the model.".into(),
+        ("", text) => format!("{text} in the model."),
+        (doc, _) => doc.into(),
+    }
+}
+
 /// One of our own doc comments.
 pub(super) fn own_doc(text: &str) -> TokenStream {
     text.lines().map(|line| format!(" {line}")).map(|line| quote!(#[doc = #line])).collect()

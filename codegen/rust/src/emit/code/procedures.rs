@@ -4,6 +4,7 @@ use super::flow::Flow;
 use super::{Callee, Function, Heading, Needs, Scope, Statement};
 use crate::emit::Emitter;
 use crate::emit::names::{Case, Namespace, method_lints};
+use crate::emit::text::comment_of;
 use crate::emit::text::{doc, number};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -132,7 +133,7 @@ impl Emitter<'_> {
         body.extend((roots.len() > 1).then(|| Statement::Plain(quote!(let mut resume = 0;))));
         body.extend(function.body(&flow, &roots, &nodes));
         let (doc, public) =
-            (doc(&own.name.doc), (own.is_public && !function.needs.fuel).then(|| quote!(pub)));
+            (doc(&comment_of(&own.name)), (own.is_public && !function.needs.fuel).then(|| quote!(pub)));
         let lint =
             own.circle.map(|_| quote!(#[allow(clippy::only_used_in_recursion, unconditional_recursion)]));
         let heading = Heading {
@@ -167,7 +168,7 @@ impl Emitter<'_> {
             needs.host.then(|| quote!(host,)),
             own.circle.map(|_| quote!(1,)),
         );
-        let (doc, lints) = (doc(&own.name.doc), method_lints(name, names.len() + 2));
+        let (doc, lints) = (doc(&comment_of(&own.name)), method_lints(name, names.len() + 2));
         quote! {
             #doc #lints pub fn #name(#receiver #(#names: #types,)* #takes_host) -> Result<#result, rt::Fault> {
                 #target(#(#names,)* #depth #host &rt::support::Fuel::full())

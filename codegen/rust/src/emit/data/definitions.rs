@@ -3,6 +3,7 @@
 use crate::emit::Emitter;
 use crate::emit::code::{Function, Scope};
 use crate::emit::names::{Case, variant_lints};
+use crate::emit::text::comment_of;
 use crate::emit::text::{doc, number};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -11,7 +12,7 @@ use sdlgen_front::model::*;
 impl Emitter<'_> {
     pub(super) fn definition(&mut self, sort: SortId) -> TokenStream {
         let (own, name) = (&self.model[sort], self.types.names[&sort].clone());
-        let doc = doc(&own.name.doc);
+        let doc = doc(&comment_of(&own.name));
         let (item, printing) = match &own.kind {
             Kind::Enum(_) if own.origin == Origin::Internal => {
                 return self.plain_enum(
@@ -41,8 +42,10 @@ impl Emitter<'_> {
 
     /// An enum of a sort's literals, with nothing else. `opening` stands before `enum`.
     pub fn plain_enum(&mut self, sort: SortId, name: &Ident, opening: &TokenStream) -> TokenStream {
-        let (serde, docs) =
-            (self.serde_derive(), self.model.literals(sort).iter().map(|literal| doc(&literal.name.doc)));
+        let (serde, docs) = (
+            self.serde_derive(),
+            self.model.literals(sort).iter().map(|literal| doc(&comment_of(&literal.name))),
+        );
         let members = self.members(sort);
         let lints = variant_lints(name, members);
         quote!(#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)] #serde #lints #opening enum #name { #(#docs #members),* })
@@ -101,8 +104,11 @@ impl Emitter<'_> {
             .map(|field| (field.is_optional, self.ty(field.sort)))
             .map(|(is_optional, ty)| if is_optional { quote!(Option<#ty>) } else { ty })
             .collect();
-        let (derives, docs, members) =
-            (self.derives(sort), fields.iter().map(|field| doc(&field.name.doc)), self.members(sort));
+        let (derives, docs, members) = (
+            self.derives(sort),
+            fields.iter().map(|field| doc(&comment_of(&field.name))),
+            self.members(sort),
+        );
         (
             quote!(#derives pub struct #name { #(#docs pub #members: #types),* }),
             quote!(rt::support::print_fields(f, &[#(&self.#members),*])),
@@ -115,8 +121,11 @@ impl Emitter<'_> {
             (0..fields.len()).map(|which| self.accessor(sort, which, is_mutable)).collect::<Vec<_>>()
         });
         let large = (self.model[sort].bytes > 100).then(|| quote!(#[allow(clippy::large_enum_variant)]));
-        let (derives, docs, members) =
-            (self.derives(sort), fields.iter().map(|field| doc(&field.name.doc)), self.members(sort));
+        let (derives, docs, members) = (
+            self.derives(sort),
+            fields.iter().map(|field| doc(&comment_of(&field.name))),
+            self.members(sort),
+        );
         let (lints, texts) =
             (variant_lints(name, members), fields.iter().map(|field| format!("{} : ", field.name)));
         let bodies: Vec<_> = members
@@ -147,7 +156,7 @@ impl Emitter<'_> {
     }
 
     fn subset(&mut self, sort: SortId, base: SortId, rule: &Expr, is_secret: bool) -> TokenStream {
-        let (name, doc) = (self.types.names[&sort].clone(), doc(&self.model[sort].name.doc));
+        let (name, doc) = (self.types.names[&sort].clone(), doc(&comment_of(&self.model[sort].name)));
         let (rule_name, ty, initial) = (
             self.names.types.add(&format!("{name}_rule"), Case::Camel),
             self.ty(base),

@@ -8,6 +8,7 @@ pub(super) use constants::pid;
 use super::Emitter;
 use super::names::{Case, Namespace, ident};
 use super::text::number;
+use crate::emit::text::comment_of;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
@@ -200,7 +201,7 @@ impl Emitter<'_> {
         }
         let constant = |(position, synonym): (usize, &Synonym)| {
             let (ty, value) = (self.ty(synonym.sort), self.constant(&synonym.value, synonym.sort));
-            let (name, doc) = (&self.names.synonyms[position], super::text::doc(&synonym.name.doc));
+            let (name, doc) = (&self.names.synonyms[position], super::text::doc(&comment_of(&synonym.name)));
             quote!(#doc pub const #name: #ty = #value;)
         };
         model.synonyms.iter().enumerate().map(constant).collect()

@@ -9,6 +9,7 @@ use super::code::{Callee, Scope, variant};
 use super::data::pid;
 use super::names::{Case, Namespace, ident, method_lints, variant_lints};
 use super::text::{doc, number, own_doc};
+use crate::emit::text::comment_of;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
@@ -38,7 +39,7 @@ impl Emitter<'_> {
     pub fn signal_variant(&self, signal: SignalId) -> Variant {
         Variant {
             name: self.names.signals[signal.0].clone(),
-            doc: self.model[signal].name.doc.clone(),
+            doc: comment_of(&self.model[signal].name),
             sorts: self.model[signal].parameters.clone(),
         }
     }
@@ -108,7 +109,7 @@ impl Emitter<'_> {
         let (starts, begin) = self.starts(id, &scope, &values, &driver);
         let (name, doc, serde, handlers) = (
             &self.names.processes[id.0].0,
-            doc(&process.name.doc),
+            doc(&comment_of(&process.name)),
             self.serde_derive(),
             std::mem::take(&mut driver.items),
         );
@@ -137,7 +138,7 @@ impl Emitter<'_> {
     fn getter(&mut self, variable: VariableId, scope: &Scope, methods: &mut Namespace) -> TokenStream {
         let (own, field) = (&self.model[variable], &scope.fields[&variable]);
         let (name, ty, doc) =
-            (methods.add(&own.name.text, Case::Snake), self.ty(own.sort), doc(&own.name.doc));
+            (methods.add(&own.name.text, Case::Snake), self.ty(own.sort), doc(&comment_of(&own.name)));
         let (lints, borrow) = (
             method_lints(&name, 1),
             (self.model.element(own.sort).is_some() || !self.model.fields(own.sort).is_empty())
@@ -230,7 +231,7 @@ impl Emitter<'_> {
                 .iter()
                 .map(|created| Variant {
                     name: self.names.processes[created.0].0.clone(),
-                    doc: String::new(),
+                    doc: comment_of(&model[*created].name),
                     sorts: sorts(created),
                 })
                 .collect();
