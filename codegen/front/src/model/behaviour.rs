@@ -295,6 +295,15 @@ impl Model {
         }
     }
 
+    /// How many combinations of values a timer's parameters have.
+    pub fn timer_instances(&self, timer: SignalId) -> u64 {
+        self[timer]
+            .parameters
+            .iter()
+            .map(|sort| self.count(*sort).unwrap_or(u64::MAX))
+            .fold(1, u64::saturating_mul)
+    }
+
     pub fn state_name(&self, process: ProcessId, state: usize) -> &str {
         &self.literals(self[self[process].state].sort)[state].name.text
     }

@@ -22,7 +22,7 @@ pub fn evaluate<E: From<Fault>>(
         (Op::Const(value), _) => return Ok(value.clone()),
         (Op::Synonym(synonym), _) => return Ok(model[*synonym].value.clone()),
         (Op::Subject, _) => return Ok(subject.clone()),
-        (Op::Variable(_) | Op::Call(_) | Op::External(_) | Op::Now | Op::Identity(_) | Op::Active(_), _) => {
+        (op, _) if op.is_outside() => {
             return leaf(expr);
         }
         (Op::If, _) => return if arg(0)?.is_true() { arg(1) } else { arg(2) },

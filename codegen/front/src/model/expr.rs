@@ -118,6 +118,21 @@ pub enum Comparison {
     Ge,
 }
 
+impl Op {
+    /// Whether its value comes from the machine or the host, and not from its operands alone.
+    pub fn is_outside(&self) -> bool {
+        matches!(
+            self,
+            Self::Variable(_)
+                | Self::Call(_)
+                | Self::External(_)
+                | Self::Now
+                | Self::Identity(_)
+                | Self::Active(_)
+        )
+    }
+}
+
 impl Expr {
     pub fn new(op: Op, args: Vec<Expr>, sort: SortId, span: Span) -> Self {
         Self { op, args, sort, span }

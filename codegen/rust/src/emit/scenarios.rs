@@ -10,7 +10,6 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use sdlgen_front::model::*;
 use sdlgen_front::scenario::{Expected, Line, Pattern, Scenario, Setting, Step, Subject};
-use std::collections::BTreeSet;
 
 pub(crate) struct Test {
     pub scenario: Scenario,
@@ -22,21 +21,6 @@ fn case_name(external: ExternalId) -> Ident {
 }
 
 impl Emitter<'_> {
-    /// The signals that the tested machine can give its host.
-    fn tested_outputs(&self) -> BTreeSet<SignalId> {
-        let process = &self.model.processes[0];
-        if self.model.is_single() {
-            process
-                .outputs
-                .iter()
-                .filter(|(_, to)| to.is_none() || process.uses.addresses)
-                .map(|(signal, _)| *signal)
-                .collect()
-        } else {
-            self.system_outputs()
-        }
-    }
-
     pub fn tests(&mut self, tests: &[Test]) -> Option<TokenStream> {
         tests.first()?;
         let (model, mut namespace) = (self.model, Namespace::default());
@@ -174,7 +158,7 @@ impl Emitter<'_> {
     }
 
     fn matcher(&mut self, events: &[Expected], asks: &Asks) -> TokenStream {
-        let (model, outputs) = (self.model, self.tested_outputs());
+        let (model, outputs) = (self.model, self.system_outputs());
         let arm = |event: &Expected| {
             let (sorts, pattern, reply) = match event.subject {
                 Subject::Output(signal) => {

@@ -121,17 +121,7 @@ impl<'a> Checker<'a> {
         let mut probes = vec![self.model[sort].initial.clone()];
         let mut is_constant = tests.len() <= 64;
         for test in tests {
-            is_constant &= !test.any(&|part| {
-                matches!(
-                    part.op,
-                    Op::Variable(_)
-                        | Op::Call(_)
-                        | Op::External(_)
-                        | Op::Now
-                        | Op::Identity(_)
-                        | Op::Active(_)
-                ) || part.sort == SortId::UNKNOWN
-            });
+            is_constant &= !test.any(&|part| part.op.is_outside() || part.sort == SortId::UNKNOWN);
             test.visit(&mut |part| match self
                 .model
                 .constant(part)

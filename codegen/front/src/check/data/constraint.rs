@@ -294,12 +294,7 @@ impl Checker<'_> {
         let rule = self.test_of(&Constraint::All(rest), &subject(base, span));
         if rule.any(&|part| part.sort == SortId::UNKNOWN) || base == SortId::UNKNOWN {
             return SortId::UNKNOWN;
-        } else if rule.any(&|part| {
-            matches!(
-                part.op,
-                Op::Variable(_) | Op::Call(_) | Op::External(_) | Op::Now | Op::Identity(_) | Op::Active(_)
-            )
-        }) {
+        } else if rule.any(&|part| part.op.is_outside()) {
             self.error(span, "a sort's constraint must be constant");
             return SortId::UNKNOWN;
         }

@@ -151,12 +151,7 @@ impl<'a> Checker<'a> {
         // A synonym that is computed from a setting is computed where it is used.
         let is_setting =
             |part: &Expr| matches!(part.op, Op::External(id) if self.model[id].kind == ExternalKind::Setting);
-        let varies = |part: &Expr| {
-            matches!(
-                part.op,
-                Op::Variable(_) | Op::Call(_) | Op::External(_) | Op::Now | Op::Identity(_) | Op::Active(_)
-            ) && !is_setting(part)
-        };
+        let varies = |part: &Expr| part.op.is_outside() && !is_setting(part);
         let mut size = 0;
         value.visit(&mut |_| size += 1);
         if value.any(&is_setting) && !value.any(&varies) && size < 64 {
@@ -234,8 +229,7 @@ impl<'a> Checker<'a> {
         if let Some(duration) = tree.value().map(|duration| self.value(duration, SortId::DURATION)) {
             self.data.timer_durations.insert(timer, duration);
         }
-        let count = |sort: &SortId| self.model.count(*sort).unwrap_or(u64::MAX);
-        let instances = self.model[timer].parameters.iter().map(count).fold(1, u64::saturating_mul);
+        let instances = self.model.timer_instances(timer);
         self.model[process].timer_slots +=
             if instances <= SMALL_SORT { instances as usize } else { self.model.options.queue_capacity };
         self.model[process].timers.push(timer);

@@ -239,13 +239,7 @@ impl Function<'_, '_> {
             self.signal(&quote!(Timer), timer, &values),
             self.unqueue(timer, &values),
         );
-        let count = |timer: &SignalId| {
-            self.model[*timer]
-                .parameters
-                .iter()
-                .map(|sort| self.model.count(*sort).unwrap_or(u64::MAX))
-                .fold(1, u64::saturating_mul)
-        };
+        let count = |timer: &SignalId| self.model.timer_instances(*timer);
         let has_room = self.scope.process.is_some_and(|process| {
             self.model[process].timers.iter().map(count).fold(0, u64::saturating_add)
                 <= self.model[process].timer_slots as u64
