@@ -38,7 +38,7 @@ fn after_a_fault_the_data_stays_and_input_is_refused() {
     machine.handle(Input::Keyed(pin(1234)), &mut outputs).unwrap();
     let fault = machine.handle(Input::Deposit(Amount::of::<41>()), &mut outputs).unwrap_err();
     assert_eq!(fault.to_string(), "fault range at vault.sdl:27");
-    assert_eq!((machine.held().get(), machine.added().get(), machine.state()), (60, 41, State::Open));
+    assert_eq!((machine.held().get(), machine.state()), (60, State::Open));
     assert_eq!(
         machine.handle(Input::Deposit(Amount::of::<1>()), &mut outputs).unwrap_err().kind,
         FaultKind::Halted
@@ -76,6 +76,16 @@ fn a_machine_is_a_plain_value_that_pays_only_for_what_it_uses() {
     is_plain::<Vault>();
     is_plain::<gsm_ss::Network>();
     assert_eq!(size_of::<generated_tests::toggle::Toggle>(), 2);
+}
+
+#[test]
+fn a_value_that_was_only_passed_through_is_not_kept() {
+    let mut machine = in_mid_dialogue();
+    machine.handle(Input::Keyed(pin(4321)), &mut Vec::new()).unwrap();
+    let stored = serde_json::to_value(machine).unwrap();
+    assert!(
+        stored.get("held").is_some() && stored.get("added").is_none() && stored.get("ask_guess").is_none()
+    );
 }
 
 #[test]

@@ -66,7 +66,7 @@ fn planted_faults_in_the_password_sheets_are_found() {
     assert_found("guesses", ("pw2.sdl", "(> 3)", "(> 4)"), "four wrong guesses");
     assert_found(
         "guesses",
-        ("pw2.sdl", "output Store(Record) comment", "task Typed := '' comment"),
+        ("pw2.sdl", "output Store(Record) comment", "task Old := {} comment"),
         "stored before",
     );
     assert_found("guesses", ("provisioning.sdl", "Record!Wpa > 3", "Record!Wpa > 4"), "ends a lock-out");

@@ -129,13 +129,17 @@ impl<'de, T: Deserialize<'de> + Initial + PartialOrd, const N: usize> Deserializ
     }
 }
 
-impl<K: Serialize + Copy + PartialEq, const N: usize> Serialize for Timers<K, N> {
+impl<K: Serialize + Copy + PartialEq, const N: usize, T: Serialize + Copy + Ord> Serialize
+    for Timers<K, N, T>
+{
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         counted(serializer, self.running().count(), self.running())
     }
 }
 
-impl<'de, K: Deserialize<'de> + Copy + PartialEq, const N: usize> Deserialize<'de> for Timers<K, N> {
+impl<'de, K: Deserialize<'de> + Copy + PartialEq, const N: usize, T: Deserialize<'de> + Copy + Ord>
+    Deserialize<'de> for Timers<K, N, T>
+{
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         sequence(deserializer, Self::IDLE, Self::insert)
     }

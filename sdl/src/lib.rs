@@ -66,7 +66,7 @@ pub use generated::{
     change_groups, check_cugs, code_of, cug_barred, data_for_sgsn, data_for_vlr, encode_status, find_profile,
     forwarding_interaction, general_checks, gmsc, handset, hlr, index_indication, interwork,
     invocable_at_hlr, invocable_at_sgsn, invocable_at_vlr, maf14, maf15, msc, numbers_of, provision, pw3,
-    read_at_handset, sgsn, split, state_of, vector_of, vlr,
+    read_at_handset, route_at_hlr, sgsn, split, state_of, vector_of, view_at_hlr, vlr,
 };
 /// The bounded data types, time and faults that the machines use.
 pub use sdlgen_runtime as runtime;

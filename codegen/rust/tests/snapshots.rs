@@ -28,12 +28,11 @@ fn gsm_functions() {
         format!("{}\n{indent}}}\n", code[start..].split(&format!("\n{indent}}}\n")).next().unwrap())
     };
     // A sheet with states is cut where it waits: what follows a reply is in `ask_password_return`.
-    let sheets: [(&str, &[&str]); 9] = [
+    let sheets: [(&str, &[&str]); 8] = [
         ("pw1", &["pw1"]),
         ("pw2", &["again", "ask_password", "ask_password_return"]),
         ("pw3", &["pw3"]),
         ("pw4", &["pw4"]),
-        ("registration", &["register_password_return"]),
         ("protected-change", &["change"]),
         ("maf14", &["maf14"]),
         ("maf15", &["maf15"]),

@@ -27,7 +27,7 @@ fn run(count: usize, decide: impl Fn(&CugSubscription, Group, CugSelection) -> A
         )
     };
     let mut sum = 0;
-    feed(&(0..256).map(call).collect::<Vec<_>>(), count, |(group, selection)| {
+    feed(&(0..256).map(call).collect::<Vec<_>>(), count, |&(group, selection)| {
         match decide(black_box(&subscription), group, selection) {
             Authorisation::Granted(Grant { cug, implicit_index }) => {
                 digest(

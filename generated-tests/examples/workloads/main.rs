@@ -12,23 +12,25 @@ use std::time::Instant;
 /// It takes this many events, and gives a digest of what the machine did.
 type Workload = fn(usize) -> u64;
 
-const WORKLOADS: [(&str, Workload); 10] = [
+const WORKLOADS: [(&str, Workload); 12] = [
     ("toggle/hand", toggle::by_hand),
     ("toggle/sdlgen", toggle::generated),
     ("toggle/statig", toggle::with_statig),
     ("toggle/smlang", toggle::with_smlang),
     ("toggle/rust-fsm", toggle::with_rust_fsm),
-    ("dialogue/hand", dialogue::by_hand),
-    ("dialogue/sdlgen", dialogue::generated),
-    ("dialogue/statig", dialogue::with_statig),
+    ("dialogue/hand", dialogue::run::<dialogue::ByHand>),
+    ("dialogue/sdlgen", dialogue::run::<dialogue::Hlr>),
+    ("dialogue/statig", dialogue::run::<dialogue::WithStatig>),
+    ("dialogue/smlang", dialogue::run::<dialogue::WithSmlang>),
+    ("dialogue/rust-fsm", dialogue::run::<dialogue::WithRustFsm>),
     ("maf14/hand", maf14::by_hand),
     ("maf14/sdlgen", maf14::generated),
 ];
 
 /// Goes round some events, which the optimiser cannot see.
-fn feed<E: Copy>(events: &[E], count: usize, mut take: impl FnMut(E)) {
+fn feed<E>(events: &[E], count: usize, mut take: impl FnMut(&E)) {
     for _ in 0..count / events.len() {
-        black_box(events).iter().for_each(|event| take(*event));
+        black_box(events).iter().for_each(&mut take);
     }
 }
 

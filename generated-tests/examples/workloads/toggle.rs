@@ -30,7 +30,7 @@ pub fn generated(count: usize) -> u64 {
     let mut sum = 0;
     let mut host = |output| note(&mut sum, output);
     if let Ok(mut toggle) = Toggle::start(&mut host) {
-        feed(&events(), count, |input| _ = toggle.handle(input, &mut host));
+        feed(&events(), count, |&input| _ = toggle.handle(input, &mut host));
     }
     sum
 }
@@ -43,7 +43,7 @@ struct Lamp {
 
 pub fn by_hand(count: usize) -> u64 {
     let (mut lamp, mut sum) = (Lamp::default(), 0);
-    feed(&events(), count, |input| match (lamp.is_on, input) {
+    feed(&events(), count, |&input| match (lamp.is_on, input) {
         (false, Input::SwitchOn(level)) => {
             lamp = Lamp { is_on: true, level };
             note(&mut sum, Output::Lit(level));
@@ -83,7 +83,7 @@ impl Shared {
 
 pub fn with_statig(count: usize) -> u64 {
     let mut machine = Shared::default().uninitialized_state_machine().init();
-    feed(&events(), count, |input| machine.handle(&input));
+    feed(&events(), count, |&input| machine.handle(&input));
     machine.inner().sum
 }
 
@@ -107,7 +107,7 @@ impl SmStateMachineContext for Shared {
 
 pub fn with_smlang(count: usize) -> u64 {
     let mut machine = SmStateMachine::new(Shared::default());
-    feed(&events(), count, |input| {
+    feed(&events(), count, |&input| {
         _ = machine.process_event(if let Input::SwitchOn(level) = input {
             SmEvents::SwitchOn(level)
         } else {
@@ -141,7 +141,7 @@ impl rust_fsm::StateMachineImpl for Fsm {
 
 pub fn with_rust_fsm(count: usize) -> u64 {
     let (mut machine, mut sum) = (rust_fsm::StateMachine::<Fsm>::new(), 0);
-    feed(&events(), count, |input| {
+    feed(&events(), count, |&input| {
         _ = machine.consume(&input).map(|output| output.map(|output| note(&mut sum, output)))
     });
     sum

@@ -10,7 +10,7 @@ mod timers;
 pub use post::{Census, Letter, Post};
 pub use print::{Octets, Print, Printed, print_fields, print_items};
 pub use queue::{Instances, Queue};
-pub use timers::{Clock, Due, Timers};
+pub use timers::{Clock, Due, Ticket, Timers};
 
 use crate::{Fault, FaultKind};
 use core::cell::Cell;

@@ -25,6 +25,45 @@ pub type Natural = rt::Ranged<i64, 0, 9223372036854775807>;
 /// Octet in the model.
 pub type Octet = rt::Ranged<u8, 0, 255>;
 
+/// As typed. Only four digits make a password; the room for more lets the sheets see what is wrong.
+pub type Password = rt::Checked<rt::Text<8>, PasswordRule>;
+
+/// The constraint of the sort above.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+pub struct PasswordRule;
+
+impl rt::Rule for PasswordRule {
+    type Base = rt::Text<8>;
+    const INITIAL: rt::Text<8> = rt::Text::<8>::EMPTY;
+    const SECRET: bool = true;
+
+    fn holds(_: &rt::Text<8>) -> bool {
+        true
+    }
+}
+
+/// What a prompt brings. It is absent if the request is abandoned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(rt::serde::Serialize, rt::serde::Deserialize),
+    serde(crate = "rt::serde")
+)]
+pub struct PasswordInput {
+    /// Typed in the model.
+    pub typed: Option<Password>,
+}
+
+impl rt::Initial for PasswordInput {
+    const INITIAL: Self = PasswordInput { typed: None };
+}
+
+impl Default for PasswordInput {
+    fn default() -> Self {
+        Self::INITIAL
+    }
+}
+
 /// An elementary basic service group (TS 22.004).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
@@ -1648,23 +1687,6 @@ impl Default for Visit {
     }
 }
 
-/// As typed. Only four digits make a password; the room for more lets the sheets see what is wrong.
-pub type Password = rt::Checked<rt::Text<8>, PasswordRule>;
-
-/// The constraint of the sort above.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
-pub struct PasswordRule;
-
-impl rt::Rule for PasswordRule {
-    type Base = rt::Text<8>;
-    const INITIAL: rt::Text<8> = rt::Text::<8>::EMPTY;
-    const SECRET: bool = true;
-
-    fn holds(_: &rt::Text<8>) -> bool {
-        true
-    }
-}
-
 /// What a handset makes of an SS-Status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
@@ -3252,21 +3274,6 @@ pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
 }
 
 #[allow(unused_assignments, unused_variables)]
-/// Numbers_Of in the model.
-pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
-    let mut known: RegistrationData = RegistrationData::INITIAL;
-    let mut at: i64 = 0;
-    while at < record.registrations.length() {
-        known = record.registrations.item(at);
-        if known.code.get() == code.get() {
-            return known.numbers;
-        }
-        at += 1;
-    }
-    Numbers::filled(Number::of::<0>())
-}
-
-#[allow(unused_assignments, unused_variables)]
 /// A service that the subscriber never had is not provisioned.
 pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
     let mut known: ServiceState = ServiceState::INITIAL;
@@ -3286,8 +3293,26 @@ pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
     }
 }
 
+#[allow(unused_assignments, unused_variables)]
+/// Numbers_Of in the model.
+pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
+    let mut known: RegistrationData = RegistrationData::INITIAL;
+    let mut at: i64 = 0;
+    while at < record.registrations.length() {
+        known = record.registrations.item(at);
+        if known.code.get() == code.get() {
+            return known.numbers;
+        }
+        at += 1;
+    }
+    Numbers::filled(Number::of::<0>())
+}
+
 /// TS 23.011 clause 3.1, figure 3.3: PW3, format check (HLR). A password is four digits.
 pub fn pw3(candidate: &Password) -> bool {
+    if candidate.length() != 4 {
+        return false;
+    }
     let mut at: i64 = 0;
     while at < candidate.length() {
         let digit = candidate.item(at);
@@ -3301,7 +3326,7 @@ pub fn pw3(candidate: &Password) -> bool {
             }
         }
     }
-    candidate.length() == 4
+    true
 }
 
 #[allow(unused_assignments, unused_variables)]
@@ -3458,14 +3483,10 @@ pub fn split(request: Request) -> Groups {
     if request.basic_service.is_none() {
         return ALL_GROUPS;
     }
-    if (match request
-        .basic_service
-        .unwrap_or(BasicService::Teleservice(Octet::of::<0>()))
-    {
-        BasicService::Teleservice(_) => BasicServiceSelection::Teleservice,
-        BasicService::BearerService(_) => BasicServiceSelection::BearerService,
-    }) == BasicServiceSelection::Teleservice
-    {
+    if matches!(
+        request.basic_service.unwrap_or(BasicService::Teleservice(Octet::of:: < 0 > ())),
+        BasicService::Teleservice(_)
+    ) {
         match request
             .basic_service
             .unwrap_or(BasicService::Teleservice(Octet::of::<0>()))
@@ -3765,28 +3786,17 @@ pub fn provision(
     order: &Order,
     settings: Settings,
 ) -> Result<Verdict, rt::Fault> {
-    let mut service: ServiceState = ServiceState::INITIAL;
-    match match *order {
-        Order::BasicServices(_) => OrderSelection::BasicServices,
-        Order::Provide(_) => OrderSelection::Provide,
-        Order::Withdraw(_) => OrderSelection::Withdraw,
-        Order::OperatorBarring(_) => OrderSelection::OperatorBarring,
-        Order::RegisterPassword(_) => OrderSelection::RegisterPassword,
-        Order::Control(_) => OrderSelection::Control,
-        Order::Cugs(_) => OrderSelection::Cugs,
-        Order::Quiescent(_) => OrderSelection::Quiescent,
-        Order::Request(_) => OrderSelection::Request,
-    } {
-        OrderSelection::BasicServices => {
+    match *order {
+        Order::BasicServices(_) => {
             record.groups = order.as_basic_services().copied().unwrap_or(Groups::EMPTY);
         }
-        OrderSelection::OperatorBarring => {
+        Order::OperatorBarring(_) => {
             record.operator_barred = order
                 .as_operator_barring()
                 .copied()
                 .unwrap_or(false);
         }
-        OrderSelection::Provide => {
+        Order::Provide(_) => {
             if find_profile(
                     order.as_provide().copied().unwrap_or(SsCode::of::<0>()),
                     settings,
@@ -3796,7 +3806,7 @@ pub fn provision(
             {
                 return Ok(Verdict::UnknownService);
             }
-            service = state_of(
+            let mut service = state_of(
                 record,
                 order.as_provide().copied().unwrap_or(SsCode::of::<0>()),
             );
@@ -3813,7 +3823,7 @@ pub fn provision(
                 },
             );
         }
-        OrderSelection::Withdraw => {
+        Order::Withdraw(_) => {
             let _ = {
                 let value_2 = ServiceState {
                     code: order.as_withdraw().copied().unwrap_or(SsCode::of::<0>()),
@@ -3824,8 +3834,8 @@ pub fn provision(
                 put_service(record, value_2, &Numbers::filled(Number::of::<0>()))?
             };
         }
-        OrderSelection::Quiescent => {
-            service = state_of(
+        Order::Quiescent(_) => {
+            let mut service = state_of(
                 record,
                 order
                     .as_quiescent()
@@ -3849,20 +3859,17 @@ pub fn provision(
                 put_service(record, service, &value_3)?
             };
         }
-        OrderSelection::RegisterPassword => {
-            if !pw3(
-                &order.as_register_password().copied().unwrap_or(Password::INITIAL),
-            ) {
+        Order::RegisterPassword(_) => {
+            if !pw3(order.as_register_password().unwrap_or(&Password::INITIAL)) {
                 return Ok(Verdict::InvalidPassword);
             }
-            record.password = order
+            record.password = *order
                 .as_register_password()
-                .copied()
-                .unwrap_or(Password::INITIAL);
+                .unwrap_or(&Password::INITIAL);
             record.wpa = Attempts::of::<0>();
             record.control = Control::BySubscriber;
         }
-        OrderSelection::Control => {
+        Order::Control(_) => {
             if order.as_control().copied().unwrap_or(Control::ByProvider)
                 == Control::BySubscriber
             {
@@ -3875,10 +3882,8 @@ pub fn provision(
             }
             record.control = order.as_control().copied().unwrap_or(Control::ByProvider);
         }
-        OrderSelection::Cugs => {
-            let verdict = check_cugs(
-                &order.as_cugs().copied().unwrap_or(CugOffer::INITIAL),
-            )?;
+        Order::Cugs(_) => {
+            let verdict = check_cugs(order.as_cugs().unwrap_or(&CugOffer::INITIAL))?;
             if verdict != Verdict::Accepted {
                 return Ok(verdict);
             }
@@ -3886,14 +3891,13 @@ pub fn provision(
                 cugs: Cugs::new(
                         order
                             .as_cugs()
-                            .copied()
-                            .unwrap_or(CugOffer::INITIAL)
+                            .unwrap_or(&CugOffer::INITIAL)
                             .cugs
                             .iter()
                             .copied(),
                     )
                     .ok_or(PROVISIONING_SDL.full(58))?,
-                access: order.as_cugs().copied().unwrap_or(CugOffer::INITIAL).access,
+                access: order.as_cugs().unwrap_or(&CugOffer::INITIAL).access,
             };
         }
         _ => {
@@ -4064,7 +4068,7 @@ fn data_for_vlr_counted(
     fuel: &rt::support::Fuel,
 ) -> Result<Visitor, rt::Fault> {
     let mut data: Visitor = Visitor::INITIAL;
-    fuel.burn(3).ok_or(HLR_SDL.endless(69))?;
+    fuel.burn(3).ok_or(HLR_SDL.endless(63))?;
     data.groups = record.groups;
     data.operator_barred = record.operator_barred;
     if record.visit.is_some()
@@ -4096,7 +4100,7 @@ fn data_for_vlr_counted(
                         view_at_hlr(record, found.profile.unwrap_or(Profile::INITIAL)),
                     ]),
                 )
-                .ok_or(HLR_SDL.full(79))?;
+                .ok_or(HLR_SDL.full(73))?;
         }
         at += 1;
     }
@@ -4115,11 +4119,11 @@ fn data_for_vlr_counted(
                         record,
                         find_profile(SsCode::of::<146>(), settings)
                             .profile
-                            .ok_or(HLR_SDL.field(85))?,
+                            .ok_or(HLR_SDL.field(79))?,
                     ),
                 ]),
             )
-            .ok_or(HLR_SDL.full(85))?;
+            .ok_or(HLR_SDL.full(79))?;
     }
     Ok(data)
 }
@@ -4136,7 +4140,7 @@ fn status_of(
                 &record,
                 find_profile(Octet::nearest(service.number()), settings)
                     .profile
-                    .ok_or(HLR_SDL.field(98))?,
+                    .ok_or(HLR_SDL.field(92))?,
                 Group::Sms,
             ),
         ),
@@ -4310,11 +4314,7 @@ pub fn forward(
     forwarded_to: Number,
 ) -> Routing {
     let decided = forwarding_interaction(subscription, leg.group, leg.cug);
-    if (match decided {
-        Authorisation::Granted(_) => AuthorisationSelection::Granted,
-        Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-    }) == AuthorisationSelection::Granted
-    {
+    if matches!(decided, Authorisation::Granted(_)) {
         return Routing::Forward(Leg {
             called: forwarded_to,
             group: leg.group,
@@ -4357,11 +4357,7 @@ pub fn route_at_hlr(
         return Ok(Routing::Reject(Rejection::Error(MapError::CallBarred)));
     }
     let decided = maf15(&record.cug, leg.group, leg.cug, phase_1_gmsc);
-    if (match decided {
-        Authorisation::Granted(_) => AuthorisationSelection::Granted,
-        Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-    }) == AuthorisationSelection::Rejected
-    {
+    if matches!(decided, Authorisation::Rejected(_)) {
         return Ok(
             Routing::Reject(
                 decided
@@ -4647,34 +4643,38 @@ pub mod hlr {
         WaitForPassword,
     }
 
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    #[derive(Clone, Copy, Debug, PartialEq)]
     #[cfg_attr(
         feature = "serde",
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(dead_code)]
+    #[allow(dead_code, clippy::large_enum_variant)]
     enum AskPasswordCaller {
+        /// No call is open.
+        Nobody,
         /// PW2 in the model.
-        Pw2,
+        Pw2(Pw2Caller),
         /// Register_Password in the model.
         RegisterPassword,
         /// Register_Password_2 in the model.
-        RegisterPassword2,
+        RegisterPassword2(Password),
     }
 
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    #[derive(Clone, Copy, Debug, PartialEq)]
     #[cfg_attr(
         feature = "serde",
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(dead_code)]
+    #[allow(dead_code, clippy::large_enum_variant)]
     enum Pw2Caller {
+        /// No call is open.
+        Nobody,
         /// Register_Password in the model.
         RegisterPassword,
         /// Change_Protected in the model.
-        ChangeProtected,
+        ChangeProtected(Request, GroupTask),
     }
 
     #[derive(Clone, Copy, Debug, PartialEq)]
@@ -4762,6 +4762,11 @@ pub mod hlr {
             service: SsCode,
             group: Group,
         ) -> bool;
+        #[doc(hidden)]
+        fn ticket(&mut self) -> rt::support::Ticket {
+            rt::support::Ticket::FIRST
+        }
+
         /// Is told of each step, for a log. By default it does nothing, and costs nothing.
         fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
     }
@@ -4774,24 +4779,13 @@ pub mod hlr {
         serde(crate = "rt::serde")
     )]
     pub struct Hlr {
-        model: rt::support::Fingerprint<8053156047675234>,
+        model: rt::support::Fingerprint<2975231942502702>,
         state: State,
         record: Subscriber,
         settings: Settings,
-        typed: Password,
-        new_password: Password,
-        work: GroupTask,
-        request: Request,
-        order: Order,
-        visit: Visit,
-        leg: Leg,
-        phase_1: bool,
-        ask_password_prompt: Prompt,
         ask_password_caller: AskPasswordCaller,
-        ask_password_result: bool,
-        pw2_caller: Pw2Caller,
         pub(super) clock: rt::support::Clock,
-        pub(super) timers: rt::support::Timers<Timer, 1>,
+        pub(super) timers: rt::support::Timers<Timer, 1, rt::support::Ticket>,
         halted: bool,
     }
 
@@ -4805,15 +4799,7 @@ pub mod hlr {
             settings: Settings,
             host: &mut impl Host,
         ) -> Result<Self, rt::Fault> {
-            let fuel = &rt::support::Fuel::full();
-            let mut machine = Self::begin(
-                rt::support::Clock::START,
-                record,
-                settings,
-                host,
-            )?;
-            machine.run_timers(machine.clock.now, host, fuel)?;
-            Ok(machine)
+            Self::begin(rt::support::Clock::START, record, settings, host)
         }
 
         pub(super) fn begin(
@@ -4827,21 +4813,7 @@ pub mod hlr {
                 state: State::Idle,
                 record,
                 settings,
-                typed: Password::INITIAL,
-                new_password: Password::INITIAL,
-                work: GroupTask::INITIAL,
-                request: Request::INITIAL,
-                order: Order::INITIAL,
-                visit: Visit {
-                    supports_cug: true,
-                    abroad: false,
-                },
-                leg: Leg::INITIAL,
-                phase_1: false,
-                ask_password_prompt: Prompt::EnterPw,
-                ask_password_caller: AskPasswordCaller::Pw2,
-                ask_password_result: false,
-                pw2_caller: Pw2Caller::RegisterPassword,
+                ask_password_caller: AskPasswordCaller::Nobody,
                 clock,
                 timers: rt::support::Timers::IDLE,
                 halted: false,
@@ -4866,46 +4838,6 @@ pub mod hlr {
             &self.settings
         }
 
-        /// The last reply to a prompt, until its request is answered.
-        pub fn typed(&self) -> &Password {
-            &self.typed
-        }
-
-        /// One that is yet to be repeated.
-        pub fn new_password(&self) -> &Password {
-            &self.new_password
-        }
-
-        /// What the open request is to do.
-        pub fn work(&self) -> &GroupTask {
-            &self.work
-        }
-
-        /// Request in the model.
-        pub fn request(&self) -> &Request {
-            &self.request
-        }
-
-        /// Order in the model.
-        pub fn order(&self) -> &Order {
-            &self.order
-        }
-
-        /// Visit in the model.
-        pub fn visit(&self) -> &Visit {
-            &self.visit
-        }
-
-        /// Leg in the model.
-        pub fn leg(&self) -> &Leg {
-            &self.leg
-        }
-
-        /// Phase_1 in the model.
-        pub fn phase_1(&self) -> bool {
-            self.phase_1
-        }
-
         /// Gives the machine a signal, and runs it until it waits again.
         ///
         /// # Errors
@@ -4920,7 +4852,7 @@ pub mod hlr {
                 return Err(HLR_SDL.halted(2));
             }
             let fuel = &rt::support::Fuel::full();
-            self.process_input(input, host, fuel).inspect_err(|_| self.halted = true)
+            self.receive(input, host, fuel).inspect_err(|_| self.halted = true)
         }
 
         /// When `advance` next has a timer to fire.
@@ -4944,18 +4876,6 @@ pub mod hlr {
             self.run_timers(now, host, fuel).inspect_err(|_| self.halted = true)?;
             self.clock.reach(now);
             Ok(())
-        }
-
-        /// Takes an input, and fires the timers that it sets to now.
-        fn process_input(
-            &mut self,
-            input: Input,
-            host: &mut impl Host,
-            fuel: &rt::support::Fuel,
-        ) -> Result<rt::Outcome, rt::Fault> {
-            let outcome = self.receive(input, host, fuel)?;
-            self.run_timers(self.clock.now, host, fuel)?;
-            Ok(outcome)
         }
 
         /// Fires the timers up to an instant, in order.
@@ -4994,6 +4914,7 @@ pub mod hlr {
             Ok(outcome)
         }
 
+        #[allow(unused_assignments, unused_variables)]
         /// Takes the transition that the state has for the input.
         fn transition(
             &mut self,
@@ -5003,132 +4924,130 @@ pub mod hlr {
         ) -> Result<rt::Outcome, rt::Fault> {
             match (self.state, input) {
                 (State::Idle, Input::SsRequest(request)) => {
-                    self.request = request;
+                    let mut caller: Pw2Caller = Pw2Caller::Nobody;
                     // TS 23.011 clause 2.2, figure 2.1 sheet 1: a request at the HLR, from its checks to its answer.
-                    let accept_result = self.accept(host);
-                    if !accept_result {
-                        self.register_password_return();
+                    let checked = general_checks(
+                        request,
+                        self.settings,
+                        self.record.operator_barred,
+                        state_of(&self.record, request.service).provisioned,
+                        self.record.groups,
+                    );
+                    if matches!(checked, CheckedRequest::Problem(_)) {
+                        host.output(
+                            Output::SsAnswer(
+                                *checked.as_problem().unwrap_or(&Answer::INITIAL),
+                            ),
+                        );
+                        self.state = State::Idle;
                     } else {
-                        match self.request.operation {
+                        let work = checked
+                            .as_task()
+                            .copied()
+                            .unwrap_or(GroupTask::INITIAL);
+                        match request.operation {
                             Operation::Interrogate => {
                                 host.output(
                                     Output::SsAnswer(
                                         Answer::Reported(Report {
-                                            groups: self.work.groups,
-                                            view: view_at_hlr(&self.record, self.work.profile),
+                                            groups: work.groups,
+                                            view: view_at_hlr(&self.record, work.profile),
                                         }),
                                     ),
                                 );
-                                self.register_password_return();
+                                self.state = State::Idle;
                                 return Ok(rt::Outcome::Consumed);
                             }
                             Operation::RegisterPassword => {
                                 // TS 23.011 clause 3.2, figure 3.5: registration of a new password (HLR). A step that fails has answered.
                                 let pw1_result = self.pw1(host);
                                 if !pw1_result {
-                                    self.register_password_return();
+                                    self.state = State::Idle;
                                     return Ok(rt::Outcome::Consumed);
                                 }
-                                self.pw2_caller = Pw2Caller::RegisterPassword;
+                                caller = Pw2Caller::RegisterPassword;
                             }
                             _ => {
-                                if !self.work.profile.protected {
-                                    self.change(host, fuel)?;
-                                    self.register_password_return();
+                                if !work.profile.protected {
+                                    self.change(request, work, host, fuel)?;
+                                    self.state = State::Idle;
                                     return Ok(rt::Outcome::Consumed);
                                 }
                                 // TS 23.011 clauses 3.3 and 3.4, figures 3.6 and 3.7: activation and deactivation of a protected service (HLR).
                                 // A step that fails has answered.
                                 let pw1_result_2 = self.pw1(host);
                                 if !pw1_result_2 {
-                                    self.register_password_return();
+                                    self.state = State::Idle;
                                     return Ok(rt::Outcome::Consumed);
                                 }
-                                self.pw2_caller = Pw2Caller::ChangeProtected;
+                                caller = Pw2Caller::ChangeProtected(request, work);
                             }
                         }
                         // TS 23.011 clause 3.1, figure 3.2: PW2, check of the password input (HLR).
-                        self.again(host)?;
+                        self.again(caller, host)?;
                     }
                 }
                 (State::Idle, Input::ProviderOrder(order)) => {
-                    self.order = order;
-                    self.obey(host, fuel)?;
+                    self.obey(&order, host, fuel)?;
                 }
                 (State::Idle, Input::UpdateLocation(visit)) => {
-                    self.visit = visit;
-                    self.arrive(self.visit, host, fuel)?;
+                    self.arrive(visit, host, fuel)?;
                 }
                 (State::Idle, Input::UpdateGprsLocation) => {
                     self.arrive_at_sgsn(host)?;
                 }
                 (State::Idle, Input::SendRoutingInfo(leg, phase_1)) => {
-                    self.leg = leg;
-                    self.phase_1 = phase_1;
                     host.output(
                         Output::RoutingInfo(
-                            route_at_hlr(
-                                &self.record,
-                                self.settings,
-                                self.leg,
-                                self.phase_1,
-                            )?,
+                            route_at_hlr(&self.record, self.settings, leg, phase_1)?,
                         ),
                     );
                 }
                 (State::WaitForPassword, Input::PasswordReply(typed)) => {
-                    self.typed = typed;
                     self.timers.reset(Timer::PasswordTimer);
-                    self.ask_password_result = true;
-                    self.ask_password_return(host, fuel)?;
+                    let result = PasswordInput {
+                        typed: Some(typed),
+                    };
+                    self.ask_password_return(result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::PasswordTimer) => {
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::TimedOut)),
                     );
-                    self.ask_password_result = false;
-                    self.ask_password_return(host, fuel)?;
+                    let result = PasswordInput::INITIAL;
+                    self.ask_password_return(result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::Release) => {
                     self.timers.reset(Timer::PasswordTimer);
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Released)),
                     );
-                    self.ask_password_result = false;
-                    self.ask_password_return(host, fuel)?;
+                    let result = PasswordInput::INITIAL;
+                    self.ask_password_return(result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::ProviderOrder(order)) => {
-                    self.order = order;
                     // The checks made so far may no longer hold
                     self.timers.reset(Timer::PasswordTimer);
-                    self.obey(host, fuel)?;
+                    self.obey(&order, host, fuel)?;
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Overruled)),
                     );
-                    self.ask_password_result = false;
-                    self.ask_password_return(host, fuel)?;
+                    let result = PasswordInput::INITIAL;
+                    self.ask_password_return(result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::SsRequest(..)) => {
                     host.output(Output::SsBusy);
                 }
                 (State::WaitForPassword, Input::UpdateLocation(visit)) => {
-                    self.visit = visit;
-                    self.arrive(self.visit, host, fuel)?;
+                    self.arrive(visit, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::UpdateGprsLocation) => {
                     self.arrive_at_sgsn(host)?;
                 }
                 (State::WaitForPassword, Input::SendRoutingInfo(leg, phase_1)) => {
-                    self.leg = leg;
-                    self.phase_1 = phase_1;
                     host.output(
                         Output::RoutingInfo(
-                            route_at_hlr(
-                                &self.record,
-                                self.settings,
-                                self.leg,
-                                self.phase_1,
-                            )?,
+                            route_at_hlr(&self.record, self.settings, leg, phase_1)?,
                         ),
                     );
                 }
@@ -5147,25 +5066,27 @@ pub mod hlr {
         #[allow(unused_assignments, unused_variables)]
         fn ask_password_return(
             &mut self,
+            result: PasswordInput,
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
             let mut chosen: bool = false;
-            let mut pw2_result_3: bool = false;
-            self.ask_password_prompt = Prompt::EnterPw;
+            let mut result_2: bool = false;
             match self.ask_password_caller {
-                AskPasswordCaller::Pw2 => {
-                    let ask_password_result = self.ask_password_result;
-                    if !ask_password_result {
-                        pw2_result_3 = false;
-                    } else if pw3(&self.typed)
-                        && self.typed.into_inner() == self.record.password.into_inner()
+                AskPasswordCaller::Pw2(caller) => {
+                    let old = result;
+                    self.ask_password_caller = AskPasswordCaller::Nobody;
+                    if old.typed.is_none() {
+                        result_2 = false;
+                    } else if pw3(old.typed.as_ref().unwrap_or(&Password::INITIAL))
+                        && *old.typed.as_ref().unwrap_or(&Password::INITIAL)
+                            == self.record.password
                     {
                         if self.record.wpa.get() != 0 {
                             self.record.wpa = Attempts::of::<0>();
                             host.output(Output::Store(self.record));
                         }
-                        pw2_result_3 = true;
+                        result_2 = true;
                     } else {
                         self.record.wpa = Attempts::new(
                                 if self.record.wpa.get() < 4 {
@@ -5174,7 +5095,7 @@ pub mod hlr {
                                     4
                                 },
                             )
-                            .ok_or(PW2_SDL.range(17))?;
+                            .ok_or(PW2_SDL.range(16))?;
                         if self.record.wpa.get() == 4 {
                             self.record.control = Control::ByProvider;
                             host.output(Output::Store(self.record));
@@ -5187,101 +5108,119 @@ pub mod hlr {
                             // Hanging up now buys no guess
                             host.output(Output::Store(self.record));
                             if self.settings.ask_again {
-                                self.again(host)?;
+                                self.again(caller, host)?;
                                 return Ok(());
                             }
                             host.output(
                                 Output::SsAnswer(Answer::Error(MapError::NegativePwCheck)),
                             );
                         }
-                        pw2_result_3 = false;
+                        result_2 = false;
                     }
-                    if self.pw2_caller == Pw2Caller::RegisterPassword {
-                        let pw2_result = pw2_result_3;
-                        if !pw2_result {
-                            self.register_password_return();
-                        } else {
-                            self.ask_password_prompt = Prompt::EnterNewPw;
-                            self.ask_password_caller = AskPasswordCaller::RegisterPassword;
-                            self.ask_password(host)?;
+                    match caller {
+                        Pw2Caller::RegisterPassword => {
+                            let pw2_result = result_2;
+                            if !pw2_result {
+                                self.state = State::Idle;
+                            } else {
+                                let prompt = Prompt::EnterNewPw;
+                                self.ask_password_caller = AskPasswordCaller::RegisterPassword;
+                                self.ask_password(prompt, host)?;
+                            }
                         }
-                    } else {
-                        let pw2_result_2 = pw2_result_3;
-                        self.pw2_caller = Pw2Caller::RegisterPassword;
-                        if !pw2_result_2 {
-                            self.register_password_return();
-                        } else {
-                            self.change(host, fuel)?;
-                            self.register_password_return();
+                        Pw2Caller::ChangeProtected(request, work) => {
+                            let pw2_result_2 = result_2;
+                            if !pw2_result_2 {
+                                self.state = State::Idle;
+                            } else {
+                                self.change(request, work, host, fuel)?;
+                                self.state = State::Idle;
+                            }
+                        }
+                        Pw2Caller::Nobody => {
+                            return Ok(());
                         }
                     }
                 }
                 AskPasswordCaller::RegisterPassword => {
-                    let ask_password_result_2 = self.ask_password_result;
-                    self.ask_password_caller = AskPasswordCaller::Pw2;
-                    if !ask_password_result_2 {
-                        self.register_password_return();
-                    } else if !pw3(&self.typed) {
+                    let first = result;
+                    self.ask_password_caller = AskPasswordCaller::Nobody;
+                    if first.typed.is_none() {
+                        self.state = State::Idle;
+                    } else if !pw3(first.typed.as_ref().unwrap_or(&Password::INITIAL)) {
                         host.output(
                             Output::SsAnswer(
                                 Answer::PasswordFailure(PasswordFailure::InvalidFormat),
                             ),
                         );
-                        self.register_password_return();
+                        self.state = State::Idle;
                     } else {
-                        self.new_password = self.typed;
-                        self.ask_password_prompt = Prompt::EnterNewPwAgain;
-                        self.ask_password_caller = AskPasswordCaller::RegisterPassword2;
-                        self.ask_password(host)?;
+                        let new_password = *first
+                            .typed
+                            .as_ref()
+                            .unwrap_or(&Password::INITIAL);
+                        let prompt = Prompt::EnterNewPwAgain;
+                        self.ask_password_caller = AskPasswordCaller::RegisterPassword2(
+                            new_password,
+                        );
+                        self.ask_password(prompt, host)?;
                     }
                 }
-                _ => {
-                    let ask_password_result_3 = self.ask_password_result;
-                    self.ask_password_caller = AskPasswordCaller::Pw2;
-                    if ask_password_result_3 {
-                        let pw4_result = self.pw4(host);
+                AskPasswordCaller::RegisterPassword2(new_password) => {
+                    let second = result;
+                    self.ask_password_caller = AskPasswordCaller::Nobody;
+                    if second.typed.is_some() {
+                        let pw4_result = Self::pw4(
+                            second.typed.as_ref().unwrap_or(&Password::INITIAL),
+                            &new_password,
+                            host,
+                        );
                         chosen = pw4_result;
                     } else {
                         chosen = false;
                     }
                     if chosen {
-                        self.record.password = self.new_password;
+                        self.record.password = new_password;
                         host.output(Output::Store(self.record));
                         host.output(Output::SsAnswer(Answer::INITIAL));
+                        self.state = State::Idle;
+                    } else {
+                        self.state = State::Idle;
                     }
-                    self.new_password = Password::INITIAL;
-                    self.register_password_return();
+                }
+                AskPasswordCaller::Nobody => {
+                    return Ok(());
                 }
             }
             Ok(())
         }
 
-        fn register_password_return(&mut self) {
-            self.typed = Password::INITIAL;
-            self.state = State::Idle;
-        }
-
-        fn again(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
-            self.ask_password_prompt = Prompt::EnterPw;
-            self.ask_password_caller = AskPasswordCaller::Pw2;
-            self.ask_password(host)?;
+        fn again(
+            &mut self,
+            caller: Pw2Caller,
+            host: &mut impl Host,
+        ) -> Result<(), rt::Fault> {
+            let prompt = Prompt::EnterPw;
+            self.ask_password_caller = AskPasswordCaller::Pw2(caller);
+            self.ask_password(prompt, host)?;
             Ok(())
         }
 
-        fn ask_password(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
-            // TS 23.011 clause 3, figures 3.5 to 3.7: the getPassword exchange (HLR). It fills Typed, or answers that the request is abandoned.
+        fn ask_password(
+            &mut self,
+            prompt: Prompt,
+            host: &mut impl Host,
+        ) -> Result<(), rt::Fault> {
+            // TS 23.011 clause 3, figures 3.5 to 3.7: the getPassword exchange (HLR). It answers a request that is abandoned.
             //
             // The HLR serves all else meanwhile, so nothing piles up. It saves no signal.
-            host.output(Output::GetPassword(self.ask_password_prompt));
+            host.output(Output::GetPassword(prompt));
             let value = self
                 .clock
                 .now
-                .checked_add(
-                    rt::Duration::from_secs_f64(self.settings.patience.get() as f64)
-                        .ok_or(ASK_PASSWORD_SDL.overflow(9))?,
-                )
-                .ok_or(ASK_PASSWORD_SDL.overflow(9))?;
-            self.timers.set(Timer::PasswordTimer, value, &mut self.clock);
+                .checked_add(rt::Duration::from_secs(self.settings.patience.get()))
+                .ok_or(ASK_PASSWORD_SDL.overflow(13))?;
+            self.timers.set(Timer::PasswordTimer, value, self.clock, host.ticket());
             self.state = State::WaitForPassword;
             Ok(())
         }
@@ -5292,7 +5231,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(4).ok_or(HLR_SDL.endless(23))?;
+            fuel.burn(4).ok_or(HLR_SDL.endless(20))?;
             if self.record.visit.is_some() {
                 host.output(
                     Output::InsertSubscriberData(
@@ -5311,18 +5250,17 @@ pub mod hlr {
         /// Obey in the model.
         fn obey(
             &mut self,
+            order: &Order,
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(4).ok_or(HLR_SDL.endless(30))?;
-            let verdict = provision(&mut self.record, &self.order, self.settings)?;
+            fuel.burn(4).ok_or(HLR_SDL.endless(27))?;
+            let verdict = provision(&mut self.record, order, self.settings)?;
             if verdict == Verdict::Accepted {
                 host.output(Output::Store(self.record));
                 self.update_visited(host, fuel)?;
             }
             host.output(Output::ProviderVerdict(verdict));
-            // It may have held a password
-            self.order = Order::INITIAL;
             Ok(())
         }
 
@@ -5333,7 +5271,7 @@ pub mod hlr {
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(1).ok_or(HLR_SDL.endless(40))?;
+            fuel.burn(1).ok_or(HLR_SDL.endless(37))?;
             self.record.visit = Some(visit);
             host.output(Output::Store(self.record));
             host.output(
@@ -5354,60 +5292,31 @@ pub mod hlr {
             Ok(())
         }
 
-        /// Keeps what is to be done in Work, or answers with the general problem.
-        fn accept(&mut self, host: &mut impl Host) -> bool {
-            let checked = general_checks(
-                self.request,
-                self.settings,
-                self.record.operator_barred,
-                state_of(&self.record, self.request.service).provisioned,
-                self.record.groups,
-            );
-            if (match checked {
-                CheckedRequest::Problem(_) => CheckedRequestSelection::Problem,
-                CheckedRequest::Task(_) => CheckedRequestSelection::Task,
-            }) == CheckedRequestSelection::Problem
-            {
-                host.output(
-                    Output::SsAnswer(
-                        checked.as_problem().copied().unwrap_or(Answer::INITIAL),
-                    ),
-                );
-                return false;
-            }
-            self.work = checked.as_task().copied().unwrap_or(GroupTask::INITIAL);
-            true
-        }
-
         #[allow(unused_assignments, unused_variables)]
         /// The interaction check (ICH), then the change. It is stored before anyone hears of it.
         fn change(
             &mut self,
+            request: Request,
+            work: GroupTask,
             host: &mut impl Host,
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
             let mut refused: Groups = Groups::EMPTY;
             fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(43))?;
-            let items = self.work.groups;
             let mut at: i64 = 0;
-            while at < items.length() {
-                let group = items.item(at);
+            while at < work.groups.length() {
+                let group = work.groups.item(at);
                 let conflicts_result = host
-                    .conflicts(self.request.operation, self.request.service, group);
+                    .conflicts(request.operation, request.service, group);
                 if conflicts_result {
                     refused = refused.with(group);
                 }
                 at += 1;
             }
-            let answer = change_groups(
-                &mut self.record,
-                self.request,
-                self.work,
-                refused,
-            )?;
+            let answer = change_groups(&mut self.record, request, work, refused)?;
             if answer.as_error().is_none() {
                 host.output(Output::Store(self.record));
-                if self.work.profile.route != Route::HlrOnly {
+                if work.profile.route != Route::HlrOnly {
                     self.update_visited(host, fuel)?;
                 }
             }
@@ -5435,8 +5344,8 @@ pub mod hlr {
         }
 
         /// TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
-        fn pw4(&self, host: &mut impl Host) -> bool {
-            if self.typed.into_inner() == self.new_password.into_inner() {
+        fn pw4(typed: &Password, new_password: &Password, host: &mut impl Host) -> bool {
+            if *typed == *new_password {
                 return true;
             }
             host.output(
@@ -5527,15 +5436,11 @@ pub mod vlr {
         serde(crate = "rt::serde")
     )]
     pub struct Vlr {
-        model: rt::support::Fingerprint<8053156047675235>,
+        model: rt::support::Fingerprint<2975231942502703>,
         state: State,
         settings: Settings,
         data: Visitor,
-        visit: Visit,
         request: Request,
-        call_request: CallRequest,
-        leg: Leg,
-        line: Line,
     }
 
     impl Vlr {
@@ -5559,14 +5464,7 @@ pub mod vlr {
                 state: State::Idle,
                 settings,
                 data: Visitor::INITIAL,
-                visit: Visit {
-                    supports_cug: true,
-                    abroad: false,
-                },
                 request: Request::INITIAL,
-                call_request: CallRequest::INITIAL,
-                leg: Leg::INITIAL,
-                line: Line::Free,
             };
             machine.start_transition();
             host.observe(rt::Step::State(machine.state));
@@ -5588,29 +5486,9 @@ pub mod vlr {
             &self.data
         }
 
-        /// Visit in the model.
-        pub fn visit(&self) -> &Visit {
-            &self.visit
-        }
-
         /// Request in the model.
         pub fn request(&self) -> &Request {
             &self.request
-        }
-
-        /// Call_Request in the model.
-        pub fn call_request(&self) -> &CallRequest {
-            &self.call_request
-        }
-
-        /// Leg in the model.
-        pub fn leg(&self) -> &Leg {
-            &self.leg
-        }
-
-        /// Line in the model.
-        pub fn line(&self) -> Line {
-            self.line
         }
 
         /// Gives the machine a signal, and runs it until it waits again.
@@ -5649,8 +5527,7 @@ pub mod vlr {
             #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::UpdateLocationArea(visit)) => {
-                    self.visit = visit;
-                    host.output(Output::UpdateLocation(self.visit));
+                    host.output(Output::UpdateLocation(visit));
                 }
                 (_, Input::InsertSubscriberData(data)) => {
                     self.data = data;
@@ -5660,21 +5537,16 @@ pub mod vlr {
                     host.output(Output::VlrAnswer(self.interrogate()));
                 }
                 (_, Input::OutgoingEnquiry(call_request)) => {
-                    self.call_request = call_request;
                     host.output(
                         Output::OutgoingResult(
-                            self.call_request,
-                            outgoing_at_vlr(&self.data, self.settings, self.call_request),
+                            call_request,
+                            outgoing_at_vlr(&self.data, self.settings, call_request),
                         ),
                     );
                 }
                 (_, Input::IncomingEnquiry(leg, line)) => {
-                    self.leg = leg;
-                    self.line = line;
                     host.output(
-                        Output::IncomingResult(
-                            incoming_at_vlr(&self.data, self.leg, self.line),
-                        ),
+                        Output::IncomingResult(incoming_at_vlr(&self.data, leg, line)),
                     );
                 }
                 _ => {
@@ -5707,12 +5579,8 @@ pub mod vlr {
                 received,
                 self.data.groups,
             );
-            if (match checked {
-                CheckedRequest::Problem(_) => CheckedRequestSelection::Problem,
-                CheckedRequest::Task(_) => CheckedRequestSelection::Task,
-            }) == CheckedRequestSelection::Problem
-            {
-                return checked.as_problem().copied().unwrap_or(Answer::INITIAL);
+            if matches!(checked, CheckedRequest::Problem(_)) {
+                return *checked.as_problem().unwrap_or(&Answer::INITIAL);
             }
             if self.request.operation == Operation::Interrogate {
                 return Answer::Reported(Report {
@@ -5837,21 +5705,14 @@ pub mod msc {
         serde(crate = "rt::serde")
     )]
     pub struct Msc {
-        model: rt::support::Fingerprint<8053156047675232>,
+        model: rt::support::Fingerprint<2975231942502700>,
         state: State,
         settings: Settings,
         visit: Visit,
         line: Line,
-        request: Request,
         found: Lookup,
-        typed: Password,
-        prompt: Prompt,
-        answer: Answer,
-        call_request: CallRequest,
         decided: Authorisation,
         sent: Authorisation,
-        leg: Leg,
-        routing: Routing,
         halted: bool,
     }
 
@@ -5880,16 +5741,9 @@ pub mod msc {
                     abroad: false,
                 },
                 line: Line::Free,
-                request: Request::INITIAL,
                 found: Lookup::INITIAL,
-                typed: Password::INITIAL,
-                prompt: Prompt::EnterPw,
-                answer: Answer::INITIAL,
-                call_request: CallRequest::INITIAL,
                 decided: Authorisation::INITIAL,
                 sent: Authorisation::INITIAL,
-                leg: Leg::INITIAL,
-                routing: Routing::INITIAL,
                 halted: false,
             };
             machine.start_transition();
@@ -5917,34 +5771,9 @@ pub mod msc {
             self.line
         }
 
-        /// Request in the model.
-        pub fn request(&self) -> &Request {
-            &self.request
-        }
-
         /// Found in the model.
         pub fn found(&self) -> &Lookup {
             &self.found
-        }
-
-        /// Typed in the model.
-        pub fn typed(&self) -> &Password {
-            &self.typed
-        }
-
-        /// Prompt in the model.
-        pub fn prompt(&self) -> Prompt {
-            self.prompt
-        }
-
-        /// Answer in the model.
-        pub fn answer(&self) -> &Answer {
-            &self.answer
-        }
-
-        /// Call_Request in the model.
-        pub fn call_request(&self) -> &CallRequest {
-            &self.call_request
         }
 
         /// Decided in the model.
@@ -5955,16 +5784,6 @@ pub mod msc {
         /// Sent in the model.
         pub fn sent(&self) -> &Authorisation {
             &self.sent
-        }
-
-        /// Leg in the model.
-        pub fn leg(&self) -> &Leg {
-            &self.leg
-        }
-
-        /// Routing in the model.
-        pub fn routing(&self) -> &Routing {
-            &self.routing
         }
 
         /// Gives the machine a signal, and runs it until it waits again.
@@ -6014,57 +5833,45 @@ pub mod msc {
                     host.output(Output::UpdateLocationArea(self.visit));
                 }
                 (_, Input::MsRequest(request)) => {
-                    self.request = request;
-                    self.found = find_profile(self.request.service, self.settings);
-                    if self.request.operation == Operation::Interrogate
+                    self.found = find_profile(request.service, self.settings);
+                    if request.operation == Operation::Interrogate
                         && (self.found.profile.is_some()
                             && self.found.profile.unwrap_or(Profile::INITIAL).route
                                 == Route::VlrOnly)
                     {
-                        host.output(Output::VlrRequest(self.request));
+                        host.output(Output::VlrRequest(request));
                     } else {
-                        host.output(Output::SsRequest(self.request));
+                        host.output(Output::SsRequest(request));
                     }
                 }
                 (_, Input::MsPassword(typed)) => {
-                    self.typed = typed;
-                    host.output(Output::PasswordReply(self.typed));
-                    self.typed = Password::INITIAL;
+                    host.output(Output::PasswordReply(typed));
                 }
                 (_, Input::MsRelease) => {
                     host.output(Output::Release);
                 }
                 (_, Input::GetPassword(prompt)) => {
-                    self.prompt = prompt;
-                    host.output(Output::MsPrompt(self.prompt));
+                    host.output(Output::MsPrompt(prompt));
                 }
                 (_, Input::SsAnswer(answer)) => {
-                    self.answer = answer;
-                    self.go_on_at_line_21(host);
+                    Self::go_on_at_line_21(answer, host);
                 }
                 (_, Input::VlrAnswer(answer)) => {
-                    self.answer = answer;
-                    self.go_on_at_line_21(host);
+                    Self::go_on_at_line_21(answer, host);
                 }
                 (_, Input::SsBusy) => {
                     host.output(Output::MsBusy);
                 }
                 (_, Input::Setup(call_request)) => {
-                    self.call_request = call_request;
-                    host.output(Output::OutgoingEnquiry(self.call_request));
+                    host.output(Output::OutgoingEnquiry(call_request));
                 }
                 (_, Input::OutgoingResult(call_request, decided)) => {
-                    self.call_request = call_request;
                     self.decided = decided;
-                    if (match self.decided {
-                        Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                        Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-                    }) == AuthorisationSelection::Granted
-                    {
+                    if matches!(self.decided, Authorisation::Granted(_)) {
                         self.sent = Self::send_on(
                             Leg {
-                                called: self.call_request.called,
-                                group: self.call_request.group,
+                                called: call_request.called,
+                                group: call_request.group,
                                 cug: self
                                     .decided
                                     .as_granted()
@@ -6099,18 +5906,13 @@ pub mod msc {
                     self.line = line;
                 }
                 (_, Input::DeliverCall(leg)) => {
-                    self.leg = leg;
-                    self.decided = interwork(self.leg.cug, self.visit.supports_cug);
-                    if (match self.decided {
-                        Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                        Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-                    }) == AuthorisationSelection::Granted
-                    {
+                    self.decided = interwork(leg.cug, self.visit.supports_cug);
+                    if matches!(self.decided, Authorisation::Granted(_)) {
                         host.output(
                             Output::IncomingEnquiry(
                                 Leg {
-                                    called: self.leg.called,
-                                    group: self.leg.group,
+                                    called: leg.called,
+                                    group: leg.group,
                                     cug: self
                                         .decided
                                         .as_granted()
@@ -6136,30 +5938,24 @@ pub mod msc {
                     }
                 }
                 (_, Input::IncomingResult(routing)) => {
-                    self.routing = routing;
-                    match match self.routing {
-                        Routing::Deliver(_) => RoutingSelection::Deliver,
-                        Routing::Forward(_) => RoutingSelection::Forward,
-                        Routing::Reject(_) => RoutingSelection::Reject,
-                    } {
-                        RoutingSelection::Deliver => {
+                    match routing {
+                        Routing::Deliver(_) => {
                             host.output(
                                 Output::IncomingSetup(
-                                    self.routing.as_deliver().copied().unwrap_or(Offer::INITIAL),
+                                    routing.as_deliver().copied().unwrap_or(Offer::INITIAL),
                                 ),
                             );
                         }
-                        RoutingSelection::Forward => {
+                        Routing::Forward(_) => {
                             Self::send_forwarded(
-                                self.routing.as_forward().copied().unwrap_or(Leg::INITIAL),
+                                routing.as_forward().copied().unwrap_or(Leg::INITIAL),
                                 host,
                             );
                         }
                         _ => {
                             host.output(
                                 Output::CallReleased(
-                                    self
-                                        .routing
+                                    routing
                                         .as_reject()
                                         .copied()
                                         .unwrap_or(
@@ -6182,8 +5978,8 @@ pub mod msc {
             self.state = State::Idle;
         }
 
-        fn go_on_at_line_21(&self, host: &mut impl Host) {
-            host.output(Output::MsAnswer(self.answer));
+        fn go_on_at_line_21(answer: Answer, host: &mut impl Host) {
+            host.output(Output::MsAnswer(answer));
         }
 
         #[allow(unused_assignments, unused_variables)]
@@ -6198,11 +5994,7 @@ pub mod msc {
                 chosen = route_supports_cug_result;
             }
             let decided = interwork(operand, chosen);
-            if (match decided {
-                Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-            }) == AuthorisationSelection::Granted
-            {
+            if matches!(decided, Authorisation::Granted(_)) {
                 host.output(
                     Output::InitialAddress(Leg {
                         called: leg.called,
@@ -6217,11 +6009,7 @@ pub mod msc {
         /// Forwards a call, or tells its origin why not.
         fn send_forwarded(leg: Leg, host: &mut impl Host) {
             let decided = Self::send_on(leg, host);
-            if (match decided {
-                Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-            }) == AuthorisationSelection::Rejected
-            {
+            if matches!(decided, Authorisation::Rejected(_)) {
                 host.output(
                     Output::CallReleased(
                         decided
@@ -6303,12 +6091,10 @@ pub mod gmsc {
         serde(crate = "rt::serde")
     )]
     pub struct Gmsc {
-        model: rt::support::Fingerprint<8053156047675233>,
+        model: rt::support::Fingerprint<2975231942502701>,
         state: State,
         phase_1: bool,
-        leg: Leg,
         decided: Authorisation,
-        routing: Routing,
     }
 
     impl Gmsc {
@@ -6328,9 +6114,7 @@ pub mod gmsc {
                 model: rt::support::Fingerprint,
                 state: State::Idle,
                 phase_1,
-                leg: Leg::INITIAL,
                 decided: Authorisation::INITIAL,
-                routing: Routing::INITIAL,
             };
             machine.start_transition();
             host.observe(rt::Step::State(machine.state));
@@ -6347,19 +6131,9 @@ pub mod gmsc {
             self.phase_1
         }
 
-        /// Leg in the model.
-        pub fn leg(&self) -> &Leg {
-            &self.leg
-        }
-
         /// Decided in the model.
         pub fn decided(&self) -> &Authorisation {
             &self.decided
-        }
-
-        /// Routing in the model.
-        pub fn routing(&self) -> &Routing {
-            &self.routing
         }
 
         /// Gives the machine a signal, and runs it until it waits again.
@@ -6398,18 +6172,13 @@ pub mod gmsc {
             #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::IncomingCall(leg)) => {
-                    self.leg = leg;
-                    self.decided = interwork(self.leg.cug, !self.phase_1);
-                    if (match self.decided {
-                        Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                        Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-                    }) == AuthorisationSelection::Granted
-                    {
+                    self.decided = interwork(leg.cug, !self.phase_1);
+                    if matches!(self.decided, Authorisation::Granted(_)) {
                         host.output(
                             Output::SendRoutingInfo(
                                 Leg {
-                                    called: self.leg.called,
-                                    group: self.leg.group,
+                                    called: leg.called,
+                                    group: leg.group,
                                     cug: self
                                         .decided
                                         .as_granted()
@@ -6435,36 +6204,25 @@ pub mod gmsc {
                     }
                 }
                 (_, Input::RoutingInfo(routing)) => {
-                    self.routing = routing;
                     // The call goes on with the CUG information of the HLR
-                    match match self.routing {
-                        Routing::Deliver(_) => RoutingSelection::Deliver,
-                        Routing::Forward(_) => RoutingSelection::Forward,
-                        Routing::Reject(_) => RoutingSelection::Reject,
-                    } {
-                        RoutingSelection::Deliver => {
+                    match routing {
+                        Routing::Deliver(_) => {
                             host.output(
                                 Output::DeliverCall(
-                                    self
-                                        .routing
-                                        .as_deliver()
-                                        .copied()
-                                        .unwrap_or(Offer::INITIAL)
-                                        .leg,
+                                    routing.as_deliver().copied().unwrap_or(Offer::INITIAL).leg,
                                 ),
                             );
                         }
-                        RoutingSelection::Forward => {
+                        Routing::Forward(_) => {
                             Self::send_forwarded(
-                                self.routing.as_forward().copied().unwrap_or(Leg::INITIAL),
+                                routing.as_forward().copied().unwrap_or(Leg::INITIAL),
                                 host,
                             );
                         }
                         _ => {
                             host.output(
                                 Output::CallReleased(
-                                    self
-                                        .routing
+                                    routing
                                         .as_reject()
                                         .copied()
                                         .unwrap_or(
@@ -6499,11 +6257,7 @@ pub mod gmsc {
                 chosen = route_supports_cug_result;
             }
             let decided = interwork(operand, chosen);
-            if (match decided {
-                Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-            }) == AuthorisationSelection::Granted
-            {
+            if matches!(decided, Authorisation::Granted(_)) {
                 host.output(
                     Output::InitialAddress(Leg {
                         called: leg.called,
@@ -6518,11 +6272,7 @@ pub mod gmsc {
         /// Forwards a call, or tells its origin why not.
         fn send_forwarded(leg: Leg, host: &mut impl Host) {
             let decided = Self::send_on(leg, host);
-            if (match decided {
-                Authorisation::Granted(_) => AuthorisationSelection::Granted,
-                Authorisation::Rejected(_) => AuthorisationSelection::Rejected,
-            }) == AuthorisationSelection::Rejected
-            {
+            if matches!(decided, Authorisation::Rejected(_)) {
                 host.output(
                     Output::CallReleased(
                         decided
@@ -6610,10 +6360,9 @@ pub mod sgsn {
         serde(crate = "rt::serde")
     )]
     pub struct Sgsn {
-        model: rt::support::Fingerprint<8053156047675238>,
+        model: rt::support::Fingerprint<2975231942502698>,
         state: State,
         barring: OutgoingBarring,
-        destination: Destination,
     }
 
     impl Sgsn {
@@ -6630,7 +6379,6 @@ pub mod sgsn {
                 model: rt::support::Fingerprint,
                 state: State::Idle,
                 barring: OutgoingBarring::INITIAL,
-                destination: Destination::Local,
             };
             machine.start_transition();
             host.observe(rt::Step::State(machine.state));
@@ -6645,11 +6393,6 @@ pub mod sgsn {
         /// Barring in the model.
         pub fn barring(&self) -> &OutgoingBarring {
             &self.barring
-        }
-
-        /// Destination in the model.
-        pub fn destination(&self) -> Destination {
-            self.destination
         }
 
         /// Gives the machine a signal, and runs it until it waits again.
@@ -6701,11 +6444,10 @@ pub mod sgsn {
                     );
                 }
                 (_, Input::PacketSms(destination)) => {
-                    self.destination = destination;
                     host.output(
                         Output::PacketSmsResult(
                             !is_barred(
-                                self.destination,
+                                destination,
                                 invocable_at_sgsn(self.barring.baoc),
                                 invocable_at_sgsn(self.barring.boic),
                                 invocable_at_sgsn(self.barring.boic_ex_hc),
@@ -6845,21 +6587,10 @@ pub mod handset {
         serde(crate = "rt::serde")
     )]
     pub struct Handset {
-        model: rt::support::Fingerprint<8053156047675239>,
+        model: rt::support::Fingerprint<2975231942502699>,
         state: State,
         settings: Settings,
-        visit: Visit,
-        request: Request,
-        typed: Password,
-        prompt: Prompt,
-        answer: Answer,
         found: Lookup,
-        call_request: CallRequest,
-        decided: Authorisation,
-        offer: Offer,
-        destination: Destination,
-        sent: bool,
-        halted: bool,
     }
 
     impl Handset {
@@ -6882,21 +6613,7 @@ pub mod handset {
                 model: rt::support::Fingerprint,
                 state: State::Idle,
                 settings,
-                visit: Visit {
-                    supports_cug: true,
-                    abroad: false,
-                },
-                request: Request::INITIAL,
-                typed: Password::INITIAL,
-                prompt: Prompt::EnterPw,
-                answer: Answer::INITIAL,
                 found: Lookup::INITIAL,
-                call_request: CallRequest::INITIAL,
-                decided: Authorisation::INITIAL,
-                offer: Offer::INITIAL,
-                destination: Destination::Local,
-                sent: false,
-                halted: false,
             };
             machine.start_transition();
             host.observe(rt::Step::State(machine.state));
@@ -6913,59 +6630,9 @@ pub mod handset {
             &self.settings
         }
 
-        /// Visit in the model.
-        pub fn visit(&self) -> &Visit {
-            &self.visit
-        }
-
-        /// Request in the model.
-        pub fn request(&self) -> &Request {
-            &self.request
-        }
-
-        /// Typed in the model.
-        pub fn typed(&self) -> &Password {
-            &self.typed
-        }
-
-        /// Prompt in the model.
-        pub fn prompt(&self) -> Prompt {
-            self.prompt
-        }
-
-        /// Answer in the model.
-        pub fn answer(&self) -> &Answer {
-            &self.answer
-        }
-
         /// Found in the model.
         pub fn found(&self) -> &Lookup {
             &self.found
-        }
-
-        /// Call_Request in the model.
-        pub fn call_request(&self) -> &CallRequest {
-            &self.call_request
-        }
-
-        /// Decided in the model.
-        pub fn decided(&self) -> &Authorisation {
-            &self.decided
-        }
-
-        /// Offer in the model.
-        pub fn offer(&self) -> &Offer {
-            &self.offer
-        }
-
-        /// Destination in the model.
-        pub fn destination(&self) -> Destination {
-            self.destination
-        }
-
-        /// Sent in the model.
-        pub fn sent(&self) -> bool {
-            self.sent
         }
 
         /// Gives the machine a signal, and runs it until it waits again.
@@ -6978,10 +6645,7 @@ pub mod handset {
             input: Input,
             host: &mut impl Host,
         ) -> Result<rt::Outcome, rt::Fault> {
-            if self.halted {
-                return Err(HANDSET_SDL.halted(2));
-            }
-            self.receive(input, host).inspect_err(|_| self.halted = true)
+            Ok(self.receive(input, host))
         }
 
         /// The same, with a word to the observer.
@@ -6989,9 +6653,9 @@ pub mod handset {
             &mut self,
             input: Input,
             host: &mut impl Host,
-        ) -> Result<rt::Outcome, rt::Fault> {
+        ) -> rt::Outcome {
             host.observe(rt::Step::Input(&input));
-            let outcome = self.transition(input, host)?;
+            let outcome = self.transition(input, host);
             host.observe(
                 if outcome == rt::Outcome::Consumed {
                     rt::Step::State(self.state)
@@ -6999,80 +6663,63 @@ pub mod handset {
                     rt::Step::Discarded(&input)
                 },
             );
-            Ok(outcome)
+            outcome
         }
 
         /// Takes the transition that the state has for the input.
-        fn transition(
-            &mut self,
-            input: Input,
-            host: &mut impl Host,
-        ) -> Result<rt::Outcome, rt::Fault> {
+        fn transition(&mut self, input: Input, host: &mut impl Host) -> rt::Outcome {
             #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::KeyAttach(visit)) => {
-                    self.visit = visit;
-                    host.output(Output::Attach(self.visit));
+                    host.output(Output::Attach(visit));
                 }
                 (_, Input::KeyRequest(request)) => {
-                    self.request = request;
-                    host.output(Output::MsRequest(self.request));
+                    host.output(Output::MsRequest(request));
                 }
                 (_, Input::KeyPassword(typed)) => {
-                    self.typed = typed;
-                    host.output(Output::MsPassword(self.typed));
-                    self.typed = Password::INITIAL;
+                    host.output(Output::MsPassword(typed));
                 }
                 (_, Input::KeyRelease) => {
                     host.output(Output::MsRelease);
                 }
                 (_, Input::KeyCall(call_request)) => {
-                    self.call_request = call_request;
-                    host.output(Output::Setup(self.call_request));
+                    host.output(Output::Setup(call_request));
                 }
                 (_, Input::KeyPacketAttach) => {
                     host.output(Output::PacketAttach);
                 }
                 (_, Input::KeyPacketRequest(request)) => {
-                    self.request = request;
-                    host.output(Output::PacketRequest(self.request));
+                    host.output(Output::PacketRequest(request));
                 }
                 (_, Input::KeyPacketSms(destination)) => {
-                    self.destination = destination;
-                    host.output(Output::PacketSms(self.destination));
+                    host.output(Output::PacketSms(destination));
                 }
                 (_, Input::MsAnswer(answer)) => {
-                    self.answer = answer;
-                    self.go_on_at_line_21(host)?;
+                    self.go_on_at_line_21(answer, host);
                 }
                 (_, Input::PacketAnswer(answer)) => {
-                    self.answer = answer;
-                    self.go_on_at_line_21(host)?;
+                    self.go_on_at_line_21(answer, host);
                 }
                 (_, Input::MsPrompt(prompt)) => {
-                    self.prompt = prompt;
-                    host.output(Output::ShowPrompt(self.prompt));
+                    host.output(Output::ShowPrompt(prompt));
                 }
                 (_, Input::MsBusy) => {
                     host.output(Output::ShowBusy);
                 }
                 (_, Input::SetupResult(decided)) => {
-                    self.decided = decided;
-                    host.output(Output::ShowOutgoingCall(self.decided));
+                    host.output(Output::ShowOutgoingCall(decided));
                 }
                 (_, Input::IncomingSetup(offer)) => {
-                    self.offer = offer;
-                    host.output(Output::ShowIncomingCall(self.offer));
+                    host.output(Output::ShowIncomingCall(offer));
                 }
                 (_, Input::PacketSmsResult(sent)) => {
-                    self.sent = sent;
-                    host.output(Output::ShowSmsSent(self.sent));
+                    host.output(Output::ShowSmsSent(sent));
                 }
                 _ => {
-                    return Ok(rt::Outcome::Discarded);
+                    return rt::Outcome::Discarded;
                 }
             }
-            Ok(rt::Outcome::Consumed)
+            rt::Outcome::Consumed
         }
 
         /// The start transition.
@@ -7080,32 +6727,13 @@ pub mod handset {
             self.state = State::Idle;
         }
 
-        fn go_on_at_line_21(&mut self, host: &mut impl Host) -> Result<(), rt::Fault> {
-            if (match self.answer {
-                Answer::Acknowledged(_) => AnswerSelection::Acknowledged,
-                Answer::Partial(_) => AnswerSelection::Partial,
-                Answer::Reported(_) => AnswerSelection::Reported,
-                Answer::Status(_) => AnswerSelection::Status,
-                Answer::Error(_) => AnswerSelection::Error,
-                Answer::PasswordFailure(_) => AnswerSelection::PasswordFailure,
-                Answer::Abandoned(_) => AnswerSelection::Abandoned,
-            }) == AnswerSelection::Reported
-            {
+        fn go_on_at_line_21(&mut self, answer: Answer, host: &mut impl Host) {
+            if matches!(answer, Answer::Reported(_)) {
                 self.found = find_profile(
-                    self
-                        .answer
-                        .as_reported()
-                        .copied()
-                        .unwrap_or(Report::INITIAL)
-                        .view
-                        .code,
+                    answer.as_reported().unwrap_or(&Report::INITIAL).view.code,
                     self.settings,
                 );
-                let items = self
-                    .answer
-                    .as_reported()
-                    .ok_or(HANDSET_SDL.field(24))?
-                    .groups;
+                let items = answer.as_reported().unwrap_or(&Report::INITIAL).groups;
                 let mut at: i64 = 0;
                 while at < items.length() {
                     let group = items.item(at);
@@ -7113,10 +6741,9 @@ pub mod handset {
                         Output::ShowStatus(
                             group,
                             read_at_handset(
-                                self
-                                    .answer
+                                answer
                                     .as_reported()
-                                    .ok_or(HANDSET_SDL.field(25))?
+                                    .unwrap_or(&Report::INITIAL)
                                     .view
                                     .status
                                     .get(group),
@@ -7133,8 +6760,7 @@ pub mod handset {
                     at += 1;
                 }
             }
-            host.output(Output::ShowAnswer(self.answer));
-            Ok(())
+            host.output(Output::ShowAnswer(answer));
         }
     }
 }
@@ -7240,7 +6866,7 @@ pub trait Host {
     serde(crate = "rt::serde")
 )]
 pub struct Network {
-    model: rt::support::Fingerprint<8053156047675234>,
+    model: rt::support::Fingerprint<2975231942502702>,
     hlr: rt::support::Instances<hlr::Hlr, 1>,
     vlr: rt::support::Instances<vlr::Vlr, 1>,
     msc: rt::support::Instances<msc::Msc, 1>,
@@ -7249,6 +6875,7 @@ pub struct Network {
     handset: rt::support::Instances<handset::Handset, 1>,
     census: rt::support::Census<6>,
     clock: rt::support::Clock,
+    tickets: rt::support::Ticket,
     halted: bool,
 }
 
@@ -7276,6 +6903,7 @@ impl Network {
             handset: rt::support::Instances::NONE,
             census: rt::support::Census::NONE,
             clock: rt::support::Clock::START,
+            tickets: rt::support::Ticket::FIRST,
             halted: false,
         };
         let mut post = rt::support::Post::EMPTY;
@@ -7405,7 +7033,7 @@ impl Network {
         self.next_due().map(|(due, _)| due.deadline)
     }
 
-    fn next_due(&self) -> Option<(rt::support::Due, rt::Pid)> {
+    fn next_due(&self) -> Option<(rt::support::Due<rt::support::Ticket>, rt::Pid)> {
         core::iter::empty()
             .chain(
                 self
@@ -7480,13 +7108,13 @@ impl Network {
             own: letter.to,
             post,
             census: &mut self.census,
+            tickets: &mut self.tickets,
             host,
         };
         match letter.content {
             Content::Start_Hlr(value1, value2) => {
                 fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
                 let machine = hlr::Hlr::begin(self.clock, value1, value2, link)?;
-                self.clock = machine.clock;
                 self.hlr.add(letter.to, machine);
                 if link.post.has_overflowed {
                     Err(HLR_SDL.full(2))
@@ -7502,7 +7130,6 @@ impl Network {
                 link.own = pid;
                 machine.clock = self.clock;
                 let outcome = machine.receive(input, link, fuel)?;
-                self.clock = machine.clock;
                 if link.post.has_overflowed { Err(HLR_SDL.full(2)) } else { Ok(outcome) }
             }
             Content::Start_Vlr(value1) => {
@@ -7605,7 +7232,7 @@ impl Network {
                     return Ok(rt::Outcome::Discarded)
                 };
                 link.own = pid;
-                let outcome = machine.receive(input, link)?;
+                let outcome = machine.receive(input, link);
                 if link.post.has_overflowed {
                     Err(HANDSET_SDL.full(2))
                 } else {
@@ -7645,6 +7272,7 @@ struct Link<'a, H> {
     own: rt::Pid,
     post: &'a mut rt::support::Post<Content, 12>,
     census: &'a mut rt::support::Census<6>,
+    tickets: &'a mut rt::support::Ticket,
     host: &'a mut H,
 }
 
@@ -7710,6 +7338,10 @@ impl<H: Host> hlr::Host for Link<'_, H> {
             }
             hlr::Output::Store(value1) => self.host.output(Output::Store(value1)),
         }
+    }
+
+    fn ticket(&mut self) -> rt::support::Ticket {
+        self.tickets.draw()
     }
 
     fn conflicts(

@@ -5,6 +5,9 @@ use super::Generator;
 /// The ways that a transition can end here.
 type Endings<'e> = &'e [String];
 
+/// The procedures with states. Each can call those before it.
+const WAITING: [&str; 3] = ["Wait", "Hold", "Stay"];
+
 impl Generator {
     fn actions(&mut self, depth: u32, endings: Endings<'_>) -> String {
         (0..self.random.u32(..4)).map(|_| self.action(depth, endings) + "\n").collect()
@@ -22,11 +25,30 @@ impl Generator {
             .filter(|_| self.in_process)
             .map(|variable| format!("output Out_{sort}({variable});"))
             .unwrap_or_default();
+        let wait = self.waiting_call();
         format!(
-            "{}{report} {}\n",
+            "{wait}{}{report} {}\n",
             self.actions(if self.is_small { 1 } else { 2 }, endings),
             self.ending(endings)
         )
+    }
+
+    /// Now and then, a call of a procedure with states, and a use of what must outlast it.
+    fn waiting_call(&mut self) -> String {
+        let callees: Vec<_> = self
+            .procedures
+            .iter()
+            .map(|(name, _)| name.clone())
+            .filter(|name| WAITING.contains(&name.as_str()))
+            .collect();
+        if callees.is_empty() || self.is_quiet || !self.one_in(3) {
+            return String::new();
+        }
+        let (callee, given) = (self.pick(&callees), self.expression("Integer", 0));
+        let passed = self.variable("Integer").unwrap_or_default();
+        let (kept, sort) = self.scope[self.scope.len() - self.random.usize(1..=3)].clone();
+        let report = self.sorts.contains(&sort).then(|| format!("output Out_{sort}({kept});"));
+        format!("call {callee}({given}, {passed}); {}\n", report.unwrap_or_default())
     }
 
     fn action(&mut self, depth: u32, endings: Endings<'_>) -> String {
@@ -176,13 +198,13 @@ impl Generator {
         let sort = self.any_sort();
         let locals = self.declare(name, &["Small", sort][..2 - usize::from(sort == "Small")]);
         let callable = self.procedures.len();
-        let inner = if name.len() < 8 && !is_pure && self.one_in(3) {
+        let inner = if name.len() < 8 && !is_pure && self.one_in(if has_states { 5 } else { 3 }) {
             self.procedure(&format!("{name}_inner"), false, false)
         } else {
             Default::default()
         };
         let passed = if is_pure { String::new() } else { format!(", {b}") };
-        let recursion = if self.one_in(3) {
+        let recursion = if self.one_in(if has_states { 6 } else { 3 }) {
             format!(
                 "decision {a}; (1 : 3, 100): task {a} := {name}({a} + 1 - num({a} = 100){passed}) + {a}; else: enddecision;\n"
             )
@@ -218,12 +240,17 @@ impl Generator {
     }
 
     fn state(&mut self, name: &str, signals: &[String], endings: Endings<'_>) -> String {
-        let mut text = format!("state {name};\n");
+        let (mut text, outer) = (format!("state {name};\n"), self.scope.len());
         for signal in signals {
-            let target = signal
-                .strip_prefix("In_")
-                .or((signal == "Hop" || signal == "Back").then_some("Integer"))
-                .and_then(|sort| self.variable(sort));
+            let carried =
+                signal.strip_prefix("In_").or((signal == "Hop" || signal == "Back").then_some("Integer"));
+            let sort = self.sorts.iter().copied().find(|sort| Some(*sort) == carried);
+            self.scope.truncate(outer);
+            // A variable that only the input's own transition sees.
+            if let Some(sort) = sort.filter(|_| self.one_in(2)) {
+                self.scope.push((format!("got_{sort}"), sort));
+            }
+            let target = self.scope.get(outer).map(|(name, _)| name.clone()).or_else(|| self.variable(sort?));
             let stimulus = target.map_or(signal.clone(), |target| format!("{signal}({target})"));
             text += &match self.random.u32(..12) {
                 0..4 => continue,
@@ -234,6 +261,7 @@ impl Generator {
                 _ => format!("input {stimulus}; {}", self.transition(endings)),
             };
         }
+        self.scope.truncate(outer);
         match self.random.u32(..8) {
             0 => {
                 text += &format!(
@@ -272,8 +300,9 @@ impl Generator {
         self.in_process = true;
         text +=
             &format!("process Main;\ntimer T := 2, Each(Slot);\n{}", self.declare("v", &self.sorts.clone()));
+        text.extend(self.sorts.iter().map(|sort| format!("dcl got_{sort} {sort};\n")));
         text += &self.procedure("Own", false, false);
-        for name in ["Wait", "Hold"].into_iter().take(self.random.usize(..3)) {
+        for name in WAITING.into_iter().take(self.random.usize(..=WAITING.len())) {
             text += &self.procedure(name, false, true);
         }
         let inputs = self.sorts.iter().map(|sort| format!("In_{sort}"));

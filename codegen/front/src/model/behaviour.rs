@@ -15,6 +15,10 @@ pub struct Variable {
     pub role: Role,
     /// What a loop's counter stays within.
     pub known_range: Option<Bounds>,
+    /// Whether its declaration gives it a constant value.
+    pub has_value: bool,
+    /// The procedure with states that has handed it to the process.
+    pub frame: Option<ProcedureId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,6 +97,21 @@ pub struct Process {
     /// The signals that it sends, and where each goes without `to` or `via`: `None` is the environment.
     pub outputs: BTreeMap<SignalId, Option<ProcessId>>,
     pub uses: Uses,
+    pub frames: Vec<Frame>,
+    /// The hidden variables that one body alone uses, so that they rest while it waits for a call.
+    pub resting: HashSet<VariableId>,
+}
+
+/// A procedure with states that is called from several places, and never by itself.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub procedure: ProcedureId,
+    /// Its first literal means that no call is open. One follows for each call.
+    pub caller: VariableId,
+    /// The node of each call that assigns `caller`.
+    pub calls: Vec<NodeId>,
+    /// The switch on `caller`, with a successor of its own for each call.
+    pub way_back: NodeId,
 }
 
 /// What a process needs, with the procedures that it calls.
@@ -165,6 +184,17 @@ impl Rule {
         }
     }
 
+    /// The variables that take the signal's values.
+    pub fn targets(&self) -> impl Iterator<Item = VariableId> {
+        let targets = if let Trigger::Input { targets, .. } = &self.trigger { &targets[..] } else { &[] };
+        targets.iter().flatten().copied()
+    }
+
+    /// What is evaluated to choose it.
+    pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
+        self.when.iter().chain(self.provided())
+    }
+
     pub fn is_priority(&self) -> bool {
         matches!(self.trigger, Trigger::Input { is_priority: true, .. })
     }
@@ -188,6 +218,16 @@ pub struct Node {
     pub next: Vec<NodeId>,
     pub span: Span,
     pub comment: String,
+}
+
+impl Node {
+    /// The variable that it assigns as a whole.
+    pub fn assigned(&self) -> Option<VariableId> {
+        match (&self.action, self.args.first().map(|place| &place.op)) {
+            (Action::Assign, Some(super::Op::Variable(variable))) => Some(*variable),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -302,6 +342,27 @@ impl Model {
             .iter()
             .map(|sort| self.count(*sort).unwrap_or(u64::MAX))
             .fold(1, u64::saturating_mul)
+    }
+
+    /// The variables that a node assigns, wholly or in part, or passes by reference.
+    pub fn written(&self, node: &Node) -> Vec<VariableId> {
+        let passed = node
+            .args
+            .last()
+            .into_iter()
+            .flat_map(|call| call.args.iter().zip(self.modes(call)))
+            .filter(|(_, mode)| *mode != Mode::In)
+            .map(|(place, _)| place);
+        passed
+            .chain(node.args.first().filter(|_| node.action == Action::Assign))
+            .filter_map(Expr::root)
+            .collect()
+    }
+
+    /// A variable's name among all those of its process.
+    pub fn full_name(&self, variable: VariableId) -> String {
+        let own = &self[variable];
+        own.frame.map_or_else(|| own.name.text.clone(), |frame| format!("{}_{}", self[frame].name, own.name))
     }
 
     pub fn state_name(&self, process: ProcessId, state: usize) -> &str {

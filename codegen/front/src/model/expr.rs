@@ -192,6 +192,15 @@ impl Expr {
         }
     }
 
+    /// Visits each mention of a variable.
+    pub fn visit_variables(&self, visitor: &mut impl FnMut(VariableId)) {
+        self.visit(&mut |part| {
+            if let Op::Variable(variable) = part.op {
+                visitor(variable);
+            }
+        });
+    }
+
     /// Visits this expression and all in it.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
         visitor(self);

@@ -18,7 +18,7 @@ struct Site {
 }
 
 #[derive(Default)]
-struct Frame {
+struct Plan {
     sites: Vec<Site>,
     /// All that a recursive call must put aside.
     variables: Vec<VariableId>,
@@ -33,7 +33,7 @@ struct Frame {
 pub(super) fn flatten(checker: &mut Checker<'_>) {
     let graph = CallGraph::new(&checker.model);
     let stateful = graph.stateful(&checker.model);
-    let mut frames: BTreeMap<ProcedureId, Frame> = BTreeMap::new();
+    let mut frames: BTreeMap<ProcedureId, Plan> = BTreeMap::new();
     for caller in graph.owners(&checker.model) {
         for node in &graph.nodes[&caller] {
             if let Some(Op::Call(callee)) = checker.model[*node].args.last().map(|call| call.op.clone())
@@ -44,6 +44,7 @@ pub(super) fn flatten(checker: &mut Checker<'_>) {
             }
         }
     }
+    let private = private_variables(&checker.model, &graph, &frames);
     for group in graph.groups.iter().filter(|group| stateful[group[0].0]) {
         group.iter().for_each(|procedure| checker.model[*procedure].is_public = false);
         let Some(process) = checker.model[group[0]].process else { continue };
@@ -62,6 +63,38 @@ pub(super) fn flatten(checker: &mut Checker<'_>) {
     for (procedure, frame) in &frames {
         frame.link(checker, *procedure, &graph.nodes[&Owner::Procedure(*procedure)]);
     }
+    let plain = frames.values().filter(|frame| frame.circle.is_none());
+    for variable in
+        private.into_iter().chain(plain.flat_map(|frame| frame.caller.into_iter().chain(frame.resume)))
+    {
+        if let Variable { owner: Owner::Process(process), role: Role::Hidden, .. } = checker.model[variable] {
+            checker.model[process].resting.insert(variable);
+        }
+    }
+}
+
+/// The variables that only their own body uses, unless it is recursive.
+fn private_variables(
+    model: &Model,
+    graph: &CallGraph,
+    frames: &BTreeMap<ProcedureId, Plan>,
+) -> Vec<VariableId> {
+    let mut is_private = vec![false; if frames.is_empty() { 0 } else { model.variables.len() }];
+    let plain = graph.groups.iter().filter(|group| frames.contains_key(&group[0]) && !graph.is_circle(group));
+    for procedure in plain.map(|group| &model[group[0]]) {
+        procedure.parameters.iter().chain(&procedure.locals).for_each(|own| is_private[own.0] = true);
+    }
+    for (owner, nodes) in graph.nodes.iter().filter(|_| !frames.is_empty()) {
+        let mut note = |variable: VariableId| is_private[variable.0] &= model[variable].owner == *owner;
+        let rules = model.body(*owner).1;
+        rules.iter().flat_map(Rule::targets).for_each(&mut note);
+        for expr in
+            nodes.iter().flat_map(|node| &model[*node].args).chain(rules.iter().flat_map(Rule::conditions))
+        {
+            expr.visit_variables(&mut note);
+        }
+    }
+    (0..is_private.len()).filter(|variable| is_private[*variable]).map(VariableId).collect()
 }
 
 /// Keeps the temporaries that outlive a call, and tells whether `nextstate -` may follow it.
@@ -72,9 +105,7 @@ fn keep_what_is_needed_after(checker: &mut Checker<'_>, call: NodeId) -> bool {
         restores |= node.action == Action::End { stays: true };
         node.args.iter().for_each(|arg| arg.visit(&mut |part| needed.extend(part.root())));
     }
-    needed.retain(|variable| {
-        model[call].action != Action::Assign || model[call].args[0].op != Op::Variable(*variable)
-    });
+    needed.retain(|variable| model[call].assigned() != Some(*variable));
     for variable in needed {
         if checker.model[variable].role == Role::Temporary
             && !is_written_first(&checker.model, call, variable)
@@ -90,7 +121,7 @@ fn is_written_first(model: &Model, from: NodeId, variable: VariableId) -> bool {
     let (mut pending, mut seen) = (model[from].next.clone(), BTreeSet::new());
     while let Some(id) = pending.pop() {
         let node = &model[id];
-        let writes = node.action == Action::Assign && node.args[0].op == Op::Variable(variable);
+        let writes = node.assigned() == Some(variable);
         if node.args[usize::from(writes)..]
             .iter()
             .any(|arg| arg.any(&|part| part.op == Op::Variable(variable)))
@@ -108,23 +139,32 @@ fn reset(checker: &mut Checker<'_>, variable: VariableId, span: Span) {
     checker.assign(checker.model.variable(variable, span), initial, span);
 }
 
-impl Frame {
+impl Plan {
     fn build(&mut self, checker: &mut Checker<'_>, id: ProcedureId, process: ProcessId) {
         let (procedure, owner) = (checker.model[id].clone(), Owner::Process(process));
-        let named = |what: &str| Named::new(format!("{}_{what}", procedure.name), procedure.name.span);
+        let add = |checker: &mut Checker<'_>, name: &str, sort: SortId, role: Role| {
+            let variable = checker.add_variable(Named::new(name, procedure.name.span), sort, owner, role);
+            checker.model[variable].frame = Some(id);
+            variable
+        };
         for variable in procedure.parameters.iter().chain(&procedure.locals) {
             let own = &mut checker.model[*variable];
             own.owner = owner;
             if own.role != Role::Temporary {
-                own.name.text = named(&own.name.text).text;
+                own.frame = Some(id);
                 self.variables.push(*variable);
             }
             checker.model[process].variables.push(*variable);
         }
         checker.model[process].rules.extend(procedure.rules);
         if self.sites.len() > 1 {
-            let sort = checker.add_sort(named("caller"), Kind::Enum(Vec::new()), Origin::Internal);
-            let caller = checker.add_variable(named("caller"), sort, owner, Role::Hidden);
+            let name = Named::new(format!("{}_caller", procedure.name), procedure.name.span);
+            let sort = checker.add_sort(name, Kind::Enum(Vec::new()), Origin::Internal);
+            let caller = add(checker, "caller", sort, Role::Hidden);
+            checker.add_literal(
+                caller,
+                Named { doc: "No call is open.".into(), ..Named::new("Nobody", procedure.name.span) },
+            );
             let mut counts = HashMap::default();
             for site in &self.sites {
                 let name = match site.caller {
@@ -147,13 +187,12 @@ impl Frame {
             .sites
             .iter()
             .any(|site| site.restores)
-            .then(|| checker.add_variable(named("called_in"), state_sort, owner, Role::Hidden));
-        self.result =
-            procedure.result.map(|sort| checker.add_variable(named("result"), sort, owner, Role::Temporary));
+            .then(|| add(checker, "called_in", state_sort, Role::Hidden));
+        self.result = procedure.result.map(|sort| add(checker, "result", sort, Role::Temporary));
         self.variables.extend(self.caller.into_iter().chain(self.resume));
         for variable in self.variables.iter().filter(|_| self.circle.is_some()) {
             let (name, capacity) = (
-                Named::new(format!("{}_stack", checker.model[*variable].name), procedure.name.span),
+                Named::new(format!("{}_stack", checker.model.full_name(*variable)), procedure.name.span),
                 checker.model.options.recursion_depth as usize,
             );
             let sort = checker.list_sort(
@@ -188,7 +227,7 @@ impl Frame {
         {
             reset(checker, *variable, span);
         }
-        let arms = (0..self.sites.len() as i128 - 1).map(|site| vec![(site, site)]).collect();
+        let arms = (1..self.sites.len() as i128).map(|site| vec![(site, site)]).collect();
         let dispatch = self.caller.map_or(checker.body.cursor.unwrap_or(exit), |caller| {
             checker.emit(Action::Switch(arms), vec![checker.model.variable(caller, span)], span)
         });
@@ -201,16 +240,20 @@ impl Frame {
             }
             checker.jump(exit);
         }
+        let mut calls = Vec::new();
         for (position, site) in self.sites.iter().enumerate() {
             let mut node = checker.reopen(site.node);
             let Some(call) = node.args.pop() else { continue };
-            self.enter(checker, id, position, &call);
+            calls.extend(self.enter(checker, id, position, &call));
             checker.branch(dispatch);
             self.leave(checker, id, site, call, node.args.pop());
             checker.jump(node.next[0]);
         }
         for variable in &self.variables {
             checker.model[*variable].role = Role::Hidden;
+        }
+        if let (Some(caller), None) = (self.caller, &self.circle) {
+            checker.model[process].frames.push(Frame { procedure: id, caller, calls, way_back: dispatch });
         }
     }
 
@@ -222,7 +265,14 @@ impl Frame {
             .map(|(_, depth)| *depth)
     }
 
-    fn enter(&self, checker: &mut Checker<'_>, id: ProcedureId, position: usize, call: &Expr) {
+    /// Writes a call, and gives the node that notes who calls.
+    fn enter(
+        &self,
+        checker: &mut Checker<'_>,
+        id: ProcedureId,
+        position: usize,
+        call: &Expr,
+    ) -> Option<NodeId> {
         let (site, span, mut args) = (&self.sites[position], call.span, call.args.clone());
         if let Some(depth) = self.recursion(site) {
             args = args.into_iter().map(|arg| checker.pin("argument", arg)).collect();
@@ -258,7 +308,10 @@ impl Frame {
                 checker.assign(checker.model.variable(parameter, span), arg, span);
             }
         }
-        self.caller.inspect(|caller| checker.set_literal(*caller, position, span));
+        let noted = self.caller.and_then(|caller| {
+            checker.set_literal(caller, position + 1, span);
+            checker.body.cursor
+        });
         if let Some((resume, process)) = self.resume.filter(|_| site.restores).zip(checker.body.process) {
             checker.assign(
                 checker.model.variable(resume, span),
@@ -267,6 +320,7 @@ impl Frame {
             );
         }
         checker.jump(checker.model[id].start);
+        noted
     }
 
     fn is_read_by_caller(&self, model: &Model, variable: VariableId) -> bool {
@@ -338,10 +392,8 @@ impl Frame {
             }
             None => {
                 results.into_iter().for_each(|(place, value)| checker.assign(place, value, span));
-                let is_first = std::ptr::eq(site, &self.sites[0]);
                 for variable in &self.variables {
-                    let is_unset = Some(*variable) == self.caller && is_first
-                        || Some(*variable) == self.resume && !site.restores;
+                    let is_unset = Some(*variable) == self.resume && !site.restores;
                     if self.circle.is_some() || self.is_read_by_caller(&checker.model, *variable) && !is_unset
                     {
                         reset(checker, *variable, span);

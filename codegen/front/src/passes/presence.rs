@@ -1,7 +1,6 @@
 //! Finds the reads of optional fields and alternatives that a decision has already made safe.
 
 use super::CallGraph;
-use super::unset::written;
 use crate::ids::HashMap;
 use crate::model::*;
 use std::collections::BTreeSet;
@@ -44,15 +43,14 @@ fn given(condition: &Expr, truth: bool, mut facts: Facts) -> Facts {
 
 /// What holds on the way from a node to one of its successors.
 fn after(model: &Model, node: &Node, successor: usize, mut facts: Facts) -> Facts {
-    let (changed, calls) = (written(model, node), node.args.iter().any(|arg| matches!(arg.op, Op::Call(_))));
-    let is_reached_by_call = |variable: VariableId| {
-        matches!(model[variable].owner, Owner::Process(_))
-            || node
-                .args
-                .iter()
-                .any(|arg| matches!(arg.op, Op::Call(callee) if model[callee].captures.contains(&variable)))
+    let reaches = |call: &Expr, variable: &VariableId| {
+        let Op::Call(callee) = call.op else { return false };
+        model[callee].process.is_some() && matches!(model[*variable].owner, Owner::Process(_))
+            || model[callee].captures.contains(variable)
     };
-    facts.retain(|(variable, _)| !(changed.contains(variable) || calls && is_reached_by_call(*variable)));
+    facts.retain(|(variable, _)| {
+        !model.written(node).contains(variable) && !node.args.iter().any(|arg| reaches(arg, variable))
+    });
     let arms = match &node.action {
         Action::If => return given(&node.args[0], successor == 0, facts),
         Action::Switch(arms) => arms,

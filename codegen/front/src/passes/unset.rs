@@ -35,7 +35,7 @@ pub(super) fn warn(checker: &mut Checker<'_>) {
     for owner in graph.groups.iter().flatten().map(|procedure| Owner::Procedure(*procedure)) {
         for variable in graph.nodes[&owner]
             .iter()
-            .flat_map(|node| written(model, &model[*node]))
+            .flat_map(|node| model.written(&model[*node]))
             .filter(|variable| model[*variable].owner != owner)
         {
             assigned_elsewhere.entry(model[variable].owner).or_default().push(variable);
@@ -80,18 +80,6 @@ pub(super) fn warn(checker: &mut Checker<'_>) {
         .for_each(|(span, message)| _ = checker.warn(span, message));
 }
 
-/// The variables that a node assigns, wholly or in part, or passes by reference.
-pub(super) fn written(model: &Model, node: &Node) -> Vec<VariableId> {
-    let passed = node
-        .args
-        .last()
-        .into_iter()
-        .flat_map(|call| call.args.iter().zip(model.modes(call)))
-        .filter(|(_, mode)| *mode != Mode::In)
-        .map(|(place, _)| place);
-    passed.chain(node.args.first().filter(|_| node.action == Action::Assign)).filter_map(Expr::root).collect()
-}
-
 impl Flow<'_> {
     fn run(&mut self, owner: Owner) {
         let (model, (start, rules)) = (self.model, self.model.body(owner));
@@ -126,7 +114,7 @@ impl Flow<'_> {
                 }
                 Point::Node(node) => {
                     let node = &model[node];
-                    let (written, is_assignment) = (written(model, node), node.action == Action::Assign);
+                    let (written, is_assignment) = (model.written(node), node.action == Action::Assign);
                     self.write(&written[..written.len() - usize::from(is_assignment)], &mut unset);
                     node.args[usize::from(is_assignment)..].iter().for_each(|arg| self.read(arg, &unset));
                     self.write(&written, &mut unset);

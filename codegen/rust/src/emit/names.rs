@@ -15,7 +15,7 @@ const VALUES: &str = "rt core std bool char str u8 u16 u32 u64 i8 i16 i32 i64 i1
 /// The variables and parameters that generated code has of its own.
 const LOCALS: &str =
     "host fuel depth input sender machine subject item kind resume own parent clock left right foo baz quux";
-const HOST_METHODS: &str = "output output_to create has_pending observe observe_signal write put";
+const HOST_METHODS: &str = "output output_to create has_pending ticket observe observe_signal write put";
 
 pub(super) fn ident(name: &str) -> Ident {
     Ident::new(name, Span::call_site())

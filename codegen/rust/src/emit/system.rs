@@ -12,7 +12,7 @@ use quote::{format_ident, quote};
 use sdlgen_front::model::*;
 use std::collections::BTreeSet;
 
-const MEMBERS: &str = "model census clock halted start handle advance next_deadline run deliver next_letter next_due take_due clone eq ne fmt";
+const MEMBERS: &str = "model census clock tickets halted start handle advance next_deadline run deliver next_letter next_due take_due clone eq ne fmt";
 
 impl Emitter<'_> {
     /// The variants of the system's `Input`: a signal, and the process that takes it.
@@ -120,7 +120,7 @@ impl Emitter<'_> {
             enum Content { #(#contents),* }
             /// The host of each process: it posts what is for another, and passes on the rest.
             #[allow(dead_code)]
-            struct Link<'a, H> { own: rt::Pid, post: &'a mut rt::support::Post<Content, #capacity>, census: &'a mut rt::support::Census<#count>, host: &'a mut H }
+            struct Link<'a, H> { own: rt::Pid, post: &'a mut rt::support::Post<Content, #capacity>, census: &'a mut rt::support::Census<#count>, tickets: &'a mut rt::support::Ticket, host: &'a mut H }
             #shared #links
         }
     }
@@ -214,10 +214,17 @@ impl Emitter<'_> {
         let pending = machine.has_continuous.then(
             || quote!(fn has_pending(&self) -> bool { self.post.letters.find(|letter| #is_mine).is_some() }),
         );
+        let ticket = (!process.timers.is_empty()).then(|| {
+            quote!(
+                fn ticket(&mut self) -> rt::support::Ticket {
+                    self.tickets.draw()
+                }
+            )
+        });
         quote! {
             impl<H: Host> #module::Host for Link<'_, H> {
                 fn output(&mut self, output: #module::Output) { match output { #(#usual),* } }
-                #addressed #create #pending #forwarded
+                #addressed #create #pending #ticket #forwarded
                 fn observe(&mut self, step: rt::Step<'_, #module::State, #module::Input>) { self.host.observe(#text, step); }
             }
         }
@@ -257,7 +264,7 @@ impl Emitter<'_> {
         );
         quote! {
             #doc #[derive(Clone, Debug, PartialEq)] #serde
-            pub struct #name { #fingerprint #(#fields: rt::support::Instances<#types, #maxima>,)* census: rt::support::Census<#count>, clock: rt::support::Clock, halted: bool }
+            pub struct #name { #fingerprint #(#fields: rt::support::Instances<#types, #maxima>,)* census: rt::support::Census<#count>, clock: rt::support::Clock, tickets: rt::support::Ticket, halted: bool }
             impl #name { #public #getters #internal }
         }
     }
@@ -336,7 +343,7 @@ impl Emitter<'_> {
             /// A fault in one of them, or in what they set off.
             #lints
             pub fn start(#(#parameters,)* host: &mut impl Host) -> Result<Self, rt::Fault> {
-                let mut system = Self { #stored #(#fields: rt::support::Instances::NONE,)* census: rt::support::Census::NONE, clock: rt::support::Clock::START, halted: false };
+                let mut system = Self { #stored #(#fields: rt::support::Instances::NONE,)* census: rt::support::Census::NONE, clock: rt::support::Clock::START, tickets: rt::support::Ticket::FIRST, halted: false };
                 let mut post = rt::support::Post::EMPTY;
                 #census #(#creations)*
                 system.run(rt::Time::ZERO, &mut post, host)?;
@@ -380,7 +387,7 @@ impl Emitter<'_> {
             _ => quote! {
                 /// When `advance` next has a timer to fire.
                 pub fn next_deadline(&self) -> Option<rt::Time> { self.next_due().map(|(due, _)| due.deadline) }
-                fn next_due(&self) -> Option<(rt::support::Due, rt::Pid)> { core::iter::empty() #(#dues)*.min() }
+                fn next_due(&self) -> Option<(rt::support::Due<rt::support::Ticket>, rt::Pid)> { core::iter::empty() #(#dues)*.min() }
                 fn take_due(&mut self, until: rt::Time) -> Option<(rt::Time, rt::support::Letter<Content>)> {
                     let (due, pid) = self.next_due()?;
                     let content = match pid.process()? { #(#expiries,)* _ => return None };
@@ -414,7 +421,7 @@ impl Emitter<'_> {
             /// The oldest letter, unless its receiver has a priority input for a later one.
             fn next_letter(&mut self, #post) -> Option<rt::support::Letter<Content>> { #(#overtaking)* post.letters.take(0) }
             fn deliver(&mut self, letter: rt::support::Letter<Content>, #post, host: &mut impl Host, fuel: &rt::support::Fuel) -> Result<rt::Outcome, rt::Fault> {
-                let link = &mut Link { own: letter.to, post, census: &mut self.census, host };
+                let link = &mut Link { own: letter.to, post, census: &mut self.census, tickets: &mut self.tickets, host };
                 match letter.content { #(#deliveries)* }
             }
         }
@@ -430,10 +437,7 @@ impl Emitter<'_> {
             |identity| process.uses.identities.contains(&identity),
             number(id.0 as i128),
         );
-        let (burn, clock) = (
-            quote!(fuel.burn(1).ok_or(#endless)?;),
-            process.uses.clock.then(|| quote!(self.clock = machine.clock;)),
-        );
+        let burn = quote!(fuel.burn(1).ok_or(#endless)?;);
         let stopped = process
             .stopped
             .map(|stopped| self.member(self.model[process.state].sort, stopped))
@@ -457,7 +461,7 @@ impl Emitter<'_> {
             add.clone(),
             |stopped| quote!(if #stopped { link.census.remove(#position); } else { #add }),
         );
-        let begin = quote!(#start => { #burn let machine = #module::#name::begin(#(#given,)* #(#values,)* link, #fuel)?; #clock #add #consumed });
+        let begin = quote!(#start => { #burn let machine = #module::#name::begin(#(#given,)* #(#values,)* link, #fuel)?; #add #consumed });
         let Some(receive) = &machine.receive else { return begin };
         let (sender, fuel, question) = (
             uses(Identity::Sender).then(|| quote!(letter.from,)),
@@ -476,7 +480,7 @@ impl Emitter<'_> {
                 link.own = pid;
                 #now
                 let outcome = machine.receive(#sender input, link, #fuel) #question;
-                #clock #remove #outcome
+                #remove #outcome
             }
         }
     }

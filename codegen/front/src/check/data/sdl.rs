@@ -183,7 +183,10 @@ impl<'a> Checker<'a> {
             None if self.model[sort].has_default || self.model.element(sort).is_some() => {}
             None => _ = self.unset.insert(variable),
             Some(value) => match self.model.constant(&value) {
-                Some(constant) => self.model[variable].initial = constant.clone(),
+                Some(constant) => {
+                    self.model[variable].initial = constant.clone();
+                    self.model[variable].has_value = true;
+                }
                 None => self.body.initialisers.push((variable, value)),
             },
         }
@@ -203,6 +206,8 @@ impl<'a> Checker<'a> {
             owner,
             role,
             known_range: None,
+            has_value: false,
+            frame: None,
         });
         match (owner, role) {
             (Owner::Process(process), _) => self.model[process].variables.push(id),

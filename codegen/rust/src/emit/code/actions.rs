@@ -22,6 +22,7 @@ impl Function<'_, '_> {
         let (args, span) = (&node.args[..], node.span);
         self.lints.extend(super::lints::is_swap(self.model, node).then_some("manual_swap"));
         Some(match node.action {
+            Action::Assign if self.takes_over(node) => return None,
             Action::Assign => self.assignment(id, &args[0], &args[1]),
             Action::Evaluate => {
                 let (call, discard) =
@@ -109,8 +110,8 @@ impl Function<'_, '_> {
     }
 
     fn assignment(&mut self, id: NodeId, place: &Expr, value: &Expr) -> TokenStream {
-        let (mut setup, mut code) = (TokenStream::new(), self.expr(value));
-        if let Some(is_mutable) = self.declarations.get(&id).copied() {
+        let (mut setup, mut code) = (TokenStream::new(), self.packed(id).unwrap_or_else(|| self.expr(value)));
+        if let Some(is_mutable) = place.root().and_then(|root| self.declarations.get(&(id, root)).copied()) {
             let (name, mutable) = (self.place(place, &mut setup), is_mutable.then(|| quote!(mut)));
             let ty = matches!(self.model.kind(place.sort), Kind::Integer(_) | Kind::Real)
                 .then(|| self.emitter.ty(place.sort))
@@ -244,9 +245,11 @@ impl Function<'_, '_> {
             self.model[process].timers.iter().map(count).fold(0, u64::saturating_add)
                 <= self.model[process].timer_slots as u64
         });
-        let call = Code::atom(quote!(#timers.try_set(#key, #deadline, &mut self.clock)));
+        let ticket = (!self.model.is_single()).then(|| self.host());
+        let ticket = ticket.map_or(quote!(()), |host| quote!(#host.ticket()));
+        let call = Code::atom(quote!(#timers.try_set(#key, #deadline, self.clock, #ticket)));
         let set = if has_room {
-            quote!(#timers.set(#key, #deadline, &mut self.clock))
+            quote!(#timers.set(#key, #deadline, self.clock, #ticket))
         } else {
             self.or_fault(&call, "full", span).to_token_stream()
         };

@@ -14,12 +14,27 @@ struct Source {
     range: Bounds,
 }
 
+/// The integer that a duration is made of, if it is small enough for the way through `Real` to be exact.
+pub(in crate::emit) fn whole_seconds<'e>(model: &Model, duration: &'e Expr) -> Option<&'e Expr> {
+    const EXACT: i128 = (1 << f64::MANTISSA_DIGITS) / 1_000_000;
+    let converted =
+        |expr: &'e Expr, sort| expr.args.first().filter(|_| expr.op == Op::Convert && expr.sort == sort);
+    let seconds = converted(converted(duration, SortId::DURATION)?, SortId::REAL)?;
+    let (min, max) = model.range(seconds);
+    (model.is_integer(seconds.sort) && !model.is_wide(seconds.sort) && -EXACT <= min && max <= EXACT)
+        .then_some(seconds)
+}
+
 impl Function<'_, '_> {
     pub(super) fn conversion(&mut self, expr: &Expr) -> Code {
         let (model, from) = (self.model, &expr.args[0]);
         if model.same(from.sort, model.plain(expr.sort)) && model.is_integer(from.sort) {
             let code = self.expr(from);
             return self.ruled(code, expr.sort, expr.span);
+        }
+        if let Some(seconds) = whole_seconds(model, expr) {
+            let (path, seconds) = (self.emitter.path(expr.sort), self.working(seconds));
+            return Code::atom(quote!(#path::from_secs(#seconds)));
         }
         // A concatenation can go straight into the string that it is stored in.
         let is_direct = model.list(expr.sort).is_some_and(|to| {

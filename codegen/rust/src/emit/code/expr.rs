@@ -3,6 +3,7 @@
 //! `expr` gives a value in its sort's own type, `plain` takes a rule off it, and `working` also makes
 //! a ranged integer an `i64` or an `i128`.
 
+use super::procedures::is_large;
 use super::syntax::Binding;
 use super::{Code, Function};
 use crate::emit::names::ident;
@@ -153,12 +154,14 @@ impl Function<'_, '_> {
                     self.emitter.members(args[0].sort)[*field].clone(),
                     self.emitter.accessor(args[0].sort, *field, false),
                 );
-                let optional = if matches!(model.kind(args[0].sort), Kind::Choice(_)) {
-                    quote!(#accessor().copied())
-                } else {
-                    quote!(#name)
-                };
-                whole.then(&quote!(#optional.unwrap_or(#filler)))
+                match (model.kind(args[0].sort), is_large(model, expr.sort)) {
+                    (Kind::Choice(_), true) => {
+                        whole.then(&quote!(#accessor().unwrap_or(&#filler))).dereferenced()
+                    }
+                    (Kind::Choice(_), false) => whole.then(&quote!(#accessor().copied().unwrap_or(#filler))),
+                    (_, true) => whole.then(&quote!(#name.as_ref().unwrap_or(&#filler))).dereferenced(),
+                    (_, false) => whole.then(&quote!(#name.unwrap_or(#filler))),
+                }
             }
             Op::If => self.conditional(expr),
             Op::Build => self.aggregate(expr),
@@ -315,8 +318,9 @@ impl Function<'_, '_> {
         }
     }
 
-    /// A `match` pattern for these values of a countable sort.
-    pub(super) fn pattern(&mut self, ranges: &[Bounds], sort: SortId) -> TokenStream {
+    /// A `match` pattern for these values of a countable subject. For a choice's tag, it fits the choice.
+    pub(super) fn pattern(&mut self, ranges: &[Bounds], subject: &Expr) -> TokenStream {
+        let sort = subject.sort;
         let is_listed = matches!(self.model.kind(sort), Kind::Enum(_) | Kind::Boolean);
         let (least, most) = self.model.bounds(sort).unwrap_or(INTEGER_BOUNDS);
         let mut parts = Vec::new();
@@ -328,6 +332,11 @@ impl Function<'_, '_> {
             let (min, max) = (if is_gap(min) { 0xe000 } else { min }, if is_gap(max) { 0xd7ff } else { max });
             let (low, high) = (self.bound_literal(min, sort), self.bound_literal(max, sort));
             match () {
+                () if subject.op == Op::Tag => {
+                    let alternatives =
+                        (min..=max).map(|which| self.emitter.member(subject.args[0].sort, which as usize));
+                    parts.extend(alternatives.map(|alternative| quote!(#alternative(_))))
+                }
                 () if is_listed || min >= max => {
                     parts.extend((min..=max).map(|value| self.bound_literal(value, sort)))
                 }
@@ -343,6 +352,10 @@ impl Function<'_, '_> {
     pub(super) fn within(&mut self, value: &Code, (min, max): Bounds, subject: &Expr) -> Option<Code> {
         let (least, most) = self.model.bounds(subject.sort)?;
         let (comparison, bound) = match self.model.kind(subject.sort) {
+            _ if subject.op == Op::Tag => {
+                let pattern = self.pattern(&[(min, max)], subject);
+                return Some(Code::atom(quote!(matches!(#value, #pattern))));
+            }
             Kind::Boolean if min == max => {
                 return Some(if min == 1 { value.clone() } else { value.clone().negated() });
             }

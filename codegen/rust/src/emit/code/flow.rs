@@ -1,5 +1,6 @@
 //! The shape of a graph of actions: its dominators, loops and shared parts.
 
+use crate::emit::machine::Storage;
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 use std::collections::BTreeSet;
@@ -30,15 +31,18 @@ pub(in crate::emit) struct Flow {
 
 impl Flow {
     /// `entries` lists a node once for each way in from outside.
-    pub fn new(model: &Model, entries: &[NodeId]) -> Self {
+    pub fn new(model: &Model, entries: &[NodeId], storage: &Storage) -> Self {
+        let does_nothing = |node: NodeId| match model[node].action {
+            Action::Skip | Action::Mark(_) => {
+                model[node].comment.is_empty() && !storage.unpacked.contains_key(&node)
+            }
+            _ => storage.idle.contains(&node),
+        };
         let mut labels = HashMap::default();
         let mut resolved: HashMap<NodeId, NodeId> = HashMap::default();
         let mut resolve = |start: NodeId| {
             let (mut node, mut skipped) = (start, Vec::new());
-            while matches!(model[node].action, Action::Skip | Action::Mark(_))
-                && model[node].comment.is_empty()
-                && !resolved.contains_key(&node)
-            {
+            while does_nothing(node) && !resolved.contains_key(&node) {
                 skipped.push(node);
                 node = model[node].next[0];
             }
@@ -185,6 +189,10 @@ impl Flow {
 
     pub fn is_in_loop(&self, node: usize, head: usize) -> bool {
         self.loops_around(node).any(|own| own == head)
+    }
+
+    pub fn follows_head(&self, node: usize) -> bool {
+        self.loops[self.dominators[node]] == Some(self.dominators[node])
     }
 
     /// The nodes under each root.

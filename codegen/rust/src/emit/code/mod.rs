@@ -4,7 +4,9 @@ mod actions;
 mod convert;
 mod expr;
 pub(super) mod flow;
+mod frames;
 mod lints;
+mod locals;
 mod operators;
 mod procedures;
 mod statement;
@@ -12,16 +14,19 @@ mod structure;
 mod syntax;
 
 pub(super) use actions::variant;
+pub(super) use convert::whole_seconds;
 pub(super) use statement::{Arm, Statement, render};
 pub(super) use syntax::Code;
 
 use super::Emitter;
+use super::machine::Storage;
 use super::names::{Case, Namespace, ident, method_lints};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 /// What a function must be given, and whether it can fault.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,14 +53,24 @@ pub(super) struct Scope {
     pub process: Option<ProcessId>,
     pub fields: HashMap<VariableId, Ident>,
     pub has_queue: bool,
-    /// The function that each shared node begins, and its number there if that has several beginnings.
-    pub segments: HashMap<NodeId, (Callee, Option<usize>)>,
+    pub storage: Storage,
+    pub segments: HashMap<NodeId, Segment>,
+}
+
+/// The function that a shared node begins.
+pub(super) struct Segment {
+    pub callee: Callee,
+    /// The node's number, if the function has several beginnings.
+    pub position: Option<usize>,
+    pub parameters: Vec<VariableId>,
 }
 
 #[derive(Clone)]
 struct Local {
     name: Ident,
     is_reference: bool,
+    /// It is read, and assigned nowhere but where it is declared.
+    is_steady: bool,
 }
 
 /// One function, while it is being written.
@@ -67,8 +82,8 @@ pub(super) struct Function<'e, 'm> {
     pub needs: Needs,
     namespace: Namespace,
     locals: HashMap<VariableId, Local>,
-    /// The assignments that declare their variable, and whether it is assigned again.
-    declarations: HashMap<NodeId, bool>,
+    /// The nodes that declare a variable, and whether it is assigned again.
+    declarations: HashMap<(NodeId, VariableId), bool>,
     /// A sheet may store a value that it never reads.
     has_mutable_locals: bool,
     lints: lints::Lints,
@@ -78,7 +93,7 @@ pub(super) struct Function<'e, 'm> {
 impl<'e, 'm> Function<'e, 'm> {
     pub fn new(emitter: &'e mut Emitter<'m>, scope: &'e Scope, procedure: Option<ProcedureId>) -> Self {
         let (model, namespace, locals, declarations) =
-            (emitter.model, Namespace::default(), HashMap::new(), HashMap::new());
+            (emitter.model, Namespace::default(), HashMap::default(), HashMap::default());
         Self {
             emitter,
             model,
@@ -123,6 +138,10 @@ impl<'e, 'm> Function<'e, 'm> {
         quote!(host)
     }
 
+    pub fn is_shared(&self, node: NodeId) -> bool {
+        self.scope.segments.contains_key(&node)
+    }
+
     pub fn is_field(&self, variable: VariableId) -> bool {
         self.scope.fields.contains_key(&variable)
     }
@@ -138,7 +157,7 @@ impl<'e, 'm> Function<'e, 'm> {
         {
             self.needs.assigns.insert(variable);
         }
-        let Local { name, is_reference } = self.locals[&variable].clone();
+        let Local { name, is_reference, .. } = self.locals[&variable].clone();
         if is_reference { Code::reference(quote!(#name)) } else { Code::atom(quote!(#name)) }
     }
 

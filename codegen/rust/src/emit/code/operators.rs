@@ -80,6 +80,14 @@ impl Function<'_, '_> {
                 self.plain(left).negated()
             };
         }
+        let is_large = super::procedures::is_large(self.model, left.sort);
+        if is_large
+            && self.model.same(left.sort, right.sort)
+            && matches!(comparison, Comparison::Eq | Comparison::Ne)
+        {
+            // Taking a rule off would copy both.
+            return compare(&self.expr(left), comparison, &self.expr(right));
+        }
         let is_wide = self.model.is_wide(left.sort) || self.model.is_wide(right.sort);
         // Against the very ends of `i64`, rustc calls a comparison useless.
         let is_extreme = |side: &Expr| {

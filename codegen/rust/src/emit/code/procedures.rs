@@ -13,9 +13,13 @@ use sdlgen_front::model::*;
 /// A larger value is passed by reference.
 const LARGEST_COPIED: u64 = 32;
 
+pub(super) fn is_large(model: &Model, sort: SortId) -> bool {
+    model[sort].bytes > LARGEST_COPIED
+}
+
 /// Whether an `in` parameter is passed by reference. Public signatures depend on this rule.
 pub(super) fn is_borrowed(model: &Model, parameter: VariableId) -> bool {
-    model[parameter].role == Role::Parameter(Mode::In) && model[model[parameter].sort].bytes > LARGEST_COPIED
+    model[parameter].role == Role::Parameter(Mode::In) && is_large(model, model[parameter].sort)
 }
 
 /// Whether a procedure may change its own copy of a parameter.
@@ -98,7 +102,7 @@ impl Emitter<'_> {
 
     fn procedure(&mut self, id: ProcedureId, scope: &Scope) -> (TokenStream, Callee) {
         let (model, known) = (self.model, self.procedures[&id].clone());
-        let (own, flow) = (&model[id], Flow::new(model, &[model[id].start]));
+        let (own, flow) = (&model[id], Flow::new(model, &[model[id].start], &Default::default()));
         let nodes: Vec<_> = (1..flow.nodes.len()).collect();
         let roots: Vec<_> = nodes
             .iter()
@@ -106,7 +110,7 @@ impl Emitter<'_> {
             .filter(|node| flow.roots[*node] == *node && (*node == 1 || !flow.is_trivial(model, *node)))
             .collect();
         let mut function = Function::new(self, scope, Some(id));
-        let (mut parameters, mut body) = (Vec::new(), Vec::new());
+        let (mut parameters, mut body, usage) = (Vec::new(), Vec::new(), function.usage(&flow, &nodes));
         for variable in own.parameters.iter().chain(&own.captures) {
             let (ty, is_reference) = match function.emitter.ty(model[*variable].sort) {
                 ty if known.needs.assigns.contains(variable) => (quote!(&mut #ty), true),
@@ -116,7 +120,7 @@ impl Emitter<'_> {
             let is_copied = own.parameters.contains(variable)
                 && is_borrowed(model, *variable)
                 && needs_copy(model, id, *variable);
-            let mut name = function.receive(*variable, is_reference && !is_copied, &flow, &nodes);
+            let mut name = function.receive(*variable, is_reference && !is_copied, &usage);
             if is_copied {
                 let (pattern, given) = (name.clone(), name.into_iter().last());
                 body.push(Statement::Plain(quote!(let #pattern = *#given;)));

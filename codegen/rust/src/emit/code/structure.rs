@@ -2,13 +2,12 @@
 
 use super::flow::Flow;
 use super::statement::{breaks, diverges};
-use super::{Arm, Code, Function, Local, Statement};
+use super::syntax::Binding;
+use super::{Arm, Code, Function, Segment, Statement};
 use crate::emit::text::{comment_marker, number};
-use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, quote};
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
-use std::collections::BTreeMap;
 
 /// Where control goes when statements run out.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,117 +27,7 @@ struct Writer<'w, 'e, 'm> {
     dispatch: Option<(usize, &'w [usize])>,
 }
 
-/// How the nodes of one function use a variable.
-#[derive(Default)]
-struct Usage {
-    mentions: Vec<usize>,
-    writes: usize,
-    reads: usize,
-}
-
 impl Function<'_, '_> {
-    /// Names a variable that the function is given, and tells whether it is written and read.
-    pub fn receive(
-        &mut self,
-        variable: VariableId,
-        is_reference: bool,
-        flow: &Flow,
-        nodes: &[usize],
-    ) -> TokenStream {
-        let usage = self.usage(flow, nodes).remove(&variable).unwrap_or_default();
-        let name =
-            self.name_local(variable, is_reference, usage.reads > 0 || is_reference && usage.writes > 0);
-        let is_mutable = usage.writes > 0 && !is_reference;
-        self.has_mutable_locals |= is_mutable;
-        if is_mutable { quote!(mut #name) } else { quote!(#name) }
-    }
-
-    fn name_local(&mut self, variable: VariableId, is_reference: bool, is_used: bool) -> Ident {
-        let name = self.fresh(&self.model[variable].name.text);
-        let name = if is_used { name } else { format_ident!("_{name}") };
-        self.locals.insert(variable, Local { name: name.clone(), is_reference });
-        name
-    }
-
-    fn usage(&self, flow: &Flow, nodes: &[usize]) -> BTreeMap<VariableId, Usage> {
-        let mut all: BTreeMap<VariableId, Usage> = BTreeMap::new();
-        for number in nodes {
-            let node = &self.model[flow.nodes[*number]];
-            let mut note = |variable: VariableId, writes: usize, reads: usize| {
-                if !self.scope.fields.contains_key(&variable) {
-                    let usage = all.entry(variable).or_default();
-                    usage.mentions.push(*number);
-                    (usage.writes, usage.reads) = (usage.writes + writes, usage.reads + reads);
-                }
-            };
-            let place = node.args.first().filter(|_| node.action == Action::Assign);
-            place.and_then(Expr::root).inspect(|root| note(*root, 1, 0));
-            for arg in &node.args[usize::from(place.is_some_and(|place| place.args.is_empty()))..] {
-                arg.visit(&mut |part| {
-                    part.root().filter(|_| part.args.is_empty()).inspect(|variable| note(*variable, 0, 1));
-                    let passed =
-                        part.args.iter().zip(self.model.modes(part)).filter(|(_, mode)| *mode != Mode::In);
-                    passed.filter_map(|(arg, _)| arg.root()).for_each(|variable| note(variable, 1, 0));
-                    if let Op::Call(callee) = part.op {
-                        let assigns = |variable| {
-                            self.emitter
-                                .procedures
-                                .get(&callee)
-                                .is_some_and(|callee| callee.needs.assigns.contains(variable))
-                        };
-                        self.model[callee]
-                            .captures
-                            .iter()
-                            .for_each(|variable| note(*variable, usize::from(assigns(variable)), 1));
-                    }
-                });
-            }
-        }
-        all
-    }
-
-    /// Names the variables of these nodes. Each is declared by its first assignment if that can be
-    /// seen from all its uses; the statements given declare the others.
-    fn declare_locals(&mut self, flow: &Flow, nodes: &[usize]) -> Vec<Statement> {
-        let mut hoisted = Vec::new();
-        for (variable, usage) in self.usage(flow, nodes) {
-            if self.locals.contains_key(&variable) {
-                continue;
-            }
-            let (name, first) = (self.name_local(variable, false, usage.reads > 0), usage.mentions[0]);
-            let node = &self.model[flow.nodes[first]];
-            let is_seen = |later: &usize| {
-                *later != first
-                    && flow.dominates(first, *later)
-                    && flow.loops[first].is_none_or(|head| flow.is_in_loop(*later, head))
-            };
-            if node.action == Action::Assign
-                && node.args[0].op == Op::Variable(variable)
-                && usage.mentions[1..].iter().all(is_seen)
-                && !flow.is_trivial(self.model, first)
-            {
-                self.declarations.insert(flow.nodes[first], usage.writes > 1);
-                self.has_mutable_locals |= usage.writes > 1 && self.model[variable].known_range.is_none();
-            } else {
-                let own = &self.model[variable];
-                let (ty, initial, mutable) = (
-                    self.emitter.ty(own.sort),
-                    self.emitter.constant(&own.initial, own.sort),
-                    (usage.writes > 0).then(|| quote!(mut)),
-                );
-                hoisted.push(Statement::Plain(quote!(let #mutable #name: #ty = #initial;)));
-                self.has_mutable_locals |= usage.writes > 0;
-            }
-        }
-        hoisted
-    }
-
-    /// Starts over with names, for another arm of the same `match`.
-    pub fn forget_locals(&mut self) {
-        self.locals.clear();
-        self.namespace = Default::default();
-    }
-
     /// The statements under some roots. With several, the variable `resume` says where to begin.
     pub fn body(&mut self, flow: &Flow, roots: &[usize], nodes: &[usize]) -> Vec<Statement> {
         let mut body = self.declare_locals(flow, nodes);
@@ -172,9 +61,21 @@ impl Function<'_, '_> {
 
     /// The statement that runs the function which a shared node begins.
     pub fn go_on_at(&mut self, node: NodeId) -> Option<Statement> {
-        let (callee, position) = self.scope.segments.get(&node)?;
-        let call = self
-            .call(callee, &position.map(|position| number(position as i128)).into_iter().collect::<Vec<_>>());
+        let Segment { callee, position, parameters } = self.scope.segments.get(&node)?;
+        let mut arguments: Vec<_> = position.iter().map(|position| number(*position as i128)).collect();
+        for variable in parameters {
+            // Another beginning of the function needs what this one does not.
+            arguments.push(
+                if self.locals.contains_key(variable)
+                    && self.passed_to(node).any(|passed| passed == *variable)
+                {
+                    self.variable(*variable, false).into_token_stream()
+                } else {
+                    self.emitter.constant(&self.model[*variable].initial, self.model[*variable].sort)
+                },
+            );
+        }
+        let call = self.call(callee, &arguments);
         Some(Statement::Plain(quote!(#call;)))
     }
 }
@@ -327,8 +228,13 @@ impl Writer<'_, '_, '_> {
                 out,
             );
         };
+        if node.next.iter().any(|next| self.function.scope.storage.unpacked.contains_key(next)) {
+            let bodies = successors.iter().map(|successor| self.branch(*successor, follow)).collect();
+            return out.push(self.function.way_back(node, bodies));
+        }
         // Each arm is written, even one that no value reaches, since what follows may depend on it.
-        let value = self.function.working(subject);
+        let choice = subject.args.first().filter(|_| subject.op == Op::Tag);
+        let value = self.function.working(choice.unwrap_or(subject));
         let mut bodies: Vec<_> = successors.iter().map(|successor| self.branch(*successor, follow)).collect();
         if let [arm] = &arms[..]
             && let [range] = arm[..]
@@ -344,8 +250,12 @@ impl Writer<'_, '_, '_> {
             .fold(0, |sum, (min, max)| sum.saturating_add(max.abs_diff(*min)).saturating_add(1));
         let has_dead_arm = covered > bounds.1.abs_diff(bounds.0) || arms.iter().any(Vec::is_empty);
         let patterns: Vec<_> =
-            arms.iter().map(|arm| self.function.pattern(arm, subject.sort)).chain([quote!(_)]).collect();
-        let value = if model.constant(subject).is_some() { self.function.typed(subject) } else { value };
+            arms.iter().map(|arm| self.function.pattern(arm, subject)).chain([quote!(_)]).collect();
+        let value = match model.constant(subject) {
+            Some(_) => self.function.typed(subject),
+            None if choice.is_some() && value.binding == Binding::Loosest => Code::atom(value.receiver()),
+            None => value,
+        };
         if arms.is_empty() {
             out.push(Statement::Plain(quote!(let _ = #value;)));
             return out.append(&mut bodies[0]);

@@ -121,6 +121,12 @@ impl Function<'_, '_> {
                 );
                 body.push(Statement::Plain(quote!(#field = #sender;)));
             }
+            let root = segments.flow.numbers[entry];
+            let usage = match segments.flow.nodes[root] {
+                _ if targets.iter().flatten().all(|target| self.is_field(*target)) => Default::default(),
+                shared if self.is_shared(shared) => self.usage_before(shared),
+                _ => self.usage(&segments.flow, &segments.under[&root]),
+            };
             for target in targets {
                 bindings.push(match target {
                     None => quote!(_),
@@ -130,12 +136,7 @@ impl Function<'_, '_> {
                         body.push(Statement::Plain(quote!(#field = #name;)));
                         quote!(#name)
                     }
-                    Some(variable) => self.receive(
-                        *variable,
-                        false,
-                        &segments.flow,
-                        &segments.under[&segments.flow.numbers[entry]],
-                    ),
+                    Some(variable) => self.receive(*variable, false, &usage),
                 });
             }
             body.extend(self.transition(segments, *entry));

@@ -2,7 +2,7 @@
 
 use super::segments::Segments;
 use crate::emit::Emitter;
-use crate::emit::code::{Callee, Code, Function, Heading, Needs, Scope, Statement};
+use crate::emit::code::{Callee, Code, Function, Heading, Needs, Scope, Statement, whole_seconds};
 use crate::emit::data::pid;
 use crate::emit::names::{ident, method_lints};
 use crate::emit::text::own_doc;
@@ -272,7 +272,8 @@ fn may_be_due_at_once(model: &Model, process: &Process) -> bool {
     let is_later = |deadline: &Expr| {
         deadline.op == Op::Add
             && deadline.args[0].op == Op::Now
-            && model.constant(&deadline.args[1]).is_some_and(|duration| duration.int() > 0)
+            && (model.constant(&deadline.args[1]).is_some_and(|duration| duration.int() > 0)
+                || whole_seconds(model, &deadline.args[1]).is_some_and(|seconds| model.range(seconds).0 > 0))
     };
     let nodes =
         model.reachable(process.entries().chain(process.uses.procedures.iter().map(|id| model[*id].start)));

@@ -2,12 +2,17 @@
 
 mod dispatch;
 mod driver;
+mod enums;
 mod segments;
+mod storage;
+
+pub(super) use enums::{Variant, positional};
+pub(super) use storage::Storage;
 
 use super::Emitter;
-use super::code::{Callee, Scope, variant};
+use super::code::{Callee, Scope};
 use super::data::pid;
-use super::names::{Case, Namespace, ident, method_lints, variant_lints};
+use super::names::{Case, Namespace, ident, method_lints};
 use super::text::{doc, number, own_doc};
 use crate::emit::text::comment_of;
 use proc_macro2::{Ident, TokenStream};
@@ -28,46 +33,15 @@ pub(super) struct Machine {
     pub has_continuous: bool,
 }
 
-/// One variant of an enum of signals.
-pub(super) struct Variant {
-    pub name: Ident,
-    pub doc: String,
-    pub sorts: Vec<SortId>,
-}
-
 impl Emitter<'_> {
-    pub fn signal_variant(&self, signal: SignalId) -> Variant {
-        Variant {
-            name: self.names.signals[signal.0].clone(),
-            doc: comment_of(&self.model[signal].name),
-            sorts: self.model[signal].parameters.clone(),
-        }
-    }
-
-    pub fn signal_enum(&mut self, opening: &TokenStream, name: &str, variants: &[Variant]) -> TokenStream {
-        let (name, names) =
-            (ident(name), variants.iter().map(|variant| variant.name.clone()).collect::<Vec<_>>());
-        let is_large = variants
-            .iter()
-            .any(|variant| variant.sorts.iter().map(|sort| self.model[*sort].bytes).sum::<u64>() > 100);
-        let (large, lints, serde) = (
-            is_large.then(|| quote!(#[allow(clippy::large_enum_variant)])),
-            variant_lints(&name, &names),
-            self.serde_derive(),
-        );
-        let variant = |Variant { name, doc: text, sorts }: &Variant| {
-            let (doc, types) = (doc(text), sorts.iter().map(|sort| self.ty(*sort)).collect::<Vec<_>>());
-            if types.is_empty() { quote!(#doc #name) } else { quote!(#doc #name(#(#types),*)) }
-        };
-        let variants: Vec<_> = variants.iter().map(variant).collect();
-        quote!(#[derive(Clone, Copy, Debug, PartialEq)] #serde #large #lints #opening enum #name { #(#variants),* })
-    }
-
     pub fn machine(&mut self, id: ProcessId) -> Machine {
         let (model, process) = (self.model, &self.model[id]);
-        let enums = self.machine_enums(id);
-        let segments = Segments::new(model, process);
+        let storage = Storage::new(model, process);
+        let (enums, segments) = (self.machine_enums(id, &storage), Segments::new(model, process, &storage));
+        let host = self.host_trait(&self.asks_of(id), &self.provided_methods(process));
+        let surplus = segments.surplus(&storage);
         let mut scope = Scope {
+            storage,
             process: Some(id),
             has_queue: process.rules.iter().any(Rule::can_keep)
                 || model.is_single() && process.uses.loops_back,
@@ -78,7 +52,7 @@ impl Emitter<'_> {
             .variables
             .iter()
             .copied()
-            .filter(|variable| model[*variable].role != Role::Temporary || segments.shared.contains(variable))
+            .filter(|variable| !scope.storage.locals.contains(variable) || surplus.contains(variable))
             .collect();
         for variable in &kept {
             scope.fields.insert(
@@ -86,13 +60,13 @@ impl Emitter<'_> {
                 if *variable == process.state {
                     ident("state")
                 } else {
-                    fields.add(&model[*variable].name.text, Case::Snake)
+                    fields.add(&model.full_name(*variable), Case::Snake)
                 },
             );
         }
         let getters: TokenStream = kept
             .iter()
-            .filter(|variable| model[**variable].role == Role::Declared)
+            .filter(|variable| model[**variable].role == Role::Declared && !surplus.contains(variable))
             .map(|variable| self.getter(*variable, &scope, &mut methods))
             .collect();
         let own: Vec<_> = process
@@ -114,7 +88,7 @@ impl Emitter<'_> {
             std::mem::take(&mut driver.items),
         );
         let items = quote! {
-            #enums
+            #enums #host
             #doc #[derive(Clone, Debug, PartialEq)] #serde
             pub struct #name { #(#declarations),* }
             impl #name {
@@ -147,104 +121,6 @@ impl Emitter<'_> {
         quote!(#doc #lints pub fn #name(&self) -> #borrow #ty { #borrow self.#field })
     }
 
-    fn machine_enums(&mut self, id: ProcessId) -> TokenStream {
-        let (model, process) = (self.model, &self.model[id]);
-        let mut items = TokenStream::new();
-        let is_own = |variable: &&VariableId| {
-            model[**variable].role == Role::Hidden
-                && model[model[**variable].sort].name.span == model[**variable].name.span
-                && model[model[**variable].sort].name.text == model[**variable].name.text
-        };
-        for variable in process
-            .variables
-            .iter()
-            .filter(is_own)
-            .filter(|variable| matches!(model.kind(model[**variable].sort), Kind::Enum(_)))
-        {
-            let (sort, is_state) = (model[*variable].sort, *variable == process.state);
-            let name = if is_state {
-                ident("State")
-            } else {
-                self.names.types.add(&model[*variable].name.text, Case::Camel)
-            };
-            self.name_own_sort(sort, name.clone());
-            // Recursion keeps such values on a stack.
-            let first = process
-                .variables
-                .iter()
-                .any(|stack| model.element(model[*stack].sort) == Some(sort))
-                .then(|| self.member(sort, 0));
-            items.extend(
-                first.map(|first| quote!(impl rt::Initial for #name { const INITIAL: Self = #first; })),
-            );
-            items.extend(self.plain_enum(
-                sort,
-                &name,
-                &if is_state {
-                    quote!(#[doc = " The states that the machine can wait in."] pub)
-                } else {
-                    quote!(#[allow(dead_code)])
-                },
-            ));
-        }
-        let stays_inside = |signal: &SignalId| {
-            model.is_single() && process.outputs[signal] == Some(id) && !process.uses.addresses
-        };
-        let inputs: Vec<_> = process.inputs.iter().map(|signal| self.signal_variant(*signal)).collect();
-        let outputs: Vec<_> = process
-            .outputs
-            .keys()
-            .filter(|signal| !stays_inside(signal))
-            .map(|signal| self.signal_variant(*signal))
-            .collect();
-        items.extend(self.signal_enum(
-            &quote!(#[doc = " The signals that the machine takes."] pub),
-            "Input",
-            &inputs,
-        ));
-        items.extend(self.signal_enum(
-            &quote!(#[doc = " The signals that the machine sends."] pub),
-            "Output",
-            &outputs,
-        ));
-        if !process.timers.is_empty() {
-            let timers: Vec<_> = process.timers.iter().map(|timer| self.signal_variant(*timer)).collect();
-            let arms = timers.iter().map(|timer| {
-                let values = positional(timer.sorts.len());
-                let [from, to] =
-                    [quote!(Self), quote!(Input)].map(|path| variant(&path, &timer.name, &values));
-                quote!(#from => #to)
-            });
-            let visibility = (!model.is_single()).then(|| quote!(pub(super)));
-            items.extend(self.signal_enum(&quote!(#[allow(dead_code)] #visibility), "Timer", &timers));
-            items.extend(
-                quote!(impl Timer { #visibility fn expiry(self) -> Input { match self { #(#arms),* } } }),
-            );
-        }
-        if !process.uses.creates.is_empty() {
-            let sorts = |created: &ProcessId| {
-                model[*created].parameters.iter().map(|parameter| model[*parameter].sort).collect()
-            };
-            let requests: Vec<_> = process
-                .uses
-                .creates
-                .iter()
-                .map(|created| Variant {
-                    name: self.names.processes[created.0].0.clone(),
-                    doc: comment_of(&model[*created].name),
-                    sorts: sorts(created),
-                })
-                .collect();
-            items.extend(self.signal_enum(
-                &quote!(#[doc = " The processes that the machine creates, with their parameters."] pub),
-                "Create",
-                &requests,
-            ));
-        }
-        items.extend(self.host_trait(&self.asks_of(id), &self.provided_methods(process)));
-        items
-    }
-
     fn provided_methods(&self, process: &Process) -> TokenStream {
         let doc = own_doc(
             "Takes a signal that is sent `to` an instance. By default it is an output like any other.",
@@ -263,7 +139,12 @@ impl Emitter<'_> {
         );
         let pending = is_deferred.then(|| quote!(#doc fn has_pending(&self) -> bool { false }));
         let doc = own_doc("Is told of each step, for a log. By default it does nothing, and costs nothing.");
-        quote!(#addressed #create #pending #doc fn observe(&mut self, _step: rt::Step<'_, State, Input>) {})
+        let ticket = (!self.model.is_single() && !process.timers.is_empty()).then(|| {
+            quote! {
+                #[doc(hidden)] fn ticket(&mut self) -> rt::support::Ticket { rt::support::Ticket::FIRST }
+            }
+        });
+        quote!(#addressed #create #pending #ticket #doc fn observe(&mut self, _step: rt::Step<'_, State, Input>) {})
     }
 
     /// The struct's fields, and their first values.
@@ -347,10 +228,11 @@ impl Emitter<'_> {
         }
         if !process.timers.is_empty() {
             let slots = number(process.timer_slots as i128);
+            let ticket = (!model.is_single()).then(|| quote!(, rt::support::Ticket));
             add(
                 true,
                 ident("timers"),
-                quote!(rt::support::Timers<Timer, #slots>),
+                quote!(rt::support::Timers<Timer, #slots #ticket>),
                 quote!(rt::support::Timers::IDLE),
             );
         }
@@ -370,9 +252,4 @@ impl Emitter<'_> {
             })
             .collect()
     }
-}
-
-/// Names for the values of a signal that is only passed on.
-pub(super) fn positional(count: usize) -> Vec<Ident> {
-    (1..=count).map(|position| quote::format_ident!("value{position}")).collect()
 }

@@ -1,14 +1,18 @@
 //! The parts of a process's graph that several transitions share. Each becomes one method.
 
+use super::Storage;
 use crate::emit::Emitter;
 use crate::emit::code::flow::Flow;
-use crate::emit::code::{Function, Heading, Scope};
+use crate::emit::code::{Function, Heading, Scope, Segment};
 use crate::emit::names::{Case, Namespace};
 use proc_macro2::TokenStream;
 use quote::quote;
 use sdlgen_front::graph::components;
 use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::*;
+use std::collections::BTreeSet;
+
+const MOST_PARAMETERS: usize = 12;
 
 /// An arm of the dispatching `match`: a rule, with the signals of the like rules after it.
 pub(super) struct Choice<'m> {
@@ -23,12 +27,10 @@ pub(super) struct Segments<'m> {
     pub under: HashMap<usize, Vec<usize>>,
     /// The roots of each method, callees first. Several are roots that lead to each other.
     groups: Vec<Vec<usize>>,
-    /// Temporaries that more than one method uses, which the machine has to hold.
-    pub shared: HashSet<VariableId>,
 }
 
 impl<'m> Segments<'m> {
-    pub fn new(model: &'m Model, process: &'m Process) -> Self {
+    pub fn new(model: &'m Model, process: &'m Process, storage: &Storage) -> Self {
         let mut choices: Vec<Choice<'m>> = Vec::new();
         for rule in &process.rules {
             let is_like = |earlier: &&mut Choice<'_>| {
@@ -53,7 +55,7 @@ impl<'m> Segments<'m> {
             .into_iter()
             .chain(choices.iter().filter_map(|choice| choice.rule.entry()))
             .collect();
-        let flow = Flow::new(model, &entries);
+        let flow = Flow::new(model, &entries, storage);
         let (under, entered) = (flow.by_root(), flow.successors[0].iter().copied().collect::<HashSet<_>>());
         let is_method = |node: &usize| {
             *node > 0
@@ -74,31 +76,18 @@ impl<'m> Segments<'m> {
         };
         let groups: Vec<_> =
             components(flow.nodes.len(), calls).into_iter().filter(|group| is_method(&group[0])).collect();
-        let method_of: HashMap<_, _> =
-            groups.iter().flat_map(|group| group.iter().map(|root| (*root, group[0]))).collect();
-        let (mut homes, mut shared) = (HashMap::default(), HashSet::default());
-        let mut note = |variable: VariableId, home: usize| {
-            shared.extend((*homes.entry(variable).or_insert(home) != home).then_some(variable))
-        };
-        for (number, node) in flow.nodes.iter().enumerate().skip(1) {
-            let home = method_of.get(&flow.roots[number]).copied().unwrap_or(flow.roots[number]);
-            model[*node].args.iter().for_each(|arg| {
-                arg.visit(&mut |part| part.root().into_iter().for_each(|variable| note(variable, home)))
-            });
-        }
-        for choice in &choices {
-            if let Trigger::Input { targets, entry, .. } = &choice.rule.trigger {
-                let root = flow.numbers[entry];
-                targets.iter().flatten().for_each(|target| {
-                    note(*target, if method_of.contains_key(&root) { usize::MAX } else { root })
-                });
-            }
-        }
-        // A procedure that is bound to a loop's variable reaches it through the machine.
-        for node in model.reachable(process.uses.procedures.iter().map(|id| model[*id].start)) {
-            model[node].args.iter().for_each(|arg| arg.visit(&mut |part| shared.extend(part.root())));
-        }
-        Self { flow, choices, under, groups, shared }
+        Self { flow, choices, under, groups }
+    }
+
+    /// The locals that a method needs from the one before it.
+    fn handed_over(&self, group: &[usize], storage: &Storage) -> BTreeSet<VariableId> {
+        group.iter().filter_map(|root| storage.live.get(&self.flow.nodes[*root])).flatten().copied().collect()
+    }
+
+    /// The locals that are too many to pass, which the machine holds after all.
+    pub fn surplus(&self, storage: &Storage) -> HashSet<VariableId> {
+        let beyond = |group: &Vec<usize>| self.handed_over(group, storage).into_iter().skip(MOST_PARAMETERS);
+        self.groups.iter().flat_map(beyond).collect()
     }
 }
 
@@ -116,20 +105,31 @@ impl Emitter<'_> {
                 .iter()
                 .find_map(|root| flow.labels.get(root).cloned())
                 .unwrap_or_else(|| format!("go_on_at_line_{}", self.model.sources.line(first.span)));
-            let parameters = (group.len() > 1).then(|| quote!(mut resume: usize)).into_iter().collect();
+            let mut nodes: Vec<_> = group.iter().flat_map(|root| &segments.under[root]).copied().collect();
+            nodes.sort_unstable();
+            let mut taken = segments.handed_over(group, &scope.storage);
+            taken.retain(|variable| !scope.fields.contains_key(variable));
+            let mut function = Function::new(self, scope, None);
+            let usage = function.usage(flow, &nodes);
+            let values = taken.iter().map(|variable| {
+                let name = function.receive(*variable, false, &usage);
+                let ty = function.emitter.ty(function.model[*variable].sort);
+                quote!(#name: #ty)
+            });
+            let parameters =
+                (group.len() > 1).then(|| quote!(mut resume: usize)).into_iter().chain(values).collect();
             let heading = Heading {
                 opening: quote!(),
                 name: methods.add(&text, Case::Snake),
                 parameters,
                 result: None,
             };
-            let mut nodes: Vec<_> = group.iter().flat_map(|root| &segments.under[root]).copied().collect();
-            nodes.sort_unstable();
-            let mut function = Function::new(self, scope, None);
             let body = function.body(flow, group, &nodes);
             let (item, callee) = function.finish(heading, &body, None);
             scope.segments.extend(group.iter().enumerate().map(|(position, root)| {
-                (flow.nodes[*root], (callee.clone(), (group.len() > 1).then_some(position)))
+                let (position, parameters) =
+                    ((group.len() > 1).then_some(position), taken.iter().copied().collect());
+                (flow.nodes[*root], Segment { callee: callee.clone(), position, parameters })
             }));
             items.push(item);
         }
