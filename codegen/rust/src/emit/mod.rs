@@ -45,6 +45,7 @@ struct Emitter<'m> {
     /// The files that faults are placed in.
     sheets: BTreeSet<u32>,
     comments: Vec<String>,
+    bodies: text::Bodies,
     needs_libm: bool,
     /// What procedures outside any process ask of a host.
     shared: host::Asks,
@@ -62,11 +63,12 @@ pub(crate) fn emit(model: &Model, serde: Serde, tests: &[Test]) -> Result<String
             procedures: HashMap::new(),
             sheets: BTreeSet::new(),
             comments: Vec::new(),
+            bodies: Vec::new(),
             needs_libm: false,
             shared,
         };
         let file = emitter.file(tests);
-        text::format(file, &emitter.comments, model)
+        text::format(file, emitter.bodies, &emitter.comments, model)
     })
 }
 

@@ -8,6 +8,39 @@ use sdlgen_front::Model;
 /// Tokens cannot hold plain comments, so a call of this name stands in for each until the end.
 const COMMENT: &str = "__comment(";
 
+/// Functions' bodies are never tokens. The number of each stands in for it until the file is parsed.
+pub(super) type Bodies = Vec<Option<syn::Result<syn::Block>>>;
+
+pub(super) fn body_marker(position: usize) -> TokenStream {
+    let position = Literal::usize_unsuffixed(position);
+    quote!(__body!(#position))
+}
+
+fn put_bodies(items: &mut [syn::Item], bodies: &mut Bodies) -> syn::Result<()> {
+    for item in items {
+        match item {
+            syn::Item::Fn(function) => put_body(&mut function.block, bodies)?,
+            syn::Item::Mod(syn::ItemMod { content: Some((_, inner)), .. }) => put_bodies(inner, bodies)?,
+            syn::Item::Impl(methods) => methods.items.iter_mut().try_for_each(|item| match item {
+                syn::ImplItem::Fn(method) => put_body(&mut method.block, bodies),
+                _ => Ok(()),
+            })?,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn put_body(block: &mut syn::Block, bodies: &mut Bodies) -> syn::Result<()> {
+    if let [syn::Stmt::Expr(syn::Expr::Macro(marker), None)] = &block.stmts[..]
+        && marker.mac.path.is_ident("__body")
+        && let Some(body) = bodies[marker.mac.parse_body::<syn::Index>()?.index as usize].take()
+    {
+        *block = body?;
+    }
+    Ok(())
+}
+
 pub(super) fn number(value: i128) -> TokenStream {
     let digits = Literal::u128_unsuffixed(value.unsigned_abs());
     if value < 0 { quote!(-#digits) } else { quote!(#digits) }
@@ -67,8 +100,14 @@ pub(super) fn own_doc(text: &str) -> TokenStream {
     text.lines().map(|line| format!(" {line}")).map(|line| quote!(#[doc = #line])).collect()
 }
 
-pub(super) fn format(file: TokenStream, comments: &[String], model: &Model) -> Result<String, Error> {
-    let file = syn::parse2(file).map_err(|error| {
+pub(super) fn format(
+    file: TokenStream,
+    mut bodies: Bodies,
+    comments: &[String],
+    model: &Model,
+) -> Result<String, Error> {
+    let whole = |mut file: syn::File| put_bodies(&mut file.items, &mut bodies).map(|()| file);
+    let file = syn::parse2(file).and_then(whole).map_err(|error| {
         Error::new(format_args!("sdlgen made Rust that does not parse ({error}); this is a bug in sdlgen"))
     })?;
     let code = prettyplease::unparse(&file);

@@ -2,7 +2,7 @@
 
 use super::procedures::is_borrowed;
 use super::syntax::Binding;
-use super::{Code, Function};
+use super::{Code, Function, Statement};
 use crate::emit::data::pid;
 use crate::emit::text::number;
 use proc_macro2::{Ident, TokenStream};
@@ -17,24 +17,22 @@ pub(in crate::emit) fn variant(path: &TokenStream, name: &Ident, values: &[impl 
 
 impl Function<'_, '_> {
     /// The statements of a node that does not branch.
-    pub(super) fn action(&mut self, id: NodeId) -> Option<TokenStream> {
+    pub(super) fn action(&mut self, id: NodeId) -> Option<Statement> {
         let node = &self.model[id];
         let (args, span) = (&node.args[..], node.span);
         self.lints.extend(super::lints::is_swap(self.model, node).then_some("manual_swap"));
-        Some(match node.action {
+        Some(Statement::Plain(match node.action {
             Action::Assign if self.takes_over(node) => return None,
-            Action::Assign => self.assignment(id, &args[0], &args[1]),
+            Action::Assign => return Some(self.assignment(id, &args[0], &args[1])),
             Action::Evaluate => {
                 let (call, discard) =
                     (self.expr(&args[0]), (!self.is_unit(&args[0])).then(|| quote!(let _ =)));
                 quote!(#discard #call;)
             }
-            Action::Output { signal, is_addressed } => self.output(
-                signal,
-                &args[..args.len() - usize::from(is_addressed)],
-                args.last().filter(|_| is_addressed),
-                span,
-            ),
+            Action::Output { signal, is_addressed } => {
+                let (values, address) = args.split_at(args.len() - usize::from(is_addressed));
+                return self.output(signal, values, address.first(), span);
+            }
             Action::Create(process) => {
                 let (host, values) = (self.host(), self.all(args));
                 let request = variant(&quote!(Create), &self.emitter.names.processes[process.0].0, &values);
@@ -68,7 +66,7 @@ impl Function<'_, '_> {
                 quote!(#state = #stopped; #timers #queue)
             }
             _ => return None,
-        })
+        }))
     }
 
     fn is_unit(&self, call: &Expr) -> bool {
@@ -109,14 +107,14 @@ impl Function<'_, '_> {
         (setup, values)
     }
 
-    fn assignment(&mut self, id: NodeId, place: &Expr, value: &Expr) -> TokenStream {
+    fn assignment(&mut self, id: NodeId, place: &Expr, value: &Expr) -> Statement {
         let (mut setup, mut code) = (TokenStream::new(), self.packed(id).unwrap_or_else(|| self.expr(value)));
         if let Some(is_mutable) = place.root().and_then(|root| self.declarations.get(&(id, root)).copied()) {
             let (name, mutable) = (self.place(place, &mut setup), is_mutable.then(|| quote!(mut)));
             let ty = matches!(self.model.kind(place.sort), Kind::Integer(_) | Kind::Real)
                 .then(|| self.emitter.ty(place.sort))
                 .map(|ty| quote!(: #ty));
-            return quote!(let #mutable #name #ty = #code;);
+            return Statement::Plain(quote!(let #mutable #name #ty = #code;));
         }
         if place.any(&|part| part.op == Op::Index) {
             let typed = self.typed_value(value);
@@ -131,7 +129,7 @@ impl Function<'_, '_> {
             _ => self.place(place, &mut setup),
         };
         let is_target = |operand: &Expr| operand.op == place.op && operand.args.is_empty();
-        match (&value.op, value.args.get(1).and_then(|step| self.model.constant(step))) {
+        Statement::Plain(match (&value.op, value.args.get(1).and_then(|step| self.model.constant(step))) {
             _ if is_optional => quote!(#setup #target = Some(#code);),
             (Op::Step, Some(step)) if is_target(&value.args[0]) && code.binding == Binding::Sum => {
                 let size = number(step.int().abs());
@@ -151,8 +149,9 @@ impl Function<'_, '_> {
             {
                 quote!(#setup #target = core::convert::identity(#code);)
             }
+            _ if setup.is_empty() => return Statement::Assign(target, code),
             _ => quote!(#setup #target = #code;),
-        }
+        })
     }
 
     /// A place to assign. Its indexes are computed in `setup`, before anything is borrowed.
@@ -190,8 +189,14 @@ impl Function<'_, '_> {
         }
     }
 
-    fn output(&mut self, signal: SignalId, args: &[Expr], address: Option<&Expr>, span: Span) -> TokenStream {
-        let Some(id) = self.scope.process else { return quote!() };
+    fn output(
+        &mut self,
+        signal: SignalId,
+        args: &[Expr],
+        address: Option<&Expr>,
+        span: Span,
+    ) -> Option<Statement> {
+        let id = self.scope.process?;
         let (process, known) = (
             &self.model[id],
             address.and_then(|address| self.model.constant(address)).map(|pid| Pid(pid.int() as u64)),
@@ -219,17 +224,21 @@ impl Function<'_, '_> {
             quote!(#queue.push(#item).ok_or(#fault)?;)
         });
         if let Some(enqueue) = enqueue.as_ref().filter(|_| is_own) {
-            return quote!(#setup #enqueue);
+            return Some(Statement::Plain(quote!(#setup #enqueue)));
         }
+        let Some(address) = address else {
+            self.needs.host = true;
+            return Some(Statement::Output(self.emitter.names.signals[signal.0].clone(), values));
+        };
         let (host, output) = (self.host(), self.signal(&quote!(Output), signal, &values));
-        match (address.map(|address| self.plain(address)), enqueue) {
-            (None, _) => quote!(#host.output(#output);),
-            (Some(to), None) => quote!(#setup #host.output_to(#to, #output);),
-            (Some(to), Some(enqueue)) => {
+        let to = self.plain(address);
+        Some(Statement::Plain(match enqueue {
+            None => quote!(#setup #host.output_to(#to, #output);),
+            Some(enqueue) => {
                 let name = self.fresh("to");
                 quote!(#setup let #name = #to; if #name.process().is_some() { #enqueue } else { #host.output_to(#name, #output); })
             }
-        }
+        }))
     }
 
     fn set_timer(&mut self, timer: SignalId, args: &[Expr], span: Span) -> TokenStream {

@@ -4,7 +4,7 @@
 //! a ranged integer an `i64` or an `i128`.
 
 use super::procedures::is_large;
-use super::syntax::Binding;
+use super::syntax::{Binding, Form};
 use super::{Code, Function};
 use crate::emit::names::ident;
 use crate::emit::text::number;
@@ -24,6 +24,11 @@ impl Function<'_, '_> {
     }
 
     pub(super) fn constant(&mut self, value: &Value, sort: SortId) -> Code {
+        if matches!(self.model[self.model.unaliased(sort)].kind, Kind::Enum(_))
+            && let Some(names) = self.emitter.literal(sort, value.int() as usize)
+        {
+            return Code::simple(Form::Literal(names));
+        }
         let tokens = self.emitter.constant(value, sort);
         let binding = match self.model.kind(sort) {
             Kind::Struct(_) if tokens.clone().into_iter().count() == 2 => Binding::Loosest,

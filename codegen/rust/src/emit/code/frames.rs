@@ -24,10 +24,10 @@ impl Function<'_, '_> {
                 quote!(#variant(#(#bindings),*))
             });
             body.extend(rest);
-            arms.push(Arm { pattern, body });
+            arms.push(Arm::new(pattern, body));
         }
         let nobody = self.emitter.member(switch.args[0].sort, 0);
-        arms.push(Arm { pattern: nobody, body: vec![Statement::Exit] });
+        arms.push(Arm::new(nobody, vec![Statement::Exit]));
         let caller = self.expr(&switch.args[0]);
         Statement::Match(quote!(), quote!(#caller), arms)
     }

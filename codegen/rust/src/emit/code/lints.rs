@@ -1,7 +1,7 @@
 //! Where clippy would speak of the sheet's own logic. The Rust mirrors the sheet, so that it can be
 //! reviewed beside it; a function gets an `allow` only for what its own sheet gives cause for.
 
-use super::{Statement, render};
+use super::Statement;
 use sdlgen_front::model::*;
 use std::collections::BTreeSet;
 
@@ -57,15 +57,13 @@ pub(super) fn of_expression(model: &Model, expr: &Expr, lints: &mut Lints) {
 }
 
 pub(super) fn of_statements(body: &[Statement], lints: &mut Lints) {
-    let text = |body: &[Statement]| render(body, None, false).to_string();
+    let is_same =
+        |(a, b): (&Statement, &Statement)| a.simple_text().is_some_and(|text| Some(text) == b.simple_text());
     for statement in body {
         match statement {
             Statement::If(_, yes, no) => {
                 let next = if let [Statement::If(_, next, _)] = &no[..] { next } else { no };
-                let is_flat = |body: &[Statement]| {
-                    body.iter().all(|statement| matches!(statement, Statement::Plain(_)))
-                };
-                if yes.len() == next.len() && is_flat(yes) && is_flat(next) && text(yes) == text(next) {
+                if yes.len() == next.len() && yes.iter().zip(next).all(is_same) {
                     lints.insert("if_same_then_else");
                 }
                 of_statements(yes, lints);

@@ -9,24 +9,27 @@ mod lints;
 mod locals;
 mod operators;
 mod procedures;
+mod render;
 mod statement;
 mod structure;
 mod syntax;
 
 pub(super) use actions::variant;
 pub(super) use convert::whole_seconds;
-pub(super) use statement::{Arm, Statement, render};
+pub(super) use statement::{Arm, Pattern, Statement};
 pub(super) use syntax::Code;
 
 use super::Emitter;
 use super::machine::Storage;
 use super::names::{Case, Namespace, ident, method_lints};
+use super::text::body_marker;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::BTreeSet;
+use syntax::Form;
 
 /// What a function must be given, and whether it can fault.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -150,7 +153,7 @@ impl<'e, 'm> Function<'e, 'm> {
         if let Some(name) = self.scope.fields.get(&variable) {
             self.needs.reads = true;
             self.needs.writes |= is_written;
-            return Code::atom(quote!(self.#name));
+            return Code::simple(Form::Field(name.clone()));
         }
         if is_written
             && self.procedure.is_some_and(|procedure| self.model[procedure].captures.contains(&variable))
@@ -158,7 +161,7 @@ impl<'e, 'm> Function<'e, 'm> {
             self.needs.assigns.insert(variable);
         }
         let Local { name, is_reference, .. } = self.locals[&variable].clone();
-        if is_reference { Code::reference(quote!(#name)) } else { Code::atom(quote!(#name)) }
+        if is_reference { Code::reference(quote!(#name)) } else { Code::simple(Form::Local(name)) }
     }
 
     /// Calls a function, and comes to need what it needs.
@@ -196,10 +199,11 @@ impl<'e, 'm> Function<'e, 'm> {
     pub fn finish(
         mut self,
         heading: Heading,
-        body: &[Statement],
+        body: Vec<Statement>,
         exit: Option<TokenStream>,
     ) -> (TokenStream, Callee) {
-        lints::of_statements(body, &mut self.lints);
+        lints::of_statements(&body, &mut self.lints);
+        let block = render::render(body, exit, self.needs.faults);
         let mirrored = self.allowed();
         let (Heading { opening, name, parameters, result }, needs) = (heading, self.needs);
         let receiver = needs.reads.then(|| if needs.writes { quote!(&mut self) } else { quote!(&self) });
@@ -214,8 +218,9 @@ impl<'e, 'm> Function<'e, 'm> {
             (result, true) => result.or(Some(quote!(()))).map(|result| quote!(-> Result<#result, rt::Fault>)),
             (result, false) => result.map(|result| quote!(-> #result)),
         };
-        let (lints, body) =
-            (method_lints(&name, parameters.len()), render(body, exit.as_ref(), needs.faults));
+        let (lints, body) = (method_lints(&name, parameters.len()), body_marker(self.emitter.bodies.len()));
+
+        self.emitter.bodies.push(Some(block));
         let stores = self.has_mutable_locals.then(|| quote!(#[allow(unused_assignments, unused_variables)]));
         (
             quote!(#lints #stores #mirrored #opening fn #name(#(#parameters),*) #result { #body }),

@@ -146,7 +146,7 @@ impl Emitter<'_> {
             parameters,
             result: own.result.map(|sort| function.emitter.ty(sort)),
         };
-        function.finish(heading, &body, None)
+        function.finish(heading, body, None)
     }
 
     /// The public function for a procedure that counts its steps.

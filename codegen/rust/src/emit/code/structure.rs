@@ -47,10 +47,7 @@ impl Function<'_, '_> {
         let arm = |(position, root): (usize, &usize)| {
             let mut body = Vec::new();
             writer.tree(*root, Follow::Nowhere, &mut body);
-            Arm {
-                pattern: if position + 1 == roots.len() { quote!(_) } else { number(position as i128) },
-                body,
-            }
+            Arm::new(if position + 1 == roots.len() { quote!(_) } else { number(position as i128) }, body)
         };
         body.push(Statement::Loop(
             label,
@@ -207,7 +204,7 @@ impl Writer<'_, '_, '_> {
                 out.push(Statement::Return(self.function.expr(&node.args[0])))
             }
             _ => {
-                out.extend(self.function.action(flow.nodes[at]).map(Statement::Plain));
+                out.extend(self.function.action(flow.nodes[at]));
                 if let Some(next) = successors.first() {
                     return self.jump(*next, follow, out);
                 }
@@ -270,7 +267,7 @@ impl Writer<'_, '_, '_> {
         out.push(Statement::Match(
             lint,
             quote!(#value),
-            patterns.into_iter().zip(bodies).map(|(pattern, body)| Arm { pattern, body }).collect(),
+            patterns.into_iter().zip(bodies).map(|(pattern, body)| Arm::new(pattern, body)).collect(),
         ));
     }
 }

@@ -1,6 +1,8 @@
 //! Expressions that know when they need brackets.
 
-use proc_macro2::TokenStream;
+use super::render::path;
+use crate::emit::names::ident;
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,9 +21,31 @@ pub(in crate::emit) enum Binding {
     Atom,
 }
 
+/// The commonest expressions are kept apart, since syn's tree for them needs no parsing.
+#[derive(Clone)]
+pub(in crate::emit) enum Form {
+    Tokens(TokenStream),
+    Local(Ident),
+    /// A field of the machine.
+    Field(Ident),
+    /// An enum and its variant.
+    Literal([Ident; 2]),
+}
+
+impl ToTokens for Form {
+    fn to_tokens(&self, stream: &mut TokenStream) {
+        match self {
+            Self::Tokens(tokens) => tokens.to_tokens(stream),
+            Self::Local(name) => name.to_tokens(stream),
+            Self::Field(name) => stream.extend(quote!(self.#name)),
+            Self::Literal([sort, name]) => stream.extend(quote!(#sort::#name)),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(in crate::emit) struct Code {
-    tokens: TokenStream,
+    form: Form,
     pub binding: Binding,
     /// The tokens give a reference to the value.
     is_reference: bool,
@@ -33,7 +57,26 @@ pub(in crate::emit) struct Code {
 
 impl Code {
     pub fn new(tokens: TokenStream, binding: Binding) -> Self {
-        Self { tokens, binding, is_reference: false, is_tried: false, opposite: None }
+        Self { binding, ..Self::simple(Form::Tokens(tokens)) }
+    }
+
+    pub fn simple(form: Form) -> Self {
+        Self { form, binding: Binding::Atom, is_reference: false, is_tried: false, opposite: None }
+    }
+
+    pub fn into_tree(self) -> syn::Result<syn::Expr> {
+        Ok(match self.form {
+            _ if self.is_reference || self.is_tried => syn::parse2(self.to_token_stream())?,
+            Form::Tokens(tokens) => syn::parse2(tokens)?,
+            Form::Local(name) => syn::Expr::Path(path([name])),
+            Form::Literal(names) => syn::Expr::Path(path(names)),
+            Form::Field(name) => syn::Expr::Field(syn::ExprField {
+                attrs: Vec::new(),
+                base: Box::new(syn::Expr::Path(path([ident("self")]))),
+                dot_token: Default::default(),
+                member: name.into(),
+            }),
+        })
     }
 
     pub fn atom(tokens: TokenStream) -> Self {
@@ -94,7 +137,11 @@ impl Code {
 
     /// Fit to stand before a dot.
     pub fn receiver(&self) -> TokenStream {
-        if self.is_reference { self.tokens.clone() } else { self.bracketed_if(self.binding < Binding::Atom) }
+        if self.is_reference {
+            self.form.to_token_stream()
+        } else {
+            self.bracketed_if(self.binding < Binding::Atom)
+        }
     }
 
     pub fn then(&self, suffix: &TokenStream) -> Self {
@@ -103,23 +150,31 @@ impl Code {
     }
 
     pub fn borrowed(&self) -> TokenStream {
-        if self.is_reference { self.tokens.clone() } else { self.prefixed(&quote!(&)).tokens }
+        if self.is_reference {
+            self.form.to_token_stream()
+        } else {
+            self.prefixed(&quote!(&)).into_token_stream()
+        }
     }
 
     pub fn borrowed_mutably(&self) -> TokenStream {
-        if self.is_reference { self.tokens.clone() } else { self.prefixed(&quote!(&mut)).tokens }
+        if self.is_reference {
+            self.form.to_token_stream()
+        } else {
+            self.prefixed(&quote!(&mut)).into_token_stream()
+        }
     }
 
     /// As a `Result`.
     pub fn wrapped(&self) -> TokenStream {
-        if self.is_tried { self.tokens.clone() } else { quote!(Ok(#self)) }
+        if self.is_tried { self.form.to_token_stream() } else { quote!(Ok(#self)) }
     }
 }
 
 impl ToTokens for Code {
     fn to_tokens(&self, stream: &mut TokenStream) {
         stream.extend(self.is_reference.then(|| quote!(*)));
-        self.tokens.to_tokens(stream);
+        self.form.to_tokens(stream);
         stream.extend(self.is_tried.then(|| quote!(?)));
     }
 }

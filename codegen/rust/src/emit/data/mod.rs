@@ -11,8 +11,9 @@ use super::text::number;
 use crate::emit::text::comment_of;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 #[derive(Default)]
 pub(super) struct Types {
@@ -164,6 +165,11 @@ impl Emitter<'_> {
     pub fn member(&mut self, sort: SortId, position: usize) -> TokenStream {
         let (name, member) = (self.path(self.model.plain(sort)), &self.members(sort)[position]);
         quote!(#name::#member)
+    }
+
+    /// The two names of `member`, unless the sort has none.
+    pub fn literal(&mut self, sort: SortId, position: usize) -> Option<[Ident; 2]> {
+        Some([self.sort_name(self.model.plain(sort))?, self.members(sort)[position].clone()])
     }
 
     /// The method that reads a choice's alternative.

@@ -1,7 +1,7 @@
 //! The `match`es on state and input.
 
 use super::segments::{Choice, Segments};
-use crate::emit::code::{Arm, Code, Function, Statement, variant};
+use crate::emit::code::{Arm, Code, Function, Pattern, Statement, variant};
 use proc_macro2::TokenStream;
 use quote::quote;
 use sdlgen_front::ids::HashSet;
@@ -43,8 +43,20 @@ impl Function<'_, '_> {
         &mut self,
         process: &Process,
         choice: &Choice<'_>,
-        bindings: &[TokenStream],
-    ) -> TokenStream {
+        mut bindings: Vec<TokenStream>,
+    ) -> Pattern {
+        let sort = self.model[process.state].sort;
+        if let ([state], [signal], None) = (&choice.rule.states[..], &choice.signals[..], &choice.rule.when)
+            && self.model.literals(sort).len() > 1
+            && let Some(state) = self.emitter.literal(sort, *state)
+        {
+            bindings.extend((bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..)));
+            return Pattern::Transition {
+                state,
+                signal: self.emitter.names.signals[signal.0].clone(),
+                bindings,
+            };
+        }
         let signal = |signal: &SignalId| {
             let rest = (bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..));
             variant(
@@ -61,7 +73,7 @@ impl Function<'_, '_> {
         };
         let (states, guard) = self.states(process, choice.rule);
         let guard = guard.map(|guard| quote!(if #guard));
-        quote!((#states, #signals) #guard)
+        Pattern::Tokens(quote!((#states, #signals) #guard))
     }
 
     /// A `match` with these arms, and a last one for all else.
@@ -85,7 +97,7 @@ impl Function<'_, '_> {
         }
         let (state, lint) =
             (self.variable(process.state, false), overlaps.then(|| quote!(#[allow(unreachable_patterns)])));
-        arms.push(Arm { pattern: quote!(_), body: otherwise });
+        arms.push(Arm::new(quote!(_), otherwise));
         Statement::Match(quote!(#lint), quote!((#state, input)), arms)
     }
 
@@ -133,14 +145,14 @@ impl Function<'_, '_> {
                     Some(variable) if self.is_field(*variable) => {
                         let (name, field) =
                             (self.fresh(&self.model[*variable].name.text), self.variable(*variable, true));
-                        body.push(Statement::Plain(quote!(#field = #name;)));
+                        body.push(Statement::Assign(field, Code::atom(quote!(#name))));
                         quote!(#name)
                     }
                     Some(variable) => self.receive(*variable, false, &usage),
                 });
             }
             body.extend(self.transition(segments, *entry));
-            arms.push(Arm { pattern: self.arm_pattern(process, choice, &bindings), body });
+            arms.push(Arm { pattern: self.arm_pattern(process, choice, bindings), body });
         }
         if arms.is_empty() {
             let sender = self.uses(Identity::Sender).then(|| quote!(let _ = sender;));
@@ -177,7 +189,7 @@ impl Function<'_, '_> {
         }
         choices.reverse();
         let arm = |choice: &&Choice<'_>| Arm {
-            pattern: self.arm_pattern(process, choice, &[]),
+            pattern: self.arm_pattern(process, choice, Vec::new()),
             body: if may_hold(choice.rule) {
                 vec![Statement::Return(answer(self, choice.rule))]
             } else {

@@ -60,7 +60,7 @@ impl<'m> Writer<'_, 'm> {
     ) -> Callee {
         let mut function = Function::new(self.emitter, self.scope, None);
         let body = body(&mut function);
-        let (item, callee) = function.finish(heading, &body, exit);
+        let (item, callee) = function.finish(heading, body, exit);
         self.items.push(item);
         callee
     }

@@ -125,7 +125,7 @@ impl Emitter<'_> {
                 result: None,
             };
             let body = function.body(flow, group, &nodes);
-            let (item, callee) = function.finish(heading, &body, None);
+            let (item, callee) = function.finish(heading, body, None);
             scope.segments.extend(group.iter().enumerate().map(|(position, root)| {
                 let (position, parameters) =
                     ((group.len() > 1).then_some(position), taken.iter().copied().collect());
