@@ -87,10 +87,11 @@ fn write_case(seed: u64, folder: &Path) -> Result<()> {
             is_saved: false,
         };
         sdlgen_front::limits::with_deep_stack(|| Dialogue::new(&model).run(&mut monkey));
-        let source = files::read(&scenario)?;
-        if (10..2000).contains(&source.text.lines().count()) {
-            let scenario =
-                Reader::new(&model).read(source).map_err(|report| anyhow!(report.render(false)))?;
+        // A start transition cannot be taken back, however long it runs.
+        if (10..2000).contains(&std::fs::read_to_string(&scenario)?.lines().count()) {
+            let scenario = Reader::new(&model)
+                .read(files::read(&scenario)?)
+                .map_err(|report| anyhow!(report.render(false)))?;
             // Without the mark, a printed NUL would make the file look like UTF-16.
             return Ok(files::replace(
                 &folder.join("printed.txt"),

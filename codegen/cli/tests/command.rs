@@ -133,6 +133,44 @@ fn a_full_disk_and_a_folder_that_takes_no_files_are_errors_and_a_closed_pipe_is_
 }
 
 #[test]
+#[cfg(unix)]
+fn a_read_only_folder_and_a_disk_that_fills_up_leave_the_old_output() {
+    use std::os::unix::{fs::MetadataExt, process::CommandExt};
+    let desk = Desk::with(&[("door.sdl", DOOR), ("out.rs", "old")]);
+    let shell = |script: &str| {
+        let mut command = Command::new("sh");
+        command.args(["-c", script, env!("CARGO_BIN_EXE_sdlgen")]).current_dir(desk.0.path());
+        command
+    };
+    let assert_refused = |command: &mut Command, reason: &str| {
+        let output = command.output().unwrap();
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(2) && errors.contains("cannot write") && errors.contains(reason),
+            "{errors}"
+        );
+        assert_eq!(desk.read("out.rs"), "old");
+        assert_eq!(std::fs::read_dir(desk.0.path()).unwrap().count(), 3, "nothing is left behind");
+    };
+    // The copy is for a user who may not reach the build folder.
+    assert!(shell("cp \"$0\" sdlgen && chmod a+rx *").status().unwrap().success());
+    assert_refused(
+        &mut shell("trap '' XFSZ; ulimit -f 1; exec ./sdlgen build door.sdl -o out.rs"),
+        "too large",
+    );
+    assert!(shell("chmod 555 .").status().unwrap().success());
+    for line in ["build door.sdl -o out.rs", "build door.sdl -o new/out.rs", "draw door.sdl -o ."] {
+        let mut command = shell(&format!("exec ./sdlgen {line}"));
+        // Root may write anywhere.
+        if desk.0.path().metadata().unwrap().uid() == 0 {
+            command.uid(65534);
+        }
+        assert_refused(&mut command, "Permission denied");
+    }
+    assert!(shell("chmod 755 .").status().unwrap().success());
+}
+
+#[test]
 fn a_mismatch_names_its_line_and_coverage_what_was_not_taken() {
     let desk = Desk::with(&[
         ("door.sdl", DOOR),

@@ -6,7 +6,7 @@ use sdlgen_front::model::eval::Fault;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// What a model talks to.
 pub trait Environment {
@@ -67,8 +67,8 @@ pub struct Interpreter<'m> {
     pub(crate) slots: Vec<Option<usize>>,
     /// For each process, the variables that an instance keeps.
     pub(crate) kept: Vec<Vec<VariableId>>,
-    /// For each process and state, its rules.
-    rules: Arc<Vec<Vec<Vec<&'m Rule>>>>,
+    /// For each process and state, its rules, once they have been asked for.
+    rules: Arc<Vec<Vec<OnceLock<Vec<&'m Rule>>>>>,
     pub(crate) scratch: Vec<Value>,
     pub(crate) is_single: bool,
 }
@@ -100,14 +100,8 @@ impl<'m> Interpreter<'m> {
         kept.iter()
             .flat_map(|own| own.iter().enumerate())
             .for_each(|(slot, variable)| slots[variable.0] = Some(slot));
-        let by_state = |process: &'m Process| {
-            let mut rules = vec![Vec::new(); model.literals(model[process.state].sort).len()];
-            process
-                .rules
-                .iter()
-                .for_each(|rule| rule.states.iter().for_each(|state| rules[*state].push(rule)));
-            rules
-        };
+        let by_state =
+            |process: &Process| vec![OnceLock::new(); model.literals(model[process.state].sort).len()];
         let scratch = model.variables.iter().map(|variable| variable.initial.clone()).collect();
         Self {
             model,
@@ -177,7 +171,9 @@ impl<'m> Interpreter<'m> {
 
     /// The rules of an instance's state.
     pub(crate) fn rules(&self, instance: &Instance) -> &[&'m Rule] {
-        &self.rules[instance.process.0][self.state(instance)]
+        let (all, state) = (&self.model[instance.process].rules, self.state(instance));
+        self.rules[instance.process.0][state]
+            .get_or_init(|| all.iter().filter(|rule| rule.states.contains(state)).collect())
     }
 }
 

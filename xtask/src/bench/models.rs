@@ -29,8 +29,17 @@ fn each(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|number| line(number) + "\n").collect()
 }
 
-pub const GROWING: [&str; 7] =
-    ["states", "variables", "sorts", "procedures", "files", "decisions that rejoin", "state *"];
+pub const GROWING: [&str; 9] = [
+    "states",
+    "variables",
+    "sorts",
+    "procedures",
+    "files",
+    "decisions that rejoin",
+    "state *",
+    "state *(...)",
+    "procedures with states",
+];
 
 /// The files of a model in which one thing grows.
 pub fn grown(what: &str, count: usize) -> Vec<String> {
@@ -57,6 +66,14 @@ pub fn grown(what: &str, count: usize) -> Vec<String> {
             )
         })],
         "procedures" => vec![process(each(count, procedure), calls)],
+        "procedures with states" => vec![process(
+            each(count, |n| {
+                format!(
+                    "procedure F{n}; fpar in/out X Integer; dcl Y Integer; start; nextstate W{n}; state W{n}; input Go(Y); task X := X + Y; return; endprocedure;"
+                )
+            }),
+            calls.repeat(2),
+        )],
         "files" => (0..count).map(procedure).chain([process(String::new(), calls)]).collect(),
         "decisions that rejoin" => vec![process(
             String::new(),
@@ -66,7 +83,12 @@ pub fn grown(what: &str, count: usize) -> Vec<String> {
             let states = each(count, |n| format!("signal A{n};"))
                 + "signal Go; process P; start; nextstate S0;\n"
                 + &each(count, |n| format!("state S{n}; input Go; nextstate S{};", (n + 1) % count));
-            vec![states + &each(count, |n| format!("state *; input A{n}; nextstate S{n};")) + "endprocess;"]
+            let except = |n: usize| if what == "state *" { String::new() } else { format!("(S{n})") };
+            vec![
+                states
+                    + &each(count, |n| format!("state *{}; input A{n}; nextstate S{n};", except(n)))
+                    + "endprocess;",
+            ]
         }
     }
 }

@@ -345,6 +345,10 @@ impl Generator {
             self.state("A", &signals, &endings),
             self.state("B", &signals, &endings)
         );
+        if self.one_in(3) {
+            let name = self.pick(&["*", "*(A)", "*(B)"]);
+            text += &self.state(name, &signals[..4], &endings);
+        }
         // Two labels that lead to each other make a loop with two ways in.
         for (label, other) in [("Left", "Right"), ("Right", "Left")] {
             let actions = self.actions(1, &endings[..2]);

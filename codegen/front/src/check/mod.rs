@@ -12,13 +12,13 @@ pub(crate) mod scope;
 mod sheets;
 mod structure;
 
+use crate::ids::{HashMap, HashSet};
 use crate::load::Parsed;
 use crate::model::*;
 use crate::source::{Sources, Span};
 use crate::syntax::{Rule, Tree};
 use crate::{Diagnostic, Options, Report, limits, passes};
 use scope::{Declaration, Scope, ScopeId};
-use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
 pub(crate) struct Checker<'a> {
@@ -86,7 +86,7 @@ fn fingerprint(files: &[Parsed], options: &Options) -> u64 {
             .for_each(|kid| tree(hash, kid, names));
         add(hash, *b")");
     }
-    let (mut hash, mut names) = (0xcbf2_9ce4_8422_2325, HashMap::new());
+    let (mut hash, mut names) = (0xcbf2_9ce4_8422_2325, HashMap::default());
     files.iter().for_each(|file| tree(&mut hash, &file.tree, &mut names));
     add(
         &mut hash,

@@ -1,6 +1,6 @@
 use super::{
     Bounds, Expr, ExternalId, Identity, MarkId, Model, Named, NodeId, ProcedureId, ProcessId, SignalId,
-    SortId, Value, VariableId,
+    SortId, StateSet, Value, VariableId,
 };
 use crate::ids::HashSet;
 use crate::source::Span;
@@ -131,9 +131,7 @@ pub struct Uses {
 
 #[derive(Clone, Debug)]
 pub struct Rule {
-    /// Positions among the literals of the process's state.
-    /// The rules of `state *` share theirs.
-    pub states: std::sync::Arc<[usize]>,
+    pub states: StateSet,
     /// Narrows the rule to states of an aggregation's part.
     pub when: Option<Expr>,
     pub trigger: Trigger,

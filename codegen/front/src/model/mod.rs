@@ -5,12 +5,14 @@ pub mod eval;
 mod expr;
 mod sheet;
 mod sort;
+mod state_set;
 mod value;
 
 pub use behaviour::*;
 pub use expr::*;
 pub use sheet::*;
 pub use sort::*;
+pub use state_set::StateSet;
 pub use value::*;
 
 use crate::source::{Sources, Span};

@@ -17,9 +17,11 @@ pub(crate) fn run(checker: &mut Checker<'_>) {
     if !checker.has_errors() {
         flatten::flatten(checker);
         ticks::count_steps(checker);
-        unset::warn(checker);
-        summary::summarise(checker);
-        presence::mark_known_fields(&mut checker.model);
+        // From here on no node is added.
+        let graph = CallGraph::new(&checker.model);
+        unset::warn(checker, &graph);
+        summary::summarise(checker, &graph);
+        presence::mark_known_fields(&mut checker.model, &graph);
     }
 }
 

@@ -93,8 +93,8 @@ fn mark(expr: &mut Expr, facts: &Facts) {
     }
 }
 
-pub(super) fn mark_known_fields(model: &mut Model) {
-    for owner in CallGraph::new(model).owners(model) {
+pub(super) fn mark_known_fields(model: &mut Model, graph: &CallGraph) {
+    for owner in graph.owners(model) {
         let (start, rules) = model.body(owner);
         let mut pending: Vec<_> = [start].into_iter().chain(rules.iter().filter_map(Rule::entry)).collect();
         let mut known: HashMap<NodeId, Facts> = pending.iter().map(|entry| (*entry, Facts::new())).collect();

@@ -55,13 +55,12 @@ pub(super) fn expand_asterisks(checker: &mut Checker<'_>) {
     }
 }
 
-pub(super) fn summarise(checker: &mut Checker<'_>) {
-    let graph = CallGraph::new(&checker.model);
-    find_captures(&mut checker.model, &graph);
+pub(super) fn summarise(checker: &mut Checker<'_>, graph: &CallGraph) {
+    find_captures(&mut checker.model, graph);
     checker.model.functions =
         graph.groups.iter().flatten().copied().filter(|id| checker.model[*id].process.is_none()).collect();
     for process in checker.model.process_ids() {
-        let (uses, stops) = uses(&checker.model, &graph, process);
+        let (uses, stops) = uses(&checker.model, graph, process);
         let state = checker.model[process].state;
         if stops || checker.model.literals(checker.model[state].sort).is_empty() {
             checker.model[process].stopped =

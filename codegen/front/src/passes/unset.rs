@@ -11,9 +11,9 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Point {
     Node(NodeId),
-    State(usize),
-    /// The rules that share one list of states.
-    Rules(usize),
+    /// The states whose positions, shifted right by the first number, give the second. A rule begins
+    /// at the few such blocks that make up its states, however many those are.
+    States(u32, usize),
 }
 
 /// One bit for each variable that may still be unset. Most points share theirs with the point before.
@@ -29,8 +29,8 @@ struct Flow<'m> {
     reads: BTreeMap<VariableId, Span>,
 }
 
-pub(super) fn warn(checker: &mut Checker<'_>) {
-    let (model, graph) = (&checker.model, CallGraph::new(&checker.model));
+pub(super) fn warn(checker: &mut Checker<'_>, graph: &CallGraph) {
+    let model = &checker.model;
     let mut assigned_elsewhere: HashMap<Owner, Vec<VariableId>> = HashMap::default();
     for owner in graph.groups.iter().flatten().map(|procedure| Owner::Procedure(*procedure)) {
         for variable in graph.nodes[&owner]
@@ -66,7 +66,7 @@ pub(super) fn warn(checker: &mut Checker<'_>) {
         );
         if let Owner::Process(process) = owner {
             let states = model.literals(model[model[process].state].sort).iter().enumerate();
-            let unreached = states.filter(|(state, _)| !flow.reached.contains_key(&Point::State(*state)));
+            let unreached = states.filter(|(state, _)| !flow.reached.contains_key(&Point::States(0, *state)));
             warnings.extend(
                 unreached
                     .map(|(_, state)| (state.name.span, format!("state `{}` is never reached", state.name))),
@@ -84,26 +84,25 @@ impl Flow<'_> {
     fn run(&mut self, owner: Owner) {
         let (model, (start, rules)) = (self.model, self.model.body(owner));
         let state = if let Owner::Process(process) = owner { Some(model[process].state) } else { None };
-        let (mut groups, mut groups_in) =
-            (HashMap::<usize, Vec<&Rule>>::default(), HashMap::<usize, Vec<usize>>::default());
-        for rule in rules {
-            let group = rule.states.as_ptr().addr();
-            if !groups.contains_key(&group) {
-                rule.states.iter().for_each(|state| groups_in.entry(*state).or_default().push(group));
+        let (mut rules_at, mut widest) = (HashMap::<Point, Vec<&Rule>>::default(), 0);
+        for (rule, mut run) in
+            rules.iter().flat_map(|rule| rule.states.runs().iter().map(move |run| (rule, run.clone())))
+        {
+            while !run.is_empty() {
+                let shift = run.start.trailing_zeros().min(run.len().ilog2());
+                rules_at.entry(Point::States(shift, run.start >> shift)).or_default().push(rule);
+                (run.start, widest) = (run.start + (1 << shift), widest.max(shift));
             }
-            groups.entry(group).or_default().push(rule);
         }
         self.reach(Point::Node(start), &Rc::new(vec![u64::MAX; self.bits.len().div_ceil(64)]));
         while let Some(point) = self.pending.pop_front() {
             let mut unset = self.reached[&point].clone();
             match point {
-                Point::State(state) => groups_in
-                    .get(&state)
-                    .into_iter()
-                    .flatten()
-                    .for_each(|group| self.reach(Point::Rules(*group), &unset)),
-                Point::Rules(group) => {
-                    for rule in &groups[&group] {
+                Point::States(shift, block) => {
+                    if shift < widest {
+                        self.reach(Point::States(shift + 1, block / 2), &unset);
+                    }
+                    for rule in rules_at.get(&point).into_iter().flatten() {
                         let mut unset = unset.clone();
                         rule.provided().inspect(|condition| self.read(condition, &unset));
                         if let Trigger::Input { targets, .. } = &rule.trigger {
@@ -125,7 +124,7 @@ impl Flow<'_> {
                         is_assignment && written.last() == state.as_ref(),
                         node.args.last().map(|value| &value.op),
                     ) {
-                        self.reach(Point::State(literal.int() as usize), &unset);
+                        self.reach(Point::States(0, literal.int() as usize), &unset);
                     }
                     node.next.iter().for_each(|next| self.reach(Point::Node(*next), &unset));
                 }

@@ -515,8 +515,7 @@ impl<'a> Checker<'a> {
 
     /// A state with no input for an exported procedure still runs it.
     pub(super) fn answer_exported(&mut self, process: ProcessId) {
-        let states: Arc<[_]> =
-            (0..self.model.literals(self.model[self.model[process].state].sort).len()).collect();
+        let states = StateSet::all(self.model.literals(self.model[self.model[process].state].sort).len());
         for signal in self.model[process]
             .inputs
             .clone()

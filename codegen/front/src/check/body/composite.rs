@@ -83,14 +83,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn lower_connect(&mut self, states: &[usize], connect: &'a Tree, is_asterisk: bool) {
+    pub(super) fn lower_connect(&mut self, state: Option<usize>, connect: &'a Tree, is_asterisk: bool) {
         let opening = heading(connect);
         if is_asterisk {
             self.error(opening.span, "`connect` needs the name of its state, not `*`");
         }
-        let node = states
-            .first()
-            .and_then(|state| self.body.states.all[*state].connects.get(&Self::exit_points(connect)[0]));
+        let node =
+            state.and_then(|state| self.body.states.all[state].connects.get(&Self::exit_points(connect)[0]));
         self.body.cursor = node.copied().or(self.body.cursor);
         self.mark(opening.span, false, self.comment(&opening));
         self.body.states.in_connect = true;

@@ -4,6 +4,7 @@ mod actions;
 mod calls;
 mod composite;
 mod decision;
+mod level;
 mod loops;
 mod states;
 

@@ -1,12 +1,12 @@
 //! States and their triggers, as rules of which the first that fits decides.
 
+use super::level::{Covered, Level};
 use crate::check::scope::ScopeId;
 use crate::check::{Checker, plural};
 use crate::model::{self, *};
 use crate::source::Span;
 use crate::syntax::{Rule, Tree};
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
+use std::collections::HashMap;
 
 /// The tree of a body's states. The first stands for the body itself.
 #[derive(Default)]
@@ -41,57 +41,8 @@ pub(super) struct State {
     pub onward: NodeId,
 }
 
-/// The states that a `state` names.
-#[derive(Clone)]
-struct Covered {
-    states: Arc<[usize]>,
-    literals: Arc<[usize]>,
-    when: Option<Expr>,
-}
-
-/// The triggers of one level so far. A signal of `None` is `*`.
-#[derive(Default)]
-struct Level {
-    rules: Vec<(Rank, model::Rule)>,
-    /// What a plain `state *` covers, kept so that each costs no more than any other state.
-    all: Option<Covered>,
-    everywhere: HashMap<Option<SignalId>, Span>,
-    /// For each signal, the states that have a trigger for it: where, and whether by `state *(...)`.
-    taken: HashMap<Option<SignalId>, std::collections::BTreeMap<usize, (Span, bool)>>,
-}
-
-impl Level {
-    /// Notes a trigger, and gives a state that already has one for the signal.
-    fn take(
-        &mut self,
-        signal: Option<SignalId>,
-        states: &[usize],
-        own: (Span, bool),
-        is_everywhere: bool,
-    ) -> Option<(usize, (Span, bool))> {
-        let (taken, earlier) = (
-            self.taken.entry(signal).or_default(),
-            self.everywhere.get(&signal).and_then(|span| Some((*states.first()?, (*span, true)))),
-        );
-        if is_everywhere {
-            self.everywhere.insert(signal, own.0);
-            return earlier.or_else(|| {
-                taken
-                    .iter()
-                    .max_by_key(|(_, (_, is_asterisk))| *is_asterisk)
-                    .map(|(state, first)| (*state, *first))
-            });
-        }
-        states
-            .iter()
-            .filter_map(|state| Some((*state, taken.insert(*state, own)?)))
-            .max_by_key(|(_, first)| first.1 == own.1)
-            .or(earlier)
-    }
-}
-
 /// Named signals go before `*`, and continuous signals by their priority.
-type Rank = (u8, u64);
+pub(super) type Rank = (u8, u64);
 
 impl<'a> Checker<'a> {
     pub(in crate::check) fn state_variable(&mut self, name: Named, owner: Owner) -> VariableId {
@@ -235,37 +186,28 @@ impl<'a> Checker<'a> {
         self.body.rules.extend(triggers.rules.into_iter().map(|(_, rule)| rule));
     }
 
-    fn covered(&mut self, level: usize, tree: &Tree) -> Covered {
-        let listed: BTreeSet<_> =
-            tree.all(Rule::name).filter_map(|name| self.find_state(level, name)).collect();
-        let others =
-            self.body.states.all[level].children.iter().copied().filter(|state| !listed.contains(state));
-        let states: Arc<[_]> =
-            if tree.has(Rule::STAR) { others.collect() } else { listed.iter().copied().collect() };
-        let (literals, when) = self.coverage(level, &states, tree.span);
-        Covered { states, literals: literals.into(), when }
-    }
-
     fn lower_state(&mut self, level: usize, tree: &'a Tree, triggers: &mut Level) {
-        let (is_asterisk, is_everywhere) = (tree.has(Rule::STAR), !tree.has(Rule::name));
-        let Covered { states, literals, when } = if is_everywhere {
-            triggers.all.get_or_insert_with(|| self.covered(level, tree)).clone()
+        let (is_asterisk, Covered { states, literals, when }) =
+            (tree.has(Rule::STAR), self.covered(level, tree, triggers));
+        // Only a composite state has anything to do on being left. Any second state shows that there is a choice.
+        let composites = self.body.states.all[level].composites.iter().copied();
+        let mut left: Vec<_> = if states.len() <= composites.len() + 1 {
+            states.iter().collect()
         } else {
-            self.covered(level, tree)
+            composites.filter(|state| states.contains(*state)).collect()
         };
-        let has_composites = !self.body.states.all[level].composites.is_empty();
+        if let [only] = left[..] {
+            left.extend(states.iter().find(|other| *other != only));
+        }
         for trigger in tree.kids.iter().filter(|kid| {
             matches!(kid.rule, Rule::input | Rule::save | Rule::continuous | Rule::exit_connect)
         }) {
-            if !self.may_expand(
-                if is_everywhere { 1 } else { literals.len() * trigger.kids.len() / 8 },
-                trigger.span,
-            ) {
+            if !self.may_expand((left.len() + literals.runs().len()) * trigger.kids.len() / 8, trigger.span) {
                 return;
             }
             let (opening, common) = (heading(trigger), self.begin(trigger.span));
             if trigger.rule == Rule::exit_connect {
-                self.lower_connect(&states, trigger, is_asterisk);
+                self.lower_connect(states.iter().next(), trigger, is_asterisk);
                 continue;
             }
             let provided = trigger
@@ -274,7 +216,7 @@ impl<'a> Checker<'a> {
                 .map(|condition| self.value(condition, SortId::BOOLEAN));
             if trigger.rule != Rule::save {
                 self.mark(opening.span, false, self.comment(&opening));
-                self.exit_any(if has_composites { &states } else { &[] }, opening.span);
+                self.exit_any(&left, opening.span);
                 self.whole_transition(trigger, opening.span);
             }
             let priority =
@@ -297,7 +239,8 @@ impl<'a> Checker<'a> {
                     rule.signals().iter().copied().map(Some).chain((rank.0 / 2 == 1).then_some(None));
                 // What a state says itself goes before what `state *` says for it.
                 let clashes = signals.filter_map(|signal| {
-                    Some((signal, triggers.take(signal, &states, (span, is_asterisk), is_everywhere)?))
+                    self.may_expand(triggers.cost(signal, &states, is_asterisk) / 8, span).then_some(())?;
+                    Some((signal, triggers.take(signal, &states, (span, is_asterisk))?))
                 });
                 if let Some((signal, (state, (first, was_asterisk)))) =
                     clashes.max_by_key(|(_, (_, first))| first.1 == is_asterisk)

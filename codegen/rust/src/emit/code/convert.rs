@@ -83,7 +83,7 @@ impl Function<'_, '_> {
                 self.or_fault(&Code::atom(quote!(rt::support::real::fix(#code))), "overflow", span)
             }
             (Kind::Integer(_), Kind::Real) => {
-                let code = code.receiver();
+                let code = code.bracketed_if(code.binding < Binding::Prefix);
                 Code::new(quote!(#code as f64), Binding::Loosest)
             }
             (Kind::Duration | Kind::Time, Kind::Real) => code.then(&quote!(as_secs_f64())),

@@ -121,7 +121,7 @@ impl Code {
         self.clone().negated().and(&other.clone().negated()).negated()
     }
 
-    fn bracketed_if(&self, is_needed: bool) -> TokenStream {
+    pub fn bracketed_if(&self, is_needed: bool) -> TokenStream {
         if is_needed { quote!((#self)) } else { quote!(#self) }
     }
 

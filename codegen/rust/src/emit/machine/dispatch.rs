@@ -4,8 +4,44 @@ use super::segments::{Choice, Segments};
 use crate::emit::code::{Arm, Code, Function, Pattern, Statement, variant};
 use proc_macro2::TokenStream;
 use quote::quote;
-use sdlgen_front::ids::HashSet;
 use sdlgen_front::model::*;
+use std::collections::BTreeMap;
+
+/// The pairs of state and signal that some arms take: for each signal and run of states, where the run ends.
+#[derive(Default)]
+struct Covered(BTreeMap<(SignalId, usize), usize>);
+
+impl Covered {
+    /// The start of the last run that has a state in common with this one.
+    fn meeting(&self, signal: SignalId, start: usize, end: usize) -> Option<usize> {
+        let last = self.0.range((signal, 0)..(signal, end)).next_back();
+        last.filter(|(_, own_end)| **own_end > start).map(|(key, _)| key.1)
+    }
+
+    fn meets(&self, choice: &Choice<'_>) -> bool {
+        let runs = choice.rule.states.runs();
+        choice
+            .signals
+            .iter()
+            .any(|signal| runs.iter().any(|run| self.meeting(*signal, run.start, run.end).is_some()))
+    }
+
+    /// Adds an arm, and tells whether it meets an earlier one.
+    fn add(&mut self, choice: &Choice<'_>) -> bool {
+        let mut has_met = false;
+        for signal in &choice.signals {
+            for run in choice.rule.states.runs() {
+                let (mut start, mut end) = (run.start, run.end);
+                while let Some(other) = self.meeting(*signal, start, end) {
+                    end = end.max(self.0.remove(&(*signal, other)).unwrap_or(end));
+                    (start, has_met) = (start.min(other), true);
+                }
+                self.0.insert((*signal, start), end);
+            }
+        }
+        has_met
+    }
+}
 
 impl Function<'_, '_> {
     /// The statements of the transition that begins at a node.
@@ -23,9 +59,9 @@ impl Function<'_, '_> {
         let pattern = if rule.states.len() == count {
             quote!(_)
         } else if count > 8 && rule.states.len() * 2 > count {
-            let listed: HashSet<_> = rule.states.iter().collect();
-            let others: Vec<_> = (0..count)
-                .filter(|other| !listed.contains(other))
+            let others: Vec<_> = StateSet::all(count)
+                .without(&rule.states)
+                .iter()
                 .map(|other| self.emitter.member(sort, other))
                 .collect();
             guards.extend(
@@ -33,7 +69,7 @@ impl Function<'_, '_> {
             );
             quote!(_)
         } else {
-            let states = rule.states.iter().map(|state| self.emitter.member(sort, *state));
+            let states = rule.states.iter().map(|state| self.emitter.member(sort, state));
             quote!(#(#states)|*)
         };
         (pattern, guards.into_iter().reduce(|left, right| left.and(&right)))
@@ -46,9 +82,10 @@ impl Function<'_, '_> {
         mut bindings: Vec<TokenStream>,
     ) -> Pattern {
         let sort = self.model[process.state].sort;
-        if let ([state], [signal], None) = (&choice.rule.states[..], &choice.signals[..], &choice.rule.when)
+        if let ([run], [signal], None) = (choice.rule.states.runs(), &choice.signals[..], &choice.rule.when)
+            && run.len() == 1
             && self.model.literals(sort).len() > 1
-            && let Some(state) = self.emitter.literal(sort, *state)
+            && let Some(state) = self.emitter.literal(sort, run.start)
         {
             bindings.extend((bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..)));
             return Pattern::Transition {
@@ -85,16 +122,11 @@ impl Function<'_, '_> {
         otherwise: Vec<Statement>,
     ) -> Statement {
         let all = self.model.literals(self.model[process.state].sort).len() * process.inputs.len();
-        let (mut covered, mut overlaps) = (
-            HashSet::default(),
+        let mut covered = Covered::default();
+        let overlaps =
             choices.iter().map(|choice| choice.rule.states.len() * choice.signals.len()).sum::<usize>()
-                >= all,
-        );
-        for choice in choices.iter().take(if overlaps { 0 } else { usize::MAX }) {
-            choice.rule.states.iter().for_each(|state| {
-                choice.signals.iter().for_each(|signal| overlaps |= !covered.insert((*state, *signal)))
-            });
-        }
+                >= all
+                || choices.iter().any(|choice| covered.add(choice));
         let (state, lint) =
             (self.variable(process.state, false), overlaps.then(|| quote!(#[allow(unreachable_patterns)])));
         arms.push(Arm::new(quote!(_), otherwise));
@@ -171,18 +203,13 @@ impl Function<'_, '_> {
     ) -> Vec<Statement> {
         let no = || vec![Statement::Return(Code::atom(quote!(false)))];
         // A rule that says no matters only where it comes before one that says yes.
-        let (mut later, mut choices) = (HashSet::default(), Vec::new());
+        let (mut later, mut choices) = (Covered::default(), Vec::new());
         for choice in segments.choices.iter().rev().filter(|choice| {
             choice.signals.first().is_some_and(|signal| self.model[*signal].kind != SignalKind::Spontaneous)
         }) {
-            let mut pairs = choice
-                .rule
-                .states
-                .iter()
-                .flat_map(|state| choice.signals.iter().map(move |signal| (*state, *signal)));
             if may_hold(choice.rule) {
-                later.extend(pairs);
-            } else if !pairs.any(|pair| later.contains(&pair)) {
+                later.add(choice);
+            } else if !later.meets(choice) {
                 continue;
             }
             choices.push(choice);
