@@ -7,6 +7,7 @@ mod differential;
 mod fuzz;
 mod no_panic;
 mod packages;
+mod parser;
 mod random;
 mod regen;
 mod scratch;

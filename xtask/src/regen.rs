@@ -18,6 +18,7 @@ pub fn load(path: &Path) -> Result<Model> {
 /// Each file's path from the root, and what it should hold.
 fn wanted() -> Result<BTreeMap<PathBuf, String>> {
     let (root, mut wanted) = (crate::root(), BTreeMap::new());
+    wanted.insert(crate::parser::PATH.into(), crate::parser::generate()?);
     let sheets = root.join("sdl/sheets");
     let code = sdlgen::Config::new()
         .deny_warnings(true)

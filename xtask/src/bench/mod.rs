@@ -172,8 +172,13 @@ impl Bench {
                     .current_dir(&folder),
             )?;
             std::fs::remove_dir_all(folder.join("target")).ok();
+            // Cargo builds a crate from a registry without incremental data, but one from a path with it.
             let (seconds, _) = watched(
-                cargo().arg("build").current_dir(&folder).env("CARGO_TARGET_DIR", folder.join("target")),
+                cargo()
+                    .arg("build")
+                    .current_dir(&folder)
+                    .env("CARGO_TARGET_DIR", folder.join("target"))
+                    .env("CARGO_INCREMENTAL", "0"),
             )?;
             Ok((
                 tree.lines().map(|line| line.trim_end_matches(" (*)")).collect::<BTreeSet<_>>().len() - 1,

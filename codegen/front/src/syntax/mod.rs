@@ -13,6 +13,14 @@ use crate::source::{Source, Span};
 use pest::Parser;
 use std::ops::Range;
 
+#[cfg(not(feature = "live-grammar"))]
+#[allow(dead_code)]
+mod grammar {
+    pub struct Grammar;
+    include!("generated/parser.rs");
+}
+
+#[cfg(feature = "live-grammar")]
 mod grammar {
     #[derive(pest_derive::Parser)]
     #[grammar = "syntax/tokens.pest"]
