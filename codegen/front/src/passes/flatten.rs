@@ -4,11 +4,12 @@
 //! Recursion keeps the outer values of each variable on a stack.
 
 use super::CallGraph;
+use super::outliving::Backwards;
 use crate::check::Checker;
 use crate::ids::HashMap;
 use crate::model::*;
 use crate::source::Span;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 struct Site {
     node: NodeId,
@@ -35,13 +36,24 @@ pub(super) fn flatten(checker: &mut Checker<'_>) {
     let stateful = graph.stateful(&checker.model);
     let mut frames: BTreeMap<ProcedureId, Plan> = BTreeMap::new();
     for caller in graph.owners(&checker.model) {
-        for node in &graph.nodes[&caller] {
-            if let Some(Op::Call(callee)) = checker.model[*node].args.last().map(|call| call.op.clone())
-                && stateful[callee.0]
-            {
-                let restores = keep_what_is_needed_after(checker, *node);
-                frames.entry(callee).or_default().sites.push(Site { node: *node, caller, restores });
-            }
+        let (model, nodes) = (&checker.model, &graph.nodes[&caller]);
+        let calls: Vec<_> = nodes
+            .iter()
+            .filter_map(|node| match model[*node].args.last()?.op {
+                Op::Call(callee) if stateful[callee.0] => Some((*node, callee)),
+                _ => None,
+            })
+            .collect();
+        if calls.is_empty() {
+            continue;
+        }
+        let body = Backwards::new(model, nodes);
+        let (restoring, kept) =
+            (body.before_staying(), body.temporaries_across(&calls.iter().map(|(node, _)| *node).collect()));
+        kept.into_iter().for_each(|variable| checker.model[variable].role = Role::Hidden);
+        for (node, callee) in calls {
+            let restores = restoring.contains(&node);
+            frames.entry(callee).or_default().sites.push(Site { node, caller, restores });
         }
     }
     let private = private_variables(&checker.model, &graph, &frames);
@@ -95,43 +107,6 @@ fn private_variables(
         }
     }
     (0..is_private.len()).filter(|variable| is_private[*variable]).map(VariableId).collect()
-}
-
-/// Keeps the temporaries that outlive a call, and tells whether `nextstate -` may follow it.
-fn keep_what_is_needed_after(checker: &mut Checker<'_>, call: NodeId) -> bool {
-    let model = &checker.model;
-    let (mut needed, mut restores) = (BTreeSet::new(), false);
-    for node in model.reachable(model[call].next.clone()).iter().map(|node| &model[*node]) {
-        restores |= node.action == Action::End { stays: true };
-        node.args.iter().for_each(|arg| arg.visit(&mut |part| needed.extend(part.root())));
-    }
-    needed.retain(|variable| model[call].assigned() != Some(*variable));
-    for variable in needed {
-        if checker.model[variable].role == Role::Temporary
-            && !is_written_first(&checker.model, call, variable)
-        {
-            checker.model[variable].role = Role::Hidden;
-        }
-    }
-    restores
-}
-
-/// Whether each path from the node writes the variable before it reads it.
-fn is_written_first(model: &Model, from: NodeId, variable: VariableId) -> bool {
-    let (mut pending, mut seen) = (model[from].next.clone(), BTreeSet::new());
-    while let Some(id) = pending.pop() {
-        let node = &model[id];
-        let writes = node.assigned() == Some(variable);
-        if node.args[usize::from(writes)..]
-            .iter()
-            .any(|arg| arg.any(&|part| part.op == Op::Variable(variable)))
-        {
-            return false;
-        } else if !writes && seen.insert(id) {
-            pending.extend(&node.next);
-        }
-    }
-    true
 }
 
 fn reset(checker: &mut Checker<'_>, variable: VariableId, span: Span) {

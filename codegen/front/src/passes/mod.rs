@@ -2,6 +2,7 @@
 
 mod flatten;
 mod hoist;
+mod outliving;
 mod presence;
 mod summary;
 mod ticks;
