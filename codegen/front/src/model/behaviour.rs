@@ -2,7 +2,7 @@ use super::{
     Bounds, Expr, ExternalId, Identity, MarkId, Model, Named, NodeId, ProcedureId, ProcessId, SignalId,
     SortId, StateSet, Value, VariableId,
 };
-use crate::ids::HashSet;
+use crate::ids::{HashMap, HashSet};
 use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -316,6 +316,15 @@ impl Model {
             }
         }
         found
+    }
+
+    /// For each node that one of these leads to directly, those that do.
+    pub fn predecessors(&self, nodes: &[NodeId]) -> HashMap<NodeId, Vec<NodeId>> {
+        let mut predecessors = HashMap::<_, Vec<_>>::default();
+        for node in nodes {
+            self[*node].next.iter().for_each(|next| predecessors.entry(*next).or_default().push(*node));
+        }
+        predecessors
     }
 
     /// Where a body starts, and its rules.

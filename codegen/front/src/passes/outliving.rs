@@ -12,11 +12,7 @@ pub(super) struct Backwards<'m> {
 
 impl<'m> Backwards<'m> {
     pub fn new(model: &'m Model, nodes: &'m [NodeId]) -> Self {
-        let mut predecessors = HashMap::<_, Vec<_>>::default();
-        for node in nodes {
-            model[*node].next.iter().for_each(|next| predecessors.entry(*next).or_default().push(*node));
-        }
-        Self { model, nodes, predecessors }
+        Self { model, nodes, predecessors: model.predecessors(nodes) }
     }
 
     /// The nodes that `nextstate -` may follow.

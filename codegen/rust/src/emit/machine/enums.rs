@@ -109,16 +109,11 @@ impl Emitter<'_> {
     pub(super) fn machine_enums(&mut self, id: ProcessId, storage: &Storage) -> TokenStream {
         let (model, process) = (self.model, &self.model[id]);
         let mut items = self.own_enums(process, storage);
-        let stays_inside = |signal: &SignalId| {
-            model.is_single() && process.outputs[signal] == Some(id) && !process.uses.addresses
-        };
+        // What a lone process sends only to itself never reaches its host.
+        let sent =
+            if model.is_single() { self.system_outputs() } else { process.outputs.keys().copied().collect() };
         let inputs: Vec<_> = process.inputs.iter().map(|signal| self.signal_variant(*signal)).collect();
-        let outputs: Vec<_> = process
-            .outputs
-            .keys()
-            .filter(|signal| !stays_inside(signal))
-            .map(|signal| self.signal_variant(*signal))
-            .collect();
+        let outputs: Vec<_> = sent.into_iter().map(|signal| self.signal_variant(signal)).collect();
         items.extend(self.signal_enum(
             &quote!(#[doc = " The signals that the machine takes."] pub),
             "Input",

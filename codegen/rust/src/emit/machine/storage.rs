@@ -142,11 +142,7 @@ fn find_mentions(
 
 impl<'m> Search<'m> {
     fn new(model: &'m Model, process: &'m Process, nodes: &[NodeId]) -> Self {
-        let (mut predecessors, mut rules) =
-            (HashMap::<_, Vec<_>>::default(), HashMap::<_, Vec<_>>::default());
-        for node in nodes {
-            model[*node].next.iter().for_each(|next| predecessors.entry(*next).or_default().push(*node));
-        }
+        let (predecessors, mut rules) = (model.predecessors(nodes), HashMap::<_, Vec<_>>::default());
         for rule in &process.rules {
             rule.entry().inspect(|entry| rules.entry(*entry).or_default().push(rule));
         }
