@@ -3,11 +3,14 @@
 //! `cargo run --example phone -- '*33*1234*11#' 'call 4930123456'`
 
 mod keypad;
+mod screen;
+#[cfg(test)]
+mod tests;
 
 use gsm_ss::*;
-use sdlgen_sim::trace::{Entry, EntryKind};
+use screen::{Screen, brief, say};
 use std::error::Error;
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 
 const HELP: &str = "\
 The subscriber has the password 1234, and CUG 7 (interlock 4711) with outgoing and incoming access.
@@ -31,93 +34,14 @@ const TOUR: [&str; 7] = [
     "**03*330*1234*4321*4321#",
 ];
 
-#[derive(Default)]
-struct Screen {
-    trace: Vec<Entry>,
-    is_prompting: bool,
-}
-
-fn say(line: &str) {
-    if writeln!(std::io::stdout(), "{line}").is_err() {
-        std::process::exit(0);
-    }
-}
-
-/// A signal's name and the start of its values.
-fn brief(signal: &impl std::fmt::Debug) -> String {
-    let text = format!("{signal:?}");
-    if text.len() > 110 { format!("{}(..)", text.split('(').next().unwrap_or_default()) } else { text }
-}
-
-fn describe(answer: Answer) -> String {
-    match answer {
-        Answer::Acknowledged(_) => "done".into(),
-        Answer::Partial(groups) => format!("done for {groups:?} only"),
-        Answer::Reported(_) => "end of list".into(),
-        Answer::Status(_) => "not provisioned".into(),
-        Answer::Error(error) => format!("refused: {error:?}"),
-        Answer::PasswordFailure(cause) => format!("refused: {cause:?}"),
-        Answer::Abandoned(why) => format!("abandoned: {why:?}"),
-    }
-}
-
-impl Screen {
-    fn signal(&mut self, from: &str, to: &str, text: String) {
-        self.trace.push(Entry { instance: to.into(), kind: EntryKind::Signal(from.into()), text });
-    }
-}
-
-impl Host for Screen {
-    fn output(&mut self, output: Output) {
-        self.is_prompting = matches!(output, Output::ShowPrompt(_))
-            || self.is_prompting && !matches!(output, Output::ShowAnswer(_));
-        let in_cug =
-            |index: Option<CugIndex>| index.map(|index| format!(" in CUG {index}")).unwrap_or_default();
-        let shown = match output {
-            Output::ShowPrompt(prompt) => {
-                ["Password?", "New password?", "New password again?"][prompt.number() as usize].into()
-            }
-            Output::ShowAnswer(answer) => describe(answer),
-            Output::ShowStatus(group, reading) => format!("{group:?}: {reading:?}"),
-            Output::ShowBusy => "finish the open request first".into(),
-            Output::ShowOutgoingCall(Authorisation::Granted(grant)) => {
-                format!("calling{}", in_cug(grant.implicit_index))
-            }
-            Output::ShowOutgoingCall(Authorisation::Rejected(why)) => format!("call refused: {why:?}"),
-            Output::ShowIncomingCall(offer) => {
-                format!("{}{}", if offer.waiting { "call waiting" } else { "ringing" }, in_cug(offer.index))
-            }
-            other => {
-                let (from, to) = if matches!(other, Output::Store(_) | Output::ProviderVerdict(_)) {
-                    ("HLR", "provider")
-                } else {
-                    ("switch", "outside")
-                };
-                return say(&format!("    {from:>7} -> {to:<8} {}", brief(&other)));
-            }
-        };
-        say(&format!("  [ {shown} ]"));
-        self.signal("Handset", "env", shown);
-    }
-
-    fn conflicts(&mut self, _: Operation, _: SsCode, _: Group) -> bool {
-        false
-    }
-
-    fn route_supports_cug(&mut self, _: Number) -> bool {
-        true
-    }
-
-    fn observe_signal(&mut self, from: &'static str, to: &'static str, signal: &impl std::fmt::Debug) {
-        say(&format!("    {from:>7} -> {to:<8} {}", brief(signal)));
-        self.signal(from, to, brief(signal));
-    }
-}
-
 fn obey(line: &str, network: &mut Network, screen: &mut Screen) -> Result<(), Box<dyn Error>> {
     let mut passwords = Vec::new();
     let input = match line.split_whitespace().collect::<Vec<_>>()[..] {
         [] => return Ok(()),
+        ["help"] => {
+            say(HELP);
+            return Ok(());
+        }
         ["call", number, ref index @ ..] if index.len() < 2 => {
             let index = index
                 .first()
@@ -190,13 +114,7 @@ fn obey(line: &str, network: &mut Network, screen: &mut Screen) -> Result<(), Bo
     Ok(())
 }
 
-fn main() -> Result<std::process::ExitCode, Box<dyn Error>> {
-    let mut lines: Vec<_> = std::env::args().skip(1).collect();
-    let chart = lines
-        .iter()
-        .position(|line| line == "--chart")
-        .map(|at| lines.drain(at..lines.len().min(at + 2)).nth(1).ok_or("--chart needs a file"))
-        .transpose()?;
+fn switch_on() -> Result<(Network, Screen), Box<dyn Error>> {
     let subscriber = STANDARD_PROFILES
         .iter()
         .try_fold(Subscriber::new([Group::Speech, Group::Sms, Group::Fax]), |record, profile| {
@@ -208,6 +126,17 @@ fn main() -> Result<std::process::ExitCode, Box<dyn Error>> {
     let (settings, mut screen) = (Settings::default(), Screen::default());
     let mut network = Network::start(subscriber, settings, settings, settings, false, settings, &mut screen)?;
     obey("home", &mut network, &mut screen)?;
+    Ok((network, screen))
+}
+
+fn main() -> Result<std::process::ExitCode, Box<dyn Error>> {
+    let mut lines: Vec<_> = std::env::args().skip(1).collect();
+    let chart = lines
+        .iter()
+        .position(|line| line == "--chart")
+        .map(|at| lines.drain(at..lines.len().min(at + 2)).nth(1).ok_or("--chart needs a file"))
+        .transpose()?;
+    let (mut network, mut screen) = switch_on()?;
     let (is_typed, mut has_failed) = (lines.is_empty() && std::io::stdin().is_terminal(), false);
     if is_typed {
         say(&format!("\n{HELP}\n"));
