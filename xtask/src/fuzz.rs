@@ -2,6 +2,7 @@
 
 use crate::scratch::{Scratch, target};
 use anyhow::Result;
+use sdlgen_front::model::{Expr, Model, SortId};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::{Options, files, source::Source};
 use std::collections::BTreeMap;
@@ -88,6 +89,17 @@ fn mutate(text: &str, donor: &str, random: &mut fastrand::Rng) -> String {
     parts.concat()
 }
 
+/// Whether the checker left what stands in for an error, though it reported none.
+fn hides_an_error(model: &Model) -> bool {
+    let is_unknown = |expr: &Expr| expr.any(&|part| part.sort == SortId::UNKNOWN);
+    let fields = (0..model.sorts.len()).flat_map(|sort| model.fields(SortId(sort))).map(|field| field.sort);
+    let parameters = model.signals.iter().flat_map(|signal| signal.parameters.iter().copied());
+    let variables = model.variables.iter().map(|variable| variable.sort);
+    let synonyms = model.synonyms.iter().map(|synonym| synonym.sort);
+    fields.chain(parameters).chain(variables).chain(synonyms).any(|sort| sort == SortId::UNKNOWN)
+        || model.nodes.iter().flat_map(|node| &node.args).any(is_unknown)
+}
+
 /// All that the commands do with a case. Gives its Rust, if it is accepted.
 fn exercise(case: &Files) -> Option<String> {
     let (scenarios, model): (Vec<_>, Vec<_>) = case
@@ -97,6 +109,7 @@ fn exercise(case: &Files) -> Option<String> {
     let model = sdlgen_front::load_texts(&model, &Options { with_sheets: true, ..Options::default() })
         .map_err(|report| report.render(false))
         .ok()?;
+    assert!(!hides_an_error(&model), "a faulty model is accepted");
     sdlgen_draw::site(&model, None);
     for (name, text) in scenarios.into_iter().filter(|_| !model.processes.is_empty()) {
         if let Ok(scenario) =

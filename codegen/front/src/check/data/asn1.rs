@@ -323,10 +323,23 @@ impl<'a> Checker<'a> {
             .zip(&actuals.kids)
         {
             let own_name = Named::new(format!("{name}_{}", formal.name().text), actual.span);
-            let entity = if actual.rule == Rule::asn_type {
-                Entity::Sort(self.asn1_type(actual, &own_name))
-            } else {
-                Entity::Value(self.expr(&actual.kids[0], None))
+            let entity = match (space_of(formal.name()), actual.rule) {
+                (Space::Sort, Rule::asn_type) => Entity::Sort(self.asn1_type(actual, &own_name)),
+                (Space::Value, Rule::asn_value) => Entity::Value(self.expr(&actual.kids[0], None)),
+                (space, _) => {
+                    let (parameter, template) = (&formal.name().text, &reference.text);
+                    let message = match space {
+                        Space::Sort if formal.has(Rule::asn_type) => {
+                            format!("sdlgen does not support a set as a parameter, as `{parameter}` is")
+                        }
+                        Space::Sort => {
+                            format!("`{template}` takes a type for `{parameter}`, and this is a value")
+                        }
+                        _ => format!("`{template}` takes a value for `{parameter}`, and this is a type"),
+                    };
+                    self.error(actual.span, message).related(formal.span, "the parameter");
+                    Entity::Broken
+                }
             };
             self.within(scope, |checker| {
                 checker.declare(space_of(formal.name()), checker.named(formal.name(), formal), None, entity)
