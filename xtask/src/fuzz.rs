@@ -5,14 +5,17 @@ use anyhow::Result;
 use sdlgen_front::model::{Expr, Model, SortId};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::{Options, files, source::Source};
-use std::collections::BTreeMap;
+use std::collections::HashSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 /// A run that takes longer counts as a hang.
 const PATIENCE: Duration = Duration::from_secs(60);
-const SAMPLE: usize = 60;
+const QUICK_SAMPLE: usize = 60;
+const SAMPLE_A_MINUTE: usize = 400;
+const MODELS_IN_A_CRATE: usize = 500;
 const ODDITIES: [&str; 22] = [
     "0",
     "-1",
@@ -130,6 +133,42 @@ fn keep(case: &Files, name: &str, finding: &str) -> Result<()> {
     Ok(case.iter().try_for_each(|(name, text)| files::replace(&folder.join(name), text))?)
 }
 
+/// An even sample of the different pieces of Rust that mutations gave.
+struct Sample {
+    room: usize,
+    seen: HashSet<u64>,
+    /// Each with its case's name and files.
+    code: Vec<(String, Files, String)>,
+}
+
+impl Sample {
+    fn offer(&mut self, name: String, case: Files, code: String, random: &mut fastrand::Rng) {
+        if !self.seen.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(&code)) {
+            return;
+        }
+        if self.code.len() < self.room {
+            self.code.push((name, case, code));
+        } else if let Some(slot) = self.code.get_mut(random.usize(..self.seen.len())) {
+            *slot = (name, case, code);
+        }
+    }
+
+    /// Gives the number of findings.
+    fn compile(&self) -> Result<usize> {
+        let mut findings = 0;
+        for batch in self.code.chunks(MODELS_IN_A_CRATE) {
+            let mut scratch =
+                Scratch::new(batch.iter().map(|(.., code)| code.clone()).enumerate().collect())?;
+            scratch.compile(&["check"])?;
+            for (slot, reason) in &scratch.failures {
+                keep(&batch[*slot].1, &batch[*slot].0, reason)?;
+            }
+            findings += scratch.failures.len();
+        }
+        Ok(findings)
+    }
+}
+
 pub fn run(runs: u64, minutes: Option<u64>, seed: u64, only: Option<&str>) -> Result<bool> {
     let (seeds, mut random, mut findings) = (seeds()?, fastrand::Rng::with_seed(seed), 0);
     for extension in
@@ -143,7 +182,11 @@ pub fn run(runs: u64, minutes: Option<u64>, seed: u64, only: Option<&str>) -> Re
                     .map(move |file| (case, file))
             })
             .collect();
-        let (start, mut count, mut accepted, mut sample) = (Instant::now(), 0, 0, BTreeMap::new());
+        let room = minutes.map_or(QUICK_SAMPLE, |minutes| SAMPLE_A_MINUTE * minutes as usize);
+        // A scenario changes no Rust.
+        let room = if extension == "scn" { 0 } else { room };
+        let mut sample = Sample { room, seen: HashSet::new(), code: Vec::new() };
+        let (start, mut count, mut accepted) = (Instant::now(), 0, 0);
         while minutes.map_or(count < runs, |minutes| start.elapsed().as_secs() < 60 * minutes)
             && findings < 20
         {
@@ -158,12 +201,7 @@ pub fn run(runs: u64, minutes: Option<u64>, seed: u64, only: Option<&str>) -> Re
                 Ok(None) => {}
                 Ok(Some(code)) => {
                     accepted += 1;
-                    // Reservoir sampling, so that the whole run is sampled evenly.
-                    let slot = if accepted <= SAMPLE { accepted - 1 } else { random.usize(..accepted) };
-                    sample.extend(
-                        (slot < SAMPLE * if minutes.is_some() { 10 } else { 1 } && extension != "scn")
-                            .then_some((slot, (name, case, code))),
-                    );
+                    sample.offer(name, case, code, &mut random);
                 }
                 Err(error) => {
                     findings += 1;
@@ -175,17 +213,10 @@ pub fn run(runs: u64, minutes: Option<u64>, seed: u64, only: Option<&str>) -> Re
                 }
             }
         }
-        let mut scratch =
-            Scratch::new(sample.iter().map(|(slot, (.., code))| (*slot, code.clone())).collect())?;
-        scratch.compile(&["check"])?;
-        scratch
-            .failures
-            .iter()
-            .try_for_each(|(slot, reason)| keep(&sample[slot].1, &sample[slot].0, reason))?;
-        findings += scratch.failures.len();
+        findings += sample.compile()?;
         println!(
             ".{extension}: {count} mutations, {accepted} with a model that is accepted, {} of those compiled",
-            sample.len()
+            sample.code.len()
         );
     }
     println!("{findings} findings");
