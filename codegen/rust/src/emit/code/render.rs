@@ -198,7 +198,8 @@ impl Renderer {
                     && no.is_empty()
                     && matches!(leaving[..], [Statement::Break(target)] if target == label) =>
             {
-                Some(condition.clone().negated().into_tree()?)
+                // rustc objects to `while true`, and a plain `loop` would make what follows unreachable.
+                Some(condition.clone().negated().into_tree()?).filter(|test| !matches!(test, Expr::Lit(_)))
             }
             _ => None,
         };
