@@ -89,6 +89,26 @@ fn nesting_past_the_limit_is_refused() {
         .for_each(|(name, text)| assert_refused(name, &text, "nesting limit of 256"));
 }
 
+/// Were the chain parsed, the error would be that of the missing end.
+#[test]
+fn a_chain_of_megabytes_is_refused_before_it_is_parsed() {
+    for link in ["N + ", "- ", "not ", "N.", "pick: ", "abs(N, N) * "] {
+        let text = format!("process P; start; task N := {}", link.repeat(1_000_000));
+        assert_refused("m.sdl", &text, "nesting limit of 256");
+    }
+}
+
+#[test]
+fn long_lists_and_broad_expressions_are_no_chains() {
+    let broad = (0..13).fold("N".to_owned(), |half, _| format!("({half} + {half})"));
+    let answers: String = (0..6000).map(|number| format!("({number}): ")).collect();
+    let text = format!(
+        "process P; dcl N Integer := 0; start; task N := {broad}{}; decision N; {answers} else: enddecision; stop; endprocess;",
+        ", N := 1".repeat(6000)
+    );
+    assert_eq!(capped("check", "m.sdl", &text), (0, String::new()));
+}
+
 #[test]
 fn a_syntax_error_deep_inside_takes_no_longer_to_find() {
     for (name, text) in nested(200) {

@@ -17,7 +17,7 @@ impl Scanned {
     pub fn new(text: &str, file: u32, language: Language) -> Result<Self, Diagnostic> {
         let span = |start: usize, end: usize| Span { file, start: start as u32, end: end as u32 };
         let mut scanned = Self { file, blanked: String::with_capacity(text.len()), comments: Vec::new() };
-        let mut nesting = Nesting::default();
+        let (mut nesting, mut chains) = (Nesting::default(), Chains::default());
         while let Some(first) = text[scanned.blanked.len()..].chars().next() {
             let at = scanned.blanked.len();
             let rest = &text[at..];
@@ -36,6 +36,9 @@ impl Scanned {
                     .extend([first].into_iter().chain(std::iter::repeat_n('_', length - 2)).chain([first]));
             } else if matches!(first, ' ' | '\n') {
                 scanned.blanked.push(first);
+                if first == '\n' && language == Language::Scenario {
+                    chains = Chains::default();
+                }
             } else if first.is_whitespace() || matches!(first, '\u{feff}' | '\u{200b}') {
                 scanned.blanked.extend(std::iter::repeat_n(' ', first.len_utf8()));
             } else if let Some(message) = stray(first) {
@@ -45,6 +48,11 @@ impl Scanned {
                 let token = &rest[..word.max(first.len_utf8())];
                 scanned.blanked.push_str(token);
                 if nesting.take(token, language) > limits::NESTING {
+                    return Err(too_deep(span(at, at + token.len())));
+                }
+                if matches!(language, Language::Sdl | Language::Scenario)
+                    && chains.take(token, nesting.depth) > LONGEST_CHAIN
+                {
                     return Err(too_deep(span(at, at + token.len())));
                 }
             }
@@ -177,5 +185,28 @@ impl Nesting {
         self.after_equals = token == "=";
         self.depth = self.depth.saturating_sub(usize::from(close));
         self.depth + self.chain
+    }
+}
+
+/// In tokens, and more than any expression within the nesting limit has outside its brackets.
+const LONGEST_CHAIN: usize = 64 * limits::NESTING;
+
+/// The tokens since the last separator, at each depth. The tree's own check of operator chains is exact,
+/// but would come only after megabytes of one chain were parsed.
+#[derive(Default)]
+struct Chains {
+    lengths: Vec<usize>,
+    after_bracket: bool,
+}
+
+impl Chains {
+    fn take(&mut self, token: &str, depth: usize) -> usize {
+        let ends_answer = std::mem::replace(&mut self.after_bracket, token == ")") && token == ":";
+        self.lengths.resize(depth + 1, 0);
+        let length = &mut self.lengths[depth];
+        // Each letter outside ASCII comes as a token of its own.
+        let added = usize::from(token.is_ascii());
+        *length = if ends_answer || matches!(token, ";" | ",") { 0 } else { *length + added };
+        *length
     }
 }
