@@ -7,6 +7,7 @@ use super::states::heading;
 use crate::check::Checker;
 use crate::check::data::constraint::{Constraint, normalised};
 use crate::check::scope::Space;
+use crate::ids::HashSet;
 use crate::model::*;
 use crate::source::Span;
 use crate::syntax::{Rule, Tree};
@@ -180,6 +181,7 @@ impl<'a> Checker<'a> {
     pub(super) fn nextstate(&mut self, tree: &Tree) {
         let (level, span) = (self.body.states.level, tree.span);
         if tree.has(Rule::MINUS) {
+            self.body.states.dashes.extend(self.body.cursor.map(|node| (node, span)));
             let all = &self.body.states.all;
             let is_history = tree.has(Rule::STAR) || self.body.states.in_connect;
             let composite = if is_history { Vec::new() } else { all[level].composites.clone() };
@@ -200,6 +202,32 @@ impl<'a> Checker<'a> {
         match self.find_state(levels[depth], tree.name()) {
             Some(state) => self.enter(state, tree.all(Rule::name).nth(1), span),
             None => self.body.cursor = None,
+        }
+    }
+
+    /// Refuses each `nextstate -` that a start leads to before any state is entered.
+    pub(super) fn check_dashes(&mut self) {
+        let states = &self.body.states;
+        if states.dashes.is_empty() {
+            return;
+        }
+        let entered = states.all.iter().flat_map(|state| {
+            state.connects.values().copied().chain(state.is_aggregation.then_some(state.onward))
+        });
+        let mut seen: HashSet<_> = entered.collect();
+        let mut pending: Vec<_> =
+            states.all.iter().flat_map(|state| state.starts.values().copied()).collect();
+        let mut stateless = HashSet::default();
+        while let Some(node) = pending.pop() {
+            if seen.insert(node) {
+                stateless.insert(node);
+                pending.extend(&self.model[node].next);
+            }
+        }
+        for (node, span) in std::mem::take(&mut self.body.states.dashes) {
+            if stateless.contains(&node) {
+                self.error(span, "a `start` leads to this `nextstate -`, so it has no state to go back to");
+            }
         }
     }
 

@@ -150,6 +150,7 @@ impl<'a> Checker<'a> {
                 }
             }
         }
+        self.check_dashes();
     }
 
     fn declare_variable(&mut self, variable: VariableId) {

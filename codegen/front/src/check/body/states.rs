@@ -16,6 +16,8 @@ pub(super) struct States {
     /// The composite state whose inside is being lowered.
     pub level: usize,
     pub in_connect: bool,
+    /// Each `nextstate -`, by the node before it.
+    pub dashes: Vec<(NodeId, Span)>,
 }
 
 #[derive(Default)]
