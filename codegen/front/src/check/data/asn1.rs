@@ -1,7 +1,7 @@
 //! ASN.1 modules, into the same sorts as SDL's own data.
 
 use crate::check::Checker;
-use crate::check::scope::{Entity, Space};
+use crate::check::scope::{Entity, ScopeId, Space};
 use crate::limits;
 use crate::load::Parsed;
 use crate::model::*;
@@ -325,7 +325,13 @@ impl<'a> Checker<'a> {
             let own_name = Named::new(format!("{name}_{}", formal.name().text), actual.span);
             let entity = match (space_of(formal.name()), actual.rule) {
                 (Space::Sort, Rule::asn_type) => Entity::Sort(self.asn1_type(actual, &own_name)),
-                (Space::Value, Rule::asn_value) => Entity::Value(self.expr(&actual.kids[0], None)),
+                (Space::Value, Rule::expression) => {
+                    let governor = formal.get(Rule::asn_type);
+                    Entity::Value(match governor.map(|tree| self.template_type(tree, scope, &own_name)) {
+                        Some(sort) => self.value(&actual.kids[0], sort),
+                        None => self.expr(&actual.kids[0], None),
+                    })
+                }
                 (space, _) => {
                     let (parameter, template) = (&formal.name().text, &reference.text);
                     let message = match space {
@@ -345,10 +351,13 @@ impl<'a> Checker<'a> {
                 checker.declare(space_of(formal.name()), checker.named(formal.name(), formal), None, entity)
             });
         }
+        template.get(Rule::asn_type).map_or(SortId::UNKNOWN, |body| self.template_type(body, scope, name))
+    }
+
+    /// A type written inside a parameterised one, which it may name again.
+    fn template_type(&mut self, tree: &Tree, scope: ScopeId, name: &Named) -> SortId {
         self.resolving += 1;
-        let sort = template
-            .get(Rule::asn_type)
-            .map_or(SortId::UNKNOWN, |body| self.within(scope, |checker| checker.asn1_type(body, name)));
+        let sort = self.within(scope, |checker| checker.asn1_type(tree, name));
         self.resolving -= 1;
         sort
     }
