@@ -333,7 +333,7 @@ impl<'a> Checker<'a> {
         let declaration = if candidates.len() == 1 {
             innermost
         } else {
-            candidates.into_iter().find(|candidate| self.accepts(*candidate, slots)).unwrap_or(innermost)
+            self.overload(&candidates, slots).unwrap_or(innermost)
         };
         let tree = self.declarations[declaration].tree?;
         let (parameters, _) =
@@ -423,24 +423,6 @@ impl<'a> Checker<'a> {
             }
         }
         bindings
-    }
-
-    /// Whether one of several procedures of a name fits a call. It judges only by variables.
-    fn accepts(&mut self, declaration: DeclarationId, slots: &[Tree]) -> bool {
-        let Some(tree) = self.declarations[declaration].tree else { return false };
-        let (parameters, _) =
-            self.within(self.declarations[declaration].scope, |checker| checker.signature(tree));
-        parameters.len() == slots.len()
-            && parameters.iter().zip(slots).all(|(parameter, slot)| {
-                match slot
-                    .value()
-                    .filter(|value| value.rule == Rule::name)
-                    .and_then(|name| self.lookup(Space::Value, name))
-                {
-                    Some(Entity::Value(value)) => self.fits(value.sort, parameter.sort),
-                    _ => true,
-                }
-            })
     }
 
     fn argument(&mut self, parameter: &Parameter, slot: &Tree) -> Expr {

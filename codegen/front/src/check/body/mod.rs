@@ -6,6 +6,7 @@ mod composite;
 mod decision;
 mod level;
 mod loops;
+mod overloads;
 mod states;
 
 pub(super) use calls::Calls;
