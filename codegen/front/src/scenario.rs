@@ -63,6 +63,8 @@ pub enum Pattern {
     Is(Value),
     /// A struct's fields, or the items of an array or a string.
     Parts(Vec<Pattern>),
+    /// An array that `(. x .)` fills.
+    Each(Box<Pattern>),
     Choice(usize, Box<Pattern>),
 }
 
@@ -75,6 +77,7 @@ impl Pattern {
                 parts.len() == items.len()
                     && parts.iter().zip(items.iter()).all(|(part, item)| part.fits(item))
             }
+            (Self::Each(each), Value::Items(items)) => items.iter().all(|item| each.fits(item)),
             (Self::Choice(expected, inner), Value::Choice(which, value)) => {
                 expected == which && inner.fits(value)
             }
@@ -393,6 +396,10 @@ impl Reader {
                 };
                 Pattern::Parts(parts.map(part).collect::<Option<_>>()?)
             }
+            (Rule::tuple, Kind::Array { element, .. }) if has_wildcard && tree.kids.len() == 1 => {
+                let item = *self.0.item_parts(tree)?.first()?;
+                Pattern::Each(Box::new(self.pattern(item, element)?))
+            }
             (Rule::tuple | Rule::braces, Kind::Array { element, .. } | Kind::List(List { element, .. }))
                 if has_wildcard =>
             {
@@ -403,18 +410,6 @@ impl Reader {
                         .map(|item| self.pattern(item, element))
                         .collect::<Option<_>>()?,
                 )
-            }
-            (Rule::arguments, Kind::Pid) => {
-                let process = self
-                    .0
-                    .model
-                    .process_ids()
-                    .find(|process| self.0.model[*process].name.is(&tree.kids[0].text));
-                let Some(process) = process else {
-                    return self.fail(tree.span, "expected a process and a serial number");
-                };
-                let serial = self.0.constant(tree.kids[1].value()?, SortId::NATURAL)?;
-                Pattern::Is(Pid::new(process, serial.int() as u64).into())
             }
             _ => Pattern::Is(self.any_size(tree, sort)?),
         })
@@ -431,6 +426,7 @@ impl Checker<'_> {
         let mut checker = Checker::default();
         checker.model =
             Model { sorts, signals, externals, synonyms, variables, processes, ..Model::default() };
+        checker.names_instances = true;
         checker.new_scope(None);
         for (id, synonym) in model.synonyms.iter().enumerate() {
             let value = Expr::new(Op::Synonym(SynonymId(id)), Vec::new(), synonym.sort, Span::default());

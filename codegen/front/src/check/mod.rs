@@ -40,6 +40,8 @@ pub(crate) struct Checker<'a> {
     pub unset: HashSet<VariableId>,
     /// The steps of loops that are short enough not to be counted.
     pub short_loops: HashSet<NodeId>,
+    /// Whether `Worker(2)` is a `PId`, as it is in a scenario.
+    pub names_instances: bool,
     /// Rules and instances made so far. Nodes and sorts count too.
     expansion: usize,
 }

@@ -137,13 +137,17 @@ impl Emitter<'_> {
                     part,
                 ) {
                     (name, Pattern::Is(Value::Absent)) => quote!(#value.#name.is_none()),
-                    (name, Pattern::Is(_) | Pattern::Parts(_) | Pattern::Choice(..)) if field.is_optional => {
+                    (name, _) if field.is_optional && !matches!(part, Pattern::Any) => {
                         let inner = self.fits(&quote!(item), part, field.sort);
                         quote!(#value.#name.is_some_and(|item| #inner))
                     }
                     (name, _) => self.fits(&quote!(#value.#name), part, field.sort),
                 };
                 parts.iter().zip(fields).enumerate().map(part).collect()
+            }
+            (Pattern::Each(each), _) => {
+                let item = self.fits(&quote!(item), each, model.element(sort).unwrap_or_default());
+                vec![quote!((0..#value.length()).map(|at| #value.item(at)).all(|item| #item))]
             }
             (Pattern::Parts(parts), _) => {
                 let length = number(parts.len() as i128);

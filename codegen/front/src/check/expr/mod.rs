@@ -136,7 +136,7 @@ impl Checker<'_> {
         }
     }
 
-    fn literal_of(&self, sort: SortId, name: &Tree) -> Option<Expr> {
+    pub fn literal_of(&self, sort: SortId, name: &Tree) -> Option<Expr> {
         if let Some(position) =
             self.model.literals(sort).iter().position(|literal| literal.name.is(&name.text))
         {
@@ -151,7 +151,7 @@ impl Checker<'_> {
     }
 
     /// A literal whose sort the context does not give.
-    fn any_literal(&mut self, name: &Tree, hint: Option<SortId>) -> Option<Expr> {
+    pub fn any_literal(&mut self, name: &Tree, hint: Option<SortId>) -> Option<Expr> {
         for declaration in self.candidates(self.scope, Space::Literal, name.key()).collect::<Vec<_>>() {
             if matches!(self.declarations[declaration].entity, Entity::Pending) {
                 self.resolve(declaration, name.span);
@@ -193,9 +193,25 @@ impl Checker<'_> {
         self.make(Op::Field(field), vec![whole], sort, span)
     }
 
+    /// `Worker(2)`.
+    fn named_instance(&mut self, name: &Tree, slots: &[Tree], span: Span) -> Expr {
+        let process = self.model.process_ids().find(|process| self.model[*process].name.is(&name.text));
+        let serial = if let [only] = slots { only.value() } else { None };
+        let serial = serial.and_then(|number| number.text.parse::<u64>().ok());
+        match (process, serial.filter(|serial| *serial <= Pid(u64::MAX).serial())) {
+            (Some(process), Some(serial)) => {
+                Expr::constant(Pid::new(process, serial).into(), SortId::PID, span)
+            }
+            _ => self.refuse(span, "expected a process and a serial number"),
+        }
+    }
+
     /// `head(arguments)`: an index, a slice, a call or a built-in operator.
     fn application(&mut self, tree: &Tree, hint: Option<SortId>) -> Expr {
         let (head, slots, span) = (&tree.kids[0], &tree.kids[1..], tree.span);
+        if self.names_instances && hint.is_some_and(|hint| matches!(self.model.kind(hint), Kind::Pid)) {
+            return self.named_instance(head, slots, span);
+        }
         if matches!(head.rule, Rule::name | Rule::call_name) {
             let declared = self
                 .find(Space::Value, &head.text)
