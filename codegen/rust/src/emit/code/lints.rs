@@ -43,6 +43,13 @@ pub(super) fn of_expression(model: &Model, expr: &Expr, lints: &mut Lints) {
     {
         lints.extend(["eq_op", "if_same_then_else"]);
     }
+    if let (Op::And, [_, high]) = (&expr.op, &expr.args[..])
+        && let (Op::Compare(Comparison::Lt), [subject, end]) = (&high.op, &high.args[..])
+        && matches!(model.kind(subject.sort), Kind::Character)
+        && model.constant(end).is_some_and(|end| matches!(end.character(), 'z' | 'Z' | '9'))
+    {
+        lints.insert("almost_complete_range");
+    }
     if matches!(model.kind(expr.sort), Kind::Boolean) {
         let mut found = Vec::new();
         let negations = leaves(model, expr, &mut found);

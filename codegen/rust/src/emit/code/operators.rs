@@ -123,6 +123,13 @@ impl Function<'_, '_> {
             (Op::Compare(Comparison::Ge), Op::Compare(Comparison::Lt)) => quote!(..),
             _ => return None,
         };
+        if high.op == Op::Compare(Comparison::Le)
+            && matches!(self.model.kind(subject.sort), Kind::Character)
+            && let Some(test) = self.model.constant(min).zip(self.model.constant(max)).and_then(ascii_class)
+        {
+            let subject = self.working(subject).receiver();
+            return Some(Code::atom(quote!(#subject.#test())));
+        }
         let (subject, min, max) = (self.working(subject).borrowed(), self.working(min), self.working(max));
         Some(Code::atom(quote!((#min #dots #max).contains(#subject))))
     }
@@ -321,5 +328,15 @@ impl Function<'_, '_> {
             |octet| quote!(#octet::nearest(left.get() #operator right.get())),
         );
         self.or_fault(&first.then(&quote!(paired(#second, |left, right| #combined))), "index", expr.span)
+    }
+}
+
+/// The method of `char` that clippy wants for a range.
+fn ascii_class((min, max): (&Value, &Value)) -> Option<TokenStream> {
+    match (min.character(), max.character()) {
+        ('0', '9') => Some(quote!(is_ascii_digit)),
+        ('a', 'z') => Some(quote!(is_ascii_lowercase)),
+        ('A', 'Z') => Some(quote!(is_ascii_uppercase)),
+        _ => None,
     }
 }
