@@ -9,6 +9,10 @@ fn main() -> Result<(), sdlgen::Error> {
         .scenarios(["scenarios/sender-informal.scn"])
         .name("informal")
         .compile(["sheets/sender-informal.sdl"])?;
+    for name in ["parameters", "subtypes"] {
+        let case = format!("../cases/asn1/{name}");
+        Config::new().scenarios([format!("{case}/faults")]).compile([case])?;
+    }
     let tour = ["sheets/data", "sheets/ts23011", "sheets/ts23085", "sheets/nodes", "harnesses/tour.sdl"]
         .map(|part| format!("../sdl/{part}"));
     Config::new().scenarios(["../sdl/harnesses/cover"]).name("tour").compile(tour)?;

@@ -33,6 +33,17 @@ mod tour {
     sdlgen_runtime::include_sdl!("tour");
 }
 
+/// Cases with more faults to show than the one that can end a `run.scn`.
+#[cfg(test)]
+mod parameters {
+    sdlgen_runtime::include_sdl!("parameters");
+}
+
+#[cfg(test)]
+mod subtypes {
+    sdlgen_runtime::include_sdl!("subtypes");
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;

@@ -219,6 +219,50 @@ fn a_fault_is_found_by_a_shortest_trace_that_replays() {
 }
 
 #[test]
+fn each_constraint_of_a_case_gives_its_fault() {
+    for (name, count) in [("parameters", 2), ("subtypes", 7)] {
+        let case = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../cases/asn1").join(name);
+        let output = Desk::with(&[]).command("run . --scenario faults").current_dir(case).output().unwrap();
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(output.status.success() && said.contains(&format!("{count} of {count} scenarios")), "{said}");
+    }
+}
+
+#[test]
+fn a_fault_behind_one_value_of_any_sort_is_found_and_replays() {
+    let sorts = "newtype Hue literals red, green, blue; endnewtype;
+        newtype Pair struct A Hue; B Boolean optional; endnewtype; newtype Either choice A Hue; B Pair; endnewtype;
+        newtype Row Array(Hue, Boolean) endnewtype; newtype Hues Powerset(Hue) endnewtype;
+        newtype Line String(Hue, Empty) endnewtype; syntype Short = Line constants size(0:2) endsyntype;
+        newtype Wide struct A Integer; B Integer; C Real; D Character; endnewtype;";
+    for (sort, condition) in [
+        ("Pair", "V!A = blue and not BPresent(V)"),
+        ("Either", "BPresent(V) and then V!B!A = green"),
+        ("Row", "V(red) and not V(green) and V(blue)"),
+        ("Hues", "red in V and blue in V and length(V) = 2"),
+        ("Short", "length(V) = 2 and then (V(1) = blue and V(2) = red)"),
+        ("Line", "length(V) = 17"),
+        ("Charstring", "V = 'it''s'"),
+        ("Character", "V > 'x'"),
+        ("Real", "V > 2.5"),
+        ("Duration", "V > 90"),
+        ("PId", "V = null"),
+        ("Wide", "V!B = 77"),
+    ] {
+        let model = format!(
+            "{sorts} signal Put({sort}), Look; process P; dcl V {sort}; start; nextstate Open;
+            state Open; input Put(V); nextstate Holding;
+            state Holding; input Look; call assert(not ({condition}), 'hit'); nextstate Open; endprocess;"
+        );
+        let desk = Desk::with(&[("m.sdl", &model)]);
+        let (status, output, errors) = desk.run("explore m.sdl --trace t.scn");
+        assert!(status == 1 && errors.contains("assert"), "{sort}: {output}{errors}");
+        assert!(desk.read("t.scn").ends_with("> Look\nfault assert\n"), "{sort}");
+        assert_eq!(desk.run("run m.sdl --scenario t.scn").0, 0, "{sort}");
+    }
+}
+
+#[test]
 fn a_cover_takes_every_branch() {
     let desk = Desk::with(&[("m.sdl", include_str!("../../../cases/core/decisions/model.sdl"))]);
     assert!(desk.run("explore m.sdl --cover tests").1.contains("values were sampled for: Integer"));

@@ -1,5 +1,7 @@
 //! Each diagnostic, as the user reads it.
 
+use sdlgen_front::scenario::Reader;
+use sdlgen_front::source::Source;
 use sdlgen_front::{Options, Report, load_texts};
 
 fn report(files: &[(&str, &str)]) -> Report {
@@ -54,6 +56,20 @@ fn of_asn1() {
         ]
     };
     insta::assert_snapshot!(each_line(include_str!("inputs/asn1.txt"), files));
+}
+
+#[test]
+fn of_scenarios() {
+    let model = "signal Go(Integer), Tell, Done(PId); synonym Most Integer = external;
+        procedure Look; fpar in Key Integer; returns Boolean; external;
+        process P; start; nextstate I; state I; input Go; output Done(self); stop; input Tell; stop; endprocess;
+        process Q; start; nextstate I; state I; input Tell; decision Look(Most); else: stop; enddecision; endprocess;";
+    let model = load_texts(&[("model.sdl", model)], &Options::default()).unwrap();
+    let rendered = |text: &str| {
+        let read = Reader::new(&model).read(Source::new("run.scn", &text.replace(" / ", "\n")));
+        read.err().unwrap_or_else(|| panic!("nothing is said of: {text}")).render(false)
+    };
+    insta::assert_snapshot!(include_str!("inputs/scenarios.txt").lines().map(rendered).collect::<String>());
 }
 
 #[test]
