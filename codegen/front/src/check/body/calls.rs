@@ -87,6 +87,15 @@ impl<'a> Checker<'a> {
         )
     }
 
+    /// A procedure's signature, with its sorts looked up where it is declared.
+    pub(super) fn declared_signature(
+        &mut self,
+        id: DeclarationId,
+    ) -> Option<(Vec<Parameter>, Option<SortId>)> {
+        let (tree, scope) = (self.declarations[id].tree?, self.declarations[id].scope);
+        Some(self.within(scope, |checker| checker.signature(tree)))
+    }
+
     pub(in crate::check) fn define_external(&mut self, name: Named, tree: &Tree) -> Entity {
         let (parameters, result) = self.signature(tree);
         // Each instance of a process type declares it anew.
@@ -336,8 +345,7 @@ impl<'a> Checker<'a> {
             self.overload(&candidates, slots).unwrap_or(innermost)
         };
         let tree = self.declarations[declaration].tree?;
-        let (parameters, _) =
-            self.within(self.declarations[declaration].scope, |checker| checker.signature(tree));
+        let (parameters, _) = self.declared_signature(declaration)?;
         self.declarations[declaration].is_used = true;
         if parameters.len() != slots.len() {
             self.error(

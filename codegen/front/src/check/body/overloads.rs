@@ -20,8 +20,7 @@ impl Checker<'_> {
 
     /// `None` if the call does not fit the procedure.
     fn conversions(&mut self, declaration: DeclarationId, slots: &[Tree]) -> Option<usize> {
-        let (tree, scope) = (self.declarations[declaration].tree?, self.declarations[declaration].scope);
-        let (parameters, _) = self.within(scope, |checker| checker.signature(tree));
+        let (parameters, _) = self.declared_signature(declaration)?;
         if parameters.len() != slots.len() {
             return None;
         }
@@ -83,8 +82,7 @@ impl Checker<'_> {
     fn only_result(&mut self, name: &Tree) -> Option<SortId> {
         let found: Vec<_> = self.candidates(self.scope, Space::Procedure, name.text.to_lowercase()).collect();
         let [only] = found[..] else { return None };
-        let (tree, scope) = (self.declarations[only].tree?, self.declarations[only].scope);
-        self.within(scope, |checker| checker.signature(tree)).1
+        self.declared_signature(only)?.1
     }
 }
 
