@@ -195,15 +195,14 @@ impl Checker<'_> {
 
     /// `Worker(2)`.
     fn named_instance(&mut self, name: &Tree, slots: &[Tree], span: Span) -> Expr {
-        let process = self.model.process_ids().find(|process| self.model[*process].name.is(&name.text));
         let serial = if let [only] = slots { only.value() } else { None };
-        let serial = serial.and_then(|number| number.text.parse::<u64>().ok());
-        match (process, serial.filter(|serial| *serial <= Pid(u64::MAX).serial())) {
-            (Some(process), Some(serial)) => {
-                Expr::constant(Pid::new(process, serial).into(), SortId::PID, span)
+        if let (Some(process), Some(serial)) = (self.find_process(&name.text), serial) {
+            let Some(serial) = self.constant(serial, SortId::NATURAL) else { return unknown(span) };
+            if serial.int() <= Pid(u64::MAX).serial().into() {
+                return Expr::constant(Pid::new(process, serial.int() as u64).into(), SortId::PID, span);
             }
-            _ => self.refuse(span, "expected a process and a serial number"),
         }
+        self.refuse(span, "expected a process and a serial number")
     }
 
     /// `head(arguments)`: an index, a slice, a call or a built-in operator.
