@@ -1,20 +1,140 @@
 use sdlgen::Config;
 
-fn main() -> Result<(), sdlgen::Error> {
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn out_dir() -> Result<std::path::PathBuf> {
+    Ok(std::env::var("OUT_DIR")?.into())
+}
+
+fn strict() -> Config {
+    let mut config = Config::new();
+    config.strict(true);
+    config
+}
+
+/// The models of the embedding guide and its tests.
+fn embedding() -> Result<()> {
+    let sheet = |name: &str| format!("sheets/embedding/{name}");
+    strict().compile([sheet("echo.sdl")])?;
+    strict()
+        .heap(true)
+        .name("heap")
+        .compile([sheet("echo.sdl")])?;
+    // The locker shows a read that may come too early, so its warning is not passed on.
+    let locker = strict()
+        .extern_sort("Parcel", "super::Parcel")
+        .generate([sheet("locker.sdl")])?;
+    std::fs::write(out_dir()?.join("locker.rs"), locker.code)?;
+    println!("cargo::rerun-if-changed={}", sheet("locker.sdl"));
+    strict().queue_capacity(2).compile([sheet("printer.sdl")])?;
+    let shared = [sheet("common.sdl"), sheet("common.asn")];
+    strict()
+        .type_attribute(".", "#[derive(Eq, Hash, PartialOrd, Ord)]")
+        .compile(&shared)?;
+    for model in ["shop.sdl", "home.sdl"] {
+        strict()
+            .extern_package("Common", "super::super::common")
+            .extern_package("Codes", "super::super::common")
+            .compile([sheet(model)].iter().chain(&shared))?;
+    }
+    strict()
+        .deny_warnings(true)
+        .queue_capacity(3)
+        .secret("Pin")
+        .secret("Charstring")
+        .rename("N(R) + 1", "next_number")
+        .rename("N(R) - 1", "previous_number")
+        .rename("Clerk.Limit", "clerk_limit")
+        .compile([sheet("office.sdl")])?;
+    strict()
+        .serde(true)
+        .compile([sheet("ledger.sdl"), sheet("ledger.asn")])?;
+    Ok(())
+}
+
+/// Later versions of the vault: a name, and the texts that are replaced.
+const VAULTS: [(&str, &[(&str, &str)]); 3] = [
+    (
+        "mended",
+        &[
+            // Among them they add an input, a use of `sender`, a `stop`, and a variable that is kept.
+            ("signal Unlock", "signal Smash, Unlock"),
+            (
+                "  state Open;",
+                "  state Open; input Smash; output Balance(Added) to sender; stop;",
+            ),
+            ("Held + Added;", "Held + Added + 1;"),
+        ],
+    ),
+    (
+        "audited",
+        &[
+            ("Added Amount;", "Added Amount, Visits Integer := 0;"),
+            (
+                "nextstate Open;",
+                "task Visits := Visits + 1; nextstate Open;",
+            ),
+        ],
+    ),
+    (
+        "reshaped",
+        &[("0:100", "0:200"), ("state Open", "state Ajar")],
+    ),
+];
+
+fn later_vaults() -> Result<()> {
+    for (name, changes) in VAULTS {
+        let mut text = std::fs::read_to_string("sheets/vault.sdl")?;
+        for (old, new) in changes {
+            text = text.replace(old, new);
+        }
+        let sheet = out_dir()?.join(format!("{name}.sdl"));
+        std::fs::write(&sheet, text)?;
+        let generated = strict().serde(true).secret("Pin").generate([&sheet])?;
+        std::fs::write(sheet.with_extension("rs"), generated.code)?;
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    embedding()?;
+    later_vaults()?;
     sdlgen::compile(["sheets/door.sdl"])?;
-    sdlgen::compile(["sheets/toggle.sdl"])?;
-    Config::new().serde(true).queue_capacity(2).secret("Pin").compile(["sheets/vault.sdl"])?;
-    Config::new().scenarios(["scenarios/sender.scn"]).compile(["sheets/sender.sdl"])?;
-    Config::new()
+    strict().compile(["sheets/toggle.sdl"])?;
+    strict()
+        .serde(true)
+        .queue_capacity(2)
+        .secret("Pin")
+        .compile(["sheets/vault.sdl"])?;
+    strict()
+        .scenarios(["scenarios/sender.scn"])
+        .compile(["sheets/sender.sdl"])?;
+    strict()
         .scenarios(["scenarios/sender-informal.scn"])
         .name("informal")
         .compile(["sheets/sender-informal.sdl"])?;
     for name in ["parameters", "subtypes"] {
         let case = format!("../cases/asn1/{name}");
-        Config::new().scenarios([format!("{case}/faults")]).compile([case])?;
+        Config::new()
+            .scenarios([format!("{case}/faults")])
+            .compile([case])?;
     }
-    let tour = ["sheets/data", "sheets/ts23011", "sheets/ts23085", "sheets/nodes", "harnesses/tour.sdl"]
-        .map(|part| format!("../sdl/{part}"));
-    Config::new().scenarios(["../sdl/harnesses/cover"]).name("tour").compile(tour)?;
-    Config::new().scenarios(["../sdl/scenarios"]).name("network").compile(["../sdl/sheets"])
+    let tour = [
+        "sheets/data",
+        "sheets/ts23011",
+        "sheets/ts23085",
+        "sheets/services",
+        "sheets/nodes",
+        "harnesses/tour.sdl",
+    ]
+    .map(|part| format!("../sdl/{part}"));
+    strict()
+        .scenarios(["../sdl/harnesses/cover"])
+        .name("tour")
+        .compile(tour)?;
+    strict()
+        .scenarios(["../sdl/scenarios"])
+        .name("network")
+        .compile(["../sdl/sheets"])?;
+    Ok(())
 }

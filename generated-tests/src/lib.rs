@@ -1,4 +1,4 @@
-//! Machines built through the public `build.rs` API, for the tests, examples and benchmarks here.
+//! Machines built through the public `build.rs` API, for the tests here.
 #![no_std]
 
 pub mod door {

@@ -12,14 +12,18 @@ use proptest::test_runner::{Config, RngSeed};
 fn request() -> impl Strategy<Value = Request> {
     let service = prop_oneof![4 => Just(Service::Baoc.into()), 2 => select(&Service::ALL[..]).prop_map(SsCode::from), 1 => (0..256_i64).prop_map(SsCode::nearest)];
     let basic_service = prop::option::weighted(0.3, (any::<bool>(), 0..160_i64).prop_map(|(is_tele, code)| if is_tele { BasicService::Teleservice } else { BasicService::BearerService }(Octet::nearest(code))));
-    (select(&Operation::ALL[..]), service, basic_service, -1..3_i64).prop_map(
-        |(operation, service, basic_service, number)| Request {
+    (
+        select(&Operation::ALL[..]),
+        service,
+        basic_service,
+        -1..3_i64,
+    )
+        .prop_map(|(operation, service, basic_service, number)| Request {
             operation,
             service,
             basic_service,
             forwarded_to: Number::new(number),
-        },
-    )
+        })
 }
 
 /// `None` is a time-out.
@@ -58,9 +62,13 @@ proptest! {
 
     #[test]
     fn guesses_are_limited_changes_authorised_and_stored_first(ask_again: bool, events in prop::collection::vec(event(), 0..120)) {
-        let (mut stored, mut log) = (subscriber([Group::Speech, Group::Fax]), Log::default());
+        let mut stored = subscriber([Group::Speech, Group::Fax]);
+        let mut log = Log::default();
         let mut hlr = Hlr::start(stored, Settings { ask_again, ..Default::default() }, &mut log).unwrap();
-        let (mut wrong_in_a_row, mut is_authorised, mut prompt, mut open_requests) = (0, false, None, 0);
+        let mut wrong_in_a_row = 0;
+        let mut is_authorised = false;
+        let mut prompt = None;
+        let mut open_requests = 0;
         for event in events {
             let before = stored;
             match event {

@@ -1,7 +1,7 @@
 //! The examples in the manual. Its Rust runs as doctests of this crate.
 
+use sdlgen_explore::{Bounds, explore};
 use sdlgen_front::{Options, files, scenario::Reader, source::Source};
-use sdlgen_sim::explore::{Bounds, explore};
 use std::path::{Path, PathBuf};
 
 fn pages() -> (PathBuf, Vec<Source>) {
@@ -18,14 +18,20 @@ fn pages() -> (PathBuf, Vec<Source>) {
 /// the file that it shows, or says that it is the explorer's trace.
 #[test]
 fn sheets_are_accepted_and_scenarios_pass() {
-    let ((root, pages), mut scenarios) = (pages(), 0);
+    let (root, pages) = pages();
+    let mut scenarios = 0;
     for page in pages {
-        let (parts, mut data, mut model) = (page.text.split("```").collect::<Vec<_>>(), Vec::new(), None);
-        for (before, block) in
-            parts.chunks_exact(2).map(|pair| (pair[0].lines().last().unwrap_or(""), pair[1]))
+        let parts = page.text.split("```").collect::<Vec<_>>();
+        let mut data = Vec::new();
+        let mut model = None;
+        for (before, block) in parts
+            .chunks_exact(2)
+            .map(|pair| (pair[0].lines().last().unwrap_or(""), pair[1]))
         {
             let (language, text) = block.split_once('\n').unwrap();
-            if let Some(file) = before.strip_prefix("<!-- file: ").and_then(|rest| rest.strip_suffix(" -->"))
+            if let Some(file) = before
+                .strip_prefix("<!-- file: ")
+                .and_then(|rest| rest.strip_suffix(" -->"))
             {
                 assert_eq!(
                     files::read(&root.join(file)).unwrap().text,
@@ -35,6 +41,12 @@ fn sheets_are_accepted_and_scenarios_pass() {
                 );
             }
             match language {
+                "toml" => assert!(
+                    files::read(&root.join("sdlgen.toml"))
+                        .unwrap()
+                        .text
+                        .contains(text)
+                ),
                 "asn1" => data.push(("data.asn", text)),
                 "sdl" => {
                     model = Some(
@@ -46,19 +58,28 @@ fn sheets_are_accepted_and_scenarios_pass() {
                     )
                 }
                 "scn" => {
-                    let model = model.as_ref().unwrap();
+                    let program = &model.as_ref().unwrap().program;
                     assert_eq!(
                         sdlgen_sim::check(
-                            model,
-                            &Reader::new(model).read(Source::new(&page.path, text)).unwrap()
+                            program,
+                            &Reader::new(program)
+                                .read(Source::new(&page.path, text))
+                                .unwrap()
                         )
                         .mismatch,
                         None
                     );
                     assert!(
                         before != "<!-- trace -->"
-                            || explore(model, &Bounds::default(), &false.into(), |_, _| {}).fault.unwrap().1
-                                == text
+                            || explore(
+                                model.as_ref().unwrap(),
+                                &Bounds::default(),
+                                &false.into(),
+                                |_, _| {}
+                            )
+                            .fault
+                            .unwrap()
+                            .1 == text
                     );
                     scenarios += 1;
                 }
@@ -79,7 +100,11 @@ fn links_lead_somewhere() {
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|link| !link.starts_with("https:"))
         {
-            assert!(Path::new(&page.path).with_file_name(link).exists(), "{}: {link}", page.path);
+            assert!(
+                Path::new(&page.path).with_file_name(link).exists(),
+                "{}: {link}",
+                page.path
+            );
         }
     }
 }

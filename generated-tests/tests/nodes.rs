@@ -7,18 +7,30 @@ use gsm_ss::runtime::List;
 use gsm_ss::*;
 
 fn register(service: Service) -> Request {
-    Request { forwarded_to: Number::new(4930555), ..Request::new(Operation::Register, service) }
+    Request {
+        forwarded_to: Number::new(4930555),
+        ..Request::new(Operation::Register, service)
+    }
 }
 
 fn member(access: Access) -> Subscriber {
     subscriber([Group::Speech, Group::Sms, Group::Fax])
-        .with_cugs([Cug { groups: Groups::of([Group::Speech]), ..Cug::new(7, 4711).unwrap() }], access)
+        .with_cugs(
+            [Cug {
+                groups: Groups::of([Group::Speech]),
+                ..Cug::new(7, 4711).unwrap()
+            }],
+            access,
+        )
         .unwrap()
 }
 
 fn incoming(interlock: i64, outgoing_access: bool) -> Input {
     Input::IncomingCall(Leg {
-        cug: CugInfo { interlock: Interlock::new(interlock), outgoing_access },
+        cug: CugInfo {
+            interlock: Interlock::new(interlock),
+            outgoing_access,
+        },
         ..Default::default()
     })
 }
@@ -31,16 +43,29 @@ fn the_msc_has_three_routes() {
         hops(Request::new(Operation::Interrogate, Service::Cfb)),
         "Handset>MSC MSC>VLR VLR>MSC MSC>Handset"
     );
-    assert_eq!(hops(register(Service::Cfu)), "Handset>MSC MSC>HLR HLR>MSC MSC>Handset");
-    assert_eq!(hops(register(Service::Cfb)), "Handset>MSC MSC>HLR HLR>VLR HLR>MSC MSC>Handset");
+    assert_eq!(
+        hops(register(Service::Cfu)),
+        "Handset>MSC MSC>HLR HLR>MSC MSC>Handset"
+    );
+    assert_eq!(
+        hops(register(Service::Cfb)),
+        "Handset>MSC MSC>HLR HLR>VLR HLR>MSC MSC>Handset"
+    );
 }
 
 #[test]
 fn a_registration_stores_its_number_until_it_is_erased() {
     let mut bench = Bench::of(subscriber([Group::Speech, Group::Fax]));
     let speech = |bench: &mut Bench| {
-        let view = bench.ask(Request::new(Operation::Interrogate, Service::Cfb)).as_reported().unwrap().view;
-        (view.status.get(Group::Speech).get(), view.numbers.get(Group::Speech).get())
+        let view = bench
+            .ask(Request::new(Operation::Interrogate, Service::Cfb))
+            .as_reported()
+            .unwrap()
+            .view;
+        (
+            view.status.get(Group::Speech).get(),
+            view.numbers.get(Group::Speech).get(),
+        )
     };
     assert_eq!(
         bench.ask(Request::new(Operation::Register, Service::Cfb)),
@@ -82,21 +107,35 @@ fn the_vlr_echoes_any_bits_and_has_zeros_for_the_rest() {
     )
     .unwrap();
     for service in [Service::Cw, Service::Clip] {
-        vlr.handle(vlr::Input::VlrRequest(Request::new(Operation::Interrogate, service)), &mut outputs)
-            .unwrap();
+        vlr.handle(
+            vlr::Input::VlrRequest(Request::new(Operation::Interrogate, service)),
+            &mut outputs,
+        )
+        .unwrap();
     }
     assert_eq!(
         outputs,
-        [Answer::Reported(Report { groups: CALL_GROUPS, view }), Answer::Status(SsStatus::of::<0>())]
-            .map(vlr::Output::VlrAnswer)
+        [
+            Answer::Reported(Report {
+                groups: CALL_GROUPS,
+                view
+            }),
+            Answer::Status(SsStatus::of::<0>())
+        ]
+        .map(vlr::Output::VlrAnswer)
     );
 }
 
 #[test]
 fn clip_is_active_by_provision() {
-    let shown = Bench::of(subscriber([Group::Speech]))
-        .send(Input::KeyRequest(Request::new(Operation::Interrogate, Service::Clip)));
-    assert_eq!(shown[0], Output::ShowStatus(Group::Speech, Reading::ActiveAndOperative));
+    let shown = Bench::of(subscriber([Group::Speech])).send(Input::KeyRequest(Request::new(
+        Operation::Interrogate,
+        Service::Clip,
+    )));
+    assert_eq!(
+        shown[0],
+        Output::ShowStatus(Group::Speech, Reading::ActiveAndOperative)
+    );
 }
 
 #[test]
@@ -111,7 +150,10 @@ fn an_operator_adds_a_service_without_editing_a_sheet() {
     };
     let mut bench = Bench::new(
         subscriber([Group::Speech]),
-        Settings { own_profiles: List::of([profile]), ..Default::default() },
+        Settings {
+            own_profiles: List::of([profile]),
+            ..Default::default()
+        },
         false,
     );
     assert_eq!(
@@ -122,7 +164,10 @@ fn an_operator_adds_a_service_without_editing_a_sheet() {
         bench.ask(Request::new(Operation::Activate, profile.code)),
         Answer::Acknowledged(Default::default())
     );
-    assert_eq!(Subscriber::default().with(Order::Provide(profile.code)), Err(Verdict::UnknownService));
+    assert_eq!(
+        Subscriber::default().with(Order::Provide(profile.code)),
+        Err(Verdict::UnknownService)
+    );
 }
 
 #[test]
@@ -131,8 +176,13 @@ fn the_sgsn_refuses_management_and_bars_messages() {
     bench.send(Input::KeyPacketAttach);
     for operation in Operation::ALL {
         assert_eq!(
-            bench.send(Input::KeyPacketRequest(Request::new(operation, Service::Baoc))),
-            [Output::ShowAnswer(Answer::Error(MapError::FacilityNotSupported))]
+            bench.send(Input::KeyPacketRequest(Request::new(
+                operation,
+                Service::Baoc
+            ))),
+            [Output::ShowAnswer(Answer::Error(
+                MapError::FacilityNotSupported
+            ))]
         );
     }
     for (service, sent) in [
@@ -150,8 +200,12 @@ fn the_sgsn_refuses_management_and_bars_messages() {
 
 #[test]
 fn induced_barring_outlives_the_users_own_and_is_lifted_on_return() {
-    let mut bench = Bench::of(member(Access { preferential: CugIndex::new(7), ..Default::default() }));
-    let barred = |bench: &mut Bench| [Group::Speech, Group::Fax].map(|group| bench.is_barred(group));
+    let mut bench = Bench::of(member(Access {
+        preferential: CugIndex::new(7),
+        ..Default::default()
+    }));
+    let barred =
+        |bench: &mut Bench| [Group::Speech, Group::Fax].map(|group| bench.is_barred(group));
     bench.ask(Request::new(Operation::Activate, Service::Baoc));
     bench.send(Input::KeyAttach(WITHOUT_CUG));
     bench.ask(Request::new(Operation::Deactivate, Service::Baoc));
@@ -173,7 +227,13 @@ fn an_emergency_call_passes_barring_and_cug() {
     );
     bench.ask(Request::new(Operation::Activate, Service::Baoc));
     assert!(bench.is_barred(Group::Speech), "barring comes before CUG");
-    assert_eq!(bench.call(CallRequest { emergency: true, ..Default::default() }), NORMAL_CALL);
+    assert_eq!(
+        bench.call(CallRequest {
+            emergency: true,
+            ..Default::default()
+        }),
+        NORMAL_CALL
+    );
 }
 
 #[test]
@@ -182,19 +242,30 @@ fn the_hlr_bars_before_cug_and_forwards_after() {
     bench.ask(register(Service::Cfu));
     assert_eq!(
         bench.send(incoming(1, false)),
-        [Output::CallReleased(Rejection::CugReject(CugRejectCause::SubscriberNotMemberOfCug))]
+        [Output::CallReleased(Rejection::CugReject(
+            CugRejectCause::SubscriberNotMemberOfCug
+        ))]
     );
     let forwarded = Leg {
         called: Number::of::<4930555>(),
         group: Group::Speech,
-        cug: CugInfo { interlock: Interlock::new(4711), outgoing_access: false },
+        cug: CugInfo {
+            interlock: Interlock::new(4711),
+            outgoing_access: false,
+        },
     };
-    assert_eq!(bench.send(incoming(4711, true)), [Output::InitialAddress(forwarded)]);
+    assert_eq!(
+        bench.send(incoming(4711, true)),
+        [Output::InitialAddress(forwarded)]
+    );
     bench.log.route_supports_cug = false;
     assert_eq!(
         bench.send(incoming(4711, true)),
-        [Output::CallReleased(Rejection::Local(LocalCause::IncompatibleDestination))]
+        [Output::CallReleased(Rejection::Local(
+            LocalCause::IncompatibleDestination
+        ))]
     );
+    bench.ask(Request::new(Operation::Deactivate, Service::Cfu));
     bench.ask(Request::new(Operation::Activate, Service::Baic));
     assert_eq!(
         bench.send(incoming(1, false)),
@@ -206,7 +277,10 @@ fn the_hlr_bars_before_cug_and_forwards_after() {
 fn a_waiting_call_shows_its_index() {
     let mut bench = Bench::of(member(Access::default()));
     bench.send(Input::LineIs(Line::Engaged));
-    assert_eq!(bench.send(incoming(4711, false)), [Output::CallReleased(Rejection::Local(LocalCause::Busy))]);
+    assert_eq!(
+        bench.send(incoming(4711, false)),
+        [Output::CallReleased(Rejection::Local(LocalCause::Busy))]
+    );
     bench.ask(Request::new(Operation::Activate, Service::Cw));
     assert!(
         matches!(bench.send(incoming(4711, false))[..], [Output::ShowIncomingCall(Offer { index: Some(index), waiting: true, .. })] if index.get() == 7)
@@ -218,7 +292,9 @@ fn a_phase_1_gmsc_knows_no_cug() {
     let mut bench = Bench::new(member(Access::default()), Settings::default(), true);
     assert_eq!(
         bench.send(incoming(4711, false)),
-        [Output::CallReleased(Rejection::Local(LocalCause::IncompatibleDestination))]
+        [Output::CallReleased(Rejection::Local(
+            LocalCause::IncompatibleDestination
+        ))]
     );
     assert_eq!(
         bench.send(incoming(4711, true)),
@@ -228,14 +304,23 @@ fn a_phase_1_gmsc_knows_no_cug() {
 
 #[test]
 fn enums_convert_to_and_from_map_numbers() {
-    assert_eq!(Operation::ALL.map(Operation::number), [10, 11, 12, 13, 14, 17, 18]);
+    assert_eq!(
+        Operation::ALL.map(Operation::number),
+        [10, 11, 12, 13, 14, 17, 18]
+    );
     assert_eq!(
         MapError::ALL.map(MapError::number),
         [10, 11, 13, 15, 16, 17, 18, 19, 20, 21, 35, 36, 37, 38, 43]
     );
     assert_eq!(Service::try_from(0x9b), Ok(Service::BicRoam));
     assert!(Service::try_from(0x9c).is_err() && Prompt::try_from(3).is_err());
-    assert_eq!(Group::ALL.map(|group| Group::try_from(BasicService::from(group)).unwrap()), Group::ALL);
-    assert_eq!(Group::try_from(BasicService::Teleservice(Octet::of::<0x12>())), Ok(Group::Speech));
+    assert_eq!(
+        Group::ALL.map(|group| Group::try_from(BasicService::from(group)).unwrap()),
+        Group::ALL
+    );
+    assert_eq!(
+        Group::try_from(BasicService::Teleservice(Octet::of::<0x12>())),
+        Ok(Group::Speech)
+    );
     assert!(Group::try_from(BasicService::Teleservice(Octet::of::<0x70>())).is_err());
 }

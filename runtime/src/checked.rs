@@ -1,4 +1,4 @@
-use crate::{Initial, Ordinal};
+use crate::{Initial, InvalidValue, Ordinal};
 use core::{fmt, ops::Deref};
 
 /// The constraint of a sort that is more than a range or a size.
@@ -13,14 +13,31 @@ pub trait Rule: Copy {
     fn holds(value: &Self::Base) -> bool;
 }
 
+/// As [`Rule`], also for a sort that is not `Copy`.
+#[doc(hidden)]
+pub trait Constraint {
+    type Subject;
+    const IS_SECRET: bool = false;
+    fn admits(value: &Self::Subject) -> bool;
+}
+
+impl<R: Rule> Constraint for R {
+    type Subject = R::Base;
+    const IS_SECRET: bool = R::SECRET;
+
+    fn admits(value: &R::Base) -> bool {
+        R::holds(value)
+    }
+}
+
 /// A `T` for which the rule `R` holds.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Checked<T, R>(T, core::marker::PhantomData<R>);
 
-impl<T: Copy, R: Rule<Base = T>> Checked<T, R> {
+impl<T, R: Constraint<Subject = T>> Checked<T, R> {
     /// The value, if the rule holds for it.
     pub fn new(value: T) -> Option<Self> {
-        R::holds(&value).then_some(Self::proven(value))
+        R::admits(&value).then_some(Self::proven(value))
     }
 
     /// For constants, which the generator has checked.
@@ -29,11 +46,31 @@ impl<T: Copy, R: Rule<Base = T>> Checked<T, R> {
         Self(value, core::marker::PhantomData)
     }
 
+    /// The value without its rule, to look at.
+    pub const fn inner(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T: Copy, R: Rule<Base = T>> Checked<T, R> {
     /// The value without its rule.
     pub const fn into_inner(self) -> T {
         self.0
     }
 }
+
+macro_rules! from_borrowed {
+    ($($source:ty),*) => {$(
+        impl<'a, T: TryFrom<&'a $source>, R: Constraint<Subject = T>> TryFrom<&'a $source> for Checked<T, R> {
+            type Error = InvalidValue;
+
+            fn try_from(source: &'a $source) -> Result<Self, InvalidValue> {
+                T::try_from(source).ok().and_then(Self::new).ok_or(InvalidValue)
+            }
+        }
+    )*};
+}
+from_borrowed!([u8], str);
 
 impl<T, R> Deref for Checked<T, R> {
     type Target = T;
@@ -63,8 +100,46 @@ impl<T: Ordinal, R: Rule<Base = T>> Ordinal for Checked<T, R> {
     }
 }
 
-impl<T: fmt::Debug, R: Rule> fmt::Debug for Checked<T, R> {
+impl<T: fmt::Debug, R: Constraint> fmt::Debug for Checked<T, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if R::SECRET { f.write_str("<secret>") } else { self.0.fmt(f) }
+        if R::IS_SECRET {
+            f.write_str("<secret>")
+        } else {
+            self.0.fmt(f)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::format;
+
+    #[derive(Clone, Copy, PartialEq)]
+    struct Even<const SECRET: bool>;
+
+    impl<const SECRET: bool> Rule for Even<SECRET> {
+        type Base = i64;
+        const INITIAL: i64 = 2;
+        const SECRET: bool = SECRET;
+
+        fn holds(value: &i64) -> bool {
+            value % 2 == 0
+        }
+    }
+
+    #[test]
+    fn only_a_value_that_keeps_the_rule_is_taken() {
+        type Number = Checked<i64, Even<false>>;
+        assert_eq!(Number::new(4).map(Number::into_inner), Some(4));
+        assert_eq!(Number::new(5), None);
+        assert_eq!(*Number::default(), 2);
+    }
+
+    #[test]
+    fn a_secret_stays_out_of_logs() {
+        assert_eq!(format!("{:?}", Checked::<_, Even<false>>::proven(8)), "8");
+        let secret = Checked::<_, Even<true>>::proven(8);
+        assert_eq!(format!("{secret:?}"), "<secret>");
     }
 }

@@ -1,5 +1,7 @@
+use crate::Pid;
+
 /// What became of an input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
     /// It started a transition.
@@ -10,8 +12,47 @@ pub enum Outcome {
     Discarded,
 }
 
+/// What became of an input that was offered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[must_use = "an input that was refused is lost unless it is offered again"]
+pub enum Offer<Input> {
+    /// The machine has it.
+    Taken(Outcome),
+    /// It would have to wait, and there is no room. The machine is as it was.
+    Refused(Input),
+}
+
+impl<Input> Offer<Input> {
+    /// The input, if it was refused.
+    pub fn refused(self) -> Option<Input> {
+        match self {
+            Self::Taken(_) => None,
+            Self::Refused(input) => Some(input),
+        }
+    }
+}
+
+/// Who sent a signal out of a system, and to whom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Envelope {
+    /// The name of the sender's process, as the sheet has it.
+    pub process: &'static str,
+    /// The instance that sent it.
+    pub from: Pid,
+    /// [`Pid::ENV`], unless it was sent `to` one of [`Pid::outside`].
+    pub to: Pid,
+}
+
+impl Envelope {
+    #[doc(hidden)]
+    pub const fn new(process: &'static str, from: Pid, to: Pid) -> Self {
+        Self { process, from, to }
+    }
+}
+
 /// One step of a machine, as `Host::observe` is told of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Step<'a, State, Input> {
     /// The machine takes this input from its queue or its caller.

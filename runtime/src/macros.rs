@@ -20,14 +20,28 @@ macro_rules! include_sdl {
 #[macro_export]
 macro_rules! require {
     (version 1) => {};
+    (version 2) => {};
     (version $other:literal) => {
-        compile_error!("this code comes from a newer sdlgen: update sdlgen-runtime to the same version");
+        compile_error!(
+            "this code comes from a newer sdlgen: update sdlgen-runtime to the same version"
+        );
     };
     (libm) => {
-        const _: () = assert!($crate::support::HAS_LIBM, "this model needs sdlgen-runtime's `libm` feature");
+        const _: () = assert!(
+            $crate::support::HAS_LIBM,
+            "this model needs sdlgen-runtime's `libm` feature"
+        );
+    };
+    (alloc) => {
+        const _: () = assert!(
+            $crate::support::HAS_ALLOC,
+            "this model needs sdlgen-runtime's `alloc` feature"
+        );
     };
     (serde) => {
-        const _: () =
-            assert!($crate::support::HAS_SERDE, "this model needs sdlgen-runtime's `serde` feature");
+        const _: () = assert!(
+            $crate::support::HAS_SERDE,
+            "this model needs sdlgen-runtime's `serde` feature"
+        );
     };
 }

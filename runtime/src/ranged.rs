@@ -1,5 +1,6 @@
 use crate::{Initial, InvalidValue, Ordinal};
 use core::fmt;
+use zerocopy::{Immutable, IntoBytes};
 
 /// An integer from `MIN` to `MAX`, stored as an `R`. It cannot hold another value.
 ///
@@ -8,21 +9,36 @@ use core::fmt;
 /// assert_eq!(Level::new(150), Some(Level::of::<150>()));
 /// assert_eq!(Level::new(201), None);
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, IntoBytes, Immutable)]
+#[repr(transparent)]
 pub struct Ranged<R, const MIN: i128, const MAX: i128>(R);
+
+/// A constant at some width. It lets one `of` serve all widths, which rustc can then infer.
+pub trait Holds<const VALUE: i128> {
+    const HELD: Self;
+}
+
+impl<R, const MIN: i128, const MAX: i128> Ranged<R, MIN, MAX> {
+    /// A constant, checked when the program is compiled.
+    pub const fn of<const VALUE: i128>() -> Self
+    where
+        R: Holds<VALUE>,
+    {
+        const { assert!(MIN <= VALUE && VALUE <= MAX, "the constant is out of range") };
+        Self(R::HELD)
+    }
+}
 
 macro_rules! ranged {
     ($($stored:ty as $number:ty),*) => {$(
+        impl<const VALUE: i128> Holds<VALUE> for $stored {
+            const HELD: Self = VALUE as $stored;
+        }
+
         impl<const MIN: i128, const MAX: i128> Ranged<$stored, MIN, MAX> {
             /// The value, if it is in range.
             pub const fn new(value: $number) -> Option<Self> {
                 if value >= MIN as $number && value <= MAX as $number { Some(Self(value as $stored)) } else { None }
-            }
-
-            /// A constant, checked when the program is compiled.
-            pub const fn of<const VALUE: i128>() -> Self {
-                const { assert!(MIN <= VALUE && VALUE <= MAX, "the constant is out of range") };
-                Self(VALUE as $stored)
             }
 
             /// The value, or the bound nearest to it.
@@ -75,7 +91,9 @@ macro_rules! ranged {
         }
     )*};
 }
-ranged!(u8 as i64, i8 as i64, u16 as i64, i16 as i64, u32 as i64, i32 as i64, i64 as i64);
+ranged!(
+    u8 as i64, i8 as i64, u16 as i64, i16 as i64, u32 as i64, i32 as i64, i64 as i64
+);
 ranged!(u64 as i128, i128 as i128);
 
 impl<R: fmt::Debug, const MIN: i128, const MAX: i128> fmt::Debug for Ranged<R, MIN, MAX> {
@@ -87,5 +105,48 @@ impl<R: fmt::Debug, const MIN: i128, const MAX: i128> fmt::Debug for Ranged<R, M
 impl<R: fmt::Display, const MIN: i128, const MAX: i128> fmt::Display for Ranged<R, MIN, MAX> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    type Offset = Ranged<i8, -5, -2>;
+
+    #[test]
+    fn a_value_is_checked_before_it_is_narrowed() {
+        assert_eq!(Offset::new(-5).map(i8::from), Some(-5));
+        for outside in [-6, -1, 256 - 3, i64::MIN] {
+            assert_eq!(Offset::new(outside), None);
+        }
+    }
+
+    #[test]
+    fn a_constant_takes_its_sort_from_its_context() {
+        let offset: Offset = Ranged::of::<-3>();
+        assert_eq!(offset.get(), -3);
+    }
+
+    #[test]
+    fn the_initial_value_is_the_nearest_to_zero() {
+        assert_eq!(Offset::INITIAL.get(), -2);
+        assert_eq!(Ranged::<u8, 3, 9>::INITIAL.get(), 3);
+        assert_eq!(Ranged::<i8, -3, 9>::INITIAL.get(), 0);
+    }
+
+    #[test]
+    fn positions_count_from_the_least_value() {
+        assert_eq!(Offset::of::<-4>().position(), 1);
+        assert_eq!(Offset::at(3), Offset::new(-2));
+        assert_eq!(Offset::at(4), None);
+        assert_eq!(Offset::at(usize::MAX), None);
+    }
+
+    #[test]
+    fn all_of_an_unsigned_long_fits() {
+        type Long = Ranged<u64, 0, { u64::MAX as i128 }>;
+        assert_eq!(Long::try_from(u64::MAX).map(u64::from), Ok(u64::MAX));
+        assert_eq!(Long::new(-1), None);
     }
 }

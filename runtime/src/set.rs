@@ -2,7 +2,7 @@ use crate::{Initial, List, Ordinal};
 use core::{fmt, marker::PhantomData, ops};
 
 /// A set of values of a small sort: one bit each, in `BYTES` bytes.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Set<T, const BYTES: usize>([u8; BYTES], PhantomData<T>);
 
 impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
@@ -25,7 +25,9 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     }
 
     fn has(&self, position: usize) -> bool {
-        self.0.get(position / 8).is_some_and(|byte| byte >> (position % 8) & 1 == 1)
+        self.0
+            .get(position / 8)
+            .is_some_and(|byte| byte >> (position % 8) & 1 == 1)
     }
 
     /// This set and the value.
@@ -48,7 +50,10 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
 
     /// Whether each member is in `other` too.
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.0.iter().zip(other.0).all(|(own, other)| own & !other == 0)
+        self.0
+            .iter()
+            .zip(other.0)
+            .all(|(own, other)| own & !other == 0)
     }
 
     /// The members, in the order of their sort.
@@ -57,7 +62,8 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     }
 
     fn positions(&self) -> impl Iterator<Item = usize> + '_ {
-        let (mut byte, mut bits) = (0_usize, self.0.first().copied().unwrap_or(0));
+        let mut byte = 0_usize;
+        let mut bits = self.0.first().copied().unwrap_or(0);
         core::iter::from_fn(move || {
             while bits == 0 {
                 byte = byte.saturating_add(1);
@@ -71,7 +77,10 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
 
     #[doc(hidden)]
     pub fn length(&self) -> i64 {
-        self.0.iter().map(|byte| i64::from(byte.count_ones())).fold(0, i64::wrapping_add)
+        self.0
+            .iter()
+            .map(|byte| i64::from(byte.count_ones()))
+            .fold(0, i64::wrapping_add)
     }
 
     #[doc(hidden)]
@@ -79,7 +88,10 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     where
         T: Initial,
     {
-        self.positions().nth(offset as usize).and_then(T::at).unwrap_or(T::INITIAL)
+        self.positions()
+            .nth(offset as usize)
+            .and_then(T::at)
+            .unwrap_or(T::INITIAL)
     }
 }
 
@@ -87,7 +99,10 @@ impl<T, const BYTES: usize> ops::BitOr for Set<T, BYTES> {
     type Output = Self;
 
     fn bitor(mut self, other: Self) -> Self {
-        self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own |= other);
+        self.0
+            .iter_mut()
+            .zip(other.0)
+            .for_each(|(own, other)| *own |= other);
         self
     }
 }
@@ -96,7 +111,10 @@ impl<T, const BYTES: usize> ops::BitAnd for Set<T, BYTES> {
     type Output = Self;
 
     fn bitand(mut self, other: Self) -> Self {
-        self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own &= other);
+        self.0
+            .iter_mut()
+            .zip(other.0)
+            .for_each(|(own, other)| *own &= other);
         self
     }
 }
@@ -105,6 +123,12 @@ impl<T, const BYTES: usize> ops::BitAnd for Set<T, BYTES> {
 impl<T: Ordinal + PartialOrd, const BYTES: usize> PartialOrd for Set<T, BYTES> {
     fn partial_cmp(&self, other: &Self) -> Option<core::cmp::Ordering> {
         self.iter().partial_cmp(other.iter())
+    }
+}
+
+impl<T: Ordinal + Ord, const BYTES: usize> Ord for Set<T, BYTES> {
+    fn cmp(&self, other: &Self) -> core::cmp::Ordering {
+        self.iter().cmp(other.iter())
     }
 }
 
@@ -125,7 +149,7 @@ impl<T: Ordinal + fmt::Debug, const BYTES: usize> fmt::Debug for Set<T, BYTES> {
 }
 
 /// A set of up to `N` values of a sort too large for a [`Set`]. It reads as a sorted list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SortedSet<T, const N: usize>(List<T, N>);
 
 impl<T: Initial + PartialOrd, const N: usize> SortedSet<T, N> {
@@ -193,5 +217,43 @@ impl<T: Initial + PartialOrd, const N: usize> Initial for SortedSet<T, N> {
 impl<T: Initial + PartialOrd, const N: usize> Default for SortedSet<T, N> {
     fn default() -> Self {
         Self::EMPTY
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Ranged;
+
+    type Hour = Ranged<u8, 0, 23>;
+
+    fn hours(members: &[i64]) -> Set<Hour, 3> {
+        Set::of(members.iter().copied().map(Hour::nearest))
+    }
+
+    #[test]
+    fn members_come_in_order_across_empty_bytes() {
+        let set = hours(&[23, 0, 7, 23]);
+        assert!(set.iter().map(Hour::get).eq([0, 7, 23]));
+        assert_eq!(set.length(), 3);
+    }
+
+    #[test]
+    fn sets_combine() {
+        let early = hours(&[1, 9]);
+        let late = hours(&[9, 20]);
+        assert_eq!(early | late, hours(&[1, 9, 20]));
+        assert_eq!(early & late, early.without(Hour::of::<1>()));
+        assert!((early & late).is_subset(&late));
+        assert!(!early.is_subset(&late));
+    }
+
+    #[test]
+    fn a_full_sorted_set_takes_only_what_it_has() {
+        let set = SortedSet::<i64, 2>::new([9, -1, 9]).unwrap();
+        assert_eq!(**set, [-1, 9]);
+        assert_eq!(set.with(9), Some(set));
+        assert_eq!(set.with(3), None);
+        assert_eq!(set.without(9).union(set), Some(set));
     }
 }

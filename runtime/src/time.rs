@@ -85,9 +85,48 @@ macro_rules! microseconds {
 }
 microseconds!(Duration, Time);
 
+impl Duration {
+    /// The product, rounded to the microsecond, unless that is too large.
+    #[doc(hidden)]
+    pub fn times(self, factor: f64) -> Option<Self> {
+        Self::from_secs_f64(self.as_secs_f64() * factor)
+    }
+}
+
 impl Time {
     /// How long after `earlier` this is, unless that overflows.
     pub fn since(self, earlier: Self) -> Option<Duration> {
         self.0.checked_sub(earlier.0).map(Duration)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conversions_saturate() {
+        assert_eq!(Time::from_secs(i64::MAX).as_micros(), i64::MAX);
+        assert_eq!(Time::from(core::time::Duration::MAX).as_micros(), i64::MAX);
+        assert!(core::time::Duration::from(Duration::from_secs(-1)).is_zero());
+    }
+
+    #[test]
+    fn real_seconds_are_rounded_to_the_microsecond() {
+        let micros = |seconds| Duration::from_secs_f64(seconds).map(Duration::as_micros);
+        assert_eq!(micros(0.000_001_6), Some(2));
+        assert_eq!(micros(1e13), None);
+        assert_eq!(micros(f64::NAN), None);
+    }
+
+    #[test]
+    fn arithmetic_tells_of_overflow() {
+        let last = Time::from_micros(i64::MAX);
+        assert_eq!(last.checked_add(Duration::from_micros(1)), None);
+        assert_eq!(last.since(Time::from_micros(-1)), None);
+        assert_eq!(
+            Time::ZERO.since(Time::from_secs(2)),
+            Some(Duration::from_secs(-2))
+        );
     }
 }

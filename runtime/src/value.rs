@@ -2,6 +2,13 @@
 pub trait Initial: Copy {
     /// Zero or the value nearest to it, `false`, the first literal, or empty.
     const INITIAL: Self;
+
+    /// An assignment that need not copy unused room.
+    #[doc(hidden)]
+    #[inline]
+    fn overwrite(&mut self, value: &Self) {
+        *self = *value;
+    }
 }
 
 macro_rules! initial {
@@ -11,7 +18,14 @@ macro_rules! initial {
         }
     )*};
 }
-initial!(bool = false, i64 = 0, i128 = 0, f64 = 0.0, char = '\0', () = ());
+initial!(
+    bool = false,
+    i64 = 0,
+    i128 = 0,
+    f64 = 0.0,
+    char = '\0',
+    () = ()
+);
 
 impl<T: Copy> Initial for Option<T> {
     const INITIAL: Self = None;

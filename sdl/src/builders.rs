@@ -7,7 +7,9 @@ use core::fmt;
 /// What the user typed for a password. Only its start is kept: more than four characters are wrong
 /// whatever follows.
 pub fn typed(text: &str) -> Password {
-    Text::new(text.chars().take(8)).and_then(Password::new).unwrap_or_default()
+    Text::new(text.chars().take(8))
+        .and_then(Password::new)
+        .unwrap_or_default()
 }
 
 impl From<Service> for SsCode {
@@ -19,13 +21,20 @@ impl From<Service> for SsCode {
 impl Request {
     /// A request for all groups. The service is a [`Service`], or the [`SsCode`] of an operator's own.
     pub fn new(operation: Operation, service: impl Into<SsCode>) -> Self {
-        Self { operation, service: service.into(), ..Self::INITIAL }
+        Self {
+            operation,
+            service: service.into(),
+            ..Self::INITIAL
+        }
     }
 
     /// The same, for a basic service or a group of them.
     #[must_use]
     pub fn of(self, basic_service: impl Into<BasicService>) -> Self {
-        Self { basic_service: Some(basic_service.into()), ..self }
+        Self {
+            basic_service: Some(basic_service.into()),
+            ..self
+        }
     }
 }
 
@@ -41,7 +50,10 @@ impl TryFrom<BasicService> for Group {
 
     fn try_from(code: BasicService) -> Result<Self, InvalidValue> {
         let group_code = generated::acknowledge(Request::INITIAL.of(code)).basic_service;
-        Self::ALL.into_iter().find(|group| Some(code_of(*group)) == group_code).ok_or(InvalidValue::default())
+        Self::ALL
+            .into_iter()
+            .find(|group| Some(code_of(*group)) == group_code)
+            .ok_or(InvalidValue::default())
     }
 }
 
@@ -60,7 +72,10 @@ impl Cug {
 impl Subscriber {
     /// A subscriber with basic services in these groups, and no supplementary service.
     pub fn new(groups: impl IntoIterator<Item = Group>) -> Self {
-        Self { groups: Groups::of(groups), ..Self::INITIAL }
+        Self {
+            groups: Groups::of(groups),
+            ..Self::INITIAL
+        }
     }
 
     /// The record after the provider's order. [`provision`] also knows an operator's own services.
@@ -82,6 +97,16 @@ impl Subscriber {
         self.with(Order::Provide(service.into()))
     }
 
+    /// With every standard service provisioned.
+    ///
+    /// # Errors
+    /// If the record has no room, which only an operator's own services can take.
+    pub fn with_standard_services(self) -> Result<Self, Verdict> {
+        let is_single = |own: &Service| generated::members((*own).into()).len() == 1;
+        let mut services = Service::ALL.into_iter().filter(is_single);
+        services.try_fold(self, Self::with_service)
+    }
+
     /// With control by the subscriber, using this password.
     ///
     /// # Errors
@@ -94,13 +119,64 @@ impl Subscriber {
     ///
     /// # Errors
     /// Why the subscription is inconsistent.
-    pub fn with_cugs(self, cugs: impl IntoIterator<Item = Cug>, access: Access) -> Result<Self, Verdict> {
+    pub fn with_cugs(
+        self,
+        cugs: impl IntoIterator<Item = Cug>,
+        access: Access,
+    ) -> Result<Self, Verdict> {
         let cugs: OfferedCugs = List::new(cugs).ok_or(Verdict::TooManyCugs)?;
         let is_covered = |group: Group| cugs.iter().any(|cug| cug.groups.contains(&group));
-        let access = AccessByGroup::of(
-            Group::ALL.map(|group| if is_covered(group) { access } else { Access::INITIAL }),
-        );
+        let access = AccessByGroup::of(Group::ALL.map(|group| {
+            if is_covered(group) {
+                access
+            } else {
+                Access::INITIAL
+            }
+        }));
         self.with(Order::Cugs(CugOffer { cugs, access }))
+    }
+}
+
+/// With the default details.
+impl From<Subscriber> for FullRecord {
+    fn from(subscriber: Subscriber) -> Self {
+        Self {
+            subscriber,
+            details: Details::INITIAL,
+        }
+    }
+}
+
+/// The keys of the digits 0 to 14.
+const KEYS: &str = "0123456789*#abc";
+
+/// From what a user keys. A `+` in front makes it international, and otherwise its nature is unknown.
+impl core::str::FromStr for Address {
+    type Err = InvalidValue;
+
+    fn from_str(text: &str) -> Result<Self, InvalidValue> {
+        let keys = text.strip_prefix('+');
+        let mut address = Self {
+            nature: NatureOfAddress::nearest(keys.is_some().into()),
+            plan: NumberingPlan::of::<1>(),
+            ..Self::INITIAL
+        };
+        for key in keys.unwrap_or(text).chars() {
+            let digit = KEYS.find(key).ok_or(InvalidValue::default())?;
+            address.digits.push(Digit::nearest(digit as i64))?;
+        }
+        let is_number = !address.digits.is_empty();
+        is_number.then_some(address).ok_or(InvalidValue::default())
+    }
+}
+
+/// As a user keys it.
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plus = (self.nature.get() == 1).then_some('+');
+        let key = |digit: &Digit| KEYS.chars().nth(u8::from(*digit).into());
+        let mut keys = plus.into_iter().chain(self.digits.iter().filter_map(key));
+        keys.try_for_each(|key| fmt::Write::write_char(f, key))
     }
 }
 

@@ -6,18 +6,32 @@ use sdlgen_front::files::replace;
 use std::process::Command;
 
 /// Prints the box of each symbol's outline and texts. Without `textLength` they have the font's own width.
-const PROBE: &str = "<script>document.title = [...document.querySelectorAll('svg g:has(path)')].map(symbol => [...symbol.children].map(part => {
+const PROBE: &str = "<script>document.title = [...document.querySelectorAll('svg g:has(path)')].map(symbol => [...symbol.querySelectorAll('path, text')].map(part => {
     part.removeAttribute('textLength'); const box = part.getBBox(); return [box.x, box.y, box.x + box.width, box.y + box.height].join(' ');
 }).join(',')).join(';')</script>";
 
 fn attributes<'p>(page: &'p str, name: &str) -> Vec<&'p str> {
-    page.split(&format!(" {name}=\"")).skip(1).filter_map(|rest| rest.split('"').next()).collect()
+    page.split(&format!(" {name}=\""))
+        .skip(1)
+        .filter_map(|rest| rest.split('"').next())
+        .collect()
 }
 
 pub fn run() -> Result<bool> {
-    let (folder, profile) = (target().join("browser"), tempfile::tempdir()?);
-    for (name, content) in sdlgen_draw::site(&crate::regen::load(&crate::root().join("sdl/sheets"))?, None) {
-        replace(&folder.join(&name), &if name == "index.html" { content + PROBE } else { content })?;
+    let folder = target().join("browser");
+    let profile = tempfile::tempdir()?;
+    for (name, content) in sdlgen_draw::site(
+        &crate::regen::load(&crate::root().join("sdl/sheets"))?,
+        None,
+    ) {
+        replace(
+            &folder.join(&name),
+            &if name == "index.html" {
+                content + PROBE
+            } else {
+                content
+            },
+        )?;
     }
     let mut chromium = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
     chromium.args([
@@ -31,7 +45,9 @@ pub fn run() -> Result<bool> {
     ]);
     // Chromium refuses to start as root with its sandbox.
     chromium.args(
-        output(Command::new("id").arg("-u")).is_ok_and(|id| id.trim() == "0").then_some("--no-sandbox"),
+        output(Command::new("id").arg("-u"))
+            .is_ok_and(|id| id.trim() == "0")
+            .then_some("--no-sandbox"),
     );
     let page = output(
         chromium
@@ -39,11 +55,14 @@ pub fn run() -> Result<bool> {
             .arg("--dump-dom")
             .arg(folder.join("index.html")),
     )?;
-    let (ids, links) = (attributes(&page, "id"), attributes(&page, "href"));
+    let ids = attributes(&page, "id");
+    let links = attributes(&page, "href");
     let broken: Vec<_> = links
         .iter()
         .filter(|link| {
-            !link.strip_prefix('#').map_or_else(|| folder.join(link).exists(), |id| ids.contains(&id))
+            !link
+                .strip_prefix('#')
+                .map_or_else(|| folder.join(link).exists(), |id| ids.contains(&id))
         })
         .collect();
     let boxes = page
@@ -57,8 +76,11 @@ pub fn run() -> Result<bool> {
             .map(|part| part.split(' ').map(str::parse).collect())
             .collect::<Result<Vec<Vec<f64>>, _>>()
     };
-    let symbols =
-        boxes.split(';').map(parts).collect::<Result<Vec<_>, _>>().context("the probe did not run")?;
+    let symbols = boxes
+        .split(';')
+        .map(parts)
+        .collect::<Result<Vec<_>, _>>()
+        .context("the probe did not run")?;
     // A comment's bracket is open to the right.
     let sticks_out = |outline: &[f64], text: &[f64]| {
         text[0] < outline[0] - 1.5
@@ -69,9 +91,9 @@ pub fn run() -> Result<bool> {
     let overfull = symbols
         .iter()
         .filter(|parts| {
-            parts[1..]
-                .iter()
-                .any(|text| sticks_out(&parts[0], text) && (parts[0][2] - parts[0][0] - 14.0).abs() > 0.2)
+            parts[1..].iter().any(|text| {
+                sticks_out(&parts[0], text) && (parts[0][2] - parts[0][0] - 14.0).abs() > 0.2
+            })
         })
         .count();
     println!(

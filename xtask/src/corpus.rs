@@ -2,6 +2,7 @@
 
 use crate::scratch::Scratch;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use sdlgen_front::model::{Kind, Model};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::{Failure, Options, files};
 use std::collections::BTreeMap;
@@ -28,44 +29,106 @@ pub fn cases(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 fn is_marked(folder: &Path) -> bool {
-    ["run.scn", "printed.txt", "refused.txt"].iter().any(|name| folder.join(name).exists())
+    ["run.scn", "printed.txt", "refused.txt"]
+        .iter()
+        .any(|name| folder.join(name).exists())
 }
 
-pub fn run(folder: &Path, with_clippy: bool) -> Result<bool> {
+/// What is asked of the generated Rust, beyond passing its scenario in a debug build.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Also {
+    Nothing,
+    Clippy,
+    Release,
+}
+
+/// How the cases are compiled.
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct Mode {
+    /// Let strings without a size grow on the heap
+    #[arg(long)]
+    pub heap: bool,
+    /// Store each machine after each step, as JSON and as postcard, and go on with what is loaded
+    #[arg(long)]
+    pub stored: bool,
+}
+
+impl Mode {
+    pub fn options(self) -> Options {
+        Options {
+            uses_heap: self.heap,
+            ..Options::default()
+        }
+    }
+}
+
+pub fn run(folder: &Path, also: Also, mode: Mode) -> Result<bool> {
     let cases = cases(folder)?;
-    let (mut failures, mut modules) = (BTreeMap::new(), BTreeMap::new());
+    let mut failures = BTreeMap::new();
+    let mut modules = BTreeMap::new();
     for (number, case) in cases.iter().enumerate() {
-        match std::panic::catch_unwind(|| interpret(case)).unwrap_or_else(|_| Err(anyhow!("sdlgen panics"))) {
+        match std::panic::catch_unwind(|| interpret(case, mode))
+            .unwrap_or_else(|_| Err(anyhow!("sdlgen panics")))
+        {
             Ok(code) => modules.extend(code.map(|code| (number, code))),
             Err(error) => _ = failures.insert(number, format!("{error:#}")),
         }
     }
     if !modules.is_empty() {
         let mut scratch = Scratch::new(modules)?;
-        scratch.compile(&[if with_clippy { "clippy" } else { "check" }])?;
-        scratch.test()?;
+        scratch.compile(&[if also == Also::Clippy {
+            "clippy"
+        } else {
+            "check"
+        }])?;
+        scratch.check_older_edition()?;
+        scratch.test("dev")?;
+        if also == Also::Release {
+            scratch.test("release")?;
+        }
         failures.append(&mut scratch.failures);
     }
     for (number, reason) in &failures {
-        println!("{}: {}", cases[*number].display(), reason.split_whitespace().collect::<Vec<_>>().join(" "));
+        println!(
+            "{}: {}",
+            cases[*number].display(),
+            reason.split_whitespace().collect::<Vec<_>>().join(" ")
+        );
     }
-    println!("{} of {} cases pass", cases.len() - failures.len(), cases.len());
+    println!(
+        "{} of {} cases pass",
+        cases.len() - failures.len(),
+        cases.len()
+    );
     Ok(failures.is_empty())
 }
 
 /// Runs a case on the interpreter, and gives its Rust unless it is to be refused.
-fn interpret(case: &Path) -> Result<Option<String>> {
-    let optional = |name: &str| case.join(name).exists().then(|| files::read(&case.join(name))).transpose();
-    let model = match (sdlgen_front::load(&[case.to_owned()], &Options::default()), optional("refused.txt")?)
-    {
+pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
+    let optional = |name: &str| {
+        case.join(name)
+            .exists()
+            .then(|| files::read(&case.join(name)))
+            .transpose()
+    };
+    let model = match (
+        sdlgen_front::load(&[case.to_owned()], &mode.options()),
+        optional("refused.txt")?,
+    ) {
         (Ok(model), None) => model,
         (Ok(_), Some(_)) => bail!("it is accepted, but must be refused"),
         (Err(Failure::File(error)), _) => return Err(error.into()),
         (Err(Failure::Model(report)), refused) => {
-            let errors: Vec<_> =
-                report.diagnostics.iter().filter(|diagnostic| !diagnostic.is_warning).collect();
-            let places: Vec<_> =
-                errors.iter().map(|error| report.sources.place(error.span)).map(PathBuf::from).collect();
+            let errors: Vec<_> = report
+                .diagnostics
+                .iter()
+                .filter(|diagnostic| !diagnostic.is_warning)
+                .collect();
+            let places: Vec<_> = errors
+                .iter()
+                .map(|error| report.sources.place(error.span))
+                .map(PathBuf::from)
+                .collect();
             let refused = refused.with_context(|| {
                 format!(
                     "it is refused, with {} errors; the first: {}",
@@ -73,8 +136,11 @@ fn interpret(case: &Path) -> Result<Option<String>> {
                     errors[0].short(&report.sources)
                 )
             })?;
-            for place in
-                refused.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+            for place in refused
+                .text
+                .lines()
+                .map(str::trim)
+                .filter(|line| !line.is_empty() && !line.starts_with('#'))
             {
                 ensure!(
                     places.iter().any(|found| found.ends_with(place)),
@@ -85,18 +151,23 @@ fn interpret(case: &Path) -> Result<Option<String>> {
             return Ok(None);
         }
     };
-    let (mut config, printed) = (sdlgen::Config::new(), optional("printed.txt")?.map(|printed| printed.text));
+    let mut config = with_tokens(&model);
+    config.heap(mode.heap).serde(mode.stored);
+    let printed = optional("printed.txt")?.map(|printed| printed.text);
     match optional("run.scn")? {
         Some(source) => {
-            let scenario = Reader::new(&model)
+            let scenario = Reader::new(&model.program)
                 .read(source)
                 .map_err(|report| anyhow!("{}", report.diagnostics[0].short(&report.sources)))?;
-            let (run, plain) = (sdlgen_sim::check(&model, &scenario), |text: &str| {
-                text.to_lowercase().replace(char::is_whitespace, "")
-            });
-            run.mismatch.map_or(Ok(()), |mismatch| Err(anyhow!("on the interpreter, {mismatch}")))?;
+            let run = sdlgen_sim::check(&model.program, &scenario);
+            let plain = |text: &str| text.to_lowercase().replace(char::is_whitespace, "");
+            run.mismatch.map_or(Ok(()), |mismatch| {
+                Err(anyhow!("on the interpreter, {mismatch}"))
+            })?;
             ensure!(
-                printed.as_ref().is_none_or(|printed| plain(printed) == plain(&run.printed)),
+                printed
+                    .as_ref()
+                    .is_none_or(|printed| plain(printed) == plain(&run.printed)),
                 "the interpreter prints something else: {}",
                 run.printed
             );
@@ -104,5 +175,30 @@ fn interpret(case: &Path) -> Result<Option<String>> {
         }
         None => ensure!(printed.is_none(), "printed.txt needs a run.scn"),
     }
-    Ok(Some(config.generate([case])?.code))
+    let code = config.generate([case])?.code;
+    match mode.stored && case.join("run.scn").exists() {
+        true => with_reloading(&code).map(Some),
+        false => Ok(Some(code)),
+    }
+}
+
+/// A configuration in which `Token` stands in for each type of the program's.
+pub fn with_tokens(model: &Model) -> sdlgen::Config {
+    let mut config = sdlgen::Config::new();
+    for sort in &model.sorts {
+        if matches!(sort.kind, Kind::Opaque) {
+            config.extern_sort(&sort.name.text, "sdlgen_runtime::Token");
+        }
+    }
+    config
+}
+
+/// Has a scenario's test go on with a loaded machine at each step.
+fn with_reloading(code: &str) -> Result<String> {
+    const STEP: &str = "let result = step(machine, &mut player);";
+    ensure!(
+        code.contains(STEP),
+        "the test has no place to store the machine at"
+    );
+    Ok(code.replace(STEP, &format!("crate::reload::reload(machine); {STEP}")))
 }

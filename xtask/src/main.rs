@@ -1,5 +1,7 @@
 //! The project's own chores. None of them needs the generated code that is checked in.
 
+mod asn1_types;
+mod awkward;
 mod bench;
 mod browser;
 mod corpus;
@@ -10,9 +12,12 @@ mod packages;
 mod parser;
 mod random;
 mod regen;
+mod released;
 mod scratch;
+mod stack;
 
 use clap::Parser;
+use corpus::{Also, Mode};
 use std::path::{Path, PathBuf};
 
 #[derive(Parser)]
@@ -30,6 +35,15 @@ enum Task {
         /// Hold the generated Rust to clippy too
         #[arg(long)]
         clippy: bool,
+        #[command(flatten)]
+        mode: Mode,
+    },
+    /// Compile models that use Rust's own names in every role, and very large ones
+    Awkward,
+    /// Make a signal of every type of the ASN.1 under these folders, and compile the Rust
+    Asn1Types {
+        #[arg(required = true)]
+        folders: Vec<PathBuf>,
     },
     /// Compare the interpreter with generated Rust, on random models and inputs
     Differential {
@@ -38,6 +52,8 @@ enum Task {
         /// The first model's seed; each further one has the next
         #[arg(long, default_value_t = 0)]
         seed: u64,
+        #[command(flatten)]
+        mode: Mode,
     },
     /// Feed mutations of the project's own files to each parser, and compile some of what is accepted
     Fuzz {
@@ -57,8 +73,14 @@ enum Task {
     NoPanic,
     /// Measure generated code and the compiler; it needs valgrind, and uses spin if it is there
     Bench {
-        /// One of: code, compiler, growth, build, explore
+        /// One of: code, compiler, growth, build, explore, editor
         part: Option<String>,
+    },
+    /// Check that the release's programs, models and stored values work on today's code
+    Released {
+        /// Take this commit for the release
+        #[arg(long)]
+        commit: Option<String>,
     },
     /// Package the crates, and use them from the packages and from git
     Packages,
@@ -67,27 +89,48 @@ enum Task {
 }
 
 fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .unwrap_or(Path::new("."))
 }
 
 fn main() -> std::process::ExitCode {
     let result = match Task::parse() {
         Task::Regen { check } => regen::run(check),
-        Task::Differential { models, seed } => differential::run(seed..seed + models),
-        Task::Fuzz { runs, minutes, seed, only } => fuzz::run(runs, minutes, seed, only.as_deref()),
+        Task::Differential { models, seed, mode } => differential::run(seed..seed + models, mode),
+        Task::Fuzz {
+            runs,
+            minutes,
+            seed,
+            only,
+        } => fuzz::run(runs, minutes, seed, only.as_deref()),
         Task::NoPanic => no_panic::code_size()
             .map(|bytes| println!("no panic can be reached in {bytes} bytes of code"))
             .map(|()| true),
         Task::Bench { part } => bench::run(part.as_deref()),
+        Task::Released { commit } => released::run(commit.as_deref()),
+        Task::Asn1Types { folders } => asn1_types::run(&folders),
+        Task::Awkward => awkward::run(),
         Task::Packages => packages::run(),
         Task::Browser => browser::run(),
-        Task::Corpus { folder, clippy } => corpus::run(&folder, clippy),
+        Task::Corpus {
+            folder,
+            clippy,
+            mode,
+        } => corpus::run(
+            &folder,
+            if clippy { Also::Clippy } else { Also::Nothing },
+            mode,
+        ),
     };
     match result {
         Ok(true) => 0.into(),
         Ok(false) => 1.into(),
         Err(error) => {
-            eprintln!("error: {}", format!("{error:#}").trim_start_matches("error: "));
+            eprintln!(
+                "error: {}",
+                format!("{error:#}").trim_start_matches("error: ")
+            );
             2.into()
         }
     }

@@ -5,12 +5,26 @@ use anyhow::{Result, ensure};
 use std::path::Path;
 use std::process::Command;
 
-const CRATES: [&str; 7] =
-    ["sdlgen-runtime", "sdlgen-front", "sdlgen", "sdlgen-sim", "sdlgen-draw", "sdlgen-cli", "gsm-ss"];
+const CRATES: [&str; 9] = [
+    "sdlgen-runtime",
+    "sdlgen-front",
+    "sdlgen",
+    "sdlgen-sim",
+    "sdlgen-explore",
+    "sdlgen-draw",
+    "sdlgen-ide",
+    "sdlgen-cli",
+    "gsm-ss",
+];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// `source` says where a crate comes from, as in a manifest. `patches` sends the crates to one another.
-fn try_out(desk: &Path, source: impl Fn(&str) -> String, install: &[&str], patches: &[String]) -> Result<()> {
+fn try_out(
+    desk: &Path,
+    source: impl Fn(&str) -> String,
+    install: &[&str],
+    patches: &[String],
+) -> Result<()> {
     let run = |folder: &Path, arguments: &[&str]| {
         output(
             cargo()
@@ -20,15 +34,22 @@ fn try_out(desk: &Path, source: impl Fn(&str) -> String, install: &[&str], patch
                 .env("CARGO_TARGET_DIR", target().join("users")),
         )
     };
-    let (user, hlr) = (desk.join("user"), desk.join("hlr"));
+    let user = desk.join("user");
+    let hlr = desk.join("hlr");
     let files = [
-        ("door.sdl", include_str!("../../generated-tests/sheets/door.sdl")),
+        (
+            "door.sdl",
+            include_str!("../../generated-tests/sheets/door.sdl"),
+        ),
         ("open.scn", "> Push\n< Opened\n"),
         (
             "build.rs",
             "fn main() -> Result<(), sdlgen::Error> { sdlgen::Config::new().scenarios([\"open.scn\"]).compile([\"door.sdl\"]) }",
         ),
-        ("src/lib.rs", "#![no_std]\nsdlgen_runtime::include_sdl!(\"door\");"),
+        (
+            "src/lib.rs",
+            "#![no_std]\nsdlgen_runtime::include_sdl!(\"door\");",
+        ),
     ];
     write_crate(
         &user,
@@ -39,21 +60,31 @@ fn try_out(desk: &Path, source: impl Fn(&str) -> String, install: &[&str], patch
         ),
         &files,
     )?;
-    ensure!(run(&user, &["test"])?.contains("scenarios::open ... ok"), "the user's scenario did not run");
+    ensure!(
+        run(&user, &["test"])?.contains("scenarios::open ... ok"),
+        "the user's scenario did not run"
+    );
     ensure!(
         !run(&user, &["clippy", "--all-targets"])?
             .lines()
             .any(|line| line.starts_with("warning") && !line.to_lowercase().contains("patch")),
         "clippy warns of the user's crate"
     );
-    let program = "fn main() { print!(\"{:?}\", gsm_ss::Subscriber::default().with_password(\"12\")); }";
+    let program =
+        "fn main() { print!(\"{:?}\", gsm_ss::Subscriber::default().with_password(\"12\")); }";
     write_crate(
         &hlr,
         &format!("[dependencies]\ngsm-ss = {{ {} }}", source("gsm-ss")),
         &[("src/main.rs", program)],
     )?;
-    ensure!(run(&hlr, &["run"])?.starts_with("Err(InvalidPassword)"), "gsm-ss does not work alone");
-    run(desk, &[&["install", "--debug", "--force", "--root", "."], install].concat())?;
+    ensure!(
+        run(&hlr, &["run"])?.starts_with("Err(InvalidPassword)"),
+        "gsm-ss does not work alone"
+    );
+    run(
+        desk,
+        &[&["install", "--debug", "--force", "--root", "."], install].concat(),
+    )?;
     output(
         Command::new(desk.join("bin/sdlgen"))
             .args(["run", "door.sdl", "--scenario", "open.scn"])
@@ -63,7 +94,8 @@ fn try_out(desk: &Path, source: impl Fn(&str) -> String, install: &[&str], patch
 }
 
 pub fn run() -> Result<bool> {
-    let (desk, packages) = (tempfile::tempdir()?, target().join("package"));
+    let desk = tempfile::tempdir()?;
+    let packages = target().join("package");
     // Building from them, below, is the verification.
     output(
         cargo()
@@ -82,7 +114,8 @@ pub fn run() -> Result<bool> {
         )?;
         for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
             ensure!(
-                std::fs::read_to_string(unpacked(name).join(file)).is_ok_and(|text| text.len() > 500),
+                std::fs::read_to_string(unpacked(name).join(file))
+                    .is_ok_and(|text| text.len() > 500),
                 "the package {name} lacks {file}"
             );
         }
@@ -99,22 +132,50 @@ pub fn run() -> Result<bool> {
     )?;
     println!("the packages work");
     // A fresh repository of the last commit, since a checkout may be shallow or on no branch.
-    let (desk, git) = (tempfile::tempdir()?, |folder: &Path, arguments: &[&str]| {
+    let desk = tempfile::tempdir()?;
+    let git = |folder: &Path, arguments: &[&str]| {
         output(Command::new("git").args(arguments).current_dir(folder))
-    });
+    };
     let repository = desk.path().join("sdlgen");
     std::fs::create_dir(&repository)?;
-    git(crate::root(), &["archive", "HEAD", "-o", &desk.path().join("head.tar").to_string_lossy()])?;
-    output(Command::new("tar").args(["-xf", "../head.tar"]).current_dir(&repository))?;
+    git(
+        crate::root(),
+        &[
+            "archive",
+            "HEAD",
+            "-o",
+            &desk.path().join("head.tar").to_string_lossy(),
+        ],
+    )?;
+    output(
+        Command::new("tar")
+            .args(["-xf", "../head.tar"])
+            .current_dir(&repository),
+    )?;
     for arguments in [
         &["init"][..],
         &["add", "."],
-        &["-c", "user.name=xtask", "-c", "user.email=", "-c", "commit.gpgsign=false", "commit", "-m", "copy"],
+        &[
+            "-c",
+            "user.name=xtask",
+            "-c",
+            "user.email=",
+            "-c",
+            "commit.gpgsign=false",
+            "commit",
+            "-m",
+            "copy",
+        ],
     ] {
         git(&repository, arguments)?;
     }
     let url = format!("file://{}", repository.display());
-    try_out(desk.path(), |_| format!("git = {url:?}"), &["--git", &url, "sdlgen-cli"], &[])?;
+    try_out(
+        desk.path(),
+        |_| format!("git = {url:?}"),
+        &["--git", &url, "sdlgen-cli"],
+        &[],
+    )?;
     println!("a git URL works");
     Ok(true)
 }

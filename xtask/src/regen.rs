@@ -1,79 +1,178 @@
 //! Keeps the generated code and the drawings that are checked in fresh.
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail};
+use sdlgen_explore::{Bounds, explore};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::{Model, Options, files};
-use sdlgen_sim::explore::{Bounds, explore};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Folders that hold nothing but what is made here.
-const FOLDERS: [&str; 5] =
-    ["sdl/src/generated", "sdl/harnesses/cover", "docs/sheets", "docs/flows", "docs/door"];
+const FOLDERS: [&str; 6] = [
+    "sdl/src/generated",
+    "sdl/harnesses/cover",
+    "docs/sheets",
+    "docs/flows",
+    "docs/door",
+    "docs/ax25",
+];
+
+/// The drawings that the docs show: a model, their folder, and their names.
+const SHOWN: [(&str, &str, &[&str]); 3] = [
+    (
+        "generated-tests/sheets/door.sdl",
+        "docs/door",
+        &["process-door"],
+    ),
+    (
+        "sdl/sheets",
+        "docs/sheets",
+        &["system", "procedure-pw2", "procedure-maf14"],
+    ),
+    (
+        "examples/ax25/sheets",
+        "docs/ax25",
+        &["states-station", "table-station"],
+    ),
+];
+
+/// A standard's figure shows neither how the subscriber was provisioned and attached, nor what the HLR asks of its host.
+fn selection_for(flow: &str) -> sdlgen_draw::Selection {
+    let mut hidden = vec!["Store", "Conflicts"];
+    if flow.starts_with("figure") {
+        hidden.extend([
+            "Provider_Order",
+            "Provider_Verdict",
+            "Key_Attach",
+            "Attach",
+            "Update_Location_Area",
+            "Update_Location",
+            "Insert_Subscriber_Data",
+        ]);
+    }
+    if flow.starts_with("figure-3") {
+        hidden.push("env");
+    }
+    sdlgen_draw::Selection {
+        hidden: hidden.into_iter().map(String::from).collect(),
+        ..Default::default()
+    }
+}
 
 pub fn load(path: &Path) -> Result<Model> {
-    Ok(sdlgen_front::load(&[path.to_owned()], &Options { with_sheets: true, ..Options::default() })?)
+    Ok(sdlgen_front::load(
+        &[path.to_owned()],
+        &Options {
+            with_sheets: true,
+            ..Options::default()
+        },
+    )?)
+}
+
+/// What the first release of `gsm-ss` marked a stored network with. A node's mark differs by its number.
+const RELEASED_FINGERPRINT: u64 = 2_975_231_942_502_702;
+
+/// Format 1 knows a machine by the text of its sheets. They have been mended since, and store what they
+/// stored then (`cargo xtask released` shows it), so the machines keep their old marks.
+fn with_released_fingerprints(code: &str) -> Result<String> {
+    let fingerprint_in = |line: &str| -> Option<u64> {
+        let number = line.trim().strip_prefix("fingerprint: ")?;
+        number.strip_suffix(',')?.parse().ok()
+    };
+    let of_network = code.lines().find_map(fingerprint_in);
+    let of_network = of_network.ok_or_else(|| anyhow!("gsm-ss has no stored form"))?;
+    let mended = |line: &str| match fingerprint_in(line) {
+        Some(own) => {
+            let released = own ^ of_network ^ RELEASED_FINGERPRINT;
+            line.replace(&own.to_string(), &released.to_string())
+        }
+        None => line.to_owned(),
+    };
+    Ok(code.split_inclusive('\n').map(mended).collect())
 }
 
 /// Each file's path from the root, and what it should hold.
 fn wanted() -> Result<BTreeMap<PathBuf, String>> {
-    let (root, mut wanted) = (crate::root(), BTreeMap::new());
-    wanted.insert(crate::parser::PATH.into(), crate::parser::generate()?);
+    let root = crate::root();
+    let mut wanted = BTreeMap::new();
+    wanted.extend(crate::parser::generate()?);
     let sheets = root.join("sdl/sheets");
     let code = sdlgen::Config::new()
         .deny_warnings(true)
+        .strict(true)
         .serde_feature("serde")
         .secret("Password")
         .queue_capacity(1)
         .generate([&sheets])?
         .code;
+    let code = with_released_fingerprints(&code)?;
     wanted.insert("sdl/src/generated/network.rs".into(), code);
     let model = load(&sheets)?;
-    let door = sdlgen_draw::site(&load(&root.join("generated-tests/sheets/door.sdl"))?, None)
-        .into_iter()
-        .filter(|(name, _)| name.starts_with("process"));
-    wanted.extend(door.map(|(name, content)| (Path::new("docs/door").join(name), content)));
-    wanted.extend(
-        sdlgen_draw::site(&model, None)
-            .into_iter()
-            .map(|(name, content)| (Path::new("docs/sheets").join(name), content)),
-    );
-    let tour = ["data", "ts23011", "ts23085", "nodes", "../harnesses/tour.sdl"].map(|part| sheets.join(part));
+    for (source, folder, names) in SHOWN {
+        let figures = sdlgen_draw::figures(&load(&root.join(source))?);
+        for name in names {
+            let figure = figures.iter().find(|own| own.name == *name);
+            let figure = figure.ok_or_else(|| anyhow!("{source} has no figure {name}"))?;
+            wanted.insert(format!("{folder}/{name}.svg").into(), figure.svg());
+        }
+    }
+    let tour = [
+        "data",
+        "ts23011",
+        "ts23085",
+        "services",
+        "nodes",
+        "../harnesses/tour.sdl",
+    ]
+    .map(|part| sheets.join(part));
     let findings = explore(
         &sdlgen_front::load(&tour, &Options::default())?,
         &Bounds::default(),
         &false.into(),
         |_, _| {},
     );
-    wanted.extend(findings.cover.into_iter().zip(1..).map(|(scenario, number): (_, u32)| {
-        (format!("sdl/harnesses/cover/cover-{number:03}.scn").into(), scenario)
-    }));
-    let mut reader = Reader::new(&model);
-    for path in files::find(&[root.join("sdl/scenarios")], &["scn"])? {
-        let run = sdlgen_sim::check(
-            &model,
-            &reader.read(files::read(&path)?).map_err(|report| anyhow!(report.render(false)))?,
-        );
-        ensure!(
-            run.mismatch.is_none(),
-            "{}",
-            run.mismatch.map(|mismatch| mismatch.to_string()).unwrap_or_default()
-        );
-        wanted.insert(
-            Path::new("docs/flows").join(path.with_extension("svg").file_name().unwrap_or_default()),
-            sdlgen_draw::chart(&run.trace),
-        );
+    wanted.extend(
+        findings
+            .cover
+            .into_iter()
+            .zip(1..)
+            .map(|(scenario, number): (_, u32)| {
+                (
+                    format!("sdl/harnesses/cover/cover-{number:03}.scn").into(),
+                    scenario,
+                )
+            }),
+    );
+    let mut reader = Reader::new(&model.program);
+    let page = files::read(&root.join("docs/gsm.md"))?.text;
+    let links = page.split("](flows/").skip(1);
+    for flow in links.filter_map(|rest| Some(rest.split_once(".svg")?.0)) {
+        let source = files::read(&root.join(format!("sdl/scenarios/{flow}.scn")))?;
+        let scenario = reader
+            .read(source)
+            .map_err(|report| anyhow!(report.render(false)))?;
+        let run = sdlgen_sim::check(&model.program, &scenario);
+        if let Some(mismatch) = run.mismatch {
+            bail!("{mismatch}");
+        }
+        let chart = sdlgen_draw::chart(&selection_for(flow).of(&run.trace));
+        wanted.insert(format!("docs/flows/{flow}.svg").into(), chart);
     }
     Ok(wanted)
 }
 
 pub fn run(only_check: bool) -> Result<bool> {
-    let (root, wanted) = (crate::root(), wanted()?);
-    let present = FOLDERS
-        .iter()
-        .filter_map(|folder| std::fs::read_dir(root.join(folder)).ok().map(|entries| (folder, entries)));
+    let root = crate::root();
+    let wanted = wanted()?;
+    let present = FOLDERS.iter().filter_map(|folder| {
+        std::fs::read_dir(root.join(folder))
+            .ok()
+            .map(|entries| (folder, entries))
+    });
     let present = present.flat_map(|(folder, entries)| {
-        entries.flatten().map(move |entry| Path::new(folder).join(entry.file_name()))
+        entries
+            .flatten()
+            .map(move |entry| Path::new(folder).join(entry.file_name()))
     });
     let is_stale = |(path, content): &(&PathBuf, &String)| {
         !files::read(&root.join(path)).is_ok_and(|source| source.text == **content)
@@ -91,7 +190,9 @@ pub fn run(only_check: bool) -> Result<bool> {
     }
     match (only_check, stale.len()) {
         (_, 0) => println!("all {} files are fresh", wanted.len()),
-        (true, _) => eprintln!("error: run `cargo xtask regen` to refresh them, and commit the result"),
+        (true, _) => {
+            eprintln!("error: run `cargo xtask regen` to refresh them, and commit the result")
+        }
         (false, count) => println!("refreshed {count} files"),
     }
     Ok(!only_check || stale.is_empty())

@@ -12,9 +12,15 @@ pub fn cargo() -> Command {
 
 /// Runs a program that must succeed, and gives its standard output and standard error.
 pub fn output(command: &mut Command) -> Result<String> {
-    let output = command.output().with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {:?}", command.get_program()))?;
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    if output.status.success() { Ok(text) } else { bail!("{command:?} failed:\n{text}") }
+    if output.status.success() {
+        Ok(text)
+    } else {
+        bail!("{command:?} failed:\n{text}")
+    }
 }
 
 /// Writes a crate of its own, with the workspace's versions of all dependencies.
@@ -25,15 +31,24 @@ pub fn write_crate(folder: &std::path::Path, manifest: &str, files: &[(&str, &st
         &format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n\n{manifest}\n\n[workspace]\n"),
     )?;
     std::fs::copy(crate::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
-    Ok(files.iter().try_for_each(|(path, text)| replace(&folder.join(path), text))?)
+    Ok(files
+        .iter()
+        .try_for_each(|(path, text)| replace(&folder.join(path), text))?)
 }
 
 /// Where chores build, apart from the workspace's own builds and their lock.
 pub fn target() -> PathBuf {
     std::env::var_os("CARGO_TARGET_DIR")
-        .map_or_else(|| crate::root().join("target"), |target| crate::root().join(target))
+        .map_or_else(
+            || crate::root().join("target"),
+            |target| crate::root().join(target),
+        )
         .join("xtask")
 }
+
+const FORMATS: &str = r#"[dev-dependencies]
+postcard = { version = "1", default-features = false, features = ["alloc"] }
+serde_json = "1""#;
 
 pub struct Scratch {
     folder: PathBuf,
@@ -52,44 +67,67 @@ impl Scratch {
         lock.lock()?;
         let runtime = crate::root().join("runtime");
         let manifest = format!(
-            "[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\"] }}\n[profile.dev]\ndebug = false\nincremental = false"
+            "[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\", \"serde\"] }}\n{FORMATS}\n[profile.dev]\ndebug = false\nincremental = false"
         );
-        write_crate(&folder, &manifest, &[])?;
+        let reload = include_str!("../fixtures/reload.rs");
+        write_crate(&folder, &manifest, &[("src/reload.rs", reload)])?;
         for (number, code) in &modules {
             replace(&folder.join(format!("src/case{number}.rs")), code)?;
         }
-        Ok(Self { folder, modules, failures: BTreeMap::new(), _lock: lock })
+        Ok(Self {
+            folder,
+            modules,
+            failures: BTreeMap::new(),
+            _lock: lock,
+        })
     }
 
     fn cargo(&self, arguments: &[&str]) -> Result<Output> {
-        // Unoptimised code copies large values from frame to frame.
         cargo()
             .args(arguments)
             .current_dir(&self.folder)
             .env("CARGO_TARGET_DIR", target())
-            .env("RUST_MIN_STACK", "1000000000")
             .output()
             .context("cannot run cargo")
+    }
+
+    /// Checks the code as edition 2021 too, which a user's crate may have.
+    pub fn check_older_edition(&mut self) -> Result<()> {
+        let path = self.folder.join("Cargo.toml");
+        let manifest = std::fs::read_to_string(&path)?;
+        replace(&path, &manifest.replace("\"2024\"", "\"2021\""))?;
+        let result = self.compile(&["check", "--lib", "--tests"]);
+        replace(&path, &manifest)?;
+        result
     }
 
     /// Runs a compiling command until it is silent, dropping each model that it has something to say of.
     pub fn compile(&mut self, command: &[&str]) -> Result<()> {
         loop {
-            let modules: String =
-                self.modules.keys().map(|number| format!("pub mod case{number};\n")).collect();
+            let modules: String = self
+                .modules
+                .keys()
+                .map(|number| format!("pub mod case{number};\n"))
+                .collect();
             replace(
                 &self.folder.join("src/lib.rs"),
-                &format!("#![no_std]\n#![forbid(unsafe_code)]\n{modules}"),
+                &format!(
+                    "#![no_std]\n#![forbid(unsafe_code)]\n#[cfg(test)]\npub mod reload;\n{modules}"
+                ),
             )?;
-            let output = self.cargo(&[command, &["--quiet", "--message-format", "short"]].concat())?;
-            let (messages, before) = (String::from_utf8_lossy(&output.stderr), self.modules.len());
+            let output =
+                self.cargo(&[command, &["--quiet", "--message-format", "short"]].concat())?;
+            let messages = String::from_utf8_lossy(&output.stderr);
+            let before = self.modules.len();
             for line in messages.lines() {
                 let number = line
                     .strip_prefix("src/case")
                     .and_then(|rest| rest.split_once(".rs:"))
                     .and_then(|(number, _)| number.parse().ok());
-                if let Some(number) = number.filter(|number| self.modules.remove(number).is_some()) {
-                    self.failures.insert(number, format!("its Rust does not compile cleanly: {line}"));
+                if let Some(number) = number.filter(|number| self.modules.remove(number).is_some())
+                {
+                    self.failures
+                        .insert(number, format!("its Rust does not compile cleanly: {line}"));
                 }
             }
             match self.modules.len() == before {
@@ -101,25 +139,45 @@ impl Scratch {
     }
 
     /// Runs the tests of the models that have one.
-    pub fn test(&mut self) -> Result<()> {
-        self.compile(&["test", "--lib", "--no-run"])?;
-        let report =
-            |output: Output| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        let together = report(self.cargo(&["test", "--lib", "--", "--color", "never"])?);
-        for number in
-            self.modules.iter().filter(|(_, code)| code.contains("#[test]")).map(|(number, _)| *number)
+    pub fn test(&mut self, profile: &str) -> Result<()> {
+        self.compile(&["test", "--lib", "--profile", profile, "--no-run"])?;
+        let report = |output: Output| {
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned()
+        };
+        let together = report(self.cargo(&[
+            "test",
+            "--lib",
+            "--profile",
+            profile,
+            "--",
+            "--color",
+            "never",
+        ])?);
+        for number in self
+            .modules
+            .iter()
+            .filter(|(_, code)| code.contains("#[test]"))
+            .map(|(number, _)| *number)
         {
-            let (name, mut alone) = (format!("case{number}::"), None);
+            let name = format!("case{number}::");
+            let mut alone = None;
             let passes = |report: &str| {
-                report
-                    .lines()
-                    .any(|line| line.starts_with(&format!("test {name}")) && line.ends_with("... ok"))
+                report.lines().any(|line| {
+                    line.starts_with(&format!("test {name}")) && line.ends_with("... ok")
+                })
             };
             // A test that aborts takes the others with it, so each that has not passed runs again.
             if !passes(&together)
-                && !passes(
-                    alone.insert(report(self.cargo(&["test", "--lib", "--", "--color", "never", &name])?)),
-                )
+                && !passes(alone.insert(report(self.cargo(&[
+                    "test",
+                    "--lib",
+                    "--profile",
+                    profile,
+                    "--",
+                    "--color",
+                    "never",
+                    &name,
+                ])?)))
             {
                 let alone = alone.unwrap_or_default();
                 let reason: Vec<_> = alone
@@ -132,7 +190,11 @@ impl Scratch {
                     number,
                     format!(
                         "its Rust fails: {}",
-                        if reason.is_empty() { "the test aborts".into() } else { reason.join(" ") }
+                        if reason.is_empty() {
+                            "the test aborts".into()
+                        } else {
+                            reason.join(" ")
+                        }
                     ),
                 );
             }

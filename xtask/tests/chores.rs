@@ -7,7 +7,10 @@ fn xtask(arguments: &[&str]) -> (bool, String) {
         .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))
         .output()
         .unwrap();
-    (output.status.success(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+    (
+        output.status.success(),
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+    )
 }
 
 #[test]
@@ -31,5 +34,8 @@ fn each_failing_case_gets_its_own_line() {
         std::fs::write(folder.path().join(case).join(name), content).unwrap();
     }
     let (passed, report) = xtask(&["corpus", folder.path().to_str().unwrap()]);
-    assert!(!passed && report.lines().count() == 4 && report.ends_with("1 of 4 cases pass\n"), "{report}");
+    assert!(
+        !passed && report.lines().count() == 4 && report.ends_with("1 of 4 cases pass\n"),
+        "{report}"
+    );
 }

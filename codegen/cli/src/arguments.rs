@@ -19,7 +19,13 @@ pub struct Arguments {
     #[arg(long, global = true)]
     pub deny_warnings: bool,
     /// How diagnostics are printed on standard error
-    #[arg(long, global = true, value_enum, default_value = "human", value_name = "FORMAT")]
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        default_value = "human",
+        value_name = "FORMAT"
+    )]
     pub message_format: Format,
 }
 
@@ -47,53 +53,165 @@ pub enum Command {
     #[command(after_help = "Example:\n  sdlgen draw sheets/ -o drawn --scenario scenarios/")]
     Draw(Draw),
     /// Search all reachable states for faults
-    #[command(after_help = "Example:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios")]
+    #[command(
+        after_help = "Example:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios"
+    )]
     Explore(Explore),
+    /// Lay SDL files out in one style
+    #[command(after_help = "Example:\n  sdlgen fmt --check sheets/")]
+    Fmt(Fmt),
+    /// Serve an editor on standard input and output
+    #[command(after_help = "Example, as an editor starts it:\n  sdlgen lsp")]
+    Lsp {
+        /// Some editors pass this. There is no other way to serve
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(sdlgen completions bash)")]
     Completions { shell: clap_complete::Shell },
 }
 
 fn capacity() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=1 << 20)
+    RangedU64ValueParser::new().range(1..=sdlgen_ide::project::MOST_CAPACITY)
+}
+
+/// `NAME=VALUE`. A Rust type may hold `=` too.
+fn pair(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("expected a name, `=` and a value")?;
+    Ok((name.trim().into(), value.trim().into()))
+}
+
+/// The same, where it is the informal text that may.
+fn text_and_name(text: &str) -> Result<(String, String), String> {
+    let (text, name) = text
+        .rsplit_once('=')
+        .ok_or("expected a text, `=` and a name")?;
+    Ok((text.trim().into(), name.trim().into()))
 }
 
 #[derive(Args)]
 pub struct Model {
-    /// Files (.sdl, .pr, .asn, .asn1), and folders that stand for those under them
+    /// Files (.sdl, .pr, .asn, .asn1), folders that stand for those under them, or a sdlgen.toml
     #[arg(required = true, value_name = "MODEL")]
     pub paths: Vec<PathBuf>,
-    /// The capacity of a string whose sort gives no size
-    #[arg(long, value_name = "ITEMS", value_parser = capacity(), default_value_t = Options::default().string_capacity, help_heading = "Bounds")]
-    string_capacity: usize,
-    /// How many signals a process can keep waiting
-    #[arg(long, value_name = "SIGNALS", value_parser = capacity(), default_value_t = Options::default().queue_capacity, help_heading = "Bounds")]
-    queue_capacity: usize,
-    /// How deep procedures may recurse
-    #[arg(long, value_name = "CALLS", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::RECURSION)), default_value_t = Options::default().recursion_depth, help_heading = "Bounds")]
-    recursion_depth: u32,
-    /// The most instances of a created process that states no maximum
-    #[arg(long, value_name = "INSTANCES", value_parser = capacity(), default_value_t = Options::default().max_instances, help_heading = "Bounds")]
-    max_instances: usize,
+    /// Take the model of this name in sdlgen.toml
+    #[arg(long = "model", value_name = "NAME")]
+    pub name: Option<String>,
+    /// Turn off what is accepted beyond the standards for the sake of other tools' models
+    #[arg(long, overrides_with = "no_strict")]
+    strict: bool,
+    /// Do not, whatever sdlgen.toml says
+    #[arg(long)]
+    no_strict: bool,
+    /// Name the Rust method or variant for an informal text
+    #[arg(long, value_name = "TEXT=NAME", value_parser = text_and_name)]
+    rename: Vec<(String, String)>,
+    /// Let strings whose sorts give no size grow on the heap
+    #[arg(long, overrides_with = "no_heap", help_heading = "Bounds")]
+    heap: bool,
+    /// Do not, whatever sdlgen.toml says
+    #[arg(long, help_heading = "Bounds")]
+    no_heap: bool,
+    /// The capacity of a string whose sort gives no size [default: 64]
+    #[arg(long, value_name = "ITEMS", value_parser = capacity(), help_heading = "Bounds")]
+    string_capacity: Option<usize>,
+    /// How many signals a process can keep waiting [default: 16]
+    #[arg(long, value_name = "SIGNALS", value_parser = capacity(), help_heading = "Bounds")]
+    queue_capacity: Option<usize>,
+    /// How deep procedures may recurse [default: 64]
+    #[arg(long, value_name = "CALLS", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::RECURSION)), help_heading = "Bounds")]
+    recursion_depth: Option<u32>,
+    /// The most instances of a created process that states no maximum [default: 8]
+    #[arg(long, value_name = "INSTANCES", value_parser = capacity(), help_heading = "Bounds")]
+    max_instances: Option<usize>,
 }
 
 impl Model {
-    pub fn options(&self) -> Options {
-        let Self { string_capacity, queue_capacity, recursion_depth, max_instances, .. } = *self;
-        Options { string_capacity, queue_capacity, recursion_depth, max_instances, ..Options::default() }
+    /// The project file's options, with the flags over them.
+    pub fn options(&self, listed: Options) -> Options {
+        Options {
+            string_capacity: self.string_capacity.unwrap_or(listed.string_capacity),
+            queue_capacity: self.queue_capacity.unwrap_or(listed.queue_capacity),
+            recursion_depth: self.recursion_depth.unwrap_or(listed.recursion_depth),
+            max_instances: self.max_instances.unwrap_or(listed.max_instances),
+            is_strict: self.strict || listed.is_strict && !self.no_strict,
+            uses_heap: self.heap || listed.uses_heap && !self.no_heap,
+            renames: self.rename.clone(),
+            ..listed
+        }
     }
 }
 
 #[derive(Args)]
+pub struct Fmt {
+    /// Change nothing, list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    pub check: bool,
+    /// Read a backslash in a string as the standard does
+    #[arg(long)]
+    pub strict: bool,
+    /// Files (.sdl, .pr), and folders that stand for those under them. Each is taken by itself
+    #[arg(required = true, value_name = "MODEL")]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct Build {
-    /// Where to write; without it, to standard output
+    /// Where to write; without it or with `-`, to standard output
     #[arg(short, long, value_name = "FILE.rs")]
     pub output: Option<PathBuf>,
     /// Derive serde's traits, so that machines can be stored
     #[arg(long)]
-    pub serde: bool,
+    serde: bool,
+    /// The same, only with this feature of the including crate
+    #[arg(long, value_name = "FEATURE", conflicts_with = "serde")]
+    serde_feature: Option<String>,
+    /// Give a newtype without a body its Rust type
+    #[arg(long, value_name = "SORT=TYPE", value_parser = pair)]
+    extern_sort: Vec<(String, String)>,
+    /// Take a package from the module where it is compiled by itself
+    #[arg(long, value_name = "PACKAGE=MODULE", value_parser = pair)]
+    extern_package: Vec<(String, String)>,
+    /// Put attributes on a sort's type, or with `.` on all
+    #[arg(long, value_name = "SORT=ATTRIBUTE", value_parser = pair)]
+    type_attribute: Vec<(String, String)>,
+    /// Keep the values of a sort and its subtypes out of Debug output
+    #[arg(long, value_name = "SORT")]
+    secret: Vec<String>,
     #[command(flatten)]
     pub model: Model,
+}
+
+impl Build {
+    pub fn options(&self, of_model: Options) -> Options {
+        let packages = self.extern_package.iter().map(|(name, _)| name.clone());
+        Options {
+            shared_packages: packages.collect(),
+            secret_sorts: self.secret.clone(),
+            ..of_model
+        }
+    }
+
+    pub fn config(&self) -> sdlgen::Config {
+        let mut config = sdlgen::Config::new();
+        config.serde(self.serde);
+        if let Some(feature) = &self.serde_feature {
+            config.serde_feature(feature);
+        }
+        for (sort, rust_type) in &self.extern_sort {
+            config.extern_sort(sort, rust_type);
+        }
+        for (package, module) in &self.extern_package {
+            config.extern_package(package, module);
+        }
+        for (sort, attribute) in &self.type_attribute {
+            config.type_attribute(sort, attribute);
+        }
+        config
+    }
 }
 
 #[derive(Args)]
@@ -107,8 +225,27 @@ pub struct Run {
     /// Draw the run as a sequence chart: SVG, or Mermaid for a .mmd name
     #[arg(long, value_name = "FILE.svg")]
     pub chart: Option<PathBuf>,
+    /// Chart only this process, and the others that are named so. `env` is the environment
+    #[arg(long, value_name = "NAME", requires = "chart")]
+    process: Vec<String>,
+    /// Chart only this signal or timer, and the others that are named so
+    #[arg(long, value_name = "NAME", requires = "chart")]
+    signal: Vec<String>,
+    /// Leave this process, signal, timer or external procedure out of the chart
+    #[arg(long, value_name = "NAME", requires = "chart")]
+    hide: Vec<String>,
     #[command(flatten)]
     pub model: Model,
+}
+
+impl Run {
+    pub fn selection(&self) -> sdlgen_draw::Selection {
+        sdlgen_draw::Selection {
+            processes: self.process.clone(),
+            signals: self.signal.clone(),
+            hidden: self.hide.clone(),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -116,6 +253,9 @@ pub struct Draw {
     /// The folder to write into
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
+    /// Replace an index.html that sdlgen did not draw
+    #[arg(long)]
+    pub force: bool,
     /// Mark the branches that these scenarios take and miss
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub scenario: Vec<PathBuf>,
@@ -131,14 +271,29 @@ pub struct Explore {
     /// Write scenarios that together take every reachable transition and branch
     #[arg(long, value_name = "DIR")]
     pub cover: Option<PathBuf>,
-    /// Stop after about this many states
-    #[arg(long, value_name = "STATES", default_value_t = sdlgen_sim::explore::Bounds::default().states)]
+    /// Start where this scenario ends
+    #[arg(long, value_name = "FILE.scn")]
+    pub from: Option<PathBuf>,
+    /// Send only this, and the other inputs that are named so. `*` stands for any value
+    #[arg(long, value_name = "SIGNAL(VALUES)")]
+    pub input: Vec<String>,
+    /// This channel or route may lose a signal. `A:B` is the way from process A to B
+    #[arg(long, value_name = "ROUTE")]
+    pub lose: Vec<String>,
+    /// This channel or route may hold its signals, in order, for any time
+    #[arg(long, value_name = "ROUTE")]
+    pub delay: Vec<String>,
+    /// How many signals a delayed route holds at most, in one direction
+    #[arg(long, value_name = "SIGNALS", default_value_t = sdlgen_explore::Plan::default().most_held)]
+    pub max_held: usize,
+    /// Stop at this many states
+    #[arg(long, value_name = "STATES", default_value_t = sdlgen_explore::Bounds::default().states)]
     pub max_states: usize,
     /// Stop this many steps from the start
     #[arg(long, value_name = "STEPS")]
     pub max_depth: Option<usize>,
     /// Stop when the states take this much memory
-    #[arg(long, value_name = "MIB", default_value_t = sdlgen_sim::explore::Bounds::default().memory_bytes >> 20)]
+    #[arg(long, value_name = "MIB", default_value_t = sdlgen_explore::Bounds::default().memory_bytes >> 20)]
     pub max_memory: usize,
     #[command(flatten)]
     pub model: Model,

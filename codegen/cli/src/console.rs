@@ -29,7 +29,10 @@ pub fn complain(text: &str) {
 
 pub fn print(text: &str) -> Result<(), Stop> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
         Ok(()) => Ok(()),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Stop::ClosedPipe),
         Err(error) => {
@@ -43,7 +46,8 @@ impl Console {
     pub fn trouble(&self, message: impl std::fmt::Display) -> Stop {
         match self.format {
             Format::Json => complain(
-                &serde_json::json!({ "severity": "error", "message": message.to_string() }).to_string(),
+                &serde_json::json!({ "severity": "error", "message": message.to_string() })
+                    .to_string(),
             ),
             _ => complain(&format!("error: {message}")),
         }
@@ -57,9 +61,10 @@ impl Console {
     pub fn failure(&self, failure: impl Into<Failure>) -> Stop {
         match failure.into() {
             Failure::File(error) => self.trouble(error),
-            Failure::Model(report) => {
-                self.diagnose(&report.diagnostics, &report.sources).err().unwrap_or(Stop::Fault)
-            }
+            Failure::Model(report) => self
+                .diagnose(&report.diagnostics, &report.sources)
+                .err()
+                .unwrap_or(Stop::Fault),
         }
     }
 
@@ -87,7 +92,8 @@ impl Console {
 }
 
 fn json(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let (span, source) = (diagnostic.span, sources.of(diagnostic.span));
+    let span = diagnostic.span;
+    let source = sources.of(diagnostic.span);
     serde_json::json!({
         "severity": diagnostic.severity(), "message": diagnostic.message, "label": diagnostic.label, "help": diagnostic.help,
         "file": source.path, "line": source.line(span.start), "column": source.column(span.start),

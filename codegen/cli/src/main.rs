@@ -3,6 +3,10 @@
 mod arguments;
 mod commands;
 mod console;
+mod editing;
+mod explore;
+mod models;
+mod outputs;
 mod prompt;
 
 use arguments::{Arguments, Command};
@@ -12,13 +16,18 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let console = Console { format: arguments.message_format, deny_warnings: arguments.deny_warnings };
+    let console = Console {
+        format: arguments.message_format,
+        deny_warnings: arguments.deny_warnings,
+    };
     let result = sdlgen_front::limits::with_deep_stack(|| match &arguments.command {
-        Command::Check(model) => console.load(model, false).map(drop),
+        Command::Check(model) => console.check(model),
         Command::Build(build) => console.build(build),
         Command::Run(run) => console.run(run),
         Command::Draw(draw) => console.draw(draw),
         Command::Explore(explore) => console.explore(explore),
+        Command::Fmt(fmt) => console.fmt(fmt),
+        Command::Lsp { .. } => console.lsp(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "sdlgen", &mut script);

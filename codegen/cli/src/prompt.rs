@@ -27,9 +27,18 @@ impl rustyline::completion::Completer for Words {
         position: usize,
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..position].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
+        let start = line[..position]
+            .trim_end_matches(|c: char| c.is_alphanumeric() || c == '_')
+            .len();
         let typed = line[start..position].to_lowercase();
-        Ok((start, self.0.iter().filter(|word| word.to_lowercase().starts_with(&typed)).cloned().collect()))
+        Ok((
+            start,
+            self.0
+                .iter()
+                .filter(|word| word.to_lowercase().starts_with(&typed))
+                .cloned()
+                .collect(),
+        ))
     }
 }
 
@@ -46,12 +55,19 @@ impl Prompt {
             .auto_add_history(true)
             .completion_type(rustyline::CompletionType::List)
             .build();
-        let mut editor = std::io::stdin().is_terminal().then(|| Editor::with_config(config).ok()).flatten();
+        let mut editor = std::io::stdin()
+            .is_terminal()
+            .then(|| Editor::with_config(config).ok())
+            .flatten();
         if let Some(editor) = &mut editor {
             editor.set_helper(Some(Words(words)));
             complain("Type a signal to send it, or `help`.");
         }
-        Self { editor, ahead: VecDeque::new(), stop: None }
+        Self {
+            editor,
+            ahead: VecDeque::new(),
+            stop: None,
+        }
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -60,8 +76,12 @@ impl Prompt {
 
     fn piped_line(&mut self) -> Option<String> {
         if self.ahead.is_empty() {
-            let (mut input, mut bytes) = (std::io::stdin().lock().take(limits::FILE_BYTES), Vec::new());
-            input.read_until(b'\n', &mut bytes).ok().filter(|count| *count > 0)?;
+            let mut input = std::io::stdin().lock().take(limits::FILE_BYTES);
+            let mut bytes = Vec::new();
+            input
+                .read_until(b'\n', &mut bytes)
+                .ok()
+                .filter(|count| *count > 0)?;
             // UTF-16 cannot be split at a byte.
             if bytes.contains(&0) || bytes.starts_with(&[0xff, 0xfe]) {
                 input.read_to_end(&mut bytes).ok()?;
@@ -96,6 +116,8 @@ impl Terminal for Prompt {
 
     fn complain(&mut self, message: &str) {
         complain(message);
-        self.stop = self.stop.or((!self.is_interactive()).then_some(Stop::Fault));
+        self.stop = self
+            .stop
+            .or((!self.is_interactive()).then_some(Stop::Fault));
     }
 }

@@ -1,56 +1,13 @@
 //! The `sdlgen` command, run as a user runs it.
 
-use std::io::Write;
+mod desk;
+
+use desk::Desk;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 const DOOR: &str = include_str!("../../../generated-tests/sheets/door.sdl");
 const STORE: &str = include_str!("../../../cases/explore/hidden-range-fault/model.sdl");
-
-struct Desk(tempfile::TempDir);
-
-impl Desk {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let desk = Self(tempfile::Builder::new().prefix("mon modèle ").tempdir().unwrap());
-        files.iter().for_each(|(name, text)| desk.write(name, text.as_bytes()));
-        desk
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) {
-        std::fs::write(self.0.path().join(name), bytes).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sdlgen"));
-        command
-            .args(line.split(' '))
-            .current_dir(self.0.path())
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        command
-    }
-
-    /// The exit code, standard output and standard error.
-    fn typing(&self, line: &str, input: &str) -> (i32, String, String) {
-        let mut child = self.command(line).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
-        (
-            output.status.code().unwrap(),
-            String::from_utf8(output.stdout).unwrap(),
-            String::from_utf8(output.stderr).unwrap(),
-        )
-    }
-
-    fn run(&self, line: &str) -> (i32, String, String) {
-        self.typing(line, "")
-    }
-}
 
 #[test]
 fn a_bad_file_gets_one_error_that_names_it_and_the_output_stays() {
@@ -60,9 +17,18 @@ fn a_bad_file_gets_one_error_that_names_it_and_the_output_stays() {
         ("image.sdl", "\u{89}PNG\r\n\u{1a}\n\0"),
         ("out.rs", "earlier"),
     ]);
-    for (name, code) in [("missing.sdl", 2), ("empty.sdl", 1), ("letter.sdl", 1), ("image.sdl", 1)] {
-        let (status, _, errors) = desk.run(&format!("build {name} -o out.rs --message-format short"));
-        assert!(status == code && errors.lines().count() == 1 && errors.contains(name), "{errors}");
+    for (name, code) in [
+        ("missing.sdl", 2),
+        ("empty.sdl", 1),
+        ("letter.sdl", 1),
+        ("image.sdl", 1),
+    ] {
+        let (status, _, errors) =
+            desk.run(&format!("build {name} -o out.rs --message-format short"));
+        assert!(
+            status == code && errors.lines().count() == 1 && errors.contains(name),
+            "{errors}"
+        );
     }
     assert_eq!(desk.read("out.rs"), "earlier");
 }
@@ -74,7 +40,12 @@ fn warnings_can_be_denied_and_read_as_json() {
     let (status, _, errors) = desk.run("check m.sdl --deny-warnings --message-format json");
     let warning: serde_json::Value = serde_json::from_str(&errors).unwrap();
     assert_eq!(
-        (status, &warning["line"], &warning["column"], &warning["severity"]),
+        (
+            status,
+            &warning["line"],
+            &warning["column"],
+            &warning["severity"]
+        ),
         (1, &1.into(), &16.into(), &"warning".into())
     );
 }
@@ -85,26 +56,49 @@ fn an_unchanged_file_is_not_rewritten_and_a_model_never_overwritten() {
     let built = || {
         (
             desk.run("build door.sdl -o out.rs").0,
-            desk.0.path().join("out.rs").metadata().unwrap().modified().unwrap(),
+            desk.0
+                .path()
+                .join("out.rs")
+                .metadata()
+                .unwrap()
+                .modified()
+                .unwrap(),
         )
     };
     assert_eq!(built(), built());
     assert_eq!(desk.run("build door.sdl").1, desk.read("out.rs"));
-    assert_eq!((desk.run("build door.sdl -o door.sdl").0, desk.read("door.sdl").as_str()), (2, DOOR));
+    assert_eq!(
+        (
+            desk.run("build door.sdl -o door.sdl").0,
+            desk.read("door.sdl").as_str()
+        ),
+        (2, DOOR)
+    );
 }
 
 #[test]
 fn files_as_people_save_them_give_the_same_result() {
     let files = [
-        ("m.sdl", "/* Café */ signal S(T);\nprocess P; start;\n output S('é'); stop;\nendprocess;\n"),
-        ("d.asn", "M DEFINITIONS ::= BEGIN\n-- naïve\nT ::= UTF8String\nEND\n"),
+        (
+            "m.sdl",
+            "/* Café */ signal S(T);\nprocess P; start;\n output S('é'); stop;\nendprocess;\n",
+        ),
+        (
+            "d.asn",
+            "M DEFINITIONS ::= BEGIN\n-- naïve\nT ::= UTF8String\nEND\n",
+        ),
         ("r.scn", "# é\n< S('é')\n"),
     ];
     let desk = Desk::with(&files);
     let clean = desk.run("build .");
     let savers: [fn(&str) -> Vec<u8>; 8] = [
         |text| format!("\u{feff}{text}").into(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| text.chars().map(|character| character as u8).collect(),
         |text| text.replace('\n', "\r\n").into(),
@@ -113,8 +107,13 @@ fn files_as_people_save_them_give_the_same_result() {
         |text| text.trim_end().into(),
     ];
     for save in savers {
-        files.iter().for_each(|(name, text)| desk.write(name, &save(text)));
-        assert_eq!((desk.run("build ."), desk.run("run . --scenario r.scn").0), (clean.clone(), 0));
+        files
+            .iter()
+            .for_each(|(name, text)| desk.write(name, &save(text)));
+        assert_eq!(
+            (desk.run("build ."), desk.run("run . --scenario r.scn").0),
+            (clean.clone(), 0)
+        );
     }
 }
 
@@ -122,13 +121,23 @@ fn files_as_people_save_them_give_the_same_result() {
 #[test]
 fn a_full_disk_and_a_folder_that_takes_no_files_are_errors_and_a_closed_pipe_is_none() {
     let desk = Desk::with(&[("door.sdl", DOOR)]);
-    let full =
-        desk.command("build door.sdl").stdout(std::fs::File::create("/dev/full").unwrap()).output().unwrap();
-    assert!(full.status.code() == Some(2) && String::from_utf8_lossy(&full.stderr).contains("No space left"));
+    let full = desk
+        .command("build door.sdl")
+        .stdout(std::fs::File::create("/dev/full").unwrap())
+        .output()
+        .unwrap();
+    assert!(
+        full.status.code() == Some(2)
+            && String::from_utf8_lossy(&full.stderr).contains("No space left")
+    );
     assert_eq!(desk.run("build door.sdl -o door.sdl/out.rs").0, 2);
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let closed = desk.command("build door.sdl").stdout(writer).output().unwrap();
+    let closed = desk
+        .command("build door.sdl")
+        .stdout(writer)
+        .output()
+        .unwrap();
     assert_eq!((closed.status.code(), closed.stderr.len()), (Some(0), 0));
 }
 
@@ -139,27 +148,44 @@ fn a_read_only_folder_and_a_disk_that_fills_up_leave_the_old_output() {
     let desk = Desk::with(&[("door.sdl", DOOR), ("out.rs", "old")]);
     let shell = |script: &str| {
         let mut command = Command::new("sh");
-        command.args(["-c", script, env!("CARGO_BIN_EXE_sdlgen")]).current_dir(desk.0.path());
+        command
+            .args(["-c", script, env!("CARGO_BIN_EXE_sdlgen")])
+            .current_dir(desk.0.path());
         command
     };
     let assert_refused = |command: &mut Command, reason: &str| {
         let output = command.output().unwrap();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(
-            output.status.code() == Some(2) && errors.contains("cannot write") && errors.contains(reason),
+            output.status.code() == Some(2)
+                && errors.contains("cannot write")
+                && errors.contains(reason),
             "{errors}"
         );
         assert_eq!(desk.read("out.rs"), "old");
-        assert_eq!(std::fs::read_dir(desk.0.path()).unwrap().count(), 3, "nothing is left behind");
+        assert_eq!(
+            std::fs::read_dir(desk.0.path()).unwrap().count(),
+            3,
+            "nothing is left behind"
+        );
     };
     // The copy is for a user who may not reach the build folder.
-    assert!(shell("cp \"$0\" sdlgen && chmod a+rx *").status().unwrap().success());
+    assert!(
+        shell("cp \"$0\" sdlgen && chmod a+rx *")
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_refused(
         &mut shell("trap '' XFSZ; ulimit -f 1; exec ./sdlgen build door.sdl -o out.rs"),
         "too large",
     );
     assert!(shell("chmod 555 .").status().unwrap().success());
-    for line in ["build door.sdl -o out.rs", "build door.sdl -o new/out.rs", "draw door.sdl -o ."] {
+    for line in [
+        "build door.sdl -o out.rs",
+        "build door.sdl -o new/out.rs",
+        "draw door.sdl -o .",
+    ] {
         let mut command = shell(&format!("exec ./sdlgen {line}"));
         // Root may write anywhere.
         if desk.0.path().metadata().unwrap().uid() == 0 {
@@ -180,22 +206,32 @@ fn a_mismatch_names_its_line_and_coverage_what_was_not_taken() {
     let (status, _, errors) = desk.run("run door.sdl --scenario good.scn bad.scn");
     assert_eq!(
         (status, errors.as_str()),
-        (1, "bad.scn:4: error: expected `< Closed`, but got nothing more\n1 of 2 scenarios pass\n")
+        (
+            1,
+            "bad.scn:4: error: expected `< Closed`, but got nothing more\n1 of 2 scenarios pass\n"
+        )
     );
-    let (status, output, _) = desk.run("run door.sdl --scenario good.scn --coverage --chart run.mmd");
+    let (status, output, _) =
+        desk.run("run door.sdl --scenario good.scn --coverage --chart run.mmd");
     assert_eq!(status, 0);
     assert_eq!(
         output,
-        "door.sdl:8: not taken: transition `input Push`\ndoor.sdl:9: not taken: transition `input Hold`\n2 of 4 transitions and branches taken\n"
+        "door.sdl:11: not taken: transition `input Push`\ndoor.sdl:14: not taken: transition `input Hold`\n2 of 4 transitions and branches taken\n"
     );
     assert!(desk.read("run.mmd").contains("p1->>p0: Opened"));
 }
 
 #[test]
 fn a_dialogue_survives_typing_errors_and_is_saved_as_a_scenario() {
-    let desk = Desk::with(&[("m.sdl", include_str!("../../../cases/core/informal/model.sdl"))]);
+    let desk = Desk::with(&[(
+        "m.sdl",
+        include_str!("../../../cases/core/informal/model.sdl"),
+    )]);
     let (_, output, errors) = desk.typing("run m.sdl", "set Greeting = 100\ncrad(7)\ncard(1)\nno\n1\nundo\ncard(7)\nmaybe\nyes\n3\n2\nvariables\ninputs\nsave s.scn\n");
-    assert!(errors.contains("did you mean `Card`?") && errors.contains("no answer `maybe`"), "{errors}");
+    assert!(
+        errors.contains("did you mean `Card`?") && errors.contains("no answer `maybe`"),
+        "{errors}"
+    );
     assert!(
         output.contains("# Gatekeeper: F = 3") && output.contains("# Gatekeeper: Card(Integer)"),
         "{output}"
@@ -215,16 +251,28 @@ fn a_fault_is_found_by_a_shortest_trace_that_replays() {
     assert_eq!(desk.run("run m.sdl --scenario t.scn --chart t.svg").0, 0);
     assert!(desk.read("t.svg").contains("fault range at m.sdl:14"));
     let (status, output, _) = desk.run("explore m.sdl --max-depth 4");
-    assert!(status == 0 && output.contains("partial: it was cut off by --max-depth"), "{output}");
+    assert!(
+        status == 0 && output.contains("partial: it was cut off by --max-depth"),
+        "{output}"
+    );
 }
 
 #[test]
 fn each_constraint_of_a_case_gives_its_fault() {
     for (name, count) in [("parameters", 2), ("subtypes", 7)] {
-        let case = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../cases/asn1").join(name);
-        let output = Desk::with(&[]).command("run . --scenario faults").current_dir(case).output().unwrap();
+        let case = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../../cases/asn1")
+            .join(name);
+        let output = Desk::with(&[])
+            .command("run . --scenario faults")
+            .current_dir(case)
+            .output()
+            .unwrap();
         let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert!(output.status.success() && said.contains(&format!("{count} of {count} scenarios")), "{said}");
+        assert!(
+            output.status.success() && said.contains(&format!("{count} of {count} scenarios")),
+            "{said}"
+        );
     }
 }
 
@@ -240,7 +288,10 @@ fn a_fault_behind_one_value_of_any_sort_is_found_and_replays() {
         ("Either", "BPresent(V) and then V!B!A = green"),
         ("Row", "V(red) and not V(green) and V(blue)"),
         ("Hues", "red in V and blue in V and length(V) = 2"),
-        ("Short", "length(V) = 2 and then (V(1) = blue and V(2) = red)"),
+        (
+            "Short",
+            "length(V) = 2 and then (V(1) = blue and V(2) = red)",
+        ),
         ("Line", "length(V) = 17"),
         ("Charstring", "V = 'it''s'"),
         ("Character", "V > 'x'"),
@@ -256,16 +307,29 @@ fn a_fault_behind_one_value_of_any_sort_is_found_and_replays() {
         );
         let desk = Desk::with(&[("m.sdl", &model)]);
         let (status, output, errors) = desk.run("explore m.sdl --trace t.scn");
-        assert!(status == 1 && errors.contains("assert"), "{sort}: {output}{errors}");
-        assert!(desk.read("t.scn").ends_with("> Look\nfault assert\n"), "{sort}");
+        assert!(
+            status == 1 && errors.contains("assert"),
+            "{sort}: {output}{errors}"
+        );
+        assert!(
+            desk.read("t.scn").ends_with("> Look\nfault assert\n"),
+            "{sort}"
+        );
         assert_eq!(desk.run("run m.sdl --scenario t.scn").0, 0, "{sort}");
     }
 }
 
 #[test]
 fn a_cover_takes_every_branch() {
-    let desk = Desk::with(&[("m.sdl", include_str!("../../../cases/core/decisions/model.sdl"))]);
-    assert!(desk.run("explore m.sdl --cover tests").1.contains("values were sampled for: Integer"));
+    let desk = Desk::with(&[(
+        "m.sdl",
+        include_str!("../../../cases/core/decisions/model.sdl"),
+    )]);
+    assert!(
+        desk.run("explore m.sdl --cover tests")
+            .1
+            .contains("values were sampled for: Integer")
+    );
     assert_eq!(
         desk.run("run m.sdl --scenario tests --coverage").1,
         "8 of 8 transitions and branches taken\n"
@@ -280,10 +344,15 @@ fn periodic_timers_and_created_instances_give_a_finite_search_with_warnings() {
         state Working; input Life; decision self = null; (true): nextstate Stuck; (false): stop; enddecision; state Stuck; input Lost; stop; endprocess;";
     let (status, output, errors) =
         Desk::with(&[("m.sdl", model)]).run("explore m.sdl --message-format short");
-    assert!(status == 0 && output.starts_with("no fault: all reachable states"), "{output}{errors}");
-    for warning in
-        ["branch `(true)` is never reached", "state `Stuck` is never reached", "`Lost` can be discarded"]
-    {
+    assert!(
+        status == 0 && output.starts_with("no fault: all reachable states"),
+        "{output}{errors}"
+    );
+    for warning in [
+        "branch `(true)` is never reached",
+        "state `Stuck` is never reached",
+        "`Lost` can be discarded",
+    ] {
         assert!(errors.contains(warning), "{errors}");
     }
     let stuck = Desk::with(&[(
@@ -303,7 +372,10 @@ fn drawing_marks_what_scenarios_take() {
     let desk = Desk::with(&[("door.sdl", DOOR), ("good.scn", "> Push\n< Opened\n")]);
     assert_eq!(desk.run("draw door.sdl -o out --scenario good.scn").0, 0);
     let sheet = desk.read("out/process-door.svg");
-    assert_eq!(["class=\"taken\"", "class=\"missed\""].map(|class| sheet.matches(class).count()), [2, 2]);
+    assert_eq!(
+        ["class=\"taken\"", "class=\"missed\""].map(|class| sheet.matches(class).count()),
+        [2, 2]
+    );
     assert!(Path::exists(&desk.0.path().join("out/index.html")));
 }
 
@@ -313,7 +385,10 @@ fn each_command_has_an_example_in_its_help() {
     for command in ["check", "build", "run", "draw", "explore", "completions"] {
         assert!(desk.run(&format!("{command} --help")).1.contains("Example"));
     }
-    assert_eq!(desk.run("--version").1.trim(), concat!("sdlgen ", env!("CARGO_PKG_VERSION")));
+    assert_eq!(
+        desk.run("--version").1.trim(),
+        concat!("sdlgen ", env!("CARGO_PKG_VERSION"))
+    );
     assert!(desk.run("completions bash").1.contains("--max-states"));
     assert_eq!(desk.run("check").0, 2);
 }

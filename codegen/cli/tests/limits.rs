@@ -9,10 +9,15 @@ fn capped(command: &str, name: &str, text: &str) -> (i32, String) {
     std::fs::write(folder.path().join(name), text).unwrap();
     std::fs::write(
         folder.path().join("use.sdl"),
-        if name.ends_with("asn") { "signal S(T);" } else { "signal Spare;" },
+        if name.ends_with("asn") {
+            "signal S(T);"
+        } else {
+            "signal Spare;"
+        },
     )
     .unwrap();
-    let script = format!("ulimit -v 2500000; ulimit -t 120; exec \"$0\" {command} . --message-format short");
+    let script =
+        format!("ulimit -v 2500000; ulimit -t 120; exec \"$0\" {command} . --message-format short");
     let output = Command::new("sh")
         .args(["-c", &script, env!("CARGO_BIN_EXE_sdlgen")])
         .current_dir(folder.path())
@@ -22,7 +27,13 @@ fn capped(command: &str, name: &str, text: &str) -> (i32, String) {
         .lines()
         .filter(|line| !line.contains(": warning: "))
         .collect::<String>();
-    (output.status.code().unwrap_or_else(|| panic!("{}: {errors}", output.status)), errors)
+    (
+        output
+            .status
+            .code()
+            .unwrap_or_else(|| panic!("{}: {errors}", output.status)),
+        errors,
+    )
 }
 
 fn assert_refused(name: &str, text: &str, limit: &str) {
@@ -38,8 +49,9 @@ fn nested(depth: usize) -> Vec<(&'static str, String)> {
     let around = |open: &str, inner: &str, close: &str| {
         format!("{}{inner}{}", open.repeat(depth), close.repeat(depth))
     };
-    let process =
-        |body: String| format!("process P; dcl N Integer := 0, B Boolean := true; {body} endprocess;");
+    let process = |body: String| {
+        format!("process P; dcl N Integer := 0, B Boolean := true; {body} endprocess;")
+    };
     let start = |actions: String| process(format!("start; {actions} stop;"));
     let chain = |link: fn(usize) -> String| (0..depth).map(link).collect::<String>();
     let sdl = [
@@ -48,16 +60,31 @@ fn nested(depth: usize) -> Vec<(&'static str, String)> {
         start(format!("task N := {};", around("N + ", "N", ""))),
         start(format!("task B := {};", around("B and ", "B", ""))),
         start(format!("task B := {};", around("not ", "B", ""))),
-        start(format!("task N := {};", around("if B then ", "N", " else 1 fi"))),
-        start(around("decision N; (1): ", "task N := 2;", " else: task N := 3; enddecision;")),
-        start(around("task for I in range(1): ", "task N := 2;", " endfor;")),
+        start(format!(
+            "task N := {};",
+            around("if B then ", "N", " else 1 fi")
+        )),
+        start(around(
+            "decision N; (1): ",
+            "task N := 2;",
+            " else: task N := 3; enddecision;",
+        )),
+        start(around(
+            "task for I in range(1): ",
+            "task N := 2;",
+            " endfor;",
+        )),
         process(around("procedure Q; ", "", "endprocedure; ") + "start; stop;"),
         process(
-            around("state S; substructure ", "state S; endstate;", "start; nextstate S; endsubstructure; ")
-                + "start; nextstate S;",
+            around(
+                "state S; substructure ",
+                "state S; endstate;",
+                "start; nextstate S; endsubstructure; ",
+            ) + "start; nextstate S;",
         ),
         around("block B; ", "", "endblock; "),
-        chain(|n| format!("synonym C{n} Integer = C{};", n + 1)) + &format!("synonym C{depth} Integer = 1;"),
+        chain(|n| format!("synonym C{n} Integer = C{};", n + 1))
+            + &format!("synonym C{depth} Integer = 1;"),
         "syntype S0 = Integer endsyntype;".to_owned()
             + &chain(|n| format!("newtype S{} struct F S{n}; endnewtype;", n + 1)),
     ];
@@ -76,7 +103,12 @@ fn nested(depth: usize) -> Vec<(&'static str, String)> {
 fn nesting_within_the_limit_is_compiled_and_drawn() {
     for (name, text) in nested(250) {
         for command in ["build", "draw -o out"] {
-            assert_eq!(capped(command, name, &text), (0, String::new()), "{}", &text[..100]);
+            assert_eq!(
+                capped(command, name, &text),
+                (0, String::new()),
+                "{}",
+                &text[..100]
+            );
         }
     }
 }
@@ -119,9 +151,18 @@ fn a_syntax_error_deep_inside_takes_no_longer_to_find() {
 
 #[test]
 fn sizes_past_their_limits_are_refused() {
-    assert_refused("m.sdl", &" ".repeat((16 << 20) + 1), "file size limit of 16 MiB");
-    assert_refused("m.sdl", &format!("synonym N Integer = {};", "9".repeat(100_000)), "limit of 64 bits");
-    let arrays = "syntype I = Integer constants 1:100000 endsyntype; newtype A Array(I, Real) endnewtype;";
+    assert_refused(
+        "m.sdl",
+        &" ".repeat((16 << 20) + 1),
+        "file size limit of 16 MiB",
+    );
+    assert_refused(
+        "m.sdl",
+        &format!("synonym N Integer = {};", "9".repeat(100_000)),
+        "limit of 64 bits",
+    );
+    let arrays =
+        "syntype I = Integer constants 1:100000 endsyntype; newtype A Array(I, Real) endnewtype;";
     assert_refused(
         "m.sdl",
         &format!("{arrays} newtype B Array(I, A) endnewtype; newtype C Array(I, B) endnewtype;"),
@@ -135,11 +176,16 @@ fn sizes_past_their_limits_are_refused() {
     let doubling = |link: fn(usize) -> String| (0..60).map(link).collect::<String>();
     assert_refused(
         "m.sdl",
-        &("synonym S0 = 'ab';".to_owned() + &doubling(|n| format!("synonym S{} = S{n} // S{n};", n + 1))),
+        &("synonym S0 = 'ab';".to_owned()
+            + &doubling(|n| format!("synonym S{} = S{n} // S{n};", n + 1))),
         "size limit of 16 MiB",
     );
-    let blocks =
-        doubling(|n| format!("block type T{}; block A : T{n}; block B : T{n}; endblock type;", n + 1));
+    let blocks = doubling(|n| {
+        format!(
+            "block type T{}; block A : T{n}; block B : T{n}; endblock type;",
+            n + 1
+        )
+    });
     assert_refused(
         "m.sdl",
         &format!("block type T0; endblock type; {blocks} block Top : T60;"),
@@ -150,7 +196,12 @@ fn sizes_past_their_limits_are_refused() {
 #[test]
 fn a_fan_of_calls_ends_in_a_fault() {
     let calls: String = (0..60)
-        .map(|n| format!("procedure F{}; start; call F{n}; call F{n}; return; endprocedure;", n + 1))
+        .map(|n| {
+            format!(
+                "procedure F{}; start; call F{n}; call F{n}; return; endprocedure;",
+                n + 1
+            )
+        })
         .collect();
     let (code, errors) = capped(
         "explore",

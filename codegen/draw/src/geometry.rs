@@ -19,6 +19,31 @@ pub(crate) enum Outline {
     /// A state in a sequence chart.
     Hexagon,
     Fault,
+    /// The name of a channel.
+    Name,
+    /// A state in an overview, whose first so many lines are its name.
+    Headed(usize),
+    Cell(Cell),
+    /// Z.120's end of a lifeline.
+    Bar,
+    /// Z.120's end of a lost signal.
+    Dot,
+}
+
+/// Of a state table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cell {
+    Heading,
+    Transition,
+    Save,
+    Discard,
+}
+
+impl Outline {
+    /// Whether it can have any size, with straight sides.
+    pub fn can_grow(self) -> bool {
+        matches!(self, Self::Process | Self::Headed(_))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +57,8 @@ pub(crate) struct Symbol {
     pub span: Option<Span>,
     /// The procedure or state that it names, in lower case.
     pub target: String,
+    /// The whole of a text that is shortened.
+    pub tooltip: String,
 }
 
 impl Symbol {
@@ -40,23 +67,51 @@ impl Symbol {
         let lines = text::wrap(text, room);
         let (w, h) = text::extent(&lines);
         let (width, height) = match outline {
-            Outline::None | Outline::Sdl(Shape::Answer) => (w, h),
+            Outline::None | Outline::Name | Outline::Sdl(Shape::Answer) => (w, h),
+            Outline::Cell(_) => ((w + 14.0).max(64.0), (h + 8.0).max(22.0)),
+            Outline::Bar => (60.0, 5.0),
+            Outline::Dot => (9.0, 9.0),
+            Outline::Process => ((w + 34.0).max(130.0), (h + 24.0).max(52.0)),
             Outline::Comment => (w + 10.0, h + 8.0),
             Outline::TextBox => (w + 28.0, h + 16.0),
-            Outline::Sdl(Shape::Decision) => ((w * 1.6 + 12.0).max(96.0), (h * 2.7 + 6.0).max(44.0)),
+            Outline::Sdl(Shape::Decision) => {
+                ((w * 1.6 + 12.0).max(96.0), (h * 2.7 + 6.0).max(44.0))
+            }
             Outline::Sdl(Shape::Label | Shape::Join) => {
                 ((w * 1.3 + 10.0).max(28.0), (h * 1.6 + 6.0).max(28.0))
             }
-            Outline::Sdl(Shape::Return | Shape::Stop) => (26.0, 26.0),
+            Outline::Sdl(Shape::Return | Shape::Stop | Shape::Inlet) => (26.0, 26.0),
             Outline::Sdl(Shape::Start | Shape::ProcedureStart) => {
                 ((w + h + 48.0).max(84.0), (h + 14.0).max(28.0))
             }
-            Outline::Sdl(Shape::Task) | Outline::Fault => ((w + 16.0).max(104.0), (h + 14.0).max(32.0)),
+            Outline::Sdl(Shape::Task) | Outline::Fault => {
+                ((w + 16.0).max(104.0), (h + 14.0).max(32.0))
+            }
             Outline::Hexagon => (w + 26.0, h + 8.0),
             Outline::Sdl(Shape::PriorityInput) => ((w + 44.0).max(104.0), (h + 14.0).max(32.0)),
             _ => ((w + 34.0).max(104.0), (h + 16.0).max(32.0)),
         };
-        Self { outline, x: -width / 2.0, y: 0.0, width, height, lines, span: None, target: String::new() }
+        Self {
+            outline,
+            x: -width / 2.0,
+            y: 0.0,
+            width,
+            height,
+            lines,
+            span: None,
+            target: String::new(),
+            tooltip: String::new(),
+        }
+    }
+
+    /// A name, and below a rule what is said of it.
+    pub fn headed(name: &str, inside: &str, room: f64) -> Self {
+        let outline = Outline::Headed(text::wrap(name, room).len());
+        let symbol = Self::new(outline, &format!("{name}\n{inside}"), room);
+        Self {
+            height: symbol.height + if inside.is_empty() { 0.0 } else { 8.0 },
+            ..symbol
+        }
     }
 
     pub fn at(self, x: f64, y: f64) -> Self {
@@ -73,7 +128,8 @@ impl Symbol {
 
     fn holds_its_text(&self) -> bool {
         let (w, h) = text::extent(&self.lines);
-        let (across, down) = (w / self.width.max(0.01), h / self.height.max(0.01));
+        let across = w / self.width.max(0.01);
+        let down = h / self.height.max(0.01);
         match self.outline {
             Outline::Sdl(Shape::Decision) => across + down <= 1.0,
             Outline::Sdl(Shape::Label | Shape::Join) => across.hypot(down) <= 1.0,
@@ -96,6 +152,9 @@ pub(crate) enum Stroke {
     Arrow,
     Dashed,
     DashedArrow,
+    BothWays,
+    /// Around a block or a composite state.
+    Frame,
 }
 
 #[derive(Clone, Debug)]
@@ -117,29 +176,36 @@ pub struct Drawing {
 
 impl Drawing {
     pub(crate) fn add(&mut self, symbol: Symbol) {
-        (self.left, self.right, self.height) =
-            (self.left.min(symbol.x), self.right.max(symbol.right()), self.height.max(symbol.bottom()));
+        self.reach((symbol.x, symbol.y));
+        self.reach((symbol.right(), symbol.bottom()));
         self.symbols.push(symbol);
+    }
+
+    fn reach(&mut self, (x, y): Point) {
+        self.left = self.left.min(x);
+        self.right = self.right.max(x);
+        self.height = self.height.max(y);
     }
 
     pub(crate) fn line(&mut self, stroke: Stroke, points: impl Into<Vec<Point>>) {
         let points = points.into();
-        points.iter().for_each(|(x, y)| {
-            (self.left, self.right, self.height) =
-                (self.left.min(*x), self.right.max(*x), self.height.max(*y))
-        });
+        points.iter().for_each(|point| self.reach(*point));
         self.lines.push(Line { points, stroke });
     }
 
     pub(crate) fn place(&mut self, other: Self, (x, y): Point) {
         for symbol in other.symbols {
-            let (x, y) = (symbol.x + x, symbol.y + y);
+            let x = symbol.x + x;
+            let y = symbol.y + y;
             self.add(symbol.at(x, y));
         }
         other.lines.into_iter().for_each(|line| {
             self.line(
                 line.stroke,
-                line.points.iter().map(|point| (point.0 + x, point.1 + y)).collect::<Vec<_>>(),
+                line.points
+                    .iter()
+                    .map(|point| (point.0 + x, point.1 + y))
+                    .collect::<Vec<_>>(),
             )
         });
     }
@@ -162,13 +228,20 @@ impl Drawing {
             .collect();
         let mut flaws = Vec::new();
         for (position, symbol) in self.symbols.iter().enumerate() {
-            flaws.extend((!symbol.holds_its_text()).then(|| format!("text leaves {}", name(symbol))));
-            let overlapping = self.symbols[..position]
-                .iter()
-                .filter(|other| other.meets((symbol.x, symbol.y), (symbol.right(), symbol.bottom())));
-            flaws.extend(overlapping.map(|other| format!("{} overlaps {}", name(symbol), name(other))));
+            flaws.extend(
+                (!symbol.holds_its_text()).then(|| format!("text leaves {}", name(symbol))),
+            );
+            let overlapping = self.symbols[..position].iter().filter(|other| {
+                other.meets((symbol.x, symbol.y), (symbol.right(), symbol.bottom()))
+            });
+            flaws.extend(
+                overlapping.map(|other| format!("{} overlaps {}", name(symbol), name(other))),
+            );
             let is_crossed = steps.iter().any(|(from, to)| {
-                symbol.meets((from.0.min(to.0), from.1.min(to.1)), (from.0.max(to.0), from.1.max(to.1)))
+                symbol.meets(
+                    (from.0.min(to.0), from.1.min(to.1)),
+                    (from.0.max(to.0), from.1.max(to.1)),
+                )
             });
             flaws.extend(is_crossed.then(|| format!("a line crosses {}", name(symbol))));
         }

@@ -3,15 +3,19 @@
 //! All is laid out as a [`Drawing`] first, whose geometry can be checked, and then written as SVG.
 //! This crate serves the `sdlgen` command and changes with it.
 
+mod blocks;
 mod chart;
+mod column;
+mod figures;
 mod flow;
 mod geometry;
-mod overview;
 mod pages;
 mod site;
+mod states;
 mod svg;
 mod text;
 
-pub use chart::{chart, chart_drawing, mermaid_chart};
+pub use chart::{Selection, chart, chart_drawing, mermaid_chart};
+pub use figures::{Figure, figures};
 pub use geometry::Drawing;
-pub use site::{Figure, figures, site};
+pub use site::site;

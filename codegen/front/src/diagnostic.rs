@@ -15,11 +15,21 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { span, is_warning: false, message: message.into(), label: None, help: None, related: None }
+        Self {
+            span,
+            is_warning: false,
+            message: message.into(),
+            label: None,
+            help: None,
+            related: None,
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self { is_warning: true, ..Self::error(span, message) }
+        Self {
+            is_warning: true,
+            ..Self::error(span, message)
+        }
     }
 
     pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
@@ -38,17 +48,43 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean", if one of the candidates is close to `name`.
-    pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> &mut Self {
+    pub fn suggest<'a>(
+        &mut self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> &mut Self {
         let name = name.to_lowercase();
         let near = |candidate: &&str| name.len() < 100 && candidate.len().abs_diff(name.len()) <= 4;
-        let distance =
-            |candidate: &'a str| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate);
+        let distance = |candidate: &'a str| {
+            (
+                strsim::osa_distance(&name, &candidate.to_lowercase()),
+                candidate,
+            )
+        };
         match candidates.into_iter().filter(near).map(distance).min() {
-            Some((distance, best)) if distance <= name.len().div_ceil(3) && distance < name.len() => {
+            Some((distance, best))
+                if distance <= name.len().div_ceil(3) && distance < name.len() =>
+            {
                 self.help(format!("did you mean `{best}`?"))
             }
             _ => self,
         }
+    }
+
+    /// What its help says to write in the place of a word or a character, if it says only that.
+    pub fn replacement(&self) -> Option<&str> {
+        let help = self.help.as_deref()?;
+        let meant = help
+            .strip_prefix("did you mean `")
+            .and_then(|own| own.strip_suffix("`?"));
+        let plain = help
+            .strip_prefix("write `")
+            .and_then(|own| own.strip_suffix('`'));
+        meant.or(plain.filter(|_| self.is_typographic()))
+    }
+
+    pub fn is_typographic(&self) -> bool {
+        self.message.starts_with("typographic")
     }
 
     pub fn severity(&self) -> &'static str {
@@ -58,9 +94,18 @@ impl Diagnostic {
     /// `file:line:column: error: message`.
     pub fn short(&self, sources: &Sources) -> String {
         let column = sources.of(self.span).column(self.span.start);
-        let extras: String = self.label.iter().chain(&self.help).map(|extra| format!("; {extra}")).collect();
-        let line =
-            format!("{}:{column}: {}: {}{extras}", sources.place(self.span), self.severity(), self.message);
+        let extras: String = self
+            .label
+            .iter()
+            .chain(&self.help)
+            .map(|extra| format!("; {extra}"))
+            .collect();
+        let line = format!(
+            "{}:{column}: {}: {}{extras}",
+            sources.place(self.span),
+            self.severity(),
+            self.message
+        );
         line.replace(char::is_control, " ")
     }
 
@@ -72,25 +117,55 @@ impl Diagnostic {
             let from = source.line_start(span.start);
             let line = source.text[from..].lines().next().unwrap_or("");
             let clamp = |offset: u32| (offset as usize).saturating_sub(from).min(line.len());
-            let marked = kind.span(clamp(span.start)..clamp(span.end)).label(label);
+            // The renderer panics on a place inside a character.
+            let start = line.floor_char_boundary(clamp(span.start));
+            let end = line.ceil_char_boundary(clamp(span.end));
+            let marked = kind.span(start..end).label(label);
             Snippet::source(line)
                 .line_start(sources.line(span) as usize)
                 .path(source.path.as_str())
                 .annotation(marked)
         };
-        let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
-        let group = level
-            .primary_title(self.message.as_str())
-            .element(snippet(self.span, AnnotationKind::Primary, self.label.clone()))
-            .elements(
-                self.related
-                    .as_deref()
-                    .into_iter()
-                    .map(|(span, label)| snippet(*span, AnnotationKind::Context, Some(label.clone()))),
-            )
-            .elements(self.help.iter().map(|help| Level::HELP.message(help.replace(char::is_control, " "))));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let level = if self.is_warning {
+            Level::WARNING
+        } else {
+            Level::ERROR
+        };
+        let group =
+            level
+                .primary_title(self.message.as_str())
+                .element(snippet(
+                    self.span,
+                    AnnotationKind::Primary,
+                    self.label.clone(),
+                ))
+                .elements(self.related.as_deref().into_iter().map(|(span, label)| {
+                    snippet(*span, AnnotationKind::Context, Some(label.clone()))
+                }))
+                .elements(
+                    self.help
+                        .iter()
+                        .map(|help| Level::HELP.message(help.replace(char::is_control, " "))),
+                );
+        if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        }
+        .render(&[group])
     }
+}
+
+/// In source order, and each once.
+pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    // A type or a procedure is checked once for each use.
+    diagnostics.sort();
+    diagnostics.dedup();
+    // A long chain passes the limit again and again.
+    let mut is_said = false;
+    let is_about_nesting = |diagnostic: &Diagnostic| diagnostic.message.contains("nesting limit");
+    diagnostics.retain(|each| !is_about_nesting(each) || !std::mem::replace(&mut is_said, true));
+    diagnostics
 }
 
 /// Diagnostics in source order, with the text that they point into.
@@ -101,19 +176,18 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
-        // A type or a procedure is checked once for each use.
-        diagnostics.sort();
-        diagnostics.dedup();
-        // A long chain passes the limit again and again.
-        let mut is_said = false;
-        diagnostics.retain(|diagnostic| {
-            !diagnostic.message.contains("nesting limit") || !std::mem::replace(&mut is_said, true)
-        });
-        Self { sources, diagnostics }
+    pub fn new(sources: Sources, diagnostics: Vec<Diagnostic>) -> Self {
+        let diagnostics = in_order(diagnostics);
+        Self {
+            sources,
+            diagnostics,
+        }
     }
 
     pub fn render(&self, colour: bool) -> String {
-        self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour) + "\n\n").collect()
+        self.diagnostics
+            .iter()
+            .map(|diagnostic| diagnostic.render(&self.sources, colour) + "\n\n")
+            .collect()
     }
 }

@@ -1,6 +1,7 @@
 //! Finding, decoding and replacing files.
 
 use crate::{limits, source::Source};
+use encoding_rs::Encoding;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
@@ -15,13 +16,23 @@ pub struct FileError {
 
 impl FileError {
     pub(crate) fn reading(path: &Path, cause: io::Error) -> Self {
-        Self { path: path.into(), verb: "read", cause }
+        Self {
+            path: path.into(),
+            verb: "read",
+            cause,
+        }
     }
 }
 
 impl fmt::Display for FileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot {} {}: {}", self.verb, self.path.display(), self.cause)
+        write!(
+            f,
+            "cannot {} {}: {}",
+            self.verb,
+            self.path.display(),
+            self.cause
+        )
     }
 }
 
@@ -30,10 +41,15 @@ impl std::error::Error for FileError {}
 pub const MODEL_EXTENSIONS: [&str; 4] = ["sdl", "pr", "asn", "asn1"];
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+    path.extension().is_some_and(|own| {
+        extensions
+            .iter()
+            .any(|extension| own.eq_ignore_ascii_case(extension))
+    })
 }
 
 /// The files given, and for each folder the files under it with one of the extensions.
+/// Hidden files, editors' locks and build folders are passed over.
 pub fn find(paths: &[PathBuf], extensions: &[&str]) -> Result<Vec<PathBuf>, FileError> {
     let mut found = Vec::new();
     for path in paths {
@@ -51,13 +67,23 @@ pub fn find(paths: &[PathBuf], extensions: &[&str]) -> Result<Vec<PathBuf>, File
     Ok(found)
 }
 
+/// Whether it is named as a hidden file or an editor's lock is.
+pub fn is_hidden(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with('.') || name.starts_with("~$")
+}
+
 fn walk(folder: &Path, extensions: &[&str], found: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);
-    // Hidden files are editors' locks and copies. Links to folders are left, since they can loop.
-    for entry in entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
+    entries.retain(|entry| !is_hidden(&entry.path()));
+    // Links to folders are left, since they can loop.
+    for entry in entries {
         if entry.file_type()?.is_dir() {
-            walk(&entry.path(), extensions, found)?;
+            let is_build_folder = entry.path().join("CACHEDIR.TAG").exists();
+            if !is_build_folder {
+                walk(&entry.path(), extensions, found)?;
+            }
         } else if has_extension(&entry.path(), extensions) {
             found.push(entry.path());
         }
@@ -67,37 +93,95 @@ fn walk(folder: &Path, extensions: &[&str], found: &mut Vec<PathBuf>) -> io::Res
 
 /// Reads UTF-8, UTF-16 or Windows-1252. A file past the limit gives `FileTooLarge`.
 pub fn read(path: &Path) -> Result<Source, FileError> {
-    let mut bytes = Vec::new();
-    let outcome =
-        fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes));
-    if outcome.map_err(|cause| FileError::reading(path, cause))? as u64 > limits::FILE_BYTES {
-        let cause = io::Error::new(io::ErrorKind::FileTooLarge, "it is past the file size limit of 16 MiB");
-        return Err(FileError::reading(path, cause));
-    }
-    Ok(Source::new(path.to_string_lossy(), &decode(&bytes)))
+    Ok(Source::new(
+        path.to_string_lossy(),
+        &decode(&read_bytes(path)?),
+    ))
 }
 
-pub fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
+/// The text that an editor has for some files, in the place of what is saved.
+pub type Unsaved = std::collections::BTreeMap<PathBuf, String>;
+
+pub fn read_or_unsaved(path: &Path, unsaved: &Unsaved) -> Result<Source, FileError> {
+    let is_it = |(own, _): &(&PathBuf, &String)| {
+        own.file_name() == path.file_name() && is_same_file(own, path)
+    };
+    match unsaved.iter().find(is_it) {
+        Some((_, text)) if text.len() as u64 > limits::FILE_BYTES => Err(too_large(path)),
+        Some((own, text)) => Ok(Source::new(own.to_string_lossy(), text)),
+        None => read(path),
+    }
+}
+
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    let [own, others] = [one, other].map(Path::canonicalize);
+    one == other || own.is_ok_and(|own| others.is_ok_and(|others| own == others))
+}
+
+fn too_large(path: &Path) -> FileError {
+    let reason = "it is past the file size limit of 16 MiB";
+    FileError::reading(path, io::Error::new(io::ErrorKind::FileTooLarge, reason))
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, FileError> {
+    let mut bytes = Vec::new();
+    let outcome = fs::File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes));
+    if outcome.map_err(|cause| FileError::reading(path, cause))? as u64 > limits::FILE_BYTES {
+        return Err(too_large(path));
+    }
+    Ok(bytes)
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        _ if let Some((marked, _)) = Encoding::for_bom(bytes) => marked,
         [0, 1..=255, ..] => encoding_rs::UTF_16BE,
         [1..=255, 0, ..] => encoding_rs::UTF_16LE,
         _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte order mark overrides the guess.
-    encoding.decode(bytes).0.into_owned()
+    }
+}
+
+pub fn decode(bytes: &[u8]) -> String {
+    encoding_of(bytes).decode(bytes).0.into_owned()
+}
+
+/// A text in the encoding of these bytes, with their byte order mark if they have one.
+pub fn encode_like(bytes: &[u8], text: &str) -> Vec<u8> {
+    let mark = Encoding::for_bom(bytes).map_or(0, |(_, length)| length);
+    let mut encoded = bytes[..mark].to_vec();
+    // `encoding_rs` writes no UTF-16.
+    match encoding_of(bytes) {
+        own if own == encoding_rs::UTF_16BE => {
+            encoded.extend(text.encode_utf16().flat_map(u16::to_be_bytes))
+        }
+        own if own == encoding_rs::UTF_16LE => {
+            encoded.extend(text.encode_utf16().flat_map(u16::to_le_bytes))
+        }
+        own => encoded.extend_from_slice(&own.encode(text).0),
+    }
+    encoded
 }
 
 /// Replaces a file whole or not at all, and leaves an unchanged one alone.
 pub fn replace(path: &Path, content: &str) -> Result<(), FileError> {
-    let error = |cause| FileError { path: path.into(), verb: "write", cause };
+    replace_bytes(path, content.as_bytes())
+}
+
+pub fn replace_bytes(path: &Path, content: &[u8]) -> Result<(), FileError> {
+    let error = |cause| FileError {
+        path: path.into(),
+        verb: "write",
+        cause,
+    };
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let old = fs::metadata(&target).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         // A device or a pipe must stay what it is.
         return fs::write(path, content).map_err(error);
     }
-    if fs::read(&target).is_ok_and(|old| old == content.as_bytes()) {
+    if fs::read(&target).is_ok_and(|old| old == content) {
         return Ok(());
     }
     let draft = target.with_file_name(format!(
@@ -108,7 +192,7 @@ pub fn replace(path: &Path, content: &str) -> Result<(), FileError> {
     let write = || {
         target.parent().map_or(Ok(()), fs::create_dir_all)?;
         let mut file = fs::File::create(&draft)?;
-        file.write_all(content.as_bytes())?;
+        file.write_all(content)?;
         old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         file.sync_all()?;
         fs::rename(&draft, &target)

@@ -6,6 +6,8 @@ pub const FILE_BYTES: u64 = 16 << 20;
 pub const NESTING: usize = 256;
 /// The size of a value or of a machine.
 pub const MACHINE_BYTES: u64 = 16 << 20;
+/// The capacity of a string on the heap. One in place is past the size limit before it has that.
+pub const HEAP_ITEMS: usize = 1 << 24;
 /// The number of actions, rules and sorts that a model expands to.
 pub const EXPANSION: usize = 2_000_000;
 /// The steps that a system may take for one outside input.
@@ -18,8 +20,12 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let mut work = Some(work);
     let finished = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(192 << 20);
-        let thread = thread.spawn_scoped(scope, || work.take().map(|work| work())).ok()?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let thread = thread
+            .spawn_scoped(scope, || work.take().map(|work| work()))
+            .ok()?;
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
     match (finished, work) {
         (Some(result), _) => result,

@@ -1,35 +1,22 @@
-//! From paths to a model.
+//! From paths to a model, one stage after another.
 
-use crate::files::{self, FileError};
-use crate::source::{Source, Sources, Span};
-use crate::syntax::{Language, Rule, Scanned, Tree, unquote};
-use crate::{Diagnostic, Model, Report, check, limits};
+use crate::data::{Data, SortId};
+use crate::files::{self, FileError, Unsaved};
+use crate::log::Log;
+use crate::program::{Program, Sheet};
+use crate::resolve::Resolution;
+use crate::source::{Source, Sources, Span, names_asn1};
+use crate::symbol::Symbols;
+use crate::syntax::ast::{self, View};
+use crate::syntax::macros::{self, Expansions};
+use crate::syntax::select::{self, Selection};
+use crate::syntax::{Tree, TreeCache};
+use crate::{Diagnostic, Model, Options, Report, limits, lint, lower, resolve, syntax, types};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-/// The bounds that a model leaves open, and the sorts to keep out of logs.
-#[derive(Clone, Debug)]
-pub struct Options {
-    pub string_capacity: usize,
-    pub queue_capacity: usize,
-    pub recursion_depth: u32,
-    pub max_instances: usize,
-    pub secret_sorts: Vec<String>,
-    /// Whether to record the sheets as written, which only drawing needs.
-    pub with_sheets: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            string_capacity: 64,
-            queue_capacity: 16,
-            recursion_depth: 64,
-            max_instances: 8,
-            secret_sorts: Vec::new(),
-            with_sheets: false,
-        }
-    }
-}
+const MOST_SELECTS_IN_EACH_OTHER: usize = 8;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -43,7 +30,10 @@ impl From<FileError> for Failure {
             return Self::File(error);
         }
         let sources = Sources(vec![Source::new(error.path.to_string_lossy(), "")]);
-        Self::Model(Report::new(sources, vec![Diagnostic::error(Span::default(), error.to_string())]))
+        Self::Model(Report::new(
+            sources,
+            vec![Diagnostic::error(Span::default(), error.to_string())],
+        ))
     }
 }
 
@@ -58,129 +48,284 @@ impl std::fmt::Display for Failure {
 
 impl std::error::Error for Failure {}
 
-pub(crate) struct Parsed {
-    pub tree: Tree,
-    pub scanned: Scanned,
-}
-
 /// Reads and checks the model in these files and folders.
 pub fn load(paths: &[PathBuf], options: &Options) -> Result<Model, Failure> {
-    let mut seen = Vec::new();
-    let mut sources = Vec::new();
+    let nothing = Unsaved::new();
+    let mut texts = Texts::on_disk(&nothing);
     for path in files::find(paths, &files::MODEL_EXTENSIONS)? {
-        if is_new(&path, &mut seen) {
-            sources.push(files::read(&path)?);
-        }
+        texts.read(&path)?;
     }
-    limits::with_deep_stack(|| compile(sources, Some(seen), options)).map_err(Failure::Model)
+    limits::with_deep_stack(|| compile(texts, options, None).0).map_err(Failure::Model)
 }
 
 /// Checks a model given as file names and their text. It reads no file.
 pub fn load_texts(texts: &[(&str, &str)], options: &Options) -> Result<Model, Report> {
-    let sources = texts.iter().map(|(name, text)| Source::new(*name, text)).collect();
-    limits::with_deep_stack(|| compile(sources, None, options))
+    let sources = texts.iter().map(|(name, text)| Source::new(*name, text));
+    let texts = Texts {
+        sources: sources.collect(),
+        ..Texts::default()
+    };
+    limits::with_deep_stack(|| compile(texts, options, None).0)
 }
 
-fn is_new(path: &Path, seen: &mut Vec<PathBuf>) -> bool {
-    let path = path.canonicalize().unwrap_or_else(|_| path.into());
-    seen.binary_search(&path).map_err(|place| seen.insert(place, path)).is_err()
+/// What the stages up to `types` have made.
+pub(crate) struct Stages<'s, 't> {
+    pub trees: &'t [Tree],
+    pub names: &'s Resolution<'t>,
+    pub program: &'s Program,
+    pub has_syntax_errors: bool,
 }
 
-fn compile(
-    mut given: Vec<Source>,
-    mut seen: Option<Vec<PathBuf>>,
+/// With one, the stages go on after syntax errors, for what it can learn from the rest.
+pub(crate) type Watcher<'w> = Option<&'w mut dyn FnMut(Stages<'_, '_>)>;
+
+pub(crate) fn compile(
+    mut texts: Texts<'_>,
     options: &Options,
+    watcher: Watcher<'_>,
+) -> (Result<Model, Report>, Expansions) {
+    let mut log = Log::new(options.is_strict);
+    log.notes = options.with_notes.then(Vec::new);
+    // The order must not depend on how they were given.
+    texts
+        .sources
+        .sort_by(|a, b| (a.file_name(), &a.text).cmp(&(b.file_name(), &b.text)));
+    let expansions = macros::expand(&mut texts.sources, &mut log);
+    if log.has_errors() {
+        return (
+            Err(Report::new(Sources(texts.sources), log.diagnostics)),
+            expansions,
+        );
+    }
+    texts.select(options, &mut log);
+    let mut outcome = run_stages(texts, options, log, watcher);
+    let diagnostics = match &mut outcome {
+        Ok(model) => {
+            redraw_with_macros(model, &expansions);
+            &mut model.warnings
+        }
+        Err(report) => &mut report.diagnostics,
+    };
+    diagnostics
+        .iter_mut()
+        .for_each(|own| expansions.explain(own));
+    (outcome, expansions)
+}
+
+/// A macro is drawn once, and each call as a call. That takes the files as they were written.
+fn redraw_with_macros(model: &mut Model, expansions: &Expansions) {
+    if !model.options.with_sheets {
+        return;
+    }
+    for (file, source) in (0..).zip(&expansions.written) {
+        let Ok(tree) = syntax::parse_as_written(source, file, model.options.is_strict) else {
+            continue;
+        };
+        let mut sheets = types::sheets::record([&tree]);
+        for sheet in &mut sheets {
+            sheet.move_spans(&|span| expansions.moved(span));
+        }
+        Sheet::replace_of_file(&mut model.program.sheets, file, sheets);
+    }
+}
+
+fn run_stages(
+    mut texts: Texts<'_>,
+    options: &Options,
+    mut log: Log,
+    watcher: Watcher<'_>,
 ) -> Result<Model, Report> {
-    if given.is_empty() {
-        let sources = Sources(vec![Source::new("", "")]);
-        return Err(Report::new(
-            sources,
-            vec![Diagnostic::error(Span::default(), "no model file was given")],
+    let mut symbols = Symbols::default();
+    let trees = texts.parse(&mut symbols, &mut log);
+    let sources = Arc::new(Sources(texts.sources));
+    let report = |diagnostics: Vec<Diagnostic>| Report::new(Sources::clone(&sources), diagnostics);
+    let syntax_errors = log.has_errors().then(|| log.diagnostics.clone());
+    if syntax_errors.is_some() && watcher.is_none() {
+        return Err(report(log.diagnostics));
+    }
+    let (names, types::Typed { program, used }) = typed(&trees, &sources, options, symbols, log);
+    if let Some(watcher) = watcher {
+        watcher(Stages {
+            trees: &trees,
+            names: &names,
+            program: &program,
+            has_syntax_errors: syntax_errors.is_some(),
+        });
+    }
+    if program.log.has_errors() {
+        return Err(report(
+            syntax_errors.unwrap_or(program.data.log.diagnostics),
         ));
     }
-    given.sort_by(|a, b| (a.file_name(), &a.text).cmp(&(b.file_name(), &b.text)));
-    let (mut sources, mut errors, mut parsed) = (Sources(given), Vec::new(), Vec::new());
-    let (mut file, mut missing) = (0, Vec::new());
-    while let Some(source) = sources.0.get(file) {
-        match parse(source, file as u32) {
-            Ok(one) => {
-                let folder = Path::new(&source.path).parent().unwrap_or(Path::new("")).to_owned();
-                for (name, span) in named_files(&one, source) {
-                    let path = folder.join(name.replace('\\', "/"));
-                    let is_given = |source: &Source| {
-                        path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(source.file_name()))
-                    };
-                    let read = match &mut seen {
-                        _ if !path.exists() && sources.0.iter().any(is_given) || missing.contains(&path) => {
-                            continue;
-                        }
-                        Some(seen) => is_new(&path, seen).then(|| files::read(&path)),
-                        None => Some(Err(FileError::reading(&path, std::io::ErrorKind::NotFound.into()))),
-                    };
-                    match read {
-                        Some(Ok(source)) => sources.0.push(source),
-                        Some(Err(error)) => {
-                            errors.push(Diagnostic::error(span, error.to_string()));
-                            missing.push(path);
-                        }
-                        None => {}
-                    }
-                }
-                parsed.push(one);
-            }
-            Err(found) => errors.extend(found),
-        }
-        file += 1;
-    }
-    if !errors.is_empty() {
-        return Err(Report::new(sources, errors));
-    }
-    // A file that the model names takes the place that it has when it is given.
-    parsed.sort_by_key(|one| sources.0[one.scanned.file as usize].file_name());
-    check::check(&parsed, sources, options)
-}
-
-fn parse(source: &Source, file: u32) -> Result<Parsed, Vec<Diagnostic>> {
-    if !files::has_extension(Path::new(&source.path), &["asn", "asn1"]) {
-        return parse_as(source, file, Language::Sdl, Rule::file);
-    }
-    // X.680 ends a comment at the next `--`, which people who comment out a commented line forget.
-    let unread = |parsed: &Result<Parsed, _>| {
-        parsed.as_ref().map_or(usize::MAX, |parsed| {
-            parsed.tree.kids.iter().flat_map(|module| module.all(Rule::asn_opaque)).count()
-        })
+    let (mut model, graph) = lower::lower(program);
+    let mut diagnostics = std::mem::take(&mut model.log.diagnostics);
+    let Some(graph) = graph else {
+        return Err(report(diagnostics));
     };
-    let strict = parse_as(source, file, Language::Asn1, Rule::asn_file);
-    let loose = (unread(&strict) > 0).then(|| parse_as(source, file, Language::LooseAsn1, Rule::asn_file));
-    loose.filter(|loose| unread(loose) < unread(&strict)).unwrap_or(strict)
+    diagnostics.extend(lint::lint(&names, &used, &model, &graph));
+    model.warnings = crate::diagnostic::in_order(diagnostics);
+    Ok(model)
 }
 
-fn parse_as(source: &Source, file: u32, language: Language, rule: Rule) -> Result<Parsed, Vec<Diagnostic>> {
-    let scanned = Scanned::new(&source.text, file, language).map_err(|error| vec![error])?;
-    if scanned.blanked.trim().is_empty() {
-        return Err(vec![Diagnostic::error(
-            Span { file, start: 0, end: 0 },
-            format!("{} is empty: it defines nothing", source.path),
-        )]);
+fn typed<'t>(
+    trees: &'t [Tree],
+    sources: &Arc<Sources>,
+    options: &Options,
+    mut symbols: Symbols,
+    mut log: Log,
+) -> (Resolution<'t>, types::Typed) {
+    let options = options.checked(&mut log);
+    let names = resolve::resolve(trees, &mut symbols, &mut log);
+    let data = Data::new(options, sources.clone(), symbols, log);
+    let typed = types::check(trees, &names, data);
+    (names, typed)
+}
+
+/// The files of a model.
+#[derive(Default)]
+pub(crate) struct Texts<'u> {
+    sources: Vec<Source>,
+    /// `None` if no file is to be read.
+    unsaved: Option<&'u Unsaved>,
+    /// All paths that have been tried.
+    seen: BTreeSet<PathBuf>,
+    pub cache: Option<&'u mut TreeCache>,
+}
+
+impl<'u> Texts<'u> {
+    pub fn on_disk(unsaved: &'u Unsaved) -> Self {
+        Self {
+            unsaved: Some(unsaved),
+            ..Self::default()
+        }
     }
-    Ok(Parsed { tree: scanned.parse_file(source, rule)?, scanned })
+
+    pub fn read(&mut self, path: &Path) -> Result<(), FileError> {
+        let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
+        if !self.seen.insert(canonical) {
+            return Ok(());
+        }
+        let missing = || FileError::reading(path, std::io::ErrorKind::NotFound.into());
+        let unsaved = self.unsaved.ok_or_else(missing)?;
+        self.sources.push(files::read_or_unsaved(path, unsaved)?);
+        Ok(())
+    }
+
+    /// Decides each `select`, the outer ones first. Its condition is typed as a synonym in its place.
+    fn select(&mut self, options: &Options, log: &mut Log) {
+        for depth in 0.. {
+            let selections = select::selections(&self.sources, !options.is_strict);
+            if selections.is_empty() {
+                return;
+            }
+            let trial = Texts {
+                sources: select::as_synonyms(&self.sources, &selections),
+                unsaved: self.unsaved,
+                seen: self.seen.clone(),
+                cache: None,
+            };
+            let truths = match depth < MOST_SELECTS_IN_EACH_OTHER {
+                true => trial.truths(options),
+                false => Err("this `select` is past the limit of 8 in each other"),
+            };
+            for (position, selection) in selections.iter().enumerate() {
+                let varies =
+                    "the condition of a `select` must be a Boolean that is known when compiling";
+                let truth = match &truths {
+                    Ok(all) => all
+                        .get(&Selection::synonym(position))
+                        .copied()
+                        .ok_or(varies),
+                    Err(problem) => Err(*problem),
+                };
+                if let Err(problem) = truth {
+                    log.error(selection.heading, problem);
+                }
+                selection.decide(&mut self.sources, truth == Ok(true));
+            }
+        }
+    }
+
+    /// The Boolean synonyms that have a value, whatever else is wrong but the syntax.
+    fn truths(mut self, options: &Options) -> Result<BTreeMap<String, bool>, &'static str> {
+        let mut log = Log::new(options.is_strict);
+        let mut symbols = Symbols::default();
+        let trees = self.parse(&mut symbols, &mut log);
+        if log.has_errors() {
+            return Err("this `select` cannot be decided while the model has syntax errors");
+        }
+        let sources = Arc::new(Sources(self.sources));
+        let program = typed(&trees, &sources, options, symbols, log).1.program;
+        let truths = program
+            .synonyms
+            .iter()
+            .filter(|own| own.sort == SortId::BOOLEAN);
+        Ok(truths
+            .map(|own| (own.name.text.clone(), own.value.is_true()))
+            .collect())
+    }
+
+    /// Parses each file, and each that those name.
+    fn parse(&mut self, symbols: &mut Symbols, log: &mut Log) -> Vec<Tree> {
+        if self.sources.is_empty() {
+            self.sources.push(Source::new("", ""));
+            log.error(Span::default(), "no model file was given");
+            return Vec::new();
+        }
+        let mut trees = Vec::new();
+        let mut file = 0;
+        while let Some(source) = self.sources.get(file) {
+            let folder = Path::new(&source.path).with_file_name("");
+            if source.is_asn1_in_disguise() && self.sources.iter().any(|own| names_asn1(&own.path))
+            {
+                let message = "this file is taken for a copy of the model's ASN.1, and is left out";
+                log.lenient(Span::new(file as u32, 0..0), message);
+                file += 1;
+                continue;
+            }
+            let known = log.diagnostics.len();
+            let tree = match &mut self.cache {
+                Some(cache) => cache.parse(source, file as u32, symbols, log),
+                None => syntax::parse(source, file as u32, symbols, log),
+            };
+            // A file that is yet to be written is no fault, unless all are.
+            if tree.is_none()
+                && syntax::is_blank(source)
+                && !self.sources.iter().all(syntax::is_blank)
+            {
+                log.diagnostics.truncate(known);
+            }
+            for (name, span) in tree.iter().flat_map(named_files) {
+                if let Err(error) = self.add_named(&folder.join(name.replace('\\', "/"))) {
+                    log.error(span, error.to_string());
+                }
+            }
+            trees.extend(tree);
+            file += 1;
+        }
+        trees.sort_by_key(|tree| self.sources[tree.file() as usize].file_name());
+        trees
+    }
+
+    /// A file that is not where it is said to be may have been given from elsewhere.
+    fn add_named(&mut self, path: &Path) -> Result<(), FileError> {
+        let name = path.file_name().unwrap_or_default();
+        let is_given = self
+            .sources
+            .iter()
+            .any(|own| name.eq_ignore_ascii_case(own.file_name()));
+        if is_given && !(self.unsaved.is_some() && path.exists()) {
+            return Ok(());
+        }
+        self.read(path)
+    }
 }
 
 /// The ASN.1 files that `use ... comment 'file'` and OpenGEODE's layout comments name.
-fn named_files(parsed: &Parsed, source: &Source) -> Vec<(String, Span)> {
-    let mut named = Vec::new();
-    parsed.tree.visit(&mut |tree| {
-        if let (Rule::use_clause, Some(string)) =
-            (tree.rule, tree.get(Rule::remark).and_then(|remark| remark.get(Rule::string)))
-        {
-            named.push((unquote(&string.text), string.span));
-        }
-    });
-    for span in &parsed.scanned.comments {
-        let after = source.text[span.start as usize..span.end as usize].split_once("Geode ASNFilename");
-        named
-            .extend(after.and_then(|(_, rest)| rest.split('\'').nth(1)).map(|name| (name.to_owned(), *span)));
-    }
-    named.retain(|(name, _)| files::has_extension(Path::new(name), &["asn", "asn1"]));
-    named
+fn named_files(tree: &Tree) -> Vec<(String, Span)> {
+    let remarks = tree.use_clauses().filter_map(ast::UseClause::remark);
+    let named = remarks
+        .map(|text| (text.value(), text.span()))
+        .chain(ast::files_in_comments(tree));
+    named.filter(|(name, _)| names_asn1(name)).collect()
 }

@@ -1,5 +1,7 @@
 //! The text of the files read, and places in it.
 
+use std::borrow::Cow;
+
 /// A stretch of one file, in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
@@ -9,37 +11,129 @@ pub struct Span {
 }
 
 impl Span {
+    /// Whether the other lies inside this one. What is predefined lies in none.
+    pub fn holds(self, inner: Self) -> bool {
+        self.file == inner.file
+            && self.start <= inner.start
+            && inner.end <= self.end
+            && inner.end > 0
+    }
+
+    pub fn new(file: u32, bytes: std::ops::Range<usize>) -> Self {
+        Self {
+            file,
+            start: bytes.start as u32,
+            end: bytes.end as u32,
+        }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// Its first so many bytes.
+    pub fn first(self, bytes: usize) -> Span {
+        Span {
+            end: self.end.min(self.start + bytes as u32),
+            ..self
+        }
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end.max(self.start), ..self }
+        Span {
+            end: last.end.max(self.start),
+            ..self
+        }
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Source {
     /// As the user gave it.
     pub path: String,
     /// Decoded, with plain line ends and spaces.
     pub text: String,
     line_starts: Vec<u32>,
+    /// What the grammar is not to see: macros, and what `select` leaves out.
+    hidden: Vec<Span>,
 }
 
 impl Source {
     pub fn new(path: impl Into<String>, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches('\u{1a}');
         let text = if text.bytes().all(|byte| byte.is_ascii() && byte != b'\r') {
             text.to_owned()
         } else {
-            let spaces = ['\u{a0}', '\u{2002}', '\u{2003}', '\u{2007}', '\u{2009}', '\u{202f}'];
-            text.replace("\r\n", "\n").replace('\r', "\n").replace(spaces, " ")
+            let spaces = [
+                '\u{a0}', '\u{2002}', '\u{2003}', '\u{2007}', '\u{2009}', '\u{202f}',
+            ];
+            text.replace("\r\n", "\n")
+                .replace('\r', "\n")
+                .replace(spaces, " ")
         };
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        Self { path: path.into(), line_starts: [0].into_iter().chain(breaks).collect(), text }
+        Self {
+            path: path.into(),
+            line_starts: [0].into_iter().chain(breaks).collect(),
+            text,
+            hidden: Vec::new(),
+        }
+    }
+
+    pub(crate) fn hide(&mut self, span: Span) {
+        self.hidden.push(span);
+    }
+
+    /// The text, with spaces for what is hidden.
+    pub(crate) fn visible_text(&self) -> Cow<'_, str> {
+        let mut text = Cow::from(&self.text);
+        for span in self
+            .hidden
+            .iter()
+            .filter(|own| self.text.get(own.range()).is_some())
+        {
+            let blank = |byte: u8| if byte == b'\n' { '\n' } else { ' ' };
+            let blanks: String = self.text[span.range()].bytes().map(blank).collect();
+            text.to_mut().replace_range(span.range(), &blanks);
+        }
+        text
     }
 
     /// The name without its folder, which is all that generated code shows.
     pub fn file_name(&self) -> &str {
         self.path.rsplit(['/', '\\']).next().unwrap_or(&self.path)
+    }
+
+    pub fn is_asn1(&self) -> bool {
+        names_asn1(&self.path) || self.is_asn1_in_disguise()
+    }
+
+    /// Whether it is named as SDL and begins as an ASN.1 module does, like TASTE's `DataView.pr`.
+    pub fn is_asn1_in_disguise(&self) -> bool {
+        let mut rest = self.text.trim_start();
+        while let Some(comment) = rest.strip_prefix("--") {
+            rest = comment.split_once('\n').unwrap_or_default().1.trim_start();
+        }
+        let is_module =
+            || rest.split_whitespace().nth(1) == Some("DEFINITIONS") && !rest.starts_with("/*");
+        let is_sdl_word = |word: &str| {
+            [
+                "system",
+                "block",
+                "process",
+                "package",
+                "procedure",
+                "signal",
+                "use",
+            ]
+            .contains(&&*word.to_lowercase())
+        };
+        !names_asn1(&self.path)
+            && is_module()
+            && !rest.split_whitespace().next().is_some_and(is_sdl_word)
     }
 
     /// From 1.
@@ -52,10 +146,25 @@ impl Source {
         self.line_starts[self.line(offset) as usize - 1] as usize
     }
 
+    /// Where a line starts, counting lines from 1.
+    pub fn start_of_line(&self, line: u32) -> Option<usize> {
+        let start = self.line_starts.get(line.checked_sub(1)? as usize)?;
+        Some(*start as usize)
+    }
+
     /// From 1, in characters.
     pub fn column(&self, offset: u32) -> usize {
-        self.text.get(self.line_start(offset)..offset as usize).map_or(0, |before| before.chars().count()) + 1
+        self.text
+            .get(self.line_start(offset)..offset as usize)
+            .map_or(0, |before| before.chars().count())
+            + 1
     }
+}
+
+/// Whether a path ends as that of an ASN.1 file does.
+pub fn names_asn1(path: &str) -> bool {
+    let extension = std::path::Path::new(path).extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("asn") || extension.eq_ignore_ascii_case("asn1")
 }
 
 #[derive(Clone, Debug, Default)]
@@ -72,7 +181,10 @@ impl Sources {
     }
 
     pub fn text(&self, span: Span) -> &str {
-        self.of(span).text.get(span.start as usize..span.end as usize).unwrap_or("")
+        self.of(span)
+            .text
+            .get(span.start as usize..span.end as usize)
+            .unwrap_or("")
     }
 
     pub fn line(&self, span: Span) -> u32 {

@@ -5,8 +5,10 @@ use sdlgen_front::source::Source;
 use sdlgen_front::{Options, Report, load_texts};
 
 fn report(files: &[(&str, &str)]) -> Report {
-    load_texts(files, &Options::default())
-        .map_or_else(|report| report, |model| Report::new(model.sources, model.warnings))
+    load_texts(files, &Options::default()).map_or_else(
+        |report| report,
+        |model| Report::new(model.sources.as_ref().clone(), model.warnings),
+    )
 }
 
 const DATA: &str = "signal Go(Integer), Done; signallist Both = Go, Done; syntype Small = Integer constants 0:3 endsyntype;
@@ -17,11 +19,16 @@ procedure Twice; fpar in/out X Integer; start; task X := 2 * X; return; endproce
 #[test]
 fn of_actions_and_expressions() {
     let actions = include_str!("inputs/actions.txt");
-    let heading =
-        "process P; dcl N Integer, F Boolean, H Hue, R Real, V Pair, W Row, S Charstring; timer T; start;";
+    let heading = "process P; dcl N Integer, F Boolean, H Hue, R Real, V Pair, W Row, S Charstring; timer T; start;";
     insta::assert_snapshot!(
-        report(&[("data.sdl", DATA), ("model.sdl", &format!("{heading}\n{actions}stop; endprocess;"))])
-            .render(false)
+        report(&[
+            ("data.sdl", DATA),
+            (
+                "model.sdl",
+                &format!("{heading}\n{actions}stop; endprocess;")
+            )
+        ])
+        .render(false)
     );
 }
 
@@ -29,7 +36,12 @@ fn of_actions_and_expressions() {
 fn each_line(lines: &str, files: impl Fn(&str) -> Vec<(&'static str, String)>) -> String {
     let rendered = |line: &str| {
         let files = files(line);
-        let report = report(&files.iter().map(|(name, text)| (*name, text.as_str())).collect::<Vec<_>>());
+        let report = report(
+            &files
+                .iter()
+                .map(|(name, text)| (*name, text.as_str()))
+                .collect::<Vec<_>>(),
+        );
         assert!(!report.diagnostics.is_empty(), "nothing is said of: {line}");
         report.render(false)
     };
@@ -51,7 +63,8 @@ fn of_asn1() {
             ("data.asn", format!("M DEFINITIONS ::= BEGIN\n{line}\nEND")),
             (
                 "model.sdl",
-                "signal S(T); process P; start; nextstate I; state I; input S; stop; endprocess;".into(),
+                "signal S(T); process P; start; nextstate I; state I; input S; stop; endprocess;"
+                    .into(),
             ),
         ]
     };
@@ -66,10 +79,18 @@ fn of_scenarios() {
         process Q; start; nextstate I; state I; input Tell; decision Look(Most); else: stop; enddecision; endprocess;";
     let model = load_texts(&[("model.sdl", model)], &Options::default()).unwrap();
     let rendered = |text: &str| {
-        let read = Reader::new(&model).read(Source::new("run.scn", &text.replace(" / ", "\n")));
-        read.err().unwrap_or_else(|| panic!("nothing is said of: {text}")).render(false)
+        let read =
+            Reader::new(&model.program).read(Source::new("run.scn", &text.replace(" / ", "\n")));
+        read.err()
+            .unwrap_or_else(|| panic!("nothing is said of: {text}"))
+            .render(false)
     };
-    insta::assert_snapshot!(include_str!("inputs/scenarios.txt").lines().map(rendered).collect::<String>());
+    insta::assert_snapshot!(
+        include_str!("inputs/scenarios.txt")
+            .lines()
+            .map(rendered)
+            .collect::<String>()
+    );
 }
 
 #[test]
@@ -79,7 +100,23 @@ fn several_syntax_errors_are_reported_in_one_run() {
         "process P;\ndcl N Integer;\nstart;\ntask N = 1;\noutput (;\ntask N := 1 +;\nstop;\nendprocess;",
     )]);
     assert_eq!(
-        found.diagnostics.iter().map(|error| found.sources.line(error.span)).collect::<Vec<_>>(),
+        found
+            .diagnostics
+            .iter()
+            .map(|error| found.sources.line(error.span))
+            .collect::<Vec<_>>(),
         [4, 5, 6]
     );
+}
+
+/// Each line has one construct of Z.100 or of TASTE that stays out.
+#[test]
+fn what_stays_out_is_refused_by_name_with_what_to_write() {
+    for line in include_str!("inputs/unsupported.txt").lines() {
+        let report = report(&[("model.sdl", line)]);
+        let mut errors = report.diagnostics.iter().filter(|own| !own.is_warning);
+        let first = errors.next().unwrap_or_else(|| panic!("accepted: {line}"));
+        let is_by_name = first.message.contains("sdlgen does not support");
+        assert!(is_by_name && first.help.is_some(), "{line}: {first:?}");
+    }
 }

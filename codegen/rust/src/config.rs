@@ -1,7 +1,8 @@
 use crate::Error;
 use crate::emit::{Serde, Test, emit};
-use sdlgen_front::scenario::Reader;
-use sdlgen_front::{Failure, Model, Options, Report, files};
+use crate::wishes::Wishes;
+use sdlgen_front::scenario::{Line, Reader, Step};
+use sdlgen_front::{Diagnostic, Failure, Model, Options, Report, files};
 use std::path::{Path, PathBuf};
 
 /// How a model is compiled.
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 pub struct Config {
     options: Options,
     serde: Serde,
+    wishes: Wishes,
     deny_warnings: bool,
     name: Option<String>,
     scenarios: Vec<PathBuf>,
@@ -34,7 +36,10 @@ pub struct Generated {
 }
 
 fn owned(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
-    paths.into_iter().map(|path| path.as_ref().to_owned()).collect()
+    paths
+        .into_iter()
+        .map(|path| path.as_ref().to_owned())
+        .collect()
 }
 
 impl Config {
@@ -79,9 +84,48 @@ impl Config {
         self
     }
 
-    /// Keeps the values of this sort out of `Debug` output.
+    /// Lets strings without a size grow on the heap. It needs the runtime's `alloc` feature.
+    pub fn heap(&mut self, enabled: bool) -> &mut Self {
+        self.options.uses_heap = enabled;
+        self
+    }
+
+    /// Gives a `newtype` without a body its Rust type, which must be `Clone + Debug + PartialEq`.
+    pub fn extern_sort(&mut self, sort: &str, rust_type: &str) -> &mut Self {
+        self.wishes.types.push((sort.into(), rust_type.into()));
+        self
+    }
+
+    /// Takes a package or an ASN.1 module from the Rust module where it is compiled by itself.
+    /// The model is still given its file.
+    pub fn extern_package(&mut self, package: &str, module: &str) -> &mut Self {
+        self.options.shared_packages.push(package.into());
+        self.wishes.packages.push((package.into(), module.into()));
+        self
+    }
+
+    /// Puts attributes, such as `#[derive(Hash)]`, on a sort's struct or enum. `"."` means all.
+    pub fn type_attribute(&mut self, sort: &str, attribute: &str) -> &mut Self {
+        self.wishes.attributes.push((sort.into(), attribute.into()));
+        self
+    }
+
+    /// Names the host's method for an informal text, an external procedure or a setting, or the
+    /// variant for an informal answer. `Process.Name` picks one of several namesakes.
+    pub fn rename(&mut self, text: &str, name: &str) -> &mut Self {
+        self.options.renames.push((text.into(), name.into()));
+        self
+    }
+
+    /// Keeps the values of this sort and of its subtypes out of `Debug` output. It may be built in.
     pub fn secret(&mut self, sort: &str) -> &mut Self {
         self.options.secret_sorts.push(sort.to_owned());
+        self
+    }
+
+    /// Turns off what is accepted beyond the standards for the sake of other tools' models.
+    pub fn strict(&mut self, enabled: bool) -> &mut Self {
+        self.options.is_strict = enabled;
         self
     }
 
@@ -119,39 +163,49 @@ impl Config {
         let watch = |path: &PathBuf| println!("cargo::rerun-if-changed={}", path.display());
         paths.iter().chain(&self.scenarios).for_each(watch);
         let generated = self.generate(&paths)?;
-        generated.files.iter().filter(|file| !paths.contains(file)).for_each(watch);
         generated
-            .warnings
+            .files
             .iter()
-            .for_each(|warning| println!("cargo::warning={}", warning.replacen(" warning:", "", 1)));
+            .filter(|file| !paths.contains(file))
+            .for_each(watch);
+        generated.warnings.iter().for_each(|warning| {
+            println!("cargo::warning={}", warning.replacen(" warning:", "", 1))
+        });
         let folder = std::env::var_os("OUT_DIR").ok_or_else(|| {
             Error::new("OUT_DIR is not set: outside a build script, call `Config::generate`")
         })?;
-        let name =
-            self.name.clone().or_else(|| Some(paths.first()?.file_stem()?.to_string_lossy().into_owned()));
-        let name = name
-            .ok_or_else(|| Error::new("the model's first path has no name: give one with `Config::name`"))?;
-        files::replace(&Path::new(&folder).join(name + ".rs"), &generated.code).map_err(Error::from_failure)
+        let name = self
+            .name
+            .clone()
+            .or_else(|| Some(paths.first()?.file_stem()?.to_string_lossy().into_owned()));
+        let name = name.ok_or_else(|| {
+            Error::new("the model's first path has no name: give one with `Config::name`")
+        })?;
+        files::replace(&Path::new(&folder).join(name + ".rs"), &generated.code)
+            .map_err(Error::from_failure)
     }
 
     /// Gives the Rust for a model, and writes nothing.
     ///
     /// # Errors
     /// If a file cannot be read, or the model or a scenario has errors.
-    pub fn generate(&self, model: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Generated, Error> {
-        let model = sdlgen_front::load(&owned(model), &self.options).map_err(Error::from_failure)?;
-        if self.deny_warnings && !model.warnings.is_empty() {
-            return Err(Error::from_failure(Failure::Model(Report::new(model.sources, model.warnings))));
-        }
-        if let Some(unknown) = self
-            .options
-            .secret_sorts
-            .iter()
-            .find(|secret| !model.sorts.iter().any(|sort| sort.name.is(secret)))
-        {
-            return Err(Error::new(format_args!(
-                "`{unknown}` is to be secret, but the model has no such sort"
-            )));
+    pub fn generate(
+        &self,
+        model: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Generated, Error> {
+        let model =
+            sdlgen_front::load(&owned(model), &self.options).map_err(Error::from_failure)?;
+        let mut errors = self.unmet(&model);
+        errors.extend(
+            model
+                .warnings
+                .iter()
+                .filter(|_| self.deny_warnings)
+                .cloned(),
+        );
+        if !errors.is_empty() {
+            let report = Report::new(model.sources.as_ref().clone(), errors);
+            return Err(Error::from_failure(Failure::Model(report)));
         }
         let tests = self.tests(&model)?;
         let paths = model
@@ -160,27 +214,60 @@ impl Config {
             .iter()
             .map(|source| &source.path)
             .chain(tests.iter().map(|test| &test.scenario.path));
-        let warnings = model.warnings.iter().map(|warning| warning.short(&model.sources)).collect();
+        let warnings = model
+            .warnings
+            .iter()
+            .map(|warning| warning.short(&model.sources))
+            .collect();
         Ok(Generated {
             files: paths.map(PathBuf::from).collect(),
             warnings,
-            code: emit(&model, self.serde.clone(), &tests)?,
+            code: self.emit_with(&model, &tests)?,
         })
+    }
+
+    /// For the `sdlgen` command, which loads the model itself. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn unmet(&self, model: &Model) -> Vec<Diagnostic> {
+        self.wishes.unmet(model)
+    }
+
+    /// The same.
+    #[doc(hidden)]
+    pub fn emit(&self, model: &Model) -> Result<String, Error> {
+        self.emit_with(model, &[])
+    }
+
+    fn emit_with(&self, model: &Model, tests: &[Test]) -> Result<String, Error> {
+        self.wishes.check(model)?;
+        emit(model, self.serde.clone(), &self.wishes, tests)
     }
 
     fn tests(&self, model: &Model) -> Result<Vec<Test>, Error> {
         let paths = files::find(&self.scenarios, &["scn"]).map_err(Error::from_failure)?;
         if !paths.is_empty() && model.processes.is_empty() {
-            return Err(Error::new("a scenario needs a process, and the model has none"));
+            return Err(Error::new(
+                "a scenario needs a process, and the model has none",
+            ));
         }
         let mut reader = None;
         let test = |path: &PathBuf| {
             let source = files::read(path).map_err(Error::from_failure)?;
             let scenario = reader
-                .get_or_insert_with(|| Reader::new(model))
+                .get_or_insert_with(|| Reader::new(&model.program))
                 .read(source)
                 .map_err(|report| Error::from_failure(Failure::Model(report)))?;
-            Ok(Test { scenario, printed: self.printed.clone() })
+            let is_of_link = |line: &&Line| matches!(line.step, Step::Link(..) | Step::Release(_));
+            if let Some(line) = scenario.lines.iter().find(is_of_link) {
+                return Err(Error::new(format!(
+                    "{}:{}: the links of a generated system neither lose nor hold, so only `sdlgen run` can replay `{}`",
+                    scenario.path, line.number, line.text
+                )));
+            }
+            Ok(Test {
+                scenario,
+                printed: self.printed.clone(),
+            })
         };
         paths.iter().map(test).collect()
     }

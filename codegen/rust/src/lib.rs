@@ -19,6 +19,7 @@
 mod config;
 mod emit;
 mod error;
+mod wishes;
 
 pub use config::{Config, Generated};
 pub use error::Error;
@@ -31,8 +32,8 @@ pub fn compile(model: impl IntoIterator<Item = impl AsRef<std::path::Path>>) -> 
     Config::new().compile(model)
 }
 
-/// For the `sdlgen` command, which loads the model itself. It is no part of the stable API.
+/// For the language server: what each declaration is called in Rust.
 #[doc(hidden)]
-pub fn emit_model(model: &sdlgen_front::Model, serde: bool) -> Result<String, Error> {
-    emit::emit(model, serde.into(), &[])
+pub fn rust_names(model: &sdlgen_front::Model) -> Vec<(sdlgen_front::source::Span, String)> {
+    sdlgen_front::limits::with_deep_stack(|| emit::rust_names(model))
 }

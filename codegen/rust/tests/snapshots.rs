@@ -10,7 +10,10 @@ fn root() -> PathBuf {
 #[test]
 fn each_construct() {
     for kind in ["core", "system"] {
-        for case in std::fs::read_dir(root().join("cases").join(kind)).unwrap().map(|entry| entry.unwrap()) {
+        for case in std::fs::read_dir(root().join("cases").join(kind))
+            .unwrap()
+            .map(|entry| entry.unwrap())
+        {
             insta::assert_snapshot!(
                 case.file_name().to_string_lossy().into_owned(),
                 Config::new().generate([case.path()]).unwrap().code
@@ -21,11 +24,25 @@ fn each_construct() {
 
 #[test]
 fn gsm_functions() {
-    let code = Config::new().generate([root().join("sdl/sheets")]).unwrap().code;
+    let code = Config::new()
+        .generate([root().join("sdl/sheets")])
+        .unwrap()
+        .code;
     let function = |name: &str| {
-        let start = code[..code.find(&format!("fn {name}(")).unwrap()].rfind('\n').unwrap();
-        let indent: String = code[start + 1..].chars().take_while(|character| *character == ' ').collect();
-        format!("{}\n{indent}}}\n", code[start..].split(&format!("\n{indent}}}\n")).next().unwrap())
+        let start = code[..code.find(&format!("fn {name}(")).unwrap()]
+            .rfind('\n')
+            .unwrap();
+        let indent: String = code[start + 1..]
+            .chars()
+            .take_while(|character| *character == ' ')
+            .collect();
+        format!(
+            "{}\n{indent}}}\n",
+            code[start..]
+                .split(&format!("\n{indent}}}\n"))
+                .next()
+                .unwrap()
+        )
     };
     // A sheet with states is cut where it waits: what follows a reply is in `ask_password_return`.
     let sheets: [(&str, &[&str]); 8] = [
@@ -36,10 +53,19 @@ fn gsm_functions() {
         ("protected-change", &["change"]),
         ("maf14", &["maf14"]),
         ("maf15", &["maf15"]),
-        ("groups", &["general_checks", "split", "ignore_groups", "change_groups"]),
+        (
+            "groups",
+            &["general_checks", "split", "ignore_groups", "change_groups"],
+        ),
     ];
     for (sheet, functions) in sheets {
-        insta::assert_snapshot!(sheet, functions.iter().map(|name| function(name)).collect::<String>());
+        insta::assert_snapshot!(
+            sheet,
+            functions
+                .iter()
+                .map(|name| function(name))
+                .collect::<String>()
+        );
     }
 }
 
@@ -54,12 +80,20 @@ fn the_order_and_place_of_files_make_no_difference() {
 
 #[test]
 fn only_a_change_of_meaning_changes_the_fingerprint() {
-    let fingerprint =
-        |text: &str| sdlgen_front::load_texts(&[("m.sdl", text)], &Default::default()).unwrap().fingerprint;
+    let fingerprint = |text: &str| {
+        sdlgen_front::load_texts(&[("m.sdl", text)], &Default::default())
+            .unwrap()
+            .fingerprint()
+    };
     let plain = fingerprint("process P; dcl N Integer := 1; start; stop; endprocess;");
     assert_eq!(
         plain,
-        fingerprint("/* a */ PROCESS p;\n  DCL n integer:=1 comment 'b'; -- c\n start; stop; endprocess P;")
+        fingerprint(
+            "/* a */ PROCESS p;\n  DCL n integer:=1 comment 'b'; -- c\n start; stop; endprocess P;"
+        )
     );
-    assert_ne!(plain, fingerprint("process P; dcl N Integer := 2; start; stop; endprocess;"));
+    assert_ne!(
+        plain,
+        fingerprint("process P; dcl N Integer := 2; start; stop; endprocess;")
+    );
 }

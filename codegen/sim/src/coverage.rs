@@ -1,17 +1,57 @@
+//! Which transitions and branches have been taken. The model knows which of them can be.
+
 use sdlgen_front::Model;
-use sdlgen_front::model::{Action, Mark, MarkId, Owner};
+use sdlgen_front::model::{Action, Mark, MarkId, Owner, SignalId, SignalKind};
+use sdlgen_front::program::{
+    Body, Clause, ProcessId, Program, State, StateId, StateKind, Transition, Trigger,
+};
+use sdlgen_front::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// A transition, a state and an input, each by its place, which the processes of a type share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pair {
+    transition: Span,
+    state: Span,
+    signal: Span,
+}
+
+impl Pair {
+    pub(crate) fn of(
+        program: &Program,
+        transition: &Transition,
+        state: &State,
+        signal: SignalId,
+    ) -> Self {
+        Self {
+            transition: program[transition.mark].span,
+            state: state.name.span,
+            signal: program[signal].name.span,
+        }
+    }
+}
 
 /// The transitions and decision branches that runs have taken.
 #[derive(Clone, Debug, Default)]
-pub struct Coverage(pub BTreeSet<MarkId>);
+pub struct Coverage {
+    pub marks: BTreeSet<MarkId>,
+    pub pairs: BTreeSet<Pair>,
+}
 
 impl Coverage {
+    pub fn add(&mut self, other: &Self) {
+        self.marks.extend(&other.marks);
+        self.pairs.extend(&other.pairs);
+    }
+
     /// Each transition and branch of the model in source order, and whether it was taken.
     /// One that several instances of a type or a procedure share counts once.
     pub fn by_place<'m>(&self, model: &'m Model) -> Vec<(&'m Mark, bool)> {
-        let procedures =
-            model.processes.iter().flat_map(|process| &process.uses.procedures).chain(&model.functions);
+        let procedures = model
+            .processes
+            .iter()
+            .flat_map(|process| &process.uses.procedures)
+            .chain(&model.functions);
         let entries = model
             .processes
             .iter()
@@ -20,24 +60,125 @@ impl Coverage {
         let mut places = BTreeMap::new();
         for node in model.reachable(entries) {
             if let Action::Mark(mark) = model[node].action {
-                places.entry(model[mark].span).or_insert((&model[mark], false)).1 |= self.0.contains(&mark);
+                places
+                    .entry(model[mark].span)
+                    .or_insert((&model[mark], false))
+                    .1 |= self.marks.contains(&mark);
             }
         }
         places.into_values().collect()
     }
 
-    /// A line for each that was not taken, then the count.
+    /// A line for each that was not taken, then the count. A transition that several states or inputs
+    /// share counts once for each pair of them.
     pub fn report(&self, model: &Model) -> String {
-        let places = self.by_place(model);
-        let missed = places.iter().filter(|(_, is_taken)| !is_taken).map(|(mark, _)| {
-            format!("{}: not taken: {}\n", model.sources.place(mark.span), describe(model, mark))
-        });
-        let taken = places.iter().filter(|(_, is_taken)| *is_taken).count();
-        missed.chain([format!("{taken} of {} transitions and branches taken\n", places.len())]).collect()
+        let pairs = pairs_by_transition(&model.program);
+        let mut all = Vec::new();
+        for (mark, is_taken) in self.by_place(model) {
+            let line = |more: &str| {
+                let place = model.sources.place(mark.span);
+                format!("{place}: not taken: {}{more}\n", describe(model, mark))
+            };
+            match pairs.get(&mark.span).filter(|own| own.len() > 1) {
+                Some(shared) => {
+                    let missed = |(pair, words): (&Pair, &String)| {
+                        (!self.pairs.contains(pair)).then(|| line(words))
+                    };
+                    all.extend(shared.iter().map(missed));
+                }
+                None => all.push((!is_taken).then(|| line(""))),
+            }
+        }
+        let taken = all.iter().filter(|missed| missed.is_none()).count();
+        let count = format!("{taken} of {} transitions and branches taken\n", all.len());
+        all.into_iter().flatten().chain([count]).collect()
     }
 }
 
-pub(crate) fn describe(model: &Model, mark: &Mark) -> String {
-    let text = model.sources.text(mark.span).split_whitespace().collect::<Vec<_>>().join(" ");
-    format!("{} `{}`", if mark.is_branch { "branch" } else { "transition" }, text.trim_end_matches(':'))
+/// Each pair of a state and an input, with words for it.
+fn pairs_by_transition(program: &Program) -> BTreeMap<Span, BTreeMap<Pair, String>> {
+    let of_processes = program.process_ids().map(|id| (id, &program[id].body));
+    let of_procedures = program
+        .procedures
+        .iter()
+        .filter_map(|own| Some((own.process?, &own.body)));
+    let mut all = BTreeMap::<Span, BTreeMap<Pair, String>>::new();
+    for (process, body) in of_processes.chain(of_procedures) {
+        for ((state, signal), transition) in inputs_of(program, process, body) {
+            let pair = Pair::of(program, transition, &body[state], signal);
+            let words = format!(", for `{}` in `{}`", program[signal].name, body[state].name);
+            all.entry(pair.transition).or_default().insert(pair, words);
+        }
+    }
+    all
+}
+
+/// The transition that each state takes on each signal.
+fn inputs_of<'p>(
+    program: &Program,
+    process: ProcessId,
+    body: &'p Body,
+) -> Vec<((StateId, SignalId), &'p Transition)> {
+    let is_sent =
+        |own: &SignalId| matches!(program[*own].kind, SignalKind::Declared | SignalKind::Timer);
+    let all_signals: Vec<SignalId> = program[process]
+        .inputs
+        .iter()
+        .copied()
+        .filter(is_sent)
+        .collect();
+    let levels = body
+        .states
+        .iter()
+        .filter(|own| own.kind != StateKind::Aggregation);
+    let mut stimuli: Vec<(&Clause, &Trigger, &[SignalId])> = Vec::new();
+    for clause in levels.flat_map(|level| &level.clauses) {
+        for trigger in &clause.triggers {
+            stimuli.extend(
+                trigger
+                    .stimuli()
+                    .iter()
+                    .map(|own| (clause, trigger, &own.signals[..])),
+            );
+        }
+    }
+    // One that names a signal goes before a `*`, and a state's own before that of `state *`.
+    stimuli.sort_by_key(|(clause, _, signals)| (signals.is_empty(), clause.excepted.is_some()));
+    let mut chosen = BTreeMap::<(StateId, SignalId), &Trigger>::new();
+    for (clause, trigger, signals) in stimuli {
+        let signals = if signals.is_empty() {
+            &all_signals
+        } else {
+            signals
+        };
+        for state in clause.states.iter() {
+            for signal in signals {
+                chosen.entry((StateId(state), *signal)).or_insert(trigger);
+            }
+        }
+    }
+    let input = |(pair, trigger): (_, &'p Trigger)| match trigger {
+        Trigger::Input { transition, .. } => Some((pair, transition)),
+        _ => None,
+    };
+    chosen.into_iter().filter_map(input).collect()
+}
+
+/// A mark in words, such as "transition `input Go`".
+pub fn describe(model: &Model, mark: &Mark) -> String {
+    let text = model
+        .sources
+        .text(mark.span)
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    format!(
+        "{} `{}`",
+        if mark.is_branch {
+            "branch"
+        } else {
+            "transition"
+        },
+        text.trim_end_matches(':')
+    )
 }

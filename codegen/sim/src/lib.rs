@@ -1,20 +1,20 @@
-//! Runs a model without compiling it, in simulated time.
+//! Runs a program as it was written, in simulated time.
 //!
-//! A [`World`] is a system's whole state, and an [`Interpreter`] moves it on. [`check`] follows a
-//! scenario, [`Dialogue`] a user at a prompt, and [`explore`] tries all that the environment can do.
+//! The [`Interpreter`] reads the typed program and no lowering of it, so that it is a second opinion
+//! on the generated Rust. [`check`] has it follow a scenario, and [`Dialogue`] a user at a prompt.
 //! This crate serves the `sdlgen` command and changes with it.
 
-mod coverage;
+pub mod coverage;
 mod dialogue;
-mod execute;
-pub mod explore;
+mod environment;
 mod interpreter;
 mod player;
+mod run;
 pub mod trace;
-mod world;
 
 pub use coverage::Coverage;
 pub use dialogue::{Dialogue, Terminal};
-pub use interpreter::{Environment, Halt, Interpreter, Note, Stimulus};
-pub use player::{Mismatch, Run, check};
-pub use world::{Message, Settings, World};
+pub use environment::{Environment, Halt, Message, Note, Settings, Stimulus};
+pub use interpreter::Interpreter;
+pub use player::{Script, check, record};
+pub use run::{Mismatch, Run};

@@ -1,215 +1,195 @@
-//! Checks a model against a scenario.
+//! Checks a program against a scenario.
 
-use crate::interpreter::{Environment, Halt, Interpreter, Note, Stimulus};
-use crate::trace::{Entry, EntryKind, exchange_line, output_line, question_line};
-use crate::{Coverage, Message, Settings};
+use crate::trace::{exchange_line, output_line, question_line};
+use crate::{Environment, Halt, Interpreter, Message, Mismatch, Note, Run, Settings, Stimulus};
 use sdlgen_front::limits::with_deep_stack;
-use sdlgen_front::model::*;
-use sdlgen_front::scenario::{Expected, Line, Scenario, Step, Subject};
+use sdlgen_front::program::{ExternalId, Hop, Pid, Program, Value};
+use sdlgen_front::scenario::{Expected, Fate, Line, Scenario, Step, Subject};
 
-/// How many entries of a run are kept for a chart.
-const LONGEST_TRACE: usize = 10_000;
-
-/// What came of a scenario.
-#[derive(Clone, Debug, Default)]
-pub struct Run {
-    pub mismatch: Option<Mismatch>,
-    pub printed: String,
-    pub coverage: Coverage,
-    pub trace: Vec<Entry>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mismatch {
-    pub path: String,
-    pub line: u32,
-    pub expected: String,
-    pub actual: String,
-}
-
-impl std::fmt::Display for Mismatch {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}: expected {}, but got {}", self.path, self.line, self.expected, self.actual)
-    }
-}
-
-impl Run {
-    pub(crate) fn record(&mut self, model: &Model, by: Pid, note: Note<'_>) {
-        match note {
-            Note::Mark(mark) => _ = self.coverage.0.insert(mark),
-            Note::Printed(text) => self.printed.push_str(text),
-            _ => self.add(|| Entry::of_note(model, by, note)),
-        }
-    }
-
-    pub(crate) fn add(&mut self, entry: impl FnOnce() -> Option<Entry>) {
-        match self.trace.len().cmp(&LONGEST_TRACE) {
-            std::cmp::Ordering::Less => self.trace.extend(entry()),
-            std::cmp::Ordering::Equal => self.trace.push(Entry {
-                instance: "env".into(),
-                kind: EntryKind::Wait,
-                text: format!("cut off at {LONGEST_TRACE} events"),
-            }),
-            std::cmp::Ordering::Greater => {}
-        }
-    }
-
-    pub(crate) fn add_output(&mut self, model: &Model, message: &Message) {
-        self.add(|| Entry::of_note(model, Pid::ENV, Note::Arrived(message)));
-    }
-
-    pub(crate) fn add_exchange(&mut self, model: &Model, by: Pid, line: &str) {
-        self.add(|| Some(Entry::new(model, by, EntryKind::Remark, line[2..].to_owned())));
-    }
-
-    pub(crate) fn add_stimulus(&mut self, model: &Model, stimulus: &Stimulus) {
-        if let Stimulus::Wait(micros) = stimulus {
-            self.add(|| {
-                Some(Entry::new(
-                    model,
-                    Pid::ENV,
-                    EntryKind::Wait,
-                    format!("{} s pass", seconds((*micros).into())),
-                ))
-            });
-        }
-    }
-
-    /// Puts the fault on the instance that acted last, and gives its line.
-    pub(crate) fn add_fault(&mut self, model: &Model, fault: eval::Fault) -> String {
-        let actor = |entry: &Entry| {
-            if let (EntryKind::Signal(from), "env") = (&entry.kind, &*entry.instance) {
-                from.clone()
-            } else {
-                entry.instance.clone()
-            }
-        };
-        let instance = self.trace.last().map_or_else(|| model.processes[0].name.text.clone(), actor);
-        let text = format!(
-            "fault {} at {}:{}",
-            fault.kind.name(),
-            model.sources.of(fault.span).file_name(),
-            model.sources.line(fault.span)
-        );
-        self.trace.push(Entry { instance, kind: EntryKind::Fault, text });
-        format!("fault {}", fault.kind.name())
-    }
-}
+const NOT_HELD: &str = "a link that holds no such signal";
 
 struct Player<'a> {
-    model: &'a Model,
+    program: &'a Program,
     lines: &'a [Line],
     allowed: Vec<&'a Expected>,
     unexpected: Option<String>,
     run: Run,
+    script: Script,
+}
+
+/// All that the environment did in a run, each kind in its order. With it the run can be had again.
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    pub settings: Settings,
+    pub stimuli: Vec<Stimulus>,
+    pub replies: Vec<Vec<Value>>,
+    /// Of each signal between two processes.
+    pub fates: Vec<Fate>,
 }
 
 impl<'a> Player<'a> {
     fn upcoming(&mut self) -> Option<&'a Line> {
-        while let [Line { step: step @ (Step::Allow(_) | Step::Set(..)), .. }, rest @ ..] = self.lines {
-            self.allowed.extend(if let Step::Allow(events) = step { &events[..] } else { &[] });
+        loop {
+            let (line, rest) = self.lines.split_first()?;
+            match &line.step {
+                Step::Allow(events) => self.allowed.extend(events),
+                Step::Set(..) => {}
+                _ => return Some(line),
+            }
             self.lines = rest;
         }
-        self.lines.first()
     }
 
     fn happen(
         &mut self,
+        by: Pid,
         subject: Subject,
         values: &[Value],
         line: impl FnOnce() -> String,
     ) -> Result<Vec<Value>, Halt> {
         if let Some(Step::Expect(events)) = self.upcoming().map(|line| &line.step)
-            && let Some(event) = events.iter().find(|event| event.fits(subject, values))
+            && let Some(event) = events.iter().find(|event| event.fits(by, subject, values))
         {
             self.lines = &self.lines[1..];
             return Ok(event.reply.clone());
         }
-        let reply =
-            self.allowed.iter().rfind(|event| event.fits(subject, values)).map(|event| event.reply.clone());
-        self.unexpected = reply.is_none().then(|| format!("`{}`", line()));
-        reply.ok_or(Halt::Abandoned)
+        if let Some(event) = self
+            .allowed
+            .iter()
+            .rfind(|event| event.fits(by, subject, values))
+        {
+            return Ok(event.reply.clone());
+        }
+        let names_sender = |event: &Expected| !event.senders.is_empty();
+        let sender = match self.upcoming().map(|line| &line.step) {
+            Some(Step::Expect(events)) if events.iter().any(names_sender) => by.process(),
+            _ => None,
+        };
+        let sender = sender.map(|process| format!(" from {}", self.program[process].name));
+        self.unexpected = Some(format!("`{}{}`", line(), sender.unwrap_or_default()));
+        Err(Halt::Abandoned)
+    }
+
+    /// Plays until the scenario ends, or gives what happened in the place of its next line.
+    fn play(&mut self, settings: Settings) -> Option<String> {
+        let program = self.program;
+        let (mut interpreter, mut result) = Interpreter::start(program, settings, self);
+        while result.is_ok() {
+            let step = &self.upcoming()?.step;
+            if let Step::State(process, names) = step {
+                let state = interpreter.state_of(*process);
+                if !names.iter().any(|name| name.eq_ignore_ascii_case(&state)) {
+                    return Some(format!("`state {} = {state}`", program[*process].name));
+                }
+                self.lines = &self.lines[1..];
+                continue;
+            }
+            let Some(stimulus) = Stimulus::of(step) else {
+                return Some("nothing more".to_owned());
+            };
+            if matches!(step, Step::Release(hops) if !interpreter.holds(hops)) {
+                return Some(NOT_HELD.to_owned());
+            }
+            self.lines = &self.lines[1..];
+            self.run.add_stimulus(program, &stimulus);
+            result = interpreter.apply(&stimulus, self);
+            self.script.stimuli.push(stimulus);
+        }
+        let Err(Halt::Fault(fault)) = result else {
+            return self.unexpected.take();
+        };
+        let text = self.run.add_fault(program, fault);
+        match self.upcoming().map(|line| &line.step) {
+            Some(Step::Fault(kind)) if *kind == fault.kind => None,
+            _ => Some(format!("`{text}` at {}", program.sources.place(fault.span))),
+        }
     }
 }
 
 impl Environment for Player<'_> {
     fn output(&mut self, message: &Message) -> Result<(), Halt> {
-        let model = self.model;
-        self.run.add_output(model, message);
-        self.happen(Subject::Output(message.signal), &message.values, || output_line(model, message))
-            .map(drop)
+        let program = self.program;
+        self.run.add_output(program, message);
+        let line = || output_line(program, message);
+        self.happen(
+            message.sender,
+            Subject::Output(message.signal),
+            &message.values,
+            line,
+        )
+        .map(drop)
     }
 
     fn ask(&mut self, by: Pid, external: ExternalId, given: &[Value]) -> Result<Vec<Value>, Halt> {
-        let model = self.model;
-        let reply =
-            self.happen(Subject::External(external), given, || question_line(model, external, given))?;
-        self.run.add_exchange(model, by, &exchange_line(model, external, given, &reply));
+        let program = self.program;
+        let line = || question_line(program, external, given);
+        let reply = self.happen(by, Subject::External(external), given, line)?;
+        self.run.add_exchange(
+            program,
+            by,
+            external,
+            &exchange_line(program, external, given, &reply),
+        );
+        self.script.replies.push(reply.clone());
         Ok(reply)
     }
 
-    fn note(&mut self, by: Pid, note: Note<'_>) {
-        self.run.record(self.model, by, note);
+    fn fate(&mut self, hop: Hop) -> Fate {
+        let fate = match self.upcoming().map(|line| &line.step) {
+            Some(Step::Link(fate, hops)) if hops.contains(&hop) => {
+                self.lines = &self.lines[1..];
+                *fate
+            }
+            _ => Fate::Pass,
+        };
+        *self.script.fates.push_mut(fate)
+    }
+
+    fn note(&mut self, by: Pid, note: &Note) {
+        self.run.record(self.program, by, note);
     }
 }
 
-pub(crate) fn stimulus(step: &Step) -> Option<Stimulus> {
-    match step {
-        Step::Send { signal, values, to } => {
-            Some(Stimulus::Send(*to, Message { signal: *signal, values: values.clone(), sender: Pid::ENV }))
-        }
-        Step::Wait(micros) => Some(Stimulus::Wait(*micros)),
-        _ => None,
-    }
+/// Runs the program through the scenario, up to the first mismatch.
+pub fn check(program: &Program, scenario: &Scenario) -> Run {
+    record(program, scenario).0
 }
 
-/// Runs the model through the scenario, up to the first mismatch.
-pub fn check(model: &Model, scenario: &Scenario) -> Run {
-    with_deep_stack(|| play(model, scenario))
-}
-
-fn play(model: &Model, scenario: &Scenario) -> Run {
+/// As [`check`], with what the environment did.
+pub fn record(program: &Program, scenario: &Scenario) -> (Run, Script) {
     let mut settings = Settings::default();
     for line in &scenario.lines {
         if let Step::Set(setting, value) = &line.step {
             settings.set(setting, value);
         }
     }
-    let mut player =
-        Player { model, lines: &scenario.lines, allowed: Vec::new(), unexpected: None, run: Run::default() };
-    let mut interpreter = Interpreter::new(model);
-    let (mut world, mut result) = interpreter.start(settings, &mut player);
-    loop {
-        let line = player.upcoming();
-        let actual = match (result, line.map(|line| &line.step)) {
-            (Ok(()), None) => return player.run,
-            (Ok(()), Some(step)) => match stimulus(step) {
-                Some(stimulus) => {
-                    player.lines = &player.lines[1..];
-                    player.run.add_stimulus(model, &stimulus);
-                    result = interpreter.apply(&mut world, &stimulus, &mut player);
-                    continue;
-                }
-                None => "nothing more".to_owned(),
-            },
-            (Err(Halt::Fault(fault)), step) => {
-                let text = player.run.add_fault(model, fault);
-                if matches!(step, Some(Step::Fault(kind)) if *kind == fault.kind) {
-                    return player.run;
-                }
-                format!("`{text}` at {}", model.sources.place(fault.span))
-            }
-            (Err(Halt::Abandoned), _) => player.unexpected.take().unwrap_or_default(),
-        };
-        let expected = match line {
-            Some(line) if stimulus(&line.step).is_some() => format!("nothing more before `{}`", line.text),
-            Some(line) => format!("`{}`", line.text),
-            None => "nothing more".into(),
-        };
-        let line = line.or(scenario.lines.last()).map_or(1, |line| line.number);
-        return Run {
-            mismatch: Some(Mismatch { path: scenario.path.clone(), line, expected, actual }),
-            ..player.run
-        };
-    }
+    let mut player = Player {
+        program,
+        lines: &scenario.lines,
+        allowed: Vec::new(),
+        unexpected: None,
+        run: Run::default(),
+        script: Script {
+            settings: settings.clone(),
+            ..Script::default()
+        },
+    };
+    let Some(actual) = with_deep_stack(|| player.play(settings)) else {
+        return (player.run, player.script);
+    };
+    let line = player.upcoming();
+    let expected = match line {
+        Some(line) if Stimulus::of(&line.step).is_some() && actual != NOT_HELD => {
+            format!("nothing more before `{}`", line.text)
+        }
+        Some(line) => format!("`{}`", line.text),
+        None => "nothing more".into(),
+    };
+    player.run.mismatch = Some(Mismatch {
+        path: scenario.path.clone(),
+        line: line.or(scenario.lines.last()).map_or(1, |line| line.number),
+        expected,
+        actual,
+    });
+    (player.run, player.script)
 }

@@ -1,10 +1,13 @@
 //! A run in words: as scenario lines, and as the entries of a sequence chart.
 
-use crate::interpreter::{Note, Stimulus};
-use crate::world::{Message, Settings, instance_name};
-use sdlgen_front::model::*;
+use crate::{Message, Note, Settings, Stimulus};
+use sdlgen_front::naming::is_plain;
+use sdlgen_front::program::{
+    Data, ExternalId, ExternalKind, Hop, Named, Pid, Program, SignalKind, SortId, Value, quoted,
+    seconds,
+};
 
-/// One thing that happened to an instance, or to `env`.
+/// A line of a chart that a program makes itself, as the `phone` example does.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
     pub instance: String,
@@ -12,10 +15,36 @@ pub struct Entry {
     pub text: String,
 }
 
+impl From<Entry> for Happening {
+    fn from(entry: Entry) -> Self {
+        Self {
+            instance: entry.instance,
+            kind: entry.kind,
+            text: entry.text,
+            subject: String::new(),
+            whole: String::new(),
+        }
+    }
+}
+
+/// One thing that happened to an instance, or to `env`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Happening {
+    pub instance: String,
+    pub kind: EntryKind,
+    pub text: String,
+    /// The signal, the timer or the external procedure that it is about, if any.
+    pub subject: String,
+    /// A signal as a scenario has it, with all its values.
+    pub whole: String,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum EntryKind {
     /// From this sender.
     Signal(String),
+    /// The instance sent it to this receiver, and it never arrived.
+    Lost(String),
     /// By this parent.
     Created(String),
     State,
@@ -29,99 +58,187 @@ pub enum EntryKind {
     Fault,
 }
 
-impl Entry {
-    pub(crate) fn new(model: &Model, instance: Pid, kind: EntryKind, text: String) -> Self {
-        Self { instance: instance_name(model, instance), kind, text }
+/// `env`, a process's name, or with several instances its name and the serial number.
+pub(crate) fn instance_name(program: &Program, pid: Pid) -> String {
+    match pid.process().map(|process| &program[process]) {
+        Some(process) if process.initial <= 1 && !process.is_created => process.name.text.clone(),
+        Some(process) => format!("{}({})", process.name, pid.serial()),
+        None => "env".into(),
+    }
+}
+
+impl Happening {
+    pub(crate) fn new(program: &Program, instance: Pid, kind: EntryKind, text: String) -> Self {
+        let instance = instance_name(program, instance);
+        Self {
+            instance,
+            kind,
+            text,
+            subject: String::new(),
+            whole: String::new(),
+        }
     }
 
-    pub(crate) fn of_note(model: &Model, by: Pid, note: Note<'_>) -> Option<Self> {
-        let name = |message: &Message| &model[message.signal].name;
+    pub(crate) fn of_note(program: &Program, mut by: Pid, note: &Note) -> Option<Self> {
+        let name = |message: &Message| &program[message.signal].name;
+        let brief = |message: &Message| program.brief_signal(message.signal, &message.values);
         let (kind, text) = match note {
-            Note::Started { parent } if parent != Pid::NULL => {
-                (EntryKind::Created(instance_name(model, parent)), "create".into())
+            Note::Started { parent } if *parent != Pid::NULL => (
+                EntryKind::Created(instance_name(program, *parent)),
+                "create".into(),
+            ),
+            Note::Arrived(message) if program[message.signal].kind == SignalKind::Timer => {
+                (EntryKind::Timeout, brief(message))
             }
-            Note::Arrived(message) if model[message.signal].kind == SignalKind::Timer => {
-                (EntryKind::Timeout, message.show(model))
-            }
-            Note::Arrived(message) => {
-                (EntryKind::Signal(instance_name(model, message.sender)), message.show(model))
-            }
+            Note::Arrived(message) => (
+                EntryKind::Signal(instance_name(program, message.sender)),
+                brief(message),
+            ),
             Note::Saved(message) => (EntryKind::Remark, format!("saves {}", name(message))),
             Note::Discarded(message) if by.serial() == 0 => {
-                return Some(Self::new(
-                    model,
-                    message.sender,
+                by = message.sender;
+                (
                     EntryKind::Remark,
                     format!("{} reaches no one", name(message)),
-                ));
+                )
             }
             Note::Discarded(message) => (EntryKind::Remark, format!("discards {}", name(message))),
-            Note::State(state) => (EntryKind::State, model.state_name(by.process()?, state).into()),
-            Note::TimerSet(timer, duration) => {
-                (EntryKind::TimerSet, format!("{}, {} s", timer.show(model), seconds(duration.into())))
+            Note::Lost(message, to) => {
+                let oldest = to.process().map(|own| Pid::new(own, to.serial().max(1)));
+                let to = instance_name(program, oldest.unwrap_or(*to));
+                (EntryKind::Lost(to), brief(message))
             }
-            Note::TimerReset(timer) => (EntryKind::TimerReset, timer.show(model)),
+            Note::Held(message) => (
+                EntryKind::Remark,
+                format!("sends {}, which is delayed", name(message)),
+            ),
+            Note::State(state) => (EntryKind::State, state.clone()),
+            Note::TimerSet(timer, duration) => {
+                let duration = seconds((*duration).into());
+                (
+                    EntryKind::TimerSet,
+                    format!("{}, {duration} s", brief(timer)),
+                )
+            }
+            Note::TimerReset(timer) => (EntryKind::TimerReset, brief(timer)),
             Note::Stopped => (EntryKind::Stopped, "stops".into()),
-            _ => return None,
+            Note::Started { .. } | Note::Mark(_) | Note::Input(_) | Note::Printed(_) => {
+                return None;
+            }
         };
-        Some(Self::new(model, by, kind, text))
+        let mut entry = Self::new(program, by, kind, text);
+        if let Note::Arrived(message)
+        | Note::Saved(message)
+        | Note::Discarded(message)
+        | Note::Held(message)
+        | Note::Lost(message, _)
+        | Note::TimerSet(message, _)
+        | Note::TimerReset(message) = note
+        {
+            entry.subject = name(message).text.clone();
+            entry.whole = message.show(program);
+        }
+        Some(entry)
     }
 }
 
-pub(crate) fn output_line(model: &Model, message: &Message) -> String {
-    format!("< {}", message.show(model))
+/// A name as a scenario has it.
+fn written(name: &Named) -> String {
+    match is_plain(&name.text) {
+        true => name.text.clone(),
+        false => quoted(&name.text),
+    }
 }
 
-/// The `!` or `?` line, without its answer.
-pub(crate) fn question_line(model: &Model, id: ExternalId, given: &[Value]) -> String {
-    let external = &model[id];
-    let what = match external.kind {
-        ExternalKind::Task | ExternalKind::Question => quoted(&external.name.text),
-        _ => model.show_call(&external.name.text, given, external.given()),
-    };
-    format!("{} {what}", if external.returned().next().is_some() { '?' } else { '!' })
-}
-
-pub(crate) fn exchange_line(model: &Model, id: ExternalId, given: &[Value], reply: &[Value]) -> String {
-    let show = |(value, sort): (&Value, SortId)| {
-        if model[id].kind == ExternalKind::Question {
-            quoted(&model.show(value, sort))
-        } else {
-            model.show(value, sort)
-        }
-    };
-    let answers: Vec<_> = reply.iter().zip(model[id].returned()).map(show).collect();
-    format!(
-        "{}{}{}",
-        question_line(model, id, given),
-        if answers.is_empty() { "" } else { " : " },
-        answers.join(", ")
+fn written_message(data: &Data, message: &Message) -> String {
+    let signal = &data[message.signal];
+    data.show_call(
+        &written(&signal.name),
+        &message.values,
+        signal.parameters.iter().copied(),
     )
 }
 
-pub(crate) fn stimulus_line(model: &Model, stimulus: &Stimulus) -> String {
-    match stimulus {
-        Stimulus::Wait(micros) => format!("wait {}", seconds((*micros).into())),
-        Stimulus::Send(to, message) if model.entrances(message.signal).len() > 1 => {
-            format!("> {} to {}", message.show(model), model[*to].name)
-        }
-        Stimulus::Send(_, message) => format!("> {}", message.show(model)),
+pub fn output_line(data: &Data, message: &Message) -> String {
+    format!("< {}", written_message(data, message))
+}
+
+/// The `!` or `?` line, without its answer.
+pub(crate) fn question_line(data: &Data, id: ExternalId, given: &[Value]) -> String {
+    let external = &data[id];
+    let what = match external.kind {
+        ExternalKind::Task | ExternalKind::Question => quoted(&external.name.text),
+        _ => data.show_call(&external.name.text, given, external.given()),
+    };
+    let sign = if external.returned().next().is_some() {
+        '?'
+    } else {
+        '!'
+    };
+    format!("{sign} {what}")
+}
+
+pub fn exchange_line(data: &Data, id: ExternalId, given: &[Value], reply: &[Value]) -> String {
+    let show = |(value, sort): (&Value, SortId)| match data[id].kind {
+        ExternalKind::Question if sort != SortId::BOOLEAN => quoted(&data.show(value, sort)),
+        _ => data.show(value, sort),
+    };
+    let question = question_line(data, id, given);
+    let answers: Vec<String> = reply.iter().zip(data[id].returned()).map(show).collect();
+    match answers.is_empty() {
+        true => question,
+        false => format!("{question} : {}", answers.join(", ")),
     }
 }
 
-pub(crate) fn setting_lines(model: &Model, settings: &Settings) -> Vec<String> {
-    let synonyms = settings
-        .synonyms
+pub fn link_line(program: &Program, verb: &str, hop: Hop) -> String {
+    let from = written(&program[hop.from].name);
+    let to = written(&program[hop.to].name);
+    format!(
+        "{verb} {} from {from} to {to}",
+        written(&program[hop.signal].name)
+    )
+}
+
+pub fn stimulus_line(program: &Program, stimulus: &Stimulus) -> String {
+    let (to, message) = match stimulus {
+        Stimulus::Wait(micros) => return format!("wait {}", seconds((*micros).into())),
+        Stimulus::Release(hops) => return link_line(program, "release", hops[0]),
+        Stimulus::Send(to, message) => (to, message),
+    };
+    let takers = program
+        .processes
         .iter()
-        .map(|(id, value)| (model[*id].name.text.clone(), value, model[*id].result.unwrap_or_default()));
-    let parameters = settings.parameters.iter().map(|(id, value)| match model[*id].owner {
-        Owner::Process(process) if model.processes.len() > 1 => {
-            (format!("{}.{}", model[process].name, model[*id].name), value, model[*id].sort)
-        }
-        _ => (model[*id].name.text.clone(), value, model[*id].sort),
-    });
-    synonyms
-        .chain(parameters)
-        .map(|(name, value, sort)| format!("set {name} = {}", model.show(value, sort)))
-        .collect()
+        .filter(|own| own.from_environment.contains(&message.signal));
+    match takers.count() {
+        ..=1 => format!("> {}", written_message(program, message)),
+        _ => format!(
+            "> {} to {}",
+            written_message(program, message),
+            written(&program[*to].name)
+        ),
+    }
+}
+
+pub fn setting_lines(program: &Program, settings: &Settings) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (id, value) in &settings.synonyms {
+        let synonym = &program[*id];
+        let value = program.show(value, synonym.result.unwrap_or_default());
+        lines.push(format!("set {} = {value}", synonym.name));
+    }
+    for ((process, position), value) in &settings.parameters {
+        let process = &program[*process];
+        let parameter = &program[process.parameters[*position]];
+        let value = program.show(value, parameter.sort);
+        lines.push(match program.processes.len() {
+            1 => format!("set {} = {value}", parameter.name),
+            _ => format!(
+                "set {}.{} = {value}",
+                written(&process.name),
+                parameter.name
+            ),
+        });
+    }
+    lines
 }

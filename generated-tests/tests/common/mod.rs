@@ -13,7 +13,12 @@ pub struct Log<O> {
 
 impl<O> Default for Log<O> {
     fn default() -> Self {
-        Self { outputs: Vec::new(), conflicts: Groups::EMPTY, route_supports_cug: true, hops: Vec::new() }
+        Self {
+            outputs: Vec::new(),
+            conflicts: Groups::EMPTY,
+            route_supports_cug: true,
+            hops: Vec::new(),
+        }
     }
 }
 
@@ -29,7 +34,8 @@ impl hlr::Host for Log<hlr::Output> {
 
 impl Host for Log<Output> {
     fn output(&mut self, output: Output) {
-        self.outputs.extend(Some(output).filter(|output| !matches!(output, Output::Store(_))));
+        self.outputs
+            .extend(Some(output).filter(|output| !matches!(output, Output::Store(_))));
     }
 
     fn conflicts(&mut self, _: Operation, _: SsCode, group: Group) -> bool {
@@ -45,8 +51,14 @@ impl Host for Log<Output> {
     }
 }
 
-pub const HOME: Visit = Visit { supports_cug: true, abroad: false };
-pub const WITHOUT_CUG: Visit = Visit { supports_cug: false, abroad: true };
+pub const HOME: Visit = Visit {
+    supports_cug: true,
+    abroad: false,
+};
+pub const WITHOUT_CUG: Visit = Visit {
+    supports_cug: false,
+    abroad: true,
+};
 
 /// A network whose subscriber is attached at home.
 pub struct Bench {
@@ -58,8 +70,10 @@ impl Bench {
     pub fn new(record: Subscriber, settings: Settings, is_phase_1: bool) -> Self {
         let mut log = Log::default();
         let mut bench = Self {
-            network: Network::start(record, settings, settings, settings, is_phase_1, settings, &mut log)
-                .unwrap(),
+            network: Network::start(
+                record, settings, settings, settings, is_phase_1, settings, &mut log,
+            )
+            .unwrap(),
             log,
         };
         bench.send(Input::KeyAttach(HOME));
@@ -82,20 +96,25 @@ impl Bench {
         if shown == [Output::ShowPrompt(Prompt::EnterPw)] {
             shown = self.send(Input::KeyPassword(typed("1234")));
         }
-        let Some(Output::ShowAnswer(answer)) = shown.last() else { panic!("no answer in {shown:?}") };
+        let Some(Output::ShowAnswer(answer)) = shown.last() else {
+            panic!("no answer in {shown:?}")
+        };
         *answer
     }
 
     pub fn call(&mut self, request: CallRequest) -> Authorisation {
-        let Some(Output::ShowOutgoingCall(decided)) = self.send(Input::KeyCall(request)).pop() else {
+        let Some(Output::ShowOutgoingCall(decided)) = self.send(Input::KeyCall(request)).pop()
+        else {
             panic!("the call got no answer")
         };
         decided
     }
 
     pub fn is_barred(&mut self, group: Group) -> bool {
-        self.call(CallRequest { group, ..Default::default() })
-            == Authorisation::Rejected(Rejection::Error(MapError::CallBarred))
+        self.call(CallRequest {
+            group,
+            ..Default::default()
+        }) == Authorisation::Rejected(Rejection::Error(MapError::CallBarred))
     }
 }
 
@@ -103,7 +122,9 @@ impl Bench {
 pub fn subscriber(groups: impl IntoIterator<Item = Group>) -> Subscriber {
     STANDARD_PROFILES
         .iter()
-        .fold(Subscriber::new(groups), |record, profile| record.with(Order::Provide(profile.code)).unwrap())
+        .fold(Subscriber::new(groups), |record, profile| {
+            record.with(Order::Provide(profile.code)).unwrap()
+        })
         .with_password("1234")
         .unwrap()
 }

@@ -1,5 +1,6 @@
 //! For generated code only. It changes together with the generator.
 
+mod observer;
 mod post;
 mod print;
 mod queue;
@@ -7,6 +8,9 @@ pub mod real;
 pub mod script;
 mod timers;
 
+pub use crate::checked::Constraint;
+pub use crate::fault::Names;
+pub use observer::{Secret, Shown, show_step};
 pub use post::{Census, Letter, Post};
 pub use print::{Octets, Print, Printed, print_fields, print_items};
 pub use queue::{Instances, Queue};
@@ -15,6 +19,7 @@ pub use timers::{Clock, Due, Ticket, Timers};
 use crate::{Fault, FaultKind};
 use core::cell::Cell;
 
+pub const HAS_ALLOC: bool = cfg!(feature = "alloc");
 pub const HAS_LIBM: bool = cfg!(feature = "libm");
 pub const HAS_SERDE: bool = cfg!(feature = "serde");
 
@@ -32,7 +37,7 @@ macro_rules! faults {
 
 impl Sheet {
     pub const fn fault(self, kind: FaultKind, line: u32) -> Fault {
-        Fault { kind, file: self.0, line }
+        Fault::new(kind, self.0, line)
     }
 
     faults!(range Range, index Index, overflow Overflow, division Division, field Field, full Full);
@@ -56,7 +61,7 @@ impl Fuel {
     }
 }
 
-/// Ties a stored machine to its model. It takes no room in memory.
+/// Ties a stored machine to its model, in code of generation 1. It takes no room in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fingerprint<const MODEL: u64>;
 
@@ -107,3 +112,41 @@ macro_rules! arithmetic {
     )*};
 }
 arithmetic!(i64, i128);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn division_follows_sdl() {
+        assert_eq!((-7_i64).quotient(2), Ok(-3));
+        assert_eq!((-7_i64).remainder(2), Some(-1));
+        assert_eq!((-7_i64).modulo(-2), Some(1));
+        assert_eq!(7_i64.quotient(0), Err(FaultKind::Division));
+    }
+
+    #[test]
+    fn the_least_integer_by_minus_one_overflows_only_as_a_quotient() {
+        assert_eq!(i64::MIN.quotient(-1), Err(FaultKind::Overflow));
+        assert_eq!(i64::MIN.remainder(-1), Some(0));
+        assert_eq!(i64::MIN.modulo(-1), Some(0));
+    }
+
+    #[test]
+    fn huge_exponents_and_shifts_end_at_once() {
+        assert_eq!((-1_i64).power(i64::MAX), Ok(-1));
+        assert_eq!(2_i64.power(i64::MAX), Err(FaultKind::Overflow));
+        assert_eq!(0_i64.shifted_left(i64::MAX), Ok(0));
+        assert_eq!((-8_i64).shifted_right(i64::MAX), Ok(-1));
+        assert_eq!(1_i64.shifted_right(-1), Err(FaultKind::Range));
+    }
+
+    #[test]
+    fn fuel_lasts_a_million_steps() {
+        let fuel = Fuel::full();
+        assert_eq!(fuel.burn(1_000_000), Some(()));
+        assert_eq!(fuel.burn(1), None);
+        fuel.refill();
+        assert_eq!(fuel.burn(1), Some(()));
+    }
+}

@@ -1,7 +1,10 @@
 //! How `write` shows a value.
 
-use crate::{Array, Checked, Duration, Initial, List, Ordinal, Pid, Ranged, Rule, Set, SortedSet, Time};
+use super::Constraint;
+use crate::sequence::Room;
+use crate::{Array, Checked, Duration, List, Ordinal, Pid, Ranged, Sequence, Set, SortedSet, Time};
 use core::fmt::{self, Display, Formatter, Write};
+use core::ops::Deref;
 
 pub trait Print {
     fn print(&self, f: &mut Formatter<'_>) -> fmt::Result;
@@ -24,11 +27,13 @@ impl<T: Print> Display for Printed<T> {
 }
 
 /// An octet string, which prints as text.
-pub struct Octets<const N: usize>(pub List<Ranged<u8, 0, 255>, N>);
+pub struct Octets<S>(pub S);
 
-impl<const N: usize> Print for Octets<N> {
+impl<S: Deref<Target = [Ranged<u8, 0, 255>]>> Print for Octets<S> {
     fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|octet| f.write_char(char::from(u8::from(*octet))))
+        self.0
+            .iter()
+            .try_for_each(|octet| f.write_char(char::from(u8::from(*octet))))
     }
 }
 
@@ -71,9 +76,10 @@ prints! {
     [T: Print + ?Sized] &T => |value, f| (**value).print(f);
     [T: Print] Option<T> => |field, f| field.as_ref().map_or(Ok(()), |value| value.print(f));
     [R: Display, const MIN: i128, const MAX: i128] Ranged<R, MIN, MAX> => |number, f| write!(f, "{number}");
-    [T: Print, R: Rule] Checked<T, R> => |value, f| if R::SECRET { f.write_str("<secret>") } else { (**value).print(f) };
+    [T: Print, R: Constraint] Checked<T, R> => |value, f| if R::IS_SECRET { f.write_str("<secret>") } else { (**value).print(f) };
     [T: Print, const N: usize] List<T, N> => |list, f| T::print_all(list, f);
-    [I: Ordinal, T: Print + Initial, const N: usize] Array<I, T, N> => |array, f| print_items(f, array.items().iter());
+    [R: Room<Item: Print>] Sequence<R> => |list, f| Print::print_all(list, f);
+    [I: Ordinal, T: Print, const N: usize] Array<I, T, N> => |array, f| print_items(f, array.items().iter());
     [T: Print + Ordinal, const N: usize] Set<T, N> => |set, f| print_items(f, set.iter());
     [T: Print, const N: usize] SortedSet<T, N> => |set, f| print_items(f, set.iter());
 }
@@ -85,5 +91,27 @@ impl Print for char {
 
     fn print_all(items: &[Self], f: &mut Formatter<'_>) -> fmt::Result {
         items.iter().try_for_each(|character| character.print(f))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::string::{String, ToString};
+
+    fn printed(value: impl Print) -> String {
+        Printed(value).to_string()
+    }
+
+    #[test]
+    fn characters_run_together_and_other_items_do_not() {
+        assert_eq!(printed(List::<char, 4>::of(['h', 'i'])), "hi");
+        assert_eq!(printed(List::<bool, 4>::of([true, false])), "{TRUE, FALSE}");
+    }
+
+    #[test]
+    fn a_real_keeps_its_point_and_zero_has_no_sign() {
+        assert_eq!(printed(-0.0), "0.0");
+        assert_eq!(printed(Duration::from_millis(1500)), "1.5");
     }
 }

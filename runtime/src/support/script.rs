@@ -29,7 +29,11 @@ pub struct Mismatch<Event> {
 
 impl<'a, Event, Reply> Script<'a, Event, Reply> {
     pub fn new(lines: &'a [Line<Event, Reply>]) -> Self {
-        Self { lines, next: 0, unexpected: None }
+        Self {
+            lines,
+            next: 0,
+            unexpected: None,
+        }
     }
 
     fn upcoming(&mut self) -> Option<&'a Line<Event, Reply>> {
@@ -49,10 +53,15 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
             self.next += 1;
             return Some(reply);
         }
-        let allowed = self.lines.iter().take(self.next).rev().find_map(|line| match line.2 {
-            Expect::Allow(fits) => fits(&event),
-            _ => None,
-        });
+        let allowed = self
+            .lines
+            .iter()
+            .take(self.next)
+            .rev()
+            .find_map(|line| match line.2 {
+                Expect::Allow(fits) => fits(&event),
+                _ => None,
+            });
         self.unexpected = allowed.is_none().then_some(event);
         allowed
     }
@@ -64,9 +73,11 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
         match (self.unexpected.take(), result, line.map(|line| &line.2)) {
             (None, Ok(value), None | Some(Expect::Stimulus)) => Ok(Some(value)),
             (None, Err(fault), Some(Expect::Fault(kind))) if fault.kind == *kind => Ok(None),
-            (event, result, _) => {
-                Err(Mismatch { expected: line.map(|line| (line.0, line.1)), event, fault: result.err() })
-            }
+            (event, result, _) => Err(Mismatch {
+                expected: line.map(|line| (line.0, line.1)),
+                event,
+                fault: result.err(),
+            }),
         }
     }
 }
@@ -83,5 +94,44 @@ impl<Event: fmt::Debug> fmt::Debug for Mismatch<Event> {
             (None, Some(fault)) => write!(f, "{fault}"),
             (None, None) => f.write_str("nothing more"),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::format;
+
+    const LINES: [Line<char, i64>; 2] = [
+        Line(
+            1,
+            "allow x",
+            Expect::Allow(|event| (*event == 'x').then_some(0)),
+        ),
+        Line(
+            2,
+            "< a",
+            Expect::Event(|event| (*event == 'a').then_some(1)),
+        ),
+    ];
+
+    #[test]
+    fn an_allowed_event_may_come_at_any_time() {
+        let mut script = Script::new(&LINES);
+        let replies = ['x', 'a', 'x'].map(|event| script.happen(event));
+        assert_eq!(replies, [Some(0), Some(1), Some(0)]);
+        assert!(script.settle(Ok(())).is_ok());
+    }
+
+    #[test]
+    fn the_first_wrong_event_is_reported_with_its_line() {
+        let mut script = Script::new(&LINES);
+        script.happen('b');
+        script.happen('c');
+        let mismatch = script.settle(Ok(())).unwrap_err();
+        assert_eq!(
+            format!("{mismatch:?}"),
+            "line 2: expected `< a`, but got 'b'"
+        );
     }
 }

@@ -1,3 +1,4 @@
+use super::Queue;
 use crate::Time;
 use core::num::NonZeroU64;
 
@@ -42,6 +43,16 @@ pub struct Due<T> {
     ticket: T,
 }
 
+impl Due<Ticket> {
+    /// After all that were set before this ticket was drawn and are due now, and before all others.
+    pub(crate) fn before(clock: Clock, ticket: Ticket) -> Self {
+        Self {
+            deadline: clock.now,
+            ticket,
+        }
+    }
+}
+
 /// The running timers of one machine, the next to fire first. Those due alike stay in the order set,
 /// so a machine that is alone needs no tickets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +83,13 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
 
     /// `None` if there is no room, which only timers with parameters can cause.
     pub fn try_set(&mut self, timer: K, deadline: Time, clock: Clock, ticket: T) -> Option<()> {
-        self.insert((Due { deadline: deadline.max(clock.now), ticket }, timer))
+        self.insert((
+            Due {
+                deadline: deadline.max(clock.now),
+                ticket,
+            },
+            timer,
+        ))
     }
 
     /// For a machine that has a slot for each of its timers.
@@ -95,6 +112,13 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
         }
     }
 
+    /// Resets a timer, and tells whether it was running.
+    pub fn cancel(&mut self, timer: K) -> bool {
+        let was_running = self.is_running(timer);
+        self.reset(timer);
+        was_running
+    }
+
     pub fn is_running(&self, timer: K) -> bool {
         self.running().any(|(_, key)| *key == timer)
     }
@@ -103,10 +127,92 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
         self.running().next().map(|(due, _)| *due)
     }
 
+    /// The timers whose deadlines are not after `now`, in order.
+    pub fn due(&self, now: Time) -> impl Iterator<Item = K> {
+        let due = self
+            .running()
+            .take_while(move |(due, _)| due.deadline <= now);
+        due.map(|(_, timer)| *timer)
+    }
+
+    pub fn is_any_due(&self, now: Time) -> bool {
+        self.due(now).next().is_some()
+    }
+
+    /// Moves the timers that are due to the end of a queue, as far as that has room.
+    pub fn expire_into<I: Clone, const M: usize>(
+        &mut self,
+        queue: &mut Queue<I, M>,
+        now: Time,
+        signal: impl Fn(K) -> I,
+    ) {
+        let all = *self;
+        for timer in all.due(now) {
+            if queue.push(signal(timer)).is_some() {
+                self.reset(timer);
+            }
+        }
+    }
+
     /// Takes the next timer, if its deadline is not after `until`.
     pub fn take_due(&mut self, until: Time) -> Option<(Time, K)> {
-        let (due, timer) = *self.running().next().filter(|(due, _)| due.deadline <= until)?;
+        let (due, timer) = *self
+            .running()
+            .next()
+            .filter(|(due, _)| due.deadline <= until)?;
         self.reset(timer);
         Some((due.deadline, timer))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const END: Time = Time::from_secs(99);
+
+    fn set(settings: &[(char, i64)]) -> Timers<char, 3> {
+        let mut timers = Timers::IDLE;
+        for (timer, seconds) in settings {
+            timers.set(*timer, Time::from_secs(*seconds), Clock::START, ());
+        }
+        timers
+    }
+
+    #[test]
+    fn timers_fire_by_deadline_and_ties_in_the_order_set() {
+        let timers = set(&[('a', 5), ('b', 2), ('c', 5), ('a', 5)]);
+        assert!(timers.due(END).eq(['b', 'c', 'a']));
+    }
+
+    #[test]
+    fn a_timer_that_is_reset_leaves_the_others_running() {
+        let mut timers = set(&[('a', 1), ('b', 2), ('c', 3)]);
+        timers.reset('b');
+        assert_eq!(timers, set(&[('a', 1), ('c', 3)]));
+    }
+
+    #[test]
+    fn a_deadline_in_the_past_is_now() {
+        let mut timers = set(&[('a', -4), ('b', 1)]);
+        assert_eq!(timers.take_due(Time::ZERO), Some((Time::ZERO, 'a')));
+        assert_eq!(timers.take_due(Time::ZERO), None);
+    }
+
+    #[test]
+    fn a_timer_that_finds_the_queue_full_stays_due() {
+        let mut timers = set(&[('a', 0), ('b', 0)]);
+        let mut queue = Queue::<char, 1>::EMPTY;
+        timers.expire_into(&mut queue, Time::ZERO, |timer| timer);
+        assert_eq!(queue.get(0), Some('a'));
+        assert!(timers.due(Time::ZERO).eq(['b']));
+    }
+
+    #[test]
+    fn the_clock_never_goes_back() {
+        let mut clock = Clock::START;
+        assert!(clock.reach(END));
+        assert!(!clock.reach(Time::ZERO));
+        assert_eq!(clock.now, END);
     }
 }

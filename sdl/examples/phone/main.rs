@@ -15,7 +15,10 @@ use std::io::IsTerminal;
 const HELP: &str = "\
 The subscriber has the password 1234, and CUG 7 (interlock 4711) with outgoing and incoming access.
   *33*1234*11#                 bar outgoing speech calls; #33*1234*11# lifts it, *#33# asks
-  **21*4930555#                forward all calls; ##21# erases
+  #330*1234#                   lift all barring; 333 is the outgoing, 353 the incoming
+  **21*+4930555#               forward all calls; ##21# erases, and ##002# erases all forwarding
+  **004*030555*11*10#          forward speech if busy, out of reach, or unanswered for 10 s
+  *#31#                        ask about CLIR; 30 is CLIP, 76 COLP, 77 COLR
   **03*330*1234*4321*4321#     change the password
   1234                         answer a prompt; `hang up` and `wait` leave it unanswered
   call NUMBER [INDEX]          make a call, in a CUG; 112 is an emergency
@@ -45,9 +48,18 @@ fn obey(line: &str, network: &mut Network, screen: &mut Screen) -> Result<(), Bo
         ["call", number, ref index @ ..] if index.len() < 2 => {
             let index = index
                 .first()
-                .map(|index| index.parse().ok().and_then(CugIndex::new).ok_or("a CUG index is 0 to 32767"))
+                .map(|index| {
+                    index
+                        .parse()
+                        .ok()
+                        .and_then(CugIndex::new)
+                        .ok_or("a CUG index is 0 to 32767")
+                })
                 .transpose()?;
-            let selection = CugSelection { index, ..Default::default() };
+            let selection = CugSelection {
+                index,
+                ..Default::default()
+            };
             Input::KeyCall(CallRequest {
                 called: keypad::number(number)?,
                 emergency: number == "112",
@@ -58,19 +70,30 @@ fn obey(line: &str, network: &mut Network, screen: &mut Screen) -> Result<(), Bo
         ["ring", ref interlock @ ..] if interlock.len() < 2 => {
             let interlock = interlock
                 .first()
-                .map(|code| code.parse().ok().and_then(Interlock::new).ok_or("an interlock is four octets"))
+                .map(|code| {
+                    code.parse()
+                        .ok()
+                        .and_then(Interlock::new)
+                        .ok_or("an interlock is four octets")
+                })
                 .transpose()?;
             Input::IncomingCall(Leg {
-                cug: CugInfo { interlock, outgoing_access: false },
+                cug: CugInfo {
+                    interlock,
+                    outgoing_access: false,
+                },
                 ..Default::default()
             })
         }
-        [state @ ("busy" | "free")] => {
-            Input::LineIs(if state == "busy" { Line::Engaged } else { Line::Free })
-        }
-        [place @ ("roam" | "home")] => {
-            Input::KeyAttach(Visit { supports_cug: place == "home", abroad: place == "roam" })
-        }
+        [state @ ("busy" | "free")] => Input::LineIs(if state == "busy" {
+            Line::Engaged
+        } else {
+            Line::Free
+        }),
+        [place @ ("roam" | "home")] => Input::KeyAttach(Visit {
+            supports_cug: place == "home",
+            abroad: place == "roam",
+        }),
         ["provider", password] => Input::ProviderOrder(Order::RegisterPassword(typed(password))),
         ["hang", "up"] => Input::KeyRelease,
         ["wait"] => {
@@ -79,9 +102,10 @@ fn obey(line: &str, network: &mut Network, screen: &mut Screen) -> Result<(), Bo
                 .map_or(Ok(()), |deadline| network.advance(deadline, screen))?);
         }
         [keys] if keys.starts_with(['*', '#']) => {
-            let request;
-            (request, passwords) = keypad::parse(keys)?;
-            Input::KeyRequest(request)
+            let dialled = keypad::parse(keys)?;
+            passwords = dialled.passwords;
+            screen.asked = (dialled.request, dialled.given);
+            Input::KeyRequest(dialled.request)
         }
         [password] if screen.is_prompting => Input::KeyPassword(typed(password)),
         _ => return Err(format!("`{line}` means nothing here\n{HELP}").into()),
@@ -115,16 +139,27 @@ fn obey(line: &str, network: &mut Network, screen: &mut Screen) -> Result<(), Bo
 }
 
 fn switch_on() -> Result<(Network, Screen), Box<dyn Error>> {
-    let subscriber = STANDARD_PROFILES
-        .iter()
-        .try_fold(Subscriber::new([Group::Speech, Group::Sms, Group::Fax]), |record, profile| {
-            record.with(Order::Provide(profile.code))
-        })?;
-    let subscriber = subscriber
-        .with_password("1234")?
-        .with_cugs(Cug::new(7, 4711), Access { outgoing: true, incoming: true, preferential: None })?;
-    let (settings, mut screen) = (Settings::default(), Screen::default());
-    let mut network = Network::start(subscriber, settings, settings, settings, false, settings, &mut screen)?;
+    let subscriber =
+        Subscriber::new([Group::Speech, Group::Sms, Group::Fax]).with_standard_services()?;
+    let subscriber = subscriber.with_password("1234")?.with_cugs(
+        Cug::new(7, 4711),
+        Access {
+            outgoing: true,
+            incoming: true,
+            preferential: None,
+        },
+    )?;
+    let settings = Settings::default();
+    let mut screen = Screen::default();
+    let mut network = Network::start(
+        subscriber,
+        settings,
+        settings,
+        settings,
+        false,
+        settings,
+        &mut screen,
+    )?;
     obey("home", &mut network, &mut screen)?;
     Ok((network, screen))
 }
@@ -134,18 +169,35 @@ fn main() -> Result<std::process::ExitCode, Box<dyn Error>> {
     let chart = lines
         .iter()
         .position(|line| line == "--chart")
-        .map(|at| lines.drain(at..lines.len().min(at + 2)).nth(1).ok_or("--chart needs a file"))
+        .map(|at| {
+            lines
+                .drain(at..lines.len().min(at + 2))
+                .nth(1)
+                .ok_or("--chart needs a file")
+        })
         .transpose()?;
     let (mut network, mut screen) = switch_on()?;
-    let (is_typed, mut has_failed) = (lines.is_empty() && std::io::stdin().is_terminal(), false);
+    let is_typed = lines.is_empty() && std::io::stdin().is_terminal();
+    let mut has_failed = false;
     if is_typed {
         say(&format!("\n{HELP}\n"));
     } else if lines.is_empty() {
         lines = std::io::stdin().lines().collect::<Result<_, _>>()?;
-        lines.extend(TOUR.map(String::from).into_iter().take(if lines.is_empty() { TOUR.len() } else { 0 }));
+        lines.extend(
+            TOUR.map(String::from)
+                .into_iter()
+                .take(if lines.is_empty() { TOUR.len() } else { 0 }),
+        );
     }
-    let typed_lines = is_typed.then(|| std::io::stdin().lines().map_while(Result::ok)).into_iter().flatten();
-    for line in lines.into_iter().inspect(|line| say(&format!("\n{line}"))).chain(typed_lines) {
+    let typed_lines = is_typed
+        .then(|| std::io::stdin().lines().map_while(Result::ok))
+        .into_iter()
+        .flatten();
+    for line in lines
+        .into_iter()
+        .inspect(|line| say(&format!("\n{line}")))
+        .chain(typed_lines)
+    {
         if let Err(error) = obey(&line, &mut network, &mut screen) {
             eprintln!("error: {error}");
             has_failed = !is_typed;

@@ -8,6 +8,9 @@ use std::io::Write;
 pub struct Screen {
     pub trace: Vec<Entry>,
     pub is_prompting: bool,
+    /// The last request, and the record with its details, which an HLR's host keeps.
+    pub asked: (Request, ForwardingData),
+    record: FullRecord,
 }
 
 pub fn say(line: &str) {
@@ -22,7 +25,11 @@ pub fn say(line: &str) {
 /// A signal's name and the start of its values.
 pub fn brief(signal: &impl std::fmt::Debug) -> String {
     let text = format!("{signal:?}");
-    if text.len() > 110 { format!("{}(..)", text.split('(').next().unwrap_or_default()) } else { text }
+    if text.len() > 110 {
+        format!("{}(..)", text.split('(').next().unwrap_or_default())
+    } else {
+        text
+    }
 }
 
 fn describe(answer: Answer) -> String {
@@ -38,30 +45,87 @@ fn describe(answer: Answer) -> String {
 }
 
 impl Screen {
+    fn keep_record(&mut self, output: &Output) {
+        let (request, given) = &self.asked;
+        match output {
+            Output::Store(subscriber) => self.record.subscriber = *subscriber,
+            Output::ShowAnswer(answer) => {
+                let kept = keep_details(
+                    &mut self.record,
+                    Settings::default(),
+                    *request,
+                    given,
+                    answer,
+                );
+                kept.unwrap_or_else(|fault| eprintln!("error: {fault}"));
+            }
+            _ => {}
+        }
+    }
+
+    /// What the service that was asked about has beside its status.
+    fn details(&self, group: Group) -> String {
+        let code = self.asked.0.service;
+        let details = &self.record.details;
+        let address = address_of(&self.record, code, group).unwrap_or_default();
+        if code == Service::Clir.into() {
+            format!(", {:?}", details.clir_mode)
+        } else if address.digits.is_empty() {
+            String::new()
+        } else if code == Service::Cfnry.into() {
+            format!(
+                ", to {address} after {} s",
+                details.no_reply_times.get(group)
+            )
+        } else {
+            format!(", to {address}")
+        }
+    }
+
     pub fn signal(&mut self, from: &str, to: &str, text: String) {
-        self.trace.push(Entry { instance: to.into(), kind: EntryKind::Signal(from.into()), text });
+        self.trace.push(Entry {
+            instance: to.into(),
+            kind: EntryKind::Signal(from.into()),
+            text,
+        });
     }
 }
 
 impl Host for Screen {
     fn output(&mut self, output: Output) {
+        self.keep_record(&output);
         self.is_prompting = matches!(output, Output::ShowPrompt(_))
             || self.is_prompting && !matches!(output, Output::ShowAnswer(_));
-        let in_cug =
-            |index: Option<CugIndex>| index.map(|index| format!(" in CUG {index}")).unwrap_or_default();
+        let in_cug = |index: Option<CugIndex>| {
+            index
+                .map(|index| format!(" in CUG {index}"))
+                .unwrap_or_default()
+        };
         let shown = match output {
-            Output::ShowPrompt(prompt) => {
-                ["Password?", "New password?", "New password again?"][prompt.number() as usize].into()
-            }
+            Output::ShowPrompt(prompt) => ["Password?", "New password?", "New password again?"]
+                [prompt.number() as usize]
+                .into(),
             Output::ShowAnswer(answer) => describe(answer),
-            Output::ShowStatus(group, reading) => format!("{group:?}: {reading:?}"),
+            Output::ShowStatus(group, reading) => {
+                format!("{group:?}: {reading:?}{}", self.details(group))
+            }
             Output::ShowBusy => "finish the open request first".into(),
             Output::ShowOutgoingCall(Authorisation::Granted(grant)) => {
                 format!("calling{}", in_cug(grant.implicit_index))
             }
-            Output::ShowOutgoingCall(Authorisation::Rejected(why)) => format!("call refused: {why:?}"),
+            Output::ShowOutgoingCall(Authorisation::Rejected(why)) => {
+                format!("call refused: {why:?}")
+            }
             Output::ShowIncomingCall(offer) => {
-                format!("{}{}", if offer.waiting { "call waiting" } else { "ringing" }, in_cug(offer.index))
+                format!(
+                    "{}{}",
+                    if offer.waiting {
+                        "call waiting"
+                    } else {
+                        "ringing"
+                    },
+                    in_cug(offer.index)
+                )
             }
             other => {
                 let (from, to) = if matches!(other, Output::Store(_) | Output::ProviderVerdict(_)) {
@@ -84,7 +148,12 @@ impl Host for Screen {
         true
     }
 
-    fn observe_signal(&mut self, from: &'static str, to: &'static str, signal: &impl std::fmt::Debug) {
+    fn observe_signal(
+        &mut self,
+        from: &'static str,
+        to: &'static str,
+        signal: &impl std::fmt::Debug,
+    ) {
         say(&format!("    {from:>7} -> {to:<8} {}", brief(signal)));
         self.signal(from, to, brief(signal));
     }

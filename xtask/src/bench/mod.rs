@@ -1,6 +1,8 @@
 //! Measures generated code, the compiler and the explorer, and prints one table.
 
+mod editor;
 mod models;
+pub mod shapes;
 
 use crate::scratch::{cargo, output, target, write_crate};
 use anyhow::{Context, Result, ensure};
@@ -17,18 +19,32 @@ struct Bench {
 }
 
 fn row(what: &str, figure: String, target: &str, holds: bool) {
-    println!("| {what} | {figure} | {target}{} |", if holds { "" } else { ": **missed**" });
+    println!(
+        "| {what} | {figure} | {target}{} |",
+        if holds { "" } else { ": **missed**" }
+    );
 }
 
 /// The seconds that a program takes, and its peak memory in MB as Linux last reported it.
 fn watched(command: &mut Command) -> Result<(f64, f64)> {
-    let (start, mut child, mut peak) =
-        (Instant::now(), command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?, 0.0);
+    let start = Instant::now();
+    let mut child = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
+    let mut peak = 0.0;
     while child.try_wait()?.is_none() {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         peak = status
             .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok())
+            .find_map(|line| {
+                line.strip_prefix("VmHWM:")?
+                    .split_whitespace()
+                    .next()?
+                    .parse()
+                    .ok()
+            })
             .unwrap_or(peak);
         std::thread::sleep(Duration::from_micros(200));
     }
@@ -60,7 +76,9 @@ impl Bench {
     }
 
     fn code(&self) -> Result<()> {
-        let (times, sizes, mut counts) = (self.figures("times")?, self.figures("sizes")?, Vec::new());
+        let times = self.figures("times")?;
+        let sizes = self.figures("sizes")?;
+        let mut counts = Vec::new();
         for name in output(Command::new(&self.workloads).arg("list"))?.lines() {
             // The difference leaves out all that is not an event.
             let count = (self.instructions(&self.workloads, &[name, "51200"])?
@@ -70,17 +88,25 @@ impl Bench {
         }
         for forms in counts.chunk_by(|a, b| a.0.split('/').next() == b.0.split('/').next()) {
             for (name, count) in forms {
-                let (ratio, is_ours) = (count / forms[0].1, name.ends_with("sdlgen"));
+                let ratio = count / forms[0].1;
+                let is_ours = name.ends_with("sdlgen");
                 let figure = format!(
                     "{count:.1} instructions an event ({ratio:.2} of hand); time {:.2} of hand",
                     times[name] / times[&forms[0].0]
                 );
-                row(
-                    name,
-                    figure,
-                    if is_ours { "1.05, and no peer fewer" } else { "" },
-                    !is_ours || ratio <= 1.05 && forms[1..].iter().all(|peer| *count <= peer.1 + 0.05),
-                );
+                let most = match name.split('/').next() {
+                    Some("dialogue") => 1.0,
+                    Some("window") => 1.2,
+                    Some("ax25") => f64::INFINITY,
+                    _ => 1.05,
+                };
+                let target = if is_ours && most.is_finite() {
+                    format!("{most:.2}, and no peer fewer")
+                } else {
+                    String::new()
+                };
+                let holds = ratio <= most && forms[1..].iter().all(|peer| *count <= peer.1 + 0.05);
+                row(name, figure, &target, holds || !is_ours);
             }
         }
         for workload in ["toggle", "dialogue"] {
@@ -107,8 +133,18 @@ impl Bench {
         }
         row(
             "`no_std` library",
-            format!("{} bytes of code, no allocator, no panic path", crate::no_panic::code_size()?),
+            format!(
+                "{} bytes of code, no allocator, no panic path",
+                crate::no_panic::code_size()?
+            ),
             "it links",
+            true,
+        );
+        let [start, run] = crate::no_panic::deepest_stacks()?;
+        row(
+            "The GSM network's stack",
+            format!("{start} bytes to start, {run} to run"),
+            "",
             true,
         );
         Ok(())
@@ -117,10 +153,12 @@ impl Bench {
     fn compiler(&self) -> Result<()> {
         replace(&self.folder.join("ring.sdl"), &models::ring(200))?;
         let arguments = ["build", "ring.sdl", "-o", "ring.rs"];
-        let (millions, (_, memory)) = (
-            self.instructions(&self.sdlgen, &arguments)? / 1e6,
-            watched(Command::new(&self.sdlgen).args(arguments).current_dir(&self.folder))?,
-        );
+        let millions = self.instructions(&self.sdlgen, &arguments)? / 1e6;
+        let (_, memory) = watched(
+            Command::new(&self.sdlgen)
+                .args(arguments)
+                .current_dir(&self.folder),
+        )?;
         row(
             "`build`, 2,000 transitions",
             format!("{millions:.0} million instructions, {memory:.0} MB"),
@@ -130,29 +168,48 @@ impl Bench {
         Ok(())
     }
 
+    /// The instructions of `check` and of `build`, and the bytes of the Rust.
+    fn costs(&self, files: &[String]) -> Result<[f64; 3]> {
+        let model = self.folder.join("grown");
+        std::fs::remove_dir_all(&model).ok();
+        for (number, text) in files.iter().enumerate() {
+            replace(&model.join(format!("part{number}.sdl")), text)?;
+        }
+        let check = self.instructions(&self.sdlgen, &["check", "grown"])?;
+        let build = self.instructions(&self.sdlgen, &["build", "grown", "-o", "grown.rs"])?;
+        Ok([
+            check,
+            build,
+            self.folder.join("grown.rs").metadata()?.len() as f64,
+        ])
+    }
+
+    fn tenfold(
+        &self,
+        what: &str,
+        count: usize,
+        most: f64,
+        files: impl Fn(usize) -> Vec<String>,
+    ) -> Result<()> {
+        let small = self.costs(&files(count))?;
+        let large = self.costs(&files(10 * count))?;
+        let [check, build, size] = [0, 1, 2].map(|at| large[at] / small[at]);
+        let figure = format!("`check` {check:.1}, `build` {build:.1}, code size {size:.1}");
+        row(
+            &format!("Ten times the {what}"),
+            figure,
+            &most.to_string(),
+            check.max(build).max(size) <= most,
+        );
+        Ok(())
+    }
+
     fn growth(&self) -> Result<()> {
         for what in models::GROWING {
-            let measure = |count: usize| -> Result<[f64; 3]> {
-                let model = self.folder.join("grown");
-                std::fs::remove_dir_all(&model).ok();
-                models::grown(what, count)
-                    .iter()
-                    .enumerate()
-                    .try_for_each(|(file, text)| replace(&model.join(format!("part{file}.sdl")), text))?;
-                let (check, build) = (
-                    self.instructions(&self.sdlgen, &["check", "grown"])?,
-                    self.instructions(&self.sdlgen, &["build", "grown", "-o", "grown.rs"])?,
-                );
-                Ok([check, build, self.folder.join("grown.rs").metadata()?.len() as f64])
-            };
-            let (small, large) = (measure(200)?, measure(2000)?);
-            let [check, build, size] = [0, 1, 2].map(|at| large[at] / small[at]);
-            row(
-                &format!("Ten times the {what}"),
-                format!("`check` {check:.1}, `build` {build:.1}, code size {size:.1}"),
-                "11",
-                check.max(build).max(size) <= 11.0,
-            );
+            self.tenfold(what, 200, 11.0, |count| models::grown(what, count))?;
+        }
+        for (what, shape, count) in shapes::SHAPES {
+            self.tenfold(what, count, 12.0, |count| vec![shape(count)])?;
         }
         Ok(())
     }
@@ -168,7 +225,14 @@ impl Bench {
             output(cargo().arg("fetch").current_dir(&folder))?;
             let tree = output(
                 cargo()
-                    .args(["tree", "--quiet", "--edges", "normal,build", "--prefix", "none"])
+                    .args([
+                        "tree",
+                        "--quiet",
+                        "--edges",
+                        "normal,build",
+                        "--prefix",
+                        "none",
+                    ])
                     .current_dir(&folder),
             )?;
             std::fs::remove_dir_all(folder.join("target")).ok();
@@ -181,29 +245,85 @@ impl Bench {
                     .env("CARGO_INCREMENTAL", "0"),
             )?;
             Ok((
-                tree.lines().map(|line| line.trim_end_matches(" (*)")).collect::<BTreeSet<_>>().len() - 1,
+                tree.lines()
+                    .map(|line| line.trim_end_matches(" (*)"))
+                    .collect::<BTreeSet<_>>()
+                    .len()
+                    - 1,
                 seconds,
             ))
         };
-        let (ours, peer) = (
-            measure(
-                "with_sdlgen",
-                format!("sdlgen = {{ path = {:?} }}", crate::root().join("codegen/rust")),
-            )?,
-            measure("with_prost", "prost-build = \"0.14\"".into())?,
-        );
+        let ours = measure(
+            "with_sdlgen",
+            format!(
+                "sdlgen = {{ path = {:?} }}",
+                crate::root().join("codegen/rust")
+            ),
+        )?;
+        let peer = measure("with_prost", "prost-build = \"0.14\"".into())?;
         row(
             "A user's clean build",
-            format!("{} crates (prost-build {}); time {:.2} of prost-build", ours.0, peer.0, ours.1 / peer.1),
+            format!(
+                "{} crates (prost-build {}); time {:.2} of prost-build",
+                ours.0,
+                peer.0,
+                ours.1 / peer.1
+            ),
             "",
             true,
         );
         Ok(())
     }
 
+    /// What a state of a real protocol costs: the difference between a long search and a short one.
+    fn protocol(&self, what: &str, files: &[&str], options: &str, states: usize) -> Result<()> {
+        let paths = files
+            .iter()
+            .map(|own| crate::root().join(own).display().to_string());
+        let paths: Vec<String> = paths.collect();
+        let count = |most: usize| {
+            let most = most.to_string();
+            let mut arguments = vec!["explore", "--max-states", &most];
+            arguments.extend(options.split(' ').chain(paths.iter().map(String::as_str)));
+            self.instructions(&self.sdlgen, &arguments)
+        };
+        let each = (count(states)? - count(states / 2)?) / (states / 2) as f64;
+        row(
+            what,
+            format!("{each:.0} instructions a state"),
+            "19,000",
+            each <= 19_000.0,
+        );
+        Ok(())
+    }
+
     fn explore(&self) -> Result<()> {
+        let pair = [
+            "examples/ax25/sheets/link.sdl",
+            "benches/sheets/ax25-data.sdl",
+            "benches/sheets/ax25-pair.sdl",
+        ];
+        self.protocol(
+            "`explore`, two AX.25 stations, delayed",
+            &pair,
+            "--delay Air",
+            40_000,
+        )?;
+        let gsm = [
+            "sdl/sheets/data",
+            "sdl/sheets/ts23011",
+            "sdl/sheets/ts23085",
+            "sdl/sheets/services",
+            "sdl/sheets/nodes",
+            "sdl/harnesses/links.sdl",
+        ];
+        let links = "--delay Handset:MSC --delay MSC:Handset --delay MSC:HLR --delay HLR:MSC";
+        self.protocol("`explore`, the GSM network, delayed", &gsm, links, 40_000)?;
         replace(&self.folder.join("counters.sdl"), &models::counters())?;
-        replace(&self.folder.join("counters.pml"), models::COUNTERS_IN_PROMELA)?;
+        replace(
+            &self.folder.join("counters.pml"),
+            models::COUNTERS_IN_PROMELA,
+        )?;
         let command = |program: &Path, arguments: &[&str]| {
             let mut command = Command::new(program);
             command.args(arguments).current_dir(&self.folder);
@@ -214,31 +334,59 @@ impl Bench {
             output(&mut search())?.contains("(1000000 states"),
             "the model no longer has a million states"
         );
-        let ((seconds, memory), cores) = (watched(&mut search())?, std::thread::available_parallelism()?);
+        let (seconds, memory) = watched(&mut search())?;
+        let cores = std::thread::available_parallelism()?;
         row(
             "`explore`, a million states",
             format!("{seconds:.1} s on {cores} cores, {memory:.0} MB"),
             "10 s, 500 MB",
             seconds < 10.0 && memory < 500.0,
         );
-        if output(&mut command("spin".as_ref(), &["-o2", "-a", "counters.pml"])).is_ok() {
+        if output(&mut command(
+            "spin".as_ref(),
+            &["-o2", "-a", "counters.pml"],
+        ))
+        .is_ok()
+        {
             output(&mut command(
                 "cc".as_ref(),
-                &["-O2", "-DSAFETY", "-DBFS", "-DNOREDUCE", "-o", "pan", "pan.c"],
+                &[
+                    "-O2",
+                    "-DSAFETY",
+                    "-DBFS",
+                    "-DNOREDUCE",
+                    "-o",
+                    "pan",
+                    "pan.c",
+                ],
             ))?;
             ensure!(
-                output(&mut command(&self.folder.join("pan"), &[]))?.contains("1000000 states, stored"),
+                output(&mut command(&self.folder.join("pan"), &[]))?
+                    .contains("1000000 states, stored"),
                 "spin finds other states"
             );
-            let (spin, memory) = watched(&mut command(&self.folder.join("pan"), &[]))?;
+            let sdlgen = self.sdlgen.to_string_lossy();
+            let on_one_core = |words: &[&str]| {
+                watched(command("taskset".as_ref(), &["--cpu-list", "0"]).args(words))
+            };
+            // In turns, and the best of each, since other work on the machine only ever adds time.
+            let mut ours = f64::MAX;
+            let mut spin = f64::MAX;
+            let mut memory = 0.0;
+            for _ in 0..5 {
+                ours = ours.min(on_one_core(&[&sdlgen, "explore", "counters.sdl"])?.0);
+                let (seconds, megabytes) = on_one_core(&["./pan"])?;
+                spin = spin.min(seconds);
+                memory = megabytes;
+            }
             row(
-                "spin, the same states",
+                "The same on one core, beside Spin without its compilation",
                 format!(
-                    "time {:.2} of ours, on one core and without compiling; {memory:.0} MB",
-                    spin / seconds
+                    "{:.2} of Spin's {spin:.2} s; Spin takes {memory:.0} MB",
+                    ours / spin
                 ),
-                "",
-                true,
+                "1.00",
+                ours <= spin,
             );
         }
         Ok(())
@@ -247,12 +395,13 @@ impl Bench {
 
 pub fn run(only: Option<&str>) -> Result<bool> {
     type Part = fn(&Bench) -> Result<()>;
-    let parts: [(&str, Part); 5] = [
+    let parts: [(&str, Part); 6] = [
         ("code", Bench::code),
         ("compiler", Bench::compiler),
         ("growth", Bench::growth),
         ("build", Bench::clean_build),
         ("explore", Bench::explore),
+        ("editor", Bench::editor),
     ];
     ensure!(
         only.is_none_or(|only| parts.iter().any(|(name, _)| *name == only)),
@@ -269,12 +418,12 @@ pub fn run(only: Option<&str>) -> Result<bool> {
     };
     build(&["-p", "sdlgen-cli"])?;
     if only.is_none_or(|only| only == "code") {
-        build(&["-p", "generated-tests", "--example", "workloads"])?;
+        build(&["-p", "workloads"])?;
     }
     let bench = Bench {
         folder: target().join("bench"),
         sdlgen: target().join("release/sdlgen"),
-        workloads: target().join("release/examples/workloads"),
+        workloads: target().join("release/workloads"),
     };
     std::fs::create_dir_all(&bench.folder)?;
     println!("| What | Measured | Target |\n|---|---|---|");

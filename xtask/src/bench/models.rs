@@ -4,11 +4,21 @@ use std::fmt::Write;
 
 /// Ten transitions a state.
 pub fn ring(states: usize) -> String {
-    let [inputs, outputs] =
-        ["in", "out"].map(|stem| (0..10).map(|signal| format!("{stem}{signal}")).collect::<Vec<_>>());
-    let paths =
-        format!("from env to ring with {}; from ring to env with {};", inputs.join(", "), outputs.join(", "));
-    let signals: String = inputs.iter().chain(&outputs).map(|name| format!("  signal {name};\n")).collect();
+    let [inputs, outputs] = ["in", "out"].map(|stem| {
+        (0..10)
+            .map(|signal| format!("{stem}{signal}"))
+            .collect::<Vec<_>>()
+    });
+    let paths = format!(
+        "from env to ring with {}; from ring to env with {};",
+        inputs.join(", "),
+        outputs.join(", ")
+    );
+    let signals: String = inputs
+        .iter()
+        .chain(&outputs)
+        .map(|name| format!("  signal {name};\n"))
+        .collect();
     let mut text = format!(
         "system ring;\n{signals}  channel c {paths} endchannel;\n  block ring;\n    signalroute r {paths}\n    connect c and r;\n    process ring;\n      start; nextstate s0;\n"
     );
@@ -25,7 +35,7 @@ pub fn ring(states: usize) -> String {
     text + "    endprocess ring;\n  endblock;\nendsystem;\n"
 }
 
-fn each(count: usize, line: impl Fn(usize) -> String) -> String {
+pub fn each(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|number| line(number) + "\n").collect()
 }
 
@@ -48,12 +58,12 @@ pub fn grown(what: &str, count: usize) -> Vec<String> {
             "signal Go(Integer); process P; dcl N Integer;\n{declarations}start; nextstate S; state S; input Go(N);\n{actions}nextstate -; endprocess;"
         )
     };
-    let (procedure, calls) = (
-        |n: usize| {
-            format!("procedure F{n}; fpar in/out X Integer; start; task X := X + {n}; return; endprocedure;")
-        },
-        each(count, |n| format!("call F{n}(N);")),
-    );
+    let procedure = |n: usize| {
+        format!(
+            "procedure F{n}; fpar in/out X Integer; start; task X := X + {n}; return; endprocedure;"
+        )
+    };
+    let calls = each(count, |n| format!("call F{n}(N);"));
     match what {
         "states" => vec![ring(count)],
         "variables" => vec![process(
@@ -74,19 +84,34 @@ pub fn grown(what: &str, count: usize) -> Vec<String> {
             }),
             calls.repeat(2),
         )],
-        "files" => (0..count).map(procedure).chain([process(String::new(), calls)]).collect(),
+        "files" => (0..count)
+            .map(procedure)
+            .chain([process(String::new(), calls)])
+            .collect(),
         "decisions that rejoin" => vec![process(
             String::new(),
-            each(count, |n| format!("decision N; (> {n}): task N := N - 1; else: task N := 2; enddecision;")),
+            each(count, |n| {
+                format!("decision N; (> {n}): task N := N - 1; else: task N := 2; enddecision;")
+            }),
         )],
         _ => {
             let states = each(count, |n| format!("signal A{n};"))
                 + "signal Go; process P; start; nextstate S0;\n"
-                + &each(count, |n| format!("state S{n}; input Go; nextstate S{};", (n + 1) % count));
-            let except = |n: usize| if what == "state *" { String::new() } else { format!("(S{n})") };
+                + &each(count, |n| {
+                    format!("state S{n}; input Go; nextstate S{};", (n + 1) % count)
+                });
+            let except = |n: usize| {
+                if what == "state *" {
+                    String::new()
+                } else {
+                    format!("(S{n})")
+                }
+            };
             vec![
                 states
-                    + &each(count, |n| format!("state *{}; input A{n}; nextstate S{n};", except(n)))
+                    + &each(count, |n| {
+                        format!("state *{}; input A{n}; nextstate S{n};", except(n))
+                    })
                     + "endprocess;",
             ]
         }

@@ -10,12 +10,18 @@ const WAITING: [&str; 3] = ["Wait", "Hold", "Stay"];
 
 impl Generator {
     fn actions(&mut self, depth: u32, endings: Endings<'_>) -> String {
-        (0..self.random.u32(..4)).map(|_| self.action(depth, endings) + "\n").collect()
+        (0..self.dice.0.u32(..4))
+            .map(|_| self.action(depth, endings) + "\n")
+            .collect()
     }
 
     fn ending(&mut self, endings: Endings<'_>) -> String {
         let ending = self.pick(endings);
-        if ending == "return" { format!("return {};", self.expression("Integer", 1)) } else { ending + ";" }
+        if ending == "return" {
+            format!("return {};", self.expression("Integer", 1))
+        } else {
+            ending + ";"
+        }
     }
 
     fn transition(&mut self, endings: Endings<'_>) -> String {
@@ -44,26 +50,31 @@ impl Generator {
         if callees.is_empty() || self.is_quiet || !self.one_in(3) {
             return String::new();
         }
-        let (callee, given) = (self.pick(&callees), self.expression("Integer", 0));
+        let callee = self.pick(&callees);
+        let given = self.expression("Integer", 0);
         let passed = self.variable("Integer").unwrap_or_default();
-        let (kept, sort) = self.scope[self.scope.len() - self.random.usize(1..=3)].clone();
-        let report = self.sorts.contains(&sort).then(|| format!("output Out_{sort}({kept});"));
-        format!("call {callee}({given}, {passed}); {}\n", report.unwrap_or_default())
+        let (kept, sort) = self.scope[self.scope.len() - self.dice.0.usize(1..=3)].clone();
+        let report = self
+            .sorts
+            .contains(&sort)
+            .then(|| format!("output Out_{sort}({kept});"));
+        format!(
+            "call {callee}({given}, {passed}); {}\n",
+            report.unwrap_or_default()
+        )
     }
 
     fn action(&mut self, depth: u32, endings: Endings<'_>) -> String {
         let sort = self.any_sort();
-        match self.random.u32(..20) {
+        match self.dice.0.u32(..20) {
             0..5 if self.in_process => format!("output Out_{sort}({});", self.expression(sort, 2)),
             5..8 if depth > 0 => self.decision(depth - 1, endings),
             8 if depth > 0 => self.for_loop(depth - 1),
             9 if depth > 0 => {
                 self.labels += 1;
-                let (label, counter, body) = (
-                    self.labels,
-                    self.variable("Small").unwrap_or_default(),
-                    self.actions(depth - 1, endings),
-                );
+                let label = self.labels;
+                let counter = self.variable("Small").unwrap_or_default();
+                let body = self.actions(depth - 1, endings);
                 format!(
                     "L{label}: {body} task {counter} := {counter} + 5; decision {counter} < 7; (true): join L{label}; (false): enddecision;"
                 )
@@ -80,19 +91,18 @@ impl Generator {
                 .replace('@', &duration)
             }
             11 if self.in_process => {
-                let (value, choices) = (
-                    self.expression("Small", 1),
-                    [
-                        "output Hop(@) to self;",
-                        "output Skip(@);",
-                        "output Back(@);",
-                        "create Worker(@);",
-                        "output Skip(@) to offspring;",
-                    ],
-                );
-                self.pick(&choices[..[1, 3, 5][self.peers]]).replace('@', &value)
+                let value = self.expression("Small", 1);
+                let choices = [
+                    "output Hop(@) to self;",
+                    "output Skip(@);",
+                    "output Back(@);",
+                    "create Worker(@);",
+                    "output Skip(@) to offspring;",
+                ];
+                self.pick(&choices[..[1, 3, 5][self.peers]])
+                    .replace('@', &value)
             }
-            12 if !self.is_quiet => match (self.random.u32(..4), self.variable(sort)) {
+            12 if !self.is_quiet => match (self.dice.0.u32(..4), self.variable(sort)) {
                 (0, _) => "task 'Take note';".into(),
                 (1, _) => format!(
                     "call assert({} or {}, 'hope');",
@@ -112,15 +122,23 @@ impl Generator {
     fn decision(&mut self, depth: u32, endings: Endings<'_>) -> String {
         let of = |generator: &mut Self, sort: &str| {
             generator.variable(sort).map_or("Knob".into(), |variable| {
-                if sort == "Either" { format!("present({variable})") } else { variable }
+                if sort == "Either" {
+                    format!("present({variable})")
+                } else {
+                    variable
+                }
             })
         };
-        let (question, answers) = match self.random.u32(..9) {
-            0 if !self.is_quiet => ("'Shall we?'".into(), vec!["('Yes')".into(), "('No', 'Perhaps')".into()]),
+        let (question, answers) = match self.dice.0.u32(..9) {
+            0 if !self.is_quiet => (
+                "'Shall we?'".into(),
+                vec!["('Yes')".into(), "('No', 'Perhaps')".into()],
+            ),
             1 if !self.is_quiet => ("any".into(), vec!["()".to_owned(); 3]),
-            2 if self.variable("Hue").is_some() => {
-                (of(self, "Hue"), vec!["(red)".into(), "(green : blue)".into()])
-            }
+            2 if self.variable("Hue").is_some() => (
+                of(self, "Hue"),
+                vec!["(red)".into(), "(green : blue)".into()],
+            ),
             2 if self.variable("Either").is_some() => {
                 (of(self, "Either"), vec!["(pair)".into(), "(num)".into()])
             }
@@ -134,8 +152,17 @@ impl Generator {
                     .map(|answer| (*answer).into())
                     .collect(),
             ),
-            5 => (of(self, "Small"), vec![format!("(> {})", self.expression("Integer", 1)), "else".into()]),
-            _ => (self.expression("Boolean", 2), vec!["(true)".into(), "(false)".into()]),
+            5 => (
+                of(self, "Small"),
+                vec![
+                    format!("(> {})", self.expression("Integer", 1)),
+                    "else".into(),
+                ],
+            ),
+            _ => (
+                self.expression("Boolean", 2),
+                vec!["(true)".into(), "(false)".into()],
+            ),
         };
         let branch = |(position, answer): (usize, &String)| {
             let ending = if position > 0 && !endings.is_empty() && self.one_in(3) {
@@ -162,8 +189,9 @@ impl Generator {
         let range = self
             .pick(&["range(3)", "range(1, @)", "range(@, 0, -4)"])
             .replace('@', &self.variable("Small").unwrap_or_default());
-        let (source, sort) =
-            self.variable(collection).map_or((range, "Integer"), |variable| (variable, element));
+        let (source, sort) = self
+            .variable(collection)
+            .map_or((range, "Integer"), |variable| (variable, element));
         let name = format!("each{}", self.scope.len());
         self.scope.push((name.clone(), sort));
         let body = self.actions(depth, &[]);
@@ -173,10 +201,12 @@ impl Generator {
 
     fn declare(&mut self, prefix: &str, sorts: &[&'static str]) -> String {
         let declaration = |sort: &&'static str| {
-            let (name, value) = (
-                format!("{prefix}_{sort}"),
-                if self.one_in(2) { format!(" := {}", self.literal(sort)) } else { Default::default() },
-            );
+            let name = format!("{prefix}_{sort}");
+            let value = if self.one_in(2) {
+                format!(" := {}", self.literal(sort))
+            } else {
+                Default::default()
+            };
             self.scope.push((name.clone(), sort));
             format!("dcl {name} {sort}{value};\n")
         };
@@ -186,9 +216,12 @@ impl Generator {
     fn procedure(&mut self, name: &str, is_pure: bool, has_states: bool) -> String {
         let outer = (self.scope.clone(), self.is_quiet, self.in_process);
         if is_pure {
-            (self.scope, self.is_quiet, self.in_process) = (Vec::new(), true, false);
+            self.scope.clear();
+            self.is_quiet = true;
+            self.in_process = false;
         }
-        let (a, b) = (format!("{name}_a"), format!("{name}_b"));
+        let a = format!("{name}_a");
+        let b = format!("{name}_b");
         self.scope.extend(
             [a.clone(), b.clone()]
                 .into_iter()
@@ -203,7 +236,11 @@ impl Generator {
         } else {
             Default::default()
         };
-        let passed = if is_pure { String::new() } else { format!(", {b}") };
+        let passed = if is_pure {
+            String::new()
+        } else {
+            format!(", {b}")
+        };
         let recursion = if self.one_in(if has_states { 6 } else { 3 }) {
             format!(
                 "decision {a}; (1 : 3, 100): task {a} := {name}({a} + 1 - num({a} = 100){passed}) + {a}; else: enddecision;\n"
@@ -226,7 +263,11 @@ impl Generator {
         (self.scope, self.is_quiet, self.in_process) = outer;
         self.procedures.truncate(callable);
         self.procedures.push((name.into(), is_pure));
-        let second = if is_pure { String::new() } else { format!(", in/out {b} Integer") };
+        let second = if is_pure {
+            String::new()
+        } else {
+            format!(", in/out {b} Integer")
+        };
         format!(
             "procedure {name}; fpar in {a} Integer{second}; returns Integer;\n{locals}{inner}{body}endprocedure;\n"
         )
@@ -240,29 +281,43 @@ impl Generator {
     }
 
     fn state(&mut self, name: &str, signals: &[String], endings: Endings<'_>) -> String {
-        let (mut text, outer) = (format!("state {name};\n"), self.scope.len());
+        let mut text = format!("state {name};\n");
+        let outer = self.scope.len();
         for signal in signals {
-            let carried =
-                signal.strip_prefix("In_").or((signal == "Hop" || signal == "Back").then_some("Integer"));
-            let sort = self.sorts.iter().copied().find(|sort| Some(*sort) == carried);
+            let carried = signal
+                .strip_prefix("In_")
+                .or((signal == "Hop" || signal == "Back").then_some("Integer"));
+            let sort = self
+                .sorts
+                .iter()
+                .copied()
+                .find(|sort| Some(*sort) == carried);
             self.scope.truncate(outer);
             // A variable that only the input's own transition sees.
             if let Some(sort) = sort.filter(|_| self.one_in(2)) {
                 self.scope.push((format!("got_{sort}"), sort));
             }
-            let target = self.scope.get(outer).map(|(name, _)| name.clone()).or_else(|| self.variable(sort?));
+            let target = self
+                .scope
+                .get(outer)
+                .map(|(name, _)| name.clone())
+                .or_else(|| self.variable(sort?));
             let stimulus = target.map_or(signal.clone(), |target| format!("{signal}({target})"));
-            text += &match self.random.u32(..12) {
+            text += &match self.dice.0.u32(..12) {
                 0..4 => continue,
                 _ if self.is_small && !self.one_in(3) => continue,
                 4 if signal != "none" => format!("save {signal};\n"),
                 5 => format!("priority input {stimulus}; {}", self.transition(endings)),
-                6 => format!("input {stimulus}; {} {}", self.guard(), self.transition(endings)),
+                6 => format!(
+                    "input {stimulus}; {} {}",
+                    self.guard(),
+                    self.transition(endings)
+                ),
                 _ => format!("input {stimulus}; {}", self.transition(endings)),
             };
         }
         self.scope.truncate(outer);
-        match self.random.u32(..8) {
+        match self.dice.0.u32(..8) {
             0 => {
                 text += &format!(
                     "provided v_Small > 4; task v_Small := v_Small - 3; {}",
@@ -284,7 +339,9 @@ impl Generator {
         ];
         let hooks: String = ["entry", "exit"]
             .iter()
-            .map(|hook| format!("procedure {hook}; start; task '{hook} {name}'; return; endprocedure;\n"))
+            .map(|hook| {
+                format!("procedure {hook}; start; task '{hook} {name}'; return; endprocedure;\n")
+            })
             .collect();
         let states = self.state(&format!("{name}_1"), signals, &endings)
             + &self.state(&format!("{name}_2"), signals, &endings);
@@ -295,14 +352,25 @@ impl Generator {
     }
 
     pub(super) fn behaviour(&mut self) -> String {
-        (self.scope, self.procedures, self.in_process) = (Vec::new(), Vec::new(), false);
+        self.scope.clear();
+        self.procedures.clear();
+        self.in_process = false;
         let mut text = self.procedure("Pure", true, false) + &self.procedure("Free", false, false);
         self.in_process = true;
-        text +=
-            &format!("process Main;\ntimer T := 2, Each(Slot);\n{}", self.declare("v", &self.sorts.clone()));
-        text.extend(self.sorts.iter().map(|sort| format!("dcl got_{sort} {sort};\n")));
+        text += &format!(
+            "process Main;\ntimer T := 2, Each(Slot);\n{}",
+            self.declare("v", &self.sorts.clone())
+        );
+        text.extend(
+            self.sorts
+                .iter()
+                .map(|sort| format!("dcl got_{sort} {sort};\n")),
+        );
         text += &self.procedure("Own", false, false);
-        for name in WAITING.into_iter().take(self.random.usize(..=WAITING.len())) {
+        for name in WAITING
+            .into_iter()
+            .take(self.dice.0.usize(..=WAITING.len()))
+        {
             text += &self.procedure(name, false, true);
         }
         let inputs = self.sorts.iter().map(|sort| format!("In_{sort}"));
@@ -323,7 +391,7 @@ impl Generator {
         ]
         .map(String::from)
         .into();
-        let inside = match self.random.u32(..5) {
+        let inside = match self.dice.0.u32(..5) {
             0 => self.composite("C", &signals[..3]),
             1 => format!(
                 "state aggregation C; substructure\n{}{}endsubstructure;\n",

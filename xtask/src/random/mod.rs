@@ -1,6 +1,10 @@
-//! A seeded generator of well-typed models. The sorts are fixed; all that is done with them is random.
+//! A seeded generator of well-typed models, of four kinds. Half are about values: their sorts are
+//! fixed, and all that is done with them is random. The others each press on one part of the meaning.
 
 mod behaviour;
+mod nesting;
+mod references;
+mod systems;
 mod values;
 
 use values::SORTS;
@@ -33,8 +37,27 @@ procedure Probe; fpar in a Integer, in/out b Small, out c Boolean; returns Integ
 signal Poke, Prod, Hop(Integer), Skip(Small), Back(Integer);
 ";
 
+pub struct Dice(fastrand::Rng);
+
+impl Dice {
+    fn below(&mut self, count: usize) -> usize {
+        self.0.usize(..count)
+    }
+
+    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())].clone()
+    }
+
+    fn one_in(&mut self, count: usize) -> bool {
+        self.below(count) == 0
+    }
+}
+
 pub struct Generator {
-    random: fastrand::Rng,
+    seed: u64,
+    dice: Dice,
+    /// What the model takes, unless it is about values.
+    stimuli: Vec<String>,
     /// The sorts of this model's variables, of which each has an input and an output.
     sorts: Vec<&'static str>,
     /// The variables in scope, and their sorts.
@@ -52,13 +75,13 @@ pub struct Generator {
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
-        let (random, sorts, scope, procedures) =
-            (fastrand::Rng::with_seed(seed), Vec::new(), Vec::new(), Vec::new());
         Self {
-            random,
-            sorts,
-            scope,
-            procedures,
+            seed,
+            dice: Dice(fastrand::Rng::with_seed(seed)),
+            stimuli: Vec::new(),
+            sorts: Vec::new(),
+            scope: Vec::new(),
+            procedures: Vec::new(),
             labels: 0,
             in_process: false,
             is_quiet: false,
@@ -68,11 +91,11 @@ impl Generator {
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
-        items[self.random.usize(..items.len())].clone()
+        self.dice.pick(items)
     }
 
-    fn one_in(&mut self, count: u32) -> bool {
-        self.random.u32(..count) == 0
+    fn one_in(&mut self, count: usize) -> bool {
+        self.dice.one_in(count)
     }
 
     fn any_sort(&mut self) -> &'static str {
@@ -81,21 +104,36 @@ impl Generator {
 
     /// The SDL, and the ASN.1 that it uses.
     pub fn model(&mut self) -> (String, &'static str) {
+        let (text, stimuli) = match self.seed % 6 {
+            1 => references::model(&mut self.dice),
+            3 => nesting::model(&mut self.dice),
+            5 => systems::model(&mut self.dice),
+            _ => return (self.about_values(), ASN1),
+        };
+        self.stimuli = stimuli;
+        (text, references::ASN1)
+    }
+
+    fn about_values(&mut self) -> String {
         self.sorts = SORTS
             .iter()
             .enumerate()
             .filter(|(position, _)| {
-                *position < 3 || self.random.u32(..if self.is_small { 7 } else { 3 }) == 0
+                *position < 3 || self.dice.0.u32(..if self.is_small { 7 } else { 3 }) == 0
             })
             .map(|(_, sort)| *sort)
             .collect();
-        self.peers = self.pick(if self.is_small { &[0, 0, 0, 0, 0, 0, 1, 2] } else { &[0, 0, 1, 2][..] });
+        self.peers = self.pick(if self.is_small {
+            &[0, 0, 0, 0, 0, 0, 1, 2]
+        } else {
+            &[0, 0, 1, 2][..]
+        });
         let signals: String = self
             .sorts
             .iter()
             .map(|sort| format!("signal In_{sort}({sort}), Out_{sort}({sort});\n"))
             .collect();
-        (format!("{DATA}{signals}{}", self.behaviour()), ASN1)
+        format!("{DATA}{signals}{}", self.behaviour())
     }
 
     pub fn setting(&mut self) -> String {
@@ -103,7 +141,10 @@ impl Generator {
     }
 
     pub fn stimulus(&mut self) -> String {
-        match (self.random.u32(..10), self.any_sort()) {
+        if !self.stimuli.is_empty() {
+            return self.dice.pick(&self.stimuli);
+        }
+        match (self.dice.0.u32(..10), self.any_sort()) {
             (0, _) => format!("wait {}", self.pick(&["0", "0.5", "1", "4"])),
             (1..4, _) => self.pick(&["Poke", "Prod", "Poke", "Prod", "none"]).into(),
             (_, sort) => format!("In_{sort}({})", self.literal(sort)),
@@ -112,12 +153,25 @@ impl Generator {
 
     /// An answer to the question in a prompt, which ends in its choices.
     pub fn answer(&mut self, prompt: &str) -> String {
-        let choices: Vec<_> =
-            prompt.rsplit('[').next().unwrap_or("").trim_end_matches("] : ").split(", ").collect();
+        let choices: Vec<_> = prompt
+            .rsplit('[')
+            .next()
+            .unwrap_or("")
+            .trim_end_matches("] : ")
+            .split(", ")
+            .collect();
         if prompt.starts_with("? Probe") {
-            choices.iter().map(|sort| self.literal(sort)).collect::<Vec<_>>().join(", ")
+            choices
+                .iter()
+                .map(|sort| self.literal(sort))
+                .collect::<Vec<_>>()
+                .join(", ")
         } else {
             self.pick(&choices).into()
         }
     }
+}
+
+pub fn is_about_values(seed: u64) -> bool {
+    seed.is_multiple_of(2)
 }

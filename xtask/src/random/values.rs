@@ -132,12 +132,17 @@ const PARTS: [(&str, &str); 13] = [
 
 impl Generator {
     pub(super) fn literal(&mut self, sort: &str) -> String {
-        self.pick(&literals(sort).split(';').collect::<Vec<_>>()).into()
+        self.pick(&literals(sort).split(';').collect::<Vec<_>>())
+            .into()
     }
 
     pub(super) fn variable(&mut self, sort: &str) -> Option<String> {
-        let names: Vec<_> =
-            self.scope.iter().filter(|(_, own)| *own == sort).map(|(name, _)| name.clone()).collect();
+        let names: Vec<_> = self
+            .scope
+            .iter()
+            .filter(|(_, own)| *own == sort)
+            .map(|(name, _)| name.clone())
+            .collect();
         (!names.is_empty()).then(|| self.pick(&names))
     }
 
@@ -148,19 +153,30 @@ impl Generator {
             .flat_map(|sort| [format!("<{sort}>"), format!("[{sort}]")])
             .filter_map(|hole| Some((form.find(&hole)?, hole)))
             .min();
-        let Some((at, hole)) = hole else { return Some(form.to_owned()) };
+        let Some((at, hole)) = hole else {
+            return Some(form.to_owned());
+        };
         let sort = &hole[1..hole.len() - 1];
-        let filling = if hole.starts_with('[') { self.variable(sort)? } else { self.expression(sort, depth) };
-        Some(format!("{}{filling}{}", &form[..at], self.fill(&form[at + hole.len()..], depth)?))
+        let filling = if hole.starts_with('[') {
+            self.variable(sort)?
+        } else {
+            self.expression(sort, depth)
+        };
+        Some(format!(
+            "{}{filling}{}",
+            &form[..at],
+            self.fill(&form[at + hole.len()..], depth)?
+        ))
     }
 
     pub(super) fn expression(&mut self, sort: &str, depth: u32) -> String {
-        let found = match self.random.u32(..12) {
+        let found = match self.dice.0.u32(..12) {
             0..3 => self.variable(sort),
             _ if depth == 0 => self.variable(sort).filter(|_| !self.one_in(3)),
-            3 if !matches!(sort, "Duration" | "Speed") => {
-                self.fill(&format!("if <Boolean> then [{sort}] else <{sort}> fi"), depth - 1)
-            }
+            3 if !matches!(sort, "Duration" | "Speed") => self.fill(
+                &format!("if <Boolean> then [{sort}] else <{sort}> fi"),
+                depth - 1,
+            ),
             4 | 5 if sort == "Integer" => self.call(depth - 1),
             4 if sort == "Boolean" && self.in_process => Some(
                 self.pick(&[
@@ -181,13 +197,25 @@ impl Generator {
     }
 
     pub(super) fn call(&mut self, depth: u32) -> Option<String> {
-        let callable: Vec<_> =
-            self.procedures.iter().filter(|(_, is_pure)| *is_pure || !self.is_quiet).cloned().collect();
+        let callable: Vec<_> = self
+            .procedures
+            .iter()
+            .filter(|(_, is_pure)| *is_pure || !self.is_quiet)
+            .cloned()
+            .collect();
         match (!callable.is_empty()).then(|| self.pick(&callable))? {
-            _ if !self.is_quiet && self.one_in(8) => self.fill("Probe(<Integer>, [Small], [Boolean])", depth),
+            _ if !self.is_quiet && self.one_in(8) => {
+                self.fill("Probe(<Integer>, [Small], [Boolean])", depth)
+            }
             (name, true) => self.fill(&format!("{name}(<Integer>)"), depth),
             (name, false) => {
-                let form = self.pick(&["[Integer]", "[Integer]", "[Small]", "[Either]!num", "[Line](1)"]);
+                let form = self.pick(&[
+                    "[Integer]",
+                    "[Integer]",
+                    "[Small]",
+                    "[Either]!num",
+                    "[Line](1)",
+                ]);
                 self.fill(&format!("{name}(<Integer>, {form})"), depth)
             }
         }

@@ -1,55 +1,10 @@
-use super::{
-    Bounds, Expr, ExternalId, Identity, MarkId, Model, Named, NodeId, ProcedureId, ProcessId, SignalId,
-    SortId, StateSet, Value, VariableId,
-};
+//! Processes, procedures, their rules and the nodes of their graphs.
+
+use super::*;
 use crate::ids::{HashMap, HashSet};
 use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
-
-#[derive(Clone, Debug)]
-pub struct Variable {
-    pub name: Named,
-    pub sort: SortId,
-    pub initial: Value,
-    pub owner: Owner,
-    pub role: Role,
-    /// What a loop's counter stays within.
-    pub known_range: Option<Bounds>,
-    /// Whether its declaration gives it a constant value.
-    pub has_value: bool,
-    /// The procedure with states that has handed it to the process.
-    pub frame: Option<ProcedureId>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Owner {
-    Process(ProcessId),
-    Procedure(ProcedureId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Declared,
-    Parameter(Mode),
-    /// Written before it is read, and never kept while the machine waits.
-    Temporary,
-    /// Kept by the machine for its own ends: a state, or the frame of a procedure with states.
-    Hidden,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    In,
-    InOut,
-    Out,
-}
-
-#[derive(Clone, Debug)]
-pub struct Parameter {
-    pub name: Named,
-    pub sort: SortId,
-    pub mode: Mode,
-}
+use std::sync::Arc;
 
 /// Back ends meet only procedures without states: the others become part of their process.
 #[derive(Clone, Debug, Default)]
@@ -58,7 +13,7 @@ pub struct Procedure {
     pub process: Option<ProcessId>,
     /// Declared outside any process and needing none, so that programs can call it.
     pub is_public: bool,
-    /// `in/out` and `out` values are copied back; where that would show, the checker has bound them.
+    /// `in/out` and `out` values are copied back; where that would show, they are bound instead.
     pub parameters: Vec<VariableId>,
     pub locals: Vec<VariableId>,
     pub result: Option<SortId>,
@@ -98,6 +53,8 @@ pub struct Process {
     pub outputs: BTreeMap<SignalId, Option<ProcessId>>,
     pub uses: Uses,
     pub frames: Vec<Frame>,
+    /// For each count of open recursive calls, the stacks of each procedure that it counts.
+    pub recursions: BTreeMap<VariableId, Vec<Vec<VariableId>>>,
     /// The hidden variables that one body alone uses, so that they rest while it waits for a call.
     pub resting: HashSet<VariableId>,
 }
@@ -124,6 +81,8 @@ pub struct Uses {
     pub creates: BTreeSet<ProcessId>,
     pub clock: bool,
     pub addresses: bool,
+    /// Some receivers are barred to one of its outputs.
+    pub is_confined: bool,
     pub writes: bool,
     /// It can address a signal to itself.
     pub loops_back: bool,
@@ -135,6 +94,8 @@ pub struct Rule {
     /// Narrows the rule to states of an aggregation's part.
     pub when: Option<Expr>,
     pub trigger: Trigger,
+    /// It is for all the signals and timers of its process. Such rules share one list of those.
+    pub is_asterisk: bool,
     pub span: Span,
 }
 
@@ -142,13 +103,13 @@ pub struct Rule {
 pub enum Trigger {
     /// Only a rule for one signal has targets.
     Input {
-        signals: Vec<SignalId>,
+        signals: Arc<[SignalId]>,
         targets: Vec<Option<VariableId>>,
         is_priority: bool,
         provided: Option<Expr>,
         entry: NodeId,
     },
-    Save(Vec<SignalId>),
+    Save(Arc<[SignalId]>),
     Continuous {
         provided: Expr,
         entry: NodeId,
@@ -173,8 +134,11 @@ impl Rule {
     }
 
     pub fn provided(&self) -> Option<&Expr> {
-        if let Trigger::Input { provided: Some(provided), .. } | Trigger::Continuous { provided, .. } =
-            &self.trigger
+        if let Trigger::Input {
+            provided: Some(provided),
+            ..
+        }
+        | Trigger::Continuous { provided, .. } = &self.trigger
         {
             Some(provided)
         } else {
@@ -184,7 +148,11 @@ impl Rule {
 
     /// The variables that take the signal's values.
     pub fn targets(&self) -> impl Iterator<Item = VariableId> {
-        let targets = if let Trigger::Input { targets, .. } = &self.trigger { &targets[..] } else { &[] };
+        let targets = if let Trigger::Input { targets, .. } = &self.trigger {
+            &targets[..]
+        } else {
+            &[]
+        };
         targets.iter().flatten().copied()
     }
 
@@ -194,18 +162,33 @@ impl Rule {
     }
 
     pub fn is_priority(&self) -> bool {
-        matches!(self.trigger, Trigger::Input { is_priority: true, .. })
+        matches!(
+            self.trigger,
+            Trigger::Input {
+                is_priority: true,
+                ..
+            }
+        )
     }
 
     /// Whether it can leave a signal in the queue.
     pub fn can_keep(&self) -> bool {
-        matches!(self.trigger, Trigger::Save(_) | Trigger::Input { provided: Some(_), .. })
+        matches!(
+            self.trigger,
+            Trigger::Save(_)
+                | Trigger::Input {
+                    provided: Some(_),
+                    ..
+                }
+        )
     }
 }
 
 impl Process {
     pub fn entries(&self) -> impl Iterator<Item = NodeId> {
-        [self.start].into_iter().chain(self.rules.iter().filter_map(Rule::entry))
+        [self.start]
+            .into_iter()
+            .chain(self.rules.iter().filter_map(Rule::entry))
     }
 }
 
@@ -222,7 +205,7 @@ impl Node {
     /// The variable that it assigns as a whole.
     pub fn assigned(&self) -> Option<VariableId> {
         match (&self.action, self.args.first().map(|place| &place.op)) {
-            (Action::Assign, Some(super::Op::Variable(variable))) => Some(*variable),
+            (Action::Assign, Some(Op::Variable(variable))) => Some(*variable),
             _ => None,
         }
     }
@@ -240,6 +223,8 @@ pub enum Action {
     Output {
         signal: SignalId,
         is_addressed: bool,
+        /// In a system, a signal to one of these is lost. `None` is the environment.
+        barred: Vec<Option<ProcessId>>,
     },
     Create(ProcessId),
     /// The deadline, then the timer's values.
@@ -263,52 +248,13 @@ pub enum Action {
     Stop,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum FaultKind {
-    Range,
-    Index,
-    Overflow,
-    Division,
-    Field,
-    Full,
-    Decision,
-    Assert,
-    Depth,
-    Loop,
-}
-
-impl FaultKind {
-    pub const ALL: [Self; 10] = [
-        Self::Range,
-        Self::Index,
-        Self::Overflow,
-        Self::Division,
-        Self::Field,
-        Self::Full,
-        Self::Decision,
-        Self::Assert,
-        Self::Depth,
-        Self::Loop,
-    ];
-
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-}
-
-/// A transition or a decision's branch.
-#[derive(Clone, Debug)]
-pub struct Mark {
-    pub span: Span,
-    pub is_branch: bool,
-}
-
 impl Model {
     /// The nodes that these lead to, each once, in depth-first order.
     pub fn reachable(&self, entries: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
         let mut pending: Vec<_> = entries.into_iter().collect();
         pending.reverse();
-        let (mut seen, mut found) = (HashSet::default(), Vec::new());
+        let mut seen = HashSet::default();
+        let mut found = Vec::new();
         while let Some(node) = pending.pop() {
             if seen.insert(node) {
                 found.push(node);
@@ -322,7 +268,10 @@ impl Model {
     pub fn predecessors(&self, nodes: &[NodeId]) -> HashMap<NodeId, Vec<NodeId>> {
         let mut predecessors = HashMap::<_, Vec<_>>::default();
         for node in nodes {
-            self[*node].next.iter().for_each(|next| predecessors.entry(*next).or_default().push(*node));
+            self[*node]
+                .next
+                .iter()
+                .for_each(|next| predecessors.entry(*next).or_default().push(*node));
         }
         predecessors
     }
@@ -340,15 +289,6 @@ impl Model {
             Owner::Process(process) => &mut self[process].rules,
             Owner::Procedure(procedure) => &mut self[procedure].rules,
         }
-    }
-
-    /// How many combinations of values a timer's parameters have.
-    pub fn timer_instances(&self, timer: SignalId) -> u64 {
-        self[timer]
-            .parameters
-            .iter()
-            .map(|sort| self.count(*sort).unwrap_or(u64::MAX))
-            .fold(1, u64::saturating_mul)
     }
 
     /// The variables that a node assigns, wholly or in part, or passes by reference.
@@ -369,23 +309,34 @@ impl Model {
     /// A variable's name among all those of its process.
     pub fn full_name(&self, variable: VariableId) -> String {
         let own = &self[variable];
-        own.frame.map_or_else(|| own.name.text.clone(), |frame| format!("{}_{}", self[frame].name, own.name))
+        own.frame.map_or_else(
+            || own.name.text.clone(),
+            |frame| format!("{}_{}", self[frame].name, own.name),
+        )
     }
 
     pub fn state_name(&self, process: ProcessId, state: usize) -> &str {
-        &self.literals(self[self[process].state].sort)[state].name.text
+        &self.literals(self[self[process].state].sort)[state]
+            .name
+            .text
     }
 
     /// How a call passes each of its operands.
     pub fn modes(&self, call: &Expr) -> Vec<Mode> {
         let mode = |variable: &VariableId| {
-            if let Role::Parameter(mode) = self[*variable].role { mode } else { Mode::In }
+            if let Role::Parameter(mode) = self[*variable].role {
+                mode
+            } else {
+                Mode::In
+            }
         };
         match call.op {
-            super::Op::Call(procedure) => self[procedure].parameters.iter().map(mode).collect(),
-            super::Op::External(external) => {
-                self[external].parameters.iter().map(|parameter| parameter.mode).collect()
-            }
+            Op::Call(procedure) => self[procedure].parameters.iter().map(mode).collect(),
+            Op::External(external) => self[external]
+                .parameters
+                .iter()
+                .map(|parameter| parameter.mode)
+                .collect(),
             _ => Vec::new(),
         }
     }

@@ -1,16 +1,37 @@
-//! Text to syntax tree. One kind of tree serves SDL, ASN.1 and scenarios.
+//! The first stage: text to a lossless [`Tree`], also where the text is broken.
+//!
+//! One kind of tree serves SDL, ASN.1 and scenarios. Other stages see it through the views of
+//! [`ast`], and never name a rule of the grammar.
 
+pub mod ast;
+mod build;
+mod cache;
+mod comments;
 mod errors;
+pub(crate) mod macros;
+mod nesting;
+mod readings;
+mod recover;
 mod scan;
+pub(crate) mod select;
+#[cfg(test)]
+mod tests;
 mod tree;
+mod unsupported;
+mod words;
 
-pub(crate) use grammar::Rule;
-pub(crate) use scan::{Language, unquote};
-pub(crate) use tree::Tree;
+pub use cache::TreeCache;
+pub use tree::{Node, NodeKey, Tree, on_one_line};
+pub(crate) use unsupported::{quoted_operator, unsupported_word};
 
 use crate::Diagnostic;
+use crate::log::Log;
 use crate::source::{Source, Span};
+use crate::symbol::Symbols;
+use grammar::{Grammar, Rule};
 use pest::Parser;
+use pest::iterators::Pair;
+use scan::{Language, Reading, Scanned};
 use std::ops::Range;
 
 #[cfg(not(feature = "live-grammar"))]
@@ -29,46 +50,152 @@ mod grammar {
     pub struct Grammar;
 }
 
-/// A file with its comments and the insides of its strings blanked, ready for the grammar.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Scanned {
-    pub file: u32,
-    pub blanked: String,
-    pub comments: Vec<Span>,
-}
-
-/// How many syntax errors of one file are looked for.
-const MOST_ERRORS: usize = 10;
-
-impl Scanned {
-    /// Parses a part of the file as `rule`.
-    pub fn parse(&self, source: &Source, rule: Rule, part: Range<usize>) -> Result<Tree, Diagnostic> {
-        let builder = tree::Builder { text: &source.text, file: self.file, offset: part.start };
-        match grammar::Grammar::parse(rule, &self.blanked[part.clone()]).map(|mut pairs| pairs.next()) {
-            Ok(Some(pair)) => builder.build(pair),
-            Ok(None) => Ok(Tree::leaf(rule, "", Span::default())),
-            Err(error) => Err(errors::explain(&error, self, source, part, rule)),
+/// Parses a file of SDL or ASN.1, and logs its errors. Only text that cannot be split into tokens,
+/// or is past a limit, or an ASN.1 file without a module, gives no tree.
+pub fn parse(source: &Source, file: u32, symbols: &mut Symbols, log: &mut Log) -> Option<Tree> {
+    let parsed = if source.is_asn1() {
+        readings::parse_asn1(source, file, symbols, log.is_strict)
+    } else {
+        parse_sdl(source, file, symbols, log)
+    };
+    match parsed {
+        Ok(tree) => {
+            log.diagnostics.extend_from_slice(&tree.scanned.warnings);
+            Some(tree)
+        }
+        Err(error) => {
+            log.diagnostics.push(error);
+            None
         }
     }
+}
 
-    /// Parses the whole file. After an error in a simple statement it goes on without that statement.
-    pub fn parse_file(&self, source: &Source, rule: Rule) -> Result<Tree, Vec<Diagnostic>> {
-        let mut errors = Vec::new();
-        let mut rest = std::borrow::Cow::Borrowed(self);
-        loop {
-            let error = match rest.parse(source, rule, 0..self.blanked.len()) {
-                Ok(tree) if errors.is_empty() => return Ok(tree),
-                Ok(_) => return Err(errors),
-                Err(error) => error,
-            };
-            let statement = errors::simple_statement(&rest.blanked, error.span.start as usize);
-            errors.push(error);
-            match statement {
-                Some(statement) if errors.len() < MOST_ERRORS && rule == Rule::file => {
-                    rest.to_mut().blanked.replace_range(statement.clone(), &" ".repeat(statement.len()));
-                }
-                _ => return Err(errors),
-            }
+/// Parses SDL with its macros and `select` in place. It stops at the first error.
+pub fn parse_as_written(source: &Source, file: u32, is_strict: bool) -> Result<Tree, Diagnostic> {
+    let reading = Reading {
+        has_escapes: !is_strict,
+        is_as_written: true,
+        ..Reading::default()
+    };
+    let scanned = scan_file(source, file, reading)?;
+    let pair = scanned.pair(&source.text, Rule::written_file, 0..source.text.len())?;
+    scanned.tree(&source.text, pair, &mut Symbols::default())
+}
+
+/// Whether a file holds nothing but comments and white space.
+pub fn is_blank(source: &Source) -> bool {
+    let visible = source.visible_text();
+    let text = visible.trim_start_matches(|own: char| own.is_whitespace() || own == '\u{feff}');
+    if text.starts_with(char::is_alphabetic) {
+        return false;
+    }
+    let reading = Reading {
+        language: if source.is_asn1() {
+            Language::Asn1
+        } else {
+            Language::Sdl
+        },
+        ..Reading::default()
+    };
+    Scanned::new(text, 0, reading).is_ok_and(|own| own.blanked.trim().is_empty())
+}
+
+fn parse_sdl(
+    source: &Source,
+    file: u32,
+    symbols: &mut Symbols,
+    log: &mut Log,
+) -> Result<Tree, Diagnostic> {
+    let reading = Reading {
+        has_escapes: !log.is_strict,
+        ..Reading::default()
+    };
+    let scanned = scan_file(source, file, reading)?;
+    let whole = 0..source.text.len();
+    let first_error = match scanned.pair(&source.text, Rule::file, whole) {
+        Ok(pair) => return scanned.tree(&source.text, pair, symbols),
+        Err(error) => error,
+    };
+    let tree = recover::parse(&source.text, &scanned, &first_error, symbols);
+    let tree = tree.ok_or_else(|| first_error.clone())?;
+    log.diagnostics.extend(recover::errors(&tree, first_error));
+    Ok(tree)
+}
+
+fn scan_file(source: &Source, file: u32, reading: Reading) -> Result<Scanned, Diagnostic> {
+    let scanned = Scanned::new(&source.visible_text(), file, reading)?;
+    if scanned.blanked.trim().is_empty() {
+        let message = format!("{} is empty: it defines nothing", source.path);
+        return Err(Diagnostic::error(Span::new(file, 0..0), message));
+    }
+    Ok(scanned)
+}
+
+/// Parses a scenario. Its root holds the lines that parse.
+pub fn parse_scenario(source: &Source, symbols: &mut Symbols, log: &mut Log) -> Option<Tree> {
+    let reading = Reading {
+        language: Language::Scenario,
+        has_escapes: true,
+        ..Reading::default()
+    };
+    let scanned = Scanned::new(&source.text, 0, reading);
+    let scanned = scanned.map_err(|error| log.diagnostics.push(error)).ok()?;
+    let mut builder = build::Builder::new(0, symbols);
+    let mut start = 0;
+    for line in scanned.blanked.split_inclusive('\n') {
+        let indent = line.len() - line.trim_start().len();
+        let part = start + indent..start + line.trim_end().len();
+        start += line.len();
+        if part.is_empty() || log.diagnostics.len() > recover::MOST_ERRORS {
+            continue;
         }
+        let offset = part.start;
+        let pair = scanned.pair(&source.text, Rule::scenario_line, part);
+        let added = pair.and_then(|pair| builder.add_part(pair, offset));
+        log.diagnostics.extend(added.err());
+    }
+    builder.close_parts(Rule::scenario_line, source.text.len());
+    log.diagnostics.extend_from_slice(&scanned.warnings);
+    Some(builder.finish(&source.text, &scanned))
+}
+
+/// Whether a parser can read this text without nesting past the limit.
+pub fn is_within_limits(text: &str, is_asn1: bool) -> bool {
+    let language = if is_asn1 {
+        Language::Asn1
+    } else {
+        Language::Sdl
+    };
+    let reading = Reading {
+        language,
+        ..Reading::default()
+    };
+    Scanned::new(text, 0, reading).is_ok()
+}
+
+impl Scanned {
+    /// Parses the beginning of a part of the file as `rule`.
+    fn pair(
+        &self,
+        text: &str,
+        rule: Rule,
+        part: Range<usize>,
+    ) -> Result<Pair<'_, Rule>, Diagnostic> {
+        let pairs = Grammar::parse(rule, &self.blanked[part.clone()]);
+        let place = Span::new(self.file, part.clone());
+        let mut pairs = pairs.map_err(|error| errors::explain(&error, self, text, part, rule))?;
+        let nothing = || Diagnostic::error(place, "there is nothing here");
+        pairs.next().ok_or_else(nothing)
+    }
+
+    fn tree(
+        &self,
+        text: &str,
+        pair: Pair<'_, Rule>,
+        symbols: &mut Symbols,
+    ) -> Result<Tree, Diagnostic> {
+        let mut builder = build::Builder::new(self.file, symbols);
+        builder.build(pair)?;
+        Ok(builder.finish(text, self))
     }
 }

@@ -1,212 +1,373 @@
 //! The pass before the grammar: comments, strings, stray characters and the nesting limit.
 
-use super::Scanned;
+use super::errors::{is_word, token_at};
+use super::nesting::{Nesting, too_deep};
+use crate::Diagnostic;
 use crate::source::Span;
-use crate::{Diagnostic, limits};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Language {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Language {
+    #[default]
     Sdl,
     Asn1,
-    /// ASN.1 as some tools read it: `--` runs to the end of the line, whatever follows.
-    LooseAsn1,
     Scenario,
 }
 
+/// Where to read a file as some tools do, and not as its standard says.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Reading {
+    pub language: Language,
+    /// `\'` does not end a string, and a typographic character is no error.
+    pub has_escapes: bool,
+    /// Macros and `select` are still there, so `%` joins the parts of a name.
+    pub is_as_written: bool,
+    /// An ASN.1 block comment ends at the first `*/`.
+    pub has_flat_comments: bool,
+    pub loose_comments: Loose,
+}
+
+/// The ASN.1 comments that run to the end of their line, past a second `--`.
+#[derive(Clone, Debug)]
+pub(super) enum Loose {
+    /// By where they start, in order.
+    At(Vec<u32>),
+    All,
+}
+
+impl Default for Loose {
+    fn default() -> Self {
+        Self::At(Vec::new())
+    }
+}
+
+/// A file with its comments and the insides of its strings blanked, ready for the grammar.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scanned {
+    pub file: u32,
+    pub reading: Reading,
+    pub blanked: String,
+    pub comments: Vec<Span>,
+    /// The ASN.1 comments that a second `--` ends, with more on their line.
+    pub cut_comments: Vec<Span>,
+    /// The places where the reading made a difference.
+    pub warnings: Vec<Diagnostic>,
+}
+
 impl Scanned {
-    pub fn new(text: &str, file: u32, language: Language) -> Result<Self, Diagnostic> {
-        let span = |start: usize, end: usize| Span { file, start: start as u32, end: end as u32 };
-        let mut scanned = Self { file, blanked: String::with_capacity(text.len()), comments: Vec::new() };
-        let (mut nesting, mut chains) = (Nesting::default(), Chains::default());
+    pub fn new(text: &str, file: u32, reading: Reading) -> Result<Self, Diagnostic> {
+        let language = reading.language;
+        let mut scanned = Self {
+            file,
+            reading,
+            blanked: String::with_capacity(text.len()),
+            ..Self::default()
+        };
+        let mut nesting = Nesting::new(language != Language::Asn1);
         while let Some(first) = text[scanned.blanked.len()..].chars().next() {
             let at = scanned.blanked.len();
             let rest = &text[at..];
-            let unclosed =
-                |what: &str| Diagnostic::error(span(at, at + 1), format!("this {what} is never closed"));
-            if let Some(length) = comment_length(rest, language) {
-                let length = length.ok_or_else(|| unclosed("comment"))?;
-                scanned.comments.push(span(at, at + length));
-                scanned
-                    .blanked
-                    .extend(rest.bytes().take(length).map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
-            } else if matches!(first, '\'' | '"') {
-                let length = string_length(rest, language).ok_or_else(|| unclosed("string"))?;
-                scanned
-                    .blanked
-                    .extend([first].into_iter().chain(std::iter::repeat_n('_', length - 2)).chain([first]));
-            } else if matches!(first, ' ' | '\n') {
+            if matches!(first, ' ' | '\n') {
                 scanned.blanked.push(first);
                 if first == '\n' && language == Language::Scenario {
-                    chains = Chains::default();
+                    nesting.end_chains();
                 }
+            } else if starts_comment(rest, language) {
+                scanned.comment(rest)?;
+            } else if matches!(first, '\'' | '"') {
+                scanned.string(rest, first)?;
+            } else if is_curly_quote(first) {
+                scanned.curly_string(rest, first)?;
+            } else if let Some(plain) = plain_spelling(first) {
+                scanned.note_typographic(first, plain);
+                nesting.take(plain);
+                scanned.blanked.push(first);
+            } else if first == '%' && scanned.reading.is_as_written {
+                scanned.blanked.push('_');
             } else if first.is_whitespace() || matches!(first, '\u{feff}' | '\u{200b}') {
-                scanned.blanked.extend(std::iter::repeat_n(' ', first.len_utf8()));
+                let spaces = std::iter::repeat_n(' ', first.len_utf8());
+                scanned.blanked.extend(spaces);
             } else if let Some(message) = stray(first) {
-                return Err(Diagnostic::error(span(at, at + first.len_utf8()), message));
+                return Err(Diagnostic::error(scanned.next(first.len_utf8()), message));
             } else {
-                let word = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
-                let token = &rest[..word.max(first.len_utf8())];
+                let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+                let length = rest.bytes().take_while(is_word).count();
+                let token = &rest[..length.max(first.len_utf8())];
+                if !nesting.take(token) {
+                    return Err(too_deep(scanned.next(token.len())));
+                }
                 scanned.blanked.push_str(token);
-                if nesting.take(token, language) > limits::NESTING {
-                    return Err(too_deep(span(at, at + token.len())));
-                }
-                if matches!(language, Language::Sdl | Language::Scenario)
-                    && chains.take(token, nesting.depth) > LONGEST_CHAIN
-                {
-                    return Err(too_deep(span(at, at + token.len())));
-                }
             }
         }
         Ok(scanned)
     }
+
+    /// The span of so many bytes from where the scan stands.
+    fn next(&self, length: usize) -> Span {
+        let at = self.blanked.len();
+        Span::new(self.file, at..at + length)
+    }
+
+    fn unclosed(&self, rest: &str, what: &str) -> Diagnostic {
+        let opening = rest.chars().next().map_or(0, char::len_utf8);
+        Diagnostic::error(self.next(opening), format!("this {what} is never closed"))
+    }
+
+    fn comment(&mut self, rest: &str) -> Result<(), Diagnostic> {
+        let is_asn1 = self.reading.language == Language::Asn1;
+        let length = match (rest.starts_with("/*"), is_asn1) {
+            (true, true) => self.asn1_block_comment(rest),
+            (true, false) => flat_length(rest),
+            (false, true) => Some(self.asn1_line_comment(rest)),
+            (false, false) => Some(line_length(rest)),
+        };
+        let length = length.ok_or_else(|| self.unclosed(rest, "comment"))?;
+        self.comments.push(self.next(length));
+        let blank = |byte: u8| if byte == b'\n' { '\n' } else { ' ' };
+        self.blanked.extend(rest.bytes().take(length).map(blank));
+        Ok(())
+    }
+
+    fn asn1_block_comment(&mut self, rest: &str) -> Option<usize> {
+        if !self.reading.has_flat_comments {
+            return nested_length(rest);
+        }
+        let length = flat_length(rest)?;
+        if rest[2..length - 2].contains("/*") {
+            let message = "ASN.1 comments nest, and this one has a `/*` that is never closed";
+            let mut warning = Diagnostic::warning(self.next(2), message);
+            warning.help("it is taken to end at the first `*/`");
+            self.warnings.push(warning);
+        }
+        Some(length)
+    }
+
+    fn asn1_line_comment(&mut self, rest: &str) -> usize {
+        // A second pair of dashes ends the comment, but a rule of dashes is all comment.
+        let body = rest.trim_start_matches('-');
+        let mut pairs = body.as_bytes().windows(2);
+        let stop = pairs.position(|pair| pair[0] == b'\n' || pair == b"--");
+        let after = body[stop.unwrap_or(body.len())..].trim_start_matches('-');
+        let length = rest.len() - after.len();
+        let more = after.trim_start_matches([' ', '\t']);
+        if more.is_empty() || more.starts_with('\n') || more.starts_with("--") {
+            return length;
+        }
+        let span = self.next(length);
+        let is_loose = match &self.reading.loose_comments {
+            Loose::At(starts) => starts.binary_search(&span.start).is_ok(),
+            Loose::All => true,
+        };
+        if !is_loose {
+            self.cut_comments.push(span);
+            return length;
+        }
+        let message =
+            "in ASN.1 a second `--` ends a comment, but this one is taken to fill its line";
+        let mut warning = Diagnostic::warning(span, message);
+        warning.help("remove the second `--`");
+        self.warnings.push(warning);
+        line_length(rest)
+    }
+
+    fn note_typographic(&mut self, character: char, plain: &str) {
+        let code = character as u32;
+        let message = format!("typographic character `{character}` (U+{code:04X})");
+        let mut warning = Diagnostic::warning(self.next(character.len_utf8()), message);
+        warning.help(format!("write `{plain}`"));
+        warning.is_warning = self.reading.has_escapes;
+        self.warnings.push(warning);
+    }
+
+    /// It ends at the next quote of its kind, curly or not, that is no apostrophe inside a word.
+    fn curly_string(&mut self, rest: &str, opening: char) -> Result<(), Diagnostic> {
+        let is_double = |own: char| matches!(own, '"' | '“' | '”' | '„');
+        let is_quote = |own: char| matches!(own, '"' | '\'') || is_curly_quote(own);
+        let closes = |(at, own): &(usize, char)| {
+            let word = &rest[token_at(rest, at + own.len_utf8())];
+            let is_in_word = word.starts_with(is_word) && !["b", "B", "h", "H"].contains(&word);
+            is_double(*own) == is_double(opening) && !is_in_word
+        };
+        let inside = match self.reading.language {
+            Language::Scenario => &rest[..line_length(rest)],
+            _ => rest,
+        };
+        let mut quotes = inside.char_indices().skip(1).filter(|own| is_quote(own.1));
+        let (at, closing) = quotes
+            .find(closes)
+            .ok_or_else(|| self.unclosed(rest, "string"))?;
+        self.note_typographic(opening, "'");
+        self.blanked.push('\'');
+        self.blanked
+            .extend(std::iter::repeat_n('_', at + closing.len_utf8() - 2));
+        self.blanked.push('\'');
+        Ok(())
+    }
+
+    fn string(&mut self, rest: &str, quote: char) -> Result<(), Diagnostic> {
+        let bytes = rest.as_bytes();
+        let is_scenario = self.reading.language == Language::Scenario;
+        let mut at = 1;
+        loop {
+            match bytes[at..] {
+                [] => return Err(self.unclosed(rest, "string")),
+                [b'\n', ..] if is_scenario => return Err(self.unclosed(rest, "string")),
+                [first, second, ..] if first == bytes[0] && second == first => at += 2,
+                [first, ..] if first == bytes[0] => break,
+                _ if self.reading.has_escapes && escapes(&bytes[at..], bytes[0]) => {
+                    let start = self.blanked.len() + at;
+                    let span = Span::new(self.file, start..start + 2);
+                    let message =
+                        "the standard has no backslash escapes, but this is taken for one";
+                    let mut warning = Diagnostic::warning(span, message);
+                    warning.help(format!("write the quote twice: {quote}{quote}"));
+                    self.warnings.push(warning);
+                    at += 2;
+                }
+                _ => at += 1,
+            }
+        }
+        self.blanked.push(quote);
+        self.blanked.extend(std::iter::repeat_n('_', at - 1));
+        self.blanked.push(quote);
+        Ok(())
+    }
 }
 
-pub(super) fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("this is past the nesting limit of {}", limits::NESTING))
+fn starts_comment(rest: &str, language: Language) -> bool {
+    match language {
+        Language::Scenario => rest.starts_with('#'),
+        _ => matches!(rest.as_bytes(), [b'-', b'-', ..] | [b'/', b'*', ..]),
+    }
 }
 
-fn stray(character: char) -> Option<String> {
-    let plain = match character {
-        ' '..='~' => return None,
-        '‘' | '’' | '‚' | '´' | '′' => "'",
-        '“' | '”' | '„' => "\"",
-        '–' | '—' | '−' | '‐' | '‑' => "-",
+fn line_length(rest: &str) -> usize {
+    rest.find('\n').unwrap_or(rest.len())
+}
+
+fn flat_length(comment: &str) -> Option<usize> {
+    comment[2..].find("*/").map(|end| end + 4)
+}
+
+fn nested_length(comment: &str) -> Option<usize> {
+    let mut depth = 0_usize;
+    let mut at = 0;
+    loop {
+        match comment.as_bytes()[at..] {
+            [] => return None,
+            [b'*', b'/', ..] if depth == 1 => return Some(at + 2),
+            [b'*', b'/', ..] => depth -= 1,
+            [b'/', b'*', ..] => depth += 1,
+            _ => {
+                at += 1;
+                continue;
+            }
+        }
+        at += 2;
+    }
+}
+
+pub(super) fn is_curly_quote(character: char) -> bool {
+    matches!(character, '‘' | '’' | '‚' | '“' | '”' | '„')
+}
+
+/// For a typographic character that can mean only one thing. The grammar knows each.
+fn plain_spelling(character: char) -> Option<&'static str> {
+    Some(match character {
+        '–' | '−' | '‐' | '‑' => "-",
         '…' => "...",
         '≤' => "<=",
         '≥' => ">=",
         '≠' => "/=",
+        _ => return None,
+    })
+}
+
+fn stray(character: char) -> Option<String> {
+    let code = character as u32;
+    let plain = match character {
+        ' '..='~' => return None,
+        '´' | '′' => "'",
+        '—' => "-",
         _ if character.is_control() => {
             return Some(format!(
-                "this is not a text file: it holds the control character U+{:04X}",
-                character as u32
+                "this is not a text file: it holds the control character U+{code:04X}"
             ));
         }
         _ => return None,
     };
-    Some(format!("typographic character `{character}` (U+{:04X}): write `{plain}` instead", character as u32))
-}
-
-/// `None` if no comment starts here, `Some(None)` if it never ends.
-fn comment_length(rest: &str, language: Language) -> Option<Option<usize>> {
-    let line = || rest.find('\n').unwrap_or(rest.len());
-    match (rest.as_bytes(), language) {
-        ([b'#', ..], Language::Scenario) | ([b'-', b'-', ..], Language::Sdl | Language::LooseAsn1) => {
-            Some(Some(line()))
-        }
-        ([b'-', b'-', ..], Language::Asn1) => {
-            // A second pair of dashes ends the comment, but a rule of dashes is all comment.
-            let dashes = rest.len() - rest.trim_start_matches('-').len();
-            let body = &rest[dashes..];
-            let stop = body
-                .as_bytes()
-                .windows(2)
-                .position(|pair| pair[0] == b'\n' || pair == b"--")
-                .unwrap_or(body.len());
-            Some(Some(rest.len() - body[stop..].trim_start_matches('-').len()))
-        }
-        ([b'/', b'*', ..], Language::Sdl | Language::Asn1 | Language::LooseAsn1) => {
-            Some(rest[2..].find("*/").map(|end| end + 4))
-        }
-        _ => None,
-    }
+    Some(format!(
+        "typographic character `{character}` (U+{code:04X}): write `{plain}` instead"
+    ))
 }
 
 /// Whether the text starts with a backslash that escapes the quote, and does not end its string.
 fn escapes(rest: &[u8], quote: u8) -> bool {
-    let [b'\\', next, after @ ..] = rest else { return false };
-    *next == quote
-        && !matches!(
-            after.iter().find(|byte| **byte != b' '),
-            None | Some(b';' | b')' | b',' | b'/' | b'\n' | b':')
-        )
+    let [b'\\', next, after @ ..] = rest else {
+        return false;
+    };
+    let follower = || after.iter().find(|byte| **byte != b' ');
+    *next == quote && follower().is_some_and(|byte| !b";),/\n:".contains(byte))
 }
 
-fn string_length(rest: &str, language: Language) -> Option<usize> {
-    let (bytes, mut at) = (rest.as_bytes(), 1);
-    loop {
-        match bytes[at.min(bytes.len())..] {
-            [] => return None,
-            [b'\n', ..] if language == Language::Scenario => return None,
-            [a, b, ..] if a == bytes[0] && b == a => at += 2,
-            [a, ..] if a == bytes[0] => return Some(at + 1),
-            _ => at += 1 + usize::from(escapes(&bytes[at..], bytes[0])),
-        }
-    }
+/// A name in quotes may be broken over lines at will.
+pub(super) fn unquoted_name(quoted: &str) -> String {
+    super::on_one_line(&unquote(quoted, false).replace(char::is_control, " "))
 }
 
 /// What a quoted string stands for.
-pub(crate) fn unquote(quoted: &str) -> String {
-    let (bytes, mut at, mut text) = (quoted.as_bytes(), 1, Vec::new());
+pub(super) fn unquote(quoted: &str, has_escapes: bool) -> String {
+    if let Some(rest) = quoted.strip_prefix(is_curly_quote) {
+        return rest.strip_suffix(|_: char| true).unwrap_or(rest).into();
+    }
+    let bytes = quoted.as_bytes();
+    let mut at = 1;
+    let mut text = Vec::new();
     while at + 1 < bytes.len() {
-        at += usize::from(bytes[at] == bytes[0] || at + 2 < bytes.len() && escapes(&bytes[at..], bytes[0]));
+        let is_escape = has_escapes && at + 2 < bytes.len() && escapes(&bytes[at..], bytes[0]);
+        if bytes[at] == bytes[0] || is_escape {
+            at += 1;
+        }
         text.push(bytes[at]);
         at += 1;
     }
     String::from_utf8_lossy(&text).into_owned()
 }
 
-/// A bound on how deep the grammar will recurse.
-#[derive(Default)]
-struct Nesting {
-    depth: usize,
-    /// In the heading of a block or process, which a colon shows to have no body.
-    in_heading: bool,
-    /// After `=`, where `external` ends no procedure.
-    after_equals: bool,
-    /// `SEQUENCE OF`s in a row.
-    chain: usize,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Nesting {
-    fn take(&mut self, token: &str, language: Language) -> usize {
-        let is = |words: &[&str]| {
-            matches!(language, Language::Sdl | Language::Scenario)
-                && words.iter().any(|word| word.eq_ignore_ascii_case(token))
+    fn blanked(text: &str, language: Language) -> String {
+        let reading = Reading {
+            language,
+            ..Reading::default()
         };
-        let mut close = matches!(token, ")" | "}" | "]");
-        match token {
-            "(" | "{" | "[" => self.depth += 1,
-            "OF" => self.chain += 1,
-            "," | "=" => self.chain = 0,
-            ":" | ";" => close = std::mem::take(&mut self.in_heading) && token == ":",
-            _ if token.len() == 1 => {}
-            _ if is(&["block", "process", "system"]) => {
-                (self.depth, self.in_heading) = (self.depth + 1, true)
-            }
-            _ if is(&["if", "decision", "alternative", "for", "procedure", "substructure", "package"]) => {
-                self.depth += 1
-            }
-            _ if is(&["external"]) => close = !self.after_equals,
-            _ => {
-                close |= is(&["fi", "enddecision", "endalternative", "endfor", "endprocedure", "referenced"])
-                    || is(&["endsubstructure", "endpackage", "endblock", "endprocess", "endsystem"]);
-            }
-        }
-        self.after_equals = token == "=";
-        self.depth = self.depth.saturating_sub(usize::from(close));
-        self.depth + self.chain
+        Scanned::new(text, 0, reading).unwrap().blanked
     }
-}
 
-/// In tokens, and more than any expression within the nesting limit has outside its brackets.
-const LONGEST_CHAIN: usize = 64 * limits::NESTING;
+    #[test]
+    fn block_comments_nest_in_asn1_alone() {
+        let text = "a /* /* */ b */ c";
+        assert_eq!(blanked(text, Language::Asn1), "a               c");
+        assert_eq!(blanked(text, Language::Sdl), "a          b */ c");
+    }
 
-/// The tokens since the last separator, at each depth. The tree's own check of operator chains is exact,
-/// but would come only after megabytes of one chain were parsed.
-#[derive(Default)]
-struct Chains {
-    lengths: Vec<usize>,
-    after_bracket: bool,
-}
+    #[test]
+    fn a_second_pair_of_dashes_ends_a_comment_in_asn1_alone() {
+        let text = "a -- b -- c\nd";
+        assert_eq!(blanked(text, Language::Asn1), "a         c\nd");
+        assert_eq!(blanked(text, Language::Sdl), "a          \nd");
+    }
 
-impl Chains {
-    fn take(&mut self, token: &str, depth: usize) -> usize {
-        let ends_answer = std::mem::replace(&mut self.after_bracket, token == ")") && token == ":";
-        self.lengths.resize(depth + 1, 0);
-        let length = &mut self.lengths[depth];
-        // Each letter outside ASCII comes as a token of its own.
-        let added = usize::from(token.is_ascii());
-        *length = if ends_answer || matches!(token, ";" | ",") { 0 } else { *length + added };
-        *length
+    #[test]
+    fn a_string_hides_what_looks_like_a_comment() {
+        assert_eq!(blanked("'--''/*' a", Language::Sdl), "'______' a");
+    }
+
+    #[test]
+    fn a_backslash_escapes_only_where_that_is_asked_for() {
+        assert_eq!(unquote(r"'it\'s'", true), "it's");
+        assert_eq!(unquote(r"'a\''b'", false), r"a\'b");
+        assert_eq!(unquote(r"'c:\'", true), r"c:\");
     }
 }

@@ -3,7 +3,7 @@
 use super::Emitter;
 use super::names::{Case, Namespace, method_lints};
 use super::text::{doc, own_doc};
-use crate::emit::text::comment_of;
+use crate::emit::docs;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
@@ -26,7 +26,11 @@ impl Asks {
             asks.writes |= matches!(node.action, Action::Write { .. });
             node.args.iter().for_each(|arg| {
                 arg.visit(&mut |part| {
-                    asks.externals.extend(if let Op::External(id) = part.op { Some(id) } else { None })
+                    asks.externals.extend(if let Op::External(id) = part.op {
+                        Some(id)
+                    } else {
+                        None
+                    })
                 })
             });
         }
@@ -58,10 +62,10 @@ impl Emitter<'_> {
     }
 
     pub fn shared_host(&mut self) -> Option<TokenStream> {
-        let (name, methods) = (
-            self.shared_host_name(),
-            self.has_shared_host().then(|| self.host_methods(&self.shared.clone()))?,
-        );
+        let name = self.shared_host_name();
+        let methods = self
+            .has_shared_host()
+            .then(|| self.host_methods(&self.shared.clone()))?;
         Some(
             quote!(#[doc = " What the procedures outside any process ask of the program around them."] pub trait #name { #methods }),
         )
@@ -73,8 +77,8 @@ impl Emitter<'_> {
             asks.add(&self.shared);
             return (asks, false);
         }
-        let is_shared =
-            asks.writes && self.shared.writes || !asks.externals.is_disjoint(&self.shared.externals);
+        let is_shared = asks.writes && self.shared.writes
+            || !asks.externals.is_disjoint(&self.shared.externals);
         (
             Asks {
                 externals: &asks.externals - &self.shared.externals,
@@ -86,12 +90,16 @@ impl Emitter<'_> {
 
     pub fn asks_of(&self, process: ProcessId) -> (Asks, bool) {
         let uses = &self.model[process].uses;
-        self.own_asks(Asks { externals: uses.externals.clone(), writes: uses.writes })
+        self.own_asks(Asks {
+            externals: uses.externals.clone(),
+            writes: uses.writes,
+        })
     }
 
     /// A method's signature, and the names of its parameters.
     pub fn signature(&mut self, id: ExternalId) -> (TokenStream, Vec<Ident>) {
-        let (external, mut namespace) = (&self.model[id], Namespace::without("reply"));
+        let external = &self.model[id];
+        let mut namespace = Namespace::without("reply");
         let names: Vec<_> = external
             .parameters
             .iter()
@@ -105,40 +113,43 @@ impl Emitter<'_> {
                 .collect::<TokenStream>()
         };
         let types: Vec<_> = external.parameters.iter().map(ty).collect();
-        let result = external.result.map(|sort| self.ty(sort)).map(|ty| quote!(-> #ty));
-        let (name, receiver) = (
-            &self.names.externals[id.0],
-            if external.kind == ExternalKind::Setting { quote!(&self) } else { quote!(&mut self) },
-        );
-        (quote!(fn #name(#receiver #(, #names: #types)*) #result), names)
+        let result = external
+            .result
+            .map(|sort| self.ty(sort))
+            .map(|ty| quote!(-> #ty));
+        let name = &self.names.externals[id.0];
+        let receiver = if external.kind == ExternalKind::Setting {
+            quote!(&self)
+        } else {
+            quote!(&mut self)
+        };
+        (
+            quote!(fn #name(#receiver #(, #names: #types)*) #result),
+            names,
+        )
     }
 
     pub fn host_methods(&mut self, asks: &Asks) -> TokenStream {
         let method = |id: &ExternalId| {
-            let (external, (signature, parameters)) = (&self.model[*id], self.signature(*id));
-            let place = format!(
-                "{}:{}",
-                self.model.sources.of(external.name.span).file_name(),
-                self.model.sources.line(external.name.span)
-            );
-            let doc = doc(&match external.kind {
-                ExternalKind::Task | ExternalKind::Question => external.name.text.clone(),
-                ExternalKind::Any => format!("Chooses a branch of the decision at {place}."),
-                _ => comment_of(&external.name),
-            });
+            let external = &self.model[*id];
+            let (signature, parameters) = self.signature(*id);
+            let doc = doc(&docs::of_external(self.model, external));
             let lints = method_lints(&self.names.externals[id.0], parameters.len() + 1);
             quote!(#doc #lints #signature;)
         };
-        let (methods, doc): (TokenStream, _) =
-            (asks.externals.iter().map(method).collect(), own_doc("Takes what `write` and `writeln` print."));
-        let write = asks.writes.then(|| quote!(#doc fn write(&mut self, _text: core::fmt::Arguments<'_>) {}));
+        let methods: TokenStream = asks.externals.iter().map(method).collect();
+        let doc = own_doc("Takes what `write` and `writeln` print.");
+        let write = asks
+            .writes
+            .then(|| quote!(#doc fn write(&mut self, _text: core::fmt::Arguments<'_>) {}));
         quote!(#methods #write)
     }
 
     /// The methods of a trait, passed on to `self.host`.
     pub fn forwarded(&mut self, asks: &Asks) -> TokenStream {
         let method = |id: &ExternalId| {
-            let ((signature, parameters), name) = (self.signature(*id), &self.names.externals[id.0]);
+            let (signature, parameters) = self.signature(*id);
+            let name = &self.names.externals[id.0];
             quote!(#signature { self.host.#name(#(#parameters),*) })
         };
         let methods: TokenStream = asks.externals.iter().map(method).collect();
@@ -153,8 +164,19 @@ impl Emitter<'_> {
     }
 
     /// A `Host` trait with `output`, the given methods, and what is asked.
-    pub fn host_trait(&mut self, (asks, is_shared): &(Asks, bool), provided: &TokenStream) -> TokenStream {
-        let (methods, shared) = (self.host_methods(asks), is_shared.then(|| quote!(: SharedHost)));
+    pub fn host_trait(
+        &mut self,
+        (asks, is_shared): &(Asks, bool),
+        supertrait: Option<TokenStream>,
+        provided: &TokenStream,
+    ) -> TokenStream {
+        let methods = self.host_methods(asks);
+        let bounds: Vec<_> = is_shared
+            .then(|| quote!(SharedHost))
+            .into_iter()
+            .chain(supertrait)
+            .collect();
+        let shared = (!bounds.is_empty()).then(|| quote!(: #(#bounds)+*));
         let sink = (asks.externals.is_empty() && !is_shared).then(|| {
             quote!(
                 impl<S: rt::Sink<Output>> Host for S {

@@ -2,16 +2,24 @@
 
 mod code;
 mod data;
+mod derives;
+mod docs;
 mod host;
 mod machine;
 mod names;
+mod order;
+mod packages;
+mod parameters;
+mod rust_names;
 mod scenarios;
+mod stored;
 mod system;
 mod text;
 
 pub(crate) use scenarios::Test;
 
 use crate::Error;
+use crate::wishes::Wishes;
 use code::Callee;
 use names::Names;
 use proc_macro2::TokenStream;
@@ -38,6 +46,9 @@ impl From<bool> for Serde {
 struct Emitter<'m> {
     model: &'m Model,
     serde: Serde,
+    wishes: &'m Wishes,
+    imports: packages::Imports,
+    storing: stored::Storing,
     names: Names,
     types: data::Types,
     /// The functions emitted so far.
@@ -51,13 +62,38 @@ struct Emitter<'m> {
     shared: host::Asks,
 }
 
-pub(crate) fn emit(model: &Model, serde: Serde, tests: &[Test]) -> Result<String, Error> {
+pub(crate) fn emit(
+    model: &Model,
+    serde: Serde,
+    wishes: &Wishes,
+    tests: &[Test],
+) -> Result<String, Error> {
     sdlgen_front::limits::with_deep_stack(|| {
-        let (names, types, shared) =
-            (Names::new(model), data::Types::new(model), host::Asks::of_functions(model));
-        let mut emitter = Emitter {
+        let mut emitter = Emitter::new(model, serde, wishes);
+        let file = emitter.file(tests);
+        text::format(file, emitter.bodies, &emitter.comments, model)
+    })
+}
+
+pub(crate) fn rust_names(model: &Model) -> Vec<(Span, String)> {
+    let wishes = Wishes::default();
+    let mut emitter = Emitter::new(model, Serde::Never, &wishes);
+    emitter.file(&[]);
+    emitter.rust_names()
+}
+
+impl<'m> Emitter<'m> {
+    fn new(model: &'m Model, serde: Serde, wishes: &'m Wishes) -> Self {
+        let names = Names::new(model);
+        let imports = packages::Imports::new(model, wishes);
+        let types = data::Types::new(model, &imports);
+        let shared = host::Asks::of_functions(model);
+        Self {
             model,
             serde,
+            wishes,
+            imports,
+            storing: stored::Storing::default(),
             names,
             types,
             procedures: HashMap::new(),
@@ -66,72 +102,97 @@ pub(crate) fn emit(model: &Model, serde: Serde, tests: &[Test]) -> Result<String
             bodies: Vec::new(),
             needs_libm: false,
             shared,
-        };
-        let file = emitter.file(tests);
-        text::format(file, emitter.bodies, &emitter.comments, model)
-    })
-}
+        }
+    }
 
-impl Emitter<'_> {
     fn file(&mut self, tests: &[Test]) -> TokenStream {
         let model = self.model;
-        let (synonyms, shared_host) = (self.synonyms(), self.shared_host());
+        let synonyms = self.synonyms();
+        let shared_host = self.shared_host();
         let functions = self.procedures(&model.functions, None);
-        let machines: Vec<_> = model.process_ids().map(|process| self.machine(process)).collect();
+        let machines: Vec<_> = model
+            .process_ids()
+            .map(|process| self.machine(process))
+            .collect();
         let behaviour = match &machines[..] {
             [] => TokenStream::new(),
             [only] if model.is_single() => only.items.clone(),
             _ => self.system(&machines),
         };
-        let (tests, types) = (self.tests(tests), self.type_definitions());
+        let tests = self.tests(tests);
+        let size_tests = self.size_tests();
+        let exports = self.unnamed_exports();
+        let types = self.type_definitions();
+        let imports = self.imports.items();
+        let is_on_heap = |sort: &Sort| matches!(sort.kind, Kind::List(list) if list.is_on_heap());
+        let alloc = model
+            .sorts
+            .iter()
+            .any(is_on_heap)
+            .then(|| quote!(rt::require!(alloc);));
         let mut sheets: Vec<_> = self
             .sheets
             .iter()
-            .map(|file| (&self.names.sheets[*file as usize], model.sources.0[*file as usize].file_name()))
+            .map(|file| {
+                (
+                    &self.names.sheets[*file as usize],
+                    model.sources.0[*file as usize].file_name(),
+                )
+            })
             .collect();
         sheets.sort();
-        let sheets = sheets
-            .into_iter()
-            .map(|(name, file)| quote!(const #name: rt::support::Sheet = rt::support::Sheet(#file);));
-        let (libm, serde) = (
-            self.needs_libm.then(|| quote!(rt::require!(libm);)),
-            (self.serde == Serde::Always).then(|| quote!(rt::require!(serde);)),
+        let sheets = sheets.into_iter().map(
+            |(name, file)| quote!(const #name: rt::support::Sheet = rt::support::Sheet(#file);),
         );
+        let libm = self.needs_libm.then(|| quote!(rt::require!(libm);));
+        let serde = (self.serde == Serde::Always).then(|| quote!(rt::require!(serde);));
         quote! {
             #[allow(unused_imports)]
             use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-            rt::require!(version 1);
-            #libm #serde #(#sheets)* #types #synonyms #shared_host #functions #behaviour #tests
+            rt::require!(version 2);
+            #alloc #libm #serde #imports #shared_host #behaviour #types #synonyms #functions #exports #size_tests #(#sheets)* #tests
         }
     }
 
     /// The constant for a span's file, and its line.
     fn place(&mut self, span: Span) -> (proc_macro2::Ident, TokenStream) {
         self.sheets.insert(span.file);
-        (self.names.sheets[span.file as usize].clone(), text::number(self.model.sources.line(span).into()))
+        (
+            self.names.sheets[span.file as usize].clone(),
+            text::number(self.model.sources.line(span).into()),
+        )
     }
 
     /// A fault, by the name of the runtime's method that makes it.
     fn fault(&mut self, kind: &str, span: Span) -> TokenStream {
-        let ((sheet, line), kind) = (self.place(span), names::ident(kind));
+        let (sheet, line) = self.place(span);
+        let kind = names::ident(kind);
         quote!(#sheet.#kind(#line))
     }
 
     /// The derives that everything stored has.
     fn serde_derive(&self) -> Option<TokenStream> {
-        let (derive, path) = (
-            quote!(derive(rt::serde::Serialize, rt::serde::Deserialize)),
-            quote!(serde(crate = "rt::serde")),
-        );
+        let derive = quote!(derive(rt::serde::Serialize, rt::serde::Deserialize));
+        self.with_serde(&[derive, quote!(serde(crate = "rt::serde"))])
+    }
+
+    /// Attributes that apply when serde's traits are derived.
+    fn with_serde(&self, attributes: &[TokenStream]) -> Option<TokenStream> {
         match &self.serde {
             Serde::Never => None,
-            Serde::Always => Some(quote!(#[#derive] #[#path])),
-            Serde::Feature(feature) => Some(quote!(#[cfg_attr(feature = #feature, #derive, #path)])),
+            Serde::Always => Some(quote!(#(#[#attributes])*)),
+            Serde::Feature(feature) => {
+                Some(quote!(#[cfg_attr(feature = #feature, #(#attributes),*)]))
+            }
         }
     }
 
-    /// Whether machines can be stored, and so must know their model.
-    fn is_stored(&self) -> bool {
-        self.serde != Serde::Never
+    /// What stands before an item that is there only then. `None` if they never are.
+    fn serde_gate(&self) -> Option<TokenStream> {
+        match &self.serde {
+            Serde::Never => None,
+            Serde::Always => Some(quote!()),
+            Serde::Feature(feature) => Some(quote!(#[cfg(feature = #feature)])),
+        }
     }
 }

@@ -1,31 +1,26 @@
 //! Rust names for SDL's. Those that would clash get a suffix.
 
-use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
+pub(super) use sdlgen_front::naming::{Case, cased};
+
+use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span};
 use sdlgen_front::model::*;
 use std::collections::HashMap;
 
-const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else enum extern false final fn for gen if impl in \
-    let loop macro match mod move mut override priv pub ref return self Self static struct super trait true try type typeof unsafe unsized use \
-    virtual where while yield";
 /// What generated code names at the top of a file or of a process's module.
 const TYPES: &str = "Clone Copy Debug Default Eq Err From Hash Into None Ok Option Ord PartialEq PartialOrd Result Some Sized TryFrom H S I \
     Content Create Event Host Input Link Output Player Reply SharedHost State Timer Vec String";
-const VALUES: &str = "rt core std bool char str u8 u16 u32 u64 i8 i16 i32 i64 i128 f64 usize scenarios";
+const VALUES: &str =
+    "rt core std bool char str u8 u16 u32 u64 i8 i16 i32 i64 i128 f64 usize scenarios";
 /// The variables and parameters that generated code has of its own.
-const LOCALS: &str =
-    "host fuel depth input sender machine subject item kind resume own parent clock left right foo baz quux";
-const HOST_METHODS: &str = "output output_to create has_pending ticket observe observe_signal write put";
+const LOCALS: &str = "host fuel depth input sender machine subject item kind resume own parent clock left right foo baz quux";
+/// Those of them that the body of a transition or a procedure can meet.
+const IN_BODIES: &str = "host fuel depth sender subject resume foo baz quux";
+const HOST_METHODS: &str =
+    "output output_to create has_pending ticket observe observe_signal write put";
 
 pub(super) fn ident(name: &str) -> Ident {
     Ident::new(name, Span::call_site())
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Case {
-    Snake,
-    Camel,
-    Shouty,
 }
 
 /// Names that must differ from one another.
@@ -37,7 +32,16 @@ pub(super) struct Namespace {
 
 impl Namespace {
     pub fn without(reserved: &str) -> Self {
-        Self { taken: reserved.split_whitespace().map(|name| (name.to_owned(), 1)).collect() }
+        Self {
+            taken: reserved
+                .split_whitespace()
+                .map(|name| (name.to_owned(), 1))
+                .collect(),
+        }
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.taken.contains_key(name)
     }
 
     pub fn add(&mut self, text: &str, case: Case) -> Ident {
@@ -45,20 +49,8 @@ impl Namespace {
     }
 
     pub fn add_avoiding(&mut self, text: &str, case: Case, outer: &Self) -> Ident {
-        let is_letter = |c: char| c.is_ascii_alphanumeric() || matches!(c, 'À'..='þ') && c.is_alphabetic();
-        let words: Vec<_> = text.split(|c| !is_letter(c)).filter(|word| !word.is_empty()).take(12).collect();
-        let mut words = if words.is_empty() { "unnamed".to_owned() } else { words.join("_") };
-        if words.starts_with(|c: char| c.is_ascii_digit()) {
-            words.insert_str(0, "number_");
-        }
-        let (mut base, joint) = match case {
-            Case::Snake => (words.to_snake_case(), "_"),
-            Case::Camel => (words.to_upper_camel_case(), ""),
-            Case::Shouty => (words.to_shouty_snake_case(), "_"),
-        };
-        if base.len() <= 8 && KEYWORDS.split_ascii_whitespace().any(|keyword| keyword == base) {
-            base.push('_');
-        }
+        let base = cased(text, case);
+        let joint = if matches!(case, Case::Camel) { "" } else { "_" };
         let mut name = base.clone();
         while self.taken.contains_key(&name) || outer.taken.contains_key(&name) {
             let suffix = self.taken.entry(base.clone()).or_insert(1);
@@ -74,43 +66,94 @@ impl Namespace {
 pub(super) struct Names {
     pub types: Namespace,
     pub values: Namespace,
+    /// What a function's variables must not hide.
+    pub not_for_locals: Namespace,
     pub system: Ident,
     /// Each process's struct and module.
     pub processes: Vec<(Ident, Ident)>,
     pub signals: Vec<Ident>,
+    /// The fields of each signal. One that does not name its values has none.
+    pub signal_fields: Vec<Vec<Ident>>,
     pub synonyms: Vec<Ident>,
     pub externals: Vec<Ident>,
     pub functions: HashMap<ProcedureId, Ident>,
     pub sheets: Vec<Ident>,
+    /// The method that tells a system's host who has sent an output.
+    pub output_from: Ident,
+    /// The getters that have been written.
+    pub getters: HashMap<VariableId, Ident>,
+    /// The struct of start parameters, once there is one.
+    pub parameters: Option<Ident>,
+}
+
+/// The types and the values of a model that is only packages, before it has named any.
+pub(super) fn namespaces_of_package() -> [Namespace; 2] {
+    [format!("{TYPES} System"), format!("{VALUES} {LOCALS}")].map(|own| Namespace::without(&own))
+}
+
+/// A value that is not `Copy` cannot be a constant, and becomes a function.
+pub(super) fn synonym_case(model: &Model, synonym: &Synonym) -> Case {
+    match model[synonym.sort].is_copy {
+        true => Case::Shouty,
+        false => Case::Snake,
+    }
 }
 
 impl Names {
     pub fn new(model: &Model) -> Self {
-        let (mut types, mut values) =
-            (Namespace::without(TYPES), Namespace::without(&format!("{VALUES} {LOCALS}")));
-        let (mut signals, mut methods, mut modules) =
-            (Namespace::default(), Namespace::without(HOST_METHODS), Namespace::without(VALUES));
+        let mut types = Namespace::without(TYPES);
+        let mut values = Namespace::without(&format!("{VALUES} {LOCALS}"));
+        let mut signals = Namespace::default();
+        let mut methods = Namespace::without(HOST_METHODS);
+        let mut modules = Namespace::without(&format!("{VALUES} sdlgen_runtime"));
         let processes = model
             .processes
             .iter()
             .map(|process| {
-                (types.add(&process.name.text, Case::Camel), modules.add(&process.name.text, Case::Snake))
+                (
+                    types.add(&process.name.text, Case::Camel),
+                    modules.add(&process.name.text, Case::Snake),
+                )
             })
             .collect();
-        let shares_name =
-            model.is_single() || model.processes.iter().any(|process| process.name.is(&model.system.text));
-        let system =
-            types.add(&format!("{}{}", model.system, if shares_name { "_system" } else { "" }), Case::Camel);
+        let shares_name = model.is_single()
+            || model
+                .processes
+                .iter()
+                .any(|process| process.name.is(&model.program.system.text));
+        let system = types.add(
+            &format!(
+                "{}{}",
+                model.program.system,
+                if shares_name { "_system" } else { "" }
+            ),
+            Case::Camel,
+        );
         let external = |external: &External| match external.kind {
             ExternalKind::Any => "choose_any".to_owned(),
+            // A setting takes `&self`, so Rust would find the prelude's method first.
+            ExternalKind::Setting
+                if ["into", "try_into"].contains(&&*cased(&external.name.text, Case::Snake)) =>
+            {
+                format!("{}_setting", external.name)
+            }
             _ => external.name.text.clone(),
         };
-        let synonyms =
-            model.synonyms.iter().map(|synonym| values.add(&synonym.name.text, Case::Shouty)).collect();
+        let synonyms = model
+            .synonyms
+            .iter()
+            .map(|synonym| values.add(&synonym.name.text, synonym_case(model, synonym)))
+            .collect();
         let mut functions = model.functions.clone();
         functions.sort_by_key(|id| !model[*id].is_public);
-        let functions =
-            functions.into_iter().map(|id| (id, values.add(&model[id].name.text, Case::Snake))).collect();
+        let functions: HashMap<ProcedureId, Ident> = functions
+            .into_iter()
+            .map(|id| (id, values.add(&model[id].name.text, Case::Snake)))
+            .collect();
+        let mut not_for_locals = Namespace::without(IN_BODIES);
+        not_for_locals
+            .taken
+            .extend(functions.values().map(|name| (name.to_string(), 1)));
         let mut files: Vec<_> = model.sources.0.iter().enumerate().collect();
         files.sort_by_key(|(_, source)| source.file_name());
         let mut sheets: Vec<_> = files
@@ -118,7 +161,15 @@ impl Names {
             .map(|(file, source)| (file, values.add(source.file_name(), Case::Shouty)))
             .collect();
         sheets.sort();
+        let fields_of = |signal: &Signal| {
+            let mut fields = Namespace::default();
+            let names = signal.value_names.iter();
+            names
+                .map(|own| fields.add(&own.text, Case::Snake))
+                .collect()
+        };
         Self {
+            signal_fields: model.signals.iter().map(fields_of).collect(),
             signals: model
                 .signals
                 .iter()
@@ -133,10 +184,24 @@ impl Names {
                     )
                 })
                 .collect(),
-            externals: model.externals.iter().map(|each| methods.add(&external(each), Case::Snake)).collect(),
+            externals: model
+                .externals
+                .iter()
+                .enumerate()
+                .map(
+                    |(position, each)| match model.given_name(ExternalId(position)) {
+                        Some(given) => methods.add(given, Case::Snake),
+                        None => methods.add(&external(each), Case::Snake),
+                    },
+                )
+                .collect(),
+            output_from: methods.add("output_from", Case::Snake),
+            getters: HashMap::new(),
+            parameters: None,
             sheets: sheets.into_iter().map(|(_, name)| name).collect(),
             types,
             values,
+            not_for_locals,
             system,
             processes,
             synonyms,
@@ -147,9 +212,13 @@ impl Names {
 
 /// The `allow`s that the model's own choice of names calls for, on an enum.
 pub(super) fn variant_lints(name: &Ident, variants: &[Ident]) -> Option<proc_macro2::TokenStream> {
-    let words: Vec<_> = variants.iter().map(|variant| variant.to_string().to_snake_case()).collect();
+    let words: Vec<_> = variants
+        .iter()
+        .map(|variant| variant.to_string().to_snake_case())
+        .collect();
     let own = name.to_string();
-    let share = |part: fn(&str) -> Option<&str>| words.iter().all(|word| part(word) == part(&words[0]));
+    let share =
+        |part: fn(&str) -> Option<&str>| words.iter().all(|word| part(word) == part(&words[0]));
     let repeats = variants
         .iter()
         .map(Ident::to_string)
@@ -158,7 +227,9 @@ pub(super) fn variant_lints(name: &Ident, variants: &[Ident]) -> Option<proc_mac
     let is_alike = words.len() >= 3
         && (repeats
             || share(|word| word.rsplit('_').next())
-            || words.iter().all(|word| word.contains('_') && stem(word) == stem(&words[0]))
+            || words
+                .iter()
+                .all(|word| word.contains('_') && stem(word) == stem(&words[0]))
             || share(|word| word.split('_').next()));
     is_alike.then(|| quote::quote!(#[allow(clippy::enum_variant_names)]))
 }
@@ -166,9 +237,10 @@ pub(super) fn variant_lints(name: &Ident, variants: &[Ident]) -> Option<proc_mac
 /// The same for a method.
 pub(super) fn method_lints(name: &Ident, parameters: usize) -> proc_macro2::TokenStream {
     let name = name.to_string();
-    let is_conventional =
-        ["as_", "from_", "into_", "is_", "to_"].iter().any(|prefix| name.starts_with(prefix))
-            || ["new", "len", "next", "default"].contains(&name.as_str());
+    let is_conventional = ["as_", "from_", "into_", "is_", "to_"]
+        .iter()
+        .any(|prefix| name.starts_with(prefix))
+        || ["new", "len", "next", "default"].contains(&name.as_str());
     let convention = is_conventional.then(|| quote::quote!(#[allow(clippy::wrong_self_convention, clippy::new_ret_no_self, clippy::len_without_is_empty, clippy::should_implement_trait)]));
     let many = (parameters > 7).then(|| quote::quote!(#[allow(clippy::too_many_arguments)]));
     quote::quote!(#convention #many)

@@ -1,7 +1,6 @@
 //! Scenarios as `#[test]`s of the generated machine.
 
 use super::Emitter;
-use super::code::variant;
 use super::host::Asks;
 use super::machine::positional;
 use super::names::{Case, Namespace, ident};
@@ -9,7 +8,7 @@ use super::text::number;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use sdlgen_front::model::*;
-use sdlgen_front::scenario::{Expected, Line, Pattern, Scenario, Setting, Step, Subject};
+use sdlgen_front::scenario::{Expected, Line, Pattern, STOPPED, Scenario, Setting, Step, Subject};
 
 pub(crate) struct Test {
     pub scenario: Scenario,
@@ -23,40 +22,64 @@ fn case_name(external: ExternalId) -> Ident {
 impl Emitter<'_> {
     pub fn tests(&mut self, tests: &[Test]) -> Option<TokenStream> {
         tests.first()?;
-        let (model, mut namespace) = (self.model, Namespace::default());
-        let (asks, is_shared) =
-            if model.is_single() { self.asks_of(ProcessId(0)) } else { self.system_asks() };
+        let model = self.model;
+        let mut namespace = Namespace::default();
+        let (asks, is_shared) = if model.is_single() {
+            self.asks_of(ProcessId(0))
+        } else {
+            self.system_asks()
+        };
         let mut all = asks.clone();
-        all.add(&if is_shared { self.shared.clone() } else { Asks::default() });
-        let (settings, calls): (Vec<_>, Vec<_>) =
-            all.externals.iter().copied().partition(|id| model[*id].kind == ExternalKind::Setting);
-        let (mut events, mut replies) = (Vec::new(), Vec::new());
+        all.add(&if is_shared {
+            self.shared.clone()
+        } else {
+            Asks::default()
+        });
+        let (settings, calls): (Vec<_>, Vec<_>) = all
+            .externals
+            .iter()
+            .copied()
+            .partition(|id| model[*id].kind == ExternalKind::Setting);
+        let mut events = Vec::new();
+        let mut replies = Vec::new();
         for id in calls {
-            let (name, given, returned): (_, Vec<_>, Vec<_>) = (
-                case_name(id),
-                model[id].given().map(|sort| self.ty(sort)).collect(),
-                model[id].returned().map(|sort| self.ty(sort)).collect(),
-            );
+            let name = case_name(id);
+            let given: Vec<_> = model[id].given().map(|sort| self.ty(sort)).collect();
+            let returned: Vec<_> = model[id].returned().map(|sort| self.ty(sort)).collect();
             events.push(quote!(#name(&'static str #(, #given)*)));
             replies.push(quote!(#name(#(#returned),*)));
         }
         let fields: Vec<_> = settings
             .iter()
-            .map(|id| (format_ident!("setting{}", id.0), self.ty(model[*id].result.unwrap_or_default())))
+            .map(|id| {
+                (
+                    format_ident!("setting{}", id.0),
+                    self.ty(model[*id].result.unwrap_or_default()),
+                )
+            })
             .map(|(name, ty)| quote!(#name: #ty))
             .collect();
-        let (methods, shared) = (
-            self.player_methods(&asks),
-            is_shared
-                .then(|| self.player_methods(&self.shared.clone()))
-                .map(|methods| quote!(impl SharedHost for Player<'_> { #methods })),
-        );
+        let methods = self.player_methods(&asks);
+        let shared = is_shared
+            .then(|| self.player_methods(&self.shared.clone()))
+            .map(|methods| quote!(impl SharedHost for Player<'_> { #methods }));
         let test = |test: &Test| {
-            let stem =
-                std::path::Path::new(&test.scenario.path).file_stem().unwrap_or_default().to_string_lossy();
-            self.test(test, &namespace.add_avoiding(&stem, Case::Snake, &self.names.values), &settings, &all)
+            let stem = std::path::Path::new(&test.scenario.path)
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy();
+            self.test(
+                test,
+                &namespace.add_avoiding(&stem, Case::Snake, &self.names.values),
+                &settings,
+                &all,
+            )
         };
         let tests: Vec<_> = tests.iter().map(test).collect();
+        let output_from = &self.names.output_from;
+        let output_from = (!model.is_single()).then(|| {
+            quote!(fn #output_from(&mut self, envelope: rt::Envelope, output: Output) { self.script.happen(Event::Output(output, envelope.from.process())); })
+        });
         Some(quote! {
             #[cfg(test)]
             #[allow(unused, irrefutable_let_patterns, clippy::all)]
@@ -64,11 +87,16 @@ impl Emitter<'_> {
                 extern crate std;
                 use super::*;
                 #[derive(Debug)]
-                enum Event { Output(Output), #(#events),* }
+                enum Event { Output(Output, Option<u16>), #(#events),* }
                 enum Reply { Taken, #(#replies),* }
                 struct Player<'a> { script: rt::support::script::Script<'a, Event, Reply>, printed: std::string::String, #(#fields),* }
+                impl Player<'_> {
+                    // Boxed, as an event may be large and a test's stack is not.
+                    fn settle<T>(&mut self, result: Result<T, rt::Fault>) -> Result<Option<T>, std::boxed::Box<rt::support::script::Mismatch<Event>>> { self.script.settle(result).map_err(std::boxed::Box::new) }
+                }
                 impl Host for Player<'_> {
-                    fn output(&mut self, output: Output) { self.script.happen(Event::Output(output)); }
+                    fn output(&mut self, output: Output) { self.script.happen(Event::Output(output, Some(0))); }
+                    #output_from
                     #methods
                 }
                 #shared #(#tests)*
@@ -79,23 +107,40 @@ impl Emitter<'_> {
     fn player_methods(&mut self, asks: &Asks) -> TokenStream {
         let model = self.model;
         let method = |id: &ExternalId| {
-            let (external, (signature, names), case, setting) =
-                (&model[*id], self.signature(*id), case_name(*id), format_ident!("setting{}", id.0));
+            let external = &model[*id];
+            let (signature, names) = self.signature(*id);
+            let case = case_name(*id);
+            let setting = format_ident!("setting{}", id.0);
             if external.kind == ExternalKind::Setting {
-                return quote!(#signature { self.#setting });
+                return quote!(#signature { self.#setting.clone() });
             }
-            let passed = || external.parameters.iter().map(|parameter| parameter.mode).zip(&names);
+            let passed = || {
+                external
+                    .parameters
+                    .iter()
+                    .map(|parameter| parameter.mode)
+                    .zip(&names)
+            };
             let given = passed()
                 .filter(|(mode, _)| *mode != Mode::Out)
-                .map(|(mode, name)| if mode == Mode::In { quote!(#name) } else { quote!(*#name) });
-            let (changed, text) =
-                (passed().filter(|(mode, _)| *mode != Mode::In).map(|(_, name)| name), &external.name.text);
-            let returned: Vec<_> =
-                (0..external.returned().count()).map(|position| format_ident!("_{position}")).collect();
-            let (result, fallback) = (
-                returned.last().filter(|_| external.result.is_some()),
-                external.result.map(|sort| self.constant(&model[sort].initial, sort)),
-            );
+                .map(|(mode, name)| {
+                    if mode == Mode::In {
+                        quote!(#name)
+                    } else {
+                        quote!(#name.clone())
+                    }
+                });
+            let changed = passed()
+                .filter(|(mode, _)| *mode != Mode::In)
+                .map(|(_, name)| name);
+            let text = &external.name.text;
+            let returned: Vec<_> = (0..external.returned().count())
+                .map(|position| format_ident!("_{position}"))
+                .collect();
+            let result = returned.last().filter(|_| external.result.is_some());
+            let fallback = external
+                .result
+                .map(|sort| self.constant(&model[sort].initial, sort));
             quote! {
                 #signature {
                     match self.script.happen(Event::#case(#text #(, #given)*)) {
@@ -125,11 +170,13 @@ impl Emitter<'_> {
                 vec![quote!(#value == (#expected))]
             }
             (Pattern::Choice(which, inner), _) => {
-                let (accessor, inner) = (
-                    self.accessor(sort, *which, false),
-                    self.fits(&quote!(item), inner, model.fields(sort)[*which].sort),
-                );
-                vec![quote!(#value.#accessor().copied().is_some_and(|item| #inner))]
+                let accessor = self.accessor(sort, *which, false);
+                let inner = self.fits(&quote!((*item)), inner, model.fields(sort)[*which].sort);
+                vec![quote!(#value.#accessor().is_some_and(|item| #inner))]
+            }
+            (Pattern::Parts(parts), _) if let Some(held) = model.held(sort) => {
+                let inner = self.fits(&quote!((*item)), &parts[0], held);
+                vec![quote!(#value.as_ref().is_some_and(|item| #inner))]
             }
             (Pattern::Parts(parts), Kind::Struct(fields)) => {
                 let part = |(position, (part, field)): (usize, (&Pattern, &Field))| match (
@@ -138,23 +185,37 @@ impl Emitter<'_> {
                 ) {
                     (name, Pattern::Is(Value::Absent)) => quote!(#value.#name.is_none()),
                     (name, _) if field.is_optional && !matches!(part, Pattern::Any) => {
-                        let inner = self.fits(&quote!(item), part, field.sort);
-                        quote!(#value.#name.is_some_and(|item| #inner))
+                        let inner = self.fits(&quote!((*item)), part, field.sort);
+                        quote!(#value.#name.as_ref().is_some_and(|item| #inner))
                     }
                     (name, _) => self.fits(&quote!(#value.#name), part, field.sort),
                 };
                 parts.iter().zip(fields).enumerate().map(part).collect()
             }
             (Pattern::Each(each), _) => {
-                let item = self.fits(&quote!(item), each, model.element(sort).unwrap_or_default());
-                vec![quote!((0..#value.length()).map(|at| #value.item(at)).all(|item| #item))]
+                let item = self.fits(
+                    &quote!((*item)),
+                    each,
+                    model.element(sort).unwrap_or_default(),
+                );
+                vec![quote!(#value.items().iter().all(|item| #item))]
             }
-            (Pattern::Parts(parts), _) => {
-                let length = number(parts.len() as i128);
-                let items = parts.iter().zip(0..).map(|(part, at)| (part, number(at))).map(|(part, at)| {
-                    self.fits(&quote!(#value.item(#at)), part, model.element(sort).unwrap_or_default())
-                });
-                [quote!(#value.length() == #length)].into_iter().chain(items).collect()
+            (Pattern::Parts(parts), kind) => {
+                let items = match kind {
+                    Kind::Array { .. } => quote!(#value.items()),
+                    _ => value.clone(),
+                };
+                let element = model.element(sort).unwrap_or_default();
+                let length = parts.len();
+                let item = |(at, part): (usize, &Pattern)| {
+                    let fits = self.fits(&quote!((*item)), part, element);
+                    quote!(#items.get(#at).is_some_and(|item| #fits))
+                };
+                let each = parts.iter().enumerate().map(item);
+                [quote!(#items.len() == #length)]
+                    .into_iter()
+                    .chain(each)
+                    .collect()
             }
             (Pattern::Any, _) => vec![quote!(true)],
         };
@@ -162,24 +223,30 @@ impl Emitter<'_> {
     }
 
     fn matcher(&mut self, events: &[Expected], asks: &Asks) -> TokenStream {
-        let (model, outputs) = (self.model, self.system_outputs());
+        let model = self.model;
+        let outputs = self.system_outputs();
         let arm = |event: &Expected| {
             let (sorts, pattern, reply) = match event.subject {
                 Subject::Output(signal) => {
-                    let output = variant(
+                    let senders = event.senders.iter().map(|own| number(own.0 as i128));
+                    let sender = match event.senders.is_empty() {
+                        true => quote!(_),
+                        false => quote!(Some(#(#senders)|*)),
+                    };
+                    let output = self.signal(
                         &quote!(Output),
-                        &self.names.signals[signal.0],
+                        signal,
                         &positional(model[signal].parameters.len()),
                     );
                     (
                         model[*outputs.get(&signal)?].parameters.clone(),
-                        quote!(Event::Output(#output)),
+                        quote!(Event::Output(#output, #sender)),
                         quote!(Reply::Taken),
                     )
                 }
                 Subject::External(id) => {
-                    let (case, values) =
-                        (case_name(*asks.externals.get(&id)?), positional(model[id].given().count()));
+                    let case = case_name(*asks.externals.get(&id)?);
+                    let values = positional(model[id].given().count());
                     let reply: Vec<_> = event
                         .reply
                         .iter()
@@ -198,26 +265,63 @@ impl Emitter<'_> {
                 .iter()
                 .zip(&sorts)
                 .zip(positional(sorts.len()))
-                .map(|((pattern, sort), value)| self.fits(&quote!(#value), pattern, *sort))
+                .map(|((pattern, sort), value)| self.fits(&quote!((*#value)), pattern, *sort))
                 .collect();
             Some(quote!(#pattern if true #(&& #tests)* => Some(#reply),))
         };
         let arms: TokenStream = events.iter().filter_map(arm).collect();
-        quote!(|event| match *event { #arms _ => None })
+        quote!(|event| match event { #arms _ => None })
     }
 
-    fn test(&mut self, test: &Test, name: &Ident, settings: &[ExternalId], asks: &Asks) -> TokenStream {
-        let (model, inputs) =
-            (self.model, if self.model.is_single() { Vec::new() } else { self.system_inputs() });
-        let (mut lines, mut runs, mut now) = (Vec::new(), Vec::new(), 0_i64);
-        for Line { number: line, text, step } in &test.scenario.lines {
+    fn is_in_state(&mut self, id: ProcessId, names: &[String]) -> TokenStream {
+        let model = self.model;
+        let sort = model[model[id].state].sort;
+        let is_meant = |state: &usize| {
+            names
+                .iter()
+                .any(|name| model.literals(sort)[*state].name.is(name))
+        };
+        let states: Vec<_> = (0..model.literals(sort).len()).filter(is_meant).collect();
+        if model.is_single() {
+            return quote!([#(#states),*].contains(&(machine.state() as usize)));
+        }
+        let field = &self.process_fields().0[id.0];
+        let may_be_gone = names.iter().any(|name| name == STOPPED);
+        quote!(machine.#field.iter().next().map_or(#may_be_gone, |(_, own)| [#(#states),*].contains(&(own.state() as usize))))
+    }
+
+    fn test(
+        &mut self,
+        test: &Test,
+        name: &Ident,
+        settings: &[ExternalId],
+        asks: &Asks,
+    ) -> TokenStream {
+        let model = self.model;
+        let inputs = if self.model.is_single() {
+            Vec::new()
+        } else {
+            self.system_inputs()
+        };
+        let mut lines = Vec::new();
+        let mut runs = Vec::new();
+        let mut now = 0_i64;
+        for Line {
+            number: line,
+            text,
+            step,
+        } in &test.scenario.lines
+        {
             let meaning = match step {
-                Step::Set(..) => continue,
+                // `Config` has refused a scenario with links.
+                Step::Set(..) | Step::Link(..) | Step::Release(_) => continue,
                 Step::Expect(events) | Step::Allow(events) => {
-                    let (kind, matcher) = (
-                        if matches!(step, Step::Expect(_)) { quote!(Event) } else { quote!(Allow) },
-                        self.matcher(events, asks),
-                    );
+                    let kind = if matches!(step, Step::Expect(_)) {
+                        quote!(Event)
+                    } else {
+                        quote!(Allow)
+                    };
+                    let matcher = self.matcher(events, asks);
                     quote!(#kind(#matcher))
                 }
                 Step::Fault(kind) => {
@@ -234,8 +338,16 @@ impl Emitter<'_> {
                         .iter()
                         .find(|input| (input.0, input.1) == (*signal, *to))
                         .map_or(&self.names.signals[signal.0], |input| &input.2);
-                    let input = variant(&quote!(Input), name, &values);
-                    runs.push(quote!(machine.handle(#input, player).map(drop)));
+                    let input = self.signal_as(&quote!(Input), name, *signal, &values);
+                    runs.push(quote!(machine.handle(#input, player).map(|_| ())));
+                    quote!(Stimulus)
+                }
+                Step::State(process, names) => {
+                    let is_there = self.is_in_state(*process, names);
+                    runs.push(quote!({
+                        assert!(#is_there, "line {}: expected `{}`", #line, #text);
+                        Ok(())
+                    }));
                     quote!(Stimulus)
                 }
                 Step::Wait(micros) => {
@@ -261,7 +373,8 @@ impl Emitter<'_> {
             })
         };
         let setting = |id: &ExternalId| {
-            let (sort, field) = (model[*id].result.unwrap_or_default(), format_ident!("setting{}", id.0));
+            let sort = model[*id].result.unwrap_or_default();
+            let field = format_ident!("setting{}", id.0);
             let value = self.constant(
                 given(&|setting| matches!(setting, Setting::Synonym(own) if own == id))
                     .unwrap_or(&model[sort].initial),
@@ -269,31 +382,38 @@ impl Emitter<'_> {
             );
             quote!(#field: #value)
         };
-        let (settings, parameters): (Vec<_>, _) =
-            (settings.iter().map(setting).collect(), self.system_parameters());
-        let parameter = |id: &VariableId| {
-            self.constant(
-                given(&|setting| matches!(setting, Setting::Parameters(own) if own.contains(id)))
-                    .unwrap_or(&model[*id].initial),
-                model[*id].sort,
-            )
+        let settings: Vec<_> = settings.iter().map(setting).collect();
+        let parameters = self.system_parameters();
+        let parameter = |place: &(ProcessId, usize)| {
+            let (process, position) = *place;
+            let own = &model[model[process].parameters[position]];
+            let value = given(
+                &|setting| matches!(setting, Setting::Parameters(all) if all.contains(place)),
+            );
+            self.constant(value.unwrap_or(&own.initial), own.sort)
         };
         let parameters: Vec<_> = parameters.iter().map(parameter).collect();
-        let machine = if model.is_single() { &self.names.processes[0].0 } else { &self.names.system };
-        let printed =
-            test.printed.as_ref().map(|printed| printed.to_lowercase().replace(char::is_whitespace, ""));
+        let machine = if model.is_single() {
+            &self.names.processes[0].0
+        } else {
+            &self.names.system
+        };
+        let printed = test
+            .printed
+            .as_ref()
+            .map(|printed| printed.to_lowercase().replace(char::is_whitespace, ""));
         let printed = printed.map(|printed| quote!(assert_eq!(player.printed.to_lowercase().replace(char::is_whitespace, ""), #printed);));
         quote! {
             #[test]
-            fn #name() -> Result<(), rt::support::script::Mismatch<Event>> {
+            fn #name() -> Result<(), std::boxed::Box<rt::support::script::Mismatch<Event>>> {
                 let lines: &[rt::support::script::Line<Event, Reply>] = &[#(#lines),*];
                 let steps: &[fn(&mut #machine, &mut Player<'_>) -> Result<(), rt::Fault>] = &[#(|machine, player| #runs),*];
                 let mut player = Player { script: rt::support::script::Script::new(lines), printed: Default::default(), #(#settings),* };
-                let started = #machine::start(#(#parameters,)* &mut player);
-                if let Some(mut machine) = player.script.settle(started)? {
+                let mut started = #machine::start(#(#parameters,)* &mut player);
+                if let Some(machine) = player.settle(started.as_mut().map_err(|fault| *fault))? {
                     for step in steps {
-                        let result = step(&mut machine, &mut player);
-                        if player.script.settle(result)?.is_none() { break; }
+                        let result = step(machine, &mut player);
+                        if player.settle(result)?.is_none() { break; }
                     }
                 }
                 #printed

@@ -17,33 +17,77 @@ struct Source {
 /// The integer that a duration is made of, if it is small enough for the way through `Real` to be exact.
 pub(in crate::emit) fn whole_seconds<'e>(model: &Model, duration: &'e Expr) -> Option<&'e Expr> {
     const EXACT: i128 = (1 << f64::MANTISSA_DIGITS) / 1_000_000;
-    let converted =
-        |expr: &'e Expr, sort| expr.args.first().filter(|_| expr.op == Op::Convert && expr.sort == sort);
+    let converted = |expr: &'e Expr, sort| {
+        expr.args
+            .first()
+            .filter(|_| expr.op == Op::Convert && expr.sort == sort)
+    };
     let seconds = converted(converted(duration, SortId::DURATION)?, SortId::REAL)?;
     let (min, max) = model.range(seconds);
-    (model.is_integer(seconds.sort) && !model.is_wide(seconds.sort) && -EXACT <= min && max <= EXACT)
+    (model.is_integer(seconds.sort)
+        && !model.is_wide(seconds.sort)
+        && -EXACT <= min
+        && max <= EXACT)
         .then_some(seconds)
+}
+
+/// The duration and the number that a duration is the product of, if their order cannot show.
+fn scaling<'e>(model: &Model, product: &'e Expr) -> Option<(&'e Expr, &'e Expr)> {
+    let is_duration =
+        |sort: SortId| matches!(model.kind(sort), Kind::Duration) && !model.has_rule(sort);
+    let real = product
+        .args
+        .first()
+        .filter(|real| real.op == Op::Multiply && is_duration(product.sort))?;
+    let duration = |side: &'e Expr| {
+        side.args
+            .first()
+            .filter(|own| side.op == Op::Convert && is_duration(own.sort))
+    };
+    match [duration(&real.args[0]), duration(&real.args[1])] {
+        [Some(left), _] => Some((left, &real.args[1])),
+        [_, Some(right)] if right.args.is_empty() => Some((right, &real.args[0])),
+        _ => None,
+    }
 }
 
 impl Function<'_, '_> {
     pub(super) fn conversion(&mut self, expr: &Expr) -> Code {
-        let (model, from) = (self.model, &expr.args[0]);
+        let model = self.model;
+        let from = &expr.args[0];
         if model.same(from.sort, model.plain(expr.sort)) && model.is_integer(from.sort) {
             let code = self.expr(from);
             return self.ruled(code, expr.sort, expr.span);
         }
         if let Some(seconds) = whole_seconds(model, expr) {
-            let (path, seconds) = (self.emitter.path(expr.sort), self.working(seconds));
+            let path = self.emitter.path(expr.sort);
+            let seconds = self.working(seconds);
             return Code::atom(quote!(#path::from_secs(#seconds)));
+        }
+        if let Some((duration, factor)) = scaling(model, expr) {
+            let duration = self.plain(duration);
+            let factor = self.plain(factor);
+            return self.or_fault(
+                &duration.then(&quote!(times(#factor))),
+                "overflow",
+                expr.span,
+            );
         }
         // A concatenation can go straight into the string that it is stored in.
         let is_direct = model.list(expr.sort).is_some_and(|to| {
-            to.min == 0 && model.element(from.sort).is_some_and(|element| model.same(element, to.element))
+            to.min == 0
+                && model
+                    .element(from.sort)
+                    .is_some_and(|element| model.same(element, to.element))
         });
         let code = if from.op == Op::Concat && is_direct {
             self.concatenation(&from.args, model.plain(expr.sort), expr.span)
         } else {
-            let source = Source { code: self.typed(from), sort: from.sort, range: model.range(from) };
+            let source = Source {
+                code: self.typed(from),
+                sort: from.sort,
+                range: model.range(from),
+            };
             self.convert(source, model.plain(expr.sort), "range", expr.span)
         };
         self.ruled(code, expr.sort, expr.span)
@@ -51,7 +95,9 @@ impl Function<'_, '_> {
 
     /// Puts a sort's rule, if it has one, on a value of its plain sort.
     fn ruled(&mut self, code: Code, sort: SortId, span: Span) -> Code {
-        let Kind::Subset { rule, .. } = &self.model[self.model.unaliased(sort)].kind else { return code };
+        let Kind::Subset { rule, .. } = &self.model[self.model.unaliased(sort)].kind else {
+            return code;
+        };
         let path = self.emitter.path(sort);
         if rule.op == Op::Const(true.into()) {
             Code::atom(quote!(#path::proven(#code)))
@@ -61,12 +107,22 @@ impl Function<'_, '_> {
     }
 
     /// `code` is the index as `working` gives it.
-    pub(super) fn array_index(&mut self, code: Code, index: &Expr, sort: SortId, span: Span) -> Code {
+    pub(super) fn array_index(
+        &mut self,
+        code: Code,
+        index: &Expr,
+        sort: SortId,
+        span: Span,
+    ) -> Code {
         let inside = |value: &&Value| self.model.convert(value, index.sort, sort).is_ok();
         match self.model.constant(index).filter(inside) {
             Some(value) if matches!(index.op, Op::Const(_)) => self.constant(value, sort),
             _ if self.model.is_integer(sort) => self.convert(
-                Source { code, sort: index.sort, range: self.model.range(index) },
+                Source {
+                    code,
+                    sort: index.sort,
+                    range: self.model.range(index),
+                },
                 sort,
                 "index",
                 span,
@@ -76,12 +132,17 @@ impl Function<'_, '_> {
     }
 
     fn convert(&mut self, source: Source, to: SortId, fault: &str, span: Span) -> Code {
-        let (model, code) = (self.model, source.code.clone());
+        let model = self.model;
+        let code = source.code.clone();
         match (model.kind(source.sort), model.kind(to)) {
-            (Kind::Integer(_), Kind::Integer(bounds)) => self.narrow(source, to, *bounds, fault, span),
-            (Kind::Real, Kind::Integer(_)) => {
-                self.or_fault(&Code::atom(quote!(rt::support::real::fix(#code))), "overflow", span)
+            (Kind::Integer(_), Kind::Integer(bounds)) => {
+                self.narrow(source, to, *bounds, fault, span)
             }
+            (Kind::Real, Kind::Integer(_)) => self.or_fault(
+                &Code::atom(quote!(rt::support::real::fix(#code))),
+                "overflow",
+                span,
+            ),
             (Kind::Integer(_), Kind::Real) => {
                 let code = code.bracketed_if(code.binding < Binding::Prefix);
                 Code::new(quote!(#code as f64), Binding::Loosest)
@@ -89,7 +150,11 @@ impl Function<'_, '_> {
             (Kind::Duration | Kind::Time, Kind::Real) => code.then(&quote!(as_secs_f64())),
             (Kind::Real, Kind::Duration | Kind::Time) => {
                 let path = self.emitter.path(to);
-                self.or_fault(&Code::atom(quote!(#path::from_secs_f64(#code))), "overflow", span)
+                self.or_fault(
+                    &Code::atom(quote!(#path::from_secs_f64(#code))),
+                    "overflow",
+                    span,
+                )
             }
             (Kind::List(from), Kind::List(list)) => self.resize(&code, *from, *list, to, span),
             _ => code,
@@ -98,7 +163,11 @@ impl Function<'_, '_> {
 
     fn narrow(
         &mut self,
-        Source { mut code, sort, range }: Source,
+        Source {
+            mut code,
+            sort,
+            range,
+        }: Source,
         to: SortId,
         (min, max): Bounds,
         fault: &str,
@@ -107,7 +176,9 @@ impl Function<'_, '_> {
         let fits = min <= range.0 && range.1 <= max;
         code = match (self.model.is_wide(sort), self.model.is_wide(to)) {
             (false, true) => Code::atom(quote!(i128::from(#code))),
-            (true, false) => self.or_fault(&Code::atom(quote!(i64::try_from(#code).ok())), fault, span),
+            (true, false) => {
+                self.or_fault(&Code::atom(quote!(i64::try_from(#code).ok())), fault, span)
+            }
             _ => code,
         };
         if !self.emitter.is_ranged(to) {
@@ -122,13 +193,21 @@ impl Function<'_, '_> {
     }
 
     fn resize(&mut self, code: &Code, from: List, list: List, to: SortId, span: Span) -> Code {
-        let (model, items) = (self.model, code.borrowed());
+        let model = self.model;
+        let items = code.borrowed();
         let min = |sort: SortId| model.list(sort).map_or(0, |list| list.min);
-        if model.same(from.element, list.element) && min(from.element) >= min(list.element) && list.min == 0 {
+        if model.same(from.element, list.element)
+            && min(from.element) >= min(list.element)
+            && list.min == 0
+        {
             if from.capacity == list.capacity {
                 return code.clone();
             }
-            let (path, copied) = (self.emitter.path(to), code.then(&quote!(iter().copied())));
+            let path = self.emitter.path(to);
+            let copied = match model[list.element].is_copy {
+                true => code.then(&quote!(iter().copied())),
+                false => code.then(&quote!(iter().cloned())),
+            };
             return if from.capacity < list.capacity {
                 Code::atom(quote!(#path::fitting(#items)))
             } else {
@@ -141,7 +220,11 @@ impl Function<'_, '_> {
             quote!(Ok)
         } else {
             let converted = self.convert(
-                Source { code: item, sort: from.element, range },
+                Source {
+                    code: item,
+                    sort: from.element,
+                    range,
+                },
                 model.plain(list.element),
                 "range",
                 span,
@@ -149,22 +232,37 @@ impl Function<'_, '_> {
             let converted = self.ruled(converted, list.element, span).wrapped();
             quote!(|item| #converted)
         };
-        let (path, min, full) = (self.emitter.path(to), number(list.min as i128), self.fault("full", span));
+        let path = self.emitter.path(to);
+        let min = number(list.min as i128);
+        let full = self.fault("full", span);
         Code::tried(quote!(#path::converted(#items, #min, #full, #each)))
     }
 
     /// A value in its sort's own type, as `working` would give it.
     pub(super) fn unwrapped(&mut self, code: Code, sort: SortId) -> Code {
-        let code = if self.model.has_rule(sort) { code.then(&quote!(into_inner())) } else { code };
-        if self.emitter.is_ranged(sort) { code.then(&quote!(get())) } else { code }
+        let code = if self.model.has_rule(sort) {
+            self.without_rule(&code, sort)
+        } else {
+            code
+        };
+        if self.emitter.is_ranged(sort) {
+            code.then(&quote!(get()))
+        } else {
+            code
+        }
     }
 
     pub(super) fn concatenation(&mut self, parts: &[Expr], sort: SortId, span: Span) -> Code {
-        let (path, left, right) =
-            (self.emitter.path(sort), self.expr(&parts[0]).borrowed(), self.expr(&parts[1]).borrowed());
+        let path = self.emitter.path(sort);
+        let left = self.expr(&parts[0]).borrowed();
+        let right = self.expr(&parts[1]).borrowed();
         let joined = Code::atom(quote!(#path::joined(#left, #right)));
         let fits = self.model.capacity(parts[0].sort) + self.model.capacity(parts[1].sort)
             <= self.model.capacity(sort);
-        if fits { joined.then(&quote!(unwrap_or_default())) } else { self.or_fault(&joined, "full", span) }
+        if fits {
+            joined.then(&quote!(unwrap_or_default()))
+        } else {
+            self.or_fault(&joined, "full", span)
+        }
     }
 }

@@ -3,11 +3,11 @@
 //! `expr` gives a value in its sort's own type, `plain` takes a rule off it, and `working` also makes
 //! a ranged integer an `i64` or an `i128`.
 
+use super::presence::{Matching, conjuncts, presence};
 use super::procedures::is_large;
 use super::syntax::{Binding, Form};
 use super::{Code, Function};
 use crate::emit::names::ident;
-use crate::emit::text::number;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
@@ -19,7 +19,8 @@ impl Function<'_, '_> {
     }
 
     pub fn or_fault(&mut self, option: &Code, kind: &str, span: Span) -> Code {
-        let (option, fault) = (option.receiver(), self.fault(kind, span));
+        let option = option.receiver();
+        let fault = self.fault(kind, span);
         Code::tried(quote!(#option.ok_or(#fault)))
     }
 
@@ -41,15 +42,36 @@ impl Function<'_, '_> {
         };
         let opposite = matches!(self.model[sort].kind, Kind::Boolean)
             .then(|| Code::atom(self.emitter.constant(&(!value.is_true()).into(), sort)));
-        opposite.into_iter().fold(Code::new(tokens, binding), Code::opposed_by)
+        opposite
+            .into_iter()
+            .fold(Code::new(tokens, binding), Code::opposed_by)
     }
 
     pub fn plain(&mut self, expr: &Expr) -> Code {
         match &expr.op {
             Op::Const(value) => self.constant(value, self.model.plain(expr.sort)),
-            _ if self.model.has_rule(expr.sort) => self.expr(expr).then(&quote!(into_inner())),
+            _ if self.model.has_rule(expr.sort) => {
+                let code = self.expr(expr);
+                self.without_rule(&code, expr.sort)
+            }
             _ => self.expr(expr),
         }
+    }
+
+    pub(super) fn without_rule(&self, code: &Code, sort: SortId) -> Code {
+        match self.model[sort].is_copy {
+            true => code.then(&quote!(into_inner())),
+            false => code.then(&quote!(inner())).dereferenced().cloned_if(true),
+        }
+    }
+
+    /// A struct's field as it is held, optional or not. A slot is its own only field.
+    pub(super) fn field_of(&mut self, whole: &Code, sort: SortId, field: usize) -> Code {
+        if self.model.held(sort).is_some() {
+            return whole.clone().in_place();
+        }
+        let name = &self.emitter.members(sort)[field];
+        whole.then(&quote!(#name))
     }
 
     pub fn working(&mut self, expr: &Expr) -> Code {
@@ -62,14 +84,15 @@ impl Function<'_, '_> {
                 }
             }
             Op::Convert if self.is_lossless(expr) => self.working(&expr.args[0]),
-            _ if self.emitter.is_ranged(expr.sort) => self.plain(expr).then(&quote!(get())),
+            _ if self.emitter.is_ranged(expr.sort) => self.expr(expr).then(&quote!(get())),
             _ => self.plain(expr),
         }
     }
 
     /// Whether an integer's conversion changes neither its value nor the type that it is computed in.
-    fn is_lossless(&self, conversion: &Expr) -> bool {
-        let (model, source) = (self.model, &conversion.args[0]);
+    pub(super) fn is_lossless(&self, conversion: &Expr) -> bool {
+        let model = self.model;
+        let source = &conversion.args[0];
         let fits = model
             .bounds(conversion.sort)
             .is_some_and(|(min, max)| min <= model.range(source).0 && model.range(source).1 <= max);
@@ -121,7 +144,31 @@ impl Function<'_, '_> {
     }
 
     pub fn expr(&mut self, expr: &Expr) -> Code {
-        let (model, args, span) = (self.model, &expr.args[..], expr.span);
+        if self.model[expr.sort].is_copy {
+            return self.uncloned(expr);
+        }
+        let is_kept = match expr.op {
+            Op::Synonym(synonym) => return self.constant(&self.model[synonym].value, expr.sort),
+            Op::KnownField(field) if self.binding(expr, None).is_none() => {
+                let op = Op::Field(field);
+                return self.expr(&Expr { op, ..expr.clone() });
+            }
+            Op::Variable(variable) => !self.can_move(variable),
+            Op::Field(_) | Op::KnownField(_) | Op::Index | Op::Item | Op::Last | Op::Subject => {
+                true
+            }
+            _ => false,
+        };
+        self.uncloned(expr).cloned_if(is_kept)
+    }
+
+    fn uncloned(&mut self, expr: &Expr) -> Code {
+        let model = self.model;
+        let args = &expr.args[..];
+        let span = expr.span;
+        if let Some(bound) = self.binding(expr, None) {
+            return bound.code;
+        }
         super::lints::of_expression(model, expr, &mut self.lints);
         match &expr.op {
             Op::Const(value) => self.constant(value, expr.sort),
@@ -133,57 +180,80 @@ impl Function<'_, '_> {
             Op::Subject => Code::reference(quote!(subject)),
             Op::Call(_) | Op::External(_) => self.invocation(expr),
             Op::Now => Code::atom(self.field("clock", false)).then(&quote!(now)),
-            Op::Identity(identity) => Code::atom(self.field(&format!("{identity:?}").to_lowercase(), false)),
+            Op::Identity(identity) => {
+                Code::atom(self.field(&format!("{identity:?}").to_lowercase(), false))
+            }
             Op::Active(timer) => {
                 let (setup, values) = self.bound(args);
-                let (timers, key) =
-                    (self.field("timers", false), self.signal(&quote!(Timer), *timer, &values));
+                let timers = self.field("timers", false);
+                let key = self.emitter.signal(&quote!(Timer), *timer, &values);
                 let queued = self
                     .queued(*timer, &values)
                     .map(|is_timer| quote!(|| self.queue.find(#is_timer).is_some()));
-                let (test, binding) = (
-                    quote!(#timers.is_running(#key) #queued),
-                    if queued.is_some() { Binding::Or } else { Binding::Atom },
-                );
+                let test = quote!(#timers.is_running(#key) #queued);
+                let binding = if queued.is_some() {
+                    Binding::Or
+                } else {
+                    Binding::Atom
+                };
                 if setup.is_empty() {
                     Code::new(test, binding)
                 } else {
                     Code::new(quote!({ #setup #test }), Binding::Loosest)
                 }
             }
-            Op::Field(_) | Op::Has(_) | Op::Index | Op::Item | Op::Last | Op::Slice => self.part(expr),
+            Op::Field(_) | Op::Has(_) | Op::Index | Op::Item | Op::Last | Op::Slice => {
+                self.part(expr)
+            }
             Op::KnownField(field) => {
-                let (whole, filler) =
-                    (self.expr(&args[0]), self.emitter.constant(&model[expr.sort].initial, expr.sort));
-                let (name, accessor) = (
-                    self.emitter.members(args[0].sort)[*field].clone(),
-                    self.emitter.accessor(args[0].sort, *field, false),
-                );
+                let whole = self.expr(&args[0]);
+                let filler = self.emitter.constant(&model[expr.sort].initial, expr.sort);
+                let name = self.emitter.members(args[0].sort)[*field].clone();
+                let accessor = self.emitter.accessor(args[0].sort, *field, false);
                 match (model.kind(args[0].sort), is_large(model, expr.sort)) {
-                    (Kind::Choice(_), true) => {
-                        whole.then(&quote!(#accessor().unwrap_or(&#filler))).dereferenced()
+                    (Kind::Choice(_), true) => whole
+                        .then(&quote!(#accessor().unwrap_or(&#filler)))
+                        .dereferenced(),
+                    (Kind::Choice(_), false) => {
+                        whole.then(&quote!(#accessor().copied().unwrap_or(#filler)))
                     }
-                    (Kind::Choice(_), false) => whole.then(&quote!(#accessor().copied().unwrap_or(#filler))),
-                    (_, true) => whole.then(&quote!(#name.as_ref().unwrap_or(&#filler))).dereferenced(),
+                    (_, true) => whole
+                        .then(&quote!(#name.as_ref().unwrap_or(&#filler)))
+                        .dereferenced(),
                     (_, false) => whole.then(&quote!(#name.unwrap_or(#filler))),
                 }
             }
             Op::If => self.conditional(expr),
             Op::Build => self.aggregate(expr),
             Op::Fill | Op::Pick(_) => {
-                let (path, value) = (self.emitter.path(expr.sort), self.expr(&args[0]));
+                let path = self.emitter.path(expr.sort);
+                let value = self.expr(&args[0]);
                 let maker = if let Op::Pick(which) = expr.op {
                     self.emitter.member(expr.sort, which)
-                } else {
+                } else if model[expr.sort].is_copy {
                     quote!(#path::filled)
+                } else {
+                    quote!(#path::cloned_from)
                 };
                 Code::atom(quote!(#maker(#value)))
             }
+            Op::Replace => {
+                let array = self.plain(&args[0]);
+                let index = self.working(&args[1]);
+                let sort = model.index_sort(expr.sort).unwrap_or(args[1].sort);
+                let index = self.array_index(index, &args[1], sort, span);
+                let item = self.expr(&args[2]);
+                self.or_fault(&array.then(&quote!(with(#index, #item))), "full", span)
+            }
             Op::Convert => self.conversion(expr),
             Op::All => {
-                let (items, test) = (self.expr(&args[0]), self.predicate(&args[1]));
-                let subject =
-                    if args[1].any(&|part| part.op == Op::Subject) { quote!(subject) } else { quote!(_) };
+                let items = self.expr(&args[0]);
+                let test = self.predicate(&args[1]);
+                let subject = if args[1].any(&|part| part.op == Op::Subject) {
+                    quote!(subject)
+                } else {
+                    quote!(_)
+                };
                 items.then(&quote!(iter().all(|#subject| #test)))
             }
             Op::Length => self.expr(&args[0]).then(&quote!(length())),
@@ -193,7 +263,8 @@ impl Function<'_, '_> {
             }
             Op::Number => self.plain(&args[0]).then(&quote!(number())),
             Op::FromNumber => {
-                let (path, number) = (self.emitter.path(expr.sort), self.typed(&args[0]));
+                let path = self.emitter.path(expr.sort);
+                let number = self.typed(&args[0]);
                 let option = if expr.sort == SortId::CHARACTER {
                     quote!(u32::try_from(#number).ok().and_then(char::from_u32))
                 } else {
@@ -202,65 +273,101 @@ impl Function<'_, '_> {
                 self.or_fault(&Code::atom(option), "range", span)
             }
             Op::Tag => {
-                let choice = self.plain(&args[0]);
+                let choice = self.plain(&args[0]).in_place();
                 let [from, to] = [args[0].sort, expr.sort].map(|sort| {
                     (0..model.literals(expr.sort).len())
                         .map(|which| self.emitter.member(sort, which))
                         .collect::<Vec<_>>()
                 });
-                let choice =
-                    if choice.binding == Binding::Loosest { quote!((#choice)) } else { quote!(#choice) };
-                Code::new(quote!(match #choice { #(#from(_) => #to),* }), Binding::Loosest)
+                let choice = if choice.binding == Binding::Loosest {
+                    quote!((#choice))
+                } else {
+                    quote!(#choice)
+                };
+                Code::new(
+                    quote!(match #choice { #(#from(_) => #to),* }),
+                    Binding::Loosest,
+                )
             }
             _ => self.operation(expr),
         }
     }
 
     fn part(&mut self, expr: &Expr) -> Code {
-        let (model, whole, span) = (self.model, &expr.args[0], expr.span);
+        let model = self.model;
+        let whole = &expr.args[0];
+        let span = expr.span;
         let code = self.expr(whole);
-        let indexes: Vec<_> = expr.args[1..].iter().map(|index| self.working(index)).collect();
+        let indexes: Vec<_> = expr.args[1..]
+            .iter()
+            .map(|index| self.working(index))
+            .collect();
         let (optional, kind) = match (&expr.op, model.kind(whole.sort)) {
             (Op::Field(which) | Op::Has(which), Kind::Choice(_)) => {
                 let accessor = self.emitter.accessor(whole.sort, *which, false);
                 (code.then(&quote!(#accessor())), "field")
             }
             (Op::Field(field) | Op::Has(field), _) => {
-                let name = self.emitter.members(whole.sort)[*field].clone();
+                let held = self.field_of(&code, whole.sort, *field);
                 match (&expr.op, model.fields(whole.sort)[*field].is_optional) {
-                    (Op::Field(_), false) => return code.then(&quote!(#name)),
-                    (Op::Field(_), true) => return self.or_fault(&code.then(&quote!(#name)), "field", span),
-                    (_, false) => return Code::new(quote!({ let _ = #code; true }), Binding::Loosest),
-                    (_, true) => (code.then(&quote!(#name)), "field"),
+                    (Op::Field(_), false) => return held,
+                    (Op::Field(_), true) if model[expr.sort].is_copy => {
+                        return self.or_fault(&held, "field", span);
+                    }
+                    (Op::Field(_), true) => (held.then(&quote!(as_ref())), "field"),
+                    (_, false) => {
+                        return Code::new(quote!({ let _ = #code; true }), Binding::Loosest);
+                    }
+                    (_, true) => (held, "field"),
                 }
             }
-            (Op::Index, Kind::Array { index, .. }) => {
-                let index = self.array_index(indexes[0].clone(), &expr.args[1], *index, span);
-                return code.then(&quote!(get(#index)));
+            (Op::Index, _) if let Some(index) = model.index_sort(whole.sort) => {
+                let index = self.array_index(indexes[0].clone(), &expr.args[1], index, span);
+                return match is_large(model, expr.sort) {
+                    true => code.then(&quote!(at(#index))).dereferenced(),
+                    false => code.then(&quote!(get(#index))),
+                };
             }
-            (Op::Item, _) => return code.then(&quote!(item(#(#indexes),*))),
+            (Op::Item, _) if model[whole.sort].is_copy => {
+                return code.then(&quote!(item(#(#indexes),*)));
+            }
+            (Op::Item, Kind::Array { .. }) => (code.then(&quote!(nth(#(#indexes),*))), "index"),
+            (Op::Item, _) => (code.then(&quote!(at(#(#indexes),*))), "index"),
             (Op::Last, _) => (code.then(&quote!(last())), "index"),
             (op, _) => {
-                let (filler, is_slice) = (self.padding(whole.sort), *op == Op::Slice);
+                let filler = self.padding(whole.sort);
+                let is_slice = *op == Op::Slice;
                 let method = ident(
                     [["at", "part"], ["padded", "padded_part"]][usize::from(filler.is_some())]
                         [usize::from(is_slice)],
                 );
-                let (is_value, filler) = (is_slice || filler.is_some(), filler.into_iter());
-                let found =
-                    self.or_fault(&code.then(&quote!(#method(#(#indexes),* #(, #filler)*))), "index", span);
-                return if is_value { found } else { found.dereferenced() };
+                let is_value = is_slice || filler.is_some();
+                let filler = filler.into_iter();
+                let found = self.or_fault(
+                    &code.then(&quote!(#method(#(#indexes),* #(, #filler)*))),
+                    "index",
+                    span,
+                );
+                return if is_value {
+                    found
+                } else {
+                    found.dereferenced()
+                };
             }
         };
         if matches!(expr.op, Op::Has(_)) {
-            optional.then(&quote!(is_some())).opposed_by(optional.then(&quote!(is_none())))
+            optional
+                .then(&quote!(is_some()))
+                .opposed_by(optional.then(&quote!(is_none())))
         } else {
             self.or_fault(&optional, kind, span).dereferenced()
         }
     }
 
     fn conditional(&mut self, expr: &Expr) -> Code {
-        let [condition, yes, no] = &expr.args[..] else { return Code::atom(quote!()) };
+        let [condition, yes, no] = &expr.args[..] else {
+            return Code::atom(quote!());
+        };
         let truth = |arm: &Expr| {
             if let (Op::Const(value), SortId::BOOLEAN) = (&arm.op, expr.sort) {
                 Some(value.is_true())
@@ -268,8 +375,25 @@ impl Function<'_, '_> {
                 None
             }
         };
-        if let Some(range) = self.range_test(condition, yes).filter(|_| truth(no) == Some(false)) {
+        if let Some(range) = self
+            .range_test(condition, yes)
+            .filter(|_| truth(no) == Some(false))
+        {
             return range;
+        }
+        for truth in [true, false] {
+            let parts = conjuncts(self.model, expr, truth);
+            if parts.len() > 1
+                && parts
+                    .iter()
+                    .any(|part| presence(self.model, *part).is_some())
+            {
+                let all = self.conjunction(&parts);
+                return if truth { all } else { all.negated() };
+            }
+        }
+        if truth(yes).is_none() && truth(no).is_none() {
+            return self.either(condition, yes, no);
         }
         let test = self.plain(condition);
         match (truth(yes), truth(no)) {
@@ -278,109 +402,105 @@ impl Function<'_, '_> {
             (Some(true), None) => test.or(&self.plain(no)),
             (None, Some(false)) => test.and(&self.plain(yes)),
             _ => {
-                let (yes, no) = (self.typed_value(yes), self.expr(no));
+                let yes = self.typed_value(yes);
+                let no = self.expr(no);
                 Code::new(quote!(if #test { #yes } else { #no }), Binding::Loosest)
             }
         }
     }
 
+    /// One of two values.
+    fn either(&mut self, condition: &Expr, yes: &Expr, no: &Expr) -> Code {
+        let model = self.model;
+        let binds = |truth: bool| {
+            conjuncts(model, condition, truth)
+                .into_iter()
+                .any(|part| presence(model, part).is_some())
+        };
+        let truth = binds(true) || !binds(false);
+        let [first, second] = if truth { [yes, no] } else { [no, yes] };
+        let parts = conjuncts(model, condition, truth);
+        let (value, matching) = self.guarded(&parts, |function| function.typed_value(first));
+        let other = self.expr(second);
+        if matching.is_some() && matches!(first.op, Op::Field(_) | Op::KnownField(_)) {
+            self.lints
+                .extend(["manual_unwrap_or", "manual_unwrap_or_default"]);
+        }
+        let tokens = match matching {
+            Some(Matching {
+                pattern,
+                scrutinee,
+                guard: None,
+            }) => quote!(if let #pattern = #scrutinee { #value } else { #other }),
+            Some(Matching {
+                pattern,
+                scrutinee,
+                guard,
+            }) => quote!(match #scrutinee { #pattern if #guard => #value, _ => #other }),
+            None => {
+                let test = self.plain(condition);
+                let test = if truth { test } else { test.negated() };
+                quote!(if #test { #value } else { #other })
+            }
+        };
+        Code::new(tokens, Binding::Loosest)
+    }
+
     fn aggregate(&mut self, expr: &Expr) -> Code {
+        if self.model.held(expr.sort).is_some() {
+            let value = self.expr(&expr.args[0]);
+            return Code::atom(quote!(Some(#value)));
+        }
         let path = self.emitter.path(expr.sort);
         if let Kind::Struct(fields) = self.model.kind(expr.sort) {
             let part = |(position, (field, arg)): (usize, (&Field, &Expr))| {
-                let (name, value) = (
-                    self.emitter.members(expr.sort)[position].clone(),
-                    (arg.op != Op::Const(Value::Absent)).then(|| self.expr(arg)),
-                );
+                let name = self.emitter.members(expr.sort)[position].clone();
+                let value = (arg.op != Op::Const(Value::Absent)).then(|| self.expr(arg));
                 match (value, field.is_optional) {
                     (None, _) => quote!(#name: None),
                     (Some(value), true) => quote!(#name: Some(#value)),
                     (Some(value), false)
-                        if matches!(arg.op, Op::Variable(_)) && name == quote!(#value).to_string() =>
+                        if matches!(arg.op, Op::Variable(_) | Op::Field(_) | Op::KnownField(_))
+                            && name == quote!(#value).to_string() =>
                     {
                         quote!(#name)
                     }
                     (Some(value), false) => quote!(#name: #value),
                 }
             };
-            let parts: Vec<_> = fields.iter().zip(&expr.args).enumerate().map(part).collect();
+            let parts: Vec<_> = fields
+                .iter()
+                .zip(&expr.args)
+                .enumerate()
+                .map(part)
+                .collect();
             return Code::new(quote!(#path { #(#parts),* }), Binding::Loosest);
         }
         let items = self.all(&expr.args);
         match self.model.kind(expr.sort) {
-            Kind::Set { capacity: Some(_), .. } => {
-                self.or_fault(&Code::atom(quote!(#path::new([#(#items),*]))), "full", expr.span)
-            }
+            Kind::Set {
+                capacity: Some(_), ..
+            } => self.or_fault(
+                &Code::atom(quote!(#path::new([#(#items),*]))),
+                "full",
+                expr.span,
+            ),
             _ => Code::atom(quote!(#path::of([#(#items),*]))),
         }
-    }
-
-    fn bound_literal(&mut self, bound: i128, sort: SortId) -> TokenStream {
-        if self.model.is_integer(sort) {
-            number(bound)
-        } else {
-            self.emitter.constant(&Value::Int(bound), self.model.plain(sort))
-        }
-    }
-
-    /// A `match` pattern for these values of a countable subject. For a choice's tag, it fits the choice.
-    pub(super) fn pattern(&mut self, ranges: &[Bounds], subject: &Expr) -> TokenStream {
-        let sort = subject.sort;
-        let is_listed = matches!(self.model.kind(sort), Kind::Enum(_) | Kind::Boolean);
-        let (least, most) = self.model.bounds(sort).unwrap_or(INTEGER_BOUNDS);
-        let mut parts = Vec::new();
-        for (min, max) in ranges.iter().copied() {
-            // A bound next to a surrogate is no character.
-            let is_gap = |bound: i128| {
-                matches!(self.model.kind(sort), Kind::Character) && (0xd800..0xe000).contains(&bound)
-            };
-            let (min, max) = (if is_gap(min) { 0xe000 } else { min }, if is_gap(max) { 0xd7ff } else { max });
-            let (low, high) = (self.bound_literal(min, sort), self.bound_literal(max, sort));
-            match () {
-                () if subject.op == Op::Tag => {
-                    let alternatives =
-                        (min..=max).map(|which| self.emitter.member(subject.args[0].sort, which as usize));
-                    parts.extend(alternatives.map(|alternative| quote!(#alternative(_))))
-                }
-                () if is_listed || min >= max => {
-                    parts.extend((min..=max).map(|value| self.bound_literal(value, sort)))
-                }
-                () if min == least && least < i32::MIN.into() => parts.push(quote!(..=#high)),
-                () if max == most && most > i32::MAX.into() => parts.push(quote!(#low..)),
-                () => parts.push(quote!(#low..=#high)),
-            }
-        }
-        if parts.is_empty() { quote!(_ if false) } else { quote!(#(#parts)|*) }
-    }
-
-    /// The condition that a value lies in a range, if it is simpler than a `match`.
-    pub(super) fn within(&mut self, value: &Code, (min, max): Bounds, subject: &Expr) -> Option<Code> {
-        let (least, most) = self.model.bounds(subject.sort)?;
-        let (comparison, bound) = match self.model.kind(subject.sort) {
-            _ if subject.op == Op::Tag => {
-                let pattern = self.pattern(&[(min, max)], subject);
-                return Some(Code::atom(quote!(matches!(#value, #pattern))));
-            }
-            Kind::Boolean if min == max => {
-                return Some(if min == 1 { value.clone() } else { value.clone().negated() });
-            }
-            _ if min == max => (Comparison::Eq, min),
-            Kind::Integer(_) if min == least && max < most => (Comparison::Le, max),
-            Kind::Integer(_) if max == most && min > least => (Comparison::Ge, min),
-            _ => return None,
-        };
-        let bound = if self.model.is_integer(subject.sort) {
-            self.widened(&Expr::integer(bound, subject.span), self.model.is_wide(subject.sort))
-        } else {
-            Code::atom(self.bound_literal(bound, subject.sort))
-        };
-        Some(super::operators::compare(value, comparison, &bound))
     }
 }
 
 pub(super) fn typed_number(value: i128, is_wide: bool) -> Code {
-    let digits = format!("{}_{}", value.unsigned_abs(), if is_wide { "i128" } else { "i64" })
-        .parse()
-        .unwrap_or(Literal::i128_unsuffixed(value));
-    if value < 0 { Code::new(quote!(-#digits), Binding::Prefix) } else { Code::atom(quote!(#digits)) }
+    let digits = format!(
+        "{}_{}",
+        value.unsigned_abs(),
+        if is_wide { "i128" } else { "i64" }
+    )
+    .parse()
+    .unwrap_or(Literal::i128_unsuffixed(value));
+    if value < 0 {
+        Code::new(quote!(-#digits), Binding::Prefix)
+    } else {
+        Code::atom(quote!(#digits))
+    }
 }

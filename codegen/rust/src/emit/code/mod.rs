@@ -1,27 +1,41 @@
 //! Graphs of actions as Rust functions.
 
 mod actions;
+mod assignment;
+mod blocks;
+mod calls;
 mod convert;
+mod decisions;
 mod expr;
 pub(super) mod flow;
 mod frames;
+mod in_place;
 mod lints;
+mod lives;
 mod locals;
+mod loops;
+mod mentions;
 mod operators;
+mod outline;
+mod points;
+mod presence;
 mod procedures;
 mod render;
 mod statement;
 mod structure;
 mod syntax;
 
-pub(super) use actions::variant;
+pub(super) use actions::{variant, variant_with};
 pub(super) use convert::whole_seconds;
+pub(super) use locals::Given;
+pub(super) use outline::Step;
+pub(super) use procedures::is_large;
 pub(super) use statement::{Arm, Pattern, Statement};
 pub(super) use syntax::Code;
 
 use super::Emitter;
 use super::machine::Storage;
-use super::names::{Case, Namespace, ident, method_lints};
+use super::names::{ident, method_lints};
 use super::text::body_marker;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -29,7 +43,6 @@ use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::BTreeSet;
-use syntax::Form;
 
 /// What a function must be given, and whether it can fault.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,8 +69,21 @@ pub(super) struct Scope {
     pub process: Option<ProcessId>,
     pub fields: HashMap<VariableId, Ident>,
     pub has_queue: bool,
+    /// Whether some input is so large that its methods take it by reference.
+    pub borrows_input: bool,
+    /// The inputs that `*` does not stand for.
+    pub unlisted: Vec<SignalId>,
+    /// Whether a timer may be set to a time that has already come.
+    pub sets_to_now: bool,
     pub storage: Storage,
     pub segments: HashMap<NodeId, Segment>,
+}
+
+impl Scope {
+    /// What stands before an input that is passed to one of the machine's own methods.
+    pub fn input_borrow(&self) -> Option<TokenStream> {
+        self.borrows_input.then(|| quote!(&))
+    }
 }
 
 /// The function that a shared node begins.
@@ -68,52 +94,42 @@ pub(super) struct Segment {
     pub parameters: Vec<VariableId>,
 }
 
-#[derive(Clone)]
-struct Local {
-    name: Ident,
-    is_reference: bool,
-    /// It is read, and assigned nowhere but where it is declared.
-    is_steady: bool,
-}
-
 /// One function, while it is being written.
 pub(super) struct Function<'e, 'm> {
     pub emitter: &'e mut Emitter<'m>,
     pub model: &'m Model,
-    scope: &'e Scope,
+    pub scope: &'e Scope,
     procedure: Option<ProcedureId>,
     pub needs: Needs,
-    namespace: Namespace,
-    locals: HashMap<VariableId, Local>,
-    /// The nodes that declare a variable, and whether it is assigned again.
-    declarations: HashMap<(NodeId, VariableId), bool>,
-    /// A sheet may store a value that it never reads.
-    has_mutable_locals: bool,
+    body: locals::Body,
+    /// The fields that tests around the current step have found, the innermost last.
+    bound: Vec<Option<presence::Bound>>,
+    /// The lives whose value the current step is a part of.
+    valued: Vec<usize>,
+    /// A sheet may change a value that it never reads again.
+    has_idle_change: bool,
     lints: lints::Lints,
-    labels: usize,
 }
 
 impl<'e, 'm> Function<'e, 'm> {
-    pub fn new(emitter: &'e mut Emitter<'m>, scope: &'e Scope, procedure: Option<ProcedureId>) -> Self {
-        let (model, namespace, locals, declarations) =
-            (emitter.model, Namespace::default(), HashMap::default(), HashMap::default());
+    pub fn new(
+        emitter: &'e mut Emitter<'m>,
+        scope: &'e Scope,
+        procedure: Option<ProcedureId>,
+    ) -> Self {
+        let model = emitter.model;
         Self {
             emitter,
             model,
             scope,
             procedure,
             needs: Needs::default(),
-            namespace,
-            locals,
-            declarations,
-            has_mutable_locals: false,
+            body: Default::default(),
+            bound: Vec::new(),
+            valued: Vec::new(),
+            has_idle_change: false,
             lints: Default::default(),
-            labels: 0,
         }
-    }
-
-    pub fn fresh(&mut self, text: &str) -> Ident {
-        self.namespace.add_avoiding(text, Case::Snake, &self.emitter.names.values)
     }
 
     pub fn fault(&mut self, kind: &str, span: Span) -> TokenStream {
@@ -149,24 +165,10 @@ impl<'e, 'm> Function<'e, 'm> {
         self.scope.fields.contains_key(&variable)
     }
 
-    pub fn variable(&mut self, variable: VariableId, is_written: bool) -> Code {
-        if let Some(name) = self.scope.fields.get(&variable) {
-            self.needs.reads = true;
-            self.needs.writes |= is_written;
-            return Code::simple(Form::Field(name.clone()));
-        }
-        if is_written
-            && self.procedure.is_some_and(|procedure| self.model[procedure].captures.contains(&variable))
-        {
-            self.needs.assigns.insert(variable);
-        }
-        let Local { name, is_reference, .. } = self.locals[&variable].clone();
-        if is_reference { Code::reference(quote!(#name)) } else { Code::simple(Form::Local(name)) }
-    }
-
     /// Calls a function, and comes to need what it needs.
     pub fn call(&mut self, callee: &Callee, arguments: &[TokenStream]) -> Code {
-        let (name, needs) = (&callee.name, &callee.needs);
+        let name = &callee.name;
+        let needs = &callee.needs;
         self.needs.reads |= needs.reads;
         self.needs.writes |= needs.writes;
         let target = match (needs.reads, callee.is_method) {
@@ -177,7 +179,12 @@ impl<'e, 'm> Function<'e, 'm> {
         self.call_on(&target, needs, arguments)
     }
 
-    pub fn call_on(&mut self, target: &TokenStream, needs: &Needs, arguments: &[TokenStream]) -> Code {
+    pub fn call_on(
+        &mut self,
+        target: &TokenStream,
+        needs: &Needs,
+        arguments: &[TokenStream],
+    ) -> Code {
         self.needs.host |= needs.host;
         self.needs.fuel |= needs.fuel;
         self.needs.faults |= needs.faults;
@@ -187,7 +194,11 @@ impl<'e, 'm> Function<'e, 'm> {
             .chain(needs.host.then(|| quote!(host)))
             .chain(needs.fuel.then(|| quote!(fuel)));
         let call = quote!(#target(#(#arguments),*));
-        if needs.faults { Code::tried(call) } else { Code::atom(call) }
+        if needs.faults {
+            Code::tried(call)
+        } else {
+            Code::atom(call)
+        }
     }
 
     pub fn allowed(&self) -> Option<TokenStream> {
@@ -205,26 +216,55 @@ impl<'e, 'm> Function<'e, 'm> {
         lints::of_statements(&body, &mut self.lints);
         let block = render::render(body, exit, self.needs.faults);
         let mirrored = self.allowed();
-        let (Heading { opening, name, parameters, result }, needs) = (heading, self.needs);
-        let receiver = needs.reads.then(|| if needs.writes { quote!(&mut self) } else { quote!(&self) });
-        let host = if self.scope.process.is_some() { quote!(Host) } else { self.emitter.shared_host_name() };
+        let Heading {
+            opening,
+            name,
+            parameters,
+            result,
+        } = heading;
+        let needs = self.needs;
+        let receiver = needs.reads.then(|| {
+            if needs.writes {
+                quote!(&mut self)
+            } else {
+                quote!(&self)
+            }
+        });
+        let host = if self.scope.process.is_some() {
+            quote!(Host)
+        } else {
+            self.emitter.shared_host_name()
+        };
         let extras = needs
             .host
-            .then(|| quote!(host: &mut impl #host))
+            .then(|| quote!(host: &mut (impl #host + ?Sized)))
             .into_iter()
             .chain(needs.fuel.then(|| quote!(fuel: &rt::support::Fuel)));
-        let parameters: Vec<_> = receiver.into_iter().chain(parameters).chain(extras).collect();
+        let parameters: Vec<_> = receiver
+            .into_iter()
+            .chain(parameters)
+            .chain(extras)
+            .collect();
         let result = match (result, needs.faults) {
-            (result, true) => result.or(Some(quote!(()))).map(|result| quote!(-> Result<#result, rt::Fault>)),
+            (result, true) => result
+                .or(Some(quote!(())))
+                .map(|result| quote!(-> Result<#result, rt::Fault>)),
             (result, false) => result.map(|result| quote!(-> #result)),
         };
-        let (lints, body) = (method_lints(&name, parameters.len()), body_marker(self.emitter.bodies.len()));
+        let lints = method_lints(&name, parameters.len());
+        let body = body_marker(self.emitter.bodies.len());
 
         self.emitter.bodies.push(Some(block));
-        let stores = self.has_mutable_locals.then(|| quote!(#[allow(unused_assignments, unused_variables)]));
+        let stores = self
+            .has_idle_change
+            .then(|| quote!(#[allow(unused_assignments, unused_variables)]));
         (
             quote!(#lints #stores #mirrored #opening fn #name(#(#parameters),*) #result { #body }),
-            Callee { name, is_method: self.scope.process.is_some(), needs },
+            Callee {
+                name,
+                is_method: self.scope.process.is_some(),
+                needs,
+            },
         )
     }
 }

@@ -10,6 +10,7 @@ use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 
 pub(super) fn compare(left: &Code, comparison: Comparison, right: &Code) -> Code {
+    let [left, right] = &[left, right].map(|side| side.clone().in_place());
     let (own, opposite) = match comparison {
         Comparison::Eq => (quote!(==), quote!(!=)),
         Comparison::Ne => (quote!(!=), quote!(==)),
@@ -36,17 +37,20 @@ fn bit_operator(op: &Op) -> (TokenStream, Binding) {
 
 impl Function<'_, '_> {
     pub(super) fn operation(&mut self, expr: &Expr) -> Code {
-        let (model, args) = (self.model, &expr.args[..]);
+        let model = self.model;
+        let args = &expr.args[..];
         match (&expr.op, model.kind(expr.sort)) {
             (Op::Compare(comparison), _) => self.comparison(&args[0], *comparison, &args[1]),
             (Op::Near, _) => {
-                let (left, right) = (self.plain(&args[0]), self.plain(&args[1]));
+                let left = self.plain(&args[0]);
+                let right = self.plain(&args[1]);
                 Code::atom(quote!(rt::support::real::near(#left, #right)))
             }
             (Op::Concat, _) => self.concatenation(args, expr.sort, expr.span),
             (Op::Contains, _) => self.membership(&args[0], &args[1]),
             (Op::IsSubset, _) => {
-                let (part, whole) = (self.plain(&args[0]), self.plain(&args[1]).borrowed());
+                let part = self.plain(&args[0]);
+                let whole = self.plain(&args[1]).borrowed();
                 part.then(&quote!(is_subset(#whole)))
             }
             (_, Kind::Set { capacity, .. }) => self.set_operation(expr, capacity.is_some()),
@@ -70,7 +74,7 @@ impl Function<'_, '_> {
         }
     }
 
-    fn comparison(&mut self, left: &Expr, comparison: Comparison, right: &Expr) -> Code {
+    pub(super) fn comparison(&mut self, left: &Expr, comparison: Comparison, right: &Expr) -> Code {
         if let (Kind::Boolean, Op::Const(truth), Comparison::Eq | Comparison::Ne) =
             (self.model.kind(left.sort), &right.op, comparison)
         {
@@ -88,23 +92,58 @@ impl Function<'_, '_> {
             // Taking a rule off would copy both.
             return compare(&self.expr(left), comparison, &self.expr(right));
         }
+        if let Some([left, right]) = self.as_one_sort(left, right) {
+            return compare(&left, comparison, &right);
+        }
         let is_wide = self.model.is_wide(left.sort) || self.model.is_wide(right.sort);
         // Against the very ends of `i64`, rustc calls a comparison useless.
         let is_extreme = |side: &Expr| {
             self.model.is_integer(side.sort)
-                && self
-                    .model
-                    .constant(side)
-                    .is_some_and(|value| [INTEGER_BOUNDS.0, INTEGER_BOUNDS.1].contains(&value.int()))
+                && self.model.constant(side).is_some_and(|value| {
+                    [INTEGER_BOUNDS.0, INTEGER_BOUNDS.1].contains(&value.int())
+                })
         };
         let is_wide = is_wide || is_extreme(left) || is_extreme(right);
-        let (left, right) = (self.widened(left, is_wide), self.widened(right, is_wide));
+        let left = self.widened(left, is_wide);
+        let right = self.widened(right, is_wide);
         compare(&left, comparison, &right)
+    }
+
+    /// Two integers in the ranged type that one has, if the other has it too or is a constant of it.
+    fn as_one_sort(&mut self, left: &Expr, right: &Expr) -> Option<[Code; 2]> {
+        let model = self.model;
+        let sides = [left, right].map(|mut side| {
+            while side.op == Op::Convert && self.is_lossless(side) {
+                side = &side.args[0];
+            }
+            side
+        });
+        let sort = sides
+            .iter()
+            .find(|side| !matches!(side.op, Op::Const(_)))?
+            .sort;
+        let (min, max) = model
+            .bounds(sort)
+            .filter(|_| self.emitter.is_ranged(sort) && !model.has_rule(sort))?;
+        let fits = |side: &&Expr| match &side.op {
+            Op::Const(value) => {
+                !model[sort].name.text.is_empty() && (min..=max).contains(&value.int())
+            }
+            _ => model.same(side.sort, sort),
+        };
+        sides.iter().all(fits).then(|| {
+            sides.map(|side| match &side.op {
+                Op::Const(value) => self.constant(value, sort),
+                _ => self.expr(side),
+            })
+        })
     }
 
     /// `x >= a and x <= b`, as a range.
     pub(super) fn range_test(&mut self, low: &Expr, high: &Expr) -> Option<Code> {
-        let ([subject, min], [again, max]) = (&low.args[..], &high.args[..]) else { return None };
+        let ([subject, min], [again, max]) = (&low.args[..], &high.args[..]) else {
+            return None;
+        };
         let is_simple = matches!(subject.op, Op::Variable(_) | Op::Subject)
             && subject.op == again.op
             && !self.model.is_wide(subject.sort);
@@ -125,20 +164,27 @@ impl Function<'_, '_> {
         };
         if high.op == Op::Compare(Comparison::Le)
             && matches!(self.model.kind(subject.sort), Kind::Character)
-            && let Some(test) = self.model.constant(min).zip(self.model.constant(max)).and_then(ascii_class)
+            && let Some(test) = self
+                .model
+                .constant(min)
+                .zip(self.model.constant(max))
+                .and_then(ascii_class)
         {
             let subject = self.working(subject).receiver();
             return Some(Code::atom(quote!(#subject.#test())));
         }
-        let (subject, min, max) = (self.working(subject).borrowed(), self.working(min), self.working(max));
+        let subject = self.working(subject).borrowed();
+        let min = self.working(min);
+        let max = self.working(max);
         Some(Code::atom(quote!((#min #dots #max).contains(#subject))))
     }
 
     fn logic(&mut self, expr: &Expr) -> Code {
         if expr.op == Op::Not {
             return self.plain(&expr.args[0]).negated();
-        } else if let Some(range) =
-            (expr.op == Op::And).then(|| self.range_test(&expr.args[0], &expr.args[1])).flatten()
+        } else if let Some(range) = (expr.op == Op::And)
+            .then(|| self.range_test(&expr.args[0], &expr.args[1]))
+            .flatten()
         {
             return range;
         }
@@ -157,18 +203,51 @@ impl Function<'_, '_> {
 
     fn or_kind(&mut self, result: &Code, span: Span) -> Code {
         self.needs.faults = true;
-        let (result, (sheet, line)) = (result.receiver(), self.emitter.place(span));
+        let result = result.receiver();
+        let (sheet, line) = self.emitter.place(span);
         Code::tried(quote!(#result.map_err(|kind| #sheet.fault(kind, #line))))
     }
 
     fn integer(&mut self, expr: &Expr) -> Code {
-        let (model, is_wide, span) = (self.model, self.model.is_wide(expr.sort), expr.span);
-        let constants: Vec<_> = expr.args.iter().map(|arg| model.constant(arg).map(Value::int)).collect();
+        let model = self.model;
+        let is_wide = self.model.is_wide(expr.sort);
+        let span = expr.span;
+        let constants: Vec<_> = expr
+            .args
+            .iter()
+            .map(|arg| model.constant(arg).map(Value::int))
+            .collect();
         let (min, max) = model.bounds(expr.sort).unwrap_or(INTEGER_BOUNDS);
-        let as_sum = || Expr { op: Op::Add, ..expr.clone() };
-        let range =
-            if expr.op == Op::Step { model.unchecked_range(&as_sum()) } else { model.unchecked_range(expr) };
+        let as_sum = || Expr {
+            op: Op::Add,
+            ..expr.clone()
+        };
+        let range = if expr.op == Op::Step {
+            model.unchecked_range(&as_sum())
+        } else {
+            model.unchecked_range(expr)
+        };
         let is_safe = range.is_some_and(|range| min <= range.0 && range.1 <= max);
+        // An index counts from 1 in the sheet and from 0 here, which often undoes a `+ 1`.
+        let taken = match (&expr.op, constants.get(1)) {
+            (Op::Subtract, Some(Some(taken))) => Some(*taken),
+            (Op::Step, Some(Some(step))) => Some(-step),
+            _ => None,
+        };
+        let sum = &expr.args[0];
+        if let (Op::Add, [start, added]) = (&sum.op, &sum.args[..])
+            && taken.is_some_and(|taken| {
+                taken != 0 && model.constant(added).map(Value::int) == Some(taken)
+            })
+            && model
+                .unchecked_range(sum)
+                .is_some_and(|(least, most)| min < least && most < max)
+            && is_safe
+            && !is_wide
+            && model.constant(start).is_none()
+        {
+            return self.working(start);
+        }
         let left = match expr.args[0].op {
             Op::Const(ref value) => typed_number(value.int(), is_wide),
             _ => self.widened(&expr.args[0], is_wide),
@@ -179,12 +258,17 @@ impl Function<'_, '_> {
             left.then(&quote!(#name(#right)))
         };
         // Clippy takes `x * 1` and `x + 0` for slips, so those keep their checked form.
-        let (is_idle, divisor) = (
-            |idle: &[i128]| constants.iter().flatten().any(|constant| idle.contains(constant)),
-            constants.get(1).copied().flatten(),
-        );
+        let is_idle = |idle: &[i128]| {
+            constants
+                .iter()
+                .flatten()
+                .any(|constant| idle.contains(constant))
+        };
+        let divisor = constants.get(1).copied().flatten();
         let infix = |operator: TokenStream, binding: Binding| {
-            right.as_ref().map_or(left.clone(), |right| Code::infix(&left, &operator, right, binding))
+            right.as_ref().map_or(left.clone(), |right| {
+                Code::infix(&left, &operator, right, binding)
+            })
         };
         match &expr.op {
             Op::Step if is_safe && let Some(step @ ..0) = divisor => Code::infix(
@@ -196,8 +280,12 @@ impl Function<'_, '_> {
             Op::Add | Op::Step if is_safe && !is_idle(&[0]) => infix(quote!(+), Binding::Sum),
             Op::Subtract if is_safe && !is_idle(&[0]) => infix(quote!(-), Binding::Sum),
             Op::Multiply if is_safe && !is_idle(&[-1, 0, 1]) => infix(quote!(*), Binding::Product),
-            Op::Divide if divisor.is_some() && !is_idle(&[-1, 0, 1]) => infix(quote!(/), Binding::Product),
-            Op::Remainder if divisor.is_some() && !is_idle(&[-1, 0, 1]) => infix(quote!(%), Binding::Product),
+            Op::Divide if divisor.is_some() && !is_idle(&[-1, 0, 1]) => {
+                infix(quote!(/), Binding::Product)
+            }
+            Op::Remainder if divisor.is_some() && !is_idle(&[-1, 0, 1]) => {
+                infix(quote!(%), Binding::Product)
+            }
             Op::Modulo if divisor.is_some() && !is_idle(&[-1, 0]) => method("rem_euclid"),
             Op::Negate if is_safe => left.prefixed(&quote!(-)),
             Op::Abs if is_safe => method("abs"),
@@ -218,13 +306,20 @@ impl Function<'_, '_> {
     }
 
     fn real(&mut self, expr: &Expr) -> Code {
-        let (operands, span) = (expr.args.iter().map(|arg| self.plain(arg)).collect::<Vec<_>>(), expr.span);
+        let operands = expr
+            .args
+            .iter()
+            .map(|arg| self.plain(arg))
+            .collect::<Vec<_>>();
+        let span = expr.span;
         let function = |name: &str| {
             let name = ident(name);
             Code::atom(quote!(rt::support::real::#name(#(#operands),*)))
         };
-        self.emitter.needs_libm |=
-            matches!(expr.op, Op::Power | Op::Math(Math::Sin | Math::Cos | Math::Sqrt));
+        self.emitter.needs_libm |= matches!(
+            expr.op,
+            Op::Power | Op::Math(Math::Sin | Math::Cos | Math::Sqrt)
+        );
         let (result, fault) = match &expr.op {
             Op::Negate => return operands[0].prefixed(&quote!(-)),
             Op::Abs => return Code::atom(quote!(f64::abs(#(#operands)*))),
@@ -232,9 +327,10 @@ impl Function<'_, '_> {
             Op::Math(Math::Sqrt) => (function("sqrt"), "range"),
             Op::Math(math) => return function(&format!("{math:?}").to_lowercase()),
             Op::Power => (function("pow"), "overflow"),
-            Op::Multiply => {
-                (Code::infix(&operands[0], &quote!(*), &operands[1], Binding::Product), "overflow")
-            }
+            Op::Multiply => (
+                Code::infix(&operands[0], &quote!(*), &operands[1], Binding::Product),
+                "overflow",
+            ),
             op => (
                 Code::infix(
                     &operands[0],
@@ -245,12 +341,19 @@ impl Function<'_, '_> {
                 "overflow",
             ),
         };
-        self.or_fault(&Code::atom(quote!(rt::support::real::finite(#result))), fault, span)
+        self.or_fault(
+            &Code::atom(quote!(rt::support::real::finite(#result))),
+            fault,
+            span,
+        )
     }
 
     fn time(&mut self, expr: &Expr) -> Code {
         let operands: Vec<_> = expr.args.iter().map(|arg| self.plain(arg)).collect();
-        let is_time = expr.args.get(1).is_some_and(|right| matches!(self.model.kind(right.sort), Kind::Time));
+        let is_time = expr
+            .args
+            .get(1)
+            .is_some_and(|right| matches!(self.model.kind(right.sort), Kind::Time));
         let result = match (&expr.op, &operands[..]) {
             (Op::Add, [duration, time]) if is_time => time.then(&quote!(checked_add(#duration))),
             (Op::Add, [left, right]) => left.then(&quote!(checked_add(#right))),
@@ -262,11 +365,16 @@ impl Function<'_, '_> {
     }
 
     fn membership(&mut self, item: &Expr, collection: &Expr) -> Code {
-        let (model, element) = (self.model, self.model.element(collection.sort).unwrap_or_default());
-        let (is_alike, is_wide) =
-            (model.same(item.sort, element), model.is_wide(item.sort) || model.is_wide(element));
-        let (mut value, mut setup) =
-            (if is_alike { self.typed_value(item) } else { self.widened(item, is_wide) }, None);
+        let model = self.model;
+        let element = self.model.element(collection.sort).unwrap_or_default();
+        let is_alike = model.same(item.sort, element);
+        let is_wide = model.is_wide(item.sort) || model.is_wide(element);
+        let mut value = if is_alike {
+            self.typed_value(item)
+        } else {
+            self.widened(item, is_wide)
+        };
+        let mut setup = None;
         if !item.args.is_empty() && (!is_alike || !collection.args.is_empty())
             || !is_alike && matches!(item.op, Op::Call(_))
         {
@@ -284,50 +392,77 @@ impl Function<'_, '_> {
             let value = value.borrowed();
             items.then(&quote!(contains(#value)))
         } else {
-            let is_bits = matches!(model.kind(collection.sort), Kind::Set { capacity: None, .. });
+            let is_bits = matches!(
+                model.kind(collection.sort),
+                Kind::Set { capacity: None, .. }
+            );
+            let member = self.fresh("item");
             let each = self.unwrapped(
-                if is_bits { Code::atom(quote!(item)) } else { Code::reference(quote!(item)) },
+                if is_bits {
+                    Code::atom(quote!(#member))
+                } else {
+                    Code::reference(quote!(#member))
+                },
                 element,
             );
-            let each =
-                if is_wide && !model.is_wide(element) { Code::atom(quote!(i128::from(#each))) } else { each };
+            let each = if is_wide && !model.is_wide(element) {
+                Code::atom(quote!(i128::from(#each)))
+            } else {
+                each
+            };
             let is_it = compare(&each, Comparison::Eq, &value);
-            items.then(&quote!(iter().any(|item| #is_it)))
+            items.then(&quote!(iter().any(|#member| #is_it)))
         };
-        setup.map_or(test.clone(), |setup| Code::new(quote!({ #setup #test }), Binding::Loosest))
+        setup.map_or(test.clone(), |setup| {
+            Code::new(quote!({ #setup #test }), Binding::Loosest)
+        })
     }
 
     fn set_operation(&mut self, expr: &Expr, is_sorted: bool) -> Code {
         let is_member = matches!(expr.op, Op::Include | Op::Exclude);
-        let (first, second) = (
-            if is_member { self.expr(&expr.args[0]) } else { self.plain(&expr.args[0]) },
-            self.plain(&expr.args[1]),
-        );
+        let first = if is_member {
+            self.expr(&expr.args[0])
+        } else {
+            self.plain(&expr.args[0])
+        };
+        let second = self.plain(&expr.args[1]);
         let result = match expr.op {
             Op::Exclude => return second.then(&quote!(without(#first))),
             Op::Include => second.then(&quote!(with(#first))),
             Op::Or if is_sorted => first.then(&quote!(union(#second))),
             ref op => return Code::infix(&first, &bit_operator(op).0, &second, bit_operator(op).1),
         };
-        if is_sorted { self.or_fault(&result, "full", expr.span) } else { result }
+        if is_sorted {
+            self.or_fault(&result, "full", expr.span)
+        } else {
+            result
+        }
     }
 
     /// `and`, `or`, `xor` and `not` on strings of bits or octets.
     fn item_by_item(&mut self, expr: &Expr, element: SortId) -> Code {
-        let (first, operator, octet) = (
-            self.expr(&expr.args[0]),
-            bit_operator(&expr.op).0,
-            self.model.is_integer(element).then(|| self.emitter.path(element)),
-        );
+        let first = self.expr(&expr.args[0]);
+        let operator = bit_operator(&expr.op).0;
+        let octet = self
+            .model
+            .is_integer(element)
+            .then(|| self.emitter.path(element));
         let Some(second) = expr.args.get(1).map(|second| self.expr(second).borrowed()) else {
-            let flipped = octet.map_or(quote!(!item), |octet| quote!(#octet::nearest(item.get() ^ 255)));
+            let flipped = octet.map_or(
+                quote!(!item),
+                |octet| quote!(#octet::nearest(item.get() ^ 255)),
+            );
             return first.then(&quote!(each(|item| #flipped)));
         };
         let combined = octet.map_or(
             quote!(left #operator right),
             |octet| quote!(#octet::nearest(left.get() #operator right.get())),
         );
-        self.or_fault(&first.then(&quote!(paired(#second, |left, right| #combined))), "index", expr.span)
+        self.or_fault(
+            &first.then(&quote!(paired(#second, |left, right| #combined))),
+            "index",
+            expr.span,
+        )
     }
 }
 

@@ -1,15 +1,13 @@
 //! Turns jumps into `if`, `match`, loops and labelled blocks, by the dominator tree.
 
 use super::flow::Flow;
-use super::statement::{breaks, diverges};
-use super::syntax::Binding;
-use super::{Arm, Code, Function, Segment, Statement};
-use crate::emit::text::{comment_marker, number};
-use quote::{ToTokens, quote};
-use sdlgen_front::ids::HashMap;
-use sdlgen_front::model::*;
+use super::outline::{Kind, Step, Test, leaves};
+use super::presence;
+use crate::emit::machine::Storage;
+use sdlgen_front::ids::{HashMap, HashSet};
+use sdlgen_front::model::{Action, Model, Node};
 
-/// Where control goes when statements run out.
+/// Where control goes when steps run out.
 #[derive(Clone, Copy, PartialEq)]
 enum Follow {
     Node(usize),
@@ -17,74 +15,62 @@ enum Follow {
     Nowhere,
 }
 
-struct Writer<'w, 'e, 'm> {
-    function: &'w mut Function<'e, 'm>,
+struct Writer<'w> {
+    model: &'w Model,
     flow: &'w Flow,
+    storage: &'w Storage,
     /// The label whose `break` leads to a node, and the one whose `continue` does.
     breaks: HashMap<usize, usize>,
     continues: HashMap<usize, usize>,
-    /// The label of the dispatch loop, and the roots that it chooses among.
-    dispatch: Option<(usize, &'w [usize])>,
+    labels: usize,
+    broken: HashSet<usize>,
+    /// The arm of the dispatch loop for each root, if there are several.
+    arms: HashMap<usize, usize>,
 }
 
-impl Function<'_, '_> {
-    /// The statements under some roots. With several, the variable `resume` says where to begin.
-    pub fn body(&mut self, flow: &Flow, roots: &[usize], nodes: &[usize]) -> Vec<Statement> {
-        let mut body = self.declare_locals(flow, nodes);
-        self.labels += usize::from(roots.len() > 1);
-        let dispatch = (roots.len() > 1).then_some((self.labels, roots));
-        let mut writer = Writer {
-            function: self,
-            flow,
-            breaks: HashMap::default(),
-            continues: HashMap::default(),
-            dispatch,
-        };
-        let Some((label, _)) = dispatch else {
-            writer.tree(roots[0], Follow::Exit, &mut body);
-            return body;
-        };
-        let arm = |(position, root): (usize, &usize)| {
-            let mut body = Vec::new();
-            writer.tree(*root, Follow::Nowhere, &mut body);
-            Arm::new(if position + 1 == roots.len() { quote!(_) } else { number(position as i128) }, body)
-        };
-        body.push(Statement::Loop(
-            label,
-            vec![Statement::Match(quote!(), quote!(resume), roots.iter().enumerate().map(arm).collect())],
-        ));
-        body
-    }
+/// The label of the dispatch loop.
+const DISPATCH: usize = 0;
 
-    /// The statement that runs the function which a shared node begins.
-    pub fn go_on_at(&mut self, node: NodeId) -> Option<Statement> {
-        let Segment { callee, position, parameters } = self.scope.segments.get(&node)?;
-        let mut arguments: Vec<_> = position.iter().map(|position| number(*position as i128)).collect();
-        for variable in parameters {
-            // Another beginning of the function needs what this one does not.
-            arguments.push(
-                if self.locals.contains_key(variable)
-                    && self.passed_to(node).any(|passed| passed == *variable)
-                {
-                    self.variable(*variable, false).into_token_stream()
-                } else {
-                    self.emitter.constant(&self.model[*variable].initial, self.model[*variable].sort)
-                },
-            );
-        }
-        let call = self.call(callee, &arguments);
-        Some(Statement::Plain(quote!(#call;)))
+/// The steps under some roots. With several, the variable `resume` says where to begin.
+pub(super) fn outline(model: &Model, flow: &Flow, storage: &Storage, roots: &[usize]) -> Vec<Step> {
+    let mut writer = Writer {
+        model,
+        flow,
+        storage,
+        breaks: HashMap::default(),
+        continues: HashMap::default(),
+        labels: DISPATCH,
+        broken: HashSet::default(),
+        arms: HashMap::default(),
+    };
+    if let [root] = roots {
+        return writer.whole(*root, Follow::Exit);
     }
+    writer.arms.extend(roots.iter().copied().zip(0..));
+    let arms = roots
+        .iter()
+        .map(|root| writer.whole(*root, Follow::Nowhere));
+    vec![Kind::Dispatch(DISPATCH, arms.collect()).into()]
 }
 
-impl Writer<'_, '_, '_> {
+impl<'w> Writer<'w> {
     fn new_label(&mut self) -> usize {
-        self.function.labels += 1;
-        self.function.labels
+        self.labels += 1;
+        self.labels
+    }
+
+    fn node_at(&self, number: usize) -> &'w Node {
+        &self.model[self.flow.nodes[number]]
+    }
+
+    fn whole(&mut self, root: usize, follow: Follow) -> Vec<Step> {
+        let mut steps = Vec::new();
+        self.tree(root, follow, &mut steps);
+        steps
     }
 
     /// Writes a node and all that it dominates.
-    fn tree(&mut self, start: usize, follow: Follow, out: &mut Vec<Statement>) {
+    fn tree(&mut self, start: usize, follow: Follow, out: &mut Vec<Step>) {
         let mut next = Some(start);
         while let Some(node) = next {
             next = if self.flow.loops[node] == Some(node) {
@@ -100,19 +86,25 @@ impl Writer<'_, '_, '_> {
         &mut self,
         later: &[usize],
         follow: Follow,
-        out: &mut Vec<Statement>,
-        inner: impl FnOnce(&mut Self, Follow, &mut Vec<Statement>),
+        out: &mut Vec<Step>,
+        inner: impl FnOnce(&mut Self, Follow, &mut Vec<Step>),
     ) -> Option<usize> {
-        let later: Vec<_> = later.iter().copied().filter(|node| !self.is_end(*node)).collect();
+        let later: Vec<usize> = later
+            .iter()
+            .copied()
+            .filter(|node| !self.is_end(*node))
+            .collect();
         for node in &later {
             let label = self.new_label();
             self.breaks.insert(*node, label);
         }
         let mut written = Vec::new();
-        inner(self, later.first().map_or(follow, |first| Follow::Node(*first)), &mut written);
+        let first = later.first().map_or(follow, |first| Follow::Node(*first));
+        inner(self, first, &mut written);
         for (position, node) in later.iter().enumerate() {
-            if let Some(label) = self.breaks.remove(node).filter(|label| breaks(&written, *label)) {
-                written = vec![Statement::Block(label, written)];
+            let label = self.breaks.remove(node);
+            if let Some(label) = label.filter(|label| self.broken.contains(label)) {
+                written = vec![Kind::Block(label, written).into()];
             }
             if let Some(after) = later.get(position + 1) {
                 self.tree(*node, Follow::Node(*after), &mut written);
@@ -122,62 +114,90 @@ impl Writer<'_, '_, '_> {
         later.last().copied()
     }
 
-    fn is_end(&self, node: usize) -> bool {
-        let node = &self.function.model[self.flow.nodes[node]];
-        matches!(node.action, Action::End { .. }) || node.action == Action::Return && node.args.is_empty()
+    fn is_end(&self, number: usize) -> bool {
+        let node = self.node_at(number);
+        matches!(node.action, Action::End { .. })
+            || node.action == Action::Return && node.args.is_empty()
     }
 
-    fn looped(&mut self, head: usize, follow: Follow, out: &mut Vec<Statement>) -> Option<usize> {
+    fn looped(&mut self, head: usize, follow: Follow, out: &mut Vec<Step>) -> Option<usize> {
         let flow = self.flow;
         self.sequence(&flow.after_loop[head], follow, out, |writer, after, out| {
-            let (label, mut body) = (writer.new_label(), Vec::new());
-            writer.continues.insert(head, label);
-            // What follows the loop is reached by the loop's own `break`.
-            let replaced = if let Follow::Node(after) = after {
-                writer.breaks.get_mut(&after).map(|own| (after, std::mem::replace(own, label)))
-            } else {
-                None
+            let label = writer.new_label();
+            let counted = flow.counted.get(&head);
+            // The loop's own `break` leads to what follows it. For a `for`, that is its way out.
+            let exit = match (counted, after) {
+                (Some(_), _) => Some(flow.successors[head][1]),
+                (None, Follow::Node(after)) => Some(after),
+                (None, _) => None,
             };
-            if let Some(next) = writer.node(head, Follow::Node(head), &mut body) {
-                writer.tree(next, Follow::Node(head), &mut body);
+            let outer = exit.and_then(|exit| writer.breaks.get_mut(&exit));
+            let outer = outer.map(|own| std::mem::replace(own, label));
+            writer.continues.insert(head, label);
+            let mut body = Vec::new();
+            let first = match counted {
+                Some(counted) => {
+                    body.push(Kind::Bind(vec![counted.counter]).into());
+                    writer.jump(flow.successors[head][0], Follow::Node(head), &mut body)
+                }
+                None => writer.node(head, Follow::Node(head), &mut body),
+            };
+            if let Some(first) = first {
+                writer.tree(first, Follow::Node(head), &mut body);
             }
-            writer.breaks.extend(replaced);
+            writer.breaks.extend(exit.zip(outer));
             writer.continues.remove(&head);
-            out.push(Statement::Loop(label, body));
+            let Some((counted, exit)) = counted.zip(exit) else {
+                return out.push(Kind::Loop(label, body).into());
+            };
+            writer.skip_early(label, &mut body);
+            out.push(Kind::For(label, *counted, body).into());
+            out.extend(writer.branch(exit, after));
         })
     }
 
+    /// Turns a last `if` around most of a loop's body into a `continue`.
+    fn skip_early(&self, label: usize, body: &mut Vec<Step>) {
+        let is_long = |last: &mut Step| match &last.kind {
+            Kind::If(test, yes, no) => {
+                no.is_empty() && yes.len() > 2 && presence::can_be_guard(self.model, *test)
+            }
+            _ => false,
+        };
+        if let Some(Kind::If(test, yes, no)) = body.pop_if(is_long).map(|last| last.kind) {
+            let skip = vec![Kind::Continue(label).into()];
+            body.push(Kind::If(test.negated(), skip, no).into());
+            body.extend(yes);
+        }
+    }
+
     /// Writes the jump to a node. If the node is to be written right here, it gives it instead.
-    fn jump(&mut self, to: usize, follow: Follow, out: &mut Vec<Statement>) -> Option<usize> {
-        let (flow, is_root) = (self.flow, self.flow.roots[to] == to);
+    fn jump(&mut self, to: usize, follow: Follow, out: &mut Vec<Step>) -> Option<usize> {
         if follow == Follow::Node(to) {
             return None;
-        } else if let Some(jump) = self
-            .continues
-            .get(&to)
-            .map(|label| Statement::Continue(*label))
-            .or(self.breaks.get(&to).map(|label| Statement::Break(*label)))
-        {
-            out.push(jump);
-        } else if !is_root || flow.is_trivial(self.function.model, to) {
+        } else if let Some(label) = self.continues.get(&to) {
+            out.push(Kind::Continue(*label).into());
+        } else if let Some(label) = self.breaks.get(&to) {
+            self.broken.insert(*label);
+            out.push(Kind::Break(*label).into());
+        } else if self.flow.roots[to] != to || self.flow.is_trivial(self.model, to) {
             return Some(to);
-        } else if let Some((label, position)) =
-            self.dispatch.and_then(|(label, roots)| Some((label, roots.iter().position(|root| *root == to)?)))
-        {
-            let position = number(position as i128);
-            out.extend([Statement::Plain(quote!(resume = #position;)), Statement::Continue(label)]);
-        } else {
-            out.extend(
-                self.function
-                    .go_on_at(flow.nodes[to])
-                    .into_iter()
-                    .chain((follow != Follow::Exit).then_some(Statement::Exit)),
+        } else if let Some(&arm) = self.arms.get(&to) {
+            out.push(
+                Kind::Resume {
+                    label: DISPATCH,
+                    arm,
+                }
+                .into(),
             );
+        } else {
+            out.push(Kind::GoOn(self.flow.nodes[to]).into());
+            out.extend((follow != Follow::Exit).then(|| Kind::Exit.into()));
         }
         None
     }
 
-    fn branch(&mut self, to: usize, follow: Follow) -> Vec<Statement> {
+    fn branch(&mut self, to: usize, follow: Follow) -> Vec<Step> {
         let mut body = Vec::new();
         if let Some(node) = self.jump(to, follow, &mut body) {
             self.tree(node, follow, &mut body);
@@ -186,119 +206,82 @@ impl Writer<'_, '_, '_> {
     }
 
     /// Writes one node, and gives the one to write after it.
-    fn node(&mut self, at: usize, follow: Follow, out: &mut Vec<Statement>) -> Option<usize> {
-        let (flow, model) = (self.flow, self.function.model);
-        let (node, successors) = (&model[flow.nodes[at]], &flow.successors[at]);
+    fn node(&mut self, at: usize, follow: Follow, out: &mut Vec<Step>) -> Option<usize> {
+        let flow = self.flow;
+        let id = flow.nodes[at];
+        let node = self.node_at(at);
         if !node.comment.is_empty() {
-            out.push(Statement::Plain(comment_marker(self.function.emitter.comments.len())));
-            self.function.emitter.comments.push(node.comment.clone());
+            out.push(Kind::Comment(id).into());
         }
         match &node.action {
             Action::If | Action::Switch(_) => {
                 return self.sequence(&flow.followers[at], follow, out, |writer, follow, out| {
-                    writer.decision(node, successors, follow, out)
+                    writer.decision(at, follow, out)
                 });
             }
-            Action::Fault(kind) => out.push(Statement::Fault(self.function.fault(&kind.name(), node.span))),
-            Action::Return if !node.args.is_empty() => {
-                out.push(Statement::Return(self.function.expr(&node.args[0])))
-            }
-            _ => {
-                out.extend(self.function.action(flow.nodes[at]));
-                if let Some(next) = successors.first() {
+            Action::Fault(_) => out.push(Kind::Fault(id).into()),
+            Action::Return if !node.args.is_empty() => out.push(Kind::Return(id).into()),
+            action => {
+                use Action::{End, Mark, Return, Skip};
+                let is_silent = matches!(action, Skip | Mark(_) | End { .. } | Return);
+                if !is_silent && !flow.counting.contains(&at) {
+                    out.push(Kind::Do(id).into());
+                }
+                if let Some(next) = flow.successors[at].first() {
                     return self.jump(*next, follow, out);
                 }
-                out.extend((follow != Follow::Exit).then_some(Statement::Exit));
+                out.extend((follow != Follow::Exit).then(|| Kind::Exit.into()));
             }
         }
         None
     }
 
-    fn decision(&mut self, node: &Node, successors: &[usize], follow: Follow, out: &mut Vec<Statement>) {
-        let (model, subject) = (self.function.model, &node.args[0]);
-        let Action::Switch(arms) = &node.action else {
-            let condition = self.function.plain(subject);
-            return two_way(
-                condition,
-                self.branch(successors[0], follow),
-                self.branch(successors[1], follow),
-                out,
-            );
-        };
-        if node.next.iter().any(|next| self.function.scope.storage.unpacked.contains_key(next)) {
-            let bodies = successors.iter().map(|successor| self.branch(*successor, follow)).collect();
-            return out.push(self.function.way_back(node, bodies));
-        }
+    fn decision(&mut self, at: usize, follow: Follow, out: &mut Vec<Step>) {
+        let id = self.flow.nodes[at];
+        let node = self.node_at(at);
         // Each arm is written, even one that no value reaches, since what follows may depend on it.
-        let choice = subject.args.first().filter(|_| subject.op == Op::Tag);
-        let value = self.function.working(choice.unwrap_or(subject));
-        let mut bodies: Vec<_> = successors.iter().map(|successor| self.branch(*successor, follow)).collect();
-        if let [arm] = &arms[..]
-            && let [range] = arm[..]
-            && let Some(condition) = self.function.within(&value, range, subject)
+        let successors = self.flow.successors[at].iter();
+        let mut arms: Vec<Vec<Step>> = successors.map(|next| self.branch(*next, follow)).collect();
+        if self.storage.carries(node) {
+            for (arm, next) in arms.iter_mut().zip(&node.next) {
+                let carried = self.storage.unpacked.get(next).cloned();
+                arm.insert(0, Kind::Bind(carried.unwrap_or_default()).into());
+            }
+        } else if let [yes, no] = &mut arms[..]
+            && super::decisions::is_two_way(self.model, node)
         {
-            let (no, yes) = (bodies.pop().unwrap_or_default(), bodies.pop().unwrap_or_default());
-            return two_way(condition, yes, no, out);
+            let test = Test {
+                node: id,
+                truth: true,
+            };
+            return self.two_way(test, std::mem::take(yes), std::mem::take(no), out);
         }
-        let bounds = model.bounds(subject.sort).unwrap_or(INTEGER_BOUNDS);
-        let covered: u128 = arms
-            .iter()
-            .flatten()
-            .fold(0, |sum, (min, max)| sum.saturating_add(max.abs_diff(*min)).saturating_add(1));
-        let has_dead_arm = covered > bounds.1.abs_diff(bounds.0) || arms.iter().any(Vec::is_empty);
-        let patterns: Vec<_> =
-            arms.iter().map(|arm| self.function.pattern(arm, subject)).chain([quote!(_)]).collect();
-        let value = match model.constant(subject) {
-            Some(_) => self.function.typed(subject),
-            None if choice.is_some() && value.binding == Binding::Loosest => Code::atom(value.receiver()),
-            None => value,
-        };
-        if arms.is_empty() {
-            out.push(Statement::Plain(quote!(let _ = #value;)));
-            return out.append(&mut bodies[0]);
-        }
-        let lint = if has_dead_arm {
-            quote!(#[allow(unreachable_patterns)])
-        } else if arms.len() == 1 {
-            quote!(#[allow(clippy::single_match)])
-        } else {
-            quote!()
-        };
-        out.push(Statement::Match(
-            lint,
-            quote!(#value),
-            patterns.into_iter().zip(bodies).map(|(pattern, body)| Arm::new(pattern, body)).collect(),
-        ));
+        out.push(Kind::Match(id, arms).into());
     }
-}
 
-/// An `if`, in the form that a person would give it.
-fn two_way(condition: Code, mut yes: Vec<Statement>, mut no: Vec<Statement>, out: &mut Vec<Statement>) {
-    let is_short = |body: &[Statement]| {
-        body.len() <= 3
-            && diverges(body)
-            && body.iter().all(|statement| {
-                !matches!(
-                    statement,
-                    Statement::If(..) | Statement::Match(..) | Statement::Loop(..) | Statement::Block(..)
-                )
-            })
-    };
-    match (&mut yes[..], &no[..]) {
-        ([], []) => out.push(Statement::Plain(quote!(let _ = #condition;))),
-        ([], _) => two_way(condition.negated(), no, yes, out),
-        ([Statement::If(inner, body, none)], []) if none.is_empty() => {
-            out.push(Statement::If(condition.and(inner), std::mem::take(body), no))
+    /// An `if`, in the form that a person would give it.
+    fn two_way(&self, test: Test, yes: Vec<Step>, no: Vec<Step>, out: &mut Vec<Step>) {
+        let is_short =
+            |body: &[Step]| body.len() <= 3 && !body.iter().any(Step::is_compound) && leaves(body);
+        let gives_up = |body: &[Step]| matches!(body, [only] if matches!(only.kind, Kind::Break(_) | Kind::Fault(_)));
+        let may_leave_if = |test: Test| presence::can_be_guard(self.model, test.negated());
+        let mut guard = |test: Test, leaving: Vec<Step>, rest: Vec<Step>| {
+            out.push(Kind::If(test, leaving, Vec::new()).into());
+            out.extend(rest);
+        };
+        let opposite = test.negated();
+        if no.is_empty() {
+            guard(test, yes, no);
+        } else if yes.is_empty() || gives_up(&no) && may_leave_if(opposite) {
+            guard(opposite, no, yes);
+        } else if is_short(&yes) && may_leave_if(test) {
+            guard(test, yes, no);
+        } else if is_short(&no) && may_leave_if(opposite) {
+            guard(opposite, no, yes);
+        } else if presence::binds(self.model, opposite) {
+            out.push(Kind::If(opposite, no, yes).into());
+        } else {
+            out.push(Kind::If(test, yes, no).into());
         }
-        (_, [Statement::Break(_)]) | (_, [Statement::Fault(_)]) => {
-            out.push(Statement::If(condition.negated(), no, Vec::new()));
-            out.append(&mut yes);
-        }
-        (first, [_, ..]) if is_short(first) => {
-            out.push(Statement::If(condition, yes, Vec::new()));
-            out.append(&mut no);
-        }
-        (_, second) if is_short(second) => two_way(condition.negated(), no, yes, out),
-        _ => out.push(Statement::If(condition, yes, no)),
     }
 }

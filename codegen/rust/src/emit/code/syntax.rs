@@ -7,6 +7,8 @@ use quote::{ToTokens, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::emit) enum Binding {
+    /// The `let` of an `if let`, which joins with nothing.
+    Pattern,
     /// `if`, `match`, a block or a struct literal.
     Loosest,
     Or,
@@ -51,22 +53,36 @@ pub(in crate::emit) struct Code {
     is_reference: bool,
     /// The tokens give a `Result`, which still needs its `?`.
     is_tried: bool,
+    /// The tokens give a place whose value is not `Copy`, and must stay there.
+    is_cloned: bool,
     /// The opposite, if it can be said without `!`.
     opposite: Option<Box<Code>>,
 }
 
 impl Code {
     pub fn new(tokens: TokenStream, binding: Binding) -> Self {
-        Self { binding, ..Self::simple(Form::Tokens(tokens)) }
+        Self {
+            binding,
+            ..Self::simple(Form::Tokens(tokens))
+        }
     }
 
     pub fn simple(form: Form) -> Self {
-        Self { form, binding: Binding::Atom, is_reference: false, is_tried: false, opposite: None }
+        Self {
+            form,
+            binding: Binding::Atom,
+            is_reference: false,
+            is_tried: false,
+            is_cloned: false,
+            opposite: None,
+        }
     }
 
     pub fn into_tree(self) -> syn::Result<syn::Expr> {
         Ok(match self.form {
-            _ if self.is_reference || self.is_tried => syn::parse2(self.to_token_stream())?,
+            _ if self.is_reference || self.is_tried || self.is_cloned => {
+                syn::parse2(self.to_token_stream())?
+            }
             Form::Tokens(tokens) => syn::parse2(tokens)?,
             Form::Local(name) => syn::Expr::Path(path([name])),
             Form::Literal(names) => syn::Expr::Path(path(names)),
@@ -84,11 +100,17 @@ impl Code {
     }
 
     pub fn reference(tokens: TokenStream) -> Self {
-        Self { is_reference: true, ..Self::atom(tokens) }
+        Self {
+            is_reference: true,
+            ..Self::atom(tokens)
+        }
     }
 
     pub fn tried(tokens: TokenStream) -> Self {
-        Self { is_tried: true, ..Self::atom(tokens) }
+        Self {
+            is_tried: true,
+            ..Self::atom(tokens)
+        }
     }
 
     /// The same tokens, taken as a reference to the value.
@@ -96,33 +118,70 @@ impl Code {
         Self::reference(self.receiver())
     }
 
+    /// A place, which is cloned where its value is needed.
+    pub fn cloned_if(mut self, is_needed: bool) -> Self {
+        self.is_cloned |= is_needed && !self.is_tried;
+        self
+    }
+
+    /// For a use that only looks at the value.
+    pub fn in_place(mut self) -> Self {
+        self.is_cloned = false;
+        self
+    }
+
+    pub fn is_reference(&self) -> bool {
+        self.is_reference
+    }
+
     pub fn opposed_by(self, opposite: Self) -> Self {
-        Self { opposite: Some(Box::new(opposite)), ..self }
+        Self {
+            opposite: Some(Box::new(opposite)),
+            ..self
+        }
     }
 
     pub fn infix(left: &Self, operator: &TokenStream, right: &Self, binding: Binding) -> Self {
         // Clippy wants brackets wherever bit operators mix with others.
         let is_bitwise = matches!(binding, Binding::BitOr | Binding::BitXor | Binding::BitAnd);
         let tighter = |code: &Self| {
-            code.bracketed_if(code.binding <= binding || is_bitwise && code.binding < Binding::Prefix)
+            code.bracketed_if(
+                code.binding <= binding || is_bitwise && code.binding < Binding::Prefix,
+            )
         };
         let chains = left.binding == binding && binding != Binding::Comparison;
-        let (left, right) = (if chains { left.to_token_stream() } else { tighter(left) }, tighter(right));
+        let left = if chains {
+            left.to_token_stream()
+        } else {
+            tighter(left)
+        };
+        let right = tighter(right);
         Self::new(quote!(#left #operator #right), binding)
     }
 
     pub fn and(&self, other: &Self) -> Self {
-        let opposite =
-            Self::infix(&self.clone().negated(), &quote!(||), &other.clone().negated(), Binding::Or);
+        let opposite = Self::infix(
+            &self.clone().negated(),
+            &quote!(||),
+            &other.clone().negated(),
+            Binding::Or,
+        );
         Self::infix(self, &quote!(&&), other, Binding::And).opposed_by(opposite)
     }
 
     pub fn or(&self, other: &Self) -> Self {
-        self.clone().negated().and(&other.clone().negated()).negated()
+        self.clone()
+            .negated()
+            .and(&other.clone().negated())
+            .negated()
     }
 
     pub fn bracketed_if(&self, is_needed: bool) -> TokenStream {
-        if is_needed { quote!((#self)) } else { quote!(#self) }
+        if is_needed {
+            quote!((#self))
+        } else {
+            quote!(#self)
+        }
     }
 
     pub fn prefixed(&self, operator: &TokenStream) -> Self {
@@ -131,7 +190,10 @@ impl Code {
     }
 
     pub fn negated(mut self) -> Self {
-        let opposite = self.opposite.take().map_or_else(|| self.prefixed(&quote!(!)), |opposite| *opposite);
+        let opposite = self
+            .opposite
+            .take()
+            .map_or_else(|| self.prefixed(&quote!(!)), |opposite| *opposite);
         opposite.opposed_by(self)
     }
 
@@ -139,6 +201,8 @@ impl Code {
     pub fn receiver(&self) -> TokenStream {
         if self.is_reference {
             self.form.to_token_stream()
+        } else if self.is_cloned {
+            self.clone().in_place().receiver()
         } else {
             self.bracketed_if(self.binding < Binding::Atom)
         }
@@ -152,6 +216,8 @@ impl Code {
     pub fn borrowed(&self) -> TokenStream {
         if self.is_reference {
             self.form.to_token_stream()
+        } else if self.is_cloned {
+            self.clone().in_place().borrowed()
         } else {
             self.prefixed(&quote!(&)).into_token_stream()
         }
@@ -167,12 +233,20 @@ impl Code {
 
     /// As a `Result`.
     pub fn wrapped(&self) -> TokenStream {
-        if self.is_tried { self.form.to_token_stream() } else { quote!(Ok(#self)) }
+        if self.is_tried {
+            self.form.to_token_stream()
+        } else {
+            quote!(Ok(#self))
+        }
     }
 }
 
 impl ToTokens for Code {
     fn to_tokens(&self, stream: &mut TokenStream) {
+        if self.is_cloned {
+            let place = self.receiver();
+            return stream.extend(quote!(#place.clone()));
+        }
         stream.extend(self.is_reference.then(|| quote!(*)));
         self.form.to_tokens(stream);
         stream.extend(self.is_tried.then(|| quote!(?)));

@@ -1,11 +1,15 @@
 //! The `match`es on state and input.
 
 use super::segments::{Choice, Segments};
-use crate::emit::code::{Arm, Code, Function, Pattern, Statement, variant};
+use crate::emit::code::{Arm, Code, Function, Given, Pattern, Statement, Step};
 use proc_macro2::TokenStream;
 use quote::quote;
 use sdlgen_front::model::*;
 use std::collections::BTreeMap;
+
+/// Stand for all signals together, and for any one, so that a `*` costs no more than a name.
+const ALL: SignalId = SignalId(usize::MAX);
+const SOME: SignalId = SignalId(usize::MAX - 1);
 
 /// The pairs of state and signal that some arms take: for each signal and run of states, where the run ends.
 #[derive(Default)]
@@ -15,26 +19,38 @@ impl Covered {
     /// The start of the last run that has a state in common with this one.
     fn meeting(&self, signal: SignalId, start: usize, end: usize) -> Option<usize> {
         let last = self.0.range((signal, 0)..(signal, end)).next_back();
-        last.filter(|(_, own_end)| **own_end > start).map(|(key, _)| key.1)
+        last.filter(|(_, own_end)| **own_end > start)
+            .map(|(key, _)| key.1)
     }
 
     fn meets(&self, choice: &Choice<'_>) -> bool {
         let runs = choice.rule.states.runs();
-        choice
-            .signals
-            .iter()
-            .any(|signal| runs.iter().any(|run| self.meeting(*signal, run.start, run.end).is_some()))
+        let (own, shared) = match choice.rule.is_asterisk {
+            true => (&[][..], SOME),
+            false => (&choice.signals[..], ALL),
+        };
+        let is_met = |signal: &SignalId| {
+            runs.iter()
+                .any(|run| self.meeting(*signal, run.start, run.end).is_some())
+        };
+        own.iter().chain([&shared]).any(is_met)
     }
 
     /// Adds an arm, and tells whether it meets an earlier one.
     fn add(&mut self, choice: &Choice<'_>) -> bool {
-        let mut has_met = false;
-        for signal in &choice.signals {
+        let has_met = self.meets(choice);
+        let own = if choice.rule.is_asterisk {
+            &[ALL][..]
+        } else {
+            &choice.signals
+        };
+        for signal in own.iter().chain([&SOME]) {
             for run in choice.rule.states.runs() {
-                let (mut start, mut end) = (run.start, run.end);
+                let mut start = run.start;
+                let mut end = run.end;
                 while let Some(other) = self.meeting(*signal, start, end) {
                     end = end.max(self.0.remove(&(*signal, other)).unwrap_or(end));
-                    (start, has_met) = (start.min(other), true);
+                    start = start.min(other);
                 }
                 self.0.insert((*signal, start), end);
             }
@@ -44,16 +60,24 @@ impl Covered {
 }
 
 impl Function<'_, '_> {
+    fn plan_transition(&mut self, segments: &Segments<'_>, entry: NodeId) -> Vec<Step> {
+        let root = segments.flow.numbers[&entry];
+        match segments.flow.nodes[root] {
+            shared if self.is_shared(shared) => self.plan_call(shared),
+            _ => self.plan(&segments.flow, &[root]),
+        }
+    }
+
     /// The statements of the transition that begins at a node.
     pub(super) fn transition(&mut self, segments: &Segments<'_>, entry: NodeId) -> Vec<Statement> {
-        let root = segments.flow.numbers[&entry];
-        self.go_on_at(segments.flow.nodes[root])
-            .map_or_else(|| self.body(&segments.flow, &[root], &segments.under[&root]), |call| vec![call])
+        let steps = self.plan_transition(segments, entry);
+        self.block(&steps)
     }
 
     /// The pattern for a rule's states, and its guard.
     fn states(&mut self, process: &Process, rule: &Rule) -> (TokenStream, Option<Code>) {
-        let (sort, state) = (self.model[process.state].sort, self.variable(process.state, false));
+        let sort = self.model[process.state].sort;
+        let state = self.variable(process.state, false);
         let count = self.model.literals(sort).len();
         let mut guards: Vec<_> = rule.when.iter().map(|when| self.plain(when)).collect();
         let pattern = if rule.states.len() == count {
@@ -65,14 +89,21 @@ impl Function<'_, '_> {
                 .map(|other| self.emitter.member(sort, other))
                 .collect();
             guards.extend(
-                (!others.is_empty()).then(|| Code::atom(quote!(matches!(#state, #(#others)|*))).negated()),
+                (!others.is_empty())
+                    .then(|| Code::atom(quote!(matches!(#state, #(#others)|*))).negated()),
             );
             quote!(_)
         } else {
-            let states = rule.states.iter().map(|state| self.emitter.member(sort, state));
+            let states = rule
+                .states
+                .iter()
+                .map(|state| self.emitter.member(sort, state));
             quote!(#(#states)|*)
         };
-        (pattern, guards.into_iter().reduce(|left, right| left.and(&right)))
+        (
+            pattern,
+            guards.into_iter().reduce(|left, right| left.and(&right)),
+        )
     }
 
     fn arm_pattern(
@@ -82,12 +113,18 @@ impl Function<'_, '_> {
         mut bindings: Vec<TokenStream>,
     ) -> Pattern {
         let sort = self.model[process.state].sort;
-        if let ([run], [signal], None) = (choice.rule.states.runs(), &choice.signals[..], &choice.rule.when)
-            && run.len() == 1
+        if let ([run], [signal], None) = (
+            choice.rule.states.runs(),
+            &choice.signals[..],
+            &choice.rule.when,
+        ) && run.len() == 1
             && self.model.literals(sort).len() > 1
+            && self.model[*signal].value_names.is_empty()
             && let Some(state) = self.emitter.literal(sort, run.start)
         {
-            bindings.extend((bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..)));
+            bindings.extend(
+                (bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..)),
+            );
             return Pattern::Transition {
                 state,
                 signal: self.emitter.names.signals[signal.0].clone(),
@@ -96,19 +133,29 @@ impl Function<'_, '_> {
         }
         let signal = |signal: &SignalId| {
             let rest = (bindings.len() < self.model[*signal].parameters.len()).then(|| quote!(..));
-            variant(
+            self.emitter.signal(
                 &quote!(Input),
-                &self.emitter.names.signals[signal.0],
+                *signal,
                 &bindings.iter().cloned().chain(rest).collect::<Vec<_>>(),
             )
         };
-        let signals: Vec<_> = choice.signals.iter().map(signal).collect();
-        let signals = if choice.signals.len() == process.inputs.len() && signals.len() > 3 {
+        let count = choice.signals.len();
+        let mut excepted = None;
+        let signals = if count > 3 && count == process.inputs.len() {
+            quote!(_)
+        } else if count > 8 && choice.rule.is_asterisk {
+            let others = self.scope.unlisted.iter().map(signal);
+            excepted = Some(Code::atom(quote!(matches!(input, #(#others)|*))).negated());
             quote!(_)
         } else {
+            let signals = choice.signals.iter().map(signal);
             quote!(#(#signals)|*)
         };
         let (states, guard) = self.states(process, choice.rule);
+        let guard = excepted
+            .into_iter()
+            .chain(guard)
+            .reduce(|left, right| left.and(&right));
         let guard = guard.map(|guard| quote!(if #guard));
         Pattern::Tokens(quote!((#states, #signals) #guard))
     }
@@ -123,18 +170,24 @@ impl Function<'_, '_> {
     ) -> Statement {
         let all = self.model.literals(self.model[process.state].sort).len() * process.inputs.len();
         let mut covered = Covered::default();
-        let overlaps =
-            choices.iter().map(|choice| choice.rule.states.len() * choice.signals.len()).sum::<usize>()
-                >= all
-                || choices.iter().any(|choice| covered.add(choice));
-        let (state, lint) =
-            (self.variable(process.state, false), overlaps.then(|| quote!(#[allow(unreachable_patterns)])));
+        let overlaps = choices
+            .iter()
+            .map(|choice| choice.rule.states.len() * choice.signals.len())
+            .sum::<usize>()
+            >= all
+            || choices.iter().any(|choice| covered.add(choice));
+        let state = self.variable(process.state, false);
+        let lint = overlaps.then(|| quote!(#[allow(unreachable_patterns)]));
         arms.push(Arm::new(quote!(_), otherwise));
         Statement::Match(quote!(#lint), quote!((#state, input)), arms)
     }
 
     /// Takes the transition for the state and the input, or returns `Discarded`.
-    pub(super) fn dispatch(&mut self, process: &Process, segments: &Segments<'_>) -> Vec<Statement> {
+    pub(super) fn dispatch(
+        &mut self,
+        process: &Process,
+        segments: &Segments<'_>,
+    ) -> Vec<Statement> {
         let discard = || Statement::Return(Code::atom(quote!(rt::Outcome::Discarded)));
         // What is saved never gets here.
         let choices: Vec<_> = segments
@@ -144,47 +197,53 @@ impl Function<'_, '_> {
             .collect();
         let mut arms = Vec::new();
         for choice in &choices {
-            let Trigger::Input { targets, entry, provided, .. } = &choice.rule.trigger else { continue };
-            self.forget_locals();
-            let (mut bindings, mut body) = (Vec::new(), Vec::new());
+            let Trigger::Input {
+                targets,
+                entry,
+                provided,
+                ..
+            } = &choice.rule.trigger
+            else {
+                continue;
+            };
+            let steps = self.plan_transition(segments, *entry);
+            let mut bindings = Vec::new();
+            let mut body = Vec::new();
             let is_spontaneous = self.model[choice.signals[0]].kind == SignalKind::Spontaneous;
             body.extend(provided.iter().filter(|_| is_spontaneous).map(|condition| {
                 Statement::If(self.plain(condition).negated(), vec![discard()], Vec::new())
             }));
             if self.uses(Identity::Sender) {
-                let (field, sender) = (
-                    self.field("sender", true),
-                    if is_spontaneous {
-                        quote!({
-                            let _ = sender;
-                            self.own
-                        })
-                    } else {
-                        quote!(sender)
-                    },
-                );
+                let field = self.field("sender", true);
+                let sender = if is_spontaneous {
+                    quote!({
+                        let _ = sender;
+                        self.own
+                    })
+                } else {
+                    quote!(sender)
+                };
                 body.push(Statement::Plain(quote!(#field = #sender;)));
             }
-            let root = segments.flow.numbers[entry];
-            let usage = match segments.flow.nodes[root] {
-                _ if targets.iter().flatten().all(|target| self.is_field(*target)) => Default::default(),
-                shared if self.is_shared(shared) => self.usage_before(shared),
-                _ => self.usage(&segments.flow, &segments.under[&root]),
+            let given = if self.scope.borrows_input {
+                Given::Shared
+            } else {
+                Given::Value
             };
             for target in targets {
                 bindings.push(match target {
                     None => quote!(_),
                     Some(variable) if self.is_field(*variable) => {
-                        let (name, field) =
-                            (self.fresh(&self.model[*variable].name.text), self.variable(*variable, true));
-                        body.push(Statement::Assign(field, Code::atom(quote!(#name))));
-                        quote!(#name)
+                        self.receive_field(*variable, given, &mut body)
                     }
-                    Some(variable) => self.receive(*variable, false, &usage),
+                    Some(variable) => self.receive(*variable, given, &mut body),
                 });
             }
-            body.extend(self.transition(segments, *entry));
-            arms.push(Arm { pattern: self.arm_pattern(process, choice, bindings), body });
+            body.extend(self.block(&steps));
+            arms.push(Arm {
+                pattern: self.arm_pattern(process, choice, bindings),
+                body,
+            });
         }
         if arms.is_empty() {
             let sender = self.uses(Identity::Sender).then(|| quote!(let _ = sender;));
@@ -203,9 +262,13 @@ impl Function<'_, '_> {
     ) -> Vec<Statement> {
         let no = || vec![Statement::Return(Code::atom(quote!(false)))];
         // A rule that says no matters only where it comes before one that says yes.
-        let (mut later, mut choices) = (Covered::default(), Vec::new());
+        let mut later = Covered::default();
+        let mut choices = Vec::new();
         for choice in segments.choices.iter().rev().filter(|choice| {
-            choice.signals.first().is_some_and(|signal| self.model[*signal].kind != SignalKind::Spontaneous)
+            choice
+                .signals
+                .first()
+                .is_some_and(|signal| self.model[*signal].kind != SignalKind::Spontaneous)
         }) {
             if may_hold(choice.rule) {
                 later.add(choice);
@@ -228,12 +291,18 @@ impl Function<'_, '_> {
     }
 
     /// Takes the first continuous signal that is true, and says whether there was one.
-    pub(super) fn continuous(&mut self, process: &Process, segments: &Segments<'_>) -> Vec<Statement> {
+    pub(super) fn continuous(
+        &mut self,
+        process: &Process,
+        segments: &Segments<'_>,
+    ) -> Vec<Statement> {
         let mut body = Vec::new();
         for rule in &process.rules {
-            let Trigger::Continuous { provided, entry } = &rule.trigger else { continue };
-            self.forget_locals();
-            let ((states, guard), state) = (self.states(process, rule), self.variable(process.state, false));
+            let Trigger::Continuous { provided, entry } = &rule.trigger else {
+                continue;
+            };
+            let (states, guard) = self.states(process, rule);
+            let state = self.variable(process.state, false);
             let in_state = (states.to_string() != "_").then(|| quote!(matches!(#state, #states)));
             let condition = in_state
                 .map(Code::atom)

@@ -2,9 +2,11 @@
 
 use super::Storage;
 use crate::emit::Emitter;
-use crate::emit::code::variant;
+use crate::emit::code::variant_with;
+use crate::emit::derives::Traits;
+use crate::emit::docs::{self, Handling};
 use crate::emit::names::{Case, ident, variant_lints};
-use crate::emit::text::{comment_of, doc};
+use crate::emit::text::doc;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::ids::{HashMap, HashSet};
@@ -15,42 +17,116 @@ pub(in crate::emit) struct Variant {
     pub name: Ident,
     pub doc: String,
     pub sorts: Vec<SortId>,
+    /// One for each sort, with its doc line, or none at all.
+    pub fields: Vec<(Ident, String)>,
+}
+
+impl Variant {
+    pub fn field_names(&self) -> Vec<Ident> {
+        self.fields.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    /// With these values, as an expression or a pattern.
+    pub fn holding(&self, path: &TokenStream, values: &[impl quote::ToTokens]) -> TokenStream {
+        variant_with(path, &self.name, &self.field_names(), values)
+    }
+}
+
+/// What users meet, and what only the machine's own code does.
+#[derive(Default)]
+pub(super) struct Items {
+    pub public: TokenStream,
+    pub helpers: TokenStream,
+}
+
+/// The size of the largest signal that a process takes.
+pub(in crate::emit) fn input_bytes(model: &Model, process: &Process) -> u64 {
+    let bytes = |signal: &SignalId| {
+        model[*signal]
+            .parameters
+            .iter()
+            .map(|sort| model[*sort].bytes)
+            .sum()
+    };
+    process.inputs.iter().map(bytes).max().unwrap_or(0)
 }
 
 impl Emitter<'_> {
-    pub fn signal_variant(&self, signal: SignalId) -> Variant {
+    pub fn signal_variant(&self, signal: SignalId, doc: String) -> Variant {
+        let own = &self.model[signal];
+        let told = own.value_names.iter().map(|name| {
+            docs::comment_or(name, || format!("The {name} that {} carries.", own.name))
+        });
+        let fields = self.names.signal_fields[signal.0].iter().cloned();
         Variant {
+            fields: fields.zip(told).collect(),
             name: self.names.signals[signal.0].clone(),
-            doc: comment_of(&self.model[signal].name),
+            doc,
             sorts: self.model[signal].parameters.clone(),
         }
     }
 
-    pub fn signal_enum(&mut self, opening: &TokenStream, name: &str, variants: &[Variant]) -> TokenStream {
-        let bytes = |variant: &Variant| variant.sorts.iter().map(|sort| self.model[*sort].bytes).sum::<u64>();
+    pub fn signal_enum(
+        &mut self,
+        opening: &TokenStream,
+        name: &str,
+        variants: &[Variant],
+    ) -> TokenStream {
+        let bytes = |variant: &Variant| {
+            variant
+                .sorts
+                .iter()
+                .map(|sort| self.model[*sort].bytes)
+                .sum::<u64>()
+        };
         let large = variants
             .iter()
-            .any(|variant| bytes(variant) > 100)
+            .any(|variant| bytes(variant) > 100 || !self.are_copy(&variant.sorts))
             .then(|| quote!(#[allow(clippy::large_enum_variant)]));
         self.enum_of(&quote!(#large #opening), &ident(name), variants)
     }
 
-    fn enum_of(&mut self, opening: &TokenStream, name: &Ident, variants: &[Variant]) -> TokenStream {
-        let names: Vec<_> = variants.iter().map(|variant| variant.name.clone()).collect();
-        let (lints, serde) = (variant_lints(name, &names), self.serde_derive());
-        let variant = |Variant { name, doc: text, sorts }: &Variant| {
-            let (doc, types) = (doc(text), sorts.iter().map(|sort| self.ty(*sort)).collect::<Vec<_>>());
-            if types.is_empty() { quote!(#doc #name) } else { quote!(#doc #name(#(#types),*)) }
+    fn enum_of(
+        &mut self,
+        opening: &TokenStream,
+        name: &Ident,
+        variants: &[Variant],
+    ) -> TokenStream {
+        let names: Vec<_> = variants
+            .iter()
+            .map(|variant| variant.name.clone())
+            .collect();
+        let lints = variant_lints(name, &names);
+        let serde = self.serde_derive();
+        let is_copy = self.are_copy(variants.iter().flat_map(|own| &own.sorts));
+        let Traits { attributes, debug } =
+            Traits::new(is_copy, self.enum_debug(name, variants), &[], &[]);
+        let variant = |own: &Variant| {
+            let name = &own.name;
+            let told = doc(&own.doc);
+            let types: Vec<_> = own.sorts.iter().map(|sort| self.ty(*sort)).collect();
+            let field_docs = own.fields.iter().map(|(_, text)| doc(text));
+            match (&types[..], &own.field_names()[..]) {
+                ([], _) => quote!(#told #name),
+                (_, []) => quote!(#told #name(#(#types),*)),
+                (_, fields) => quote!(#told #name { #(#field_docs #fields: #types),* }),
+            }
         };
         let variants: Vec<_> = variants.iter().map(variant).collect();
-        quote!(#[derive(Clone, Copy, Debug, PartialEq)] #serde #lints #opening enum #name { #(#variants),* })
+        quote!(#attributes #serde #lints #opening enum #name { #(#variants),* } #debug)
     }
 
     /// The enums of the machine's states, and of who has called each procedure with states.
-    fn own_enums(&mut self, process: &Process, storage: &Storage) -> TokenStream {
+    fn own_enums(
+        &mut self,
+        process: &Process,
+        storage: &Storage,
+        handling: &Handling<'_>,
+    ) -> Items {
         let model = self.model;
         let is_own = |variable: &&VariableId| {
-            let (own, sort) = (&model[**variable], &model[model[**variable].sort]);
+            let own = &model[**variable];
+            let sort = &model[model[**variable].sort];
             own.role == Role::Hidden
                 && matches!(sort.kind, Kind::Enum(_))
                 && sort.name.span == own.name.span
@@ -61,86 +137,159 @@ impl Emitter<'_> {
             let name = if *variable == process.state {
                 ident("State")
             } else {
-                self.names.types.add(&model.full_name(*variable), Case::Camel)
+                self.names
+                    .types
+                    .add(&model.full_name(*variable), Case::Camel)
             };
             self.name_own_sort(model[*variable].sort, name.clone());
             named.push((*variable, name));
         }
-        let carries = |frame: &&Frame| frame.calls.iter().any(|call| storage.packed.contains_key(call));
-        let carriers: HashMap<_, _> =
-            process.frames.iter().filter(carries).map(|frame| (frame.caller, frame)).collect();
+        let carries = |frame: &&Frame| {
+            frame
+                .calls
+                .iter()
+                .any(|call| storage.packed.contains_key(call))
+        };
+        let carriers: HashMap<_, _> = process
+            .frames
+            .iter()
+            .filter(carries)
+            .map(|frame| (frame.caller, frame))
+            .collect();
         // Recursion keeps such values on a stack.
-        let stacked: HashSet<_> =
-            process.variables.iter().filter_map(|stack| model.element(model[*stack].sort)).collect();
-        let mut items = TokenStream::new();
+        let stacked: HashSet<_> = process
+            .variables
+            .iter()
+            .filter_map(|stack| model.element(model[*stack].sort))
+            .collect();
+        let mut items = Items::default();
         for (variable, name) in named {
             let sort = model[variable].sort;
             if stacked.contains(&sort) {
                 let first = self.member(sort, 0);
-                items.extend(quote!(impl rt::Initial for #name { const INITIAL: Self = #first; }));
+                items
+                    .helpers
+                    .extend(quote!(impl rt::Initial for #name { const INITIAL: Self = #first; }));
             }
-            items.extend(match carriers.get(&variable) {
-                Some(frame) => self.carrier_enum(frame, &name, storage),
-                None if variable == process.state => self.plain_enum(
+            if variable == process.state {
+                let opening = quote!(#[doc = " The states that the machine can wait in."] pub);
+                items.public =
+                    self.plain_enum(sort, &name, &opening, |state| handling.of_state(state));
+            } else if let Some(frame) = carriers.get(&variable) {
+                items
+                    .helpers
+                    .extend(self.carrier_enum(frame, &name, storage));
+            } else {
+                let told = |literal: usize| model.literals(sort)[literal].name.doc.clone();
+                items.helpers.extend(self.plain_enum(
                     sort,
                     &name,
-                    &quote!(#[doc = " The states that the machine can wait in."] pub),
-                ),
-                None => self.plain_enum(sort, &name, &quote!(#[allow(dead_code)])),
-            });
+                    &quote!(#[allow(dead_code)]),
+                    told,
+                ));
+            }
         }
         items
     }
 
     /// Who has called a procedure, with what the caller needs afterwards.
     fn carrier_enum(&mut self, frame: &Frame, name: &Ident, storage: &Storage) -> TokenStream {
-        let (model, sort) = (self.model, self.model[frame.caller].sort);
-        let carried = [None].into_iter().chain(frame.calls.iter().map(|call| storage.packed.get(call)));
-        let variant = |((name, literal), carried): ((&Ident, &Literal), Option<&Vec<VariableId>>)| Variant {
-            name: name.clone(),
-            doc: comment_of(&literal.name),
-            sorts: carried.into_iter().flatten().map(|variable| model[*variable].sort).collect(),
-        };
-        let variants: Vec<_> =
-            self.members(sort).iter().zip(model.literals(sort)).zip(carried).map(variant).collect();
-        self.enum_of(&quote!(#[allow(dead_code, clippy::large_enum_variant)]), name, &variants)
+        let model = self.model;
+        let sort = self.model[frame.caller].sort;
+        let carried = [None]
+            .into_iter()
+            .chain(frame.calls.iter().map(|call| storage.packed.get(call)));
+        let variant =
+            |((name, literal), carried): ((&Ident, &Literal), Option<&Vec<VariableId>>)| Variant {
+                name: name.clone(),
+                fields: Vec::new(),
+                doc: docs::comment_or(&literal.name, || format!("The call in {}.", literal.name)),
+                sorts: carried
+                    .into_iter()
+                    .flatten()
+                    .map(|variable| model[*variable].sort)
+                    .collect(),
+            };
+        let variants: Vec<_> = self
+            .members(sort)
+            .iter()
+            .zip(model.literals(sort))
+            .zip(carried)
+            .map(variant)
+            .collect();
+        self.enum_of(
+            &quote!(#[doc = " Who has called the procedure, with what the caller needs afterwards."] #[allow(dead_code, clippy::large_enum_variant)]),
+            name,
+            &variants,
+        )
     }
 
-    pub(super) fn machine_enums(&mut self, id: ProcessId, storage: &Storage) -> TokenStream {
-        let (model, process) = (self.model, &self.model[id]);
-        let mut items = self.own_enums(process, storage);
+    pub(super) fn machine_enums(
+        &mut self,
+        id: ProcessId,
+        storage: &Storage,
+        handling: &Handling<'_>,
+    ) -> Items {
+        let model = self.model;
+        let process = &self.model[id];
+        let mut items = self.own_enums(process, storage, handling);
         // What a lone process sends only to itself never reaches its host.
-        let sent =
-            if model.is_single() { self.system_outputs() } else { process.outputs.keys().copied().collect() };
-        let inputs: Vec<_> = process.inputs.iter().map(|signal| self.signal_variant(*signal)).collect();
-        let outputs: Vec<_> = sent.into_iter().map(|signal| self.signal_variant(signal)).collect();
-        items.extend(self.signal_enum(
+        let sent = if model.is_single() {
+            self.system_outputs()
+        } else {
+            process.outputs.keys().copied().collect()
+        };
+        let inputs: Vec<_> = process
+            .inputs
+            .iter()
+            .map(|signal| self.signal_variant(*signal, handling.of_input(*signal)))
+            .collect();
+        let outputs: Vec<_> = sent
+            .into_iter()
+            .map(|signal| self.signal_variant(signal, handling.of_output(signal)))
+            .collect();
+        items.public.extend(self.signal_enum(
             &quote!(#[doc = " The signals that the machine takes."] pub),
             "Input",
             &inputs,
         ));
-        items.extend(self.signal_enum(
+        items.public.extend(self.signal_enum(
             &quote!(#[doc = " The signals that the machine sends."] pub),
             "Output",
             &outputs,
         ));
         if !process.timers.is_empty() {
-            let timers: Vec<_> = process.timers.iter().map(|timer| self.signal_variant(*timer)).collect();
-            let arms = timers.iter().map(|timer| {
-                let values = positional(timer.sorts.len());
-                let [from, to] =
-                    [quote!(Self), quote!(Input)].map(|path| variant(&path, &timer.name, &values));
-                quote!(#from => #to)
+            let timers: Vec<_> = process
+                .timers
+                .iter()
+                .map(|timer| self.signal_variant(*timer, String::new()))
+                .collect();
+            let [keys, inputs] = [quote!(Self), quote!(Input)].map(|path| {
+                let pattern =
+                    |timer: &Variant| timer.holding(&path, &positional(timer.sorts.len()));
+                timers.iter().map(pattern).collect::<Vec<_>>()
             });
+            let others = (timers.len() < process.inputs.len()).then(|| quote!(_ => None));
             let visibility = (!model.is_single()).then(|| quote!(pub(super)));
-            items.extend(self.signal_enum(&quote!(#[allow(dead_code)] #visibility), "Timer", &timers));
-            items.extend(
-                quote!(impl Timer { #visibility fn expiry(self) -> Input { match self { #(#arms),* } } }),
-            );
+            items.helpers.extend(self.signal_enum(
+                &quote!(#[doc = " The machine's timers."] #[allow(dead_code)] #visibility),
+                "Timer",
+                &timers,
+            ));
+            items.helpers.extend(quote! {
+                impl Timer {
+                    #visibility fn expiry(self) -> Input { match self { #(#keys => #inputs),* } }
+                    fn of(input: &Input) -> Option<Self> { match *input { #(#inputs => Some(#keys),)* #others } }
+                }
+            });
         }
         if !process.uses.creates.is_empty() {
             let sorts = |created: &ProcessId| {
-                model[*created].parameters.iter().map(|parameter| model[*parameter].sort).collect()
+                model[*created]
+                    .parameters
+                    .iter()
+                    .map(|parameter| model[*parameter].sort)
+                    .collect()
             };
             let requests: Vec<_> = process
                 .uses
@@ -148,11 +297,12 @@ impl Emitter<'_> {
                 .iter()
                 .map(|created| Variant {
                     name: self.names.processes[created.0].0.clone(),
-                    doc: comment_of(&model[*created].name),
+                    doc: docs::of_process(model, &model[*created]),
                     sorts: sorts(created),
+                    fields: Vec::new(),
                 })
                 .collect();
-            items.extend(self.signal_enum(
+            items.public.extend(self.signal_enum(
                 &quote!(#[doc = " The processes that the machine creates, with their parameters."] pub),
                 "Create",
                 &requests,
@@ -164,5 +314,7 @@ impl Emitter<'_> {
 
 /// Names for the values of a signal that is only passed on.
 pub(in crate::emit) fn positional(count: usize) -> Vec<Ident> {
-    (1..=count).map(|position| quote::format_ident!("value{position}")).collect()
+    (1..=count)
+        .map(|position| quote::format_ident!("value{position}"))
+        .collect()
 }

@@ -1,24 +1,38 @@
 //! A process as a struct, with its enums and its `Host`.
 
+mod blame;
 mod dispatch;
 mod driver;
+mod entrances;
 mod enums;
+mod fields;
+mod offer;
 mod segments;
+mod start;
 mod storage;
 
-pub(super) use enums::{Variant, positional};
+pub(super) use enums::{Variant, input_bytes, positional};
+pub(super) use fields::Member;
+pub(super) use offer::{MustWait, offer_method};
 pub(super) use storage::Storage;
 
 use super::Emitter;
 use super::code::{Callee, Scope};
-use super::data::pid;
+use super::derives::Traits;
 use super::names::{Case, Namespace, ident, method_lints};
-use super::text::{doc, number, own_doc};
-use crate::emit::text::comment_of;
+use super::order::Order;
+use super::parameters::ByName;
+use super::text::{doc, own_doc};
+use crate::emit::docs;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::model::*;
 use segments::Segments;
+
+/// A larger input goes on by reference, since unoptimised code copies it at each call.
+const LARGEST_MOVED: u64 = 1024;
+/// So does one with a larger string, of which the runtime then copies only the items.
+const LARGEST_MOVED_STRING: u64 = 128;
 
 const FIELDS: &str = "model state queue timers clock halted own parent sender offspring";
 const METHODS: &str = "state start begin handle handle_from advance next_deadline receive consume transition waits is_urgent settle continuous \
@@ -29,30 +43,63 @@ pub(super) struct Machine {
     pub items: TokenStream,
     pub begin: Callee,
     pub receive: Option<Callee>,
-    pub has_priority: bool,
-    pub has_continuous: bool,
+    pub order: Order,
+    pub has_queue: bool,
+    pub borrows_input: bool,
+    pub must_wait: Option<MustWait>,
+}
+
+/// Other inputs are faster by value, as the optimiser takes them apart.
+fn borrows_input(model: &Model, process: &Process) -> bool {
+    let mut sorts = process
+        .inputs
+        .iter()
+        .flat_map(|signal| &model[*signal].parameters);
+    let is_costly = |sort: &SortId| is_long_string(model, *sort) || !model[*sort].is_copy;
+    sorts.any(is_costly) || input_bytes(model, process) > LARGEST_MOVED
+}
+
+pub(super) fn is_long_string(model: &Model, sort: SortId) -> bool {
+    let is_string = model.list(sort).is_some() && !model.has_rule(sort);
+    is_string && model[sort].is_copy && model[sort].bytes > LARGEST_MOVED_STRING
 }
 
 impl Emitter<'_> {
     pub fn machine(&mut self, id: ProcessId) -> Machine {
-        let (model, process) = (self.model, &self.model[id]);
+        let model = self.model;
+        let process = &self.model[id];
         let storage = Storage::new(model, process);
-        let (enums, segments) = (self.machine_enums(id, &storage), Segments::new(model, process, &storage));
-        let host = self.host_trait(&self.asks_of(id), &self.provided_methods(process));
-        let surplus = segments.surplus(&storage);
+        let handling = docs::Handling::new(model, id);
+        let enums::Items { public, helpers } = self.machine_enums(id, &storage, &handling);
+        let segments = Segments::new(model, process, &storage);
+        let order = Order::of(model, process);
+        let host = self.host_trait(&self.asks_of(id), None, &self.provided_methods(id, order));
+        let surplus = segments.surplus(model, &storage);
+        let is_unlisted = |signal: &SignalId| {
+            matches!(
+                model[*signal].kind,
+                SignalKind::Call | SignalKind::Spontaneous
+            )
+        };
         let mut scope = Scope {
             storage,
             process: Some(id),
+            borrows_input: borrows_input(model, process),
+            unlisted: process.inputs.iter().copied().filter(is_unlisted).collect(),
+            sets_to_now: order.sets_to_now,
             has_queue: process.rules.iter().any(Rule::can_keep)
                 || model.is_single() && process.uses.loops_back,
             ..Scope::default()
         };
-        let (mut fields, mut methods) = (Namespace::without(FIELDS), Namespace::without(METHODS));
+        let mut fields = Namespace::without(FIELDS);
+        let mut methods = Namespace::without(METHODS);
         let kept: Vec<_> = process
             .variables
             .iter()
             .copied()
-            .filter(|variable| !scope.storage.locals.contains(variable) || surplus.contains(variable))
+            .filter(|variable| {
+                !scope.storage.locals.contains(variable) || surplus.contains(variable)
+            })
             .collect();
         for variable in &kept {
             scope.fields.insert(
@@ -66,7 +113,9 @@ impl Emitter<'_> {
         }
         let getters: TokenStream = kept
             .iter()
-            .filter(|variable| model[**variable].role == Role::Declared && !surplus.contains(variable))
+            .filter(|variable| {
+                model[**variable].role == Role::Declared && !surplus.contains(variable)
+            })
             .map(|variable| self.getter(*variable, &scope, &mut methods))
             .collect();
         let own: Vec<_> = process
@@ -78,168 +127,148 @@ impl Emitter<'_> {
             .collect();
         let procedures = self.procedures(&own, Some((&scope, &mut methods)));
         let shared = self.shared_segments(&segments, &mut scope, &mut methods);
-        let mut driver = self.driver(id, &scope, &segments);
-        let (declarations, values) = self.machine_fields(id, &scope, &kept, driver.can_fault);
+        let mut driver = self.driver(id, &scope, &segments, order);
+        let members = self.machine_fields(id, &scope, &kept, driver.can_fault);
+        let values: Vec<_> = members.iter().map(Member::initialiser).collect();
         let (starts, begin) = self.starts(id, &scope, &values, &driver);
-        let (name, doc, serde, handlers) = (
-            &self.names.processes[id.0].0,
-            doc(&comment_of(&process.name)),
-            self.serde_derive(),
-            std::mem::take(&mut driver.items),
-        );
+        // A getter or a procedure that was released with one of these names keeps it.
+        let [start_with, offer] = ["start_with", "offer"].map(|own| methods.add(own, Case::Snake));
+        let parameters: Vec<_> = self
+            .parameter_names(id)
+            .into_iter()
+            .zip(process.parameters.iter().copied())
+            .collect();
+        let ByName {
+            definition,
+            method: start_with,
+        } = self.start_by_name(&parameters, &start_with);
+        let offer = self.offer(id, &offer, &scope, &driver);
+        let stored = self.stored_process(id, &scope, &members, fields);
+        let name = &self.names.processes[id.0].0;
+        let sorts: Vec<_> = members
+            .iter()
+            .map(|own| (own.name.clone(), own.variable.map(|id| model[id].sort)))
+            .collect();
+        let Traits { attributes, debug } =
+            Traits::new(false, self.struct_debug(name, &sorts), &[], &[]);
+        let declarations = members.iter().map(|own| own.declaration(model.is_single()));
+        let doc = doc(&docs::of_process(model, process));
+        let handlers = std::mem::take(&mut driver.items);
         let items = quote! {
-            #enums #host
-            #doc #[derive(Clone, Debug, PartialEq)] #serde
+            #host #public #definition
+            #doc #attributes
             pub struct #name { #(#declarations),* }
             impl #name {
-                #starts
+                #starts #start_with
                 /// The state that the machine waits in.
                 pub fn state(&self) -> State { self.state }
-                #getters #handlers #shared #procedures
+                #getters #offer #handlers #shared #procedures
             }
+            #helpers #debug #stored
         };
-        let has_continuous =
-            process.rules.iter().any(|rule| matches!(rule.trigger, Trigger::Continuous { .. }));
         Machine {
             items,
             begin,
+            must_wait: driver.waits.as_ref().map(MustWait::of),
             receive: driver.receive,
-            has_priority: process.rules.iter().any(Rule::is_priority),
-            has_continuous,
+            order,
+            has_queue: scope.has_queue,
+            borrows_input: scope.borrows_input,
         }
     }
 
-    fn getter(&mut self, variable: VariableId, scope: &Scope, methods: &mut Namespace) -> TokenStream {
-        let (own, field) = (&self.model[variable], &scope.fields[&variable]);
-        let (name, ty, doc) =
-            (methods.add(&own.name.text, Case::Snake), self.ty(own.sort), doc(&comment_of(&own.name)));
-        let (lints, borrow) = (
-            method_lints(&name, 1),
-            (self.model.element(own.sort).is_some() || !self.model.fields(own.sort).is_empty())
-                .then(|| quote!(&)),
-        );
+    fn getter(
+        &mut self,
+        variable: VariableId,
+        scope: &Scope,
+        methods: &mut Namespace,
+    ) -> TokenStream {
+        let own = &self.model[variable];
+        let field = &scope.fields[&variable];
+        let name = methods.add(&own.name.text, Case::Snake);
+        self.names.getters.insert(variable, name.clone());
+        let ty = self.ty(self.model.unslotted(own.sort));
+        let doc = doc(&docs::of_variable(self.model, own));
+        let lints = method_lints(&name, 1);
+        if self.model.held(own.sort).is_some() {
+            return quote!(#doc #lints pub fn #name(&self) -> Option<&#ty> { self.#field.as_ref() });
+        }
+        let borrow = (self.model.element(own.sort).is_some()
+            || !self.model[own.sort].is_copy
+            || !self.model.fields(own.sort).is_empty())
+        .then(|| quote!(&));
         quote!(#doc #lints pub fn #name(&self) -> #borrow #ty { #borrow self.#field })
     }
 
-    fn provided_methods(&self, process: &Process) -> TokenStream {
+    fn provided_methods(&self, id: ProcessId, order: Order) -> TokenStream {
+        let process = &self.model[id];
         let doc = own_doc(
             "Takes a signal that is sent `to` an instance. By default it is an output like any other.",
         );
-        let outside =
-            if self.model.is_single() { quote!(to == rt::Pid::ENV) } else { quote!(to != rt::Pid::NULL) };
+        let outside = if self.model.is_single() {
+            quote!(to.is_outside())
+        } else {
+            quote!(to != rt::Pid::NULL)
+        };
         let addressed = process.uses.addresses.then(|| quote!(#doc fn output_to(&mut self, to: rt::Pid, output: Output) { if #outside { self.output(output); } }));
-        let doc =
-            own_doc("Creates an instance, and gives its identity. By default there is no room for one.");
-        let create = (!process.uses.creates.is_empty())
-            .then(|| quote!(#doc fn create(&mut self, _request: Create) -> rt::Pid { rt::Pid::NULL }));
-        let is_deferred = !self.model.is_single()
-            && process.rules.iter().any(|rule| matches!(rule.trigger, Trigger::Continuous { .. }));
+        let doc = own_doc(
+            "Creates an instance, and gives its identity. By default there is no room for one.",
+        );
+        let create = (!process.uses.creates.is_empty()).then(
+            || quote!(#doc fn create(&mut self, _request: Create) -> rt::Pid { rt::Pid::NULL }),
+        );
+        let is_deferred = !self.model.is_single() && order.has_continuous;
         let doc = own_doc(
             "Whether signals are on their way to the machine, which go before its continuous signals.",
         );
         let pending = is_deferred.then(|| quote!(#doc fn has_pending(&self) -> bool { false }));
-        let doc = own_doc("Is told of each step, for a log. By default it does nothing, and costs nothing.");
-        let ticket = (!self.model.is_single() && !process.timers.is_empty()).then(|| {
-            quote! {
-                #[doc(hidden)] fn ticket(&mut self) -> rt::support::Ticket { rt::support::Ticket::FIRST }
-            }
-        });
-        quote!(#addressed #create #pending #ticket #doc fn observe(&mut self, _step: rt::Step<'_, State, Input>) {})
+        let doc = own_doc(
+            "Is told of each step, for a log. By default it does nothing, and costs nothing.",
+        );
+        let hidden = (!self.model.is_single()).then(|| self.system_hooks(id, order));
+        quote!(#addressed #create #pending #hidden #doc fn observe(&mut self, _step: rt::Step<'_, State, Input>) {})
     }
 
-    /// The struct's fields, and their first values.
-    fn machine_fields(
-        &mut self,
-        id: ProcessId,
-        scope: &Scope,
-        kept: &[VariableId],
-        can_fault: bool,
-    ) -> (Vec<TokenStream>, Vec<TokenStream>) {
-        let (model, process) = (self.model, &self.model[id]);
-        let (mut declarations, mut values) = (Vec::new(), Vec::new());
-        let mut add = |is_seen: bool, name: Ident, ty: TokenStream, value: TokenStream| {
-            let visibility = (is_seen && !model.is_single()).then(|| quote!(pub(super)));
-            declarations.push(quote!(#visibility #name: #ty));
-            values.push(if name == value.to_string() { value } else { quote!(#name: #value) });
-        };
-        if self.is_stored() {
-            let fingerprint = number((model.fingerprint ^ id.0 as u64).into());
-            add(
-                false,
-                ident("model"),
-                quote!(rt::support::Fingerprint<#fingerprint>),
-                quote!(rt::support::Fingerprint),
-            );
-        }
-        let parameters = self.parameter_names(id);
-        for variable in kept {
-            let (own, given) = (
-                &model[*variable],
-                process
-                    .parameters
-                    .iter()
-                    .position(|parameter| parameter == variable)
-                    .map(|position| &parameters[position]),
-            );
-            add(
-                false,
-                scope.fields[variable].clone(),
-                self.ty(own.sort),
-                given.map_or_else(|| self.constant(&own.initial, own.sort), |given| quote!(#given)),
-            );
-        }
-        for identity in &process.uses.identities {
-            let value = match identity {
-                Identity::Own | Identity::Parent if !model.is_single() => {
-                    if *identity == Identity::Own {
-                        quote!(own)
-                    } else {
-                        quote!(parent)
+    /// What only a system answers. No name of a model begins with an underscore in Rust.
+    fn system_hooks(&self, id: ProcessId, order: Order) -> TokenStream {
+        let process = &self.model[id];
+        let is_overtaken = order.has_priority && process.rules.iter().any(Rule::can_keep);
+        let hooks = [
+            (
+                !process.timers.is_empty(),
+                quote!(
+                    fn ticket(&mut self) -> rt::support::Ticket {
+                        rt::support::Ticket::FIRST
                     }
-                }
-                Identity::Own => pid(Pid::new(id, 1)),
-                _ => pid(Pid::NULL),
-            };
-            add(false, ident(&format!("{identity:?}").to_lowercase()), quote!(rt::Pid), value);
-        }
-        if scope.has_queue {
-            let (item, capacity) = (
-                if process.uses.identities.contains(&Identity::Sender) {
-                    quote!((rt::Pid, Input))
-                } else {
-                    quote!(Input)
-                },
-                number(model.options.queue_capacity as i128),
-            );
-            add(
-                false,
-                ident("queue"),
-                quote!(rt::support::Queue<#item, #capacity>),
-                quote!(rt::support::Queue::EMPTY),
-            );
-        }
-        if process.uses.clock {
-            add(
-                true,
-                ident("clock"),
-                quote!(rt::support::Clock),
-                if model.is_single() { quote!(rt::support::Clock::START) } else { quote!(clock) },
-            );
-        }
-        if !process.timers.is_empty() {
-            let slots = number(process.timer_slots as i128);
-            let ticket = (!model.is_single()).then(|| quote!(, rt::support::Ticket));
-            add(
-                true,
-                ident("timers"),
-                quote!(rt::support::Timers<Timer, #slots #ticket>),
-                quote!(rt::support::Timers::IDLE),
-            );
-        }
-        if can_fault {
-            add(false, ident("halted"), quote!(bool), quote!(false));
-        }
-        (declarations, values)
+                ),
+            ),
+            (
+                order.sets_to_now,
+                quote!(
+                    fn _note_expiry(&mut self, _clock: rt::support::Clock) {}
+                ),
+            ),
+            (
+                is_overtaken,
+                quote!(
+                    fn _under_way(&self, _position: usize) -> Option<Input> {
+                        None
+                    }
+                ),
+            ),
+            (
+                process.uses.is_confined,
+                quote!(
+                    fn _is_system(&self) -> bool {
+                        false
+                    }
+                ),
+            ),
+        ];
+        let needed = hooks.into_iter().filter(|(is_needed, _)| *is_needed);
+        needed
+            .map(|(_, hook)| quote!(#[doc(hidden)] #hook))
+            .collect()
     }
 
     pub fn parameter_names(&self, process: ProcessId) -> Vec<Ident> {
@@ -248,7 +277,11 @@ impl Emitter<'_> {
             .parameters
             .iter()
             .map(|parameter| {
-                namespace.add_avoiding(&self.model[*parameter].name.text, Case::Snake, &self.names.values)
+                namespace.add_avoiding(
+                    &self.model[*parameter].name.text,
+                    Case::Snake,
+                    &self.names.values,
+                )
             })
             .collect()
     }

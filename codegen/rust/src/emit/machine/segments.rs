@@ -3,13 +3,15 @@
 use super::Storage;
 use crate::emit::Emitter;
 use crate::emit::code::flow::Flow;
-use crate::emit::code::{Function, Heading, Scope, Segment};
+use crate::emit::code::{Function, Given, Heading, Scope, Segment, is_large};
 use crate::emit::names::{Case, Namespace};
+use crate::emit::text::doc;
 use proc_macro2::TokenStream;
 use quote::quote;
 use sdlgen_front::graph::components;
 use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::*;
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 const MOST_PARAMETERS: usize = 12;
@@ -17,14 +19,14 @@ const MOST_PARAMETERS: usize = 12;
 /// An arm of the dispatching `match`: a rule, with the signals of the like rules after it.
 pub(super) struct Choice<'m> {
     pub rule: &'m Rule,
-    pub signals: Vec<SignalId>,
+    pub signals: Cow<'m, [SignalId]>,
 }
 
 pub(super) struct Segments<'m> {
     pub flow: Flow,
     pub choices: Vec<Choice<'m>>,
-    /// The nodes under each root.
-    pub under: HashMap<usize, Vec<usize>>,
+    /// For each root, the first choice that leads to it. Only the start leads to one without.
+    origins: HashMap<usize, usize>,
     /// The roots of each method, callees first. Several are roots that lead to each other.
     groups: Vec<Vec<usize>>,
 }
@@ -38,17 +40,23 @@ impl<'m> Segments<'m> {
                     && earlier.rule.states == rule.states
                     && earlier.rule.when.is_none()
                     && rule.when.is_none()
+                    && !(earlier.rule.is_asterisk || rule.is_asterisk)
             };
             let is_plain = |signals: &[SignalId]| {
-                signals.iter().all(|signal| model[*signal].kind != SignalKind::Spontaneous)
+                signals
+                    .iter()
+                    .all(|signal| model[*signal].kind != SignalKind::Spontaneous)
             };
             match choices
                 .last_mut()
                 .filter(is_like)
                 .filter(|earlier| is_plain(&earlier.signals) && is_plain(rule.signals()))
             {
-                Some(earlier) => earlier.signals.extend(rule.signals()),
-                None => choices.push(Choice { rule, signals: rule.signals().to_vec() }),
+                Some(earlier) => earlier.signals.to_mut().extend(rule.signals()),
+                None => choices.push(Choice {
+                    rule,
+                    signals: rule.signals().into(),
+                }),
             }
         }
         let entries: Vec<_> = [process.start]
@@ -56,13 +64,21 @@ impl<'m> Segments<'m> {
             .chain(choices.iter().filter_map(|choice| choice.rule.entry()))
             .collect();
         let flow = Flow::new(model, &entries, storage);
-        let (under, entered) = (flow.by_root(), flow.successors[0].iter().copied().collect::<HashSet<_>>());
+        let under = flow.by_root();
+        let entered = flow.successors[0].iter().copied().collect::<HashSet<_>>();
         let is_method = |node: &usize| {
             *node > 0
                 && flow.roots[*node] == *node
                 && !flow.is_trivial(model, *node)
                 && (flow.arrivals[*node] > 1 || !entered.contains(node))
         };
+        // A circle through the crowded roots makes them one function, not a long chain of calls.
+        let crowded: Vec<usize> = flow.crowded.iter().copied().filter(is_method).collect();
+        let next_crowded: HashMap<usize, usize> = crowded
+            .iter()
+            .copied()
+            .zip(crowded.iter().copied().cycle().skip(1))
+            .collect();
         let calls = |root: usize| {
             under
                 .get(&root)
@@ -72,23 +88,78 @@ impl<'m> Segments<'m> {
                 .flat_map(|node| &flow.successors[*node])
                 .copied()
                 .filter(is_method)
+                .chain(next_crowded.get(&root).copied())
                 .collect()
         };
-        let groups: Vec<_> =
-            components(flow.nodes.len(), calls).into_iter().filter(|group| is_method(&group[0])).collect();
-        Self { flow, choices, under, groups }
+        let groups: Vec<_> = components(flow.nodes.len(), calls)
+            .into_iter()
+            .filter(|group| is_method(&group[0]))
+            .collect();
+        let origins = origins(&flow, &under, &choices);
+        Self {
+            flow,
+            choices,
+            origins,
+            groups,
+        }
+    }
+
+    /// A method's label or procedure, or else the transition that leads to it.
+    fn name_of(&self, model: &Model, process: ProcessId, group: &[usize]) -> String {
+        if let Some(label) = group.iter().find_map(|root| self.flow.labels.get(root)) {
+            return label.clone();
+        }
+        let Some(choice) = group.iter().find_map(|root| self.origins.get(root)) else {
+            return "after_start".into();
+        };
+        let Choice { rule, signals } = &self.choices[*choice];
+        let state = rule.states.iter().next().filter(|_| rule.states.len() == 1);
+        let state = state.map_or("", |state| model.state_name(process, state));
+        match signals.first() {
+            Some(signal) => format!("{state}_on_{}", model[*signal].name),
+            None => format!("{state}_provided"),
+        }
     }
 
     /// The locals that a method needs from the one before it.
     fn handed_over(&self, group: &[usize], storage: &Storage) -> BTreeSet<VariableId> {
-        group.iter().filter_map(|root| storage.live.get(&self.flow.nodes[*root])).flatten().copied().collect()
+        group
+            .iter()
+            .filter_map(|root| storage.live.get(&self.flow.nodes[*root]))
+            .flatten()
+            .copied()
+            .collect()
     }
 
     /// The locals that are too many to pass, which the machine holds after all.
-    pub fn surplus(&self, storage: &Storage) -> HashSet<VariableId> {
-        let beyond = |group: &Vec<usize>| self.handed_over(group, storage).into_iter().skip(MOST_PARAMETERS);
+    pub fn surplus(&self, model: &Model, storage: &Storage) -> HashSet<VariableId> {
+        let beyond = |group: &Vec<usize>| {
+            self.handed_over(group, storage)
+                .into_iter()
+                .skip(MOST_PARAMETERS)
+                .filter(|own| model[model[*own].sort].has_initial)
+        };
         self.groups.iter().flat_map(beyond).collect()
     }
+}
+
+fn origins(
+    flow: &Flow,
+    under: &HashMap<usize, Vec<usize>>,
+    choices: &[Choice<'_>],
+) -> HashMap<usize, usize> {
+    let mut origins = HashMap::default();
+    for (position, choice) in choices.iter().enumerate() {
+        let mut pending = Vec::from_iter(choice.rule.entry().map(|entry| flow.numbers[&entry]));
+        while let Some(root) = pending.pop() {
+            if *origins.entry(root).or_insert(usize::MAX) == usize::MAX {
+                origins.insert(root, position);
+                let successors = under[&root].iter().flat_map(|node| &flow.successors[*node]);
+                pending.extend(successors.filter(|next| flow.roots[**next] == **next));
+            }
+        }
+    }
+    origins
 }
 
 impl Emitter<'_> {
@@ -98,39 +169,57 @@ impl Emitter<'_> {
         scope: &mut Scope,
         methods: &mut Namespace,
     ) -> TokenStream {
-        let (flow, mut items) = (&segments.flow, Vec::new());
+        let flow = &segments.flow;
+        let mut items = Vec::new();
         for group in &segments.groups {
-            let first = &self.model[flow.nodes[group[0]]];
-            let text = group
-                .iter()
-                .find_map(|root| flow.labels.get(root).cloned())
-                .unwrap_or_else(|| format!("go_on_at_line_{}", self.model.sources.line(first.span)));
-            let mut nodes: Vec<_> = group.iter().flat_map(|root| &segments.under[root]).copied().collect();
-            nodes.sort_unstable();
+            let text = segments.name_of(self.model, scope.process.unwrap_or_default(), group);
             let mut taken = segments.handed_over(group, &scope.storage);
             taken.retain(|variable| !scope.fields.contains_key(variable));
             let mut function = Function::new(self, scope, None);
-            let usage = function.usage(flow, &nodes);
+            let steps = function.plan(flow, group);
+            let mut body = Vec::new();
             let values = taken.iter().map(|variable| {
-                let name = function.receive(*variable, false, &usage);
-                let ty = function.emitter.ty(function.model[*variable].sort);
-                quote!(#name: #ty)
+                let sort = function.model[*variable].sort;
+                let is_large = is_large(function.model, sort);
+                let given = if is_large {
+                    Given::Shared
+                } else {
+                    Given::Value
+                };
+                let name = function.receive(*variable, given, &mut body);
+                let borrow = is_large.then(|| quote!(&));
+                let ty = function.emitter.ty(sort);
+                quote!(#name: #borrow #ty)
             });
-            let parameters =
-                (group.len() > 1).then(|| quote!(mut resume: usize)).into_iter().chain(values).collect();
+            let parameters = (group.len() > 1)
+                .then(|| quote!(mut resume: usize))
+                .into_iter()
+                .chain(values)
+                .collect();
             let heading = Heading {
-                opening: quote!(),
+                opening: doc(&format!(
+                    "What follows {text}, for all transitions that come there."
+                )),
                 name: methods.add(&text, Case::Snake),
                 parameters,
                 result: None,
             };
-            let body = function.body(flow, group, &nodes);
+            body.extend(function.block(&steps));
             let (item, callee) = function.finish(heading, body, None);
-            scope.segments.extend(group.iter().enumerate().map(|(position, root)| {
-                let (position, parameters) =
-                    ((group.len() > 1).then_some(position), taken.iter().copied().collect());
-                (flow.nodes[*root], Segment { callee: callee.clone(), position, parameters })
-            }));
+            scope
+                .segments
+                .extend(group.iter().enumerate().map(|(position, root)| {
+                    let position = (group.len() > 1).then_some(position);
+                    let parameters = taken.iter().copied().collect();
+                    (
+                        flow.nodes[*root],
+                        Segment {
+                            callee: callee.clone(),
+                            position,
+                            parameters,
+                        },
+                    )
+                }));
             items.push(item);
         }
         items.into_iter().rev().collect()

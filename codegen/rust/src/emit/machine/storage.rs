@@ -58,8 +58,17 @@ struct Life {
 }
 
 impl Storage {
+    /// Whether a switch goes on after calls, some of which have carried values.
+    pub fn carries(&self, switch: &Node) -> bool {
+        switch
+            .next
+            .iter()
+            .any(|next| self.unpacked.contains_key(next))
+    }
+
     pub fn new(model: &Model, process: &Process) -> Self {
-        let (mut storage, mut candidates) = (Self::default(), candidates(model, process));
+        let mut storage = Self::default();
+        let mut candidates = candidates(model, process);
         if candidates.is_empty() {
             return storage;
         }
@@ -71,18 +80,31 @@ impl Storage {
                 && !mentions.is_changed
                 && mentions.writes.is_empty()
                 && !mentions.reads.is_empty();
+            // A machine cannot hold what has no value to start with.
+            if !model[model[variable].sort].has_initial {
+                search.steps_left = search.steps_left.max(STEPS.0 * nodes.len());
+            }
             if (model[variable].role != Role::Declared || only_receives)
                 && let Some(life) = search.life(variable, &mentions)
             {
                 let is_idle = |write: &NodeId| {
-                    !life.useful_writes.contains(write) && model.constant(&model[*write].args[1]).is_some()
+                    !life.useful_writes.contains(write)
+                        && model.constant(&model[*write].args[1]).is_some()
                 };
                 storage.locals.insert(variable);
-                storage.idle.extend(mentions.writes.into_iter().filter(is_idle));
-                life.nodes.iter().for_each(|node| storage.live.entry(*node).or_default().push(variable));
+                storage
+                    .idle
+                    .extend(mentions.writes.into_iter().filter(is_idle));
+                life.nodes
+                    .iter()
+                    .for_each(|node| storage.live.entry(*node).or_default().push(variable));
                 for node in life.returns {
                     storage.unpacked.entry(node).or_default().push(variable);
-                    storage.packed.entry(search.returns[&node].1).or_default().push(variable);
+                    storage
+                        .packed
+                        .entry(search.returns[&node].1)
+                        .or_default()
+                        .push(variable);
                 }
             }
         }
@@ -93,7 +115,10 @@ impl Storage {
 /// The variables that need not be held, unless their values turn out to be needed later.
 fn candidates(model: &Model, process: &Process) -> BTreeMap<VariableId, Mentions> {
     let may_be_local = |variable: &&VariableId| match model[**variable].role {
-        Role::Declared => !model[**variable].has_value,
+        Role::Declared => {
+            let own = &model[**variable];
+            !own.has_value && model[own.sort].has_initial
+        }
         Role::Hidden => model[**variable].frame.is_some(),
         role => role == Role::Temporary,
     };
@@ -106,13 +131,19 @@ fn candidates(model: &Model, process: &Process) -> BTreeMap<VariableId, Mentions
     // Procedures without states, and the conditions of rules, reach a variable through the machine.
     let called = model.reachable(process.uses.procedures.iter().map(|id| model[*id].start));
     let conditions = process.rules.iter().flat_map(Rule::conditions);
-    for expr in called.iter().flat_map(|node| &model[*node].args).chain(conditions) {
+    for expr in called
+        .iter()
+        .flat_map(|node| &model[*node].args)
+        .chain(conditions)
+    {
         expr.visit_variables(&mut |variable| _ = candidates.remove(&variable));
     }
     // A pattern cannot bind one name twice.
     for rule in &process.rules {
         let mut seen = HashSet::default();
-        rule.targets().filter(|target| !seen.insert(*target)).for_each(|twice| _ = candidates.remove(&twice));
+        rule.targets()
+            .filter(|target| !seen.insert(*target))
+            .for_each(|twice| _ = candidates.remove(&twice));
     }
     candidates
 }
@@ -123,43 +154,58 @@ fn find_mentions(
     nodes: &[NodeId],
     all: &mut BTreeMap<VariableId, Mentions>,
 ) {
-    let mut note =
-        |variable: VariableId, change: &dyn Fn(&mut Mentions)| _ = all.get_mut(&variable).map(change);
+    let mut note = |variable: VariableId, change: &dyn Fn(&mut Mentions)| {
+        _ = all.get_mut(&variable).map(change)
+    };
     for target in process.rules.iter().flat_map(Rule::targets) {
         note(target, &|mentions| mentions.is_received = true);
     }
     for id in nodes {
-        let (node, whole) = (&model[*id], model[*id].assigned());
+        let node = &model[*id];
+        let whole = model[*id].assigned();
         whole.inspect(|variable| note(*variable, &|mentions| mentions.writes.push(*id)));
         for variable in model.written(node) {
             note(variable, &|mentions| mentions.is_changed = true);
         }
         for arg in &node.args[usize::from(whole.is_some())..] {
-            arg.visit_variables(&mut |variable| note(variable, &|mentions| mentions.reads.push(*id)));
+            arg.visit_variables(&mut |variable| {
+                note(variable, &|mentions| mentions.reads.push(*id))
+            });
         }
     }
 }
 
 impl<'m> Search<'m> {
     fn new(model: &'m Model, process: &'m Process, nodes: &[NodeId]) -> Self {
-        let (predecessors, mut rules) = (model.predecessors(nodes), HashMap::<_, Vec<_>>::default());
+        let predecessors = model.predecessors(nodes);
+        let mut rules = HashMap::<_, Vec<_>>::default();
         for rule in &process.rules {
-            rule.entry().inspect(|entry| rules.entry(*entry).or_default().push(rule));
+            rule.entry()
+                .inspect(|entry| rules.entry(*entry).or_default().push(rule));
         }
         let returns = process.frames.iter().flat_map(|frame| {
             let calls = frame.calls.iter().map(|call| (frame.procedure, *call));
             model[frame.way_back].next.iter().copied().zip(calls)
         });
         let steps_left = STEPS.0 * nodes.len() + STEPS.1;
-        Self { model, process, predecessors, rules, returns: returns.collect(), steps_left }
+        Self {
+            model,
+            process,
+            predecessors,
+            rules,
+            returns: returns.collect(),
+            steps_left,
+        }
     }
 
     /// Goes back from each read to the writes that it can see. `None` if the machine must hold the variable.
     fn life(&mut self, variable: VariableId, mentions: &Mentions) -> Option<Life> {
         let own = &self.model[variable];
-        let can_travel =
-            self.process.resting.contains(&variable) && self.model[own.sort].bytes <= LARGEST_CARRIED;
-        let (mut life, mut pending) = (Life::default(), mentions.reads.clone());
+        let can_travel = self.process.resting.contains(&variable)
+            && self.model[own.sort].is_copy
+            && self.model[own.sort].bytes <= LARGEST_CARRIED;
+        let mut life = Life::default();
+        let mut pending = mentions.reads.clone();
         while let Some(node) = pending.pop() {
             self.steps_left = self.steps_left.checked_sub(1)?;
             if !life.nodes.insert(node) {
@@ -171,7 +217,11 @@ impl<'m> Search<'m> {
             match self.returns.get(&node) {
                 Some((callee, call)) if can_travel && own.frame != Some(*callee) => {
                     // In the frames of two procedures it would take its room twice.
-                    if life.returns.first().is_some_and(|first| self.returns[first].0 != *callee) {
+                    if life
+                        .returns
+                        .first()
+                        .is_some_and(|first| self.returns[first].0 != *callee)
+                    {
                         return None;
                     }
                     life.returns.push(node);
@@ -196,6 +246,11 @@ impl<'m> Search<'m> {
     fn comes_from_outside(&mut self, variable: VariableId, node: NodeId) -> Option<bool> {
         let rules = self.rules.get(&node).map_or(&[][..], Vec::as_slice);
         self.steps_left = self.steps_left.checked_sub(rules.len())?;
-        Some(node == self.process.start || rules.iter().any(|rule| rule.targets().all(|own| own != variable)))
+        Some(
+            node == self.process.start
+                || rules
+                    .iter()
+                    .any(|rule| rule.targets().all(|own| own != variable)),
+        )
     }
 }

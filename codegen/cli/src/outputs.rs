@@ -1,0 +1,99 @@
+//! Where a command may write. Each output is checked before the work begins.
+
+use crate::console::{Console, Stop, print};
+use sdlgen_front::Model;
+use sdlgen_front::files::{self, MODEL_EXTENSIONS};
+use std::path::{Path, PathBuf};
+
+/// Each release's page has begun so.
+const OUR_PAGE: [&str; 2] = [
+    "<!doctype html>\n<html lang=\"en\">\n",
+    "\n  --taken: light-dark(",
+];
+
+/// What a command writes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Rust,
+    Scenario,
+    Drawing,
+}
+
+fn is_standard_output(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
+        .map(Path::new)
+        .contains(&path)
+}
+
+/// What a file of this name holds, if that is somebody's source and not of this kind.
+fn other_source(path: &Path, kind: Kind) -> Option<&'static str> {
+    let sources: [(&[&str], &str, Option<Kind>); 4] = [
+        (&MODEL_EXTENSIONS, "a model's file", None),
+        (&["scn"], "a scenario", Some(Kind::Scenario)),
+        (&["rs"], "Rust", Some(Kind::Rust)),
+        (&["toml"], "a manifest", None),
+    ];
+    let mut others = sources.into_iter().filter(|(_, _, own)| *own != Some(kind));
+    others.find_map(|(extensions, what, _)| files::has_extension(path, extensions).then_some(what))
+}
+
+impl Console {
+    /// Refuses an output that is one of the files read, or a source of another kind.
+    pub fn check_output(
+        &self,
+        path: &Path,
+        kind: Kind,
+        model: &Model,
+        also_read: &[PathBuf],
+    ) -> Result<(), Stop> {
+        let Some(target) = path
+            .canonicalize()
+            .ok()
+            .filter(|_| !is_standard_output(path))
+        else {
+            return Ok(());
+        };
+        let is_target = |own: &Path| own.canonicalize().is_ok_and(|own| own == target);
+        let what = if model
+            .sources
+            .0
+            .iter()
+            .any(|own| is_target(own.path.as_ref()))
+        {
+            Some("part of the model")
+        } else if also_read.iter().any(|own| is_target(own)) {
+            Some("read by this command")
+        } else {
+            other_source(path, kind).or(other_source(&target, kind))
+        };
+        match what {
+            Some(what) => Err(self.trouble(format_args!(
+                "{} is {what}, and is not overwritten",
+                path.display()
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a folder whose `index.html` something else has written.
+    pub fn check_site(&self, folder: &Path) -> Result<(), Stop> {
+        let page = folder.join("index.html");
+        let [head, style] = OUR_PAGE;
+        let is_ours = |text: &str| text.starts_with(head) && text.contains(style);
+        let text = std::fs::read(&page).map(|own| files::decode(&own).replace("\r\n", "\n"));
+        match text {
+            Ok(text) if !is_ours(&text) => Err(self.trouble(format_args!(
+                "{} is not a page that sdlgen drew; --force replaces it",
+                page.display()
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn write(&self, path: &Path, content: &str) -> Result<(), Stop> {
+        if is_standard_output(path) {
+            return print(content);
+        }
+        self.written(files::replace(path, content))
+    }
+}

@@ -1,0 +1,95 @@
+//! The part of a run that a chart shows.
+
+use super::partner;
+use sdlgen_front::Program;
+use sdlgen_front::naming::is_same_text;
+use sdlgen_sim::trace::{EntryKind, Happening};
+
+/// By name, in any letter case.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// Processes, and `env`. With none, all.
+    pub processes: Vec<String>,
+    /// Signals, timers and external procedures. With none, all.
+    pub signals: Vec<String>,
+    /// Any of either kind.
+    pub hidden: Vec<String>,
+}
+
+fn is_among(names: &[String], name: &str) -> bool {
+    names
+        .iter()
+        .any(|own| is_same_text(own.trim_matches('\''), name))
+}
+
+impl Selection {
+    /// A name that the program has nothing of, with what it was taken for.
+    pub fn unknown(&self, program: &Program) -> Option<(&str, &'static str)> {
+        let processes = program
+            .processes
+            .iter()
+            .map(|own| own.name.text.as_str())
+            .chain(["env"]);
+        let signals = program.signals.iter().map(|own| own.name.text.as_str());
+        let signals = signals.chain(program.externals.iter().map(|own| own.name.text.as_str()));
+        let is_process = |name: &String| {
+            processes
+                .clone()
+                .any(|own| is_among(std::slice::from_ref(name), own))
+        };
+        let is_signal = |name: &String| {
+            signals
+                .clone()
+                .any(|own| is_among(std::slice::from_ref(name), own))
+        };
+        let process = self
+            .processes
+            .iter()
+            .find(|own| !is_process(own))
+            .map(|own| (own, "process"));
+        let signal = self
+            .signals
+            .iter()
+            .find(|own| !is_signal(own))
+            .map(|own| (own, "signal"));
+        let hidden = self
+            .hidden
+            .iter()
+            .find(|own| !is_process(own) && !is_signal(own));
+        let (name, noun) = process
+            .or(signal)
+            .or(hidden.map(|own| (own, "process or signal")))?;
+        Some((name, noun))
+    }
+
+    fn shows_instance(&self, instance: &str) -> bool {
+        let without_serial = instance
+            .strip_suffix(')')
+            .and_then(|own| own.rsplit_once('('));
+        let names = [
+            instance,
+            without_serial.map_or(instance, |(process, _)| process),
+        ];
+        let is_in = |list: &[String]| names.iter().any(|name| is_among(list, name));
+        (self.processes.is_empty() || is_in(&self.processes)) && !is_in(&self.hidden)
+    }
+
+    fn shows(&self, entry: &Happening) -> bool {
+        let is_wanted = self.signals.is_empty()
+            || entry.subject.is_empty()
+            || is_among(&self.signals, &entry.subject);
+        let mut instances = [entry.instance.as_str()].into_iter().chain(partner(entry));
+        entry.kind == EntryKind::Wait
+            || is_wanted
+                && !is_among(&self.hidden, &entry.subject)
+                && instances.all(|own| self.shows_instance(own))
+    }
+
+    pub fn of(&self, trace: &[Happening]) -> Vec<Happening> {
+        trace
+            .iter()
+            .filter(|entry| self.shows(entry))
+            .cloned()
+            .collect()
+    }
+}

@@ -1,0 +1,210 @@
+//! The instances, signals and values that one thread has met. A world holds only their numbers.
+
+use crate::codec::Codec;
+use crate::codec::numbers::put;
+use crate::table::Table;
+use crate::world::Instance;
+use sdlgen_front::model::{Pid, SignalId, Value};
+use sdlgen_sim::Message;
+use std::ops::Index;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct InstanceId(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct MessageId(pub u32);
+
+/// Some values: parameters, or a reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RowId(pub u32);
+
+/// What is needed of an instance while it does not run.
+pub(crate) struct InstanceFacts {
+    pub pid: Pid,
+    pub state: usize,
+    /// The signals that it has a priority input for.
+    pub urgent: Vec<SignalId>,
+    /// Those that its bytes hold.
+    pub pids: Vec<Pid>,
+    /// Each of them is the first of its process, so ranking changes none.
+    pub are_all_first: bool,
+}
+
+pub(crate) struct MessageFacts {
+    pub message: Message,
+    pub pids: Vec<Pid>,
+    pub are_all_first: bool,
+}
+
+pub(crate) struct Pool<'m> {
+    codec: &'m Codec<'m>,
+    instances: Table<InstanceFacts>,
+    messages: Table<MessageFacts>,
+    rows: Table<Vec<Value>>,
+    buffer: Vec<u8>,
+    buffer_pids: Vec<Pid>,
+}
+
+/// Equal values give equal bytes. Nothing reads them back.
+fn put_any(bytes: &mut Vec<u8>, value: &Value) {
+    match value {
+        Value::Absent => bytes.push(0),
+        Value::Int(number) => {
+            bytes.push(1);
+            put(bytes, *number);
+        }
+        Value::Real(number) => {
+            bytes.push(2);
+            bytes.extend(number.to_le_bytes());
+        }
+        Value::Items(items) => {
+            bytes.push(3);
+            put(bytes, items.len() as i128);
+            items.iter().for_each(|own| put_any(bytes, own));
+        }
+        Value::Choice(which, inner) => {
+            bytes.push(4);
+            put(bytes, *which as i128);
+            put_any(bytes, inner);
+        }
+    }
+}
+
+fn are_all_first(pids: &[Pid]) -> bool {
+    pids.iter().all(|own| own.serial() <= 1)
+}
+
+fn message_facts(codec: &Codec<'_>, mut bytes: &[u8]) -> MessageFacts {
+    let message = codec.take_message(&mut bytes);
+    let mut pids = Vec::new();
+    codec.put_message(&mut Vec::new(), &message, &mut |pid| *pids.push_mut(pid));
+    MessageFacts {
+        message,
+        are_all_first: are_all_first(&pids),
+        pids,
+    }
+}
+
+impl<'m> Pool<'m> {
+    pub fn new(codec: &'m Codec<'m>) -> Self {
+        Self {
+            codec,
+            instances: Table::default(),
+            messages: Table::default(),
+            rows: Table::default(),
+            buffer: Vec::new(),
+            buffer_pids: Vec::new(),
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        let of_value = size_of::<Value>();
+        self.instances.memory(0) + self.messages.memory(of_value) + self.rows.memory(of_value)
+    }
+
+    pub fn add_instance(&mut self, instance: &Instance) -> InstanceId {
+        let layout = &self.codec.layout;
+        self.buffer.clear();
+        self.buffer_pids.clear();
+        let mut note = |pid: Pid| *self.buffer_pids.push_mut(pid);
+        self.codec
+            .put_instance(&mut self.buffer, instance, &mut note);
+        InstanceId(self.instances.number(&self.buffer, || InstanceFacts {
+            pid: instance.pid,
+            state: layout.state(instance),
+            urgent: layout.urgent_signals(instance),
+            pids: self.buffer_pids.clone(),
+            are_all_first: are_all_first(&self.buffer_pids),
+        }))
+    }
+
+    #[inline]
+    pub fn instance_of(&mut self, mut bytes: &[u8]) -> InstanceId {
+        match self.instances.find(bytes) {
+            Some(known) => InstanceId(known),
+            None => self.add_instance(&self.codec.take_instance(&mut bytes)),
+        }
+    }
+
+    pub fn instance_bytes(&self, id: InstanceId) -> &[u8] {
+        self.instances.bytes(id.0)
+    }
+
+    /// With its variables and its queue, to run it.
+    pub fn unpack(&self, id: InstanceId) -> Instance {
+        self.codec.take_instance(&mut self.instance_bytes(id))
+    }
+
+    pub fn rename_instance(
+        &mut self,
+        id: InstanceId,
+        rename: &mut impl FnMut(Pid) -> Pid,
+    ) -> InstanceId {
+        let mut bytes = Vec::new();
+        self.codec
+            .put_instance(&mut bytes, &self.unpack(id), rename);
+        self.instance_of(&bytes)
+    }
+
+    pub fn add_message(&mut self, message: &Message) -> MessageId {
+        self.buffer.clear();
+        self.codec
+            .put_message(&mut self.buffer, message, &mut |pid| pid);
+        let facts = || message_facts(self.codec, &self.buffer);
+        MessageId(self.messages.number(&self.buffer, facts))
+    }
+
+    #[inline]
+    pub fn message_of(&mut self, bytes: &[u8]) -> MessageId {
+        let facts = || message_facts(self.codec, bytes);
+        MessageId(self.messages.number(bytes, facts))
+    }
+
+    pub fn message_bytes(&self, id: MessageId) -> &[u8] {
+        self.messages.bytes(id.0)
+    }
+
+    pub fn message(&self, id: MessageId) -> &Message {
+        &self[id].message
+    }
+
+    pub fn rename_message(
+        &mut self,
+        id: MessageId,
+        rename: &mut impl FnMut(Pid) -> Pid,
+    ) -> MessageId {
+        let mut bytes = Vec::new();
+        self.codec.put_message(&mut bytes, self.message(id), rename);
+        self.message_of(&bytes)
+    }
+
+    pub fn add_row(&mut self, values: &[Value]) -> RowId {
+        self.buffer.clear();
+        values.iter().for_each(|own| put_any(&mut self.buffer, own));
+        RowId(self.rows.number(&self.buffer, || values.to_vec()))
+    }
+}
+
+impl Index<InstanceId> for Pool<'_> {
+    type Output = InstanceFacts;
+
+    fn index(&self, id: InstanceId) -> &InstanceFacts {
+        self.instances.get(id.0)
+    }
+}
+
+impl Index<MessageId> for Pool<'_> {
+    type Output = MessageFacts;
+
+    fn index(&self, id: MessageId) -> &MessageFacts {
+        self.messages.get(id.0)
+    }
+}
+
+impl Index<RowId> for Pool<'_> {
+    type Output = [Value];
+
+    fn index(&self, id: RowId) -> &[Value] {
+        self.rows.get(id.0)
+    }
+}

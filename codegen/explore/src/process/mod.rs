@@ -1,0 +1,185 @@
+//! Runs one instance through one delivery, on the lowered model.
+//!
+//! It sees the rest of the world only through [`Request`]s. So the same instance, signal and answers
+//! always give the same run, which is what lets the stepper remember it.
+
+mod execute;
+mod port;
+mod quick;
+
+use crate::layout::Layout;
+use crate::pool::{InstanceId, MessageId, Pool, RowId};
+use crate::world::Instance;
+use sdlgen_front::model::eval::Fault;
+use sdlgen_front::model::*;
+use sdlgen_front::source::Span;
+use sdlgen_sim::{Halt, Message};
+
+/// What makes an instance run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Occasion {
+    Start {
+        pid: Pid,
+        parent: Pid,
+        parameters: RowId,
+    },
+    Signal(InstanceId, MessageId),
+}
+
+/// What a run does to the world, or wants to know of it. The answer is a number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Request {
+    Now,
+    /// Gives a row of one value.
+    Setting(ExternalId, SortId),
+    /// Gives a row of the `out` and `in/out` values, then the result.
+    Ask(ExternalId, RowId),
+    /// To the environment.
+    Output(MessageId),
+    Transmit(Pid, MessageId),
+    /// Gives the `PId`.
+    Create(ProcessId, RowId),
+    IsActive(MessageId),
+    /// Tells whether it is due at once.
+    SetTimer {
+        timer: MessageId,
+        deadline: i64,
+        span: Span,
+    },
+    ResetTimer(MessageId),
+    ResetAllTimers,
+    /// Gives the first timer that goes before any new letter, or [`NO_TIMER`].
+    TakeTimerAhead,
+    /// Whether a letter or a due timer is bound for the instance.
+    IsAwaited,
+    /// The same for only these signals, as a row of their numbers.
+    IsAwaitedBy(RowId),
+    /// The run is over, and has left the instance so.
+    End(InstanceId),
+}
+
+pub(crate) const NO_TIMER: u64 = u64::MAX;
+
+/// What a run shows without changing anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Note {
+    /// In this state.
+    Consumed(usize, SignalId),
+    /// A link would hold more than it may.
+    LinkFull,
+    Discarded {
+        signal: SignalId,
+        sender: Pid,
+        receiver: Pid,
+    },
+    State(usize),
+    Mark(MarkId),
+}
+
+impl Note {
+    pub fn discarded(message: &Message, receiver: Pid) -> Self {
+        Self::Discarded {
+            signal: message.signal,
+            sender: message.sender,
+            receiver,
+        }
+    }
+}
+
+/// The rest of the world.
+pub(crate) trait Outside<'m> {
+    fn pool(&mut self) -> &mut Pool<'m>;
+    /// `fuel` is what is left, and `notes` are those since the last request.
+    fn answer(&mut self, request: Request, fuel: u32, notes: &[Note]) -> Result<u64, Halt>;
+}
+
+pub(crate) struct Runner<'r, 'm, O> {
+    model: &'m Model,
+    layout: &'m Layout<'m>,
+    own: Instance,
+    /// The variables that no instance keeps.
+    scratch: &'r mut [Value],
+    outside: &'r mut O,
+    notes: Vec<Note>,
+    fuel: u32,
+    /// The running procedure's circle of recursion, and how deep in it the run is.
+    depth: (Option<usize>, u32),
+}
+
+pub(crate) fn run<'m>(
+    layout: &'m Layout<'m>,
+    occasion: Occasion,
+    fuel: u32,
+    scratch: &mut [Value],
+    outside: &mut impl Outside<'m>,
+) -> Result<(), Halt> {
+    let own = match occasion {
+        Occasion::Start { pid, .. } => layout.fresh(pid),
+        Occasion::Signal(receiver, _) => outside.pool().unpack(receiver),
+    };
+    let mut runner = Runner {
+        model: layout.model,
+        layout,
+        own,
+        scratch,
+        outside,
+        notes: Vec::new(),
+        fuel,
+        depth: (None, 0),
+    };
+    runner.handle(occasion)
+}
+
+impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
+    fn handle(&mut self, occasion: Occasion) -> Result<(), Halt> {
+        let process = &self.model[self.own.process];
+        match occasion {
+            Occasion::Start {
+                parent, parameters, ..
+            } => {
+                self.own.parent = parent;
+                let values = self.outside.pool()[parameters].to_vec();
+                for (parameter, value) in process.parameters.iter().zip(values) {
+                    *self.variable(*parameter) = value;
+                }
+                self.transition(process.start)?;
+            }
+            Occasion::Signal(_, message) => {
+                let message = self.outside.pool().message(message).clone();
+                if self.waits(message.signal)? {
+                    self.enqueue(message, process.name.span)?;
+                } else {
+                    self.consume(message)?;
+                }
+            }
+        }
+        self.settle(process)?;
+        let end = self.outside.pool().add_instance(&self.own);
+        self.request(Request::End(end))?;
+        Ok(())
+    }
+
+    fn request(&mut self, request: Request) -> Result<u64, Halt> {
+        let answer = self.outside.answer(request, self.fuel, &self.notes);
+        self.notes.clear();
+        answer
+    }
+
+    fn note(&mut self, note: Note) {
+        // A loop gives the same few again and again.
+        if self.notes.len() == self.notes.capacity() && self.notes.len() > 64 {
+            self.notes.sort();
+            self.notes.dedup();
+            self.notes.reserve(self.notes.len());
+        }
+        self.notes.push(note);
+    }
+
+    fn burn(&mut self, steps: u32, span: Span) -> Result<(), Halt> {
+        self.fuel = self.fuel.checked_sub(steps).ok_or(Fault {
+            kind: FaultKind::Loop,
+            span,
+        })?;
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! The runs that have been seen, as trees that branch on the world's answers.
+//!
+//! An instance meets the same signal in the same condition in many states of a system. It is run
+//! once, and from then on only its requests are played again.
+
+use super::{Environment, Turn};
+use crate::pool::Pool;
+use crate::process::{self, Note, Occasion, Outside, Request};
+use hashbrown::HashMap;
+use sdlgen_sim::Halt;
+use std::ops::Range;
+
+/// A run from one request up to the next.
+struct Leg {
+    request: Request,
+    /// The fuel used since the run began.
+    burnt: u32,
+    /// Where they stand in [`Memory::notes`]. Emptied once the environment has no more use for them.
+    notes: Range<u32>,
+    consumes: bool,
+    /// The first answer that was given, and the leg after it. Most requests never get another.
+    next: Option<(u64, u32)>,
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    roots: HashMap<Occasion, u32>,
+    legs: Vec<Leg>,
+    /// The leg after any other answer.
+    branches: HashMap<(u32, u64), u32>,
+    notes: Vec<Note>,
+    /// Each leg of the present run so far, and its answer.
+    trail: Vec<(u32, u64)>,
+}
+
+impl Memory {
+    pub fn size(&self) -> usize {
+        let in_maps = (self.roots.len() + self.branches.len()) * 64;
+        in_maps + size_of_val(&self.legs[..]) + size_of_val(&self.notes[..])
+    }
+
+    fn after(&self, leg: u32, answer: u64) -> Option<u32> {
+        match self.legs[leg as usize].next? {
+            (first, next) if first == answer => Some(next),
+            _ => self.branches.get(&(leg, answer)).copied(),
+        }
+    }
+
+    /// Adds a leg at the end of the trail.
+    fn add(&mut self, occasion: Occasion, request: Request, burnt: u32, notes: &[Note]) -> u32 {
+        let id = self.legs.len() as u32;
+        let first_note = self.notes.len() as u32;
+        self.notes.extend_from_slice(notes);
+        self.legs.push(Leg {
+            request,
+            burnt,
+            notes: first_note..self.notes.len() as u32,
+            consumes: notes.iter().any(|own| matches!(own, Note::Consumed(..))),
+            next: None,
+        });
+        match self.trail.last() {
+            None => _ = self.roots.insert(occasion, id),
+            Some(&(last, answer)) => match &mut self.legs[last as usize].next {
+                next @ None => *next = Some((answer, id)),
+                Some(_) => _ = self.branches.insert((last, answer), id),
+            },
+        }
+        id
+    }
+}
+
+/// Gives a run the answers on the trail, whose requests have been met, and records it from there on.
+struct Recorder<'r, 't, 'm, E> {
+    turn: &'r mut Turn<'t, 'm, E>,
+    occasion: Occasion,
+    fuel_at_start: u32,
+    asked: usize,
+}
+
+impl<'m, E: Environment> Outside<'m> for Recorder<'_, '_, 'm, E> {
+    fn pool(&mut self) -> &mut Pool<'m> {
+        &mut self.turn.stepper.pool
+    }
+
+    fn answer(&mut self, request: Request, fuel: u32, notes: &[Note]) -> Result<u64, Halt> {
+        let memory = &mut self.turn.stepper.memory;
+        self.asked += 1;
+        if let Some((_, answer)) = memory.trail.get(self.asked - 1) {
+            return Ok(*answer);
+        }
+        let leg = memory.add(self.occasion, request, self.fuel_at_start - fuel, notes);
+        self.turn.fuel = fuel;
+        self.turn.follow(leg)
+    }
+}
+
+impl<E: Environment> Turn<'_, '_, E> {
+    /// Plays the running instance's part, from memory as far as that goes.
+    pub(super) fn run(&mut self, occasion: Occasion) -> Result<(), Halt> {
+        let memory = &mut self.stepper.memory;
+        memory.trail.clear();
+        let mut next = memory.roots.get(&occasion).copied();
+        while let Some(id) = next {
+            let leg = &self.stepper.memory.legs[id as usize];
+            // Only a real run can tell where the fuel ends.
+            let Some(fuel) = self.fuel.checked_sub(leg.burnt) else {
+                break;
+            };
+            let is_last = matches!(leg.request, Request::End(_));
+            let answer = self.follow(id)?;
+            if is_last {
+                self.fuel = fuel;
+                return Ok(());
+            }
+            next = self.stepper.memory.after(id, answer);
+        }
+        self.record(occasion)
+    }
+
+    #[inline(never)]
+    fn record(&mut self, occasion: Occasion) -> Result<(), Halt> {
+        let layout = self.layout;
+        let fuel = self.fuel;
+        let mut scratch = std::mem::take(&mut self.stepper.scratch);
+        let mut recorder = Recorder {
+            turn: self,
+            occasion,
+            fuel_at_start: fuel,
+            asked: 0,
+        };
+        let result = process::run(layout, occasion, fuel, &mut scratch, &mut recorder);
+        self.stepper.scratch = scratch;
+        result
+    }
+
+    /// Passes a leg's notes on, and meets its request.
+    #[inline]
+    fn follow(&mut self, id: u32) -> Result<u64, Halt> {
+        let Memory { legs, notes, .. } = &mut self.stepper.memory;
+        let leg = &mut legs[id as usize];
+        self.stepper.has_consumed |= leg.consumes;
+        if !leg.notes.is_empty() {
+            let by = self.world.instances[self.running].pid;
+            let mut are_known = true;
+            for position in leg.notes.clone() {
+                are_known &= self.environment.note(by, notes[position as usize]);
+            }
+            if are_known {
+                leg.notes = 0..0;
+            }
+        }
+        let request = leg.request;
+        let answer = self.meet(request)?;
+        self.stepper.memory.trail.push((id, answer));
+        Ok(answer)
+    }
+}

@@ -1,0 +1,181 @@
+//! What an editor asks of a model: its diagnostics, and what each name means, also in broken text.
+//!
+//! This is no stage. It watches the stages, and gives each place as it is in the files as written.
+
+mod choices;
+mod describe;
+mod index;
+
+pub use crate::syntax::TreeCache;
+pub use choices::{Choice, MARKER};
+pub use index::{Entry, EntryKind, Index, Reference};
+
+use crate::files::{self, Unsaved};
+use crate::load::{self, Stages, Texts};
+use crate::log::Note;
+use crate::scenario::Reader;
+use crate::source::{Source, Sources, Span};
+use crate::syntax::macros::Expansions;
+use crate::{Diagnostic, Model, Options, limits};
+use std::path::{Path, PathBuf};
+
+/// The files that are checked together.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Subject {
+    pub files: Vec<PathBuf>,
+    pub scenarios: Vec<PathBuf>,
+    pub options: Options,
+}
+
+#[derive(Default)]
+pub struct Analysis {
+    /// The model's files, then its scenarios, then those that could not be read.
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub index: Index,
+    /// What could stand where the name [`MARKER`] does, the likeliest first.
+    pub choices: Option<Vec<Choice>>,
+    pub has_syntax_errors: bool,
+    /// If it has no errors.
+    pub model: Option<Model>,
+    expansions: Expansions,
+}
+
+/// A scenario, read against the program. In its own places the file is number 0.
+struct Played {
+    source: Source,
+    diagnostics: Vec<Diagnostic>,
+    notes: Vec<Note>,
+}
+
+pub fn analyse(subject: &Subject, unsaved: &Unsaved, cache: &mut TreeCache) -> Analysis {
+    limits::with_deep_stack(|| {
+        let mut unread = Vec::new();
+        let mut texts = Texts::on_disk(unsaved);
+        texts.cache = Some(cache);
+        for path in &subject.files {
+            unread.extend(texts.read(path).err());
+        }
+        let read = |path: &PathBuf| files::read_or_unsaved(path, unsaved);
+        let scenarios = subject.scenarios.iter().map(read);
+        let scenarios = scenarios.filter_map(|own| own.map_err(|error| unread.push(error)).ok());
+        let mut analysis = Analysis::of(texts, scenarios.collect(), &subject.options);
+        for error in unread {
+            let file = analysis
+                .sources
+                .add(Source::new(error.path.to_string_lossy(), ""));
+            let diagnostic = Diagnostic::error(Span::new(file, 0..0), error.to_string());
+            analysis.diagnostics.push(diagnostic);
+        }
+        analysis
+    })
+}
+
+fn play(reader: &mut Reader<'_>, source: Source) -> Played {
+    let report = reader.read(source.clone());
+    Played {
+        source,
+        diagnostics: report
+            .map_or_else(|own| own, |own| own.warnings)
+            .diagnostics,
+        notes: reader.take_notes(),
+    }
+}
+
+impl Analysis {
+    fn of(texts: Texts<'_>, scenarios: Vec<Source>, options: &Options) -> Self {
+        let options = Options {
+            with_notes: true,
+            ..options.clone()
+        };
+        let mut analysis = Self {
+            has_syntax_errors: true,
+            ..Self::default()
+        };
+        let mut played = Vec::new();
+        let mut watcher = |stages: Stages<'_, '_>| {
+            analysis.has_syntax_errors = stages.has_syntax_errors;
+            analysis.index = Index::of(&stages);
+            analysis.choices = choices::in_model(&stages);
+            if !scenarios.is_empty() {
+                let mut reader = Reader::new(stages.program);
+                played.extend(scenarios.iter().map(|own| play(&mut reader, own.clone())));
+            }
+        };
+        let (outcome, expansions) = load::compile(texts, &options, Some(&mut watcher));
+        analysis.expansions = expansions;
+        match outcome {
+            Ok(model) => {
+                analysis.sources = Sources::clone(&model.sources);
+                analysis.diagnostics.clone_from(&model.warnings);
+                analysis.model = Some(model);
+            }
+            Err(report) => {
+                analysis.sources = report.sources;
+                analysis.diagnostics = report.diagnostics;
+            }
+        }
+        played
+            .into_iter()
+            .for_each(|own| analysis.add_scenario(own));
+        analysis.undo_expansion();
+        analysis.index.sort();
+        analysis
+    }
+
+    fn add_scenario(&mut self, played: Played) {
+        self.choices = self
+            .choices
+            .take()
+            .or_else(|| choices::in_scenario(&played.source, &played.notes));
+        let file = self.sources.0.len() as u32;
+        self.index.add_scenario(file, &played.source, &played.notes);
+        self.sources.add(played.source);
+        // Against a model with errors they would be mere consequences.
+        for mut diagnostic in played
+            .diagnostics
+            .into_iter()
+            .filter(|_| self.model.is_some())
+        {
+            diagnostic.span.file = file;
+            diagnostic.related = None;
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn undo_expansion(&mut self) {
+        let written = std::mem::take(&mut self.expansions.written);
+        if written.is_empty() {
+            return;
+        }
+        self.sources.0.splice(..written.len(), written);
+        for diagnostic in &mut self.diagnostics {
+            diagnostic.span = self.expansions.as_written(diagnostic.span);
+            if let Some(related) = &mut diagnostic.related {
+                related.0 = self.expansions.as_written(related.0);
+            }
+        }
+        self.index.undo_expansion(&self.expansions);
+    }
+
+    /// Where a name of [`Self::model`] stands in the files as written.
+    pub fn as_written(&self, name: Span) -> Span {
+        self.expansions.token_as_written(name)
+    }
+
+    pub fn file(&self, path: &Path) -> Option<u32> {
+        let position = self
+            .sources
+            .0
+            .iter()
+            .position(|own| Path::new(&own.path) == path);
+        position.map(|own| own as u32)
+    }
+
+    pub fn error_count(&self) -> usize {
+        self.diagnostics
+            .iter()
+            .filter(|own| !own.is_warning)
+            .count()
+    }
+}

@@ -1,0 +1,251 @@
+use super::{Data, Flavour, Kind, ProcessId, SortId};
+use std::sync::Arc;
+
+/// A value of any sort. Its order is the one that generated types derive.
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub enum Value {
+    /// An optional field that is not there.
+    Absent,
+    /// Also a truth value, a character, a literal's position, microseconds or a PId.
+    Int(i128),
+    Real(f64),
+    /// A struct's fields, or the items of an array, a string or (sorted) a set.
+    Items(Arc<Vec<Value>>),
+    Choice(usize, Arc<Value>),
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Self {
+        Self::Int(truth.into())
+    }
+}
+
+impl FromIterator<Value> for Value {
+    fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
+        Self::Items(Arc::new(items.into_iter().collect()))
+    }
+}
+
+impl Value {
+    pub fn int(&self) -> i128 {
+        if let Self::Int(number) = self {
+            *number
+        } else {
+            0
+        }
+    }
+
+    pub fn real(&self) -> f64 {
+        if let Self::Real(number) = self {
+            *number
+        } else {
+            self.int() as f64
+        }
+    }
+
+    pub fn is_true(&self) -> bool {
+        self.int() != 0
+    }
+
+    pub fn items(&self) -> &[Value] {
+        if let Self::Items(items) = self {
+            items
+        } else {
+            &[]
+        }
+    }
+
+    pub fn character(&self) -> char {
+        char::from_u32(self.int() as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+    }
+
+    pub fn text(&self) -> String {
+        self.items().iter().map(Self::character).collect()
+    }
+}
+
+/// A PId as a number: null, the environment, or a process and a serial number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pid(pub u64);
+
+impl Pid {
+    pub const NULL: Self = Self(0);
+    pub const ENV: Self = Self(1);
+
+    /// Serial number 0 stands for the oldest instance.
+    pub fn new(process: ProcessId, serial: u64) -> Self {
+        Self(serial << 16 | (process.0 as u64 + 2))
+    }
+
+    pub fn process(self) -> Option<ProcessId> {
+        (self.0 as u16 as usize).checked_sub(2).map(ProcessId)
+    }
+
+    pub fn serial(self) -> u64 {
+        self.0 >> 16
+    }
+}
+
+impl From<Pid> for Value {
+    fn from(pid: Pid) -> Self {
+        Self::Int(pid.0.into())
+    }
+}
+
+pub fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
+}
+
+/// Microseconds as seconds, without rounding.
+pub fn seconds(micros: i128) -> String {
+    let text = format!(
+        "{}{}.{:06}",
+        if micros < 0 { "-" } else { "" },
+        micros.abs() / 1_000_000,
+        micros.abs() % 1_000_000
+    );
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+impl Data {
+    /// The value in SDL's notation, which a scenario reads back.
+    pub fn show(&self, value: &Value, sort: SortId) -> String {
+        let each = |element| {
+            value
+                .items()
+                .iter()
+                .map(|item| self.show(item, element))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let is_plain = |item: &Value| {
+            !item.character().is_control()
+                && item.character() != '\\'
+                && (item.character() == ' ' || !item.character().is_whitespace())
+        };
+        match (self.kind(sort), value) {
+            (_, Value::Absent) => String::new(),
+            _ if let Some(held) = self.held(sort) => match value.items() {
+                [Value::Absent] | [] => "*".into(),
+                [inner, ..] => self.show(inner, held),
+            },
+            (Kind::Boolean, _) => value.is_true().to_string(),
+            (Kind::Character, _) if is_plain(value) => quoted(&value.character().to_string()),
+            (Kind::Character, _) => format!("chr({})", value.int()),
+            (Kind::Duration | Kind::Time, _) => seconds(value.int()),
+            (Kind::Null, _) => "null".into(),
+            (Kind::Pid, _) => match Pid(value.int() as u64) {
+                pid @ Pid(2..) => format!(
+                    "{}({})",
+                    pid.process()
+                        .map_or("", |process| &self.process_names[process.0]),
+                    pid.serial()
+                ),
+                pid => if pid == Pid::ENV { "env" } else { "null" }.into(),
+            },
+            (Kind::Struct(fields), _) => {
+                let parts: Vec<_> = fields
+                    .iter()
+                    .zip(value.items())
+                    .map(|(field, part)| self.show(part, field.sort))
+                    .collect();
+                format!("(. {} .)", parts.join(", "))
+            }
+            (Kind::Choice(fields), Value::Choice(which, inner)) => {
+                format!(
+                    "{} : {}",
+                    fields[*which].name,
+                    self.show(inner, fields[*which].sort)
+                )
+            }
+            (Kind::List(_), _) if self.is_text(sort) && value.items().iter().all(is_plain) => {
+                quoted(&value.text())
+            }
+            (Kind::List(list), _) if list.flavour == Flavour::Octets => {
+                format!(
+                    "'{}'H",
+                    value
+                        .items()
+                        .iter()
+                        .map(|octet| format!("{:02X}", octet.int()))
+                        .collect::<String>()
+                )
+            }
+            _ => self.element(sort).map_or_else(
+                || self.print(value, sort),
+                |element| format!("{{{}}}", each(element)),
+            ),
+        }
+    }
+
+    /// `name(values)`, or the name alone.
+    pub fn show_call(
+        &self,
+        name: &str,
+        values: &[Value],
+        sorts: impl IntoIterator<Item = SortId>,
+    ) -> String {
+        let shown: Vec<_> = values
+            .iter()
+            .zip(sorts)
+            .map(|(value, sort)| self.show(value, sort))
+            .collect();
+        if shown.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name}({})", shown.join(", "))
+        }
+    }
+
+    /// The value as `write` prints it.
+    pub fn print(&self, value: &Value, sort: SortId) -> String {
+        self.print_part(value, sort, true)
+    }
+
+    fn print_part(&self, value: &Value, sort: SortId, is_whole: bool) -> String {
+        let braces = |sorts: &mut dyn Iterator<Item = SortId>| {
+            let parts: Vec<_> = value
+                .items()
+                .iter()
+                .zip(sorts)
+                .map(|(item, sort)| self.print_part(item, sort, false))
+                .collect();
+            format!("{{{}}}", parts.join(", "))
+        };
+        match (self.kind(sort), value) {
+            (_, Value::Absent) => String::new(),
+            (Kind::Boolean, _) => if value.is_true() { "TRUE" } else { "FALSE" }.into(),
+            (Kind::Real, _) => format!("{:?}", value.real() + 0.0),
+            (Kind::Duration | Kind::Time, _) => format!("{:?}", value.real() / 1e6),
+            (Kind::Character, _) => value.character().into(),
+            (Kind::Null, _) => "NULL".into(),
+            (Kind::Pid, _) => match Pid(value.int() as u64) {
+                pid @ Pid(2..) => {
+                    format!("{}.{}", pid.process().unwrap_or_default().0, pid.serial())
+                }
+                _ => self.show(value, sort),
+            },
+            (Kind::Enum(literals), _) => literals
+                .get(value.int() as usize)
+                .map_or_else(String::new, |literal| literal.name.text.clone()),
+            (Kind::Struct(fields), _) => braces(&mut fields.iter().map(|field| field.sort)),
+            (Kind::Choice(fields), Value::Choice(which, inner)) => {
+                format!(
+                    "{} : {}",
+                    fields[*which].name,
+                    self.print_part(inner, fields[*which].sort, false)
+                )
+            }
+            (Kind::List(list), _)
+                if self.is_text(sort) && !self.has_rule(list.element)
+                    || is_whole && list.flavour == Flavour::Octets =>
+            {
+                value.text()
+            }
+            _ => self.element(sort).map_or_else(
+                || value.int().to_string(),
+                |element| braces(&mut std::iter::repeat(element)),
+            ),
+        }
+    }
+}

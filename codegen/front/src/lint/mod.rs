@@ -1,0 +1,67 @@
+//! The last stage: warnings about a model that has no errors. It changes nothing.
+
+mod twins;
+mod unset;
+mod unused;
+
+use crate::Diagnostic;
+use crate::ids::HashSet;
+use crate::model::{CallGraph, Model};
+use crate::resolve::{DefinitionId, Resolution};
+
+pub fn lint(
+    names: &Resolution<'_>,
+    used: &HashSet<DefinitionId>,
+    model: &Model,
+    graph: &CallGraph,
+) -> Vec<Diagnostic> {
+    let mut warnings = unused::warnings(names, used);
+    warnings.extend(unset::warnings(model, graph));
+    warnings.extend(twins::warnings(model));
+    warnings
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Options, load_texts};
+
+    fn warnings(text: &str) -> Vec<String> {
+        let model = load_texts(&[("a.sdl", text)], &Options::default()).unwrap();
+        model
+            .warnings
+            .into_iter()
+            .map(|each| each.message)
+            .collect()
+    }
+
+    #[test]
+    fn what_one_process_of_a_type_uses_is_used() {
+        let text =
+            "signal Go; process type T; dcl N Integer := 0; timer Late; start; output Go; stop;
+            endprocess type; process A : T; process B : T;";
+        assert_eq!(
+            warnings(text),
+            ["variable `N` is never used", "timer `Late` is never used"]
+        );
+    }
+
+    #[test]
+    fn a_read_is_doubtful_if_any_path_to_it_lacks_a_write() {
+        let with = |other_branch: &str| {
+            warnings(&format!(
+                "signal Is(Integer); process P; dcl N Integer; start;
+                decision any; (): task N := 1; (): {other_branch} enddecision;
+                output Is(N); stop; endprocess;"
+            ))
+        };
+        assert_eq!(with(""), ["`N` may be read before it is written"]);
+        assert_eq!(with("task N := 2;"), [""; 0]);
+    }
+
+    #[test]
+    fn a_state_that_only_itself_leads_to_is_never_reached() {
+        let text =
+            "signal Go; process P; start; stop; state Lost; input Go; nextstate Lost; endprocess;";
+        assert_eq!(warnings(text), ["state `Lost` is never reached"]);
+    }
+}

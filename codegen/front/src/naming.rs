@@ -1,0 +1,63 @@
+//! What a name or a text of the model is called in Rust.
+
+use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
+
+const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else enum extern false final fn for gen if impl in \
+    let loop macro match mod move mut override priv pub ref return self Self static struct super trait true try type typeof unsafe unsized use \
+    virtual where while yield";
+
+#[derive(Clone, Copy)]
+pub enum Case {
+    Snake,
+    Camel,
+    Shouty,
+}
+
+/// A text as an identifier that is no keyword.
+pub fn cased(text: &str, case: Case) -> String {
+    let is_letter =
+        |c: char| c.is_ascii_alphanumeric() || matches!(c, 'À'..='þ') && c.is_alphabetic();
+    let words: Vec<_> = text
+        .split(|c| !is_letter(c))
+        .filter(|word| !word.is_empty())
+        .take(12)
+        .collect();
+    let mut words = if words.is_empty() {
+        "unnamed".to_owned()
+    } else {
+        words.join("_")
+    };
+    if words.starts_with(|c: char| c.is_ascii_digit()) {
+        words.insert_str(0, "number_");
+    }
+    let mut base = match case {
+        Case::Snake => words.to_snake_case(),
+        Case::Camel => words.to_upper_camel_case(),
+        Case::Shouty => words.to_shouty_snake_case(),
+    };
+    if base.len() <= 8
+        && KEYWORDS
+            .split_ascii_whitespace()
+            .any(|keyword| keyword == base)
+    {
+        base.push('_');
+    }
+    base
+}
+
+/// Whether a name can be written without quotes, wherever it stands.
+pub fn is_plain(name: &str) -> bool {
+    let is_letter = |own: char| {
+        own == '_' || own <= 'ÿ' && own.is_alphabetic() && !matches!(own, 'ª' | 'µ' | 'º')
+    };
+    name.starts_with(is_letter)
+        && name
+            .chars()
+            .all(|own| is_letter(own) || own.is_ascii_digit())
+}
+
+/// Whether two texts differ only in letter case and in the amount of white space.
+pub fn is_same_text(one: &str, other: &str) -> bool {
+    let [one, other] = [one, other].map(|text| text.split_whitespace().map(str::to_lowercase));
+    one.eq(other)
+}

@@ -1,0 +1,173 @@
+//! The program: a model with all its names resolved and its values typed, shaped as it was written.
+//!
+//! `types` makes it. The interpreter runs it as it stands, and `lower` makes the model of it.
+
+mod body;
+mod calls;
+mod sheet;
+
+pub use crate::data::*;
+pub use body::*;
+pub use sheet::*;
+
+use crate::data::{extends_data, ids, tables};
+use crate::source::Span;
+use std::collections::{BTreeMap, BTreeSet};
+
+ids!(RouteId);
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub data: Data,
+    /// The system's name, or `System`.
+    pub system: Named,
+    /// In declaration order.
+    pub processes: Vec<Process>,
+    /// One that needs a process and stands outside any is here once for each that calls it.
+    pub procedures: Vec<Procedure>,
+    /// The procedures that are there for their own sake: public ones, and those that nothing calls.
+    pub roots: Vec<ProcedureId>,
+    pub routes: Vec<Route>,
+    pub marks: Vec<Mark>,
+    pub sheets: Vec<Sheet>,
+    pub links: Vec<Link>,
+    /// Each channel, route and gate, with what passes it between two processes.
+    pub carriers: BTreeSet<(crate::symbol::Symbol, Hop)>,
+}
+
+/// A signal on its way from one process to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Hop {
+    pub from: ProcessId,
+    pub to: ProcessId,
+    pub signal: SignalId,
+}
+
+extends_data!(Program);
+tables!(Program {
+    ProcessId => processes: Process,
+    ProcedureId => procedures: Procedure,
+    RouteId => routes: Route,
+    MarkId => marks: Mark,
+});
+
+#[derive(Clone, Debug, Default)]
+pub struct Process {
+    pub name: Named,
+    /// The blocks around it, outermost first.
+    pub blocks: Vec<String>,
+    pub initial: usize,
+    pub declared_maximum: Option<usize>,
+    /// Whether an action that can run creates it.
+    pub is_created: bool,
+    pub parameters: Vec<VariableId>,
+    pub timers: Vec<SignalId>,
+    /// How many timers can run at once.
+    pub timer_slots: usize,
+    /// All that it can be sent, timers included.
+    pub inputs: BTreeSet<SignalId>,
+    pub from_environment: BTreeSet<SignalId>,
+    /// The signals that it sends, and where each goes without `to` or `via`: `None` is the environment.
+    pub outputs: BTreeMap<SignalId, Option<ProcessId>>,
+    pub exported: BTreeMap<SignalId, Exported>,
+    pub body: Body,
+}
+
+/// What the signal of an exported procedure calls. Its values are the `in` and `in/out` parameters.
+#[derive(Clone, Debug)]
+pub struct Exported {
+    /// Without operands.
+    pub call: Expr,
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Procedure {
+    pub name: Named,
+    pub process: Option<ProcessId>,
+    /// The procedure that it is declared in, and whose variables it sees.
+    pub enclosing: Option<ProcedureId>,
+    /// Whether programs can call it: it is exported, or needs no process.
+    pub is_public: bool,
+    pub parameters: Vec<VariableId>,
+    pub result: Option<SortId>,
+    pub body: Body,
+    /// The procedures that it calls, each once.
+    pub callees: Vec<ProcedureId>,
+    /// Procedures that call each other in a circle share this number.
+    pub circle: Option<usize>,
+    /// The variables that it is passed by reference, and whose names it or its callees spell.
+    pub namesakes: Vec<VariableId>,
+}
+
+/// Where the signal of one `output` can go. `None` is the environment.
+#[derive(Clone, Debug, Default)]
+pub struct Route {
+    /// Without `to`.
+    pub receiver: Option<ProcessId>,
+    /// With `to`: those who take the signal, but whom no channel carries it to from here.
+    pub barred: Vec<Option<ProcessId>>,
+}
+
+/// A transition or a decision's branch.
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub span: Span,
+    pub is_branch: bool,
+}
+
+impl Program {
+    pub fn process_ids(&self) -> impl Iterator<Item = ProcessId> + use<> {
+        (0..self.processes.len()).map(ProcessId)
+    }
+
+    pub fn body(&self, owner: Owner) -> &Body {
+        match owner {
+            Owner::Process(process) => &self[process].body,
+            Owner::Procedure(procedure) => &self[procedure].body,
+        }
+    }
+
+    /// How many instances of a process there can be at once.
+    pub fn maximum(&self, process: ProcessId, is_created: bool) -> usize {
+        let own = &self[process];
+        match own.declared_maximum {
+            _ if !is_created => own.initial.max(1),
+            Some(declared) => declared,
+            None => self.options.max_instances.max(own.initial),
+        }
+    }
+
+    /// Whether one instance of one process is all there ever is.
+    pub fn is_single(&self) -> bool {
+        matches!(&self.processes[..], [only] if only.initial == 1 && !only.is_created)
+    }
+
+    /// How many signals can be under way in a system at once.
+    pub fn post_capacity(&self) -> usize {
+        let room =
+            |id: ProcessId| self.options.queue_capacity + self.maximum(id, self[id].is_created);
+        self.process_ids().map(room).sum()
+    }
+
+    /// What these processes send that those take.
+    pub fn hops(&self, senders: &[ProcessId], receivers: &[ProcessId]) -> Vec<Hop> {
+        let mut hops = Vec::new();
+        for &from in senders.iter().filter(|_| !self.is_single()) {
+            for &to in receivers {
+                let sent = self[from].outputs.keys();
+                let taken = sent.filter(|own| self[to].inputs.contains(own));
+                hops.extend(taken.map(|&signal| Hop { from, to, signal }));
+            }
+        }
+        hops
+    }
+
+    /// How a procedure takes a parameter.
+    pub fn mode(&self, parameter: VariableId) -> Mode {
+        match self[parameter].role {
+            Role::Parameter(mode) => mode,
+            _ => Mode::In,
+        }
+    }
+}

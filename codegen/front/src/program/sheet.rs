@@ -1,0 +1,94 @@
+//! Processes and procedures as they were written, for drawing.
+
+use crate::data::{Named, ProcessId, SignalId};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    /// `process`, `process type`, `procedure`, `macro` or `state`.
+    pub kind: &'static str,
+    pub name: Named,
+    /// The sheet that it is declared in.
+    pub parent: Option<usize>,
+    pub span: Span,
+    pub declarations: Vec<String>,
+    /// Each begins with a start, a state or a connector.
+    pub flows: Vec<Flow>,
+}
+
+impl Sheet {
+    pub(crate) fn move_spans(&mut self, moved: &impl Fn(Span) -> Span) {
+        self.name.span = moved(self.name.span);
+        self.span = moved(self.span);
+        let mut pending: Vec<&mut Symbol> = self.flows.iter_mut().flatten().collect();
+        while let Some(symbol) = pending.pop() {
+            symbol.span = moved(symbol.span);
+            pending.extend(symbol.branches.iter_mut().flatten());
+        }
+    }
+
+    /// Puts other sheets in the place of a file's. Each one's parent is of its own file.
+    pub(crate) fn replace_of_file(all: &mut Vec<Self>, file: u32, mut others: Vec<Self>) {
+        let is_replaced = |own: &Self| own.span.file == file;
+        let first = all.iter().position(is_replaced).unwrap_or(all.len());
+        let end = first + all.iter().filter(|own| is_replaced(own)).count();
+        for parent in all[end..].iter_mut().flat_map(|own| &mut own.parent) {
+            *parent = *parent - end + first + others.len();
+        }
+        for parent in others.iter_mut().flat_map(|own| &mut own.parent) {
+            *parent += first;
+        }
+        all.splice(first..end, others);
+    }
+}
+
+/// Symbols from top to bottom.
+pub type Flow = Vec<Symbol>;
+
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub shape: Shape,
+    pub text: String,
+    pub comment: String,
+    pub span: Span,
+    /// The procedure, state or label that it names, in lower case.
+    pub target: String,
+    /// A state's triggers, a decision's answers or a loop's body. Each answer begins with its `Answer`.
+    pub branches: Vec<Flow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Start,
+    ProcedureStart,
+    State,
+    NextState,
+    Input,
+    PriorityInput,
+    Save,
+    Condition,
+    Output,
+    Task,
+    Call,
+    Create,
+    Macro,
+    /// Where a macro begins.
+    Inlet,
+    Loop,
+    Decision,
+    Answer,
+    Label,
+    Join,
+    Return,
+    Stop,
+}
+
+/// Signals that go from one process to another. `None` is the environment.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub from: Option<ProcessId>,
+    pub to: Option<ProcessId>,
+    pub signals: Vec<SignalId>,
+    /// The declared channels and routes that they pass, if sheets are recorded.
+    pub channels: Vec<String>,
+}

@@ -1,0 +1,80 @@
+//! `<<block Front/process Bell>>`: the scope that a qualifier names.
+
+use super::{Kind, Resolver, ScopeId};
+use crate::syntax::ast::{ContainerKind, Name, View};
+
+type Place<'t> = (ContainerKind, Name<'t>);
+
+fn is_inside_of(resolver: &Resolver<'_, '_>, scope: ScopeId, (kind, name): Place<'_>) -> bool {
+    let names = &resolver.names;
+    let Some(owner) = names.scopes[scope].owner else {
+        return false;
+    };
+    let body = match names[owner].kind {
+        Kind::Agent(agent) => names.agents[agent.0].body,
+        Kind::Package(body) | Kind::Procedure(body) => Some(body),
+        _ => None,
+    };
+    // An agent of a type answers to both names.
+    body.is_some_and(|own| {
+        own.kind() == kind && [own.name().symbol(), names[owner].symbol].contains(&name.symbol())
+    })
+}
+
+/// Whether a qualifier fits a scope. It may leave out any of the places around that.
+pub(super) fn names_scope(
+    resolver: &Resolver<'_, '_>,
+    scope: ScopeId,
+    qualifier: &[Place<'_>],
+) -> bool {
+    let Some((innermost, others)) = qualifier.split_last() else {
+        return false;
+    };
+    let mut around = resolver.names.scopes.outward(scope).skip(1);
+    let is_around = |place: &Place<'_>| around.any(|own| is_inside_of(resolver, own, *place));
+    is_inside_of(resolver, scope, *innermost) && others.iter().rev().all(is_around)
+}
+
+/// The scopes that a qualified name is looked for in. After an error they are all those in sight.
+pub(super) fn holders(
+    resolver: &mut Resolver<'_, '_>,
+    from: ScopeId,
+    qualifier: &[Place<'_>],
+) -> Vec<ScopeId> {
+    let Some(&(kind, name)) = qualifier.last() else {
+        return Vec::new();
+    };
+    let scopes = &resolver.names.scopes;
+    let package = resolver
+        .packages
+        .get(&name.symbol())
+        .or(resolver.modules.get(&name.symbol()));
+    let agents = resolver.names.agents.iter().map(|agent| agent.scope);
+    let found = match kind {
+        ContainerKind::Package if name.text().eq_ignore_ascii_case("Predefined") => {
+            Some(ScopeId::PREDEFINED)
+        }
+        ContainerKind::Package => package.and_then(|id| scopes[*id].inner),
+        _ => {
+            // Only what lies around can be reached, but for the name of a process in another block.
+            let others = agents.filter(|own| !scopes[*own].is_local());
+            scopes
+                .outward(from)
+                .chain(others)
+                .find(|own| names_scope(resolver, *own, qualifier))
+        }
+    };
+    match found {
+        // What stands outside the system belongs to it.
+        Some(scope) if kind == ContainerKind::System => vec![scope, ScopeId::ROOT],
+        Some(scope) => vec![scope],
+        None => {
+            let message = format!(
+                "no {} `{name}` that fits this qualifier is in sight",
+                kind.noun()
+            );
+            resolver.log.error(name.span(), message);
+            scopes.in_sight(from).collect()
+        }
+    }
+}

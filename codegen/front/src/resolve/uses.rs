@@ -1,0 +1,178 @@
+//! Finds what a mention of a name can stand for, by the scopes around it.
+
+use super::{DefinitionId, Kind, Resolver, ScopeId, Scopes, Space, asn1, qualifiers};
+use crate::Diagnostic;
+use crate::syntax::Node;
+use crate::syntax::ast::{Mention, Name, Role, View};
+
+/// Two are enough to show that a literal is ambiguous; a few more allow for copies of one sort.
+const MOST_LITERALS: usize = 16;
+/// How many ways of cutting `Sort_field` in two are tried.
+const MOST_CUTS: usize = 16;
+
+/// Resolves the names in a definition that has no transitions.
+pub(super) fn resolve_in<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, node: Node<'t>) {
+    node.visit_mentions(&mut |mention| match mention {
+        Mention::Name(name, role) => resolve_name(resolver, scope, name, role),
+        Mention::Qualified(module, name, _) => {
+            asn1::resolve_qualified(resolver, scope, module, name)
+        }
+        _ => {}
+    });
+}
+
+fn spaces_of(role: Role) -> &'static [Space] {
+    use Space::*;
+    match role {
+        Role::Value => &[Value, Literal, Procedure, Signal, Sort],
+        Role::Sort => &[Sort],
+        Role::Signal => &[Signal, SignalList, Procedure],
+        Role::Procedure => &[Procedure],
+        Role::Route => &[Route],
+        Role::Process | Role::State | Role::EntryPoint | Role::Label => &[],
+    }
+}
+
+pub(super) fn resolve_name<'t>(
+    resolver: &mut Resolver<'t, '_>,
+    scope: ScopeId,
+    name: Name<'t>,
+    role: Role,
+) {
+    let qualified = name
+        .qualifier()
+        .map(|own| qualifiers::holders(resolver, scope, &own));
+    let names = &mut resolver.names;
+    let key = (names.scopes[scope].unit, name.node().key());
+    let mut found = Vec::new();
+    let in_sight = names
+        .scopes
+        .in_sight(scope)
+        .take_while(|_| qualified.is_none());
+    for holder in in_sight.chain(qualified.iter().flatten().copied()) {
+        let named = names.scopes.named(holder, name.symbol());
+        for space in spaces_of(role).iter().filter(|_| !named.is_empty()) {
+            let is_in_space = |id: &DefinitionId| names.scopes[*id].space == *space;
+            let known = found.iter().copied().filter(is_in_space).count();
+            let here = named.iter().copied().filter(is_in_space);
+            match space {
+                Space::Procedure | Space::Route => found.extend(here),
+                Space::Literal => found.extend(here.take(MOST_LITERALS.saturating_sub(known))),
+                _ if known > 0 => {}
+                _ => {
+                    let choice = choose(&names.scopes, scope, holder, name, here);
+                    let Some((chosen, caveat)) = choice else {
+                        continue;
+                    };
+                    found.push(chosen);
+                    if let Some(caveat) =
+                        caveat.filter(|_| role == Role::Sort || *space == Space::Value)
+                    {
+                        names.caveats.insert(key, caveat);
+                    }
+                }
+            }
+        }
+    }
+    if matches!(role, Role::Value | Role::Process) {
+        let processes = names.processes.get(&name.symbol());
+        let is_meant = |id: &&DefinitionId| {
+            qualified
+                .as_ref()
+                .is_none_or(|own| own.contains(&names.scopes[**id].scope))
+        };
+        found.extend(processes.and_then(|namesakes| namesakes.iter().find(is_meant)));
+    }
+    if let Some(signal) = name
+        .as_signal()
+        .filter(|_| role == Role::Signal && found.is_empty())
+    {
+        found.push(resolver.declare(ScopeId::ROOT, name, Kind::Signal(signal), String::new()));
+        resolver.names.undeclared_signals.push(name.span());
+    }
+    let names = &mut resolver.names;
+    let is_sort_wanted = role == Role::Sort || role == Role::Value;
+    let is_unknown = found.is_empty();
+    resolver
+        .log
+        .may_expand(found.len() / (2 * MOST_LITERALS), name.span());
+    names.record(scope, name, found);
+    if is_sort_wanted && is_unknown {
+        resolve_compound(resolver, scope, name);
+    }
+}
+
+/// Picks among the definitions of one scope, and gives what is doubtful about the pick.
+///
+/// Only ASN.1 gives several, to a model or to a scenario: its names may differ in letter case alone, or in their modules.
+fn choose(
+    scopes: &Scopes<'_>,
+    from: ScopeId,
+    holder: ScopeId,
+    name: Name<'_>,
+    here: impl Iterator<Item = DefinitionId>,
+) -> Option<(DefinitionId, Option<Diagnostic>)> {
+    let mut here = here.take(64).peekable();
+    let first = *here.peek()?;
+    let text = name.text();
+    if matches!(scopes[first].kind, Kind::Constant(_)) {
+        let exact = here.find(|id| scopes[*id].name.text == text);
+        return Some((exact.unwrap_or(first), None));
+    } else if !scopes[first].kind.is_asn1() {
+        return Some((first, None));
+    }
+    let rank = |id: &DefinitionId| {
+        let own = &scopes[*id];
+        let has_use = scopes
+            .outward(from)
+            .any(|scope| scopes[scope].modules.contains(&own.scope));
+        let is_at_home = own.scope == holder || has_use;
+        (own.name.text != text, !is_at_home)
+    };
+    let mut ranked: Vec<DefinitionId> = here.collect();
+    ranked.sort_by_key(rank);
+    let chosen = ranked[0];
+    let rival = ranked.get(1).filter(|rival| rank(rival) == rank(&chosen));
+    let rival = rival.filter(|rival| scopes[**rival].scope != scopes[chosen].scope);
+    let is_in_asn1 = !scopes.outward(from).any(|scope| scope == ScopeId::ROOT);
+    let caveat = if let Some(rival) = rival {
+        let message = format!("several ASN.1 modules define `{name}`, and the first is taken");
+        let mut caveat = Diagnostic::warning(name.span(), message);
+        caveat.related(scopes[*rival].name.span, "this is another");
+        caveat.help(match is_in_asn1 {
+            true => "write the module's name and a dot before it",
+            false => "name the module in a `use`",
+        });
+        Some(caveat)
+    } else if is_in_asn1 && holder == ScopeId::ASN1 {
+        let mut caveat = Diagnostic::warning(name.span(), format!("`{name}` is not imported here"));
+        caveat.related(scopes[chosen].name.span, "this definition is taken for it");
+        Some(caveat)
+    } else {
+        None
+    };
+    Some((chosen, caveat))
+}
+
+/// `Choice_selection`, or `Sort_field` for the sort of a field.
+fn resolve_compound<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, name: Name<'t>) {
+    let text = name.text();
+    let scopes = &resolver.names.scopes;
+    let cut = |(at, _): (usize, &str)| {
+        let symbol = resolver.symbols.find(&text[..at])?;
+        let mut sorts = scopes.visible(scope, symbol, Space::Sort).peekable();
+        let first = *sorts.peek()?;
+        let is_asn1 = matches!(scopes[first].kind, Kind::Assignment(_));
+        let exact = sorts.find(|id| is_asn1 && scopes[*id].name.text == text[..at]);
+        Some((exact.unwrap_or(first), text[at + 1..].to_lowercase()))
+    };
+    let cuts: Vec<_> = text
+        .rmatch_indices('_')
+        .take(MOST_CUTS)
+        .filter_map(cut)
+        .collect();
+    if !cuts.is_empty() {
+        let key = (scopes[scope].unit, name.node().key());
+        resolver.names.compounds.insert(key, cuts);
+    }
+}

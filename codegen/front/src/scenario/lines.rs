@@ -1,0 +1,279 @@
+//! The lines of a scenario, and their order.
+
+use super::patterns::pattern;
+use super::{InputPattern, Line, Pattern, Setting, Step, events, links, states};
+use crate::log::plural;
+use crate::program::*;
+use crate::source::{Source, Span};
+use crate::syntax::Tree;
+use crate::syntax::ast::{Expression, Invocation, Name, View, scenario as ast};
+use crate::types::Context;
+use crate::types::expression::{actuals, constant, operands, require_constant};
+
+const MOST_ERRORS: usize = 20;
+
+pub(super) fn read(
+    cx: &mut Context<'_, '_>,
+    program: &Program,
+    tree: &Tree,
+    source: &Source,
+) -> Vec<Line> {
+    let mut lines = Vec::<Line>::new();
+    // They wait for the end of the events around them.
+    let mut states = Vec::new();
+    let known = cx.log.diagnostics.len() - cx.log.error_count();
+    for written in ast::lines(tree) {
+        if cx.log.diagnostics.len() > known + MOST_ERRORS {
+            break;
+        }
+        let span = written.span();
+        let Some(step) = step(cx, program, written) else {
+            continue;
+        };
+        let mut earlier = lines.iter().rev().map(|line| &line.step);
+        match (earlier.find(|own| !matches!(own, Step::Allow(_))), &step) {
+            (Some(Step::Fault(_)), _) => _ = cx.error(span, "nothing happens after a `fault`"),
+            (Some(last), Step::Set(..)) if !matches!(last, Step::Set(..)) => {
+                cx.error(span, "`set` must come before the first event");
+            }
+            (_, Step::Fault(_)) if !states.is_empty() => {
+                cx.error(
+                    span,
+                    "a run that ends in a `fault` is never quiet, so it has no `state`",
+                );
+            }
+            _ => {
+                let line = Line {
+                    number: source.line(span.start),
+                    text: tree.text(span).to_owned(),
+                    step,
+                };
+                match line.step {
+                    Step::State(..) => states.push(line),
+                    Step::Send { .. } | Step::Wait(_) | Step::Release(_) => {
+                        lines.extend(states.drain(..).chain([line]))
+                    }
+                    _ => lines.push(line),
+                }
+            }
+        }
+    }
+    lines.extend(states);
+    lines
+}
+
+fn step(cx: &mut Context<'_, '_>, program: &Program, line: ast::Line<'_>) -> Option<Step> {
+    match line.step() {
+        ast::Step::Send(invocation, to) => send(cx, program, invocation, to, line.span()),
+        ast::Step::Expect(event) => events::expected(cx, program, event).map(Step::Expect),
+        ast::Step::Allow(event) => events::expected(cx, program, event).map(Step::Allow),
+        ast::Step::Set(process, name, value) => setting(cx, program, process, name, value),
+        ast::Step::State(process, state) => states::step(cx, program, process, state),
+        ast::Step::Link(names) => links::step(cx, program, names),
+        ast::Step::Wait(duration) => match constant(cx, duration, SortId::DURATION)?.int() {
+            ..0 => fail(cx, line.span(), "time cannot go back"),
+            micros => Some(Step::Wait(micros as i64)),
+        },
+        ast::Step::Fault(name) => {
+            let names = FaultKind::ALL.map(FaultKind::name);
+            let kinds = names.iter().map(String::as_str).zip(FaultKind::ALL);
+            choose_named(cx, "fault", name, kinds).map(|kinds| Step::Fault(kinds[0]))
+        }
+    }
+}
+
+pub(super) fn fail<T>(
+    cx: &mut Context<'_, '_>,
+    span: Span,
+    message: impl Into<String>,
+) -> Option<T> {
+    cx.error(span, message);
+    None
+}
+
+/// What a line can name.
+pub(super) trait Choice {
+    fn text(&self) -> &str;
+
+    /// If the model declares it.
+    fn declaration(&self) -> Option<&Named> {
+        None
+    }
+}
+
+impl Choice for &Named {
+    fn text(&self) -> &str {
+        &self.text
+    }
+
+    fn declaration(&self) -> Option<&Named> {
+        Some(self)
+    }
+}
+
+impl Choice for &str {
+    fn text(&self) -> &str {
+        self
+    }
+}
+
+/// All of the candidates that have this name or text, or an error.
+pub(super) fn choose<C: Choice, T>(
+    cx: &mut Context<'_, '_>,
+    noun: &str,
+    wanted: &Named,
+    candidates: impl IntoIterator<Item = (C, T)>,
+) -> Option<Vec<T>> {
+    let candidates = candidates.into_iter();
+    let (found, others): (Vec<_>, Vec<_>) = candidates.partition(|(own, _)| wanted.is(own.text()));
+    for declaration in found.iter().filter_map(|(own, _)| own.declaration()) {
+        cx.log.note_meaning(wanted.span, declaration.span);
+    }
+    if found.is_empty() {
+        let offer = |(own, _): &(C, T)| {
+            let plain = || Named::new(own.text(), Span::default());
+            own.declaration().cloned().unwrap_or_else(plain)
+        };
+        cx.log.note_choices(wanted.span, others.iter().map(offer));
+        cx.error(wanted.span, format!("the model has no {noun} `{wanted}`"))
+            .suggest(&wanted.text, others.iter().map(|(own, _)| own.text()));
+        return None;
+    }
+    Some(found.into_iter().map(|(_, item)| item).collect())
+}
+
+pub(super) fn choose_named<T>(
+    cx: &mut Context<'_, '_>,
+    noun: &str,
+    name: Name<'_>,
+    candidates: impl IntoIterator<Item = (impl Choice, T)>,
+) -> Option<Vec<T>> {
+    choose(cx, noun, &Named::new(name.text(), name.span()), candidates)
+}
+
+/// The signal of this name that the environment can send, for each process that takes it.
+fn entrances(
+    cx: &mut Context<'_, '_>,
+    program: &Program,
+    name: Name<'_>,
+    to: Option<Name<'_>>,
+) -> Option<Vec<(SignalId, ProcessId)>> {
+    let entrances = program.process_ids().flat_map(|process| {
+        let signals = program[process].from_environment.iter();
+        signals.map(move |signal| (&program[*signal].name, (*signal, process)))
+    });
+    let mut found = choose_named(cx, "input from the environment named", name, entrances)?;
+    if let Some(process) = to {
+        let by_process = found
+            .iter()
+            .map(|entrance| (&program[entrance.1].name, *entrance));
+        found = choose_named(
+            cx,
+            "process that takes this signal named",
+            process,
+            by_process,
+        )?;
+    }
+    Some(found)
+}
+
+pub(super) fn input_patterns(
+    cx: &mut Context<'_, '_>,
+    program: &Program,
+    tree: &Tree,
+    _: &Source,
+) -> Vec<InputPattern> {
+    let mut all = Vec::new();
+    for line in ast::lines(tree) {
+        let ast::Step::Send(invocation, to) = line.step() else {
+            cx.error(line.span(), "this is no input");
+            continue;
+        };
+        for (signal, to) in entrances(cx, program, invocation.name(), to).unwrap_or_default() {
+            let values = value_patterns(cx, &program[signal].parameters, invocation);
+            all.extend(values.map(|values| InputPattern { signal, to, values }));
+        }
+    }
+    all
+}
+
+fn value_patterns(
+    cx: &mut Context<'_, '_>,
+    sorts: &[SortId],
+    invocation: Invocation<'_>,
+) -> Option<Vec<Pattern>> {
+    let slots = invocation.slots();
+    if slots.is_empty() {
+        return Some(vec![Pattern::Any; sorts.len()]);
+    } else if slots.len() != sorts.len() {
+        let message = format!("this has {}", plural(sorts.len(), "value"));
+        return fail(cx, invocation.span(), message);
+    }
+    let values = operands(cx, &slots)?.into_iter().zip(sorts);
+    values
+        .map(|(value, sort)| pattern(cx, value, *sort))
+        .collect()
+}
+
+fn send(
+    cx: &mut Context<'_, '_>,
+    program: &Program,
+    invocation: Invocation<'_>,
+    to: Option<Name<'_>>,
+    span: Span,
+) -> Option<Step> {
+    let name = invocation.name();
+    let [(signal, to)] = entrances(cx, program, name, to)?[..] else {
+        return fail(
+            cx,
+            span,
+            format!("several processes take `{name}`: add `to` and one's name"),
+        );
+    };
+    let sorts = &program[signal].parameters;
+    let values = actuals(cx, name, sorts, &invocation.slots(), invocation.span())?;
+    let values = values
+        .iter()
+        .map(|value| require_constant(cx, value))
+        .collect::<Option<_>>()?;
+    Some(Step::Send { signal, values, to })
+}
+
+fn setting(
+    cx: &mut Context<'_, '_>,
+    program: &Program,
+    process: Option<Name<'_>>,
+    name: Name<'_>,
+    value: Expression<'_>,
+) -> Option<Step> {
+    let mut all = Vec::new();
+    for (id, external) in program.externals.iter().enumerate() {
+        if let (ExternalKind::Setting, Some(sort), None) = (external.kind, external.result, process)
+        {
+            all.push((&external.name, (Setting::Synonym(ExternalId(id)), sort)));
+        }
+    }
+    if let Some(process) = process {
+        states::processes(cx, program, process)?;
+    }
+    let is_meant = |id: &ProcessId| process.is_none_or(|name| program[*id].name.is(&name.text()));
+    for id in program.process_ids().filter(is_meant) {
+        for (position, parameter) in program[id].parameters.iter().enumerate() {
+            let own = &program[*parameter];
+            all.push((
+                &own.name,
+                (Setting::Parameters(vec![(id, position)]), own.sort),
+            ));
+        }
+    }
+    let mut found =
+        choose_named(cx, "external synonym or process parameter", name, all)?.into_iter();
+    let (mut setting, sort) = found.next()?;
+    for (other, _) in found.filter(|(_, own)| program.same(*own, sort)) {
+        if let (Setting::Parameters(parameters), Setting::Parameters(more)) = (&mut setting, other)
+        {
+            parameters.extend(more);
+        }
+    }
+    Some(Step::Set(setting, constant(cx, value, sort)?))
+}

@@ -1,0 +1,219 @@
+//! Scenarios: dialogues with a model, read and typed against its program.
+
+mod events;
+mod lines;
+mod links;
+mod patterns;
+mod states;
+
+use crate::data::{ExternalId, FaultKind, Pid, ProcessId, SignalId, Value};
+use crate::log::{Log, Note};
+use crate::program::Hop;
+use crate::resolve::{self, AgentId};
+use crate::source::{Source, Sources};
+use crate::symbol::Symbols;
+use crate::syntax::ast::View;
+use crate::types::Context;
+use crate::{Diagnostic, Program, Report, limits, syntax};
+
+pub use links::Fate;
+
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub path: String,
+    pub lines: Vec<Line>,
+    pub warnings: Report,
+}
+
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub number: u32,
+    pub text: String,
+    pub step: Step,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Set(Setting, Value),
+    Send {
+        signal: SignalId,
+        values: Vec<Value>,
+        to: ProcessId,
+    },
+    /// In microseconds.
+    Wait(i64),
+    /// Any one of these: the same text can stand for several of the model's questions.
+    Expect(Vec<Expected>),
+    Allow(Vec<Expected>),
+    Fault(FaultKind),
+    /// The oldest instance waits in a state of one of these names. It follows the events around it.
+    State(ProcessId, Vec<String>),
+    /// The fate of the next signal that is one of these. Blocks may have processes of one name.
+    Link(Fate, Vec<Hop>),
+    /// The oldest of these that a link holds arrives.
+    Release(Vec<Hop>),
+}
+
+/// Some of what the environment can send.
+#[derive(Clone, Debug)]
+pub struct InputPattern {
+    pub signal: SignalId,
+    pub to: ProcessId,
+    pub values: Vec<Pattern>,
+}
+
+/// The state of a process that has no instance.
+pub const STOPPED: &str = "Stopped";
+
+#[derive(Clone, Debug)]
+pub enum Setting {
+    Synonym(ExternalId),
+    /// The parameters of this name, by their positions in each process that has one.
+    Parameters(Vec<(ProcessId, usize)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Output(SignalId),
+    External(ExternalId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Expected {
+    pub subject: Subject,
+    /// The processes of the name after `from`. Empty for any.
+    pub senders: Vec<ProcessId>,
+    /// Empty for any values at all.
+    pub patterns: Vec<Pattern>,
+    pub reply: Vec<Value>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Any,
+    Is(Value),
+    /// A struct's fields, or the items of an array or a string.
+    Parts(Vec<Pattern>),
+    /// An array that `(. x .)` fills.
+    Each(Box<Pattern>),
+    Choice(usize, Box<Pattern>),
+}
+
+impl Pattern {
+    pub fn fits(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::Any, _) => true,
+            (Self::Is(expected), _) => expected == value,
+            (Self::Parts(parts), Value::Items(items)) => {
+                parts.len() == items.len()
+                    && parts
+                        .iter()
+                        .zip(items.iter())
+                        .all(|(part, item)| part.fits(item))
+            }
+            (Self::Each(each), Value::Items(items)) => items.iter().all(|item| each.fits(item)),
+            (Self::Choice(expected, inner), Value::Choice(which, value)) => {
+                expected == which && inner.fits(value)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Expected {
+    pub fn fits(&self, by: Pid, subject: Subject, values: &[Value]) -> bool {
+        let is_sender = |own: &ProcessId| by.process() == Some(*own);
+        self.subject == subject
+            && (self.senders.is_empty() || self.senders.iter().any(is_sender))
+            && self
+                .patterns
+                .iter()
+                .zip(values)
+                .all(|(pattern, value)| pattern.fits(value))
+    }
+}
+
+/// Reads scenarios for one program.
+pub struct Reader<'p> {
+    program: &'p Program,
+    /// Typing a value can add sorts, so the reader has data of its own.
+    data: crate::data::Data,
+    symbols: Symbols,
+}
+
+impl<'p> Reader<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let mut data = program.data.clone();
+        data.log = Log::default();
+        data.log.notes = program.options.with_notes.then(Vec::new);
+        Self {
+            program,
+            symbols: Symbols::clone(&data.symbols),
+            data,
+        }
+    }
+
+    pub fn read(&mut self, source: Source) -> Result<Scenario, Report> {
+        let (lines, warnings) = self.typed(&source, lines::read)?;
+        Ok(Scenario {
+            path: source.path.clone(),
+            lines,
+            warnings: Report::new(Sources(vec![source]), warnings),
+        })
+    }
+
+    /// What was noted of the scenarios since this was last asked.
+    pub(crate) fn take_notes(&mut self) -> Vec<Note> {
+        self.data
+            .log
+            .notes
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
+    }
+
+    /// Reads `>` lines in which `*` stands for any value, and a signal without values for all of its own.
+    pub fn inputs(&mut self, source: &Source) -> Result<Vec<InputPattern>, Report> {
+        self.typed(source, lines::input_patterns)
+            .map(|(patterns, _)| patterns)
+    }
+
+    fn typed<T: Send>(
+        &mut self,
+        source: &Source,
+        read: fn(&mut Context<'_, '_>, &Program, &syntax::Tree, &Source) -> Vec<T>,
+    ) -> Result<(Vec<T>, Vec<Diagnostic>), Report> {
+        let items = limits::with_deep_stack(|| {
+            let tree = syntax::parse_scenario(source, &mut self.symbols, &mut self.data.log)?;
+            let names = resolve::resolve_scenario(&tree, &self.data, &mut self.symbols);
+            let mut cx = Context::new(&names, std::mem::take(&mut self.data));
+            cx.names_instances = true;
+            cx.processes
+                .extend(self.program.process_ids().map(|id| (AgentId(id.0), id)));
+            let items = read(&mut cx, self.program, &tree, source);
+            note_processes(&mut cx, self.program, &tree);
+            self.data = cx.program.data;
+            Some(items)
+        });
+        let mut diagnostics = std::mem::take(&mut self.data.log.diagnostics);
+        self.data.log.forget_expansion();
+        // What the checker says of a model's values is no concern of a scenario's.
+        diagnostics.retain(|own| !own.is_warning || own.is_typographic());
+        if diagnostics.iter().any(|own| !own.is_warning) {
+            return Err(Report::new(Sources(vec![source.clone()]), diagnostics));
+        }
+        Ok((items.unwrap_or_default(), diagnostics))
+    }
+}
+
+/// A process's name stands for a `PId`, where it means nothing else.
+fn note_processes(cx: &mut Context<'_, '_>, program: &Program, tree: &syntax::Tree) {
+    tree.root().visit_names(&mut |name| {
+        let candidates = cx.names.candidates(cx.here.unit, name);
+        if let Some(resolve::Kind::Agent(agent)) = candidates.first().map(|id| &cx.names[*id].kind)
+        {
+            let declared = program[ProcessId(agent.0)].name.span;
+            cx.log.note(|| Note::Guess(name.span(), declared));
+        }
+    });
+}

@@ -1,0 +1,105 @@
+//! The lines of a scenario.
+
+use super::{Expression, Invocation, Name, Slot, Text, View};
+use crate::syntax::{Node, Rule, Tree};
+
+views! {
+    Line = send | event | allow | wait | fault | give | state_line | link_line;
+    /// What the model is expected to do.
+    Event = event;
+}
+
+pub enum Step<'t> {
+    /// An input, and the process that it is for.
+    Send(Invocation<'t>, Option<Name<'t>>),
+    Expect(Event<'t>),
+    Allow(Event<'t>),
+    Wait(Expression<'t>),
+    Fault(Name<'t>),
+    /// A process, and the state that it must wait in.
+    State(Name<'t>, Name<'t>),
+    /// What a link does, to which signal, from which process and to which.
+    Link([Name<'t>; 4]),
+    /// A process, a setting or parameter, and its value.
+    Set(Option<Name<'t>>, Name<'t>, Expression<'t>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum EventKind {
+    /// `<`.
+    Output,
+    /// `!`.
+    Task,
+    /// `?`.
+    Question,
+}
+
+#[derive(Clone, Copy)]
+pub enum Subject<'t> {
+    /// `*`.
+    Any,
+    Informal(Text<'t>),
+    Named(Name<'t>),
+}
+
+pub fn lines(tree: &Tree) -> impl Iterator<Item = Line<'_>> {
+    tree.root().views()
+}
+
+impl<'t> Line<'t> {
+    pub fn step(self) -> Step<'t> {
+        let node = self.0;
+        match node.rule() {
+            Rule::send => Step::Send(Invocation(node.child(1)), node.view()),
+            Rule::event => Step::Expect(Event(node)),
+            Rule::allow => Step::Allow(Event(node.child(1))),
+            Rule::wait => Step::Wait(node.value_at(0)),
+            Rule::fault => Step::Fault(node.name()),
+            Rule::state_line => {
+                Step::State(node.name(), node.views().nth(1).unwrap_or(node.name()))
+            }
+            Rule::link_line => {
+                Step::Link([0, 1, 2, 3].map(|at| node.views().nth(at).unwrap_or(node.name())))
+            }
+            _ => match node.views().nth(1) {
+                Some(name) => Step::Set(Some(node.name()), name, node.value_at(0)),
+                None => Step::Set(None, node.name(), node.value_at(0)),
+            },
+        }
+    }
+}
+
+impl<'t> Event<'t> {
+    pub fn kind(self) -> EventKind {
+        match self.0.child(0).rule() {
+            Rule::LT => EventKind::Output,
+            Rule::QUESTION => EventKind::Question,
+            _ => EventKind::Task,
+        }
+    }
+
+    pub fn subject(self) -> Subject<'t> {
+        let subject = self.0.child(1);
+        match subject.rule() {
+            Rule::STAR => Subject::Any,
+            Rule::string => Subject::Informal(Text(subject)),
+            _ => Subject::Named(subject.name()),
+        }
+    }
+
+    /// The process after `from`.
+    pub fn sender(self) -> Option<Name<'t>> {
+        let origin = self.0.children().find(|own| own.rule() == Rule::origin);
+        origin.map(Node::name)
+    }
+
+    pub fn slots(self) -> Vec<Slot<'t>> {
+        let invocation = self.0.view();
+        invocation.map(Invocation::slots).unwrap_or_default()
+    }
+
+    /// What stands after the `:`.
+    pub fn answers(self) -> Vec<Expression<'t>> {
+        self.0.values().collect()
+    }
+}

@@ -1,0 +1,116 @@
+//! Bounds on how deep the grammar will recurse, taken token by token before it runs.
+
+use crate::source::Span;
+use crate::{Diagnostic, limits};
+
+const AGENTS: [&str; 3] = ["block", "process", "system"];
+const OPENERS: [&str; 7] = [
+    "if",
+    "decision",
+    "alternative",
+    "for",
+    "procedure",
+    "substructure",
+    "package",
+];
+const CLOSERS: [&str; 11] = [
+    "fi",
+    "enddecision",
+    "endalternative",
+    "endfor",
+    "endprocedure",
+    "referenced",
+    "endsubstructure",
+    "endpackage",
+    "endblock",
+    "endprocess",
+    "endsystem",
+];
+
+/// In tokens, and more than any expression within the nesting limit has outside its brackets.
+const LONGEST_CHAIN: usize = 64 * limits::NESTING;
+
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    let message = format!("this is past the nesting limit of {}", limits::NESTING);
+    Diagnostic::error(span, message)
+}
+
+fn is_among(token: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(token))
+}
+
+/// Whether the word begins something that can hold more of its kind.
+pub(super) fn opens(word: &str) -> bool {
+    is_among(word, &AGENTS) || is_among(word, &OPENERS)
+}
+
+#[derive(Default)]
+pub(super) struct Nesting {
+    is_sdl: bool,
+    depth: usize,
+    /// In the heading of a block or process, which a colon shows to have no body.
+    in_heading: bool,
+    /// After `=`, where `external` ends no procedure.
+    after_equals: bool,
+    after_bracket: bool,
+    /// `SEQUENCE OF`s in a row.
+    lists: usize,
+    /// The tokens since the last separator, at each depth. The tree's own check of operator chains
+    /// is exact, but would come only after megabytes of one chain were parsed.
+    chains: Vec<usize>,
+}
+
+impl Nesting {
+    pub fn new(is_sdl: bool) -> Self {
+        Self {
+            is_sdl,
+            ..Self::default()
+        }
+    }
+
+    /// Whether the text is still within the limits after this token.
+    pub fn take(&mut self, token: &str) -> bool {
+        self.follow_depth(token);
+        let is_shallow = self.depth + self.lists <= limits::NESTING;
+        is_shallow && (!self.is_sdl || self.follow_chain(token) <= LONGEST_CHAIN)
+    }
+
+    pub fn end_chains(&mut self) {
+        self.chains.clear();
+        self.after_bracket = false;
+    }
+
+    fn follow_depth(&mut self, token: &str) {
+        let mut closes = matches!(token, ")" | "}" | "]");
+        match token {
+            "(" | "{" | "[" => self.depth += 1,
+            "OF" => self.lists += 1,
+            "," | "=" => self.lists = 0,
+            ":" | ";" => closes = std::mem::take(&mut self.in_heading) && token == ":",
+            _ if token.len() == 1 || !self.is_sdl => {}
+            _ if is_among(token, &AGENTS) => {
+                self.depth += 1;
+                self.in_heading = true;
+            }
+            _ if is_among(token, &OPENERS) => self.depth += 1,
+            _ if token.eq_ignore_ascii_case("external") => closes = !self.after_equals,
+            _ => closes = is_among(token, &CLOSERS),
+        }
+        self.after_equals = token == "=";
+        self.depth = self.depth.saturating_sub(usize::from(closes));
+    }
+
+    fn follow_chain(&mut self, token: &str) -> usize {
+        let ends_answer = self.after_bracket && token == ":";
+        self.after_bracket = token == ")";
+        self.chains.resize(self.depth + 1, 0);
+        let length = &mut self.chains[self.depth];
+        if ends_answer || matches!(token, ";" | ",") {
+            *length = 0;
+        } else if token.is_ascii() {
+            // Each letter outside ASCII comes as a token of its own.
+            *length += 1;
+        }
+        *length
+    }
+}

@@ -1,0 +1,108 @@
+//! Finds the states that have two triggers for one signal.
+
+use crate::ids::HashMap;
+use crate::program::{Clause, SignalId, State, StateId, StateSet, Stimulus};
+use crate::source::Span;
+use crate::types::context::Context;
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy)]
+struct Origin {
+    span: Span,
+    /// Whether it stands under `state *`.
+    is_wide: bool,
+}
+
+/// The triggers of one level so far. A signal of `None` is `*`.
+pub(super) struct Taken {
+    /// What a plain `state *` covers, kept so that each costs no more than any other state.
+    pub all: StateSet,
+    /// For each signal, its first trigger under `state *`.
+    wide: HashMap<Option<SignalId>, (StateSet, Span)>,
+    /// All its other triggers, state by state.
+    narrow: HashMap<Option<SignalId>, BTreeMap<usize, Origin>>,
+}
+
+impl Taken {
+    pub fn new(level: &State) -> Self {
+        Self {
+            all: level.children.iter().map(|child| child.0).collect(),
+            wide: HashMap::default(),
+            narrow: HashMap::default(),
+        }
+    }
+
+    /// Notes a stimulus, and reports a state that already has a trigger for one of its signals.
+    pub fn add(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        states: &[State],
+        clause: &Clause,
+        stimulus: &Stimulus,
+    ) {
+        let own = Origin {
+            span: stimulus.span,
+            is_wide: clause.excepted.is_some(),
+        };
+        let named = stimulus.signals.iter().copied().map(Some);
+        let mut clashes = Vec::new();
+        for signal in named.chain(stimulus.signals.is_empty().then_some(None)) {
+            let cost = match own.is_wide && !self.wide.contains_key(&signal) {
+                true => clause.states.runs().len(),
+                false => clause.states.len(),
+            };
+            if cx.log.may_expand(cost / 8, own.span) {
+                clashes.extend(
+                    self.take(signal, &clause.states, own)
+                        .map(|clash| (signal, clash)),
+                );
+            }
+        }
+        let worst = clashes
+            .into_iter()
+            .max_by_key(|(_, (_, first))| first.is_wide == own.is_wide);
+        let Some((signal, (state, first))) = worst else {
+            return;
+        };
+        let signal = signal.map_or("*", |signal| &cx[signal].name.text);
+        let message = format!(
+            "state `{}` already has an input or a save for `{signal}`",
+            states[state.0].name
+        );
+        let diagnostic = cx.error(own.span, message).related(first.span, "here");
+        if first.is_wide != own.is_wide {
+            diagnostic.is_warning = true;
+            diagnostic
+                .help("the state's own goes before that of `state *`; say so with `state *(Name)`");
+        }
+    }
+
+    /// Gives a state that already has a trigger for the signal: if it can, one of the same kind.
+    fn take(
+        &mut self,
+        signal: Option<SignalId>,
+        states: &StateSet,
+        own: Origin,
+    ) -> Option<(StateId, Origin)> {
+        let narrow = self.narrow.entry(signal).or_default();
+        if own.is_wide && !self.wide.contains_key(&signal) {
+            self.wide.insert(signal, (states.clone(), own.span));
+            let (state, first) = narrow.iter().rfind(|(state, _)| states.contains(**state))?;
+            return Some((StateId(*state), *first));
+        }
+        let under_asterisk = self.wide.get(&signal).and_then(|(others, span)| {
+            let is_shared = |state: &usize| others.contains(*state) && !narrow.contains_key(state);
+            let first = Origin {
+                span: *span,
+                is_wide: true,
+            };
+            Some((states.iter().find(is_shared)?, first))
+        });
+        let listed = states
+            .iter()
+            .filter_map(|state| Some((state, narrow.insert(state, own)?)));
+        let clashes = under_asterisk.into_iter().chain(listed);
+        let (state, first) = clashes.max_by_key(|(_, first)| first.is_wide == own.is_wide)?;
+        Some((StateId(state), first))
+    }
+}

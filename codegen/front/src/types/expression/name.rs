@@ -1,0 +1,157 @@
+//! A name by itself: a variable, a synonym, a literal, a predefined value or a call.
+
+use super::{aggregate, call};
+use crate::data::*;
+use crate::resolve::{self, Space};
+use crate::source::Span;
+use crate::symbol::Word;
+use crate::syntax::ast::{Name, View};
+use crate::types::context::{Context, Entity};
+use crate::types::processes;
+
+pub(super) fn value_of(
+    cx: &mut Context<'_, '_>,
+    name: Name<'_>,
+    hint: Option<SortId>,
+    span: Span,
+) -> Expr {
+    let literal = hint.and_then(|hint| literal_of(cx, hint, name, span));
+    let is_usable = |id: &_| literal.is_none() || !matches!(cx.known(*id), Some(Entity::Open));
+    if let Some(id) = cx.find(name, Space::Value).filter(is_usable) {
+        let value = match cx.entity(id, span) {
+            Entity::Value(value) => Expr { span, ..value },
+            _ => Expr::unknown(span),
+        };
+        // A literal of the sort that is wanted beats a variable of another sort.
+        return literal
+            .filter(|own| !cx.fits(value.sort, own.sort))
+            .unwrap_or_else(|| {
+                cx.mark_used(id, name);
+                value
+            });
+    }
+    let found = literal.or_else(|| predefined(cx, name, hint, span));
+    if let Some(found) = found.or_else(|| any_literal(cx, name, hint, span)) {
+        return found;
+    }
+    if cx.find(name, Space::Procedure).is_some() {
+        return call::for_value(cx, name, &[], span);
+    }
+    if hint != Some(SortId::UNKNOWN) {
+        let wanted = hint.map_or(&[][..], |hint| cx.literals(hint)).to_vec();
+        let truths = ["true", "false"].map(|own| Named::new(own, Span::default()));
+        let truths = truths.into_iter().filter(|_| hint == Some(SortId::BOOLEAN));
+        let alternatives = hint.filter(|own| matches!(cx.kind(*own), Kind::Choice(_)));
+        let alternatives = alternatives.map_or(&[][..], |own| cx.fields(own)).to_vec();
+        let literals = wanted.iter().map(|own| own.name.clone());
+        let choices = literals
+            .chain(truths)
+            .chain(alternatives.into_iter().map(|own| own.name));
+        cx.log.note_choices(name.span(), choices);
+        let wanted: Vec<&str> = wanted.iter().map(|own| own.name.text.as_str()).collect();
+        cx.report_unknown("name", name, &[Space::Value, Space::Literal], &wanted);
+    }
+    Expr::unknown(span)
+}
+
+/// Several sorts may have a literal of one name.
+pub(super) fn note_literal(cx: &mut Context<'_, '_>, name: Name<'_>, value: &Expr) {
+    if cx.log.notes.is_some() && matches!(value.op, Op::Const(_)) {
+        let mut literals = cx.literals(value.sort).iter();
+        let literal = literals.find(|own| own.symbol == name.symbol());
+        if let Some(declared) = literal.map(|own| own.name.span) {
+            cx.log.note_meaning(name.span(), declared);
+        }
+    }
+}
+
+pub(super) fn literal_of(data: &Data, sort: SortId, name: Name<'_>, span: Span) -> Option<Expr> {
+    let symbol = name.symbol();
+    if let Some(position) = data
+        .literals(sort)
+        .iter()
+        .position(|own| own.symbol == symbol)
+    {
+        return Some(Expr::constant(
+            Value::Int(position as i128),
+            data.plain(sort),
+            span,
+        ));
+    }
+    let (_, number) = data[sort].numbers.iter().find(|(own, _)| *own == symbol)?;
+    data.is_integer(sort).then(|| Expr::integer(*number, span))
+}
+
+/// A literal whose sort the context does not give.
+pub(super) fn any_literal(
+    cx: &mut Context<'_, '_>,
+    name: Name<'_>,
+    hint: Option<SortId>,
+    span: Span,
+) -> Option<Expr> {
+    for id in cx.find_all(name, Space::Literal) {
+        if let resolve::Kind::Literal(sort) = cx.names[id].kind
+            && cx.known(sort).is_none()
+        {
+            cx.entity(sort, span);
+        }
+    }
+    let sorts = cx.sorts.literals.get(&name.symbol())?;
+    let first = *sorts.first()?;
+    let last = *sorts.last()?;
+    // Each process of a type has its own copy of the type's sorts.
+    let other = sorts
+        .iter()
+        .find(|sort| cx[**sort].name.span != cx[first].name.span);
+    if let (Some(second), None) = (other, hint) {
+        let sorts = format!("{} and {}", cx.describe(first), cx.describe(*second));
+        let message =
+            format!("`{name}` is a literal of both {sorts}, and nothing here says which is meant");
+        return Some(cx.refuse(span, message));
+    }
+    literal_of(cx, last, name, span)
+}
+
+fn predefined(
+    cx: &mut Context<'_, '_>,
+    name: Name<'_>,
+    hint: Option<SortId>,
+    span: Span,
+) -> Option<Expr> {
+    let wanted = hint.map(|hint| cx.kind(hint));
+    let pid = |pid: Pid| Expr::constant(pid.into(), SortId::PID, span);
+    let identity = |identity: Identity| Expr::leaf(Op::Identity(identity), SortId::PID, span);
+    let is_empty_string = matches!(name.word(), Some(Word::Empty | Word::EmptyString))
+        || cx.names.empty_strings.contains(&name.symbol());
+    let of_process = match name.word() {
+        Some(Word::True) => return Some(Expr::truth(true, span)),
+        Some(Word::False) => return Some(Expr::truth(false, span)),
+        Some(Word::Null) if matches!(wanted, Some(Kind::Null)) => {
+            return Some(cx.initial(SortId::NULL, span));
+        }
+        Some(Word::Null) => return Some(pid(Pid::NULL)),
+        Some(Word::Env) => return Some(pid(Pid::ENV)),
+        Some(Word::Now) => Expr::leaf(Op::Now, SortId::TIME, span),
+        Some(Word::Own) => identity(Identity::Own),
+        Some(Word::Sender) => identity(Identity::Sender),
+        Some(Word::Parent) => identity(Identity::Parent),
+        Some(Word::Offspring) => identity(Identity::Offspring),
+        _ if is_empty_string => {
+            let is_collection = matches!(
+                wanted,
+                Some(Kind::List(_) | Kind::Set { .. } | Kind::Unknown)
+            );
+            let is_literal = cx.sorts.literals.contains_key(&name.symbol());
+            return (is_collection || !is_literal).then(|| aggregate::empty(cx, hint, span));
+        }
+        _ if matches!(wanted, Some(Kind::Pid)) => {
+            return processes::find(cx, name).map(|process| pid(Pid::new(process, 0)));
+        }
+        _ => return None,
+    };
+    if cx.here.process.is_none() {
+        let word = name.text().to_lowercase();
+        return Some(cx.refuse(span, format!("`{word}` has a value only inside a process")));
+    }
+    Some(of_process)
+}

@@ -1,0 +1,50 @@
+//! Packages and ASN.1 modules, as what several models can share.
+
+use super::context::Context;
+use crate::data::{self, Named, SortId};
+use crate::resolve::{DefinitionId, Kind, Resolution};
+use crate::syntax::ast::View;
+
+pub(super) fn all(names: &Resolution<'_>) -> Vec<Named> {
+    let package = |id: DefinitionId| {
+        let whole = match names[id].kind {
+            Kind::Package(package) => package.span(),
+            Kind::Module(module) => module.span(),
+            _ => return None,
+        };
+        Some(Named::new(&names[id].name.text, whole))
+    };
+    names.scopes.definitions().filter_map(package).collect()
+}
+
+/// ASN.1 is typed only where it is used, but a module that is shared serves models that are not
+/// known here. A type of it that has an error is left out, and refused by the model that uses it.
+pub(super) fn complete_shared_modules(cx: &mut Context<'_, '_>) {
+    let names = cx.names;
+    let is_shared = |package: &&Named| {
+        let shared = &cx.options.shared_packages;
+        cx.program.processes.is_empty() || shared.iter().any(|name| package.is(name))
+    };
+    let modules: Vec<_> = cx.packages.iter().filter(is_shared).cloned().collect();
+    if modules.is_empty() || cx.log.has_errors() {
+        return;
+    }
+    let said = cx.log.diagnostics.len();
+    let first = cx.program.sorts.len();
+    for id in names.scopes.definitions() {
+        let span = names[id].name.span;
+        let is_inside = modules.iter().any(|module| module.span.holds(span));
+        if matches!(names[id].kind, Kind::Assignment(_)) && is_inside {
+            cx.entity(id, span);
+            cx.log.diagnostics.truncate(said);
+        }
+    }
+    for sort in (first..cx.program.sorts.len()).map(SortId) {
+        let fields = cx.fields(sort).iter().map(|field| field.sort);
+        let mut parts = fields.chain(cx.element(sort)).chain([sort]);
+        if parts.any(|part| matches!(cx.kind(part), data::Kind::Unknown)) {
+            cx[sort].kind = data::Kind::Unknown;
+            cx[sort].name.text.clear();
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Names in quotes, as standards print them: each must make a Rust name of its own, and be no slip.
+
+use super::Context;
+use crate::ids::HashMap;
+use crate::naming::{Case, cased, is_plain};
+use crate::program::{Body, Named, SignalKind};
+
+/// With more, each undeclared signal is compared with only so many others.
+const MOST_COMPARED: usize = 500;
+
+/// These would be taken for markup in Rust's docs.
+const MARKUP: [char; 9] = ['`', '<', '>', '[', ']', '\\', '|', '{', '}'];
+
+fn states_of(body: &Body) -> Vec<Named> {
+    body.states
+        .iter()
+        .skip(1)
+        .map(|own| own.name.clone())
+        .collect()
+}
+
+pub(super) fn check(cx: &mut Context<'_, '_>) {
+    let is_named = |kind: SignalKind| matches!(kind, SignalKind::Declared | SignalKind::Timer);
+    let signals = cx.signals.iter().filter(|own| is_named(own.kind));
+    let signals: Vec<Named> = signals.map(|own| own.name.clone()).collect();
+    let program = &cx.program;
+    let has_printed = |body: &&Body| {
+        body.states
+            .iter()
+            .skip(1)
+            .any(|own| !is_plain(&own.name.text))
+    };
+    let of_processes = program.processes.iter().map(|own| &own.body);
+    let bodies = of_processes.chain(program.procedures.iter().map(|own| &own.body));
+    let mut groups: Vec<Vec<Named>> = bodies.filter(has_printed).map(states_of).collect();
+    groups.push(
+        program
+            .processes
+            .iter()
+            .map(|own| own.name.clone())
+            .collect(),
+    );
+    for names in groups.iter().chain([&signals]) {
+        check_rust_names(cx, names);
+    }
+    warn_of_slips(cx, &signals);
+}
+
+fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
+    if names.iter().all(|own| is_plain(&own.text)) {
+        return;
+    }
+    let mut firsts = HashMap::<String, &Named>::default();
+    for name in names {
+        let rust_name = cased(&name.text, Case::Camel);
+        let first = *firsts.entry(rust_name.clone()).or_insert(name);
+        let are_plain = is_plain(&first.text) && is_plain(&name.text);
+        if let Some(character) = name.text.chars().find(|own| MARKUP.contains(own)) {
+            cx.error(name.span, format!("a name cannot hold `{character}`"));
+        } else if !name.text.contains(char::is_alphanumeric) && !is_plain(&name.text) {
+            cx.error(name.span, "a name needs a letter or a digit");
+        } else if !first.is(&name.text) && !are_plain {
+            cx.error(
+                name.span,
+                format!("'{first}' and '{name}' are both `{rust_name}` in Rust"),
+            )
+            .related(first.span, "the other")
+            .help("spell them alike if they are one, and otherwise reword one");
+        }
+    }
+}
+
+fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
+    let undeclared = &cx.names.undeclared_signals;
+    // Short names, and those that differ in a number, are often meant so.
+    let letters = |name: &Named| {
+        name.text
+            .to_lowercase()
+            .replace(|own: char| own.is_ascii_digit(), "")
+    };
+    let is_slip = |a: &str, b: &str| {
+        a.len().min(b.len()) > 4 && a.len().abs_diff(b.len()) < 2 && strsim::osa_distance(a, b) == 1
+    };
+    let compared = signals.iter().take(if undeclared.is_empty() {
+        0
+    } else {
+        MOST_COMPARED
+    });
+    let spelt: Vec<(&Named, String)> = compared.map(|own| (own, letters(own))).collect();
+    for (name, own) in spelt
+        .iter()
+        .filter(|(own, _)| undeclared.contains(&own.span))
+    {
+        let is_earlier =
+            |other: &Named| other.span < name.span || !undeclared.contains(&other.span);
+        if let Some((other, _)) = spelt
+            .iter()
+            .find(|(other, text)| is_slip(own, text) && is_earlier(other))
+        {
+            cx.warn(
+                name.span,
+                format!("'{name}' is one slip away from '{other}'"),
+            )
+            .related(other.span, "the other")
+            .help("if it is another signal, declare it");
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! `sdlgen.toml`: which files make a model, and with which options.
+
+use sdlgen_front::files::{self, Unsaved};
+use sdlgen_front::source::{Source, Sources, Span};
+use sdlgen_front::{Diagnostic, Failure, Options, Report, limits};
+use std::ops::Range;
+use std::path::{Component, Path, PathBuf};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+pub const FILE_NAME: &str = "sdlgen.toml";
+/// The most that a bound can be, here and on the command line.
+pub const MOST_CAPACITY: u64 = 1 << 20;
+
+const KEYS: [&str; 9] = [
+    "name",
+    "paths",
+    "scenarios",
+    "strict",
+    "heap",
+    "string-capacity",
+    "queue-capacity",
+    "recursion-depth",
+    "max-instances",
+];
+
+#[derive(Clone, Debug, Default)]
+pub struct Listed {
+    pub name: Option<String>,
+    /// Files, and folders that stand for those under them.
+    pub paths: Vec<PathBuf>,
+    /// The same. If none are listed, they are looked for under the paths.
+    pub scenarios: Vec<PathBuf>,
+    pub options: Options,
+}
+
+impl Listed {
+    /// Whether a file or a folder is part of it, whether or not that has been saved yet.
+    pub fn holds(&self, path: &Path) -> bool {
+        let is_scenario = files::has_extension(path, &["scn"]);
+        let places = if is_scenario {
+            &self.scenarios
+        } else {
+            &self.paths
+        };
+        let path = real(path);
+        places.iter().any(|own| path.starts_with(real(own)))
+    }
+}
+
+fn real(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize()
+        .ok()
+        .or_else(in_real_folder)
+        .unwrap_or(path.into())
+}
+
+/// The project files in the folder of a path and above, the nearest first.
+pub fn files_above(path: &Path) -> Vec<PathBuf> {
+    let path = std::path::absolute(path).map_or(path.into(), |own| tidied(&own));
+    let candidates = path.ancestors().map(|folder| folder.join(FILE_NAME));
+    candidates.filter(|own| own.is_file()).collect()
+}
+
+/// Without `.`, and without a `..` that only undoes the step before it.
+fn tidied(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() && !tidy.is_symlink() => {
+                _ = tidy.pop()
+            }
+            _ => tidy.push(part),
+        }
+    }
+    if tidy.as_os_str().is_empty() {
+        ".".into()
+    } else {
+        tidy
+    }
+}
+
+/// The models that a project file lists. Their paths begin as its own does.
+pub fn read(path: &Path, unsaved: &Unsaved) -> Result<Vec<Listed>, Failure> {
+    let source = files::read_or_unsaved(path, unsaved)?;
+    let mut reader = Reader {
+        folder: path.parent().unwrap_or(path),
+        errors: Vec::new(),
+    };
+    let models = limits::with_deep_stack(|| reader.models(&source));
+    match reader.errors.is_empty() {
+        true => Ok(models),
+        false => Err(Failure::Model(Report::new(
+            Sources(vec![source]),
+            reader.errors,
+        ))),
+    }
+}
+
+struct Reader<'p> {
+    folder: &'p Path,
+    errors: Vec<Diagnostic>,
+}
+
+type Value<'t> = Spanned<DeValue<'t>>;
+
+impl Reader<'_> {
+    fn error(&mut self, place: Range<usize>, message: impl Into<String>) -> &mut Diagnostic {
+        self.errors
+            .push_mut(Diagnostic::error(Span::new(0, place), message))
+    }
+
+    fn models(&mut self, source: &Source) -> Vec<Listed> {
+        let root = match DeTable::parse(&source.text) {
+            Ok(root) => root.into_inner(),
+            Err(error) => {
+                self.error(error.span().unwrap_or(0..0), error.message());
+                return Vec::new();
+            }
+        };
+        let mut models = Vec::new();
+        for (key, value) in &root {
+            let tables = value
+                .get_ref()
+                .as_array()
+                .filter(|_| key.get_ref().eq_ignore_ascii_case("model"));
+            let Some(tables) = tables else {
+                self.error(key.span(), format!("`{}` cannot stand here", key.get_ref()))
+                    .help("begin each model with `[[model]]`");
+                continue;
+            };
+            models.extend(tables.iter().map(|table| self.model(table)));
+        }
+        if models.is_empty() && self.errors.is_empty() {
+            self.error(0..0, "this file lists no model")
+                .help("begin each model with `[[model]]`");
+        }
+        models
+    }
+
+    fn model(&mut self, table: &Value<'_>) -> Listed {
+        let mut model = Listed::default();
+        let mut has_paths = false;
+        for (key, value) in table.get_ref().as_table().into_iter().flatten() {
+            let options = &mut model.options;
+            let name = key.get_ref().to_lowercase().replace('_', "-");
+            has_paths |= name == "paths";
+            match name.as_str() {
+                "name" => model.name = self.text(value).map(String::from),
+                "paths" => model.paths = self.paths(value),
+                "scenarios" => model.scenarios = self.paths(value),
+                "strict" => options.is_strict = self.truth(value),
+                "heap" => options.uses_heap = self.truth(value),
+                "string-capacity" => options.string_capacity = self.bound(value, MOST_CAPACITY),
+                "queue-capacity" => options.queue_capacity = self.bound(value, MOST_CAPACITY),
+                "max-instances" => options.max_instances = self.bound(value, MOST_CAPACITY),
+                "recursion-depth" => {
+                    options.recursion_depth = self.bound(value, limits::RECURSION.into()) as u32
+                }
+                _ => {
+                    _ = self
+                        .error(key.span(), format!("unknown key `{}`", key.get_ref()))
+                        .suggest(&name, KEYS)
+                }
+            }
+        }
+        if !has_paths {
+            self.error(table.span(), "this model has no `paths`");
+        }
+        if model.scenarios.is_empty() {
+            model.scenarios.clone_from(&model.paths);
+        }
+        model
+    }
+
+    fn text<'v>(&mut self, value: &'v Value<'_>) -> Option<&'v str> {
+        let text = value.get_ref().as_str();
+        if text.is_none() {
+            self.error(value.span(), "expected a string");
+        }
+        text
+    }
+
+    fn paths(&mut self, value: &Value<'_>) -> Vec<PathBuf> {
+        let items = value
+            .get_ref()
+            .as_array()
+            .map_or(std::slice::from_ref(value), |own| own);
+        if items.is_empty() {
+            self.error(value.span(), "expected a file or a folder");
+        }
+        let mut paths = Vec::new();
+        for item in items {
+            let Some(text) = self.text(item) else {
+                continue;
+            };
+            let path = paths.push_mut(tidied(&self.folder.join(text.replace('\\', "/"))));
+            if !path.exists() {
+                self.error(item.span(), format!("there is no file or folder `{text}`"));
+            }
+        }
+        paths
+    }
+
+    fn truth(&mut self, value: &Value<'_>) -> bool {
+        value.get_ref().as_bool().unwrap_or_else(|| {
+            self.error(value.span(), "expected `true` or `false`");
+            false
+        })
+    }
+
+    fn bound(&mut self, value: &Value<'_>, most: u64) -> usize {
+        let digits = value.get_ref().as_integer();
+        let number = digits.and_then(|own| u64::from_str_radix(own.as_str(), own.radix()).ok());
+        let number = number.filter(|own| (1..=most).contains(own));
+        if number.is_none() {
+            self.error(value.span(), format!("expected a number from 1 to {most}"));
+        }
+        number.unwrap_or(1) as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read_text(text: &str) -> Result<Vec<Listed>, String> {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(FILE_NAME);
+        let unsaved = Unsaved::from([(path.clone(), text.into())]);
+        read(&path, &unsaved).map_err(|failure| failure.to_string())
+    }
+
+    #[test]
+    fn a_model_has_its_paths_and_options() {
+        let text =
+            "[[model]]\npaths = ['src/../src/format']\nstrict = true\nQueue_Capacity = 1_000";
+        let [model] = &read_text(text).unwrap()[..] else {
+            panic!("one model")
+        };
+        assert!(model.options.is_strict);
+        assert_eq!(model.options.queue_capacity, 1000);
+        assert!(model.holds(Path::new("src/format/unsaved.sdl")));
+        assert!(!model.holds(Path::new("src/formatted.sdl")));
+    }
+
+    #[test]
+    fn each_mistake_has_its_place() {
+        for (text, said) in [
+            ("", "lists no model"),
+            ("[model]\npaths = 'src'", "`[[model]]`"),
+            ("[[model]]\nstrict = true", "has no `paths`"),
+            (
+                "[[model]]\npaths = 'nowhere'",
+                "no file or folder `nowhere`",
+            ),
+            (
+                "[[model]]\npaths = 'src'\nstrikt = true",
+                "did you mean `strict`?",
+            ),
+            ("[[model]]\npaths = 'src'\nheap = 1", "sdlgen.toml:3:8"),
+            ("[[model]]\npaths = 'src'\nmax-instances = -1", "from 1 to"),
+            ("[[model]]\npaths = [", "sdlgen.toml:2"),
+            (&format!("a = {}", "[".repeat(100_000)), "sdlgen.toml:1"),
+        ] {
+            let error = read_text(text).unwrap_err();
+            assert!(error.contains(said), "{error}");
+        }
+    }
+}

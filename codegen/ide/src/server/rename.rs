@@ -1,0 +1,156 @@
+//! Renaming. The renamed model is checked first, and must mean what it meant.
+
+use super::navigation::uses;
+use super::positions;
+use super::workspace::{Cursor, Workspace};
+use lsp_types::*;
+use sdlgen_front::analysis::{self, Analysis, EntryKind};
+use sdlgen_front::data::quoted;
+use sdlgen_front::naming::is_plain;
+use sdlgen_front::source::{Source, Span};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+pub(super) fn prepare(
+    workspace: &mut Workspace,
+    asked: TextDocumentPositionParams,
+) -> Option<PrepareRenameResponse> {
+    let Cursor { model, reference } = workspace.cursor(&asked)?;
+    let source = model.analysis.sources.of(reference.span);
+    Some(PrepareRenameResponse::Range(positions::range(
+        source,
+        reference.span,
+    )))
+}
+
+/// The new name as SDL and as ASN.1 write it.
+fn spellings(cursor: &Cursor, given: &str) -> Result<[String; 2], String> {
+    let analysis = &cursor.model.analysis;
+    let target = cursor.reference.target;
+    let kind = analysis.index.entry(target).map(|own| own.kind);
+    let name = match analysis.sources.of(target).is_asn1() {
+        true => given.trim().replace('-', "_"),
+        false => given.trim().to_owned(),
+    };
+    let can_be_quoted = matches!(
+        kind,
+        Some(EntryKind::Signal | EntryKind::Timer | EntryKind::State | EntryKind::Process)
+    );
+    let is_quoted = name.len() > 2 && name.starts_with('\'') && name.ends_with('\'');
+    let is_number = kind == Some(EntryKind::State) && name.parse::<u64>().is_ok();
+    // A signal without a declaration is one only in quotes.
+    let needs_quotes =
+        analysis.sources.text(target).starts_with('\'') && kind == Some(EntryKind::Signal);
+    let in_sdl = match name {
+        _ if is_plain(&name) && !needs_quotes || is_number || is_quoted && can_be_quoted => name,
+        _ if can_be_quoted
+            && name.contains(char::is_alphanumeric)
+            && !name.contains(char::is_control) =>
+        {
+            quoted(&name)
+        }
+        _ => return Err(format!("`{given}` is no name")),
+    };
+    let in_asn1 = in_sdl.replace('_', "-");
+    Ok([in_sdl, in_asn1])
+}
+
+/// For each name in order, which of them declares it.
+fn bindings(analysis: &Analysis) -> Vec<usize> {
+    let all = &analysis.index.references;
+    all.iter()
+        .map(|own| all.partition_point(|other| other.span < own.target))
+        .collect()
+}
+
+/// The places in one file, in order, and what each is to say.
+struct Change<'s> {
+    source: &'s Source,
+    spans: Vec<Span>,
+    name: &'s str,
+}
+
+impl Change<'_> {
+    fn text(&self) -> String {
+        let mut text = self.source.text.clone();
+        for span in self.spans.iter().rev() {
+            text.replace_range(span.range(), self.name);
+        }
+        text
+    }
+
+    fn edits(&self) -> Vec<TextEdit> {
+        let edit =
+            |span: &Span| TextEdit::new(positions::range(self.source, *span), self.name.into());
+        self.spans.iter().map(edit).collect()
+    }
+}
+
+fn check(before: &Analysis, after: &Analysis) -> Result<(), String> {
+    let mut errors = after.diagnostics.iter().filter(|own| !own.is_warning);
+    let is_old = |error: &sdlgen_front::Diagnostic| {
+        before
+            .diagnostics
+            .iter()
+            .any(|own| own.message == error.message)
+    };
+    if let Some(error) = errors
+        .find(|own| !is_old(own))
+        .filter(|_| after.error_count() > before.error_count())
+    {
+        Err(format!(
+            "that would give an error: {}",
+            error.short(&after.sources)
+        ))
+    } else if bindings(before) != bindings(after) {
+        Err("that would change what a name stands for".into())
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) fn rename(
+    workspace: &mut Workspace,
+    asked: RenameParams,
+) -> Result<Option<WorkspaceEdit>, String> {
+    let cursor = workspace.cursor(&asked.text_document_position);
+    let cursor = cursor.ok_or("the model declares nothing of this name")?;
+    let names = spellings(&cursor, &asked.new_name)?;
+    let models = workspace.models_with(&cursor);
+    let may_hide_uses = |own: &Analysis, has_scenarios: bool| {
+        own.has_syntax_errors || has_scenarios && own.model.is_none()
+    };
+    if models
+        .iter()
+        .any(|(own, _)| may_hide_uses(&own.analysis, !own.subject.scenarios.is_empty()))
+    {
+        return Err("mend the model's errors first, since they may hide uses of the name".into());
+    }
+    let all = uses(workspace, &cursor);
+    let mut changes = BTreeMap::<PathBuf, Change<'_>>::new();
+    for (model, own) in &all {
+        let source = model.analysis.sources.of(own.span);
+        let name = &names[usize::from(source.is_asn1())];
+        let change = changes.entry(source.path.clone().into()).or_insert(Change {
+            source,
+            spans: Vec::new(),
+            name,
+        });
+        let place = change
+            .spans
+            .partition_point(|other| other.start < own.span.start);
+        change.spans.insert(place, own.span);
+    }
+    let mut renamed = workspace.unsaved.clone();
+    renamed.extend(changes.iter().map(|(path, own)| (path.clone(), own.text())));
+    for (model, _) in &models {
+        check(
+            &model.analysis,
+            &analysis::analyse(&model.subject, &renamed, &mut workspace.trees),
+        )?;
+    }
+    let edits = changes
+        .iter()
+        .filter_map(|(path, own)| Some((workspace.uri(path)?, own.edits())));
+    Ok(Some(WorkspaceEdit::new(edits.collect())))
+}

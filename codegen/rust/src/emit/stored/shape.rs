@@ -1,0 +1,240 @@
+//! The shape of what a machine stores: its parts by name, each with a hash of its sorts.
+//!
+//! These hashes are a stored format. What goes into one must never change.
+
+use crate::emit::Emitter;
+use crate::emit::code::Scope;
+use proc_macro2::Ident;
+use sdlgen_front::ids::HashMap;
+use sdlgen_front::model::*;
+use sdlgen_front::source::Span;
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+#[derive(Default)]
+pub(super) struct Parts {
+    pub always: BTreeMap<String, u32>,
+    pub signals: BTreeMap<String, u32>,
+}
+
+/// FNV-1a.
+fn hash(text: &str) -> u64 {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, mix)
+}
+
+fn short_hash(text: &str) -> u32 {
+    let whole = hash(text);
+    (whole ^ whole >> 32) as u32
+}
+
+impl Parts {
+    /// It has 63 bits, since some formats have no unsigned numbers.
+    pub fn identity(&self) -> u64 {
+        let entries = self
+            .always
+            .iter()
+            .map(|(name, hash)| format!("{name}={hash};"));
+        hash(&entries.collect::<String>()) >> 1
+    }
+}
+
+/// The transition that a place in a sheet lies in, by its states and signals.
+fn transition_at(model: &Model, id: ProcessId, place: Span) -> String {
+    let rules = &model[id].rules;
+    let is_before = |span: &Span| span.file == place.file && span.start <= place.start;
+    let nearest = rules.iter().map(|rule| rule.span).filter(is_before).max();
+    let mut names = Vec::new();
+    for rule in rules.iter().filter(|rule| Some(rule.span) == nearest) {
+        let signals = rule.signals().iter().filter(|_| !rule.is_asterisk);
+        names.extend(signals.map(|signal| model[*signal].name.text.to_lowercase()));
+        let states = rule.states.iter().take(8);
+        names.extend(states.map(|state| model.state_name(id, state).to_lowercase()));
+    }
+    names.sort();
+    names.join(" ")
+}
+
+impl Emitter<'_> {
+    fn hash_of(&mut self, sort: SortId) -> u64 {
+        if let Some(known) = self.storing.hashes.get(&sort) {
+            return *known;
+        }
+        let own = hash(&self.description(sort));
+        *self.storing.hashes.entry(sort).or_insert(own)
+    }
+
+    fn hashes(&mut self, sorts: &[SortId]) -> String {
+        sorts
+            .iter()
+            .map(|sort| format!("{},", self.hash_of(*sort)))
+            .collect()
+    }
+
+    /// All that decides how a sort's values are stored, and which there are. Its name does not.
+    fn description(&mut self, sort: SortId) -> String {
+        let model = self.model;
+        match &model[sort].kind {
+            Kind::Subset { base, rule, .. } if rule.op != Op::Const(true.into()) => {
+                let mut text = format!("subset {}", self.hash_of(*base));
+                rule.visit(&mut |part| {
+                    if let Some(value) = model.constant(part) {
+                        write_value(value, &mut text);
+                    }
+                });
+                text
+            }
+            Kind::Alias(base) | Kind::Subset { base, .. } => self.description(*base),
+            Kind::Integer((min, max)) => format!("integer {min} {max}"),
+            Kind::Enum(_) => {
+                let names = self.members(sort).iter().map(|name| format!(" {name}"));
+                format!("literals{}", names.collect::<String>())
+            }
+            kind @ (Kind::Struct(fields) | Kind::Choice(fields)) => {
+                let mut text = String::from(if matches!(kind, Kind::Struct(_)) {
+                    "struct"
+                } else {
+                    "choice"
+                });
+                for (name, field) in self.members(sort).to_vec().iter().zip(fields) {
+                    write!(
+                        text,
+                        " {name} {} {}",
+                        field.is_optional,
+                        self.hash_of(field.sort)
+                    )
+                    .ok();
+                }
+                text
+            }
+            Kind::Array { index, element } => format!("array {}", self.hashes(&[*index, *element])),
+            // The room for a string without a size is no part of the model, and is checked on loading.
+            Kind::List(list) if model[sort].is_unbounded => {
+                format!("string {} {}", list.min, self.hash_of(list.element))
+            }
+            Kind::List(list) => format!(
+                "string {} {} {}",
+                list.min,
+                list.capacity,
+                self.hash_of(list.element)
+            ),
+            Kind::Set { element, .. } => format!("set {}", self.hash_of(*element)),
+            Kind::Opaque => format!("opaque {}", model[sort].name.text.to_lowercase()),
+            Kind::Boolean => "boolean".into(),
+            Kind::Real => "real".into(),
+            Kind::Character => "character".into(),
+            Kind::Duration => "duration".into(),
+            Kind::Time => "time".into(),
+            Kind::Pid => "pid".into(),
+            Kind::Null | Kind::Unknown => "null".into(),
+        }
+    }
+
+    /// A variable's sort. If that tells which call is open, also where each call is and what it carries.
+    fn variable_shape(&mut self, id: ProcessId, variable: VariableId, scope: &Scope) -> String {
+        let model = self.model;
+        let own = &model[variable];
+        let is_state = |sort: SortId| sort == model[model[id].state].sort;
+        if is_state(own.sort) || model.element(own.sort).is_some_and(is_state) {
+            return "state".into();
+        }
+        let mut text = self.hashes(&[own.sort]);
+        let is_caller =
+            own.role == Role::Hidden && own.frame.is_some() && own.name.text == "caller";
+        for site in model
+            .literals(own.sort)
+            .iter()
+            .skip(1)
+            .filter(|_| is_caller)
+        {
+            text += &transition_at(model, id, site.name.span);
+            text.push(';');
+        }
+        let frames = model[id]
+            .frames
+            .iter()
+            .filter(|frame| frame.caller == variable);
+        for call in frames.flat_map(|frame| &frame.calls) {
+            for carried in scope.storage.packed.get(call).into_iter().flatten() {
+                text += &model[*carried].name.text.to_lowercase();
+                text += &self.hashes(&[model[*carried].sort]);
+            }
+            text.push(';');
+        }
+        text
+    }
+
+    pub(super) fn parts_of_process(
+        &mut self,
+        id: ProcessId,
+        scope: &Scope,
+        variables: &[(String, VariableId)],
+    ) -> Parts {
+        let model = self.model;
+        let process = &model[id];
+        let mut parts = Parts::default();
+        let states = self.members(model[process.state].sort).iter().enumerate();
+        for (_, name) in states.filter(|(position, _)| process.stopped != Some(*position)) {
+            parts.always.insert(format!("state {name}"), 0);
+        }
+        let mut namesakes = HashMap::<String, usize>::default();
+        for (key, variable) in variables.iter().filter(|(_, own)| *own != process.state) {
+            let count = namesakes
+                .entry(model.full_name(*variable).to_lowercase())
+                .or_default();
+            *count += 1;
+            let text = format!("{count} {}", self.variable_shape(id, *variable, scope));
+            parts
+                .always
+                .insert(format!("variable {key}"), short_hash(&text));
+        }
+        for signal in &process.inputs {
+            let mut shape = self.hashes(&model[*signal].parameters);
+            let fields = self.names.signal_fields[signal.0].iter();
+            shape.extend(fields.map(|field| format!(" {field}")));
+            let hash = short_hash(&shape);
+            let name = &self.names.signals[signal.0];
+            if model[*signal].kind == SignalKind::Timer {
+                parts.always.insert(format!("timer {name}"), hash);
+            } else if scope.has_queue {
+                parts.signals.insert(name.to_string(), hash);
+            }
+        }
+        // Where there are several instances, nothing can make up for these if they were not kept.
+        for (identity, word) in [(Identity::Own, "self"), (Identity::Parent, "parent")] {
+            if process.uses.identities.contains(&identity)
+                && (process.is_created || process.initial > 1)
+            {
+                parts.always.insert(format!("use of {word}"), 0);
+            }
+        }
+        if !model.is_single() {
+            // A `PId` holds the position of its process.
+            parts
+                .always
+                .insert("place in the system".into(), id.0 as u32);
+        }
+        parts
+    }
+
+    pub(super) fn parts_of_system(&self, processes: &[Ident]) -> Parts {
+        let named = processes.iter().map(|name| format!("process {name}"));
+        Parts {
+            always: named.zip(0..).collect(),
+            ..Parts::default()
+        }
+    }
+}
+
+fn write_value(value: &Value, text: &mut String) {
+    match value {
+        Value::Absent => text.push('-'),
+        Value::Int(number) => _ = write!(text, " {number}"),
+        Value::Real(number) => _ = write!(text, " {}", number.to_bits()),
+        Value::Items(items) => items.iter().for_each(|item| write_value(item, text)),
+        Value::Choice(which, inner) => {
+            write!(text, " {which}:").ok();
+            write_value(inner, text);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! What a reviewer is promised of the generated code.
+
+use sdlgen::Config;
+use std::path::Path;
+
+const AX25: &str = "examples/ax25/sheets";
+
+fn generated(model: &str) -> String {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let mut config = Config::new();
+    if model == AX25 {
+        config.extern_sort("Info", "bytes::Bytes");
+    }
+    config.generate([root.join(model)]).unwrap().code
+}
+
+fn generated_from(text: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.sdl");
+    std::fs::write(&path, text).unwrap();
+    Config::new().generate([path]).unwrap().code
+}
+
+#[test]
+fn real_sheets_have_no_marks_of_a_machine() {
+    for model in ["sdl/sheets", AX25] {
+        let code = generated(model);
+        for mark in [
+            "unwrap_or(",
+            "unused_assignments",
+            "at_line_",
+            " in the model.",
+            "let mut at",
+        ] {
+            assert!(!code.contains(mark), "{model} has `{mark}`");
+        }
+        let lines: Vec<&str> = code.lines().map(str::trim).collect();
+        let is_late_doc = |pair: &&[&str]| pair[0].starts_with("#[") && pair[1].starts_with("///");
+        assert_eq!(lines.windows(2).find(is_late_doc), None, "{model}");
+    }
+}
+
+#[test]
+fn no_spelling_of_a_change_builds_a_string_anew() {
+    let code = generated("cases/language/strings-in-place");
+    for copy in ["joined(", ".part(", "converted(", "fitting(", "passed"] {
+        assert!(!code.contains(copy), "it has `{copy}`");
+    }
+}
+
+#[test]
+fn a_line_added_to_a_sheet_is_a_line_added_to_its_rust() {
+    let sheet = include_str!("../../../examples/ax25/sheets/link.sdl");
+    let data = include_str!("../../../benches/sheets/ax25-data.sdl");
+    let station = include_str!("../../../examples/ax25/sheets/station.sdl");
+    let longer = sheet.replacen("task Peer_Busy", "task RC := 9;\ntask Peer_Busy", 1);
+    // Faults name their lines, and those after the new one have moved.
+    let lines = |sheet: &str| -> Vec<String> {
+        let code = generated_from(&[data, sheet, station].concat());
+        code.lines()
+            .map(|line| line.replace(char::is_numeric, ""))
+            .collect()
+    };
+    let mut after = lines(&longer);
+    let added = after
+        .iter()
+        .zip(lines(sheet))
+        .position(|(new, old)| *new != old);
+    assert_eq!(
+        after.remove(added.unwrap()).trim(),
+        "self.rc = Retries::of::<>();"
+    );
+    assert_eq!(after, lines(sheet));
+}
+
+#[test]
+fn a_module_begins_with_its_host_states_and_inputs() {
+    let code = generated(AX25);
+    let items = [
+        "pub trait Host",
+        "pub enum State",
+        "pub enum Input",
+        "pub struct Station",
+        "enum Timer",
+    ];
+    assert!(items.map(|item| code.find(item).unwrap()).is_sorted());
+}

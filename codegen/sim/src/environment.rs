@@ -1,0 +1,131 @@
+//! What passes between a running system and the world around it.
+
+use crate::coverage::Pair;
+use sdlgen_front::data::eval::Fault;
+use sdlgen_front::data::{Data, ExternalId, MarkId, Pid, ProcessId, SignalId, Value};
+use sdlgen_front::program::Hop;
+use sdlgen_front::scenario::{Fate, Setting, Step};
+use std::collections::BTreeMap;
+
+pub trait Environment {
+    fn output(&mut self, message: &Message) -> Result<(), Halt>;
+    /// Gives the `out` and `in/out` values, then the result.
+    fn ask(&mut self, by: Pid, external: ExternalId, given: &[Value]) -> Result<Vec<Value>, Halt>;
+    fn note(&mut self, _by: Pid, _note: &Note) {}
+    /// What becomes of a signal between two processes.
+    fn fate(&mut self, _hop: Hop) -> Fate {
+        Fate::Pass
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Message {
+    pub signal: SignalId,
+    pub values: Vec<Value>,
+    pub sender: Pid,
+}
+
+impl Message {
+    /// `None` if it comes from or goes to the environment.
+    pub fn hop(&self, to: Pid) -> Option<Hop> {
+        Some(Hop {
+            from: self.sender.process()?,
+            to: to.process()?,
+            signal: self.signal,
+        })
+    }
+
+    pub fn show(&self, data: &Data) -> String {
+        let signal = &data[self.signal];
+        data.show_call(
+            &signal.name.text,
+            &self.values,
+            signal.parameters.iter().copied(),
+        )
+    }
+}
+
+/// Something that has happened to an instance.
+#[derive(Clone, Debug)]
+pub enum Note {
+    Started {
+        parent: Pid,
+    },
+    Arrived(Message),
+    Saved(Message),
+    Discarded(Message),
+    /// A link has lost what it sent to this receiver.
+    Lost(Message, Pid),
+    /// A link holds what it sent.
+    Held(Message),
+    /// It takes a transition on this signal, in this state.
+    Input(Pair),
+    /// It waits in the state of this name.
+    State(String),
+    Mark(MarkId),
+    /// With its duration, in microseconds.
+    TimerSet(Message, i64),
+    TimerReset(Message),
+    Printed(String),
+    Stopped,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Halt {
+    Fault(Fault),
+    /// The environment gave up.
+    Abandoned,
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+/// What the environment can do to a system that waits.
+#[derive(Clone, Debug)]
+pub enum Stimulus {
+    Send(ProcessId, Message),
+    /// In microseconds.
+    Wait(i64),
+    /// A link lets go of the oldest of these that it holds.
+    Release(Vec<Hop>),
+}
+
+impl Stimulus {
+    pub(crate) fn of(step: &Step) -> Option<Self> {
+        match step {
+            Step::Send { signal, values, to } => {
+                let message = Message {
+                    signal: *signal,
+                    values: values.clone(),
+                    sender: Pid::ENV,
+                };
+                Some(Self::Send(*to, message))
+            }
+            Step::Wait(micros) => Some(Self::Wait(*micros)),
+            Step::Release(hops) => Some(Self::Release(hops.clone())),
+            _ => None,
+        }
+    }
+}
+
+/// What the embedding program supplies. What it leaves out has its sort's initial value.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub synonyms: BTreeMap<ExternalId, Value>,
+    /// By their positions in their processes.
+    pub parameters: BTreeMap<(ProcessId, usize), Value>,
+}
+
+impl Settings {
+    pub fn set(&mut self, setting: &Setting, value: &Value) {
+        match setting {
+            Setting::Synonym(synonym) => _ = self.synonyms.insert(*synonym, value.clone()),
+            Setting::Parameters(all) => self
+                .parameters
+                .extend(all.iter().map(|own| (*own, value.clone()))),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! An instance of a process, and the coroutine that is its behaviour.
+
+use super::frame::Frame;
+use super::triggers;
+use super::world::{Content, Letter, World};
+use crate::{Message, Note};
+use sdlgen_front::program::eval::Fault;
+use sdlgen_front::program::{ExternalId, Owner, Pid, ProcessId, Program, SignalId, Value};
+use sdlgen_front::source::Span;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::task::Poll;
+
+/// So many notes are kept before the environment is told of them.
+const MOST_NOTES: usize = 1024;
+
+/// What ends an instance's life, from however deep in procedures.
+pub(super) enum Interrupt {
+    Stop,
+    Fault(Fault),
+}
+
+impl From<Fault> for Interrupt {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+pub(super) type Outcome<T> = Result<T, Interrupt>;
+
+/// Why an instance has paused, if not to wait for a signal.
+pub(super) enum Request {
+    Output(Message),
+    Ask(ExternalId, Vec<Value>),
+    /// A signal for another instance, which a link may lose or hold.
+    Post(Pid, Message),
+    /// It has many notes.
+    Attention,
+}
+
+pub(super) struct Instance<'p> {
+    pub program: &'p Program,
+    pub process: ProcessId,
+    pub pid: Pid,
+    pub parent: Pid,
+    pub offspring: Cell<Pid>,
+    pub sender: Cell<Pid>,
+    /// The process's own body.
+    pub root: Rc<Frame<'p>>,
+    /// The body in whose state it last waited. It has none before that, and none once it has stopped.
+    pub waiting: RefCell<Option<Rc<Frame<'p>>>>,
+    /// The signals that have arrived and were not taken, the oldest first.
+    pub queue: RefCell<Vec<Message>>,
+    pub delivered: Cell<Option<Message>>,
+    pub notes: RefCell<Vec<(Pid, Note)>>,
+    pub request: Cell<Option<Request>>,
+    pub reply: Cell<Vec<Value>>,
+}
+
+impl<'p> Instance<'p> {
+    pub fn new(program: &'p Program, process: ProcessId, pid: Pid, parent: Pid) -> Self {
+        Self {
+            program,
+            process,
+            pid,
+            parent,
+            offspring: Cell::default(),
+            sender: Cell::default(),
+            root: Rc::new(Frame::new(program, Owner::Process(process), None)),
+            waiting: RefCell::default(),
+            queue: RefCell::default(),
+            delivered: Cell::default(),
+            notes: RefCell::default(),
+            request: Cell::default(),
+            reply: Cell::default(),
+        }
+    }
+
+    pub fn stop(&self) {
+        self.waiting.take();
+        self.queue.take();
+    }
+
+    /// Whether its state has a priority input for the signal.
+    pub fn is_urgent(&self, signal: SignalId) -> bool {
+        let waiting = self.waiting.borrow();
+        let reaction = waiting
+            .as_ref()
+            .and_then(|frame| triggers::reaction(self.program, frame, signal));
+        reaction.is_some_and(|own| own.is_priority())
+    }
+
+    /// Whether a letter is bound to reach it. One to a process of several instances may not.
+    pub fn is_receiver_of(&self, letter: &Letter) -> bool {
+        let is_only = self
+            .program
+            .maximum(self.process, self.program[self.process].is_created)
+            == 1;
+        letter.to == self.pid || is_only && letter.to == Pid::new(self.process, 0)
+    }
+
+    /// The position of the first letter to it, or to this address, that it has a priority input for.
+    pub fn urgent_letter(&self, world: &World, address: Option<Pid>) -> Option<usize> {
+        let is_urgent = |letter: &Letter| matches!(&letter.content, Content::Signal(own) if self.is_urgent(own.signal));
+        let is_own = |letter: &Letter| self.is_receiver_of(letter) || Some(letter.to) == address;
+        world
+            .post
+            .iter()
+            .position(|letter| is_own(letter) && is_urgent(letter))
+    }
+
+    /// The same, among its timers whose time has come.
+    pub fn urgent_timer(&self, world: &World) -> Option<usize> {
+        let mut due = world.due_timers_of(self.pid);
+        let (position, _) = due.find(|(_, timer)| self.is_urgent(timer.message.signal))?;
+        Some(position)
+    }
+}
+
+/// Its methods are the meaning of SDL: see `states`, `port`, `actions` and `values`.
+pub(super) struct Life<'p> {
+    pub program: &'p Program,
+    pub own: Rc<Instance<'p>>,
+    pub world: Rc<RefCell<World>>,
+}
+
+impl<'p> Life<'p> {
+    pub fn new(own: Rc<Instance<'p>>, world: Rc<RefCell<World>>) -> Self {
+        let program = own.program;
+        Self {
+            program,
+            own,
+            world,
+        }
+    }
+
+    pub async fn live(self, parameters: Vec<Value>) -> Interrupt {
+        let root = &self.own.root;
+        for (parameter, value) in self.program[self.own.process]
+            .parameters
+            .iter()
+            .zip(parameters)
+        {
+            root.declare(*parameter, value);
+        }
+        self.run_body(root).await.err().unwrap_or(Interrupt::Stop)
+    }
+
+    pub fn burn(&self, amount: u64, span: Span) -> Outcome<()> {
+        Ok(self.world.borrow_mut().burn(amount, span)?)
+    }
+
+    pub async fn note(&self, note: Note) {
+        self.note_of(self.own.pid, note).await;
+    }
+
+    pub async fn note_of(&self, instance: Pid, note: Note) {
+        self.own.notes.borrow_mut().push((instance, note));
+        if self.own.notes.borrow().len() > MOST_NOTES {
+            self.pause(Some(Request::Attention)).await;
+        }
+    }
+
+    /// Hands control to the interpreter, until that has served the request or has a signal.
+    pub async fn pause(&self, request: Option<Request>) {
+        self.own.request.set(request);
+        let mut has_paused = false;
+        let once = std::future::poll_fn(|_| match std::mem::replace(&mut has_paused, true) {
+            true => Poll::Ready(()),
+            false => Poll::Pending,
+        });
+        once.await;
+    }
+}

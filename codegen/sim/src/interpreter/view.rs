@@ -1,0 +1,115 @@
+//! A waiting system, in words.
+
+use super::life::Instance;
+use super::{Interpreter, triggers};
+use crate::trace::instance_name;
+use sdlgen_front::program::{ProcessId, Role, SignalId, Trigger, seconds};
+use sdlgen_front::scenario::STOPPED;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Topic {
+    /// The signals that would be taken now.
+    Inputs,
+    States,
+    Variables,
+    Queues,
+    Timers,
+}
+
+impl Interpreter<'_> {
+    /// Each fact, with the name of the instance that it is about.
+    pub(crate) fn describe(&self, topic: Topic) -> Vec<(String, String)> {
+        let mut found = Vec::new();
+        for (instance, _) in &self.instances {
+            let facts = match topic {
+                Topic::Inputs => inputs(instance),
+                Topic::States => vec![state(instance)],
+                Topic::Variables => variables(instance),
+                Topic::Queues => instance
+                    .queue
+                    .borrow()
+                    .iter()
+                    .map(|own| own.show(self.program))
+                    .collect(),
+                Topic::Timers => self.timers(instance),
+            };
+            let name = instance_name(self.program, instance.pid);
+            found.extend(facts.into_iter().map(|fact| (name.clone(), fact)));
+        }
+        found
+    }
+
+    /// The state of the oldest instance.
+    pub(crate) fn state_of(&self, process: ProcessId) -> String {
+        let mut instances = self.instances.iter().map(|(instance, _)| instance);
+        let oldest = instances.find(|own| own.process == process);
+        oldest.map_or_else(|| STOPPED.to_owned(), |own| state(own))
+    }
+
+    fn timers(&self, instance: &Instance<'_>) -> Vec<String> {
+        let world = self.world.borrow();
+        let shown = world.timers_of(instance.pid).map(|(_, timer)| {
+            let left = seconds((timer.deadline - world.now).into());
+            format!("{} fires in {left} s", timer.message.show(self.program))
+        });
+        shown.collect()
+    }
+}
+
+fn state(instance: &Instance<'_>) -> String {
+    let waiting = instance.waiting.borrow();
+    waiting
+        .as_ref()
+        .map_or(STOPPED, |frame| frame.state_name())
+        .to_owned()
+}
+
+/// Those of the process, then of each procedure whose call is open.
+fn variables(instance: &Instance<'_>) -> Vec<String> {
+    let program = instance.program;
+    let innermost = instance
+        .waiting
+        .borrow()
+        .clone()
+        .unwrap_or(instance.root.clone());
+    let frames: Vec<_> =
+        std::iter::successors(Some(&innermost), |frame| frame.caller.as_ref()).collect();
+    let mut found = Vec::new();
+    for (variable, place) in frames.into_iter().rev().flat_map(|frame| frame.variables()) {
+        let own = &program[variable];
+        if let Some(value) = place
+            .read(program)
+            .ok()
+            .filter(|_| own.role != Role::Temporary)
+        {
+            found.push(format!("{} = {}", own.name, program.show(&value, own.sort)));
+        }
+    }
+    found
+}
+
+fn inputs(instance: &Instance<'_>) -> Vec<String> {
+    let program = instance.program;
+    let Some(frame) = instance.waiting.borrow().clone() else {
+        return Vec::new();
+    };
+    let calls = program.answered_calls(instance.process, frame.owner);
+    let is_taken = |signal: &&SignalId| match triggers::reaction(program, &frame, **signal) {
+        Some(reaction) => matches!(reaction.trigger, Trigger::Input { .. }),
+        None => calls.contains(signal),
+    };
+    let show = |signal: &SignalId| {
+        let own = &program[*signal];
+        let sorts: Vec<String> = own
+            .parameters
+            .iter()
+            .map(|sort| program.describe(*sort))
+            .collect();
+        match sorts.is_empty() {
+            true => own.name.text.clone(),
+            false => format!("{}({})", own.name, sorts.join(", ")),
+        }
+    };
+    let open = program[instance.process].from_environment.iter();
+    open.filter(is_taken).map(show).collect()
+}

@@ -1,0 +1,187 @@
+//! What the instances of a system share: the time, the timers and the signals under way.
+
+use crate::{Message, Settings};
+use sdlgen_front::limits::FUEL;
+use sdlgen_front::program::eval::Fault;
+use sdlgen_front::program::{FaultKind, Hop, Pid, ProcessId, Program, Value};
+use sdlgen_front::source::Span;
+use std::collections::VecDeque;
+
+/// One step toward the `loop` fault. Small things cost parts of one.
+pub(super) const STEP: u64 = 1024;
+
+/// A timer's deadline and number, which is the order that timers fire in.
+type Turn = (i64, u64);
+
+pub(super) enum Content {
+    Start { parent: Pid, parameters: Vec<Value> },
+    Signal(Message),
+}
+
+pub(super) struct Letter {
+    pub to: Pid,
+    pub content: Content,
+    /// The last timer that was set to now before it was sent. That one has expired before it.
+    follows: Option<Turn>,
+}
+
+pub(super) struct Timer {
+    pub deadline: i64,
+    /// How many were set before it.
+    number: u64,
+    /// Its sender is its owner.
+    pub message: Message,
+}
+
+#[derive(Default)]
+pub(super) struct World {
+    /// In microseconds.
+    pub now: i64,
+    pub settings: Settings,
+    pub post: VecDeque<Letter>,
+    /// What links hold, each with its receiver. The oldest is first.
+    pub held: Vec<(Pid, Message)>,
+    pub has_overflowed: bool,
+    /// The next to fire first.
+    pub timers: Vec<Timer>,
+    post_capacity: usize,
+    timers_set: u64,
+    last_set_to_now: Option<Turn>,
+    /// For each process, how many instances it has had, and how many it has.
+    born: Vec<u64>,
+    alive: Vec<usize>,
+    fuel: u64,
+}
+
+impl World {
+    pub fn new(program: &Program, settings: Settings) -> Self {
+        let mut world = Self {
+            settings,
+            post_capacity: program.post_capacity(),
+            born: vec![0; program.processes.len()],
+            alive: vec![0; program.processes.len()],
+            ..Self::default()
+        };
+        world.refuel();
+        world
+    }
+
+    pub fn refuel(&mut self) {
+        self.fuel = u64::from(FUEL) * STEP;
+    }
+
+    pub fn burn(&mut self, amount: u64, span: Span) -> Result<(), Fault> {
+        let kind = FaultKind::Loop;
+        self.fuel = self.fuel.checked_sub(amount).ok_or(Fault { kind, span })?;
+        Ok(())
+    }
+
+    pub fn post(&mut self, to: Pid, content: Content) {
+        if self.post.len() == self.post_capacity {
+            self.has_overflowed = true;
+        } else {
+            let follows = self.last_set_to_now;
+            self.post.push_back(Letter {
+                to,
+                content,
+                follows,
+            });
+        }
+    }
+
+    /// Where the oldest of these stands among the held signals.
+    pub fn oldest_held(&self, hops: &[Hop]) -> Option<usize> {
+        let is_meant = |(to, message): &(Pid, Message)| {
+            message.hop(*to).is_some_and(|own| hops.contains(&own))
+        };
+        self.held.iter().position(is_meant)
+    }
+
+    /// `Pid::NULL` if the process has all the instances that it may have.
+    pub fn create(
+        &mut self,
+        program: &Program,
+        process: ProcessId,
+        parent: Pid,
+        parameters: Vec<Value>,
+    ) -> Pid {
+        if self.alive[process.0] >= program.maximum(process, program[process].is_created) {
+            return Pid::NULL;
+        }
+        self.alive[process.0] += 1;
+        self.born[process.0] += 1;
+        let pid = Pid::new(process, self.born[process.0]);
+        self.post(pid, Content::Start { parent, parameters });
+        pid
+    }
+
+    pub fn bury(&mut self, pid: Pid) {
+        self.timers.retain(|timer| timer.message.sender != pid);
+        if let Some(process) = pid.process() {
+            self.alive[process.0] -= 1;
+        }
+    }
+
+    pub fn timers_of(&self, owner: Pid) -> impl Iterator<Item = (usize, &Timer)> {
+        let all = self.timers.iter().enumerate();
+        all.filter(move |(_, timer)| timer.message.sender == owner)
+    }
+
+    /// An instance's timers whose time has come, by their positions.
+    pub fn due_timers_of(&self, owner: Pid) -> impl Iterator<Item = (usize, &Timer)> {
+        self.timers_of(owner)
+            .take_while(|(_, timer)| timer.deadline <= self.now)
+    }
+
+    pub fn set_timer(&mut self, message: Message, deadline: i64) {
+        let number = self.timers_set;
+        self.timers_set += 1;
+        if deadline == self.now {
+            self.last_set_to_now = Some((deadline, number));
+        }
+        let position = self
+            .timers
+            .partition_point(|other| other.deadline <= deadline);
+        self.timers.insert(
+            position,
+            Timer {
+                deadline,
+                number,
+                message,
+            },
+        );
+    }
+
+    /// Tells whether it was running.
+    pub fn reset_timer(&mut self, message: &Message) -> bool {
+        let count = self.timers.len();
+        self.timers.retain(|timer| timer.message != *message);
+        self.timers.len() < count
+    }
+
+    /// Takes the next timer, if its time has come.
+    pub fn take_due(&mut self) -> Option<Message> {
+        let is_due = self.timers.first()?.deadline <= self.now;
+        is_due.then(|| self.timers.remove(0).message)
+    }
+
+    /// Time passes only when no signal is under way.
+    pub fn is_timer_next(&self, until: i64) -> bool {
+        match (self.timers.first(), self.post.front()) {
+            (None, _) => false,
+            (Some(timer), None) => timer.deadline <= until,
+            (Some(timer), Some(letter)) => Some((timer.deadline, timer.number)) <= letter.follows,
+        }
+    }
+
+    /// Moves the time on to the next timer, and gives its owner.
+    pub fn reach_next_deadline(&mut self) -> Option<Pid> {
+        let next = self.timers.first()?;
+        let owner = next.message.sender;
+        if next.deadline > self.now {
+            self.now = next.deadline;
+            self.refuel();
+        }
+        Some(owner)
+    }
+}

@@ -1,0 +1,111 @@
+//! The record of a run.
+
+use crate::trace::{EntryKind, Happening};
+use crate::{Coverage, Message, Note, Stimulus};
+use sdlgen_front::program::eval::Fault;
+use sdlgen_front::program::{ExternalId, Pid, Program, seconds};
+use std::cmp::Ordering;
+
+/// How many entries of a run are kept for a chart.
+const LONGEST_TRACE: usize = 10_000;
+
+/// What came of a scenario or a dialogue.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    pub mismatch: Option<Mismatch>,
+    pub printed: String,
+    pub coverage: Coverage,
+    pub trace: Vec<Happening>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mismatch {
+    pub path: String,
+    pub line: u32,
+    pub expected: String,
+    pub actual: String,
+}
+
+impl std::fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self {
+            path,
+            line,
+            expected,
+            actual,
+        } = self;
+        write!(f, "{path}:{line}: expected {expected}, but got {actual}")
+    }
+}
+
+impl Run {
+    pub(crate) fn record(&mut self, program: &Program, by: Pid, note: &Note) {
+        match note {
+            Note::Mark(mark) => _ = self.coverage.marks.insert(*mark),
+            Note::Input(pair) => _ = self.coverage.pairs.insert(*pair),
+            Note::Printed(text) => self.printed.push_str(text),
+            _ => self.add(|| Happening::of_note(program, by, note)),
+        }
+    }
+
+    fn add(&mut self, entry: impl FnOnce() -> Option<Happening>) {
+        match self.trace.len().cmp(&LONGEST_TRACE) {
+            Ordering::Less => self.trace.extend(entry()),
+            Ordering::Equal => self.trace.push(Happening {
+                instance: "env".into(),
+                kind: EntryKind::Wait,
+                text: format!("cut off at {LONGEST_TRACE} events"),
+                subject: String::new(),
+                whole: String::new(),
+            }),
+            Ordering::Greater => {}
+        }
+    }
+
+    pub(crate) fn add_output(&mut self, program: &Program, message: &Message) {
+        self.add(|| Happening::of_note(program, Pid::ENV, &Note::Arrived(message.clone())));
+    }
+
+    /// `line` is the exchange as a scenario has it.
+    pub(crate) fn add_exchange(
+        &mut self,
+        program: &Program,
+        by: Pid,
+        external: ExternalId,
+        line: &str,
+    ) {
+        let entry = Happening::new(program, by, EntryKind::Remark, line[2..].to_owned());
+        let subject = program[external].name.text.clone();
+        self.add(|| Some(Happening { subject, ..entry }));
+    }
+
+    pub(crate) fn add_stimulus(&mut self, program: &Program, stimulus: &Stimulus) {
+        if let Stimulus::Wait(micros) = stimulus {
+            let text = format!("{} s pass", seconds((*micros).into()));
+            self.add(|| Some(Happening::new(program, Pid::ENV, EntryKind::Wait, text)));
+        }
+    }
+
+    /// Puts the fault on the instance that acted last, and gives its line.
+    pub(crate) fn add_fault(&mut self, program: &Program, fault: Fault) -> String {
+        let instance = match self.trace.last() {
+            Some(Happening {
+                kind: EntryKind::Signal(from),
+                instance,
+                ..
+            }) if instance == "env" => from,
+            Some(entry) => &entry.instance,
+            None => &program.processes[0].name.text,
+        };
+        let line = format!("fault {}", fault.kind.name());
+        let file = program.sources.of(fault.span).file_name();
+        self.trace.push(Happening {
+            instance: instance.clone(),
+            kind: EntryKind::Fault,
+            text: format!("{line} at {file}:{}", program.sources.line(fault.span)),
+            subject: String::new(),
+            whole: String::new(),
+        });
+        line
+    }
+}

@@ -1,0 +1,74 @@
+//! Where a [`Sequence`](super::Sequence) keeps its items.
+
+use core::ops::Range;
+
+pub trait Room: Default {
+    type Item: Clone;
+    const CAPACITY: usize;
+
+    fn items(&self) -> &[Self::Item];
+    fn items_mut(&mut self) -> &mut [Self::Item];
+    /// Adds all of them at the end, or none.
+    fn add(&mut self, items: impl ExactSizeIterator<Item = Self::Item>) -> Option<()>;
+    /// Drops the others at once, as they may hold something of the program's.
+    fn narrow_to(&mut self, kept: Range<usize>);
+}
+
+impl<T: Clone, const N: usize> Room for heapless::Vec<T, N> {
+    type Item = T;
+    const CAPACITY: usize = N;
+
+    fn items(&self) -> &[T] {
+        self
+    }
+
+    fn items_mut(&mut self) -> &mut [T] {
+        self
+    }
+
+    fn add(&mut self, mut items: impl ExactSizeIterator<Item = T>) -> Option<()> {
+        N.checked_sub(self.len())?.checked_sub(items.len())?;
+        items.try_for_each(|item| self.push(item).ok())
+    }
+
+    fn narrow_to(&mut self, kept: Range<usize>) {
+        self.truncate(kept.end);
+        if kept.start <= self.len() {
+            self.rotate_left(kept.start);
+        }
+        self.truncate(kept.len());
+    }
+}
+
+/// It is kept in one piece, and dropping its first items moves none of the others.
+#[cfg(feature = "alloc")]
+impl<T: Clone> Room for alloc::collections::VecDeque<T> {
+    type Item = T;
+    const CAPACITY: usize = 1 << 24;
+
+    fn items(&self) -> &[T] {
+        self.as_slices().0
+    }
+
+    fn items_mut(&mut self) -> &mut [T] {
+        self.make_contiguous()
+    }
+
+    fn add(&mut self, items: impl ExactSizeIterator<Item = T>) -> Option<()> {
+        let free = Self::CAPACITY.checked_sub(self.len())?;
+        free.checked_sub(items.len())?;
+        self.try_reserve(items.len()).ok()?;
+        self.extend(items);
+        if !self.as_slices().1.is_empty() {
+            // With as much room again, the next move is as many additions away as this one costs.
+            self.try_reserve(self.len()).ok();
+            self.make_contiguous();
+        }
+        Some(())
+    }
+
+    fn narrow_to(&mut self, kept: Range<usize>) {
+        self.truncate(kept.end);
+        self.drain(..kept.start.min(self.len()));
+    }
+}

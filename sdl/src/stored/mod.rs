@@ -1,0 +1,101 @@
+//! The stored form of a subscriber's record. It is written out field by field, so that it stays the
+//! same when a sheet changes. `docs/gsm.md` gives the layout.
+
+mod bytes;
+mod details;
+mod subscriber;
+
+pub use bytes::Stored;
+
+use crate::runtime::Initial;
+use crate::{Details, FullRecord, Subscriber};
+use bytes::Reader;
+use core::fmt;
+
+const MAGIC: [u8; 4] = *b"GSSR";
+/// A subscriber alone.
+const FORMAT_1: u8 = 1;
+/// A subscriber, and then the details.
+const FORMAT_2: u8 = 2;
+
+/// Why bytes are no record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StoredError {
+    /// They do not begin as a record does.
+    NotARecord,
+    /// A later release wrote them, in this format version.
+    NewerVersion(u8),
+    /// They are cut short or too long, or hold a value out of range.
+    Damaged,
+}
+
+impl FullRecord {
+    /// The record in a form that this and every later release reads.
+    pub fn to_stored(&self) -> Stored {
+        let mut stored = Stored::EMPTY;
+        stored.put(MAGIC);
+        stored.put([FORMAT_2]);
+        subscriber::write(&mut stored, &self.subscriber);
+        details::write(&mut stored, &self.details);
+        stored
+    }
+
+    /// Reads what any release wrote, and checks each range and length. A record of format 1 gets the
+    /// default details, with which its numbers are international.
+    ///
+    /// # Errors
+    /// If the bytes are no whole record of a known format version.
+    pub fn from_stored(bytes: &[u8]) -> Result<Self, StoredError> {
+        let mut reader = Reader(bytes.strip_prefix(&MAGIC).ok_or(StoredError::NotARecord)?);
+        let version = reader.byte().ok_or(StoredError::Damaged)?;
+        if version > FORMAT_2 {
+            return Err(StoredError::NewerVersion(version));
+        }
+        let subscriber = subscriber::read(&mut reader).ok_or(StoredError::Damaged)?;
+        let details = match version {
+            FORMAT_1 => Some(Details::INITIAL),
+            FORMAT_2 => details::read(&mut reader),
+            _ => None,
+        };
+        let details = details.filter(|_| reader.0.is_empty());
+        let details = details.ok_or(StoredError::Damaged)?;
+        Ok(Self {
+            subscriber,
+            details,
+        })
+    }
+}
+
+impl Subscriber {
+    /// As [`FullRecord::to_stored`], with the default details.
+    pub fn to_stored(&self) -> Stored {
+        FullRecord::from(*self).to_stored()
+    }
+
+    /// As [`FullRecord::from_stored`], without the details. A program that writes records back which
+    /// may have any uses that.
+    ///
+    /// # Errors
+    /// If the bytes are no whole record of a known format version.
+    pub fn from_stored(bytes: &[u8]) -> Result<Self, StoredError> {
+        FullRecord::from_stored(bytes).map(|record| record.subscriber)
+    }
+}
+
+impl fmt::Display for StoredError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotARecord => f.write_str("these bytes are not a subscriber's record"),
+            Self::NewerVersion(version) => {
+                write!(
+                    f,
+                    "the record is in format version {version}, which needs a later gsm-ss"
+                )
+            }
+            Self::Damaged => f.write_str("the record is damaged"),
+        }
+    }
+}
+
+impl core::error::Error for StoredError {}

@@ -1,0 +1,73 @@
+//! Supplementary services in their own bytes: the messages and components of TS 24.080, and the types
+//! of TS 29.002 that an HLR gives a VLR and a GMSC. It needs the feature `wire`, and an allocator.
+//!
+//! A [`Dialogue`] puts a subscriber's HLR behind them. A handset asks whether its calls are forwarded:
+//!
+//! ```
+//! use gsm_ss::runtime::Time;
+//! use gsm_ss::wire::{Dialogue, Message, MessageKind};
+//! use gsm_ss::*;
+//!
+//! let subscriber = Subscriber::new([Group::Speech]).with_service(Service::Cfu)?;
+//! let mut dialogue = Dialogue::new(subscriber.into(), Settings::default());
+//!
+//! let register = Message::decode(b"\x0b\x3b\x1c\x0d\xa1\x0b\x02\x01\x07\x02\x01\x0e\x30\x03\x04\x01\x21")?;
+//! let reply = dialogue.receive(&register.components[0], Time::default());
+//!
+//! assert!(reply.is_last && !reply.must_store);
+//! let answer = register.answer(MessageKind::ReleaseComplete, reply.component.as_ref())?;
+//! assert_eq!(answer.encode()?, b"\x8b\x2a\x1c\x0d\xa2\x0b\x02\x01\x07\x30\x06\x02\x01\x0e\x80\x01\x04");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Decoding takes long and indefinite lengths, and passes over unknown elements unread. Bytes after a
+//! value are an error.
+
+#[macro_use]
+mod ber;
+mod component;
+mod dialogue;
+mod message;
+mod operations;
+mod results;
+mod subscription;
+mod values;
+
+pub use ber::{Ber, LONGEST_VALUE};
+pub use component::{Component, Failure, Invocation, Outcome, Problem, Reject};
+pub use dialogue::{Dialogue, Reply};
+pub use message::{Message, MessageKind};
+pub use operations::{
+    CallBarringFeature, CallBarringInfo, ForwardingFeature, ForwardingInfo, GenericServiceInfo,
+    InterrogateSsRes, NotifySsArg, RegisterSsArg, SsData, SsForBsCode, SsInfo, SubscriptionOption,
+};
+pub use subscription::{
+    CugCheckInfo, CugEntry, CugFeature, CugList, ExtForwardingFeature, ExtForwardingInfo,
+    ExtSsInfo, provisioned_ss,
+};
+
+use core::fmt;
+
+/// Why bytes are no value, or a value has no bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A tag or a length is broken, or bytes are missing or left over.
+    Malformed,
+    /// The structure is sound, and not that of the type.
+    Mistyped,
+    /// It is longer than [`LONGEST_VALUE`], or than its field in a message.
+    TooLong,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Malformed => "the bytes are malformed",
+            Self::Mistyped => "the bytes are of another type",
+            Self::TooLong => "the value is too long",
+        })
+    }
+}
+
+impl core::error::Error for Error {}

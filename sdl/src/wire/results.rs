@@ -1,0 +1,164 @@
+//! Puts an HLR's answer into MAP's types. The sheets say which form it takes, and what is in it.
+
+use super::*;
+use crate::generated::{Feature, ServiceKind, feature_of, groups_done, kind_of, listed_groups};
+use crate::runtime::Fault;
+use crate::{
+    Answer, BasicService, FullRecord, Group, Operation, Report, Request, Settings, SsStatus,
+};
+use alloc::vec::Vec;
+
+/// The octets of an `ISDN-AddressString`. A longer address goes into a field of its own.
+const LONGEST_SHORT_ADDRESS: usize = 9;
+
+pub fn forwarding_feature(
+    basic_service: Option<BasicService>,
+    feature: &Feature,
+) -> ForwardingFeature {
+    let address = &feature.address;
+    let number = (!address.digits.is_empty()).then(|| address.to_octets());
+    let is_long = |own: &Vec<u8>| own.len() > LONGEST_SHORT_ADDRESS;
+    let subaddress: Vec<u8> = address.subaddress.iter().map(|own| (*own).into()).collect();
+    ForwardingFeature {
+        basic_service,
+        ss_status: Some(feature.status),
+        forwarded_to_number: number.clone().filter(|own| !is_long(own)),
+        forwarded_to_subaddress: Some(subaddress).filter(|own| !own.is_empty()),
+        forwarding_options: None,
+        no_reply_condition_time: feature.no_reply_time.map(|own| own.get()),
+        long_forwarded_to_number: number.filter(is_long),
+    }
+}
+
+pub fn barring_feature(
+    basic_service: Option<BasicService>,
+    status: SsStatus,
+) -> CallBarringFeature {
+    CallBarringFeature {
+        basic_service,
+        ss_status: Some(status),
+    }
+}
+
+/// A request that the HLR has answered, and the record after it.
+pub struct Answered<'a> {
+    pub record: &'a FullRecord,
+    pub settings: Settings,
+    pub request: Request,
+}
+
+impl Answered<'_> {
+    pub fn result(&self, answer: &Answer) -> Result<Result<Outcome, Failure>, Fault> {
+        let outcome = match answer {
+            Answer::Error(error) => return Ok(Err(Failure::Map(*error))),
+            Answer::PasswordFailure(cause) => return Ok(Err(Failure::Password(*cause))),
+            Answer::Abandoned(_) => return Ok(Err(Failure::SystemFailure)),
+            Answer::Status(status) => Outcome::InterrogateSs(InterrogateSsRes::Status(*status)),
+            Answer::Reported(report) => Outcome::InterrogateSs(self.interrogation(report)?),
+            Answer::Acknowledged(_) | Answer::Partial(_) => match self.request.operation {
+                Operation::Register => Outcome::RegisterSs(self.change(answer)?),
+                Operation::Erase => Outcome::EraseSs(self.change(answer)?),
+                Operation::Activate => Outcome::ActivateSs(self.change(answer)?),
+                Operation::Deactivate => Outcome::DeactivateSs(self.change(answer)?),
+                _ => Outcome::RegisterPassword(self.record.subscriber.password),
+            },
+        };
+        Ok(Ok(outcome))
+    }
+
+    fn feature(&self, group: Group) -> Result<Feature, Fault> {
+        feature_of(self.record, self.settings, self.request.service, group)
+    }
+
+    fn interrogation(&self, report: &Report) -> Result<InterrogateSsRes, Fault> {
+        let kind = kind_of(self.request.service, self.settings);
+        let listed = listed_groups(report, kind);
+        let first = report.groups.iter().next().unwrap_or_default();
+        let ss_status = report.view.status.get(first);
+        Ok(match kind {
+            ServiceKind::LineRestriction => InterrogateSsRes::Generic(GenericServiceInfo {
+                ss_status,
+                cli_restriction_option: Some(self.record.details.clir_mode),
+            }),
+            _ if listed.iter().next().is_none() => InterrogateSsRes::Status(ss_status),
+            ServiceKind::ForwardingService => {
+                let mut features = Vec::new();
+                for group in listed.iter() {
+                    features.push(forwarding_feature(
+                        Some(group.into()),
+                        &self.feature(group)?,
+                    ));
+                }
+                InterrogateSsRes::ForwardingFeatures(features)
+            }
+            _ => InterrogateSsRes::BasicServiceGroups(listed.iter().map(Into::into).collect()),
+        })
+    }
+
+    /// Each basic service code that a result names, and what holds there.
+    fn changed(&self, answer: &Answer) -> Result<Vec<(Option<BasicService>, Feature)>, Fault> {
+        let done = groups_done(&self.record.subscriber, self.settings, self.request, answer);
+        let mut each = Vec::new();
+        for group in done.iter() {
+            each.push((Some(group.into()), self.feature(group)?));
+        }
+        let Answer::Acknowledged(whole) = answer else {
+            return Ok(each);
+        };
+        let Some((_, first)) = each.first() else {
+            return Ok(each);
+        };
+        // One code stands for all the groups, so it can tell only what they have in common.
+        let mut common = *first;
+        if each.iter().any(|(_, own)| own.address != first.address) {
+            common.address = Default::default();
+        }
+        if each
+            .iter()
+            .any(|(_, own)| own.no_reply_time != first.no_reply_time)
+        {
+            common.no_reply_time = None;
+        }
+        Ok([(whole.basic_service, common)].into())
+    }
+
+    fn change(&self, answer: &Answer) -> Result<SsInfo, Fault> {
+        let changed = self.changed(answer)?;
+        let ss_code = Some(self.request.service);
+        let each = changed.iter();
+        Ok(match kind_of(self.request.service, self.settings) {
+            ServiceKind::ForwardingService => SsInfo::Forwarding(ForwardingInfo {
+                ss_code,
+                features: each
+                    .map(|(code, own)| forwarding_feature(*code, own))
+                    .collect(),
+            }),
+            ServiceKind::BarringService => SsInfo::CallBarring(CallBarringInfo {
+                ss_code,
+                features: each
+                    .map(|(code, own)| barring_feature(*code, own.status))
+                    .collect(),
+            }),
+            _ => SsInfo::Data(SsData {
+                ss_code,
+                ss_status: changed.first().map(|(_, own)| own.status),
+                subscription_option: None,
+                basic_services: each.map(|(code, _)| *code).collect(),
+            }),
+        })
+    }
+}
+
+/// Makes a result fit into a message: nothing else in it can be so long.
+pub fn drop_subaddresses(outcome: &mut Outcome) {
+    let features = match outcome {
+        Outcome::InterrogateSs(InterrogateSsRes::ForwardingFeatures(features)) => features,
+        Outcome::RegisterSs(SsInfo::Forwarding(info))
+        | Outcome::ActivateSs(SsInfo::Forwarding(info))
+        | Outcome::DeactivateSs(SsInfo::Forwarding(info)) => &mut info.features,
+        _ => return,
+    };
+    for feature in features {
+        feature.forwarded_to_subaddress = None;
+    }
+}

@@ -1,0 +1,320 @@
+//! What a program, or a stored value, can depend on in a file of generated Rust.
+
+use anyhow::Result;
+use quote::ToTokens;
+use std::collections::BTreeSet;
+use syn::{Attribute, Fields, FnArg, ImplItem, Item, Signature, TraitItem, Visibility};
+
+/// Each fact as a line. A later release may add facts, and may lose none.
+#[derive(Default)]
+pub struct Surface(BTreeSet<String>);
+
+fn text(tokens: impl ToTokens) -> String {
+    tokens.to_token_stream().to_string()
+}
+
+fn is_public(visibility: &Visibility) -> bool {
+    matches!(visibility, Visibility::Public(_))
+}
+
+fn is_hidden(attributes: &[Attribute]) -> bool {
+    attributes.iter().any(|own| text(own).contains("(hidden)"))
+}
+
+/// Without the names of parameters, which no caller sees.
+fn signature(signature: &Signature) -> String {
+    let parameter = |input: &FnArg| match input {
+        FnArg::Receiver(receiver) => text(receiver).trim_start_matches("mut ").to_owned(),
+        // A parameter that also takes what is unsized takes all that it took.
+        FnArg::Typed(typed) => match text(&typed.ty).strip_suffix(" + ? Sized)") {
+            Some(sized) => sized.replacen('(', "", 1),
+            None => text(&typed.ty),
+        },
+    };
+    let parameters: Vec<String> = signature.inputs.iter().map(parameter).collect();
+    format!(
+        "{} fn {}{}({}) {}",
+        text(signature.constness),
+        signature.ident,
+        text(&signature.generics),
+        parameters.join(", "),
+        text(&signature.output)
+    )
+}
+
+/// The attributes but for docs and lints, which change no behaviour.
+fn settings(attributes: &[Attribute]) -> Vec<String> {
+    let matters = |own: &&Attribute| !own.path().is_ident("doc") && !own.path().is_ident("allow");
+    attributes.iter().filter(matters).map(text).collect()
+}
+
+fn fields(fields: &Fields, with_private: bool) -> String {
+    let shown = |field: &syn::Field| {
+        if !with_private && !is_public(&field.vis) {
+            return "..".to_owned();
+        }
+        // This reads all that was written without it.
+        let mut settings = settings(&field.attrs);
+        settings.retain(|own| !own.contains("rt::stored::null"));
+        let settings = settings.concat();
+        format!("{settings}{}: {}", text(&field.ident), text(&field.ty))
+    };
+    let mut shown: Vec<String> = fields.iter().map(shown).collect();
+    shown.dedup_by(|a, b| a == b && a == "..");
+    shown.join(", ")
+}
+
+fn is_usual(setting: &str) -> bool {
+    setting.matches("serde (").count() == 1 && setting.contains("serde (crate = \"rt::serde\")")
+}
+
+/// The number in a machine's `impl Stored`.
+fn fingerprint_of_format_1(item: &syn::ItemImpl) -> Option<String> {
+    let (implemented, _) = item.trait_.as_ref()?;
+    let shape = text(implemented)
+        .ends_with("Stored")
+        .then(|| text(item.items.first()))?;
+    let (_, rest) = shape.split_once("fingerprint : ")?;
+    rest.split(' ').next().map(String::from)
+}
+
+impl Surface {
+    pub fn of(code: &str) -> Result<Self> {
+        let mut surface = Self::default();
+        surface.add_items("", &syn::parse_file(code)?.items);
+        Ok(surface)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn lost_in(&self, later: &Self) -> Vec<String> {
+        let lost = self.0.difference(&later.0);
+        lost.map(|fact| format!("no longer has `{fact}`")).collect()
+    }
+
+    fn add(&mut self, module: &str, fact: String) {
+        self.0.insert(format!("{module}{}", fact.trim()));
+    }
+
+    fn add_items(&mut self, module: &str, items: &[Item]) {
+        let private = |item: &Item| match item {
+            Item::Struct(own) if !is_public(&own.vis) => Some(own.ident.to_string()),
+            Item::Enum(own) if !is_public(&own.vis) => Some(own.ident.to_string()),
+            _ => None,
+        };
+        let private: BTreeSet<String> = items.iter().filter_map(private).collect();
+        for item in items {
+            match item {
+                Item::Impl(own) => {
+                    let name = text(&own.self_ty);
+                    if !private.contains(name.split(' ').next().unwrap_or("")) {
+                        self.add_impl(module, &name, own);
+                    }
+                    if let Some(fingerprint) = fingerprint_of_format_1(own) {
+                        self.add_machine(module, &name, &fingerprint, items);
+                    }
+                }
+                _ => self.add_item(module, item),
+            }
+        }
+    }
+
+    /// The facts that a machine with derived serde traits had.
+    fn add_machine(&mut self, module: &str, name: &str, fingerprint: &str, items: &[Item]) {
+        for item in items {
+            if let Item::Struct(own) = item
+                && own.ident == name
+            {
+                let model = format!("model: rt :: support :: Fingerprint < {fingerprint} >");
+                let fields = fields(&own.fields, true);
+                self.add(
+                    module,
+                    format!("stored struct {name} {{ {model}, {fields} }}"),
+                );
+            }
+        }
+        for derived in ["Serialize", "Deserialize"] {
+            self.add(module, format!("struct {name}: rt :: serde :: {derived}"));
+        }
+    }
+
+    fn add_item(&mut self, module: &str, item: &Item) {
+        match item {
+            Item::Mod(own) if is_public(&own.vis) => {
+                let items = own.content.as_ref().map_or(&[][..], |(_, items)| items);
+                self.add_items(&format!("{module}{}::", own.ident), items);
+            }
+            Item::Struct(own) => {
+                let shape = |with_private: bool| fields(&own.fields, with_private);
+                let name = format!("struct {}", own.ident);
+                self.add_type(module, &name, &own.vis, &own.attrs, shape);
+            }
+            Item::Enum(own) => {
+                let variant = |own: &syn::Variant| {
+                    let number = own.discriminant.as_ref().map(|(_, number)| text(number));
+                    let settings = settings(&own.attrs).concat();
+                    let values = fields(&own.fields, true);
+                    let number = number.unwrap_or_default();
+                    format!("{settings}{}({values}){number}", own.ident)
+                };
+                let variants: Vec<String> = own.variants.iter().map(variant).collect();
+                let name = format!("enum {}", own.ident);
+                self.add_type(module, &name, &own.vis, &own.attrs, |_| variants.join(", "));
+            }
+            Item::Trait(own) if is_public(&own.vis) && !is_hidden(&own.attrs) => {
+                self.add_trait(module, own)
+            }
+            Item::Fn(own) if is_public(&own.vis) => self.add(module, signature(&own.sig)),
+            Item::Const(own) if is_public(&own.vis) => {
+                self.add(module, format!("const {}: {}", own.ident, text(&own.ty)));
+            }
+            Item::Type(own) if is_public(&own.vis) => {
+                self.add(module, format!("type {} = {}", own.ident, text(&own.ty)));
+            }
+            Item::Use(own) if is_public(&own.vis) => {
+                self.add(module, format!("use {}", text(&own.tree)));
+            }
+            _ => {}
+        }
+    }
+
+    /// `shape` gives the fields or variants, with or without the private ones.
+    fn add_type(
+        &mut self,
+        module: &str,
+        name: &str,
+        visibility: &Visibility,
+        attributes: &[Attribute],
+        shape: impl Fn(bool) -> String,
+    ) {
+        let settings = settings(attributes);
+        // Private fields are seen too, in what is stored.
+        if settings.iter().any(|own| own.contains("Deserialize")) {
+            let serde = settings
+                .iter()
+                .filter(|own| own.contains("serde (") && !is_usual(own));
+            let serde: String = serde.cloned().collect();
+            self.add(
+                module,
+                format!("stored {name} {{ {} }} {serde}", shape(true)),
+            );
+        }
+        if !is_public(visibility) {
+            return;
+        }
+        self.add(module, format!("{name} {{ {} }}", shape(false)));
+        for setting in &settings {
+            let list = setting.split_once("derive (").map_or("", |(_, list)| list);
+            for derived in list.split(')').next().unwrap_or("").split_terminator(',') {
+                self.add(module, format!("{name}: {}", derived.trim()));
+            }
+        }
+    }
+
+    fn add_trait(&mut self, module: &str, own: &syn::ItemTrait) {
+        let mut required = Vec::new();
+        for item in &own.items {
+            match item {
+                TraitItem::Fn(method) if method.default.is_none() => {
+                    required.push(signature(&method.sig));
+                }
+                TraitItem::Fn(method) if !is_hidden(&method.attrs) => {
+                    let method = signature(&method.sig);
+                    self.add(module, format!("trait {} provides {method}", own.ident));
+                }
+                _ => {}
+            }
+        }
+        // One line for all that is required, since a new requirement is a break too.
+        required.sort();
+        // All hosts have this one by themselves.
+        let asked = own
+            .supertraits
+            .iter()
+            .map(text)
+            .filter(|own| own != "_Observer");
+        let bounds: String = asked.collect();
+        let required = required.join(";");
+        self.add(
+            module,
+            format!("trait {}: {bounds} {{ {required} }}", own.ident),
+        );
+    }
+
+    fn add_impl(&mut self, module: &str, name: &str, own: &syn::ItemImpl) {
+        if let Some((implemented, _)) = &own.trait_ {
+            let generics = text(&own.generics);
+            self.add(
+                module,
+                format!("impl{generics} {} for {name}", text(implemented)),
+            );
+        }
+        for item in &own.items {
+            match item {
+                ImplItem::Fn(method) if is_public(&method.vis) => {
+                    self.add(module, format!("{name}: {}", signature(&method.sig)));
+                }
+                ImplItem::Const(own) if is_public(&own.vis) => {
+                    self.add(
+                        module,
+                        format!("{name}: const {}: {}", own.ident, text(&own.ty)),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Surface;
+
+    const THEN: &str = "
+        #[derive(Clone, Copy)] pub enum Input { Go(u8), Halt }
+        #[derive(Clone)] pub struct Pair { pub a: u8 }
+        #[derive(serde::Deserialize)] pub struct Door { model: Fingerprint<7>, state: u8 }
+        pub trait Host { fn output(&mut self); }
+        pub mod inner { pub fn check(pin: u8) -> bool { true } }
+        impl Door { pub fn state(&self) -> u8 { 0 } fn hidden(&self) {} }
+        impl Default for Pair {}";
+
+    fn lost(from: &str, to: &str) -> usize {
+        assert!(THEN.contains(from));
+        let now = Surface::of(&THEN.replace(from, to)).unwrap();
+        Surface::of(THEN).unwrap().lost_in(&now).len()
+    }
+
+    #[test]
+    fn each_kind_of_break_is_seen() {
+        for (from, to) in [
+            ("Clone, Copy", "Clone"),
+            ("Go(u8)", "Go(u16)"),
+            ("Halt }", "Halt, More }"),
+            ("Go(u8), Halt", "Halt, Go(u8)"),
+            ("pub a: u8", "pub a: u8, b: u8"),
+            ("Fingerprint<7>", "Fingerprint<8>"),
+            ("state: u8", "now_in: u8"),
+            ("output(&mut self);", "output(&mut self); fn ask(&self);"),
+            ("-> bool", "-> Result<bool, ()>"),
+            ("pub fn state", "fn state"),
+            ("impl Default for Pair {}", ""),
+        ] {
+            assert_eq!(lost(from, to), 1, "{from} to {to}");
+        }
+    }
+
+    #[test]
+    fn additions_and_private_changes_are_none() {
+        for (from, to) in [
+            ("Clone, Copy", "Clone, Copy, Hash"),
+            ("output(&mut self);", "output(&mut self); fn log(&self) {}"),
+            ("pin: u8", "code: u8"),
+            ("fn hidden", "fn other"),
+        ] {
+            assert_eq!(lost(from, to), 0, "{from} to {to}");
+        }
+    }
+}
