@@ -8,6 +8,9 @@ use crate::world::World;
 use sdlgen_front::model::*;
 use sdlgen_sim::{Halt, Stimulus};
 
+/// What a stepper may remember before that has proved useful. So little stays in the processor's cache.
+const FIRST_ROOM: usize = 256 << 10;
+
 /// A step that was tried, and what came of it.
 pub(crate) struct Tried<'t> {
     settings: usize,
@@ -33,6 +36,7 @@ pub(crate) struct Expander<'m> {
     stepper: Stepper<'m>,
     /// How many bytes the stepper may take before it forgets what it has met.
     room: usize,
+    most_room: usize,
     from: World,
     world: World,
     bytes: Vec<u8>,
@@ -42,11 +46,12 @@ pub(crate) struct Expander<'m> {
 }
 
 impl<'m> Expander<'m> {
-    pub fn new(menu: &'m Menu<'m>, room: usize) -> Self {
+    pub fn new(menu: &'m Menu<'m>, most_room: usize) -> Self {
         Self {
             menu,
             stepper: menu.stepper(),
-            room,
+            room: FIRST_ROOM.min(most_room),
+            most_room,
             from: World::default(),
             world: World::default(),
             bytes: Vec::new(),
@@ -71,12 +76,13 @@ impl<'m> Expander<'m> {
             }
             return;
         };
+        self.make_room();
         menu.codec
             .decode(state, &mut self.stepper.pool, &mut self.from);
         for (position, sends) in menu.sends.iter().enumerate() {
             if self.is_minded(position) {
-                for push in &sends.pushes {
-                    self.each_way(chooser, Some((state, push)), &mut visit);
+                for push in sends.inputs.clone().map(Push::Listed) {
+                    self.each_way(chooser, Some((state, &push)), &mut visit);
                 }
             }
         }
@@ -127,6 +133,18 @@ impl<'m> Expander<'m> {
         }
     }
 
+    /// Tells whether the stepper had to forget, which spoils `from`.
+    fn make_room(&mut self) -> bool {
+        if self.stepper.size() <= self.room {
+            return false;
+        } else if self.room < self.most_room && self.stepper.is_remembering_useful() {
+            self.room = self.room.saturating_mul(2).min(self.most_room);
+            return false;
+        }
+        self.stepper.forget();
+        true
+    }
+
     /// `step` is the state that `from` holds, and the push. A start has neither.
     fn each_way(
         &mut self,
@@ -139,12 +157,7 @@ impl<'m> Expander<'m> {
         let push = step.map(|(_, push)| push);
         chooser.answers.clear();
         for way in 1.. {
-            if self.stepper.size() > self.room {
-                self.stepper.forget();
-                if let Some((state, _)) = step {
-                    codec.decode(state, &mut self.stepper.pool, &mut self.from);
-                }
-            }
+            let real_runs = self.stepper.real_runs();
             self.world.copy_from(&self.from);
             let result = match chooser.step(&mut self.stepper, &mut self.world, settings, push) {
                 Ok(()) => {
@@ -161,6 +174,13 @@ impl<'m> Expander<'m> {
                     chooser,
                     result,
                 });
+            }
+            let has_grown = self.stepper.real_runs() > real_runs;
+            if has_grown
+                && self.make_room()
+                && let Some((state, _)) = step
+            {
+                codec.decode(state, &mut self.stepper.pool, &mut self.from);
             }
             if !chooser.next_way(way) {
                 break;

@@ -26,7 +26,7 @@ impl Search<'_> {
     /// The variables and inputs that have the most values.
     pub(super) fn multipliers(&self) -> Vec<String> {
         let model = self.menu.model;
-        let store = &self.found.states;
+        let store = &self.states;
         let codec = &self.menu.codec;
         let mut pool = Pool::new(codec);
         let mut world = World::default();
@@ -58,7 +58,7 @@ impl Search<'_> {
             .menu
             .sends
             .iter()
-            .map(|own| (model[own.signal].name.text.clone(), own.pushes.len()));
+            .map(|own| (model[own.signal].name.text.clone(), own.inputs.len()));
         let inputs: BTreeMap<String, usize> = inputs.collect();
         let lines = [
             highest(

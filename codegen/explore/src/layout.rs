@@ -5,14 +5,45 @@ use sdlgen_front::model::eval::{Fault, evaluate};
 use sdlgen_front::model::*;
 use std::sync::OnceLock;
 
+/// The rules of one state, by their positions in its process.
+#[derive(Clone, Default)]
+struct StateRules {
+    all: Vec<usize>,
+    continuous: Vec<usize>,
+    /// Each signal that one of them names.
+    by_signal: Vec<(SignalId, usize)>,
+    /// The signals of the priority inputs.
+    with_priority: Vec<SignalId>,
+}
+
+impl StateRules {
+    fn new(process: &Process, state: usize) -> Self {
+        let mut own = Self::default();
+        let rules = process.rules.iter().enumerate();
+        for (position, rule) in rules.filter(|(_, rule)| rule.states.contains(state)) {
+            own.all.push(position);
+            let named = rule.signals().iter().map(|signal| (*signal, position));
+            own.by_signal.extend(named);
+            if matches!(rule.trigger, Trigger::Continuous { .. }) {
+                own.continuous.push(position);
+            } else if rule.is_priority() {
+                own.with_priority.extend(rule.signals());
+            }
+        }
+        own
+    }
+}
+
 pub(crate) struct Layout<'m> {
     pub model: &'m Model,
     /// Where an instance keeps each variable. The others last no longer than a transition.
     pub slots: Vec<Option<usize>>,
     /// For each process, the variables that an instance keeps.
     pub kept: Vec<Vec<VariableId>>,
-    /// For each process and state, the positions of its rules, once they have been asked for.
-    rules: Vec<Vec<OnceLock<Vec<usize>>>>,
+    /// By process.
+    state_slots: Vec<Option<usize>>,
+    /// By process and state, once they have been asked for.
+    rules: Vec<Vec<OnceLock<StateRules>>>,
     pub is_single: bool,
     pub post_capacity: usize,
 }
@@ -32,8 +63,10 @@ impl<'m> Layout<'m> {
         let by_state = |process: &Process| {
             vec![OnceLock::new(); model.literals(model[process.state].sort).len()]
         };
+        let state_slot = |process: &Process| slots[process.state.0];
         Self {
             model,
+            state_slots: model.processes.iter().map(state_slot).collect(),
             slots,
             kept,
             rules: model.processes.iter().map(by_state).collect(),
@@ -54,21 +87,35 @@ impl<'m> Layout<'m> {
         }
     }
 
+    #[inline]
     pub fn state_slot(&self, process: ProcessId) -> Option<usize> {
-        self.slots[self.model[process].state.0]
+        self.state_slots[process.0]
     }
 
+    #[inline]
     pub fn state(&self, instance: &Instance) -> usize {
         let slot = self.state_slot(instance.process);
         slot.map_or(0, |slot| instance.variables[slot].int() as usize)
     }
 
+    #[inline]
+    fn of_state(&self, process: ProcessId, state: usize) -> &StateRules {
+        let known = &self.rules[process.0][state];
+        known.get_or_init(|| StateRules::new(&self.model[process], state))
+    }
+
     pub fn rules(&self, process: ProcessId, state: usize) -> impl Iterator<Item = &'m Rule> {
         let all = &self.model[process].rules;
-        let covers = |position: &usize| all[*position].states.contains(state);
-        let positions =
-            self.rules[process.0][state].get_or_init(|| (0..all.len()).filter(covers).collect());
-        positions.iter().map(|position| &all[*position])
+        let positions = self.of_state(process, state).all.iter();
+        positions.map(|position| &all[*position])
+    }
+
+    /// Those for the continuous signals of the state that an instance is in.
+    #[inline]
+    pub fn continuous(&self, instance: &Instance) -> impl Iterator<Item = &'m Rule> + use<'_, 'm> {
+        let all = &self.model[instance.process].rules;
+        let rules = self.of_state(instance.process, self.state(instance));
+        rules.continuous.iter().map(|position| &all[*position])
     }
 
     /// Whether the parts of an aggregation are in the states that a rule is for.
@@ -84,20 +131,23 @@ impl<'m> Layout<'m> {
     }
 
     pub fn rule_for(&self, instance: &Instance, signal: SignalId) -> Option<&'m Rule> {
-        let mut rules = self.rules(instance.process, self.state(instance));
-        rules.find(|rule| rule.signals().contains(&signal) && self.applies(rule, instance))
+        let rules = self.of_state(instance.process, self.state(instance));
+        let all = &self.model[instance.process].rules;
+        let named = rules.by_signal.iter().filter(|(own, _)| *own == signal);
+        named
+            .map(|(_, position)| &all[*position])
+            .find(|rule| rule.when.is_none() || self.applies(rule, instance))
     }
 
     /// The signals that an instance has a priority input for.
+    #[inline]
     pub fn urgent_signals(&self, instance: &Instance) -> Vec<SignalId> {
-        let rules = self.rules(instance.process, self.state(instance));
-        let named = rules
-            .filter(|rule| rule.is_priority())
-            .flat_map(|rule| rule.signals().iter().copied());
-        let is_urgent = |signal: &SignalId| {
+        let rules = self.of_state(instance.process, self.state(instance));
+        let mut urgent = Vec::new();
+        for signal in &rules.with_priority {
             let rule = self.rule_for(instance, *signal);
-            rule.is_some_and(Rule::is_priority)
-        };
-        named.filter(is_urgent).collect()
+            urgent.extend(rule.is_some_and(Rule::is_priority).then_some(*signal));
+        }
+        urgent
     }
 }

@@ -37,7 +37,7 @@ use sdlgen_front::model::*;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
-use store::{Hashed, START, Store};
+use store::{Candidates, START, Store};
 
 /// How many states one thread expands before the findings are gathered.
 const BATCH: usize = 4096;
@@ -65,10 +65,9 @@ impl Default for Bounds {
 /// A step, and the state that it is taken from.
 type Witness = (u32, Move);
 
-/// What expanding some states has shown.
+/// What expanding some states has shown, beside further states.
 #[derive(Default)]
 struct Harvest {
-    states: Store,
     fault: Option<(eval::Fault, Witness)>,
     goals: HashMap<Goal, Witness>,
     observed: Observed,
@@ -78,13 +77,20 @@ struct Harvest {
     is_full: bool,
     /// The first state that was not expanded.
     next: u32,
-    /// How many states had been found before. None of those covers one of its own.
+    /// How many states had been found before. None of those covers one of its candidates.
     checked_against: usize,
 }
 
 struct Search<'m> {
     menu: &'m Menu<'m>,
+    states: Store,
     found: Harvest,
+}
+
+/// What one thread keeps from batch to batch.
+struct Worker<'m> {
+    expander: Expander<'m>,
+    candidates: Candidates,
 }
 
 /// Explores the model. `progress` is told the number of states and the depth; `stop` ends the search.
@@ -125,19 +131,24 @@ fn search(
 ) -> Findings {
     let mut search = Search {
         menu,
+        states: Store::default(),
         found: Harvest::default(),
     };
     let most = bounds.states.min(START as usize / 2);
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let room = (bounds.memory_bytes / 4 / threads).min(MOST_REMEMBERED_BYTES);
-    let mut expanders: Vec<_> = (0..threads).map(|_| Expander::new(menu, room)).collect();
-    let starts = search.expand(&mut expanders[0], START..START, bounds, stop);
-    search.gather(starts, most);
+    let worker = |_| Worker {
+        expander: Expander::new(menu, room),
+        candidates: Candidates::default(),
+    };
+    let mut workers: Vec<_> = (0..threads).map(worker).collect();
+    let starts = search.expand(&mut workers[0], START..START, bounds, stop);
+    search.gather(starts, &mut workers[0].candidates, most);
     let mut next = 0;
     let mut level_end = 0;
     let mut depth = 0;
     let end = loop {
-        let count = search.found.states.len();
+        let count = search.states.len();
         let is_new_level = next == level_end;
         match () {
             () if search.found.fault.is_some() => break End::Fault,
@@ -146,7 +157,7 @@ fn search(
             () if next == count && search.found.observed.is_link_full => break End::Held,
             () if next == count => break End::Complete,
             () if stop.load(Ordering::Relaxed) => break End::Interrupted,
-            () if search.found.states.memory() > bounds.memory_bytes => break End::Memory,
+            () if search.states.memory() > bounds.memory_bytes => break End::Memory,
             () if is_new_level && depth == bounds.depth => break End::Depth,
             () if is_new_level => (level_end, depth) = (count, depth + 1),
             () => {}
@@ -157,32 +168,32 @@ fn search(
             .take(threads)
             .map(|from| from as u32..(from + share).min(level_end) as u32)
             .collect();
-        let harvests = search.expand_all(&mut expanders, &batches, bounds, stop);
-        for (batch, harvest) in batches.iter().zip(harvests) {
+        let harvests = search.expand_all(&mut workers, &batches, bounds, stop);
+        for ((batch, harvest), worker) in batches.iter().zip(harvests).zip(&mut workers) {
             next = harvest.next as usize;
-            search.gather(harvest, most);
+            search.gather(harvest, &mut worker.candidates, most);
             if next < batch.end as usize {
                 break;
             }
         }
-        progress(search.found.states.len(), depth);
+        progress(search.states.len(), depth);
     };
-    search.findings(&mut expanders[0], end, depth)
+    search.findings(&mut workers[0].expander, end, depth)
 }
 
 impl Search<'_> {
     /// Each batch on a thread of its own. One whose thread cannot start is left for the next round.
     fn expand_all(
         &self,
-        expanders: &mut [Expander<'_>],
+        workers: &mut [Worker<'_>],
         batches: &[Range<u32>],
         bounds: &Bounds,
         stop: &AtomicBool,
     ) -> Vec<Harvest> {
-        let mut jobs = expanders
+        let mut jobs = workers
             .iter_mut()
             .zip(batches)
-            .map(|(expander, batch)| move || self.expand(expander, batch.clone(), bounds, stop));
+            .map(|(worker, batch)| move || self.expand(worker, batch.clone(), bounds, stop));
         let first = jobs.next();
         std::thread::scope(|scope| {
             let builder = || std::thread::Builder::new().stack_size(64 << 20);
@@ -203,16 +214,21 @@ impl Search<'_> {
     /// Expands these states, or with `START..START` the starts. It stops early at a fault or a bound.
     fn expand(
         &self,
-        expander: &mut Expander<'_>,
+        worker: &mut Worker<'_>,
         batch: Range<u32>,
         bounds: &Bounds,
         stop: &AtomicBool,
     ) -> Harvest {
+        let Worker {
+            expander,
+            candidates,
+        } = worker;
+        candidates.clear();
         let mut chooser = Chooser::new(self.menu);
         chooser.known = Some(&self.found);
         let mut harvest = Harvest::default();
         for id in batch.clone().chain((batch.start == START).then_some(START)) {
-            let from = (id != START).then(|| self.found.states.state(id));
+            let from = (id != START).then(|| self.states.state(id));
             expander.expand(&mut chooser, from, |tried| {
                 let witness = || (id, tried.to_move());
                 match tried.result {
@@ -221,10 +237,7 @@ impl Search<'_> {
                         for goal in &tried.chooser.goals {
                             harvest.goals.entry(*goal).or_insert_with(witness);
                         }
-                        let state = Hashed::new(state);
-                        if !harvest.states.covers(state) && !self.found.states.covers(state) {
-                            harvest.states.add(state, id);
-                        }
+                        candidates.offer(state, id);
                     }
                 }
             });
@@ -234,33 +247,29 @@ impl Search<'_> {
             harvest.next = id.wrapping_add(1);
             if harvest.fault.is_some()
                 || stop.load(Ordering::Relaxed)
-                || harvest.states.len() > bounds.states
-                || harvest.states.memory() > bounds.memory_bytes / 16
+                || candidates.len() > bounds.states
+                || candidates.memory() > bounds.memory_bytes / 16
             {
                 break;
             }
         }
+        candidates.sift(&self.states);
         Harvest {
             observed: chooser.observed,
-            checked_against: self.found.states.len(),
+            checked_against: self.states.len(),
             ..harvest
         }
     }
 
     /// `most` is how many states there is room for.
-    fn gather(&mut self, harvest: Harvest, most: usize) {
-        let found = &mut self.found;
-        let is_checked = harvest.checked_against == found.states.len();
-        for id in 0..harvest.states.len() as u32 {
-            let state = Hashed::new(harvest.states.state(id));
-            if !is_checked && found.states.covers(state) {
-                continue;
-            } else if found.states.len() == most {
-                found.is_full = true;
-                break;
-            }
-            found.states.add(state, harvest.states.parent(id));
+    fn gather(&mut self, harvest: Harvest, candidates: &mut Candidates, most: usize) {
+        if harvest.checked_against < self.states.len() {
+            candidates.sift(&self.states);
         }
+        let room = most.saturating_sub(self.states.len());
+        candidates.add_to(&mut self.states, room);
+        let found = &mut self.found;
+        found.is_full |= candidates.len() > room;
         found.fault = found.fault.take().or(harvest.fault);
         for (goal, witness) in harvest.goals {
             found.goals.entry(goal).or_insert(witness);

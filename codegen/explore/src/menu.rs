@@ -3,18 +3,20 @@
 use crate::codec::Codec;
 use crate::domains::Domains;
 use crate::plan::Plan;
-use crate::stepper::{Push, Stepper};
+use crate::stepper::Stepper;
 use crate::timing::sampled_waits;
 use sdlgen_front::model::*;
 use sdlgen_front::scenario::InputPattern;
-use sdlgen_sim::{Message, Settings, Stimulus};
+use sdlgen_sim::{Message, Settings};
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// One signal from the environment to one process, with each row of values.
 pub(crate) struct Sends {
     pub process: ProcessId,
     pub signal: SignalId,
-    pub pushes: Vec<Push>,
+    /// Where they stand in [`Menu::inputs`].
+    pub inputs: Range<usize>,
 }
 
 pub(crate) struct Menu<'m> {
@@ -23,6 +25,7 @@ pub(crate) struct Menu<'m> {
     pub codec: Codec<'m>,
     pub settings: Vec<Settings>,
     pub sends: Vec<Sends>,
+    pub inputs: Vec<(ProcessId, Message)>,
     /// By external.
     pub replies: Vec<Vec<Vec<Value>>>,
     /// `None` if zones have the time.
@@ -30,13 +33,13 @@ pub(crate) struct Menu<'m> {
     pub sampled: BTreeSet<String>,
 }
 
-fn sends(
+fn messages(
     model: &Model,
     plan: &Plan,
     domains: &mut Domains<'_>,
     process: ProcessId,
     signal: SignalId,
-) -> Sends {
+) -> impl Iterator<Item = Message> + use<> {
     let name = &model[signal].name.text;
     let sorts = || model[signal].parameters.iter().copied();
     let mut rows = match plan.inputs.is_empty() {
@@ -47,31 +50,28 @@ fn sends(
     for input in plan.inputs.iter().filter(is_meant) {
         rows.extend(domains.fitting_rows(name, input.values.iter().zip(sorts())));
     }
-    let push = |values: Vec<Value>| {
-        let sender = Pid::ENV;
-        Push::Outside(Stimulus::Send(
-            process,
-            Message {
-                signal,
-                values,
-                sender,
-            },
-        ))
-    };
-    Sends {
-        process,
+    rows.into_iter().map(move |values| Message {
         signal,
-        pushes: rows.into_iter().map(push).collect(),
-    }
+        values,
+        sender: Pid::ENV,
+    })
 }
 
 impl<'m> Menu<'m> {
     pub fn new(model: &'m Model, plan: &'m Plan, is_exact: bool) -> Self {
         let mut domains = Domains::new(model);
-        let mut all_sends = Vec::new();
+        let mut sends = Vec::new();
+        let mut inputs = Vec::new();
         for process in model.process_ids() {
-            for signal in &model[process].from_environment {
-                all_sends.push(sends(model, plan, &mut domains, process, *signal));
+            for &signal in &model[process].from_environment {
+                let first = inputs.len();
+                let messages = messages(model, plan, &mut domains, process, signal);
+                inputs.extend(messages.map(|own| (process, own)));
+                sends.push(Sends {
+                    process,
+                    signal,
+                    inputs: first..inputs.len(),
+                });
             }
         }
         let used: BTreeSet<_> = model
@@ -120,7 +120,8 @@ impl<'m> Menu<'m> {
             plan,
             codec: Codec::new(model, plan, is_exact),
             settings: given.chain(settings).collect(),
-            sends: all_sends,
+            sends,
+            inputs,
             replies,
             waits: (!is_exact).then(|| sampled_waits(model)),
             sampled: domains.sampled,
@@ -128,6 +129,6 @@ impl<'m> Menu<'m> {
     }
 
     pub fn stepper(&self) -> Stepper<'_> {
-        Stepper::new(&self.codec, self.plan, &self.settings)
+        Stepper::new(&self.codec, self.plan, &self.settings, &self.inputs)
     }
 }

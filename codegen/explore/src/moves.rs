@@ -121,8 +121,11 @@ impl Environment for Chooser<'_> {
             Note::Consumed(state, signal) => self.reach(Goal::Input(process, state, signal)),
             Note::State(state) => {
                 let entered = (process, state);
-                self.observed.entered.insert(entered);
-                known.is_some_and(|own| own.entered.contains(&entered))
+                let is_known = known.is_some_and(|own| own.entered.contains(&entered));
+                if !is_known {
+                    self.observed.entered.insert(entered);
+                }
+                is_known
             }
             Note::LinkFull => {
                 self.observed.is_link_full = true;

@@ -24,7 +24,7 @@ pub(crate) struct InstanceFacts {
     pub state: usize,
     /// The signals that it has a priority input for.
     pub urgent: Vec<SignalId>,
-    /// Those that its bytes hold.
+    /// Those that its bytes hold, in a model that creates instances.
     pub pids: Vec<Pid>,
     /// Each of them is the first of its process, so ranking changes none.
     pub are_all_first: bool,
@@ -43,6 +43,7 @@ pub(crate) struct Pool<'m> {
     rows: Table<Vec<Value>>,
     buffer: Vec<u8>,
     buffer_pids: Vec<Pid>,
+    spare: Instance,
 }
 
 /// Equal values give equal bytes. Nothing reads them back.
@@ -94,6 +95,7 @@ impl<'m> Pool<'m> {
             rows: Table::default(),
             buffer: Vec::new(),
             buffer_pids: Vec::new(),
+            spare: Instance::default(),
         }
     }
 
@@ -102,11 +104,20 @@ impl<'m> Pool<'m> {
         self.instances.memory(0) + self.messages.memory(of_value) + self.rows.memory(of_value)
     }
 
+    pub fn clear(&mut self) {
+        self.instances.clear();
+        self.messages.clear();
+        self.rows.clear();
+    }
+
     pub fn add_instance(&mut self, instance: &Instance) -> InstanceId {
         let layout = &self.codec.layout;
         self.buffer.clear();
         self.buffer_pids.clear();
-        let mut note = |pid: Pid| *self.buffer_pids.push_mut(pid);
+        let mut note = |pid: Pid| {
+            self.buffer_pids.extend(self.codec.creates.then_some(pid));
+            pid
+        };
         self.codec
             .put_instance(&mut self.buffer, instance, &mut note);
         InstanceId(self.instances.number(&self.buffer, || InstanceFacts {
@@ -122,17 +133,32 @@ impl<'m> Pool<'m> {
     pub fn instance_of(&mut self, mut bytes: &[u8]) -> InstanceId {
         match self.instances.find(bytes) {
             Some(known) => InstanceId(known),
-            None => self.add_instance(&self.codec.take_instance(&mut bytes)),
+            None => {
+                let mut instance = std::mem::take(&mut self.spare);
+                self.codec.take_instance(&mut bytes, &mut instance);
+                let id = self.add_instance(&instance);
+                self.spare = instance;
+                id
+            }
         }
     }
 
-    pub fn instance_bytes(&self, id: InstanceId) -> &[u8] {
-        self.instances.bytes(id.0)
+    #[inline]
+    pub fn put_instance(&self, bytes: &mut Vec<u8>, id: InstanceId) {
+        self.instances.put(bytes, id.0);
     }
 
-    /// With its variables and its queue, to run it.
+    /// With its variables and its queue.
     pub fn unpack(&self, id: InstanceId) -> Instance {
-        self.codec.take_instance(&mut self.instance_bytes(id))
+        let mut instance = Instance::default();
+        self.unpack_into(id, &mut instance);
+        instance
+    }
+
+    /// The same, into room that is already there.
+    pub fn unpack_into(&self, id: InstanceId, instance: &mut Instance) {
+        let mut bytes = self.instances.bytes(id.0);
+        self.codec.take_instance(&mut bytes, instance);
     }
 
     pub fn rename_instance(
@@ -160,8 +186,9 @@ impl<'m> Pool<'m> {
         MessageId(self.messages.number(bytes, facts))
     }
 
-    pub fn message_bytes(&self, id: MessageId) -> &[u8] {
-        self.messages.bytes(id.0)
+    #[inline]
+    pub fn put_message(&self, bytes: &mut Vec<u8>, id: MessageId) {
+        self.messages.put(bytes, id.0);
     }
 
     pub fn message(&self, id: MessageId) -> &Message {

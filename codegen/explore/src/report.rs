@@ -109,7 +109,7 @@ impl Search<'_> {
         let places = coverage.by_place(model).into_iter();
         let mut findings = Findings {
             end,
-            states: self.found.states.len(),
+            states: self.states.len(),
             depth,
             sampled: self.menu.sampled.clone(),
             fault,

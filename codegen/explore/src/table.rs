@@ -1,9 +1,12 @@
 //! Byte strings, each kept once and known by its number.
 
+use crate::codec::numbers::put;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
+
+const SHORT: usize = 32;
 
 /// With something that is worked out once for each string.
 pub(crate) struct Table<T> {
@@ -32,20 +35,31 @@ pub(crate) fn hash_of(bytes: &[u8]) -> u64 {
 impl<T> Table<T> {
     #[inline]
     pub fn find(&self, bytes: &[u8]) -> Option<u32> {
-        let hash = hash_of(bytes);
-        self.numbers
-            .find(hash, |own| self.bytes(*own) == bytes)
-            .copied()
+        self.find_hashed(bytes, hash_of(bytes))
+    }
+
+    #[inline]
+    fn find_hashed(&self, bytes: &[u8], hash: u64) -> Option<u32> {
+        let fits = |own: &u32| self.bytes(*own) == bytes;
+        self.numbers.find(hash, fits).copied()
     }
 
     #[inline]
     pub fn number(&mut self, bytes: &[u8], make: impl FnOnce() -> T) -> u32 {
-        self.find(bytes).unwrap_or_else(|| self.add(bytes, make()))
+        let hash = hash_of(bytes);
+        let known = self.find_hashed(bytes, hash);
+        known.unwrap_or_else(|| self.add(bytes, hash, make()))
     }
 
-    #[cold]
-    fn add(&mut self, bytes: &[u8], facts: T) -> u32 {
-        let hash = hash_of(bytes);
+    /// It keeps its room.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.entries.clear();
+        self.numbers.clear();
+    }
+
+    #[inline(never)]
+    fn add(&mut self, bytes: &[u8], hash: u64, facts: T) -> u32 {
         let number = self.entries.len() as u32;
         let start = self.bytes.len();
         self.bytes.extend_from_slice(bytes);
@@ -59,6 +73,22 @@ impl<T> Table<T> {
     #[inline]
     pub fn bytes(&self, number: u32) -> &[u8] {
         &self.bytes[self.entries[number as usize].0.clone()]
+    }
+
+    /// Writes a string after its length.
+    #[inline]
+    pub fn put(&self, bytes: &mut Vec<u8>, number: u32) {
+        let range = self.entries[number as usize].0.clone();
+        put(bytes, range.len() as i128);
+        let end = bytes.len() + range.len();
+        // A copy of a fixed length needs no call, and most strings are short.
+        match self.bytes[range.start..].first_chunk::<SHORT>() {
+            Some(chunk) if range.len() <= SHORT => {
+                bytes.extend_from_slice(chunk);
+                bytes.truncate(end);
+            }
+            _ => bytes.extend_from_slice(&self.bytes[range]),
+        }
     }
 
     #[inline]

@@ -29,7 +29,7 @@ fn without_needless_passes(lines: Vec<String>) -> Vec<String> {
 impl Search<'_> {
     /// The steps to a state. Only parents are stored, so each step is found by trying them again.
     pub(super) fn path(&self, expander: &mut Expander<'_>, mut id: u32) -> Vec<Move> {
-        let store = &self.found.states;
+        let store = &self.states;
         let mut path = Vec::new();
         let mut chooser = Chooser::new(self.menu);
         chooser.known = Some(&self.found);
@@ -61,6 +61,10 @@ impl Search<'_> {
             chooser.answers = step.answers.clone();
             chooser.lines = Some(match (&step.push, &self.menu.plan.from) {
                 (Some(Push::Outside(stimulus)), _) => vec![stimulus_line(program, stimulus)],
+                (Some(Push::Listed(position)), _) => {
+                    let (process, message) = self.menu.inputs[*position].clone();
+                    vec![stimulus_line(program, &Stimulus::Send(process, message))]
+                }
                 (Some(Push::Release(hop)), _) => {
                     vec![stimulus_line(program, &Stimulus::Release(vec![*hop]))]
                 }

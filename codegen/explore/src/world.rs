@@ -2,7 +2,7 @@
 
 use crate::pool::{InstanceId, MessageId};
 use crate::zone::{LONGEST, Zone};
-use sdlgen_front::model::{Pid, ProcessId, Value};
+use sdlgen_front::model::{Identity, Pid, ProcessId, Value};
 use sdlgen_sim::Message;
 
 /// The deadline of a timer that is still running, where a zone has the time.
@@ -19,6 +19,26 @@ pub(crate) struct Instance {
     /// Its process's variables but for temporaries, in their order.
     pub variables: Vec<Value>,
     pub queue: Vec<Message>,
+}
+
+impl Instance {
+    pub fn identity(&self, identity: Identity) -> Pid {
+        match identity {
+            Identity::Own => self.pid,
+            Identity::Sender => self.sender,
+            Identity::Parent => self.parent,
+            Identity::Offspring => self.offspring,
+        }
+    }
+
+    pub fn identity_mut(&mut self, identity: Identity) -> &mut Pid {
+        match identity {
+            Identity::Own => &mut self.pid,
+            Identity::Sender => &mut self.sender,
+            Identity::Parent => &mut self.parent,
+            Identity::Offspring => &mut self.offspring,
+        }
+    }
 }
 
 /// An instance in a world.

@@ -13,20 +13,26 @@ use crate::pool::Pool;
 use crate::timing::clock_reading;
 use crate::world::{Held, NOT_DUE, Present, World};
 use crate::zone::Zone;
-use numbers::{put, put_pid, put_run, take, take_pid, take_run};
+use numbers::{put, put_pid, take, take_pid, take_run};
+use parts::Form;
 use sdlgen_front::model::*;
+use std::sync::OnceLock;
 
 pub(crate) struct Codec<'m> {
     model: &'m Model,
     pub layout: Layout<'m>,
     /// By process and state.
     live: Vec<Vec<Slots>>,
+    /// By process and state, once they have been asked for.
+    forms: Vec<Vec<OnceLock<Vec<Form>>>>,
+    /// By process, those that it reads and that can change.
+    identities: Vec<Vec<Identity>>,
     /// Zones have the time. Otherwise each deadline is stored, relative to now.
     is_exact: bool,
     /// The model reads the clock for more than setting timers, so the time is part of a state.
     keeps_time: bool,
     holds: bool,
-    creates: bool,
+    pub creates: bool,
 }
 
 /// A state's zone, and all the rest of it.
@@ -88,12 +94,20 @@ fn ranked(world: &World, pool: &mut Pool<'_>) -> Option<World> {
 impl<'m> Codec<'m> {
     pub fn new(model: &'m Model, plan: &Plan, is_exact: bool) -> Self {
         let layout = Layout::new(model);
+        let live: Vec<_> = model
+            .process_ids()
+            .map(|id| live_variables(&layout, id))
+            .collect();
+        let unknown = |states: &Vec<Slots>| vec![OnceLock::new(); states.len()];
+        let identities = |process: &Process| {
+            let used = process.uses.identities.iter().copied();
+            used.filter(|own| *own != Identity::Own).collect()
+        };
         Self {
             model,
-            live: model
-                .process_ids()
-                .map(|id| live_variables(&layout, id))
-                .collect(),
+            forms: live.iter().map(unknown).collect(),
+            live,
+            identities: model.processes.iter().map(identities).collect(),
             layout,
             is_exact,
             keeps_time: clock_reading(model).is_some(),
@@ -131,21 +145,21 @@ impl<'m> Codec<'m> {
         }
         put(bytes, world.instances.len() as i128);
         for instance in &world.instances {
-            put_run(bytes, pool.instance_bytes(instance.id));
+            pool.put_instance(bytes, instance.id);
         }
         put(bytes, world.timers.len() as i128);
         for (deadline, timer) in &world.timers {
             if !self.is_exact {
                 put(bytes, (deadline - world.now).into());
             }
-            put_run(bytes, pool.message_bytes(*timer));
+            pool.put_message(bytes, *timer);
         }
         if self.holds {
             put(bytes, world.held.len() as i128);
             for held in &world.held {
                 put(bytes, held.lane as i128);
                 put_pid(bytes, held.to);
-                put_run(bytes, pool.message_bytes(held.message));
+                pool.put_message(bytes, held.message);
             }
         }
     }

@@ -6,7 +6,41 @@ use crate::world::Instance;
 use sdlgen_front::model::*;
 use sdlgen_sim::Message;
 
+/// How one of an instance's variables stands in its bytes.
+#[derive(Clone, Copy)]
+pub(super) enum Form {
+    /// A value that is one number, and no `PId`.
+    Number,
+    Other(SortId),
+    /// It comes before the variables.
+    State,
+    /// It is left out, and read back as its initial value.
+    Dead(VariableId),
+}
+
 impl Codec<'_> {
+    /// Slot by slot.
+    #[inline]
+    fn forms(&self, process: ProcessId, state: usize) -> &[Form] {
+        self.forms[process.0][state].get_or_init(|| self.find_forms(process, state))
+    }
+
+    fn find_forms(&self, process: ProcessId, state: usize) -> Vec<Form> {
+        let kept = self.layout.kept[process.0].iter();
+        let mut forms: Vec<Form> = kept.map(|id| Form::Dead(*id)).collect();
+        if let Some(slot) = self.layout.state_slot(process) {
+            forms[slot] = Form::State;
+        }
+        for (slot, id) in self.stored(process, state) {
+            let sort = self.model[id].sort;
+            forms[slot] = match self.model.kind(sort) {
+                Kind::Integer(_) | Kind::Boolean | Kind::Enum(_) => Form::Number,
+                _ => Form::Other(sort),
+            };
+        }
+        forms
+    }
+
     pub fn put_instance(
         &self,
         bytes: &mut Vec<u8>,
@@ -14,23 +48,18 @@ impl Codec<'_> {
         rename: &mut impl FnMut(Pid) -> Pid,
     ) {
         put_pid(bytes, rename(instance.pid));
-        for identity in &self.model[instance.process].uses.identities {
-            match identity {
-                Identity::Own => {}
-                Identity::Sender => put_pid(bytes, rename(instance.sender)),
-                Identity::Parent => put_pid(bytes, rename(instance.parent)),
-                Identity::Offspring => put_pid(bytes, rename(instance.offspring)),
-            }
+        for identity in &self.identities[instance.process.0] {
+            put_pid(bytes, rename(instance.identity(*identity)));
         }
         let state = self.layout.state(instance);
         put(bytes, state as i128);
-        for (slot, id) in self.stored(instance.process, state) {
-            self.put_value(
-                bytes,
-                &instance.variables[slot],
-                self.model[id].sort,
-                rename,
-            );
+        let forms = self.forms(instance.process, state);
+        for (value, form) in instance.variables.iter().zip(forms) {
+            match form {
+                Form::Number => put(bytes, value.int()),
+                Form::Other(sort) => self.put_value(bytes, value, *sort, rename),
+                Form::State | Form::Dead(_) => {}
+            }
         }
         put(bytes, instance.queue.len() as i128);
         instance
@@ -90,25 +119,30 @@ impl Codec<'_> {
         }
     }
 
-    pub fn take_instance(&self, bytes: &mut &[u8]) -> Instance {
-        let mut instance = self.layout.fresh(take_pid(bytes));
-        for identity in &self.model[instance.process].uses.identities {
-            match identity {
-                Identity::Own => {}
-                Identity::Sender => instance.sender = take_pid(bytes),
-                Identity::Parent => instance.parent = take_pid(bytes),
-                Identity::Offspring => instance.offspring = take_pid(bytes),
-            }
+    /// Into room that is already there.
+    pub fn take_instance(&self, bytes: &mut &[u8], instance: &mut Instance) {
+        instance.pid = take_pid(bytes);
+        instance.process = instance.pid.process().unwrap_or_default();
+        for identity in &self.identities[instance.process.0] {
+            *instance.identity_mut(*identity) = take_pid(bytes);
         }
         let state = take(bytes);
-        if let Some(slot) = self.layout.state_slot(instance.process) {
-            instance.variables[slot] = Value::Int(state);
+        let forms = self.forms(instance.process, state as usize);
+        if instance.variables.len() != forms.len() {
+            instance.variables.resize(forms.len(), Value::Absent);
         }
-        for (slot, id) in self.stored(instance.process, state as usize) {
-            instance.variables[slot] = self.take_value(bytes, self.model[id].sort);
+        for (value, form) in instance.variables.iter_mut().zip(forms) {
+            *value = match form {
+                Form::Number => Value::Int(take(bytes)),
+                Form::Other(sort) => self.take_value(bytes, *sort),
+                Form::State => Value::Int(state),
+                Form::Dead(id) => self.model[*id].initial.clone(),
+            };
         }
-        instance.queue = (0..take(bytes)).map(|_| self.take_message(bytes)).collect();
-        instance
+        instance.queue.clear();
+        for _ in 0..take(bytes) as usize {
+            instance.queue.push(self.take_message(bytes));
+        }
     }
 
     pub fn take_message(&self, bytes: &mut &[u8]) -> Message {

@@ -54,10 +54,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                 self.outside.pool()[RowId(row as u32)][0].clone()
             }
             Op::External(external) => self.ask(external, expr)?,
-            Op::Identity(Identity::Own) => self.own.pid.into(),
-            Op::Identity(Identity::Sender) => self.own.sender.into(),
-            Op::Identity(Identity::Parent) => self.own.parent.into(),
-            Op::Identity(Identity::Offspring) => self.own.offspring.into(),
+            Op::Identity(identity) => self.own.identity(identity).into(),
             Op::Active(timer) => {
                 let timer = self.message(timer, &expr.args)?;
                 let id = self.outside.pool().add_message(&timer);

@@ -93,14 +93,32 @@ pub(crate) trait Outside<'m> {
     fn answer(&mut self, request: Request, fuel: u32, notes: &[Note]) -> Result<u64, Halt>;
 }
 
+/// The room that one run leaves to the next.
+pub(crate) struct Workspace {
+    instance: Instance,
+    scratch: Vec<Value>,
+    notes: Vec<Note>,
+}
+
+impl Workspace {
+    pub fn new(model: &Model) -> Self {
+        let variables = model.variables.iter();
+        Self {
+            instance: Instance::default(),
+            scratch: variables.map(|own| own.initial.clone()).collect(),
+            notes: Vec::new(),
+        }
+    }
+}
+
 pub(crate) struct Runner<'r, 'm, O> {
     model: &'m Model,
     layout: &'m Layout<'m>,
-    own: Instance,
+    own: &'r mut Instance,
     /// The variables that no instance keeps.
     scratch: &'r mut [Value],
     outside: &'r mut O,
-    notes: Vec<Note>,
+    notes: &'r mut Vec<Note>,
     fuel: u32,
     /// The running procedure's circle of recursion, and how deep in it the run is.
     depth: (Option<usize>, u32),
@@ -110,20 +128,26 @@ pub(crate) fn run<'m>(
     layout: &'m Layout<'m>,
     occasion: Occasion,
     fuel: u32,
-    scratch: &mut [Value],
+    workspace: &mut Workspace,
     outside: &mut impl Outside<'m>,
 ) -> Result<(), Halt> {
-    let own = match occasion {
-        Occasion::Start { pid, .. } => layout.fresh(pid),
-        Occasion::Signal(receiver, _) => outside.pool().unpack(receiver),
-    };
+    let Workspace {
+        instance: own,
+        scratch,
+        notes,
+    } = workspace;
+    match occasion {
+        Occasion::Start { pid, .. } => *own = layout.fresh(pid),
+        Occasion::Signal(receiver, _) => outside.pool().unpack_into(receiver, own),
+    }
+    notes.clear();
     let mut runner = Runner {
         model: layout.model,
         layout,
         own,
         scratch,
         outside,
-        notes: Vec::new(),
+        notes,
         fuel,
         depth: (None, 0),
     };
@@ -146,21 +170,22 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             }
             Occasion::Signal(_, message) => {
                 let message = self.outside.pool().message(message).clone();
-                if self.waits(message.signal)? {
+                let rule = self.layout.rule_for(self.own, message.signal);
+                if self.waits_under(rule, message.signal)? {
                     self.enqueue(message, process.name.span)?;
                 } else {
-                    self.consume(message)?;
+                    self.consume(rule, message)?;
                 }
             }
         }
         self.settle(process)?;
-        let end = self.outside.pool().add_instance(&self.own);
+        let end = self.outside.pool().add_instance(self.own);
         self.request(Request::End(end))?;
         Ok(())
     }
 
     fn request(&mut self, request: Request) -> Result<u64, Halt> {
-        let answer = self.outside.answer(request, self.fuel, &self.notes);
+        let answer = self.outside.answer(request, self.fuel, self.notes);
         self.notes.clear();
         answer
     }

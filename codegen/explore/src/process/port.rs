@@ -24,7 +24,8 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         loop {
             if let Some(position) = self.next_in_queue()? {
                 let message = self.own.queue.remove(position);
-                self.consume(message)?;
+                let rule = self.layout.rule_for(self.own, message.signal);
+                self.consume(rule, message)?;
             } else if let Some(entry) = self.continuous()? {
                 self.own.sender = self.own.pid;
                 self.transition(entry)?;
@@ -40,7 +41,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         if count == 0 {
             return Ok(None);
         }
-        let urgent = self.layout.urgent_signals(&self.own);
+        let urgent = self.layout.urgent_signals(self.own);
         for position in 0..count {
             let signal = self.own.queue[position].signal;
             if urgent.contains(&signal) && !self.waits(signal)? {
@@ -70,9 +71,8 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
 
     fn continuous(&mut self) -> Result<Option<NodeId>, Halt> {
         let layout = self.layout;
-        let rules = layout.rules(self.own.process, layout.state(&self.own));
-        for rule in rules.filter(|rule| matches!(rule.trigger, Trigger::Continuous { .. })) {
-            if !layout.applies(rule, &self.own) {
+        for rule in layout.continuous(self.own) {
+            if !layout.applies(rule, self.own) {
                 continue;
             } else if self.request(Request::IsAwaited)? != 0 {
                 break;
@@ -85,8 +85,11 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         Ok(None)
     }
 
-    pub(super) fn waits(&mut self, signal: SignalId) -> Result<bool, Halt> {
-        let rule = self.layout.rule_for(&self.own, signal);
+    fn waits(&mut self, signal: SignalId) -> Result<bool, Halt> {
+        self.waits_under(self.layout.rule_for(self.own, signal), signal)
+    }
+
+    pub(super) fn waits_under(&mut self, rule: Option<&Rule>, signal: SignalId) -> Result<bool, Halt> {
         match rule.map(|rule| &rule.trigger) {
             Some(Trigger::Save(_)) => Ok(true),
             // `none` is no signal, so it is not kept for later.
@@ -100,9 +103,8 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         }
     }
 
-    pub(super) fn consume(&mut self, message: Message) -> Result<(), Halt> {
+    pub(super) fn consume(&mut self, rule: Option<&Rule>, message: Message) -> Result<(), Halt> {
         let is_spontaneous = self.model[message.signal].kind == SignalKind::Spontaneous;
-        let rule = self.layout.rule_for(&self.own, message.signal);
         let is_enabled = rule
             .and_then(Rule::provided)
             .filter(|_| is_spontaneous)
@@ -113,7 +115,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             self.note(Note::discarded(&message, self.own.pid));
             return Ok(());
         };
-        let state = self.layout.state(&self.own);
+        let state = self.layout.state(self.own);
         self.note(Note::Consumed(state, message.signal));
         self.own.sender = if is_spontaneous {
             self.own.pid
@@ -130,7 +132,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
 
     pub(super) fn transition(&mut self, entry: NodeId) -> Result<(), Halt> {
         self.run(entry)?;
-        let state = self.layout.state(&self.own);
+        let state = self.layout.state(self.own);
         if Some(state) != self.model[self.own.process].stopped {
             self.note(Note::State(state));
         }

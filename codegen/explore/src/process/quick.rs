@@ -6,6 +6,7 @@ use sdlgen_front::model::*;
 
 impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     /// A constant, a variable, or a part of one.
+    #[inline(always)]
     pub(super) fn peek<'v>(&'v self, expr: &'v Expr) -> Option<&'v Value> {
         match &expr.op {
             Op::Const(value) => Some(value),
@@ -14,15 +15,18 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                 Some(slot) => &self.own.variables[slot],
                 None => &self.scratch[variable.0],
             }),
-            Op::Field(field) | Op::KnownField(field) => {
-                let part = self.peek(&expr.args[0])?.items().get(*field)?;
-                (!matches!(part, Value::Absent)).then_some(part)
-            }
+            Op::Field(field) | Op::KnownField(field) => self.peek_field(&expr.args[0], *field),
             _ => None,
         }
     }
 
+    fn peek_field<'v>(&'v self, whole: &'v Expr, field: usize) -> Option<&'v Value> {
+        let part = self.peek(whole)?.items().get(field)?;
+        (!matches!(part, Value::Absent)).then_some(part)
+    }
+
     /// The value, if it is a whole number, a truth value or a literal.
+    #[inline]
     pub(super) fn number(&self, expr: &Expr) -> Option<i128> {
         match self.peek(expr) {
             Some(Value::Int(number)) => Some(*number),
@@ -41,6 +45,15 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             Op::Or => operand(0)? | operand(1)?,
             Op::Add => operand(0)?.checked_add(operand(1)?)?,
             Op::Subtract => operand(0)?.checked_sub(operand(1)?)?,
+            Op::Multiply => operand(0)?.checked_mul(operand(1)?)?,
+            Op::Modulo => {
+                let dividend = i64::try_from(operand(0)?).ok()?;
+                let divisor = i64::try_from(operand(1)?).ok()?;
+                dividend.checked_rem_euclid(divisor)?.into()
+            }
+            Op::Convert if let Kind::Integer((min, max)) = self.model[expr.sort].kind => {
+                operand(0).filter(|own| (min..=max).contains(own))?
+            }
             Op::Compare(comparison) => {
                 let order = operand(0)?.cmp(&operand(1)?);
                 i128::from(match comparison {

@@ -5,7 +5,7 @@
 
 use super::{Environment, Turn};
 use crate::pool::Pool;
-use crate::process::{self, Note, Occasion, Outside, Request};
+use crate::process::{self, Note, Occasion, Outside, Request, Workspace};
 use hashbrown::HashMap;
 use sdlgen_sim::Halt;
 use std::ops::Range;
@@ -31,12 +31,25 @@ pub(super) struct Memory {
     notes: Vec<Note>,
     /// Each leg of the present run so far, and its answer.
     trail: Vec<(u32, u64)>,
+    /// How many runs it has played whole.
+    pub replays: usize,
+    pub real_runs: usize,
 }
 
 impl Memory {
     pub fn size(&self) -> usize {
         let in_maps = (self.roots.len() + self.branches.len()) * 64;
         in_maps + size_of_val(&self.legs[..]) + size_of_val(&self.notes[..])
+    }
+
+    /// It keeps its room.
+    pub fn clear(&mut self) {
+        self.roots.clear();
+        self.legs.clear();
+        self.branches.clear();
+        self.notes.clear();
+        self.replays = 0;
+        self.real_runs = 0;
     }
 
     fn after(&self, leg: u32, answer: u64) -> Option<u32> {
@@ -110,6 +123,7 @@ impl<E: Environment> Turn<'_, '_, E> {
             let answer = self.follow(id)?;
             if is_last {
                 self.fuel = fuel;
+                self.stepper.memory.replays += 1;
                 return Ok(());
             }
             next = self.stepper.memory.after(id, answer);
@@ -121,15 +135,17 @@ impl<E: Environment> Turn<'_, '_, E> {
     fn record(&mut self, occasion: Occasion) -> Result<(), Halt> {
         let layout = self.layout;
         let fuel = self.fuel;
-        let mut scratch = std::mem::take(&mut self.stepper.scratch);
+        self.stepper.memory.real_runs += 1;
+        let kept = self.stepper.workspace.take();
+        let mut workspace = kept.unwrap_or_else(|| Box::new(Workspace::new(layout.model)));
         let mut recorder = Recorder {
             turn: self,
             occasion,
             fuel_at_start: fuel,
             asked: 0,
         };
-        let result = process::run(layout, occasion, fuel, &mut scratch, &mut recorder);
-        self.stepper.scratch = scratch;
+        let result = process::run(layout, occasion, fuel, &mut workspace, &mut recorder);
+        self.stepper.workspace = Some(workspace);
         result
     }
 

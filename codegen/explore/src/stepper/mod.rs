@@ -9,8 +9,8 @@ mod time;
 use crate::codec::Codec;
 use crate::layout::Layout;
 use crate::plan::Plan;
-use crate::pool::Pool;
-use crate::process::Note;
+use crate::pool::{MessageId, Pool};
+use crate::process::{Note, Workspace};
 use crate::world::World;
 use memory::Memory;
 use post::{Content, Letter};
@@ -38,6 +38,8 @@ pub(crate) trait Environment {
 #[derive(Clone, Debug)]
 pub(crate) enum Push {
     Outside(Stimulus),
+    /// The input at this position in the menu.
+    Listed(usize),
     /// A link gives up the oldest such signal that it holds.
     Release(Hop),
     /// Time passes to the next deadline, which only the zone knows.
@@ -49,10 +51,14 @@ pub(crate) struct Stepper<'m> {
     codec: &'m Codec<'m>,
     plan: &'m Plan,
     settings: &'m [Settings],
+    inputs: &'m [(ProcessId, Message)],
+    /// For each of those inputs, once it has been sent.
+    input_ids: Vec<Option<MessageId>>,
     pub pool: Pool<'m>,
     memory: Memory,
     post: VecDeque<Letter>,
-    scratch: Vec<Value>,
+    /// A run borrows it.
+    workspace: Option<Box<Workspace>>,
     /// Set whenever a signal is consumed.
     pub has_consumed: bool,
 }
@@ -72,16 +78,22 @@ struct Turn<'t, 'm, E> {
 }
 
 impl<'m> Stepper<'m> {
-    pub fn new(codec: &'m Codec<'m>, plan: &'m Plan, settings: &'m [Settings]) -> Self {
-        let variables = codec.layout.model.variables.iter();
+    pub fn new(
+        codec: &'m Codec<'m>,
+        plan: &'m Plan,
+        settings: &'m [Settings],
+        inputs: &'m [(ProcessId, Message)],
+    ) -> Self {
         Self {
             codec,
             plan,
             settings,
+            inputs,
+            input_ids: vec![None; inputs.len()],
             pool: Pool::new(codec),
             memory: Memory::default(),
             post: VecDeque::new(),
-            scratch: variables.map(|own| own.initial.clone()).collect(),
+            workspace: None,
             has_consumed: false,
         }
     }
@@ -91,10 +103,21 @@ impl<'m> Stepper<'m> {
         self.pool.memory() + self.memory.size()
     }
 
+    /// How many runs were real, since it last forgot.
+    pub fn real_runs(&self) -> usize {
+        self.memory.real_runs
+    }
+
+    /// Whether runs come again often enough to be worth much room.
+    pub fn is_remembering_useful(&self) -> bool {
+        self.memory.replays * 4 >= self.memory.real_runs
+    }
+
     /// No world from before this may be used again.
     pub fn forget(&mut self) {
-        self.pool = Pool::new(self.codec);
-        self.memory = Memory::default();
+        self.pool.clear();
+        self.memory.clear();
+        self.input_ids.fill(None);
     }
 
     fn turn<'t, E>(&'t mut self, world: &'t mut World, environment: &'t mut E) -> Turn<'t, 'm, E> {
@@ -154,6 +177,13 @@ impl<'m> Stepper<'m> {
             Push::Outside(Stimulus::Wait(micros)) => until = until.saturating_add(*micros),
             Push::Outside(Stimulus::Send(process, message)) => {
                 let message = turn.stepper.pool.add_message(message);
+                turn.deliver(Pid::new(*process, 0), Content::Signal(message))?;
+            }
+            Push::Listed(position) => {
+                let stepper = &mut *turn.stepper;
+                let (process, message) = &stepper.inputs[*position];
+                let known = &mut stepper.input_ids[*position];
+                let message = *known.get_or_insert_with(|| stepper.pool.add_message(message));
                 turn.deliver(Pid::new(*process, 0), Content::Signal(message))?;
             }
             Push::Outside(Stimulus::Release(hops)) => turn.release(hops),
