@@ -250,6 +250,33 @@ mod tests {
         (states, expander.stepper.size())
     }
 
+    /// The room that an expander has taken after so many states of a model.
+    fn room_after(text: &str, count: usize) -> usize {
+        let model = sdlgen_front::load_texts(&[("a.sdl", text)], &Default::default()).unwrap();
+        let plan = Plan::default();
+        let menu = Menu::new(&model, &plan, true);
+        let mut expander = Expander::new(&menu, usize::MAX);
+        let mut chooser = Chooser::new(&menu);
+        let mut state: Option<Vec<u8>> = None;
+        for _ in 0..count {
+            let from = state.take();
+            expander.expand(&mut chooser, from.as_deref(), |tried| {
+                state.get_or_insert_with(|| tried.result.unwrap().to_vec());
+            });
+        }
+        expander.room
+    }
+
+    #[test]
+    fn room_grows_only_where_runs_come_again() {
+        let counter = "signal Up; process Counter; dcl N Integer := 0; start; nextstate Idle;
+            state Idle; input Up; task N := N + 1; nextstate -; endprocess;";
+        let lamp = "signal Flip; process Lamp; start; nextstate Lit;
+            state Lit; input Flip; nextstate -; endprocess;";
+        assert_eq!(room_after(counter, 5000), FIRST_ROOM);
+        assert!(room_after(&format!("{counter} {lamp}"), 5000) > FIRST_ROOM);
+    }
+
     #[test]
     fn remembered_runs_give_the_states_that_real_ones_do() {
         let (remembering, large) = states(usize::MAX);

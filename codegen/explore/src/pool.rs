@@ -143,9 +143,8 @@ impl<'m> Pool<'m> {
         }
     }
 
-    #[inline]
-    pub fn put_instance(&self, bytes: &mut Vec<u8>, id: InstanceId) {
-        self.instances.put(bytes, id.0);
+    pub fn instance_bytes(&self, id: InstanceId) -> &[u8] {
+        self.instances.bytes(id.0)
     }
 
     /// With its variables and its queue.
@@ -157,7 +156,7 @@ impl<'m> Pool<'m> {
 
     /// The same, into room that is already there.
     pub fn unpack_into(&self, id: InstanceId, instance: &mut Instance) {
-        let mut bytes = self.instances.bytes(id.0);
+        let mut bytes = self.instance_bytes(id);
         self.codec.take_instance(&mut bytes, instance);
     }
 
@@ -186,9 +185,8 @@ impl<'m> Pool<'m> {
         MessageId(self.messages.number(bytes, facts))
     }
 
-    #[inline]
-    pub fn put_message(&self, bytes: &mut Vec<u8>, id: MessageId) {
-        self.messages.put(bytes, id.0);
+    pub fn message_bytes(&self, id: MessageId) -> &[u8] {
+        self.messages.bytes(id.0)
     }
 
     pub fn message(&self, id: MessageId) -> &Message {

@@ -1,12 +1,9 @@
 //! Byte strings, each kept once and known by its number.
 
-use crate::codec::numbers::put;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
-
-const SHORT: usize = 32;
 
 /// With something that is worked out once for each string.
 pub(crate) struct Table<T> {
@@ -73,22 +70,6 @@ impl<T> Table<T> {
     #[inline]
     pub fn bytes(&self, number: u32) -> &[u8] {
         &self.bytes[self.entries[number as usize].0.clone()]
-    }
-
-    /// Writes a string after its length.
-    #[inline]
-    pub fn put(&self, bytes: &mut Vec<u8>, number: u32) {
-        let range = self.entries[number as usize].0.clone();
-        put(bytes, range.len() as i128);
-        let end = bytes.len() + range.len();
-        // A copy of a fixed length needs no call, and most strings are short.
-        match self.bytes[range.start..].first_chunk::<SHORT>() {
-            Some(chunk) if range.len() <= SHORT => {
-                bytes.extend_from_slice(chunk);
-                bytes.truncate(end);
-            }
-            _ => bytes.extend_from_slice(&self.bytes[range]),
-        }
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! Measures generated code, the compiler and the explorer, and prints one table.
 
 mod editor;
+mod explore;
 mod models;
 pub mod shapes;
 
@@ -272,123 +273,6 @@ impl Bench {
             "",
             true,
         );
-        Ok(())
-    }
-
-    /// What a state of a real protocol costs: the difference between a long search and a short one.
-    fn protocol(&self, what: &str, files: &[&str], options: &str, states: usize) -> Result<()> {
-        let paths = files
-            .iter()
-            .map(|own| crate::root().join(own).display().to_string());
-        let paths: Vec<String> = paths.collect();
-        let count = |most: usize| {
-            let most = most.to_string();
-            let mut arguments = vec!["explore", "--max-states", &most];
-            arguments.extend(options.split(' ').chain(paths.iter().map(String::as_str)));
-            self.instructions(&self.sdlgen, &arguments)
-        };
-        let each = (count(states)? - count(states / 2)?) / (states / 2) as f64;
-        row(
-            what,
-            format!("{each:.0} instructions a state"),
-            "19,000",
-            each <= 19_000.0,
-        );
-        Ok(())
-    }
-
-    fn explore(&self) -> Result<()> {
-        let pair = [
-            "examples/ax25/sheets/link.sdl",
-            "benches/sheets/ax25-data.sdl",
-            "benches/sheets/ax25-pair.sdl",
-        ];
-        self.protocol(
-            "`explore`, two AX.25 stations, delayed",
-            &pair,
-            "--delay Air",
-            40_000,
-        )?;
-        let gsm = [
-            "sdl/sheets/data",
-            "sdl/sheets/ts23011",
-            "sdl/sheets/ts23085",
-            "sdl/sheets/services",
-            "sdl/sheets/nodes",
-            "sdl/harnesses/links.sdl",
-        ];
-        let links = "--delay Handset:MSC --delay MSC:Handset --delay MSC:HLR --delay HLR:MSC";
-        self.protocol("`explore`, the GSM network, delayed", &gsm, links, 40_000)?;
-        replace(&self.folder.join("counters.sdl"), &models::counters())?;
-        replace(
-            &self.folder.join("counters.pml"),
-            models::COUNTERS_IN_PROMELA,
-        )?;
-        let command = |program: &Path, arguments: &[&str]| {
-            let mut command = Command::new(program);
-            command.args(arguments).current_dir(&self.folder);
-            command
-        };
-        let search = || command(&self.sdlgen, &["explore", "counters.sdl"]);
-        ensure!(
-            output(&mut search())?.contains("(1000000 states"),
-            "the model no longer has a million states"
-        );
-        let (seconds, memory) = watched(&mut search())?;
-        let cores = std::thread::available_parallelism()?;
-        row(
-            "`explore`, a million states",
-            format!("{seconds:.1} s on {cores} cores, {memory:.0} MB"),
-            "10 s, 500 MB",
-            seconds < 10.0 && memory < 500.0,
-        );
-        if output(&mut command(
-            "spin".as_ref(),
-            &["-o2", "-a", "counters.pml"],
-        ))
-        .is_ok()
-        {
-            output(&mut command(
-                "cc".as_ref(),
-                &[
-                    "-O2",
-                    "-DSAFETY",
-                    "-DBFS",
-                    "-DNOREDUCE",
-                    "-o",
-                    "pan",
-                    "pan.c",
-                ],
-            ))?;
-            ensure!(
-                output(&mut command(&self.folder.join("pan"), &[]))?
-                    .contains("1000000 states, stored"),
-                "spin finds other states"
-            );
-            let sdlgen = self.sdlgen.to_string_lossy();
-            let on_one_core = |words: &[&str]| {
-                watched(command("taskset".as_ref(), &["--cpu-list", "0"]).args(words))
-            };
-            // In turns, and the best of each, since other work on the machine only ever adds time.
-            let mut ours = f64::MAX;
-            let mut spin = f64::MAX;
-            let mut memory = 0.0;
-            for _ in 0..5 {
-                ours = ours.min(on_one_core(&[&sdlgen, "explore", "counters.sdl"])?.0);
-                let (seconds, megabytes) = on_one_core(&["./pan"])?;
-                spin = spin.min(seconds);
-                memory = megabytes;
-            }
-            row(
-                "The same on one core, beside Spin without its compilation",
-                format!(
-                    "{:.2} of Spin's {spin:.2} s; Spin takes {memory:.0} MB",
-                    ours / spin
-                ),
-                "1.00",
-                ours <= spin,
-            );
-        }
         Ok(())
     }
 }

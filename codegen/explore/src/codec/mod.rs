@@ -13,7 +13,7 @@ use crate::pool::Pool;
 use crate::timing::clock_reading;
 use crate::world::{Held, NOT_DUE, Present, World};
 use crate::zone::Zone;
-use numbers::{put, put_pid, take, take_pid, take_run};
+use numbers::{put, put_pid, put_run, take, take_pid, take_run};
 use parts::Form;
 use sdlgen_front::model::*;
 use std::sync::OnceLock;
@@ -129,11 +129,16 @@ impl<'m> Codec<'m> {
     }
 
     pub fn encode(&self, world: &World, pool: &mut Pool<'_>, bytes: &mut Vec<u8>) {
-        let renamed = self.creates.then(|| ranked(world, pool)).flatten();
-        let world = renamed.as_ref().unwrap_or(world);
+        match self.creates.then(|| ranked(world, pool)) {
+            Some(Some(renamed)) => self.encode_ranked(&renamed, pool, bytes),
+            _ => self.encode_ranked(world, pool, bytes),
+        }
+    }
+
+    fn encode_ranked(&self, world: &World, pool: &Pool<'_>, bytes: &mut Vec<u8>) {
         bytes.clear();
         put(bytes, world.zone.as_ref().map_or(0, Zone::length) as i128);
-        if let Some(zone) = &world.zone {
+        if let Some(zone) = world.zone.as_ref().filter(|own| own.length() > 0) {
             zone.write(bytes);
         }
         put(bytes, world.settings as i128);
@@ -145,21 +150,21 @@ impl<'m> Codec<'m> {
         }
         put(bytes, world.instances.len() as i128);
         for instance in &world.instances {
-            pool.put_instance(bytes, instance.id);
+            put_run(bytes, pool.instance_bytes(instance.id));
         }
         put(bytes, world.timers.len() as i128);
         for (deadline, timer) in &world.timers {
             if !self.is_exact {
                 put(bytes, (deadline - world.now).into());
             }
-            pool.put_message(bytes, *timer);
+            put_run(bytes, pool.message_bytes(*timer));
         }
         if self.holds {
             put(bytes, world.held.len() as i128);
             for held in &world.held {
                 put(bytes, held.lane as i128);
                 put_pid(bytes, held.to);
-                pool.put_message(bytes, held.message);
+                put_run(bytes, pool.message_bytes(held.message));
             }
         }
     }

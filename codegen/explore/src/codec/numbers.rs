@@ -58,6 +58,12 @@ pub(super) fn take_pid(bytes: &mut &[u8]) -> Pid {
 }
 
 /// Some bytes after their length.
+#[inline(always)]
+pub(super) fn put_run(bytes: &mut Vec<u8>, run: &[u8]) {
+    put(bytes, run.len() as i128);
+    bytes.extend_from_slice(run);
+}
+
 #[inline]
 pub(super) fn take_run<'b>(bytes: &mut &'b [u8]) -> &'b [u8] {
     let length = take(bytes) as usize;

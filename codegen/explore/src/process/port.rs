@@ -89,7 +89,11 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         self.waits_under(self.layout.rule_for(self.own, signal), signal)
     }
 
-    pub(super) fn waits_under(&mut self, rule: Option<&Rule>, signal: SignalId) -> Result<bool, Halt> {
+    pub(super) fn waits_under(
+        &mut self,
+        rule: Option<&Rule>,
+        signal: SignalId,
+    ) -> Result<bool, Halt> {
         match rule.map(|rule| &rule.trigger) {
             Some(Trigger::Save(_)) => Ok(true),
             // `none` is no signal, so it is not kept for later.
