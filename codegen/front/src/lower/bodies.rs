@@ -68,6 +68,7 @@ pub(super) fn lower_all(builder: &mut Builder, program: &Program) {
 fn add_process(builder: &mut Builder, id: ProcessId, source: &program::Process) {
     builder.model.processes.push(Process {
         name: source.name.clone(),
+        written_as: source.written_as.clone(),
         blocks: source.blocks.clone(),
         initial: source.initial,
         timers: source.timers.clone(),

@@ -28,6 +28,8 @@ pub struct Procedure {
 #[derive(Clone, Debug, Default)]
 pub struct Process {
     pub name: Named,
+    /// The heading over its text: its type's, or its own.
+    pub written_as: Named,
     /// The blocks around it, outermost first.
     pub blocks: Vec<String>,
     pub initial: usize,

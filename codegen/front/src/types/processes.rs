@@ -56,8 +56,10 @@ fn process_of(cx: &mut Context<'_, '_>, heading: &ProcessAgent<'_>) -> Process {
             "the maximum number of instances must be at least 1, and at least the initial number";
         cx.error(instances.span(), message);
     }
+    let body_name = heading.body.name();
     Process {
         name: heading.name.clone(),
+        written_as: Named::new(body_name.text(), body_name.span()),
         blocks: heading.blocks.clone(),
         initial,
         declared_maximum,

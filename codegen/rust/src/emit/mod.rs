@@ -10,6 +10,7 @@ mod names;
 mod order;
 mod packages;
 mod parameters;
+mod process_types;
 mod rust_names;
 mod scenarios;
 mod stored;
@@ -55,7 +56,7 @@ struct Emitter<'m> {
     procedures: HashMap<ProcedureId, Callee>,
     /// The files that faults are placed in.
     sheets: BTreeSet<u32>,
-    comments: Vec<String>,
+    comments: text::Comments,
     bodies: text::Bodies,
     needs_libm: bool,
     /// What procedures outside any process ask of a host.
@@ -71,7 +72,13 @@ pub(crate) fn emit(
     sdlgen_front::limits::with_deep_stack(|| {
         let mut emitter = Emitter::new(model, serde, wishes);
         let file = emitter.file(tests);
-        text::format(file, emitter.bodies, &emitter.comments, model)
+        text::format(
+            file,
+            emitter.bodies,
+            &emitter.comments,
+            model,
+            &emitter.names,
+        )
     })
 }
 
@@ -98,7 +105,7 @@ impl<'m> Emitter<'m> {
             types,
             procedures: HashMap::new(),
             sheets: BTreeSet::new(),
-            comments: Vec::new(),
+            comments: text::Comments::default(),
             bodies: Vec::new(),
             needs_libm: false,
             shared,

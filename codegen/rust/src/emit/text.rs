@@ -1,9 +1,12 @@
 //! Tokens to text, and users' text into comments.
 
+use super::names::Names;
+use super::process_types::Macros;
 use crate::Error;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use sdlgen_front::Model;
+use std::collections::HashMap;
 
 /// Tokens cannot hold plain comments, so a call of this name stands in for each until the end.
 const COMMENT: &str = "__comment(";
@@ -71,9 +74,28 @@ pub(super) fn number(value: i128) -> TokenStream {
     }
 }
 
-pub(super) fn comment_marker(position: usize) -> TokenStream {
-    let position = Literal::usize_unsuffixed(position);
-    quote!(__comment(#position);)
+/// Equal texts have one marker, so that code which is alike has equal tokens.
+#[derive(Default)]
+pub(super) struct Comments {
+    texts: Vec<String>,
+    positions: HashMap<String, usize>,
+}
+
+impl Comments {
+    pub fn marker(&mut self, text: &str) -> TokenStream {
+        let position = self.positions.entry(text.to_owned()).or_insert_with(|| {
+            self.texts.push(text.to_owned());
+            self.texts.len() - 1
+        });
+        let position = Literal::usize_unsuffixed(*position);
+        quote!(__comment(#position);)
+    }
+
+    /// The comment that a line stands in for.
+    fn marked_by(&self, line: &str) -> Option<&String> {
+        let position = line.strip_prefix(COMMENT)?.strip_suffix(");")?;
+        self.texts.get(position.parse::<usize>().ok()?)
+    }
 }
 
 /// Without the characters that reorder text on screen, which rustc refuses.
@@ -127,16 +149,20 @@ pub(super) fn own_doc(text: &str) -> TokenStream {
 pub(super) fn format(
     file: TokenStream,
     mut bodies: Bodies,
-    comments: &[String],
+    comments: &Comments,
     model: &Model,
+    names: &Names,
 ) -> Result<String, Error> {
-    let whole = |mut file: syn::File| put_bodies(&mut file.items, &mut bodies).map(|()| file);
-    let file = syn::parse2(file).and_then(whole).map_err(|error| {
+    let laid_out = |mut file: syn::File| {
+        put_bodies(&mut file.items, &mut bodies)?;
+        let macros = Macros::take_from(&mut file, model, names)?;
+        Ok(macros.put_into(prettyplease::unparse(&file)))
+    };
+    let code = syn::parse2(file).and_then(laid_out).map_err(|error| {
         Error::new(format_args!(
             "sdlgen made Rust that does not parse ({error}); this is a bug in sdlgen"
         ))
     })?;
-    let code = prettyplease::unparse(&file);
     let mut names: Vec<_> = model
         .sources
         .0
@@ -166,10 +192,7 @@ pub(super) fn format(
         item_ended = (content == "}"
             || content.ends_with([';', '}']) && !content.starts_with("///") && indent.len() <= 4)
             .then_some(indent.len());
-        match content
-            .strip_prefix(COMMENT)
-            .and_then(|rest| comments.get(rest.strip_suffix(");")?.parse::<usize>().ok()?))
-        {
+        match comments.marked_by(content) {
             Some(comment) => comment.lines().for_each(|line| {
                 text.extend([format!("{indent}// {}", visible(line)).trim_end(), "\n"])
             }),

@@ -3,7 +3,7 @@
 use super::outline::{Kind, Step, leaves};
 use super::procedures::is_large;
 use super::{Arm, Function, Segment, Statement};
-use crate::emit::text::{comment_marker, number};
+use crate::emit::text::number;
 use quote::{ToTokens, quote};
 use sdlgen_front::model::{Action, NodeId, Op};
 
@@ -95,9 +95,7 @@ impl Function<'_, '_> {
         self.body.at = step.at;
         let statement = match &step.kind {
             Kind::Comment(node) => {
-                let marker = comment_marker(self.emitter.comments.len());
-                self.emitter.comments.push(model[*node].comment.clone());
-                Statement::Plain(marker)
+                Statement::Plain(self.emitter.comments.marker(&model[*node].comment))
             }
             Kind::Do(node) if model[*node].action == Action::Assign => {
                 return self.assignment(*node, next, out);
