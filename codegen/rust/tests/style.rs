@@ -85,3 +85,19 @@ fn a_module_begins_with_its_host_states_and_inputs() {
     ];
     assert!(items.map(|item| code.find(item).unwrap()).is_sorted());
 }
+
+#[test]
+fn a_field_is_bound_beside_a_part_that_can_fault() {
+    let code = generated("cases/language/presence-beside-a-fault");
+    assert!(!code.contains("unwrap_or("), "{code}");
+}
+
+#[test]
+fn the_transitions_of_a_process_type_are_written_once() {
+    let code = generated("cases/language/one-type-many-processes");
+    for once in ["fn transition(", "fn listen(", "// Text stays text: ǂT $T"] {
+        assert_eq!(code.matches(once).count(), 1, "{once}");
+    }
+    assert_eq!(code.matches("clerk_behaviour!(").count(), 3);
+    assert_eq!(code.matches("pub enum Input").count(), 4);
+}

@@ -8308,17 +8308,12 @@ pub fn put_numbers(
 ) -> Result<(), rt::Fault> {
     let mut kept = Registrations::EMPTY;
     if *forwarded_to != Numbers::filled(Number::of::<0>()) {
-        kept = Registrations::fitting(
-            &rt::List::<
-                RegistrationData,
-                1,
-            >::of([
-                RegistrationData {
-                    code,
-                    numbers: *forwarded_to,
-                },
-            ]),
-        );
+        kept = Registrations::of([
+            RegistrationData {
+                code,
+                numbers: *forwarded_to,
+            },
+        ]);
     }
     for other in &record.registrations {
         if other.code != code && kept.length() < 6 {
@@ -8429,7 +8424,7 @@ pub fn members(code: SsCode) -> SsCodes {
             SsCodes::of([SsCode::of::<146>(), SsCode::of::<147>(), SsCode::of::<148>()])
         }
         153 => SsCodes::of([SsCode::of::<154>(), SsCode::of::<155>()]),
-        _ => SsCodes::fitting(&rt::List::<SsCode, 1>::of([code])),
+        _ => SsCodes::of([code]),
     }
 }
 
@@ -8538,10 +8533,8 @@ pub fn general_checks(
         if operator_barred {
             return CheckedRequest::Problem(Answer::Error(MapError::CallBarred));
         }
-        if !({
-            let sought = request.operation;
-            profile.operations.contains(&sought)
-        }) || request.operation == Operation::GetPassword
+        if !profile.operations.contains(&request.operation)
+            || request.operation == Operation::GetPassword
         {
             if request.operation == Operation::RegisterPassword {
                 // TS 29.002 gives it no illegalSS-Operation
@@ -8704,12 +8697,12 @@ pub fn change_service(
     }
     match request.operation {
         Operation::Register => {
-            {
-                let number = request
-                    .forwarded_to
-                    .ok_or(GROUPS_4_EACH_GROUP_SDL.field(46))?;
-                set_number(record, code, allowed, number)?;
-            };
+            set_number(
+                record,
+                code,
+                allowed,
+                request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(46))?,
+            )?;
             service.active = service.active | allowed;
         }
         Operation::Erase => {
@@ -8819,10 +8812,13 @@ fn change_groups_counted(
     let items = members(request.service);
     let mut done = Groups::EMPTY;
     for &code in &items {
-        let changed = {
-            let needs_number = work.profile.operations.contains(&Operation::Register);
-            change_service(record, code, request, needs_number, allowed)?
-        };
+        let changed = change_service(
+            record,
+            code,
+            request,
+            work.profile.operations.contains(&Operation::Register),
+            allowed,
+        )?;
         done = done | changed;
     }
     if done == Groups::EMPTY {
@@ -9366,10 +9362,7 @@ pub fn route_at_hlr(
     mut leg: Leg,
     phase_1_gmsc: bool,
 ) -> Result<Routing, rt::Fault> {
-    if !({
-        let sought = leg.group;
-        record.groups.contains(&sought)
-    }) {
+    if !record.groups.contains(&leg.group) {
         return Ok(Routing::Reject(not_provisioned(leg.group)));
     }
     if invoked_at_hlr(record, settings, Service::Baic, leg.group)?
@@ -9514,10 +9507,7 @@ pub fn outgoing_at_vlr(
         // TS 22.085
         return NORMAL_CALL;
     }
-    if !({
-        let sought = request.group;
-        data.groups.contains(&sought)
-    }) {
+    if !data.groups.contains(&request.group) {
         return Authorisation::Rejected(not_provisioned(request.group));
     }
     if is_barred(

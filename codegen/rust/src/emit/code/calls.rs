@@ -15,6 +15,15 @@ fn parameter_name(model: &Model, call: &Expr, position: usize) -> String {
     }
 }
 
+/// Whether a part of an argument may read what the call borrows mutably.
+fn depends(part: &Expr, is_kept: &impl Fn(VariableId) -> bool) -> bool {
+    match part.op {
+        Op::Variable(variable) => !is_kept(variable),
+        Op::Call(_) | Op::External(_) => true,
+        _ => false,
+    }
+}
+
 impl Function<'_, '_> {
     pub(super) fn is_unit(&self, call: &Expr) -> bool {
         match call.op {
@@ -59,6 +68,12 @@ impl Function<'_, '_> {
             .as_ref()
             .map(|(_, callee)| callee.needs.clone())
             .unwrap_or_default();
+        let is_plain_local =
+            |arg: &Expr| matches!(arg.op, Op::Variable(own) if !self.is_field(own));
+        let mut passed = call.args.iter().zip(&modes);
+        // Then nothing goes before the call that an argument would have to precede.
+        let are_places_plain = captures.is_empty()
+            && passed.all(|(arg, mode)| *mode == Mode::In || is_plain_local(arg));
         let mut setup = TokenStream::new();
         let mut afterwards = TokenStream::new();
         let mut arguments = Vec::new();
@@ -81,7 +96,7 @@ impl Function<'_, '_> {
                     (Op::KnownField(_), [whole]) => {
                         matches!(whole.op, Op::Variable(variable) if is_kept(variable))
                     }
-                    _ => false,
+                    _ => are_places_plain && !arg.any(&|part| depends(part, &is_kept)),
                 };
                 let mut value = self.expr(arg);
                 if must_copy && !is_apart {

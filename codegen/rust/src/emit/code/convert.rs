@@ -73,15 +73,23 @@ impl Function<'_, '_> {
                 expr.span,
             );
         }
-        // A concatenation can go straight into the string that it is stored in.
+        // A concatenation or a list of items can go straight into the string that it is stored in.
         let is_direct = model.list(expr.sort).is_some_and(|to| {
             to.min == 0
                 && model
                     .element(from.sort)
                     .is_some_and(|element| model.same(element, to.element))
         });
+        let is_short_list =
+            model.list(from.sort).is_some() && from.args.len() <= model.capacity(expr.sort);
         let code = if from.op == Op::Concat && is_direct {
             self.concatenation(&from.args, model.plain(expr.sort), expr.span)
+        } else if from.op == Op::Build && is_direct && is_short_list {
+            let sort = model.plain(expr.sort);
+            self.expr(&Expr {
+                sort,
+                ..from.clone()
+            })
         } else {
             let source = Source {
                 code: self.typed(from),

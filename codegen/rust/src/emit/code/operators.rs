@@ -1,6 +1,7 @@
 //! Operators on numbers, truth values, strings and sets.
 
 use super::expr::typed_number;
+use super::presence::is_harmless;
 use super::syntax::Binding;
 use super::{Code, Function};
 use crate::emit::names::ident;
@@ -375,9 +376,10 @@ impl Function<'_, '_> {
             self.widened(item, is_wide)
         };
         let mut setup = None;
-        if !item.args.is_empty() && (!is_alike || !collection.args.is_empty())
-            || !is_alike && matches!(item.op, Op::Call(_))
-        {
+        // The item is evaluated first, and only once.
+        let can_show = !is_harmless(model, item) && !collection.args.is_empty();
+        let is_computed = !item.args.is_empty() || matches!(item.op, Op::Call(_));
+        if is_alike && can_show || !is_alike && is_computed {
             let name = self.fresh("sought");
             setup = Some(quote!(let #name = #value;));
             value = Code::atom(quote!(#name));

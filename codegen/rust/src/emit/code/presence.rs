@@ -33,6 +33,33 @@ pub(super) struct Matching {
     pub guard: Option<Code>,
 }
 
+impl Matching {
+    /// Each test is a pattern and its scrutinee.
+    fn of(tests: Vec<(TokenStream, TokenStream)>, guard: Option<Code>) -> Self {
+        let (patterns, scrutinees): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
+        let tuple = |parts: Vec<TokenStream>| match &parts[..] {
+            [only] => only.clone(),
+            _ => quote!((#(#parts),*)),
+        };
+        Self {
+            pattern: tuple(patterns),
+            scrutinee: tuple(scrutinees),
+            guard,
+        }
+    }
+}
+
+fn without<'e>(parts: &[Part<'e>], positions: &[usize]) -> Vec<Part<'e>> {
+    let all = parts.iter().enumerate();
+    let kept = all.filter(|(position, _)| !positions.contains(position));
+    kept.map(|(_, part)| *part).collect()
+}
+
+/// Whether a part can be evaluated whatever the others give.
+fn is_apart(model: &Model, (expr, _): &Part<'_>) -> bool {
+    is_harmless(model, expr) && !expr.any(&|part| matches!(part.op, Op::KnownField(_)))
+}
+
 /// Whether an expression surely neither faults nor calls anything.
 pub(super) fn is_harmless(model: &Model, expr: &Expr) -> bool {
     use Op::*;
@@ -59,6 +86,12 @@ pub(super) fn conjuncts<'e>(model: &Model, expr: &'e Expr, truth: bool) -> Vec<P
             if is_harmless(model, right) =>
         {
             [left, right]
+        }
+        // Both sides are evaluated, so the one that can fault goes first.
+        (Op::And, [left, right], true) | (Op::Or, [left, right], false)
+            if is_harmless(model, left) =>
+        {
+            [right, left]
         }
         (Op::If, [first, second, no], true) if is(no, false) => [first, second],
         (Op::If, [first, yes, second], false) if is(yes, true) => [first, second],
@@ -213,52 +246,79 @@ impl Function<'_, '_> {
         (quote!(Some(#name)), scrutinee)
     }
 
+    /// Offers what these parts find, and gives the position, whole and field of each.
+    fn offer_found<'e>(&mut self, parts: &[Part<'e>]) -> Vec<(usize, &'e Expr, usize)> {
+        let model = self.model;
+        let mut offers: Vec<(usize, &Expr, usize)> = Vec::new();
+        for (position, part) in parts.iter().enumerate() {
+            let Some((whole, field)) = presence(model, *part) else {
+                continue;
+            };
+            let own = whole.path_to(field).unwrap_or_default();
+            let is_inside = |(_, outer, field): &(usize, &Expr, usize)| {
+                outer
+                    .path_to(*field)
+                    .is_some_and(|outer| outer.0 == own.0 && own.1.starts_with(&outer.1))
+            };
+            if !offers.iter().any(is_inside) && (position == 0 || is_harmless(model, whole)) {
+                self.offer(whole, field, is_borrowed(model, whole, field));
+                offers.push((position, whole, field));
+            }
+        }
+        offers
+    }
+
     /// Writes what these parts guard. If that reads what they find, it gives them as a match.
     pub(super) fn guarded<T>(
         &mut self,
         parts: &[Part<'_>],
         write: impl FnOnce(&mut Self) -> T,
     ) -> (T, Option<Matching>) {
-        let model = self.model;
         let at = self.body.at;
-        let mut offers: Vec<(usize, &Expr, usize)> = Vec::new();
-        for (position, part) in parts.iter().enumerate() {
-            if let Some((whole, field)) = presence(model, *part) {
-                let own = whole.path_to(field).unwrap_or_default();
-                let is_inside = |(_, outer, field): &(usize, &Expr, usize)| {
-                    outer
-                        .path_to(*field)
-                        .is_some_and(|outer| outer.0 == own.0 && own.1.starts_with(&outer.1))
-                };
-                if !offers.iter().any(is_inside) && (position == 0 || is_harmless(model, whole)) {
-                    self.offer(whole, field, is_borrowed(model, whole, field));
-                    offers.push((position, whole, field));
-                }
-            }
-            // A pattern is tried first, so it must not pass over what could fault.
-            if !is_harmless(model, part.0) {
-                break;
-            }
-        }
+        let offers = self.offer_found(parts);
         let written = write(self);
         let end = std::mem::replace(&mut self.body.at, at);
         let first = self.bound.len() - offers.len();
         let mut tests = Vec::new();
-        let mut rest: Vec<Option<Part<'_>>> = parts.iter().copied().map(Some).collect();
+        let mut matched = Vec::new();
         for (slot, (position, whole, field)) in (first..).zip(offers.iter().copied()) {
             let bound = self.bound[slot].take_if(|bound| bound.name.is_none());
             if bound.is_none()
                 && let Some(name) = self.bound[slot].as_ref().and_then(|own| own.name.clone())
             {
-                rest[position] = None;
+                matched.push(position);
                 tests.push(self.matching(whole, field, &name));
             }
         }
-        let rest: Vec<Part<'_>> = rest.into_iter().flatten().collect();
-        let matching = (!tests.is_empty()).then(|| self.combined(tests, &rest));
+        let can_fault = |(expr, _): &Part<'_>| !is_harmless(self.model, expr);
+        let matching = match matched.last() {
+            None => None,
+            // A guard is tried after the patterns, which must not pass over what could fault.
+            Some(last) if parts[..*last].iter().any(can_fault) => {
+                let hidden = self.bound.split_off(first);
+                let matching = self.all_at_once(tests, parts, &matched);
+                self.bound.extend(hidden);
+                Some(matching)
+            }
+            Some(_) => Some(self.combined(tests, &without(parts, &matched))),
+        };
         self.body.at = end;
         offers.iter().for_each(|_| _ = self.unbind());
         (written, matching)
+    }
+
+    /// The patterns beside the condition itself, which keeps each test that something later relies on.
+    fn all_at_once(
+        &mut self,
+        mut tests: Vec<(TokenStream, TokenStream)>,
+        parts: &[Part<'_>],
+        matched: &[usize],
+    ) -> Matching {
+        let last_reliant = parts.iter().rposition(|own| !is_apart(self.model, own));
+        let needless = &matched[matched.partition_point(|own| Some(*own) <= last_reliant)..];
+        let condition = self.conjunction(&without(parts, needless));
+        tests.push((quote!(true), condition.into_token_stream()));
+        Matching::of(tests, None)
     }
 
     fn combined(
@@ -266,9 +326,7 @@ impl Function<'_, '_> {
         mut tests: Vec<(TokenStream, TokenStream)>,
         rest: &[Part<'_>],
     ) -> Matching {
-        let is_apart = |(expr, _): &Part<'_>| {
-            is_harmless(self.model, expr) && !expr.any(&|part| matches!(part.op, Op::KnownField(_)))
-        };
+        let is_apart = |part: &Part<'_>| is_apart(self.model, part);
         let mut guard = None;
         match rest {
             [] => {}
@@ -280,16 +338,7 @@ impl Function<'_, '_> {
             }
             _ => guard = Some(self.conjunction(rest)),
         }
-        let (patterns, scrutinees): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
-        let tuple = |parts: Vec<TokenStream>| match &parts[..] {
-            [only] => only.clone(),
-            _ => quote!((#(#parts),*)),
-        };
-        Matching {
-            pattern: tuple(patterns),
-            scrutinee: tuple(scrutinees),
-            guard,
-        }
+        Matching::of(tests, guard)
     }
 
     /// Whether all the parts hold. There is at least one.
