@@ -8284,11 +8284,11 @@ pub fn put_service(
     for at in 1..stop {
         if record
             .services
-            .at(at.saturating_add(-1))
+            .at(at.saturating_sub(1))
             .ok_or(SUBSCRIBER_SDL.index(103))?
             .code == changed.code
         {
-            let index = at.saturating_add(-1);
+            let index = at.saturating_sub(1);
             *record.services.at_mut(index).ok_or(SUBSCRIBER_SDL.index(105))? = changed;
             return Ok(true);
         }
@@ -8748,12 +8748,10 @@ pub fn acknowledge(request: Request) -> Acknowledgement {
     let code = Octet::nearest(
         if let BasicService::Teleservice(teleservice) = basic_service {
             teleservice.get()
+        } else if let BasicService::BearerService(bearer_service) = basic_service {
+            bearer_service.get()
         } else {
-            if let BasicService::BearerService(bearer_service) = basic_service {
-                bearer_service.get()
-            } else {
-                0
-            }
+            0
         },
     );
     // The codes of groups end in three zero bits

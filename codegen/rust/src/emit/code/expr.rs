@@ -8,7 +8,7 @@ use super::procedures::is_large;
 use super::syntax::{Binding, Form};
 use super::{Code, Function};
 use crate::emit::names::ident;
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::quote;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
@@ -426,12 +426,13 @@ impl Function<'_, '_> {
             self.lints
                 .extend(["manual_unwrap_or", "manual_unwrap_or_default"]);
         }
+        let otherwise = else_branch(second, &other);
         let tokens = match matching {
             Some(Matching {
                 pattern,
                 scrutinee,
                 guard: None,
-            }) => quote!(if let #pattern = #scrutinee { #value } else { #other }),
+            }) => quote!(if let #pattern = #scrutinee { #value } else #otherwise),
             Some(Matching {
                 pattern,
                 scrutinee,
@@ -440,7 +441,7 @@ impl Function<'_, '_> {
             None => {
                 let test = self.plain(condition);
                 let test = if truth { test } else { test.negated() };
-                quote!(if #test { #value } else { #other })
+                quote!(if #test { #value } else #otherwise)
             }
         };
         Code::new(tokens, Binding::Loosest)
@@ -487,6 +488,18 @@ impl Function<'_, '_> {
             ),
             _ => Code::atom(quote!(#path::of([#(#items),*]))),
         }
+    }
+}
+
+/// What follows `else`. A further `if` needs no braces.
+fn else_branch(expr: &Expr, code: &Code) -> TokenStream {
+    let tokens = quote!(#code);
+    let first = tokens.clone().into_iter().next();
+    let is_if = matches!(first, Some(TokenTree::Ident(word)) if word == "if");
+    if expr.op == Op::If && is_if {
+        tokens
+    } else {
+        quote!({ #tokens })
     }
 }
 

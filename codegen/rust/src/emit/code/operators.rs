@@ -290,6 +290,7 @@ impl Function<'_, '_> {
             Op::Modulo if divisor.is_some() && !is_idle(&[-1, 0]) => method("rem_euclid"),
             Op::Negate if is_safe => left.prefixed(&quote!(-)),
             Op::Abs if is_safe => method("abs"),
+            Op::Step if divisor == Some(-1) => left.then(&quote!(saturating_sub(1))),
             Op::Step => method("saturating_add"),
             Op::And | Op::Or | Op::Xor => infix(bit_operator(&expr.op).0, bit_operator(&expr.op).1),
             Op::Divide => self.or_kind(&method("quotient"), span),
