@@ -2,6 +2,7 @@
 
 use crate::codec::Codec;
 use crate::codec::numbers::put;
+use crate::layout::Layout;
 use crate::table::Table;
 use crate::world::Instance;
 use sdlgen_front::model::{Pid, SignalId, Value};
@@ -75,6 +76,29 @@ fn are_all_first(pids: &[Pid]) -> bool {
     pids.iter().all(|own| own.serial() <= 1)
 }
 
+impl InstanceFacts {
+    #[inline]
+    fn new(layout: &Layout<'_>, instance: &Instance, pids: Vec<Pid>) -> Self {
+        Self {
+            pid: instance.pid,
+            state: layout.state(instance),
+            urgent: layout.urgent_signals(instance),
+            are_all_first: are_all_first(&pids),
+            pids,
+        }
+    }
+}
+
+/// `room` is where it is unpacked.
+fn instance_facts(codec: &Codec<'_>, bytes: &[u8], room: &mut Instance) -> InstanceFacts {
+    codec.take_instance(bytes, room);
+    let mut pids = Vec::new();
+    if codec.creates {
+        codec.put_instance(&mut Vec::new(), room, &mut |pid| *pids.push_mut(pid));
+    }
+    InstanceFacts::new(&codec.layout, room, pids)
+}
+
 fn message_facts(codec: &Codec<'_>, mut bytes: &[u8]) -> MessageFacts {
     let message = codec.take_message(&mut bytes);
     let mut pids = Vec::new();
@@ -120,27 +144,14 @@ impl<'m> Pool<'m> {
         };
         self.codec
             .put_instance(&mut self.buffer, instance, &mut note);
-        InstanceId(self.instances.number(&self.buffer, || InstanceFacts {
-            pid: instance.pid,
-            state: layout.state(instance),
-            urgent: layout.urgent_signals(instance),
-            pids: self.buffer_pids.clone(),
-            are_all_first: are_all_first(&self.buffer_pids),
-        }))
+        let facts = || InstanceFacts::new(layout, instance, self.buffer_pids.clone());
+        InstanceId(self.instances.number(&self.buffer, facts))
     }
 
     #[inline]
-    pub fn instance_of(&mut self, mut bytes: &[u8]) -> InstanceId {
-        match self.instances.find(bytes) {
-            Some(known) => InstanceId(known),
-            None => {
-                let mut instance = std::mem::take(&mut self.spare);
-                self.codec.take_instance(&mut bytes, &mut instance);
-                let id = self.add_instance(&instance);
-                self.spare = instance;
-                id
-            }
-        }
+    pub fn instance_of(&mut self, bytes: &[u8]) -> InstanceId {
+        let facts = || instance_facts(self.codec, bytes, &mut self.spare);
+        InstanceId(self.instances.number(bytes, facts))
     }
 
     pub fn instance_bytes(&self, id: InstanceId) -> &[u8] {
@@ -156,8 +167,7 @@ impl<'m> Pool<'m> {
 
     /// The same, into room that is already there.
     pub fn unpack_into(&self, id: InstanceId, instance: &mut Instance) {
-        let mut bytes = self.instance_bytes(id);
-        self.codec.take_instance(&mut bytes, instance);
+        self.codec.take_instance(self.instance_bytes(id), instance);
     }
 
     pub fn rename_instance(

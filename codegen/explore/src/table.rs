@@ -31,20 +31,10 @@ pub(crate) fn hash_of(bytes: &[u8]) -> u64 {
 
 impl<T> Table<T> {
     #[inline]
-    pub fn find(&self, bytes: &[u8]) -> Option<u32> {
-        self.find_hashed(bytes, hash_of(bytes))
-    }
-
-    #[inline]
-    fn find_hashed(&self, bytes: &[u8], hash: u64) -> Option<u32> {
-        let fits = |own: &u32| self.bytes(*own) == bytes;
-        self.numbers.find(hash, fits).copied()
-    }
-
-    #[inline]
     pub fn number(&mut self, bytes: &[u8], make: impl FnOnce() -> T) -> u32 {
         let hash = hash_of(bytes);
-        let known = self.find_hashed(bytes, hash);
+        let fits = |own: &u32| self.bytes(*own) == bytes;
+        let known = self.numbers.find(hash, fits).copied();
         known.unwrap_or_else(|| self.add(bytes, hash, make()))
     }
 

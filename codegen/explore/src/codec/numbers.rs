@@ -6,6 +6,7 @@ use sdlgen_front::model::Pid;
 pub(crate) fn put(bytes: &mut Vec<u8>, number: i128) {
     match u8::try_from(number) {
         Ok(small @ ..64) => bytes.push(small << 1),
+        Ok(medium) => bytes.extend_from_slice(&[medium << 1 | 0x80, medium >> 6]),
         _ => put_large(bytes, number),
     }
 }
@@ -28,12 +29,22 @@ pub(super) fn take(bytes: &mut &[u8]) -> i128 {
             *bytes = rest;
             number.into()
         }
-        _ => take_large(bytes),
+        [low @ 0x80..=0xff, high @ ..0x80, rest @ ..] if low & 1 == 0 => {
+            let number = u16::from(low & 0x7f) >> 1 | u16::from(*high) << 6;
+            *bytes = rest;
+            number.into()
+        }
+        _ => {
+            let (number, rest) = take_large(bytes);
+            *bytes = rest;
+            number
+        }
     }
 }
 
+/// It gives the rest back, so that a caller's slice can stay in registers.
 #[inline(never)]
-fn take_large(bytes: &mut &[u8]) -> i128 {
+fn take_large(mut bytes: &[u8]) -> (i128, &[u8]) {
     let mut number = 0_u128;
     let mut shift = 0;
     while let Some(byte) = bytes.split_off_first() {
@@ -43,7 +54,7 @@ fn take_large(bytes: &mut &[u8]) -> i128 {
             break;
         }
     }
-    (number >> 1) as i128 ^ -((number & 1) as i128)
+    ((number >> 1) as i128 ^ -((number & 1) as i128), bytes)
 }
 
 #[inline]
@@ -82,6 +93,11 @@ mod tests {
             0,
             63,
             64,
+            255,
+            256,
+            8191,
+            8192,
+            -65,
             -1,
             -64,
             1 << 40,

@@ -120,7 +120,8 @@ impl Codec<'_> {
     }
 
     /// Into room that is already there.
-    pub fn take_instance(&self, bytes: &mut &[u8], instance: &mut Instance) {
+    pub fn take_instance(&self, mut bytes: &[u8], instance: &mut Instance) {
+        let bytes = &mut bytes;
         instance.pid = take_pid(bytes);
         instance.process = instance.pid.process().unwrap_or_default();
         for identity in &self.identities[instance.process.0] {
