@@ -11,6 +11,9 @@ use sdlgen_sim::{Halt, Stimulus};
 /// What a stepper may remember before that has proved useful. So little stays in the processor's cache.
 const FIRST_ROOM: usize = 256 << 10;
 
+/// Runs come again in later states, so fewer states than this say nothing of how often they do.
+const TELLING_STATES: usize = 128;
+
 /// A step that was tried, and what came of it.
 pub(crate) struct Tried<'t> {
     settings: usize,
@@ -37,6 +40,7 @@ pub(crate) struct Expander<'m> {
     /// How many bytes the stepper may take before it forgets what it has met.
     room: usize,
     most_room: usize,
+    states_since_forgetting: usize,
     from: World,
     world: World,
     bytes: Vec<u8>,
@@ -52,6 +56,7 @@ impl<'m> Expander<'m> {
             stepper: menu.stepper(),
             room: FIRST_ROOM.min(most_room),
             most_room,
+            states_since_forgetting: 0,
             from: World::default(),
             world: World::default(),
             bytes: Vec::new(),
@@ -77,6 +82,7 @@ impl<'m> Expander<'m> {
             return;
         };
         self.make_room();
+        self.states_since_forgetting += 1;
         menu.codec
             .decode(state, &mut self.stepper.pool, &mut self.from);
         for (position, sends) in menu.sends.iter().enumerate() {
@@ -137,11 +143,14 @@ impl<'m> Expander<'m> {
     fn make_room(&mut self) -> bool {
         if self.stepper.size() <= self.room {
             return false;
-        } else if self.room < self.most_room && self.stepper.is_remembering_useful() {
+        }
+        let is_too_early = self.states_since_forgetting < TELLING_STATES;
+        if self.room < self.most_room && (is_too_early || self.stepper.is_remembering_useful()) {
             self.room = self.room.saturating_mul(2).min(self.most_room);
             return false;
         }
         self.stepper.forget();
+        self.states_since_forgetting = 0;
         true
     }
 

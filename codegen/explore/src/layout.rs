@@ -98,7 +98,7 @@ impl<'m> Layout<'m> {
         slot.map_or(0, |slot| instance.variables[slot].int() as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_state(&self, process: ProcessId, state: usize) -> &StateRules {
         let known = &self.rules[process.0][state];
         known.get_or_init(|| StateRules::new(&self.model[process], state))
@@ -119,10 +119,13 @@ impl<'m> Layout<'m> {
     }
 
     /// Whether the parts of an aggregation are in the states that a rule is for.
+    #[inline]
     pub fn applies(&self, rule: &Rule, instance: &Instance) -> bool {
-        let Some(when) = &rule.when else {
-            return true;
-        };
+        let holds = |when: &Expr| self.holds(when, instance);
+        rule.when.as_ref().is_none_or(holds)
+    }
+
+    fn holds(&self, when: &Expr, instance: &Instance) -> bool {
         let mut part_state = |leaf: &Expr| {
             let slot = leaf.root().and_then(|own| self.slots[own.0]);
             Ok::<_, Fault>(slot.map_or(Value::Int(0), |own| instance.variables[own].clone()))
@@ -130,13 +133,15 @@ impl<'m> Layout<'m> {
         evaluate(self.model, when, &Value::Absent, &mut part_state).is_ok_and(|own| own.is_true())
     }
 
+    #[inline]
     pub fn rule_for(&self, instance: &Instance, signal: SignalId) -> Option<&'m Rule> {
         let rules = self.of_state(instance.process, self.state(instance));
         let all = &self.model[instance.process].rules;
-        let named = rules.by_signal.iter().filter(|(own, _)| *own == signal);
-        named
-            .map(|(_, position)| &all[*position])
-            .find(|rule| rule.when.is_none() || self.applies(rule, instance))
+        let fits = |(own, position): &&(SignalId, usize)| {
+            *own == signal && self.applies(&all[*position], instance)
+        };
+        let (_, position) = rules.by_signal.iter().find(fits)?;
+        Some(&all[*position])
     }
 
     /// The signals that an instance has a priority input for.

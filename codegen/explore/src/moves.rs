@@ -64,6 +64,7 @@ pub(crate) struct Chooser<'c> {
 
 impl Chooser<'_> {
     /// Tells whether the search has reached it before.
+    #[inline]
     fn reach(&mut self, goal: Goal) -> bool {
         let is_known = self.known.is_some_and(|own| own.goals.contains_key(&goal));
         if !is_known {
@@ -113,6 +114,7 @@ impl Environment for Chooser<'_> {
         Ok(fate)
     }
 
+    #[inline]
     fn note(&mut self, by: Pid, note: Note) -> bool {
         let process = by.process().unwrap_or_default();
         let known = self.known.map(|own| &own.observed);

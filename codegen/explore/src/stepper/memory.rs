@@ -10,6 +10,9 @@ use hashbrown::HashMap;
 use sdlgen_sim::Halt;
 use std::ops::Range;
 
+/// When remembering has not paid, so many roomfuls are run without it before it is tried again.
+const PAUSE: usize = 15;
+
 /// A run from one request up to the next.
 struct Leg {
     request: Request,
@@ -32,8 +35,10 @@ pub(super) struct Memory {
     /// Each leg of the present run so far, and its answer.
     trail: Vec<(u32, u64)>,
     /// How many runs it has played whole.
-    pub replays: usize,
+    replays: usize,
     pub real_runs: usize,
+    /// It keeps nothing until it has been cleared so many times.
+    pause: usize,
 }
 
 impl Memory {
@@ -42,8 +47,18 @@ impl Memory {
         in_maps + size_of_val(&self.legs[..]) + size_of_val(&self.notes[..])
     }
 
+    /// Whether runs come again often enough to be worth much room.
+    pub fn is_useful(&self) -> bool {
+        self.replays * 4 >= self.real_runs
+    }
+
     /// It keeps its room.
     pub fn clear(&mut self) {
+        self.pause = match self.pause {
+            0 if self.is_useful() => 0,
+            0 => PAUSE,
+            left => left - 1,
+        };
         self.roots.clear();
         self.legs.clear();
         self.branches.clear();
@@ -107,10 +122,31 @@ impl<'m, E: Environment> Outside<'m> for Recorder<'_, '_, 'm, E> {
     }
 }
 
+/// A run that is not remembered meets the world itself.
+impl<'m, E: Environment> Outside<'m> for Turn<'_, 'm, E> {
+    fn pool(&mut self) -> &mut Pool<'m> {
+        &mut self.stepper.pool
+    }
+
+    #[inline]
+    fn answer(&mut self, request: Request, fuel: u32, notes: &[Note]) -> Result<u64, Halt> {
+        self.fuel = fuel;
+        let by = self.world.instances[self.running].pid;
+        for note in notes {
+            self.stepper.has_consumed |= matches!(note, Note::Consumed(..));
+            self.environment.note(by, *note);
+        }
+        self.meet(request)
+    }
+}
+
 impl<E: Environment> Turn<'_, '_, E> {
     /// Plays the running instance's part, from memory as far as that goes.
     pub(super) fn run(&mut self, occasion: Occasion) -> Result<(), Halt> {
         let memory = &mut self.stepper.memory;
+        if memory.pause > 0 {
+            return self.run_really(occasion);
+        }
         memory.trail.clear();
         let mut next = memory.roots.get(&occasion).copied();
         while let Some(id) = next {
@@ -128,23 +164,27 @@ impl<E: Environment> Turn<'_, '_, E> {
             }
             next = self.stepper.memory.after(id, answer);
         }
-        self.record(occasion)
+        self.run_really(occasion)
     }
 
     #[inline(never)]
-    fn record(&mut self, occasion: Occasion) -> Result<(), Halt> {
+    fn run_really(&mut self, occasion: Occasion) -> Result<(), Halt> {
         let layout = self.layout;
         let fuel = self.fuel;
         self.stepper.memory.real_runs += 1;
         let kept = self.stepper.workspace.take();
         let mut workspace = kept.unwrap_or_else(|| Box::new(Workspace::new(layout.model)));
-        let mut recorder = Recorder {
-            turn: self,
-            occasion,
-            fuel_at_start: fuel,
-            asked: 0,
+        let result = if self.stepper.memory.pause > 0 {
+            process::run(layout, occasion, fuel, &mut workspace, self)
+        } else {
+            let mut recorder = Recorder {
+                turn: self,
+                occasion,
+                fuel_at_start: fuel,
+                asked: 0,
+            };
+            process::run(layout, occasion, fuel, &mut workspace, &mut recorder)
         };
-        let result = process::run(layout, occasion, fuel, &mut workspace, &mut recorder);
         self.stepper.workspace = Some(workspace);
         result
     }

@@ -108,9 +108,8 @@ impl<'m> Stepper<'m> {
         self.memory.real_runs
     }
 
-    /// Whether runs come again often enough to be worth much room.
     pub fn is_remembering_useful(&self) -> bool {
-        self.memory.replays * 4 >= self.memory.real_runs
+        self.memory.is_useful()
     }
 
     /// No world from before this may be used again.

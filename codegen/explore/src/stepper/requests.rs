@@ -9,7 +9,7 @@ use sdlgen_front::source::Span;
 use sdlgen_sim::Halt;
 
 impl<E: Environment> Turn<'_, '_, E> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn meet(&mut self, request: Request) -> Result<u64, Halt> {
         let pid = self.world.instances[self.running].pid;
         let pool = &mut self.stepper.pool;
