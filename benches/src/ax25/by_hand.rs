@@ -13,6 +13,8 @@ pub struct Connected {
     mask: u8,
     window: u8,
     next_to_send: u8,
+    /// It stays where it is when frames are to be sent again.
+    never_sent: u8,
     unacknowledged: u8,
     expected: u8,
     is_peer_busy: bool,
@@ -39,6 +41,7 @@ impl Connected {
             mask: modulus - 1,
             window,
             next_to_send: 0,
+            never_sent: 0,
             unacknowledged: 0,
             expected: 0,
             is_peer_busy: false,
@@ -100,8 +103,10 @@ impl Connected {
     fn release(&mut self, expected: Seq) -> Result<u8, Leaves> {
         let expected = u8::from(expected);
         let count = expected.wrapping_sub(self.unacknowledged) & self.mask;
-        if count > self.outstanding() {
+        if count > self.never_sent.wrapping_sub(self.unacknowledged) & self.mask {
             return Err(Leaves);
+        } else if count > self.outstanding() {
+            self.next_to_send = expected;
         }
         self.frames.drain(..usize::from(count));
         self.unacknowledged = expected;
@@ -113,7 +118,7 @@ impl Connected {
         if self.is_peer_busy {
             self.idle = None;
             self.await_answer();
-        } else if self.outstanding() == 0 {
+        } else if self.unacknowledged == self.never_sent {
             self.rest();
         } else if count > 0 {
             self.retry = self.now.checked_add(T1);
@@ -179,7 +184,11 @@ impl Connected {
                 number(self.expected),
                 *data,
             ));
+            let is_new = self.next_to_send == self.never_sent;
             self.next_to_send = (self.next_to_send + 1) & self.mask;
+            if is_new {
+                self.never_sent = self.next_to_send;
+            }
             self.owes_acknowledgement = false;
             self.await_answer();
         }

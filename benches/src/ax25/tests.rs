@@ -9,7 +9,7 @@ use sdlgen_runtime::Time;
 /// An input that keeps the station connected.
 fn input(station: &Station, [kind, first, second]: [u8; 3]) -> Input {
     let modulus = i64::from(MODULUS);
-    let outstanding = (station.vs().get() - station.va().get()).rem_euclid(modulus);
+    let outstanding = (station.vh().get() - station.va().get()).rem_euclid(modulus);
     let expected =
         Seq::nearest((station.va().get() + i64::from(first) % (outstanding + 1)) % modulus);
     let sent = Seq::nearest((station.vr().get() + i64::from(second % 5 / 4)) % modulus);

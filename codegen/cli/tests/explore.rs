@@ -200,3 +200,20 @@ fn a_search_that_is_cut_off_stops_at_its_bound_and_names_what_multiplies() {
         "{output}"
     );
 }
+
+#[test]
+fn an_ax25_station_takes_a_late_acknowledgement_while_it_retransmits() {
+    let link = include_str!("../../../examples/ax25/sheets/link.sdl");
+    let data = include_str!("../../../benches/sheets/ax25-data.sdl");
+    let pair = include_str!("../../../benches/sheets/ax25-pair.sdl");
+    let options = "--lose Air --delay Air --max-held 1";
+    let desk = Desk::with(&[("m.sdl", &[data, link, pair].concat())]);
+    let (status, output, _) = desk.run(&format!("explore m.sdl {options}"));
+    assert_eq!(status, 0, "{output}");
+    assert!(output.contains("more signals than --max-held"), "{output}");
+
+    let forgetful = link.replace("<= (VH - VA)", "<= (VS - VA)");
+    desk.write("m.sdl", [data, &forgetful, pair].concat().as_bytes());
+    let found = trace(&desk, options);
+    assert!(found.ends_with("release RR from B to A\nfault assert\n"));
+}
