@@ -2,7 +2,6 @@
 
 use crate::codec::Codec;
 use crate::codec::numbers::put;
-use crate::layout::Layout;
 use crate::table::Table;
 use crate::world::Instance;
 use sdlgen_front::model::{Pid, SignalId, Value};
@@ -43,7 +42,7 @@ pub(crate) struct Pool<'m> {
     messages: Table<MessageFacts>,
     rows: Table<Vec<Value>>,
     buffer: Vec<u8>,
-    buffer_pids: Vec<Pid>,
+    /// Where an instance that is new is unpacked.
     spare: Instance,
 }
 
@@ -76,27 +75,19 @@ fn are_all_first(pids: &[Pid]) -> bool {
     pids.iter().all(|own| own.serial() <= 1)
 }
 
-impl InstanceFacts {
-    #[inline]
-    fn new(layout: &Layout<'_>, instance: &Instance, pids: Vec<Pid>) -> Self {
-        Self {
-            pid: instance.pid,
-            state: layout.state(instance),
-            urgent: layout.urgent_signals(instance),
-            are_all_first: are_all_first(&pids),
-            pids,
-        }
-    }
-}
-
-/// `room` is where it is unpacked.
-fn instance_facts(codec: &Codec<'_>, bytes: &[u8], room: &mut Instance) -> InstanceFacts {
-    codec.take_instance(bytes, room);
+#[inline]
+fn instance_facts(codec: &Codec<'_>, instance: &Instance) -> InstanceFacts {
     let mut pids = Vec::new();
     if codec.creates {
-        codec.put_instance(&mut Vec::new(), room, &mut |pid| *pids.push_mut(pid));
+        codec.put_instance(&mut Vec::new(), instance, &mut |pid| *pids.push_mut(pid));
     }
-    InstanceFacts::new(&codec.layout, room, pids)
+    InstanceFacts {
+        pid: instance.pid,
+        state: codec.layout.state(instance),
+        urgent: codec.layout.urgent_signals(instance),
+        are_all_first: are_all_first(&pids),
+        pids,
+    }
 }
 
 fn message_facts(codec: &Codec<'_>, mut bytes: &[u8]) -> MessageFacts {
@@ -118,7 +109,6 @@ impl<'m> Pool<'m> {
             messages: Table::default(),
             rows: Table::default(),
             buffer: Vec::new(),
-            buffer_pids: Vec::new(),
             spare: Instance::default(),
         }
     }
@@ -135,22 +125,19 @@ impl<'m> Pool<'m> {
     }
 
     pub fn add_instance(&mut self, instance: &Instance) -> InstanceId {
-        let layout = &self.codec.layout;
         self.buffer.clear();
-        self.buffer_pids.clear();
-        let mut note = |pid: Pid| {
-            self.buffer_pids.extend(self.codec.creates.then_some(pid));
-            pid
-        };
         self.codec
-            .put_instance(&mut self.buffer, instance, &mut note);
-        let facts = || InstanceFacts::new(layout, instance, self.buffer_pids.clone());
+            .put_instance(&mut self.buffer, instance, &mut |pid| pid);
+        let facts = || instance_facts(self.codec, instance);
         InstanceId(self.instances.number(&self.buffer, facts))
     }
 
     #[inline]
     pub fn instance_of(&mut self, bytes: &[u8]) -> InstanceId {
-        let facts = || instance_facts(self.codec, bytes, &mut self.spare);
+        let facts = || {
+            self.codec.take_instance(bytes, &mut self.spare);
+            instance_facts(self.codec, &self.spare)
+        };
         InstanceId(self.instances.number(bytes, facts))
     }
 
