@@ -138,21 +138,19 @@ impl Scratch {
         }
     }
 
+    /// All that the tests print: of every model, or of those whose names hold `filter`.
+    fn test_report(&self, profile: &str, filter: Option<&str>) -> Result<String> {
+        let mut arguments = vec!["test", "--lib", "--profile", profile];
+        arguments.extend(["--", "--color", "never"]);
+        arguments.extend(filter);
+        let output = self.cargo(&arguments)?;
+        Ok(String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+    }
+
     /// Runs the tests of the models that have one.
     pub fn test(&mut self, profile: &str) -> Result<()> {
         self.compile(&["test", "--lib", "--profile", profile, "--no-run"])?;
-        let report = |output: Output| {
-            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned()
-        };
-        let together = report(self.cargo(&[
-            "test",
-            "--lib",
-            "--profile",
-            profile,
-            "--",
-            "--color",
-            "never",
-        ])?);
+        let together = self.test_report(profile, None)?;
         for number in self
             .modules
             .iter()
@@ -160,26 +158,17 @@ impl Scratch {
             .map(|(number, _)| *number)
         {
             let name = format!("case{number}::");
-            let mut alone = None;
             let passes = |report: &str| {
                 report.lines().any(|line| {
                     line.starts_with(&format!("test {name}")) && line.ends_with("... ok")
                 })
             };
+            if passes(&together) {
+                continue;
+            }
             // A test that aborts takes the others with it, so each that has not passed runs again.
-            if !passes(&together)
-                && !passes(alone.insert(report(self.cargo(&[
-                    "test",
-                    "--lib",
-                    "--profile",
-                    profile,
-                    "--",
-                    "--color",
-                    "never",
-                    &name,
-                ])?)))
-            {
-                let alone = alone.unwrap_or_default();
+            let alone = self.test_report(profile, Some(&name))?;
+            if !passes(&alone) {
                 let reason: Vec<_> = alone
                     .lines()
                     .skip_while(|line| !line.starts_with("----"))
