@@ -119,6 +119,25 @@ impl<T, const BYTES: usize> ops::BitAnd for Set<T, BYTES> {
     }
 }
 
+/// The members of the first that are not in the second.
+impl<T, const BYTES: usize> ops::Sub for Set<T, BYTES> {
+    type Output = Self;
+
+    fn sub(mut self, other: Self) -> Self {
+        self.0
+            .iter_mut()
+            .zip(other.0)
+            .for_each(|(own, other)| *own &= !other);
+        self
+    }
+}
+
+impl<T: Copy, const BYTES: usize> ops::SubAssign for Set<T, BYTES> {
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
 /// By members, as lists are ordered; [`Set::is_subset`] is SDL's `<=`.
 impl<T: Ordinal + PartialOrd, const BYTES: usize> PartialOrd for Set<T, BYTES> {
     fn partial_cmp(&self, other: &Self) -> Option<core::cmp::Ordering> {
@@ -244,8 +263,16 @@ mod tests {
         let late = hours(&[9, 20]);
         assert_eq!(early | late, hours(&[1, 9, 20]));
         assert_eq!(early & late, early.without(Hour::of::<1>()));
+        assert_eq!(early - late, hours(&[1]));
         assert!((early & late).is_subset(&late));
         assert!(!early.is_subset(&late));
+    }
+
+    #[test]
+    fn a_set_is_taken_from_another_in_place() {
+        let mut set = hours(&[1, 9, 20]);
+        set -= hours(&[9, 10, 20]);
+        assert_eq!(set, hours(&[1]));
     }
 
     #[test]

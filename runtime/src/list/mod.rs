@@ -2,7 +2,8 @@ mod in_place;
 
 use crate::{Fault, FaultKind, Initial, InvalidValue};
 use core::hash::{Hash, Hasher};
-use core::{cmp::Ordering, fmt, ops::Deref};
+use core::ops::{Deref, Range};
+use core::{cmp::Ordering, fmt};
 
 /// Up to `N` items, held in place. It reads as a slice, from 0.
 ///
@@ -32,6 +33,14 @@ impl<T, const N: usize> List<T, N> {
 
     const fn origin(&self) -> u32 {
         if Self::SLIDES { self.start } else { 0 }
+    }
+
+    /// Where the items lie.
+    #[inline]
+    fn held(&self) -> Range<usize> {
+        // The bounds always hold. Saying so with `min` leaves no panic and no branch in the code.
+        let end = (self.end as usize).min(N);
+        (self.origin() as usize).min(end)..end
     }
 }
 
@@ -94,10 +103,12 @@ impl<T: Initial, const N: usize> List<T, N> {
     }
 
     pub fn at_mut(&mut self, offset: i64) -> Option<&mut T> {
-        let first = self.origin() as usize;
-        self.items
-            .get_mut(first..self.end as usize)?
-            .get_mut(usize::try_from(offset).ok()?)
+        self.items_mut().get_mut(usize::try_from(offset).ok()?)
+    }
+
+    pub fn items_mut(&mut self) -> &mut [T] {
+        let held = self.held();
+        &mut self.items[held]
     }
 
     pub fn item(&self, offset: i64) -> T {
@@ -195,9 +206,7 @@ impl<T, const N: usize> Deref for List<T, N> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
-        // The bounds always hold. Saying so with `min` leaves no panic and no branch in the code.
-        let end = (self.end as usize).min(N);
-        &self.items[(self.origin() as usize).min(end)..end]
+        &self.items[self.held()]
     }
 }
 
@@ -282,6 +291,13 @@ mod tests {
     fn comparisons_see_neither_the_capacity_nor_the_unused_room() {
         assert_eq!(Three::repeat(5, 1), List::<i64, 8>::of([5]));
         assert!(Three::of([1, 2]) < Three::of([1, 2, 0]));
+    }
+
+    #[test]
+    fn only_the_items_can_be_changed_and_not_their_room() {
+        let mut list = Three::of([1, 2]);
+        list.items_mut().reverse();
+        assert_eq!(*list, [2, 1]);
     }
 
     #[test]

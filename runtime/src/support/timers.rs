@@ -97,11 +97,16 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
         self.try_set(timer, deadline, clock, ticket);
     }
 
+    /// For a deadline that the generator knows to lie ahead.
+    pub fn set_ahead(&mut self, timer: K, deadline: Time, ticket: T) {
+        self.insert((Due { deadline, ticket }, timer));
+    }
+
     pub fn reset(&mut self, timer: K) {
         let mut carried = None;
         if size_of::<K>() == 0 {
             // There is only this timer.
-            *self = Self::IDLE;
+            self.0.fill(None);
         } else if self.is_running(timer) {
             for slot in self.0.iter_mut().rev() {
                 carried = core::mem::replace(slot, carried);
