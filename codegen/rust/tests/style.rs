@@ -101,3 +101,29 @@ fn the_transitions_of_a_process_type_are_written_once() {
     assert_eq!(code.matches("clerk_behaviour!(").count(), 3);
     assert_eq!(code.matches("pub enum Input").count(), 4);
 }
+
+#[test]
+fn a_loop_over_the_indexes_of_a_string_goes_over_its_items() {
+    let code = generated("cases/language/items-by-index");
+    for line in [
+        "for item in &self.box_.items {",
+        "for item in rows.items_mut() {",
+        "matches!(self.total, 3 | 11..=13)",
+        "self.whole -= ",
+    ] {
+        assert!(code.contains(line), "it lacks `{line}`");
+    }
+    assert!(!generated("sdl/sheets").contains("for at in"));
+}
+
+#[test]
+fn a_reply_and_what_waits_for_it_are_read_where_they_lie() {
+    let code = generated("sdl/sheets");
+    for line in [
+        "self.ask_password_return(Some(typed), host, fuel)?;",
+        "AskPasswordCaller::Pw2(ref caller) => {",
+        "self.ask_password(Prompt::EnterPw, host)?;",
+    ] {
+        assert!(code.contains(line), "it lacks `{line}`");
+    }
+}

@@ -1,7 +1,8 @@
-//! A seeded generator of well-typed models, of four kinds. Half are about values: their sorts are
+//! A seeded generator of well-typed models, of five kinds. Half are about values: their sorts are
 //! fixed, and all that is done with them is random. The others each press on one part of the meaning.
 
 mod behaviour;
+mod borrows;
 mod nesting;
 mod references;
 mod systems;
@@ -104,10 +105,11 @@ impl Generator {
 
     /// The SDL, and the ASN.1 that it uses.
     pub fn model(&mut self) -> (String, &'static str) {
-        let (text, stimuli) = match self.seed % 6 {
+        let (text, stimuli) = match self.seed % 8 {
             1 => references::model(&mut self.dice),
             3 => nesting::model(&mut self.dice),
             5 => systems::model(&mut self.dice),
+            7 => borrows::model(&mut self.dice),
             _ => return (self.about_values(), ASN1),
         };
         self.stimuli = stimuli;

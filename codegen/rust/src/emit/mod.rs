@@ -54,6 +54,8 @@ struct Emitter<'m> {
     types: data::Types,
     /// The functions emitted so far.
     procedures: HashMap<ProcedureId, Callee>,
+    /// For each procedure, the number of places that call it.
+    calls: Vec<usize>,
     /// The files that faults are placed in.
     sheets: BTreeSet<u32>,
     comments: text::Comments,
@@ -104,6 +106,7 @@ impl<'m> Emitter<'m> {
             names,
             types,
             procedures: HashMap::new(),
+            calls: code::count_calls(model),
             sheets: BTreeSet::new(),
             comments: text::Comments::default(),
             bodies: Vec::new(),

@@ -268,14 +268,15 @@ impl Function<'_, '_> {
         let ticket = (!self.model.is_single()).then(|| self.host());
         let ticket = ticket.map_or(quote!(()), |host| quote!(#host.ticket()));
         let call = Code::atom(quote!(#timers.try_set(#key, #deadline, self.clock, #ticket)));
-        let set = if has_room {
+        let can_be_now = can_be_now(self.model, &args[0]);
+        let set = if has_room && !can_be_now {
+            quote!(#timers.set_ahead(#key, #deadline, #ticket))
+        } else if has_room {
             quote!(#timers.set(#key, #deadline, self.clock, #ticket))
         } else {
             self.or_fault(&call, "full", span).to_token_stream()
         };
-        let expiry = can_be_now(self.model, &args[0])
-            .then(|| self.expiry())
-            .flatten();
+        let expiry = can_be_now.then(|| self.expiry()).flatten();
         let expiry = expiry.map(|expiry| match args[0].op {
             Op::Now => expiry,
             _ => quote!(if #deadline <= self.clock.now { #expiry }),

@@ -49,6 +49,11 @@ impl Function<'_, '_> {
                 model.constant(value).is_some() && !self.scope.storage.packed.contains_key(&id);
             let code = (!is_idle).then(|| self.value_of(id))?;
             return Some(Statement::Plain(quote!(let _ = #code;)));
+        } else if own.role == Role::Temporary
+            && life.reads == 1
+            && next.is_some_and(|next| self.plans_walk(life.variable, value, next))
+        {
+            return None;
         } else if let Some(local) = self.other_name(number, value) {
             if let Some(name) = &local.name {
                 self.keep_until(name, |last| last.max(life.last));
@@ -74,7 +79,7 @@ impl Function<'_, '_> {
             return None;
         }
         let end = self.body.points.reach(self.body.at, life.last);
-        let can_borrow = life.is_steady() && is_large(model, own.sort);
+        let can_borrow = life.is_steady() && self.is_borrowed(own.sort);
         let lenders = can_borrow.then(|| self.lenders(value, end)).flatten();
         let is_loop = next.is_some_and(|next| matches!(next.kind, outline::Kind::For(..)));
         if let Some(lenders) = lenders.as_ref().filter(|_| {
@@ -148,6 +153,9 @@ impl Function<'_, '_> {
         let declares = self.body.declared.contains_key(&next.at);
         match &next.kind {
             outline::Kind::Return(node) => is_it(&model[*node].args[0]),
+            outline::Kind::GoOn(node) if self.is_view(value.sort) => {
+                self.passed_to(*node).any(|own| own == variable)
+            }
             outline::Kind::If(test, ..) if is_passing && !declares => {
                 let subject = &model[test.node].args[0];
                 is_it(subject) || subject.op == Op::Not && is_it(&subject.args[0])
@@ -167,7 +175,7 @@ impl Function<'_, '_> {
 
     fn store(&mut self, id: NodeId, place: &Expr, value: &Expr) -> Statement {
         let mut setup = TokenStream::new();
-        let code = if place.any(&|part| part.op == Op::Index) {
+        let code = if place.any(&|part| part.op == Op::Index && self.walked_item(part).is_none()) {
             let typed = self.typed_value(value);
             self.bind("value", value, typed, &mut setup)
         } else {
@@ -225,6 +233,9 @@ impl Function<'_, '_> {
 
     /// A place to assign. Its indexes are computed in `setup`, before anything is borrowed.
     pub(super) fn place(&mut self, place: &Expr, setup: &mut TokenStream) -> Code {
+        if let Some(item) = self.walked_item(place) {
+            return item;
+        }
         let span = place.span;
         let Some(whole) = place.args.first() else {
             return place.root().map_or(Code::atom(quote!(_)), |variable| {

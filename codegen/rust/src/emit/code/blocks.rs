@@ -1,7 +1,6 @@
 //! Writes the steps of an outline as statements.
 
 use super::outline::{Kind, Step, leaves};
-use super::procedures::is_large;
 use super::{Arm, Function, Segment, Statement};
 use crate::emit::text::number;
 use quote::{ToTokens, quote};
@@ -39,7 +38,7 @@ impl Function<'_, '_> {
             let mutable = life.is_mutable(&self.body.points).then(|| quote!(mut));
             // Only a temporary can be of a sort without an initial value, and it is always written first.
             let value = (life.needs_first_value && self.model[own.sort].has_initial)
-                .then(|| self.emitter.constant(&own.initial, own.sort));
+                .then(|| self.constant(&own.initial, own.sort));
             let value = value.map(|value| quote!(= #value));
             let ty = self.annotation(own.sort);
             let name = self.name_life(number, step.at, false);
@@ -101,7 +100,8 @@ impl Function<'_, '_> {
                 return self.assignment(*node, next, out);
             }
             Kind::Do(node) => return out.extend(self.action(*node)),
-            Kind::Bind(_) => return,
+            Kind::Bind(_) | Kind::Lend(_) => return,
+            Kind::Keep(variables) => return self.keep(variables, out),
             Kind::If(test, yes, no) => return self.two_way(*test, yes, no, out),
             Kind::Match(node, arms) => return self.many_ways(&model[*node], arms, out),
             Kind::Loop(label, body) => Statement::Loop(*label, self.block(body)),
@@ -164,6 +164,8 @@ impl Function<'_, '_> {
 
     /// The statement that runs the function which a shared node begins.
     fn go_on_at(&mut self, node: NodeId) -> Option<Statement> {
+        let model = self.model;
+        let (node, constants) = self.past_repeated_call(node).unwrap_or((node, Vec::new()));
         let Segment {
             callee,
             position,
@@ -171,13 +173,16 @@ impl Function<'_, '_> {
         } = self.scope.segments.get(&node)?;
         let mut arguments = Vec::from_iter(position.map(|position| number(position as i128)));
         for variable in parameters {
-            let own = &self.model[*variable];
-            // Another beginning of the function may need what this one does not.
-            let value = match self.local(*variable) {
-                Some(local) => local.code.clone(),
-                None => self.constant(&own.initial, own.sort),
+            let own = &model[*variable];
+            let mut settings = constants.iter().map(|setting| &model[*setting]);
+            let setting = settings.rfind(|setting| setting.assigned() == Some(*variable));
+            let value = match (setting, self.local(*variable)) {
+                (Some(setting), _) => self.expr(&setting.args[1]),
+                (None, Some(local)) => local.code.clone(),
+                // Another beginning of the function may need what this one does not.
+                (None, None) => self.constant(&own.initial, own.sort),
             };
-            arguments.push(match is_large(self.model, own.sort) {
+            arguments.push(match self.is_borrowed(own.sort) {
                 true => value.borrowed(),
                 false => value.into_token_stream(),
             });

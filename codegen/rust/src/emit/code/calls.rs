@@ -105,7 +105,7 @@ impl Function<'_, '_> {
                     value = Code::atom(quote!(#name));
                 }
                 arguments.push(if is_borrowed {
-                    value.borrowed()
+                    value.passed()
                 } else {
                     quote!(#value)
                 });
@@ -127,7 +127,7 @@ impl Function<'_, '_> {
             arguments.push(if is_changed {
                 place.borrowed_mutably()
             } else if is_large(model, model[variable].sort) {
-                place.borrowed()
+                place.passed()
             } else {
                 quote!(#place)
             });

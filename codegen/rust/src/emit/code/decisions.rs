@@ -9,6 +9,7 @@ use crate::emit::text::number;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use sdlgen_front::model::*;
+use std::collections::BTreeSet;
 
 /// The choice whose alternative a subject is.
 fn choice_of<'e>(model: &Model, subject: &'e Expr) -> Option<&'e Expr> {
@@ -242,6 +243,34 @@ impl Function<'_, '_> {
         Statement::Match(lint, scrutinee, written)
     }
 
+    /// Whether a number or a literal is one of those that a collection spells out.
+    pub(super) fn among_constants(&mut self, item: &Expr, collection: &Expr) -> Option<Code> {
+        let model = self.model;
+        let Op::Const(Value::Items(listed)) = &collection.op else {
+            return None;
+        };
+        let element = model.element(collection.sort)?;
+        let are_numbers = model.is_integer(item.sort) && model.is_integer(element);
+        // With every literal listed, the macro's last arm could not be reached.
+        let are_literals =
+            model.same(item.sort, element) && model.literals(item.sort).len() > listed.len();
+        if !(are_numbers || are_literals) {
+            return None;
+        }
+        let (least, most) = model.bounds(item.sort)?;
+        let values: BTreeSet<i128> = listed.iter().map(Value::int).collect();
+        let possible = values
+            .into_iter()
+            .filter(|own| (least..=most).contains(own));
+        let runs = runs(possible);
+        if runs.is_empty() {
+            return None;
+        }
+        let value = self.typed(item);
+        let pattern = self.pattern(&runs, item.sort);
+        Some(Code::atom(quote!(matches!(#value, #pattern))))
+    }
+
     fn bound_literal(&mut self, bound: i128, sort: SortId) -> TokenStream {
         if self.model.is_integer(sort) {
             number(bound)
@@ -283,6 +312,18 @@ impl Function<'_, '_> {
             quote!(#(#parts)|*)
         }
     }
+}
+
+/// The least and the greatest of each run among some rising numbers.
+fn runs(numbers: impl Iterator<Item = i128>) -> Vec<Bounds> {
+    let mut runs: Vec<Bounds> = Vec::new();
+    for number in numbers {
+        match runs.last_mut() {
+            Some((_, last)) if *last + 1 == number => *last = number,
+            _ => runs.push((number, number)),
+        }
+    }
+    runs
 }
 
 fn match_lint((least, most): Bounds, arms: &[Vec<Bounds>]) -> TokenStream {

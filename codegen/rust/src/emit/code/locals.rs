@@ -1,11 +1,14 @@
 //! The variables of one function: their names, and how each is declared.
 
 use super::flow::Flow;
+use super::frames::Lent;
 use super::lives::Lives;
 use super::mentions::Mentions;
 use super::outline::{Kind, Step};
 use super::points::{ENTRY, Points};
+use super::procedures::is_large;
 use super::syntax::Form;
+use super::walks::Walk;
 use super::{Code, Function, Statement, structure};
 use crate::emit::machine::is_long_string;
 use crate::emit::names::{Case, cased, ident};
@@ -35,6 +38,10 @@ pub(super) struct Body {
     pub locals: HashMap<usize, Local>,
     /// The lives that are declared at each step.
     pub declared: HashMap<usize, Vec<usize>>,
+    pub lent: HashMap<VariableId, Lent>,
+    /// The walk that the next step is, and those around the current one with their items.
+    pub planned_walk: Option<Walk>,
+    pub walks: Vec<(Walk, Code)>,
     /// The last step that needs each name. After it, another `let` may take the name.
     names: HashMap<String, usize>,
     /// The step that is being written.
@@ -47,6 +54,14 @@ pub(in crate::emit) enum Given {
     Value,
     Shared,
     Mutable,
+    /// As an `Option` of a reference.
+    View,
+}
+
+/// Whether one of these steps, which are in order, comes after `start` and not after `end`.
+fn has_between(steps: &[usize], start: usize, end: usize) -> bool {
+    let next = steps.get(steps.partition_point(|step| *step <= start));
+    next.is_some_and(|step| *step <= end)
 }
 
 impl Local {
@@ -77,12 +92,9 @@ impl Local {
 impl Function<'_, '_> {
     /// Begins a body with the nodes under some roots.
     pub fn plan(&mut self, flow: &Flow, roots: &[usize]) -> Vec<Step> {
-        self.analysed(structure::outline(
-            self.model,
-            flow,
-            &self.scope.storage,
-            roots,
-        ))
+        let mut steps = structure::outline(self.model, flow, &self.scope.storage, roots);
+        self.delay_resets(&mut steps);
+        self.analysed(steps)
     }
 
     /// Begins a body that only goes on at a shared node.
@@ -92,7 +104,10 @@ impl Function<'_, '_> {
 
     fn analysed(&mut self, mut steps: Vec<Step>) -> Vec<Step> {
         let mut mentions = Mentions::default();
-        let points = Points::new(&mut steps, &mut |step| mentions.note(self, step));
+        let points = Points::new(&mut steps, &mut |step| {
+            self.size += self.size_of_step(step);
+            mentions.note(self, step);
+        });
         let lives = Lives::new(&points, &mentions.of_locals, |variable| {
             self.is_lent(variable)
         });
@@ -194,10 +209,21 @@ impl Function<'_, '_> {
         let name = self.name_life(number, ENTRY, is_reference);
         match given {
             Given::Value if is_changed => return quote!(mut #name),
+            Given::Mutable => {
+                let local = Local {
+                    code: Code::exclusive(quote!(#name)),
+                    ..Local::named(name.clone(), true)
+                };
+                self.body.locals.insert(number, local);
+            }
             Given::Shared if is_changed => {
                 let is_copy = self.model[self.model[variable].sort].is_copy;
                 let value = Code::reference(quote!(#name)).cloned_if(!is_copy);
                 opening.push(Statement::Plain(quote!(let mut #name = #value;)));
+            }
+            // Unlike the parameter, a local can take a reference of any lifetime.
+            Given::View if is_changed => {
+                opening.push(Statement::Plain(quote!(let mut #name = #name;)));
             }
             _ => {}
         }
@@ -319,9 +345,22 @@ impl Function<'_, '_> {
             model::Kind::Integer(_) | model::Kind::Real
         );
         let is_bare = is_number && !self.emitter.is_ranged(sort) && !self.model.has_rule(sort);
-        (is_bare || self.model.held(sort).is_some())
-            .then(|| self.emitter.ty(sort))
+        (is_bare || self.model.held(sort).is_some() || self.is_view(sort))
+            .then(|| self.local_type(sort))
             .map(|ty| quote!(: #ty))
+    }
+
+    pub fn local_type(&mut self, sort: SortId) -> TokenStream {
+        if !self.is_view(sort) {
+            return self.emitter.ty(sort);
+        }
+        let seen = self.emitter.ty(self.model.fields(sort)[0].sort);
+        quote!(Option<&#seen>)
+    }
+
+    /// Whether a local of the sort is better passed on by reference.
+    pub fn is_borrowed(&self, sort: SortId) -> bool {
+        is_large(self.model, sort) && !self.is_view(sort)
     }
 
     /// The steps that may change a variable: by its name, and through the machine.
@@ -341,10 +380,19 @@ impl Function<'_, '_> {
 
     /// Whether a step after `start`, up to and with `end`, may change the variable.
     pub(super) fn is_changed_within(&self, variable: VariableId, start: usize, end: usize) -> bool {
-        self.changes_of(variable).iter().any(|steps| {
-            let next = steps.get(steps.partition_point(|step| *step <= start));
-            next.is_some_and(|step| *step <= end)
-        })
+        let changes = self.changes_of(variable);
+        changes.iter().any(|steps| has_between(steps, start, end))
+    }
+
+    /// The same, leaving out what calls may do to the machine.
+    pub(super) fn is_changed_by_name(
+        &self,
+        variable: VariableId,
+        start: usize,
+        end: usize,
+    ) -> bool {
+        let [direct, _] = self.changes_of(variable);
+        has_between(direct, start, end)
     }
 
     /// Whether the variable may have changed on the way from a step to the current one.

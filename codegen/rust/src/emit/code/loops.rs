@@ -2,7 +2,7 @@
 
 use super::locals::Local;
 use super::outline::{self, Counted, Step};
-use super::procedures::is_large;
+use super::procedures::is_compound;
 use super::syntax::Binding;
 use super::{Code, Function, Statement};
 use crate::emit::text::number;
@@ -13,7 +13,13 @@ use sdlgen_front::model::*;
 impl Function<'_, '_> {
     /// The body begins with the step that binds the counter.
     pub(super) fn for_loop(&mut self, label: usize, counted: Counted, body: &[Step]) -> Statement {
+        if let Some(walk) = self.body.planned_walk.take() {
+            return self.walk_loop(label, walk, body);
+        }
         let at = self.body.at;
+        if let Some(statement) = self.set_difference(counted, body) {
+            return statement;
+        }
         if let Some((pattern, items)) = self.over_items(counted, body) {
             return Statement::For(label, pattern, items, self.block(&body[2..]));
         }
@@ -23,6 +29,36 @@ impl Function<'_, '_> {
         let pattern = self.bind_at(body[0].at, counted.counter, &mut statements);
         statements.extend(self.block(&body[1..]));
         Statement::For(label, pattern, range, statements)
+    }
+
+    /// SDL has no operator that takes one set from another, so a sheet deletes member after member.
+    fn set_difference(&mut self, counted: Counted, body: &[Step]) -> Option<Statement> {
+        let model = self.model;
+        let [_, taking, deleting] = body else {
+            return None;
+        };
+        let (&outline::Kind::Do(first), &outline::Kind::Do(second)) =
+            (&taking.kind, &deleting.kind)
+        else {
+            return None;
+        };
+        let member = model[first].assigned()?;
+        let whole = model[second].assigned()?;
+        let part = model[first].args[1].args.first()?;
+        let smaller = &model[second].args[1];
+        let operands = smaller.args.iter().map(|own| &own.op);
+        let is_deletion =
+            smaller.op == Op::Exclude && operands.eq(&[Op::Variable(member), Op::Variable(whole)]);
+        let are_bits = matches!(model[part.sort].kind, Kind::Set { capacity: None, .. })
+            && part.sort == model[whole].sort;
+        if !(model.counters[&counted.counter] && is_deletion && are_bits) {
+            return None;
+        }
+        self.body.at = taking.at;
+        let part = self.expr(part);
+        self.body.at = deleting.at;
+        let whole = self.assigned(whole);
+        Some(Statement::Plain(quote!(#whole -= #part;)))
     }
 
     /// The pattern and the iterator, if the items can stay borrowed while the body runs.
@@ -59,7 +95,7 @@ impl Function<'_, '_> {
         if own.uses.is_empty() {
             return Some((quote!(_), iterator));
         }
-        let is_borrowed = own.is_steady() && is_large(model, model[variable].sort);
+        let is_borrowed = own.is_steady() && is_compound(model, model[variable].sort);
         let mutable = (!own.is_steady()).then(|| quote!(mut));
         let name = self.name_life(life, first.at, is_borrowed);
         if is_borrowed {

@@ -10,6 +10,8 @@ mod expr;
 pub(super) mod flow;
 mod frames;
 mod in_place;
+mod inlining;
+mod late_reset;
 mod lints;
 mod lives;
 mod locals;
@@ -24,9 +26,11 @@ mod render;
 mod statement;
 mod structure;
 mod syntax;
+mod walks;
 
 pub(super) use actions::{variant, variant_with};
 pub(super) use convert::whole_seconds;
+pub(super) use inlining::count_calls;
 pub(super) use locals::Given;
 pub(super) use outline::Step;
 pub(super) use procedures::is_large;
@@ -37,9 +41,10 @@ use super::Emitter;
 use super::machine::Storage;
 use super::names::{ident, method_lints};
 use super::text::body_marker;
+use inlining::{Advice, Called};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use sdlgen_front::ids::HashMap;
+use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::BTreeSet;
@@ -61,6 +66,8 @@ pub(super) struct Callee {
     pub name: Ident,
     pub is_method: bool,
     pub needs: Needs,
+    /// Its size, if its callers hold a copy of it.
+    pub copied: usize,
 }
 
 /// What the functions of one machine share.
@@ -76,6 +83,8 @@ pub(super) struct Scope {
     /// Whether a timer may be set to a time that has already come.
     pub sets_to_now: bool,
     pub storage: Storage,
+    /// The sorts whose locals are an `Option` of a reference.
+    pub views: HashSet<SortId>,
     pub segments: HashMap<NodeId, Segment>,
 }
 
@@ -109,6 +118,8 @@ pub(super) struct Function<'e, 'm> {
     /// A sheet may change a value that it never reads again.
     has_idle_change: bool,
     lints: lints::Lints,
+    /// The size of its steps so far, as `inlining` counts it.
+    size: usize,
 }
 
 impl<'e, 'm> Function<'e, 'm> {
@@ -129,6 +140,7 @@ impl<'e, 'm> Function<'e, 'm> {
             valued: Vec::new(),
             has_idle_change: false,
             lints: Default::default(),
+            size: 0,
         }
     }
 
@@ -163,6 +175,10 @@ impl<'e, 'm> Function<'e, 'm> {
 
     pub fn is_field(&self, variable: VariableId) -> bool {
         self.scope.fields.contains_key(&variable)
+    }
+
+    pub fn is_view(&self, sort: SortId) -> bool {
+        self.scope.views.contains(&sort)
     }
 
     /// Calls a function, and comes to need what it needs.
@@ -221,7 +237,9 @@ impl<'e, 'm> Function<'e, 'm> {
             name,
             parameters,
             result,
+            called,
         } = heading;
+        let advice = called.map_or(Advice::None, |called| Advice::new(self.size, called));
         let needs = self.needs;
         let receiver = needs.reads.then(|| {
             if needs.writes {
@@ -259,11 +277,12 @@ impl<'e, 'm> Function<'e, 'm> {
             .has_idle_change
             .then(|| quote!(#[allow(unused_assignments, unused_variables)]));
         (
-            quote!(#lints #stores #mirrored #opening fn #name(#(#parameters),*) #result { #body }),
+            quote!(#advice #lints #stores #mirrored #opening fn #name(#(#parameters),*) #result { #body }),
             Callee {
                 name,
                 is_method: self.scope.process.is_some(),
                 needs,
+                copied: advice.copied(self.size),
             },
         )
     }
@@ -275,4 +294,6 @@ pub(super) struct Heading {
     pub name: Ident,
     pub parameters: Vec<TokenStream>,
     pub result: Option<TokenStream>,
+    /// `None` for what its callers are never asked to hold a copy of.
+    pub called: Option<Called>,
 }

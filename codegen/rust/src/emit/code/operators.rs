@@ -367,6 +367,9 @@ impl Function<'_, '_> {
     }
 
     fn membership(&mut self, item: &Expr, collection: &Expr) -> Code {
+        if let Some(test) = self.among_constants(item, collection) {
+            return test;
+        }
         let model = self.model;
         let element = self.model.element(collection.sort).unwrap_or_default();
         let is_alike = model.same(item.sort, element);

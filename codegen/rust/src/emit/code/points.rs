@@ -100,7 +100,8 @@ impl Points {
                 self.continues.entry(*label).or_default().push(at);
             }
             Kind::Exit | Kind::Return(_) | Kind::Fault(_) => {}
-            Kind::Comment(_) | Kind::Do(_) | Kind::Bind(_) | Kind::GoOn(_) => open.push(at),
+            Kind::Comment(_) | Kind::Do(_) | Kind::GoOn(_) => open.push(at),
+            Kind::Bind(_) | Kind::Lend(_) | Kind::Keep(_) => open.push(at),
         }
         open
     }

@@ -238,7 +238,7 @@ impl Function<'_, '_> {
         }
         let outer = self.expr(whole);
         let option = self.field_of(&outer, whole.sort, field);
-        let scrutinee = if is_reference {
+        let scrutinee = if is_reference && !self.is_view(whole.sort) {
             option.borrowed()
         } else {
             option.into_token_stream()
@@ -383,10 +383,10 @@ impl Function<'_, '_> {
                 let accessor = self.emitter.accessor(whole.sort, field, false);
                 outer.then(&quote!(#accessor()))
             }
-            (false, true) => self
+            (false, true) if !self.is_view(whole.sort) => self
                 .field_of(&outer, whole.sort, field)
                 .then(&quote!(as_ref())),
-            (false, false) => self.field_of(&outer, whole.sort, field),
+            (false, _) => self.field_of(&outer, whole.sort, field),
         };
         if can_fault {
             // `?` would leave only a closure.

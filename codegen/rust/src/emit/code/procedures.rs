@@ -1,6 +1,7 @@
 //! Procedures without states, as functions and methods.
 
 use super::flow::Flow;
+use super::inlining::{Called, is_taken_apart};
 use super::{Callee, Function, Given, Heading, Needs, Scope, Statement};
 use crate::emit::Emitter;
 use crate::emit::docs;
@@ -17,6 +18,11 @@ const LARGEST_COPIED: u64 = 32;
 
 pub(in crate::emit) fn is_large(model: &Model, sort: SortId) -> bool {
     model[sort].bytes > LARGEST_COPIED || !model[sort].is_copy
+}
+
+/// Whether a sort's values have parts, of which a reader may need only some.
+pub(super) fn is_compound(model: &Model, sort: SortId) -> bool {
+    !model.fields(sort).is_empty() || model.list(sort).is_some() || is_large(model, sort)
 }
 
 /// Whether an `in` parameter is passed by reference. Public signatures depend on this rule.
@@ -60,6 +66,7 @@ impl Emitter<'_> {
                         name: name.clone(),
                         is_method: machine.is_some(),
                         needs: Needs::default(),
+                        copied: 0,
                     },
                 );
                 names.push(name);
@@ -168,11 +175,16 @@ impl Emitter<'_> {
         let lint = own
             .circle
             .map(|_| quote!(#[allow(clippy::only_used_in_recursion, unconditional_recursion)]));
+        let called = Called {
+            places: function.emitter.calls[id.0],
+            is_taken_apart: own.result.is_some_and(|sort| is_taken_apart(model, sort)),
+        };
         let heading = Heading {
             opening: quote!(#lint #doc #public),
             name: known.name,
             parameters,
             result: own.result.map(|sort| function.emitter.ty(sort)),
+            called: own.circle.is_none().then_some(called),
         };
         function.finish(heading, body, None)
     }

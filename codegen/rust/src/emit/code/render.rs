@@ -21,7 +21,7 @@ struct Renderer {
 
 /// A function's body. `exit` is what it gives when its statements run out.
 pub(super) fn render(
-    body: Vec<Statement>,
+    mut body: Vec<Statement>,
     exit: Option<TokenStream>,
     faults: bool,
 ) -> Result<Block> {
@@ -32,11 +32,31 @@ pub(super) fn render(
         used_labels: BTreeSet::new(),
     };
     let is_complete = diverges(&body);
+    if !is_complete {
+        drop_last_exits(&mut body);
+    }
     let mut block = renderer.block(body, is_complete)?;
     if !is_complete {
         block.stmts.extend(statements(renderer.exit_value())?);
     }
     Ok(block)
+}
+
+/// An arm need not return where the function ends anyway.
+fn drop_last_exits(body: &mut [Statement]) {
+    match body.last_mut() {
+        Some(Statement::If(_, yes, no)) => {
+            drop_last_exits(yes);
+            drop_last_exits(no);
+        }
+        Some(Statement::Match(_, _, arms)) => {
+            for arm in arms {
+                arm.body.pop_if(|last| matches!(last, Statement::Exit));
+                drop_last_exits(&mut arm.body);
+            }
+        }
+        _ => {}
+    }
 }
 
 fn statements(tokens: TokenStream) -> Result<Vec<Stmt>> {

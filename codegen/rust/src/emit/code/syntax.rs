@@ -51,6 +51,8 @@ pub(in crate::emit) struct Code {
     pub binding: Binding,
     /// The tokens give a reference to the value.
     is_reference: bool,
+    /// That reference is `&mut`.
+    is_exclusive: bool,
     /// The tokens give a `Result`, which still needs its `?`.
     is_tried: bool,
     /// The tokens give a place whose value is not `Copy`, and must stay there.
@@ -72,6 +74,7 @@ impl Code {
             form,
             binding: Binding::Atom,
             is_reference: false,
+            is_exclusive: false,
             is_tried: false,
             is_cloned: false,
             opposite: None,
@@ -103,6 +106,13 @@ impl Code {
         Self {
             is_reference: true,
             ..Self::atom(tokens)
+        }
+    }
+
+    pub fn exclusive(tokens: TokenStream) -> Self {
+        Self {
+            is_exclusive: true,
+            ..Self::reference(tokens)
         }
     }
 
@@ -213,8 +223,20 @@ impl Code {
         Self::atom(quote!(#receiver.#suffix))
     }
 
-    pub fn borrowed(&self) -> TokenStream {
+    /// Borrowed as a function's argument, where rustc turns a `&mut` into a `&` by itself.
+    pub fn passed(&self) -> TokenStream {
         if self.is_reference {
+            self.form.to_token_stream()
+        } else {
+            self.borrowed()
+        }
+    }
+
+    pub fn borrowed(&self) -> TokenStream {
+        if self.is_exclusive {
+            let form = &self.form;
+            quote!(&*#form)
+        } else if self.is_reference {
             self.form.to_token_stream()
         } else if self.is_cloned {
             self.clone().in_place().borrowed()

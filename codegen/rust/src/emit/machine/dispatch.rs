@@ -1,11 +1,16 @@
 //! The `match`es on state and input.
 
+use super::is_long_string;
 use super::segments::{Choice, Segments};
 use crate::emit::code::{Arm, Code, Function, Given, Pattern, Statement, Step};
 use proc_macro2::TokenStream;
 use quote::quote;
 use sdlgen_front::model::*;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+/// The sizes at which the values of a signal are copied out of a borrowed input.
+const COPIED_BYTES: RangeInclusive<u64> = 65..=1024;
 
 /// Stand for all signals together, and for any one, so that a `*` costs no more than a name.
 const ALL: SignalId = SignalId(usize::MAX);
@@ -111,6 +116,7 @@ impl Function<'_, '_> {
         process: &Process,
         choice: &Choice<'_>,
         mut bindings: Vec<TokenStream>,
+        is_copied: bool,
     ) -> Pattern {
         let sort = self.model[process.state].sort;
         if let ([run], [signal], None) = (
@@ -118,6 +124,7 @@ impl Function<'_, '_> {
             &choice.signals[..],
             &choice.rule.when,
         ) && run.len() == 1
+            && !is_copied
             && self.model.literals(sort).len() > 1
             && self.model[*signal].value_names.is_empty()
             && let Some(state) = self.emitter.literal(sort, run.start)
@@ -149,7 +156,8 @@ impl Function<'_, '_> {
             quote!(_)
         } else {
             let signals = choice.signals.iter().map(signal);
-            quote!(#(#signals)|*)
+            let dereference = is_copied.then(|| quote!(&));
+            quote!(#(#dereference #signals)|*)
         };
         let (states, guard) = self.states(process, choice.rule);
         let guard = excepted
@@ -180,6 +188,16 @@ impl Function<'_, '_> {
         let lint = overlaps.then(|| quote!(#[allow(unreachable_patterns)]));
         arms.push(Arm::new(quote!(_), otherwise));
         Statement::Match(quote!(#lint), quote!((#state, input)), arms)
+    }
+
+    /// Whether an arm takes its values out of a borrowed input. A long record tends to go on to a
+    /// procedure that stays a call. Once a reference does that, `handle` needs a copy of every input.
+    fn is_better_copied(&self, targets: &[Option<VariableId>]) -> bool {
+        let model = self.model;
+        let sorts = || targets.iter().flatten().map(|own| model[*own].sort);
+        let bytes: u64 = sorts().map(|sort| model[sort].bytes).sum();
+        let is_plain = |sort: SortId| model[sort].is_copy && !is_long_string(model, sort);
+        sorts().all(is_plain) && COPIED_BYTES.contains(&bytes)
     }
 
     /// Takes the transition for the state and the input, or returns `Discarded`.
@@ -225,7 +243,8 @@ impl Function<'_, '_> {
                 };
                 body.push(Statement::Plain(quote!(#field = #sender;)));
             }
-            let given = if self.scope.borrows_input {
+            let is_copied = self.scope.borrows_input && self.is_better_copied(targets);
+            let given = if self.scope.borrows_input && !is_copied {
                 Given::Shared
             } else {
                 Given::Value
@@ -241,7 +260,7 @@ impl Function<'_, '_> {
             }
             body.extend(self.block(&steps));
             arms.push(Arm {
-                pattern: self.arm_pattern(process, choice, bindings),
+                pattern: self.arm_pattern(process, choice, bindings, is_copied),
                 body,
             });
         }
@@ -279,7 +298,7 @@ impl Function<'_, '_> {
         }
         choices.reverse();
         let arm = |choice: &&Choice<'_>| Arm {
-            pattern: self.arm_pattern(process, choice, Vec::new()),
+            pattern: self.arm_pattern(process, choice, Vec::new(), false),
             body: if may_hold(choice.rule) {
                 vec![Statement::Return(answer(self, choice.rule))]
             } else {

@@ -149,6 +149,7 @@ impl<'m> Writer<'_, 'm> {
                 .chain(takes_input.then(|| quote!(input: #borrow Input)))
                 .collect(),
             result,
+            called: None,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The enums of a machine: its states, its signals, and who has called its procedures.
 
-use super::Storage;
+use super::{LARGEST_MOVED, Storage};
 use crate::emit::Emitter;
 use crate::emit::code::variant_with;
 use crate::emit::derives::Traits;
@@ -144,16 +144,10 @@ impl Emitter<'_> {
             self.name_own_sort(model[*variable].sort, name.clone());
             named.push((*variable, name));
         }
-        let carries = |frame: &&Frame| {
-            frame
-                .calls
-                .iter()
-                .any(|call| storage.packed.contains_key(call))
-        };
         let carriers: HashMap<_, _> = process
             .frames
             .iter()
-            .filter(carries)
+            .filter(|frame| storage.carriers.contains(&frame.caller))
             .map(|frame| (frame.caller, frame))
             .collect();
         // Recursion keeps such values on a stack.
@@ -248,8 +242,11 @@ impl Emitter<'_> {
             .into_iter()
             .map(|signal| self.signal_variant(signal, handling.of_output(signal)))
             .collect();
+        // Otherwise rustc hides the tag in the largest value, and each dispatch must work it out.
+        let tag = (inputs.len() <= 256 && input_bytes(model, process) > LARGEST_MOVED)
+            .then(|| quote!(#[repr(u8)]));
         items.public.extend(self.signal_enum(
-            &quote!(#[doc = " The signals that the machine takes."] pub),
+            &quote!(#[doc = " The signals that the machine takes."] #tag pub),
             "Input",
             &inputs,
         ));

@@ -10,6 +10,7 @@ mod offer;
 mod segments;
 mod start;
 mod storage;
+mod views;
 
 pub(super) use enums::{Variant, input_bytes, positional};
 pub(super) use fields::Member;
@@ -29,9 +30,9 @@ use quote::quote;
 use sdlgen_front::model::*;
 use segments::Segments;
 
-/// A larger input goes on by reference, since unoptimised code copies it at each call.
-const LARGEST_MOVED: u64 = 1024;
-/// So does one with a larger string, of which the runtime then copies only the items.
+/// A larger input goes on by reference.
+const LARGEST_MOVED: u64 = 32;
+/// The runtime copies only the items of a larger string.
 const LARGEST_MOVED_STRING: u64 = 128;
 
 const FIELDS: &str = "model state queue timers clock halted own parent sender offspring";
@@ -49,14 +50,13 @@ pub(super) struct Machine {
     pub must_wait: Option<MustWait>,
 }
 
-/// Other inputs are faster by value, as the optimiser takes them apart.
+/// Whether some input is too large for registers.
 fn borrows_input(model: &Model, process: &Process) -> bool {
     let mut sorts = process
         .inputs
         .iter()
         .flat_map(|signal| &model[*signal].parameters);
-    let is_costly = |sort: &SortId| is_long_string(model, *sort) || !model[*sort].is_copy;
-    sorts.any(is_costly) || input_bytes(model, process) > LARGEST_MOVED
+    sorts.any(|sort| !model[*sort].is_copy) || input_bytes(model, process) > LARGEST_MOVED
 }
 
 pub(super) fn is_long_string(model: &Model, sort: SortId) -> bool {
@@ -111,6 +111,7 @@ impl Emitter<'_> {
                 },
             );
         }
+        scope.views = views::views(model, process, &scope);
         let getters: TokenStream = kept
             .iter()
             .filter(|variable| {

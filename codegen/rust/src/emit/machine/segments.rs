@@ -3,7 +3,7 @@
 use super::Storage;
 use crate::emit::Emitter;
 use crate::emit::code::flow::Flow;
-use crate::emit::code::{Function, Given, Heading, Scope, Segment, is_large};
+use crate::emit::code::{Function, Given, Heading, Scope, Segment};
 use crate::emit::names::{Case, Namespace};
 use crate::emit::text::doc;
 use proc_macro2::TokenStream;
@@ -180,15 +180,14 @@ impl Emitter<'_> {
             let mut body = Vec::new();
             let values = taken.iter().map(|variable| {
                 let sort = function.model[*variable].sort;
-                let is_large = is_large(function.model, sort);
-                let given = if is_large {
-                    Given::Shared
-                } else {
-                    Given::Value
+                let given = match function.is_borrowed(sort) {
+                    true => Given::Shared,
+                    false if function.is_view(sort) => Given::View,
+                    false => Given::Value,
                 };
                 let name = function.receive(*variable, given, &mut body);
-                let borrow = is_large.then(|| quote!(&));
-                let ty = function.emitter.ty(sort);
+                let borrow = (given == Given::Shared).then(|| quote!(&));
+                let ty = function.local_type(sort);
                 quote!(#name: #borrow #ty)
             });
             let parameters = (group.len() > 1)
@@ -203,6 +202,7 @@ impl Emitter<'_> {
                 name: methods.add(&text, Case::Snake),
                 parameters,
                 result: None,
+                called: None,
             };
             body.extend(function.block(&steps));
             let (item, callee) = function.finish(heading, body, None);

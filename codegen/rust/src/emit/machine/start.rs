@@ -109,6 +109,7 @@ impl Emitter<'_> {
                 name: ident("begin"),
                 is_method: true,
                 needs,
+                copied: 0,
             },
         )
     }

@@ -24,6 +24,8 @@ pub(in crate::emit) struct Storage {
     pub packed: HashMap<NodeId, Vec<VariableId>>,
     /// The same, for the node that the call returns to.
     pub unpacked: HashMap<NodeId, Vec<VariableId>>,
+    /// The `caller` of each procedure that has such a call.
+    pub carriers: HashSet<VariableId>,
 }
 
 /// How a process's own nodes use a variable.
@@ -106,6 +108,11 @@ impl Storage {
                         .or_default()
                         .push(variable);
                 }
+            }
+        }
+        for frame in &process.frames {
+            if storage.carries(&model[frame.way_back]) {
+                storage.carriers.insert(frame.caller);
             }
         }
         storage
