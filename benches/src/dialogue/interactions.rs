@@ -1,6 +1,6 @@
 //! What services do to each other, by hand.
 
-use super::rules::{service, service_mut};
+use super::rules::service;
 use gsm_ss::*;
 
 /// The services under a code.
@@ -42,13 +42,13 @@ pub fn excluded(record: &Subscriber, request: &Request) -> Groups {
 
 pub fn lift_programs(record: &mut Subscriber, code: SsCode, groups: Groups) {
     let direction = match code.get() {
-        0x92..=0x94 => Service::OutgoingBarring,
-        0x9a | 0x9b => Service::IncomingBarring,
+        0x92..=0x94 => 0x92..=0x94,
+        0x9a | 0x9b => 0x9a..=0x9b,
         _ => return,
     };
-    for program in members(direction.into()).filter(|own| *own != code) {
-        if let Some(other) = service_mut(record, program) {
-            other.active = groups.iter().fold(other.active, Groups::without);
+    for program in record.services.items_mut() {
+        if direction.contains(&program.code.get()) {
+            program.active -= groups;
         }
     }
 }
@@ -57,7 +57,7 @@ pub fn lift_programs(record: &mut Subscriber, code: SsCode, groups: Groups) {
 pub fn resting(record: &Subscriber, code: SsCode) -> Groups {
     match (code.get(), service(record, Service::Cfu.into())) {
         (0x9b, _) if !record.visit.is_some_and(|own| own.abroad) => ALL_GROUPS,
-        (0x29..=0x2b, Some(cfu)) => cfu.quiescent.iter().fold(cfu.active, Groups::without),
+        (0x29..=0x2b, Some(cfu)) => cfu.active - cfu.quiescent,
         _ => Groups::EMPTY,
     }
 }

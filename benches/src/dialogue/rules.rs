@@ -185,7 +185,7 @@ fn change_one(
     let state = service_mut(record, code)?;
     state.active = match request.operation {
         Operation::Register | Operation::Activate => state.active | groups,
-        _ => groups.iter().fold(state.active, Groups::without),
+        _ => state.active - groups,
     };
     Some(groups)
 }
@@ -201,7 +201,7 @@ pub fn change(
         return Answer::Error(MapError::DataMissing);
     }
     let refused = refused | interactions::excluded(record, request);
-    let allowed = refused.iter().fold(task.groups, Groups::without);
+    let allowed = task.groups - refused;
     if allowed == Groups::EMPTY {
         return Answer::Error(MapError::SsIncompatibility);
     }

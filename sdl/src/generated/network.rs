@@ -507,7 +507,7 @@ impl Network {
         };
         link.own = pid;
         machine.clock = self.clock;
-        let outcome = machine.receive(*input, link, fuel)?;
+        let outcome = machine.receive(input, link, fuel)?;
         if link.post.has_overflowed { Err(HLR_SDL.full(2)) } else { Ok(outcome) }
     }
 
@@ -605,7 +605,7 @@ impl Network {
             return Ok(rt::Outcome::Discarded)
         };
         link.own = pid;
-        let outcome = machine.receive(*input, link)?;
+        let outcome = machine.receive(input, link)?;
         if link.post.has_overflowed { Err(MSC_SDL.full(2)) } else { Ok(outcome) }
     }
 
@@ -751,7 +751,7 @@ impl Network {
             return Ok(rt::Outcome::Discarded)
         };
         link.own = pid;
-        let outcome = machine.receive(*input, link);
+        let outcome = machine.receive(input, link);
         if link.post.has_overflowed { Err(HANDSET_SDL.full(2)) } else { Ok(outcome) }
     }
 }
@@ -906,6 +906,7 @@ pub mod hlr {
         serde(crate = "rt::serde")
     )]
     #[allow(clippy::large_enum_variant)]
+    #[repr(u8)]
     pub enum Input {
         /// A subscriber's request. Each gets one Ss_Answer, or Ss_Busy while another is open.
         SsRequest(Request),
@@ -1073,7 +1074,7 @@ pub mod hlr {
                 return Ok(rt::Outcome::Discarded);
             }
             let fuel = &rt::support::Fuel::full();
-            self.receive(input, host, fuel).inspect_err(|_| self.halted = true)
+            self.receive(&input, host, fuel).inspect_err(|_| self.halted = true)
         }
 
         /// When `advance` next has a timer to fire. A machine that has halted or stopped has none.
@@ -1111,7 +1112,7 @@ pub mod hlr {
                     fuel.refill();
                 }
                 fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
-                self.receive(timer.expiry(), host, fuel)?;
+                self.receive(&timer.expiry(), host, fuel)?;
             }
             Ok(())
         }
@@ -1119,20 +1120,20 @@ pub mod hlr {
         /// Takes the transition for the input, and tells the observer.
         pub(super) fn receive(
             &mut self,
-            input: Input,
+            input: &Input,
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<rt::Outcome, rt::Fault> {
-            host.observe(rt::Step::Input(&input));
+            host.observe(rt::Step::Input(input));
             let before = self.state;
             let outcome = self
                 .transition(input, host, fuel)
-                .map_err(|fault| Self::_blame(fault, before, Some(&input)))?;
+                .map_err(|fault| Self::_blame(fault, before, Some(input)))?;
             host.observe(
                 if outcome == rt::Outcome::Consumed {
                     rt::Step::State(self.state)
                 } else {
-                    rt::Step::Discarded(&input)
+                    rt::Step::Discarded(input)
                 },
             );
             Ok(outcome)
@@ -1141,18 +1142,21 @@ pub mod hlr {
         /// Takes the transition that the state has for the input.
         fn transition(
             &mut self,
-            input: Input,
+            input: &Input,
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<rt::Outcome, rt::Fault> {
             match (self.state, input) {
                 (State::Idle, Input::SsRequest(request)) => {
                     // TS 23.011 clause 2.2, figure 2.1 sheet 1: a request at the HLR, from its checks to its answer.
+                    // A password needs no service
+                    let provisioned = request.operation != Operation::RegisterPassword
+                        && is_provisioned(&self.record, request.service);
                     let checked = general_checks(
-                        request,
+                        *request,
                         self.settings,
                         self.record.operator_barred,
-                        is_provisioned(&self.record, request.service),
+                        provisioned,
                         self.record.groups,
                     );
                     match &checked {
@@ -1184,7 +1188,7 @@ pub mod hlr {
                                 }
                                 _ => {
                                     if !work.profile.protected {
-                                        self.change(request, *work, host, fuel)?;
+                                        self.change(*request, *work, host, fuel)?;
                                         self.state = State::Idle;
                                         return Ok(rt::Outcome::Consumed);
                                     }
@@ -1194,7 +1198,7 @@ pub mod hlr {
                                         self.state = State::Idle;
                                         return Ok(rt::Outcome::Consumed);
                                     }
-                                    Pw2Caller::ChangeProtected(request, *work)
+                                    Pw2Caller::ChangeProtected(*request, *work)
                                 }
                             };
                             // TS 23.011 clause 3.1, figure 3.2: PW2, check of the password input (HLR).
@@ -1202,11 +1206,11 @@ pub mod hlr {
                         }
                     }
                 }
-                (State::Idle, Input::ProviderOrder(order)) => {
+                (State::Idle, &Input::ProviderOrder(order)) => {
                     self.obey(&order, host, fuel)?;
                 }
                 (State::Idle, Input::UpdateLocation(visit)) => {
-                    self.arrive(visit, host, fuel)?;
+                    self.arrive(*visit, host, fuel)?;
                 }
                 (State::Idle, Input::UpdateGprsLocation) => {
                     self.arrive_at_sgsn(host)?;
@@ -1214,47 +1218,41 @@ pub mod hlr {
                 (State::Idle, Input::SendRoutingInfo(leg, phase_1)) => {
                     host.output(
                         Output::RoutingInfo(
-                            route_at_hlr(&self.record, self.settings, leg, phase_1)?,
+                            route_at_hlr(&self.record, self.settings, *leg, *phase_1)?,
                         ),
                     );
                 }
                 (State::WaitForPassword, Input::PasswordReply(typed)) => {
                     self.timers.reset(Timer::PasswordTimer);
-                    let ask_password_result = PasswordInput {
-                        typed: Some(typed),
-                    };
-                    self.ask_password_return(&ask_password_result, host, fuel)?;
+                    self.ask_password_return(Some(typed), host, fuel)?;
                 }
                 (State::WaitForPassword, Input::PasswordTimer) => {
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::TimedOut)),
                     );
-                    let ask_password_result = PasswordInput { typed: None };
-                    self.ask_password_return(&ask_password_result, host, fuel)?;
+                    self.ask_password_return(None, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::Release) => {
                     self.timers.reset(Timer::PasswordTimer);
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Released)),
                     );
-                    let ask_password_result = PasswordInput { typed: None };
-                    self.ask_password_return(&ask_password_result, host, fuel)?;
+                    self.ask_password_return(None, host, fuel)?;
                 }
-                (State::WaitForPassword, Input::ProviderOrder(order)) => {
+                (State::WaitForPassword, &Input::ProviderOrder(order)) => {
                     // The checks made so far may no longer hold
                     self.timers.reset(Timer::PasswordTimer);
                     self.obey(&order, host, fuel)?;
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Overruled)),
                     );
-                    let ask_password_result = PasswordInput { typed: None };
-                    self.ask_password_return(&ask_password_result, host, fuel)?;
+                    self.ask_password_return(None, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::SsRequest(..)) => {
                     host.output(Output::SsBusy);
                 }
                 (State::WaitForPassword, Input::UpdateLocation(visit)) => {
-                    self.arrive(visit, host, fuel)?;
+                    self.arrive(*visit, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::UpdateGprsLocation) => {
                     self.arrive_at_sgsn(host)?;
@@ -1262,7 +1260,7 @@ pub mod hlr {
                 (State::WaitForPassword, Input::SendRoutingInfo(leg, phase_1)) => {
                     host.output(
                         Output::RoutingInfo(
-                            route_at_hlr(&self.record, self.settings, leg, phase_1)?,
+                            route_at_hlr(&self.record, self.settings, *leg, *phase_1)?,
                         ),
                     );
                 }
@@ -1312,15 +1310,14 @@ pub mod hlr {
         /// What follows Ask_Password_return, for all transitions that come there.
         fn ask_password_return(
             &mut self,
-            ask_password_result: &PasswordInput,
+            ask_password_result: Option<&Password>,
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
             match self.ask_password_caller {
-                AskPasswordCaller::Pw2(caller) => {
-                    let old = ask_password_result;
-                    self.ask_password_caller = AskPasswordCaller::Nobody;
-                    let pw2_result = if let Some(typed) = &old.typed {
+                AskPasswordCaller::Pw2(ref caller) => {
+                    let old: Option<&Password> = ask_password_result;
+                    let pw2_result = if let Some(typed) = old {
                         if pw3(typed) && *typed == self.record.password {
                             if self.record.wpa != Attempts::of::<0>() {
                                 self.record.wpa = Attempts::of::<0>();
@@ -1348,7 +1345,7 @@ pub mod hlr {
                                 // Hanging up now buys no guess
                                 host.output(Output::Store(self.record));
                                 if self.settings.ask_again {
-                                    self.again(caller, host)?;
+                                    self.ask_password(Prompt::EnterPw, host)?;
                                     return Ok(());
                                 }
                                 host.output(
@@ -1360,8 +1357,9 @@ pub mod hlr {
                     } else {
                         false
                     };
-                    match caller {
+                    match *caller {
                         Pw2Caller::RegisterPassword => {
+                            self.ask_password_caller = AskPasswordCaller::Nobody;
                             if !pw2_result {
                                 self.state = State::Idle;
                             } else {
@@ -1371,6 +1369,7 @@ pub mod hlr {
                             }
                         }
                         Pw2Caller::ChangeProtected(request, work) => {
+                            self.ask_password_caller = AskPasswordCaller::Nobody;
                             if !pw2_result {
                                 self.state = State::Idle;
                             } else {
@@ -1378,15 +1377,13 @@ pub mod hlr {
                                 self.state = State::Idle;
                             }
                         }
-                        Pw2Caller::Nobody => {
-                            return Ok(());
-                        }
+                        Pw2Caller::Nobody => {}
                     }
                 }
                 AskPasswordCaller::RegisterPassword => {
-                    let first = ask_password_result;
+                    let first: Option<&Password> = ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Nobody;
-                    if let Some(typed) = &first.typed {
+                    if let Some(typed) = first {
                         if !pw3(typed) {
                             host.output(
                                 Output::SsAnswer(
@@ -1405,16 +1402,15 @@ pub mod hlr {
                         self.state = State::Idle;
                     }
                 }
-                AskPasswordCaller::RegisterPassword2(new_password) => {
-                    let second = ask_password_result;
-                    self.ask_password_caller = AskPasswordCaller::Nobody;
-                    let chosen = if let Some(typed) = &second.typed {
-                        Self::pw4(typed, &new_password, host)
+                AskPasswordCaller::RegisterPassword2(ref new_password) => {
+                    let second: Option<&Password> = ask_password_result;
+                    let chosen = if let Some(typed) = second {
+                        Self::pw4(typed, new_password, host)
                     } else {
                         false
                     };
                     if chosen {
-                        self.record.password = new_password;
+                        self.record.password = *new_password;
                         host.output(Output::Store(self.record));
                         host.output(
                             Output::SsAnswer(
@@ -1427,10 +1423,9 @@ pub mod hlr {
                     } else {
                         self.state = State::Idle;
                     }
+                    self.ask_password_caller = AskPasswordCaller::Nobody;
                 }
-                AskPasswordCaller::Nobody => {
-                    return Ok(());
-                }
+                AskPasswordCaller::Nobody => {}
             }
             Ok(())
         }
@@ -1462,18 +1457,19 @@ pub mod hlr {
                 .now
                 .checked_add(rt::Duration::from_secs(self.settings.patience.get()))
                 .ok_or(ASK_PASSWORD_SDL.overflow(13))?;
-            self.timers.set(Timer::PasswordTimer, deadline, self.clock, host.ticket());
+            self.timers.set_ahead(Timer::PasswordTimer, deadline, host.ticket());
             self.state = State::WaitForPassword;
             Ok(())
         }
 
         /// Tells the VLR and the SGSN that have the subscriber.
+        #[inline]
         fn update_visited(
             &self,
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(5).ok_or(HLR_SDL.endless(23))?;
+            fuel.burn(4).ok_or(HLR_SDL.endless(23))?;
             if self.record.visit.is_some() {
                 host.output(
                     Output::InsertSubscriberData(
@@ -1490,6 +1486,7 @@ pub mod hlr {
         }
 
         /// The procedure Obey of hlr.sdl.
+        #[inline]
         fn obey(
             &mut self,
             order: &Order,
@@ -1512,6 +1509,7 @@ pub mod hlr {
         }
 
         /// The procedure Arrive of hlr.sdl.
+        #[inline]
         fn arrive(
             &mut self,
             visit: Visit,
@@ -1530,6 +1528,7 @@ pub mod hlr {
         }
 
         /// The procedure Arrive_At_Sgsn of hlr.sdl.
+        #[inline]
         fn arrive_at_sgsn(
             &mut self,
             host: &mut (impl Host + ?Sized),
@@ -1543,6 +1542,7 @@ pub mod hlr {
         }
 
         /// The interaction check (ICH), then the change. It is stored before anyone hears of it.
+        #[inline]
         fn change(
             &mut self,
             request: Request,
@@ -1550,7 +1550,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(71))?;
+            fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(64))?;
             // TS 29.002 gives the others no ss-Incompatibility
             let mut refused = Groups::EMPTY;
             #[allow(clippy::single_match)]
@@ -1589,6 +1589,7 @@ pub mod hlr {
         }
 
         /// TS 23.011 clause 3.1, figure 3.1: PW1, check of the subscription option (HLR).
+        #[inline]
         fn pw1(&self, host: &mut (impl Host + ?Sized)) -> bool {
             if self.record.control == Control::BySubscriber {
                 return true;
@@ -1608,6 +1609,7 @@ pub mod hlr {
         }
 
         /// TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
+        #[inline]
         fn pw4(
             typed: &Password,
             new_password: &Password,
@@ -1871,6 +1873,7 @@ pub mod vlr {
         serde(crate = "rt::serde")
     )]
     #[allow(clippy::large_enum_variant)]
+    #[repr(u8)]
     pub enum Input {
         /// Taken in Idle.
         UpdateLocationArea(Visit),
@@ -2074,6 +2077,7 @@ pub mod vlr {
         }
 
         /// Figure 2.1 at the VLR, which can change nothing.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn interrogate(&self) -> Answer {
             let mut received = false;
             for service in &self.data.services {
@@ -2250,6 +2254,7 @@ pub mod msc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[repr(u8)]
     pub enum Input {
         /// Taken in Idle.
         Attach(Visit),
@@ -2452,25 +2457,25 @@ pub mod msc {
             if self.halted {
                 return Err(MSC_SDL.halted(2));
             }
-            self.receive(input, host).inspect_err(|_| self.halted = true)
+            self.receive(&input, host).inspect_err(|_| self.halted = true)
         }
 
         /// Takes the transition for the input, and tells the observer.
         pub(super) fn receive(
             &mut self,
-            input: Input,
+            input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            host.observe(rt::Step::Input(&input));
+            host.observe(rt::Step::Input(input));
             let before = self.state;
             let outcome = self
                 .transition(input, host)
-                .map_err(|fault| Self::_blame(fault, before, Some(&input)))?;
+                .map_err(|fault| Self::_blame(fault, before, Some(input)))?;
             host.observe(
                 if outcome == rt::Outcome::Consumed {
                     rt::Step::State(self.state)
                 } else {
-                    rt::Step::Discarded(&input)
+                    rt::Step::Discarded(input)
                 },
             );
             Ok(outcome)
@@ -2479,13 +2484,13 @@ pub mod msc {
         /// Takes the transition that the state has for the input.
         fn transition(
             &mut self,
-            input: Input,
+            input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
             #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::Attach(visit)) => {
-                    self.visit = visit;
+                    self.visit = *visit;
                     host.output(Output::UpdateLocationArea(self.visit));
                 }
                 (_, Input::MsRequest(request)) => {
@@ -2496,34 +2501,34 @@ pub mod msc {
                             .profile
                             .is_some_and(|profile| profile.route == Route::VlrOnly)
                     {
-                        host.output(Output::VlrRequest(request));
+                        host.output(Output::VlrRequest(*request));
                     } else {
-                        host.output(Output::SsRequest(request));
+                        host.output(Output::SsRequest(*request));
                     }
                 }
                 (_, Input::MsPassword(typed)) => {
-                    host.output(Output::PasswordReply(typed));
+                    host.output(Output::PasswordReply(*typed));
                 }
                 (_, Input::MsRelease) => {
                     host.output(Output::Release);
                 }
                 (_, Input::GetPassword(prompt)) => {
-                    host.output(Output::MsPrompt(prompt));
+                    host.output(Output::MsPrompt(*prompt));
                 }
-                (_, Input::SsAnswer(answer)) => {
+                (_, &Input::SsAnswer(answer)) => {
                     Self::idle_on_ss_answer(&answer, host);
                 }
-                (_, Input::VlrAnswer(answer)) => {
+                (_, &Input::VlrAnswer(answer)) => {
                     Self::idle_on_ss_answer(&answer, host);
                 }
                 (_, Input::SsBusy) => {
                     host.output(Output::MsBusy);
                 }
                 (_, Input::Setup(call_request)) => {
-                    host.output(Output::OutgoingEnquiry(call_request));
+                    host.output(Output::OutgoingEnquiry(*call_request));
                 }
                 (_, Input::OutgoingResult(call_request, decided)) => {
-                    self.decided = decided;
+                    self.decided = *decided;
                     if let Authorisation::Granted(granted) = self.decided {
                         self.sent = Self::send_on(
                             Leg {
@@ -2550,7 +2555,7 @@ pub mod msc {
                     }
                 }
                 (_, Input::LineIs(line)) => {
-                    self.line = line;
+                    self.line = *line;
                 }
                 (_, Input::DeliverCall(leg)) => {
                     self.decided = interwork(leg.cug, self.visit.supports_cug);
@@ -2573,7 +2578,7 @@ pub mod msc {
                     }
                 }
                 (_, Input::IncomingResult(routing)) => {
-                    match routing {
+                    match *routing {
                         Routing::Deliver(deliver) => {
                             host.output(Output::IncomingSetup(deliver));
                         }
@@ -2644,6 +2649,7 @@ pub mod msc {
         }
 
         /// Figure 1.6: sends a call on to another network.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn send_on(leg: Leg, host: &mut (impl Host + ?Sized)) -> Authorisation {
             let operand = leg.cug;
             let chosen = if leg.cug.interlock.is_some() {
@@ -2665,6 +2671,7 @@ pub mod msc {
         }
 
         /// Forwards a call, or tells its origin why not.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn send_forwarded(leg: Leg, host: &mut (impl Host + ?Sized)) {
             let decided = Self::send_on(leg, host);
             if let Authorisation::Rejected(rejected) = decided {
@@ -3073,6 +3080,7 @@ pub mod gmsc {
         }
 
         /// Figure 1.6: sends a call on to another network.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn send_on(leg: Leg, host: &mut (impl Host + ?Sized)) -> Authorisation {
             let operand = leg.cug;
             let chosen = if leg.cug.interlock.is_some() {
@@ -3094,6 +3102,7 @@ pub mod gmsc {
         }
 
         /// Forwards a call, or tells its origin why not.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn send_forwarded(leg: Leg, host: &mut (impl Host + ?Sized)) {
             let decided = Self::send_on(leg, host);
             if let Authorisation::Rejected(rejected) = decided {
@@ -3500,6 +3509,7 @@ pub mod handset {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[repr(u8)]
     pub enum Input {
         /// Taken in Idle.
         KeyAttach(Visit),
@@ -3672,22 +3682,22 @@ pub mod handset {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            Ok(self.receive(input, host))
+            Ok(self.receive(&input, host))
         }
 
         /// Takes the transition for the input, and tells the observer.
         pub(super) fn receive(
             &mut self,
-            input: Input,
+            input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> rt::Outcome {
-            host.observe(rt::Step::Input(&input));
+            host.observe(rt::Step::Input(input));
             let outcome = self.transition(input, host);
             host.observe(
                 if outcome == rt::Outcome::Consumed {
                     rt::Step::State(self.state)
                 } else {
-                    rt::Step::Discarded(&input)
+                    rt::Step::Discarded(input)
                 },
             );
             outcome
@@ -3696,55 +3706,55 @@ pub mod handset {
         /// Takes the transition that the state has for the input.
         fn transition(
             &mut self,
-            input: Input,
+            input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> rt::Outcome {
             #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::KeyAttach(visit)) => {
-                    host.output(Output::Attach(visit));
+                    host.output(Output::Attach(*visit));
                 }
                 (_, Input::KeyRequest(request)) => {
-                    host.output(Output::MsRequest(request));
+                    host.output(Output::MsRequest(*request));
                 }
                 (_, Input::KeyPassword(typed)) => {
-                    host.output(Output::MsPassword(typed));
+                    host.output(Output::MsPassword(*typed));
                 }
                 (_, Input::KeyRelease) => {
                     host.output(Output::MsRelease);
                 }
                 (_, Input::KeyCall(call_request)) => {
-                    host.output(Output::Setup(call_request));
+                    host.output(Output::Setup(*call_request));
                 }
                 (_, Input::KeyPacketAttach) => {
                     host.output(Output::PacketAttach);
                 }
                 (_, Input::KeyPacketRequest(request)) => {
-                    host.output(Output::PacketRequest(request));
+                    host.output(Output::PacketRequest(*request));
                 }
                 (_, Input::KeyPacketSms(destination)) => {
-                    host.output(Output::PacketSms(destination));
+                    host.output(Output::PacketSms(*destination));
                 }
-                (_, Input::MsAnswer(answer)) => {
+                (_, &Input::MsAnswer(answer)) => {
                     self.idle_on_ms_answer(&answer, host);
                 }
-                (_, Input::PacketAnswer(answer)) => {
+                (_, &Input::PacketAnswer(answer)) => {
                     self.idle_on_ms_answer(&answer, host);
                 }
                 (_, Input::MsPrompt(prompt)) => {
-                    host.output(Output::ShowPrompt(prompt));
+                    host.output(Output::ShowPrompt(*prompt));
                 }
                 (_, Input::MsBusy) => {
                     host.output(Output::ShowBusy);
                 }
                 (_, Input::SetupResult(decided)) => {
-                    host.output(Output::ShowOutgoingCall(decided));
+                    host.output(Output::ShowOutgoingCall(*decided));
                 }
                 (_, Input::IncomingSetup(offer)) => {
-                    host.output(Output::ShowIncomingCall(offer));
+                    host.output(Output::ShowIncomingCall(*offer));
                 }
                 (_, Input::PacketSmsResult(sent)) => {
-                    host.output(Output::ShowSmsSent(sent));
+                    host.output(Output::ShowSmsSent(*sent));
                 }
                 _ => {
                     return rt::Outcome::Discarded;
@@ -8223,42 +8233,8 @@ pub const A_BIT: SsStatus = SsStatus::of::<1>();
 /// Normal_Call is Granted : (. (. , false .),  .).
 pub const NORMAL_CALL: Authorisation = Authorisation::Granted(Grant::INITIAL);
 
-/// The same, of the codes that a record can hold.
-pub fn find_providable(code: SsCode, settings: Settings) -> Lookup {
-    for &own in &settings.own_profiles {
-        if own.code == code {
-            return Lookup { profile: Some(own) };
-        }
-    }
-    for &standard in &STANDARD_PROFILES {
-        if standard.code == code {
-            return Lookup { profile: Some(standard) };
-        }
-    }
-    for &further in &FURTHER_PROFILES {
-        if further.code == code {
-            return Lookup { profile: Some(further) };
-        }
-    }
-    Lookup { profile: None }
-}
-
-/// A service that the subscriber never had is not provisioned.
-pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
-    for &known in &record.services {
-        if known.code == code {
-            return known;
-        }
-    }
-    ServiceState {
-        code,
-        provisioned: false,
-        active: Groups::EMPTY,
-        quiescent: Groups::EMPTY,
-    }
-}
-
 /// TS 23.011 clause 3.1, figure 3.3: PW3, format check (HLR). A password is four digits.
+#[inline]
 pub fn pw3(candidate: &Password) -> bool {
     if candidate.length() != 4 {
         return false;
@@ -8275,21 +8251,79 @@ pub fn pw3(candidate: &Password) -> bool {
     true
 }
 
+/// A service that the subscriber never had is not provisioned.
+#[inline]
+pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
+    for known in &record.services {
+        if known.code == code {
+            return *known;
+        }
+    }
+    ServiceState {
+        code,
+        provisioned: false,
+        active: Groups::EMPTY,
+        quiescent: Groups::EMPTY,
+    }
+}
+
+/// The profile of the service or the group of services with this code, if there is one.
+#[inline]
+pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
+    for own in &settings.own_profiles {
+        if own.code == code {
+            return Lookup { profile: Some(*own) };
+        }
+    }
+    for standard in &STANDARD_PROFILES {
+        if standard.code == code {
+            return Lookup { profile: Some(*standard) };
+        }
+    }
+    for further in &FURTHER_PROFILES {
+        if further.code == code {
+            return Lookup { profile: Some(*further) };
+        }
+    }
+    for several in &REQUEST_PROFILES {
+        if several.code == code {
+            return Lookup { profile: Some(*several) };
+        }
+    }
+    Lookup { profile: None }
+}
+
+/// Whether a record can hold a service with this code.
+#[inline]
+#[allow(
+    clippy::wrong_self_convention,
+    clippy::new_ret_no_self,
+    clippy::len_without_is_empty,
+    clippy::should_implement_trait
+)]
+pub fn is_providable(code: SsCode, settings: Settings) -> bool {
+    for own in &settings.own_profiles {
+        if own.code == code {
+            return true;
+        }
+    }
+    for several in &REQUEST_PROFILES {
+        if several.code == code {
+            return false;
+        }
+    }
+    find_profile(code, settings).profile.is_some()
+}
+
 /// Puts a service into the record, unless there is no room for it.
+#[inline]
 pub fn put_service(
     record: &mut Subscriber,
     changed: ServiceState,
 ) -> Result<bool, rt::Fault> {
-    let stop: i64 = record.services.length() + 1;
-    for at in 1..stop {
-        if record
-            .services
-            .at(at.saturating_sub(1))
-            .ok_or(SUBSCRIBER_SDL.index(103))?
-            .code == changed.code
-        {
-            let index = at.saturating_sub(1);
-            *record.services.at_mut(index).ok_or(SUBSCRIBER_SDL.index(105))? = changed;
+    for item in record.services.items_mut() {
+        if item.code == changed.code {
+            *item = changed;
             return Ok(true);
         }
     }
@@ -8301,6 +8335,7 @@ pub fn put_service(
 }
 
 /// Replaces the numbers of a service. The caller has seen to it that there is room.
+#[inline]
 pub fn put_numbers(
     record: &mut Subscriber,
     code: SsCode,
@@ -8317,7 +8352,7 @@ pub fn put_numbers(
     }
     for other in &record.registrations {
         if other.code != code && kept.length() < 6 {
-            kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(129))?;
+            kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(145))?;
         }
     }
     record.registrations = kept;
@@ -8325,11 +8360,12 @@ pub fn put_numbers(
 }
 
 /// The procedure Withdraw_Service of subscriber.sdl. It may change Record.
+#[inline]
 pub fn withdraw_service(record: &mut Subscriber, code: SsCode) -> Result<(), rt::Fault> {
     let mut kept = ServiceStates::EMPTY;
-    for &other in &record.services {
+    for other in &record.services {
         if other.code != code {
-            kept.push_back(&other).ok_or(SUBSCRIBER_SDL.full(142))?;
+            kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(158))?;
         }
     }
     record.services = kept;
@@ -8338,14 +8374,15 @@ pub fn withdraw_service(record: &mut Subscriber, code: SsCode) -> Result<(), rt:
 }
 
 /// Whether a subscription is consistent, and if not, why.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn check_cugs(offer: &CugOffer) -> Result<Verdict, rt::Fault> {
     if offer.cugs.length() > 10 {
         return Ok(Verdict::TooManyCugs);
     }
-    for &cug in &offer.cugs {
+    for cug in &offer.cugs {
         let mut indexes = Natural::of::<0>();
         let mut interlocks = Natural::of::<0>();
-        for &other in &offer.cugs {
+        for other in &offer.cugs {
             indexes = Natural::nearest(
                 indexes
                     .get()
@@ -8372,7 +8409,7 @@ pub fn check_cugs(offer: &CugOffer) -> Result<Verdict, rt::Fault> {
         } else {
             Verdict::Accepted
         };
-        for &cug in &offer.cugs {
+        for cug in &offer.cugs {
             if verdict == Verdict::PreferentialUnknown
                 && cug.index
                     == offer
@@ -8396,39 +8433,27 @@ pub fn check_cugs(offer: &CugOffer) -> Result<Verdict, rt::Fault> {
     Ok(Verdict::Accepted)
 }
 
-/// The services under a code. That of a single service has just itself.
-pub fn members(code: SsCode) -> SsCodes {
+/// Whether a service is among the Members of a code.
+#[inline]
+#[allow(
+    clippy::wrong_self_convention,
+    clippy::new_ret_no_self,
+    clippy::len_without_is_empty,
+    clippy::should_implement_trait
+)]
+pub fn is_under(service: SsCode, code: SsCode) -> bool {
     match code.get() {
-        32 => {
-            SsCodes::of([
-                SsCode::of::<33>(),
-                SsCode::of::<41>(),
-                SsCode::of::<42>(),
-                SsCode::of::<43>(),
-            ])
-        }
-        40 => SsCodes::of([SsCode::of::<41>(), SsCode::of::<42>(), SsCode::of::<43>()]),
-        144 => {
-            rt::List::<
-                SsCode,
-                5,
-            >::of([
-                SsCode::of::<146>(),
-                SsCode::of::<147>(),
-                SsCode::of::<148>(),
-                SsCode::of::<154>(),
-                SsCode::of::<155>(),
-            ])
-        }
-        145 => {
-            SsCodes::of([SsCode::of::<146>(), SsCode::of::<147>(), SsCode::of::<148>()])
-        }
-        153 => SsCodes::of([SsCode::of::<154>(), SsCode::of::<155>()]),
-        _ => SsCodes::of([code]),
+        32 => matches!(service.get(), 33 | 41..=43),
+        40 => matches!(service.get(), 41..=43),
+        144 => matches!(service.get(), 146..=148 | 154..=155),
+        145 => matches!(service.get(), 146..=148),
+        153 => matches!(service.get(), 154..=155),
+        _ => service == code,
     }
 }
 
 /// Whether the subscriber has a service under this code.
+#[inline]
 #[allow(
     clippy::wrong_self_convention,
     clippy::new_ret_no_self,
@@ -8436,30 +8461,16 @@ pub fn members(code: SsCode) -> SsCodes {
     clippy::should_implement_trait
 )]
 pub fn is_provisioned(record: &Subscriber, code: SsCode) -> bool {
-    let items = members(code);
-    for &member in &items {
-        if state_of(record, member).provisioned {
+    for known in &record.services {
+        if is_under(known.code, code) && known.provisioned {
             return true;
         }
     }
     false
 }
 
-/// The profile of the service or the group of services with this code, if there is one.
-pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
-    let found = find_providable(code, settings);
-    if found.profile.is_some() {
-        return found;
-    }
-    for &several in &REQUEST_PROFILES {
-        if several.code == code {
-            return Lookup { profile: Some(several) };
-        }
-    }
-    Lookup { profile: None }
-}
-
 /// Figure 2.1 sheet 3: the elementary groups that a request names. An unknown code names none.
+#[inline]
 pub fn split(request: Request) -> Groups {
     let Some(basic_service) = request.basic_service else {
         return ALL_GROUPS;
@@ -8493,6 +8504,7 @@ pub fn split(request: Request) -> Groups {
 }
 
 /// Figure 2.1 sheet 3: groups without a subscribed basic service, or that the service does not apply to, are ignored.
+#[inline]
 pub fn ignore_groups(
     request: Request,
     profile: Profile,
@@ -8520,6 +8532,7 @@ pub fn ignore_groups(
 }
 
 /// Figure 2.1 sheet 2: the general checks, at the HLR or the VLR.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn general_checks(
     request: Request,
     settings: Settings,
@@ -8565,18 +8578,54 @@ pub fn general_checks(
     }
 }
 
+/// The services under a code. That of a single service has just itself.
+#[inline]
+pub fn members(code: SsCode) -> SsCodes {
+    match code.get() {
+        32 => {
+            SsCodes::of([
+                SsCode::of::<33>(),
+                SsCode::of::<41>(),
+                SsCode::of::<42>(),
+                SsCode::of::<43>(),
+            ])
+        }
+        40 => SsCodes::of([SsCode::of::<41>(), SsCode::of::<42>(), SsCode::of::<43>()]),
+        144 => {
+            rt::List::<
+                SsCode,
+                5,
+            >::of([
+                SsCode::of::<146>(),
+                SsCode::of::<147>(),
+                SsCode::of::<148>(),
+                SsCode::of::<154>(),
+                SsCode::of::<155>(),
+            ])
+        }
+        145 => {
+            SsCodes::of([SsCode::of::<146>(), SsCode::of::<147>(), SsCode::of::<148>()])
+        }
+        153 => SsCodes::of([SsCode::of::<154>(), SsCode::of::<155>()]),
+        _ => SsCodes::of([code]),
+    }
+}
+
 /// The groups in which a service under this code is active, be it quiescent.
+#[inline]
 #[allow(clippy::assign_op_pattern)]
 pub fn active_in(record: &Subscriber, code: SsCode) -> Groups {
-    let items = members(code);
     let mut active = Groups::EMPTY;
-    for &member in &items {
-        active = active | state_of(record, member).active;
+    for known in &record.services {
+        if is_under(known.code, code) {
+            active = active | known.active;
+        }
     }
     active
 }
 
 /// The groups in which a request comes second: forwarding and BAOC or BAIC exclude each other.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn excluded(record: &Subscriber, request: Request) -> Groups {
     #[allow(clippy::single_match)]
     match request.operation {
@@ -8595,14 +8644,14 @@ pub fn excluded(record: &Subscriber, request: Request) -> Groups {
 }
 
 /// The procedure Without of codes.sdl. It gives a set of Group.
+#[inline]
 pub fn without(mut whole: Groups, part: Groups) -> Groups {
-    for group in part.iter() {
-        whole = whole.without(group);
-    }
+    whole -= part;
     whole
 }
 
 /// The procedure Numbers_Of of subscriber.sdl. It gives an array of Number, by Group.
+#[inline]
 pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
     for known in &record.registrations {
         if known.code == code {
@@ -8613,6 +8662,7 @@ pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
 }
 
 /// The procedure Registered_In of registration.sdl. It gives a set of Group.
+#[inline]
 pub fn registered_in(record: &Subscriber, code: SsCode) -> Groups {
     let forwarded_to = numbers_of(record, code);
     let mut registered = Groups::EMPTY;
@@ -8625,6 +8675,7 @@ pub fn registered_in(record: &Subscriber, code: SsCode) -> Groups {
 }
 
 /// Only an operator's own services can fill a record.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn has_room_to_register(
     record: &Subscriber,
     code: SsCode,
@@ -8644,6 +8695,7 @@ pub fn has_room_to_register(
 }
 
 /// The number 0 erases.
+#[inline]
 pub fn set_number(
     record: &mut Subscriber,
     code: SsCode,
@@ -8659,6 +8711,7 @@ pub fn set_number(
 }
 
 /// TS 22.088: a barring program replaces the others of its direction, in these groups only.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn lift_other_programs(
     record: &mut Subscriber,
     code: SsCode,
@@ -8671,18 +8724,35 @@ pub fn lift_other_programs(
             return Ok(());
         }
     };
-    let items = members(direction);
-    for &program in &items {
-        let mut other = state_of(record, program);
-        if other.active & groups != Groups::EMPTY {
-            other.active = without(other.active, groups);
-            let _ = put_service(record, other)?;
+    for item in record.services.items_mut() {
+        if is_under(item.code, direction) {
+            item.active = without(item.active, groups);
         }
     }
     Ok(())
 }
 
+/// Makes a service of the record active in these groups, or not active.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn set_active(
+    record: &mut Subscriber,
+    code: SsCode,
+    groups: Groups,
+    is_active: bool,
+) -> Result<(), rt::Fault> {
+    for item in record.services.items_mut() {
+        if item.code != code {
+            continue;
+        }
+        let before = item.active;
+        item.active = if is_active { before | groups } else { without(before, groups) };
+        return Ok(());
+    }
+    Ok(())
+}
+
 /// Changes one service, if it is provisioned. It gives the groups in which it did.
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::assign_op_pattern)]
 pub fn change_service(
     record: &mut Subscriber,
@@ -8691,8 +8761,7 @@ pub fn change_service(
     needs_number: bool,
     mut allowed: Groups,
 ) -> Result<Groups, rt::Fault> {
-    let mut service = state_of(record, code);
-    if !service.provisioned {
+    if !state_of(record, code).provisioned {
         return Ok(Groups::EMPTY);
     }
     match request.operation {
@@ -8701,30 +8770,31 @@ pub fn change_service(
                 record,
                 code,
                 allowed,
-                request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(46))?,
+                request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(43))?,
             )?;
-            service.active = service.active | allowed;
         }
         Operation::Erase => {
             set_number(record, code, allowed, Number::of::<0>())?;
-            service.active = without(service.active, allowed);
         }
         Operation::Activate => {
             if needs_number {
                 allowed = allowed & registered_in(record, code);
             }
             lift_other_programs(record, code, allowed)?;
-            service.active = service.active | allowed;
         }
-        _ => {
-            service.active = without(service.active, allowed);
-        }
+        _ => {}
     }
-    let _ = put_service(record, service)?;
+    set_active(
+        record,
+        code,
+        allowed,
+        matches!(request.operation, Operation::Register | Operation::Activate),
+    )?;
     Ok(allowed)
 }
 
 /// The code of an elementary group.
+#[inline]
 pub fn code_of(group: Group) -> BasicService {
     match group {
         Group::Speech => BasicService::Teleservice(Octet::of::<16>()),
@@ -8739,6 +8809,7 @@ pub fn code_of(group: Group) -> BasicService {
 }
 
 /// Clause 2.3: the code received, but for an individual service that of its elementary group.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn acknowledge(request: Request) -> Acknowledgement {
     let Some(basic_service) = request.basic_service else {
         return Acknowledgement {
@@ -8781,6 +8852,7 @@ pub fn change_groups(
 }
 
 /// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::assign_op_pattern)]
 fn change_groups_counted(
     record: &mut Subscriber,
@@ -8789,7 +8861,7 @@ fn change_groups_counted(
     refused: Groups,
     fuel: &rt::support::Fuel,
 ) -> Result<Answer, rt::Fault> {
-    fuel.burn(5).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(4))?;
+    fuel.burn(4).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(4))?;
     if request.operation == Operation::Register
         && request
             .forwarded_to
@@ -8832,6 +8904,7 @@ fn change_groups_counted(
 }
 
 /// The procedure Is_Done of groups-4-each-group.sdl. It gives true or false.
+#[inline]
 #[allow(
     clippy::wrong_self_convention,
     clippy::new_ret_no_self,
@@ -8852,13 +8925,14 @@ pub fn change_for_provider(
 }
 
 /// The provider's own barring does not bind it, and it answers for the interactions that the sheets do not know.
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn change_for_provider_counted(
     record: &mut Subscriber,
     request: Request,
     settings: Settings,
     fuel: &rt::support::Fuel,
 ) -> Result<Verdict, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(80))?;
+    fuel.burn(1).ok_or(PROVISIONING_SDL.endless(80))?;
     let checked = general_checks(
         request,
         settings,
@@ -8868,11 +8942,7 @@ fn change_for_provider_counted(
     );
     if let (CheckedRequest::Task(task), false) = (
         &checked,
-        rt::List::<
-            Operation,
-            2,
-        >::of([Operation::Interrogate, Operation::RegisterPassword])
-            .contains(&request.operation),
+        matches!(request.operation, Operation::Interrogate | Operation::RegisterPassword),
     ) {
         let change_groups_result = change_groups_counted(
             record,
@@ -8917,7 +8987,7 @@ fn provision_counted(
             record.operator_barred = *operator_barring;
         }
         Order::Provide(provide) => {
-            if find_providable(*provide, settings).profile.is_none() {
+            if !is_providable(*provide, settings) {
                 return Ok(Verdict::UnknownService);
             }
             let mut service = state_of(record, *provide);
@@ -8979,6 +9049,7 @@ fn provision_counted(
 }
 
 /// For a group that no CUG covers, the subscriber is a normal subscriber.
+#[inline]
 #[allow(
     clippy::wrong_self_convention,
     clippy::new_ret_no_self,
@@ -8990,7 +9061,7 @@ pub fn is_cug_subscriber(subscription: &CugSubscription, group: Group) -> bool {
         // TS 22.085: CUG does not apply to short messages
         return false;
     }
-    for &cug in &subscription.cugs {
+    for cug in &subscription.cugs {
         if cug.groups.contains(&group) {
             return true;
         }
@@ -9002,6 +9073,7 @@ pub fn is_cug_subscriber(subscription: &CugSubscription, group: Group) -> bool {
 ///
 /// They follow from the visit and the subscription alone. The user's own barring is never touched,
 /// so it cannot lift them, and it holds again on return.
+#[inline]
 pub fn cug_barred(record: &Subscriber) -> Groups {
     if record.visit.is_some_and(|visit| !visit.supports_cug) {
         let items = record.groups;
@@ -9020,6 +9092,7 @@ pub fn cug_barred(record: &Subscriber) -> Groups {
 }
 
 /// Whether a service is quiescent, should it be active. That follows from the record, so it ends by itself.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn rests(record: &Subscriber, code: SsCode, group: Group) -> bool {
     match code.get() {
         155 => record.visit.is_none_or(|visit| !visit.abroad),
@@ -9033,6 +9106,7 @@ pub fn rests(record: &Subscriber, code: SsCode, group: Group) -> bool {
 }
 
 /// The state of one service for one group, as the HLR has it.
+#[inline]
 pub fn vector_of(record: &Subscriber, profile: Profile, group: Group) -> StateVector {
     let service = state_of(record, profile.code);
     let mut vector = StateVector {
@@ -9066,6 +9140,7 @@ pub fn vector_of(record: &Subscriber, profile: Profile, group: Group) -> StateVe
 }
 
 /// Table 2.1. A bit that may be either is 0.
+#[inline]
 pub fn encode_status(vector: StateVector) -> SsStatus {
     if vector.induced {
         return SsStatus::of::<5>();
@@ -9089,6 +9164,7 @@ pub fn encode_status(vector: StateVector) -> SsStatus {
 }
 
 /// One service in all groups, as the HLR tells others of it.
+#[inline]
 pub fn view_at_hlr(record: &Subscriber, profile: Profile) -> ServiceView {
     let mut status = Statuses::filled(SsStatus::of::<0>());
     for group in ALL_GROUPS.iter() {
@@ -9103,6 +9179,7 @@ pub fn view_at_hlr(record: &Subscriber, profile: Profile) -> ServiceView {
 }
 
 /// TS 23.011 clause 2.1.3.2: a service that the VLR never received has a status of all zeros.
+#[inline]
 pub fn view_at_vlr(data: &Visitor, code: SsCode) -> ServiceView {
     for known in &data.services {
         if known.code == code {
@@ -9125,6 +9202,7 @@ pub fn data_for_vlr(
 }
 
 /// What a VLR is given: the services that it keeps, and CUG data if it supports CUG.
+#[inline]
 fn data_for_vlr_counted(
     record: &Subscriber,
     settings: Settings,
@@ -9137,7 +9215,7 @@ fn data_for_vlr_counted(
     if record.visit.is_some_and(|visit| visit.supports_cug) {
         data.cug = record.cug;
     }
-    for &service in &record.services {
+    for service in &record.services {
         let found = find_profile(service.code, settings);
         let is_given = service.provisioned && members(service.code).length() == 1;
         match found.profile {
@@ -9165,6 +9243,7 @@ fn data_for_vlr_counted(
 }
 
 /// The procedure Status_Of of hlr.sdl. It gives a whole number from 0 to 255.
+#[inline]
 fn status_of(
     service: Service,
     record: &Subscriber,
@@ -9184,6 +9263,7 @@ fn status_of(
 }
 
 /// What an SGSN is given: the barring of short messages.
+#[inline]
 pub fn data_for_sgsn(
     record: &Subscriber,
     settings: Settings,
@@ -9196,6 +9276,7 @@ pub fn data_for_sgsn(
 }
 
 /// The procedure Not_Provisioned of calls.sdl. It gives a choice among Error, Cug_Reject and Local.
+#[inline]
 pub fn not_provisioned(group: Group) -> Rejection {
     Rejection::Error(
         if code_of(group).as_teleservice().is_some() {
@@ -9207,11 +9288,13 @@ pub fn not_provisioned(group: Group) -> Rejection {
 }
 
 /// Clause 2.1.2.2. Induction plays no part.
+#[inline]
 pub fn invocable_at_hlr(vector: StateVector) -> bool {
     vector.activation == Activation::Operative
 }
 
 /// The procedure Invoked_At_Hlr of calls.sdl. It gives true or false.
+#[inline]
 pub fn invoked_at_hlr(
     record: &Subscriber,
     settings: Settings,
@@ -9232,22 +9315,24 @@ pub fn invoked_at_hlr(
 }
 
 /// The interlock check: the CUG that has the call's interlock and covers its group.
+#[inline]
 pub fn match_interlock(
     subscription: &CugSubscription,
     group: Group,
     info: CugInfo,
 ) -> CugLookup {
-    for &cug in &subscription.cugs {
+    for cug in &subscription.cugs {
         if info.interlock.is_some_and(|interlock| cug.interlock == interlock)
             && cug.groups.contains(&group) && group != Group::Sms
         {
-            return CugLookup { cug: Some(cug) };
+            return CugLookup { cug: Some(*cug) };
         }
     }
     CugLookup { cug: None }
 }
 
 /// TS 23.085 clause 1.2.1, figure 1.2 and table 1.4: MAF15, mobile terminated CUG call authorisation (HLR).
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn maf15(
     subscription: &CugSubscription,
     group: Group,
@@ -9299,6 +9384,7 @@ pub fn maf15(
 }
 
 /// TS 23.085 clause 1.1.5.1, table 1.2: the interaction with call forwarding, by the forwarding party's subscription.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn forwarding_interaction(
     subscription: &CugSubscription,
     group: Group,
@@ -9335,6 +9421,7 @@ pub fn forwarding_interaction(
 }
 
 /// A call that forwarding has been invoked for, at the HLR or the VLR.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn forward(
     subscription: &CugSubscription,
     leg: Leg,
@@ -9354,6 +9441,7 @@ pub fn forward(
 }
 
 /// Clause 1.1.2.2, figure 1.4.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn route_at_hlr(
     record: &Subscriber,
     settings: Settings,
@@ -9406,6 +9494,7 @@ pub fn route_at_hlr(
 }
 
 /// Whether outgoing barring stops a call or a message. Each Boolean says that a service can be invoked.
+#[inline]
 #[allow(
     clippy::wrong_self_convention,
     clippy::new_ret_no_self,
@@ -9423,11 +9512,13 @@ pub fn is_barred(
 }
 
 /// Clause 2.1.3.1: A = 1 and Q = 0.
+#[inline]
 pub fn invocable_at_vlr(status: SsStatus) -> bool {
     status.get() & 9 == A_BIT.get()
 }
 
 /// The procedure Invoked_At_Vlr of calls.sdl. It gives true or false.
+#[inline]
 pub fn invoked_at_vlr(data: &Visitor, service: Service, group: Group) -> bool {
     invocable_at_vlr(
         view_at_vlr(data, Octet::nearest(service.number())).status.get(group),
@@ -9435,6 +9526,7 @@ pub fn invoked_at_vlr(data: &Visitor, service: Service, group: Group) -> bool {
 }
 
 /// TS 23.085 clause 1.2.1, figure 1.1 and table 1.3: MAF14, mobile originated CUG call authorisation (VLR).
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn maf14(
     subscription: &CugSubscription,
     group: Group,
@@ -9459,7 +9551,7 @@ pub fn maf14(
         // Note 1
         return Authorisation::Rejected(Rejection::Local(LocalCause::NoCugSelected));
     };
-    for &cug in &subscription.cugs {
+    for cug in &subscription.cugs {
         if cug.index != index {
             continue;
         }
@@ -9496,6 +9588,7 @@ pub fn maf14(
 }
 
 /// Clause 1.1.1.2, figure 1.3.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn outgoing_at_vlr(
     data: &Visitor,
     settings: Settings,
@@ -9530,6 +9623,7 @@ pub fn outgoing_at_vlr(
 }
 
 /// Table 1.1: the index that the called user is shown, with call waiting too (clause 1.1.5.2).
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn index_indication(
     subscription: &CugSubscription,
     group: Group,
@@ -9548,6 +9642,7 @@ pub fn index_indication(
 }
 
 /// Clause 1.1.2.4, figure 1.5.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn incoming_at_vlr(data: &Visitor, leg: Leg, line: Line) -> Routing {
     if line == Line::Free
         || line == Line::Engaged && invoked_at_vlr(data, Service::Cw, leg.group)
@@ -9595,6 +9690,7 @@ pub fn incoming_at_vlr(data: &Visitor, leg: Leg, line: Line) -> Routing {
 }
 
 /// Clause 1.1.4: a call at a switch, or toward a network, that may lack CUG.
+#[inline]
 pub fn interwork(info: CugInfo, supports_cug: bool) -> Authorisation {
     if info.interlock.is_some() && !supports_cug {
         if info.outgoing_access {
@@ -9610,11 +9706,13 @@ pub fn interwork(info: CugInfo, supports_cug: bool) -> Authorisation {
 }
 
 /// Clause 2.1.3.1: A = 1.
+#[inline]
 pub fn invocable_at_sgsn(status: SsStatus) -> bool {
     status.get() & A_BIT.get() != 0
 }
 
 /// Clause 2.1.4.
+#[inline]
 pub fn read_at_handset(status: SsStatus, registration_applies: bool) -> Reading {
     if status.get() & P_BIT.get() == 0 || status.get() & A_BIT.get() == 0 {
         return Reading::Deactivated;
@@ -9630,12 +9728,14 @@ pub fn read_at_handset(status: SsStatus, registration_applies: bool) -> Reading 
 }
 
 /// Whether a change to this service may change the status of others, which a VLR keeps.
+#[inline]
 pub fn wakes_or_rests_others(record: &Subscriber, code: SsCode) -> bool {
     code == SsCode::of::<33>()
         && active_in(record, CONDITIONAL_FORWARDING) != Groups::EMPTY
 }
 
 /// The Number that stands for an address in a Subscriber: the value of its last 15 digits.
+#[inline]
 pub fn number_of(address: &Address) -> Number {
     let mut value = Number::of::<0>();
     for &digit in &address.digits {
@@ -9647,6 +9747,7 @@ pub fn number_of(address: &Address) -> Number {
 }
 
 /// A Number alone is in international form.
+#[inline]
 pub fn international(mut number: Number) -> Result<Address, rt::Fault> {
     let mut digits = Digits::EMPTY;
     for _ in 0..15_i64 {
@@ -9672,6 +9773,7 @@ pub fn international(mut number: Number) -> Result<Address, rt::Fault> {
 }
 
 /// Where a service forwards to. The Subscriber has the last word, since it can change without its details.
+#[inline]
 pub fn address_of(
     record: &FullRecord,
     code: SsCode,
@@ -9687,6 +9789,7 @@ pub fn address_of(
 }
 
 /// The procedure Kind_Of of features.sdl. It gives one of forwarding_service, barring_service, switched_service, line_restriction, user_group and plain_service.
+#[inline]
 pub fn kind_of(code: SsCode, settings: Settings) -> ServiceKind {
     match code.get() {
         18 => ServiceKind::LineRestriction,
@@ -9722,6 +9825,7 @@ pub fn feature_of(
 }
 
 /// A code for several services is told by the first that the subscriber has.
+#[inline]
 fn feature_of_counted(
     record: &FullRecord,
     settings: Settings,
@@ -9729,7 +9833,7 @@ fn feature_of_counted(
     group: Group,
     fuel: &rt::support::Fuel,
 ) -> Result<Feature, rt::Fault> {
-    fuel.burn(3).ok_or(FEATURES_SDL.endless(48))?;
+    fuel.burn(2).ok_or(FEATURES_SDL.endless(48))?;
     let items = members(code);
     for &member in &items {
         if state_of(&record.subscriber, member).provisioned {
@@ -9766,6 +9870,7 @@ fn feature_of_counted(
 }
 
 /// The groups that the result of an interrogation lists. Where there is none, the result is a status.
+#[inline]
 pub fn listed_groups(report: &Report, kind: ServiceKind) -> Groups {
     let bit = match kind {
         ServiceKind::ForwardingService => R_BIT,
@@ -9785,12 +9890,14 @@ pub fn listed_groups(report: &Report, kind: ServiceKind) -> Groups {
 }
 
 /// The procedure Has_Time of forwarding-data.sdl. It gives true or false.
+#[inline]
 pub fn has_time(code: SsCode) -> bool {
     code == SsCode::of::<42>() || code == CONDITIONAL_FORWARDING
         || code == ALL_FORWARDING
 }
 
 /// The request that the HLR gets, for one that comes with forwarding data.
+#[inline]
 #[allow(clippy::manual_range_contains)]
 pub fn prepare_request(mut request: Request, given: &ForwardingData) -> PreparedRequest {
     if request.operation != Operation::Register {
@@ -9808,6 +9915,7 @@ pub fn prepare_request(mut request: Request, given: &ForwardingData) -> Prepared
 }
 
 /// The groups in which a request has made its change.
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::manual_unwrap_or, clippy::manual_unwrap_or_default)]
 pub fn groups_done(
     record: &Subscriber,
@@ -9848,6 +9956,7 @@ pub fn keep_details(
 }
 
 /// Brings the details up to date, once the HLR has answered a request and the record has its new Subscriber.
+#[inline]
 fn keep_details_counted(
     record: &mut FullRecord,
     settings: Settings,
