@@ -1469,7 +1469,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(4).ok_or(HLR_SDL.endless(23))?;
+            fuel.burn(6).ok_or(HLR_SDL.endless(23))?;
             if self.record.visit.is_some() {
                 host.output(
                     Output::InsertSubscriberData(
@@ -7602,6 +7602,39 @@ impl Default for StateVector {
     }
 }
 
+/// One service in all groups at once. Each set holds the groups that are in that state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(rt::serde::Serialize, rt::serde::Deserialize),
+    serde(crate = "rt::serde")
+)]
+pub struct Standing {
+    /// True or false.
+    pub provisioned: bool,
+    /// A set of Group.
+    pub active: Groups,
+    /// A set of Group.
+    pub quiescent: Groups,
+    /// A set of Group.
+    pub induced: Groups,
+}
+
+impl rt::Initial for Standing {
+    const INITIAL: Self = Standing {
+        provisioned: false,
+        active: Groups::EMPTY,
+        quiescent: Groups::EMPTY,
+        induced: Groups::EMPTY,
+    };
+}
+
+impl Default for Standing {
+    fn default() -> Self {
+        Self::INITIAL
+    }
+}
+
 /// A record of Cug.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
@@ -9091,46 +9124,68 @@ pub fn cug_barred(record: &Subscriber) -> Groups {
     }
 }
 
-/// Whether a service is quiescent, should it be active. That follows from the record, so it ends by itself.
+/// Where a service is quiescent, should it be active. That follows from the record, so it ends by itself.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn rests(record: &Subscriber, code: SsCode, group: Group) -> bool {
+pub fn resting_in(record: &Subscriber, code: SsCode) -> Groups {
     match code.get() {
-        155 => record.visit.is_none_or(|visit| !visit.abroad),
+        155 => {
+            if record.visit.is_some_and(|visit| visit.abroad) {
+                Groups::EMPTY
+            } else {
+                ALL_GROUPS
+            }
+        }
         41..=43 => {
             let unconditional = state_of(record, SsCode::of::<33>());
-            unconditional.active.contains(&group)
-                && !unconditional.quiescent.contains(&group)
+            without(unconditional.active, unconditional.quiescent)
         }
-        _ => false,
+        _ => Groups::EMPTY,
     }
 }
 
-/// The state of one service for one group, as the HLR has it.
+/// The procedure Standing_Of of state-vectors.sdl. It gives a record of Provisioned, Active, Quiescent and Induced.
 #[inline]
-pub fn vector_of(record: &Subscriber, profile: Profile, group: Group) -> StateVector {
+pub fn standing_of(record: &Subscriber, profile: Profile) -> Standing {
     let service = state_of(record, profile.code);
+    let mut standing = Standing::INITIAL;
+    if service.provisioned {
+        standing.provisioned = true;
+        standing.active = if profile.active_by_provision {
+            profile.groups
+        } else {
+            profile.groups & service.active
+        };
+        standing.quiescent = service.quiescent | resting_in(record, profile.code);
+    }
+    if profile.code == SsCode::of::<146>() {
+        standing.induced = cug_barred(record);
+    }
+    standing
+}
+
+/// The procedure Vector_In of state-vectors.sdl. It gives a record of Provisioned, Registration, Activation and Induced.
+#[inline]
+pub fn vector_in(
+    standing: Standing,
+    profile: Profile,
+    forwarded_to: &Numbers,
+    group: Group,
+) -> StateVector {
     let mut vector = StateVector {
-        provisioned: service.provisioned,
+        provisioned: standing.provisioned,
         registration: Registration::NotApplicable,
         activation: Activation::NotActive,
-        induced: profile.code == SsCode::of::<146>()
-            && cug_barred(record).contains(&group),
+        induced: standing.induced.contains(&group),
     };
     if profile.operations.contains(&Operation::Register) {
-        vector.registration = if numbers_of(record, profile.code).get(group)
-            == Number::of::<0>()
-        {
+        vector.registration = if forwarded_to.get(group) == Number::of::<0>() {
             Registration::Erased
         } else {
             Registration::Registered
         };
     }
-    if service.provisioned && profile.groups.contains(&group)
-        && (profile.active_by_provision || service.active.contains(&group))
-    {
-        vector.activation = if service.quiescent.contains(&group)
-            || rests(record, profile.code, group)
-        {
+    if standing.active.contains(&group) {
+        vector.activation = if standing.quiescent.contains(&group) {
             Activation::Quiescent
         } else {
             Activation::Operative
@@ -9166,15 +9221,17 @@ pub fn encode_status(vector: StateVector) -> SsStatus {
 /// One service in all groups, as the HLR tells others of it.
 #[inline]
 pub fn view_at_hlr(record: &Subscriber, profile: Profile) -> ServiceView {
+    let standing = standing_of(record, profile);
+    let forwarded_to = numbers_of(record, profile.code);
     let mut status = Statuses::filled(SsStatus::of::<0>());
     for group in ALL_GROUPS.iter() {
-        let value = encode_status(vector_of(record, profile, group));
+        let value = encode_status(vector_in(standing, profile, &forwarded_to, group));
         *status.get_mut(group) = value;
     }
     ServiceView {
         code: profile.code,
         status,
-        numbers: numbers_of(record, profile.code),
+        numbers: forwarded_to,
     }
 }
 
@@ -9240,6 +9297,17 @@ fn data_for_vlr_counted(
         data.services.push_back(&item).ok_or(HLR_SDL.full(108))?;
     }
     Ok(data)
+}
+
+/// The state of one service for one group, as the HLR has it.
+#[inline]
+pub fn vector_of(record: &Subscriber, profile: Profile, group: Group) -> StateVector {
+    vector_in(
+        standing_of(record, profile),
+        profile,
+        &numbers_of(record, profile.code),
+        group,
+    )
 }
 
 /// The procedure Status_Of of hlr.sdl. It gives a whole number from 0 to 255.
@@ -9833,7 +9901,7 @@ fn feature_of_counted(
     group: Group,
     fuel: &rt::support::Fuel,
 ) -> Result<Feature, rt::Fault> {
-    fuel.burn(2).ok_or(FEATURES_SDL.endless(48))?;
+    fuel.burn(3).ok_or(FEATURES_SDL.endless(48))?;
     let items = members(code);
     for &member in &items {
         if state_of(&record.subscriber, member).provisioned {
