@@ -14,7 +14,7 @@ use std::time::Instant;
 /// It takes this many events, and gives a digest of what the machine did.
 type Workload = fn(usize) -> u64;
 
-const WORKLOADS: [(&str, Workload); 16] = [
+const WORKLOADS: [(&str, Workload); 18] = [
     ("toggle/hand", toggle::by_hand),
     ("toggle/sdlgen", toggle::generated),
     ("toggle/statig", toggle::with_statig),
@@ -25,6 +25,8 @@ const WORKLOADS: [(&str, Workload); 16] = [
     ("dialogue/statig", dialogue::run::<dialogue::WithStatig>),
     ("dialogue/smlang", dialogue::run::<dialogue::WithSmlang>),
     ("dialogue/rust-fsm", dialogue::run::<dialogue::WithRustFsm>),
+    ("requests/hand", dialogue::run_requests::<dialogue::ByHand>),
+    ("requests/sdlgen", dialogue::run_requests::<dialogue::Hlr>),
     ("maf14/hand", maf14::by_hand),
     ("maf14/sdlgen", maf14::generated),
     ("window/hand", window::by_hand),

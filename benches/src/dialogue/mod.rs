@@ -5,6 +5,7 @@
 
 mod by_hand;
 mod interactions;
+mod requests;
 mod rules;
 mod steps;
 #[cfg(test)]
@@ -115,9 +116,19 @@ impl Host for Tally {
 }
 
 pub fn run<F: Form>(count: usize) -> u64 {
-    let mut machine = F::new(record(), Settings::default());
+    serve::<F>(record(), &events(), count)
+}
+
+pub fn run_requests<F: Form>(count: usize) -> u64 {
+    serve::<F>(requests::record(), &requests::events(), count)
+}
+
+/// Both workloads count the same code.
+#[inline(never)]
+fn serve<F: Form>(record: Subscriber, events: &[Input; 16], count: usize) -> u64 {
+    let mut machine = F::new(record, Settings::default());
     let mut host = Tally::default();
-    feed(&events(), count, |input| {
+    feed(events, count, |input| {
         black_box(&mut machine).take(input, &mut host)
     });
     host.sum

@@ -106,6 +106,22 @@ fn all_forms_send_the_same() {
 }
 
 #[test]
+fn the_other_requests_get_the_same_answers() {
+    fn answers<F: Form>() -> Vec<Output> {
+        let mut machine = F::new(requests::record(), Settings::default());
+        let mut host = Tally::default();
+        for input in requests::events().repeat(2) {
+            machine.take(&input, &mut host);
+        }
+        host.outputs
+    }
+    let generated = answers::<Hlr>();
+    let is_change = |output: &&Output| matches!(output, Output::Store(_));
+    assert_eq!(generated.iter().filter(is_change).count(), 16);
+    assert_eq!(generated, answers::<ByHand>());
+}
+
+#[test]
 fn the_hand_written_form_keeps_the_same_deadline() {
     let mut generated = Hlr::new(record(), Settings::default());
     let mut hand = ByHand::new(record(), Settings::default());

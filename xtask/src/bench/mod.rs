@@ -98,7 +98,7 @@ impl Bench {
                 let most = match name.split('/').next() {
                     Some("dialogue") => 1.0,
                     Some("window") => 1.2,
-                    Some("ax25") => f64::INFINITY,
+                    Some("ax25" | "requests") => f64::INFINITY,
                     _ => 1.05,
                 };
                 let target = if is_ours && most.is_finite() {
