@@ -31,6 +31,7 @@ fn real_sheets_have_no_marks_of_a_machine() {
             "at_line_",
             " in the model.",
             "let mut at",
+            "let at",
         ] {
             assert!(!code.contains(mark), "{model} has `{mark}`");
         }

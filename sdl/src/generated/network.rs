@@ -8861,9 +8861,8 @@ pub fn acknowledge(request: Request) -> Acknowledgement {
     // The codes of groups end in three zero bits
     if code.get().rem_euclid(8) != 0 {
         let items = split(request);
-        let at: i64 = 0;
-        if at < items.length() {
-            let group = items.item(at);
+        if 0 < items.length() {
+            let group = items.item(0);
             return Acknowledgement {
                 basic_service: Some(code_of(group)),
             };

@@ -69,10 +69,11 @@ impl Function<'_, '_> {
             return None;
         }
         let code = self.value_of(id);
-        if life.is_steady()
-            && life.reads == 1
-            && next.is_some_and(|next| self.is_handed_to(next, life.variable, value))
-        {
+        // A `for` that leaves in its first round never counts.
+        let is_first_item = model.counters.get(&life.variable) == Some(&true);
+        let is_handed_on = life.reads == 1
+            && next.is_some_and(|next| self.is_handed_to(next, life.variable, value));
+        if life.is_steady() && (is_first_item || is_handed_on) {
             self.body
                 .locals
                 .insert(number, Local::unnamed(code, Vec::new()));

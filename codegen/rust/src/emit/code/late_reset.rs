@@ -7,7 +7,7 @@ use super::outline::{Kind, Step, leaves};
 use super::procedures::{is_compound, is_large};
 use sdlgen_front::model::*;
 
-/// The steps that are searched for the next call.
+/// The number of nodes that are searched for the next call.
 const LONGEST_LEAD: usize = 16;
 
 /// The first nodes from this one on, as far as the first that branches.
@@ -74,14 +74,10 @@ impl Function<'_, '_> {
         arm[0] = Kind::Lend(carried.clone()).into();
         arm.remove(first);
         let last = first + passed;
+        let mut after = arm.iter().skip(last + 1);
+        let ends_arm = after.all(|step| matches!(step.kind, Kind::Exit));
         // Where the carried value is itself a `caller`, its own arms take out what they need.
-        if let [step]
-        | [
-            step,
-            Step {
-                kind: Kind::Exit, ..
-            },
-        ] = &mut arm[last..]
+        if let Some(step) = arm.get_mut(last).filter(|_| ends_arm)
             && let Kind::Match(node, inner_arms) = &mut step.kind
             && self.carrier(*node).is_some_and(|own| carried == [own])
         {
@@ -111,17 +107,17 @@ impl Function<'_, '_> {
             !self.model[*node].args.iter().any(|arg| arg.any(&touches))
         };
         let is_fit = |branch: &Vec<Step>| self.branch_leaves_alone(caller, branch);
-        let is_fit = match &step.kind {
+        let is_harmless = match &step.kind {
             Kind::Comment(_) | Kind::Bind(_) => true,
             Kind::Do(node) => is_apart(node),
             Kind::If(test, yes, no) => is_apart(&test.node) && is_fit(yes) && is_fit(no),
-            // That of a carrier has a last arm that leaves.
+            // A carrier's `match` gets a further arm, which leaves.
             Kind::Match(node, arms) if self.carrier(*node).is_none() => {
                 is_apart(node) && arms.iter().all(is_fit)
             }
             _ => false,
         };
-        is_fit && !leaves(std::slice::from_ref(step))
+        is_harmless && !leaves(std::slice::from_ref(step))
     }
 
     fn branch_leaves_alone(&self, caller: VariableId, branch: &[Step]) -> bool {
