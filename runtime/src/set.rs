@@ -95,27 +95,28 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     }
 }
 
+impl<T, const BYTES: usize> Set<T, BYTES> {
+    fn combined(mut self, other: Self, combine: impl Fn(u8, u8) -> u8) -> Self {
+        for (own, other) in self.0.iter_mut().zip(other.0) {
+            *own = combine(*own, other);
+        }
+        self
+    }
+}
+
 impl<T, const BYTES: usize> ops::BitOr for Set<T, BYTES> {
     type Output = Self;
 
-    fn bitor(mut self, other: Self) -> Self {
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(own, other)| *own |= other);
-        self
+    fn bitor(self, other: Self) -> Self {
+        self.combined(other, |own, other| own | other)
     }
 }
 
 impl<T, const BYTES: usize> ops::BitAnd for Set<T, BYTES> {
     type Output = Self;
 
-    fn bitand(mut self, other: Self) -> Self {
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(own, other)| *own &= other);
-        self
+    fn bitand(self, other: Self) -> Self {
+        self.combined(other, |own, other| own & other)
     }
 }
 
@@ -123,12 +124,8 @@ impl<T, const BYTES: usize> ops::BitAnd for Set<T, BYTES> {
 impl<T, const BYTES: usize> ops::Sub for Set<T, BYTES> {
     type Output = Self;
 
-    fn sub(mut self, other: Self) -> Self {
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(own, other)| *own &= !other);
-        self
+    fn sub(self, other: Self) -> Self {
+        self.combined(other, |own, other| own & !other)
     }
 }
 

@@ -158,7 +158,7 @@ fn set_number(record: &mut Subscriber, code: SsCode, groups: Groups, number: Num
     record.registrations = all.unwrap_or(record.registrations);
 }
 
-pub fn service_mut(record: &mut Subscriber, code: SsCode) -> Option<&mut ServiceState> {
+fn service_mut(record: &mut Subscriber, code: SsCode) -> Option<&mut ServiceState> {
     let at = record.services.iter().position(|own| own.code == code)?;
     record.services.at_mut(at as i64)
 }

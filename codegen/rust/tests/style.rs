@@ -21,6 +21,13 @@ fn generated_from(text: &str) -> String {
     Config::new().generate([path]).unwrap().code
 }
 
+fn assert_has(model: &str, lines: &[&str]) {
+    let code = generated(model);
+    for line in lines {
+        assert!(code.contains(line), "{model} lacks `{line}`");
+    }
+}
+
 #[test]
 fn real_sheets_have_no_marks_of_a_machine() {
     for model in ["sdl/sheets", AX25] {
@@ -105,26 +112,26 @@ fn the_transitions_of_a_process_type_are_written_once() {
 
 #[test]
 fn a_loop_over_the_indexes_of_a_string_goes_over_its_items() {
-    let code = generated("cases/language/items-by-index");
-    for line in [
-        "for item in &self.box_.items {",
-        "for item in rows.items_mut() {",
-        "matches!(self.total, 3 | 11..=13)",
-        "self.whole -= ",
-    ] {
-        assert!(code.contains(line), "it lacks `{line}`");
-    }
+    assert_has(
+        "cases/language/items-by-index",
+        &[
+            "for item in &self.box_.items {",
+            "for item in rows.items_mut() {",
+            "matches!(self.total, 3 | 11..=13)",
+            "self.whole -= ",
+        ],
+    );
     assert!(!generated("sdl/sheets").contains("for at in"));
 }
 
 #[test]
 fn a_reply_and_what_waits_for_it_are_read_where_they_lie() {
-    let code = generated("sdl/sheets");
-    for line in [
-        "self.ask_password_return(Some(typed), host, fuel)?;",
-        "AskPasswordCaller::Pw2(ref caller) => {",
-        "self.ask_password(Prompt::EnterPw, host)?;",
-    ] {
-        assert!(code.contains(line), "it lacks `{line}`");
-    }
+    assert_has(
+        "sdl/sheets",
+        &[
+            "self.ask_password_return(Some(typed), host, fuel)?;",
+            "AskPasswordCaller::Pw2(ref caller) => {",
+            "self.ask_password(Prompt::EnterPw, host)?;",
+        ],
+    );
 }

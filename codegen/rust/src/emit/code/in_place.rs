@@ -12,7 +12,7 @@ use sdlgen_front::source::Span;
 const LARGEST_WIPED: u64 = 1024;
 
 /// Whether two expressions are surely one place, or one index.
-fn is_same(a: &Expr, b: &Expr) -> bool {
+pub(super) fn is_same(a: &Expr, b: &Expr) -> bool {
     let is_same_op = match (&a.op, &b.op) {
         (Op::Call(_) | Op::External(_), _) => false,
         (Op::Field(own), Op::KnownField(other)) => own == other,

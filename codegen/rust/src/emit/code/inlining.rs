@@ -4,7 +4,7 @@
 //! the size of most. Forcing all of them would be slower too: the dispatch then grows past rustc's limits.
 
 use super::Function;
-use super::outline::{Kind, Step};
+use super::outline::Step;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use sdlgen_front::model::{self, Expr, Model, Op, SortId};
@@ -96,11 +96,7 @@ pub(in crate::emit) fn count_calls(model: &Model) -> Vec<usize> {
 impl Function<'_, '_> {
     /// The size of a step, without the steps inside it.
     pub(super) fn size_of_step(&self, step: &Step) -> usize {
-        let node = match step.kind {
-            Kind::Do(node) | Kind::Return(node) | Kind::Match(node, _) => node,
-            Kind::If(test, ..) => test.node,
-            _ => return 0,
-        };
+        let Some(node) = step.node() else { return 0 };
         let args = self.model[node].args.iter();
         1 + args.map(|arg| self.size_of_expr(arg)).sum::<usize>()
     }

@@ -58,12 +58,6 @@ pub(in crate::emit) enum Given {
     View,
 }
 
-/// Whether one of these steps, which are in order, comes after `start` and not after `end`.
-fn has_between(steps: &[usize], start: usize, end: usize) -> bool {
-    let next = steps.get(steps.partition_point(|step| *step <= start));
-    next.is_some_and(|step| *step <= end)
-}
-
 impl Local {
     pub fn named(name: Ident, is_reference: bool) -> Self {
         let code = match is_reference {
@@ -380,19 +374,10 @@ impl Function<'_, '_> {
 
     /// Whether a step after `start`, up to and with `end`, may change the variable.
     pub(super) fn is_changed_within(&self, variable: VariableId, start: usize, end: usize) -> bool {
-        let changes = self.changes_of(variable);
-        changes.iter().any(|steps| has_between(steps, start, end))
-    }
-
-    /// The same, leaving out what calls may do to the machine.
-    pub(super) fn is_changed_by_name(
-        &self,
-        variable: VariableId,
-        start: usize,
-        end: usize,
-    ) -> bool {
-        let [direct, _] = self.changes_of(variable);
-        has_between(direct, start, end)
+        self.changes_of(variable).iter().any(|steps| {
+            let next = steps.get(steps.partition_point(|step| *step <= start));
+            next.is_some_and(|step| *step <= end)
+        })
     }
 
     /// Whether the variable may have changed on the way from a step to the current one.

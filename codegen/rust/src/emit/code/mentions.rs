@@ -47,9 +47,10 @@ impl Mentions {
             found: self,
             at: step.at,
         };
+        if let Some(node) = step.node() {
+            return noter.node(node);
+        }
         match &step.kind {
-            Kind::Do(node) | Kind::Return(node) | Kind::Match(node, _) => noter.node(*node),
-            Kind::If(test, ..) => noter.node(test.node),
             Kind::For(_, counted, _) => {
                 noter.read(&function.model[counted.first].args[1]);
                 noter.read(&function.model[counted.head].args[0].args[1]);

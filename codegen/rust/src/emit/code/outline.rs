@@ -81,6 +81,15 @@ impl Step {
         )
     }
 
+    /// The node whose operands it evaluates.
+    pub fn node(&self) -> Option<NodeId> {
+        match self.kind {
+            Kind::Do(node) | Kind::Return(node) | Kind::Match(node, _) => Some(node),
+            Kind::If(test, ..) => Some(test.node),
+            _ => None,
+        }
+    }
+
     /// The lists of steps inside it.
     pub fn blocks(&self) -> Vec<&Vec<Step>> {
         match &self.kind {

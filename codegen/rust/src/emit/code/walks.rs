@@ -3,13 +3,13 @@
 //! That is how a sheet changes items where they lie. It takes a body that uses the index for nothing
 //! else, and reaches the string in no other way.
 
+use super::in_place::is_same;
 use super::locals::Body;
 use super::outline::{Counted, Kind as Shape, Step};
 use super::{Code, Function, Statement};
 use quote::quote;
 use sdlgen_front::model::*;
 
-#[derive(Clone)]
 pub(super) struct Walk {
     string: Expr,
     counter: VariableId,
@@ -42,11 +42,6 @@ fn is_plain_place(model: &Model, place: &Expr) -> bool {
     is_there && !model.has_rule(place.sort)
 }
 
-fn is_same_place(one: &Expr, other: &Expr) -> bool {
-    let mut wholes = one.args.iter().zip(&other.args);
-    one.op == other.op && wholes.all(|(one, other)| is_same_place(one, other))
-}
-
 impl Walk {
     fn is_item(&self, model: &Model, expr: &Expr) -> bool {
         let (Op::Index, [string, offset]) = (&expr.op, &expr.args[..]) else {
@@ -55,7 +50,7 @@ impl Walk {
         let (counter, shift) = shifted(model, offset);
         counter.op == Op::Variable(self.counter)
             && shift == -self.first
-            && is_same_place(string, &self.string)
+            && is_same(string, &self.string)
     }
 }
 
@@ -121,11 +116,9 @@ impl Function<'_, '_> {
         };
         steps.iter().all(|step| {
             let is_own_part_fit = match &step.kind {
-                Shape::Do(node) | Shape::Return(node) | Shape::Match(node, _) => is_fit(*node),
-                Shape::If(test, ..) => is_fit(test.node),
                 Shape::For(_, inner, _) => is_fit(inner.first) && is_fit(inner.head),
                 Shape::GoOn(_) => false,
-                _ => true,
+                _ => step.node().is_none_or(is_fit),
             };
             let mut blocks = step.blocks().into_iter();
             is_own_part_fit && blocks.all(|inner| self.keeps_to(walk, inner))
@@ -152,7 +145,7 @@ impl Function<'_, '_> {
         let at = self.body.at;
         let end = self.body.points.all[at].end;
         let root = walk.string.root().unwrap_or_default();
-        let is_changed = self.is_changed_by_name(root, at, end);
+        let is_changed = self.is_changed_within(root, at, end);
         // The step before this one has read the string, for its length.
         self.body.at = at - 1;
         let string = match is_changed {
