@@ -8328,12 +8328,6 @@ pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
 
 /// Whether a record can hold a service with this code.
 #[inline]
-#[allow(
-    clippy::wrong_self_convention,
-    clippy::new_ret_no_self,
-    clippy::len_without_is_empty,
-    clippy::should_implement_trait
-)]
 pub fn is_providable(code: SsCode, settings: Settings) -> bool {
     for own in &settings.own_profiles {
         if own.code == code {
@@ -8468,12 +8462,6 @@ pub fn check_cugs(offer: &CugOffer) -> Result<Verdict, rt::Fault> {
 
 /// Whether a service is among the Members of a code.
 #[inline]
-#[allow(
-    clippy::wrong_self_convention,
-    clippy::new_ret_no_self,
-    clippy::len_without_is_empty,
-    clippy::should_implement_trait
-)]
 pub fn is_under(service: SsCode, code: SsCode) -> bool {
     match code.get() {
         32 => matches!(service.get(), 33 | 41..=43),
@@ -8487,12 +8475,6 @@ pub fn is_under(service: SsCode, code: SsCode) -> bool {
 
 /// Whether the subscriber has a service under this code.
 #[inline]
-#[allow(
-    clippy::wrong_self_convention,
-    clippy::new_ret_no_self,
-    clippy::len_without_is_empty,
-    clippy::should_implement_trait
-)]
 pub fn is_provisioned(record: &Subscriber, code: SsCode) -> bool {
     for known in &record.services {
         if is_under(known.code, code) && known.provisioned {
@@ -8937,12 +8919,6 @@ fn change_groups_counted(
 
 /// The procedure Is_Done of groups-4-each-group.sdl. It gives true or false.
 #[inline]
-#[allow(
-    clippy::wrong_self_convention,
-    clippy::new_ret_no_self,
-    clippy::len_without_is_empty,
-    clippy::should_implement_trait
-)]
 pub fn is_done(answer: &Answer) -> bool {
     answer.as_acknowledged().is_some() || answer.as_partial().is_some()
 }
@@ -9082,12 +9058,6 @@ fn provision_counted(
 
 /// For a group that no CUG covers, the subscriber is a normal subscriber.
 #[inline]
-#[allow(
-    clippy::wrong_self_convention,
-    clippy::new_ret_no_self,
-    clippy::len_without_is_empty,
-    clippy::should_implement_trait
-)]
 pub fn is_cug_subscriber(subscription: &CugSubscription, group: Group) -> bool {
     if group == Group::Sms {
         // TS 22.085: CUG does not apply to short messages
@@ -9562,12 +9532,6 @@ pub fn route_at_hlr(
 
 /// Whether outgoing barring stops a call or a message. Each Boolean says that a service can be invoked.
 #[inline]
-#[allow(
-    clippy::wrong_self_convention,
-    clippy::new_ret_no_self,
-    clippy::len_without_is_empty,
-    clippy::should_implement_trait
-)]
 pub fn is_barred(
     destination: Destination,
     baoc: bool,

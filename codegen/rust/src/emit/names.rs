@@ -242,6 +242,12 @@ pub(super) fn method_lints(name: &Ident, parameters: usize) -> proc_macro2::Toke
         .any(|prefix| name.starts_with(prefix))
         || ["new", "len", "next", "default"].contains(&name.as_str());
     let convention = is_conventional.then(|| quote::quote!(#[allow(clippy::wrong_self_convention, clippy::new_ret_no_self, clippy::len_without_is_empty, clippy::should_implement_trait)]));
-    let many = (parameters > 7).then(|| quote::quote!(#[allow(clippy::too_many_arguments)]));
+    let many = function_lints(parameters);
     quote::quote!(#convention #many)
+}
+
+/// The same for a free function, whose name clippy has no conventions for.
+pub(super) fn function_lints(parameters: usize) -> proc_macro2::TokenStream {
+    let many = (parameters > 7).then(|| quote::quote!(#[allow(clippy::too_many_arguments)]));
+    quote::quote!(#many)
 }

@@ -39,7 +39,7 @@ pub(super) use syntax::Code;
 
 use super::Emitter;
 use super::machine::Storage;
-use super::names::{ident, method_lints};
+use super::names::{function_lints, ident, method_lints};
 use super::text::body_marker;
 use inlining::{Advice, Called};
 use proc_macro2::{Ident, TokenStream};
@@ -269,7 +269,10 @@ impl<'e, 'm> Function<'e, 'm> {
                 .map(|result| quote!(-> Result<#result, rt::Fault>)),
             (result, false) => result.map(|result| quote!(-> #result)),
         };
-        let lints = method_lints(&name, parameters.len());
+        let lints = match self.scope.process {
+            Some(_) => method_lints(&name, parameters.len()),
+            None => function_lints(parameters.len()),
+        };
         let body = body_marker(self.emitter.bodies.len());
 
         self.emitter.bodies.push(Some(block));

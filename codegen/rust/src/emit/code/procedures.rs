@@ -5,7 +5,7 @@ use super::inlining::{Called, is_taken_apart};
 use super::{Callee, Function, Given, Heading, Needs, Scope, Statement};
 use crate::emit::Emitter;
 use crate::emit::docs;
-use crate::emit::names::{Case, Namespace, method_lints};
+use crate::emit::names::{Case, Namespace, function_lints, method_lints};
 use crate::emit::text::{doc, number};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -221,7 +221,10 @@ impl Emitter<'_> {
         let host = needs.host.then(|| quote!(host,));
         let depth = own.circle.map(|_| quote!(1,));
         let doc = doc(&docs::of_procedure(self.model, own));
-        let lints = method_lints(name, names.len() + 2);
+        let lints = match counted.is_method {
+            true => method_lints(name, names.len() + 2),
+            false => function_lints(names.len() + 2),
+        };
         quote! {
             #doc #lints pub fn #name(#receiver #(#names: #types,)* #takes_host) -> Result<#result, rt::Fault> {
                 #target(#(#names,)* #depth #host &rt::support::Fuel::full())
