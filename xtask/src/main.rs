@@ -76,9 +76,9 @@ enum Task {
         /// One of: code, compiler, growth, build, explore, editor
         part: Option<String>,
     },
-    /// Check that the release's programs, models and stored values work on today's code
+    /// Check that each release's programs, models and stored values work on today's code
     Released {
-        /// Take this commit for the release
+        /// Only this commit, which need not be a release
         #[arg(long)]
         commit: Option<String>,
     },

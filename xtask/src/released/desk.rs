@@ -1,13 +1,18 @@
-//! Two workspaces side by side: the release, and its consumers on top of today's crates.
+//! Two workspaces side by side: a release, and its consumers on top of today's crates.
+//!
+//! All releases take turns in one second workspace, with one build folder. So today's crates and
+//! their dependencies are built once.
 
 use super::history::{Files, read_all};
+use super::releases::Release;
 use crate::scratch::{cargo, target};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// What a user gets from us. All else in the second workspace is the release's.
-const PRODUCT: [&str; 3] = ["runtime", "codegen", "sdl/src"];
+/// What a user gets from us. All else in the second workspace is the release's. The phone is ours to
+/// keep working, since it calls crates that no release promises anything of.
+const PRODUCT: [&str; 4] = ["runtime", "codegen", "sdl/src", "sdl/examples/phone"];
 
 /// The command's tests use it as a user does, so they stay the release's.
 const COMMAND_TESTS: &str = "codegen/cli/tests";
@@ -19,61 +24,25 @@ const INTERNAL: [&str; 3] = [
     "generated-tests/tests/properties.rs",
 ];
 
-/// A released test, a text in it, and what stands there instead. Each asks for what no release promises.
-const AMENDMENTS: [[&str; 3]; 6] = [
-    // That format 1 is written. The promise is that it opens, which the lines around these test.
-    [
-        "generated-tests/tests/machines.rs",
-        "assert_eq!(serde_json::to_string(&in_mid_dialogue()).unwrap(), sample.trim());",
-        "",
-    ],
-    [
-        "generated-tests/tests/stored_records.rs",
-        "assert_eq!(sample_record().to_stored().as_ref(), VERSION_1);",
-        "",
-    ],
-    // That there is no format 2.
-    [
-        "generated-tests/tests/stored_records.rs",
-        "changed(4, 2), Err(StoredError::NewerVersion(2))",
-        "changed(4, 99), Err(StoredError::NewerVersion(99))",
-    ],
-    // Three wrong results: that CUG applies to short messages, that a conflict can refuse an erasure
-    // or a deactivation, and that a group can be forwarded and barred at once.
-    [
-        "generated-tests/examples/workloads/maf14.rs",
-        "if !subscription.cugs",
-        "if group == Group::Sms || !subscription.cugs",
-    ],
-    [
-        "generated-tests/examples/workloads/dialogue/steps.rs",
-        "host.conflicts(",
-        "matches!(request.operation, Operation::Register | Operation::Activate) && host.conflicts(",
-    ],
-    [
-        "generated-tests/tests/nodes.rs",
-        "bench.ask(Request::new(Operation::Activate, Service::Baic));\n    assert_eq!(\n        bench.send(incoming(1",
-        "bench.ask(Request::new(Operation::Deactivate, Service::Cfu));
-        bench.ask(Request::new(Operation::Activate, Service::Baic)); assert_eq!(bench.send(incoming(1",
-    ],
-];
-
 const JUDGE_MANIFEST: &str = r#"[package]
 name = "judge"
 edition = "2024"
 
+[features]
+format-2 = []
+
 [dependencies]
-gsm-now = { package = "gsm-ss", path = "../sdl", features = ["serde"] }
-gsm-then = { package = "gsm-ss", path = "../../then/sdl", features = ["serde"] }
+gsm-now = { package = "gsm-ss", path = "../sdl", features = ["serde", "wire"] }
+gsm-then = { package = "gsm-ss", path = "../../THEN/sdl", features = ["serde"] }
 postcard = { version = "1", default-features = false, features = ["alloc"] }
 runtime-now = { package = "sdlgen-runtime", path = "../runtime", features = ["alloc", "serde"] }
-runtime-then = { package = "sdlgen-runtime", path = "../../then/runtime", features = ["alloc", "serde"] }
-sdlgen-then = { package = "sdlgen", path = "../../then/codegen/rust" }
+runtime-then = { package = "sdlgen-runtime", path = "../../THEN/runtime", features = ["alloc", "serde"] }
+sdlgen-then = { package = "sdlgen", path = "../../THEN/codegen/rust" }
 serde_json = "1"
 
 [build-dependencies]
 sdlgen-now = { package = "sdlgen", path = "../codegen/rust" }
-sdlgen-then = { package = "sdlgen", path = "../../then/codegen/rust" }
+sdlgen-then = { package = "sdlgen", path = "../../THEN/codegen/rust" }
 "#;
 
 pub struct Desk {
@@ -82,22 +51,33 @@ pub struct Desk {
 }
 
 impl Desk {
-    pub fn lay_out(release: &Files) -> Result<Self> {
+    pub fn lay_out(release: &Release<'_>, files: &Files) -> Result<Self> {
         let folder = target().join("released");
         let desk = Self {
-            then: folder.join("then"),
+            then: folder.join(release.commit),
             now: folder.join("now"),
         };
-        mirror(&with_lower_version(release), &desk.then)?;
-        mirror(&on_todays_crates(release)?, &desk.now)?;
+        mirror(&with_lower_version(files), &desk.then)?;
+        mirror(&on_todays_crates(release, files)?, &desk.now)?;
         Ok(desk)
     }
 
     pub fn cargo(&self, arguments: &[&str]) -> Command {
         let mut cargo = cargo();
         cargo.args(arguments).current_dir(&self.now);
-        cargo.env("CARGO_TARGET_DIR", self.now.with_file_name("target"));
+        cargo.env("CARGO_TARGET_DIR", self.target());
+        cargo.env("CARGO_PROFILE_DEV_DEBUG", "false");
+        cargo.env("CARGO_INCREMENTAL", "0");
         cargo
+    }
+
+    fn target(&self) -> PathBuf {
+        self.now.with_file_name("target")
+    }
+
+    /// The released compiler, once the tests are built.
+    pub fn released_compiler(&self) -> Command {
+        Command::new(self.target().join("debug/judge"))
     }
 
     /// A released file, by its path in the release.
@@ -117,10 +97,10 @@ fn with_lower_version(release: &Files) -> Files {
     files
 }
 
-fn on_todays_crates(release: &Files) -> Result<Files> {
+fn on_todays_crates(release: &Release<'_>, released: &Files) -> Result<Files> {
     let root = crate::root();
     let is_under = |path: &Path, folders: &[&str]| folders.iter().any(|own| path.starts_with(own));
-    let mut files = release.clone();
+    let mut files = released.clone();
     files.retain(|path, _| {
         let is_replaced = is_under(path, &PRODUCT) && !path.starts_with(COMMAND_TESTS);
         !is_replaced && !is_under(path, &INTERNAL)
@@ -133,20 +113,28 @@ fn on_todays_crates(release: &Files) -> Result<Files> {
             }
         }
     }
-    for [test, released, amended] in AMENDMENTS {
-        if let Some(text) = files.get_mut(Path::new(test)) {
-            *text = String::from_utf8_lossy(text)
-                .replace(released, amended)
-                .into_bytes();
-        }
+    for [test, old, new] in release.amendments {
+        let content = files.entry(test.into()).or_default();
+        let text = String::from_utf8_lossy(content);
+        ensure!(text.contains(old), "{test} has no `{old}` to amend");
+        *content = text.replace(old, new).into_bytes();
     }
     for path in ["Cargo.lock", "sdl/Cargo.toml"] {
         files.insert(path.into(), std::fs::read(root.join(path))?);
     }
     let manifest = std::fs::read_to_string(root.join("Cargo.toml"))?;
-    let manifest = manifest.replace("\"examples\", \"benches\", \"xtask\"", "\"judge\"");
+    let members: String = release
+        .more_packages
+        .iter()
+        .map(|package| format!("{package:?}, "))
+        .collect();
+    let manifest = manifest.replace(
+        r#""examples", "benches", "xtask""#,
+        &(members + "\"judge\""),
+    );
     files.insert("Cargo.toml".into(), manifest.into());
-    files.insert("judge/Cargo.toml".into(), JUDGE_MANIFEST.into());
+    let judge = JUDGE_MANIFEST.replace("THEN", release.commit);
+    files.insert("judge/Cargo.toml".into(), judge.into());
     for (path, content) in read_all(&root.join("xtask/fixtures/released"))? {
         files.insert(Path::new("judge").join(path), content);
     }

@@ -1,47 +1,83 @@
-//! Holds today's code to what the release promised: to programs, to models and to what was stored.
+//! Holds today's code to what each release promised: to programs, to models and to what was stored.
 
 mod api;
 mod desk;
 mod history;
+mod releases;
 
 use crate::scratch::output;
 use anyhow::{Context, Result};
 use desk::Desk;
+use releases::{RELEASES, Release};
 use std::path::{Path, PathBuf};
-
-/// The commit that is released.
-const RELEASE: &str = "62592d7";
+use std::process::Command;
 
 /// The release's models that are no cases: files, or folders that hold one model.
 const MODELS: [&str; 2] = ["generated-tests/sheets", "sdl/sheets"];
 
-/// A helper that `gsm-ss` never exported, and two lists that lacked room for all standard services.
-const MENDED_IN_GSM_SS: [&str; 3] = ["fn put_service", "type ServiceStates", "type ServiceViews"];
-
+/// With a commit, it checks that one alone, which need not be a release.
 pub fn run(commit: Option<&str>) -> Result<bool> {
-    let files = history::files(crate::root(), commit.unwrap_or(RELEASE))?;
-    let desk = Desk::lay_out(&files)?;
-    let mut breaks = scenarios(&desk)?;
-    breaks.extend(generated_items(&desk)?);
-    breaks.extend(programs(&desk));
-    for what in &breaks {
-        println!("{what}");
+    let releases = match commit {
+        Some(commit) => vec![release_at(commit)],
+        None => RELEASES.to_vec(),
+    };
+    let mut count = 0;
+    for release in &releases {
+        println!("release {}", release.commit);
+        for what in breaks_of(release)? {
+            println!("{what}");
+            count += 1;
+        }
     }
-    match breaks.len() {
+    match count {
         0 => println!("all that was released still works"),
         count => println!("{count} things that were released are broken"),
     }
-    Ok(breaks.is_empty())
+    Ok(count == 0)
+}
+
+/// A commit that is no release is taken to be laid out as the last one.
+fn release_at(commit: &str) -> Release<'_> {
+    let [.., last] = RELEASES;
+    let listed = RELEASES
+        .into_iter()
+        .find(|release| release.commit == commit);
+    listed.unwrap_or(Release {
+        commit,
+        more_packages: last.more_packages,
+        has_format_2: last.has_format_2,
+        ..Release::default()
+    })
+}
+
+fn breaks_of(release: &Release<'_>) -> Result<Vec<String>> {
+    let files = history::files(crate::root(), release.commit)?;
+    let desk = Desk::lay_out(release, &files)?;
+    let mut breaks = scenarios(release, &desk)?;
+    if let Err(error) = output(tests(release, &desk).arg("--no-run")) {
+        breaks.push(format!("{error:#}"));
+        return Ok(breaks);
+    }
+    breaks.extend(generated_items(release, &desk)?);
+    breaks.extend(programs(release, &desk));
+    Ok(breaks)
 }
 
 /// Each released case gives today's interpreter the result that it gave then.
-fn scenarios(desk: &Desk) -> Result<Vec<String>> {
-    let cases = crate::corpus::cases(&desk.then.join("cases"))?;
+fn scenarios(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
+    let mut cases = crate::corpus::cases(&desk.then.join("cases"))?;
+    let is_supported = |case: &Path| {
+        release
+            .supported_since
+            .iter()
+            .any(|name| case.ends_with(name))
+    };
+    cases.retain(|case| !is_supported(case));
     let failure = |case: &PathBuf| {
         let error = crate::corpus::interpret(case, Default::default()).err()?;
         Some(format!("{}: {error:#}", desk.shown(case)))
     };
-    println!("ran the release's {} cases", cases.len());
+    println!("ran its {} cases", cases.len());
     Ok(cases.iter().filter_map(failure).collect())
 }
 
@@ -55,11 +91,10 @@ fn models(then: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Compiles each released model with the released compiler and with today's, and compares the items.
-fn generated_items(desk: &Desk) -> Result<Vec<String>> {
+fn generated_items(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
     let models = models(&desk.then)?;
     let folder = desk.now.join("generated");
-    let mut compiler = desk.cargo(&["run", "--quiet", "--package", "judge", "--"]);
-    output(compiler.arg(&folder).args(&models))?;
+    output(desk.released_compiler().arg(&folder).args(&models))?;
 
     let mut pairs = Vec::new();
     for (number, model) in models.iter().enumerate() {
@@ -80,7 +115,7 @@ fn generated_items(desk: &Desk) -> Result<Vec<String>> {
         let now = api::Surface::of(now)?;
         count += then.len();
         let is_excused = |what: &String| {
-            name == "gsm-ss" && MENDED_IN_GSM_SS.iter().any(|own| what.contains(own))
+            name == "gsm-ss" && release.mended_items.iter().any(|item| what.contains(item))
         };
         let lost = then
             .lost_in(&now)
@@ -92,13 +127,21 @@ fn generated_items(desk: &Desk) -> Result<Vec<String>> {
     Ok(breaks)
 }
 
-/// Runs the release's examples and tests, and the tests that carry machines from then to now.
-fn programs(desk: &Desk) -> Option<String> {
+/// The release's examples and tests, and the tests that carry machines from then to now.
+fn tests(release: &Release<'_>, desk: &Desk) -> Command {
     let mut tests = desk.cargo(&["test", "--no-fail-fast", "--color", "never"]);
-    for package in ["generated-tests", "gsm-ss@0.1.0", "sdlgen-cli", "judge"] {
+    let always = ["generated-tests", "gsm-ss@0.1.0", "sdlgen-cli", "judge"];
+    for package in always.iter().chain(release.more_packages) {
         tests.args(["--package", package]);
     }
-    match output(&mut tests) {
+    if release.has_format_2 {
+        tests.args(["--features", "judge/format-2"]);
+    }
+    tests
+}
+
+fn programs(release: &Release<'_>, desk: &Desk) -> Option<String> {
+    match output(&mut tests(release, desk)) {
         Ok(report) => {
             let passed = report.lines().filter(|line| line.ends_with("... ok"));
             println!("{} tests of released behaviour pass", passed.count());
