@@ -92,8 +92,7 @@ impl Console {
 }
 
 fn json(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let span = diagnostic.span;
-    let source = sources.of(diagnostic.span);
+    let (source, span) = sources.locate(diagnostic.span);
     serde_json::json!({
         "severity": diagnostic.severity(), "message": diagnostic.message, "label": diagnostic.label, "help": diagnostic.help,
         "file": source.path, "line": source.line(span.start), "column": source.column(span.start),

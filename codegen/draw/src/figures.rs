@@ -67,7 +67,7 @@ pub fn figures(model: &Model) -> Vec<Figure> {
     }
     for id in model.process_ids() {
         let name = &model[id].name;
-        let start = model[model[id].start].span;
+        let start = model.sources.written(model[model[id].start].span);
         let sheet = program
             .sheets
             .iter()

@@ -75,11 +75,12 @@ impl<'s> Site<'s> {
                     });
             }
         }
-        let taken = coverage
-            .iter()
-            .flat_map(|coverage| coverage.by_place(model))
-            .map(|(mark, is_taken)| ((mark.span.file, mark.span.start), is_taken))
-            .collect();
+        let mut taken = HashMap::new();
+        for (mark, is_taken) in coverage.iter().flat_map(|own| own.by_place(model)) {
+            // A macro's symbol counts as taken if it is in each call.
+            let span = model.sources.written(mark.span);
+            *taken.entry((span.file, span.start)).or_insert(true) &= is_taken;
+        }
         Self {
             model,
             figures,
@@ -177,7 +178,7 @@ impl<'s> Site<'s> {
         };
         let span = self.model.program.sheets[sheet].span;
         let is_first = self.figures[self.firsts[&sheet]].name == figure.name;
-        let source = self.model.sources.of(span);
+        let source = self.model.sources.of(span).as_written();
         let spans = || {
             figure
                 .drawing

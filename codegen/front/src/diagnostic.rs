@@ -2,6 +2,7 @@
 
 use crate::source::{Sources, Span};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use std::collections::HashSet;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic {
@@ -93,7 +94,8 @@ impl Diagnostic {
 
     /// `file:line:column: error: message`.
     pub fn short(&self, sources: &Sources) -> String {
-        let column = sources.of(self.span).column(self.span.start);
+        let (source, written) = sources.locate(self.span);
+        let column = source.column(written.start);
         let extras: String = self
             .label
             .iter()
@@ -109,11 +111,29 @@ impl Diagnostic {
         line.replace(char::is_control, " ")
     }
 
+    /// The same for the files as they were written. What it says of a macro's text leads to the call.
+    pub(crate) fn as_written(&self, sources: &Sources) -> Self {
+        let origin = sources.origin(self.span);
+        let call = origin
+            .call_of_body()
+            .map(|call| (call, "in this call".to_owned()));
+        let related = self.related.as_deref();
+        let related = related.map(|(span, label)| (sources.written(*span), label.clone()));
+        // Two calls of one macro declare a name twice at one place.
+        let related = related.filter(|(span, _)| call.is_none() || *span != origin.written);
+        Self {
+            span: origin.written,
+            related: related.or(call).map(Box::new),
+            ..self.clone()
+        }
+    }
+
     /// In rustc's style.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let Self { span, related, .. } = self.as_written(sources);
         // Only a span's first line is shown.
         let snippet = |span: Span, kind: AnnotationKind, label: Option<String>| {
-            let source = sources.of(span);
+            let source = sources.of(span).as_written();
             let from = source.line_start(span.start);
             let line = source.text[from..].lines().next().unwrap_or("");
             let clamp = |offset: u32| (offset as usize).saturating_sub(from).min(line.len());
@@ -122,7 +142,7 @@ impl Diagnostic {
             let end = line.ceil_char_boundary(clamp(span.end));
             let marked = kind.span(start..end).label(label);
             Snippet::source(line)
-                .line_start(sources.line(span) as usize)
+                .line_start(source.line(span.start) as usize)
                 .path(source.path.as_str())
                 .annotation(marked)
         };
@@ -134,12 +154,8 @@ impl Diagnostic {
         let group =
             level
                 .primary_title(self.message.as_str())
-                .element(snippet(
-                    self.span,
-                    AnnotationKind::Primary,
-                    self.label.clone(),
-                ))
-                .elements(self.related.as_deref().into_iter().map(|(span, label)| {
+                .element(snippet(span, AnnotationKind::Primary, self.label.clone()))
+                .elements(related.as_deref().into_iter().map(|(span, label)| {
                     snippet(*span, AnnotationKind::Context, Some(label.clone()))
                 }))
                 .elements(
@@ -157,10 +173,15 @@ impl Diagnostic {
 }
 
 /// In source order, and each once.
-pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    // A type or a procedure is checked once for each use.
+pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> Vec<Diagnostic> {
+    // A type, a procedure or a macro is checked once for each use.
     diagnostics.sort();
     diagnostics.dedup();
+    let mut said_of_macros = HashSet::new();
+    diagnostics.retain(|each| {
+        let origin = sources.origin(each.span);
+        origin.call.is_none() || said_of_macros.insert((origin.written, each.message.clone()))
+    });
     // A long chain passes the limit again and again.
     let mut is_said = false;
     let is_about_nesting = |diagnostic: &Diagnostic| diagnostic.message.contains("nesting limit");
@@ -177,7 +198,7 @@ pub struct Report {
 
 impl Report {
     pub fn new(sources: Sources, diagnostics: Vec<Diagnostic>) -> Self {
-        let diagnostics = in_order(diagnostics);
+        let diagnostics = in_order(diagnostics, &sources);
         Self {
             sources,
             diagnostics,

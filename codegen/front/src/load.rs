@@ -1,22 +1,20 @@
 //! From paths to a model, one stage after another.
 
-use crate::data::{Data, SortId};
+use crate::data::Data;
 use crate::files::{self, FileError, Unsaved};
+use crate::ids::HashSet;
 use crate::log::Log;
-use crate::program::{Program, Sheet};
-use crate::resolve::Resolution;
+use crate::program::Program;
+use crate::resolve::{DefinitionId, Resolution};
+use crate::selection::Selection;
 use crate::source::{Source, Sources, Span, names_asn1};
 use crate::symbol::Symbols;
 use crate::syntax::ast::{self, View};
-use crate::syntax::macros::{self, Expansions};
-use crate::syntax::select::{self, Selection};
-use crate::syntax::{Tree, TreeCache};
+use crate::syntax::{Expansion, Tree, TreeCache};
 use crate::{Diagnostic, Model, Options, Report, limits, lint, lower, resolve, syntax, types};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-const MOST_SELECTS_IN_EACH_OTHER: usize = 8;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -55,7 +53,7 @@ pub fn load(paths: &[PathBuf], options: &Options) -> Result<Model, Failure> {
     for path in files::find(paths, &files::MODEL_EXTENSIONS)? {
         texts.read(&path)?;
     }
-    limits::with_deep_stack(|| compile(texts, options, None).0).map_err(Failure::Model)
+    limits::with_deep_stack(|| compile(texts, options, None)).map_err(Failure::Model)
 }
 
 /// Checks a model given as file names and their text. It reads no file.
@@ -65,7 +63,7 @@ pub fn load_texts(texts: &[(&str, &str)], options: &Options) -> Result<Model, Re
         sources: sources.collect(),
         ..Texts::default()
     };
-    limits::with_deep_stack(|| compile(texts, options, None).0)
+    limits::with_deep_stack(|| compile(texts, options, None))
 }
 
 /// What the stages up to `types` have made.
@@ -83,102 +81,84 @@ pub(crate) fn compile(
     mut texts: Texts<'_>,
     options: &Options,
     watcher: Watcher<'_>,
-) -> (Result<Model, Report>, Expansions) {
-    let mut log = Log::new(options.is_strict);
-    log.notes = options.with_notes.then(Vec::new);
+) -> Result<Model, Report> {
     // The order must not depend on how they were given.
     texts
         .sources
         .sort_by(|a, b| (a.file_name(), &a.text).cmp(&(b.file_name(), &b.text)));
-    let expansions = macros::expand(&mut texts.sources, &mut log);
-    if log.has_errors() {
-        return (
-            Err(Report::new(Sources(texts.sources), log.diagnostics)),
-            expansions,
-        );
-    }
-    texts.select(options, &mut log);
-    let mut outcome = run_stages(texts, options, log, watcher);
-    let diagnostics = match &mut outcome {
-        Ok(model) => {
-            redraw_with_macros(model, &expansions);
-            &mut model.warnings
+    let written = Sources(std::mem::take(&mut texts.sources));
+    let seen = texts.seen.clone();
+    let mut selection = Selection::new(&written);
+    loop {
+        let mut log = Log::new(options.is_strict);
+        log.notes = options.with_notes.then(Vec::new);
+        let Expansion {
+            sources,
+            selects,
+            errors,
+            warnings,
+        } = syntax::expand(&written.0, &selection.selected, options.is_strict);
+        if selects.is_empty() && !errors.is_empty() {
+            return Err(Report::new(written, errors));
         }
-        Err(report) => &mut report.diagnostics,
-    };
-    diagnostics
-        .iter_mut()
-        .for_each(|own| expansions.explain(own));
-    (outcome, expansions)
+        log.diagnostics = warnings;
+        texts.sources = sources;
+        texts.seen.clone_from(&seen);
+        let mut symbols = Symbols::default();
+        let trees = texts.parse(&mut symbols, &mut log);
+        let sources = Arc::new(Sources(std::mem::take(&mut texts.sources)));
+        let mut first_errors = log.has_errors().then(|| log.diagnostics.clone());
+        let has_syntax_errors = first_errors.is_some();
+        if has_syntax_errors && watcher.is_none() && selects.is_empty() {
+            return Err(Report::new(Sources::clone(&sources), log.diagnostics));
+        }
+        let options = options.checked(&mut log);
+        let names = resolve::resolve(&trees, &mut symbols, &mut log);
+        let mut data = Data::new(options, sources, symbols, log);
+        if !selects.is_empty() {
+            let Some(said) = selection.revise(&selects, &names, &data) else {
+                continue;
+            };
+            if !errors.is_empty() {
+                return Err(Report::new(written, errors));
+            }
+            // All that an undecided `select` would declare is missed, so other errors say little.
+            first_errors = first_errors.or(said.has_errors().then(|| said.diagnostics.clone()));
+            data.log.append(said);
+        }
+        let types::Typed { program, used } = types::check(&trees, &names, data);
+        if let Some(watcher) = watcher {
+            watcher(Stages {
+                trees: &trees,
+                names: &names,
+                program: &program,
+                has_syntax_errors,
+            });
+        }
+        if program.log.has_errors() {
+            let sources = Sources::clone(&program.sources);
+            return Err(Report::new(
+                sources,
+                first_errors.unwrap_or(program.data.log.diagnostics),
+            ));
+        }
+        return lowered(program, &names, &used);
+    }
 }
 
-/// A macro is drawn once, and each call as a call. That takes the files as they were written.
-fn redraw_with_macros(model: &mut Model, expansions: &Expansions) {
-    if !model.options.with_sheets {
-        return;
-    }
-    for (file, source) in (0..).zip(&expansions.written) {
-        let Ok(tree) = syntax::parse_as_written(source, file, model.options.is_strict) else {
-            continue;
-        };
-        let mut sheets = types::sheets::record([&tree]);
-        for sheet in &mut sheets {
-            sheet.move_spans(&|span| expansions.moved(span));
-        }
-        Sheet::replace_of_file(&mut model.program.sheets, file, sheets);
-    }
-}
-
-fn run_stages(
-    mut texts: Texts<'_>,
-    options: &Options,
-    mut log: Log,
-    watcher: Watcher<'_>,
+fn lowered(
+    program: Program,
+    names: &Resolution<'_>,
+    used: &HashSet<DefinitionId>,
 ) -> Result<Model, Report> {
-    let mut symbols = Symbols::default();
-    let trees = texts.parse(&mut symbols, &mut log);
-    let sources = Arc::new(Sources(texts.sources));
-    let report = |diagnostics: Vec<Diagnostic>| Report::new(Sources::clone(&sources), diagnostics);
-    let syntax_errors = log.has_errors().then(|| log.diagnostics.clone());
-    if syntax_errors.is_some() && watcher.is_none() {
-        return Err(report(log.diagnostics));
-    }
-    let (names, types::Typed { program, used }) = typed(&trees, &sources, options, symbols, log);
-    if let Some(watcher) = watcher {
-        watcher(Stages {
-            trees: &trees,
-            names: &names,
-            program: &program,
-            has_syntax_errors: syntax_errors.is_some(),
-        });
-    }
-    if program.log.has_errors() {
-        return Err(report(
-            syntax_errors.unwrap_or(program.data.log.diagnostics),
-        ));
-    }
     let (mut model, graph) = lower::lower(program);
     let mut diagnostics = std::mem::take(&mut model.log.diagnostics);
     let Some(graph) = graph else {
-        return Err(report(diagnostics));
+        return Err(Report::new(Sources::clone(&model.sources), diagnostics));
     };
-    diagnostics.extend(lint::lint(&names, &used, &model, &graph));
-    model.warnings = crate::diagnostic::in_order(diagnostics);
+    diagnostics.extend(lint::lint(names, used, &model, &graph));
+    model.warnings = crate::diagnostic::in_order(diagnostics, &model.sources);
     Ok(model)
-}
-
-fn typed<'t>(
-    trees: &'t [Tree],
-    sources: &Arc<Sources>,
-    options: &Options,
-    mut symbols: Symbols,
-    mut log: Log,
-) -> (Resolution<'t>, types::Typed) {
-    let options = options.checked(&mut log);
-    let names = resolve::resolve(trees, &mut symbols, &mut log);
-    let data = Data::new(options, sources.clone(), symbols, log);
-    let typed = types::check(trees, &names, data);
-    (names, typed)
 }
 
 /// The files of a model.
@@ -209,60 +189,6 @@ impl<'u> Texts<'u> {
         let unsaved = self.unsaved.ok_or_else(missing)?;
         self.sources.push(files::read_or_unsaved(path, unsaved)?);
         Ok(())
-    }
-
-    /// Decides each `select`, the outer ones first. Its condition is typed as a synonym in its place.
-    fn select(&mut self, options: &Options, log: &mut Log) {
-        for depth in 0.. {
-            let selections = select::selections(&self.sources, !options.is_strict);
-            if selections.is_empty() {
-                return;
-            }
-            let trial = Texts {
-                sources: select::as_synonyms(&self.sources, &selections),
-                unsaved: self.unsaved,
-                seen: self.seen.clone(),
-                cache: None,
-            };
-            let truths = match depth < MOST_SELECTS_IN_EACH_OTHER {
-                true => trial.truths(options),
-                false => Err("this `select` is past the limit of 8 in each other"),
-            };
-            for (position, selection) in selections.iter().enumerate() {
-                let varies =
-                    "the condition of a `select` must be a Boolean that is known when compiling";
-                let truth = match &truths {
-                    Ok(all) => all
-                        .get(&Selection::synonym(position))
-                        .copied()
-                        .ok_or(varies),
-                    Err(problem) => Err(*problem),
-                };
-                if let Err(problem) = truth {
-                    log.error(selection.heading, problem);
-                }
-                selection.decide(&mut self.sources, truth == Ok(true));
-            }
-        }
-    }
-
-    /// The Boolean synonyms that have a value, whatever else is wrong but the syntax.
-    fn truths(mut self, options: &Options) -> Result<BTreeMap<String, bool>, &'static str> {
-        let mut log = Log::new(options.is_strict);
-        let mut symbols = Symbols::default();
-        let trees = self.parse(&mut symbols, &mut log);
-        if log.has_errors() {
-            return Err("this `select` cannot be decided while the model has syntax errors");
-        }
-        let sources = Arc::new(Sources(self.sources));
-        let program = typed(&trees, &sources, options, symbols, log).1.program;
-        let truths = program
-            .synonyms
-            .iter()
-            .filter(|own| own.sort == SortId::BOOLEAN);
-        Ok(truths
-            .map(|own| (own.name.text.clone(), own.value.is_true()))
-            .collect())
     }
 
     /// Parses each file, and each that those name.

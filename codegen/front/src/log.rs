@@ -66,6 +66,13 @@ impl Log {
         self.note(|| Note::Choices(name, choices.collect()));
     }
 
+    pub(crate) fn append(&mut self, other: Self) {
+        self.diagnostics.extend(other.diagnostics);
+        if let Some(notes) = &mut self.notes {
+            notes.extend(other.notes.into_iter().flatten());
+        }
+    }
+
     pub fn declared_twice(&mut self, name: &str, span: Span, first: Span) {
         self.error(span, format!("`{name}` is declared twice"))
             .related(first, "first here");

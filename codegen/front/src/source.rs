@@ -1,8 +1,11 @@
 //! The text of the files read, and places in it.
 
+use crate::origins::{Origin, Origins};
 use std::borrow::Cow;
+use std::sync::Arc;
 
-/// A stretch of one file, in bytes.
+/// A stretch of one file, in bytes. It counts the file with its macros expanded, so that each call
+/// has places of its own. [`Sources::written`] gives the place to show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub file: u32,
@@ -57,6 +60,18 @@ pub struct Source {
     line_starts: Vec<u32>,
     /// What the grammar is not to see: macros, and what `select` leaves out.
     hidden: Vec<Span>,
+    /// What is hidden and still a part of the tree.
+    pub(crate) asides: Vec<Aside>,
+    /// The file before its macros were expanded.
+    expansion: Option<Arc<(Source, Origins)>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Aside {
+    /// A `select`, up to the `;` after its condition and as a whole.
+    Select { heading: Span, whole: Span },
+    /// A `referenced` that a `select` leaves out.
+    Reference(Span),
 }
 
 impl Source {
@@ -80,7 +95,44 @@ impl Source {
             line_starts: [0].into_iter().chain(breaks).collect(),
             text,
             hidden: Vec::new(),
+            asides: Vec::new(),
+            expansion: None,
         }
+    }
+
+    pub(crate) fn expanded(&self, text: &str, origins: Origins) -> Self {
+        Self {
+            expansion: Some(Arc::new((self.clone(), origins))),
+            ..Self::new(&self.path, text)
+        }
+    }
+
+    pub(crate) fn has_macros(&self) -> bool {
+        self.expansion.is_some()
+    }
+
+    /// With its macros' calls in place.
+    pub fn as_written(&self) -> &Self {
+        self.expansion.as_ref().map_or(self, |own| &own.0)
+    }
+
+    /// Where a stretch of the file as written stands now, if it is in no call.
+    pub(crate) fn place_of_written(&self, written: Span) -> Span {
+        let start = self
+            .expansion
+            .as_ref()
+            .and_then(|own| own.1.start_of(written));
+        start.map_or(written, |start| {
+            Span::new(written.file, start..start + written.range().len())
+        })
+    }
+
+    pub(crate) fn origin(&self, span: Span) -> Origin {
+        let origin = self
+            .expansion
+            .as_ref()
+            .and_then(|own| own.1.of(span.range()));
+        origin.unwrap_or(Origin::plain(span))
     }
 
     pub(crate) fn hide(&mut self, span: Span) {
@@ -187,12 +239,39 @@ impl Sources {
             .unwrap_or("")
     }
 
+    pub(crate) fn origin(&self, span: Span) -> Origin {
+        self.of(span).origin(span)
+    }
+
+    /// Where something was written, which for a macro's text is in the macro.
+    pub fn written(&self, span: Span) -> Span {
+        self.origin(span).written
+    }
+
+    /// The same, but for a macro's text the call.
+    pub(crate) fn in_own_file(&self, span: Span) -> Span {
+        let origin = self.origin(span);
+        origin.call_of_body().unwrap_or(origin.written)
+    }
+
+    /// Where something was written, with the file that it lies in.
+    pub fn locate(&self, span: Span) -> (&Source, Span) {
+        let written = self.written(span);
+        (self.of(written).as_written(), written)
+    }
+
     pub fn line(&self, span: Span) -> u32 {
-        self.of(span).line(span.start)
+        let (source, written) = self.locate(span);
+        source.line(written.start)
     }
 
     /// `path:line`.
     pub fn place(&self, span: Span) -> String {
-        format!("{}:{}", self.of(span).path, self.line(span))
+        format!("{}:{}", self.locate(span).0.path, self.line(span))
+    }
+
+    /// The files as they were written.
+    pub(crate) fn as_written(&self) -> Self {
+        Self(self.0.iter().map(Source::as_written).cloned().collect())
     }
 }

@@ -98,7 +98,7 @@ impl Run {
             None => &program.processes[0].name.text,
         };
         let line = format!("fault {}", fault.kind.name());
-        let file = program.sources.of(fault.span).file_name();
+        let file = program.sources.locate(fault.span).0.file_name();
         self.trace.push(Happening {
             instance: instance.clone(),
             kind: EntryKind::Fault,

@@ -99,7 +99,7 @@ fn cell(reach: &Reach<'_>, process: &Process, (position, state): Column, row: Ro
         }
     };
     Symbol {
-        span: Some(span),
+        span: Some(reach.program.sources.written(span)),
         ..symbol
     }
 }

@@ -6,9 +6,8 @@ use crate::ids::HashMap;
 use crate::load::Stages;
 use crate::log::Note;
 use crate::resolve::{Definition, DefinitionId, Kind, Resolution, Space};
-use crate::source::{Source, Span};
+use crate::source::{Source, Sources, Span};
 use crate::syntax::ast::{Occurrence, Role, Usage, View};
-use crate::syntax::macros::Expansions;
 use crate::syntax::{NodeKey, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -250,11 +249,10 @@ impl Index {
     }
 
     /// A name that a macro has joined from parts is written nowhere, and is left out.
-    pub(super) fn undo_expansion(&mut self, expansions: &Expansions) {
+    pub(super) fn undo_expansion(&mut self, sources: &Sources) {
         let written = |span: Span| {
-            let token = expansions.token_as_written(span);
-            let length = span.range().len();
-            (token.range().len() >= length).then(|| token.first(length))
+            let origin = sources.origin(span);
+            (!origin.is_made_up).then_some(origin.written)
         };
         let entry = |(span, mut entry): (Span, Entry)| {
             entry.name.span = written(span)?;
@@ -263,7 +261,7 @@ impl Index {
         self.entries = self.entries.drain().filter_map(entry).collect();
         let reference = |own: Reference| {
             let span = written(own.span)?;
-            let extent = Some(expansions.as_written(own.extent)).filter(|whole| whole.holds(span));
+            let extent = Some(sources.written(own.extent)).filter(|whole| whole.holds(span));
             Some(Reference {
                 span,
                 target: written(own.target)?,
@@ -277,6 +275,12 @@ impl Index {
     pub(super) fn sort(&mut self) {
         self.references.sort_by_key(|own| (own.span, own.target));
         self.references.dedup_by_key(|own| (own.span, own.target));
+    }
+
+    pub(super) fn bindings(&self) -> Vec<usize> {
+        let all = &self.references;
+        let declaration = |own: &Reference| all.partition_point(|other| other.span < own.target);
+        all.iter().map(declaration).collect()
     }
 
     pub fn entry(&self, declared: Span) -> Option<&Entry> {

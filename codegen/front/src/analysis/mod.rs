@@ -15,7 +15,6 @@ use crate::load::{self, Stages, Texts};
 use crate::log::Note;
 use crate::scenario::Reader;
 use crate::source::{Source, Sources, Span};
-use crate::syntax::macros::Expansions;
 use crate::{Diagnostic, Model, Options, limits};
 use std::path::{Path, PathBuf};
 
@@ -36,9 +35,10 @@ pub struct Analysis {
     /// What could stand where the name [`MARKER`] does, the likeliest first.
     pub choices: Option<Vec<Choice>>,
     pub has_syntax_errors: bool,
+    /// For each name in order, which of them declares it. Names that macros join are among them.
+    pub bindings: Vec<usize>,
     /// If it has no errors.
     pub model: Option<Model>,
-    expansions: Expansions,
 }
 
 /// A scenario, read against the program. In its own places the file is number 0.
@@ -102,9 +102,7 @@ impl Analysis {
                 played.extend(scenarios.iter().map(|own| play(&mut reader, own.clone())));
             }
         };
-        let (outcome, expansions) = load::compile(texts, &options, Some(&mut watcher));
-        analysis.expansions = expansions;
-        match outcome {
+        match load::compile(texts, &options, Some(&mut watcher)) {
             Ok(model) => {
                 analysis.sources = Sources::clone(&model.sources);
                 analysis.diagnostics.clone_from(&model.warnings);
@@ -118,6 +116,8 @@ impl Analysis {
         played
             .into_iter()
             .for_each(|own| analysis.add_scenario(own));
+        analysis.index.sort();
+        analysis.bindings = analysis.index.bindings();
         analysis.undo_expansion();
         analysis.index.sort();
         analysis
@@ -144,23 +144,21 @@ impl Analysis {
     }
 
     fn undo_expansion(&mut self) {
-        let written = std::mem::take(&mut self.expansions.written);
-        if written.is_empty() {
+        if !self.sources.0.iter().any(Source::has_macros) {
             return;
         }
-        self.sources.0.splice(..written.len(), written);
         for diagnostic in &mut self.diagnostics {
-            diagnostic.span = self.expansions.as_written(diagnostic.span);
-            if let Some(related) = &mut diagnostic.related {
-                related.0 = self.expansions.as_written(related.0);
-            }
+            *diagnostic = diagnostic.as_written(&self.sources);
         }
-        self.index.undo_expansion(&self.expansions);
+        self.index.undo_expansion(&self.sources);
+        self.sources = self.sources.as_written();
     }
 
     /// Where a name of [`Self::model`] stands in the files as written.
     pub fn as_written(&self, name: Span) -> Span {
-        self.expansions.token_as_written(name)
+        self.model
+            .as_ref()
+            .map_or(name, |model| model.sources.written(name))
     }
 
     pub fn file(&self, path: &Path) -> Option<u32> {

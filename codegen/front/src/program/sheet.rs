@@ -1,4 +1,5 @@
-//! Processes and procedures as they were written, for drawing.
+//! Processes and procedures as they were written, for drawing. Their places are in the files as
+//! written too.
 
 use crate::data::{Named, ProcessId, SignalId};
 use crate::source::Span;
@@ -25,20 +26,6 @@ impl Sheet {
             symbol.span = moved(symbol.span);
             pending.extend(symbol.branches.iter_mut().flatten());
         }
-    }
-
-    /// Puts other sheets in the place of a file's. Each one's parent is of its own file.
-    pub(crate) fn replace_of_file(all: &mut Vec<Self>, file: u32, mut others: Vec<Self>) {
-        let is_replaced = |own: &Self| own.span.file == file;
-        let first = all.iter().position(is_replaced).unwrap_or(all.len());
-        let end = first + all.iter().filter(|own| is_replaced(own)).count();
-        for parent in all[end..].iter_mut().flat_map(|own| &mut own.parent) {
-            *parent = *parent - end + first + others.len();
-        }
-        for parent in others.iter_mut().flat_map(|own| &mut own.parent) {
-            *parent += first;
-        }
-        all.splice(first..end, others);
     }
 }
 

@@ -3,12 +3,12 @@
 use super::{DefinitionId, Kind, Resolver, ScopeId, Space, a_container, qualifiers, uses};
 use crate::ids::{HashMap, HashSet};
 use crate::log::Log;
-use crate::source::names_asn1;
+use crate::source::{Span, names_asn1};
 use crate::symbol::{Symbol, Word};
-use crate::syntax::Tree;
 use crate::syntax::ast::{
     Container, ContainerKind, Definition, Member, Name, SortBody, SortDefinition, UseClause, View,
 };
+use crate::syntax::{NodeKey, Tree};
 
 type Key = (ContainerKind, Symbol);
 
@@ -21,7 +21,8 @@ pub(super) struct Remote<'t> {
     whole: HashMap<Key, Container<'t>>,
     /// Those whose qualifiers say where they belong, and whether a reference has found each.
     placed: Vec<(Container<'t>, bool)>,
-    referenced: HashSet<Key>,
+    /// For each name, the references that no scope has taken up so far.
+    referenced: HashMap<Key, HashSet<NodeKey>>,
     /// The names of all procedures that have a body or are external.
     implemented: HashSet<Symbol>,
     exported_references: HashMap<Symbol, Container<'t>>,
@@ -32,17 +33,18 @@ impl<'t> Remote<'t> {
         let mut remote = Self {
             whole: HashMap::default(),
             placed: Vec::new(),
-            referenced: HashSet::default(),
+            referenced: HashMap::default(),
             implemented: HashSet::default(),
             exported_references: HashMap::default(),
         };
         for container in trees.iter().flat_map(Tree::containers) {
-            if container.name().qualifier().is_some() {
+            if container.name().qualifier().is_some() && !container.is_left_out() {
                 remote.placed.push((container, false));
             }
             if container.is_referenced() {
-                remote.referenced.insert(key(container));
-                if container.is_exported() {
+                let references = remote.referenced.entry(key(container)).or_default();
+                references.insert(container.node().key());
+                if container.is_exported() && !container.is_left_out() {
                     let symbol = container.name().symbol();
                     remote.exported_references.insert(symbol, container);
                 }
@@ -78,17 +80,19 @@ impl<'t> Remote<'t> {
         let is_it = |whole: &Container<'_>| whole.node().key() == container.node().key();
         let key = key(container);
         let is_placed = container.name().qualifier().is_some() && !container.is_referenced();
-        is_placed || self.referenced.contains(&key) && self.whole.get(&key).is_some_and(is_it)
+        is_placed || self.referenced.contains_key(&key) && self.whole.get(&key).is_some_and(is_it)
     }
 }
 
 pub(super) fn report_unplaced(resolver: &mut Resolver<'_, '_>) {
-    for (container, _) in resolver
-        .remote
-        .placed
-        .iter()
-        .filter(|(_, is_found)| !is_found)
-    {
+    let remote = &resolver.remote;
+    // Its reference may be one that a `select` leaves out.
+    let may_be_left_out = |container: &Container<'_>| {
+        let untaken = remote.referenced.get(&key(*container));
+        untaken.is_some_and(|references| !references.is_empty())
+    };
+    let unfound = remote.placed.iter().filter(|(_, is_found)| !is_found);
+    for (container, _) in unfound.filter(|(container, _)| !may_be_left_out(container)) {
         let name = container.name();
         let message = format!("the place that this qualifier names has no reference to `{name}`");
         resolver
@@ -126,6 +130,9 @@ pub(super) fn definition_of<'t>(
 ) -> Option<Container<'t>> {
     if !container.is_referenced() {
         return Some(container);
+    }
+    if let Some(untaken) = resolver.remote.referenced.get_mut(&key(container)) {
+        untaken.remove(&container.node().key());
     }
     let placed = placed_at(resolver, scope, container);
     let found = placed.or(resolver.remote.whole.get(&key(container)).copied());
@@ -403,6 +410,12 @@ pub(super) fn resolve_members<'t>(
             Definition::Start(_) | Definition::Connection(_) | Definition::State(_) => {}
             _ => uses::resolve_in(resolver, scope, member.node()),
         }
+    }
+    for select in container.selects() {
+        resolver.out_of_sight = select.whole;
+        uses::resolve_in(resolver, scope, select.heading());
+        resolver.out_of_sight = Span::default();
+        resolver.names.selects.push((scope, select));
     }
 }
 

@@ -27,7 +27,7 @@ use crate::ids::{HashMap, HashSet};
 use crate::log::Log;
 use crate::source::Span;
 use crate::symbol::{Symbol, Symbols};
-use crate::syntax::ast::{Container, ContainerKind, Name, View};
+use crate::syntax::ast::{Container, ContainerKind, Name, Select, View};
 use crate::syntax::{NodeKey, Tree};
 use std::ops::Range;
 
@@ -54,6 +54,8 @@ pub struct Resolution<'t> {
     pub empty_strings: HashSet<Symbol>,
     /// Where each quoted signal without a declaration is first named.
     pub undeclared_signals: Vec<Span>,
+    /// Each `select` with the scope that it stands in, once for each expansion of that.
+    pub selects: Vec<(ScopeId, Select<'t>)>,
     processes: HashMap<Symbol, Vec<DefinitionId>>,
     uses: HashMap<(Unit, NodeKey), Use>,
     candidates: Vec<DefinitionId>,
@@ -161,6 +163,8 @@ struct Resolver<'t, 'a> {
     expanded: HashSet<NodeKey>,
     /// The procedures whose insides are still to be resolved.
     pending: std::collections::VecDeque<DefinitionId>,
+    /// The `select` whose condition is being resolved, which does not see what it selects.
+    out_of_sight: Span,
 }
 
 pub fn resolve<'t>(trees: &'t [Tree], symbols: &mut Symbols, log: &mut Log) -> Resolution<'t> {
@@ -217,6 +221,7 @@ impl<'t, 'a> Resolver<'t, 'a> {
             modules: HashMap::default(),
             expanded: HashSet::default(),
             pending: Default::default(),
+            out_of_sight: Span::default(),
         }
     }
 

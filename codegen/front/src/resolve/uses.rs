@@ -54,7 +54,13 @@ pub(super) fn resolve_name<'t>(
         for space in spaces_of(role).iter().filter(|_| !named.is_empty()) {
             let is_in_space = |id: &DefinitionId| names.scopes[*id].space == *space;
             let known = found.iter().copied().filter(is_in_space).count();
-            let here = named.iter().copied().filter(is_in_space);
+            let is_in_sight =
+                |id: &DefinitionId| !resolver.out_of_sight.holds(names.scopes[*id].name.span);
+            let here = named
+                .iter()
+                .copied()
+                .filter(is_in_space)
+                .filter(is_in_sight);
             match space {
                 Space::Procedure | Space::Route => found.extend(here),
                 Space::Literal => found.extend(here.take(MOST_LITERALS.saturating_sub(known))),

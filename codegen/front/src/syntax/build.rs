@@ -7,7 +7,7 @@ use super::Rule;
 use super::nesting::too_deep;
 use super::scan::{Scanned, unquoted_name};
 use super::tree::{Stored, Tree};
-use crate::source::Span;
+use crate::source::{Aside, Span};
 use crate::symbol::{Symbol, Symbols};
 use crate::{Diagnostic, limits};
 use pest::iterators::Pair;
@@ -42,6 +42,10 @@ pub(super) struct Builder<'a> {
     /// The children of the nodes that are being built.
     open: Vec<u32>,
     quoted_names: Vec<u32>,
+    /// Each `select`: its heading's node, and all that it spans.
+    selects: Vec<(u32, Span)>,
+    /// How many nodes are those of asides, which come first.
+    aside_nodes: usize,
 }
 
 type Built = Result<u32, Diagnostic>;
@@ -57,7 +61,22 @@ impl<'a> Builder<'a> {
             depths: Vec::new(),
             open: Vec::new(),
             quoted_names: Vec::new(),
+            selects: Vec::new(),
+            aside_nodes: 0,
         }
+    }
+
+    /// Adds what is hidden from the file's own parse, before that.
+    pub fn add_aside(&mut self, pair: Pair<'_, Rule>, aside: Aside) -> Result<(), Diagnostic> {
+        let (Aside::Select { heading: span, .. } | Aside::Reference(span)) = aside;
+        self.offset = span.start as usize;
+        let node = self.build(pair)?;
+        if let Aside::Select { whole, .. } = aside {
+            self.selects.push((node, whole));
+        }
+        self.offset = 0;
+        self.aside_nodes = self.nodes.len();
+        Ok(())
     }
 
     /// Adds a part of the file that was parsed by itself.
@@ -89,12 +108,16 @@ impl<'a> Builder<'a> {
             let quoted = &text[own.start as usize..own.end as usize];
             own.symbol = self.symbols.intern(&unquoted_name(quoted));
         }
-        Tree {
+        let mut tree = Tree {
             text: text.to_owned(),
             scanned: scanned.clone(),
             nodes: self.nodes,
             children: self.children,
-        }
+            selects: Vec::new(),
+            aside_nodes: self.aside_nodes as u32,
+        };
+        tree.attach_selects(&self.selects);
+        tree
     }
 
     fn span(&self, pair: &Pair<'_, Rule>) -> Span {

@@ -16,6 +16,7 @@ fn describe(rule: Rule) -> Option<String> {
         COLON => "`:`",
         ASSIGN => "`:=`",
         OPEN => "`(`",
+        macro_values => "this macro's values in brackets",
         CLOSE => "`)`",
         CLOSE_RECORD => "`.)`",
         OPEN_BRACE | asn_numbers => "`{`",
@@ -102,7 +103,14 @@ pub(super) fn explain(
     let blanked = &scanned.blanked[..part.end];
     let token = token_at(blanked, part.start + offset);
     let is_sdl = scanned.reading.language == Language::Sdl;
-    if is_sdl && let Some(refusal) = unsupported(blanked, scanned.file, token.clone()) {
+    let is_outline = matches!(
+        whole,
+        Rule::macro_start | Rule::macro_end | Rule::select_start | Rule::select_end
+    );
+    if is_sdl
+        && !is_outline
+        && let Some(refusal) = unsupported(blanked, scanned.file, token.clone())
+    {
         return refusal;
     }
     let rules = match &error.variant {
@@ -116,7 +124,8 @@ pub(super) fn explain(
     let before = part.start + blanked[part.start..token.start].trim_end().len();
     let is_on_later_line = blanked[before..token.start].contains('\n');
     let lacks_end = rules.contains(&Rule::SEMICOLON) || token.is_empty();
-    let place = if is_on_later_line && lacks_end {
+    // What comes after a heading or an end is what a missing `;` would swallow.
+    let place = if is_on_later_line && lacks_end && !is_outline {
         before..before
     } else {
         written

@@ -1,10 +1,13 @@
-//! Puts each macro's text in the place of its call, on the call's line. So all lines keep their numbers.
+//! Puts each macro's tokens in the place of its calls. Each token keeps the place where it was written.
 
-use super::words::{self, Token, after_statement, begins, span_of};
+use super::outline::{Outline, Piece, PieceKind, mentions};
+use super::passage::{Passage, Token};
+use super::select::Selected;
 use crate::Diagnostic;
 use crate::ids::HashMap;
 use crate::log::{Log, plural};
 use crate::source::{Source, Span};
+use std::ops::Range;
 use std::rc::Rc;
 
 const MOST_DEPTH: usize = 16;
@@ -12,363 +15,360 @@ const MOST_DEPTH: usize = 16;
 const MOST_BYTES: usize = 1 << 22;
 
 struct Macro {
-    name: Token,
-    parameters: Vec<Token>,
+    name: String,
+    name_span: Span,
+    /// Each as [`parameter_key`] gives it.
+    parameters: Vec<String>,
     body: Vec<Token>,
+    is_selected: bool,
 }
 
-/// A call in a file, and what it stands for.
-struct Call {
-    span: Span,
-    text: String,
-    /// Where that stands after the expansion.
-    start: usize,
-    /// Where each token starts in the text, and where it was written.
-    origins: Vec<(usize, Span)>,
-}
-
-/// The calls of a model, file by file and in order.
-#[derive(Default)]
-pub(crate) struct Expansions {
-    calls: Vec<Call>,
-    /// The files as they were. None, if the model has no macro.
-    pub written: Vec<Source>,
+/// A call that gives no text. It is no error where a `select` leaves it out.
+pub(super) struct FailedCall {
+    /// Where it stands in the expanded file.
+    pub place: Span,
+    /// For the files as written.
+    pub error: Diagnostic,
 }
 
 #[derive(Default)]
 struct Expander {
-    macros: HashMap<String, Rc<Macro>>,
+    /// By their names in lower case.
+    macros: HashMap<String, Vec<Rc<Macro>>>,
     /// How often each has been called.
     counts: HashMap<String, usize>,
     bytes: usize,
+    is_strict: bool,
 }
 
-/// Expands all macros, and hides their definitions. After an error the files are as they were.
-pub(crate) fn expand(sources: &mut [Source], log: &mut Log) -> Expansions {
-    if !sources.iter().any(|own| words::mentions(own, "endmacro")) {
-        return Expansions::default();
+/// A file with macros or their calls.
+struct File<'s> {
+    number: usize,
+    outline: Outline<'s>,
+    /// Its definitions and the calls outside them, in order. A definition has no piece.
+    parts: Vec<(Range<usize>, Option<Piece>)>,
+}
+
+/// The files with all macros expanded and their definitions hidden. What is logged is about the files as written.
+pub(super) fn expand(
+    written: &[Source],
+    selected: &Selected,
+    log: &mut Log,
+) -> (Vec<Source>, Vec<FailedCall>) {
+    let mut sources = written.to_vec();
+    let mut failures = Vec::new();
+    if !written.iter().any(|source| mentions(source, "endmacro")) {
+        return (sources, failures);
     }
-    let mut expander = Expander::default();
-    let mut definitions = Vec::new();
-    let mut others = Vec::new();
-    for (file, source) in sources.iter().enumerate().filter(|(_, own)| !own.is_asn1()) {
-        let tokens = words::tokens(source, file, !log.is_strict);
-        others.push(expander.define_all(&tokens, &mut definitions, log));
-    }
-    let mut expansions = Expansions::default();
-    for tokens in &others {
-        if let Err(error) = expander.add_calls(tokens, sources, &mut expansions) {
-            log.diagnostics.push(*error);
+    let mut expander = Expander {
+        is_strict: log.is_strict,
+        ..Expander::default()
+    };
+    let mut files = Vec::new();
+    for (number, source) in written.iter().enumerate() {
+        // Parsing says why a file has no outline.
+        if mentions(source, "macro")
+            && let Ok(outline) = Outline::new(&source.text, number as u32, log.is_strict)
+        {
+            let parts = expander.define_all(source, &outline, selected, log);
+            files.push(File {
+                number,
+                outline,
+                parts,
+            });
         }
     }
-    if log.has_errors() {
-        return Expansions::default();
+    for file in &files {
+        sources[file.number] = expander.expand_file(&written[file.number], file, &mut failures);
     }
-    expansions.written = sources.to_vec();
-    for (file, source) in sources.iter_mut().enumerate() {
-        *source = Source::new(&source.path, &expansions.applied(file as u32, &source.text));
-    }
-    for span in definitions {
-        sources[span.file as usize].hide(expansions.moved(span));
-    }
-    expansions
+    (sources, failures)
 }
 
 impl Expander {
-    /// Takes the definitions out of a file, and gives its other tokens.
-    fn define_all(&mut self, tokens: &[Token], spans: &mut Vec<Span>, log: &mut Log) -> Vec<Token> {
-        let ends: Vec<usize> = (0..tokens.len())
-            .filter(|at| begins(tokens, *at, "endmacro"))
-            .collect();
-        let mut others = Vec::new();
-        let mut at = 0;
-        while at < tokens.len() {
-            let has_name = tokens.get(at + 1).is_some_and(Token::is_name);
-            let end = ends.get(ends.partition_point(|own| *own < at + 2));
-            match end.filter(|_| has_name && begins(tokens, at, "macrodefinition")) {
-                Some(&end) => {
-                    self.define(&tokens[at + 1..end], log);
-                    let next = after_statement(tokens, end);
-                    spans.push(span_of(&tokens[at..next]));
-                    at = next;
-                }
-                None => {
-                    others.push(tokens[at].clone());
-                    at += 1;
-                }
-            }
-        }
-        others
-    }
-
-    /// The tokens reach from its name to the end of its body.
-    fn define(&mut self, tokens: &[Token], log: &mut Log) {
-        let name = tokens[0].clone();
-        let mut body = after_statement(tokens, 0);
-        if tokens.get(body).is_some_and(|own| own.is("fpar")) {
-            body = after_statement(tokens, body);
-        }
-        let heading = tokens[1..body]
+    /// Gives the parts of a [`File`].
+    fn define_all(
+        &mut self,
+        source: &Source,
+        outline: &Outline<'_>,
+        selected: &Selected,
+        log: &mut Log,
+    ) -> Vec<(Range<usize>, Option<Piece>)> {
+        let passage = Passage::of_file(&source.text, outline.span(0..0).file);
+        let is_end = |piece: &&Piece| piece.kind == PieceKind::MacroEnd;
+        let last_end = outline
+            .pieces
             .iter()
-            .skip_while(|own| !own.is("fpar"))
-            .skip(1);
-        let parameters = heading
-            .take_while(|own| !own.is("comment"))
-            .filter(|own| own.is_name());
-        let own = Macro {
-            name: name.clone(),
-            parameters: parameters.cloned().collect(),
-            body: tokens[body..].to_vec(),
-        };
-        if let Some(first) = self.macros.insert(name.text.to_lowercase(), Rc::new(own)) {
-            log.declared_twice(&name.text, name.span, first.name.span);
-        }
-    }
-
-    fn called_at(&self, tokens: &[Token], at: usize) -> Option<Rc<Macro>> {
-        let name = tokens.get(at + 1).filter(|_| begins(tokens, at, "macro"))?;
-        self.macros.get(&name.text.to_lowercase()).cloned()
-    }
-
-    fn add_calls(
-        &mut self,
-        tokens: &[Token],
-        sources: &[Source],
-        all: &mut Expansions,
-    ) -> Result<(), Box<Diagnostic>> {
-        for at in 0..tokens.len() {
-            let is_inside_last = all
-                .calls
-                .last()
-                .is_some_and(|own| own.span.holds(tokens[at].span));
-            if is_inside_last || self.called_at(tokens, at).is_none() {
-                continue;
+            .rfind(is_end)
+            .map_or(0, |end| end.bytes.start);
+        let mut parts = Vec::new();
+        let mut pieces = outline.pieces.iter();
+        let mut nesting = selected.nesting();
+        while let Some(piece) = pieces.next() {
+            nesting.follow(piece, source, outline);
+            if piece.kind == PieceKind::MacroCall {
+                parts.push((piece.bytes.clone(), Some(piece.clone())));
+            } else if piece.kind == PieceKind::MacroStart
+                && piece.bytes.start < last_end
+                && let Some(end) = pieces.find(is_end)
+            {
+                check_definition(outline, piece, end, log);
+                let definition = Macro::new(&passage, outline, [piece, end], nesting.is_selected());
+                self.define(definition, log);
+                parts.push((piece.bytes.start..end.bytes.end, None));
             }
-            let written = &tokens[at..after_statement(tokens, at)];
-            let span = span_of(written);
-            let mut expanded = Vec::new();
-            self.expand_all(written, 0, &mut expanded)
-                .map_err(|mut error| {
-                    if !span.holds(error.span) {
-                        error.related(span, "in this call");
-                    }
-                    error
-                })?;
-            let breaks = sources[span.file as usize].text[span.range()]
-                .matches('\n')
-                .count();
-            let mut call = Call::new(span, &expanded, breaks);
-            call.start = all.offset_after(span.file, span.start);
-            all.calls.push(call);
         }
-        Ok(())
+        parts
     }
 
-    fn expand_all(
+    fn define(&mut self, definition: Macro, log: &mut Log) {
+        let namesakes = self
+            .macros
+            .entry(definition.name.to_lowercase())
+            .or_default();
+        if definition.is_selected {
+            if let Some(first) = namesakes.first().filter(|first| first.is_selected) {
+                log.declared_twice(&definition.name, definition.name_span, first.name_span);
+            }
+            namesakes.clear();
+        }
+        namesakes.push(Rc::new(definition));
+    }
+
+    fn expand_file(
         &mut self,
-        tokens: &[Token],
+        source: &Source,
+        file: &File<'_>,
+        failures: &mut Vec<FailedCall>,
+    ) -> Source {
+        let written = Passage::of_file(&source.text, file.number as u32);
+        let mut expanded = Passage::default();
+        let mut hidden = Vec::new();
+        let mut copied = 0;
+        for (bytes, call) in &file.parts {
+            expanded.copy(&written, copied..bytes.start);
+            copied = bytes.end;
+            let start = expanded.text.len();
+            let place = Span::new(file.number as u32, start..start + bytes.len());
+            let call = call.as_ref();
+            match call.map(|call| self.expand_call(&written, &file.outline, call, 0)) {
+                Some(Ok(Some(text))) => {
+                    expanded.copy(&text, 0..text.text.len());
+                    continue;
+                }
+                Some(Ok(None)) => {}
+                Some(Err(mut error)) => {
+                    let call = file.outline.span(bytes.clone());
+                    if error.span.file != call.file
+                        || !(call.start..=call.end).contains(&error.span.start)
+                    {
+                        error.related(call, "in this call");
+                    }
+                    failures.push(FailedCall {
+                        place,
+                        error: *error,
+                    });
+                    hidden.push(place);
+                }
+                None => hidden.push(place),
+            }
+            expanded.copy(&written, bytes.clone());
+        }
+        expanded.copy(&written, copied..source.text.len());
+        let mut source = source.expanded(&expanded.text, expanded.origins);
+        hidden.into_iter().for_each(|span| source.hide(span));
+        source
+    }
+
+    /// `None` if it names no macro, so that the grammar is to make sense of it.
+    fn expand_call(
+        &mut self,
+        passage: &Passage,
+        outline: &Outline<'_>,
+        call: &Piece,
         depth: usize,
-        expanded: &mut Vec<Token>,
-    ) -> Result<(), Box<Diagnostic>> {
-        let mut at = 0;
-        while at < tokens.len() {
-            let Some(called) = self.called_at(tokens, at) else {
-                expanded.push(tokens[at].clone());
-                at += 1;
-                continue;
-            };
-            let name = &tokens[at + 1];
-            let refuse = |message: String| Box::new(Diagnostic::error(name.span, message));
-            if depth == MOST_DEPTH {
-                let text = &name.text;
+    ) -> Result<Option<Passage>, Box<Diagnostic>> {
+        let name = outline.name(call.names[0].clone());
+        let name_span = passage.origin(call.names[0].clone()).written;
+        let refuse = |message: String| Box::new(Diagnostic::error(name_span, message));
+        let placed = |mut error: Diagnostic, passage: &Passage| {
+            error.span = passage.origin(error.span.range()).written;
+            Box::new(error)
+        };
+        // As in Z.100, a `select` does not hide a macro. It only picks among those of one name.
+        let called = match self.macros.get(&name.to_lowercase()).map(Vec::as_slice) {
+            None => return Ok(None),
+            Some([first, rivals @ ..]) if first.is_selected || rivals.is_empty() => first.clone(),
+            Some(_) => {
                 return Err(refuse(format!(
-                    "macro `{text}` calls itself, or is past the limit of {MOST_DEPTH} calls in each other"
+                    "no definition of macro `{name}` is selected"
                 )));
             }
-            let end = after_statement(tokens, at);
-            let arguments = arguments(&tokens[at + 2..end]);
-            let arguments = arguments.ok_or_else(|| {
-                refuse("expected this macro's values in brackets, and then `;`".into())
-            })?;
-            let body = self.instance(&called, &arguments).map_err(refuse)?;
-            self.expand_all(&body, depth + 1, expanded)?;
-            at = end;
+        };
+        if call.is_broken {
+            return Err(refuse(
+                "expected this macro's values in brackets, and then `;`".into(),
+            ));
+        } else if depth == MOST_DEPTH {
+            return Err(refuse(format!(
+                "macro `{name}` calls itself, or is past the limit of {MOST_DEPTH} calls in each other"
+            )));
         }
-        Ok(())
+        let whole = passage.origin(call.bytes.clone());
+        let values = call
+            .values
+            .clone()
+            .map(|bytes| passage.tokens(outline, bytes));
+        let values = values.as_deref().map(split_values).unwrap_or_default();
+        let mut tokens = self.instance(&called, &values).map_err(refuse)?;
+        for token in &mut tokens {
+            token.origin.call = whole.call.or(Some(whole.written));
+        }
+        let body = Passage::of_tokens(&tokens);
+        if !tokens.iter().any(|token| token.is("macro")) {
+            return Ok(Some(body));
+        }
+        let inner =
+            Outline::new(&body.text, 0, self.is_strict).map_err(|error| placed(error, &body))?;
+        let mut expanded = Passage::default();
+        let mut copied = 0;
+        for call in inner
+            .pieces
+            .iter()
+            .filter(|piece| piece.kind == PieceKind::MacroCall)
+        {
+            if let Some(text) = self.expand_call(&body, &inner, call, depth + 1)? {
+                expanded.copy(&body, copied..call.bytes.start);
+                expanded.copy(&text, 0..text.text.len());
+                copied = call.bytes.end;
+            }
+        }
+        expanded.copy(&body, copied..body.text.len());
+        Ok(Some(expanded))
     }
 
     /// The body with its parameters and `macroid` replaced, and what `%` joins joined.
-    fn instance(&mut self, called: &Macro, arguments: &[&[Token]]) -> Result<Vec<Token>, String> {
-        let name = &called.name.text;
-        if arguments.len() != called.parameters.len() {
+    fn instance(&mut self, called: &Macro, values: &[&[Token]]) -> Result<Vec<Token>, String> {
+        let name = &called.name;
+        if values.len() != called.parameters.len() {
             let expected = plural(called.parameters.len(), "parameter");
+            let given = values.len();
             return Err(format!(
-                "macro `{name}` has {expected}, but is given {}",
-                arguments.len()
+                "macro `{name}` has {expected}, but is given {given}"
             ));
         }
         let count = self.counts.entry(name.clone()).or_default();
         *count += 1;
-        let id = format!("_{name}_{count}");
+        let plain_name = name.replace(|character| !super::errors::is_word(character), "_");
+        let id = format!("_{plain_name}_{count}");
         let mut body = Vec::<Token>::new();
         for token in &called.body {
-            let position = called.parameters.iter().position(|own| token.is(&own.text));
-            let mut parts = match position {
-                Some(position) => arguments[position].to_vec(),
-                None if token.is("macroid") => vec![Token {
-                    text: id.clone(),
-                    ..token.clone()
-                }],
+            let mut parts = match called.parameter_at(token) {
+                Some(position) => values[position].to_vec(),
                 None => vec![token.clone()],
             };
-            self.bytes += parts.iter().map(|own| own.text.len() + 1).sum::<usize>() + 1;
+            if let Some(first) = parts.first_mut() {
+                first.is_spaced = token.is_spaced;
+                if token.is("macroid") && first.is("macroid") {
+                    first.text.clone_from(&id);
+                    first.origin.is_made_up = true;
+                }
+            }
+            self.bytes += parts.iter().map(|part| part.text.len() + 1).sum::<usize>() + 1;
             if self.bytes > MOST_BYTES {
                 return Err("the macros are past the limit of 4 MiB of expanded text".into());
             }
-            if let Some(first) = parts.first_mut() {
-                first.is_spaced = token.is_spaced;
-            }
-            let is_joined = body.len() > 1 && body.pop_if(|own| own.is("%")).is_some();
+            let is_joined = body.len() > 1 && body.pop_if(|last| last.is("%")).is_some();
             if let Some(left) = body.last_mut().filter(|_| is_joined && !parts.is_empty()) {
-                left.text += &parts.remove(0).text;
+                left.text = joined(&left.text, &parts.remove(0).text);
+                left.origin.is_made_up = true;
             }
             body.append(&mut parts);
-        }
-        if let Some(first) = body.first_mut() {
-            first.is_spaced = true;
         }
         Ok(body)
     }
 }
 
-/// The values of a call, from the tokens after its name. `None` if these are no call.
-fn arguments(tokens: &[Token]) -> Option<Vec<&[Token]>> {
-    let tokens = match tokens {
-        [before @ .., word, _, end] if word.is("comment") && end.is(";") => before,
-        [before @ .., end] if end.is(";") => before,
-        _ => return None,
-    };
-    let inside = match tokens {
-        [] => return Some(Vec::new()),
-        [open, inside @ .., close] if open.is("(") && close.is(")") => inside,
-        _ => return None,
-    };
-    let mut depth = 0;
-    let is_separator = |own: &Token| {
-        depth += i32::from(own.is("(") || own.is("{")) - i32::from(own.is(")") || own.is("}"));
-        depth == 0 && own.is(",")
-    };
-    Some(inside.split(is_separator).collect())
-}
-
-impl Call {
-    /// `breaks` is how many line ends the call held.
-    fn new(span: Span, expanded: &[Token], breaks: usize) -> Self {
-        let mut text = String::new();
-        let mut origins = Vec::new();
-        for token in expanded {
-            // Two minus signs that meet would begin a comment.
-            if !text.is_empty() && (token.is_spaced || token.is("-")) {
-                text.push(' ');
-            }
-            origins.push((text.len(), token.span));
-            text += &token.text.replace('\n', " ");
-        }
-        text += &"\n".repeat(breaks);
+impl Macro {
+    fn new(
+        file: &Passage,
+        outline: &Outline<'_>,
+        [start, end]: [&Piece; 2],
+        is_selected: bool,
+    ) -> Self {
+        let name = start.names[0].clone();
+        let parameters = start.names[1..].iter();
         Self {
-            span,
-            start: 0,
-            text,
-            origins,
+            name: outline.name(name.clone()),
+            name_span: outline.span(name),
+            parameters: parameters
+                .map(|bytes| parameter_key(&file.text[bytes.clone()]))
+                .collect(),
+            body: file.tokens(outline, start.bytes.end..end.bytes.start),
+            is_selected,
+        }
+    }
+
+    fn parameter_at(&self, token: &Token) -> Option<usize> {
+        let key = parameter_key(&token.text);
+        self.parameters
+            .iter()
+            .position(|parameter| *parameter == key)
+    }
+}
+
+/// A parameter stands for a string of its text only if it is in quotes itself.
+fn parameter_key(token: &str) -> String {
+    super::on_one_line(token).to_lowercase()
+}
+
+/// If either part is in quotes, the whole is.
+fn joined(left: &str, right: &str) -> String {
+    let is_quoted = |part: &str| part.starts_with('\'') && part.ends_with('\'');
+    let inside = |part: &str| match is_quoted(part) {
+        true => part[1..part.len() - 1].to_owned(),
+        false => part.to_owned(),
+    };
+    let is_radix = ["b", "h"]
+        .iter()
+        .any(|radix| right.eq_ignore_ascii_case(radix));
+    if is_quoted(right) || is_quoted(left) && !is_radix {
+        format!("'{}{}'", inside(left), inside(right))
+    } else {
+        [left, right].concat()
+    }
+}
+
+fn check_definition(outline: &Outline<'_>, start: &Piece, end: &Piece, log: &mut Log) {
+    if let Some(broken) = [start, end].into_iter().find(|piece| piece.is_broken) {
+        return log.diagnostics.extend(outline.error(broken));
+    }
+    let name = outline.name(start.names[0].clone());
+    let first_inside = outline
+        .pieces
+        .partition_point(|piece| piece.bytes.start < start.bytes.end);
+    let inside = outline.pieces[first_inside..].iter();
+    let mut inside = inside.take_while(|piece| piece.bytes.start < end.bytes.start);
+    if let Some(second) = inside.find(|piece| piece.kind == PieceKind::MacroStart) {
+        let message = format!("expected the `endmacro` of `{name}`, found `macrodefinition`");
+        log.error(outline.span(second.bytes.clone()), message);
+    } else if let Some(bytes) = end.names.first() {
+        let closing = outline.name(bytes.clone());
+        if closing.to_lowercase() != name.to_lowercase() {
+            log.warn(
+                outline.span(bytes.clone()),
+                format!("this closes `{name}`, not `{closing}`"),
+            );
         }
     }
 }
 
-impl Expansions {
-    fn of_file(&self, file: u32) -> impl Iterator<Item = &Call> {
-        let first = self.calls.partition_point(|own| own.span.file < file);
-        self.calls[first..]
-            .iter()
-            .take_while(move |own| own.span.file == file)
-    }
-
-    fn applied(&self, file: u32, text: &str) -> String {
-        let mut whole = String::new();
-        let mut copied = 0;
-        for call in self.of_file(file) {
-            whole += &text[copied..call.span.start as usize];
-            whole += &call.text;
-            copied = call.span.end as usize;
-        }
-        whole + &text[copied..]
-    }
-
-    fn offset_after(&self, file: u32, offset: u32) -> usize {
-        let earlier = self
-            .calls
-            .partition_point(|own| (own.span.file, own.span.end) <= (file, offset));
-        match self.calls[..earlier]
-            .last()
-            .filter(|own| own.span.file == file)
-        {
-            Some(call) => call.start + call.text.len() + (offset - call.span.end) as usize,
-            None => offset as usize,
-        }
-    }
-
-    /// Where text stands after the expansion, unless it is only a part of a call.
-    pub fn moved(&self, span: Span) -> Span {
-        let [start, end] = [span.start, span.end].map(|own| self.offset_after(span.file, own));
-        Span::new(span.file, start..end)
-    }
-
-    /// The last call that begins at or before a place in the expanded text.
-    fn call_before(&self, span: Span) -> Option<&Call> {
-        let place = (span.file, span.start as usize);
-        let earlier = self
-            .calls
-            .partition_point(|own| (own.span.file, own.start) <= place);
-        self.calls[..earlier]
-            .last()
-            .filter(|own| own.span.file == span.file)
-    }
-
-    /// The call that has made the text at a place, and where its token there was written.
-    fn origin(&self, span: Span) -> Option<(&Call, Span)> {
-        let call = self.call_before(span)?;
-        let at = span.start as usize - call.start;
-        let earlier = call.origins.partition_point(|(offset, _)| *offset <= at);
-        let (_, origin) = call.origins[..earlier]
-            .last()
-            .filter(|_| at < call.text.len())?;
-        Some((call, *origin))
-    }
-
-    /// Where a token of the expanded text was written.
-    pub fn token_as_written(&self, span: Span) -> Span {
-        self.origin(span)
-            .map_or_else(|| self.as_written(span), |(_, origin)| origin)
-    }
-
-    /// Where some of the expanded text was written, or the call that it comes from.
-    pub fn as_written(&self, span: Span) -> Span {
-        let offset = |at: u32| {
-            let call = self.call_before(Span { start: at, ..span });
-            let after = |own: &Call| (at as usize).saturating_sub(own.start + own.text.len());
-            call.map_or(at as usize, |own| own.span.end as usize + after(own))
-        };
-        match self.origin(span) {
-            Some((call, origin)) if call.span.holds(origin) => origin,
-            Some((call, _)) => call.span,
-            None => Span::new(span.file, offset(span.start)..offset(span.end)),
-        }
-    }
-
-    /// Adds the macro's own line to what is said of a call's.
-    pub fn explain(&self, diagnostic: &mut Diagnostic) {
-        let origin = self.origin(diagnostic.span);
-        if let Some((_, origin)) = origin.filter(|(call, own)| !call.span.holds(*own)) {
-            diagnostic.related(self.moved(origin), "it comes from this macro");
-        }
-    }
+/// The values of a call, from the tokens between its brackets.
+fn split_values(tokens: &[Token]) -> Vec<&[Token]> {
+    let mut depth = 0;
+    let is_separator = |token: &Token| {
+        depth += i32::from(token.is("(") || token.is("{"));
+        depth -= i32::from(token.is(")") || token.is("}"));
+        depth == 0 && token.is(",")
+    };
+    tokens.split(is_separator).collect()
 }

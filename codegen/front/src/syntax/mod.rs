@@ -8,25 +8,29 @@ mod build;
 mod cache;
 mod comments;
 mod errors;
-pub(crate) mod macros;
+mod expansion;
+mod macros;
 mod nesting;
+mod outline;
+mod passage;
 mod readings;
 mod recover;
 mod scan;
-pub(crate) mod select;
+mod select;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod unsupported;
-mod words;
 
 pub use cache::TreeCache;
+pub(crate) use expansion::{Expansion, expand};
+pub(crate) use select::{SelectKey, Selected};
 pub use tree::{Node, NodeKey, Tree, on_one_line};
 pub(crate) use unsupported::{quoted_operator, unsupported_word};
 
 use crate::Diagnostic;
 use crate::log::Log;
-use crate::source::{Source, Span};
+use crate::source::{Aside, Source, Span};
 use crate::symbol::Symbols;
 use grammar::{Grammar, Rule};
 use pest::Parser;
@@ -110,21 +114,56 @@ fn parse_sdl(
         has_escapes: !log.is_strict,
         ..Reading::default()
     };
-    let scanned = scan_file(source, file, reading)?;
+    let mut scanned = scan_file(source, file, reading)?;
+    let mut builder = build::Builder::new(file, symbols);
+    for aside in &source.asides {
+        let warnings = add_aside(&mut builder, source, *aside, &scanned.reading)?;
+        scanned.warnings.extend(warnings);
+    }
     let whole = 0..source.text.len();
     let first_error = match scanned.pair(&source.text, Rule::file, whole) {
-        Ok(pair) => return scanned.tree(&source.text, pair, symbols),
+        Ok(pair) => {
+            builder.build(pair)?;
+            return Ok(builder.finish(&source.text, &scanned));
+        }
         Err(error) => error,
     };
-    let tree = recover::parse(&source.text, &scanned, &first_error, symbols);
+    let tree = recover::parse(&source.text, &scanned, &first_error, builder);
     let tree = tree.ok_or_else(|| first_error.clone())?;
     log.diagnostics.extend(recover::errors(&tree, first_error));
     Ok(tree)
 }
 
+/// Gives what there is to warn of in its text.
+fn add_aside(
+    builder: &mut build::Builder<'_>,
+    source: &Source,
+    aside: Aside,
+    reading: &Reading,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let (span, rule) = match aside {
+        Aside::Select { heading, .. } => (heading, Rule::select_start),
+        Aside::Reference(span) => (span, Rule::definition),
+    };
+    let moved = |mut diagnostic: Diagnostic| {
+        diagnostic.span.start += span.start;
+        diagnostic.span.end += span.start;
+        diagnostic
+    };
+    let text = &source.text[span.range()];
+    let scanned = Scanned::new(text, span.file, reading.clone()).map_err(moved)?;
+    let pair = scanned.pair(text, rule, 0..text.len()).map_err(moved)?;
+    builder.add_aside(pair, aside)?;
+    let warnings = scanned
+        .warnings
+        .into_iter()
+        .filter(|_| rule == Rule::select_start);
+    Ok(warnings.map(moved).collect())
+}
+
 fn scan_file(source: &Source, file: u32, reading: Reading) -> Result<Scanned, Diagnostic> {
     let scanned = Scanned::new(&source.visible_text(), file, reading)?;
-    if scanned.blanked.trim().is_empty() {
+    if scanned.blanked.trim().is_empty() && source.asides.is_empty() {
         let message = format!("{} is empty: it defines nothing", source.path);
         return Err(Diagnostic::error(Span::new(file, 0..0), message));
     }

@@ -13,8 +13,9 @@ const OPENERS: [&str; 7] = [
     "substructure",
     "package",
 ];
-const CLOSERS: [&str; 11] = [
+const CLOSERS: [&str; 12] = [
     "fi",
+    "endselect",
     "enddecision",
     "endalternative",
     "endfor",

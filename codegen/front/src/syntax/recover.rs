@@ -6,7 +6,6 @@ use super::scan::Scanned;
 use super::{Node, Rule, Tree, nesting};
 use crate::Diagnostic;
 use crate::source::Span;
-use crate::symbol::Symbols;
 
 /// How many syntax errors of one file are reported.
 pub(super) const MOST_ERRORS: usize = 20;
@@ -37,11 +36,10 @@ pub(super) fn parse(
     text: &str,
     scanned: &Scanned,
     first_error: &Diagnostic,
-    symbols: &mut Symbols,
+    mut builder: Builder<'_>,
 ) -> Option<Tree> {
     let end = safe_end(&scanned.blanked, first_error.span.end as usize);
     let pair = scanned.pair(text, Rule::broken_file, 0..end).ok()?;
-    let mut builder = Builder::new(scanned.file, symbols);
     builder.add_part(pair, 0).ok()?;
     if end < text.len() {
         builder.add_unread(Span::new(scanned.file, end..text.len()));

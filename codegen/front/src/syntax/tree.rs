@@ -12,6 +12,19 @@ pub struct Tree {
     /// Each node comes after its children, so the root is the last.
     pub(super) nodes: Vec<Stored>,
     pub(super) children: Vec<u32>,
+    /// In the order of their containers.
+    pub(super) selects: Vec<StoredSelect>,
+    /// The nodes before this one are no descendants of the root: the headings of `select`s, and the
+    /// references that those leave out.
+    pub(super) aside_nodes: u32,
+}
+
+/// A `select` can stand between any two statements, so it is no child of what holds it.
+#[derive(Clone, Debug)]
+pub(super) struct StoredSelect {
+    pub container: u32,
+    pub heading: u32,
+    pub whole: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +92,10 @@ pub struct Node<'t> {
 pub struct NodeKey(u32, u32);
 
 impl<'t> Node<'t> {
+    pub(super) fn index(self) -> u32 {
+        self.index
+    }
+
     fn stored(self) -> &'t Stored {
         &self.tree.nodes[self.index as usize]
     }

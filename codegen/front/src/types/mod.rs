@@ -13,7 +13,8 @@ mod procedures;
 mod processes;
 mod router;
 mod routes;
-pub(crate) mod sheets;
+pub(crate) mod selects;
+mod sheets;
 mod sorts;
 #[cfg(test)]
 mod tests;
@@ -56,7 +57,7 @@ pub fn check(trees: &[Tree], names: &Resolution<'_>, data: Data) -> Typed {
     if !program.log.has_errors() {
         program.connect_calls();
         if program.options.with_sheets {
-            program.sheets = sheets::record(trees);
+            program.sheets = sheets::record(trees, &program.data);
         }
     }
     Typed { program, used }

@@ -1,15 +1,26 @@
 //! Records processes and procedures as they were written, for drawing.
 
 use super::context::named;
-use crate::program::{Flow, Shape, Sheet, Symbol};
+use crate::program::{Data, Flow, Shape, Sheet, Symbol};
 use crate::source::Span;
-use crate::syntax::Tree;
 use crate::syntax::ast::*;
+use crate::syntax::{Tree, parse_as_written};
 
-pub(crate) fn record<'t>(trees: impl IntoIterator<Item = &'t Tree>) -> Vec<Sheet> {
+pub(super) fn record(trees: &[Tree], data: &Data) -> Vec<Sheet> {
     let mut sheets = Vec::new();
-    for file in trees.into_iter().filter_map(Tree::sdl_file) {
-        add_sheets(file, None, &mut sheets);
+    for tree in trees {
+        let source = &data.sources.0[tree.file() as usize];
+        // A macro is drawn once, and each call as a call.
+        let written = source.has_macros().then(|| source.as_written());
+        let parse = |source| parse_as_written(source, tree.file(), data.options.is_strict).ok();
+        let written = written.and_then(parse);
+        let first = sheets.len();
+        if let Some(file) = written.as_ref().unwrap_or(tree).sdl_file() {
+            add_sheets(file, None, &mut sheets);
+        }
+        for sheet in sheets[first..].iter_mut().filter(|_| written.is_none()) {
+            sheet.move_spans(&|span| data.sources.in_own_file(span));
+        }
     }
     sheets
 }

@@ -5,7 +5,7 @@ use super::positions;
 use super::workspace::{Cursor, Workspace};
 use lsp_types::*;
 use sdlgen_front::analysis::{self, Analysis, EntryKind};
-use sdlgen_front::data::quoted;
+use sdlgen_front::data::{Signal, SignalKind, quoted};
 use sdlgen_front::naming::is_plain;
 use sdlgen_front::source::{Source, Span};
 use std::collections::BTreeMap;
@@ -55,12 +55,15 @@ fn spellings(cursor: &Cursor, given: &str) -> Result<[String; 2], String> {
     Ok([in_sdl, in_asn1])
 }
 
-/// For each name in order, which of them declares it.
-fn bindings(analysis: &Analysis) -> Vec<usize> {
-    let all = &analysis.index.references;
-    all.iter()
-        .map(|own| all.partition_point(|other| other.span < own.target))
-        .collect()
+/// What some names mean by themselves: which states have an `entry` or an `exit`, and whether `none` is input.
+fn predefined_meanings(analysis: &Analysis) -> Option<(Vec<[bool; 2]>, bool)> {
+    let program = &analysis.model.as_ref()?.program;
+    let of_processes = program.processes.iter().map(|process| &process.body);
+    let bodies = of_processes.chain(program.procedures.iter().map(|procedure| &procedure.body));
+    let states = bodies.flat_map(|body| &body.states);
+    let hooks = states.map(|state| [state.entry.is_some(), state.exit.is_some()]);
+    let is_spontaneous = |signal: &Signal| signal.kind == SignalKind::Spontaneous;
+    Some((hooks.collect(), program.signals.iter().any(is_spontaneous)))
 }
 
 /// The places in one file, in order, and what each is to say.
@@ -102,8 +105,12 @@ fn check(before: &Analysis, after: &Analysis) -> Result<(), String> {
             "that would give an error: {}",
             error.short(&after.sources)
         ))
-    } else if bindings(before) != bindings(after) {
+    } else if before.bindings != after.bindings {
         Err("that would change what a name stands for".into())
+    } else if let [Some(before), Some(after)] = [before, after].map(predefined_meanings)
+        && before != after
+    {
+        Err("`entry`, `exit` and `none` have a meaning of their own there".into())
     } else {
         Ok(())
     }

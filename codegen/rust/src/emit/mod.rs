@@ -166,9 +166,10 @@ impl<'m> Emitter<'m> {
 
     /// The constant for a span's file, and its line.
     fn place(&mut self, span: Span) -> (proc_macro2::Ident, TokenStream) {
-        self.sheets.insert(span.file);
+        let file = self.model.sources.written(span).file;
+        self.sheets.insert(file);
         (
-            self.names.sheets[span.file as usize].clone(),
+            self.names.sheets[file as usize].clone(),
             text::number(self.model.sources.line(span).into()),
         )
     }

@@ -30,6 +30,7 @@ mod macros;
 mod mentions;
 mod occurrences;
 pub mod scenario;
+mod select;
 mod structure;
 
 pub use behaviour::*;
@@ -39,6 +40,7 @@ pub use layout::*;
 pub use macros::*;
 pub use mentions::*;
 pub use occurrences::*;
+pub use select::*;
 pub use structure::*;
 
 use super::scan::{Language, is_curly_quote, unquote, unquoted_name};

@@ -41,6 +41,9 @@ impl Tree {
     pub fn occurrences(&self) -> Vec<Occurrence<'_>> {
         let mut found = Vec::new();
         collect(&mut vec![self.root()], &mut found);
+        for select in self.selects() {
+            collect(&mut vec![select.heading()], &mut found);
+        }
         found
     }
 }
