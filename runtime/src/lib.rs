@@ -14,6 +14,8 @@ mod array;
 mod bytes;
 mod checked;
 mod fault;
+#[cfg(feature = "alloc")]
+mod heap_set;
 mod host;
 mod list;
 mod macros;
@@ -34,6 +36,8 @@ mod value;
 pub use array::Array;
 pub use checked::{Checked, Rule};
 pub use fault::{Fault, FaultKind, InvalidValue};
+#[cfg(feature = "alloc")]
+pub use heap_set::HeapSet;
 pub use host::{Envelope, Offer, Outcome, Sink, Step};
 pub use list::{List, Text};
 pub use pid::Pid;

@@ -21,6 +21,7 @@ macro_rules! include_sdl {
 macro_rules! require {
     (version 1) => {};
     (version 2) => {};
+    (version 3) => {};
     (version $other:literal) => {
         compile_error!(
             "this code comes from a newer sdlgen: update sdlgen-runtime to the same version"

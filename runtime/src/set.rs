@@ -57,22 +57,12 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     }
 
     /// The members, in the order of their sort.
-    pub fn iter(&self) -> impl Iterator<Item = T> + '_ {
-        self.positions().filter_map(T::at)
-    }
-
-    fn positions(&self) -> impl Iterator<Item = usize> + '_ {
-        let mut byte = 0_usize;
-        let mut bits = self.0.first().copied().unwrap_or(0);
-        core::iter::from_fn(move || {
-            while bits == 0 {
-                byte = byte.saturating_add(1);
-                bits = *self.0.get(byte)?;
-            }
-            let position = byte * 8 + bits.trailing_zeros() as usize;
-            bits &= bits - 1;
-            Some(position)
-        })
+    pub fn iter(&self) -> Members<'_, T, BYTES> {
+        Members {
+            set: self,
+            byte: 0,
+            bits: self.0.first().copied().unwrap_or(0),
+        }
     }
 
     #[doc(hidden)]
@@ -88,10 +78,30 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     where
         T: Initial,
     {
-        self.positions()
-            .nth(offset as usize)
-            .and_then(T::at)
-            .unwrap_or(T::INITIAL)
+        self.iter().nth(offset as usize).unwrap_or(T::INITIAL)
+    }
+}
+
+/// It is no `impl Iterator`, which before edition 2024 could not borrow a local in a function's last expression.
+pub struct Members<'s, T, const BYTES: usize> {
+    set: &'s Set<T, BYTES>,
+    byte: usize,
+    /// Those of that byte that are still to come.
+    bits: u8,
+}
+
+impl<T: Ordinal, const BYTES: usize> Iterator for Members<'_, T, BYTES> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        while self.bits == 0 {
+            self.byte = self.byte.saturating_add(1);
+            self.bits = *self.set.0.get(self.byte)?;
+        }
+        let position = self.byte * 8 + self.bits.trailing_zeros() as usize;
+        self.bits &= self.bits - 1;
+        T::at(position)
     }
 }
 

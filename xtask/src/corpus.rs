@@ -4,9 +4,12 @@ use crate::scratch::Scratch;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use sdlgen_front::model::{Kind, Model};
 use sdlgen_front::scenario::Reader;
+use sdlgen_front::source::Source;
 use sdlgen_front::{Failure, Options, files};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+const PACKAGE: &str = "package.sdl";
 
 /// The folders that hold model files. What lies under one of them belongs to it.
 pub fn cases(folder: &Path) -> Result<Vec<PathBuf>> {
@@ -51,6 +54,9 @@ pub struct Mode {
     /// Store each machine after each step, as JSON and as postcard, and go on with what is loaded
     #[arg(long)]
     pub stored: bool,
+    /// Compile a case's `package.sdl` and its ASN.1 by themselves, and have the rest take them from there
+    #[arg(long)]
+    pub shared: bool,
 }
 
 impl Mode {
@@ -105,15 +111,55 @@ pub fn run(folder: &Path, also: Also, mode: Mode) -> Result<bool> {
 
 /// Runs a case on the interpreter, and gives its Rust unless it is to be refused.
 pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
-    let optional = |name: &str| {
-        case.join(name)
-            .exists()
-            .then(|| files::read(&case.join(name)))
-            .transpose()
+    let Some(model) = check_on_interpreter(case, mode)? else {
+        return Ok(None);
     };
+    let mut config = with_tokens(&model);
+    config.heap(mode.heap).serde(mode.stored);
+    let package = match mode.shared && case.join(PACKAGE).exists() {
+        true => share_package(case, mode, &mut config)?,
+        false => String::new(),
+    };
+    let scenario = case.join("run.scn");
+    if scenario.exists() {
+        let printed = optional(case, "printed.txt")?.map(|printed| printed.text);
+        config.scenarios([&scenario]).printed(printed);
+    }
+    let code = package + &config.generate([case])?.code;
+    match mode.stored && scenario.exists() {
+        true => with_reloading(&code).map(Some),
+        false => Ok(Some(code)),
+    }
+}
+
+/// Gives a module with the case's package and its ASN.1, and has the case take them from there.
+fn share_package(case: &Path, mode: Mode, config: &mut sdlgen::Config) -> Result<String> {
+    let mut paths = files::find(&[case.to_owned()], &files::MODEL_EXTENSIONS)?;
+    paths.retain(|path| path.ends_with(PACKAGE) || !files::has_extension(path, &["sdl"]));
+    let alone = sdlgen_front::load(&paths, &mode.options())?;
+    let code = with_tokens(&alone)
+        .heap(mode.heap)
+        .serde(mode.stored)
+        .generate(&paths)?
+        .code;
+    for package in &alone.packages {
+        config.extern_package(&package.text, "self::the_package");
+    }
+    Ok(format!(
+        "/// The package.\npub mod the_package {{ {code} }}\n"
+    ))
+}
+
+fn optional(case: &Path, name: &str) -> Result<Option<Source>> {
+    let path = case.join(name);
+    Ok(path.exists().then(|| files::read(&path)).transpose()?)
+}
+
+/// Gives the case's model, unless it is to be refused.
+pub fn check_on_interpreter(case: &Path, mode: Mode) -> Result<Option<Model>> {
     let model = match (
         sdlgen_front::load(&[case.to_owned()], &mode.options()),
-        optional("refused.txt")?,
+        optional(case, "refused.txt")?,
     ) {
         (Ok(model), None) => model,
         (Ok(_), Some(_)) => bail!("it is accepted, but must be refused"),
@@ -151,10 +197,8 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
             return Ok(None);
         }
     };
-    let mut config = with_tokens(&model);
-    config.heap(mode.heap).serde(mode.stored);
-    let printed = optional("printed.txt")?.map(|printed| printed.text);
-    match optional("run.scn")? {
+    let printed = optional(case, "printed.txt")?.map(|printed| printed.text);
+    match optional(case, "run.scn")? {
         Some(source) => {
             let scenario = Reader::new(&model.program)
                 .read(source)
@@ -171,15 +215,10 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
                 "the interpreter prints something else: {}",
                 run.printed
             );
-            config.scenarios([case.join("run.scn")]).printed(printed);
         }
         None => ensure!(printed.is_none(), "printed.txt needs a run.scn"),
     }
-    let code = config.generate([case])?.code;
-    match mode.stored && case.join("run.scn").exists() {
-        true => with_reloading(&code).map(Some),
-        false => Ok(Some(code)),
-    }
+    Ok(Some(model))
 }
 
 /// A configuration in which `Token` stands in for each type of the program's.
@@ -193,12 +232,32 @@ pub fn with_tokens(model: &Model) -> sdlgen::Config {
     config
 }
 
-/// Has a scenario's test go on with a loaded machine at each step.
+/// Has a scenario's test go on with a loaded machine at each step, and try that step on damaged ones.
 fn with_reloading(code: &str) -> Result<String> {
     const STEP: &str = "let result = step(machine, &mut player);";
-    ensure!(
-        code.contains(STEP),
-        "the test has no place to store the machine at"
-    );
-    Ok(code.replace(STEP, &format!("crate::reload::reload(machine); {STEP}")))
+    let changes = [
+        (
+            "let mut player = Player {",
+            "let new_player = || Player {".to_owned(),
+        ),
+        (
+            "let mut started =",
+            "let mut player = new_player(); let mut started =".to_owned(),
+        ),
+        (
+            STEP,
+            format!(
+                "crate::reload::reload(machine, |damaged| _ = step(damaged, &mut new_player())); {STEP}"
+            ),
+        ),
+    ];
+    // A damaged machine may well be in another state.
+    let (model, tests) = code.split_at(code.find("mod scenarios").unwrap_or(0));
+    let mut code =
+        model.to_owned() + &tests.replace("assert!(", "assert!(crate::reload::is_damaged() || ");
+    for (old, new) in changes {
+        ensure!(code.contains(old), "the test has no `{old}`");
+        code = code.replace(old, &new);
+    }
+    Ok(code)
 }

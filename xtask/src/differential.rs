@@ -1,4 +1,5 @@
 //! Random models and inputs. The interpreter's run of each becomes a case, which the Rust must pass.
+//! Each third model is rewritten first, which gives the back end macros, packages and quoted names.
 //! The scenarios that the search writes must pass on the interpreter in their turn.
 
 use crate::corpus::Mode;
@@ -59,6 +60,10 @@ impl Terminal for Monkey<'_> {
     }
 
     fn complain(&mut self, _: &str) {}
+
+    fn save(&mut self, path: &Path, scenario: &str) -> Result<(), String> {
+        files::replace(path, scenario).map_err(|error| error.to_string())
+    }
 }
 
 /// Writes a model for this seed. One in which a constant happens to fault is drawn again.
@@ -118,7 +123,7 @@ fn agrees_with_search(model: &Model, folder: &Path) -> Result<bool> {
     Ok(true)
 }
 
-fn write_case(seed: u64, folder: &Path, mode: Mode) -> Result<Model> {
+pub fn write_case(seed: u64, folder: &Path, mode: Mode) -> Result<Model> {
     let mut generator = Generator::new(seed);
     loop {
         let model = model(&mut generator, folder, mode)?;
@@ -160,6 +165,11 @@ pub fn run(seeds: Range<u64>, mode: Mode) -> Result<bool> {
             let model = write_case(seed, &case, mode)?;
             // A model about values has too many inputs for a short search.
             agrees &= is_about_values(seed) || agrees_with_search(&model, &case)?;
+            if mode.shared {
+                crate::rewriting::into_package(&case)?;
+            } else if seed % 3 == 0 {
+                crate::rewriting::rewrite(&case, seed)?;
+            }
         }
         agrees &= crate::corpus::run(&folder, crate::corpus::Also::Nothing, mode)?;
     }

@@ -13,6 +13,7 @@ mod parser;
 mod random;
 mod regen;
 mod released;
+mod rewriting;
 mod scratch;
 mod stack;
 
@@ -54,6 +55,14 @@ enum Task {
         seed: u64,
         #[command(flatten)]
         mode: Mode,
+    },
+    /// Rewrite random models in ways that must keep their meaning, and compare the runs
+    Rewrite {
+        #[arg(long, default_value_t = 40)]
+        models: u64,
+        /// The first model's seed; each further one has the next
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
     },
     /// Feed mutations of the project's own files to each parser, and compile some of what is accepted
     Fuzz {
@@ -98,6 +107,7 @@ fn main() -> std::process::ExitCode {
     let result = match Task::parse() {
         Task::Regen { check } => regen::run(check),
         Task::Differential { models, seed, mode } => differential::run(seed..seed + models, mode),
+        Task::Rewrite { models, seed } => rewriting::run(seed..seed + models),
         Task::Fuzz {
             runs,
             minutes,

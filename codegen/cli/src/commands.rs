@@ -53,7 +53,8 @@ impl Console {
         self.diagnose(&config.unmet(&model), &model.sources)?;
         let failure =
             |error: sdlgen::Error| self.trouble(error.to_string().trim_start_matches("error: "));
-        let code = config.emit(&model).map_err(failure)?;
+        let (code, notes) = config.emit_with_notes(&model).map_err(failure)?;
+        self.show(&notes, &model.sources);
         build
             .output
             .as_ref()
@@ -116,7 +117,7 @@ impl Console {
             return Err(self.trouble(format_args!("the model has no {noun} `{name}` to chart")));
         }
         let (runs, stop) = if scenarios.is_empty() {
-            let mut prompt = Prompt::new(Dialogue::words(&model.program));
+            let mut prompt = Prompt::new(&model);
             let (run, has_fault) = Dialogue::new(&model.program).run(&mut prompt);
             (
                 vec![run],

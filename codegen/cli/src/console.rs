@@ -68,8 +68,7 @@ impl Console {
         }
     }
 
-    /// Prints diagnostics, and fails if one of them is an error or a denied warning.
-    pub fn diagnose(&self, diagnostics: &[Diagnostic], sources: &Sources) -> Result<(), Stop> {
+    pub fn show(&self, diagnostics: &[Diagnostic], sources: &Sources) {
         for diagnostic in diagnostics {
             complain(&match self.format {
                 Format::Human => diagnostic.render(sources, true) + "\n",
@@ -77,6 +76,11 @@ impl Console {
                 Format::Json => json(diagnostic, sources),
             });
         }
+    }
+
+    /// Prints diagnostics, and fails if one of them is an error or a denied warning.
+    pub fn diagnose(&self, diagnostics: &[Diagnostic], sources: &Sources) -> Result<(), Stop> {
+        self.show(diagnostics, sources);
         let is_denied = self.deny_warnings
             && !diagnostics.is_empty()
             && diagnostics.iter().all(|diagnostic| diagnostic.is_warning);

@@ -19,7 +19,7 @@ pub enum Kind {
     Drawing,
 }
 
-fn is_standard_output(path: &Path) -> bool {
+pub fn is_standard_output(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
         .map(Path::new)
         .contains(&path)
@@ -37,8 +37,32 @@ fn other_source(path: &Path, kind: Kind) -> Option<&'static str> {
     others.find_map(|(extensions, what, _)| files::has_extension(path, extensions).then_some(what))
 }
 
+/// Why an output is not written: it is one of the files read, or a source of another kind.
+pub fn refusal(path: &Path, kind: Kind, model: &Model, also_read: &[PathBuf]) -> Option<String> {
+    let target = path
+        .canonicalize()
+        .ok()
+        .filter(|_| !is_standard_output(path))?;
+    let is_target = |own: &Path| own.canonicalize().is_ok_and(|own| own == target);
+    let what = if model
+        .sources
+        .0
+        .iter()
+        .any(|own| is_target(own.path.as_ref()))
+    {
+        "part of the model"
+    } else if also_read.iter().any(|own| is_target(own)) {
+        "read by this command"
+    } else {
+        other_source(path, kind).or(other_source(&target, kind))?
+    };
+    Some(format!(
+        "{} is {what}, and is not overwritten",
+        path.display()
+    ))
+}
+
 impl Console {
-    /// Refuses an output that is one of the files read, or a source of another kind.
     pub fn check_output(
         &self,
         path: &Path,
@@ -46,33 +70,7 @@ impl Console {
         model: &Model,
         also_read: &[PathBuf],
     ) -> Result<(), Stop> {
-        let Some(target) = path
-            .canonicalize()
-            .ok()
-            .filter(|_| !is_standard_output(path))
-        else {
-            return Ok(());
-        };
-        let is_target = |own: &Path| own.canonicalize().is_ok_and(|own| own == target);
-        let what = if model
-            .sources
-            .0
-            .iter()
-            .any(|own| is_target(own.path.as_ref()))
-        {
-            Some("part of the model")
-        } else if also_read.iter().any(|own| is_target(own)) {
-            Some("read by this command")
-        } else {
-            other_source(path, kind).or(other_source(&target, kind))
-        };
-        match what {
-            Some(what) => Err(self.trouble(format_args!(
-                "{} is {what}, and is not overwritten",
-                path.display()
-            ))),
-            None => Ok(()),
-        }
+        refusal(path, kind, model, also_read).map_or(Ok(()), |why| Err(self.trouble(why)))
     }
 
     /// Refuses a folder whose `index.html` something else has written.

@@ -1,14 +1,17 @@
 //! The terminal of `sdlgen run`: a line editor, or plain lines from a pipe.
 
 use crate::console::{Stop, complain, print};
+use crate::outputs::{self, Kind};
 use rustyline::history::DefaultHistory;
 use rustyline::{Context, Editor};
-use sdlgen_front::{files, limits};
-use sdlgen_sim::Terminal;
+use sdlgen_front::{Model, files, limits};
+use sdlgen_sim::{Dialogue, Terminal};
 use std::collections::VecDeque;
 use std::io::{BufRead, IsTerminal, Read};
+use std::path::Path;
 
-pub struct Prompt {
+pub struct Prompt<'m> {
+    model: &'m Model,
     editor: Option<Editor<Words, DefaultHistory>>,
     /// Lines that had to be decoded together.
     ahead: VecDeque<String>,
@@ -49,8 +52,8 @@ impl rustyline::highlight::Highlighter for Words {}
 impl rustyline::validate::Validator for Words {}
 impl rustyline::Helper for Words {}
 
-impl Prompt {
-    pub fn new(words: Vec<String>) -> Self {
+impl<'m> Prompt<'m> {
+    pub fn new(model: &'m Model) -> Self {
         let config = rustyline::Config::builder()
             .auto_add_history(true)
             .completion_type(rustyline::CompletionType::List)
@@ -60,10 +63,11 @@ impl Prompt {
             .then(|| Editor::with_config(config).ok())
             .flatten();
         if let Some(editor) = &mut editor {
-            editor.set_helper(Some(Words(words)));
+            editor.set_helper(Some(Words(Dialogue::words(&model.program))));
             complain("Type a signal to send it, or `help`.");
         }
         Self {
+            model,
             editor,
             ahead: VecDeque::new(),
             stop: None,
@@ -96,7 +100,7 @@ impl Prompt {
     }
 }
 
-impl Terminal for Prompt {
+impl Terminal for Prompt<'_> {
     fn read(&mut self, prompt: &str) -> Option<String> {
         match self.editor.as_mut().map(|editor| editor.readline(prompt)) {
             _ if self.stop.is_some_and(|stop| stop != Stop::Fault) => None,
@@ -112,6 +116,16 @@ impl Terminal for Prompt {
         if self.stop.is_none_or(|stop| stop == Stop::Fault) {
             self.stop = print(&format!("{line}\n")).err().or(self.stop);
         }
+    }
+
+    fn save(&mut self, path: &Path, scenario: &str) -> Result<(), String> {
+        if let Some(why) = outputs::refusal(path, Kind::Scenario, self.model, &[]) {
+            return Err(why);
+        } else if outputs::is_standard_output(path) {
+            scenario.lines().for_each(|line| self.say(line));
+            return Ok(());
+        }
+        files::replace(path, scenario).map_err(|error| error.to_string())
     }
 
     fn complain(&mut self, message: &str) {

@@ -7,6 +7,7 @@ use crate::store::START;
 use crate::world::World;
 use crate::{Search, Witness};
 use hashbrown::HashSet;
+use sdlgen_front::program::Pid;
 use sdlgen_front::scenario::Fate;
 use sdlgen_sim::trace::{setting_lines, stimulus_line};
 use sdlgen_sim::{Halt, Stimulus};
@@ -63,7 +64,10 @@ impl Search<'_> {
                 (Some(Push::Outside(stimulus)), _) => vec![stimulus_line(program, stimulus)],
                 (Some(Push::Listed(position)), _) => {
                     let (process, message) = self.menu.inputs[*position].clone();
-                    vec![stimulus_line(program, &Stimulus::Send(process, message))]
+                    vec![stimulus_line(
+                        program,
+                        &Stimulus::Send(Pid::new(process, 0), message),
+                    )]
                 }
                 (Some(Push::Release(hop)), _) => {
                     vec![stimulus_line(program, &Stimulus::Release(vec![*hop]))]

@@ -56,6 +56,12 @@ pub fn is_plain(name: &str) -> bool {
             .all(|own| is_letter(own) || own.is_ascii_digit())
 }
 
+/// `5` or `5.1`, which can name a state without quotes.
+pub fn is_state_number(name: &str) -> bool {
+    name.split('.')
+        .all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
 /// Whether two texts differ only in letter case and in the amount of white space.
 pub fn is_same_text(one: &str, other: &str) -> bool {
     let [one, other] = [one, other].map(|text| text.split_whitespace().map(str::to_lowercase));

@@ -65,6 +65,21 @@ impl Origins {
         })
     }
 
+    /// All the text of the call that has given the text at a place. `length` is that of the whole.
+    pub fn call_around(&self, place: usize, length: usize) -> Range<usize> {
+        let (before, after) = self
+            .0
+            .split_at(self.0.partition_point(|(start, _)| *start <= place));
+        let call = before.last().and_then(|(_, origin)| origin.call);
+        let first = before
+            .iter()
+            .rev()
+            .take_while(|(_, origin)| origin.call == call)
+            .last();
+        let next = after.iter().find(|(_, origin)| origin.call != call);
+        first.map_or(place, |(start, _)| *start)..next.map_or(length, |(start, _)| *start)
+    }
+
     /// Where text begins that was written outside all calls.
     pub fn start_of(&self, written: Span) -> Option<usize> {
         let mut outside = self.0.iter().filter(|(_, origin)| origin.call.is_none());

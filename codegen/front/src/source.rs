@@ -116,6 +116,16 @@ impl Source {
         self.expansion.as_ref().map_or(self, |own| &own.0)
     }
 
+    /// All that the call gives which has given the text at a place.
+    pub(crate) fn given_by_call_at(&self, place: Span) -> &str {
+        let around =
+            |own: &Arc<(_, Origins)>| own.1.call_around(place.start as usize, self.text.len());
+        self.expansion
+            .as_ref()
+            .map(around)
+            .map_or("", |stretch| &self.text[stretch])
+    }
+
     /// Where a stretch of the file as written stands now, if it is in no call.
     pub(crate) fn place_of_written(&self, written: Span) -> Span {
         let start = self

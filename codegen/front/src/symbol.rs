@@ -28,12 +28,17 @@ words! {
     Incl "incl" Last "last" Length "length" Mkstring "mkstring" Num "num" Power "power"
     Present "present" Round "round" ShiftLeft "shift_left" ShiftRight "shift_right" Sin "sin"
     Sqrt "sqrt" Substring "substring" ToEnum "to_enum" ToSelector "to_selector" Trunc "trunc"
-    Val "val"
+    Val "val" State "state"
 }
 
 impl Word {
     pub fn text(self) -> &'static str {
         WORDS[self as usize].1
+    }
+
+    pub fn is_procedure(self) -> bool {
+        use Word::{Assert, ResetTimer, SetTimer, Write, Writeln};
+        matches!(self, Write | Writeln | Assert | SetTimer | ResetTimer)
     }
 
     pub fn symbol(self) -> Symbol {

@@ -33,6 +33,8 @@ pub struct Generated {
     pub warnings: Vec<String>,
     /// Each file that was read.
     pub files: Vec<PathBuf>,
+    /// A line for each name that has got a number. No option makes these a fault.
+    notes: Vec<String>,
 }
 
 fn owned(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
@@ -84,7 +86,7 @@ impl Config {
         self
     }
 
-    /// Lets strings without a size grow on the heap. It needs the runtime's `alloc` feature.
+    /// Lets strings without a size, large sets and sparse arrays grow on the heap. It needs the runtime's `alloc` feature.
     pub fn heap(&mut self, enabled: bool) -> &mut Self {
         self.options.uses_heap = enabled;
         self
@@ -168,9 +170,13 @@ impl Config {
             .iter()
             .filter(|file| !paths.contains(file))
             .for_each(watch);
-        generated.warnings.iter().for_each(|warning| {
-            println!("cargo::warning={}", warning.replacen(" warning:", "", 1))
-        });
+        generated
+            .warnings
+            .iter()
+            .chain(&generated.notes)
+            .for_each(|warning| {
+                println!("cargo::warning={}", warning.replacen(" warning:", "", 1))
+            });
         let folder = std::env::var_os("OUT_DIR").ok_or_else(|| {
             Error::new("OUT_DIR is not set: outside a build script, call `Config::generate`")
         })?;
@@ -219,10 +225,15 @@ impl Config {
             .iter()
             .map(|warning| warning.short(&model.sources))
             .collect();
+        let (code, notes) = self.emit_with(&model, &tests)?;
         Ok(Generated {
             files: paths.map(PathBuf::from).collect(),
             warnings,
-            code: self.emit_with(&model, &tests)?,
+            notes: notes
+                .iter()
+                .map(|note| note.short(&model.sources))
+                .collect(),
+            code,
         })
     }
 
@@ -235,10 +246,16 @@ impl Config {
     /// The same.
     #[doc(hidden)]
     pub fn emit(&self, model: &Model) -> Result<String, Error> {
+        self.emit_with_notes(model).map(|(code, _)| code)
+    }
+
+    /// The same, with a note for each name that has got a number.
+    #[doc(hidden)]
+    pub fn emit_with_notes(&self, model: &Model) -> Result<(String, Vec<Diagnostic>), Error> {
         self.emit_with(model, &[])
     }
 
-    fn emit_with(&self, model: &Model, tests: &[Test]) -> Result<String, Error> {
+    fn emit_with(&self, model: &Model, tests: &[Test]) -> Result<(String, Vec<Diagnostic>), Error> {
         self.wishes.check(model)?;
         emit(model, self.serde.clone(), &self.wishes, tests)
     }

@@ -66,13 +66,20 @@ impl Wishes {
     }
 
     pub fn attributes_of(&self, sort: &Sort) -> Vec<syn::Attribute> {
-        let is_meant = |(name, _): &&Wish| is_for_all(name) || sort.name.is(name);
-        let meant = self.attributes.iter().filter(is_meant);
+        self.attributes_for(|name| {
+            sort.origin != Origin::Internal && (is_for_all(name) || sort.name.is(name))
+        })
+    }
+
+    /// Without those that are for all sorts.
+    pub fn attributes_named_for(&self, sort: &Sort) -> Vec<syn::Attribute> {
+        self.attributes_for(|name| sort.name.is(name))
+    }
+
+    fn attributes_for(&self, is_meant: impl Fn(&str) -> bool) -> Vec<syn::Attribute> {
+        let meant = self.attributes.iter().filter(|(name, _)| is_meant(name));
         let lists = meant.filter_map(|(_, text)| syn::Attribute::parse_outer.parse_str(text).ok());
-        lists
-            .flatten()
-            .filter(|_| sort.origin != Origin::Internal)
-            .collect()
+        lists.flatten().collect()
     }
 
     /// An error for each opaque sort that has no type.

@@ -86,7 +86,8 @@ impl From<Fault> for Halt {
 /// What the environment can do to a system that waits.
 #[derive(Clone, Debug)]
 pub enum Stimulus {
-    Send(ProcessId, Message),
+    /// With serial number 0, to the oldest instance.
+    Send(Pid, Message),
     /// In microseconds.
     Wait(i64),
     /// A link lets go of the oldest of these that it holds.

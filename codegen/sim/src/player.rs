@@ -1,6 +1,6 @@
 //! Checks a program against a scenario.
 
-use crate::trace::{exchange_line, output_line, question_line};
+use crate::trace::{exchange_line, output_line, question_line, written_address};
 use crate::{Environment, Halt, Interpreter, Message, Mismatch, Note, Run, Settings, Stimulus};
 use sdlgen_front::limits::with_deep_stack;
 use sdlgen_front::program::{ExternalId, Hop, Pid, Program, Value};
@@ -62,10 +62,10 @@ impl<'a> Player<'a> {
         }
         let names_sender = |event: &Expected| !event.senders.is_empty();
         let sender = match self.upcoming().map(|line| &line.step) {
-            Some(Step::Expect(events)) if events.iter().any(names_sender) => by.process(),
+            Some(Step::Expect(events)) if events.iter().any(names_sender) => Some(by),
             _ => None,
         };
-        let sender = sender.map(|process| format!(" from {}", self.program[process].name));
+        let sender = sender.map(|pid| format!(" from {}", written_address(self.program, pid)));
         self.unexpected = Some(format!("`{}{}`", line(), sender.unwrap_or_default()));
         Err(Halt::Abandoned)
     }
@@ -76,10 +76,13 @@ impl<'a> Player<'a> {
         let (mut interpreter, mut result) = Interpreter::start(program, settings, self);
         while result.is_ok() {
             let step = &self.upcoming()?.step;
-            if let Step::State(process, names) = step {
-                let state = interpreter.state_of(*process);
+            if let Step::State(address, names) = step {
+                let state = interpreter.state_of(*address);
                 if !names.iter().any(|name| name.eq_ignore_ascii_case(&state)) {
-                    return Some(format!("`state {} = {state}`", program[*process].name));
+                    return Some(format!(
+                        "`state {} = {state}`",
+                        written_address(program, *address)
+                    ));
                 }
                 self.lines = &self.lines[1..];
                 continue;
@@ -101,7 +104,10 @@ impl<'a> Player<'a> {
         let text = self.run.add_fault(program, fault);
         match self.upcoming().map(|line| &line.step) {
             Some(Step::Fault(kind)) if *kind == fault.kind => None,
-            _ => Some(format!("`{text}` at {}", program.sources.place(fault.span))),
+            _ => Some(format!(
+                "`{text}` at {}",
+                self.run.whereabouts(program, fault)
+            )),
         }
     }
 }

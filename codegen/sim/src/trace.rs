@@ -1,10 +1,9 @@
 //! A run in words: as scenario lines, and as the entries of a sequence chart.
 
 use crate::{Message, Note, Settings, Stimulus};
-use sdlgen_front::naming::is_plain;
 use sdlgen_front::program::{
-    Data, ExternalId, ExternalKind, Hop, Named, Pid, Program, SignalKind, SortId, Value, quoted,
-    seconds,
+    Data, ExternalId, ExternalKind, Hop, Named, Pid, ProcessId, Program, SignalKind, SortId, Value,
+    quoted, seconds, written_name,
 };
 
 /// A line of a chart that a program makes itself, as the `phone` example does.
@@ -60,10 +59,27 @@ pub enum EntryKind {
 
 /// `env`, a process's name, or with several instances its name and the serial number.
 pub(crate) fn instance_name(program: &Program, pid: Pid) -> String {
-    match pid.process().map(|process| &program[process]) {
-        Some(process) if process.initial <= 1 && !process.is_created => process.name.text.clone(),
-        Some(process) => format!("{}({})", process.name, pid.serial()),
-        None => "env".into(),
+    let Some(process) = pid.process() else {
+        return "env".into();
+    };
+    let name = &program.process_names[process.0];
+    match has_several(program, process) {
+        true => format!("{}{}({})", name.qualifier, name.text, pid.serial()),
+        false => format!("{}{}", name.qualifier, name.text),
+    }
+}
+
+fn has_several(program: &Program, process: ProcessId) -> bool {
+    program[process].initial > 1 || program[process].is_created
+}
+
+/// A process or one of its instances, as a scenario has it.
+pub(crate) fn written_address(program: &Program, pid: Pid) -> String {
+    match pid.process() {
+        Some(process) if pid.serial() == 0 || !has_several(program, process) => {
+            program.process_names[process.0].written()
+        }
+        _ => program.show(&pid.into(), SortId::PID),
     }
 }
 
@@ -142,12 +158,8 @@ impl Happening {
     }
 }
 
-/// A name as a scenario has it.
 fn written(name: &Named) -> String {
-    match is_plain(&name.text) {
-        true => name.text.clone(),
-        false => quoted(&name.text),
-    }
+    written_name(&name.text)
 }
 
 fn written_message(data: &Data, message: &Message) -> String {
@@ -168,7 +180,7 @@ pub(crate) fn question_line(data: &Data, id: ExternalId, given: &[Value]) -> Str
     let external = &data[id];
     let what = match external.kind {
         ExternalKind::Task | ExternalKind::Question => quoted(&external.name.text),
-        _ => data.show_call(&external.name.text, given, external.given()),
+        _ => data.show_call(&written(&external.name), given, external.given()),
     };
     let sign = if external.returned().next().is_some() {
         '?'
@@ -180,7 +192,8 @@ pub(crate) fn question_line(data: &Data, id: ExternalId, given: &[Value]) -> Str
 
 pub fn exchange_line(data: &Data, id: ExternalId, given: &[Value], reply: &[Value]) -> String {
     let show = |(value, sort): (&Value, SortId)| match data[id].kind {
-        ExternalKind::Question if sort != SortId::BOOLEAN => quoted(&data.show(value, sort)),
+        ExternalKind::Question if sort != SortId::BOOLEAN => quoted(&data.print(value, sort)),
+        ExternalKind::Any => data.print(value, sort),
         _ => data.show(value, sort),
     };
     let question = question_line(data, id, given);
@@ -192,8 +205,7 @@ pub fn exchange_line(data: &Data, id: ExternalId, given: &[Value], reply: &[Valu
 }
 
 pub fn link_line(program: &Program, verb: &str, hop: Hop) -> String {
-    let from = written(&program[hop.from].name);
-    let to = written(&program[hop.to].name);
+    let [from, to] = [hop.from, hop.to].map(|process| program.process_names[process.0].written());
     format!(
         "{verb} {} from {from} to {to}",
         written(&program[hop.signal].name)
@@ -206,16 +218,21 @@ pub fn stimulus_line(program: &Program, stimulus: &Stimulus) -> String {
         Stimulus::Release(hops) => return link_line(program, "release", hops[0]),
         Stimulus::Send(to, message) => (to, message),
     };
-    let takers = program
+    // Blocks may each declare a signal of one name.
+    let name = &program[message.signal].name.text;
+    let inputs = program
         .processes
         .iter()
-        .filter(|own| own.from_environment.contains(&message.signal));
-    match takers.count() {
-        ..=1 => format!("> {}", written_message(program, message)),
+        .flat_map(|own| &own.from_environment);
+    match inputs
+        .filter(|signal| program[**signal].name.is(name))
+        .count()
+    {
+        ..=1 if to.serial() == 0 => format!("> {}", written_message(program, message)),
         _ => format!(
             "> {} to {}",
             written_message(program, message),
-            written(&program[*to].name)
+            written_address(program, *to)
         ),
     }
 }
@@ -225,18 +242,17 @@ pub fn setting_lines(program: &Program, settings: &Settings) -> Vec<String> {
     for (id, value) in &settings.synonyms {
         let synonym = &program[*id];
         let value = program.show(value, synonym.result.unwrap_or_default());
-        lines.push(format!("set {} = {value}", synonym.name));
+        lines.push(format!("set {} = {value}", written(&synonym.name)));
     }
     for ((process, position), value) in &settings.parameters {
-        let process = &program[*process];
-        let parameter = &program[process.parameters[*position]];
+        let parameter = &program[program[*process].parameters[*position]];
         let value = program.show(value, parameter.sort);
         lines.push(match program.processes.len() {
-            1 => format!("set {} = {value}", parameter.name),
+            1 => format!("set {} = {value}", written(&parameter.name)),
             _ => format!(
                 "set {}.{} = {value}",
-                written(&process.name),
-                parameter.name
+                program.process_names[process.0].written(),
+                written(&parameter.name)
             ),
         });
     }

@@ -35,6 +35,10 @@ impl<T: Clone, R: Room<Item = T>> Sequence<R> {
         self.0.items_mut().get_mut(usize::try_from(offset).ok()?)
     }
 
+    pub fn items_mut(&mut self) -> &mut [T] {
+        self.0.items_mut()
+    }
+
     pub fn part(&self, offset: i64, count: i64) -> Option<Self> {
         Self::joined(self.get(span(offset, count, self.len())?)?, &[])
     }

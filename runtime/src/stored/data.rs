@@ -151,6 +151,20 @@ impl<'de, T: Deserialize<'de> + Initial + PartialOrd, const N: usize> Deserializ
     }
 }
 
+#[cfg(feature = "alloc")]
+impl<T: Serialize + Clone> Serialize for crate::HeapSet<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (**self).serialize(serializer)
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<'de, T: Deserialize<'de> + Clone + PartialOrd> Deserialize<'de> for crate::HeapSet<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        sequence(deserializer, Self::default(), Self::insert)
+    }
+}
+
 impl<K: Serialize + Copy + PartialEq, const N: usize, T: Serialize + Copy + Ord> Serialize
     for Timers<K, N, T>
 {

@@ -1,7 +1,7 @@
-//! A machine as a struct of `model` and its fields, in either format.
+//! A machine as a struct of `model` and its fields, in any format.
 
 use super::reading::Reading;
-use super::shape::{Check, Format, Key, Seen, Shape};
+use super::shape::{Check, Format, Heading, Key, OTHER_MODEL, Seen, Shape};
 use super::writing::Writing;
 use core::fmt;
 use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
@@ -21,6 +21,11 @@ pub trait Stored: Sized {
     /// A field that holds what no run can leave in it, and that its type lets through.
     fn unsound_field(&self) -> Option<&'static str> {
         None
+    }
+
+    /// A hash of the text where it waits, as far as only their order tells places apart. Otherwise 0.
+    fn place(&self) -> u32 {
+        0
     }
 }
 
@@ -51,7 +56,7 @@ pub fn save<M: Stored, S: Serializer>(machine: &M, to: S) -> Result<S::Ok, S::Er
     let is_written = |field: &&&str| !has_names || !M::SHAPE.unheld.contains(field);
     let fields = M::SHAPE.fields.iter().filter(is_written);
     let mut stored = to.serialize_struct(M::SHAPE.name, fields.clone().count())?;
-    stored.serialize_field("model", M::SHAPE)?;
+    stored.serialize_field("model", &Heading(M::SHAPE, machine.place()))?;
     for field in fields.skip(1) {
         stored.serialize_field(field, &Field(machine, field))?;
     }
@@ -65,12 +70,17 @@ pub fn load<'de, M: Stored, D: Deserializer<'de>>(from: D) -> Result<M, D::Error
     let longer = lists.max_by_key(|list| list.len()).unwrap_or_default();
     let format = from.deserialize_struct(M::SHAPE.name, longer, Loader(&mut machine))?;
     // Format 1 opens as it always has.
-    match machine.unsound_field().filter(|_| format == Format::Two) {
-        None => Ok(machine),
-        Some(field) => Err(Error::custom(format_args!(
-            "`{field}` holds a string below its least size, or calls that cannot be open"
-        ))),
+    let Format::Two { place } = format else {
+        return Ok(machine);
+    };
+    if let Some(field) = machine.unsound_field() {
+        let what = "a string below its least size, a round that its loop has not, or calls that cannot be open";
+        return Err(Error::custom(format_args!("`{field}` holds {what}")));
+    } else if place != 0 && place != machine.place() {
+        let why = "the sheet has changed where it waits, and only their order tells the places there apart";
+        return Err(Error::custom(format_args!("{OTHER_MODEL}: {why}")));
     }
+    Ok(machine)
 }
 
 struct Loader<'m, M>(&'m mut M);

@@ -2,13 +2,17 @@
 //!
 //! A format for people gets each part of the shape by name, so that a refusal can say what differs.
 //! A binary one gets one number.
+//!
+//! Some places that a machine can wait at are told apart only by their order in the sheet. A machine
+//! that waits at one is in format 3: format 2, and a hash of the text there.
 
 use core::fmt::{self, Write};
 use serde::de::{DeserializeSeed, Error, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserializer, Serialize, Serializer};
 
-const FORMAT: (&str, u32) = ("format", 2);
+const FORMAT: &str = "format";
+const PLACE: &str = "place";
 const UNHELD: &str = "unheld";
 
 pub struct Shape {
@@ -31,14 +35,17 @@ pub struct Shape {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
     One,
-    Two,
+    /// With a place other than 0, it is format 3.
+    Two {
+        place: u32,
+    },
 }
 
 impl Shape {
     pub(super) fn fields_of(&self, format: Format) -> &'static [&'static str] {
         match format {
             Format::One => self.fields_of_format_1,
-            Format::Two => self.fields,
+            Format::Two { .. } => self.fields,
         }
     }
 
@@ -81,19 +88,28 @@ impl Serialize for Words {
     }
 }
 
-impl Serialize for Shape {
+/// The `model` of a machine with this shape, which waits at this place.
+pub(super) struct Heading(pub &'static Shape, pub u32);
+
+impl Serialize for Heading {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Self(shape, place) = *self;
         if !to.is_human_readable() {
-            return to.serialize_u64(self.identity);
+            return to.serialize_u64(shape.identity ^ u64::from(place));
         }
-        let mut map = to.serialize_map(Some(2 + self.parts.len() + self.signals.len()))?;
-        for (name, hash) in [&FORMAT].into_iter().chain(self.parts) {
+        let format: &[_] = match place {
+            0 => &[(FORMAT, 2)],
+            _ => &[(FORMAT, 3), (PLACE, place)],
+        };
+        let count = format.len() + shape.parts.len() + shape.signals.len() + 1;
+        let mut map = to.serialize_map(Some(count))?;
+        for (name, hash) in format.iter().chain(shape.parts) {
             map.serialize_entry(name, hash)?;
         }
-        for (name, hash) in self.signals {
+        for (name, hash) in shape.signals {
             map.serialize_entry(&SignalName(name), hash)?;
         }
-        map.serialize_entry(UNHELD, &Words(self.unheld))?;
+        map.serialize_entry(UNHELD, &Words(shape.unheld))?;
         map.end()
     }
 }
@@ -178,6 +194,7 @@ pub(super) struct Check<'s>(pub &'static Shape, pub &'s mut Seen);
 /// What an entry of a stored shape is compared with.
 enum Expected {
     Format,
+    Place,
     Unheld,
     Part(&'static str, u32),
     Signal(&'static str, u32),
@@ -194,8 +211,10 @@ impl Check<'_> {
     }
 
     fn expected(&self, name: &str, seen: &mut Seen, differences: &mut Differences) -> Expected {
-        if name == FORMAT.0 {
+        if name == FORMAT {
             return Expected::Format;
+        } else if name == PLACE {
+            return Expected::Place;
         } else if name == UNHELD {
             return Expected::Unheld;
         } else if let Some(signal) = name.strip_prefix("signal ") {
@@ -223,7 +242,7 @@ impl<'de> DeserializeSeed<'de> for Check<'_> {
     }
 }
 
-const OTHER_MODEL: &str = "this machine was saved from a different model";
+pub(super) const OTHER_MODEL: &str = "this machine was saved from a different model";
 
 impl<'de> Visitor<'de> for Check<'_> {
     type Value = Format;
@@ -233,10 +252,10 @@ impl<'de> Visitor<'de> for Check<'_> {
     }
 
     fn visit_u64<E: Error>(self, number: u64) -> Result<Format, E> {
-        match number {
-            _ if number == self.0.identity => Ok(Format::Two),
+        match u32::try_from(number ^ self.0.identity) {
             _ if number == self.0.fingerprint => Ok(Format::One),
-            _ => Err(Error::custom(format_args!("{OTHER_MODEL} ({number})"))),
+            Ok(place) => Ok(Format::Two { place }),
+            Err(_) => Err(Error::custom(format_args!("{OTHER_MODEL} ({number})"))),
         }
     }
 
@@ -247,6 +266,7 @@ impl<'de> Visitor<'de> for Check<'_> {
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Format, A::Error> {
         let mut seen = Seen::default();
         let mut differences = Differences::default();
+        let mut place = 0;
         while let Some(expected) = map.next_key_seed(Text(|name: &str| {
             self.expected(name, &mut seen, &mut differences)
         }))? {
@@ -255,7 +275,8 @@ impl<'de> Visitor<'de> for Check<'_> {
                 continue;
             }
             match (expected, map.next_value::<u32>()?) {
-                (Expected::Format, format) if format != FORMAT.1 => {
+                (Expected::Place, hash) => place = hash,
+                (Expected::Format, format) if !(2..=3).contains(&format) => {
                     let message = "this machine was saved by a newer sdlgen, in format";
                     return Err(Error::custom(format_args!("{message} {format}")));
                 }
@@ -274,7 +295,7 @@ impl<'de> Visitor<'de> for Check<'_> {
             }
         }
         if differences.0.is_empty() && seen.count == self.0.parts.len() {
-            return Ok(Format::Two);
+            return Ok(Format::Two { place });
         }
         let differences = differences.0;
         Err(Error::custom(format_args!("{OTHER_MODEL}: {differences}")))

@@ -113,6 +113,12 @@ macro_rules! arithmetic {
 }
 arithmetic!(i64, i128);
 
+/// Whether a string of this length has such a part. A change in place asks this before it computes
+/// what comes later in the expression, so that the first fault is the one reported.
+pub fn has_part(length: i64, offset: i64, count: i64) -> bool {
+    offset >= 0 && count >= 0 && offset.checked_add(count).is_some_and(|end| end <= length)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -84,6 +84,13 @@ prints! {
     [T: Print, const N: usize] SortedSet<T, N> => |set, f| print_items(f, set.iter());
 }
 
+#[cfg(feature = "alloc")]
+impl<T: Print + Clone> Print for crate::HeapSet<T> {
+    fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        print_items(f, self.iter())
+    }
+}
+
 impl Print for char {
     fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_char(*self)

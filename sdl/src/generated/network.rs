@@ -2,7 +2,7 @@
 
 #[allow(unused_imports)]
 use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-rt::require!(version 2);
+rt::require!(version 3);
 
 /// Takes what the machine does, and answers what it asks.
 pub trait Host: _Observer {
@@ -1764,6 +1764,22 @@ pub mod hlr {
                 timers: rt::support::Timers::IDLE,
                 halted: false,
             }
+        }
+
+        #[allow(clippy::all, unreachable_patterns, unused_mut, unused_variables)]
+        fn place(&self) -> u32 {
+            let mut place: u32 = 0;
+            for value in [&self.ask_password_caller] {
+                place = place
+                    .wrapping_add(
+                        match value {
+                            AskPasswordCaller::RegisterPassword { .. } => 568527904,
+                            AskPasswordCaller::RegisterPassword2 { .. } => 568555065,
+                            _ => 0,
+                        },
+                    );
+            }
+            place
         }
 
         fn put<S: rt::serde::Serializer>(

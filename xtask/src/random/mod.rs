@@ -1,4 +1,4 @@
-//! A seeded generator of well-typed models, of five kinds. Half are about values: their sorts are
+//! A seeded generator of well-typed models, of six kinds. Many are about values: their sorts are
 //! fixed, and all that is done with them is random. The others each press on one part of the meaning.
 
 mod behaviour;
@@ -6,6 +6,7 @@ mod borrows;
 mod nesting;
 mod references;
 mod systems;
+mod types;
 mod values;
 
 use values::SORTS;
@@ -41,7 +42,15 @@ signal Poke, Prod, Hop(Integer), Skip(Small), Back(Integer);
 pub struct Dice(fastrand::Rng);
 
 impl Dice {
-    fn below(&mut self, count: usize) -> usize {
+    pub fn new(seed: u64) -> Self {
+        Self(fastrand::Rng::with_seed(seed))
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        self.0.shuffle(items);
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
         self.0.usize(..count)
     }
 
@@ -49,7 +58,7 @@ impl Dice {
         items[self.below(items.len())].clone()
     }
 
-    fn one_in(&mut self, count: usize) -> bool {
+    pub fn one_in(&mut self, count: usize) -> bool {
         self.below(count) == 0
     }
 }
@@ -78,7 +87,7 @@ impl Generator {
     pub fn new(seed: u64) -> Self {
         Self {
             seed,
-            dice: Dice(fastrand::Rng::with_seed(seed)),
+            dice: Dice::new(seed),
             stimuli: Vec::new(),
             sorts: Vec::new(),
             scope: Vec::new(),
@@ -109,6 +118,7 @@ impl Generator {
             1 => references::model(&mut self.dice),
             3 => nesting::model(&mut self.dice),
             5 => systems::model(&mut self.dice),
+            6 => types::model(&mut self.dice),
             7 => borrows::model(&mut self.dice),
             _ => return (self.about_values(), ASN1),
         };
@@ -175,5 +185,5 @@ impl Generator {
 }
 
 pub fn is_about_values(seed: u64) -> bool {
-    seed.is_multiple_of(2)
+    matches!(seed % 8, 0 | 2 | 4)
 }

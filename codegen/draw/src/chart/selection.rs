@@ -25,10 +25,14 @@ fn is_among(names: &[String], name: &str) -> bool {
 impl Selection {
     /// A name that the program has nothing of, with what it was taken for.
     pub fn unknown(&self, program: &Program) -> Option<(&str, &'static str)> {
-        let processes = program
-            .processes
-            .iter()
-            .map(|own| own.name.text.as_str())
+        let names = program.process_names.iter();
+        let qualified: Vec<String> = names
+            .clone()
+            .map(|own| format!("{}{}", own.qualifier, own.text))
+            .collect();
+        let processes = names.map(|own| own.text.as_str());
+        let processes = processes
+            .chain(qualified.iter().map(String::as_str))
             .chain(["env"]);
         let signals = program.signals.iter().map(|own| own.name.text.as_str());
         let signals = signals.chain(program.externals.iter().map(|own| own.name.text.as_str()));
@@ -66,10 +70,9 @@ impl Selection {
         let without_serial = instance
             .strip_suffix(')')
             .and_then(|own| own.rsplit_once('('));
-        let names = [
-            instance,
-            without_serial.map_or(instance, |(process, _)| process),
-        ];
+        let process = without_serial.map_or(instance, |(process, _)| process);
+        let unqualified = process.rsplit_once(">> ").map_or(process, |(_, name)| name);
+        let names = [instance, process, unqualified];
         let is_in = |list: &[String]| names.iter().any(|name| is_among(list, name));
         (self.processes.is_empty() || is_in(&self.processes)) && !is_in(&self.hidden)
     }

@@ -174,9 +174,9 @@ impl<'m> Stepper<'m> {
         turn.choose_moment(push)?;
         match push {
             Push::Outside(Stimulus::Wait(micros)) => until = until.saturating_add(*micros),
-            Push::Outside(Stimulus::Send(process, message)) => {
+            Push::Outside(Stimulus::Send(to, message)) => {
                 let message = turn.stepper.pool.add_message(message);
-                turn.deliver(Pid::new(*process, 0), Content::Signal(message))?;
+                turn.deliver(*to, Content::Signal(message))?;
             }
             Push::Listed(position) => {
                 let stepper = &mut *turn.stepper;

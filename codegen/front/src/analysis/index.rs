@@ -146,6 +146,7 @@ impl<'s, 't> Meanings<'s, 't> {
         let (part, target) = noted.or(match occurrence.usage {
             Usage::FieldDeclaration => Some(span),
             Usage::Field => None,
+            _ if name.may_be_string() => None,
             Usage::Closing(opening) => Some(opening),
             Usage::Repeated => resolved().or_else(namesake),
             _ => resolved(),

@@ -81,7 +81,7 @@ impl Data {
             _ => Vec::new(),
         };
         let is_opaque = matches!(kind, Kind::Opaque);
-        let is_on_heap = matches!(kind, Kind::List(list) if list.is_on_heap());
+        let is_on_heap = kind.is_on_heap();
         let sort = Sort {
             name,
             has_initial: self.has_initial(&kind),
@@ -123,7 +123,7 @@ impl Data {
             Kind::Character => 4,
             // Only rustc knows the first, so it is taken to be a handle like the second.
             Kind::Opaque => HANDLE_BYTES,
-            Kind::List(list) if list.is_on_heap() && self.options.uses_heap => HANDLE_BYTES,
+            _ if kind.is_on_heap() && self.options.uses_heap => HANDLE_BYTES,
             Kind::Real | Kind::Duration | Kind::Time | Kind::Pid => 8,
             Kind::Struct(fields) => {
                 let each = fields

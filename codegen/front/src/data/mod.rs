@@ -8,6 +8,7 @@ mod bulk;
 mod declarations;
 pub mod eval;
 mod expr;
+mod process_name;
 pub mod ranges;
 mod slots;
 mod sort;
@@ -18,6 +19,7 @@ mod value;
 pub use declarations::*;
 pub use eval::FaultKind;
 pub use expr::*;
+pub use process_name::ProcessName;
 pub use sort::*;
 pub use state_set::StateSet;
 pub use value::*;
@@ -25,7 +27,7 @@ pub use value::*;
 use crate::Options;
 use crate::ids::HashMap;
 use crate::log::Log;
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 use crate::symbol::Symbols;
 use std::sync::Arc;
 
@@ -116,9 +118,11 @@ pub struct Data {
     pub externals: Vec<External>,
     pub variables: Vec<Variable>,
     /// By [`ProcessId`], to show a PId with.
-    pub process_names: Vec<String>,
+    pub process_names: Vec<ProcessName>,
     /// The packages and ASN.1 modules, each with the whole of its text.
     pub packages: Vec<Named>,
+    /// The insides of the outermost processes, procedures and types, in order.
+    pub(crate) bodies: Vec<Span>,
     /// The sorts of numbers that the model fills with `num` of another sort's literals, each with that sort.
     pub(crate) codes: HashMap<SortId, SortId>,
     pub(crate) log: Log,
@@ -128,4 +132,16 @@ pub struct Data {
     lists: HashMap<List, SortId>,
     /// The slot for each sort that has one.
     slots: HashMap<SortId, SortId>,
+}
+
+impl Data {
+    /// Whether a declaration stands inside a process, a procedure or a type.
+    pub fn is_in_body(&self, name: Span) -> bool {
+        let earlier = self
+            .bodies
+            .partition_point(|body| (body.file, body.start) <= (name.file, name.start));
+        self.bodies[..earlier]
+            .last()
+            .is_some_and(|body| body.holds(name))
+    }
 }

@@ -71,6 +71,16 @@ pub enum Kind {
     },
 }
 
+impl Kind {
+    pub fn is_on_heap(&self) -> bool {
+        match self {
+            Self::List(list) => list.is_on_heap(),
+            Self::Set { capacity, .. } => *capacity >= Some(crate::limits::HEAP_ITEMS),
+            _ => false,
+        }
+    }
+}
+
 /// Both ends included.
 pub type Bounds = (i128, i128);
 pub const INTEGER_BOUNDS: Bounds = (i64::MIN as i128, i64::MAX as i128);

@@ -13,7 +13,13 @@ pub struct Sparse {
 }
 
 impl Data {
-    pub(crate) fn add_sparse(&mut self, name: Named, index: SortId, item: SortId) -> SortId {
+    pub(crate) fn add_sparse(
+        &mut self,
+        name: Named,
+        index: SortId,
+        item: SortId,
+        capacity: usize,
+    ) -> SortId {
         let span = name.span;
         let field = |text: &str, sort: SortId, doc: &str| Field {
             name: Named {
@@ -32,7 +38,7 @@ impl Data {
         ];
         let entry_name = Named::new(format!("{name}_entry"), span);
         let entry = self.add_sort(entry_name, Kind::Struct(pair), Origin::Sdl);
-        let entries = self.list_sort(List::plain(entry, self.options.string_capacity), span);
+        let entries = self.list_sort(List::plain(entry, capacity), span);
         if [index, item, entries].contains(&SortId::UNKNOWN) {
             return SortId::UNKNOWN;
         }
@@ -87,6 +93,15 @@ impl Sparse {
         let mut entries = array.items()[1].items().iter().map(Value::items);
         let entry = entries.find(|entry| entry[0] == *index);
         Ok(entry.map_or(&array.items()[0], |entry| &entry[1]).clone())
+    }
+
+    /// The array that entries in any order stand for, whether or not their items differ from the rest.
+    pub(crate) fn normalised(self, data: &Data, spelled: &Value) -> Result<Value, FaultKind> {
+        let filled = Value::from_iter([spelled.items()[0].clone(), Value::from_iter([])]);
+        let mut entries = spelled.items()[1].items().iter().map(Value::items);
+        entries.try_fold(filled, |array, entry| {
+            self.with(data, &array, &entry[0], &entry[1])
+        })
     }
 
     /// The array with another item at one index.

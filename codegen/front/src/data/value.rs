@@ -1,4 +1,5 @@
 use super::{Data, Flavour, Kind, ProcessId, SortId};
+use crate::naming::is_plain;
 use std::sync::Arc;
 
 /// A value of any sort. Its order is the one that generated types derive.
@@ -96,6 +97,18 @@ pub fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }
 
+/// A name as SDL and scenarios can have it, wherever it stands.
+pub fn written_name(name: &str) -> String {
+    let keywords = ["if", "then", "else", "fi", "endfor", "not", "comment"];
+    let is_keyword = keywords
+        .iter()
+        .any(|keyword| keyword.eq_ignore_ascii_case(name));
+    match is_plain(name) && !is_keyword {
+        true => name.to_owned(),
+        false => quoted(name),
+    }
+}
+
 /// Microseconds as seconds, without rounding.
 pub fn seconds(micros: i128) -> String {
     let text = format!(
@@ -118,7 +131,7 @@ impl Data {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        let is_plain = |item: &Value| {
+        let is_printable = |item: &Value| {
             !item.character().is_control()
                 && item.character() != '\\'
                 && (item.character() == ' ' || !item.character().is_whitespace())
@@ -130,15 +143,17 @@ impl Data {
                 [inner, ..] => self.show(inner, held),
             },
             (Kind::Boolean, _) => value.is_true().to_string(),
-            (Kind::Character, _) if is_plain(value) => quoted(&value.character().to_string()),
+            (Kind::Character, _) if is_printable(value) => quoted(&value.character().to_string()),
             (Kind::Character, _) => format!("chr({})", value.int()),
             (Kind::Duration | Kind::Time, _) => seconds(value.int()),
             (Kind::Null, _) => "null".into(),
+            (Kind::Enum(_), _) => written_name(&self.print(value, sort)),
             (Kind::Pid, _) => match Pid(value.int() as u64) {
                 pid @ Pid(2..) => format!(
                     "{}({})",
                     pid.process()
-                        .map_or("", |process| &self.process_names[process.0]),
+                        .map_or_else(String::new, |process| self.process_names[process.0]
+                            .written()),
                     pid.serial()
                 ),
                 pid => if pid == Pid::ENV { "env" } else { "null" }.into(),
@@ -154,11 +169,11 @@ impl Data {
             (Kind::Choice(fields), Value::Choice(which, inner)) => {
                 format!(
                     "{} : {}",
-                    fields[*which].name,
+                    written_name(&fields[*which].name.text),
                     self.show(inner, fields[*which].sort)
                 )
             }
-            (Kind::List(_), _) if self.is_text(sort) && value.items().iter().all(is_plain) => {
+            (Kind::List(_), _) if self.is_text(sort) && value.items().iter().all(is_printable) => {
                 quoted(&value.text())
             }
             (Kind::List(list), _) if list.flavour == Flavour::Octets => {

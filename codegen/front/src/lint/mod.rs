@@ -1,5 +1,6 @@
 //! The last stage: warnings about a model that has no errors. It changes nothing.
 
+mod history;
 mod twins;
 mod unset;
 mod unused;
@@ -17,6 +18,7 @@ pub fn lint(
 ) -> Vec<Diagnostic> {
     let mut warnings = unused::warnings(names, used);
     warnings.extend(unset::warnings(model, graph));
+    warnings.extend(history::warnings(&model.program));
     warnings.extend(twins::warnings(model));
     warnings
 }
@@ -56,6 +58,39 @@ mod tests {
         };
         assert_eq!(with(""), ["`N` may be read before it is written"]);
         assert_eq!(with("task N := 2;"), [""; 0]);
+    }
+
+    #[test]
+    fn a_procedure_that_waits_does_not_mix_up_its_callers() {
+        let with = |second_input: &str| {
+            warnings(&format!(
+                "signal A, B(Integer), Go, Is(Integer); process P; dcl N Integer;
+                procedure Wait; start; nextstate W; state W; input Go; return; endprocedure;
+                start; nextstate S; state S; input A; call Wait; nextstate S;
+                input {second_input}; call Wait; output Is(N); nextstate S; endprocess;"
+            ))
+        };
+        assert_eq!(with("B(N)"), [""; 0]);
+        assert_eq!(with("B"), ["`N` may be read before it is written"]);
+    }
+
+    #[test]
+    fn history_is_doubtful_only_where_it_leaves_an_exit_without_its_entry() {
+        let with = |hooks: &[&str], state: &str| {
+            let hooks: String = hooks
+                .iter()
+                .map(|name| format!("procedure {name}; start; return; endprocedure;"))
+                .collect();
+            warnings(&format!(
+                "signal Go, Ping; process P;
+                state C; substructure {hooks} start; nextstate Inner; state Inner; endsubstructure;
+                start; nextstate Idle; state Idle; input Go; nextstate C;
+                state {state}; input Ping; nextstate -*; endprocess;"
+            ))
+        };
+        assert_eq!(with(&["entry", "exit"], "*").len(), 1);
+        assert_eq!(with(&["entry", "exit"], "Idle"), [""; 0]);
+        assert_eq!(with(&["entry"], "C"), [""; 0]);
     }
 
     #[test]

@@ -5,7 +5,7 @@
 use crate::Diagnostic;
 use crate::ids::{HashMap, HashSet};
 use crate::model::{
-    Action, CallGraph, Expr, Model, Node, NodeId, Op, Owner, ProcessId, Rule, VariableId,
+    Action, CallGraph, Expr, Model, NodeId, Op, Owner, ProcessId, Rule, VariableId,
 };
 use crate::source::Span;
 use std::collections::{BTreeMap, VecDeque};
@@ -28,6 +28,10 @@ struct Flow<'m> {
     bits: HashMap<VariableId, usize>,
     /// Variables that some procedure assigns, which any call is taken to do.
     assigned_by_calls: Vec<VariableId>,
+    /// For the way back from each procedure with states, the nodes that call it.
+    calls: HashMap<NodeId, &'m [NodeId]>,
+    /// For each such call, the way back and its successor that goes on after the call.
+    ways_back: HashMap<NodeId, [NodeId; 2]>,
     reached: HashMap<Point, Unset>,
     pending: VecDeque<Point>,
     /// The first doubtful read of each variable.
@@ -54,7 +58,20 @@ pub(super) fn warnings(model: &Model, graph: &CallGraph) -> Vec<Diagnostic> {
             Owner::Procedure(procedure) => (&model[procedure].locals, None),
         };
         let unset = variables.iter().copied().filter(|own| model[*own].is_unset);
+        let frames = match owner {
+            Owner::Process(process) => &model[process].frames[..],
+            Owner::Procedure(_) => &[],
+        };
+        let ways_back = frames.iter().flat_map(|frame| {
+            let pairs = frame.calls.iter().zip(&model[frame.way_back].next);
+            pairs.map(|(call, next)| (*call, [frame.way_back, *next]))
+        });
         let mut flow = Flow {
+            calls: frames
+                .iter()
+                .map(|frame| (frame.way_back, &frame.calls[..]))
+                .collect(),
+            ways_back: ways_back.collect(),
             model,
             state,
             bits: unset.zip(0..).collect(),
@@ -118,7 +135,7 @@ impl Flow<'_> {
                         self.follow_rule(rule, unset.clone());
                     }
                 }
-                Point::Node(node) => self.follow_node(&model[node], unset),
+                Point::Node(node) => self.follow_node(node, unset),
             }
         }
     }
@@ -133,7 +150,8 @@ impl Flow<'_> {
         }
     }
 
-    fn follow_node(&mut self, node: &Node, mut unset: Unset) {
+    fn follow_node(&mut self, id: NodeId, mut unset: Unset) {
+        let node = &self.model[id];
         let is_assignment = node.action == Action::Assign;
         let mut passed = self.model.written(node);
         let assigned = passed.pop_if(|_| is_assignment);
@@ -151,8 +169,28 @@ impl Flow<'_> {
         {
             self.reach(Point::States(0, literal.int() as usize), &unset);
         }
+        if let Some(calls) = self.calls.get(&id) {
+            return calls.iter().for_each(|call| self.go_back(*call));
+        }
+        self.go_back(id);
         for next in &node.next {
             self.reach(Point::Node(*next), &unset);
+        }
+    }
+
+    /// What was written before a call is written after it, whatever holds at the procedure's other calls.
+    fn go_back(&mut self, call: NodeId) {
+        let Some(&[way_back, next]) = self.ways_back.get(&call) else {
+            return;
+        };
+        if let [Some(before), Some(after)] =
+            [call, way_back].map(|node| self.reached.get(&Point::Node(node)))
+        {
+            let both = before
+                .iter()
+                .zip(after.iter())
+                .map(|(before, after)| before & after);
+            self.reach(Point::Node(next), &Rc::new(both.collect()));
         }
     }
 

@@ -7,7 +7,6 @@ use super::instances::{Instances, open_parameter};
 use super::{rules, states};
 use crate::model::{self, *};
 use crate::program::{self, Body, Program, StateId};
-use crate::source::Span;
 
 /// The lowering of one body.
 pub(super) struct Lowering<'l, 'p> {
@@ -21,8 +20,6 @@ pub(super) struct Lowering<'l, 'p> {
     /// Where each label stands.
     pub labels: Vec<Option<NodeId>>,
     pub joins: Vec<(NodeId, program::LabelId)>,
-    /// Each `nextstate -`, by the node before it.
-    pub dashes: Vec<(NodeId, Span)>,
     /// The composite state whose inside is being lowered.
     pub level: StateId,
 }
@@ -157,7 +154,6 @@ fn lower_body(
         states: Vec::new(),
         labels: vec![None; body.labels.len()],
         joins: Vec::new(),
-        dashes: Vec::new(),
         level: StateId::BODY,
     };
     states::declare(&mut lowering, &mut initialisers);
@@ -180,7 +176,6 @@ fn lower_body(
             .next
             .extend(lowering.labels[label.0]);
     }
-    states::check_dashes(&mut lowering);
     found.extend(rules::of_exported(&mut lowering, source));
     found
 }

@@ -36,6 +36,15 @@ pub(super) fn flatten(builder: &mut Builder) {
             &graph.nodes[&Owner::Procedure(*procedure)],
         );
     }
+    // What is loaded may be any number that a run can leave behind, so no check is saved on it.
+    for variable in builder
+        .model
+        .variables
+        .iter_mut()
+        .filter(|own| own.role == Role::Hidden)
+    {
+        variable.known_range = None;
+    }
     let plain = plans.values().filter(|plan| plan.circle.is_none());
     let bookkeeping = plain.flat_map(|plan| plan.caller.into_iter().chain(plan.resume));
     for variable in private.into_iter().chain(bookkeeping) {

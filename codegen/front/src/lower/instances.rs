@@ -338,6 +338,7 @@ fn has_checked_whole(builder: &Builder, place: &Expr) -> bool {
             .list(whole.sort)
             .is_some_and(|list| list.is_buffer && list.min < list.capacity);
         let is_guarded = matches!(whole.op, Op::Variable(own) if builder.guards.contains_key(&own));
+        let can_grow = can_grow || model.sparse(whole.sort).is_some();
         can_grow || is_guarded || whole.op == Op::Convert || model.has_rule(whole.sort)
     };
     views(place)

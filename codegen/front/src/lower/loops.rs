@@ -19,14 +19,27 @@ pub(super) fn fixed_end(builder: &mut Builder, stop: Expr) -> Expr {
     let stop = builder.pin("stop", stop);
     if let Some(variable) = stop.root() {
         builder.model[variable].known_range = Some(range);
+        note_values(builder, variable, [range.0, range.1]);
     }
     stop
+}
+
+/// Besides these and all between them, the variable can only hold its initial 0.
+fn note_values(
+    builder: &mut Builder,
+    variable: VariableId,
+    values: impl IntoIterator<Item = i128>,
+) {
+    let widened = |(min, max): Bounds, value: i128| (min.min(value), max.max(value));
+    let range = values.into_iter().fold((0, 0), widened);
+    builder.model.stored_ranges.insert(variable, range);
 }
 
 /// Begins a loop from `start` up to, but without, `stop`.
 pub(super) fn open(builder: &mut Builder, start: Expr, stop: Expr, step: i128) -> Counting {
     let span = stop.span;
     let (least, most) = builder.model.counted(&start, &stop, step);
+    let starts = builder.model.range(&start);
     let counter = builder.temporary("at", SortId::INTEGER, span);
     builder.assign(counter.clone(), start, span);
     let comparison = if step > 0 {
@@ -40,6 +53,8 @@ pub(super) fn open(builder: &mut Builder, start: Expr, stop: Expr, step: i128) -
     if let Some(variable) = counter.root() {
         builder.model[variable].known_range = (least <= most).then_some((least, most));
         builder.model.counters.insert(variable, false);
+        let past_last = if step > 0 { most + step } else { least + step };
+        note_values(builder, variable, [starts.0, starts.1, past_last]);
     }
     builder.branch(head);
     Counting {

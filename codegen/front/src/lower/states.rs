@@ -6,9 +6,8 @@
 use super::bodies::{Initialisers, Lowering, declare_variables};
 use super::builder::add_literal;
 use crate::data::ranges;
-use crate::ids::HashSet;
 use crate::model::*;
-use crate::program::{ExitPoint, Next, StateId, StateKind};
+use crate::program::{Body, ExitPoint, Next, StateId, StateKind};
 use crate::source::Span;
 use crate::symbol::Symbol;
 
@@ -66,15 +65,23 @@ pub(super) fn declare(l: &mut Lowering<'_, '_>, initialisers: &mut Initialisers)
                 .unwrap_or_default(),
         };
         if state.kind != StateKind::Composite {
-            flat.literal = Some(add_literal(
-                &mut l.builder.model,
-                flat.variable,
-                state.name.clone(),
-            ));
+            let model = &mut l.builder.model;
+            let literal = add_literal(model, flat.variable, state.name.clone());
+            let sort = model[flat.variable].sort;
+            model
+                .state_homes
+                .insert((sort, literal), home(body, state.parent));
+            flat.literal = Some(literal);
         }
         if state.kind != StateKind::Basic && id != StateId::BODY {
             flat.onward = (state.kind == StateKind::Aggregation).then(|| l.builder.point(span));
+            let first = l.builder.model.variables.len();
             initialisers.extend(declare_variables(l.builder, l.instances, state));
+            let model = &mut l.builder.model;
+            let declared = (first..model.variables.len()).map(VariableId);
+            model
+                .variable_homes
+                .extend(declared.map(|variable| (variable, home(body, id))));
             flat.entry = state.entry.as_ref().map(|call| l.translate(call));
             flat.exit = state.exit.as_ref().map(|call| l.translate(call));
             l.states[state.parent.0].composites.push(id);
@@ -84,6 +91,13 @@ pub(super) fn declare(l: &mut Lowering<'_, '_>, initialisers: &mut Initialisers)
             l.states[outer.0].has_exits = true;
         }
     }
+}
+
+fn home(body: &Body, level: StateId) -> String {
+    let around = body.outward(level).chain([StateId::BODY]);
+    around
+        .map(|state| format!("{}/", body[state].name).to_lowercase())
+        .collect()
 }
 
 fn part_variable(l: &mut Lowering<'_, '_>, name: &Named, process: ProcessId) -> VariableId {
@@ -208,7 +222,6 @@ pub(super) fn next_state(l: &mut Lowering<'_, '_>, next: Next, span: Span) {
             enter_at(l, target, point, span);
         }
         Next::Same | Next::History => {
-            l.dashes.extend(l.builder.cursor.map(|node| (node, span)));
             if matches!(next, Next::Same) {
                 if let Some(shared) = l.states[level.0].anew {
                     return l.builder.jump(shared);
@@ -318,30 +331,4 @@ pub(super) fn lower_onward(l: &mut Lowering<'_, '_>, id: StateId) {
         l.builder.branch(test);
     }
     end(l, id, true, span);
-}
-
-/// Refuses each `nextstate -` that a start leads to before any state is entered.
-pub(super) fn check_dashes(l: &mut Lowering<'_, '_>) {
-    if l.dashes.is_empty() {
-        return;
-    }
-    let onward = l.states.iter().filter_map(|state| state.onward);
-    let mut seen: HashSet<NodeId> = onward.chain(l.connects.iter().copied()).collect();
-    let mut pending: Vec<NodeId> = l
-        .states
-        .iter()
-        .flat_map(|state| &state.starts)
-        .copied()
-        .collect();
-    let mut stateless = HashSet::default();
-    while let Some(node) = pending.pop() {
-        if seen.insert(node) {
-            stateless.insert(node);
-            pending.extend(&l.builder.model[node].next);
-        }
-    }
-    for (_, span) in l.dashes.iter().filter(|(node, _)| stateless.contains(node)) {
-        let message = "a `start` leads to this `nextstate -`, so it has no state to go back to";
-        l.builder.model.log.error(*span, message);
-    }
 }

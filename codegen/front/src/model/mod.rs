@@ -4,11 +4,13 @@
 
 mod behaviour;
 mod calls;
+mod whereabouts;
 
 pub use crate::data::*;
 pub use crate::program::{Flow, Link, Mark, Shape, Sheet, Symbol};
 pub use behaviour::*;
 pub(crate) use calls::CallGraph;
+pub use whereabouts::Whereabouts;
 
 use crate::data::{extends_data, ids, tables};
 use crate::ids::HashMap;
@@ -35,6 +37,12 @@ pub struct Model {
     pub labels: HashMap<NodeId, String>,
     /// The counter of each `for`, and whether that goes over the items of something.
     pub counters: HashMap<VariableId, bool>,
+    /// The values that a loop can leave in its counter or its end, for those that a machine stores.
+    pub stored_ranges: HashMap<VariableId, Bounds>,
+    /// The procedure and the composite states around each state, by its sort and its position in that.
+    pub state_homes: HashMap<(SortId, usize), String>,
+    /// The same for each variable of a composite state.
+    pub variable_homes: HashMap<VariableId, String>,
     pub(crate) fingerprint: OnceLock<u64>,
 }
 

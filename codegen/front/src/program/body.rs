@@ -279,6 +279,37 @@ impl Body {
         found
     }
 
+    pub(crate) fn transitions_mut(&mut self) -> Vec<&mut Vec<Statement>> {
+        let connects = self.connects.iter_mut();
+        let mut found: Vec<_> = connects.map(|own| &mut own.transition.statements).collect();
+        for state in &mut self.states {
+            found.extend(
+                state
+                    .starts
+                    .iter_mut()
+                    .map(|start| &mut start.transition.statements),
+            );
+            found.extend(
+                state
+                    .connections
+                    .iter_mut()
+                    .map(|(_, statements)| statements),
+            );
+            for trigger in state
+                .clauses
+                .iter_mut()
+                .flat_map(|clause| &mut clause.triggers)
+            {
+                if let Trigger::Input { transition, .. } | Trigger::Continuous { transition, .. } =
+                    trigger
+                {
+                    found.push(&mut transition.statements);
+                }
+            }
+        }
+        found
+    }
+
     /// Visits each statement, at any depth.
     pub fn visit_statements<'b>(&'b self, visitor: &mut impl FnMut(&'b Statement)) {
         for (_, statements) in self.transitions() {

@@ -1,11 +1,14 @@
 //! Packages, systems, blocks and processes: the tree of agents, with each type expanded.
 
-use super::members::{declare_members, declare_parameters, definition_of, resolve_members};
+use super::inheritance::{declare_texts, find_type};
+use super::members::{declare_members, declare_parameters, resolve_members};
+use super::remote::definition_of;
 use super::{DefinitionId, Kind, Resolver, ScopeId, Space, bodies, channels, uses};
 use crate::data::Named;
 use crate::ids::{HashMap, HashSet};
 use crate::limits;
 use crate::source::Span;
+use crate::symbol::Symbol;
 use crate::syntax::ast::{Container, ContainerKind, Instances, Member, Name, View};
 
 crate::data::ids!(AgentId);
@@ -44,6 +47,8 @@ struct Descent<'t> {
     open: Vec<Container<'t>>,
     blocks: Vec<String>,
     used_types: HashSet<DefinitionId>,
+    /// Those of each agent's children.
+    names: HashMap<(AgentId, ContainerKind, Symbol), Span>,
 }
 
 /// Declares all that stands outside procedures and states.
@@ -75,14 +80,14 @@ pub(super) fn declare_structure<'t>(resolver: &mut Resolver<'t, '_>, files: &[Co
         members: files.iter().flat_map(|file| file.members()).collect(),
         ..Agent::default()
     });
-    let lone = tops().filter(|top| !resolver.remote.holds(*top)).collect();
     let mut descent = Descent::default();
-    add_agents(resolver, AgentId(0), lone, &mut descent);
+    add_agents(resolver, AgentId(0), ScopeId::ROOT, tops(), &mut descent);
     add_spare_processes(resolver, &descent.used_types);
-    for agent in 0..resolver.names.agents.len() {
-        let agent = &resolver.names.agents[agent];
+    for id in 0..resolver.names.agents.len() {
+        let agent = &resolver.names.agents[id];
         if let Some(process) = &agent.process {
-            declare_process(resolver, agent.scope, process.body);
+            let texts = declare_texts(resolver, agent.scope, process.body, declare_process);
+            resolver.names.agents[id].members = texts.members().collect();
         }
     }
 }
@@ -116,65 +121,51 @@ fn declare_package<'t>(resolver: &mut Resolver<'t, '_>, package: Container<'t>) 
 fn add_agents<'t>(
     resolver: &mut Resolver<'t, '_>,
     parent: AgentId,
-    containers: Vec<Container<'t>>,
+    around: ScopeId,
+    containers: impl Iterator<Item = Container<'t>>,
     descent: &mut Descent<'t>,
 ) {
-    let mut seen = HashMap::default();
     for agent in containers {
-        if !agent.kind().is_agent() || agent.is_type() {
+        if !agent.kind().is_agent() || agent.is_type() || resolver.remote.holds(agent) {
             continue;
         }
         let name = agent.name();
-        match seen.insert((agent.kind(), name.symbol()), name.span()) {
+        match descent
+            .names
+            .insert((parent, agent.kind(), name.symbol()), name.span())
+        {
             Some(first) => resolver
                 .log
                 .declared_twice(&name.text(), name.span(), first),
-            None => _ = add_agent(resolver, parent, agent, descent),
+            None => _ = add_agent(resolver, parent, around, agent, descent),
         }
     }
 }
 
-/// An agent's body, and the scope around that.
+/// An agent's body, and the scope around its type if it has one.
 fn body_of<'t>(
     resolver: &mut Resolver<'t, '_>,
     scope: ScopeId,
     heading: Container<'t>,
     descent: &mut Descent<'t>,
-) -> Option<(Container<'t>, ScopeId)> {
+) -> Option<(Container<'t>, Option<ScopeId>)> {
     let Some(name) = heading.type_name() else {
-        return Some((heading, scope));
+        return Some((heading, None));
     };
-    let scopes = &resolver.names.scopes;
-    let found = scopes.visible(scope, name.symbol(), Space::Type).next();
-    let typed = found.and_then(|id| match scopes[id].kind {
-        Kind::AgentType(body) if body.is_none_or(|body| body.kind() == heading.kind()) => {
-            Some((id, body))
-        }
-        _ => None,
-    });
-    let Some((id, body)) = typed else {
-        let known: Vec<_> = scopes.all_visible(scope, &[Space::Type]).collect();
-        resolver.report_unknown(&format!("{} type", heading.kind().noun()), name, known);
-        return None;
-    };
+    let (id, body) = find_type(resolver, scope, name, heading.kind())?;
     descent.used_types.insert(id);
-    resolver.names.record(scope, name, [id]);
-    // A type in a file of its own sees what the system around its instance declares.
-    match resolver.names[id].scope {
-        ScopeId::ROOT => Some((body?, scope)),
-        outer => Some((body?, outer)),
-    }
+    Some((body, Some(resolver.names[id].scope)))
 }
 
 fn add_agent<'t>(
     resolver: &mut Resolver<'t, '_>,
     parent: AgentId,
+    around: ScopeId,
     reference: Container<'t>,
     descent: &mut Descent<'t>,
 ) -> Option<()> {
-    let around = resolver.names.agents[parent.0].scope;
     let heading = definition_of(resolver, around, reference)?;
-    let (body, outer) = body_of(resolver, around, heading, descent)?;
+    let (body, around_type) = body_of(resolver, around, heading, descent)?;
     let name = reference.name();
     let is_open = descent
         .open
@@ -192,7 +183,9 @@ fn add_agent<'t>(
     let id = AgentId(resolver.names.agents.len());
     let definition = resolver.declare(around, heading.name(), Kind::Agent(id), heading.comment());
     resolver.names.record(around, name, [definition]);
-    let scope = push_agent(resolver, definition, outer, body);
+    let outer = around_type.filter(|scope| *scope != ScopeId::ROOT);
+    let scope = push_agent(resolver, definition, outer.unwrap_or(around), body);
+    resolver.names.scopes[scope].sees_root_first = around_type == Some(ScopeId::ROOT);
     resolver.names.agents[id.0].parent = Some(parent);
     resolver.names.agents[parent.0].children.push(id);
     if body.kind() == ContainerKind::Process {
@@ -211,15 +204,14 @@ fn add_agent<'t>(
     }
     let blocks = descent.blocks.len();
     if body.kind() == ContainerKind::Block {
-        let is_own_body = body.name().symbol() == name.symbol();
-        descent.blocks.push(match is_own_body {
-            true => body.name().text().into_owned(),
-            false => name.text().to_lowercase(),
-        });
+        descent.blocks.push(heading.name().text().into_owned());
     }
     descent.open.push(body);
-    declare_members(resolver, scope, body);
-    add_agents(resolver, id, body.containers().collect(), descent);
+    let texts = declare_texts(resolver, scope, body, |resolver, inside, text| {
+        declare_members(resolver, inside, text);
+        add_agents(resolver, id, inside, text.containers(), descent);
+    });
+    resolver.names.agents[id.0].members = texts.members().collect();
     descent.open.pop();
     descent.blocks.truncate(blocks);
     Some(())
@@ -242,7 +234,6 @@ fn push_agent<'t>(
     names.agents.push(Agent {
         definition: Some(definition),
         scope,
-        members: body.members().collect(),
         body: Some(body),
         ..Agent::default()
     });
@@ -250,6 +241,20 @@ fn push_agent<'t>(
 }
 
 fn add_spare_processes(resolver: &mut Resolver<'_, '_>, used_types: &HashSet<DefinitionId>) {
+    // A type that others inherit from may be no whole process by itself. It is checked in its heirs.
+    let mut bases = HashSet::default();
+    for id in resolver.names.scopes.definitions() {
+        let text = match resolver.names[id].kind {
+            Kind::AgentType(text) => text,
+            Kind::Agent(agent) => resolver.names.agents[agent.0].body,
+            _ => None,
+        };
+        bases.extend(
+            text.into_iter()
+                .flat_map(Container::bases)
+                .map(Name::symbol),
+        );
+    }
     for id in resolver.names.scopes.definitions() {
         let own = &resolver.names[id];
         let Kind::AgentType(Some(body)) = own.kind else {
@@ -259,7 +264,12 @@ fn add_spare_processes(resolver: &mut Resolver<'_, '_>, used_types: &HashSet<Def
         let name = own.name.clone();
         let symbol = own.symbol;
         let outer = own.scope;
-        if !is_process || used_types.contains(&id) || !resolver.may_expand(body, 1, name.span) {
+        let is_base = bases.contains(&symbol);
+        if !is_process
+            || used_types.contains(&id)
+            || is_base
+            || !resolver.may_expand(body, 1, name.span)
+        {
             continue;
         }
         let agent = AgentId(resolver.names.agents.len());
@@ -331,16 +341,22 @@ pub(super) fn resolve_structure<'t>(resolver: &mut Resolver<'t, '_>, files: &[Co
         match (&agent.process, agent.body) {
             (Some(process), _) => {
                 let body = process.body;
-                if let Some((instances, parent)) = process.instances.zip(agent.parent) {
-                    let around = resolver.names.agents[parent.0].scope;
+                if let Some((instances, definition)) = process.instances.zip(agent.definition) {
+                    let around = resolver.names[definition].scope;
                     uses::resolve_in(resolver, around, instances.node());
                 }
-                for (_, group) in body.parameters() {
-                    uses::resolve_in(resolver, scope, group.node());
+                for (text, inside) in resolver.names.texts(scope, body).0 {
+                    for (_, group) in text.parameters() {
+                        uses::resolve_in(resolver, inside, group.node());
+                    }
                 }
                 bodies::resolve_body(resolver, scope, body);
             }
-            (None, Some(body)) => resolve_members(resolver, scope, body),
+            (None, Some(body)) => {
+                for (text, inside) in resolver.names.texts(scope, body).0 {
+                    resolve_members(resolver, inside, text);
+                }
+            }
             (None, None) => {}
         }
         channels::resolve_channels(resolver, id);

@@ -1,97 +1,48 @@
 //! The bodies of processes and procedures: states, labels, loops and the names in transitions.
 
-use super::members::{declare_members, resolve_members};
+use super::members::resolve_members;
+use super::states::{self, Level};
 use super::{DefinitionId, Kind, Resolver, ScopeId, Space, uses};
 use crate::syntax::Node;
 use crate::syntax::ast::{Container, ContainerKind, Definition, Mention, Name, Role, View};
 
-/// A body or a composite state in it.
-struct Level<'t> {
-    container: Container<'t>,
-    scope: ScopeId,
-    /// The levels whose states a `nextstate` can name from here, itself first.
-    reach: Vec<ScopeId>,
+pub(super) struct Resolved<'t> {
+    /// Whether it acts as only a process can.
+    pub needs_process: bool,
+    /// Its own, those that it inherits and those of its composite states, each with its scope.
+    pub texts: Vec<(Container<'t>, ScopeId)>,
 }
 
-/// Resolves a body whose members are declared, and tells whether it acts as only a process can.
+/// Resolves a body whose members are declared.
 pub(super) fn resolve_body<'t>(
     resolver: &mut Resolver<'t, '_>,
     scope: ScopeId,
     body: Container<'t>,
-) -> bool {
-    let mut levels = Vec::new();
-    let whole = Level {
-        container: body,
-        scope,
-        reach: vec![scope],
-    };
-    declare_states(resolver, whole, &mut levels);
-    let mut needs_process = levels.len() > 1 || body.states().next().is_some();
-    for level in levels {
+) -> Resolved<'t> {
+    let levels = states::declare(resolver, scope, body);
+    let mut needs_process = false;
+    for level in &levels {
         resolve_members(resolver, level.scope, level.container);
         let mut walk = Walk {
             resolver,
-            level: &level,
+            level,
             labels: Vec::new(),
             last_state: None,
             acts_as_process: false,
         };
         walk.transitions();
-        needs_process |= walk.acts_as_process;
+        let is_state = level.container.kind() == ContainerKind::Composite;
+        needs_process |=
+            walk.acts_as_process || is_state || level.container.states().next().is_some();
     }
-    needs_process
-}
-
-fn declare_states<'t>(
-    resolver: &mut Resolver<'t, '_>,
-    level: Level<'t>,
-    levels: &mut Vec<Level<'t>>,
-) {
-    let scope = level.scope;
-    for name in level.container.starts().filter_map(|start| start.name()) {
-        resolver.declare(scope, name, Kind::EntryPoint, String::new());
+    let texts = levels
+        .iter()
+        .map(|level| (level.container, level.scope))
+        .collect();
+    Resolved {
+        needs_process,
+        texts,
     }
-    for composite in level.container.containers_of(ContainerKind::Composite) {
-        let kind = Kind::Composite(composite);
-        let id = resolver.declare(scope, composite.name(), kind, composite.comment());
-        let inner = resolver.names.scopes.open(scope);
-        resolver.names.scopes.set_inner(id, inner);
-        declare_members(resolver, inner, composite);
-        // No transition leaves a part of an aggregation.
-        let mut reach = vec![inner];
-        if !level.container.is_aggregation() {
-            reach.extend(&level.reach);
-        }
-        let inside = Level {
-            container: composite,
-            scope: inner,
-            reach,
-        };
-        declare_states(resolver, inside, levels);
-    }
-    for state in level
-        .container
-        .states()
-        .filter(|state| !state.is_asterisk())
-    {
-        let is_alone = state.names().count() == 1;
-        for name in state.names() {
-            let scopes = &resolver.names.scopes;
-            if scopes
-                .declared(scope, name.symbol(), Space::State)
-                .next()
-                .is_none()
-            {
-                let doc = if is_alone {
-                    state.heading().comment()
-                } else {
-                    String::new()
-                };
-                resolver.declare(scope, name, Kind::State, doc);
-            }
-        }
-    }
-    levels.push(level);
 }
 
 struct Walk<'t, 'a, 'w> {
@@ -124,7 +75,7 @@ impl<'t> Walk<'t, '_, '_> {
         }
         // Of several labels of one name, an `alternative` may leave just one.
         for name in std::mem::take(&mut self.labels) {
-            self.record_local(name, level.scope, Space::Label);
+            self.record_local(name, level.reach[0], Space::Label);
         }
     }
 
@@ -163,10 +114,15 @@ impl<'t> Walk<'t, '_, '_> {
                 }
             }
             Mention::Name(name, Role::Label) => self.labels.push(name),
+            Mention::Name(name, Role::Procedure) => {
+                uses::resolve_name(self.resolver, scope, name, Role::Procedure);
+                let names = &self.resolver.names;
+                self.acts_as_process |= names.is_call_of_signal(names.scopes[scope].unit, name);
+            }
             Mention::Name(name, role) => uses::resolve_name(self.resolver, scope, name, role),
             Mention::Label(name) => {
                 self.resolver
-                    .declare(level.scope, name, Kind::Label, String::new());
+                    .declare(level.reach[0], name, Kind::Label, String::new());
                 self.labels.push(name);
             }
             Mention::Loop(each) => {

@@ -1,6 +1,6 @@
 //! The ends of channels, and the channels that a `connect` names.
 
-use super::{AgentId, DefinitionId, Resolver, ScopeId, Space};
+use super::{AgentId, DefinitionId, Resolver, ScopeId, Space, qualifiers};
 use crate::symbol::Word;
 use crate::syntax::ast::{Definition, Endpoint, Name, View};
 
@@ -59,6 +59,7 @@ fn resolve_endpoint(resolver: &mut Resolver<'_, '_>, agent: AgentId, end: Endpoi
             children => resolver.report_unknown("block or process", name, children),
         }
     }
+    qualifiers::check(resolver, scope, name, found);
     resolver.names.record(scope, name, found);
     if let Some(gate) = end.gate() {
         let scopes = &resolver.names.scopes;
@@ -93,6 +94,8 @@ fn resolve_channel(
             .filter(|id| scopes[*id].space == Space::Route)
             .collect();
         resolver.report_unknown("channel", name, known);
+    } else {
+        qualifiers::check(resolver, scope, name, found);
     }
     resolver.names.record(scope, name, found);
 }

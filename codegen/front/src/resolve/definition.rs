@@ -17,6 +17,8 @@ pub struct Definition<'t> {
     pub scope: ScopeId,
     /// The scope that it opens, if any.
     pub inner: Option<ScopeId>,
+    /// Only then does its name go before a character string.
+    pub is_quoted: bool,
 }
 
 #[derive(Clone)]

@@ -1,159 +1,12 @@
 //! Declares what a container holds, and refuses what it cannot hold.
 
-use super::{DefinitionId, Kind, Resolver, ScopeId, Space, a_container, qualifiers, uses};
-use crate::ids::{HashMap, HashSet};
-use crate::log::Log;
+use super::remote::definition_of;
+use super::{DefinitionId, Kind, Resolver, ScopeId, Space, a_container, uses};
 use crate::source::{Span, names_asn1};
 use crate::symbol::{Symbol, Word};
 use crate::syntax::ast::{
     Container, ContainerKind, Definition, Member, Name, SortBody, SortDefinition, UseClause, View,
 };
-use crate::syntax::{NodeKey, Tree};
-
-type Key = (ContainerKind, Symbol);
-
-fn key(container: Container<'_>) -> Key {
-    (container.kind(), container.name().symbol())
-}
-
-/// The definitions at the top of a file, which a `referenced` one stands for.
-pub(super) struct Remote<'t> {
-    whole: HashMap<Key, Container<'t>>,
-    /// Those whose qualifiers say where they belong, and whether a reference has found each.
-    placed: Vec<(Container<'t>, bool)>,
-    /// For each name, the references that no scope has taken up so far.
-    referenced: HashMap<Key, HashSet<NodeKey>>,
-    /// The names of all procedures that have a body or are external.
-    implemented: HashSet<Symbol>,
-    exported_references: HashMap<Symbol, Container<'t>>,
-}
-
-impl<'t> Remote<'t> {
-    pub fn new(trees: &'t [Tree], log: &mut Log) -> Self {
-        let mut remote = Self {
-            whole: HashMap::default(),
-            placed: Vec::new(),
-            referenced: HashMap::default(),
-            implemented: HashSet::default(),
-            exported_references: HashMap::default(),
-        };
-        for container in trees.iter().flat_map(Tree::containers) {
-            if container.name().qualifier().is_some() && !container.is_left_out() {
-                remote.placed.push((container, false));
-            }
-            if container.is_referenced() {
-                let references = remote.referenced.entry(key(container)).or_default();
-                references.insert(container.node().key());
-                if container.is_exported() && !container.is_left_out() {
-                    let symbol = container.name().symbol();
-                    remote.exported_references.insert(symbol, container);
-                }
-            } else if container.kind() == ContainerKind::Procedure {
-                remote.implemented.insert(container.name().symbol());
-            }
-        }
-        let files = trees.iter().filter_map(Tree::sdl_file);
-        for top in files.flat_map(Container::containers) {
-            use ContainerKind::{Block, Procedure, Process};
-            if top.is_referenced()
-                || top.name().qualifier().is_some()
-                || !matches!(top.kind(), Block | Process | Procedure)
-            {
-                continue;
-            }
-            let first = remote.whole.insert(key(top), top);
-            if let Some(first) = first.filter(|_| top.kind() != Procedure) {
-                log.declared_twice(&top.name().text(), top.name().span(), first.name().span());
-            }
-        }
-        remote
-    }
-
-    /// The heading of the exported procedure of this name, if no file gives it a body.
-    pub fn bodyless(&self, symbol: Symbol) -> Option<Container<'t>> {
-        let heading = self.exported_references.get(&symbol).copied();
-        heading.filter(|_| !self.implemented.contains(&symbol))
-    }
-
-    /// Whether it stands where it does only for a reference to find it.
-    pub fn holds(&self, container: Container<'_>) -> bool {
-        let is_it = |whole: &Container<'_>| whole.node().key() == container.node().key();
-        let key = key(container);
-        let is_placed = container.name().qualifier().is_some() && !container.is_referenced();
-        is_placed || self.referenced.contains_key(&key) && self.whole.get(&key).is_some_and(is_it)
-    }
-}
-
-pub(super) fn report_unplaced(resolver: &mut Resolver<'_, '_>) {
-    let remote = &resolver.remote;
-    // Its reference may be one that a `select` leaves out.
-    let may_be_left_out = |container: &Container<'_>| {
-        let untaken = remote.referenced.get(&key(*container));
-        untaken.is_some_and(|references| !references.is_empty())
-    };
-    let unfound = remote.placed.iter().filter(|(_, is_found)| !is_found);
-    for (container, _) in unfound.filter(|(container, _)| !may_be_left_out(container)) {
-        let name = container.name();
-        let message = format!("the place that this qualifier names has no reference to `{name}`");
-        resolver
-            .log
-            .error(name.span(), message)
-            .help("only the definition that a reference stands for has a qualifier");
-    }
-}
-
-/// The definition whose qualifier names the scope of this reference.
-fn placed_at<'t>(
-    resolver: &mut Resolver<'t, '_>,
-    scope: ScopeId,
-    reference: Container<'t>,
-) -> Option<Container<'t>> {
-    let fits = |(own, _): &(Container<'t>, bool)| {
-        let is_here = || {
-            own.name()
-                .qualifier()
-                .is_some_and(|places| qualifiers::names_scope(resolver, scope, &places))
-        };
-        key(*own) == key(reference) && !own.is_referenced() && is_here()
-    };
-    let position = resolver.remote.placed.iter().position(fits)?;
-    let (container, is_found) = &mut resolver.remote.placed[position];
-    *is_found = true;
-    Some(*container)
-}
-
-/// The definition itself, or the one that it refers to.
-pub(super) fn definition_of<'t>(
-    resolver: &mut Resolver<'t, '_>,
-    scope: ScopeId,
-    container: Container<'t>,
-) -> Option<Container<'t>> {
-    if !container.is_referenced() {
-        return Some(container);
-    }
-    if let Some(untaken) = resolver.remote.referenced.get_mut(&key(container)) {
-        untaken.remove(&container.node().key());
-    }
-    let placed = placed_at(resolver, scope, container);
-    let found = placed.or(resolver.remote.whole.get(&key(container)).copied());
-    let name = container.name();
-    if container.kind() == ContainerKind::Process
-        && let Some((first, _)) = container.parameters().first()
-    {
-        let message =
-            format!("a reference has no parameters: those of the definition of `{name}` hold");
-        resolver.log.lenient(first.span(), message);
-    }
-    if found.is_none() && !container.is_exported() {
-        let message = format!("`{name}` is referenced, but no file of the model defines it");
-        resolver.log.error(name.span(), message);
-    } else if found.is_none() && !resolver.remote.implemented.contains(&name.symbol()) {
-        let message =
-            format!("the exported procedure `{name}` has no body, so a call runs nothing");
-        resolver.log.lenient(name.span(), message);
-    }
-    found
-}
 
 fn fits(definition: &Definition<'_>, outer: ContainerKind, is_in_procedure: bool) -> bool {
     use ContainerKind::*;
@@ -165,7 +18,7 @@ fn fits(definition: &Definition<'_>, outer: ContainerKind, is_in_procedure: bool
             match inner.kind() {
                 File | Package | System => outer == File || is_type_in_package,
                 Block | Process => holds_agents || is_type_in_package,
-                Composite => has_body,
+                Composite => has_body || inner.is_type(),
                 Procedure => true,
             }
         }
@@ -178,6 +31,7 @@ fn fits(definition: &Definition<'_>, outer: ContainerKind, is_in_procedure: bool
         Definition::Parameters => matches!(outer, Process | Procedure),
         Definition::Returns => outer == Procedure,
         Definition::Points => outer == Composite,
+        Definition::Specialisation => !matches!(outer, File | Package),
         _ => true,
     }
 }
@@ -192,7 +46,10 @@ pub(super) fn declare_members<'t>(
     for member in container.members() {
         check_closing(resolver, member);
         let definition = member.definition();
-        if fits(&definition, container.kind(), is_in_procedure) {
+        let is_remote =
+            matches!(definition, Definition::Container(inner) if resolver.remote.holds(inner));
+        let is_at_top = is_remote && container.kind() == ContainerKind::File;
+        if is_at_top || fits(&definition, container.kind(), is_in_procedure) {
             declare_member(resolver, scope, member, definition);
         } else {
             let keyword = member.node().tree().text(member.keyword()).to_lowercase();
@@ -279,7 +136,11 @@ fn declare_member<'t>(
 fn declare_sort<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, sort: SortDefinition<'t>) {
     let id = resolver.declare(scope, sort.name(), Kind::Sort(sort), sort.comment());
     declare_operators(resolver, scope, sort);
-    match sort.body() {
+    let own = match sort.body() {
+        SortBody::Extension(_, added) => *added,
+        whole => whole,
+    };
+    match own {
         SortBody::Literals(literals) => {
             for literal in literals {
                 resolver.declare(scope, literal.name(), Kind::Literal(id), String::new());
@@ -360,9 +221,19 @@ fn twin(
 ) -> Option<DefinitionId> {
     let signature = |procedure: Container<'_>| -> Vec<Symbol> {
         let parameters = procedure.parameters().into_iter();
-        parameters.map(|(_, group)| group.sort().symbol()).collect()
+        let sorts = parameters.map(|(_, group)| group.sort().symbol());
+        // Only an operator always stands where a sort is wanted of it.
+        let result = procedure.returns().filter(|_| procedure.is_operator());
+        let result = result.map_or(Symbol::NONE, |returns| returns.sort().symbol());
+        sorts.chain([result]).collect()
     };
-    let is_twin = |id: &DefinitionId| matches!(resolver.names[*id].kind, Kind::Procedure(other) if signature(other) == signature(procedure));
+    let own = signature(procedure);
+    let is_alike = |other: Vec<Symbol>| {
+        let results = [own.last(), other.last()];
+        let is_undecided = results.contains(&Some(&Symbol::NONE)) || results[0] == results[1];
+        is_undecided && own[..own.len() - 1] == other[..other.len() - 1]
+    };
+    let is_twin = |id: &DefinitionId| matches!(resolver.names[*id].kind, Kind::Procedure(other) if is_alike(signature(other)));
     let scopes = &resolver.names.scopes;
     let namesakes = scopes.declared(scope, procedure.name().symbol(), Space::Procedure);
     namesakes.take(64).find(is_twin)
@@ -407,6 +278,7 @@ pub(super) fn resolve_members<'t>(
     for member in container.members() {
         match member.definition() {
             Definition::Container(_) | Definition::Parameters | Definition::Returns => {}
+            Definition::Specialisation => {}
             Definition::Start(_) | Definition::Connection(_) | Definition::State(_) => {}
             _ => uses::resolve_in(resolver, scope, member.node()),
         }

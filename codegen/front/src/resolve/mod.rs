@@ -9,16 +9,20 @@ mod asn1;
 mod bodies;
 mod channels;
 mod definition;
+mod inheritance;
 mod members;
 mod procedures;
 mod qualifiers;
+mod remote;
 mod scopes;
+mod states;
 #[cfg(test)]
 mod tests;
 mod uses;
 
 pub use agents::{Agent, AgentId, ProcessAgent};
 pub use definition::{Definition, DefinitionId, Kind, Space};
+pub use inheritance::Texts;
 pub use scopes::{ScopeId, Scopes};
 
 use crate::Diagnostic;
@@ -26,7 +30,7 @@ use crate::data::{Data, Named, SynonymId};
 use crate::ids::{HashMap, HashSet};
 use crate::log::Log;
 use crate::source::Span;
-use crate::symbol::{Symbol, Symbols};
+use crate::symbol::{Symbol, Symbols, Word};
 use crate::syntax::ast::{Container, ContainerKind, Name, Select, View};
 use crate::syntax::{NodeKey, Tree};
 use std::ops::Range;
@@ -63,6 +67,8 @@ pub struct Resolution<'t> {
     caveats: HashMap<(Unit, NodeKey), Diagnostic>,
     /// For `Sort_field` and `Choice_selection`, each sort that it may begin with, and the rest.
     compounds: HashMap<(Unit, NodeKey), Vec<(DefinitionId, String)>>,
+    /// For the inside of what inherits, the inherited texts with their scopes, the oldest first.
+    inherited: HashMap<ScopeId, Vec<(Container<'t>, ScopeId)>>,
     summaries: HashMap<DefinitionId, procedures::Summary>,
 }
 
@@ -94,6 +100,38 @@ impl Resolution<'_> {
 
     pub fn find(&self, unit: Unit, name: Name<'_>, space: Space) -> Option<DefinitionId> {
         self.all(unit, name, space).next()
+    }
+
+    /// Whether it is a name for certain, or a string that something in sight is declared as, quotes and all.
+    pub fn is_name(&self, unit: Unit, name: Name<'_>) -> bool {
+        let is_quoted_value = |id: &DefinitionId| {
+            let own = &self[*id];
+            own.is_quoted && matches!(own.space, Space::Value | Space::Literal | Space::Procedure)
+        };
+        !name.may_be_string() || self.candidates(unit, name).iter().any(is_quoted_value)
+    }
+
+    /// Whether the name after a `call` is that of a signal, and of no procedure.
+    pub fn is_call_of_signal(&self, unit: Unit, name: Name<'_>) -> bool {
+        let is_predefined = name.word().is_some_and(Word::is_procedure);
+        let has = |space: Space| self.find(unit, name, space).is_some();
+        has(Space::Signal) && !has(Space::Procedure) && !is_predefined
+    }
+
+    /// Whether it is declared in a system, a block or a process, at any depth.
+    pub fn is_in_agent(&self, id: DefinitionId) -> bool {
+        let mut owners = self
+            .scopes
+            .outward(self[id].scope)
+            .filter_map(|scope| self.scopes[scope].owner);
+        owners.any(|owner| matches!(self[owner].kind, Kind::Agent(_)))
+    }
+
+    /// The scope that a name stands in.
+    pub fn scope_of(&self, unit: Unit, name: Name<'_>) -> Option<ScopeId> {
+        self.uses
+            .get(&(unit, name.node().key()))
+            .map(|found| found.scope)
     }
 
     pub fn caveat(&self, unit: Unit, name: Name<'_>) -> Option<&Diagnostic> {
@@ -158,7 +196,7 @@ struct Resolver<'t, 'a> {
     log: &'a mut Log,
     packages: HashMap<Symbol, DefinitionId>,
     modules: HashMap<Symbol, DefinitionId>,
-    remote: members::Remote<'t>,
+    remote: remote::Remote<'t>,
     /// The containers that have been expanded.
     expanded: HashSet<NodeKey>,
     /// The procedures whose insides are still to be resolved.
@@ -176,7 +214,7 @@ pub fn resolve<'t>(trees: &'t [Tree], symbols: &mut Symbols, log: &mut Log) -> R
     while let Some(procedure) = resolver.pending.pop_front() {
         procedures::resolve_procedure(&mut resolver, procedure);
     }
-    members::report_unplaced(&mut resolver);
+    remote::report_unplaced(&mut resolver);
     procedures::spread_needs(&mut resolver.names);
     resolver.names
 }
@@ -196,8 +234,8 @@ pub fn resolve_scenario<'t>(tree: &'t Tree, data: &Data, symbols: &mut Symbols) 
         names.scopes.add_name(ScopeId::ROOT, id);
     }
     for (id, name) in data.process_names.iter().enumerate() {
-        let symbol = resolver.symbols.intern(name);
-        let name = Named::new(name, Span::default());
+        let symbol = resolver.symbols.intern(&name.text);
+        let name = Named::new(&name.text, Span::default());
         let id = names
             .scopes
             .define(ScopeId::ROOT, name, symbol, Kind::Agent(AgentId(id)));
@@ -214,7 +252,7 @@ impl<'t, 'a> Resolver<'t, 'a> {
                 scopes: Scopes::new(symbols),
                 ..Resolution::default()
             },
-            remote: members::Remote::new(trees, log),
+            remote: remote::Remote::new(trees, log),
             symbols,
             log,
             packages: HashMap::default(),
@@ -244,6 +282,7 @@ impl<'t, 'a> Resolver<'t, 'a> {
             let first = scopes[first].name.span;
             self.log.declared_twice(&name.text(), name.span(), first);
         }
+        scopes.set_quoted(id, name.is_quoted());
         scopes.add_name(scope, id);
         self.names.record(scope, name, [id]);
         id

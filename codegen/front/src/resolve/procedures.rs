@@ -1,11 +1,12 @@
 //! The insides of procedures, and which of those outside any process need one to run in.
 
+use super::inheritance::declare_texts;
 use super::members::{declare_members, declare_parameters};
-use super::{DefinitionId, Kind, Resolution, Resolver, Space, bodies, uses};
+use super::{DefinitionId, Kind, Resolution, Resolver, ScopeId, Space, bodies, uses};
 use crate::ids::{HashMap, HashSet};
 use crate::limits;
 use crate::symbol::{Symbol, Word};
-use crate::syntax::ast::{Container, Role, View};
+use crate::syntax::ast::{Container, ContainerKind, Role, View};
 
 const OF_A_PROCESS: [Word; 5] = [
     Word::Now,
@@ -40,44 +41,70 @@ pub(super) fn resolve_procedure(resolver: &mut Resolver<'_, '_>, id: DefinitionI
     if !resolver.may_expand(procedure, 10, name.span()) {
         return;
     }
-    // The scope is still empty, so the signature sees what its callers see.
-    for (_, group) in procedure.parameters() {
-        uses::resolve_name(resolver, scope, group.sort(), Role::Sort);
-    }
-    if let Some(returns) = procedure.returns() {
-        uses::resolve_name(resolver, scope, returns.sort(), Role::Sort);
-    }
+    declare_texts(resolver, scope, procedure, declare_inside);
     if procedure.is_external() {
         return;
     }
-    declare_parameters(resolver, scope, procedure);
-    if let Some(name) = procedure.returns().and_then(|own| own.name()) {
-        resolver.declare(scope, name, Kind::Result, name.comment());
+    let body = bodies::resolve_body(resolver, scope, procedure);
+    let mut summary = Summary {
+        needs_process: body.needs_process,
+        ..Summary::default()
+    };
+    for (text, inside) in body.texts {
+        // The others stand in one of these.
+        let scope = &resolver.names.scopes[inside];
+        if text.kind() == ContainerKind::Procedure
+            || scope.unit != resolver.names.scopes[scope.parent.unwrap_or(inside)].unit
+        {
+            summary.add(&resolver.names, text, inside);
+        }
     }
-    declare_members(resolver, scope, procedure);
-    let acts_as_process = bodies::resolve_body(resolver, scope, procedure);
-    let mut summary = summarise(&resolver.names, id, procedure);
-    summary.needs_process |= acts_as_process;
     resolver.names.summaries.insert(id, summary);
 }
 
-fn summarise(names: &Resolution<'_>, id: DefinitionId, procedure: Container<'_>) -> Summary {
-    let mut spelled = HashSet::default();
-    procedure
-        .node()
-        .visit_names(&mut |name| _ = spelled.insert(name.symbol()));
-    let visible =
-        |symbol: Symbol, space: Space| names.scopes.visible(names[id].scope, symbol, space);
-    let is_predefined = |word: Word| {
-        spelled.contains(&word.symbol()) && visible(word.symbol(), Space::Value).next().is_none()
-    };
-    let callees = spelled
-        .iter()
-        .flat_map(|symbol| visible(*symbol, Space::Procedure));
-    Summary {
-        callees: callees.collect(),
-        needs_process: OF_A_PROCESS.into_iter().any(is_predefined),
-        spelled,
+fn declare_inside<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, text: Container<'t>) {
+    // The scope has nothing of its own yet, so the signature sees what its callers see.
+    for (_, group) in text.parameters() {
+        uses::resolve_name(resolver, scope, group.sort(), Role::Sort);
+    }
+    if let Some(returns) = text.returns() {
+        uses::resolve_name(resolver, scope, returns.sort(), Role::Sort);
+    }
+    if text.is_external() {
+        return;
+    }
+    declare_parameters(resolver, scope, text);
+    if let Some(name) = text.returns().and_then(|own| own.name()) {
+        resolver.declare(scope, name, Kind::Result, name.comment());
+    }
+    declare_members(resolver, scope, text);
+}
+
+impl Summary {
+    fn add(&mut self, names: &Resolution<'_>, text: Container<'_>, inside: ScopeId) {
+        let around = names.scopes[inside].parent.unwrap_or(inside);
+        let visible = |symbol: Symbol, space: Space| names.scopes.visible(around, symbol, space);
+        let is_quoted = |symbol: Symbol| {
+            let mut all = visible(symbol, Space::Value).chain(visible(symbol, Space::Procedure));
+            all.any(|id| names[id].is_quoted)
+        };
+        let mut spelled = HashSet::default();
+        text.node().visit_names(&mut |name| {
+            if !name.may_be_string() || is_quoted(name.symbol()) {
+                spelled.insert(name.symbol());
+            }
+        });
+        let is_predefined = |word: Word| {
+            spelled.contains(&word.symbol())
+                && visible(word.symbol(), Space::Value).next().is_none()
+        };
+        self.needs_process |= OF_A_PROCESS.into_iter().any(is_predefined);
+        self.callees.extend(
+            spelled
+                .iter()
+                .flat_map(|symbol| visible(*symbol, Space::Procedure)),
+        );
+        self.spelled.extend(spelled);
     }
 }
 

@@ -1,6 +1,6 @@
 //! `<<block Front/process Bell>>`: the scope that a qualifier names.
 
-use super::{Kind, Resolver, ScopeId};
+use super::{DefinitionId, Kind, Resolver, ScopeId};
 use crate::syntax::ast::{ContainerKind, Name, View};
 
 type Place<'t> = (ContainerKind, Name<'t>);
@@ -15,9 +15,11 @@ fn is_inside_of(resolver: &Resolver<'_, '_>, scope: ScopeId, (kind, name): Place
         Kind::Package(body) | Kind::Procedure(body) => Some(body),
         _ => None,
     };
-    // An agent of a type answers to both names.
+    // An agent of a type answers to both names, and an inherited text to its own too.
+    let inherited = names.scopes[scope].heir.map(|(symbol, _)| symbol);
     body.is_some_and(|own| {
-        own.kind() == kind && [own.name().symbol(), names[owner].symbol].contains(&name.symbol())
+        let is_named = [own.name().symbol(), names[owner].symbol].contains(&name.symbol());
+        own.kind() == kind && (is_named || inherited == Some(name.symbol()))
     })
 }
 
@@ -76,5 +78,27 @@ pub(super) fn holders(
             resolver.log.error(name.span(), message);
             scopes.in_sight(from).collect()
         }
+    }
+}
+
+/// For a name that can only mean what `found` is: refuses a qualifier that says it is declared elsewhere.
+pub(super) fn check(
+    resolver: &mut Resolver<'_, '_>,
+    from: ScopeId,
+    name: Name<'_>,
+    found: Option<DefinitionId>,
+) {
+    let Some(qualifier) = name.qualifier() else {
+        return;
+    };
+    let holders = holders(resolver, from, &qualifier);
+    let scopes = &resolver.names.scopes;
+    let holds_it = |holder: &ScopeId| {
+        found.is_some_and(|id| scopes.named(*holder, name.symbol()).contains(&id))
+    };
+    if !holders.iter().any(holds_it) {
+        let message =
+            format!("the `{name}` that can stand here is not declared where this qualifier says");
+        resolver.log.error(name.span(), message);
     }
 }

@@ -28,6 +28,11 @@ pub struct Scope {
     /// The package, agent, procedure or state that it is the inside of.
     pub(super) owner: Option<DefinitionId>,
     pub(super) depth: usize,
+    /// It is the inside of a type that stands outside the system. What is not declared there is looked
+    /// for around the instance, which is its parent, as a type in a file of its own needs.
+    pub(super) sees_root_first: bool,
+    /// For an inherited text, the type's name and the scope of what inherits it.
+    pub(super) heir: Option<(Symbol, ScopeId)>,
     /// The packages and ASN.1 modules that it has a `use` for.
     pub(super) packages: Vec<ScopeId>,
     pub(super) modules: Vec<ScopeId>,
@@ -118,6 +123,36 @@ impl<'t> Scopes<'t> {
         scope
     }
 
+    /// A scope for a type's text, which sees what is around the type and runs where `user` does.
+    pub(super) fn open_for_type(&mut self, around_type: ScopeId, user: ScopeId) -> ScopeId {
+        let scope = self.open_unit(around_type);
+        self[scope].is_in_process = self[user].is_in_process;
+        self[scope].procedure = self[user].procedure;
+        self[scope].depth = self[scope].depth.max(self[user].depth + 1);
+        scope
+    }
+
+    /// Lets a scope have all that another declares and uses.
+    pub(super) fn adopt(&mut self, scope: ScopeId, from: ScopeId) {
+        for id in self[from].members.clone() {
+            self[scope].members.push(id);
+            self.add_name(scope, id);
+        }
+        let packages = self[from].packages.clone();
+        let modules = self[from].modules.clone();
+        self[scope].packages.extend(packages);
+        self[scope].modules.extend(modules);
+    }
+
+    /// The scope that holds the states and labels of a text.
+    pub fn of_states(&self, scope: ScopeId) -> ScopeId {
+        self[scope].heir.map_or(scope, |(_, heir)| heir)
+    }
+
+    pub(super) fn set_quoted(&mut self, id: DefinitionId, is_quoted: bool) {
+        self.definitions[id.0].is_quoted = is_quoted;
+    }
+
     pub(super) fn set_inner(&mut self, id: DefinitionId, inner: ScopeId) {
         self.definitions[id.0].inner = Some(inner);
         self[inner].owner = Some(id);
@@ -139,6 +174,7 @@ impl<'t> Scopes<'t> {
             kind,
             scope,
             inner: None,
+            is_quoted: false,
         });
         self[scope].members.push(id);
         id
@@ -179,7 +215,7 @@ impl<'t> Scopes<'t> {
     }
 
     /// A scope and those around it.
-    pub(super) fn outward(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
+    pub fn outward(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(from), |scope| self[*scope].parent)
     }
 
@@ -190,7 +226,18 @@ impl<'t> Scopes<'t> {
                 .into_iter()
                 .chain(self[scope].packages.iter().copied())
         };
-        self.outward(from).flat_map(with_packages)
+        let outermost = [ScopeId::ROOT, ScopeId::ASN1];
+        let mut has_seen_root = false;
+        let with_root = move |scope: ScopeId| {
+            let own = Some(scope).filter(|own| !has_seen_root || !outermost.contains(own));
+            let goes_to_root = self[scope].sees_root_first && !has_seen_root;
+            has_seen_root |= goes_to_root;
+            own.into_iter()
+                .chain(outermost.into_iter().filter(move |_| goes_to_root))
+        };
+        self.outward(from)
+            .flat_map(with_root)
+            .flat_map(with_packages)
     }
 
     /// Each definition of a name that can be seen from a scope, the innermost first.

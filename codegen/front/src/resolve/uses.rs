@@ -27,7 +27,7 @@ fn spaces_of(role: Role) -> &'static [Space] {
         Role::Value => &[Value, Literal, Procedure, Signal, Sort],
         Role::Sort => &[Sort],
         Role::Signal => &[Signal, SignalList, Procedure],
-        Role::Procedure => &[Procedure],
+        Role::Procedure => &[Procedure, Signal],
         Role::Route => &[Route],
         Role::Process | Role::State | Role::EntryPoint | Role::Label => &[],
     }
@@ -49,8 +49,15 @@ pub(super) fn resolve_name<'t>(
         .scopes
         .in_sight(scope)
         .take_while(|_| qualified.is_none());
+    let mut is_past_root = false;
     for holder in in_sight.chain(qualified.iter().flatten().copied()) {
         let named = names.scopes.named(holder, name.symbol());
+        // What is around the instance of a type gives it no value that it has a meaning for by itself.
+        let is_meant = |id: &DefinitionId| {
+            matches!(names.scopes[*id].space, Space::Literal | Space::Procedure)
+        };
+        let takes_values = !is_past_root || !found.iter().any(is_meant);
+        is_past_root |= holder == ScopeId::ASN1;
         for space in spaces_of(role).iter().filter(|_| !named.is_empty()) {
             let is_in_space = |id: &DefinitionId| names.scopes[*id].space == *space;
             let known = found.iter().copied().filter(is_in_space).count();
@@ -65,6 +72,7 @@ pub(super) fn resolve_name<'t>(
                 Space::Procedure | Space::Route => found.extend(here),
                 Space::Literal => found.extend(here.take(MOST_LITERALS.saturating_sub(known))),
                 _ if known > 0 => {}
+                Space::Value if !takes_values => {}
                 _ => {
                     let choice = choose(&names.scopes, scope, holder, name, here);
                     let Some((chosen, caveat)) = choice else {
@@ -96,6 +104,9 @@ pub(super) fn resolve_name<'t>(
         found.push(resolver.declare(ScopeId::ROOT, name, Kind::Signal(signal), String::new()));
         resolver.names.undeclared_signals.push(name.span());
     }
+    if role == Role::Route && qualified.is_some() && found.is_empty() {
+        resolver.report_unknown("channel or gate", name, []);
+    }
     let names = &mut resolver.names;
     let is_sort_wanted = role == Role::Sort || role == Role::Value;
     let is_unknown = found.is_empty();
@@ -103,7 +114,7 @@ pub(super) fn resolve_name<'t>(
         .log
         .may_expand(found.len() / (2 * MOST_LITERALS), name.span());
     names.record(scope, name, found);
-    if is_sort_wanted && is_unknown {
+    if is_sort_wanted && is_unknown && !name.may_be_string() {
         resolve_compound(resolver, scope, name);
     }
 }

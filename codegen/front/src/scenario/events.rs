@@ -26,7 +26,7 @@ fn candidates<'p>(program: &'p Program, event: Event<'_>) -> Vec<(&'p Named, Sub
         let is_informal = matches!(external.kind, ExternalKind::Task | ExternalKind::Question);
         let is_written_so = match event.subject() {
             ast::Subject::Any => true,
-            ast::Subject::Informal(_) => is_informal,
+            ast::Subject::Informal(_) => is_informal || external.kind == ExternalKind::Procedure,
             ast::Subject::Named(_) => !is_informal,
         };
         let replies = external.returned().next().is_some();
@@ -53,7 +53,7 @@ pub(super) fn expected(
         Some(name) if event.kind() != EventKind::Output => {
             return fail(cx, name.span(), "only a `<` line can say `from`");
         }
-        Some(name) => super::states::processes(cx, program, name)?,
+        Some(name) => super::processes::instances(cx, program, name)?,
         None => Vec::new(),
     };
     let mut all = from_anyone(cx, program, event)?;

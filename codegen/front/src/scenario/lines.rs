@@ -1,7 +1,7 @@
 //! The lines of a scenario, and their order.
 
 use super::patterns::pattern;
-use super::{InputPattern, Line, Pattern, Setting, Step, events, links, states};
+use super::{InputPattern, Line, Pattern, Setting, Step, events, links, processes, states};
 use crate::log::plural;
 use crate::program::*;
 use crate::source::{Source, Span};
@@ -69,7 +69,7 @@ fn step(cx: &mut Context<'_, '_>, program: &Program, line: ast::Line<'_>) -> Opt
         ast::Step::Allow(event) => events::expected(cx, program, event).map(Step::Allow),
         ast::Step::Set(process, name, value) => setting(cx, program, process, name, value),
         ast::Step::State(process, state) => states::step(cx, program, process, state),
-        ast::Step::Link(names) => links::step(cx, program, names),
+        ast::Step::Link(names, ends) => links::step(cx, program, names, ends),
         ast::Step::Wait(duration) => match constant(cx, duration, SortId::DURATION)?.int() {
             ..0 => fail(cx, line.span(), "time cannot go back"),
             micros => Some(Step::Wait(micros as i64)),
@@ -156,25 +156,29 @@ fn entrances(
     cx: &mut Context<'_, '_>,
     program: &Program,
     name: Name<'_>,
-    to: Option<Name<'_>>,
-) -> Option<Vec<(SignalId, ProcessId)>> {
+    to: Option<ast::Instance<'_>>,
+) -> Option<Vec<(SignalId, Pid)>> {
     let entrances = program.process_ids().flat_map(|process| {
         let signals = program[process].from_environment.iter();
         signals.map(move |signal| (&program[*signal].name, (*signal, process)))
     });
-    let mut found = choose_named(cx, "input from the environment named", name, entrances)?;
-    if let Some(process) = to {
-        let by_process = found
-            .iter()
-            .map(|entrance| (&program[entrance.1].name, *entrance));
-        found = choose_named(
+    let found = choose_named(cx, "input from the environment named", name, entrances)?;
+    let takers = found.iter().map(|(_, process)| *process);
+    let addresses = match to {
+        Some(to) => processes::among(
             cx,
+            program,
+            to,
             "process that takes this signal named",
-            process,
-            by_process,
-        )?;
-    }
-    Some(found)
+            takers,
+        )?,
+        None => takers.map(|process| Pid::new(process, 0)).collect(),
+    };
+    let addressed = |(signal, process): (SignalId, ProcessId)| {
+        let to = addresses.iter().find(|to| to.process() == Some(process))?;
+        Some((signal, *to))
+    };
+    Some(found.into_iter().filter_map(addressed).collect())
 }
 
 pub(super) fn input_patterns(
@@ -189,7 +193,12 @@ pub(super) fn input_patterns(
             cx.error(line.span(), "this is no input");
             continue;
         };
+        if to.is_some_and(|to| to.serial().is_some() && processes::whole(cx, program, to).is_none())
+        {
+            continue;
+        }
         for (signal, to) in entrances(cx, program, invocation.name(), to).unwrap_or_default() {
+            let to = to.process().unwrap_or_default();
             let values = value_patterns(cx, &program[signal].parameters, invocation);
             all.extend(values.map(|values| InputPattern { signal, to, values }));
         }
@@ -219,16 +228,19 @@ fn send(
     cx: &mut Context<'_, '_>,
     program: &Program,
     invocation: Invocation<'_>,
-    to: Option<Name<'_>>,
+    to: Option<ast::Instance<'_>>,
     span: Span,
 ) -> Option<Step> {
     let name = invocation.name();
-    let [(signal, to)] = entrances(cx, program, name, to)?[..] else {
-        return fail(
-            cx,
+    let found = entrances(cx, program, name, to)?;
+    let [(signal, to)] = found[..] else {
+        let takers: Vec<ProcessId> = found.iter().filter_map(|(_, to)| to.process()).collect();
+        cx.error(
             span,
             format!("several processes take `{name}`: add `to` and one's name"),
-        );
+        )
+        .help(processes::choices(program, &takers));
+        return None;
     };
     let sorts = &program[signal].parameters;
     let values = actuals(cx, name, sorts, &invocation.slots(), invocation.span())?;
@@ -242,7 +254,7 @@ fn send(
 fn setting(
     cx: &mut Context<'_, '_>,
     program: &Program,
-    process: Option<Name<'_>>,
+    process: Option<ast::Instance<'_>>,
     name: Name<'_>,
     value: Expression<'_>,
 ) -> Option<Step> {
@@ -253,11 +265,11 @@ fn setting(
             all.push((&external.name, (Setting::Synonym(ExternalId(id)), sort)));
         }
     }
-    if let Some(process) = process {
-        states::processes(cx, program, process)?;
-    }
-    let is_meant = |id: &ProcessId| process.is_none_or(|name| program[*id].name.is(&name.text()));
-    for id in program.process_ids().filter(is_meant) {
+    let meant = match process {
+        Some(process) => processes::whole(cx, program, process)?,
+        None => program.process_ids().collect(),
+    };
+    for id in meant {
         for (position, parameter) in program[id].parameters.iter().enumerate() {
             let own = &program[*parameter];
             all.push((

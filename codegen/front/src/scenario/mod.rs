@@ -4,6 +4,7 @@ mod events;
 mod lines;
 mod links;
 mod patterns;
+mod processes;
 mod states;
 
 use crate::data::{ExternalId, FaultKind, Pid, ProcessId, SignalId, Value};
@@ -38,7 +39,8 @@ pub enum Step {
     Send {
         signal: SignalId,
         values: Vec<Value>,
-        to: ProcessId,
+        /// With serial number 0, the oldest instance.
+        to: Pid,
     },
     /// In microseconds.
     Wait(i64),
@@ -46,8 +48,8 @@ pub enum Step {
     Expect(Vec<Expected>),
     Allow(Vec<Expected>),
     Fault(FaultKind),
-    /// The oldest instance waits in a state of one of these names. It follows the events around it.
-    State(ProcessId, Vec<String>),
+    /// This instance, or the oldest, waits in a state of one of these names. It follows the events around it.
+    State(Pid, Vec<String>),
     /// The fate of the next signal that is one of these. Blocks may have processes of one name.
     Link(Fate, Vec<Hop>),
     /// The oldest of these that a link holds arrives.
@@ -81,8 +83,8 @@ pub enum Subject {
 #[derive(Clone, Debug)]
 pub struct Expected {
     pub subject: Subject,
-    /// The processes of the name after `from`. Empty for any.
-    pub senders: Vec<ProcessId>,
+    /// What the name after `from` stands for, with serial number 0 for any instance. Empty for any at all.
+    pub senders: Vec<Pid>,
     /// Empty for any values at all.
     pub patterns: Vec<Pattern>,
     pub reply: Vec<Value>,
@@ -122,7 +124,8 @@ impl Pattern {
 
 impl Expected {
     pub fn fits(&self, by: Pid, subject: Subject, values: &[Value]) -> bool {
-        let is_sender = |own: &ProcessId| by.process() == Some(*own);
+        let is_sender =
+            |own: &Pid| *own == by || own.serial() == 0 && own.process() == by.process();
         self.subject == subject
             && (self.senders.is_empty() || self.senders.iter().any(is_sender))
             && self
@@ -209,6 +212,9 @@ impl<'p> Reader<'p> {
 /// A process's name stands for a `PId`, where it means nothing else.
 fn note_processes(cx: &mut Context<'_, '_>, program: &Program, tree: &syntax::Tree) {
     tree.root().visit_names(&mut |name| {
+        if name.may_be_string() {
+            return;
+        }
         let candidates = cx.names.candidates(cx.here.unit, name);
         if let Some(resolve::Kind::Agent(agent)) = candidates.first().map(|id| &cx.names[*id].kind)
         {

@@ -1,31 +1,30 @@
 //! `state Process = Name`.
 
-use super::lines::{choose_named, fail};
-use super::{STOPPED, Step};
+use super::lines::choose_named;
+use super::{STOPPED, Step, processes};
 use crate::program::*;
+use crate::syntax::ast::scenario::Instance;
 use crate::syntax::ast::{Name, View};
 use crate::types::Context;
-
-/// Blocks may each have a process of one name.
-pub(super) fn processes(
-    cx: &mut Context<'_, '_>,
-    program: &Program,
-    name: Name<'_>,
-) -> Option<Vec<ProcessId>> {
-    let all = program.process_ids().map(|id| (&program[id].name, id));
-    choose_named(cx, "process", name, all)
-}
 
 pub(super) fn step(
     cx: &mut Context<'_, '_>,
     program: &Program,
-    process: Name<'_>,
+    instance: Instance<'_>,
     state: Name<'_>,
 ) -> Option<Step> {
-    let [id] = processes(cx, program, process)?[..] else {
-        let message = format!("several processes are named `{process}`");
-        return fail(cx, process.span(), message);
+    let process = instance.process();
+    let found = processes::instances(cx, program, instance)?;
+    let ids: Vec<ProcessId> = found.iter().filter_map(|pid| pid.process()).collect();
+    let [id] = ids[..] else {
+        cx.error(
+            process.span(),
+            format!("several processes are named `{process}`"),
+        )
+        .help(processes::choices(program, &ids));
+        return None;
     };
+    let instance = found[0];
     let procedures = program
         .procedures
         .iter()
@@ -37,7 +36,7 @@ pub(super) fn step(
     }
     let found = choose_named(cx, &format!("state of {process} named"), state, names)?;
     Some(Step::State(
-        id,
+        instance,
         found.into_iter().map(String::from).collect(),
     ))
 }

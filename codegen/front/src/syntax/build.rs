@@ -5,7 +5,7 @@
 
 use super::Rule;
 use super::nesting::too_deep;
-use super::scan::{Scanned, unquoted_name};
+use super::scan::{Language, Scanned, is_double_quote, unquoted_name};
 use super::tree::{Stored, Tree};
 use crate::source::{Aside, Span};
 use crate::symbol::{Symbol, Symbols};
@@ -42,6 +42,7 @@ pub(super) struct Builder<'a> {
     /// The children of the nodes that are being built.
     open: Vec<u32>,
     quoted_names: Vec<u32>,
+    strings: Vec<u32>,
     /// Each `select`: its heading's node, and all that it spans.
     selects: Vec<(u32, Span)>,
     /// How many nodes are those of asides, which come first.
@@ -61,6 +62,7 @@ impl<'a> Builder<'a> {
             depths: Vec::new(),
             open: Vec::new(),
             quoted_names: Vec::new(),
+            strings: Vec::new(),
             selects: Vec::new(),
             aside_nodes: 0,
         }
@@ -103,10 +105,16 @@ impl<'a> Builder<'a> {
 
     pub fn finish(mut self, text: &str, scanned: &Scanned) -> Tree {
         // The grammar has not seen what stands between quotes.
-        for node in self.quoted_names {
-            let own = &mut self.nodes[node as usize];
+        let may_be_names = self
+            .strings
+            .iter()
+            .filter(|_| scanned.reading.language != Language::Asn1);
+        for node in self.quoted_names.iter().chain(may_be_names) {
+            let own = &mut self.nodes[*node as usize];
             let quoted = &text[own.start as usize..own.end as usize];
-            own.symbol = self.symbols.intern(&unquoted_name(quoted));
+            if own.rule == Rule::name || !quoted.starts_with(is_double_quote) {
+                own.symbol = self.symbols.intern(&unquoted_name(quoted));
+            }
         }
         let mut tree = Tree {
             text: text.to_owned(),
@@ -176,12 +184,17 @@ impl<'a> Builder<'a> {
                 let node = self.close(name, span, first);
                 Ok(*self.quoted_names.push_mut(node))
             }
+            string => {
+                let node = self.close(rule, span, first);
+                self.strings.push(node);
+                Ok(node)
+            }
             qualified | placed => {
                 self.open_children(pair)?;
                 Ok(self.qualified_name(first))
             }
             asn_name => Ok(self.name(&pair.as_str().replace('-', "_"), span)),
-            expression | bare | place | quoted_value => {
+            expression | bare | place => {
                 let whole = self.expression(pair, span)?;
                 self.open.push(whole);
                 Ok(self.close(expression, span, first))

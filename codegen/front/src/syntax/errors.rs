@@ -25,7 +25,7 @@ fn describe(rule: Rule) -> Option<String> {
         EQ => "`=`",
         STAR => "`*`",
         name | sort | asn_name | invocation | signal | stimulus | variable | parameter
-        | literal | synonym | endpoint => "a name",
+        | literal | synonym | endpoint | instance => "a name",
         signal_names => "a signal",
         field | asn_field => "a field",
         expression | bare | primary | condition | asn_value | asn_union => "a value",

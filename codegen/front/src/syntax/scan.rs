@@ -180,12 +180,11 @@ impl Scanned {
 
     /// It ends at the next quote of its kind, curly or not, that is no apostrophe inside a word.
     fn curly_string(&mut self, rest: &str, opening: char) -> Result<(), Diagnostic> {
-        let is_double = |own: char| matches!(own, '"' | '“' | '”' | '„');
         let is_quote = |own: char| matches!(own, '"' | '\'') || is_curly_quote(own);
         let closes = |(at, own): &(usize, char)| {
             let word = &rest[token_at(rest, at + own.len_utf8())];
             let is_in_word = word.starts_with(is_word) && !["b", "B", "h", "H"].contains(&word);
-            is_double(*own) == is_double(opening) && !is_in_word
+            is_double_quote(*own) == is_double_quote(opening) && !is_in_word
         };
         let inside = match self.reading.language {
             Language::Scenario => &rest[..line_length(rest)],
@@ -264,6 +263,10 @@ fn nested_length(comment: &str) -> Option<usize> {
         }
         at += 2;
     }
+}
+
+pub(super) fn is_double_quote(character: char) -> bool {
+    matches!(character, '"' | '“' | '”' | '„')
 }
 
 pub(super) fn is_curly_quote(character: char) -> bool {

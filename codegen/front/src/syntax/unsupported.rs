@@ -10,7 +10,7 @@ struct Construct {
     name: &'static str,
     keywords: &'static str,
     /// Runs of tokens that give it away in a statement that does not parse. `^` is the statement's
-    /// beginning, `_` any word, `#` a number and `'` a string.
+    /// beginning, `_` any word and `#` a number.
     shapes: &'static [&'static str],
     /// What to write in its place.
     instead: &'static str,
@@ -18,20 +18,24 @@ struct Construct {
 
 const UNSUPPORTED: &[Construct] = &[
     Construct {
-        name: "inheritance",
-        keywords: "inherits adding virtual redefined finalized atleast abstract",
+        name: "virtual types and transitions",
+        keywords: "virtual redefined finalized atleast abstract",
         shapes: &[
             "^ provided virtual _",
             "^ provided redefined _",
             "^ provided finalized _",
             "atleast _",
-            "inherits _ literals",
-            "inherits _ all",
         ],
-        instead: "write the type out in full, and put what several share into procedures",
+        instead: "leave out of the base type what differs, and let each type that inherits add it",
     },
     Construct {
-        name: "axioms, and operators that have a quoted name or no body",
+        name: "renaming or choosing what a sort inherits",
+        keywords: "",
+        shapes: &["inherits _ literals", "inherits _ operators ("],
+        instead: "write `inherits Sort adding`, which gives all of it",
+    },
+    Construct {
+        name: "axioms, and operators that are infix or have no body",
         keywords: "axioms spelling noequality operators operator methods method nameclass",
         shapes: &["^ map for all", "^ external ;"],
         instead: "write a procedure that returns the value",
@@ -73,7 +77,7 @@ const UNSUPPORTED: &[Construct] = &[
         instead: "use `Array`, `String` or `Powerset`",
     },
     Construct {
-        name: "a `select` without `if` and `endselect`",
+        name: "a `select` without `if` and `endselect`, or inside a statement",
         keywords: "select",
         shapes: &[],
         instead: "write `select if (condition); ... endselect;`",
@@ -126,10 +130,10 @@ const UNSUPPORTED: &[Construct] = &[
         instead: "let the receiver take the signal with `priority input`",
     },
     Construct {
-        name: "literals that are strings or numbers",
+        name: "literals that are numbers",
         keywords: "",
-        shapes: &["literals '", "literals #"],
-        instead: "give each literal a name",
+        shapes: &["literals #"],
+        instead: "put each literal in quotes",
     },
     Construct {
         name: "`error`",
@@ -178,10 +182,10 @@ const UNSUPPORTED: &[Construct] = &[
         instead: "write actions: `task`, `decision`, and `task for x in items: ... endfor;`",
     },
     Construct {
-        name: "state types and state timers",
+        name: "state timers",
         keywords: "",
-        shapes: &["^ state _ :", "^ state type _", "^ state timer #"],
-        instead: "write the composite state out, and `set` a timer before `nextstate`",
+        shapes: &["^ state timer #"],
+        instead: "`set` a timer before `nextstate`",
     },
     Construct {
         name: "encoding rules on channels",
@@ -214,11 +218,11 @@ const UNSUPPORTED: &[Construct] = &[
 ];
 
 /// What reads like a name: what that is taken for, its words, its construct, and what to write instead.
-const WORDS: [[&str; 4]; 11] = [
+const WORDS: [[&str; 4]; 10] = [
     [
         "start",
         "virtual redefined finalized",
-        "inheritance",
+        "virtual types and transitions",
         "leave the word out",
     ],
     [
@@ -250,12 +254,6 @@ const WORDS: [[&str; 4]; 11] = [
         "this",
         "`this` in a call or an address",
         "name the procedure, or write `to self`",
-    ],
-    [
-        "name",
-        "state",
-        "the name of the state as a value",
-        "declare a variable of this name, and keep it there",
     ],
     [
         "name",

@@ -1,5 +1,7 @@
 //! What the stage knows so far, and where in the text it is.
 
+use super::body::state_value;
+use super::expression::overloads;
 use super::{declarations, procedures, routes, sorts};
 use crate::data::{Data, Expr, ExternalId, Named, Owner, ProcessId, SignalId, SortId, VariableId};
 use crate::ids::{HashMap, HashSet};
@@ -49,6 +51,8 @@ pub(crate) struct Context<'r, 't> {
     pub(super) declarations: declarations::Tables,
     pub(super) procedures: procedures::Tables,
     pub(super) routing: routes::Tables,
+    pub(super) overloads: overloads::Tables,
+    pub(super) state_values: state_value::Tables,
     /// A definition in a procedure has an entity for each process that the procedure is typed for.
     entities: HashMap<(DefinitionId, Option<ProcessId>), Entity>,
     used: HashSet<DefinitionId>,
@@ -89,6 +93,8 @@ impl<'r, 't> Context<'r, 't> {
             declarations: declarations::Tables::default(),
             procedures: procedures::Tables::default(),
             routing: routes::Tables::default(),
+            overloads: overloads::Tables::default(),
+            state_values: state_value::Tables::default(),
             entities: HashMap::default(),
             used: HashSet::default(),
             depth: 0,

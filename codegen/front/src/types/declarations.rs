@@ -1,12 +1,13 @@
 //! Synonyms, variables, signals and timers.
 
 use super::context::{Context, Entity, named};
-use super::expression::{require_constant, typed, value};
+use super::expression::{place, require_constant, typed, value};
 use super::{procedures, sorts};
 use crate::data::*;
 use crate::ids::HashMap;
 use crate::resolve::{DefinitionId, Kind, Space};
 use crate::source::Span;
+use crate::symbol::Symbol;
 use crate::syntax::ast::{self, Name, SignalNames, View};
 
 /// A timer with at most this many combinations of values has room for each.
@@ -18,7 +19,7 @@ const SMALL_EXPRESSION: usize = 64;
 pub(super) struct Tables {
     pub timer_durations: HashMap<SignalId, Expr>,
     /// The name under which the text knows each variable.
-    pub symbols: HashMap<VariableId, crate::symbol::Symbol>,
+    pub symbols: HashMap<VariableId, Symbol>,
     /// The procedure that each signal of the kind `Call` calls.
     pub called: HashMap<SignalId, DefinitionId>,
     /// The host's method for each informal text.
@@ -141,7 +142,7 @@ pub(super) fn variable_entity(cx: &Context<'_, '_>, variable: VariableId) -> Ent
 fn define_variable(cx: &mut Context<'_, '_>, id: DefinitionId, group: ast::Variable<'_>) -> Entity {
     let sort = sorts::sort(cx, group.sort());
     if let Some(path) = group.value().filter(|_| group.renames()) {
-        let place = typed(cx, path, Some(sort));
+        let place = place(cx, path, Some(sort));
         let is_alike = cx.fits(place.sort, sort);
         return Entity::Value(if is_alike {
             place
@@ -201,10 +202,14 @@ fn define_signal(
     signal: ast::SignalDefinition<'_>,
     kind: SignalKind,
 ) -> SignalId {
-    let parameters = signal.sorts().map(|sort| sorts::sort(cx, sort)).collect();
+    let (mut parameters, mut names) = inherited_values(cx, signal);
+    parameters.extend(signal.sorts().map(|sort| sorts::sort(cx, sort)));
     let id = add_signal(cx, name, parameters, kind);
-    let names: Vec<Named> = signal.value_names().map(|own| named(own, own)).collect();
-    let symbols = signal.value_names().map(Name::symbol);
+    names.extend(signal.value_names().map(|own| named(own, own)));
+    let symbols = names
+        .iter()
+        .map(|own| cx.symbols.find(&own.text).unwrap_or(Symbol::NONE));
+    let symbols: Vec<Symbol> = symbols.collect();
     sorts::check_distinct(cx, names.iter().zip(symbols));
     match names.first() {
         Some(first) if names.len() < cx[id].parameters.len() => {
@@ -215,18 +220,32 @@ fn define_signal(
     id
 }
 
+/// The sorts and the names of the values that a signal inherits.
+fn inherited_values(
+    cx: &mut Context<'_, '_>,
+    signal: ast::SignalDefinition<'_>,
+) -> (Vec<SortId>, Vec<Named>) {
+    let Some(name) = signal.base() else {
+        return Default::default();
+    };
+    if cx.find(name, Space::Signal).is_none() {
+        cx.report_unknown("signal", name, &[Space::Signal], &[]);
+        return Default::default();
+    }
+    let base = signals(cx, name).first().map(|base| &cx[*base]);
+    base.map(|base| (base.parameters.clone(), base.value_names.clone()))
+        .unwrap_or_default()
+}
+
 fn define_timer(
     cx: &mut Context<'_, '_>,
     name: Named,
     written: ast::SignalDefinition<'_>,
 ) -> SignalId {
     let timer = define_signal(cx, name, written, SignalKind::Timer);
-    for (sort, name) in cx[timer]
-        .parameters
-        .clone()
-        .into_iter()
-        .zip(written.sorts())
-    {
+    let inherited = cx[timer].parameters.len() - written.sorts().count();
+    let names = std::iter::repeat_n(written.name(), inherited).chain(written.sorts());
+    for (sort, name) in cx[timer].parameters.clone().into_iter().zip(names) {
         sorts::require_copy(cx, sort, name.span(), "a timer's parameter");
     }
     if let Some(duration) = written.duration() {

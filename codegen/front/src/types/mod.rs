@@ -33,25 +33,14 @@ pub struct Typed {
 }
 
 pub fn check(trees: &[Tree], names: &Resolution<'_>, data: Data) -> Typed {
-    let has_sound_structure = !data.log.has_errors();
-    let mut cx = Context::new(names, data);
-    processes::add_headings(&mut cx);
-    let globals = names.scopes.definitions();
-    for id in globals.filter(|id| !names.scopes[names[*id].scope].is_local()) {
-        cx.visit(id);
+    let fresh = data.options.uses_heap.then(|| data.clone());
+    let mut cx = check_all(Context::new(names, data));
+    // A set is defined before it shows that it is a timer's parameter or a member of another.
+    if let Some(data) = fresh.filter(|_| !cx.sorts.kept_in_place.is_empty()) {
+        let mut again = Context::new(names, data);
+        again.sorts.kept_in_place = cx.sorts.kept_in_place;
+        cx = check_all(again);
     }
-    processes::check_all(&mut cx);
-    let count = cx.program.processes.len();
-    procedures::check_the_rest(&mut cx);
-    // What nothing uses was checked in processes that are no part of the program.
-    cx.program.processes.truncate(count);
-    cx.program.process_names.truncate(count);
-    printed::check(&mut cx);
-    if has_sound_structure {
-        routes::route(&mut cx);
-    }
-    cx.packages = packages::all(names);
-    packages::complete_shared_modules(&mut cx);
     let (mut program, used) = cx.finish();
     program.system = names.system.clone();
     if !program.log.has_errors() {
@@ -61,4 +50,30 @@ pub fn check(trees: &[Tree], names: &Resolution<'_>, data: Data) -> Typed {
         }
     }
     Typed { program, used }
+}
+
+fn check_all<'r, 't>(mut cx: Context<'r, 't>) -> Context<'r, 't> {
+    let names = cx.names;
+    let has_sound_structure = !cx.log.has_errors();
+    processes::add_headings(&mut cx);
+    let globals = names.scopes.definitions();
+    for id in globals.filter(|id| !names.scopes[names[*id].scope].is_local()) {
+        cx.visit(id);
+    }
+    processes::check_all(&mut cx);
+    let count = cx.program.processes.len();
+    procedures::check_the_rest(&mut cx);
+    body::state_value::keep_all(&mut cx);
+    // What nothing uses was checked in processes that are no part of the program.
+    cx.program.processes.truncate(count);
+    cx.program.process_names.truncate(count);
+    cx.qualify_namesakes();
+    printed::check(&mut cx);
+    if has_sound_structure {
+        routes::route(&mut cx);
+    }
+    cx.packages = packages::all(names);
+    cx.bodies = packages::bodies(names);
+    packages::complete_shared_modules(&mut cx);
+    cx
 }

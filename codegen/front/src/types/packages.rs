@@ -3,6 +3,7 @@
 use super::context::Context;
 use crate::data::{self, Named, SortId};
 use crate::resolve::{DefinitionId, Kind, Resolution};
+use crate::source::Span;
 use crate::syntax::ast::View;
 
 pub(super) fn all(names: &Resolution<'_>) -> Vec<Named> {
@@ -15,6 +16,26 @@ pub(super) fn all(names: &Resolution<'_>) -> Vec<Named> {
         Some(Named::new(&names[id].name.text, whole))
     };
     names.scopes.definitions().filter_map(package).collect()
+}
+
+/// What is declared in these is no other model's to use, and is there once for each instance.
+pub(super) fn bodies(names: &Resolution<'_>) -> Vec<Span> {
+    let inside = |id: DefinitionId| {
+        let text = match names[id].kind {
+            Kind::Procedure(text) | Kind::AgentType(Some(text)) => text,
+            Kind::Agent(agent) => names.agents[agent.0].process.as_ref()?.body,
+            _ => return None,
+        };
+        let start = text.name().span().end;
+        Some(Span {
+            start,
+            ..text.span()
+        })
+    };
+    let mut bodies: Vec<Span> = names.scopes.definitions().filter_map(inside).collect();
+    bodies.sort();
+    bodies.dedup_by(|inner, outer| outer.holds(*inner));
+    bodies
 }
 
 /// ASN.1 is typed only where it is used, but a module that is shared serves models that are not

@@ -1,9 +1,11 @@
 //! Names in quotes, as standards print them: each must make a Rust name of its own, and be no slip.
 
 use super::Context;
+use crate::Diagnostic;
 use crate::ids::HashMap;
-use crate::naming::{Case, cased, is_plain};
-use crate::program::{Body, Named, SignalKind};
+use crate::naming::{Case, cased, is_plain, is_state_number};
+use crate::program::{Body, Named, SignalKind, SortId};
+use std::collections::VecDeque;
 
 /// With more, each undeclared signal is compared with only so many others.
 const MOST_COMPARED: usize = 500;
@@ -43,7 +45,38 @@ pub(super) fn check(cx: &mut Context<'_, '_>) {
     for names in groups.iter().chain([&signals]) {
         check_rust_names(cx, names);
     }
+    check_characters(cx);
     warn_of_slips(cx, &signals);
+}
+
+fn check_characters(cx: &mut Context<'_, '_>) {
+    let names = cx.names;
+    let declared = names.scopes.definitions().map(|id| &names[id]);
+    let declared = declared.filter(|own| own.is_quoted).map(|own| &own.name);
+    let sorts = (0..cx.program.sorts.len()).map(SortId);
+    let fields = sorts
+        .flat_map(|sort| cx.fields(sort))
+        .map(|field| &field.name);
+    let values = cx.signals.iter().flat_map(|signal| &signal.value_names);
+    let mut errors = Vec::new();
+    for name in declared
+        .chain(fields)
+        .chain(values)
+        .filter(|own| !is_plain(&own.text))
+    {
+        if let Some(character) = name.text.chars().find(|own| MARKUP.contains(own)) {
+            errors.push(Diagnostic::error(
+                name.span,
+                format!("a name cannot hold `{character}`"),
+            ));
+        } else if !name.text.contains(char::is_alphanumeric) {
+            errors.push(Diagnostic::error(
+                name.span,
+                "a name needs a letter or a digit",
+            ));
+        }
+    }
+    cx.log.diagnostics.extend(errors);
 }
 
 fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
@@ -55,11 +88,9 @@ fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
         let rust_name = cased(&name.text, Case::Camel);
         let first = *firsts.entry(rust_name.clone()).or_insert(name);
         let are_plain = is_plain(&first.text) && is_plain(&name.text);
-        if let Some(character) = name.text.chars().find(|own| MARKUP.contains(own)) {
-            cx.error(name.span, format!("a name cannot hold `{character}`"));
-        } else if !name.text.contains(char::is_alphanumeric) && !is_plain(&name.text) {
-            cx.error(name.span, "a name needs a letter or a digit");
-        } else if !first.is(&name.text) && !are_plain {
+        // `5.1` and `51` are meant as they stand, so the later gets a number in Rust.
+        let are_numbers = [first, name].iter().all(|own| is_state_number(&own.text));
+        if !are_numbers && !first.is(&name.text) && !are_plain {
             cx.error(
                 name.span,
                 format!("'{first}' and '{name}' are both `{rust_name}` in Rust"),
@@ -79,7 +110,7 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
             .replace(|own: char| own.is_ascii_digit(), "")
     };
     let is_slip = |a: &str, b: &str| {
-        a.len().min(b.len()) > 4 && a.len().abs_diff(b.len()) < 2 && strsim::osa_distance(a, b) == 1
+        a.len().min(b.len()) > 4 && a.len().abs_diff(b.len()) < 2 && differ_by_one_slip(a, b)
     };
     let compared = signals.iter().take(if undeclared.is_empty() {
         0
@@ -105,4 +136,19 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
             .help("if it is another signal, declare it");
         }
     }
+}
+
+/// The distance takes quadratic time, so it is only asked of what lies between their common ends.
+fn differ_by_one_slip(one: &str, other: &str) -> bool {
+    let [mut one, mut other] = [one, other].map(|text| VecDeque::from_iter(text.chars()));
+    while !one.is_empty() && one.front() == other.front() {
+        one.pop_front();
+        other.pop_front();
+    }
+    while !one.is_empty() && one.back() == other.back() {
+        one.pop_back();
+        other.pop_back();
+    }
+    let is_short = one.len().max(other.len()) <= 2;
+    is_short && strsim::osa_distance(&String::from_iter(one), &String::from_iter(other)) == 1
 }

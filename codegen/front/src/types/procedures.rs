@@ -40,8 +40,9 @@ pub(super) fn signature(cx: &mut Context<'_, '_>, id: DefinitionId) -> Signature
     let Some((procedure, scope)) = syntax_of(cx, id).zip(cx.names[id].inner) else {
         return signature;
     };
+    let texts = cx.names.texts(scope, procedure);
     cx.at(cx.place_of(scope), |cx| {
-        for (name, group) in procedure.parameters() {
+        for (name, group) in texts.parameters() {
             let mode = match group.mode() {
                 ast::Mode::In => Mode::In,
                 ast::Mode::InOut => Mode::InOut,
@@ -55,7 +56,7 @@ pub(super) fn signature(cx: &mut Context<'_, '_>, id: DefinitionId) -> Signature
             let name = named(name, group);
             signature.parameters.push(Parameter { name, sort, mode });
         }
-        signature.result = procedure
+        signature.result = texts
             .returns()
             .map(|returns| sorts::sort(cx, returns.sort()));
     });
@@ -151,8 +152,9 @@ fn check(cx: &mut Context<'_, '_>, id: DefinitionId, procedure: ProcedureId) {
         }
     }
     let locals = cx.visit_scope(scope);
-    let has_start = syntax.starts().next().is_some();
-    if !has_start && (result.is_some() || syntax.states().next().is_some()) {
+    let texts = names.texts(scope, syntax);
+    let has_start = texts.starts().next().is_some();
+    if !has_start && (result.is_some() || texts.states().next().is_some()) {
         let name = &names[id].name;
         cx.error(name.span, format!("procedure `{name}` has no `start`"));
     }

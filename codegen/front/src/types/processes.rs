@@ -3,7 +3,7 @@
 use super::context::{Context, Here, Locals};
 use super::expression::constant;
 use super::{body, procedures};
-use crate::data::{Named, Op, Owner, ProcessId, SortId};
+use crate::data::{Named, Op, Owner, ProcessId, ProcessName, SortId};
 use crate::program::{Exported, Process};
 use crate::resolve::{Agent, AgentId, DefinitionId, Kind, ProcessAgent};
 use crate::syntax::ast::{Expression, Name, View};
@@ -16,7 +16,12 @@ fn agents<'r, 't>(
 }
 
 pub(super) fn add_process(cx: &mut Context<'_, '_>, process: Process) -> ProcessId {
-    cx.process_names.push(process.name.text.clone());
+    let system = cx.names.system.text.clone();
+    cx.process_names.push(ProcessName {
+        text: process.name.text.clone(),
+        places: [system].into_iter().chain(process.blocks.clone()).collect(),
+        qualifier: String::new(),
+    });
     cx.program.processes.push(process);
     ProcessId(cx.program.processes.len() - 1)
 }
@@ -123,7 +128,13 @@ fn check_body<'t>(
     locals: Locals,
 ) {
     let name = heading.body.name();
-    if heading.body.starts().next().is_none() {
+    if cx
+        .names
+        .texts(agent.scope, heading.body)
+        .starts()
+        .next()
+        .is_none()
+    {
         cx.error(name.span(), format!("process `{name}` has no `start`"));
     }
     cx.at(inside(cx, agent, process), |cx| {
@@ -161,5 +172,15 @@ pub(super) fn find(cx: &Context<'_, '_>, name: Name<'_>) -> Option<ProcessId> {
         _ => None,
     };
     let namesakes = cx.names.namesakes(first).iter().filter_map(process_of);
+    if name.qualifier().is_some() {
+        // A scenario has no scopes but the outermost.
+        return match cx.names_instances {
+            true => cx
+                .qualified_among(name, namesakes.collect())
+                .first()
+                .copied(),
+            false => process_of(&first),
+        };
+    }
     namesakes.min_by_key(|process| std::cmp::Reverse(shared_blocks(process)))
 }

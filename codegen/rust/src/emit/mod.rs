@@ -7,6 +7,7 @@ mod docs;
 mod host;
 mod machine;
 mod names;
+mod numbered;
 mod order;
 mod packages;
 mod parameters;
@@ -25,6 +26,7 @@ use code::Callee;
 use names::Names;
 use proc_macro2::TokenStream;
 use quote::quote;
+use sdlgen_front::Diagnostic;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::{BTreeSet, HashMap};
@@ -65,22 +67,26 @@ struct Emitter<'m> {
     shared: host::Asks,
 }
 
+/// The code, and why some of its names have numbers. Those notes are no fault of the model's.
 pub(crate) fn emit(
     model: &Model,
     serde: Serde,
     wishes: &Wishes,
     tests: &[Test],
-) -> Result<String, Error> {
+) -> Result<(String, Vec<Diagnostic>), Error> {
     sdlgen_front::limits::with_deep_stack(|| {
         let mut emitter = Emitter::new(model, serde, wishes);
         let file = emitter.file(tests);
-        text::format(
+        let notes = emitter.numbered_names();
+        let code = text::format(
             file,
             emitter.bodies,
             &emitter.comments,
             model,
             &emitter.names,
-        )
+            &notes,
+        )?;
+        Ok((code, notes))
     })
 }
 
@@ -132,9 +138,10 @@ impl<'m> Emitter<'m> {
         let tests = self.tests(tests);
         let size_tests = self.size_tests();
         let exports = self.unnamed_exports();
+        let options = self.package_options();
         let types = self.type_definitions();
         let imports = self.imports.items();
-        let is_on_heap = |sort: &Sort| matches!(sort.kind, Kind::List(list) if list.is_on_heap());
+        let is_on_heap = |sort: &Sort| sort.kind.is_on_heap();
         let alloc = model
             .sorts
             .iter()
@@ -159,8 +166,8 @@ impl<'m> Emitter<'m> {
         quote! {
             #[allow(unused_imports)]
             use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-            rt::require!(version 2);
-            #alloc #libm #serde #imports #shared_host #behaviour #types #synonyms #functions #exports #size_tests #(#sheets)* #tests
+            rt::require!(version 3);
+            #alloc #libm #serde #imports #shared_host #behaviour #types #synonyms #functions #exports #options #size_tests #(#sheets)* #tests
         }
     }
 

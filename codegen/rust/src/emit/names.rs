@@ -5,7 +5,7 @@ pub(super) use sdlgen_front::naming::{Case, cased};
 use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span};
 use sdlgen_front::model::*;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// What generated code names at the top of a file or of a process's module.
 const TYPES: &str = "Clone Copy Debug Default Eq Err From Hash Into None Ok Option Ord PartialEq PartialOrd Result Some Sized TryFrom H S I \
@@ -86,6 +86,14 @@ pub(super) struct Names {
     pub parameters: Option<Ident>,
 }
 
+/// Whether generated code has a use of its own for this name.
+pub(super) fn is_reserved(name: &str) -> bool {
+    let mut reserved = [TYPES, VALUES, LOCALS, HOST_METHODS, "System"]
+        .into_iter()
+        .flat_map(str::split_whitespace);
+    reserved.any(|own| own == name)
+}
+
 /// The types and the values of a model that is only packages, before it has named any.
 pub(super) fn namespaces_of_package() -> [Namespace; 2] {
     [format!("{TYPES} System"), format!("{VALUES} {LOCALS}")].map(|own| Namespace::without(&own))
@@ -97,6 +105,57 @@ pub(super) fn synonym_case(model: &Model, synonym: &Synonym) -> Case {
         true => Case::Shouty,
         false => Case::Snake,
     }
+}
+
+/// Of several whose names clash in Rust, the first keeps its name. That follows from where they are
+/// declared alone, so that no use can change it, and a package agrees with each model that uses it.
+fn precedence(model: &Model, name: &Named) -> (bool, sdlgen_front::source::Span) {
+    (model.is_in_body(name.span), name.span)
+}
+
+/// The sorts that have names, in the order that they get those in Rust.
+pub(super) fn named_sorts(model: &Model) -> Vec<SortId> {
+    let has_name =
+        |id: &SortId| model[*id].origin != Origin::Internal && !model[*id].name.text.is_empty();
+    let mut sorts: Vec<SortId> = (0..model.sorts.len())
+        .map(SortId)
+        .filter(has_name)
+        .collect();
+    sorts.sort_by_key(|id| {
+        (
+            is_selection(model, *id),
+            precedence(model, &model[*id].name),
+        )
+    });
+    sorts
+}
+
+/// The literals of a choice's alternatives are made only where they are used, and have its name's place.
+pub(super) fn is_selection(model: &Model, sort: SortId) -> bool {
+    let name = &model[sort].name;
+    let is_enumeration = matches!(model[sort].kind, Kind::Enum(_));
+    let is_declared = || {
+        model
+            .sources
+            .text(name.span)
+            .trim_end_matches('\'')
+            .ends_with("selection")
+    };
+    is_enumeration && name.text.ends_with("_selection") && !is_declared()
+}
+
+/// The same for synonyms.
+pub(super) fn synonyms_in_order(model: &Model) -> Vec<SynonymId> {
+    let mut synonyms: Vec<SynonymId> = (0..model.synonyms.len()).map(SynonymId).collect();
+    synonyms.sort_by_key(|id| precedence(model, &model[*id].name));
+    synonyms
+}
+
+/// The same for functions, which come after the synonyms.
+pub(super) fn functions_in_order(model: &Model) -> Vec<ProcedureId> {
+    let mut functions = model.functions.clone();
+    functions.sort_by_key(|id| (!model[*id].is_public, precedence(model, &model[*id].name)));
+    functions
 }
 
 impl Names {
@@ -139,14 +198,16 @@ impl Names {
             }
             _ => external.name.text.clone(),
         };
-        let synonyms = model
-            .synonyms
-            .iter()
-            .map(|synonym| values.add(&synonym.name.text, synonym_case(model, synonym)))
-            .collect();
-        let mut functions = model.functions.clone();
-        functions.sort_by_key(|id| !model[*id].is_public);
-        let functions: HashMap<ProcedureId, Ident> = functions
+        let synonym = |id: SynonymId| {
+            (
+                id,
+                values.add(&model[id].name.text, synonym_case(model, &model[id])),
+            )
+        };
+        let synonyms: BTreeMap<SynonymId, Ident> =
+            synonyms_in_order(model).into_iter().map(synonym).collect();
+        let synonyms = synonyms.into_values().collect();
+        let functions: HashMap<ProcedureId, Ident> = functions_in_order(model)
             .into_iter()
             .map(|id| (id, values.add(&model[id].name.text, Case::Snake)))
             .collect();

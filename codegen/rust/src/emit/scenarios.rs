@@ -1,6 +1,7 @@
 //! Scenarios as `#[test]`s of the generated machine.
 
 use super::Emitter;
+use super::data::pid;
 use super::host::Asks;
 use super::machine::positional;
 use super::names::{Case, Namespace, ident};
@@ -10,6 +11,11 @@ use quote::{format_ident, quote};
 use sdlgen_front::model::*;
 use sdlgen_front::scenario::{Expected, Line, Pattern, STOPPED, Scenario, Setting, Step, Subject};
 
+/// In bytes. With a larger value, a test runs on a thread of its own.
+const LARGEST_ON_TEST_STACK: u64 = 1 << 17;
+/// A debug build keeps many copies of a value at once.
+const COPIES_ON_STACK: i128 = 32;
+
 pub(crate) struct Test {
     pub scenario: Scenario,
     pub printed: Option<String>,
@@ -17,6 +23,16 @@ pub(crate) struct Test {
 
 fn case_name(external: ExternalId) -> Ident {
     format_ident!("Call{}", external.0)
+}
+
+/// The condition that a PId is this instance, or with serial number 0 one of its process.
+fn is_meant(instance: &TokenStream, address: Pid) -> TokenStream {
+    let process = number(address.process().unwrap_or_default().0 as i128);
+    let whole = pid(address);
+    match address.serial() {
+        0 => quote!(#instance.process() == Some(#process)),
+        _ => quote!(#instance == #whole),
+    }
 }
 
 impl Emitter<'_> {
@@ -78,8 +94,9 @@ impl Emitter<'_> {
         let tests: Vec<_> = tests.iter().map(test).collect();
         let output_from = &self.names.output_from;
         let output_from = (!model.is_single()).then(|| {
-            quote!(fn #output_from(&mut self, envelope: rt::Envelope, output: Output) { self.script.happen(Event::Output(output, envelope.from.process())); })
+            quote!(fn #output_from(&mut self, envelope: rt::Envelope, output: Output) { self.script.happen(Event::Output(output, envelope.from)); })
         });
+        let only_instance = pid(Pid::new(ProcessId(0), 1));
         Some(quote! {
             #[cfg(test)]
             #[allow(unused, irrefutable_let_patterns, clippy::all)]
@@ -87,7 +104,7 @@ impl Emitter<'_> {
                 extern crate std;
                 use super::*;
                 #[derive(Debug)]
-                enum Event { Output(Output, Option<u16>), #(#events),* }
+                enum Event { Output(Output, rt::Pid), #(#events),* }
                 enum Reply { Taken, #(#replies),* }
                 struct Player<'a> { script: rt::support::script::Script<'a, Event, Reply>, printed: std::string::String, #(#fields),* }
                 impl Player<'_> {
@@ -95,7 +112,7 @@ impl Emitter<'_> {
                     fn settle<T>(&mut self, result: Result<T, rt::Fault>) -> Result<Option<T>, std::boxed::Box<rt::support::script::Mismatch<Event>>> { self.script.settle(result).map_err(std::boxed::Box::new) }
                 }
                 impl Host for Player<'_> {
-                    fn output(&mut self, output: Output) { self.script.happen(Event::Output(output, Some(0))); }
+                    fn output(&mut self, output: Output) { self.script.happen(Event::Output(output, #only_instance)); }
                     #output_from
                     #methods
                 }
@@ -228,11 +245,6 @@ impl Emitter<'_> {
         let arm = |event: &Expected| {
             let (sorts, pattern, reply) = match event.subject {
                 Subject::Output(signal) => {
-                    let senders = event.senders.iter().map(|own| number(own.0 as i128));
-                    let sender = match event.senders.is_empty() {
-                        true => quote!(_),
-                        false => quote!(Some(#(#senders)|*)),
-                    };
                     let output = self.signal(
                         &quote!(Output),
                         signal,
@@ -240,7 +252,7 @@ impl Emitter<'_> {
                     );
                     (
                         model[*outputs.get(&signal)?].parameters.clone(),
-                        quote!(Event::Output(#output, #sender)),
+                        quote!(Event::Output(#output, from)),
                         quote!(Reply::Taken),
                     )
                 }
@@ -267,27 +279,62 @@ impl Emitter<'_> {
                 .zip(positional(sorts.len()))
                 .map(|((pattern, sort), value)| self.fits(&quote!((*#value)), pattern, *sort))
                 .collect();
-            Some(quote!(#pattern if true #(&& #tests)* => Some(#reply),))
+            let senders = event
+                .senders
+                .iter()
+                .map(|sender| is_meant(&quote!((*from)), *sender));
+            let senders = (!event.senders.is_empty()).then(|| quote!(&& (#(#senders)||*)));
+            Some(quote!(#pattern if true #senders #(&& #tests)* => Some(#reply),))
         };
         let arms: TokenStream = events.iter().filter_map(arm).collect();
         quote!(|event| match event { #arms _ => None })
     }
 
-    fn is_in_state(&mut self, id: ProcessId, names: &[String]) -> TokenStream {
+    fn is_in_state(&mut self, address: Pid, names: &[String]) -> TokenStream {
         let model = self.model;
+        let id = address.process().unwrap_or_default();
         let sort = model[model[id].state].sort;
-        let is_meant = |state: &usize| {
+        let is_named = |state: &usize| {
             names
                 .iter()
                 .any(|name| model.literals(sort)[*state].name.is(name))
         };
-        let states: Vec<_> = (0..model.literals(sort).len()).filter(is_meant).collect();
+        let states: Vec<_> = (0..model.literals(sort).len()).filter(is_named).collect();
         if model.is_single() {
             return quote!([#(#states),*].contains(&(machine.state() as usize)));
         }
         let field = &self.process_fields().0[id.0];
         let may_be_gone = names.iter().any(|name| name == STOPPED);
-        quote!(machine.#field.iter().next().map_or(#may_be_gone, |(_, own)| [#(#states),*].contains(&(own.state() as usize))))
+        let is_it = is_meant(&quote!((*own)), address);
+        quote!(machine.#field.iter().find(|(own, _)| #is_it).map_or(#may_be_gone, |(_, own)| [#(#states),*].contains(&(own.state() as usize))))
+    }
+
+    /// `inputs` are the system's.
+    fn sending(
+        &mut self,
+        inputs: &[(SignalId, ProcessId, Ident)],
+        signal: SignalId,
+        values: &[TokenStream],
+        to: Pid,
+    ) -> TokenStream {
+        let process = to.process().unwrap_or_default();
+        if to.serial() == 0 || self.model.is_single() {
+            let variant = inputs
+                .iter()
+                .find(|input| (input.0, input.1) == (signal, process));
+            let name = variant.map_or(&self.names.signals[signal.0], |input| &input.2);
+            let input = self.signal_as(&quote!(Input), name, signal, values);
+            return quote!(machine.handle(#input, player).map(|_| ()));
+        }
+        // `handle` gives an input to the oldest instance.
+        let (variant, module) = &self.names.processes[process.0];
+        let input = self.signal(&quote!(#module::Input), signal, values);
+        let [from, to] = [Pid::ENV, to].map(pid);
+        quote!({
+            let mut post = rt::support::Post::EMPTY;
+            post.send(#from, #to, Content::#variant(#input));
+            machine.run(machine.clock.now, &mut post, player).map(|_| ())
+        })
     }
 
     fn test(
@@ -334,12 +381,7 @@ impl Emitter<'_> {
                         .zip(&model[*signal].parameters)
                         .map(|(value, sort)| self.constant(value, *sort))
                         .collect();
-                    let name = inputs
-                        .iter()
-                        .find(|input| (input.0, input.1) == (*signal, *to))
-                        .map_or(&self.names.signals[signal.0], |input| &input.2);
-                    let input = self.signal_as(&quote!(Input), name, *signal, &values);
-                    runs.push(quote!(machine.handle(#input, player).map(|_| ())));
+                    runs.push(self.sending(&inputs, *signal, &values, *to));
                     quote!(Stimulus)
                 }
                 Step::State(process, names) => {
@@ -403,21 +445,35 @@ impl Emitter<'_> {
             .as_ref()
             .map(|printed| printed.to_lowercase().replace(char::is_whitespace, ""));
         let printed = printed.map(|printed| quote!(assert_eq!(player.printed.to_lowercase().replace(char::is_whitespace, ""), #printed);));
+        let result = quote!(Result<(), std::boxed::Box<rt::support::script::Mismatch<Event>>>);
+        let body = quote! {
+            let lines: &[rt::support::script::Line<Event, Reply>] = &[#(#lines),*];
+            let steps: &[fn(&mut #machine, &mut Player<'_>) -> Result<(), rt::Fault>] = &[#(|machine, player| #runs),*];
+            let mut player = Player { script: rt::support::script::Script::new(lines), printed: Default::default(), #(#settings),* };
+            let mut started = #machine::start(#(#parameters,)* &mut player);
+            if let Some(machine) = player.settle(started.as_mut().map_err(|fault| *fault))? {
+                for step in steps {
+                    let result = step(machine, &mut player);
+                    if player.settle(result)?.is_none() { break; }
+                }
+            }
+            #printed
+            Ok(())
+        };
+        let largest = model
+            .variables
+            .iter()
+            .map(|own| model[own.sort].bytes)
+            .max();
+        let Some(bytes) = largest.filter(|bytes| *bytes > LARGEST_ON_TEST_STACK) else {
+            return quote!(#[test] fn #name() -> #result { #body });
+        };
+        let stack = number(i128::from(bytes) * COPIES_ON_STACK);
         quote! {
             #[test]
-            fn #name() -> Result<(), std::boxed::Box<rt::support::script::Mismatch<Event>>> {
-                let lines: &[rt::support::script::Line<Event, Reply>] = &[#(#lines),*];
-                let steps: &[fn(&mut #machine, &mut Player<'_>) -> Result<(), rt::Fault>] = &[#(|machine, player| #runs),*];
-                let mut player = Player { script: rt::support::script::Script::new(lines), printed: Default::default(), #(#settings),* };
-                let mut started = #machine::start(#(#parameters,)* &mut player);
-                if let Some(machine) = player.settle(started.as_mut().map_err(|fault| *fault))? {
-                    for step in steps {
-                        let result = step(machine, &mut player);
-                        if player.settle(result)?.is_none() { break; }
-                    }
-                }
-                #printed
-                Ok(())
+            fn #name() {
+                let thread = std::thread::Builder::new().stack_size(#stack);
+                thread.spawn(|| (|| -> #result { #body })().unwrap()).unwrap().join().unwrap();
             }
         }
     }

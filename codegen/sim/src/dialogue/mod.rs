@@ -5,10 +5,10 @@ mod user;
 use crate::interpreter::Topic;
 use crate::trace::{setting_lines, stimulus_line};
 use crate::{Environment, Halt, Interpreter, Run, Settings, Stimulus};
-use sdlgen_front::files;
-use sdlgen_front::program::{ExternalKind, Program, SortId, Value};
+use sdlgen_front::program::{ExternalKind, Program, SortId, Value, written_name};
 use sdlgen_front::scenario::{Reader, Step};
 use std::collections::BTreeSet;
+use std::path::Path;
 use user::{Memory, User, read_line};
 
 const HELP: &str = "\
@@ -35,6 +35,8 @@ pub trait Terminal {
     fn read(&mut self, prompt: &str) -> Option<String>;
     fn say(&mut self, line: &str);
     fn complain(&mut self, message: &str);
+    /// Writes a scenario, or says why not.
+    fn save(&mut self, path: &Path, scenario: &str) -> Result<(), String>;
 }
 
 /// One step, with all that it takes to do it again.
@@ -93,7 +95,8 @@ impl<'p> Dialogue<'p> {
         words.extend(signals.map(|signal| program[*signal].name.text.as_str()));
         let literals = (0..program.sorts.len()).flat_map(|sort| program.literals(SortId(sort)));
         words.extend(literals.map(|literal| literal.name.text.as_str()));
-        words.into_iter().map(String::from).collect()
+        words.extend(program.process_names.iter().map(|name| name.text.as_str()));
+        words.into_iter().map(written_name).collect()
     }
 
     /// Takes lines until `quit` or their end. Gives the run, and whether it ended in a fault.
@@ -137,9 +140,10 @@ impl<'p> Dialogue<'p> {
         match word.as_str() {
             "help" => terminal.say(HELP),
             "undo" => self.undo(terminal)?,
-            "save" => self.save(rest.trim())?,
+            "save" => self.save(rest.trim(), terminal)?,
             "" | "wait" | "set" | "allow" | "fault" => self.take(line, terminal)?,
-            _ if line.starts_with(char::is_alphabetic) => {
+            "state" if rest.contains('=') => self.take(line, terminal)?,
+            _ if line.starts_with(|first: char| first.is_alphabetic() || "_'‘".contains(first)) => {
                 self.take(&format!("> {line}"), terminal)?
             }
             _ => self.take(line, terminal)?,
@@ -186,14 +190,16 @@ impl<'p> Dialogue<'p> {
         }
     }
 
-    fn save(&self, path: &str) -> Result<(), String> {
+    fn save(&self, path: &str, terminal: &mut impl Terminal) -> Result<(), String> {
         if path.is_empty() {
             return Err("error: `save` needs a file name".into());
         }
         let mut lines = setting_lines(self.program, &self.settings);
         lines.extend(self.history.iter().flat_map(|moment| moment.lines.clone()));
         let text: String = lines.into_iter().map(|line| line + "\n").collect();
-        files::replace(path.as_ref(), &text).map_err(|error| format!("error: {error}"))
+        terminal
+            .save(path.as_ref(), &text)
+            .map_err(|error| format!("error: {error}"))
     }
 
     /// Takes a scenario line. Those that say what the model does are read and passed over.
@@ -255,10 +261,7 @@ impl<'p> Dialogue<'p> {
             Err(Halt::Abandoned) => return self.replay(),
             Err(Halt::Fault(fault)) => {
                 let line = lines.push_mut(run.add_fault(program, fault));
-                terminal.say(&format!(
-                    "{line} # at {}",
-                    program.sources.place(fault.span)
-                ));
+                terminal.say(&format!("{line} # at {}", run.whereabouts(program, fault)));
             }
             Ok(()) => {}
         }

@@ -83,8 +83,8 @@ impl<'p> Interpreter<'p> {
         let mut world = self.world.borrow_mut();
         world.refuel();
         let until = match stimulus {
-            Stimulus::Send(process, message) => {
-                world.post(Pid::new(*process, 0), Content::Signal(message.clone()));
+            Stimulus::Send(to, message) => {
+                world.post(*to, Content::Signal(message.clone()));
                 world.now
             }
             Stimulus::Wait(micros) => world.now.saturating_add(*micros),

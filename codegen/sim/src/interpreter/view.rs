@@ -3,7 +3,7 @@
 use super::life::Instance;
 use super::{Interpreter, triggers};
 use crate::trace::instance_name;
-use sdlgen_front::program::{ProcessId, Role, SignalId, Trigger, seconds};
+use sdlgen_front::program::{Pid, Role, SignalId, Trigger, seconds, written_name};
 use sdlgen_front::scenario::STOPPED;
 
 #[derive(Clone, Copy)]
@@ -39,11 +39,12 @@ impl Interpreter<'_> {
         found
     }
 
-    /// The state of the oldest instance.
-    pub(crate) fn state_of(&self, process: ProcessId) -> String {
-        let mut instances = self.instances.iter().map(|(instance, _)| instance);
-        let oldest = instances.find(|own| own.process == process);
-        oldest.map_or_else(|| STOPPED.to_owned(), |own| state(own))
+    /// With serial number 0, that of the oldest instance.
+    pub(crate) fn state_of(&self, address: Pid) -> String {
+        let found = self
+            .position(address)
+            .map(|position| &self.instances[position].0);
+        found.map_or_else(|| STOPPED.to_owned(), |own| state(own))
     }
 
     fn timers(&self, instance: &Instance<'_>) -> Vec<String> {
@@ -106,8 +107,8 @@ fn inputs(instance: &Instance<'_>) -> Vec<String> {
             .map(|sort| program.describe(*sort))
             .collect();
         match sorts.is_empty() {
-            true => own.name.text.clone(),
-            false => format!("{}({})", own.name, sorts.join(", ")),
+            true => written_name(&own.name.text),
+            false => format!("{}({})", written_name(&own.name.text), sorts.join(", ")),
         }
     };
     let open = program[instance.process].from_environment.iter();

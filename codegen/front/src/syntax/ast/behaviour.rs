@@ -43,8 +43,8 @@ pub enum TriggerKind {
 pub enum Action<'t> {
     Task(Vec<Step<'t>>),
     Output(Output<'t>),
-    /// With the span of its `to`, if it has one.
-    Call(Invocation<'t>, Option<Span>),
+    /// With what stands after its `to`.
+    Call(Invocation<'t>, Option<Expression<'t>>),
     Create(Invocation<'t>),
     Set(Vec<Setting<'t>>),
     Reset(Vec<Expression<'t>>),
@@ -234,7 +234,10 @@ impl<'t> Statement<'t> {
         match node.rule() {
             Rule::task => Action::Task(node.views().collect()),
             Rule::output => Action::Output(Output(node)),
-            Rule::call => Action::Call(invocation(), node.get(Rule::addressee).map(Node::span)),
+            Rule::call => Action::Call(
+                invocation(),
+                node.get(Rule::addressee).and_then(Node::value),
+            ),
             Rule::create => Action::Create(invocation()),
             Rule::set => Action::Set(node.views().collect()),
             Rule::reset => Action::Reset(node.values().collect()),

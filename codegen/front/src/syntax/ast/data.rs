@@ -26,6 +26,8 @@ views! {
 pub enum SortBody<'t> {
     /// A syntype of this sort.
     Parent(Name<'t>),
+    /// A newtype that inherits this sort, and the literals or fields that it adds.
+    Extension(Name<'t>, Box<SortBody<'t>>),
     Literals(Vec<Literal<'t>>),
     Struct(Vec<FieldGroup<'t>>),
     Choice(Vec<FieldGroup<'t>>),
@@ -55,12 +57,17 @@ impl<'t> SortDefinition<'t> {
             Rule::generator => Some(SortBody::Generator(Generator(part))),
             _ => None,
         };
-        let found = self.0.children().find_map(body);
-        match found {
-            Some(body) => body,
-            None if self.signatures().next().is_some() => SortBody::Struct(Vec::new()),
-            None => SortBody::Nothing,
+        let mut found = self.0.children().filter_map(body);
+        match (found.next(), found.next()) {
+            (Some(SortBody::Parent(base)), Some(added)) => SortBody::Extension(base, added.into()),
+            (Some(body), _) => body,
+            _ if self.signatures().next().is_some() => SortBody::Struct(Vec::new()),
+            _ => SortBody::Nothing,
         }
+    }
+
+    pub fn is_syntype(self) -> bool {
+        self.0.rule() == Rule::syntype
     }
 
     pub fn signatures(self) -> impl Iterator<Item = Signature<'t>> {
@@ -199,6 +206,11 @@ impl<'t> Variable<'t> {
 impl<'t> SignalDefinition<'t> {
     pub fn name(self) -> Name<'t> {
         self.0.name()
+    }
+
+    /// The signal that it inherits its first values from.
+    pub fn base(self) -> Option<Name<'t>> {
+        self.0.name_in(Rule::base_signal)
     }
 
     pub fn sorts(self) -> impl Iterator<Item = Name<'t>> {

@@ -145,6 +145,11 @@ impl<'t> Expression<'t> {
         Name::cast(self.node)
     }
 
+    /// The same, for a place where no character string can stand.
+    pub fn as_title(self) -> Option<Name<'t>> {
+        self.as_name().or_else(|| self.as_text()?.as_name())
+    }
+
     pub fn as_text(self) -> Option<Text<'t>> {
         Text::cast(self.node)
     }
@@ -189,7 +194,8 @@ impl<'t> Expression<'t> {
     }
 
     fn is_name_minus(self) -> bool {
-        self.node.child(0).rule() == Rule::name && self.node.child(1).rule() == Rule::MINUS
+        matches!(self.node.child(0).rule(), Rule::name | Rule::string)
+            && self.node.child(1).rule() == Rule::MINUS
     }
 
     /// The operand that an infix or postfix operator begins with.
@@ -215,7 +221,7 @@ impl<'t> Expression<'t> {
             drops_name: true,
             ..self
         };
-        let Some(name) = first.as_name() else {
+        let Some(name) = first.as_title() else {
             return first.split_name().map(|(name, _)| (name, without_name));
         };
         let mut slots = node.views::<Slot<'t>>();

@@ -1,6 +1,6 @@
 //! The names that a piece of syntax uses, each with the part that it plays there.
 
-use super::{Expression, Loop, Name, View};
+use super::{Expression, Loop, Name, Text, View};
 use crate::syntax::{Node, Rule};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ pub(super) fn role_in(rule: Rule, position: usize) -> Option<Role> {
         // It is a field, or the beginning of an object identifier.
         (asn_named, 0) => Role::Value,
         (sort | asn_reference | asn_class_name, _) => Role::Sort,
-        (stimulus | signal_names, _) => Role::Signal,
+        (stimulus | signal_names | base_signal, _) => Role::Signal,
         (call_name, _) => Role::Procedure,
         (state, _) | (nextstate, 1) => Role::State,
         (nextstate, _) => Role::EntryPoint,
@@ -73,6 +73,11 @@ impl<'t> Node<'t> {
                     (Some(role), None) => visitor(Mention::Name(Name(child), role)),
                     (None, _) => {}
                 },
+                (Rule::string, _) if role_in(rule, position) == Some(Role::Value) => {
+                    if let Some(name) = Text(child).as_name() {
+                        visitor(Mention::Name(name, Role::Value));
+                    }
+                }
                 (Rule::invocation, _) => {
                     let role = match rule {
                         Rule::call => Role::Procedure,
@@ -90,9 +95,13 @@ impl<'t> Node<'t> {
         }
     }
 
-    /// Visits each name below this node, whatever its role.
+    fn as_title(self) -> Option<Name<'t>> {
+        Name::cast(self).or_else(|| Text::cast(self)?.as_name())
+    }
+
+    /// Visits each name below this node, whatever its role, and each string that may be one.
     pub fn visit_names(self, visitor: &mut impl FnMut(Name<'t>)) {
-        self.visit(&mut |part| Name::cast(part).into_iter().for_each(&mut *visitor));
+        self.visit(&mut |part| part.as_title().into_iter().for_each(&mut *visitor));
     }
 
     /// Visits the names that may be changed below this node: the root of what is assigned, and the
@@ -103,13 +112,21 @@ impl<'t> Node<'t> {
             let value = || part.value_at(0).node();
             let name = match part.rule() {
                 Rule::assignment => {
-                    let wholes = std::iter::successors(Some(value()), |own| own.children().next());
-                    wholes.last().and_then(Name::cast)
+                    let mut wholes =
+                        std::iter::successors(Some(value()), |own| own.children().next());
+                    wholes.find_map(Name::cast)
                 }
                 Rule::slot => {
                     let is_operand = |own: &Node<'t>| own.rule() != Rule::expression;
                     let mut operands = value().children().filter(is_operand).map(Expression::of);
-                    Name::cast(value()).or_else(|| operands.find_map(Expression::as_name))
+                    let first = value()
+                        .children()
+                        .next()
+                        .and_then(Text::cast)
+                        .and_then(Text::as_name);
+                    let root = operands.find_map(Expression::as_name);
+                    first.into_iter().for_each(&mut *visitor);
+                    value().as_title().or(root)
                 }
                 _ => None,
             };

@@ -32,6 +32,7 @@ mod occurrences;
 pub mod scenario;
 mod select;
 mod structure;
+mod surroundings;
 
 pub use behaviour::*;
 pub use data::*;
@@ -42,6 +43,7 @@ pub use mentions::*;
 pub use occurrences::*;
 pub use select::*;
 pub use structure::*;
+pub use surroundings::*;
 
 use super::scan::{Language, is_curly_quote, unquote, unquoted_name};
 use super::{Node, Rule, on_one_line};
@@ -113,6 +115,11 @@ impl<'t> Name<'t> {
             .starts_with(|own| own == '\'' || is_curly_quote(own))
     }
 
+    /// Whether it stands in an expression, where it may as well be a character string.
+    pub fn may_be_string(self) -> bool {
+        self.0.rule() == Rule::string
+    }
+
     /// The definition of a quoted signal that has none of its own.
     pub fn as_signal(self) -> Option<SignalDefinition<'t>> {
         let is_in_model = self.0.tree().scanned.reading.language == Language::Sdl;
@@ -138,7 +145,12 @@ impl std::fmt::Display for Name<'_> {
     }
 }
 
-impl Text<'_> {
+impl<'t> Text<'t> {
+    /// The name that it is, if something in sight has that name. In double quotes it is none.
+    pub fn as_name(self) -> Option<Name<'t>> {
+        (self.0.symbol() != Symbol::NONE).then_some(Name(self.0))
+    }
+
     pub fn value(self) -> String {
         unquote(self.0.text(), self.0.tree().scanned.reading.has_escapes)
     }

@@ -1,7 +1,7 @@
 //! Each name of a file with the part that it plays where it stands, for an editor.
 
 use super::mentions::role_in;
-use super::{Name, Role, View};
+use super::{Name, Role, Text, View};
 use crate::source::Span;
 use crate::syntax::{Node, Rule, Tree};
 
@@ -52,7 +52,11 @@ impl Tree {
 fn collect<'t>(trail: &mut Vec<Node<'t>>, found: &mut Vec<Occurrence<'t>>) {
     let parent = trail[trail.len() - 1];
     for (position, child) in parent.children().enumerate() {
-        if let Some(name) = Name::cast(child) {
+        let is_value = role_in(parent.rule(), position) == Some(Role::Value);
+        let quoted = Text::cast(child)
+            .filter(|_| is_value)
+            .and_then(Text::as_name);
+        if let Some(name) = Name::cast(child).or(quoted) {
             let usage = usage(trail, position, name);
             let whole = trail
                 .iter()

@@ -7,21 +7,23 @@ views! {
     Line = send | event | allow | wait | fault | give | state_line | link_line;
     /// What the model is expected to do.
     Event = event;
+    /// A process, or one of its instances.
+    Instance = instance;
 }
 
 pub enum Step<'t> {
     /// An input, and the process that it is for.
-    Send(Invocation<'t>, Option<Name<'t>>),
+    Send(Invocation<'t>, Option<Instance<'t>>),
     Expect(Event<'t>),
     Allow(Event<'t>),
     Wait(Expression<'t>),
     Fault(Name<'t>),
     /// A process, and the state that it must wait in.
-    State(Name<'t>, Name<'t>),
+    State(Instance<'t>, Name<'t>),
     /// What a link does, to which signal, from which process and to which.
-    Link([Name<'t>; 4]),
+    Link([Name<'t>; 2], [Instance<'t>; 2]),
     /// A process, a setting or parameter, and its value.
-    Set(Option<Name<'t>>, Name<'t>, Expression<'t>),
+    Set(Option<Instance<'t>>, Name<'t>, Expression<'t>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,17 +57,24 @@ impl<'t> Line<'t> {
             Rule::allow => Step::Allow(Event(node.child(1))),
             Rule::wait => Step::Wait(node.value_at(0)),
             Rule::fault => Step::Fault(node.name()),
-            Rule::state_line => {
-                Step::State(node.name(), node.views().nth(1).unwrap_or(node.name()))
-            }
-            Rule::link_line => {
-                Step::Link([0, 1, 2, 3].map(|at| node.views().nth(at).unwrap_or(node.name())))
-            }
-            _ => match node.views().nth(1) {
-                Some(name) => Step::Set(Some(node.name()), name, node.value_at(0)),
-                None => Step::Set(None, node.name(), node.value_at(0)),
-            },
+            Rule::state_line => Step::State(Instance(node.child(1)), node.name()),
+            Rule::link_line => Step::Link(
+                [0, 1].map(|at| Name(node.child(at))),
+                [3, 5].map(|at| Instance(node.child(at))),
+            ),
+            _ => Step::Set(node.view(), node.name(), node.value_at(0)),
         }
+    }
+}
+
+impl<'t> Instance<'t> {
+    pub fn process(self) -> Name<'t> {
+        self.0.name()
+    }
+
+    /// The digits of its serial number.
+    pub fn serial(self) -> Option<&'t str> {
+        self.0.get(Rule::number).map(Node::text)
     }
 }
 
@@ -88,9 +97,8 @@ impl<'t> Event<'t> {
     }
 
     /// The process after `from`.
-    pub fn sender(self) -> Option<Name<'t>> {
-        let origin = self.0.children().find(|own| own.rule() == Rule::origin);
-        origin.map(Node::name)
+    pub fn sender(self) -> Option<Instance<'t>> {
+        self.0.view()
     }
 
     pub fn slots(self) -> Vec<Slot<'t>> {

@@ -13,7 +13,8 @@ views! {
     /// A definition, as it stands in its container.
     Member = signals | variables | composite | state | start | procedure | process | newtype
         | syntype | synonyms | timers | signal_list | connection | channel | connect | gate | block
-        | system | package | use_clause | signal_set | parameters | returns | points;
+        | system | package | use_clause | signal_set | parameters | returns | points
+        | specialisation;
     UseClause = use_clause;
     /// `(1, 8)`.
     Instances = instances;
@@ -79,6 +80,8 @@ pub enum Definition<'t> {
     Returns,
     /// The entry or exit points of a composite state.
     Points,
+    /// `inherits`, which [`Container::bases`] gives.
+    Specialisation,
     Start(Start<'t>),
     Connection(Connection<'t>),
     State(State<'t>),
@@ -165,7 +168,41 @@ impl<'t> Container<'t> {
 
     /// `process type` and the like.
     pub fn is_type(self) -> bool {
-        self.0.child(1).rule() == Rule::agent_type
+        self.0
+            .children()
+            .take(3)
+            .any(|own| own.rule() == Rule::agent_type)
+    }
+
+    /// What it inherits from. It is an error if there are several.
+    pub fn bases(self) -> impl Iterator<Item = Name<'t>> {
+        self.0.all(Rule::specialisation).map(Node::name)
+    }
+
+    /// Each `State : Type` in its own states and transitions.
+    pub fn typed_states(self) -> Vec<[Name<'t>; 2]> {
+        let mut found = Vec::new();
+        let flows = self
+            .0
+            .children()
+            .filter(|own| Container::cast(*own).is_none());
+        flows.for_each(|flow| flow.visit(&mut |part| found.extend(part.typed_states())));
+        found
+    }
+
+    /// The states that it names at any depth, and the types that it gives them.
+    pub fn state_names(self) -> [Vec<Name<'t>>; 2] {
+        let mut states = Vec::new();
+        let mut types = Vec::new();
+        self.0.visit(&mut |part| {
+            types.extend(part.typed_states().map(|[_, name]| name));
+            match part.rule() {
+                Rule::state => states.extend(part.views::<Name<'t>>()),
+                Rule::nextstate => states.extend(part.view::<Name<'t>>()),
+                _ => {}
+            }
+        });
+        [states, types]
     }
 
     pub fn is_referenced(self) -> bool {
@@ -180,6 +217,10 @@ impl<'t> Container<'t> {
 
     fn ends_with(self, keyword: Rule) -> bool {
         self.0.last_children().any(|child| child.rule() == keyword)
+    }
+
+    pub fn is_operator(self) -> bool {
+        self.0.child(0).rule() == Rule::OPERATOR
     }
 
     pub fn is_exported(self) -> bool {
@@ -217,6 +258,14 @@ impl<'t> Container<'t> {
 }
 
 impl<'t> Node<'t> {
+    fn typed_states(self) -> impl Iterator<Item = [Name<'t>; 2]> {
+        let names_states = matches!(self.rule(), Rule::state | Rule::nextstate);
+        let pairs = self.children().zip(self.children().skip(1));
+        let pairs = pairs.take_while(move |_| names_states);
+        let typed = pairs.filter(|(_, after)| after.rule() == Rule::typed);
+        typed.map(|(state, typed)| [Name(state), typed.name()])
+    }
+
     /// Enough of them to hold a closing keyword, a name, a remark and a `;`.
     fn last_children(self) -> impl Iterator<Item = Node<'t>> {
         self.children().rev().take(3)
@@ -245,6 +294,7 @@ impl<'t> Member<'t> {
             Rule::parameters => Definition::Parameters,
             Rule::returns => Definition::Returns,
             Rule::points => Definition::Points,
+            Rule::specialisation => Definition::Specialisation,
             Rule::start => Definition::Start(Start(node)),
             Rule::connection => Definition::Connection(Connection(node)),
             Rule::state => Definition::State(State(node)),

@@ -114,17 +114,31 @@ fn add_action(
                     add(output_as_call(cx, signal, whole), signal.span());
                 } else if whole.is_via_all() {
                     for way in via.chunks(1) {
-                        add(output(cx, signal, whole, way), signal.span());
+                        add(
+                            output(cx, signal, whole.addressee(), way, true),
+                            signal.span(),
+                        );
                     }
                 } else {
-                    add(output(cx, signal, whole, &via), signal.span());
+                    add(
+                        output(cx, signal, whole.addressee(), &via, false),
+                        signal.span(),
+                    );
                 }
             }
+        }
+        ast::Action::Call(invocation, addressee)
+            if cx.names.is_call_of_signal(cx.here.unit, invocation.name()) =>
+        {
+            let name = invocation.name();
+            let message = format!("`{name}` is a signal, so this `call` is taken for an `output`");
+            cx.log.lenient(name.span(), message);
+            add(output(cx, invocation, addressee, &[], false), span);
         }
         ast::Action::Call(invocation, addressee) => {
             if let Some(addressee) = addressee {
                 cx.error(
-                    addressee,
+                    addressee.span(),
                     "sdlgen does not support calls of remote procedures",
                 );
             }
@@ -149,15 +163,14 @@ fn add_action(
                 .map(Action::Label),
             span,
         ),
-        ast::Action::Join(name) => add(
-            draft.flow.join(cx, &mut draft.body, name).map(Action::Join),
-            span,
-        ),
+        // A faulty one ends its transition all the same.
+        ast::Action::Join(name) => {
+            let label = draft.flow.join(cx, &mut draft.body, name);
+            add(Some(label.map_or(Action::Stop, Action::Join)), span);
+        }
         ast::Action::NextState(next) => {
-            add(
-                next_state(cx, draft, next, span).map(Action::NextState),
-                span,
-            );
+            let next = next_state(cx, draft, next, span);
+            add(Some(next.map_or(Action::Stop, Action::NextState)), span);
             draft.flow.is_open = false;
         }
         ast::Action::Return(value) => {
@@ -233,8 +246,9 @@ fn output_as_call(
 fn output<'t>(
     cx: &mut Context<'_, '_>,
     invocation: Invocation<'t>,
-    whole: ast::Output<'t>,
+    addressee: Option<Expression<'t>>,
     via: &[Name<'t>],
+    is_via_all: bool,
 ) -> Option<Action> {
     let name = invocation.name();
     let found = declarations::signals(cx, name);
@@ -248,14 +262,12 @@ fn output<'t>(
     }
     let sorts = cx[signal].parameters.clone();
     let values = actuals(cx, name, &sorts, &invocation.slots(), invocation.span())?;
-    let to = whole
-        .addressee()
-        .map(|address| value(cx, address, SortId::PID));
+    let to = addressee.map(|address| value(cx, address, SortId::PID));
     let is_call = |part: &Expr| match part.op {
         Op::External(id) => cx[id].kind != ExternalKind::Setting,
         _ => matches!(part.op, Op::Call(_)),
     };
-    if whole.is_via_all() && (to.is_some() || values.iter().any(|own| own.any(&is_call))) {
+    if is_via_all && (to.is_some() || values.iter().any(|own| own.any(&is_call))) {
         cx.error(
             invocation.span(),
             "an output with `via all` has no `to`, and calls no procedure",
@@ -276,7 +288,7 @@ fn create(cx: &mut Context<'_, '_>, invocation: Invocation<'_>) -> Option<Action
     let own = cx.here.process.filter(|_| name.is(Word::This));
     let Some(process) = processes::find(cx, name).or(own) else {
         let known = cx.process_names.clone();
-        let known: Vec<&str> = known.iter().map(String::as_str).collect();
+        let known: Vec<&str> = known.iter().map(|own| own.text.as_str()).collect();
         cx.report_unknown("process", name, &[], &known);
         return None;
     };
@@ -292,14 +304,11 @@ fn create(cx: &mut Context<'_, '_>, invocation: Invocation<'_>) -> Option<Action
 fn call_action(cx: &mut Context<'_, '_>, invocation: Invocation<'_>, span: Span) -> Option<Action> {
     let name = invocation.name();
     let slots = invocation.slots();
-    match name
-        .word()
-        .filter(|word| predefined::PROCEDURES.contains(word))
-    {
+    match name.word().filter(|word| word.is_procedure()) {
         Some(word) if cx.find(name, Space::Procedure).is_none() => {
             predefined::call(cx, word, &slots, span)
         }
-        _ => call(cx, name, &slots, span).map(|(call, _)| Action::Call(call)),
+        _ => call(cx, name, &slots, None, span).map(|(call, _)| Action::Call(call)),
     }
 }
 
@@ -349,7 +358,7 @@ fn leaving(
     written: Option<Expression<'_>>,
     span: Span,
 ) -> Action {
-    let name = written.and_then(Expression::as_name);
+    let name = written.and_then(Expression::as_title);
     let point = name.map_or(ExitPoint::Default, |name| ExitPoint::Named(name.symbol()));
     let state = &draft.body[draft.level];
     if draft.level == StateId::BODY || name.is_none() && written.is_some() {

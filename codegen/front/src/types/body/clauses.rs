@@ -9,7 +9,7 @@ use crate::symbol::Word;
 use crate::syntax::ast::{self, TriggerKind, View};
 use crate::types::context::Context;
 use crate::types::declarations;
-use crate::types::expression::{typed, value};
+use crate::types::expression::{place, quoted, value};
 
 fn exit_points(connect: ast::Trigger<'_>) -> Vec<ExitPoint> {
     let named = connect
@@ -23,7 +23,12 @@ fn exit_points(connect: ast::Trigger<'_>) -> Vec<ExitPoint> {
 }
 
 /// A `return` inside a composite state is typed before the `connect` outside it that it leads to.
-pub(super) fn declare_connects(cx: &mut Context<'_, '_>, draft: &mut Draft, state: ast::State<'_>) {
+pub(super) fn declare_connects(
+    cx: &mut Context<'_, '_>,
+    draft: &mut Draft,
+    level: StateId,
+    state: ast::State<'_>,
+) {
     for connect in state
         .triggers()
         .filter(|own| own.kind() == TriggerKind::Connect)
@@ -31,7 +36,7 @@ pub(super) fn declare_connects(cx: &mut Context<'_, '_>, draft: &mut Draft, stat
         let span = connect.heading().span;
         let id = ConnectId(draft.body.connects.len());
         draft.body.connects.push(Connect::default());
-        draft.connects.insert(span, id);
+        draft.connects.insert((level, span), id);
         if state.is_asterisk() {
             cx.error(span, "`connect` needs the name of its state, not `*`");
             continue;
@@ -95,7 +100,10 @@ pub(super) fn check(
 }
 
 fn condition(cx: &mut Context<'_, '_>, written: ast::Expression<'_>) -> Expr {
-    let Some(text) = written.as_text() else {
+    let Some(text) = written
+        .as_text()
+        .filter(|text| !quoted::is_value(cx, *text))
+    else {
         return value(cx, written, SortId::BOOLEAN);
     };
     let question = declarations::informal_condition(cx, Named::new(text.informal(), text.span()));
@@ -113,7 +121,7 @@ fn trigger(cx: &mut Context<'_, '_>, draft: &mut Draft, written: ast::Trigger<'_
     let transition = transition(cx, draft, heading, actions, heading.span);
     match (written.kind(), provided) {
         (TriggerKind::Connect, _) => {
-            let id = draft.connects[&heading.span];
+            let id = draft.connects[&(draft.level, heading.span)];
             draft.body[id].transition = transition;
             Trigger::Connect(id)
         }
@@ -197,7 +205,7 @@ fn targets(
         format!("`{name}` is a procedure, which takes its parameters itself")
     } else {
         let target = |(slot, sort): (&ast::Slot<'_>, SortId)| {
-            let place = typed(cx, slot.value()?, None);
+            let place = place(cx, slot.value()?, None);
             cx.coerce(Expr::subject(sort, slot.span()), place.sort);
             actions::check_place(cx, &place);
             Some(place)

@@ -9,7 +9,7 @@ use crate::syntax::ast::{self, ConditionForm, Mention, View};
 use crate::syntax::on_one_line;
 use crate::types::context::Context;
 use crate::types::declarations;
-use crate::types::expression::{require_constant, typed};
+use crate::types::expression::{quoted, require_constant, typed};
 use crate::types::sorts::constraint::{Constraint, of_conditions};
 use std::collections::BTreeMap;
 
@@ -31,7 +31,7 @@ pub(super) fn check(
         return Vec::new();
     }
     let (question, fits) = match written.question() {
-        Some(question) if question.as_text().is_none() => {
+        Some(question) if !is_informal(cx, question, &answers) => {
             let question = typed(cx, question, None);
             let fits = formal_fits(cx, &question, &answers);
             if written.is_alternative() {
@@ -50,6 +50,30 @@ pub(super) fn check(
     let answers = branches(cx, draft, &question, fits, &answers);
     let decision = Box::new(Decision { question, answers });
     vec![actions::statement(Action::Decision(decision), keyword)]
+}
+
+/// A declared name goes before informal text, unless the answers can only be such text.
+fn is_informal(
+    cx: &mut Context<'_, '_>,
+    question: ast::Expression<'_>,
+    answers: &[ast::Answer<'_>],
+) -> bool {
+    let Some(text) = question.as_text() else {
+        return false;
+    };
+    let Some(sort) = quoted::sort_of_value(cx, text) else {
+        return true;
+    };
+    let is_mere_text = |condition: ast::Condition<'_>| match condition.form() {
+        ConditionForm::Value(value) if let Some(text) = value.as_text() => {
+            !quoted::is_value(cx, text) && !quoted::is_of_sort(cx, text, sort)
+        }
+        _ => false,
+    };
+    answers
+        .iter()
+        .flat_map(|answer| answer.conditions().each())
+        .any(is_mere_text)
 }
 
 fn branches(

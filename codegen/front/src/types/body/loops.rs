@@ -35,7 +35,10 @@ pub(super) fn check(cx: &mut Context<'_, '_>, draft: &mut Draft, written: ast::L
     };
     let mut changes_variable = false;
     let body = written.body().node();
-    body.visit_changeable(&mut |changed| changes_variable |= changed.symbol() == name.symbol());
+    body.visit_changeable(&mut |changed| {
+        changes_variable |=
+            changed.symbol() == name.symbol() && cx.names.is_name(cx.here.unit, changed);
+    });
     let mut variable = VariableId::default();
     if let Some(id) = cx.find(name, Space::Value) {
         variable = add_variable(cx, id, sort, Role::Temporary);
@@ -133,10 +136,9 @@ fn is_left_alone(
         cx[root].role == Role::Parameter(Mode::In) && Some(cx[root].owner) == cx.here.owner;
     let symbol = cx.declarations.symbols.get(&root).copied();
     let mut is_mentioned = false;
-    written
-        .body()
-        .node()
-        .visit_names(&mut |name| is_mentioned |= Some(name.symbol()) == symbol);
+    written.body().node().visit_names(&mut |name| {
+        is_mentioned |= Some(name.symbol()) == symbol && !name.may_be_string()
+    });
     // `renames` gives it other names.
     let mut look_at =
         |expr: &Expr| expr.visit_variables(&mut |variable| is_mentioned |= variable == root);

@@ -2,20 +2,22 @@
 
 mod actions;
 mod clauses;
+mod dashes;
 mod decision;
 mod flow;
 mod loops;
 mod overlap;
 mod predefined;
+pub(super) mod state_value;
 
 use super::context::{Context, Locals};
 use super::expression::call_of;
 use crate::ids::HashMap;
 use crate::program::*;
-use crate::resolve::{self, DefinitionId, ScopeId, Space};
+use crate::resolve::{self, DefinitionId, ScopeId, Space, Texts};
 use crate::source::Span;
 use crate::symbol::{Symbol, Word};
-use crate::syntax::ast::{self, Container, ContainerKind, Definition, Heading, Name, View};
+use crate::syntax::ast::{self, Container, Definition, Heading, Name, View};
 
 /// The body being typed.
 #[derive(Default)]
@@ -24,8 +26,8 @@ struct Draft {
     states: HashMap<DefinitionId, StateId>,
     /// The entry points of each composite state. `None` is the default one.
     entry_points: HashMap<StateId, Vec<Option<Symbol>>>,
-    /// The `connect`s, by where they are written.
-    connects: HashMap<Span, ConnectId>,
+    /// The `connect`s, by the level that they stand at and where they are written.
+    connects: HashMap<(StateId, Span), ConnectId>,
     /// The composite state whose inside is being typed.
     level: StateId,
     flow: flow::Flow,
@@ -54,12 +56,14 @@ pub(super) fn check<'t>(
         ..State::default()
     });
     let mut levels = Vec::new();
-    declare_level(cx, &mut draft, StateId::BODY, scope, syntax, &mut levels);
-    for (level, syntax) in levels {
+    let texts = cx.names.texts(scope, syntax);
+    declare_level(cx, &mut draft, StateId::BODY, scope, texts, &mut levels);
+    for (level, scope, texts) in levels {
         draft.level = level;
-        check_level(cx, &mut draft, syntax);
+        cx.at(cx.place_of(scope), |cx| check_level(cx, &mut draft, &texts));
     }
     draft.flow.check_joins(cx);
+    dashes::check(&draft.body, &mut cx.log);
     draft.body
 }
 
@@ -86,40 +90,42 @@ fn declare_level<'t>(
     draft: &mut Draft,
     level: StateId,
     scope: ScopeId,
-    syntax: Container<'t>,
-    levels: &mut Vec<(StateId, Container<'t>)>,
+    syntax: Texts<'t>,
+    levels: &mut Vec<(StateId, ScopeId, Texts<'t>)>,
 ) {
     let names = cx.names;
-    draft.has_procedures |= syntax
-        .containers_of(ContainerKind::Procedure)
-        .next()
-        .is_some();
-    declare_entry_points(cx, draft, level, syntax);
+    draft.has_procedures |= syntax.procedures().next().is_some();
+    declare_entry_points(cx, draft, level, &syntax);
     for id in &names.scopes[scope].members {
         match (&names[*id].kind, names[*id].inner) {
             (resolve::Kind::Composite(composite), Some(inner)) => {
                 let state = add_state(cx, draft, level, *id);
-                declare_composite(cx, &mut draft.body[state], inner, *composite);
-                declare_level(cx, draft, state, inner, *composite, levels);
+                let texts = names.texts(inner, *composite);
+                cx.at(cx.place_of(inner), |cx| {
+                    declare_composite(cx, &mut draft.body[state], inner, &texts);
+                    declare_level(cx, draft, state, inner, texts, levels);
+                });
             }
             (resolve::Kind::State, _) => _ = add_state(cx, draft, level, *id),
             _ => {}
         }
     }
     for state in syntax.states() {
-        clauses::declare_connects(cx, draft, state);
+        clauses::declare_connects(cx, draft, level, state);
     }
     if draft.body[level].kind == StateKind::Aggregation {
         check_parts(cx, draft, level);
+    } else if !draft.body[level].children.is_empty() {
+        state_value::offer(cx, scope, level, &draft.body[level].name);
     }
-    levels.push((level, syntax));
+    levels.push((level, scope, syntax));
 }
 
 fn declare_entry_points(
     cx: &mut Context<'_, '_>,
     draft: &mut Draft,
     level: StateId,
-    syntax: Container<'_>,
+    syntax: &Texts<'_>,
 ) {
     let points = draft.entry_points.entry(level).or_default();
     for start in syntax.starts() {
@@ -140,7 +146,7 @@ fn declare_composite(
     cx: &mut Context<'_, '_>,
     state: &mut State,
     scope: ScopeId,
-    syntax: Container<'_>,
+    syntax: &Texts<'_>,
 ) {
     let Locals {
         variables,
@@ -153,7 +159,7 @@ fn declare_composite(
         false => StateKind::Composite,
     };
     let mut hook = |word: Word| {
-        let procedures = syntax.containers_of(ContainerKind::Procedure);
+        let procedures = syntax.procedures();
         let names: Vec<Name<'_>> = procedures
             .map(Container::name)
             .filter(|name| name.is(word))
@@ -214,7 +220,7 @@ fn check_entry(
     }
 }
 
-fn check_level(cx: &mut Context<'_, '_>, draft: &mut Draft, syntax: Container<'_>) {
+fn check_level(cx: &mut Context<'_, '_>, draft: &mut Draft, syntax: &Texts<'_>) {
     let level = draft.level;
     let mut taken = overlap::Taken::new(&draft.body[level]);
     for member in syntax.members() {

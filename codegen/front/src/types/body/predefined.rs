@@ -5,15 +5,7 @@ use crate::source::Span;
 use crate::symbol::Word;
 use crate::syntax::ast::{Expression, Form, Setting, Slot, View};
 use crate::types::context::Context;
-use crate::types::expression::{arithmetic, integer, operands, timer, typed, value};
-
-pub(super) const PROCEDURES: [Word; 5] = [
-    Word::Write,
-    Word::Writeln,
-    Word::Assert,
-    Word::SetTimer,
-    Word::ResetTimer,
-];
+use crate::types::expression::{arithmetic, integer, operands, quoted, timer, typed, value};
 
 pub(super) fn call(
     cx: &mut Context<'_, '_>,
@@ -52,6 +44,9 @@ fn write(
     let printed = |each: &Expression<'_>| {
         let hint = matches!(each.form(), Form::Bits(_)).then_some(octets);
         let value = typed(cx, *each, hint);
+        if let Some(text) = each.as_text().filter(|text| quoted::is_value(cx, *text)) {
+            quoted::warn_of_string(cx, text);
+        }
         if cx[value.sort].holds_opaque {
             let sort = cx.describe(value.sort);
             let message =

@@ -95,6 +95,17 @@ fn of_items(
             let entries = cx.initial(cx.fields(sort)[1].sort, span);
             cx.make(Op::Build, vec![rest, entries], sort, span)
         }
+        (Kind::Struct(_), _) if let Some(sparse) = cx.sparse(sort) => {
+            let spelled = structure(cx, items, is_tuple, sort, span);
+            match cx
+                .constant(&spelled)
+                .map(|value| sparse.normalised(cx, value))
+            {
+                Some(Ok(value)) => Expr::constant(value, sort, span),
+                Some(Err(_)) => cx.refuse(span, "this has an index outside the array"),
+                None => spelled,
+            }
+        }
         (Kind::Struct(_), _) => structure(cx, items, is_tuple, sort, span),
         (Kind::Real, _) if !is_tuple => real(cx, items, span),
         (Kind::Null, _) if items.is_empty() => cx.initial(sort, span),
@@ -276,7 +287,7 @@ fn named_bits(data: &mut Data, items: &[Expression<'_>], sort: SortId, span: Spa
         .list(sort)
         .filter(|list| list.flavour == Flavour::Bits)?;
     let bit_of = |item: &Expression<'_>| {
-        let symbol = item.as_name()?.symbol();
+        let symbol = item.as_title()?.symbol();
         let (_, bit) = data[sort].numbers.iter().find(|(own, _)| *own == symbol)?;
         Some(*bit)
     };

@@ -1,7 +1,7 @@
 //! `head(values)`: an index, a slice, a field, a call or a predefined operator.
 
 use super::widths::integer;
-use super::{builtin, call, constant, select, typed, value};
+use super::{builtin, call, constant, place, quoted, select, typed, value};
 use crate::data::*;
 use crate::log::plural;
 use crate::resolve::Space;
@@ -21,7 +21,12 @@ pub(super) fn apply(
     if cx.names_instances && hint.is_some_and(|hint| matches!(cx.kind(hint), Kind::Pid)) {
         return instance(cx, head, slots, span);
     }
-    if let Form::Name(name) | Form::Call(name) = head.form()
+    let name = match head.form() {
+        Form::Name(name) | Form::Call(name) => Some(name),
+        Form::String(text) => text.as_name().filter(|_| quoted::is_value(cx, text)),
+        _ => None,
+    };
+    if let Some(name) = name
         && let Some(result) = invoke(cx, name, slots, hint, span)
     {
         return result;
@@ -30,7 +35,10 @@ pub(super) fn apply(
         cx.log.diagnostics.push(refusal);
         return Expr::unknown(span);
     }
-    let whole = typed(cx, head, None);
+    let whole = match name {
+        Some(_) => place(cx, head, None),
+        None => typed(cx, head, None),
+    };
     let Some(indexes) = operands(cx, slots) else {
         return Expr::unknown(span);
     };
@@ -70,7 +78,7 @@ pub(super) fn apply(
         _ if cx.list(whole.sort).is_some() || cx.index_sort(whole.sort).is_some() => {
             cx.refuse(span, "too many indexes")
         }
-        (kind, _) => match (kind, &indexes[..], indexes[0].as_name()) {
+        (kind, _) => match (kind, &indexes[..], indexes[0].as_title()) {
             (Kind::Struct(_) | Kind::Choice(_), [_], Some(name)) => select(cx, whole, name, span),
             _ => {
                 let message = format!("{} cannot be indexed", cx.describe(whole.sort));
@@ -92,7 +100,7 @@ fn invoke(
         .find(name, Space::Value)
         .map(|id| cx.entity(id, name.span()));
     let selector = match slots {
-        [only] => only.value().and_then(Expression::as_name),
+        [only] => only.value().and_then(Expression::as_title),
         _ => None,
     };
     let is_selected = |field: &Field| selector.is_some_and(|own| own.symbol() == field.symbol);
@@ -104,7 +112,7 @@ fn invoke(
         return None;
     }
     if cx.find(name, Space::Procedure).is_some() {
-        return Some(call::for_value(cx, name, slots, span));
+        return Some(call::for_value(cx, name, slots, hint, span));
     }
     let result = builtin::apply(cx, name, slots, hint, span);
     if result.is_none() && declared.is_none() {
@@ -172,7 +180,7 @@ fn instance(
     slots: &[Slot<'_>],
     span: Span,
 ) -> Expr {
-    let process = head.as_name().and_then(|name| processes::find(cx, name));
+    let process = head.as_title().and_then(|name| processes::find(cx, name));
     if let (Some(process), [only]) = (process, slots)
         && let Some(serial) = only.value()
     {
@@ -233,7 +241,7 @@ pub(in crate::types) fn timer(
         Form::Application(head, slots) => (head, slots),
         _ => (written, Vec::new()),
     };
-    let name = head.as_name();
+    let name = head.as_title();
     match (name, name.and_then(|name| cx.lookup(name, Space::Signal))) {
         (Some(name), Some(Entity::Signals(found))) if cx[found[0]].kind == SignalKind::Timer => {
             let sorts = cx[found[0]].parameters.clone();

@@ -4,7 +4,7 @@ use super::aggregate::list_of;
 use super::application::{operands, slice, timer};
 use super::operator::arithmetic;
 use super::widths::{integer, width};
-use super::{report_no_field, typed, value};
+use super::{quoted, report_no_field, typed, value};
 use crate::data::*;
 use crate::limits;
 use crate::log::plural;
@@ -100,7 +100,11 @@ pub(super) fn apply(
         }
         Word::Mkstring => return Some(mkstring(cx, &operands, hint, span)),
         Word::Incl | Word::Del => typed(cx, operands[1], hint),
-        Word::Num if operands[0].as_text().is_some() => {
+        Word::Num
+            if operands[0]
+                .as_text()
+                .is_some_and(|text| quoted::name_meant(cx, text, None).is_none()) =>
+        {
             typed(cx, operands[0], Some(SortId::CHARACTER))
         }
         Word::Abs | Word::Power | Word::Substring | Word::Append => typed(cx, operands[0], hint),
@@ -342,7 +346,7 @@ fn has_field(data: &mut Data, whole: Expr, position: usize, span: Span) -> Expr 
 }
 
 fn sort_named(cx: &mut Context<'_, '_>, written: Expression<'_>) -> SortId {
-    match written.as_name() {
+    match written.as_title() {
         Some(name) => sorts::sort(cx, name),
         None => {
             cx.refuse(written.span(), "expected the name of a sort")

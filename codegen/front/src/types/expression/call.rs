@@ -1,6 +1,6 @@
 //! Calls of procedures. An `in/out` or `out` operand stays the place that it is, in its own sort.
 
-use super::{overloads, typed, value};
+use super::{overloads, place, value};
 use crate::data::*;
 use crate::log::plural;
 use crate::resolve::{DefinitionId, Space};
@@ -13,9 +13,10 @@ pub(super) fn for_value(
     cx: &mut Context<'_, '_>,
     name: Name<'_>,
     slots: &[Slot<'_>],
+    hint: Option<SortId>,
     span: Span,
 ) -> Expr {
-    match call(cx, name, slots, span) {
+    match call(cx, name, slots, hint, span) {
         Some((call, true)) => call,
         Some(_) => cx.refuse(span, format!("`{name}` returns nothing")),
         None => Expr::unknown(span),
@@ -27,6 +28,7 @@ pub(in crate::types) fn call(
     cx: &mut Context<'_, '_>,
     name: Name<'_>,
     slots: &[Slot<'_>],
+    hint: Option<SortId>,
     span: Span,
 ) -> Option<(Expr, bool)> {
     let candidates = cx.find_all(name, Space::Procedure);
@@ -39,21 +41,10 @@ pub(in crate::types) fn call(
         );
         return None;
     }
-    let procedure = best_of(cx, &candidates, slots)?;
+    let procedure = overloads::best_of(cx, &candidates, slots, hint)?;
     let declared = cx.names[procedure].name.span;
     cx.log.note_meaning(name.span(), declared);
     call_of(cx, &[procedure], slots, span)
-}
-
-fn best_of(
-    cx: &mut Context<'_, '_>,
-    candidates: &[DefinitionId],
-    slots: &[Slot<'_>],
-) -> Option<DefinitionId> {
-    match candidates {
-        [only] => Some(*only),
-        _ => overloads::choose(cx, candidates, slots).or(candidates.first().copied()),
-    }
 }
 
 /// The same, of the candidate that fits best.
@@ -63,7 +54,7 @@ pub(in crate::types) fn call_of(
     slots: &[Slot<'_>],
     span: Span,
 ) -> Option<(Expr, bool)> {
-    let procedure = best_of(cx, candidates, slots)?;
+    let procedure = overloads::best_of(cx, candidates, slots, None)?;
     let parameters = procedures::signature(cx, procedure).parameters;
     if parameters.len() != slots.len() {
         let name = &cx.names[procedure].name;
@@ -108,7 +99,7 @@ fn argument(cx: &mut Context<'_, '_>, parameter: &Parameter, slot: Slot<'_>) -> 
         (Some(written), Mode::In) => return value(cx, written, parameter.sort),
         (Some(written), _) => written,
     };
-    let place = typed(cx, written, Some(parameter.sort));
+    let place = place(cx, written, Some(parameter.sort));
     if place.root().is_none() && !place.is_unknown() {
         cx.refuse(
             written.span(),

@@ -8,7 +8,8 @@ mod comparison;
 mod literal;
 mod name;
 mod operator;
-mod overloads;
+pub(super) mod overloads;
+pub(super) mod quoted;
 mod widths;
 
 pub(super) use aggregate::pick;
@@ -38,23 +39,40 @@ pub(crate) fn typed(
     cx.opened(expr)
 }
 
+/// The same where no character string can stand, so that what is in quotes is a name.
+pub(super) fn place(
+    cx: &mut Context<'_, '_>,
+    written: Expression<'_>,
+    hint: Option<SortId>,
+) -> Expr {
+    let Some(name) = written
+        .as_text()
+        .and_then(|text| quoted::as_variable(cx, text))
+    else {
+        return typed(cx, written, hint);
+    };
+    let expr = name::noted_value(
+        cx,
+        name,
+        hint.map(|sort| cx.unslotted(sort)),
+        written.span(),
+    );
+    cx.opened(expr)
+}
+
 fn of_form(cx: &mut Context<'_, '_>, written: Expression<'_>, hint: Option<SortId>) -> Expr {
     let span = written.span();
     let opaque = hint.filter(|sort| cx.names_instances && matches!(cx.kind(*sort), Kind::Opaque));
     match written.form() {
         Form::Number(digits) if let Some(sort) = opaque => literal::token(cx, digits, sort, span),
         Form::Number(digits) => literal::number(cx, digits, hint, span),
-        Form::String(text) => literal::string(cx, &text.value(), hint, span),
+        Form::String(text) => quoted::name_or_string(cx, text, hint, span),
         Form::Bits(quoted) => literal::bits(cx, quoted, hint, span),
-        Form::Name(name) => {
-            let value = name::value_of(cx, name, hint, span);
-            name::note_literal(cx, name, &value);
-            value
-        }
-        Form::Call(name) => call::for_value(cx, name, &[], span),
+        Form::Name(name) => name::noted_value(cx, name, hint, span),
+        Form::Call(name) => call::for_value(cx, name, &[], hint, span),
         Form::Application(head, slots) => application::apply(cx, head, &slots, hint, span),
         Form::Selection(whole, name) => {
-            let whole = typed(cx, whole, None);
+            let whole = place(cx, whole, None);
             select(cx, whole, name, span)
         }
         Form::Aggregate(aggregate) => aggregate::build(cx, aggregate, hint, span),
@@ -165,6 +183,8 @@ fn needs_hint(cx: &Context<'_, '_>, written: Expression<'_>) -> bool {
     match written.form() {
         Form::Name(name) => {
             let has_own_sort = matches!(name.word(), Some(Now | Own | Sender | Parent | Offspring));
+            let has_own_sort =
+                has_own_sort || name.is(Word::State) && cx.find(name, Space::Literal).is_none();
             !has_own_sort && cx.find(name, Space::Value).is_none()
         }
         Form::Application(head, _) => {
@@ -174,9 +194,8 @@ fn needs_hint(cx: &Context<'_, '_>, written: Expression<'_>) -> bool {
             needs_hint(cx, left) && needs_hint(cx, right)
         }
         Form::Prefix(_, operand) => needs_hint(cx, operand),
-        Form::Number(_) | Form::String(_) | Form::Bits(_) | Form::Aggregate(_) | Form::Pick(..) => {
-            true
-        }
+        Form::String(text) => !quoted::is_value(cx, text),
+        Form::Number(_) | Form::Bits(_) | Form::Aggregate(_) | Form::Pick(..) => true,
         Form::Call(_) | Form::Selection(..) | Form::Infix(..) | Form::Wildcard => false,
     }
 }

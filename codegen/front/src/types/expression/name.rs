@@ -6,15 +6,22 @@ use crate::resolve::{self, Space};
 use crate::source::Span;
 use crate::symbol::Word;
 use crate::syntax::ast::{Name, View};
+use crate::types::body::state_value;
 use crate::types::context::{Context, Entity};
 use crate::types::processes;
 
-pub(super) fn value_of(
+pub(super) fn noted_value(
     cx: &mut Context<'_, '_>,
     name: Name<'_>,
     hint: Option<SortId>,
     span: Span,
 ) -> Expr {
+    let value = value_of(cx, name, hint, span);
+    note_literal(cx, name, &value);
+    value
+}
+
+fn value_of(cx: &mut Context<'_, '_>, name: Name<'_>, hint: Option<SortId>, span: Span) -> Expr {
     let literal = hint.and_then(|hint| literal_of(cx, hint, name, span));
     let is_usable = |id: &_| literal.is_none() || !matches!(cx.known(*id), Some(Entity::Open));
     if let Some(id) = cx.find(name, Space::Value).filter(is_usable) {
@@ -35,7 +42,9 @@ pub(super) fn value_of(
         return found;
     }
     if cx.find(name, Space::Procedure).is_some() {
-        return call::for_value(cx, name, &[], span);
+        return call::for_value(cx, name, &[], hint, span);
+    } else if name.is(Word::State) {
+        return state_value::value(cx, name, hint);
     }
     if hint != Some(SortId::UNKNOWN) {
         let wanted = hint.map_or(&[][..], |hint| cx.literals(hint)).to_vec();
@@ -55,7 +64,7 @@ pub(super) fn value_of(
 }
 
 /// Several sorts may have a literal of one name.
-pub(super) fn note_literal(cx: &mut Context<'_, '_>, name: Name<'_>, value: &Expr) {
+fn note_literal(cx: &mut Context<'_, '_>, name: Name<'_>, value: &Expr) {
     if cx.log.notes.is_some() && matches!(value.op, Op::Const(_)) {
         let mut literals = cx.literals(value.sort).iter();
         let literal = literals.find(|own| own.symbol == name.symbol());

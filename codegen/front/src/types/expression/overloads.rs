@@ -1,53 +1,167 @@
-//! Picks one of several procedures of a name.
+//! Picks one of several procedures or operators of a name.
 //!
 //! Typing a value reports errors and asks for procedures, so it cannot be tried once for each
-//! candidate. The choice goes by the sort that a value's form shows.
+//! candidate. The choice goes by the sort that a value's form shows, as that was declared: two
+//! newtypes are told apart also where a value of one can be stored in the other.
 
 use super::name::{any_literal, literal_of};
-use crate::data::{Kind, SortId};
-use crate::resolve::{DefinitionId, Space};
+use crate::data::{Kind, ProcessId, SortId};
+use crate::ids::HashMap;
+use crate::resolve::{DefinitionId, ScopeId, Space, Unit};
 use crate::symbol::Word;
+use crate::syntax::NodeKey;
 use crate::syntax::ast::{Expression, Form, Infix, Name, Prefix, Slot, View};
 use crate::types::context::{Context, Entity};
 use crate::types::procedures::signature;
+use std::rc::Rc;
 
-/// Of those that fit, in the innermost scope that has one, the first that converts the fewest constants.
-pub(super) fn choose(
+/// More than any chain of declarations is long.
+const UNRELATED: usize = 1 << 20;
+
+#[derive(Default)]
+pub(in crate::types) struct Tables {
+    /// What each sort is declared from, and whether as a syntype.
+    bases: HashMap<SortId, (SortId, bool)>,
+    sorts: HashMap<(DefinitionId, Option<ProcessId>), Rc<Sorts>>,
+    /// The sort that each call among the values of another shows.
+    results: HashMap<(Unit, NodeKey, Option<ProcessId>), Option<SortId>>,
+}
+
+/// Of a procedure.
+struct Sorts {
+    parameters: Vec<SortId>,
+    result: Option<SortId>,
+}
+
+/// How far a call is from what a procedure takes.
+#[derive(Default)]
+struct Distance {
+    /// In declarations of newtypes, which count before all else.
+    newtypes: usize,
+    /// The constants that become reals or times.
+    conversions: usize,
+    syntypes: usize,
+}
+
+impl Tables {
+    pub fn add_base(&mut self, sort: SortId, base: SortId, is_syntype: bool) {
+        self.bases.insert(sort, (base, is_syntype));
+    }
+
+    /// A sort and all that it is declared from, each with whether it is a syntype of the next.
+    fn lineage(&self, sort: SortId) -> impl Iterator<Item = (SortId, bool)> {
+        let base = move |sort: SortId| match sort {
+            SortId::NATURAL | SortId::OCTET | SortId::WIDE => Some((SortId::INTEGER, true)),
+            _ => self.bases.get(&sort).copied(),
+        };
+        let sorts = std::iter::successors(Some(sort), move |sort| Some(base(*sort)?.0));
+        sorts.map(move |sort| (sort, base(sort).is_some_and(|(_, is_syntype)| is_syntype)))
+    }
+
+    /// The newtypes and the syntypes between two sorts.
+    fn steps(&self, from: SortId, to: SortId) -> (usize, usize) {
+        let newtypes = |sort| {
+            self.lineage(sort)
+                .filter(|(_, is_syntype)| !is_syntype)
+                .map(|(own, _)| own)
+        };
+        let wanted = newtypes(to).next();
+        let inherited = newtypes(from).position(|own| Some(own) == wanted);
+        let widened = self.lineage(from).position(|(own, _)| own == to);
+        (inherited.unwrap_or(UNRELATED), widened.unwrap_or(UNRELATED))
+    }
+}
+
+/// Of those that fit the declared sorts best, one of the innermost scope. If none fits, the first.
+pub(super) fn best_of(
     cx: &mut Context<'_, '_>,
     candidates: &[DefinitionId],
     slots: &[Slot<'_>],
+    hint: Option<SortId>,
 ) -> Option<DefinitionId> {
-    let with_cost = |id: &DefinitionId| Some((*id, conversions(cx, *id, slots)?));
-    let fitting: Vec<(DefinitionId, usize)> = candidates.iter().filter_map(with_cost).collect();
-    let scope = cx.names[fitting.first()?.0].scope;
-    let nearest = fitting
-        .into_iter()
-        .filter(|(id, _)| cx.names[*id].scope == scope);
-    nearest.min_by_key(|(_, cost)| *cost).map(|(id, _)| id)
+    if let [only] = candidates {
+        return Some(*only);
+    }
+    let owner =
+        |cx: &Context<'_, '_>, id: DefinitionId| cx.names.scopes.of_states(cx.names[id].scope);
+    let mut best = None;
+    let mut scopes_out = 0;
+    let mut scope = owner(cx, *candidates.first()?);
+    let mut has_seen_root = false;
+    for id in candidates {
+        // Only a type sees the inside of an agent after that: the one around its instance.
+        let is_around_instance = has_seen_root && cx.names.is_in_agent(*id);
+        has_seen_root |= cx.names[*id].scope == ScopeId::ROOT;
+        scopes_out += usize::from(std::mem::replace(&mut scope, owner(cx, *id)) != scope);
+        let sorts = sorts_of(cx, *id);
+        let Some(distance) = distance(cx, &sorts.parameters, slots) else {
+            continue;
+        };
+        let of_result = match sorts.result.zip(hint) {
+            Some((result, hint)) => (!cx.fits(result, hint), cx.overloads.steps(result, hint)),
+            None => Default::default(),
+        };
+        let rank = (
+            is_around_instance,
+            distance.newtypes,
+            scopes_out,
+            distance.conversions,
+            distance.syntypes,
+            of_result,
+        );
+        if best.is_none_or(|(least, _)| rank < least) {
+            best = Some((rank, *id));
+        }
+    }
+    best.map(|(_, id)| id).or(candidates.first().copied())
 }
 
-/// `None` if the call does not fit the procedure.
-fn conversions(
+fn sorts_of(cx: &mut Context<'_, '_>, procedure: DefinitionId) -> Rc<Sorts> {
+    let key = (procedure, cx.place_of(cx.names[procedure].scope).process);
+    if let Some(known) = cx.overloads.sorts.get(&key) {
+        return known.clone();
+    }
+    let signature = signature(cx, procedure);
+    let sorts = Rc::new(Sorts {
+        parameters: signature
+            .parameters
+            .iter()
+            .map(|own| cx.unslotted(own.sort))
+            .collect(),
+        result: signature.result,
+    });
+    cx.overloads.sorts.insert(key, sorts.clone());
+    sorts
+}
+
+/// `None` if the call does not fit the parameters.
+fn distance(
     cx: &mut Context<'_, '_>,
-    procedure: DefinitionId,
+    parameters: &[SortId],
     slots: &[Slot<'_>],
-) -> Option<usize> {
-    let parameters = signature(cx, procedure).parameters;
+) -> Option<Distance> {
     if parameters.len() != slots.len() {
         return None;
     }
-    let mut count = 0;
-    for (parameter, slot) in parameters.iter().zip(slots) {
+    let mut distance = Distance::default();
+    for (wanted, slot) in parameters.iter().copied().zip(slots) {
         let Some(value) = slot.value() else { continue };
-        let wanted = cx.unslotted(parameter.sort);
-        let shown = shown_sort(cx, value, wanted);
-        if shown.is_some_and(|shown| !cx.fits(cx.unslotted(shown), wanted)) {
+        let Some(shown) = shown_sort(cx, value, wanted) else {
+            continue;
+        };
+        let shown = cx.unslotted(shown);
+        if !cx.fits(shown, wanted) {
             let takes_numerals =
                 matches!(cx.kind(wanted), Kind::Real | Kind::Duration | Kind::Time);
-            count += (takes_numerals && is_numeral(value)).then_some(1)?;
+            distance.conversions += (takes_numerals && is_numeral(value)).then_some(1)?;
+            continue;
         }
+        let (newtypes, syntypes) = cx.overloads.steps(shown, wanted);
+        // A number is a value of each newtype of numbers.
+        distance.newtypes += if is_numeral(value) { 0 } else { newtypes };
+        distance.syntypes += syntypes + newtypes;
     }
-    Some(count)
+    Some(distance)
 }
 
 /// `None` if the value may be of any sort, as far as its form tells.
@@ -55,44 +169,104 @@ fn shown_sort(cx: &mut Context<'_, '_>, value: Expression<'_>, wanted: SortId) -
     match value.form() {
         Form::Number(digits) if digits.contains(['.', 'e', 'E']) => Some(SortId::REAL),
         Form::Number(_) => Some(SortId::INTEGER),
+        Form::String(text)
+            if let Some(name) = text.as_name()
+                && cx.names.is_name(cx.here.unit, name) =>
+        {
+            sort_of_name(cx, name, wanted)
+        }
         Form::String(_) => match cx.kind(wanted) {
             Kind::Character | Kind::List(_) => None,
             _ => Some(SortId::CHARACTER),
         },
         Form::Name(name) => sort_of_name(cx, name, wanted),
+        Form::Call(name) => sort_of_call(cx, name, &[]),
         Form::Selection(whole, name) => {
             let whole = shown_sort(cx, whole, SortId::UNKNOWN)?;
-            let field = cx
-                .fields(whole)
-                .iter()
-                .find(|own| own.symbol == name.symbol())?;
-            Some(field.sort)
+            let mut fields = cx.fields(cx.unslotted(whole)).iter();
+            Some(fields.find(|own| own.symbol == name.symbol())?.sort)
         }
-        Form::Application(head, slots) => {
-            match (shown_sort(cx, head, SortId::UNKNOWN), head.form()) {
-                (Some(whole), _) => cx.element(whole).filter(|_| slots.len() == 1),
-                (None, Form::Name(name) | Form::Call(name)) => {
-                    match cx.find_all(name, Space::Procedure)[..] {
-                        [only] => signature(cx, only).result,
-                        _ => None,
-                    }
-                }
-                _ => None,
-            }
-        }
+        Form::Application(head, slots) => sort_of_application(cx, head, &slots, wanted),
         Form::Prefix(_, operand) => shown_sort(cx, operand, wanted),
         Form::Infix(Infix::Compare(_) | Infix::In | Infix::AndThen | Infix::OrElse, ..) => {
             Some(SortId::BOOLEAN)
         }
-        Form::Infix(Infix::Concat, ..) => None,
-        Form::Infix(_, left, right) => {
-            let left = shown_sort(cx, left, wanted)?;
-            let right = shown_sort(cx, right, wanted)?;
-            let is_timed = matches!(cx.kind(left), Kind::Time | Kind::Duration);
-            (cx.fits(left, right) && !is_timed).then_some(left)
+        Form::Infix(Infix::Concat, left, right) => {
+            let sides = [left, right].map(|side| shown_sort(cx, side, wanted));
+            sides
+                .into_iter()
+                .flatten()
+                .find(|sort| cx.list(*sort).is_some())
+        }
+        Form::Conditional([_, left, right]) | Form::Infix(_, left, right) => {
+            let [left_sort, right_sort] = [left, right].map(|side| shown_sort(cx, side, wanted));
+            let (left_sort, right_sort) = left_sort.zip(right_sort)?;
+            let is_timed = matches!(cx.kind(left_sort), Kind::Time | Kind::Duration);
+            let declared = if is_numeral(left) {
+                right_sort
+            } else {
+                left_sort
+            };
+            (cx.fits(left_sort, right_sort) && !is_timed).then_some(declared)
         }
         _ => None,
     }
+}
+
+fn sort_of_application(
+    cx: &mut Context<'_, '_>,
+    head: Expression<'_>,
+    slots: &[Slot<'_>],
+    wanted: SortId,
+) -> Option<SortId> {
+    let name = match head.form() {
+        Form::Call(name) => return sort_of_call(cx, name, slots),
+        _ => head
+            .as_title()
+            .filter(|name| cx.find(*name, Space::Value).is_none()),
+    };
+    let Some(name) = name else {
+        let whole = shown_sort(cx, head, SortId::UNKNOWN)?;
+        let whole = cx.unslotted(whole);
+        let item = cx.element(whole).or(cx.sparse(whole).map(|own| own.item));
+        return if slots.len() == 1 {
+            item
+        } else {
+            item.and(Some(whole))
+        };
+    };
+    if cx.find(name, Space::Procedure).is_some() {
+        return sort_of_call(cx, name, slots);
+    }
+    let mut operand = |position: usize| shown_sort(cx, slots.get(position)?.value()?, wanted);
+    match name.word()? {
+        Word::Length | Word::Num | Word::Fix => Some(SortId::INTEGER),
+        Word::Float => Some(SortId::REAL),
+        Word::Abs | Word::Substring | Word::Append => operand(0),
+        Word::Incl | Word::Del => operand(1),
+        Word::First | Word::Last => operand(0).and_then(|whole| cx.element(whole)),
+        _ => None,
+    }
+}
+
+/// `None` if only the sort that is wanted can settle which procedure it is.
+fn sort_of_call(cx: &mut Context<'_, '_>, name: Name<'_>, slots: &[Slot<'_>]) -> Option<SortId> {
+    let key = (cx.here.unit, name.node().key(), cx.here.process);
+    if let Some(known) = cx.overloads.results.get(&key) {
+        return *known;
+    }
+    let candidates = cx.find_all(name, Space::Procedure);
+    let chosen = best_of(cx, &candidates, slots, None)?;
+    let sorts = sorts_of(cx, chosen);
+    let scope = cx.names[chosen].scope;
+    let has_rival = candidates.iter().any(|other| {
+        *other != chosen
+            && cx.names[*other].scope == scope
+            && sorts_of(cx, *other).parameters == sorts.parameters
+    });
+    let result = sorts.result.filter(|_| !has_rival);
+    cx.overloads.results.insert(key, result);
+    result
 }
 
 fn sort_of_name(cx: &mut Context<'_, '_>, name: Name<'_>, wanted: SortId) -> Option<SortId> {
@@ -105,7 +279,10 @@ fn sort_of_name(cx: &mut Context<'_, '_>, name: Name<'_>, wanted: SortId) -> Opt
     match cx.find(name, Space::Value).map(|id| cx.entity(id, span)) {
         Some(Entity::Value(value)) => Some(value.sort),
         Some(_) => None,
-        None => any_literal(cx, name, Some(wanted), span).map(|found| found.sort),
+        None => match any_literal(cx, name, Some(wanted), span) {
+            Some(literal) => Some(literal.sort),
+            None => sort_of_call(cx, name, &[]),
+        },
     }
 }
 

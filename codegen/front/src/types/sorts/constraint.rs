@@ -131,7 +131,7 @@ fn of_condition(cx: &mut Context<'_, '_>, condition: Condition<'_>, sort: SortId
         ConditionForm::Size(sizes) => of_conditions(cx, sizes, sort),
         ConditionForm::Value(value) => compared(cx, Relation::Eq, value, sort),
         ConditionForm::Compared(relation, value) => compared(cx, relation, value, sort),
-        ConditionForm::Range(low, high) => match (cx.kind(sort), low.as_name()) {
+        ConditionForm::Range(low, high) => match (cx.kind(sort), low.as_title()) {
             (Kind::Choice(_), Some(alternative)) => {
                 let value = pick(cx, alternative, high, Some(sort), condition.span());
                 related_to(cx, Relation::Eq, value, sort)

@@ -15,6 +15,7 @@ use super::context::{Context, Entity};
 use crate::data::*;
 use crate::ids::{HashMap, HashSet};
 use crate::resolve::Space;
+use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::syntax::ast::{Name, View};
 
@@ -24,6 +25,8 @@ pub(in crate::types) struct Tables {
     pub literals: HashMap<Symbol, Vec<SortId>>,
     selections: HashMap<SortId, SortId>,
     explained: HashSet<SortId>,
+    /// The sets and sparse arrays that do not go on the heap, since they must be copied, by their names.
+    pub kept_in_place: HashSet<Span>,
 }
 
 /// In bytes. A few values of this size fill a thread's stack.
@@ -117,12 +120,7 @@ fn add_enumeration(
     sort
 }
 
-fn add_unbounded(
-    cx: &mut Context<'_, '_>,
-    list: List,
-    span: crate::source::Span,
-    origin: Origin,
-) -> SortId {
+fn add_unbounded(cx: &mut Context<'_, '_>, list: List, span: Span, origin: Origin) -> SortId {
     let sort = cx.add_sort(Named::new("", span), Kind::List(list), origin);
     cx[sort].is_unbounded = true;
     sort
@@ -164,12 +162,13 @@ fn christen(
 }
 
 /// Refuses a sort that is opaque or on the heap, for a use that needs to copy and compare it freely.
-pub(super) fn require_copy(data: &mut Data, sort: SortId, span: crate::source::Span, role: &str) {
-    if data[sort].is_copy {
+pub(super) fn require_copy(cx: &mut Context<'_, '_>, sort: SortId, span: Span, role: &str) {
+    if cx[sort].is_copy {
         return;
     }
-    let name = data.describe(sort);
-    let (reason, help) = match data[sort].holds_opaque {
+    keep_in_place(cx, sort);
+    let name = cx.describe(sort);
+    let (reason, help) = match cx[sort].holds_opaque {
         true => (
             "it is, or holds, a type of the program's",
             "use a number that stands for it",
@@ -177,7 +176,25 @@ pub(super) fn require_copy(data: &mut Data, sort: SortId, span: crate::source::S
         false => ("it grows on the heap", "give the string a size"),
     };
     let message = format!("{name} cannot be {role}, since {reason}");
-    data.log.error(span, message).help(help);
+    cx.log.error(span, message).help(help);
+}
+
+fn keep_in_place(cx: &mut Context<'_, '_>, sort: SortId) {
+    let mut pending = vec![sort];
+    let mut seen = HashSet::default();
+    while let Some(part) = pending.pop() {
+        let part = cx.plain(part);
+        if matches!(cx.kind(part), Kind::Set { .. }) || cx.sparse(part).is_some() {
+            let span = cx[part].name.span;
+            cx.sorts.kept_in_place.insert(span);
+        }
+        let inner = cx
+            .fields(part)
+            .iter()
+            .map(|field| field.sort)
+            .chain(cx.element(part));
+        pending.extend(inner.filter(|own| !cx[*own].is_copy && seen.insert(*own)));
+    }
 }
 
 /// Refuses a name that stands twice among fields or literals.

@@ -8,7 +8,7 @@ use super::{
 use crate::data::*;
 use crate::limits::MACHINE_BYTES;
 use crate::symbol::Word;
-use crate::syntax::ast::{self, FieldGroup, Generator, SortBody, SortDefinition, View};
+use crate::syntax::ast::{self, FieldGroup, Generator, Name, SortBody, SortDefinition, View};
 use crate::types::context::{Context, named};
 use crate::types::expression::constant;
 
@@ -24,11 +24,18 @@ pub(in crate::types) fn define(
 ) -> SortId {
     let first = cx.program.sorts.len();
     let mut sort = unconstrained(cx, Named::new(&name.text, name.span), definition.body());
+    let base = match definition.body() {
+        SortBody::Parent(_) => Some(sort),
+        _ => None,
+    };
     if let Some(conditions) = definition.conditions() {
         let allowed = constraint::of_conditions(cx, conditions, sort);
         sort = restrict(cx, sort, allowed, conditions.span(), Origin::Sdl);
     }
     let sort = christen(cx, sort, name, first, Origin::Sdl);
+    if let Some(base) = base.filter(|base| *base != sort) {
+        cx.overloads.add_base(sort, base, definition.is_syntype());
+    }
     let default = definition
         .default()
         .and_then(|value| constant(cx, value, sort));
@@ -42,26 +49,18 @@ pub(in crate::types) fn define(
 fn unconstrained(cx: &mut Context<'_, '_>, name: Named, body: SortBody<'_>) -> SortId {
     match body {
         SortBody::Parent(parent) => sort(cx, parent),
+        SortBody::Extension(base, added) => extended(cx, name, base, *added),
         SortBody::Literals(written) => {
             let literals = written.into_iter().map(|each| literal(cx, each)).collect();
             let literals = numbered(cx, literals, Vec::new());
             add_enumeration(cx, name, literals, Origin::Sdl)
         }
         SortBody::Struct(groups) => {
-            let fields = fields(cx, &groups);
+            let fields = fields(cx, Vec::new(), &groups);
             cx.add_sort(name, Kind::Struct(fields), Origin::Sdl)
         }
         SortBody::Choice(groups) => {
-            for group in groups
-                .iter()
-                .filter(|own| own.is_optional() || own.default().is_some())
-            {
-                cx.error(
-                    group.span(),
-                    "an alternative of a choice cannot be optional or have a default",
-                );
-            }
-            let fields = fields(cx, &groups);
+            let fields = alternatives(cx, Vec::new(), &groups);
             cx.add_sort(name, Kind::Choice(fields), Origin::Sdl)
         }
         SortBody::Generator(generator) => generated(cx, name, generator),
@@ -80,8 +79,84 @@ fn literal(cx: &mut Context<'_, '_>, literal: ast::Literal<'_>) -> Unnumbered {
     }
 }
 
-fn fields(cx: &mut Context<'_, '_>, groups: &[FieldGroup<'_>]) -> Vec<Field> {
-    let mut fields = Vec::new();
+/// A sort of its own, with the base's literals or fields and then those that it adds.
+fn extended(
+    cx: &mut Context<'_, '_>,
+    name: Named,
+    base_name: Name<'_>,
+    added: SortBody<'_>,
+) -> SortId {
+    let base = sort(cx, base_name);
+    let own = match (cx.kind(base).clone(), added) {
+        (Kind::Unknown, _) => return SortId::UNKNOWN,
+        (Kind::Enum(inherited), SortBody::Literals(written)) => {
+            let numbered_already = |literal: Literal| Unnumbered {
+                name: literal.name,
+                symbol: literal.symbol,
+                number: Some(literal.number),
+            };
+            let mut literals: Vec<_> = inherited.into_iter().map(numbered_already).collect();
+            literals.extend(written.into_iter().map(|each| literal(cx, each)));
+            let literals = numbered(cx, literals, Vec::new());
+            add_enumeration(cx, name, literals, Origin::Sdl)
+        }
+        (Kind::Struct(inherited), SortBody::Struct(groups)) if cx.sparse(base).is_none() => {
+            let fields = fields(cx, inherited, &groups);
+            cx.add_sort(name, Kind::Struct(fields), Origin::Sdl)
+        }
+        (Kind::Choice(inherited), SortBody::Choice(groups)) => {
+            let fields = alternatives(cx, inherited, &groups);
+            cx.add_sort(name, Kind::Choice(fields), Origin::Sdl)
+        }
+        _ => {
+            let message = format!("`{base_name}` is of another kind than what is added to it");
+            cx.error(base_name.span(), message)
+                .help("`literals` add to literals, `struct` to a struct and `choice` to a choice");
+            return SortId::UNKNOWN;
+        }
+    };
+    if cx.has_rule(base) {
+        let message = format!(
+            "`{base_name}` has only some values of its sort, so nothing can be added to it"
+        );
+        cx.error(base_name.span(), message);
+    } else if cx[base].has_default && own != SortId::UNKNOWN {
+        let inherited = cx[base].initial.clone();
+        cx[own].initial = match cx.kind(own) {
+            Kind::Struct(_) => {
+                let added = cx[own].initial.items().iter().skip(inherited.items().len());
+                inherited.items().iter().chain(added).cloned().collect()
+            }
+            _ => inherited,
+        };
+        cx[own].has_default = true;
+    }
+    own
+}
+
+fn alternatives(
+    cx: &mut Context<'_, '_>,
+    inherited: Vec<Field>,
+    groups: &[FieldGroup<'_>],
+) -> Vec<Field> {
+    for group in groups
+        .iter()
+        .filter(|own| own.is_optional() || own.default().is_some())
+    {
+        cx.error(
+            group.span(),
+            "an alternative of a choice cannot be optional or have a default",
+        );
+    }
+    fields(cx, inherited, groups)
+}
+
+/// Adds those of the groups to the inherited ones.
+fn fields(
+    cx: &mut Context<'_, '_>,
+    mut fields: Vec<Field>,
+    groups: &[FieldGroup<'_>],
+) -> Vec<Field> {
     for group in groups {
         let sort = sort(cx, group.sort());
         let default = group.default().and_then(|value| constant(cx, value, sort));
@@ -99,7 +174,10 @@ fn fields(cx: &mut Context<'_, '_>, groups: &[FieldGroup<'_>]) -> Vec<Field> {
 }
 
 fn generated(cx: &mut Context<'_, '_>, name: Named, generator: Generator<'_>) -> SortId {
-    let capacity = cx.options.string_capacity;
+    let capacity = match cx.sorts.kept_in_place.contains(&name.span) {
+        true => cx.options.string_capacity,
+        false => cx.options.unsized_capacity(),
+    };
     match (generator.name().word(), &generator.arguments()[..]) {
         (Some(Word::Array), [index_name, item_name]) => {
             let index = sort(cx, *index_name);
@@ -114,7 +192,7 @@ fn generated(cx: &mut Context<'_, '_>, name: Named, generator: Generator<'_>) ->
             }
             require_copy(cx, index, index_name.span(), "an index");
             require_copy(cx, element, item_name.span(), "an item of a sparse array");
-            return cx.add_sparse(name, index, element);
+            return cx.add_sparse(name, index, element, capacity);
         }
         (Some(Word::String), [element, ..]) => {
             let list = List::plain(sort(cx, *element), cx.options.unsized_capacity());

@@ -198,6 +198,32 @@ impl Function<'_, '_> {
         })
     }
 
+    /// What `make` gives, and whether the code that it has made can fault.
+    fn noting_faults<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+        let earlier = std::mem::take(&mut self.needs.faults);
+        let made = make(self);
+        let faults = self.needs.faults;
+        self.needs.faults |= earlier;
+        (made, faults)
+    }
+
+    /// The check of a slice by itself. It goes before what stands after the slice, if that can fault too.
+    fn slice_check(&mut self, slice: &Expr, [offset, count]: &[Code; 2]) -> TokenStream {
+        let string = &slice.args[0];
+        let length = match self.model.padding(string.sort) {
+            Some(_) => Expr::integer(self.model.capacity(string.sort) as i128, slice.span),
+            None => Expr::new(
+                Op::Length,
+                vec![string.clone()],
+                SortId::INTEGER,
+                slice.span,
+            ),
+        };
+        let length = self.working(&length);
+        let fault = self.fault("index", slice.span);
+        quote!(if !rt::support::has_part(#length, #offset, #count) { return Err(#fault); })
+    }
+
     /// The calls that add all parts to the one which is the string itself, or a slice of it.
     fn around(
         &mut self,
@@ -209,23 +235,31 @@ impl Function<'_, '_> {
     ) -> Vec<TokenStream> {
         let is_alone = parts.len() == 2 && parts[own].op != Op::Slice && place.args.is_empty();
         let mut changes = Vec::new();
+        let mut unchecked = None;
         for (position, part) in parts.iter().enumerate() {
             if position == own {
-                changes.extend((part.op == Op::Slice).then(|| self.kept(part, setup)));
+                if part.op == Op::Slice {
+                    let numbers = self.span_of(part, setup);
+                    changes.push(self.kept(part, &numbers));
+                    unchecked = Some(numbers);
+                }
                 // It goes first, and then what stands before it, from the nearest on.
                 changes.reverse();
                 continue;
             }
-            let (methods, operand) = match self.only_item(part) {
-                Some(item) => (
-                    [quote!(push_front), quote!(push_back)],
-                    self.operand(place, &item, is_alone, setup),
-                ),
-                None => (
-                    [quote!(prepend), quote!(append)],
-                    self.operand(place, part, is_alone, setup),
-                ),
+            let item = self.only_item(part);
+            let methods = match item {
+                Some(_) => [quote!(push_front), quote!(push_back)],
+                None => [quote!(prepend), quote!(append)],
             };
+            let added = item.as_ref().unwrap_or(part);
+            let mut computation = TokenStream::new();
+            let (operand, faults) =
+                self.noting_faults(|this| this.operand(place, added, is_alone, &mut computation));
+            if let Some(numbers) = unchecked.take_if(|_| faults) {
+                setup.extend(self.slice_check(parts[own], &numbers));
+            }
+            setup.extend(computation);
             let method = &methods[usize::from(position > own)];
             let operand = operand.borrowed();
             let full = self.fault("full", span);
@@ -246,8 +280,7 @@ impl Function<'_, '_> {
         }
     }
 
-    fn kept(&mut self, slice: &Expr, setup: &mut TokenStream) -> TokenStream {
-        let [offset, count] = self.span_of(slice, setup);
+    fn kept(&mut self, slice: &Expr, [offset, count]: &[Code; 2]) -> TokenStream {
         let fault = self.fault("index", slice.span);
         match self.padding(slice.args[0].sort) {
             Some(filler) => quote!(keep_padded(#offset, #count, #filler).ok_or(#fault)?),
@@ -270,10 +303,19 @@ impl Function<'_, '_> {
             return None;
         }
         let first = self.span_of(head, setup);
-        let middle = middle.map_or(quote!(&[]), |items| {
-            self.operand(place, items, false, setup).borrowed()
+        let mut later = TokenStream::new();
+        let ((middle, second), faults) = self.noting_faults(|this| {
+            let middle =
+                middle.map(|items| this.operand(place, items, false, &mut later).borrowed());
+            (
+                middle.unwrap_or(quote!(&[])),
+                this.span_of(tail, &mut later),
+            )
         });
-        let second = self.span_of(tail, setup);
+        if faults {
+            setup.extend(self.slice_check(head, &first));
+        }
+        setup.extend(later);
         self.needs.faults = true;
         let (sheet, line) = self.emitter.place(head.span);
         Some(

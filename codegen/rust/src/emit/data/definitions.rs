@@ -50,6 +50,10 @@ impl Emitter<'_> {
         let sparse = self.model.sparse(sort)?;
         let [index, item, entry] =
             [sparse.index, sparse.item, sparse.entry].map(|own| self.ty(own));
+        let list = match self.model[sort].is_copy {
+            true => quote!(rt::List),
+            false => quote!(rt::HeapList),
+        };
         Some(quote! {
             impl #name {
                 /// The item at an index, to look at.
@@ -64,7 +68,7 @@ impl Emitter<'_> {
                     let before = self.entries.iter().filter(|entry| entry.index < index).copied();
                     let own = PartialEq::ne(&item, &self.rest).then_some(#entry { index, item });
                     let after = self.entries.iter().filter(|entry| entry.index > index).copied();
-                    let entries = rt::List::new(before.chain(own).chain(after))?;
+                    let entries = #list::new(before.chain(own).chain(after))?;
                     Some(Self { rest: self.rest, entries })
                 }
             }

@@ -6,7 +6,7 @@ mod definitions;
 pub(super) use constants::pid;
 
 use super::Emitter;
-use super::names::{Case, Namespace, ident};
+use super::names::{Case, Namespace, ident, named_sorts};
 use super::packages::Imports;
 use super::text::number;
 use crate::emit::docs;
@@ -52,8 +52,9 @@ fn holding(model: &Model, test: impl Fn(SortId) -> bool) -> Vec<bool> {
     holds
 }
 
-/// A model with a sorted set gives an order to all that can have one.
-fn ordered(model: &Model, imports: &Imports) -> Vec<bool> {
+/// A model with a sorted set gives an order to all that can have one. So does one that is shared, for
+/// the sets of its users.
+fn ordered(model: &Model, imports: &Imports, is_shared: bool) -> Vec<bool> {
     let mut is_member = vec![false; model.sorts.len()];
     for sort in (0..model.sorts.len()).rev().map(SortId) {
         let is_sorted = matches!(
@@ -67,10 +68,10 @@ fn ordered(model: &Model, imports: &Imports) -> Vec<bool> {
             parts(model, sort).for_each(|part| is_member[model.plain(part).0] = true);
         }
     }
-    let needs_order = is_member.contains(&true);
+    let needs_order = is_shared || is_member.contains(&true);
     let is_not_ours = |sort: SortId| {
         let is_imported = !model.fields(sort).is_empty() && imports.sorts.contains_key(&sort);
-        is_imported || model[sort].holds_opaque
+        is_imported && !is_shared || model[sort].holds_opaque
     };
     let all = holding(model, is_not_ours).into_iter().zip(is_member);
     all.map(|(is_foreign, is_member)| is_member || needs_order && !is_foreign)
@@ -88,7 +89,7 @@ impl Types {
                 .into_iter()
                 .map(|lacks| !lacks)
                 .collect(),
-            has_order: ordered(model, imports),
+            has_order: ordered(model, imports, is_shared),
             prints: is_shared || model.nodes.iter().any(writes),
             ..Self::default()
         }
@@ -217,6 +218,7 @@ impl Emitter<'_> {
                 quote!(rt::Text #colons <#capacity>)
             }
             Kind::List(_) => quote!(rt::List #colons <#element, #capacity>),
+            set @ Kind::Set { .. } if set.is_on_heap() => quote!(rt::HeapSet #colons <#element>),
             Kind::Set {
                 capacity: Some(_), ..
             } => quote!(rt::SortedSet #colons <#element, #capacity>),
@@ -317,9 +319,7 @@ impl Emitter<'_> {
     /// Declared sorts get their names before anything else can take them.
     pub fn synonyms(&mut self) -> TokenStream {
         let model = self.model;
-        for sort in (0..model.sorts.len()).map(SortId).filter(|sort| {
-            model[*sort].origin != Origin::Internal && !model[*sort].name.text.is_empty()
-        }) {
+        for sort in named_sorts(model) {
             self.sort_name(sort);
         }
         let constant = |(position, synonym): (usize, &Synonym)| {

@@ -1,12 +1,13 @@
 //! What lets a machine be stored, and opened again by a model of the same shape.
 
+mod places;
 mod shape;
 mod sizes;
 
 use super::Emitter;
 use super::code::Scope;
 use super::data::pid;
-use super::machine::Member;
+use super::machine::{Member, positional};
 use super::names::{Case, Namespace, ident};
 use super::text::number;
 use proc_macro2::{Ident, TokenStream};
@@ -14,6 +15,8 @@ use quote::quote;
 use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::*;
 use shape::Parts;
+
+pub(super) use shape::short_hash;
 
 /// What each process stores, whether it holds it or not.
 const ALWAYS_STORED: [&str; 7] = [
@@ -25,6 +28,9 @@ const ALWAYS_STORED: [&str; 7] = [
     "halted",
     "_waiting",
 ];
+
+/// Gives the statements for a variable, from the place that holds it.
+type Visit<'v> = dyn FnMut(&mut Emitter<'_>, &TokenStream, VariableId) -> Option<TokenStream> + 'v;
 
 #[derive(Default)]
 pub(super) struct Storing {
@@ -125,7 +131,8 @@ impl Emitter<'_> {
             .map(|own| self.blank_member(id, own))
             .collect();
         let soundness = self.soundness(id, scope);
-        let more = quote!(fn blank() -> Self { Self { #(#values),* } } #soundness);
+        let place = self.place_method(id, scope);
+        let more = quote!(fn blank() -> Self { Self { #(#values),* } } #soundness #place);
         let fingerprint = model.fingerprint() ^ id.0 as u64;
         Some(stored(
             &gate,
@@ -135,6 +142,58 @@ impl Emitter<'_> {
             &parts,
             &more,
         ))
+    }
+
+    /// The statements that `visit` makes for each variable that a machine holds, in a field or in what
+    /// an open call carries. Each comes with the name of that field.
+    fn for_each_stored(
+        &mut self,
+        id: ProcessId,
+        scope: &Scope,
+        visit: &mut Visit<'_>,
+    ) -> Vec<(String, TokenStream)> {
+        let mut all = Vec::new();
+        for variable in &self.model[id].variables {
+            if let Some(field) = scope.fields.get(variable) {
+                let statements =
+                    self.with_carried(id, scope, &quote!(self.#field), *variable, visit);
+                all.extend(statements.map(|own| (field.to_string(), own)));
+            }
+        }
+        all
+    }
+
+    fn with_carried(
+        &mut self,
+        id: ProcessId,
+        scope: &Scope,
+        value: &TokenStream,
+        variable: VariableId,
+        visit: &mut Visit<'_>,
+    ) -> Option<TokenStream> {
+        let model = self.model;
+        let mut all = Vec::from_iter(visit(self, value, variable));
+        let frames = model[id]
+            .frames
+            .iter()
+            .filter(|frame| frame.caller == variable);
+        for (call, literal) in frames.flat_map(|frame| frame.calls.iter().zip(1..)) {
+            let carried = scope
+                .storage
+                .packed
+                .get(call)
+                .map_or(&[][..], Vec::as_slice);
+            let names = positional(carried.len());
+            let inner = |(name, own): (&Ident, &VariableId)| {
+                self.with_carried(id, scope, &quote!((*#name)), *own, visit)
+            };
+            let inner: Vec<_> = names.iter().zip(carried).filter_map(inner).collect();
+            if !inner.is_empty() {
+                let variant = self.member(model[variable].sort, literal);
+                all.push(quote!(if let #variant(#(#names),*) = &#value { #(#inner)* }));
+            }
+        }
+        (!all.is_empty()).then(|| all.into_iter().collect())
     }
 
     fn blank_member(&mut self, id: ProcessId, member: &Member) -> TokenStream {

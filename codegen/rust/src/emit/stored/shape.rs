@@ -23,7 +23,7 @@ fn hash(text: &str) -> u64 {
     text.bytes().fold(0xcbf2_9ce4_8422_2325, mix)
 }
 
-fn short_hash(text: &str) -> u32 {
+pub fn short_hash(text: &str) -> u32 {
     let whole = hash(text);
     (whole ^ whole >> 32) as u32
 }
@@ -39,8 +39,13 @@ impl Parts {
     }
 }
 
+fn is_entry(model: &Model, sort: SortId) -> bool {
+    let mut arrays = (0..model.sorts.len()).filter_map(|own| model.sparse(SortId(own)));
+    arrays.any(|array| array.entry == sort)
+}
+
 /// The transition that a place in a sheet lies in, by its states and signals.
-fn transition_at(model: &Model, id: ProcessId, place: Span) -> String {
+pub(super) fn transition_at(model: &Model, id: ProcessId, place: Span) -> String {
     let rules = &model[id].rules;
     let is_before = |span: &Span| span.file == place.file && span.start <= place.start;
     let nearest = rules.iter().map(|rule| rule.span).filter(is_before).max();
@@ -111,6 +116,11 @@ impl Emitter<'_> {
             // The room for a string without a size is no part of the model, and is checked on loading.
             Kind::List(list) if model[sort].is_unbounded => {
                 format!("string {} {}", list.min, self.hash_of(list.element))
+            }
+            // A sparse array on the heap is stored as one in place is.
+            Kind::List(list) if list.is_on_heap() && is_entry(model, list.element) => {
+                let capacity = model.options.string_capacity;
+                format!("string 0 {capacity} {}", self.hash_of(list.element))
             }
             Kind::List(list) => format!(
                 "string {} {} {}",

@@ -1,4 +1,4 @@
-//! What loading checks beyond the types: least sizes of strings, and the stacks of recursion.
+//! What loading checks beyond the types: least sizes of strings, the counters of loops, and the stacks of recursion.
 
 use crate::emit::Emitter;
 use crate::emit::code::Scope;
@@ -193,6 +193,17 @@ impl Emitter<'_> {
                 tests.extend(test.map(|test| (field.to_string(), test)));
             }
         }
+        let counters = self.for_each_stored(id, scope, &mut |_, value, variable| {
+            let (min, max) = *model.stored_ranges.get(&variable)?;
+            let range = (min.max(INTEGER_BOUNDS.0), max.min(INTEGER_BOUNDS.1));
+            let [min, max] = [range.0, range.1].map(number);
+            let is_number = model.same(model[variable].sort, SortId::INTEGER);
+            (is_number && range != INTEGER_BOUNDS)
+                .then(|| quote!(is_sound &= (#min..=#max).contains(&#value);))
+        });
+        let whole_test =
+            |(field, checks)| (field, quote!({ let mut is_sound = true; #checks is_sound }));
+        tests.extend(counters.into_iter().map(whole_test));
         if scope.has_queue {
             tests.extend(
                 self.waiting_have_sizes(process)
@@ -216,7 +227,7 @@ impl Emitter<'_> {
         let (fields, tests): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
         fields.first()?;
         Some(quote! {
-            #[allow(clippy::all)]
+            #[allow(clippy::all, unused_variables)]
             fn unsound_field(&self) -> Option<&'static str> {
                 #(if !(#tests) { return Some(#fields); })*
                 None

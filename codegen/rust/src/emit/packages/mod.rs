@@ -2,14 +2,16 @@
 //!
 //! Both sides work out the names there from the package's own text, and so agree.
 
+mod options;
+
 use super::Emitter;
-use super::names::{Case, Namespace, cased, ident, namespaces_of_package};
+use super::names::{self, Case, Namespace, cased, ident, is_selection, namespaces_of_package};
 use crate::wishes::Wishes;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A module, and a name in it.
 type Source = (String, Ident);
@@ -23,18 +25,70 @@ pub(super) struct Imports {
     used: BTreeMap<String, Vec<TokenStream>>,
 }
 
-/// The named sorts of a package. The literals of a choice's alternatives are made where they are used.
+/// Whether other models can use what has this name.
+fn is_offered(model: &Model, package: &Named, name: &Named) -> bool {
+    package.span.holds(name.span) && !model.is_in_body(name.span)
+}
+
+/// The named sorts of a package.
 fn declared<'m>(model: &'m Model, package: &'m Named) -> impl Iterator<Item = SortId> + 'm {
-    let is_selection = |sort: &Sort| {
-        let is_its_choice =
-            |own: &Sort| matches!(own.kind, Kind::Choice(_)) && own.name.span == sort.name.span;
-        sort.name.text.ends_with("_selection") && model.sorts.iter().any(is_its_choice)
-    };
     (0..model.sorts.len()).map(SortId).filter(move |id| {
         let own = &model[*id];
         let is_named = own.origin != Origin::Internal && !own.name.text.is_empty();
-        is_named && package.span.holds(own.name.span) && !is_selection(own)
+        is_named && is_offered(model, package, &own.name) && !is_selection(model, *id)
     })
+}
+
+fn functions<'m>(model: &'m Model, package: &'m Named) -> impl Iterator<Item = &'m Procedure> {
+    let all = model.functions.iter().map(|id| &model[*id]);
+    all.filter(move |own| own.is_public && is_offered(model, package, &own.name))
+}
+
+/// Each sort that a package's sorts, synonyms and signatures are made of.
+fn interface(model: &Model, package: &Named) -> Vec<SortId> {
+    let synonyms = model
+        .synonyms
+        .iter()
+        .filter(|own| is_offered(model, package, &own.name));
+    let mut pending: Vec<SortId> = declared(model, package)
+        .chain(synonyms.map(|own| own.sort))
+        .collect();
+    for function in functions(model, package) {
+        pending.extend(
+            function
+                .parameters
+                .iter()
+                .map(|own| model[*own].sort)
+                .chain(function.result),
+        );
+    }
+    let mut seen = BTreeSet::new();
+    while let Some(sort) = pending.pop() {
+        if seen.insert(sort) {
+            pending.extend(parts(model, sort));
+        }
+    }
+    seen.into_iter().collect()
+}
+
+fn parts(model: &Model, sort: SortId) -> impl Iterator<Item = SortId> {
+    let base = match model[sort].kind {
+        Kind::Alias(base) | Kind::Subset { base, .. } => Some(base),
+        Kind::Array { index, .. } => Some(index),
+        _ => None,
+    };
+    let fields = model.fields(sort).iter().map(|field| field.sort);
+    base.into_iter().chain(fields).chain(model.element(sort))
+}
+
+/// The selections of choices that a package passes on. Its users may have further ones of their own.
+fn selections(model: &Model, package: &Named) -> Vec<(SortId, Ident)> {
+    let mut found = interface(model, package);
+    found.retain(|sort| is_selection(model, *sort));
+    found.sort_by_key(|sort| model[*sort].name.span);
+    let prefix = cased(&package.text, Case::Camel);
+    let named = |(position, sort)| (sort, ident(&format!("_{prefix}Selection{position}")));
+    found.into_iter().enumerate().map(named).collect()
 }
 
 /// The constraints inside a package's sorts, which have types and no names. Each gets one here.
@@ -64,17 +118,20 @@ fn unnamed(model: &Model, package: &Named) -> Vec<(SortId, Ident)> {
 impl Imports {
     pub fn new(model: &Model, wishes: &Wishes) -> Self {
         let mut imports = Self::default();
-        let mut sorts = Vec::new();
+        let mut modules = HashMap::default();
         for package in &model.packages {
             if let Some(module) = wishes.module_of(model, package.span) {
-                sorts.extend(declared(model, package).map(|sort| (sort, module)));
-                let parts = unnamed(model, package).into_iter();
-                imports
-                    .sorts
-                    .extend(parts.map(|(sort, name)| (sort, (module.into(), name))));
+                modules.extend(declared(model, package).map(|sort| (sort, module)));
+                for (sort, name) in [unnamed(model, package), selections(model, package)].concat() {
+                    imports.sorts.entry(sort).or_insert((module.into(), name));
+                }
             }
         }
-        sorts.sort();
+        let module_of = |name: &Named| {
+            wishes
+                .module_of(model, name.span)
+                .filter(|_| !model.is_in_body(name.span))
+        };
         let mut namespaces = BTreeMap::<&str, [Namespace; 2]>::new();
         let mut name_in = |module, space: usize, text: &str, case| {
             let own = namespaces
@@ -82,23 +139,36 @@ impl Imports {
                 .or_insert_with(namespaces_of_package);
             (String::from(module), own[space].add(text, case))
         };
-        for (sort, module) in sorts {
-            let source = name_in(module, 0, &model[sort].name.text, Case::Camel);
-            imports.sorts.insert(sort, source);
-        }
-        for (position, synonym) in model.synonyms.iter().enumerate() {
-            if let Some(module) = wishes.module_of(model, synonym.name.span) {
-                let case = super::names::synonym_case(model, synonym);
-                let source = name_in(module, 1, &synonym.name.text, case);
-                imports.synonyms.insert(SynonymId(position), source);
+        for sort in names::named_sorts(model) {
+            if let Some(module) = modules.get(&sort) {
+                let source = name_in(*module, 0, &model[sort].name.text, Case::Camel);
+                imports.sorts.insert(sort, source);
             }
         }
-        for id in model.functions.iter().filter(|id| model[**id].is_public) {
-            let name = &model[*id].name;
-            if let Some(module) = wishes.module_of(model, name.span) {
+        // Those inside procedures are not passed on, but take their names before the functions do.
+        for id in names::synonyms_in_order(model) {
+            let synonym = &model[id];
+            if let Some(module) = wishes.module_of(model, synonym.name.span) {
+                let source = name_in(
+                    module,
+                    1,
+                    &synonym.name.text,
+                    names::synonym_case(model, synonym),
+                );
+                imports
+                    .synonyms
+                    .extend(module_of(&synonym.name).map(|_| (id, source)));
+            }
+        }
+        for id in names::functions_in_order(model)
+            .into_iter()
+            .filter(|id| model[*id].is_public)
+        {
+            let name = &model[id].name;
+            if let Some(module) = module_of(name) {
                 imports
                     .functions
-                    .insert(*id, name_in(module, 1, &name.text, Case::Snake));
+                    .insert(id, name_in(module, 1, &name.text, Case::Snake));
             }
         }
         imports
@@ -129,7 +199,7 @@ impl Emitter<'_> {
         let packages = model.packages.iter().filter(|_| model.processes.is_empty());
         let parts: Vec<_> = packages
             .filter(is_own)
-            .flat_map(|own| unnamed(model, own))
+            .flat_map(|own| [unnamed(model, own), selections(model, own)].concat())
             .collect();
         let alias = |(sort, name): (SortId, Ident)| {
             let ty = self.ty(sort);

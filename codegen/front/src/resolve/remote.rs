@@ -1,0 +1,196 @@
+//! Finds the definition that a `referenced` one stands for.
+
+use super::{Resolver, ScopeId, qualifiers};
+use crate::ids::{HashMap, HashSet};
+use crate::log::Log;
+use crate::symbol::Symbol;
+use crate::syntax::ast::{Container, ContainerKind, View};
+use crate::syntax::{NodeKey, Tree};
+
+type Key = (ContainerKind, Symbol);
+
+fn key(container: Container<'_>) -> Key {
+    (container.kind(), container.name().symbol())
+}
+
+/// The definitions at the top of a file, which a `referenced` one stands for.
+pub(super) struct Remote<'t> {
+    whole: HashMap<Key, Container<'t>>,
+    /// Those whose qualifiers say where they belong, and whether a reference has found each.
+    placed: Vec<(Container<'t>, bool)>,
+    /// For each name, the references that no scope has taken up so far.
+    referenced: HashMap<Key, HashSet<NodeKey>>,
+    /// The definition that stands beside a reference, for want of any other, by either's node.
+    in_place: HashMap<NodeKey, Container<'t>>,
+    /// The names of all procedures that have a body or are external.
+    implemented: HashSet<Symbol>,
+    exported_references: HashMap<Symbol, Container<'t>>,
+}
+
+impl<'t> Remote<'t> {
+    pub fn new(trees: &'t [Tree], log: &mut Log) -> Self {
+        let mut remote = Self {
+            whole: HashMap::default(),
+            placed: Vec::new(),
+            referenced: HashMap::default(),
+            in_place: HashMap::default(),
+            implemented: HashSet::default(),
+            exported_references: HashMap::default(),
+        };
+        for container in trees.iter().flat_map(Tree::containers) {
+            if container.name().qualifier().is_some() && !container.is_left_out() {
+                remote.placed.push((container, false));
+            }
+            if container.is_referenced() {
+                let references = remote.referenced.entry(key(container)).or_default();
+                references.insert(container.node().key());
+                if container.is_exported() && !container.is_left_out() {
+                    let symbol = container.name().symbol();
+                    remote.exported_references.insert(symbol, container);
+                }
+            } else if container.kind() == ContainerKind::Procedure {
+                remote.implemented.insert(container.name().symbol());
+            }
+        }
+        let files = trees.iter().filter_map(Tree::sdl_file);
+        for top in files.flat_map(Container::containers) {
+            use ContainerKind::{Block, Composite, Procedure, Process};
+            if top.is_referenced()
+                || top.name().qualifier().is_some()
+                || !matches!(top.kind(), Block | Process | Procedure | Composite)
+            {
+                continue;
+            }
+            let first = remote.whole.insert(key(top), top);
+            if let Some(first) = first.filter(|_| top.kind() != Procedure) {
+                log.declared_twice(&top.name().text(), top.name().span(), first.name().span());
+            }
+        }
+        if !remote.referenced.is_empty() {
+            let placed = remote.placed.iter().map(|(definition, _)| key(*definition));
+            let elsewhere = placed.chain(remote.whole.keys().copied()).collect();
+            let holders = trees.iter().flat_map(Tree::containers);
+            holders.for_each(|holder| remote.pair_in_place(holder, &elsewhere));
+        }
+        remote
+    }
+
+    fn pair_in_place(&mut self, holder: Container<'t>, elsewhere: &HashSet<Key>) {
+        let is_open = |own: &Container<'_>| {
+            own.is_referenced() && !own.is_exported() && !elsewhere.contains(&key(*own))
+        };
+        let references = holder.containers().filter(is_open);
+        let mut references: HashMap<Key, _> = references.map(|own| (key(own), own)).collect();
+        for definition in holder.containers().filter(|own| !own.is_referenced()) {
+            if let Some(reference) = references.remove(&key(definition)) {
+                self.in_place.insert(reference.node().key(), definition);
+                self.in_place.insert(definition.node().key(), definition);
+            }
+        }
+    }
+
+    /// The heading of the exported procedure of this name, if no file gives it a body.
+    pub fn bodyless(&self, symbol: Symbol) -> Option<Container<'t>> {
+        let heading = self.exported_references.get(&symbol).copied();
+        heading.filter(|_| !self.implemented.contains(&symbol))
+    }
+
+    /// Whether it stands where it does only for a reference to find it.
+    pub fn holds(&self, container: Container<'_>) -> bool {
+        let is_it = |whole: &Container<'_>| whole.node().key() == container.node().key();
+        let key = key(container);
+        let is_placed = container.name().qualifier().is_some() && !container.is_referenced();
+        let is_in_place = self
+            .in_place
+            .get(&container.node().key())
+            .is_some_and(is_it);
+        is_placed
+            || is_in_place
+            || self.referenced.contains_key(&key) && self.whole.get(&key).is_some_and(is_it)
+    }
+}
+
+pub(super) fn report_unplaced(resolver: &mut Resolver<'_, '_>) {
+    let remote = &resolver.remote;
+    // Its reference may be one that a `select` leaves out.
+    let may_be_left_out = |container: &Container<'_>| {
+        let untaken = remote.referenced.get(&key(*container));
+        untaken.is_some_and(|references| !references.is_empty())
+    };
+    let unfound = remote.placed.iter().filter(|(_, is_found)| !is_found);
+    for (container, _) in unfound.filter(|(container, _)| !may_be_left_out(container)) {
+        let name = container.name();
+        let message = format!("the place that this qualifier names has no reference to `{name}`");
+        resolver
+            .log
+            .error(name.span(), message)
+            .help("only the definition that a reference stands for has a qualifier");
+    }
+}
+
+/// The definition whose qualifier names the scope of this reference.
+fn placed_at<'t>(
+    resolver: &mut Resolver<'t, '_>,
+    scope: ScopeId,
+    reference: Container<'t>,
+) -> Option<Container<'t>> {
+    let fits = |(own, _): &(Container<'t>, bool)| {
+        let is_here = || {
+            own.name()
+                .qualifier()
+                .is_some_and(|places| qualifiers::names_scope(resolver, scope, &places))
+        };
+        key(*own) == key(reference) && !own.is_referenced() && is_here()
+    };
+    let position = resolver.remote.placed.iter().position(fits)?;
+    let (container, is_found) = &mut resolver.remote.placed[position];
+    *is_found = true;
+    Some(*container)
+}
+
+/// The definition itself, or the one that it refers to.
+pub(super) fn definition_of<'t>(
+    resolver: &mut Resolver<'t, '_>,
+    scope: ScopeId,
+    container: Container<'t>,
+) -> Option<Container<'t>> {
+    if !container.is_referenced() {
+        return Some(container);
+    }
+    if let Some(untaken) = resolver.remote.referenced.get_mut(&key(container)) {
+        untaken.remove(&container.node().key());
+    }
+    let placed = placed_at(resolver, scope, container);
+    let in_place = resolver
+        .remote
+        .in_place
+        .get(&container.node().key())
+        .copied();
+    let found = placed
+        .or(resolver.remote.whole.get(&key(container)).copied())
+        .or(in_place);
+    let name = container.name();
+    if in_place.is_some() {
+        let message = format!("`{name}` is referenced, and defined in the same place");
+        resolver
+            .log
+            .lenient(name.span(), message)
+            .help("remove the reference");
+    }
+    if container.kind() == ContainerKind::Process
+        && let Some((first, _)) = container.parameters().first()
+    {
+        let message =
+            format!("a reference has no parameters: those of the definition of `{name}` hold");
+        resolver.log.lenient(first.span(), message);
+    }
+    if found.is_none() && !container.is_exported() {
+        let message = format!("`{name}` is referenced, but no file of the model defines it");
+        resolver.log.error(name.span(), message);
+    } else if found.is_none() && !resolver.remote.implemented.contains(&name.symbol()) {
+        let message =
+            format!("the exported procedure `{name}` has no body, so a call runs nothing");
+        resolver.log.lenient(name.span(), message);
+    }
+    found
+}

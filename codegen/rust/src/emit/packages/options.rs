@@ -1,0 +1,176 @@
+//! Has rustc refuse a model whose options differ from those that its package was compiled with.
+//!
+//! Each side works out a number for each option from the package's own text. It is 0 where the option
+//! changes nothing in the package, and the two may then differ.
+
+use super::{declared, functions, interface, parts};
+use crate::emit::Emitter;
+use crate::emit::names::{Case, cased};
+use crate::emit::stored::short_hash;
+use crate::emit::text::number;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote};
+use sdlgen_front::model::*;
+use std::collections::BTreeSet;
+
+const OPTIONS: [&str; 6] = [
+    "string capacity, or `heap`",
+    "capacity of sets and sparse arrays, or `heap`",
+    "recursion depth",
+    "choice of `strict`",
+    "list of secret sorts",
+    "list of attributes for its sorts",
+];
+
+fn digest(words: BTreeSet<String>) -> u64 {
+    u64::from(short_hash(&format!("{words:?}"))) + 1
+}
+
+/// All expressions of a package's functions, and of those that they call.
+fn expressions<'m>(model: &'m Model, package: &Named) -> Vec<&'m Expr> {
+    let mut pending: Vec<NodeId> = functions(model, package).map(|own| own.start).collect();
+    let mut seen: BTreeSet<NodeId> = pending.iter().copied().collect();
+    let mut found = Vec::new();
+    while let Some(start) = pending.pop() {
+        for whole in model
+            .reachable([start])
+            .into_iter()
+            .flat_map(|node| &model[node].args)
+        {
+            whole.visit(&mut |part| {
+                found.push(part);
+                if let Op::Call(callee) = part.op
+                    && seen.insert(model[callee].start)
+                {
+                    pending.push(model[callee].start);
+                }
+            });
+        }
+    }
+    found
+}
+
+impl Emitter<'_> {
+    /// In the order of [`OPTIONS`].
+    fn options_of(&self, package: &Named) -> [u64; 6] {
+        let model = self.model;
+        let expressions = expressions(model, package);
+        let interface = interface(model, package);
+        let mut sorts = BTreeSet::new();
+        let mut pending: Vec<SortId> = expressions
+            .iter()
+            .map(|own| own.sort)
+            .chain(interface.clone())
+            .collect();
+        while let Some(sort) = pending.pop() {
+            if sorts.insert(sort) {
+                pending.extend(parts(model, sort));
+            }
+        }
+        let capacity_of = |sort: &SortId| match model.sparse(*sort) {
+            Some(_) => Some(model.capacity(model.fields(*sort)[1].sort)),
+            None if let Kind::Set { capacity, .. } = model.kind(*sort) => *capacity,
+            None => None,
+        };
+        let capacities: BTreeSet<String> = sorts
+            .iter()
+            .filter_map(capacity_of)
+            .map(|own| own.to_string())
+            .collect();
+        let has_strings = sorts.iter().any(|sort| model[*sort].is_unbounded);
+        let is_recursive = |own: &sdlgen_front::program::Procedure| {
+            own.circle.is_some() && package.span.holds(own.name.span)
+        };
+        let compares_reals = |own: &&Expr| {
+            let is_asn1_real = |side: &Expr| {
+                model[model.plain(side.sort)].origin == Origin::Asn1
+                    && matches!(model.kind(side.sort), Kind::Real)
+            };
+            matches!(
+                own.op,
+                Op::Near | Op::Compare(Comparison::Eq | Comparison::Ne)
+            ) && own.args.iter().any(is_asn1_real)
+        };
+        let is_secret = |sort: &SortId| {
+            matches!(
+                model[*sort].kind,
+                Kind::Subset {
+                    is_secret: true,
+                    ..
+                }
+            )
+        };
+        let secrets = declared(model, package)
+            .filter(is_secret)
+            .map(|sort| model[sort].name.text.to_lowercase());
+        let masked = declared(model, package)
+            .flat_map(|sort| model.fields(sort))
+            .filter(|field| self.is_masked(field.sort));
+        let secrets = secrets.chain(masked.map(|field| model.describe(field.sort)));
+        let attributes = declared(model, package)
+            .flat_map(|sort| self.wishes.attributes_named_for(&model[sort]));
+        let attributes: BTreeSet<String> = attributes
+            .map(|own| own.to_token_stream().to_string())
+            .collect();
+        let effective = [
+            has_strings.then(|| model.options.unsized_capacity() as u64),
+            (!capacities.is_empty()).then(|| digest(capacities)),
+            model
+                .program
+                .procedures
+                .iter()
+                .any(is_recursive)
+                .then_some(model.options.recursion_depth.into()),
+            expressions
+                .iter()
+                .any(compares_reals)
+                .then_some(1 + u64::from(model.options.is_strict)),
+            Some(digest(secrets.collect())),
+            Some(digest(attributes)),
+        ];
+        effective.map(Option::unwrap_or_default)
+    }
+
+    /// For each package that is compiled here a constant, and for each that is taken from elsewhere a check of that one.
+    pub fn package_options(&self) -> TokenStream {
+        let model = self.model;
+        let mut items = TokenStream::new();
+        let mut seen = BTreeSet::new();
+        for package in &model.packages {
+            let name = format_ident!("_OPTIONS_OF_{}", cased(&package.text, Case::Shouty));
+            let module = self.wishes.module_of(model, package.span);
+            if module.is_none() && (!model.processes.is_empty() || !seen.insert(name.clone())) {
+                continue;
+            }
+            let mut values = self.options_of(package);
+            let Some(module) = module else {
+                let values = values.map(|value| number(value.into()));
+                items.extend(quote!(#[doc(hidden)] pub const #name: [u64; 6] = [#(#values),*];));
+                continue;
+            };
+            // The package may have attributes that its user has no wish for.
+            if values[5] == digest(BTreeSet::new()) {
+                values[5] = 0;
+            }
+            let check = |(position, (value, option)): (usize, (&u64, &str))| {
+                let [position, value] = [position as i128, (*value).into()].map(number);
+                let message =
+                    format!("package {package} was compiled with another {option} than this model");
+                quote!(assert!(matches!(#name[#position], 0 | #value), "{}", #message);)
+            };
+            let checks = values
+                .iter()
+                .zip(OPTIONS)
+                .enumerate()
+                .filter(|(_, (value, _))| **value != 0)
+                .map(check);
+            let module: TokenStream = module.parse().unwrap_or_default();
+            // The module's constant hides this one, which is for a module that has none.
+            items.extend(quote! {
+                #[allow(dead_code, unused_imports, clippy::all)]
+                const _: () = { const #name: [u64; 6] = [0; 6]; { use #module::*; #(#checks)* } };
+            });
+        }
+        items
+    }
+}

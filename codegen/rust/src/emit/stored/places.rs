@@ -1,0 +1,193 @@
+//! The places that a machine can wait at, and that only their order in the sheet tells apart: calls of
+//! one procedure in one transition, states of one name, and what `macroid` names.
+//!
+//! The shape cannot show that two of these have changed places. So a machine that waits at one stores
+//! a hash of the text there. These hashes are a stored format: what goes into one must never change.
+
+use super::shape::{short_hash, transition_at};
+use crate::emit::Emitter;
+use crate::emit::code::Scope;
+use crate::emit::names::{Case, cased};
+use crate::emit::text::number;
+use proc_macro2::TokenStream;
+use quote::quote;
+use sdlgen_front::ids::HashMap;
+use sdlgen_front::model::*;
+use std::hash::Hash;
+
+/// For each item, whether another has the same key.
+fn have_twins<K: Eq + Hash>(keys: impl Iterator<Item = K> + Clone) -> Vec<bool> {
+    let mut counts = HashMap::<K, usize>::default();
+    keys.clone()
+        .for_each(|key| *counts.entry(key).or_default() += 1);
+    keys.map(|key| counts[&key] > 1).collect()
+}
+
+/// Equal texts differ by their order, and a place without a text gives 0.
+fn hashes(texts: Vec<Option<String>>) -> Vec<u32> {
+    let mut counts = HashMap::<u32, usize>::default();
+    let mut hash = |text: String| {
+        let own = short_hash(&text);
+        let count = counts.entry(own).or_default();
+        *count += 1;
+        short_hash(&format!("{own} {count}")).max(1)
+    };
+    texts
+        .into_iter()
+        .map(|text| text.map_or(0, &mut hash))
+        .collect()
+}
+
+struct Places<'m> {
+    model: &'m Model,
+    process: ProcessId,
+    whereabouts: Whereabouts<'m>,
+    by_sort: HashMap<SortId, Vec<u32>>,
+}
+
+impl Places<'_> {
+    /// A hash for each literal of a variable that says where the machine waits.
+    fn of_sort(&mut self, sort: SortId, is_caller: bool) -> &[u32] {
+        if !self.by_sort.contains_key(&sort) {
+            let texts = if is_caller {
+                self.calls(sort)
+            } else {
+                self.states(sort)
+            };
+            self.by_sort.insert(sort, hashes(texts));
+        }
+        &self.by_sort[&sort]
+    }
+
+    fn calls(&mut self, sort: SortId) -> Vec<Option<String>> {
+        let model = self.model;
+        let sites = model
+            .literals(sort)
+            .iter()
+            .skip(1)
+            .map(|site| site.name.span);
+        let transitions: Vec<_> = sites
+            .clone()
+            .map(|site| transition_at(model, self.process, site))
+            .collect();
+        let found: Vec<_> = sites.map(|site| self.whereabouts.of_action(site)).collect();
+        let bodies = found.iter().map(|own| &own.containers);
+        let share_body = have_twins(bodies.clone());
+        let share_transition = have_twins(bodies.zip(&transitions));
+        let texts = found.iter().enumerate().map(|(position, own)| {
+            let has_no_name =
+                share_transition[position] || share_body[position] && !own.is_in_input;
+            has_no_name.then(|| format!("{}{}", own.containers, own.text))
+        });
+        [None].into_iter().chain(texts).collect()
+    }
+
+    fn states(&mut self, sort: SortId) -> Vec<Option<String>> {
+        let model = self.model;
+        let states = model.literals(sort).iter().enumerate();
+        let homes =
+            states.map(|(position, state)| (&state.name, model.state_homes.get(&(sort, position))));
+        let (written, added): (Vec<_>, Vec<_>) =
+            homes.enumerate().partition(|(_, (_, home))| home.is_some());
+        let named: Vec<_> = written
+            .iter()
+            .map(|(_, (name, home))| (*name, home.cloned().unwrap_or_default()))
+            .collect();
+        let mut texts = vec![None; written.len() + added.len()];
+        for ((position, _), text) in written.iter().zip(self.namesakes(&named)) {
+            texts[*position] = text;
+        }
+        texts
+    }
+
+    /// What tells each name from others that are alike in Rust. Each comes with where it is declared.
+    fn namesakes(&mut self, named: &[(&Named, String)]) -> Vec<Option<String>> {
+        let share_name = have_twins(named.iter().map(|(name, _)| cased(&name.text, Case::Camel)));
+        let paths = named
+            .iter()
+            .map(|(name, home)| format!("{home}{}", name.text.to_lowercase()));
+        let share_path = have_twins(paths.clone());
+        let mut texts = Vec::new();
+        for (position, ((name, _), path)) in named.iter().zip(paths).enumerate() {
+            texts.push(match self.whereabouts.of_numbered_name(name.span) {
+                None if share_path[position] => Some(self.whereabouts.of_action(name.span).text),
+                None => share_name[position].then_some(path),
+                around_call => around_call,
+            });
+        }
+        texts
+    }
+
+    /// Variables and timers are stored wherever the machine waits, so they count always.
+    fn of_declarations(&mut self, scope: &Scope) -> u32 {
+        let model = self.model;
+        let process = &model[self.process];
+        let is_held =
+            |id: &&VariableId| model[**id].role == Role::Declared && scope.fields.contains_key(id);
+        let home = |id: &VariableId| model.variable_homes.get(id).cloned().unwrap_or_default();
+        let variables = process
+            .variables
+            .iter()
+            .filter(is_held)
+            .map(|id| (&model[*id].name, home(id)));
+        let timers = process
+            .timers
+            .iter()
+            .map(|id| (&model[*id].name, String::new()));
+        let groups: [Vec<_>; 2] = [variables.collect(), timers.collect()];
+        let texts: String = groups
+            .iter()
+            .flat_map(|named| self.namesakes(named))
+            .flatten()
+            .collect();
+        hashes(vec![Some(texts).filter(|all| !all.is_empty())])[0]
+    }
+}
+
+impl Emitter<'_> {
+    /// The method that gives the hash, unless that is always 0.
+    pub(super) fn place_method(&mut self, id: ProcessId, scope: &Scope) -> Option<TokenStream> {
+        let model = self.model;
+        let mut places = Places {
+            model,
+            process: id,
+            whereabouts: Whereabouts::new(model),
+            by_sort: HashMap::default(),
+        };
+        let is_caller = |own: &VariableId| {
+            model[*own].role == Role::Hidden && model[*own].name.text == "caller"
+        };
+        let callers: Vec<SortId> = model[id]
+            .variables
+            .iter()
+            .filter(|own| is_caller(own))
+            .map(|own| model[*own].sort)
+            .collect();
+        let sums = self.for_each_stored(id, scope, &mut |emitter, value, variable| {
+            let whole = model[variable].sort;
+            let sort = model.element(whole).unwrap_or(whole);
+            if model[sort].origin != Origin::Internal {
+                return None;
+            }
+            let hashes = places.of_sort(sort, callers.contains(&sort)).iter().enumerate();
+            let arm = |(position, hash): (usize, &u32)| {
+                let literal = emitter.member(sort, position);
+                let hash = number((*hash).into());
+                quote!(#literal { .. } => #hash)
+            };
+            let arms: Vec<_> = hashes.filter(|(_, hash)| **hash != 0).map(arm).collect();
+            let values = if sort == whole { quote!([&#value]) } else { quote!(#value.iter()) };
+            arms.first()?;
+            Some(quote!(for value in #values { place = place.wrapping_add(match value { #(#arms,)* _ => 0 }); }))
+        });
+        let always = places.of_declarations(scope);
+        let first = number(always.into());
+        (always != 0 || !sums.is_empty()).then(|| {
+            let sums = sums.iter().map(|(_, sum)| sum);
+            quote! {
+                #[allow(clippy::all, unreachable_patterns, unused_mut, unused_variables)]
+                fn place(&self) -> u32 { let mut place: u32 = #first; #(#sums)* place }
+            }
+        })
+    }
+}
