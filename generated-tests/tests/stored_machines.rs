@@ -77,7 +77,7 @@ fn a_missing_field_or_a_later_format_is_refused() {
     let mut stored = serde_json::to_value(busy_vault()).unwrap();
     stored.as_object_mut().unwrap().remove("held");
     assert!(refusal::<Vault>(stored.clone()).contains("missing field `held`"));
-    stored["model"]["format"] = 3.into();
+    stored["model"]["format"] = 99.into();
     assert!(refusal::<Vault>(stored).contains("newer sdlgen"));
 }
 

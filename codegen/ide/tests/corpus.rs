@@ -59,7 +59,12 @@ fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
     let mut count = 0;
     for path in all_files(&["sdl", "pr"]) {
         let Source { path, text, .. } = files::read(&path).unwrap();
-        let Ok(once) = format_text(&path, &text, false) else {
+        let formatted = format_text(&path, &text, false);
+        if formatted.as_ref().is_err_and(|report| report.render(false).contains("cannot be laid out")) {
+            assert!(path.contains("macros"), "{path} is refused");
+            continue;
+        }
+        let Ok(once) = formatted else {
             let report = load_texts(&[(&path, &text)], &Options::default()).err();
             let said = report.map(|own| own.render(false)).unwrap_or_default();
             let is_syntax = [

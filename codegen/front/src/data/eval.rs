@@ -118,6 +118,17 @@ impl Data {
             (Kind::List(list), _) if value.items().len() > list.capacity => Err(FaultKind::Full),
             (Kind::List(list), _) if value.items().len() < list.min => Err(FaultKind::Range),
             (Kind::List(List { element, .. }), _) => each(*element).map(Value::from_iter),
+            (Kind::Struct(fields), _) if value.items().len() > fields.len() => {
+                Ok(value.items()[..fields.len()].iter().cloned().collect())
+            }
+            (Kind::Enum(literals), _) if value.int() >= literals.len() as i128 => {
+                Err(FaultKind::Range)
+            }
+            (Kind::Choice(alternatives), _)
+                if matches!(value, Value::Choice(which, _) if *which >= alternatives.len()) =>
+            {
+                Err(FaultKind::Range)
+            }
             _ => Ok(value.clone()),
         }
     }

@@ -1,5 +1,6 @@
 use super::{Data, Expr, Named, SortId, Value};
 use crate::symbol::Symbol;
+use std::mem::discriminant;
 
 #[derive(Clone, Debug)]
 pub struct Sort {
@@ -314,6 +315,28 @@ impl Data {
             (Kind::List(from), Kind::List(to)) => self.fits(from.element, to.element),
             _ => self.same(self.plain(from), self.plain(to)),
         }
+    }
+
+    /// Whether one sort has `inherits … adding` from the other, and so begins with all its members.
+    pub fn extends(&self, heir: SortId, base: SortId) -> bool {
+        let declared = |sort: SortId, position: usize| match self.kind(sort) {
+            Kind::Enum(literals) => Some(literals.get(position)?.name.span),
+            _ => Some(self.fields(sort).get(position)?.name.span),
+        };
+        let count = self.literals(base).len() + self.fields(base).len();
+        let is_of_kind = discriminant(self.kind(heir)) == discriminant(self.kind(base));
+        let is_declared = self[self.plain(heir)].origin == Origin::Sdl;
+        is_of_kind
+            && is_declared
+            && count > 0
+            && declared(heir, count).is_some()
+            && declared(heir, count - 1) == declared(base, count - 1)
+    }
+
+    /// Whether `inherits … adding` lets a value of one sort be converted to the other.
+    pub fn is_convertible(&self, from: SortId, to: SortId) -> bool {
+        let lacks_fields = matches!(self.kind(from), Kind::Struct(_));
+        self.extends(from, to) || self.extends(to, from) && !lacks_fields
     }
 
     /// Whether each value of one sort is one of the other, held the same way.

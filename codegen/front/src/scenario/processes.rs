@@ -69,5 +69,5 @@ pub(super) fn whole(
 pub(super) fn choices(program: &Program, processes: &[ProcessId]) -> String {
     let written = |id: &ProcessId| format!("`{}`", program.process_names[id.0].written());
     let names: Vec<String> = processes.iter().take(8).map(written).collect();
-    format!("there is {}", names.join(", and "))
+    format!("name one of these: {}", names.join(", "))
 }

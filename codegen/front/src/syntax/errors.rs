@@ -105,8 +105,16 @@ pub(super) fn explain(
     let is_sdl = scanned.reading.language == Language::Sdl;
     let is_outline = matches!(
         whole,
-        Rule::macro_start | Rule::macro_end | Rule::select_start | Rule::select_end
+        Rule::macro_start | Rule::macro_end | Rule::macro_call | Rule::select_start | Rule::select_end
     );
+    let word = &blanked[token.clone()];
+    let is_expanded = ["macro", "select"].iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
+    if whole == Rule::written_file && is_expanded {
+        let message = format!("this `{word}` cannot be laid out");
+        let mut refusal = Diagnostic::error(Span::new(scanned.file, token), message);
+        refusal.help("a macro's call must stand for definitions, inputs or actions, and a `select` around definitions");
+        return refusal;
+    }
     if is_sdl
         && !is_outline
         && let Some(refusal) = unsupported(blanked, scanned.file, token.clone())
@@ -136,7 +144,6 @@ pub(super) fn explain(
     if whole == Rule::file && is_first_statement && rules.iter().all(is_opening) {
         diagnostic.label("this does not look like SDL");
     }
-    let word = &blanked[token];
     let is_keyword = |keyword: &&str| keyword.eq_ignore_ascii_case(word);
     if is_sdl && !COMMON_KEYWORDS.iter().any(is_keyword) {
         diagnostic.suggest(word, COMMON_KEYWORDS);

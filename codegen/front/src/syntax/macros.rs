@@ -4,7 +4,7 @@ use super::outline::{Outline, Piece, PieceKind, mentions};
 use super::passage::{Passage, Token};
 use super::select::Selected;
 use crate::Diagnostic;
-use crate::ids::HashMap;
+use crate::ids::{HashMap, HashSet};
 use crate::log::{Log, plural};
 use crate::source::{Source, Span};
 use std::ops::Range;
@@ -204,10 +204,8 @@ impl Expander {
                 )));
             }
         };
-        if call.is_broken {
-            return Err(refuse(
-                "expected this macro's values in brackets, and then `;`".into(),
-            ));
+        if let Some(error) = outline.error(call) {
+            return Err(placed(error, passage));
         } else if depth == MOST_DEPTH {
             return Err(refuse(format!(
                 "macro `{name}` calls itself, or is past the limit of {MOST_DEPTH} calls in each other"
@@ -343,6 +341,14 @@ fn check_definition(outline: &Outline<'_>, start: &Piece, end: &Piece, log: &mut
         return log.diagnostics.extend(outline.error(broken));
     }
     let name = outline.name(start.names[0].clone());
+    let mut parameters = HashSet::default();
+    for bytes in &start.names[1..] {
+        let parameter = outline.name(bytes.clone());
+        if !parameters.insert(parameter.to_lowercase()) {
+            let message = format!("`{name}` has a parameter `{parameter}` already, so this one stands for nothing");
+            log.warn(outline.span(bytes.clone()), message);
+        }
+    }
     let first_inside = outline
         .pieces
         .partition_point(|piece| piece.bytes.start < start.bytes.end);

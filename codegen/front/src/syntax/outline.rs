@@ -82,9 +82,10 @@ impl<'s> Outline<'s> {
         }
     }
 
-    /// What the grammar expected in a piece that is broken.
+    /// What the grammar expected in a piece, if that is broken.
     pub fn error(&self, piece: &Piece) -> Option<Diagnostic> {
-        let (_, rule, _) = RULES.iter().find(|(kind, ..)| *kind == piece.kind)?;
+        let mut rules = RULES.iter().filter(|_| piece.is_broken);
+        let (_, rule, _) = rules.find(|(kind, ..)| *kind == piece.kind)?;
         let rest = piece.bytes.start..self.text.len();
         self.scanned.pair(self.text, *rule, rest).err()
     }

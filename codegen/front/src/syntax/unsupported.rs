@@ -24,6 +24,7 @@ const UNSUPPORTED: &[Construct] = &[
             "^ provided virtual _",
             "^ provided redefined _",
             "^ provided finalized _",
+            "^ gate _ adding",
             "atleast _",
         ],
         instead: "leave out of the base type what differs, and let each type that inherits add it",

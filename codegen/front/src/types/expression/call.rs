@@ -41,7 +41,7 @@ pub(in crate::types) fn call(
         );
         return None;
     }
-    let procedure = overloads::best_of(cx, &candidates, slots, hint)?;
+    let procedure = overloads::choose(cx, &candidates, slots, hint, span)?;
     let declared = cx.names[procedure].name.span;
     cx.log.note_meaning(name.span(), declared);
     call_of(cx, &[procedure], slots, span)
@@ -54,7 +54,7 @@ pub(in crate::types) fn call_of(
     slots: &[Slot<'_>],
     span: Span,
 ) -> Option<(Expr, bool)> {
-    let procedure = overloads::best_of(cx, candidates, slots, None)?;
+    let procedure = overloads::choose(cx, candidates, slots, None, span)?;
     let parameters = procedures::signature(cx, procedure).parameters;
     if parameters.len() != slots.len() {
         let name = &cx.names[procedure].name;

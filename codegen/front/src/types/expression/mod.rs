@@ -91,7 +91,11 @@ fn of_form(cx: &mut Context<'_, '_>, written: Expression<'_>, hint: Option<SortI
 
 /// An expression as a value of this sort.
 pub(crate) fn value(cx: &mut Context<'_, '_>, written: Expression<'_>, sort: SortId) -> Expr {
-    let expr = typed(cx, written, Some(sort));
+    let mut expr = typed(cx, written, Some(sort));
+    let wanted = cx.unslotted(sort);
+    if cx.is_convertible(expr.sort, wanted) {
+        expr = cx.converted(expr, wanted, written.span());
+    }
     cx.coerce(expr, sort)
 }
 

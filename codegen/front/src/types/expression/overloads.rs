@@ -8,6 +8,7 @@ use super::name::{any_literal, literal_of};
 use crate::data::{Kind, ProcessId, SortId};
 use crate::ids::HashMap;
 use crate::resolve::{DefinitionId, ScopeId, Space, Unit};
+use crate::source::Span;
 use crate::symbol::Word;
 use crate::syntax::NodeKey;
 use crate::syntax::ast::{Expression, Form, Infix, Name, Prefix, Slot, View};
@@ -63,30 +64,51 @@ impl Tables {
         let newtypes = |sort| {
             self.lineage(sort)
                 .filter(|(_, is_syntype)| !is_syntype)
-                .map(|(own, _)| own)
+                .map(|(newtype, _)| newtype)
         };
         let wanted = newtypes(to).next();
-        let inherited = newtypes(from).position(|own| Some(own) == wanted);
-        let widened = self.lineage(from).position(|(own, _)| own == to);
+        let inherited = newtypes(from).position(|newtype| Some(newtype) == wanted);
+        let widened = self.lineage(from).position(|(sort, _)| sort == to);
         (inherited.unwrap_or(UNRELATED), widened.unwrap_or(UNRELATED))
     }
 }
 
-/// Of those that fit the declared sorts best, one of the innermost scope. If none fits, the first.
-pub(super) fn best_of(
+/// The first of those that fit best, with a warning if another fits as well. If none fits, the first of all.
+pub(super) fn choose(
     cx: &mut Context<'_, '_>,
     candidates: &[DefinitionId],
     slots: &[Slot<'_>],
     hint: Option<SortId>,
+    span: Span,
 ) -> Option<DefinitionId> {
-    if let [only] = candidates {
-        return Some(*only);
+    let best = best_of(cx, candidates, slots, hint);
+    if let [first, second, ..] = best[..] {
+        let names = cx.names;
+        let name = &names[first].name;
+        let message = format!("this call fits more than one `{name}`, and takes the first");
+        cx.warn(span, message)
+            .related(name.span, "it takes this one")
+            .related(names[second].name.span, "this one fits as well")
+            .help("pass a variable or a synonym, whose sort says which is meant");
     }
+    best.first().or(candidates.first()).copied()
+}
+
+/// Of those that fit the declared sorts best, all that are of the innermost scope.
+fn best_of(
+    cx: &mut Context<'_, '_>,
+    candidates: &[DefinitionId],
+    slots: &[Slot<'_>],
+    hint: Option<SortId>,
+) -> Vec<DefinitionId> {
+    let [innermost, _, ..] = *candidates else {
+        return candidates.to_vec();
+    };
     let owner =
         |cx: &Context<'_, '_>, id: DefinitionId| cx.names.scopes.of_states(cx.names[id].scope);
-    let mut best = None;
+    let mut ranked = Vec::new();
     let mut scopes_out = 0;
-    let mut scope = owner(cx, *candidates.first()?);
+    let mut scope = owner(cx, innermost);
     let mut has_seen_root = false;
     for id in candidates {
         // Only a type sees the inside of an agent after that: the one around its instance.
@@ -109,11 +131,11 @@ pub(super) fn best_of(
             distance.syntypes,
             of_result,
         );
-        if best.is_none_or(|(least, _)| rank < least) {
-            best = Some((rank, *id));
-        }
+        ranked.push((rank, *id));
     }
-    best.map(|(_, id)| id).or(candidates.first().copied())
+    let least = ranked.iter().map(|(rank, _)| *rank).min();
+    ranked.retain(|(rank, _)| Some(*rank) == least);
+    ranked.into_iter().map(|(_, id)| id).collect()
 }
 
 fn sorts_of(cx: &mut Context<'_, '_>, procedure: DefinitionId) -> Rc<Sorts> {
@@ -147,10 +169,11 @@ fn distance(
     for (wanted, slot) in parameters.iter().copied().zip(slots) {
         let Some(value) = slot.value() else { continue };
         let Some(shown) = shown_sort(cx, value, wanted) else {
+            has_form_of(cx, value, wanted).then_some(())?;
             continue;
         };
         let shown = cx.unslotted(shown);
-        if !cx.fits(shown, wanted) {
+        if !cx.fits(shown, wanted) && !cx.is_convertible(shown, wanted) {
             let takes_numerals =
                 matches!(cx.kind(wanted), Kind::Real | Kind::Duration | Kind::Time);
             distance.conversions += (takes_numerals && is_numeral(value)).then_some(1)?;
@@ -162,6 +185,26 @@ fn distance(
         distance.syntypes += syntypes + newtypes;
     }
     Some(distance)
+}
+
+/// Whether a value that takes its sort from where it stands can be one of this sort.
+fn has_form_of(cx: &Context<'_, '_>, value: Expression<'_>, sort: SortId) -> bool {
+    let fields = cx.fields(sort);
+    let is_field = |name: Name<'_>| fields.iter().any(|field| field.symbol == name.symbol());
+    match (value.form(), cx.kind(sort)) {
+        (_, Kind::Unknown) => true,
+        (Form::Pick(alternative, _), Kind::Choice(_)) => is_field(alternative),
+        (Form::Aggregate(aggregate), Kind::Struct(_)) if cx.sparse(sort).is_none() => {
+            let items = aggregate.items();
+            let named = items.iter().filter(|item| item.has_name());
+            let mut names = named.filter_map(|item| Some(item.named()?.0));
+            items.len() <= fields.len().max(1) && names.all(is_field)
+        }
+        (Form::Aggregate(aggregate), Kind::Real | Kind::Null) => !aggregate.is_tuple(),
+        (Form::Aggregate(_), _) => cx.element(sort).is_some() || cx.sparse(sort).is_some(),
+        (Form::Pick(..), _) => false,
+        _ => true,
+    }
 }
 
 /// `None` if the value may be of any sort, as far as its form tells.
@@ -183,8 +226,7 @@ fn shown_sort(cx: &mut Context<'_, '_>, value: Expression<'_>, wanted: SortId) -
         Form::Call(name) => sort_of_call(cx, name, &[]),
         Form::Selection(whole, name) => {
             let whole = shown_sort(cx, whole, SortId::UNKNOWN)?;
-            let mut fields = cx.fields(cx.unslotted(whole)).iter();
-            Some(fields.find(|own| own.symbol == name.symbol())?.sort)
+            sort_of_field(cx, whole, name)
         }
         Form::Application(head, slots) => sort_of_application(cx, head, &slots, wanted),
         Form::Prefix(_, operand) => shown_sort(cx, operand, wanted),
@@ -228,11 +270,10 @@ fn sort_of_application(
     let Some(name) = name else {
         let whole = shown_sort(cx, head, SortId::UNKNOWN)?;
         let whole = cx.unslotted(whole);
-        let item = cx.element(whole).or(cx.sparse(whole).map(|own| own.item));
-        return if slots.len() == 1 {
-            item
-        } else {
-            item.and(Some(whole))
+        let item = cx.element(whole).or(cx.sparse(whole).map(|array| array.item));
+        return match slots {
+            [only] => item.or_else(|| sort_of_field(cx, whole, only.value()?.as_title()?)),
+            _ => item.and(Some(whole)),
         };
     };
     if cx.find(name, Space::Procedure).is_some() {
@@ -241,12 +282,20 @@ fn sort_of_application(
     let mut operand = |position: usize| shown_sort(cx, slots.get(position)?.value()?, wanted);
     match name.word()? {
         Word::Length | Word::Num | Word::Fix => Some(SortId::INTEGER),
-        Word::Float => Some(SortId::REAL),
-        Word::Abs | Word::Substring | Word::Append => operand(0),
+        Word::Float | Word::Sin | Word::Cos | Word::Sqrt => Some(SortId::REAL),
+        Word::Ceil | Word::Floor | Word::Round | Word::Trunc => Some(SortId::REAL),
+        Word::Active | Word::Exist => Some(SortId::BOOLEAN),
+        Word::Abs | Word::Power | Word::ShiftLeft | Word::ShiftRight => operand(0),
+        Word::Substring | Word::Append => operand(0),
         Word::Incl | Word::Del => operand(1),
         Word::First | Word::Last => operand(0).and_then(|whole| cx.element(whole)),
         _ => None,
     }
+}
+
+fn sort_of_field(cx: &Context<'_, '_>, whole: SortId, name: Name<'_>) -> Option<SortId> {
+    let mut fields = cx.fields(cx.unslotted(whole)).iter();
+    Some(fields.find(|field| field.symbol == name.symbol())?.sort)
 }
 
 /// `None` if only the sort that is wanted can settle which procedure it is.
@@ -256,15 +305,10 @@ fn sort_of_call(cx: &mut Context<'_, '_>, name: Name<'_>, slots: &[Slot<'_>]) ->
         return *known;
     }
     let candidates = cx.find_all(name, Space::Procedure);
-    let chosen = best_of(cx, &candidates, slots, None)?;
-    let sorts = sorts_of(cx, chosen);
-    let scope = cx.names[chosen].scope;
-    let has_rival = candidates.iter().any(|other| {
-        *other != chosen
-            && cx.names[*other].scope == scope
-            && sorts_of(cx, *other).parameters == sorts.parameters
-    });
-    let result = sorts.result.filter(|_| !has_rival);
+    let best = best_of(cx, &candidates, slots, None);
+    let results: Vec<_> = best.iter().map(|id| sorts_of(cx, *id).result).collect();
+    let is_settled = results.windows(2).all(|pair| pair[0] == pair[1]);
+    let result = results.first().copied().flatten().filter(|_| is_settled);
     cx.overloads.results.insert(key, result);
     result
 }
@@ -281,8 +325,16 @@ fn sort_of_name(cx: &mut Context<'_, '_>, name: Name<'_>, wanted: SortId) -> Opt
         Some(_) => None,
         None => match any_literal(cx, name, Some(wanted), span) {
             Some(literal) => Some(literal.sort),
-            None => sort_of_call(cx, name, &[]),
+            None => sort_of_call(cx, name, &[]).or_else(|| sort_of_keyword(name)),
         },
+    }
+}
+
+fn sort_of_keyword(name: Name<'_>) -> Option<SortId> {
+    match name.word()? {
+        Word::Now => Some(SortId::TIME),
+        Word::Own | Word::Sender | Word::Parent | Word::Offspring => Some(SortId::PID),
+        _ => None,
     }
 }
 

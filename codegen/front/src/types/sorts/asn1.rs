@@ -49,7 +49,9 @@ pub(in crate::types) fn define(
         }
         (Some(ty), None) => {
             let sort = sort_of(cx, ty, &name);
-            return Entity::Sort(christen(cx, sort, name, first, Origin::Asn1));
+            let named = christen(cx, sort, name, first, Origin::Asn1);
+            note_subtype(cx, named, sort);
+            return Entity::Sort(named);
         }
         (Some(ty), Some(written)) => {
             let sort = sort_of(cx, ty, &Named::new(format!("{name}_type"), name.span));
@@ -77,9 +79,18 @@ pub(super) fn sort_of(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) -> S
             return sort_of(cx, contained, name);
         }
         let allowed = constraint(cx, written, sort, false);
-        sort = restrict(cx, sort, allowed, written.span(), Origin::Asn1);
+        let parent = sort;
+        sort = restrict(cx, parent, allowed, written.span(), Origin::Asn1);
+        note_subtype(cx, sort, parent);
     }
     sort
+}
+
+/// To a call that picks among procedures, a type that is made from another is as a syntype of it.
+fn note_subtype(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId) {
+    if sort > parent && cx[parent].origin == Origin::Asn1 {
+        cx.overloads.add_base(sort, parent, true);
+    }
 }
 
 fn unconstrained(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) -> SortId {

@@ -26,6 +26,7 @@ pub(in crate::types) fn define(
     let mut sort = unconstrained(cx, Named::new(&name.text, name.span), definition.body());
     let base = match definition.body() {
         SortBody::Parent(_) => Some(sort),
+        SortBody::Extension(base, _) => Some(super::sort(cx, base)),
         _ => None,
     };
     if let Some(conditions) = definition.conditions() {

@@ -165,8 +165,37 @@ impl Function<'_, '_> {
                 )
             }
             (Kind::List(from), Kind::List(list)) => self.resize(&code, *from, *list, to, span),
-            _ => code,
+            _ if !model.is_convertible(source.sort, to) => code,
+            (Kind::Struct(_), _) => self.inherited_fields(&code, source.sort, to),
+            _ => self.inherited_variants(&code, source.sort, to, span),
         }
+    }
+
+    fn inherited_fields(&mut self, code: &Code, heir: SortId, base: SortId) -> Code {
+        let heir_path = self.emitter.path(self.model.plain(heir));
+        let base_path = self.emitter.path(base);
+        let fields = self.emitter.members(base);
+        let pattern = quote!(#heir_path { #(#fields,)* .. });
+        let block = quote!({ let #pattern = #code; #base_path { #(#fields),* } });
+        Code::new(block, Binding::Loosest)
+    }
+
+    /// Between literals or choices, one of which adds to the other.
+    fn inherited_variants(&mut self, code: &Code, from: SortId, to: SortId, span: Span) -> Code {
+        let model = self.model;
+        let is_narrowing = model.extends(from, to);
+        let count = self.emitter.members(if is_narrowing { to } else { from }).len();
+        let held = matches!(model.kind(to), Kind::Choice(_)).then(|| quote!((value)));
+        let [given, wanted] = [from, to].map(|sort| {
+            let variants = (0..count).map(|which| self.emitter.member(sort, which));
+            Vec::from_iter(variants.map(|variant| quote!(#variant #held)))
+        });
+        let code = code.clone().bracketed_if(code.binding == Binding::Loosest);
+        if !is_narrowing {
+            return Code::new(quote!(match #code { #(#given => #wanted),* }), Binding::Loosest);
+        }
+        let option = quote!(match #code { #(#given => Some(#wanted),)* _ => None });
+        self.or_fault(&Code::new(option, Binding::Loosest), "range", span)
     }
 
     fn narrow(
