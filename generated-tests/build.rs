@@ -52,8 +52,10 @@ fn embedding() -> Result<()> {
     Ok(())
 }
 
-/// Later versions of the vault: a name, and the texts that are replaced.
-const VAULTS: [(&str, &[(&str, &str)]); 3] = [
+/// A later version of a sheet: its name, and the texts that are replaced.
+type Version = (&'static str, &'static [(&'static str, &'static str)]);
+
+const VAULTS: [Version; 3] = [
     (
         "mended",
         &[
@@ -82,15 +84,49 @@ const VAULTS: [(&str, &[(&str, &str)]); 3] = [
     ),
 ];
 
-fn later_vaults() -> Result<()> {
-    for (name, changes) in VAULTS {
-        let mut text = std::fs::read_to_string("sheets/vault.sdl")?;
-        for (old, new) in changes {
+const CLERKS: [Version; 4] = [
+    ("clerk", &[]),
+    (
+        "clerk_answers",
+        &[
+            (
+                "(0):\n          call Ask;\n          output Is(1);",
+                "(/= 0): call Ask; output Is(2);",
+            ),
+            (
+                "else:\n          call Ask;\n          output Is(2);",
+                "(0): call Ask; output Is(1);",
+            ),
+        ],
+    ),
+    (
+        "clerk_macros",
+        &[
+            ("Await(3)", "Await(X)"),
+            ("Await(4)", "Await(3)"),
+            ("Await(X)", "Await(4)"),
+        ],
+    ),
+    (
+        "clerk_elsewhere",
+        &[
+            ("Is(Item)", "Is(Item + 1)"),
+            ("decision Mode;", "/* Moved. */\nDECISION  Mode ;"),
+        ],
+    ),
+];
+
+fn later_versions(first: &str, versions: &[Version], config: &mut Config) -> Result<()> {
+    println!("cargo::rerun-if-changed={first}");
+    for (name, changes) in versions {
+        let mut text = std::fs::read_to_string(first)?;
+        for (old, new) in *changes {
+            assert!(text.contains(old), "{first} has no `{old}`");
             text = text.replace(old, new);
         }
         let sheet = out_dir()?.join(format!("{name}.sdl"));
         std::fs::write(&sheet, text)?;
-        let generated = strict().serde(true).secret("Pin").generate([&sheet])?;
+        let generated = config.generate([&sheet])?;
         std::fs::write(sheet.with_extension("rs"), generated.code)?;
     }
     Ok(())
@@ -98,7 +134,12 @@ fn later_vaults() -> Result<()> {
 
 fn main() -> Result<()> {
     embedding()?;
-    later_vaults()?;
+    later_versions(
+        "sheets/vault.sdl",
+        &VAULTS,
+        strict().serde(true).secret("Pin"),
+    )?;
+    later_versions("sheets/clerk.sdl", &CLERKS, strict().serde(true))?;
     sdlgen::compile(["sheets/door.sdl"])?;
     strict().compile(["sheets/toggle.sdl"])?;
     strict()

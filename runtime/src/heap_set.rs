@@ -1,4 +1,4 @@
-use crate::{HeapList, List};
+use crate::HeapList;
 use core::ops;
 
 /// A set of up to 2<sup>24</sup> values, on the heap. It reads as a sorted list.
@@ -7,18 +7,25 @@ pub struct HeapSet<T: Clone>(HeapList<T>);
 
 impl<T: Clone + PartialOrd> HeapSet<T> {
     #[doc(hidden)]
-    pub fn from_sorted<const N: usize>(members: List<T, N>) -> Self {
-        Self(HeapList::fitting(&members))
+    pub fn of<const N: usize>(members: [T; N]) -> Self {
+        Self::new(members).unwrap_or_default()
     }
 
     /// These members, if they fit.
     pub fn new(members: impl IntoIterator<Item = T>) -> Option<Self> {
-        members.into_iter().try_fold(Self::default(), Self::with)
+        Self::default().extended(members)
     }
 
     /// This set and the value, if that fits.
-    pub fn with(mut self, value: T) -> Option<Self> {
-        self.insert(value).map(|()| self)
+    pub fn with(&self, value: T) -> Option<Self> {
+        self.clone().extended([value])
+    }
+
+    fn extended(mut self, values: impl IntoIterator<Item = T>) -> Option<Self> {
+        for value in values {
+            self.insert(value)?;
+        }
+        Some(self)
     }
 
     pub(crate) fn insert(&mut self, value: T) -> Option<()> {
@@ -33,13 +40,13 @@ impl<T: Clone + PartialOrd> HeapSet<T> {
 
     /// This set but for the value.
     #[must_use]
-    pub fn without(self, value: T) -> Self {
+    pub fn without(&self, value: T) -> Self {
         self.keeping(|member| *member != value)
     }
 
     /// The members of either set, if they fit.
-    pub fn union(self, other: Self) -> Option<Self> {
-        other.iter().cloned().try_fold(self, Self::with)
+    pub fn union(&self, other: Self) -> Option<Self> {
+        other.extended(self.iter().cloned())
     }
 
     /// Whether the value is a member.
@@ -52,7 +59,7 @@ impl<T: Clone + PartialOrd> HeapSet<T> {
         self.iter().all(|member| other.contains(member))
     }
 
-    fn keeping(self, keep: impl Fn(&T) -> bool) -> Self {
+    fn keeping(&self, keep: impl Fn(&T) -> bool) -> Self {
         Self(HeapList::new(self.iter().cloned().filter(keep)).unwrap_or_default())
     }
 }
@@ -89,7 +96,7 @@ mod tests {
         assert!(set.iter().copied().eq(0..200));
         let few = HeapSet::new([7, 300]).unwrap();
         assert_eq!(**(set.clone() & few.clone()), [7]);
-        assert!(few.clone().without(300).is_subset(&set));
+        assert!(few.without(300).is_subset(&set));
         assert_eq!(set.union(few).map(|all| all.len()), Some(201));
     }
 }

@@ -36,6 +36,23 @@ fn no_output_replaces_what_is_read_or_a_source_of_another_kind() {
 }
 
 #[test]
+fn the_prompt_saves_over_a_scenario_and_no_other_source() {
+    let files = [("a.sdl", DOOR), ("b.PR", DOOR), ("lib.rs", "mod a;")];
+    let desk = Desk::with(&files);
+    for name in ["a.sdl", "./a.sdl", "b.PR", "lib.rs"] {
+        let (status, _, errors) = desk.typing("run a.sdl", &format!("Push\nsave {name}\n"));
+        assert!(
+            status != 0 && errors.ends_with("is not overwritten\n"),
+            "{name}: {errors}"
+        );
+    }
+    assert!(files.iter().all(|(name, text)| desk.read(name) == *text));
+    desk.write("a.scn", b"wait 1\n");
+    assert_eq!(desk.typing("run a.sdl", "Push\nsave a.scn\n").0, 0);
+    assert_eq!(desk.read("a.scn"), SCENARIO);
+}
+
+#[test]
 fn draw_replaces_only_its_own_page_unless_forced() {
     let desk = Desk::with(&[("a.sdl", DOOR), ("index.html", "<h1>Mine</h1>")]);
     assert_eq!(desk.run("draw a.sdl -o .").0, 2);

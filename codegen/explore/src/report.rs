@@ -101,10 +101,12 @@ impl Search<'_> {
         }
         let fault = self.found.fault.as_ref().and_then(|(fault, witness)| {
             let message = format!("the fault `{}` can happen here", fault.kind.name());
-            Some((
-                Diagnostic::error(fault.span, message),
-                self.scenario(expander, witness)?.0,
-            ))
+            let mut error = Diagnostic::error(fault.span, message);
+            let is_at_heading = model.processes.iter().any(|process| process.name.span == fault.span);
+            if fault.kind == FaultKind::Loop && is_at_heading {
+                error.help("if a signal goes round, `sdlgen run` names it; `input ...; provided ...;` keeps one until a condition holds");
+            }
+            Some((error, self.scenario(expander, witness)?.0))
         });
         let places = coverage.by_place(model).into_iter();
         let mut findings = Findings {

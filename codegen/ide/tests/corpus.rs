@@ -60,7 +60,10 @@ fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
     for path in all_files(&["sdl", "pr"]) {
         let Source { path, text, .. } = files::read(&path).unwrap();
         let formatted = format_text(&path, &text, false);
-        if formatted.as_ref().is_err_and(|report| report.render(false).contains("cannot be laid out")) {
+        if formatted
+            .as_ref()
+            .is_err_and(|report| report.render(false).contains("cannot be laid out"))
+        {
             assert!(path.contains("macros"), "{path} is refused");
             continue;
         }

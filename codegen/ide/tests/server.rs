@@ -207,7 +207,7 @@ fn a_rename_that_changes_the_meaning_is_refused() {
     let mut desk = Desk::new(&[("a.sdl", sheet)]);
     for (name, reason) in [
         ("Most", "what a name stands for"),
-        ("a b", "is no name"),
+        ("+ -", "is no name"),
         ("if", "an error"),
     ] {
         let refusal = desk
@@ -231,6 +231,95 @@ fn names_in_macros_are_found_where_they_are_written() {
         .unwrap();
     desk.apply(&edit);
     assert_eq!(desk.text("a.sdl"), sheet.replace("Done", "Over"));
+}
+
+/// The sheet after a rename, or why that is refused.
+fn renamed(sheet: &str, piece: &str, name: &str) -> Result<String, String> {
+    let mut desk = Desk::new(&[("a.sdl", sheet)]);
+    let edit = desk.try_at("rename", "a.sdl", piece, json!({ "newName": name }))?;
+    desk.apply(&edit);
+    Ok(desk.text("a.sdl"))
+}
+
+#[test]
+fn a_rename_neither_makes_nor_unmakes_an_entry_or_an_exit() {
+    let sheet = "signal Go, Is; process P; state C; substructure
+        procedure Hello; start; output Is; return; endprocedure; procedure exit; start; return; endprocedure;
+        start; nextstate W; state W; input Go; return; endsubstructure;
+        start; nextstate C; state C; connect; stop; endprocess;";
+    assert!(renamed(sheet, "|Hello", "ENTRY").is_err());
+    assert!(renamed(sheet, "|exit", "Leave").is_err());
+    assert!(renamed(sheet, "signal |Go", "none").is_err());
+    assert_eq!(
+        renamed(sheet, "|Hello", "Hi"),
+        Ok(sheet.replace("Hello", "Hi"))
+    );
+}
+
+#[test]
+fn a_rename_keeps_what_a_macro_joins() {
+    let sheet = "signal Is(Integer); macrodefinition M; fpar n; output Is(n + n%_max); endmacro;
+        process P; dcl A Integer := 5, A_max Integer := 9, B_max Integer := 100; start; macro M(A); stop; endprocess;";
+    assert!(renamed(sheet, "dcl |A", "B").is_err());
+    assert!(renamed(sheet, ", |A_max", "Top").is_err());
+    assert_eq!(
+        renamed(sheet, "|B_max", "Top"),
+        Ok(sheet.replace("B_max", "Top"))
+    );
+}
+
+#[test]
+fn a_rename_reaches_the_conditions_of_selects() {
+    let sheet = "signal Is(Integer); synonym Fast Boolean = true;
+        select if (Fast); synonym X Integer = 1; endselect; select if (not Fast); synonym X Integer = 2; endselect;
+        process P; start; output Is(X); stop; endprocess;";
+    for piece in ["synonym |Fast", "not |Fast"] {
+        assert_eq!(
+            renamed(sheet, piece, "Quick"),
+            Ok(sheet.replace("Fast", "Quick"))
+        );
+    }
+}
+
+#[test]
+fn anything_can_be_renamed_to_and_from_a_name_in_quotes() {
+    let sheet = "newtype Frame struct Sent Integer; endnewtype; signal Is(Integer), Text(Charstring);
+        process P; dcl 'V(S)' Frame := { Sent 1 };
+        start; Again: output Is('V(S)'!Sent), Text('the end'); nextstate Idle; state Idle; input none; join Again; endprocess;";
+    for (piece, old, new) in [
+        ("dcl '|V(S)'", "'V(S)'", "'V(R)'"),
+        ("dcl '|V(S)'", "'V(S)'", "Last"),
+        ("struct |Sent", "Sent", "'N(S)'"),
+        ("newtype |Frame", "Frame", "'I frame'"),
+        ("join |Again", "Again", "'Note 1'"),
+        ("nextstate |Idle", "Idle", "5.1"),
+    ] {
+        assert_eq!(renamed(sheet, piece, new), Ok(sheet.replace(old, new)));
+    }
+    let sheet = "signal Text(Charstring); synonym Word Charstring = 'a';
+        process P; start; output Text('the end'), Text(Word); stop; endprocess;";
+    assert!(renamed(sheet, "synonym |Word", "'the end'").is_err());
+}
+
+#[test]
+fn places_after_a_call_and_inside_a_macro_are_those_of_the_text() {
+    let sheet = "signal Is(Integer);\nmacrodefinition Say; fpar X;\n/* é */ output Is(X + Nope);\nendmacro;
+process P; dcl N Integer := 1; start; macro Say(1); output Is(N); macro Say(Wrong); stop; endprocess;";
+    let mut desk = Desk::new(&[("a.sdl", sheet)]);
+    desk.open("a.sdl", sheet);
+    assert_eq!(
+        desk.client.diagnostics(),
+        [
+            "a.sdl:3: unknown name `Nope`",
+            "a.sdl:5: unknown name `Wrong`"
+        ]
+    );
+    let found = desk.at("references", "a.sdl", "Is(|N)");
+    let columns = found.as_array().unwrap().iter();
+    let columns: Vec<_> = columns
+        .map(|place| &place["range"]["start"]["character"])
+        .collect();
+    assert_eq!(columns, [15, 62]);
 }
 
 #[test]

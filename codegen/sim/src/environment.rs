@@ -5,6 +5,7 @@ use sdlgen_front::data::eval::Fault;
 use sdlgen_front::data::{Data, ExternalId, MarkId, Pid, ProcessId, SignalId, Value};
 use sdlgen_front::program::Hop;
 use sdlgen_front::scenario::{Fate, Setting, Step};
+use sdlgen_front::source::Span;
 use std::collections::BTreeMap;
 
 pub trait Environment {
@@ -51,6 +52,8 @@ pub enum Note {
     Started {
         parent: Pid,
     },
+    /// The `output` at this place sends the signal to a process.
+    Sent(SignalId, Span),
     Arrived(Message),
     Saved(Message),
     Discarded(Message),

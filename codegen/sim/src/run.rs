@@ -3,16 +3,15 @@
 use crate::trace::{EntryKind, Happening};
 use crate::{Coverage, Message, Note, Stimulus};
 use sdlgen_front::program::eval::Fault;
-use sdlgen_front::program::{
-    ExternalId, FaultKind, Pid, Program, SignalId, SignalKind, seconds, written_name,
-};
+use sdlgen_front::program::{ExternalId, FaultKind, Pid, Program, SignalId, seconds, written_name};
+use sdlgen_front::source::Span;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 /// How many entries of a run are kept for a chart.
 const LONGEST_TRACE: usize = 10_000;
 
-/// A signal that has arrived this often for one stimulus is taken to go round.
+/// A signal that is sent this often for one stimulus is taken to go round.
 const ROUNDS: u32 = 1000;
 
 /// What came of a scenario or a dialogue.
@@ -22,8 +21,8 @@ pub struct Run {
     pub printed: String,
     pub coverage: Coverage,
     pub trace: Vec<Happening>,
-    /// How often each signal has arrived since the last stimulus.
-    arrivals: BTreeMap<SignalId, u32>,
+    /// How often each `output` has sent its signal to a process since the last stimulus.
+    sent: BTreeMap<(Span, SignalId), u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,10 +47,11 @@ impl std::fmt::Display for Mismatch {
 
 impl Run {
     pub(crate) fn record(&mut self, program: &Program, by: Pid, note: &Note) {
-        if let Note::Arrived(message) = note {
-            *self.arrivals.entry(message.signal).or_default() += 1;
-        }
         match note {
+            Note::Sent(signal, output) => {
+                let count = self.sent.entry((*output, *signal)).or_default();
+                *count = count.saturating_add(1);
+            }
             Note::Mark(mark) => _ = self.coverage.marks.insert(*mark),
             Note::Input(pair) => _ = self.coverage.pairs.insert(*pair),
             Note::Printed(text) => self.printed.push_str(text),
@@ -91,7 +91,7 @@ impl Run {
     }
 
     pub(crate) fn add_stimulus(&mut self, program: &Program, stimulus: &Stimulus) {
-        self.arrivals.clear();
+        self.sent.clear();
         if let Stimulus::Wait(micros) = stimulus {
             let text = format!("{} s pass", seconds((*micros).into()));
             self.add(|| Some(Happening::new(program, Pid::ENV, EntryKind::Wait, text)));
@@ -101,17 +101,14 @@ impl Run {
     /// Where a fault is, and for `loop` which signal has gone round.
     pub(crate) fn whereabouts(&self, program: &Program, fault: Fault) -> String {
         let place = program.sources.place(fault.span);
-        let declared = self
-            .arrivals
-            .iter()
-            .filter(|(signal, _)| program[**signal].kind == SignalKind::Declared);
-        match declared.max_by_key(|(_, count)| **count) {
-            Some((signal, ROUNDS..)) if fault.kind == FaultKind::Loop => {
+        match self.sent.iter().max_by_key(|(_, count)| **count) {
+            Some(((output, signal), ROUNDS..)) if fault.kind == FaultKind::Loop => {
                 let name = written_name(&program[*signal].name.text);
+                let output = program.sources.place(*output);
                 let cure = format!(
                     "to keep it until a condition holds, write `input {name}; provided ...;`"
                 );
-                format!("{place}: {name} is sent again each time it is taken; {cure}")
+                format!("{place}: {name} goes round, by the `output` at {output}; {cure}")
             }
             _ => place,
         }

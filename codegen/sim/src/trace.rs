@@ -138,7 +138,11 @@ impl Happening {
             }
             Note::TimerReset(timer) => (EntryKind::TimerReset, brief(timer)),
             Note::Stopped => (EntryKind::Stopped, "stops".into()),
-            Note::Started { .. } | Note::Mark(_) | Note::Input(_) | Note::Printed(_) => {
+            Note::Started { .. }
+            | Note::Sent(..)
+            | Note::Mark(_)
+            | Note::Input(_)
+            | Note::Printed(_) => {
                 return None;
             }
         };

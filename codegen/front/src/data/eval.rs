@@ -124,9 +124,7 @@ impl Data {
             (Kind::Enum(literals), _) if value.int() >= literals.len() as i128 => {
                 Err(FaultKind::Range)
             }
-            (Kind::Choice(alternatives), _)
-                if matches!(value, Value::Choice(which, _) if *which >= alternatives.len()) =>
-            {
+            (Kind::Choice(alternatives), _) if matches!(value, Value::Choice(which, _) if *which >= alternatives.len()) => {
                 Err(FaultKind::Range)
             }
             _ => Ok(value.clone()),

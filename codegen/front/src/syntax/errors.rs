@@ -105,10 +105,16 @@ pub(super) fn explain(
     let is_sdl = scanned.reading.language == Language::Sdl;
     let is_outline = matches!(
         whole,
-        Rule::macro_start | Rule::macro_end | Rule::macro_call | Rule::select_start | Rule::select_end
+        Rule::macro_start
+            | Rule::macro_end
+            | Rule::macro_call
+            | Rule::select_start
+            | Rule::select_end
     );
     let word = &blanked[token.clone()];
-    let is_expanded = ["macro", "select"].iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
+    let is_expanded = ["macro", "select"]
+        .iter()
+        .any(|keyword| keyword.eq_ignore_ascii_case(word));
     if whole == Rule::written_file && is_expanded {
         let message = format!("this `{word}` cannot be laid out");
         let mut refusal = Diagnostic::error(Span::new(scanned.file, token), message);

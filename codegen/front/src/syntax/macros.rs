@@ -345,7 +345,9 @@ fn check_definition(outline: &Outline<'_>, start: &Piece, end: &Piece, log: &mut
     for bytes in &start.names[1..] {
         let parameter = outline.name(bytes.clone());
         if !parameters.insert(parameter.to_lowercase()) {
-            let message = format!("`{name}` has a parameter `{parameter}` already, so this one stands for nothing");
+            let message = format!(
+                "`{name}` has a parameter `{parameter}` already, so this one stands for nothing"
+            );
             log.warn(outline.span(bytes.clone()), message);
         }
     }

@@ -6,7 +6,7 @@ use super::workspace::{Cursor, Workspace};
 use lsp_types::*;
 use sdlgen_front::analysis::{self, Analysis, EntryKind};
 use sdlgen_front::data::{Signal, SignalKind, quoted};
-use sdlgen_front::naming::is_plain;
+use sdlgen_front::naming::{is_plain, is_state_number};
 use sdlgen_front::source::{Source, Span};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -28,16 +28,14 @@ fn spellings(cursor: &Cursor, given: &str) -> Result<[String; 2], String> {
     let analysis = &cursor.model.analysis;
     let target = cursor.reference.target;
     let kind = analysis.index.entry(target).map(|own| own.kind);
-    let name = match analysis.sources.of(target).is_asn1() {
+    let is_asn1 = analysis.sources.of(target).is_asn1();
+    let name = match is_asn1 {
         true => given.trim().replace('-', "_"),
         false => given.trim().to_owned(),
     };
-    let can_be_quoted = matches!(
-        kind,
-        Some(EntryKind::Signal | EntryKind::Timer | EntryKind::State | EntryKind::Process)
-    );
+    let can_be_quoted = !is_asn1;
     let is_quoted = name.len() > 2 && name.starts_with('\'') && name.ends_with('\'');
-    let is_number = kind == Some(EntryKind::State) && name.parse::<u64>().is_ok();
+    let is_number = kind == Some(EntryKind::State) && is_state_number(&name);
     // A signal without a declaration is one only in quotes.
     let needs_quotes =
         analysis.sources.text(target).starts_with('\'') && kind == Some(EntryKind::Signal);

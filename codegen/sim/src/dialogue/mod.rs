@@ -239,6 +239,7 @@ impl<'p> Dialogue<'p> {
             lines: Vec::new(),
             replies: Vec::new(),
             run: Run::default(),
+            remarks: 0,
         };
         if let Some(stimulus) = &stimulus {
             user.lines.push(stimulus_line(program, stimulus));

@@ -7,6 +7,9 @@ use sdlgen_front::program::{ExternalId, ExternalKind, Pid, Program, SortId, Valu
 use sdlgen_front::scenario::{Reader, Step, Subject};
 use sdlgen_front::source::Source;
 
+/// Of what the model does inside, in one step. One that ends in `fault loop` would have a million.
+const MOST_REMARKS: usize = 10_000;
+
 pub(super) struct User<'u, 'p, T> {
     pub program: &'p Program,
     pub terminal: &'u mut T,
@@ -15,6 +18,7 @@ pub(super) struct User<'u, 'p, T> {
     pub lines: Vec<String>,
     pub replies: Vec<Vec<Value>>,
     pub run: Run,
+    pub remarks: usize,
 }
 
 pub(super) fn read_line(reader: &mut Reader<'_>, line: &str) -> Result<Option<Step>, String> {
@@ -105,6 +109,9 @@ impl<T: Terminal> Environment for User<'_, '_, T> {
         if self.run.printed.ends_with('\n') {
             self.show_printed();
         }
+        if self.remarks == MOST_REMARKS {
+            return;
+        }
         let Some(Happening {
             instance,
             kind,
@@ -123,6 +130,11 @@ impl<T: Terminal> Environment for User<'_, '_, T> {
             EntryKind::Remark | EntryKind::Stopped => format!("# {instance} {text}"),
             _ => return,
         });
+        self.remarks += 1;
+        if self.remarks == MOST_REMARKS {
+            self.terminal
+                .say("# what else this step does inside is not shown");
+        }
     }
 }
 

@@ -230,10 +230,12 @@ impl<'p> Life<'p> {
             self.note_of(to, Note::Discarded(message)).await;
         } else if to == Pid::ENV {
             self.pause(Some(Request::Output(message))).await;
-        } else if self.program.is_single() {
-            self.enqueue(message, span)?;
         } else {
-            self.pause(Some(Request::Post(to, message))).await;
+            self.note(Note::Sent(message.signal, span)).await;
+            match self.program.is_single() {
+                true => self.enqueue(message, span)?,
+                false => self.pause(Some(Request::Post(to, message))).await,
+            }
         }
         Ok(())
     }

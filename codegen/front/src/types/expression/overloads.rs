@@ -87,7 +87,6 @@ pub(super) fn choose(
         let name = &names[first].name;
         let message = format!("this call fits more than one `{name}`, and takes the first");
         cx.warn(span, message)
-            .related(name.span, "it takes this one")
             .related(names[second].name.span, "this one fits as well")
             .help("pass a variable or a synonym, whose sort says which is meant");
     }
@@ -270,7 +269,9 @@ fn sort_of_application(
     let Some(name) = name else {
         let whole = shown_sort(cx, head, SortId::UNKNOWN)?;
         let whole = cx.unslotted(whole);
-        let item = cx.element(whole).or(cx.sparse(whole).map(|array| array.item));
+        let item = cx
+            .element(whole)
+            .or(cx.sparse(whole).map(|array| array.item));
         return match slots {
             [only] => item.or_else(|| sort_of_field(cx, whole, only.value()?.as_title()?)),
             _ => item.and(Some(whole)),

@@ -184,7 +184,10 @@ impl Function<'_, '_> {
     fn inherited_variants(&mut self, code: &Code, from: SortId, to: SortId, span: Span) -> Code {
         let model = self.model;
         let is_narrowing = model.extends(from, to);
-        let count = self.emitter.members(if is_narrowing { to } else { from }).len();
+        let count = self
+            .emitter
+            .members(if is_narrowing { to } else { from })
+            .len();
         let held = matches!(model.kind(to), Kind::Choice(_)).then(|| quote!((value)));
         let [given, wanted] = [from, to].map(|sort| {
             let variants = (0..count).map(|which| self.emitter.member(sort, which));
@@ -192,7 +195,10 @@ impl Function<'_, '_> {
         });
         let code = code.clone().bracketed_if(code.binding == Binding::Loosest);
         if !is_narrowing {
-            return Code::new(quote!(match #code { #(#given => #wanted),* }), Binding::Loosest);
+            return Code::new(
+                quote!(match #code { #(#given => #wanted),* }),
+                Binding::Loosest,
+            );
         }
         let option = quote!(match #code { #(#given => Some(#wanted),)* _ => None });
         self.or_fault(&Code::new(option, Binding::Loosest), "range", span)

@@ -169,7 +169,7 @@ impl Emitter<'_> {
             }
             kind => {
                 let items = each(usize::MAX);
-                if matches!(kind, Kind::Set { .. }) {
+                if matches!(kind, Kind::Set { .. }) && !kind.is_on_heap() {
                     (
                         quote!(from_sorted),
                         vec![quote!(rt::List::of([#(#items),*]))],
