@@ -82,7 +82,7 @@ enum Task {
     NoPanic,
     /// Measure generated code and the compiler; it needs valgrind, and uses spin if it is there
     Bench {
-        /// One of: code, compiler, growth, build, explore, editor
+        /// One of: code, compiler, growth, constructs, build, explore, editor
         part: Option<String>,
     },
     /// Check that each release's programs, models and stored values work on today's code

@@ -1,5 +1,6 @@
 //! Measures generated code, the compiler and the explorer, and prints one table.
 
+mod constructs;
 mod editor;
 mod explore;
 mod models;
@@ -215,6 +216,13 @@ impl Bench {
         Ok(())
     }
 
+    fn constructs(&self) -> Result<()> {
+        for (what, shape) in constructs::CONSTRUCTS {
+            self.tenfold(what, constructs::COUNT, 12.0, |count| vec![shape(count)])?;
+        }
+        Ok(())
+    }
+
     fn clean_build(&self) -> Result<()> {
         let measure = |name: &str, dependency: String| -> Result<(usize, f64)> {
             let folder = self.folder.join(name);
@@ -279,10 +287,11 @@ impl Bench {
 
 pub fn run(only: Option<&str>) -> Result<bool> {
     type Part = fn(&Bench) -> Result<()>;
-    let parts: [(&str, Part); 6] = [
+    let parts: [(&str, Part); 7] = [
         ("code", Bench::code),
         ("compiler", Bench::compiler),
         ("growth", Bench::growth),
+        ("constructs", Bench::constructs),
         ("build", Bench::clean_build),
         ("explore", Bench::explore),
         ("editor", Bench::editor),

@@ -1,5 +1,6 @@
 //! Finds the reads of optional fields and alternatives that a decision has already made safe.
 
+use crate::graph::postorder;
 use crate::ids::HashMap;
 use crate::model::*;
 use std::collections::BTreeSet;
@@ -108,20 +109,23 @@ fn mark(expr: &mut Expr, facts: &Facts) {
 pub(super) fn mark_known_fields(model: &mut Model, graph: &CallGraph) {
     for owner in graph.owners(model) {
         let (start, rules) = model.body(owner);
-        let mut pending: Vec<_> = [start]
+        let entries: Vec<_> = [start]
             .into_iter()
             .chain(rules.iter().filter_map(Rule::entry))
             .collect();
         let mut known: HashMap<NodeId, Facts> =
-            pending.iter().map(|entry| (*entry, Facts::new())).collect();
-        while let Some(node) = pending.pop() {
+            entries.iter().map(|entry| (*entry, Facts::new())).collect();
+        // In this order all ways to a node are known before it is, but for those round a loop.
+        let ranks = postorder(&entries, |node| &model[node].next);
+        let mut pending: BTreeSet<_> = entries.iter().map(|entry| (ranks[entry], *entry)).collect();
+        while let Some((_, node)) = pending.pop_last() {
             for (position, next) in model[node].next.iter().enumerate() {
                 let facts = after(model, &model[node], position, known[&node].clone());
                 let facts = known
                     .get(next)
                     .map_or(facts.clone(), |earlier| earlier & &facts);
                 if known.insert(*next, facts.clone()) != Some(facts) {
-                    pending.push(*next);
+                    pending.insert((ranks[next], *next));
                 }
             }
         }

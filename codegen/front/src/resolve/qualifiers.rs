@@ -1,26 +1,32 @@
 //! `<<block Front/process Bell>>`: the scope that a qualifier names.
 
 use super::{DefinitionId, Kind, Resolver, ScopeId};
+use crate::symbol::Symbol;
 use crate::syntax::ast::{ContainerKind, Name, View};
 
 type Place<'t> = (ContainerKind, Name<'t>);
 
-fn is_inside_of(resolver: &Resolver<'_, '_>, scope: ScopeId, (kind, name): Place<'_>) -> bool {
+/// What a scope is the inside of. An agent of a type answers to both names, and an inherited text to its own too.
+pub(super) fn names_of(
+    resolver: &Resolver<'_, '_>,
+    scope: ScopeId,
+) -> Option<(ContainerKind, [Symbol; 3])> {
     let names = &resolver.names;
-    let Some(owner) = names.scopes[scope].owner else {
-        return false;
+    let owner = &names[names.scopes[scope].owner?];
+    let body = match owner.kind {
+        Kind::Agent(agent) => names.agents[agent.0].body?,
+        Kind::Package(body) | Kind::Procedure(body) => body,
+        _ => return None,
     };
-    let body = match names[owner].kind {
-        Kind::Agent(agent) => names.agents[agent.0].body,
-        Kind::Package(body) | Kind::Procedure(body) => Some(body),
-        _ => None,
-    };
-    // An agent of a type answers to both names, and an inherited text to its own too.
-    let inherited = names.scopes[scope].heir.map(|(symbol, _)| symbol);
-    body.is_some_and(|own| {
-        let is_named = [own.name().symbol(), names[owner].symbol].contains(&name.symbol());
-        own.kind() == kind && (is_named || inherited == Some(name.symbol()))
-    })
+    let inherited = names.scopes[scope]
+        .heir
+        .map_or(owner.symbol, |(symbol, _)| symbol);
+    Some((body.kind(), [body.name().symbol(), owner.symbol, inherited]))
+}
+
+fn is_inside_of(resolver: &Resolver<'_, '_>, scope: ScopeId, (wanted, name): Place<'_>) -> bool {
+    names_of(resolver, scope)
+        .is_some_and(|(kind, symbols)| kind == wanted && symbols.contains(&name.symbol()))
 }
 
 /// Whether a qualifier fits a scope. It may leave out any of the places around that.

@@ -18,6 +18,8 @@ pub(super) struct Remote<'t> {
     whole: HashMap<Key, Container<'t>>,
     /// Those whose qualifiers say where they belong, and whether a reference has found each.
     placed: Vec<(Container<'t>, bool)>,
+    /// Their positions, by their names and that of the innermost place of their qualifiers.
+    by_place: HashMap<(Key, Symbol), Vec<usize>>,
     /// For each name, the references that no scope has taken up so far.
     referenced: HashMap<Key, HashSet<NodeKey>>,
     /// The definition that stands beside a reference, for want of any other, by either's node.
@@ -32,13 +34,20 @@ impl<'t> Remote<'t> {
         let mut remote = Self {
             whole: HashMap::default(),
             placed: Vec::new(),
+            by_place: HashMap::default(),
             referenced: HashMap::default(),
             in_place: HashMap::default(),
             implemented: HashSet::default(),
             exported_references: HashMap::default(),
         };
         for container in trees.iter().flat_map(Tree::containers) {
-            if container.name().qualifier().is_some() && !container.is_left_out() {
+            let place = container
+                .name()
+                .qualifier()
+                .and_then(|mut places| places.pop());
+            if let Some((_, place)) = place.filter(|_| !container.is_left_out()) {
+                let positions = remote.by_place.entry((key(container), place.symbol()));
+                positions.or_default().push(remote.placed.len());
                 remote.placed.push((container, false));
             }
             if container.is_referenced() {
@@ -134,15 +143,20 @@ fn placed_at<'t>(
     scope: ScopeId,
     reference: Container<'t>,
 ) -> Option<Container<'t>> {
-    let fits = |(own, _): &(Container<'t>, bool)| {
-        let is_here = || {
-            own.name()
-                .qualifier()
-                .is_some_and(|places| qualifiers::names_scope(resolver, scope, &places))
-        };
-        key(*own) == key(reference) && !own.is_referenced() && is_here()
+    let remote = &resolver.remote;
+    let fits = |position: &&usize| {
+        let (definition, _) = remote.placed[**position];
+        let places = definition.name().qualifier().unwrap_or_default();
+        !definition.is_referenced() && qualifiers::names_scope(resolver, scope, &places)
     };
-    let position = resolver.remote.placed.iter().position(fits)?;
+    let (_, symbols) = qualifiers::names_of(resolver, scope)?;
+    let positions = symbols.map(|symbol| remote.by_place.get(&(key(reference), symbol)));
+    let position = *positions
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(fits)
+        .min()?;
     let (container, is_found) = &mut resolver.remote.placed[position];
     *is_found = true;
     Some(*container)

@@ -4,15 +4,9 @@ use crate::source::Span;
 use crate::{Diagnostic, limits};
 
 const AGENTS: [&str; 3] = ["block", "process", "system"];
-const OPENERS: [&str; 7] = [
-    "if",
-    "decision",
-    "alternative",
-    "for",
-    "procedure",
-    "substructure",
-    "package",
-];
+const OTHER_SCOPES: [&str; 2] = ["procedure", "package"];
+const OPENERS: [&str; 5] = ["if", "decision", "alternative", "for", "substructure"];
+const BEFORE_HEADINGS: [&str; 4] = [";", "exported", "substructure", "adding"];
 const CLOSERS: [&str; 12] = [
     "fi",
     "endselect",
@@ -42,7 +36,11 @@ fn is_among(token: &str, words: &[&str]) -> bool {
 
 /// Whether the word begins something that can hold more of its kind.
 pub(super) fn opens(word: &str) -> bool {
-    is_among(word, &AGENTS) || is_among(word, &OPENERS)
+    names_scope(word) || is_among(word, &OPENERS)
+}
+
+fn names_scope(word: &str) -> bool {
+    is_among(word, &AGENTS) || is_among(word, &OTHER_SCOPES)
 }
 
 #[derive(Default)]
@@ -51,6 +49,10 @@ pub(super) struct Nesting {
     depth: usize,
     /// In the heading of a block or process, which a colon shows to have no body.
     in_heading: bool,
+    /// Here `block` and its like are a qualifier's, or a name.
+    in_statement: bool,
+    /// In a procedure's heading, which another can follow without a `;`.
+    in_procedure_heading: bool,
     /// After `=`, where `external` ends no procedure.
     after_equals: bool,
     after_bracket: bool,
@@ -89,16 +91,24 @@ impl Nesting {
             "," | "=" => self.lists = 0,
             ":" | ";" => closes = std::mem::take(&mut self.in_heading) && token == ":",
             _ if token.len() == 1 || !self.is_sdl => {}
-            _ if is_among(token, &AGENTS) => {
-                self.depth += 1;
-                self.in_heading = true;
-            }
+            _ if names_scope(token) => self.follow_scope(token),
             _ if is_among(token, &OPENERS) => self.depth += 1,
             _ if token.eq_ignore_ascii_case("external") => closes = !self.after_equals,
             _ => closes = is_among(token, &CLOSERS),
         }
         self.after_equals = token == "=";
+        self.in_statement = !is_among(token, &BEFORE_HEADINGS);
+        self.in_procedure_heading &= token != ";" && token != "<";
         self.depth = self.depth.saturating_sub(usize::from(closes));
+    }
+
+    fn follow_scope(&mut self, word: &str) {
+        let is_procedure = word.eq_ignore_ascii_case("procedure");
+        if !self.in_statement || is_procedure && self.in_procedure_heading {
+            self.depth += 1;
+            self.in_heading = is_among(word, &AGENTS);
+            self.in_procedure_heading = is_procedure;
+        }
     }
 
     fn follow_chain(&mut self, token: &str) -> usize {
@@ -113,5 +123,37 @@ impl Nesting {
             *length += 1;
         }
         *length
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn depth_after(text: &str) -> usize {
+        let mut nesting = Nesting::new(true);
+        text.split(' ').for_each(|token| _ = nesting.take(token));
+        nesting.depth
+    }
+
+    #[test]
+    fn a_qualifier_or_a_name_opens_nothing() {
+        assert_eq!(
+            depth_after("process < < block B > > P ; task X := system S Y ! block ;"),
+            1
+        );
+        assert_eq!(
+            depth_after("process block B P : T ; procedure < < procedure Q > > R ;"),
+            1
+        );
+    }
+
+    #[test]
+    fn a_heading_opens_a_body_wherever_a_definition_can_begin() {
+        assert_eq!(depth_after("block type B inherits A adding process P ;"), 2);
+        assert_eq!(
+            depth_after("exported procedure A procedure B ; procedure C ;"),
+            3
+        );
     }
 }

@@ -2,10 +2,9 @@
 
 use super::Context;
 use crate::Diagnostic;
-use crate::ids::HashMap;
+use crate::ids::{HashMap, HashSet};
 use crate::naming::{Case, cased, is_plain, is_state_number};
 use crate::program::{Body, Named, SignalKind, SortId};
-use std::collections::VecDeque;
 
 /// With more, each undeclared signal is compared with only so many others.
 const MOST_COMPARED: usize = 500;
@@ -102,14 +101,17 @@ fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
 }
 
 fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
-    let undeclared = &cx.names.undeclared_signals;
+    let undeclared: HashSet<_> = cx.names.undeclared_signals.iter().collect();
     // Short names, and those that differ in a number, are often meant so.
     let letters = |name: &Named| {
-        name.text
-            .to_lowercase()
-            .replace(|own: char| own.is_ascii_digit(), "")
+        let lower = name.text.to_lowercase();
+        Vec::from_iter(
+            lower
+                .chars()
+                .filter(|character| !character.is_ascii_digit()),
+        )
     };
-    let is_slip = |a: &str, b: &str| {
+    let is_slip = |a: &[char], b: &[char]| {
         a.len().min(b.len()) > 4 && a.len().abs_diff(b.len()) < 2 && differ_by_one_slip(a, b)
     };
     let compared = signals.iter().take(if undeclared.is_empty() {
@@ -117,7 +119,7 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
     } else {
         MOST_COMPARED
     });
-    let spelt: Vec<(&Named, String)> = compared.map(|own| (own, letters(own))).collect();
+    let spelt: Vec<(&Named, Vec<char>)> = compared.map(|own| (own, letters(own))).collect();
     for (name, own) in spelt
         .iter()
         .filter(|(own, _)| undeclared.contains(&own.span))
@@ -139,16 +141,16 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
 }
 
 /// The distance takes quadratic time, so it is only asked of what lies between their common ends.
-fn differ_by_one_slip(one: &str, other: &str) -> bool {
-    let [mut one, mut other] = [one, other].map(|text| VecDeque::from_iter(text.chars()));
-    while !one.is_empty() && one.front() == other.front() {
-        one.pop_front();
-        other.pop_front();
-    }
-    while !one.is_empty() && one.back() == other.back() {
-        one.pop_back();
-        other.pop_back();
-    }
-    let is_short = one.len().max(other.len()) <= 2;
+fn differ_by_one_slip(one: &[char], other: &[char]) -> bool {
+    let start = one.iter().zip(other).take_while(|(a, b)| a == b).count();
+    let [one, other] = [one, other].map(|text| &text[start..]);
+    let end = one
+        .iter()
+        .rev()
+        .zip(other.iter().rev())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let [one, other] = [one, other].map(|text| &text[..text.len() - end]);
+    let is_short = (1..=2).contains(&one.len().max(other.len()));
     is_short && strsim::osa_distance(&String::from_iter(one), &String::from_iter(other)) == 1
 }

@@ -1,6 +1,7 @@
 //! Follows a signal along declared channels, and where there are none, to who inputs it.
 
 use crate::data::{ProcessId, SignalId};
+use crate::ids::HashMap;
 use crate::resolve::AgentId;
 use crate::symbol::Symbol;
 use std::collections::BTreeSet;
@@ -27,6 +28,35 @@ pub(super) struct Wiring {
     pub exits: Vec<(Symbol, Vec<SignalId>)>,
     /// Only the first two of its children that take a signal matter, so the search may end there.
     pub needs_two_takers: bool,
+    /// For each signal, the children that name it or hold a process that does.
+    pub takers: HashMap<SignalId, BTreeSet<AgentId>>,
+    /// The children that hold channels, which may lead any signal to a process.
+    pub with_channels: BTreeSet<AgentId>,
+}
+
+/// Tells each agent which of its children are worth a look for a signal.
+pub(super) fn index_takers(agents: &mut [Wiring], named: &[BTreeSet<SignalId>]) {
+    // A child comes after its parent.
+    for child in (0..agents.len()).rev() {
+        let wiring = &agents[child];
+        let Some(parent) = wiring.parent else {
+            continue;
+        };
+        let of_process = wiring.process.iter().flat_map(|process| &named[process.0]);
+        let signals: Vec<SignalId> = of_process.chain(wiring.takers.keys()).copied().collect();
+        let has_channels = !wiring.paths.is_empty() || !wiring.with_channels.is_empty();
+        let around = &mut agents[parent.0];
+        around
+            .with_channels
+            .extend(has_channels.then_some(AgentId(child)));
+        for signal in signals {
+            around
+                .takers
+                .entry(signal)
+                .or_default()
+                .insert(AgentId(child));
+        }
+    }
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +75,15 @@ pub(super) struct Router<'r> {
 }
 
 impl Router<'_> {
+    /// The children that the signal may find a way into without a channel, in their order.
+    fn takers(&self, agent: AgentId) -> impl Iterator<Item = &AgentId> {
+        let wiring = &self.agents[agent.0];
+        let takers = wiring.takers.get(&self.signal);
+        takers
+            .unwrap_or(&wiring.with_channels)
+            .union(&wiring.with_channels)
+    }
+
     fn paths(&self, agent: AgentId, from: Option<AgentId>) -> impl Iterator<Item = &Path> {
         let carries = |path: &Path| {
             path.signals
@@ -77,7 +116,7 @@ impl Router<'_> {
         };
         let around = &self.agents[parent.0];
         if around.paths.is_empty() {
-            let siblings = around.children.iter().filter(|sibling| **sibling != agent);
+            let siblings = self.takers(parent).filter(|sibling| **sibling != agent);
             let most = if around.needs_two_takers {
                 2
             } else {
@@ -111,11 +150,13 @@ impl Router<'_> {
             }];
         }
         if wiring.paths.is_empty() {
-            let is_declared = is_declared && wiring.children.len() == 1;
-            let children = wiring.children.iter();
-            return children
-                .flat_map(|child| self.enter(*child, &[], is_declared))
-                .collect();
+            return match wiring.children[..] {
+                [only] => self.enter(only, &[], is_declared),
+                _ => self
+                    .takers(agent)
+                    .flat_map(|child| self.enter(*child, &[], false))
+                    .collect(),
+            };
         }
         let paths = self.paths(agent, None).filter(|path| path.to.is_some());
         let connected = paths.filter(|path| self.connects(agent, by, &path.names));

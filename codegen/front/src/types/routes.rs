@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::declarations::listed_signals;
-use super::router::{Path, Router, Way, Wiring};
+use super::router::{Path, Router, Way, Wiring, index_takers};
 use crate::ids::{HashMap, HashSet};
 use crate::program::*;
 use crate::resolve::{self, AgentId, Space};
@@ -153,7 +153,7 @@ impl Network {
 }
 
 pub(super) fn route(cx: &mut Context<'_, '_>) {
-    let named = cx
+    let named: Vec<_> = cx
         .program
         .processes
         .iter()
@@ -183,6 +183,7 @@ pub(super) fn route(cx: &mut Context<'_, '_>) {
                 processes().all(|own| own.is_some()) && processes().is_sorted();
         }
     }
+    index_takers(&mut agents, &named);
     let processes = agents
         .iter()
         .zip(0..)

@@ -11,7 +11,8 @@ use crate::resolve::{ScopeId, Space};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::syntax::ast::{Name, View};
-use crate::types::context::Context;
+use crate::types::context::{Context, Entity};
+use crate::types::declarations::add_synonym;
 
 /// The levels that have states, by their scopes and processes.
 pub(in crate::types) type Tables = HashMap<(ScopeId, Option<ProcessId>), Level>;
@@ -21,6 +22,8 @@ pub(in crate::types) struct Level {
     state: StateId,
     name: Named,
     variable: Option<VariableId>,
+    /// The states' names as character strings.
+    spellings: Option<Expr>,
 }
 
 pub(super) fn offer(cx: &mut Context<'_, '_>, scope: ScopeId, state: StateId, name: &Named) {
@@ -30,6 +33,7 @@ pub(super) fn offer(cx: &mut Context<'_, '_>, scope: ScopeId, state: StateId, na
             state,
             name: name.clone(),
             variable: None,
+            spellings: None,
         };
         cx.state_values.insert((scope, cx.here.process), level);
     }
@@ -57,21 +61,32 @@ pub(in crate::types) fn value(
     };
     let variable = match cx.state_values[&key].variable {
         Some(variable) => variable,
-        None => add_variable(cx, key),
+        None => add_variable(cx, key, span),
     };
     let state = cx.variable(variable, span);
-    match hint.filter(|sort| cx.is_text(*sort)) {
-        Some(_) => spelled(cx, state, span),
-        None => state,
+    if !hint.is_some_and(|sort| cx.is_text(sort)) {
+        return state;
     }
+    let known = cx.state_values[&key].spellings.clone();
+    let table = known.unwrap_or_else(|| spellings(cx, state.sort, span));
+    cx.state_values
+        .entry(key)
+        .and_modify(|level| level.spellings = Some(table.clone()));
+    let text = cx.element(table.sort).unwrap_or(SortId::UNKNOWN);
+    cx.make(Op::Index, vec![table, state], text, span)
 }
 
-fn add_variable(cx: &mut Context<'_, '_>, key: (ScopeId, Option<ProcessId>)) -> VariableId {
+/// Its sort counts as declared at this use, so that no package offers it.
+fn add_variable(
+    cx: &mut Context<'_, '_>,
+    key: (ScopeId, Option<ProcessId>),
+    used_at: Span,
+) -> VariableId {
     let names = cx.names;
     let Level { owner, name, .. } = &cx.state_values[&key];
     let owner = *owner;
     let span = name.span;
-    let sort_name = Named::new(format!("{name}_State_Name"), span);
+    let sort_name = Named::new(format!("{name}_State_Name"), used_at);
     let states = names.scopes[key.0].members.iter().map(|id| &names[*id]);
     let states = states.filter(|own| own.space == Space::State);
     let before_first = (Named::new("(none)", span), Symbol::NONE);
@@ -94,9 +109,9 @@ fn add_variable(cx: &mut Context<'_, '_>, key: (ScopeId, Option<ProcessId>)) -> 
 }
 
 /// Before the first state it is empty, as in Z.100.
-fn spelled(cx: &mut Context<'_, '_>, state: Expr, span: Span) -> Expr {
+fn spellings(cx: &mut Context<'_, '_>, states: SortId, span: Span) -> Expr {
     let names = cx
-        .literals(state.sort)
+        .literals(states)
         .iter()
         .skip(1)
         .map(|own| own.name.text.as_str());
@@ -105,12 +120,16 @@ fn spelled(cx: &mut Context<'_, '_>, state: Expr, span: Span) -> Expr {
     let longest = strings.iter().map(|string| string.items().len()).max();
     let element = cx.list_sort(List::plain(SortId::CHARACTER, longest.unwrap_or(0)), span);
     let kind = Kind::Array {
-        index: state.sort,
+        index: states,
         element,
     };
     let sort = cx.add_sort(Named::new("", span), kind, Origin::Sdl);
     let table = Expr::constant(strings.into_iter().collect(), sort, span);
-    cx.make(Op::Index, vec![table, state], element, span)
+    let name = Named::new(format!("{}s", cx[states].name), cx[states].name.span);
+    match add_synonym(cx, name, sort, &table) {
+        Entity::Value(synonym) => synonym,
+        _ => table,
+    }
 }
 
 /// Adds the assignments, once all bodies are typed.

@@ -10,6 +10,7 @@ mod name;
 mod operator;
 pub(super) mod overloads;
 pub(super) mod quoted;
+mod shown_sorts;
 mod widths;
 
 pub(super) use aggregate::pick;
