@@ -16,13 +16,16 @@ const OF_A_PROCESS: [Word; 5] = [
     Word::Offspring,
 ];
 
+/// All procedures of one name in one scope.
+type Namesakes = (ScopeId, Symbol);
+
 /// What a procedure's text says, whatever its names turn out to mean. Which procedures are public
 /// functions, and what a machine stores, rest on this, so it must not become more exact.
 #[derive(Default)]
 pub(super) struct Summary {
     spelled: HashSet<Symbol>,
     /// The procedures around it whose names it spells.
-    callees: Vec<DefinitionId>,
+    callees: Vec<Namesakes>,
     needs_process: bool,
 }
 
@@ -99,36 +102,50 @@ impl Summary {
                 && visible(word.symbol(), Space::Value).next().is_none()
         };
         self.needs_process |= OF_A_PROCESS.into_iter().any(is_predefined);
-        self.callees.extend(
-            spelled
-                .iter()
-                .flat_map(|symbol| visible(*symbol, Space::Procedure)),
-        );
+        for scope in names.scopes.in_sight(around) {
+            let all = spelled.iter().map(|symbol| (scope, *symbol));
+            self.callees
+                .extend(all.filter(|namesakes| names.procedures(*namesakes).next().is_some()));
+        }
         self.spelled.extend(spelled);
     }
 }
 
 /// A procedure needs a process if one does that it calls or holds.
 pub(super) fn spread_needs(names: &mut Resolution<'_>) {
-    let mut dependents = HashMap::<DefinitionId, Vec<DefinitionId>>::default();
+    let mut callers = HashMap::<Namesakes, Vec<DefinitionId>>::default();
     let mut pending = Vec::new();
     for (id, summary) in &names.summaries {
-        for callee in &summary.callees {
-            dependents.entry(*callee).or_default().push(*id);
+        for callees in &summary.callees {
+            callers.entry(*callees).or_default().push(*id);
         }
-        let holder = names.scopes[names[*id].scope].procedure;
-        dependents.entry(*id).or_default().extend(holder);
         pending.extend(summary.needs_process.then_some(*id));
     }
+    // A procedure that is inherited is in the scope of each heir too.
+    let mut called_as = HashMap::<DefinitionId, Vec<Namesakes>>::default();
+    for namesakes in callers.keys() {
+        for id in names.procedures(*namesakes) {
+            called_as.entry(id).or_default().push(*namesakes);
+        }
+    }
+    let mut seen = HashSet::default();
     while let Some(id) = pending.pop() {
-        pending.extend(dependents.remove(&id).unwrap_or_default());
-        if let Some(summary) = names.summaries.get_mut(&id) {
-            summary.needs_process = true;
+        let Some(summary) = names.summaries.get_mut(&id).filter(|_| seen.insert(id)) else {
+            continue;
+        };
+        summary.needs_process = true;
+        pending.extend(names.scopes[names[id].scope].procedure);
+        for namesakes in called_as.remove(&id).unwrap_or_default() {
+            pending.extend(callers.remove(&namesakes).unwrap_or_default());
         }
     }
 }
 
 impl Resolution<'_> {
+    fn procedures(&self, (scope, symbol): Namesakes) -> impl Iterator<Item = DefinitionId> {
+        self.scopes.declared(scope, symbol, Space::Procedure)
+    }
+
     pub fn needs_process(&self, procedure: DefinitionId) -> bool {
         self.summaries
             .get(&procedure)
@@ -152,12 +169,11 @@ impl Resolution<'_> {
             if summary.spelled.contains(&variable) && !own.any(is_parameter) {
                 return true;
             }
-            pending.extend(
-                summary
-                    .callees
-                    .iter()
-                    .filter(|callee| seen.insert(**callee)),
-            );
+            let callees = summary
+                .callees
+                .iter()
+                .filter(|callees| seen.insert(**callees));
+            pending.extend(callees.flat_map(|callees| self.procedures(*callees)));
         }
         false
     }

@@ -36,7 +36,15 @@ pub struct Scope {
     /// The packages and ASN.1 modules that it has a `use` for.
     pub(super) packages: Vec<ScopeId>,
     pub(super) modules: Vec<ScopeId>,
-    names: HashMap<Symbol, Vec<DefinitionId>>,
+    names: HashMap<Symbol, Meanings>,
+}
+
+/// All that one name stands for in a scope.
+#[derive(Default)]
+struct Meanings {
+    definitions: Vec<DefinitionId>,
+    /// Each once. Hundreds of operators may share a name.
+    spaces: Vec<Space>,
 }
 
 impl Scope {
@@ -182,7 +190,12 @@ impl<'t> Scopes<'t> {
 
     pub(super) fn add_name(&mut self, scope: ScopeId, id: DefinitionId) {
         let symbol = self[id].symbol;
-        self[scope].names.entry(symbol).or_default().push(id);
+        let space = self[id].space;
+        let meanings = self[scope].names.entry(symbol).or_default();
+        meanings.definitions.push(id);
+        if !meanings.spaces.contains(&space) {
+            meanings.spaces.push(space);
+        }
     }
 
     /// An earlier definition in the same scope that this one cannot stand beside.
@@ -201,7 +214,14 @@ impl<'t> Scopes<'t> {
 
     /// What a name stands for in one scope alone, in all spaces.
     pub(super) fn named(&self, scope: ScopeId, symbol: Symbol) -> &[DefinitionId] {
-        self[scope].names.get(&symbol).map_or(&[], Vec::as_slice)
+        let meanings = self[scope].names.get(&symbol);
+        meanings.map_or(&[], |meanings| &meanings.definitions)
+    }
+
+    /// The spaces that those are in.
+    pub(super) fn spaces(&self, scope: ScopeId, symbol: Symbol) -> &[Space] {
+        let meanings = self[scope].names.get(&symbol);
+        meanings.map_or(&[], |meanings| &meanings.spaces)
     }
 
     pub(super) fn declared(
@@ -260,7 +280,7 @@ impl<'t> Scopes<'t> {
         let named = self
             .in_sight(from)
             .flat_map(|scope| self[scope].names.values());
-        let all = named.flatten().copied();
+        let all = named.flat_map(|meanings| &meanings.definitions).copied();
         all.filter(|id| spaces.contains(&self[*id].space))
     }
 }

@@ -58,7 +58,11 @@ pub(super) fn resolve_name<'t>(
         };
         let takes_values = !is_past_root || !found.iter().any(is_meant);
         is_past_root |= holder == ScopeId::ASN1;
-        for space in spaces_of(role).iter().filter(|_| !named.is_empty()) {
+        let declared = names.scopes.spaces(holder, name.symbol());
+        for space in spaces_of(role)
+            .iter()
+            .filter(|space| declared.contains(space))
+        {
             let is_in_space = |id: &DefinitionId| names.scopes[*id].space == *space;
             let known = found.iter().copied().filter(is_in_space).count();
             let is_in_sight =
