@@ -9,9 +9,13 @@ use sdlgen_front::syntax::ast::{
     Action, Container, Definition, Member, Statement, Token, TokenKind, Transition, View,
 };
 
-/// The same text with each number changed.
+/// The same text with other numbers. A reference with another name would take that one's definition away.
 fn rival(text: &str) -> String {
-    text.replace('1', "7").replace('2', "1")
+    match text.to_lowercase() {
+        lower if lower.contains("macro ") => String::new(),
+        lower if lower.contains("referenced") => text.to_owned(),
+        _ => text.replace('1', "7").replace('2', "1"),
+    }
 }
 
 /// Each condition is a synonym that another `select` declares, and that hides one of the opposite value.
@@ -41,15 +45,10 @@ pub fn into_selects(model: &mut Files, dice: &mut Dice) -> Result<()> {
                     );
                 }
                 let text = text_of(member);
-                let other = if text.to_lowercase().contains("macro ") {
-                    ""
-                } else {
-                    text
-                };
                 let wrapped = format!(
                     "select if (not {condition}); {}; endselect;\nselect if ({condition}); {text}; endselect;\n\
                      select if (1 < 2); synonym {condition} Boolean = true; endselect;",
-                    rival(other)
+                    rival(text)
                 );
                 edits.push((member.span(), wrapped));
             }

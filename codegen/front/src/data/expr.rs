@@ -316,6 +316,20 @@ impl Data {
             .unwrap_or(own)
     }
 
+    /// Whether an expression surely neither faults nor calls anything.
+    pub fn is_harmless(&self, expr: &Expr) -> bool {
+        use Op::*;
+        !expr.any(&|part| match part.op {
+            Field(field) => match self.kind(part.args[0].sort) {
+                Kind::Struct(fields) => fields[field].is_optional,
+                _ => true,
+            },
+            Const(_) | Synonym(_) | Variable(_) | KnownField(_) | Has(_) | Tag => false,
+            Not | And | Or | If | Compare(_) | Length | Contains => false,
+            _ => true,
+        })
+    }
+
     /// Bounds on what an integer operation gives before it is checked for overflow.
     pub fn unchecked_range(&self, expr: &Expr) -> Option<Bounds> {
         if let Some(value) = self.constant(expr) {

@@ -243,7 +243,10 @@ fn open_loop(l: &mut Lowering<'_, '_>, rounds: &Rounds) -> (loops::Counting, Exp
             let mut start = l.translate(start);
             let stop = l.translate(stop);
             // The stop is evaluated before the counter is set.
-            if start.has_call() || stop.has_call() {
+            let can_both_fault = [&start, &stop]
+                .iter()
+                .all(|end| !l.builder.model.is_harmless(end));
+            if start.has_call() || stop.has_call() || can_both_fault {
                 start = loops::fixed_end(l.builder, start);
             }
             let stop = loops::fixed_end(l.builder, stop);

@@ -157,19 +157,26 @@ impl Hoister<'_> {
         place
     }
 
-    /// Operands before the last effect keep the values that they had before it.
+    /// Operands before the last effect keep the values that they had before it. One that can fault is
+    /// also evaluated before the places that are passed are looked for.
     fn lift_all(&mut self, args: Vec<Expr>, modes: &[Mode]) -> Vec<Expr> {
         let last = args
             .iter()
             .rposition(|arg| self.holds_effect(arg))
             .unwrap_or(0);
+        let mut places = args
+            .iter()
+            .zip(modes)
+            .filter(|(_, mode)| **mode != Mode::In);
+        let may_lack_place = places.any(|(place, _)| !is_plain(&self.builder.model, place));
         let lift = |(position, arg): (usize, Expr)| {
             if modes.get(position).is_some_and(|mode| *mode != Mode::In) {
                 return self.fix(arg);
             }
             let is_result = self.is_effect(&arg);
             let arg = self.lift(arg);
-            if position < last && !is_result {
+            let faults_first = may_lack_place && !self.builder.model.is_harmless(&arg);
+            if position < last && !is_result || faults_first {
                 self.builder.pin("operand", arg)
             } else {
                 arg

@@ -2,7 +2,6 @@
 
 use super::locals::Local;
 use super::outline::{self, Step};
-use super::presence;
 use super::procedures::is_large;
 use super::syntax::Binding;
 use super::{Code, Function, Statement};
@@ -83,9 +82,10 @@ impl Function<'_, '_> {
         let can_borrow = life.is_steady() && self.is_borrowed(own.sort);
         let lenders = can_borrow.then(|| self.lenders(value, end)).flatten();
         let is_loop = next.is_some_and(|next| matches!(next.kind, outline::Kind::For(..)));
-        if let Some(lenders) = lenders.as_ref().filter(|_| {
-            is_loop && own.role == Role::Temporary && presence::is_harmless(model, value)
-        }) {
+        if let Some(lenders) = lenders
+            .as_ref()
+            .filter(|_| is_loop && own.role == Role::Temporary && model.is_harmless(value))
+        {
             // The loop can go over the place itself.
             let root = self.local(lenders[0]).and_then(|local| local.name.clone());
             root.inspect(|name| self.keep_until(name, |last| last.max(life.last)));

@@ -1,7 +1,6 @@
 //! Operators on numbers, truth values, strings and sets.
 
 use super::expr::typed_number;
-use super::presence::is_harmless;
 use super::syntax::Binding;
 use super::{Code, Function};
 use crate::emit::names::ident;
@@ -357,13 +356,26 @@ impl Function<'_, '_> {
             .get(1)
             .is_some_and(|right| matches!(self.model.kind(right.sort), Kind::Time));
         let result = match (&expr.op, &operands[..]) {
-            (Op::Add, [duration, time]) if is_time => time.then(&quote!(checked_add(#duration))),
+            (Op::Add, [duration, time]) if is_time => self.on_second(expr, duration, |duration| {
+                time.then(&quote!(checked_add(#duration)))
+            }),
             (Op::Add, [left, right]) => left.then(&quote!(checked_add(#right))),
             (_, [later, earlier]) if is_time => later.then(&quote!(since(#earlier))),
             (_, [left, right]) => left.then(&quote!(checked_sub(#right))),
             _ => Code::atom(quote!(rt::Duration::ZERO.checked_sub(#(#operands)*))),
         };
         self.or_fault(&result, "overflow", expr.span)
+    }
+
+    /// A method of an operator's second operand. The first is evaluated before it, if both can fault.
+    fn on_second(&mut self, expr: &Expr, first: &Code, method: impl FnOnce(&Code) -> Code) -> Code {
+        let can_fault = |operand: &Expr| operand.op != Op::Now && !self.model.is_harmless(operand);
+        if !expr.args.iter().all(can_fault) {
+            return method(first);
+        }
+        let name = self.fresh("operand");
+        let call = method(&Code::atom(quote!(#name)));
+        Code::new(quote!({ let #name = #first; #call }), Binding::Loosest)
     }
 
     fn membership(&mut self, item: &Expr, collection: &Expr) -> Code {
@@ -381,7 +393,7 @@ impl Function<'_, '_> {
         };
         let mut setup = None;
         // The item is evaluated first, and only once.
-        let can_show = !is_harmless(model, item) && !collection.args.is_empty();
+        let can_show = !model.is_harmless(item) && !collection.args.is_empty();
         let is_computed = !item.args.is_empty() || matches!(item.op, Op::Call(_));
         if is_alike && can_show || !is_alike && is_computed {
             let name = self.fresh("sought");
@@ -433,8 +445,10 @@ impl Function<'_, '_> {
         };
         let second = self.plain(&expr.args[1]);
         let result = match expr.op {
-            Op::Exclude => return second.then(&quote!(without(#first))),
-            Op::Include => second.then(&quote!(with(#first))),
+            Op::Exclude => {
+                return self.on_second(expr, &first, |item| second.then(&quote!(without(#item))));
+            }
+            Op::Include => self.on_second(expr, &first, |item| second.then(&quote!(with(#item)))),
             Op::Or if is_sorted => first.then(&quote!(union(#second))),
             ref op => return Code::infix(&first, &bit_operator(op).0, &second, bit_operator(op).1),
         };

@@ -57,21 +57,7 @@ fn without<'e>(parts: &[Part<'e>], positions: &[usize]) -> Vec<Part<'e>> {
 
 /// Whether a part can be evaluated whatever the others give.
 fn is_apart(model: &Model, (expr, _): &Part<'_>) -> bool {
-    is_harmless(model, expr) && !expr.any(&|part| matches!(part.op, Op::KnownField(_)))
-}
-
-/// Whether an expression surely neither faults nor calls anything.
-pub(super) fn is_harmless(model: &Model, expr: &Expr) -> bool {
-    use Op::*;
-    !expr.any(&|part| match part.op {
-        Field(field) => match model.kind(part.args[0].sort) {
-            Kind::Struct(fields) => fields[field].is_optional,
-            _ => true,
-        },
-        Const(_) | Synonym(_) | Variable(_) | KnownField(_) | Has(_) | Tag => false,
-        Not | And | Or | If | Compare(_) | Length | Contains => false,
-        _ => true,
-    })
+    model.is_harmless(expr) && !expr.any(&|part| matches!(part.op, Op::KnownField(_)))
 }
 
 /// What must all hold for an expression to have this truth, in the order of evaluation.
@@ -83,13 +69,13 @@ pub(super) fn conjuncts<'e>(model: &Model, expr: &'e Expr, truth: bool) -> Vec<P
         }
         (Op::Not, [inner], _) => return conjuncts(model, inner, !truth),
         (Op::And, [left, right], true) | (Op::Or, [left, right], false)
-            if is_harmless(model, right) =>
+            if model.is_harmless(right) =>
         {
             [left, right]
         }
         // Both sides are evaluated, so the one that can fault goes first.
         (Op::And, [left, right], true) | (Op::Or, [left, right], false)
-            if is_harmless(model, left) =>
+            if model.is_harmless(left) =>
         {
             [right, left]
         }
@@ -208,7 +194,7 @@ impl Function<'_, '_> {
             self.reserve(&[text.unwrap_or(own), own, &qualified], since, usize::MAX)
         });
         // Whether a function can fault is part of its signature, which must stay as it was released.
-        self.needs.faults |= !is_harmless(self.model, read);
+        self.needs.faults |= !self.model.is_harmless(read);
         let local = Local::named(name.clone(), bound.is_reference);
         bound.name = Some(name);
         self.bound[position] = Some(bound);
@@ -260,7 +246,7 @@ impl Function<'_, '_> {
                     .path_to(*field)
                     .is_some_and(|outer| outer.0 == own.0 && own.1.starts_with(&outer.1))
             };
-            if !offers.iter().any(is_inside) && (position == 0 || is_harmless(model, whole)) {
+            if !offers.iter().any(is_inside) && (position == 0 || model.is_harmless(whole)) {
                 self.offer(whole, field, is_borrowed(model, whole, field));
                 offers.push((position, whole, field));
             }
@@ -290,7 +276,7 @@ impl Function<'_, '_> {
                 tests.push(self.matching(whole, field, &name));
             }
         }
-        let can_fault = |(expr, _): &Part<'_>| !is_harmless(self.model, expr);
+        let can_fault = |(expr, _): &Part<'_>| !self.model.is_harmless(expr);
         let matching = match matched.last() {
             None => None,
             // A guard is tried after the patterns, which must not pass over what could fault.
