@@ -43,15 +43,15 @@ pub fn refusal(path: &Path, kind: Kind, model: &Model, also_read: &[PathBuf]) ->
         .canonicalize()
         .ok()
         .filter(|_| !is_standard_output(path))?;
-    let is_target = |own: &Path| own.canonicalize().is_ok_and(|own| own == target);
+    let is_target = |read: &Path| read.canonicalize().is_ok_and(|read| read == target);
     let what = if model
         .sources
         .0
         .iter()
-        .any(|own| is_target(own.path.as_ref()))
+        .any(|source| is_target(source.path.as_ref()))
     {
         "part of the model"
-    } else if also_read.iter().any(|own| is_target(own)) {
+    } else if also_read.iter().any(|read| is_target(read)) {
         "read by this command"
     } else {
         other_source(path, kind).or(other_source(&target, kind))?

@@ -76,7 +76,7 @@ impl<'s> Site<'s> {
             }
         }
         let mut taken = HashMap::new();
-        for (mark, is_taken) in coverage.iter().flat_map(|own| own.by_place(model)) {
+        for (mark, is_taken) in coverage.iter().flat_map(|covered| covered.by_place(model)) {
             // A macro's symbol counts as taken if it is in each call.
             let span = model.sources.written(mark.span);
             *taken.entry((span.file, span.start)).or_insert(true) &= is_taken;

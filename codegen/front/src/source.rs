@@ -113,13 +113,18 @@ impl Source {
 
     /// With its macros' calls in place.
     pub fn as_written(&self) -> &Self {
-        self.expansion.as_ref().map_or(self, |own| &own.0)
+        self.expansion
+            .as_ref()
+            .map_or(self, |expansion| &expansion.0)
     }
 
     /// All that the call gives which has given the text at a place.
     pub(crate) fn given_by_call_at(&self, place: Span) -> &str {
-        let around =
-            |own: &Arc<(_, Origins)>| own.1.call_around(place.start as usize, self.text.len());
+        let around = |expansion: &Arc<(_, Origins)>| {
+            expansion
+                .1
+                .call_around(place.start as usize, self.text.len())
+        };
         self.expansion
             .as_ref()
             .map(around)
@@ -131,7 +136,7 @@ impl Source {
         let start = self
             .expansion
             .as_ref()
-            .and_then(|own| own.1.start_of(written));
+            .and_then(|expansion| expansion.1.start_of(written));
         start.map_or(written, |start| {
             Span::new(written.file, start..start + written.range().len())
         })
@@ -141,7 +146,7 @@ impl Source {
         let origin = self
             .expansion
             .as_ref()
-            .and_then(|own| own.1.of(span.range()));
+            .and_then(|expansion| expansion.1.of(span.range()));
         origin.unwrap_or(Origin::plain(span))
     }
 

@@ -227,7 +227,7 @@ pub fn stimulus_line(program: &Program, stimulus: &Stimulus) -> String {
     let inputs = program
         .processes
         .iter()
-        .flat_map(|own| &own.from_environment);
+        .flat_map(|process| &process.from_environment);
     match inputs
         .filter(|signal| program[**signal].name.is(name))
         .count()

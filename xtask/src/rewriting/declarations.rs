@@ -37,10 +37,15 @@ pub fn into_package(model: &mut Files, _: &mut Dice) -> Result<()> {
         let Some(file) = tree.sdl_file() else {
             continue;
         };
-        let references = tree.containers().filter(|own| own.is_referenced());
-        let referenced: Vec<_> = references.map(|own| own.name().symbol()).collect();
-        let stays = |own: &Container<'_>| {
-            own.kind().is_agent() && !own.is_type() || referenced.contains(&own.name().symbol())
+        let references = tree
+            .containers()
+            .filter(|container| container.is_referenced());
+        let referenced: Vec<_> = references
+            .map(|container| container.name().symbol())
+            .collect();
+        let stays = |container: &Container<'_>| {
+            container.kind().is_agent() && !container.is_type()
+                || referenced.contains(&container.name().symbol())
         };
         let agents: Vec<_> = file.containers().filter(stays).collect();
         let kept: String = agents

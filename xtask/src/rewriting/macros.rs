@@ -24,7 +24,7 @@ pub fn into_selects(model: &mut Files, dice: &mut Dice) -> Result<()> {
         let mut edits = Edits::new();
         for container in tree
             .containers()
-            .filter(|own| !own.is_external() && !own.is_referenced())
+            .filter(|container| !container.is_external() && !container.is_referenced())
         {
             let is_inner = container.span() != tree.root().span();
             for member in container.members() {
@@ -64,7 +64,7 @@ fn transitions(member: Member<'_>) -> Vec<Transition<'_>> {
         Definition::Connection(connection) => vec![connection.transition()],
         Definition::State(state) => state
             .triggers()
-            .filter_map(|own| own.transition())
+            .filter_map(|trigger| trigger.transition())
             .collect(),
         _ => Vec::new(),
     }
@@ -96,7 +96,7 @@ fn call_for(
     let mut body = tree.text(run).to_owned();
     let mut parameters = Vec::new();
     let mut values = Vec::new();
-    for token in tokens.iter().rev().filter(|own| run.holds(own.span)) {
+    for token in tokens.iter().rev().filter(|token| run.holds(token.span)) {
         let is_value = matches!(
             token.kind,
             TokenKind::Name | TokenKind::Number | TokenKind::Text

@@ -46,7 +46,7 @@ pub fn as_instances(model: &mut Files, _: &mut Dice) -> Result<()> {
         for holder in tree.containers() {
             for process in holder
                 .containers_of(ContainerKind::Process)
-                .filter(|own| has_text(*own))
+                .filter(|process| has_text(*process))
             {
                 let type_name = model.fresh("Type");
                 let heading_end = process
@@ -100,9 +100,12 @@ pub fn as_references(model: &mut Files, dice: &mut Dice) -> Result<()> {
     let counts = counts(&trees);
     let mut taken = BTreeSet::new();
     for (_, tree) in &trees {
-        let outermost = tree
-            .containers()
-            .filter(|own| matches!(own.kind(), ContainerKind::File | ContainerKind::Package));
+        let outermost = tree.containers().filter(|container| {
+            matches!(
+                container.kind(),
+                ContainerKind::File | ContainerKind::Package
+            )
+        });
         taken.extend(outermost.flat_map(declared_in));
     }
     taken.extend(counts.keys().cloned());
@@ -110,7 +113,7 @@ pub fn as_references(model: &mut Files, dice: &mut Dice) -> Result<()> {
         let module = files::read(&path)?.text.to_lowercase();
         taken.extend(
             module
-                .split(|own: char| !own.is_alphanumeric())
+                .split(|character: char| !character.is_alphanumeric())
                 .map(String::from),
         );
     }
@@ -118,12 +121,12 @@ pub fn as_references(model: &mut Files, dice: &mut Dice) -> Result<()> {
         let mut edits = Edits::new();
         let holders: Vec<_> = tree
             .containers()
-            .filter(|own| own.kind() != ContainerKind::File)
+            .filter(|container| container.kind() != ContainerKind::File)
             .collect();
         for holder in holders.into_iter().rev() {
             for inner in holder
                 .containers()
-                .filter(|own| has_text(*own) && !own.is_exported())
+                .filter(|container| has_text(*container) && !container.is_exported())
             {
                 let is_moved = edits.iter().any(|(span, _)| span.holds(inner.span()));
                 let is_unique = counts[&inner.name().text().to_lowercase()] == 1;

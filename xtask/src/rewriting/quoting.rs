@@ -19,11 +19,12 @@ pub fn quote_names(model: &mut Files, _: &mut Dice) -> Result<()> {
     for (name, tree) in model.trees()? {
         let file = analysis.file(&model.folder.join(&name)).unwrap_or_default();
         let references = analysis.index.in_file(file).iter();
-        let of_sdl = references.filter(|own| !analysis.sources.of(own.target).is_asn1());
+        let of_sdl =
+            references.filter(|reference| !analysis.sources.of(reference.target).is_asn1());
         let declared: BTreeSet<Span> = of_sdl
-            .map(|own| Span {
+            .map(|reference| Span {
                 file: 0,
-                ..own.span
+                ..reference.span
             })
             .collect();
         let mut edits = Edits::new();
@@ -38,7 +39,7 @@ pub fn quote_names(model: &mut Files, _: &mut Dice) -> Result<()> {
         for token in tree
             .layout()
             .into_iter()
-            .filter(|own| own.kind == TokenKind::Text)
+            .filter(|token| token.kind == TokenKind::Text)
         {
             let inside = tree
                 .text(token.span)

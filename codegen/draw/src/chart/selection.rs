@@ -28,9 +28,9 @@ impl Selection {
         let names = program.process_names.iter();
         let qualified: Vec<String> = names
             .clone()
-            .map(|own| format!("{}{}", own.qualifier, own.text))
+            .map(|name| format!("{}{}", name.qualifier, name.text))
             .collect();
-        let processes = names.map(|own| own.text.as_str());
+        let processes = names.map(|name| name.text.as_str());
         let processes = processes
             .chain(qualified.iter().map(String::as_str))
             .chain(["env"]);

@@ -280,7 +280,8 @@ impl Index {
 
     pub(super) fn bindings(&self) -> Vec<usize> {
         let all = &self.references;
-        let declaration = |own: &Reference| all.partition_point(|other| other.span < own.target);
+        let declaration =
+            |reference: &Reference| all.partition_point(|other| other.span < reference.target);
         all.iter().map(declaration).collect()
     }
 

@@ -54,7 +54,7 @@ impl Data {
                 [system] => vec![format!("system {}", written_name(system))],
                 [_, blocks @ ..] => blocks
                     .iter()
-                    .map(|own| format!("block {}", written_name(own)))
+                    .map(|place| format!("block {}", written_name(place)))
                     .collect(),
             };
             name.qualifier = format!("<<{}>> ", path.join("/"));

@@ -243,13 +243,14 @@ fn open_loop(l: &mut Lowering<'_, '_>, rounds: &Rounds) -> (loops::Counting, Exp
             let mut start = l.translate(start);
             let stop = l.translate(stop);
             // The stop is evaluated before the counter is set.
-            let can_both_fault = [&start, &stop]
-                .iter()
-                .all(|end| !l.builder.model.is_harmless(end));
-            if start.has_call() || stop.has_call() || can_both_fault {
-                start = loops::fixed_end(l.builder, start);
+            let can_fault = |end: &Expr| !l.builder.model.is_harmless(end);
+            if start.has_call() || stop.has_call() {
+                // A machine that waits in the call may have stored it under this name.
+                start = loops::fixed_end(l.builder, "stop", start);
+            } else if can_fault(&start) && can_fault(&stop) {
+                start = loops::fixed_end(l.builder, "start", start);
             }
-            let stop = loops::fixed_end(l.builder, stop);
+            let stop = loops::fixed_end(l.builder, "stop", stop);
             let counting = loops::open(l.builder, start, stop, *step);
             let current = counting.counter.clone();
             (counting, current)

@@ -134,7 +134,7 @@ impl Builder {
             .model
             .make(Op::Compare(Comparison::Eq), lengths, SortId::BOOLEAN, span);
         self.check(fits, FaultKind::Index, span);
-        let stop = loops::fixed_end(self, length);
+        let stop = loops::fixed_end(self, "stop", length);
         let counting = loops::open(self, Expr::integer(0, span), stop, 1);
         let at = counting.counter.clone();
         let offset = self.model.make(

@@ -41,7 +41,7 @@ pub(super) fn flatten(builder: &mut Builder) {
         .model
         .variables
         .iter_mut()
-        .filter(|own| own.role == Role::Hidden)
+        .filter(|variable| variable.role == Role::Hidden)
     {
         variable.known_range = None;
     }

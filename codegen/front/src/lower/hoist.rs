@@ -32,6 +32,35 @@ fn has_effect(model: &Model, procedure: ProcedureId, node: &Node) -> bool {
     !is_harmless || asks_host || is_start && own.parameters.iter().any(is_reference)
 }
 
+fn parameter_sorts(model: &Model, call: &Expr) -> Vec<SortId> {
+    match call.op {
+        Op::Call(procedure) => model[procedure]
+            .parameters
+            .iter()
+            .map(|parameter| model[*parameter].sort)
+            .collect(),
+        Op::External(external) => model[external]
+            .parameters
+            .iter()
+            .map(|parameter| parameter.sort)
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether a place that is passed may be absent, or hold what its parameter cannot.
+fn can_fail_to_pass(model: &Model, call: &Expr, modes: &[Mode]) -> bool {
+    let operands = call
+        .args
+        .iter()
+        .zip(parameter_sorts(model, call))
+        .zip(modes);
+    let mut places = operands.filter(|(_, mode)| **mode != Mode::In);
+    places.any(|((place, sort), _)| {
+        !is_plain(model, place) || !model.needs_no_check(place.sort, sort)
+    })
+}
+
 pub(super) fn hoist_calls(builder: &mut Builder) {
     let model = &builder.model;
     let graph = CallGraph::new(model);
@@ -140,7 +169,7 @@ impl Hoister<'_> {
             {
                 node.args = args;
             }
-            _ => node.args = self.lift_all(args, &[]),
+            _ => node.args = self.lift_all(args, &[], false),
         }
         let last = self.builder.skip(node.span);
         self.builder.model[last] = node;
@@ -159,23 +188,18 @@ impl Hoister<'_> {
 
     /// Operands before the last effect keep the values that they had before it. One that can fault is
     /// also evaluated before the places that are passed are looked for.
-    fn lift_all(&mut self, args: Vec<Expr>, modes: &[Mode]) -> Vec<Expr> {
+    fn lift_all(&mut self, args: Vec<Expr>, modes: &[Mode], can_fail_to_pass: bool) -> Vec<Expr> {
         let last = args
             .iter()
             .rposition(|arg| self.holds_effect(arg))
             .unwrap_or(0);
-        let mut places = args
-            .iter()
-            .zip(modes)
-            .filter(|(_, mode)| **mode != Mode::In);
-        let may_lack_place = places.any(|(place, _)| !is_plain(&self.builder.model, place));
         let lift = |(position, arg): (usize, Expr)| {
             if modes.get(position).is_some_and(|mode| *mode != Mode::In) {
                 return self.fix(arg);
             }
             let is_result = self.is_effect(&arg);
             let arg = self.lift(arg);
-            let faults_first = may_lack_place && !self.builder.model.is_harmless(&arg);
+            let faults_first = can_fail_to_pass && !self.builder.model.is_harmless(&arg);
             if position < last && !is_result || faults_first {
                 self.builder.pin("operand", arg)
             } else {
@@ -202,7 +226,7 @@ impl Hoister<'_> {
         } else if expr.op == Op::If && expr.args[1..].iter().any(|arm| self.holds_effect(arm)) {
             return self.lift_conditional(expr);
         } else if self.holds_effect(&expr) {
-            expr.args = self.lift_all(std::mem::take(&mut expr.args), &[]);
+            expr.args = self.lift_all(std::mem::take(&mut expr.args), &[], false);
         }
         expr
     }
@@ -229,7 +253,8 @@ impl Hoister<'_> {
     fn call(&mut self, mut call: Expr, result: Option<Expr>) {
         let span = call.span;
         let modes = self.builder.model.modes(&call);
-        call.args = self.lift_all(std::mem::take(&mut call.args), &modes);
+        let can_fail = can_fail_to_pass(&self.builder.model, &call, &modes);
+        call.args = self.lift_all(std::mem::take(&mut call.args), &modes, can_fail);
         let mut copies = self.copy_operands(&mut call, &modes);
         let Some(result) = result else {
             self.builder.emit(Action::Evaluate, vec![call], span);
@@ -289,19 +314,7 @@ impl Hoister<'_> {
         let span = call.span;
         let model = &self.builder.model;
         let is_external = matches!(call.op, Op::External(_));
-        let sorts: Vec<SortId> = match call.op {
-            Op::Call(procedure) => model[procedure]
-                .parameters
-                .iter()
-                .map(|own| model[*own].sort)
-                .collect(),
-            Op::External(external) => model[external]
-                .parameters
-                .iter()
-                .map(|own| own.sort)
-                .collect(),
-            _ => Vec::new(),
-        };
+        let sorts = parameter_sorts(model, call);
         self.pin_before_resets(call, modes);
         let mut copies = Vec::new();
         let mut roots = Vec::new();

@@ -14,14 +14,14 @@ pub(super) struct Counting {
 }
 
 /// An end of a range, as it is now.
-pub(super) fn fixed_end(builder: &mut Builder, stop: Expr) -> Expr {
-    let range = builder.model.range(&stop);
-    let stop = builder.pin("stop", stop);
-    if let Some(variable) = stop.root() {
+pub(super) fn fixed_end(builder: &mut Builder, name: &str, end: Expr) -> Expr {
+    let range = builder.model.range(&end);
+    let end = builder.pin(name, end);
+    if let Some(variable) = end.root() {
         builder.model[variable].known_range = Some(range);
         note_values(builder, variable, [range.0, range.1]);
     }
-    stop
+    end
 }
 
 /// Besides these and all between them, the variable can only hold its initial 0.

@@ -281,7 +281,9 @@ impl Body {
 
     pub(crate) fn transitions_mut(&mut self) -> Vec<&mut Vec<Statement>> {
         let connects = self.connects.iter_mut();
-        let mut found: Vec<_> = connects.map(|own| &mut own.transition.statements).collect();
+        let mut found: Vec<_> = connects
+            .map(|connect| &mut connect.transition.statements)
+            .collect();
         for state in &mut self.states {
             found.extend(
                 state

@@ -77,7 +77,7 @@ fn declare_inside<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, text: Con
         return;
     }
     declare_parameters(resolver, scope, text);
-    if let Some(name) = text.returns().and_then(|own| own.name()) {
+    if let Some(name) = text.returns().and_then(|result| result.name()) {
         resolver.declare(scope, name, Kind::Result, name.comment());
     }
     declare_members(resolver, scope, text);

@@ -85,12 +85,19 @@ impl<'t> Remote<'t> {
     }
 
     fn pair_in_place(&mut self, holder: Container<'t>, elsewhere: &HashSet<Key>) {
-        let is_open = |own: &Container<'_>| {
-            own.is_referenced() && !own.is_exported() && !elsewhere.contains(&key(*own))
+        let is_open = |container: &Container<'_>| {
+            container.is_referenced()
+                && !container.is_exported()
+                && !elsewhere.contains(&key(*container))
         };
         let references = holder.containers().filter(is_open);
-        let mut references: HashMap<Key, _> = references.map(|own| (key(own), own)).collect();
-        for definition in holder.containers().filter(|own| !own.is_referenced()) {
+        let mut references: HashMap<Key, _> = references
+            .map(|reference| (key(reference), reference))
+            .collect();
+        for definition in holder
+            .containers()
+            .filter(|container| !container.is_referenced())
+        {
             if let Some(reference) = references.remove(&key(definition)) {
                 self.in_place.insert(reference.node().key(), definition);
                 self.in_place.insert(definition.node().key(), definition);

@@ -249,7 +249,7 @@ impl<'t> Scopes<'t> {
         let outermost = [ScopeId::ROOT, ScopeId::ASN1];
         let mut has_seen_root = false;
         let with_root = move |scope: ScopeId| {
-            let own = Some(scope).filter(|own| !has_seen_root || !outermost.contains(own));
+            let own = Some(scope).filter(|outer| !has_seen_root || !outermost.contains(outer));
             let goes_to_root = self[scope].sees_root_first && !has_seen_root;
             has_seen_root |= goes_to_root;
             own.into_iter()

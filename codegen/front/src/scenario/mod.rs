@@ -125,7 +125,7 @@ impl Pattern {
 impl Expected {
     pub fn fits(&self, by: Pid, subject: Subject, values: &[Value]) -> bool {
         let is_sender =
-            |own: &Pid| *own == by || own.serial() == 0 && own.process() == by.process();
+            |pid: &Pid| *pid == by || pid.serial() == 0 && pid.process() == by.process();
         self.subject == subject
             && (self.senders.is_empty() || self.senders.iter().any(is_sender))
             && self

@@ -205,10 +205,10 @@ fn define_signal(
     let (mut parameters, mut names) = inherited_values(cx, signal);
     parameters.extend(signal.sorts().map(|sort| sorts::sort(cx, sort)));
     let id = add_signal(cx, name, parameters, kind);
-    names.extend(signal.value_names().map(|own| named(own, own)));
+    names.extend(signal.value_names().map(|value| named(value, value)));
     let symbols = names
         .iter()
-        .map(|own| cx.symbols.find(&own.text).unwrap_or(Symbol::NONE));
+        .map(|value| cx.symbols.find(&value.text).unwrap_or(Symbol::NONE));
     let symbols: Vec<Symbol> = symbols.collect();
     sorts::check_distinct(cx, names.iter().zip(symbols));
     match names.first() {

@@ -51,7 +51,9 @@ pub(super) fn check(cx: &mut Context<'_, '_>) {
 fn check_characters(cx: &mut Context<'_, '_>) {
     let names = cx.names;
     let declared = names.scopes.definitions().map(|id| &names[id]);
-    let declared = declared.filter(|own| own.is_quoted).map(|own| &own.name);
+    let declared = declared
+        .filter(|definition| definition.is_quoted)
+        .map(|definition| &definition.name);
     let sorts = (0..cx.program.sorts.len()).map(SortId);
     let fields = sorts
         .flat_map(|sort| cx.fields(sort))
@@ -61,9 +63,13 @@ fn check_characters(cx: &mut Context<'_, '_>) {
     for name in declared
         .chain(fields)
         .chain(values)
-        .filter(|own| !is_plain(&own.text))
+        .filter(|name| !is_plain(&name.text))
     {
-        if let Some(character) = name.text.chars().find(|own| MARKUP.contains(own)) {
+        if let Some(character) = name
+            .text
+            .chars()
+            .find(|character| MARKUP.contains(character))
+        {
             errors.push(Diagnostic::error(
                 name.span,
                 format!("a name cannot hold `{character}`"),
@@ -88,7 +94,7 @@ fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
         let first = *firsts.entry(rust_name.clone()).or_insert(name);
         let are_plain = is_plain(&first.text) && is_plain(&name.text);
         // `5.1` and `51` are meant as they stand, so the later gets a number in Rust.
-        let are_numbers = [first, name].iter().all(|own| is_state_number(&own.text));
+        let are_numbers = [first, name].iter().all(|each| is_state_number(&each.text));
         if !are_numbers && !first.is(&name.text) && !are_plain {
             cx.error(
                 name.span,
@@ -119,7 +125,8 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
     } else {
         MOST_COMPARED
     });
-    let spelt: Vec<(&Named, Vec<char>)> = compared.map(|own| (own, letters(own))).collect();
+    let spelt: Vec<(&Named, Vec<char>)> =
+        compared.map(|signal| (signal, letters(signal))).collect();
     for (name, own) in spelt
         .iter()
         .filter(|(own, _)| undeclared.contains(&own.span))

@@ -91,7 +91,7 @@ pub(super) fn is_reserved(name: &str) -> bool {
     let mut reserved = [TYPES, VALUES, LOCALS, HOST_METHODS, "System"]
         .into_iter()
         .flat_map(str::split_whitespace);
-    reserved.any(|own| own == name)
+    reserved.any(|word| word == name)
 }
 
 /// The types and the values of a model that is only packages, before it has named any.

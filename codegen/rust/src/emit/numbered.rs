@@ -16,12 +16,13 @@ impl Emitter<'_> {
         let model = self.model;
         let names = &self.names;
         let processes = model.processes.iter().zip(&names.processes);
-        let processes = processes.map(|(own, (name, _))| (&own.name, Case::Camel, name.clone()));
+        let processes =
+            processes.map(|(process, (name, _))| (&process.name, Case::Camel, name.clone()));
         let sort = |id: SortId| Some((&model[id].name, Case::Camel, self.given_name(id)?));
         let types = processes.chain(named_sorts(model).into_iter().filter_map(sort));
         let synonyms = model.synonyms.iter().zip(&names.synonyms);
-        let synonyms =
-            synonyms.map(|(own, name)| (&own.name, synonym_case(model, own), name.clone()));
+        let synonyms = synonyms
+            .map(|(synonym, name)| (&synonym.name, synonym_case(model, synonym), name.clone()));
         let functions = model.functions.iter().filter(|id| model[**id].is_public);
         let functions =
             functions.map(|id| (&model[*id].name, Case::Snake, names.functions[id].clone()));
@@ -29,8 +30,8 @@ impl Emitter<'_> {
             .signals
             .iter()
             .zip(&names.signals)
-            .filter(|(own, _)| own.kind == SignalKind::Declared);
-        let signals = signals.map(|(own, name)| (&own.name, Case::Camel, name.clone()));
+            .filter(|(signal, _)| signal.kind == SignalKind::Declared);
+        let signals = signals.map(|(signal, name)| (&signal.name, Case::Camel, name.clone()));
         let namespaces: [Vec<Given<'_>>; 3] = [
             types.collect(),
             synonyms.chain(functions).collect(),
@@ -48,16 +49,16 @@ impl Emitter<'_> {
 fn notes(model: &Model, given: &[Given<'_>]) -> Vec<Diagnostic> {
     let holders: HashMap<String, &Named> = given
         .iter()
-        .map(|(name, _, own)| (own.to_string(), *name))
+        .map(|(name, _, rust_name)| (rust_name.to_string(), *name))
         .collect();
-    let note = |(name, case, own): &Given<'_>| {
+    let note = |(name, case, rust_name): &Given<'_>| {
         let wanted = cased(&name.text, *case);
         let holder = holders.get(&wanted);
         // The instances of a type, and the many namesakes of ASN.1, are no surprise.
         let is_expected = holder.is_some_and(|other| other.span == name.span)
             || model.sources.of(name.span).is_asn1();
         let reason = match holder {
-            _ if *own == wanted || is_expected => return None,
+            _ if *rust_name == wanted || is_expected => return None,
             Some(other) => format!("`{other}` is `{wanted}` already"),
             None if is_reserved(&wanted) => {
                 format!("the generated code has a `{wanted}` of its own")
@@ -66,7 +67,7 @@ fn notes(model: &Model, given: &[Given<'_>]) -> Vec<Diagnostic> {
         };
         Some(Diagnostic::warning(
             name.span,
-            format!("`{name}` is `{own}` in Rust, since {reason}"),
+            format!("`{name}` is `{rust_name}` in Rust, since {reason}"),
         ))
     };
     given.iter().filter_map(note).collect()

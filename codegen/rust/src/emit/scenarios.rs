@@ -463,7 +463,7 @@ impl Emitter<'_> {
         let largest = model
             .variables
             .iter()
-            .map(|own| model[own.sort].bytes)
+            .map(|member| model[member.sort].bytes)
             .max();
         let Some(bytes) = largest.filter(|bytes| *bytes > LARGEST_ON_TEST_STACK) else {
             return quote!(#[test] fn #name() -> #result { #body });

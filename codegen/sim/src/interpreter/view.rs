@@ -44,7 +44,7 @@ impl Interpreter<'_> {
         let found = self
             .position(address)
             .map(|position| &self.instances[position].0);
-        found.map_or_else(|| STOPPED.to_owned(), |own| state(own))
+        found.map_or_else(|| STOPPED.to_owned(), |instance| state(instance))
     }
 
     fn timers(&self, instance: &Instance<'_>) -> Vec<String> {

@@ -117,7 +117,9 @@ fn placing(parent: Node<'_>, before: Option<Node<'_>>, child: Node<'_>) -> Optio
     let follows_signature = before.is_some_and(|own| matches!(own.rule(), parameters | returns));
     Some(match (parent.rule(), child.rule()) {
         (_, returns) if child.has(ARROW) => return None,
-        (_, specialisation) if before.is_some_and(|own| own.rule() != SEMICOLON) => return None,
+        (_, specialisation) if before.is_some_and(|previous| previous.rule() != SEMICOLON) => {
+            return None;
+        }
         (_, ENDNEWTYPE | ENDSYNTYPE | ENDCHANNEL) => (Gap::LineIfBroken(parent.span().start), 0),
         (
             _,

@@ -113,7 +113,7 @@ impl<'t> Node<'t> {
             let name = match part.rule() {
                 Rule::assignment => {
                     let mut wholes =
-                        std::iter::successors(Some(value()), |own| own.children().next());
+                        std::iter::successors(Some(value()), |node| node.children().next());
                     wholes.find_map(Name::cast)
                 }
                 Rule::slot => {

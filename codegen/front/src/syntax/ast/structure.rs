@@ -171,7 +171,7 @@ impl<'t> Container<'t> {
         self.0
             .children()
             .take(3)
-            .any(|own| own.rule() == Rule::agent_type)
+            .any(|child| child.rule() == Rule::agent_type)
     }
 
     /// What it inherits from. It is an error if there are several.
@@ -185,7 +185,7 @@ impl<'t> Container<'t> {
         let flows = self
             .0
             .children()
-            .filter(|own| Container::cast(*own).is_none());
+            .filter(|child| Container::cast(*child).is_none());
         flows.for_each(|flow| flow.visit(&mut |part| found.extend(part.typed_states())));
         found
     }

@@ -267,7 +267,7 @@ fn output<'t>(
         Op::External(id) => cx[id].kind != ExternalKind::Setting,
         _ => matches!(part.op, Op::Call(_)),
     };
-    if is_via_all && (to.is_some() || values.iter().any(|own| own.any(&is_call))) {
+    if is_via_all && (to.is_some() || values.iter().any(|value| value.any(&is_call))) {
         cx.error(
             invocation.span(),
             "an output with `via all` has no `to`, and calls no procedure",
@@ -288,7 +288,7 @@ fn create(cx: &mut Context<'_, '_>, invocation: Invocation<'_>) -> Option<Action
     let own = cx.here.process.filter(|_| name.is(Word::This));
     let Some(process) = processes::find(cx, name).or(own) else {
         let known = cx.process_names.clone();
-        let known: Vec<&str> = known.iter().map(|own| own.text.as_str()).collect();
+        let known: Vec<&str> = known.iter().map(|process| process.text.as_str()).collect();
         cx.report_unknown("process", name, &[], &known);
         return None;
     };

@@ -88,11 +88,11 @@ fn add_variable(
     let span = name.span;
     let sort_name = Named::new(format!("{name}_State_Name"), used_at);
     let states = names.scopes[key.0].members.iter().map(|id| &names[*id]);
-    let states = states.filter(|own| own.space == Space::State);
+    let states = states.filter(|definition| definition.space == Space::State);
     let before_first = (Named::new("(none)", span), Symbol::NONE);
     let all = [before_first]
         .into_iter()
-        .chain(states.map(|own| (own.name.clone(), own.symbol)));
+        .chain(states.map(|definition| (definition.name.clone(), definition.symbol)));
     let literal = |((name, symbol), number)| Literal {
         name,
         symbol,
@@ -114,7 +114,7 @@ fn spellings(cx: &mut Context<'_, '_>, states: SortId, span: Span) -> Expr {
         .literals(states)
         .iter()
         .skip(1)
-        .map(|own| own.name.text.as_str());
+        .map(|literal| literal.name.text.as_str());
     let characters = |name: &str| name.chars().map(|each| Value::Int(each as i128)).collect();
     let strings: Vec<Value> = [""].into_iter().chain(names).map(characters).collect();
     let longest = strings.iter().map(|string| string.items().len()).max();

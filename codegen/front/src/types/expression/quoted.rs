@@ -52,7 +52,7 @@ pub(super) fn name_meant<'t>(
     let name = text.as_name()?;
     let is_meant = match hint.filter(|sort| !matches!(cx.kind(*sort), Kind::Unknown)) {
         Some(sort) if takes_string(cx, sort) => {
-            sort_of_value(cx, text).is_some_and(|own| takes_string(cx, own))
+            sort_of_value(cx, text).is_some_and(|sort| takes_string(cx, sort))
         }
         Some(sort) => {
             let has_only_names = matches!(cx.kind(sort), Kind::Enum(_) | Kind::Pid);

@@ -193,7 +193,9 @@ fn keep_in_place(cx: &mut Context<'_, '_>, sort: SortId) {
             .iter()
             .map(|field| field.sort)
             .chain(cx.element(part));
-        pending.extend(inner.filter(|own| !cx[*own].is_copy && seen.insert(*own)));
+        pending.extend(
+            inner.filter(|inner_sort| !cx[*inner_sort].is_copy && seen.insert(*inner_sort)),
+        );
     }
 }
 

@@ -142,7 +142,7 @@ fn alternatives(
 ) -> Vec<Field> {
     for group in groups
         .iter()
-        .filter(|own| own.is_optional() || own.default().is_some())
+        .filter(|group| group.is_optional() || group.default().is_some())
     {
         cx.error(
             group.span(),

@@ -41,7 +41,7 @@ fn declared<'m>(model: &'m Model, package: &'m Named) -> impl Iterator<Item = So
 
 fn functions<'m>(model: &'m Model, package: &'m Named) -> impl Iterator<Item = &'m Procedure> {
     let all = model.functions.iter().map(|id| &model[*id]);
-    all.filter(move |own| own.is_public && is_offered(model, package, &own.name))
+    all.filter(move |function| function.is_public && is_offered(model, package, &function.name))
 }
 
 /// Each sort that a package's sorts, synonyms and signatures are made of.
@@ -49,16 +49,16 @@ fn interface(model: &Model, package: &Named) -> Vec<SortId> {
     let synonyms = model
         .synonyms
         .iter()
-        .filter(|own| is_offered(model, package, &own.name));
+        .filter(|synonym| is_offered(model, package, &synonym.name));
     let mut pending: Vec<SortId> = declared(model, package)
-        .chain(synonyms.map(|own| own.sort))
+        .chain(synonyms.map(|synonym| synonym.sort))
         .collect();
     for function in functions(model, package) {
         pending.extend(
             function
                 .parameters
                 .iter()
-                .map(|own| model[*own].sort)
+                .map(|parameter| model[*parameter].sort)
                 .chain(function.result),
         );
     }
@@ -199,7 +199,7 @@ impl Emitter<'_> {
         let packages = model.packages.iter().filter(|_| model.processes.is_empty());
         let parts: Vec<_> = packages
             .filter(is_own)
-            .flat_map(|own| [unnamed(model, own), selections(model, own)].concat())
+            .flat_map(|package| [unnamed(model, package), selections(model, package)].concat())
             .collect();
         let alias = |(sort, name): (SortId, Ident)| {
             let ty = self.ty(sort);

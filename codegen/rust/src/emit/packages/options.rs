@@ -28,7 +28,9 @@ fn digest(words: BTreeSet<String>) -> u64 {
 
 /// All expressions of a package's functions, and of those that they call.
 fn expressions<'m>(model: &'m Model, package: &Named) -> Vec<&'m Expr> {
-    let mut pending: Vec<NodeId> = functions(model, package).map(|own| own.start).collect();
+    let mut pending: Vec<NodeId> = functions(model, package)
+        .map(|function| function.start)
+        .collect();
     let mut seen: BTreeSet<NodeId> = pending.iter().copied().collect();
     let mut found = Vec::new();
     while let Some(start) = pending.pop() {
@@ -59,7 +61,7 @@ impl Emitter<'_> {
         let mut sorts = BTreeSet::new();
         let mut pending: Vec<SortId> = expressions
             .iter()
-            .map(|own| own.sort)
+            .map(|expr| expr.sort)
             .chain(interface.clone())
             .collect();
         while let Some(sort) = pending.pop() {
@@ -75,21 +77,21 @@ impl Emitter<'_> {
         let capacities: BTreeSet<String> = sorts
             .iter()
             .filter_map(capacity_of)
-            .map(|own| own.to_string())
+            .map(|capacity| capacity.to_string())
             .collect();
         let has_strings = sorts.iter().any(|sort| model[*sort].is_unbounded);
-        let is_recursive = |own: &sdlgen_front::program::Procedure| {
-            own.circle.is_some() && package.span.holds(own.name.span)
+        let is_recursive = |procedure: &sdlgen_front::program::Procedure| {
+            procedure.circle.is_some() && package.span.holds(procedure.name.span)
         };
-        let compares_reals = |own: &&Expr| {
+        let compares_reals = |expr: &&Expr| {
             let is_asn1_real = |side: &Expr| {
                 model[model.plain(side.sort)].origin == Origin::Asn1
                     && matches!(model.kind(side.sort), Kind::Real)
             };
             matches!(
-                own.op,
+                expr.op,
                 Op::Near | Op::Compare(Comparison::Eq | Comparison::Ne)
-            ) && own.args.iter().any(is_asn1_real)
+            ) && expr.args.iter().any(is_asn1_real)
         };
         let is_secret = |sort: &SortId| {
             matches!(
@@ -110,7 +112,7 @@ impl Emitter<'_> {
         let attributes = declared(model, package)
             .flat_map(|sort| self.wishes.attributes_named_for(&model[sort]));
         let attributes: BTreeSet<String> = attributes
-            .map(|own| own.to_token_stream().to_string())
+            .map(|attribute| attribute.to_token_stream().to_string())
             .collect();
         let effective = [
             has_strings.then(|| model.options.unsized_capacity() as u64),

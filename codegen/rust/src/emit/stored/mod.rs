@@ -157,7 +157,7 @@ impl Emitter<'_> {
             if let Some(field) = scope.fields.get(variable) {
                 let statements =
                     self.with_carried(id, scope, &quote!(self.#field), *variable, visit);
-                all.extend(statements.map(|own| (field.to_string(), own)));
+                all.extend(statements.map(|code| (field.to_string(), code)));
             }
         }
         all
@@ -184,8 +184,8 @@ impl Emitter<'_> {
                 .get(call)
                 .map_or(&[][..], Vec::as_slice);
             let names = positional(carried.len());
-            let inner = |(name, own): (&Ident, &VariableId)| {
-                self.with_carried(id, scope, &quote!((*#name)), *own, visit)
+            let inner = |(name, part): (&Ident, &VariableId)| {
+                self.with_carried(id, scope, &quote!((*#name)), *part, visit)
             };
             let inner: Vec<_> = names.iter().zip(carried).filter_map(inner).collect();
             if !inner.is_empty() {

@@ -71,13 +71,13 @@ impl Places<'_> {
             .map(|site| transition_at(model, self.process, site))
             .collect();
         let found: Vec<_> = sites.map(|site| self.whereabouts.of_action(site)).collect();
-        let bodies = found.iter().map(|own| &own.containers);
+        let bodies = found.iter().map(|place| &place.containers);
         let share_body = have_twins(bodies.clone());
         let share_transition = have_twins(bodies.zip(&transitions));
-        let texts = found.iter().enumerate().map(|(position, own)| {
+        let texts = found.iter().enumerate().map(|(position, place)| {
             let has_no_name =
-                share_transition[position] || share_body[position] && !own.is_in_input;
-            has_no_name.then(|| format!("{}{}", own.containers, own.text))
+                share_transition[position] || share_body[position] && !place.is_in_input;
+            has_no_name.then(|| format!("{}{}", place.containers, place.text))
         });
         [None].into_iter().chain(texts).collect()
     }
@@ -154,14 +154,14 @@ impl Emitter<'_> {
             whereabouts: Whereabouts::new(model),
             by_sort: HashMap::default(),
         };
-        let is_caller = |own: &VariableId| {
-            model[*own].role == Role::Hidden && model[*own].name.text == "caller"
+        let is_caller = |variable: &VariableId| {
+            model[*variable].role == Role::Hidden && model[*variable].name.text == "caller"
         };
         let callers: Vec<SortId> = model[id]
             .variables
             .iter()
-            .filter(|own| is_caller(own))
-            .map(|own| model[*own].sort)
+            .filter(|variable| is_caller(variable))
+            .map(|variable| model[*variable].sort)
             .collect();
         let sums = self.for_each_stored(id, scope, &mut |emitter, value, variable| {
             let whole = model[variable].sort;

@@ -40,7 +40,7 @@ impl Parts {
 }
 
 fn is_entry(model: &Model, sort: SortId) -> bool {
-    let mut arrays = (0..model.sorts.len()).filter_map(|own| model.sparse(SortId(own)));
+    let mut arrays = (0..model.sorts.len()).filter_map(|other| model.sparse(SortId(other)));
     arrays.any(|array| array.entry == sort)
 }
 
