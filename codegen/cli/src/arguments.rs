@@ -109,7 +109,7 @@ pub struct Model {
     /// Name the Rust method or variant for an informal text
     #[arg(long, value_name = "TEXT=NAME", value_parser = text_and_name)]
     rename: Vec<(String, String)>,
-    /// Let strings whose sorts give no size grow on the heap
+    /// Let strings whose sorts give no size, large sets and sparse arrays grow on the heap
     #[arg(long, overrides_with = "no_heap", help_heading = "Bounds")]
     heap: bool,
     /// Do not, whatever sdlgen.toml says

@@ -12,7 +12,7 @@ pub struct Options {
     pub max_instances: usize,
     /// The sorts to keep out of logs.
     pub secret_sorts: Vec<String>,
-    /// Whether strings without a size grow on the heap.
+    /// Whether strings without a size, large sets and sparse arrays grow on the heap.
     pub uses_heap: bool,
     /// Informal texts, answers and external names, each with the name that Rust is to have for it.
     pub renames: Vec<(String, String)>,

@@ -100,7 +100,7 @@ fn declarations(container: Container<'_>) -> Vec<String> {
     let is_declaration = |member: &Member<'_>| match member.definition() {
         Container(inner) => inner.is_external(),
         Parameters | Returns | Variables(_) | Timers(_) | Synonyms(_) => true,
-        Sort(_) | Signals(_) | Points | Gate(_) => true,
+        Sort(_) | Signals(_) | Points | Gate(_) | Specialisation => true,
         _ => false,
     };
     let in_brackets = container.parameters_in_brackets().map(View::span);
