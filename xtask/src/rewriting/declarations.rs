@@ -31,6 +31,24 @@ fn movable(container: Container<'_>) -> Vec<Member<'_>> {
         .collect()
 }
 
+/// These containers, and the definitions at the top of the file that their references lead to.
+fn with_referenced<'t>(file: Container<'t>, mut found: Vec<Container<'t>>) -> Vec<Container<'t>> {
+    let mut pending = found.clone();
+    while let Some(holder) = pending.pop() {
+        pending.extend(holder.containers());
+        let is_meant = |top: &Container<'_>| {
+            holder.is_referenced() && top.name().symbol() == holder.name().symbol()
+        };
+        for definition in file.containers().filter(is_meant) {
+            if !found.iter().any(|known| known.span() == definition.span()) {
+                found.push(definition);
+                pending.push(definition);
+            }
+        }
+    }
+    found
+}
+
 /// All that the model declares at its top, but for its agents and what those refer to, goes into `package.sdl`.
 pub fn into_package(model: &mut Files, _: &mut Dice) -> Result<()> {
     for (name, tree) in model.trees()? {
@@ -43,29 +61,28 @@ pub fn into_package(model: &mut Files, _: &mut Dice) -> Result<()> {
         let referenced: Vec<_> = references
             .map(|container| container.name().symbol())
             .collect();
-        let stays = |container: &Container<'_>| {
-            container.kind().is_agent() && !container.is_type()
-                || referenced.contains(&container.name().symbol())
-        };
-        let agents: Vec<_> = file.containers().filter(stays).collect();
-        let kept: String = agents
-            .iter()
-            .map(|agent| format!("{}\n", text_of(*agent)))
-            .collect();
-        model.apply(
-            &name,
-            agents
-                .iter()
-                .map(|agent| (agent.span(), String::new()))
-                .collect(),
-        );
-        let moved = model
-            .texts
-            .insert(name, format!("use Common;\n{kept}"))
-            .unwrap_or_default();
+        let is_agent =
+            |container: &Container<'_>| container.kind().is_agent() && !container.is_type();
+        let staying = with_referenced(file, file.containers().filter(is_agent).collect());
+        let mut kept = "use Common;\n".to_owned();
+        let mut beside_package = String::new();
+        let mut edits = Edits::new();
+        for top in file.containers() {
+            let home = if staying.iter().any(|stays| stays.span() == top.span()) {
+                &mut kept
+            } else if referenced.contains(&top.name().symbol()) {
+                &mut beside_package
+            } else {
+                continue;
+            };
+            *home += &format!("{}\n", text_of(top));
+            edits.push((top.span(), String::new()));
+        }
+        model.apply(&name, edits);
+        let moved = model.texts.insert(name, kept).unwrap_or_default();
         model.add(
             "package.sdl",
-            &format!("package Common;\n{moved}\nendpackage;\n"),
+            &format!("package Common;\n{moved}\nendpackage;\n{beside_package}"),
         );
     }
     Ok(())

@@ -109,8 +109,14 @@ pub(super) fn synonym_case(model: &Model, synonym: &Synonym) -> Case {
 
 /// Of several whose names clash in Rust, the first keeps its name. That follows from where they are
 /// declared alone, so that no use can change it, and a package agrees with each model that uses it.
-fn precedence(model: &Model, name: &Named) -> (bool, sdlgen_front::source::Span) {
-    (model.is_in_body(name.span), name.span)
+/// Those know nothing else that a package was compiled with, so its own names go first.
+fn precedence(model: &Model, name: &Named) -> (bool, bool, sdlgen_front::source::Span) {
+    let is_compiled_here = |package: &Named| {
+        let mut elsewhere = model.options.shared_packages.iter();
+        package.span.holds(name.span) && !elsewhere.any(|other| package.is(other))
+    };
+    let is_offered = model.processes.is_empty() && model.packages.iter().any(is_compiled_here);
+    (!is_offered, model.is_in_body(name.span), name.span)
 }
 
 /// The sorts that have names, in the order that they get those in Rust.
