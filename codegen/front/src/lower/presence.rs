@@ -108,6 +108,12 @@ fn mark(expr: &mut Expr, facts: &Facts) {
 
 pub(super) fn mark_known_fields(model: &mut Model, graph: &CallGraph) {
     for owner in graph.owners(model) {
+        let mut operands = graph.nodes[&owner]
+            .iter()
+            .flat_map(|node| &model[*node].args);
+        if !operands.any(|operand| operand.any(&|part| matches!(part.op, Op::Field(_)))) {
+            continue;
+        }
         let (start, rules) = model.body(owner);
         let entries: Vec<_> = [start]
             .into_iter()

@@ -58,6 +58,9 @@ pub(super) fn resolve_name<'t>(
         };
         let takes_values = !is_past_root || !found.iter().any(is_meant);
         is_past_root |= holder == ScopeId::ASN1;
+        if named.is_empty() {
+            continue;
+        }
         let declared = names.scopes.spaces(holder, name.symbol());
         for space in spaces_of(role)
             .iter()
