@@ -60,7 +60,8 @@ impl<T: Clone + PartialOrd> HeapSet<T> {
     }
 
     fn keeping(&self, keep: impl Fn(&T) -> bool) -> Self {
-        Self(HeapList::new(self.iter().cloned().filter(keep)).unwrap_or_default())
+        let kept = self.iter().filter(|member| keep(member));
+        Self(HeapList::new(kept.cloned()).unwrap_or_default())
     }
 }
 
