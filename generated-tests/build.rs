@@ -116,6 +116,17 @@ const CLERKS: [Version; 4] = [
     ),
 ];
 
+const COUNTERS: [Version; 2] = [
+    ("counters", &[]),
+    (
+        "counters_swapped",
+        &[(
+            "block Left : Counter;\nblock Right : Counter;",
+            "block Right : Counter; block Left : Counter;",
+        )],
+    ),
+];
+
 fn later_versions(first: &str, versions: &[Version], config: &mut Config) -> Result<()> {
     println!("cargo::rerun-if-changed={first}");
     for (name, changes) in versions {
@@ -140,6 +151,7 @@ fn main() -> Result<()> {
         strict().serde(true).secret("Pin"),
     )?;
     later_versions("sheets/clerk.sdl", &CLERKS, strict().serde(true))?;
+    later_versions("sheets/counters.sdl", &COUNTERS, strict().serde(true))?;
     sdlgen::compile(["sheets/door.sdl"])?;
     strict().compile(["sheets/toggle.sdl"])?;
     strict()

@@ -18,6 +18,14 @@ mod elsewhere {
     sdlgen_runtime::include_sdl!("clerk_elsewhere");
 }
 
+mod counters {
+    sdlgen_runtime::include_sdl!("counters");
+}
+/// Its two blocks have changed places.
+mod swapped {
+    sdlgen_runtime::include_sdl!("counters_swapped");
+}
+
 use clerk::{Clerk, Input};
 
 fn after(input: Input) -> Clerk {
@@ -43,6 +51,19 @@ fn places_that_have_swapped_are_refused() {
     for refusal in refusals {
         assert!(refusal.contains("has changed where it waits"), "{refusal}");
     }
+}
+
+#[test]
+fn processes_of_one_name_that_have_swapped_are_refused() {
+    let system = counters::System::start(&mut |_| {}).unwrap();
+    let stored = serde_json::to_string(&system).unwrap();
+    assert_eq!(
+        serde_json::from_str::<counters::System>(&stored).unwrap(),
+        system
+    );
+    assert!(serde_json::from_str::<swapped::System>(&stored).is_err());
+    let bytes = postcard::to_allocvec(&system).unwrap();
+    assert!(postcard::from_bytes::<swapped::System>(&bytes).is_err());
 }
 
 #[test]

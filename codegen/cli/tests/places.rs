@@ -40,7 +40,7 @@ fn a_fault_and_a_branch_that_is_missed_lie_in_the_macro() {
     );
     let (_, output, errors) = desk.run("run a.sdl --scenario a.scn --coverage");
     assert!((output + &errors).contains("a.sdl:4"), "{errors}");
-    assert!(desk.run("build a.sdl").1.contains("A_SDL.division(5)"));
+    assert!(desk.run("build a.sdl").1.contains("A_SDL.fault(kind, 5)"));
 }
 
 #[test]

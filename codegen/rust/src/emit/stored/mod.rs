@@ -225,7 +225,8 @@ impl Emitter<'_> {
             .for_each(|name| layout.add_held(name));
         layout.fields.clone_from(&layout.fields_of_format_1);
         let parts = self.parts_of_system(processes);
-        let more = quote!(const IS_SYSTEM: bool = true; fn blank() -> Self { #empty });
+        let place = places::method_of_system(self.model);
+        let more = quote!(const IS_SYSTEM: bool = true; fn blank() -> Self { #empty } #place);
         Some(stored(
             &gate,
             &self.names.system,

@@ -1,5 +1,5 @@
 //! The places that a machine can wait at, and that only their order in the sheet tells apart: calls of
-//! one procedure in one transition, states of one name, and what `macroid` names.
+//! one procedure in one transition, states or processes of one name, and what `macroid` names.
 //!
 //! The shape cannot show that two of these have changed places. So a machine that waits at one stores
 //! a hash of the text there. These hashes are a stored format: what goes into one must never change.
@@ -142,6 +142,18 @@ impl Places<'_> {
             .collect();
         hashes(vec![Some(texts).filter(|all| !all.is_empty())])[0]
     }
+}
+
+/// A system stores processes of one name by their order, so that counts wherever they wait.
+pub(super) fn method_of_system(model: &Model) -> Option<TokenStream> {
+    let names = model.process_names.iter();
+    let share_name = have_twins(names.clone().map(|name| cased(&name.text, Case::Camel)));
+    let namesakes = names.zip(share_name).filter(|(_, has_twin)| *has_twin);
+    let text: String = namesakes
+        .map(|(name, _)| name.written().to_lowercase() + ";")
+        .collect();
+    let hash = number(short_hash(&text).max(1).into());
+    (!text.is_empty()).then(|| quote!(fn place(&self) -> u32 { #hash }))
 }
 
 impl Emitter<'_> {
