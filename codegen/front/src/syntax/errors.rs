@@ -111,21 +111,14 @@ pub(super) fn explain(
             | Rule::select_start
             | Rule::select_end
     );
-    let word = &blanked[token.clone()];
-    let is_expanded = ["macro", "select"]
-        .iter()
-        .any(|keyword| keyword.eq_ignore_ascii_case(word));
-    if whole == Rule::written_file && is_expanded {
-        let message = format!("this `{word}` cannot be laid out");
-        let mut refusal = Diagnostic::error(Span::new(scanned.file, token), message);
-        refusal.help("a macro's call must stand for definitions, inputs or actions, and a `select` around definitions");
-        return refusal;
-    }
     if is_sdl
         && !is_outline
         && let Some(refusal) = unsupported(blanked, scanned.file, token.clone())
     {
-        return refusal;
+        return match whole {
+            Rule::written_file => for_formatter(refusal, blanked),
+            _ => refusal,
+        };
     }
     let rules = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
@@ -150,6 +143,7 @@ pub(super) fn explain(
     if whole == Rule::file && is_first_statement && rules.iter().all(is_opening) {
         diagnostic.label("this does not look like SDL");
     }
+    let word = &blanked[token];
     let is_keyword = |keyword: &&str| keyword.eq_ignore_ascii_case(word);
     if is_sdl && !COMMON_KEYWORDS.iter().any(is_keyword) {
         diagnostic.suggest(word, COMMON_KEYWORDS);
@@ -158,6 +152,16 @@ pub(super) fn explain(
         }
     }
     diagnostic
+}
+
+/// A macro or a `select` can be sound where the text as written has no tree.
+fn for_formatter(mut refusal: Diagnostic, blanked: &str) -> Diagnostic {
+    let word = blanked[refusal.span.range()].to_lowercase();
+    if ["macro", "select"].contains(&word.as_str()) {
+        refusal.message = format!("this `{word}` cannot be laid out");
+        refusal.help("a macro must stand for definitions, inputs or actions, and a `select` around definitions");
+    }
+    refusal
 }
 
 /// "expected this or that, found ...".
