@@ -221,13 +221,20 @@ pub fn check_on_interpreter(case: &Path, mode: Mode) -> Result<Option<Model>> {
     Ok(Some(model))
 }
 
+/// The names of the sorts that stand for types of the program's.
+pub fn opaque_sorts(model: &Model) -> impl Iterator<Item = &str> {
+    let opaque = model
+        .sorts
+        .iter()
+        .filter(|sort| matches!(sort.kind, Kind::Opaque));
+    opaque.map(|sort| sort.name.text.as_str())
+}
+
 /// A configuration in which `Token` stands in for each type of the program's.
 pub fn with_tokens(model: &Model) -> sdlgen::Config {
     let mut config = sdlgen::Config::new();
-    for sort in &model.sorts {
-        if matches!(sort.kind, Kind::Opaque) {
-            config.extern_sort(&sort.name.text, "sdlgen_runtime::Token");
-        }
+    for sort in opaque_sorts(model) {
+        config.extern_sort(sort, "sdlgen_runtime::Token");
     }
     config
 }

@@ -5,15 +5,13 @@ mod desk;
 mod history;
 mod releases;
 
+use crate::corpus::{opaque_sorts, with_tokens};
 use crate::scratch::output;
 use anyhow::{Context, Result};
 use desk::Desk;
 use releases::{RELEASES, Release};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-
-/// The release's models that are no cases: files, or folders that hold one model.
-const MODELS: [&str; 2] = ["generated-tests/sheets", "sdl/sheets"];
 
 /// With a commit, it checks that one alone, which need not be a release.
 pub fn run(commit: Option<&str>) -> Result<bool> {
@@ -46,6 +44,7 @@ fn release_at(commit: &str) -> Release<'_> {
         commit,
         more_packages: last.more_packages,
         has_format_2: last.has_format_2,
+        models_of_several_files: last.models_of_several_files,
         ..Release::default()
     })
 }
@@ -81,27 +80,48 @@ fn scenarios(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
     Ok(cases.iter().filter_map(failure).collect())
 }
 
-fn models(then: &Path) -> Result<Vec<PathBuf>> {
-    let mut models = crate::corpus::cases(&then.join("cases"))?;
-    models.retain(|case| !case.join("refused.txt").exists());
-    let [single, whole] = MODELS.map(|folder| then.join(folder));
-    models.extend(sdlgen_front::files::find(&[single], &["sdl"])?);
-    models.push(whole);
+/// The paths of each model that the release accepted.
+fn models(release: &Release<'_>, then: &Path) -> Result<Vec<Vec<PathBuf>>> {
+    let mut single = crate::corpus::cases(&then.join("cases"))?;
+    single.retain(|case| !case.join("refused.txt").exists());
+    single.push(then.join("sdl/sheets"));
+    let sheets = then.join("generated-tests/sheets");
+    let in_sheets = |names: &&[&str]| names.iter().map(|name| sheets.join(name)).collect();
+    let mut models: Vec<Vec<PathBuf>> = release
+        .models_of_several_files
+        .iter()
+        .map(in_sheets)
+        .collect();
+    single.extend(sdlgen_front::files::find(
+        std::slice::from_ref(&sheets),
+        &["sdl"],
+    )?);
+    single.retain(|path| !models.iter().any(|paths| paths.contains(path)));
+    models.extend(single.into_iter().map(|path| vec![path]));
     Ok(models)
 }
 
 /// Compiles each released model with the released compiler and with today's, and compares the items.
 fn generated_items(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
-    let models = models(&desk.then)?;
     let folder = desk.now.join("generated");
-    output(desk.released_compiler().arg(&folder).args(&models))?;
+    let mut released_compiler = desk.released_compiler();
+    released_compiler.arg(&folder);
+    let mut todays = Vec::new();
+    for paths in models(release, &desk.then)? {
+        let name = desk.shown(&paths[0]);
+        let model = sdlgen_front::load(&paths, &Default::default());
+        let model = model.with_context(|| format!("{name} is refused"))?;
+        let lines: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+        let sorts: Vec<_> = opaque_sorts(&model).collect();
+        released_compiler.args([lines.join("\n"), sorts.join("\n")]);
+        todays.push((name, with_tokens(&model).serde(true).generate(&paths)?.code));
+    }
+    output(&mut released_compiler)?;
 
     let mut pairs = Vec::new();
-    for (number, model) in models.iter().enumerate() {
+    for (number, (name, now)) in todays.into_iter().enumerate() {
         let then = std::fs::read_to_string(folder.join(format!("{number}.rs")))?;
-        let now = sdlgen::Config::new().serde(true).generate([model]);
-        let now = now.with_context(|| format!("{} is refused", desk.shown(model)))?;
-        pairs.push((desk.shown(model), then, now.code));
+        pairs.push((name, then, now));
     }
     let checked_in = "sdl/src/generated/network.rs";
     let then = std::fs::read_to_string(desk.then.join(checked_in))?;

@@ -7,6 +7,8 @@ pub struct Release<'a> {
     pub more_packages: &'a [&'a str],
     /// Whether it stores machines and records in format 2, which more tests are about.
     pub has_format_2: bool,
+    /// Under `generated-tests/sheets`, where each other file is a model by itself.
+    pub models_of_several_files: &'a [&'a [&'a str]],
     /// A released test, a text in it, and what stands there instead. Each asks for what no release promises.
     pub amendments: &'a [[&'a str; 3]],
     /// The items of `gsm-ss` that were wrong.
@@ -20,6 +22,7 @@ pub const RELEASES: [Release<'static>; 2] = [
         commit: "62592d7",
         more_packages: &[],
         has_format_2: false,
+        models_of_several_files: &[],
         amendments: &[
     // That format 1 is written. The promise is that it opens, which the lines around these test.
     [
@@ -65,6 +68,12 @@ pub const RELEASES: [Release<'static>; 2] = [
         commit: "c9c16b5",
         more_packages: &["examples"],
         has_format_2: true,
+        models_of_several_files: &[
+            &["embedding/common.sdl", "embedding/common.asn"],
+            &["embedding/home.sdl", "embedding/common.sdl", "embedding/common.asn"],
+            &["embedding/shop.sdl", "embedding/common.sdl", "embedding/common.asn"],
+            &["embedding/ledger.sdl", "embedding/ledger.asn"],
+        ],
         amendments: &[],
         mended_items: &[],
         supported_since: &[],
