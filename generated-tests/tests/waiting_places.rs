@@ -98,6 +98,14 @@ fn format_3_stays_as_it_is() {
 }
 
 #[test]
+fn format_3_without_its_place_is_refused() {
+    let mut stored = serde_json::to_value(after(Input::Choose)).unwrap();
+    stored["model"].as_object_mut().unwrap().remove("place");
+    let refusal = serde_json::from_value::<answers::Clerk>(stored).unwrap_err();
+    assert!(refusal.to_string().contains("has no `place`"), "{refusal}");
+}
+
+#[test]
 fn a_round_that_a_loop_cannot_be_in_is_refused() {
     let stored = serde_json::to_value(after(Input::GoThrough)).unwrap();
     for round in [i64::MAX, i64::MIN, 99] {

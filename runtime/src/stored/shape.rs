@@ -242,6 +242,7 @@ impl<'de> DeserializeSeed<'de> for Check<'_> {
     }
 }
 
+const NEWER: &str = "this machine was saved by a newer sdlgen";
 pub(super) const OTHER_MODEL: &str = "this machine was saved from a different model";
 
 impl<'de> Visitor<'de> for Check<'_> {
@@ -267,6 +268,7 @@ impl<'de> Visitor<'de> for Check<'_> {
         let mut seen = Seen::default();
         let mut differences = Differences::default();
         let mut place = 0;
+        let mut needs_place = false;
         while let Some(expected) = map.next_key_seed(Text(|name: &str| {
             self.expected(name, &mut seen, &mut differences)
         }))? {
@@ -277,9 +279,9 @@ impl<'de> Visitor<'de> for Check<'_> {
             match (expected, map.next_value::<u32>()?) {
                 (Expected::Place, hash) => place = hash,
                 (Expected::Format, format) if !(2..=3).contains(&format) => {
-                    let message = "this machine was saved by a newer sdlgen, in format";
-                    return Err(Error::custom(format_args!("{message} {format}")));
+                    return Err(Error::custom(format_args!("{NEWER}, in format {format}")));
                 }
+                (Expected::Format, format) => needs_place = format == 3,
                 (Expected::Part(name, own), hash) if hash != own => {
                     differences.add(name, "has changed");
                 }
@@ -294,7 +296,10 @@ impl<'de> Visitor<'de> for Check<'_> {
                 differences.add(name, "is new");
             }
         }
-        if differences.0.is_empty() && seen.count == self.0.parts.len() {
+        if needs_place && place == 0 {
+            let message = "or is damaged: it is in format 3, and has no `place`";
+            return Err(Error::custom(format_args!("{NEWER}, {message}")));
+        } else if differences.0.is_empty() && seen.count == self.0.parts.len() {
             return Ok(Format::Two { place });
         }
         let differences = differences.0;
