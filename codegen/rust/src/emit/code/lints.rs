@@ -3,6 +3,7 @@
 
 use super::Statement;
 use super::syntax::Binding;
+use crate::emit::text::Comments;
 use quote::quote;
 use sdlgen_front::model::*;
 use std::collections::BTreeSet;
@@ -109,8 +110,7 @@ pub(super) fn of_statements(body: &[Statement], lints: &mut Lints) {
                     lints.insert("if_same_then_else");
                 }
                 // Only edition 2024 can join an `if let` with another test.
-                if matches!((&yes[..], &no[..]), ([Statement::If(_, _, none)], []) if none.is_empty())
-                {
+                if no.is_empty() && is_lone_if(yes) {
                     lints.insert("collapsible_if");
                 }
                 if is_pattern(statement) && matches!(&yes[..], [Statement::Match(..)])
@@ -140,9 +140,10 @@ pub(super) fn of_statements(body: &[Statement], lints: &mut Lints) {
             }
             Statement::Match(_, _, arms) => {
                 for arm in arms {
-                    if matches!(&arm.body[..], [Statement::If(_, _, no)] if no.is_empty())
-                        && arms.last().is_some_and(|last| last.body.is_empty())
-                    {
+                    let ends_empty = arms
+                        .last()
+                        .is_some_and(|last| code_in(&last.body).is_empty());
+                    if is_lone_if(&arm.body) && ends_empty {
                         lints.insert("collapsible_match");
                     }
                     of_statements(&arm.body, lints);
@@ -154,6 +155,18 @@ pub(super) fn of_statements(body: &[Statement], lints: &mut Lints) {
             _ => {}
         }
     }
+}
+
+/// Clippy looks past comments.
+fn code_in(body: &[Statement]) -> Vec<&Statement> {
+    let is_comment = |statement: &Statement| matches!(statement, Statement::Plain(tokens) if Comments::is_mark(tokens));
+    body.iter()
+        .filter(|statement| !is_comment(statement))
+        .collect()
+}
+
+fn is_lone_if(body: &[Statement]) -> bool {
+    matches!(code_in(body)[..], [Statement::If(_, _, no)] if no.is_empty())
 }
 
 fn is_pattern(statement: &Statement) -> bool {
