@@ -7,20 +7,24 @@ use std::path::Path;
 /// The sheets and a harness, with one text in one file changed.
 fn model(harness: &str, (file, from, to): (&str, &str, &str)) -> Model {
     let sdl = Path::new(env!("CARGO_MANIFEST_DIR")).join("../sdl");
-    let nodes = if ["guesses", "services"].contains(&harness) {
-        "sheets/nodes/hlr.sdl"
-    } else {
-        "sheets/nodes"
+    let further: &[&str] = match harness {
+        "guesses" | "services" => &["sheets/nodes/hlr.sdl"],
+        "forwarding" | "orders" => &["sheets/nodes/hlr.sdl", "sheets/operator"],
+        _ => &["sheets/nodes"],
     };
-    let paths = [
+    let harness = format!("harnesses/{harness}.sdl");
+    let always = [
         "sheets/data",
         "sheets/ts23011",
         "sheets/ts23085",
         "sheets/services",
-        nodes,
-        &format!("harnesses/{harness}.sdl"),
-    ]
-    .map(|part| sdl.join(part));
+        &harness,
+    ];
+    let paths: Vec<_> = always
+        .iter()
+        .chain(further)
+        .map(|part| sdl.join(part))
+        .collect();
     let mut sources: Vec<_> = files::find(&paths, &["sdl"])
         .unwrap()
         .iter()
@@ -238,15 +242,59 @@ fn planted_faults_in_the_cug_sheets_are_found() {
         ),
         "both have OA",
     );
-    assert_found(
-        "boundaries",
-        (
-            "calls.sdl",
-            " and not Invoked_At_Vlr(Data, baoc, Leg!Group)",
-            "",
-        ),
-        "both have OA",
+}
+
+#[test]
+#[ignore = "it takes two minutes, so .ci/run runs it"]
+fn no_call_is_forwarded_round_barring_and_what_is_operative_can_be_invoked() {
+    searched_in_full("forwarding");
+}
+
+#[test]
+fn planted_faults_in_forwarding_against_barring_are_found() {
+    const SHEET: &str = "forwarding-against-barring.sdl";
+    let only_from_home = (
+        SHEET,
+        " or Is_Barred(From_Here, false, Boic, Boic_Ex_Hc)",
+        "",
     );
+    assert_found("forwarding", only_from_home, "may not dial");
+    let as_stored = (
+        "routes.sdl",
+        "Current := In_Force(Record, Plan)",
+        "Current := Record!Full",
+    );
+    assert_found("forwarding", as_stored, "may not dial");
+    let never_rests = (
+        "interactions.sdl",
+        "return Outgoing or Incoming;",
+        "return Outgoing;",
+    );
+    assert_found("forwarding", never_rests, "exactly when it can be invoked");
+}
+
+#[test]
+#[ignore = "it takes half a minute, so .ci/run runs it"]
+fn each_order_has_its_effect_and_reaches_the_visited_nodes() {
+    searched_in_full("orders");
+}
+
+#[test]
+fn planted_faults_in_orders_and_updates_are_found() {
+    let cug_stays = ("provisioning.sdl", "task Record!Cug := No_Cugs;", "");
+    assert_found("orders", cug_stays, "shows its effect");
+    let in_part = (
+        "provisioning.sdl",
+        "(Partial): return",
+        "(Partial): task Record := Changed, Record!Wpa := 1; return",
+    );
+    assert_found("orders", in_part, "as it was");
+    let never_deleted = (
+        "updates.sdl",
+        "Deletion!Services // mkstring(Service!Code)",
+        "Empty",
+    );
+    assert_found("orders", never_deleted, "A VLR holds");
 }
 
 #[test]

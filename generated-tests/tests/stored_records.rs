@@ -121,7 +121,7 @@ fn other_bytes_are_refused() {
         Subscriber::from_stored(&[&VERSION_1[..at], &[byte], &VERSION_1[at + 1..]].concat())
     };
     assert_eq!(changed(0, 0), Err(StoredError::NotARecord));
-    assert_eq!(changed(4, 3), Err(StoredError::NewerVersion(3)));
+    assert_eq!(changed(4, 99), Err(StoredError::NewerVersion(99)));
     assert_eq!(changed(7, 5), Err(StoredError::Damaged));
     assert!(
         (0..VERSION_1.len()).all(|length| Subscriber::from_stored(&VERSION_1[..length]).is_err())

@@ -1,6 +1,6 @@
 //! What services do to each other, by hand.
 
-use super::rules::service;
+use super::rules::{is_barring_induced, service};
 use gsm_ss::*;
 
 /// The services under a code.
@@ -53,15 +53,35 @@ pub fn lift_programs(record: &mut Subscriber, code: SsCode, groups: Groups) {
     }
 }
 
+fn operative(record: &Subscriber, which: Service) -> Groups {
+    let known = service(record, which.into()).filter(|state| state.provisioned);
+    known.map_or(Groups::EMPTY, |state| state.active - state.quiescent)
+}
+
 /// The groups in which a service is quiescent, if it is active.
 pub fn resting(record: &Subscriber, code: SsCode) -> Groups {
-    match (code.get(), service(record, Service::Cfu.into())) {
-        (0x9b, _) if !record.visit.is_some_and(|own| own.abroad) => ALL_GROUPS,
-        (0x29..=0x2b, Some(cfu)) => cfu.active - cfu.quiescent,
+    let is_abroad = record.visit.is_some_and(|visit| visit.abroad);
+    let barred = || {
+        let induced = record
+            .groups
+            .iter()
+            .filter(|group| is_barring_induced(record, *group));
+        let outgoing = operative(record, Service::Baoc) | Groups::of(induced);
+        let everywhere = outgoing | operative(record, Service::Baic);
+        match is_abroad {
+            true => everywhere | operative(record, Service::BicRoam),
+            false => everywhere,
+        }
+    };
+    match code.get() {
+        0x9b if !is_abroad => ALL_GROUPS,
+        0x21 => barred(),
+        0x29..=0x2b => barred() | operative(record, Service::Cfu),
         _ => Groups::EMPTY,
     }
 }
 
 pub fn wakes_or_rests_others(record: &Subscriber, code: SsCode) -> bool {
-    code == Service::Cfu.into() && active(record, |own| matches!(own, 0x29..=0x2b)) != Groups::EMPTY
+    let is_conditional = |code: i64| matches!(code, 0x29..=0x2b);
+    matches!(code.get(), 0x21 | 0x99..=0x9b) && active(record, is_conditional) != Groups::EMPTY
 }

@@ -223,7 +223,7 @@ fn has_room(record: &Subscriber, code: SsCode) -> bool {
 }
 
 /// Whether outgoing calls are barred because the visited network has no closed user groups.
-fn is_barring_induced(record: &Subscriber, group: Group) -> bool {
+pub fn is_barring_induced(record: &Subscriber, group: Group) -> bool {
     record.visit.is_some_and(|visit| !visit.supports_cug)
         && group != Group::Sms
         && record.groups.contains(&group)

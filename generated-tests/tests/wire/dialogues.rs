@@ -1,12 +1,5 @@
 use super::*;
 
-const REGISTER: u8 = 10;
-const ERASE: u8 = 11;
-const ACTIVATE: u8 = 12;
-const DEACTIVATE: u8 = 13;
-const INTERROGATE: u8 = 14;
-const ENTER_PASSWORD: &str = "a1090201020201120a0100";
-
 fn with_password(dialogue: &mut Dialogue, operation: u8, fields: &str) -> String {
     assert_eq!(ask(dialogue, &invoke(operation, fields)), ENTER_PASSWORD);
     ask(dialogue, &password(2, "1234"))
@@ -282,7 +275,7 @@ fn a_vlr_is_told_when_cfu_puts_a_conditional_forwarding_to_rest() {
     let all: Vec<String> = all.iter().map(|own| hex(&own.encode().unwrap())).collect();
     let resting = tagged(
         "30",
-        "300d 830110 84010f 85028110 860104 3006 830160 840104",
+        "300d 830110 84010f 85028110 860104 3009 830160 840104 860104",
     );
     assert!(
         all.contains(&tagged("a0", &format!("040129 {resting}"))),

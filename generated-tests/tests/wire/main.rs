@@ -2,8 +2,13 @@
 
 mod dialogues;
 mod fuzz;
+mod handsets;
+mod orders;
+mod routes;
+mod visitors;
+mod walk;
 
-use gsm_ss::runtime::Time;
+use gsm_ss::runtime::{List, Time};
 use gsm_ss::wire::*;
 use gsm_ss::*;
 
@@ -71,4 +76,75 @@ fn ask(dialogue: &mut Dialogue, component: &str) -> String {
         .unwrap()
         .encode()
         .unwrap())
+}
+
+const REGISTER: u8 = 10;
+const ERASE: u8 = 11;
+const ACTIVATE: u8 = 12;
+const DEACTIVATE: u8 = 13;
+const INTERROGATE: u8 = 14;
+const ENTER_PASSWORD: &str = "a1090201020201120a0100";
+
+fn country(code: u16) -> Country {
+    Country::new(code).unwrap()
+}
+
+/// A subscriber of a German network, attached at home.
+fn at_hlr() -> HlrSubscriber {
+    let mut subscriber = HlrSubscriber::new(subscriber(), &Plmn::new(country(49)));
+    drop(subscriber.update_location(country(49)).unwrap());
+    subscriber
+}
+
+fn sent(effects: &Effects) -> String {
+    hex(&Component::pack(&effects.to_handset).unwrap().concat())
+}
+
+/// A whole transaction, with the password 1234 if one is asked for.
+fn transact(subscriber: &mut HlrSubscriber, facility: &str) -> String {
+    let mut effects = subscriber.begin_transaction(&bytes(facility), Time::default());
+    if subscriber.is_waiting() {
+        effects = subscriber.continue_transaction(&bytes(&password(2, "1234")), Time::default());
+    }
+    sent(&effects.unwrap())
+}
+
+/// registerSS for all groups.
+fn registration(code: u8, number: &str) -> String {
+    let address: Address = number.parse().unwrap();
+    let field = tagged("84", &hex(&address.to_octets()));
+    invoke(REGISTER, &format!("0401{code:02x} {field}"))
+}
+
+fn forwarding(service: impl Into<SsCode>, number: &str) -> ProviderOrder {
+    let given = ForwardingData {
+        address: number.parse().unwrap(),
+        no_reply_time: None,
+    };
+    ProviderOrder::Register(Request::new(Operation::Register, service), given)
+}
+
+fn activation(service: Service) -> Request {
+    Request::new(Operation::Activate, service)
+}
+
+fn give(subscriber: &mut HlrSubscriber, order: impl Into<ProviderOrder>) -> Effects {
+    subscriber.order(order).unwrap()
+}
+
+/// The number that a call is forwarded to, or else the route.
+fn routed(subscriber: &HlrSubscriber, line: Line) -> String {
+    match subscriber
+        .route(IncomingCall::from(Group::Speech).with_line(line))
+        .unwrap()
+    {
+        CallRoute::Forward(call) => call.address.to_string(),
+        CallRoute::Deliver(_) => "deliver".into(),
+        other => format!("{other:?}"),
+    }
+}
+
+fn status(subscriber: &HlrSubscriber, service: Service) -> i64 {
+    let view = subscriber.view(service).unwrap().unwrap();
+    view.status.get(Group::Speech).get()
 }

@@ -16,7 +16,7 @@ pub const GROUPS: [Group; 8] = [
     Group::Packet,
 ];
 /// More than the largest record takes.
-const ROOM: usize = 3328;
+const ROOM: usize = 3344;
 
 /// A record as bytes, for a database. It holds the password in the clear, so `Debug` hides it all.
 #[derive(Clone)]

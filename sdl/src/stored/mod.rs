@@ -3,10 +3,12 @@
 
 mod bytes;
 mod details;
+mod location;
 mod subscriber;
 
 pub use bytes::Stored;
 
+use crate::generated::HomeRecord;
 use crate::runtime::Initial;
 use crate::{Details, FullRecord, Subscriber};
 use bytes::Reader;
@@ -17,6 +19,8 @@ const MAGIC: [u8; 4] = *b"GSSR";
 const FORMAT_1: u8 = 1;
 /// A subscriber, and then the details.
 const FORMAT_2: u8 = 2;
+/// Both, and then the location and the subscription options.
+const FORMAT_3: u8 = 3;
 
 /// Why bytes are no record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,40 +34,74 @@ pub enum StoredError {
     Damaged,
 }
 
+fn write(record: &FullRecord, version: u8) -> Stored {
+    let mut stored = Stored::EMPTY;
+    stored.put(MAGIC);
+    stored.put([version]);
+    subscriber::write(&mut stored, &record.subscriber);
+    details::write(&mut stored, &record.details);
+    stored
+}
+
+fn read(reader: &mut Reader<'_>, version: u8) -> Option<HomeRecord> {
+    let subscriber = subscriber::read(reader)?;
+    let details = match version {
+        FORMAT_1 => Details::INITIAL,
+        FORMAT_2 | FORMAT_3 => details::read(reader)?,
+        _ => return None,
+    };
+    let full = FullRecord {
+        subscriber,
+        details,
+    };
+    match version {
+        FORMAT_3 => location::read(reader, full),
+        _ => Some(HomeRecord::with_defaults(full)),
+    }
+}
+
+impl HomeRecord {
+    pub(crate) fn with_defaults(full: FullRecord) -> Self {
+        Self {
+            full,
+            ..Self::INITIAL
+        }
+    }
+
+    #[cfg(feature = "wire")]
+    pub(crate) fn to_stored(self) -> Stored {
+        let mut stored = write(&self.full, FORMAT_3);
+        location::write(&mut stored, &self);
+        stored
+    }
+
+    pub(crate) fn from_stored(bytes: &[u8]) -> Result<Self, StoredError> {
+        let mut reader = Reader(bytes.strip_prefix(&MAGIC).ok_or(StoredError::NotARecord)?);
+        let version = reader.byte().ok_or(StoredError::Damaged)?;
+        if version > FORMAT_3 {
+            return Err(StoredError::NewerVersion(version));
+        }
+        let record = read(&mut reader, version).filter(|_| reader.0.is_empty());
+        record.ok_or(StoredError::Damaged)
+    }
+}
+
 impl FullRecord {
     /// The record in a form that this and every later release reads.
     pub fn to_stored(&self) -> Stored {
-        let mut stored = Stored::EMPTY;
-        stored.put(MAGIC);
-        stored.put([FORMAT_2]);
-        subscriber::write(&mut stored, &self.subscriber);
-        details::write(&mut stored, &self.details);
-        stored
+        write(self, FORMAT_2)
     }
 
     /// Reads what any release wrote, and checks each range and length. A record of format 1 gets the
     /// default details, with which its numbers are international.
     ///
+    /// It leaves out the countries and options that an `HlrSubscriber` stores. A program that writes such
+    /// records back opens them with that type.
+    ///
     /// # Errors
     /// If the bytes are no whole record of a known format version.
     pub fn from_stored(bytes: &[u8]) -> Result<Self, StoredError> {
-        let mut reader = Reader(bytes.strip_prefix(&MAGIC).ok_or(StoredError::NotARecord)?);
-        let version = reader.byte().ok_or(StoredError::Damaged)?;
-        if version > FORMAT_2 {
-            return Err(StoredError::NewerVersion(version));
-        }
-        let subscriber = subscriber::read(&mut reader).ok_or(StoredError::Damaged)?;
-        let details = match version {
-            FORMAT_1 => Some(Details::INITIAL),
-            FORMAT_2 => details::read(&mut reader),
-            _ => None,
-        };
-        let details = details.filter(|_| reader.0.is_empty());
-        let details = details.ok_or(StoredError::Damaged)?;
-        Ok(Self {
-            subscriber,
-            details,
-        })
+        HomeRecord::from_stored(bytes).map(|record| record.full)
     }
 }
 

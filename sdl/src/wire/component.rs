@@ -1,7 +1,9 @@
 //! The four kinds of component (TS 24.080 clause 3.6).
 
 use super::ber::{Codec, Element, Field, Tag, context};
-use super::{Error, InterrogateSsRes, NotifySsArg, RegisterSsArg, SsForBsCode, SsInfo};
+use super::{
+    Error, ForwardCugInfoArg, InterrogateSsRes, NotifySsArg, RegisterSsArg, SsForBsCode, SsInfo,
+};
 use crate::{
     CugRejectCause, MapError, Password, PasswordFailure, Prompt, Rejection, SsCode, SsStatus,
 };
@@ -13,6 +15,8 @@ const RETURN_ERROR: Tag = context(3);
 const REJECT: Tag = context(4);
 const LINKED_ID: Tag = context(0);
 const SYSTEM_FAILURE: i64 = 34;
+/// A `CallBarringCause`.
+const OPERATOR_BARRING: i64 = 1;
 
 /// Declares what operations carry in one direction, each with its code.
 macro_rules! by_operation {
@@ -55,6 +59,7 @@ by_operation! {
         NotifySs(NotifySsArg) = 16,
         RegisterPassword(SsCode) = 17,
         GetPassword(Prompt) = 18,
+        ForwardCugInfo(ForwardCugInfoArg) = 120,
     }
 }
 
@@ -87,6 +92,8 @@ pub enum Failure {
     CugReject(CugRejectCause),
     /// Any other, by its code.
     Other(i64),
+    /// `callBarred`, with the cause `operatorBarring`.
+    OperatorBarring,
 }
 
 /// What is wrong with a component, by the numbers of TS 24.080 tables 3.14 to 3.17.
@@ -168,7 +175,24 @@ pub enum Component {
     Reject(Reject),
 }
 
+/// The cause of `callBarred`. Version 3 of MAP puts it into a sequence.
+fn barring_cause(parameter: &Element) -> Option<i64> {
+    if parameter.tag == Tag::ENUMERATED {
+        return parameter.integer().ok();
+    }
+    let fields = parameter.children().ok()?;
+    let cause = fields.iter().find(|field| field.tag == Tag::ENUMERATED)?;
+    cause.integer().ok()
+}
+
 impl Failure {
+    /// `absentSubscriber`: no VLR has the subscriber, or the handset cannot be reached.
+    pub const ABSENT_SUBSCRIBER: Self = Self::Other(27);
+    /// `busySubscriber`.
+    pub const BUSY_SUBSCRIBER: Self = Self::Other(45);
+    /// `noSubscriberReply`.
+    pub const NO_SUBSCRIBER_REPLY: Self = Self::Other(46);
+
     /// The error for a call that is refused. A local cause has none.
     pub fn of(rejection: Rejection) -> Option<Self> {
         match rejection {
@@ -192,6 +216,9 @@ impl Failure {
             MapError::CugReject => {
                 Field::take(&mut parameter.children()?, None).map(Self::CugReject)
             }
+            MapError::CallBarred if barring_cause(parameter) == Some(OPERATOR_BARRING) => {
+                Ok(Self::OperatorBarring)
+            }
             _ => Ok(Self::Map(error)),
         };
         let failure = parameter.and_then(|own| with_parameter(own).ok());
@@ -208,6 +235,10 @@ impl Failure {
                 MapError::PwRegistrationFailure.number(),
                 Some(own.write(None)?),
             ),
+            Self::OperatorBarring => {
+                let cause = Element::of_integer(Tag::ENUMERATED, OPERATOR_BARRING)?;
+                (MapError::CallBarred.number(), Some(cause))
+            }
             Self::CugReject(cause) => {
                 let parameter = Element::of_children(Tag::SEQUENCE, [cause.write(None)?].into())?;
                 (MapError::CugReject.number(), Some(parameter))

@@ -1,6 +1,5 @@
 //! The messages that carry components over the radio (TS 24.080 clause 2).
 
-use super::ber::Element;
 use super::{Component, Error};
 use alloc::vec::Vec;
 
@@ -60,18 +59,6 @@ fn put(bytes: &mut Vec<u8>, tag: Option<u8>, value: &[u8]) -> Result<(), Error> 
     bytes.push(value.len().try_into().map_err(|_| Error::TooLong)?);
     bytes.extend(value);
     Ok(())
-}
-
-fn split(mut facility: &[u8]) -> Vec<Vec<u8>> {
-    let mut components = Vec::new();
-    while let Ok((component, rest)) = Element::first_of(facility) {
-        components.push(component.into_bytes());
-        facility = rest;
-    }
-    if !facility.is_empty() {
-        components.push(facility.into());
-    }
-    components
 }
 
 impl Message {
@@ -149,7 +136,7 @@ impl Message {
             transaction,
             transaction_extension,
             sequence: type_octet >> 6,
-            components: facility.map(split).unwrap_or_default(),
+            components: facility.map(Component::split).unwrap_or_default(),
             ss_version,
             cause: cause.map(Vec::from),
         })

@@ -2,7 +2,7 @@
 
 use super::Error;
 use super::ber::{Codec, Element, Field, Tag};
-use crate::{BasicService, ClirMode, CugIndex, Octet, SsCode, SsStatus};
+use crate::{BasicService, ClirMode, CugIndex, CugSelection, Octet, SsCode, SsStatus};
 use alloc::vec::Vec;
 
 sequence! {
@@ -44,6 +44,28 @@ sequence! {
         call_is_waiting: bool = 14,
         /// The CUG that the call is in.
         cug_index: Option<CugIndex> = 17,
+    }
+}
+
+sequence! {
+    /// `ForwardCUG-InfoArg`: how a handset selects the CUG of a call, in its SETUP.
+    ForwardCugInfoArg {
+        /// The CUG that is asked for.
+        cug_index: Option<CugIndex> = 0,
+        /// The preferential CUG is not to be used.
+        suppress_preferential: bool = 1,
+        /// The call is not to leave its CUG.
+        suppress_outgoing_access: bool = 2,
+    }
+}
+
+impl From<ForwardCugInfoArg> for CugSelection {
+    fn from(argument: ForwardCugInfoArg) -> Self {
+        Self {
+            index: argument.cug_index,
+            suppress_outgoing_access: argument.suppress_outgoing_access,
+            suppress_preferential: argument.suppress_preferential,
+        }
     }
 }
 

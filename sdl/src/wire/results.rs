@@ -1,32 +1,47 @@
 //! Puts an HLR's answer into MAP's types. The sheets say which form it takes, and what is in it.
 
+use super::facility::LONGEST_FACILITY;
 use super::*;
-use crate::generated::{Feature, ServiceKind, feature_of, groups_done, kind_of, listed_groups};
+use crate::generated::{
+    Feature, ServiceKind, changed_feature, feature_of, groups_done, kind_of, listed_groups,
+};
 use crate::runtime::Fault;
 use crate::{
-    Answer, BasicService, FullRecord, Group, Operation, Report, Request, Settings, SsStatus,
+    Address, Answer, BasicService, FullRecord, MapError, Operation, Report, Request, Settings,
+    SsStatus, Subscriber,
 };
 use alloc::vec::Vec;
 
 /// The octets of an `ISDN-AddressString`. A longer address goes into a field of its own.
 const LONGEST_SHORT_ADDRESS: usize = 9;
 
+/// The short field and the long one, of which an address fills one.
+pub fn address_fields(address: &Address) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
+    match address.to_octets() {
+        _ if address.digits.is_empty() => (None, None),
+        octets if octets.len() > LONGEST_SHORT_ADDRESS => (None, Some(octets)),
+        octets => (Some(octets), None),
+    }
+}
+
+pub fn subaddress_field(address: &Address) -> Option<Vec<u8>> {
+    let octets = address.subaddress.iter().map(|octet| u8::from(*octet));
+    (!address.subaddress.is_empty()).then(|| octets.collect())
+}
+
 pub fn forwarding_feature(
     basic_service: Option<BasicService>,
     feature: &Feature,
 ) -> ForwardingFeature {
-    let address = &feature.address;
-    let number = (!address.digits.is_empty()).then(|| address.to_octets());
-    let is_long = |own: &Vec<u8>| own.len() > LONGEST_SHORT_ADDRESS;
-    let subaddress: Vec<u8> = address.subaddress.iter().map(|own| (*own).into()).collect();
+    let (forwarded_to_number, long_forwarded_to_number) = address_fields(&feature.address);
     ForwardingFeature {
         basic_service,
         ss_status: Some(feature.status),
-        forwarded_to_number: number.clone().filter(|own| !is_long(own)),
-        forwarded_to_subaddress: Some(subaddress).filter(|own| !own.is_empty()),
-        forwarding_options: None,
-        no_reply_condition_time: feature.no_reply_time.map(|own| own.get()),
-        long_forwarded_to_number: number.filter(is_long),
+        forwarded_to_number,
+        forwarded_to_subaddress: subaddress_field(&feature.address),
+        forwarding_options: feature.options,
+        no_reply_condition_time: feature.no_reply_time.map(|time| time.get()),
+        long_forwarded_to_number,
     }
 }
 
@@ -40,16 +55,40 @@ pub fn barring_feature(
     }
 }
 
-/// A request that the HLR has answered, and the record after it.
+/// A request that the HLR has answered, and the record before and after it.
 pub struct Answered<'a> {
+    pub before: &'a Subscriber,
     pub record: &'a FullRecord,
     pub settings: Settings,
     pub request: Request,
 }
 
 impl Answered<'_> {
-    pub fn result(&self, answer: &Answer) -> Result<Result<Outcome, Failure>, Fault> {
+    /// The Return Result or Return Error for the Invoke with this id.
+    pub fn component(&self, id: i8, answer: &Answer) -> Result<Component, Fault> {
+        let mut outcome = match self.result(answer)? {
+            Ok(outcome) => outcome,
+            Err(failure) => return Ok(Component::ReturnError { id, failure }),
+        };
+        let result = |outcome: Outcome| Component::ReturnResult {
+            id,
+            outcome: Some(outcome),
+        };
+        let whole = result(outcome.clone());
+        if whole
+            .encode()
+            .is_ok_and(|bytes| bytes.len() <= LONGEST_FACILITY)
+        {
+            return Ok(whole);
+        }
+        drop_subaddresses(&mut outcome);
+        Ok(result(outcome))
+    }
+
+    fn result(&self, answer: &Answer) -> Result<Result<Outcome, Failure>, Fault> {
         let outcome = match answer {
+            // TS 24.080 clause 4.3.2.17: nothing else bars a request.
+            Answer::Error(MapError::CallBarred) => return Ok(Err(Failure::OperatorBarring)),
             Answer::Error(error) => return Ok(Err(Failure::Map(*error))),
             Answer::PasswordFailure(cause) => return Ok(Err(Failure::Password(*cause))),
             Answer::Abandoned(_) => return Ok(Err(Failure::SystemFailure)),
@@ -66,10 +105,6 @@ impl Answered<'_> {
         Ok(Ok(outcome))
     }
 
-    fn feature(&self, group: Group) -> Result<Feature, Fault> {
-        feature_of(self.record, self.settings, self.request.service, group)
-    }
-
     fn interrogation(&self, report: &Report) -> Result<InterrogateSsRes, Fault> {
         let kind = kind_of(self.request.service, self.settings);
         let listed = listed_groups(report, kind);
@@ -84,10 +119,8 @@ impl Answered<'_> {
             ServiceKind::ForwardingService => {
                 let mut features = Vec::new();
                 for group in listed.iter() {
-                    features.push(forwarding_feature(
-                        Some(group.into()),
-                        &self.feature(group)?,
-                    ));
+                    let feature = feature_of(self.record, self.settings, report.view.code, group)?;
+                    features.push(forwarding_feature(Some(group.into()), &feature));
                 }
                 InterrogateSsRes::ForwardingFeatures(features)
             }
@@ -100,7 +133,9 @@ impl Answered<'_> {
         let done = groups_done(&self.record.subscriber, self.settings, self.request, answer);
         let mut each = Vec::new();
         for group in done.iter() {
-            each.push((Some(group.into()), self.feature(group)?));
+            let feature =
+                changed_feature(self.before, self.record, self.settings, self.request, group)?;
+            each.push((Some(group.into()), feature));
         }
         let Answer::Acknowledged(whole) = answer else {
             return Ok(each);
@@ -108,6 +143,12 @@ impl Answered<'_> {
         let Some((_, first)) = each.first() else {
             return Ok(each);
         };
+        if each
+            .iter()
+            .any(|(_, feature)| feature.status != first.status)
+        {
+            return Ok(each);
+        }
         // One code stands for all the groups, so it can tell only what they have in common.
         let mut common = *first;
         if each.iter().any(|(_, own)| own.address != first.address) {
@@ -150,7 +191,7 @@ impl Answered<'_> {
 }
 
 /// Makes a result fit into a message: nothing else in it can be so long.
-pub fn drop_subaddresses(outcome: &mut Outcome) {
+fn drop_subaddresses(outcome: &mut Outcome) {
     let features = match outcome {
         Outcome::InterrogateSs(InterrogateSsRes::ForwardingFeatures(features)) => features,
         Outcome::RegisterSs(SsInfo::Forwarding(info))

@@ -1,10 +1,8 @@
 //! What an HLR tells a VLR and a GMSC (TS 29.002 clauses 17.7.1 and 17.7.3).
 
 use super::ber::{Codec, Element, Field, Tag};
-use super::results::{barring_feature, forwarding_feature};
-use super::{CallBarringInfo, Error, ForwardingFeature, SsData, SubscriptionOption};
-use crate::generated::{ServiceKind, feature_of, is_cug_subscriber, kind_of};
-use crate::runtime::Fault;
+use super::results::{address_fields, subaddress_field};
+use super::{CallBarringInfo, Error, ForwardingFeature, SsData};
 use crate::*;
 use alloc::vec::Vec;
 
@@ -15,7 +13,7 @@ sequence! {
         basic_service: Option<BasicService>,
         /// The status there.
         ss_status: Option<SsStatus> = 4,
-        /// An address of up to 16 digits.
+        /// The address, for a VLR without long numbers.
         forwarded_to_number: Option<Vec<u8>> = 5,
         /// An `ISDN-SubaddressString`.
         forwarded_to_subaddress: Option<Vec<u8>> = 8,
@@ -23,7 +21,7 @@ sequence! {
         forwarding_options: Option<Octet> = 6,
         /// In seconds.
         no_reply_condition_time: Option<i64> = 7,
-        /// An address of more digits.
+        /// The address, for a VLR with long numbers or if it has more than 16 digits.
         long_forwarded_to_number: Option<Vec<u8>> = 10,
     }
 }
@@ -84,6 +82,30 @@ sequence! {
     }
 }
 
+sequence! {
+    /// `ForwardingData`, in the result of `sendRoutingInfo`.
+    RoutingForwardingData {
+        /// An address of up to 16 digits.
+        forwarded_to_number: Option<Vec<u8>> = 5,
+        /// An `ISDN-SubaddressString`.
+        forwarded_to_subaddress: Option<Vec<u8>> = 4,
+        /// Who is notified, and the reason for forwarding.
+        forwarding_options: Option<Octet> = 6,
+        /// An address of more digits.
+        long_forwarded_to_number: Option<Vec<u8>> = 8,
+    }
+}
+
+sequence! {
+    /// `EMLPP-Info`. It is read only so that a VLR can say that it lacks the service.
+    EmlppInfo {
+        /// The highest priority that the subscriber may use.
+        maximum_entitled_priority: i64,
+        /// That of a call which names none.
+        default_priority: i64,
+    }
+}
+
 choice! {
     /// `Ext-SS-Info`: one service in `insertSubscriberData`.
     ExtSsInfo {
@@ -95,6 +117,8 @@ choice! {
         Cug(CugList) = 2,
         /// `ss-Data`.
         Data(SsData) = 3,
+        /// `emlpp-Info`.
+        Emlpp(EmlppInfo) = 4,
     }
 }
 
@@ -131,105 +155,14 @@ impl From<ForwardingFeature> for ExtForwardingFeature {
     }
 }
 
-/// The `provisionedSS` of `insertSubscriberData`: what [`data_for_vlr`] gives, with its details.
-///
-/// # Errors
-/// A fault of the sheets. No record is known to cause one.
-pub fn provisioned_ss(record: &FullRecord, settings: Settings) -> Result<Vec<ExtSsInfo>, Fault> {
-    let visitor = data_for_vlr(&record.subscriber, settings)?;
-    let mut list = Vec::new();
-    for view in &visitor.services {
-        let profile = find_profile(view.code, settings).profile;
-        let groups = profile.map_or(Groups::EMPTY, |own| own.groups & visitor.groups);
-        if groups != Groups::EMPTY {
-            list.extend(service_info(record, settings, view, groups)?);
+impl RoutingForwardingData {
+    pub(crate) fn of(address: &Address, options: Octet) -> Self {
+        let (forwarded_to_number, long_forwarded_to_number) = address_fields(address);
+        Self {
+            forwarded_to_number,
+            forwarded_to_subaddress: subaddress_field(address),
+            forwarding_options: Some(options),
+            long_forwarded_to_number,
         }
     }
-    list.extend(cug_list(&visitor.cug).map(ExtSsInfo::Cug));
-    Ok(list)
-}
-
-fn service_info(
-    record: &FullRecord,
-    settings: Settings,
-    view: &ServiceView,
-    groups: Groups,
-) -> Result<Vec<ExtSsInfo>, Fault> {
-    let ss_code = Some(view.code);
-    let data = |group: Group| SsData {
-        ss_code,
-        ss_status: Some(view.status.get(group)),
-        ..SsData::default()
-    };
-    let for_all_groups = groups.iter().take(1).map(data);
-    Ok(match kind_of(view.code, settings) {
-        ServiceKind::ForwardingService => {
-            let mut features = Vec::new();
-            for group in groups.iter() {
-                let feature = feature_of(record, settings, view.code, group)?;
-                features.push(ExtForwardingFeature {
-                    forwarding_options: feature.options,
-                    ..forwarding_feature(Some(group.into()), &feature).into()
-                });
-            }
-            [ExtSsInfo::Forwarding(ExtForwardingInfo {
-                ss_code,
-                features,
-            })]
-            .into()
-        }
-        ServiceKind::BarringService => {
-            let feature = |own: Group| barring_feature(Some(own.into()), view.status.get(own));
-            let features = groups.iter().map(feature).collect();
-            [ExtSsInfo::CallBarring(CallBarringInfo {
-                ss_code,
-                features,
-            })]
-            .into()
-        }
-        ServiceKind::SwitchedService => {
-            let for_one = |group: Group| SsData {
-                basic_services: Some([group.into()].into()),
-                ..data(group)
-            };
-            groups.iter().map(for_one).map(ExtSsInfo::Data).collect()
-        }
-        ServiceKind::LineRestriction => {
-            let mode = SubscriptionOption::CliRestriction(record.details.clir_mode);
-            let with_mode = |data: SsData| SsData {
-                subscription_option: Some(mode.clone()),
-                ..data
-            };
-            for_all_groups.map(with_mode).map(ExtSsInfo::Data).collect()
-        }
-        ServiceKind::PlainService => for_all_groups.map(ExtSsInfo::Data).collect(),
-        ServiceKind::UserGroup => Vec::new(),
-    })
-}
-
-fn cug_list(subscription: &CugSubscription) -> Option<CugList> {
-    let is_covered = |group: &Group| is_cug_subscriber(subscription, *group);
-    let covered = Groups::of(Group::ALL.into_iter().filter(is_covered));
-    let entry = |cug: &Cug| {
-        let codes: Vec<BasicService> = (cug.groups & covered).iter().map(code_of).collect();
-        (!codes.is_empty()).then_some(CugEntry {
-            index: cug.index,
-            interlock: cug.interlock,
-            restriction: cug.restriction,
-            basic_services: Some(codes),
-        })
-    };
-    let feature = |group: Group| {
-        let access = subscription.access.get(group);
-        let bits = i64::from(access.outgoing) | i64::from(access.incoming) << 1;
-        CugFeature {
-            basic_service: Some(group.into()),
-            preferential: access.preferential,
-            inter_cug_restrictions: Octet::nearest(bits),
-        }
-    };
-    (covered != Groups::EMPTY).then(|| CugList {
-        subscriptions: subscription.cugs.iter().filter_map(entry).collect(),
-        features: Some(covered.iter().map(feature).collect()),
-    })
 }

@@ -74,7 +74,20 @@ pub const RELEASES: [Release<'static>; 2] = [
             &["embedding/shop.sdl", "embedding/common.sdl", "embedding/common.asn"],
             &["embedding/ledger.sdl", "embedding/ledger.asn"],
         ],
-        amendments: &[],
+        amendments: &[
+            // That there is no format 3.
+            [
+                "generated-tests/tests/stored_records.rs",
+                "changed(4, 3), Err(StoredError::NewerVersion(3))",
+                "changed(4, 99), Err(StoredError::NewerVersion(99))",
+            ],
+            // A wrong result: that a forwarding without a number has no options (TS 29.002 clause 8.8.1.3).
+            [
+                "generated-tests/tests/wire/dialogues.rs",
+                "860104 3006 830160 840104",
+                "860104 3009 830160 840104 860104",
+            ],
+        ],
         mended_items: &[],
         supported_since: &[],
     },
