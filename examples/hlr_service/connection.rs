@@ -92,7 +92,7 @@ async fn next_connection(listener: &TcpListener) -> TcpStream {
     loop {
         match listener.accept().await {
             Ok((stream, _)) => return stream,
-            Err(error) => eprintln!("cannot accept a connection: {error}"),
+            Err(error) => tracing::error!(%error, "cannot accept a connection"),
         }
         tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
     }

@@ -10,13 +10,15 @@ mod line;
 mod options;
 mod register;
 mod store;
+mod view;
 
 use connection::Port;
 use options::Options;
 use register::{Letter, Register};
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Duration;
-use store::Store;
+use store::{Directory, Store};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
@@ -56,6 +58,12 @@ async fn listen(
 
 async fn run(options: Options) -> Result<(), Error> {
     let store = Store::open(&options.database, options.most_subscribers)?;
+    let directory = Directory::open(&options.database)?;
+    if options.plmn.country().is_none() {
+        tracing::warn!(
+            "without --country, calls can be forwarded abroad while international calls are barred"
+        );
+    }
     let stop = stop_signal()?;
     let line_listener = listen((options.listen, options.port)).await?;
     let gsup_listener = match &options.gsup {
@@ -65,7 +73,7 @@ async fn run(options: Options) -> Result<(), Error> {
 
     let (letters, inbox) = mpsc::channel(WAITING_LETTERS);
     let runtime = tokio::runtime::Handle::current();
-    let register = Register::new(store, options.settings);
+    let register = Register::new(store, options.plmn);
     let mut register = tokio::task::spawn_blocking(move || register.run(inbox, &runtime));
 
     println!("listening on {}", line_listener.local_addr()?);
@@ -74,8 +82,12 @@ async fn run(options: Options) -> Result<(), Error> {
     tokio::spawn(line_port.clone().accept(line_listener, line::serve));
     if let Some(listener) = gsup_listener {
         println!("GSUP on {}", listener.local_addr()?);
-        let upstream = options.upstream;
-        let serve = move |reader, peer| gsup::serve(reader, peer, upstream.clone());
+        let node = Arc::new(gsup::Node {
+            name: options.name,
+            upstream: options.upstream,
+            directory,
+        });
+        let serve = move |reader, peer| gsup::serve(reader, peer, node.clone());
         tokio::spawn(gsup_port.clone().accept(listener, serve));
     }
 
@@ -91,6 +103,8 @@ async fn run(options: Options) -> Result<(), Error> {
 
 #[tokio::main]
 async fn main() -> ExitCode {
+    let log = tracing_subscriber::fmt().with_writer(std::io::stderr);
+    log.with_target(false).log_internal_errors(false).init();
     let outcome = match Options::parse(std::env::args_os().skip(1)) {
         Ok(options) => run(options).await,
         Err(problem) => Err(format!("{problem}\n{}", options::USAGE).into()),

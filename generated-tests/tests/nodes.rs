@@ -324,3 +324,53 @@ fn enums_convert_to_and_from_map_numbers() {
     );
     assert!(Group::try_from(BasicService::Teleservice(Octet::of::<0x70>())).is_err());
 }
+
+#[test]
+fn forwarding_is_quiescent_under_induced_barring_and_a_vlr_does_not_rely_on_that() {
+    let mut bench = Bench::of(member(Access::default()));
+    bench.ask(register(Service::Cfb));
+    bench.send(Input::KeyAttach(WITHOUT_CUG));
+    let shown = bench.send(Input::KeyRequest(Request::new(
+        Operation::Interrogate,
+        Service::Cfb,
+    )));
+    let expected = [
+        Output::ShowStatus(Group::Speech, Reading::ActiveAndQuiescent),
+        Output::ShowStatus(Group::Fax, Reading::ActiveAndOperative),
+    ];
+    assert_eq!(shown[..2], expected);
+
+    let record = bench.network.hlr().unwrap().record();
+    let mut visitor = data_for_vlr(record, Settings::default()).unwrap();
+    let is_cfb = |view: &&mut ServiceView| view.code == Service::Cfb.into();
+    let cfb = visitor
+        .services
+        .items_mut()
+        .iter_mut()
+        .find(is_cfb)
+        .unwrap();
+    cfb.status = Statuses::filled(SsStatus::of::<0b0111>());
+    let routing = incoming_at_vlr(&visitor, Leg::default(), Line::Engaged);
+    assert_eq!(routing, Routing::Reject(Rejection::Local(LocalCause::Busy)));
+}
+
+#[test]
+fn the_vlr_hears_that_incoming_barring_has_put_a_forwarding_to_rest() {
+    let mut bench = Bench::of(subscriber([Group::Speech]));
+    bench.ask(register(Service::Cfb));
+    bench.send(Input::KeyAttach(Visit {
+        abroad: true,
+        ..HOME
+    }));
+    for (operation, reading) in [
+        (Operation::Activate, Reading::ActiveAndQuiescent),
+        (Operation::Deactivate, Reading::ActiveAndOperative),
+    ] {
+        bench.ask(Request::new(operation, Service::BicRoam));
+        let shown = bench.send(Input::KeyRequest(Request::new(
+            Operation::Interrogate,
+            Service::Cfb,
+        )));
+        assert_eq!(shown[0], Output::ShowStatus(Group::Speech, reading));
+    }
+}

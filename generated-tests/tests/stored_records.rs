@@ -41,6 +41,7 @@ fn sample_record() -> Subscriber {
 
 const VERSION_1: &[u8] = include_bytes!("samples/subscriber-1.bin");
 const VERSION_2: &[u8] = include_bytes!("samples/subscriber-2.bin");
+const VERSION_3: &[u8] = include_bytes!("samples/subscriber-3.bin");
 
 #[test]
 fn a_record_of_format_1_opens_whole() {
@@ -89,6 +90,63 @@ fn a_record_of_format_2_opens_whole() {
     assert!((0..VERSION_2.len()).all(is_refused));
 }
 
+fn germany() -> Plmn {
+    Plmn::new(Country::new(49).unwrap())
+}
+
+#[test]
+fn an_hlr_subscriber_opens_the_older_formats_whole() {
+    for (bytes, record) in [
+        (VERSION_1, sample_record().into()),
+        (VERSION_2, sample_with_details()),
+    ] {
+        let subscriber = HlrSubscriber::from_stored(bytes, &germany()).unwrap();
+        assert_eq!(subscriber.record(), &record);
+        assert_eq!(
+            FullRecord::from_stored(subscriber.to_stored().as_ref()),
+            Ok(record)
+        );
+    }
+}
+
+#[test]
+fn a_record_of_format_3_opens_whole() {
+    let mut record = sample_with_details();
+    record.subscriber = record.subscriber.with_service(Service::Colp).unwrap();
+    let mut subscriber = HlrSubscriber::new(record, &germany());
+    let mut vlr = VisitedNetwork::from(Country::new(353).unwrap());
+    vlr.supports_cug = false;
+    vlr.supports_long_numbers = true;
+    let mut sgsn = VisitedNetwork::from(Country::new(44).unwrap());
+    sgsn.supports_boic_ex_hc = false;
+    let notifications = Notifications {
+        forwarding_party: true,
+        redirecting_presentation: false,
+        calling_party: true,
+    };
+    drop(subscriber.update_location(vlr).unwrap());
+    drop(subscriber.update_gprs_location(sgsn).unwrap());
+    for order in [
+        ProviderOrder::Notifications(Service::Cfb.into(), notifications),
+        ProviderOrder::OverrideCategory(Service::Colp.into(), true),
+    ] {
+        drop(subscriber.order(order).unwrap());
+    }
+    assert_eq!(subscriber.to_stored().as_ref(), VERSION_3);
+    assert!(VERSION_3.ends_with(b"\x01\x61\x03\x00\x2c\x00\x00\xa0\x00\x00\x02"));
+
+    let opened = HlrSubscriber::from_stored(VERSION_3, &germany()).unwrap();
+    assert_eq!(opened.to_stored().as_ref(), VERSION_3);
+    assert_eq!((opened.record(), opened.visited()), (&record, Some(vlr)));
+    assert_eq!(
+        opened.notifications(ForwardingReason::OnBusy),
+        notifications
+    );
+    assert!(opened.overrides(Service::Colp));
+    let is_refused = |length| FullRecord::from_stored(&VERSION_3[..length]).is_err();
+    assert!((0..VERSION_3.len()).all(is_refused));
+}
+
 #[test]
 fn the_largest_record_fits() {
     let mut record = Subscriber {
@@ -109,10 +167,8 @@ fn the_largest_record_fits() {
         ..AddressData::default()
     };
     while record.details.addresses.push(data).is_ok() {}
-    assert_eq!(
-        FullRecord::from_stored(record.to_stored().as_ref()),
-        Ok(record)
-    );
+    let stored = HlrSubscriber::new(record, &germany()).to_stored();
+    assert_eq!(FullRecord::from_stored(stored.as_ref()), Ok(record));
 }
 
 #[test]

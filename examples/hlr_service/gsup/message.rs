@@ -16,6 +16,8 @@ pub const MESSAGE_CLASS: u8 = 0x0a;
 pub const SESSION_ID: u8 = 0x30;
 pub const SESSION_STATE: u8 = 0x31;
 pub const SS_INFO: u8 = 0x35;
+pub const SOURCE_NAME: u8 = 0x60;
+pub const DESTINATION_NAME: u8 = 0x61;
 
 pub const BEGIN: u8 = 1;
 pub const CONTINUE: u8 = 2;
@@ -42,14 +44,20 @@ pub fn identity_request() -> Vec<u8> {
 }
 
 /// The answer to a frame of IPA's own, if it has one.
-pub fn ipa_answer(received: &[u8]) -> Option<Vec<u8>> {
-    let body: &[u8] = match received.get(2..)? {
-        [IPA, 0x00, ..] => &[0x01],
-        [IPA, 0x04, ..] => b"\x05\x00\x0d\x01hlr_service\0",
-        [IPA, 0x05, ..] => &[0x06],
+pub fn ipa_answer(received: &[u8], name: &str) -> Option<Vec<u8>> {
+    let body = match received.get(2..)? {
+        [IPA, 0x00, ..] => vec![0x01],
+        [IPA, 0x04, ..] => [vec![0x05], identity(0x00, name), identity(0x01, name)].concat(),
+        [IPA, 0x05, ..] => vec![0x06],
         _ => return None,
     };
-    Some(frame(IPA, body))
+    Some(frame(IPA, &body))
+}
+
+/// One part of an identity: 0 is the serial number, by which Osmocom routes, and 1 the unit's name.
+fn identity(tag: u8, name: &str) -> Vec<u8> {
+    let contents = [&[tag], name.as_bytes(), b"\0"].concat();
+    [&(contents.len() as u16).to_be_bytes()[..], &contents].concat()
 }
 
 pub struct Message<'a> {
@@ -82,6 +90,19 @@ impl<'a> Message<'a> {
         element.map(|(_, value)| *value)
     }
 
+    /// The names that lead an answer back through the proxies that this message has passed.
+    pub fn way_back(&self) -> Vec<(u8, &'a [u8])> {
+        let source = self.get(DESTINATION_NAME).map(|name| (SOURCE_NAME, name));
+        let destination = self.get(SOURCE_NAME).map(|name| (DESTINATION_NAME, name));
+        source.into_iter().chain(destination).collect()
+    }
+
+    /// One without a destination is for whoever gets it. Osmocom ends a name with a zero.
+    pub fn is_for(&self, name: &str) -> bool {
+        let is_named = |named: &[u8]| named.strip_suffix(b"\0").unwrap_or(named) == name.as_bytes();
+        self.get(DESTINATION_NAME).is_none_or(is_named)
+    }
+
     /// An element that is too long for GSUP is left out.
     pub fn to_frame(&self) -> Vec<u8> {
         let mut body = vec![GSUP, self.kind];
@@ -105,6 +126,7 @@ impl<'a> Message<'a> {
             elements.extend([(SESSION_ID, id), (SESSION_STATE, &[END])]);
         }
         elements.extend(self.get(MESSAGE_CLASS).map(|class| (MESSAGE_CLASS, class)));
+        elements.extend(self.way_back());
         let kind = self.kind | 1;
         Some(Message { kind, elements }.to_frame())
     }

@@ -1,97 +1,198 @@
-//! Each line begins with a subscriber's number, and so does each answer.
-//!
-//! ```text
-//! 1 provision 1234      the provider gives every standard service and a password, to a new subscriber too
-//! 1 activate 92         also deactivate, interrogate and erase; the SS code is hexadecimal
-//! 1 register 21 4930555 the number is international, unless it begins with 0
-//! 1 change-password
-//! 1 reply 1234          answers a prompt
-//! 1 release
-//! ```
+//! The commands of the line port, after the subscriber's id. `docs/service.md` lists them.
 
-use super::Writer;
-use crate::connection::Client;
-use gsm_ss::hlr::Output;
+use super::words::{Problem, Words, address, cug_index, groups, ss_code};
 use gsm_ss::*;
+
+const UNKNOWN: Problem = "unknown command";
+/// No international number is so short.
+const LONGEST_SHORT_CODE: usize = 5;
 
 pub enum Command {
     Provision(Password),
+    Order(Box<ProviderOrder>),
+    ChangeCugs(CugChange),
+    Delete,
+    Show,
+    Visit(VisitedNetwork),
+    Purge,
+    Route(IncomingCall),
+    Dial(Address, Group, CugSelection),
     Ask(Request, ForwardingData),
     Reply(Password),
     Release,
 }
 
-fn request(operation: Operation, code: &str) -> Result<Request, &'static str> {
-    let code = i64::from_str_radix(code, 16).ok().and_then(SsCode::new);
-    let code = code.ok_or("an SS code is two hexadecimal digits")?;
-    Ok(Request::new(operation, code))
+/// A line is too short for a whole subscription.
+pub enum CugChange {
+    Join(Cug),
+    Leave(CugIndex),
+    Access(Access, Option<Groups>),
 }
 
-fn address(number: &str) -> Result<Address, &'static str> {
-    let plus = if number.starts_with(['+', '0']) {
-        ""
-    } else {
-        "+"
-    };
-    let address = format!("{plus}{number}").parse();
-    address.map_err(|_| "that is no telephone number")
-}
-
-fn command(words: &[&str]) -> Result<Command, &'static str> {
-    let mut given = ForwardingData::default();
-    let request = match words {
-        ["provision", password] => return Ok(Command::Provision(typed(password))),
-        ["reply", password] => return Ok(Command::Reply(typed(password))),
-        ["release"] => return Ok(Command::Release),
-        ["activate", code] => request(Operation::Activate, code)?,
-        ["deactivate", code] => request(Operation::Deactivate, code)?,
-        ["interrogate", code] => request(Operation::Interrogate, code)?,
-        ["erase", code] => request(Operation::Erase, code)?,
-        ["register", code, number] => {
-            given.address = address(number)?;
-            request(Operation::Register, code)?
+pub fn parse(words: &[&str]) -> Result<Command, Problem> {
+    let (verb, rest) = words.split_first().ok_or(UNKNOWN)?;
+    let mut words = Words(rest);
+    let command = match *verb {
+        "provision" => Command::Provision(typed(words.next("a password is missing")?)),
+        "delete" => Command::Delete,
+        "show" => Command::Show,
+        "visit" => Command::Visit(visited_network(&mut words)?),
+        "purge" => Command::Purge,
+        "route" => Command::Route(incoming_call(&mut words)?),
+        "dial" => dial(&mut words)?,
+        "join-cug" | "leave-cug" | "cug-access" => {
+            Command::ChangeCugs(cug_change(verb, &mut words)?)
         }
-        ["change-password"] => Request::new(Operation::RegisterPassword, Service::AllBarring),
-        _ => return Err("unknown command"),
+        "register" => ask(Operation::Register, &mut words)?,
+        "erase" => ask(Operation::Erase, &mut words)?,
+        "activate" => ask(Operation::Activate, &mut words)?,
+        "deactivate" => ask(Operation::Deactivate, &mut words)?,
+        "interrogate" => ask(Operation::Interrogate, &mut words)?,
+        "change-password" => {
+            let request = Request::new(Operation::RegisterPassword, Service::AllBarring);
+            Command::Ask(request, ForwardingData::default())
+        }
+        "reply" => Command::Reply(typed(words.next("a password is missing")?)),
+        "release" => Command::Release,
+        _ => Command::Order(Box::new(order(verb, &mut words)?)),
     };
-    match prepare_request(request, &given) {
-        PreparedRequest::Request(request) => Ok(Command::Ask(request, given)),
-        PreparedRequest::Problem(_) => Err("that cannot be registered"),
+    words.end()?;
+    Ok(command)
+}
+
+/// `CODE [GROUP]`, or for a registration `CODE NUMBER [GROUP] [SECONDS]`.
+fn request(
+    operation: Operation,
+    words: &mut Words<'_>,
+) -> Result<(Request, ForwardingData), Problem> {
+    let mut request = Request::new(operation, ss_code(words)?);
+    let mut given = ForwardingData::default();
+    let is_registration = operation == Operation::Register;
+    if is_registration {
+        given.address = address(words.next("a number is missing")?, 0)?;
+    }
+    request.basic_service = words.group().map(BasicService::from);
+    if is_registration {
+        given.no_reply_time = words.take(|word| word.parse().ok());
+    }
+    Ok((request, given))
+}
+
+fn ask(operation: Operation, words: &mut Words<'_>) -> Result<Command, Problem> {
+    let (request, given) = request(operation, words)?;
+    Ok(Command::Ask(request, given))
+}
+
+fn provider_request(operation: Operation, words: &mut Words<'_>) -> Result<ProviderOrder, Problem> {
+    let (request, given) = request(operation, words)?;
+    Ok(ProviderOrder::Register(request, given))
+}
+
+fn order(verb: &str, words: &mut Words<'_>) -> Result<ProviderOrder, Problem> {
+    const SWITCH: [(&str, bool); 2] = [("on", true), ("off", false)];
+    const CONTROL: [(&str, Control); 2] = [
+        ("provider", Control::ByProvider),
+        ("subscriber", Control::BySubscriber),
+    ];
+    let switch = |words: &mut Words<'_>| words.one_of(&SWITCH).ok_or("`on` or `off` is missing");
+    Ok(match verb {
+        "groups" => {
+            Order::BasicServices(words.take(groups).ok_or("the groups are unknown")?).into()
+        }
+        "provide" => Order::Provide(ss_code(words)?).into(),
+        "withdraw" => Order::Withdraw(ss_code(words)?).into(),
+        "password" => Order::RegisterPassword(typed(words.next("a password is missing")?)).into(),
+        "control" => {
+            let control = words.one_of(&CONTROL);
+            Order::Control(control.ok_or("`provider` or `subscriber` is missing")?).into()
+        }
+        "operator-barring" => Order::OperatorBarring(switch(words)?).into(),
+        "bar" | "enable" => provider_request(Operation::Activate, words)?,
+        "unbar" | "disable" => provider_request(Operation::Deactivate, words)?,
+        "forward" => provider_request(Operation::Register, words)?,
+        "unforward" => provider_request(Operation::Erase, words)?,
+        "notify" => ProviderOrder::Notifications(ss_code(words)?, notifications(words)),
+        "clir" => {
+            let mode = words.one_of(&super::words::CLIR_MODES);
+            ProviderOrder::ClirMode(mode.ok_or("the mode of CLIR is unknown")?)
+        }
+        "override" => ProviderOrder::OverrideCategory(ss_code(words)?, switch(words)?),
+        _ => return Err(UNKNOWN),
+    })
+}
+
+fn notifications(words: &mut Words<'_>) -> Notifications {
+    let [calling_party, forwarding_party, redirecting_presentation] =
+        words.flags(super::words::NOTIFIED);
+    Notifications {
+        forwarding_party,
+        redirecting_presentation,
+        calling_party,
     }
 }
 
-pub fn parse(line: &[u8], client: &Client) -> Result<(Writer, Command), &'static str> {
-    const NO_ID: &str = "a line begins with a subscriber's number";
-    let line = str::from_utf8(line).map_err(|_| "the line is not UTF-8")?;
-    let words: Vec<&str> = line
-        .trim_start_matches('\u{feff}')
-        .split_whitespace()
-        .collect();
-    let (name, words) = words.split_first().ok_or(NO_ID)?;
-    let writer = Writer {
-        id: name.parse().map_err(|_| NO_ID)?,
-        name: (*name).into(),
-        client: client.clone(),
-    };
-    Ok((writer, command(words)?))
+fn cug_change(verb: &str, words: &mut Words<'_>) -> Result<CugChange, Problem> {
+    Ok(match verb {
+        "join-cug" => CugChange::Join(Cug {
+            index: cug_index(words)?,
+            interlock: interlock(words)?,
+            restriction: words
+                .one_of(&super::words::RESTRICTIONS)
+                .unwrap_or(Restriction::Unrestricted),
+            groups: words.take(groups).unwrap_or(ALL_GROUPS),
+        }),
+        "leave-cug" => CugChange::Leave(cug_index(words)?),
+        _ => {
+            let [outgoing, incoming] = words.flags(["oa", "ia"]);
+            let preferential = words.flag("preferential").then(|| cug_index(words));
+            let access = Access {
+                outgoing,
+                incoming,
+                preferential: preferential.transpose()?,
+            };
+            CugChange::Access(access, words.take(groups))
+        }
+    })
 }
 
-/// The line for an output, if a client is to hear of it.
-pub fn line(output: &Output) -> Option<String> {
-    Some(match output {
-        Output::GetPassword(prompt) => format!("prompt {prompt:?}"),
-        Output::SsAnswer(Answer::Acknowledged(_)) => "ok".into(),
-        Output::SsAnswer(Answer::Reported(Report { groups, view })) => {
-            format!(
-                "active {:?}",
-                Groups::of(
-                    groups
-                        .iter()
-                        .filter(|group| invocable_at_vlr(view.status.get(*group)))
-                )
-            )
-        }
-        Output::SsAnswer(answer) => format!("answer {answer:?}"),
-        _ => return None,
-    })
+fn interlock(words: &mut Words<'_>) -> Result<Interlock, Problem> {
+    let interlock = words.take(|word| Interlock::new(word.parse().ok()?));
+    interlock.ok_or("an interlock is 0 to 4294967295")
+}
+
+fn visited_network(words: &mut Words<'_>) -> Result<VisitedNetwork, Problem> {
+    let country: Option<Country> = words.take(|word| word.parse().ok());
+    let mut network = VisitedNetwork::from(country.ok_or("that is no country code")?);
+    let [lacks_cug, lacks_boic_ex_hc] = words.flags(["no-cug", "no-boic-exhc"]);
+    network.supports_cug = !lacks_cug;
+    network.supports_boic_ex_hc = !lacks_boic_ex_hc;
+    Ok(network)
+}
+
+fn incoming_call(words: &mut Words<'_>) -> Result<IncomingCall, Problem> {
+    const LINES: [(&str, Line); 3] = [
+        ("busy", Line::Engaged),
+        ("no-reply", Line::Unanswered),
+        ("unreachable", Line::Unreachable),
+    ];
+    let line = words.one_of(&LINES).unwrap_or(Line::Free);
+    let call = IncomingCall::from(words.group().unwrap_or(Group::Speech)).with_line(line);
+    if !words.flag("cug") {
+        return Ok(call);
+    }
+    Ok(call.with_cug(CugInfo {
+        interlock: Some(interlock(words)?),
+        outgoing_access: words.flag("oa"),
+    }))
+}
+
+fn dial(words: &mut Words<'_>) -> Result<Command, Problem> {
+    let called = address(words.next("a number is missing")?, LONGEST_SHORT_CODE)?;
+    let group = words.group().unwrap_or(Group::Speech);
+    let index = words.flag("cug").then(|| cug_index(words));
+    let selection = CugSelection {
+        index: index.transpose()?,
+        ..CugSelection::default()
+    };
+    Ok(Command::Dial(called, group, selection))
 }

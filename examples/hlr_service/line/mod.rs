@@ -1,8 +1,10 @@
 //! The line port: it reads lines of a bounded length, and posts them to the register.
 
-pub mod protocol;
+pub mod answers;
+pub mod commands;
+pub mod words;
 
-use crate::connection::{Client, Peer, Reader};
+use crate::connection::{Client, Peer, Reader, Room};
 use crate::register::Letter;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt};
 
@@ -35,21 +37,37 @@ fn is_cut(piece: &[u8]) -> bool {
     piece.len() == LONGEST_LINE && !piece.ends_with(b"\n")
 }
 
+fn letter(line: &[u8], client: &Client, room: Room) -> Letter {
+    let text = String::from_utf8_lossy(line).to_ascii_lowercase();
+    let words: Vec<&str> = text
+        .trim_start_matches('\u{feff}')
+        .split_whitespace()
+        .collect();
+    let (name, rest) = words.split_first().unwrap_or((&"", &[]));
+    let Ok(id) = name.parse() else {
+        return Letter::LineWithoutId("a line begins with a subscriber's number", room);
+    };
+    let writer = Writer {
+        id,
+        name: (*name).into(),
+        client: client.clone(),
+    };
+    let command = if is_cut(line) {
+        Err("the line is longer than 128 bytes")
+    } else if str::from_utf8(line).is_err() {
+        Err("the line is not UTF-8")
+    } else {
+        commands::parse(rest)
+    };
+    Letter::Line(writer, command, room)
+}
+
 pub async fn serve(mut reader: Reader, peer: Peer) -> Option<()> {
     loop {
         let line = piece(&mut reader).await?;
+        peer.post(|room| letter(&line, &peer.client, room)).await?;
         if is_cut(&line) {
-            let problem = format!("error the line is longer than {LONGEST_LINE} bytes\n");
-            peer.answer(problem.into()).await?;
             while is_cut(&piece(&mut reader).await?) {}
-            continue;
-        }
-        match protocol::parse(&line, &peer.client) {
-            Ok((writer, command)) => {
-                peer.post(|room| Letter::Line(writer, command, room))
-                    .await?
-            }
-            Err(problem) => peer.answer(format!("error {problem}\n").into()).await?,
         }
     }
 }

@@ -1,78 +1,112 @@
-//! What the register does with a handset's component.
+//! What the register does with a handset's components.
 
-use super::{Answer, Open, Register};
+use super::{Answer, Held, Register, Requester};
 use crate::connection::Room;
 use crate::gsup::Session;
-use gsm_ss::wire::Dialogue;
-use std::collections::hash_map::Entry;
+use gsm_ss::runtime::{Fault, Time};
+use gsm_ss::{Effects, HlrSubscriber};
 use std::sync::Arc;
 
-/// Why a component gets no dialogue.
-enum Hindrance {
-    UnknownSubscriber,
-    NotNow,
-}
+type Take = fn(&mut HlrSubscriber, &[u8], Time) -> Result<Effects, Fault>;
 
 impl Register {
-    /// Takes a session's dialogue out of those that are open.
-    pub(super) fn dialogue_of(&mut self, session: &Arc<Session>) -> Option<Box<Dialogue>> {
-        let Entry::Occupied(entry) = self.open.entry(session.subscriber) else {
-            return None;
+    /// Takes a session's subscriber out of those that wait for a password.
+    pub(super) fn waiting_in(&mut self, session: &Arc<Session>) -> Option<Held> {
+        let is_this = |requester: &Requester| matches!(requester, Requester::Handset(open) if Arc::ptr_eq(open, session));
+        let waiting = self.waiting.get(&session.subscriber)?;
+        waiting
+            .requester
+            .as_ref()
+            .filter(|requester| is_this(requester))?;
+        self.waiting.remove(&session.subscriber)
+    }
+
+    pub(super) fn begin_session(&mut self, session: &Arc<Session>, facility: &[u8], room: Room) {
+        let id = session.subscriber;
+        let is_busy = match self.waiting.get(&id) {
+            Some(held) => matches!(held.requester, Some(Requester::Line(_))),
+            None => self.is_full(),
         };
-        if !matches!(entry.get(), Open::Handset(own, _) if Arc::ptr_eq(own, session)) {
-            return None;
-        }
-        match entry.remove() {
-            Open::Handset(_, dialogue) => Some(dialogue),
-            Open::Line(_) => None,
+        let held = match is_busy {
+            true => Err(session.refusal(facility)),
+            false => self.hold_for(session, facility),
+        };
+        match held {
+            Ok(mut held) => {
+                // An MSC does not say that a handset has lost its radio link. A new session does.
+                let is_reused = matches!(&held.requester, Some(Requester::Handset(old)) if old.has_address_of(session));
+                let released = held.subscriber.release();
+                if !is_reused {
+                    self.tell_ended(&held, &released);
+                }
+                let take = HlrSubscriber::begin_transaction;
+                self.take_facility(held, session, facility, take, room);
+            }
+            Err(bytes) => self.answer_handset(session, facility, bytes, room),
         }
     }
 
-    fn dialogue_for(&mut self, session: &Arc<Session>) -> Result<Box<Dialogue>, Hindrance> {
-        if let Some(dialogue) = self.dialogue_of(session) {
-            return Ok(dialogue);
+    pub(super) fn continue_session(&mut self, session: &Arc<Session>, facility: &[u8], room: Room) {
+        let take = HlrSubscriber::continue_transaction;
+        match self.waiting_in(session) {
+            Some(held) => self.take_facility(held, session, facility, take, room),
+            None => self.answer_handset(session, facility, session.refusal(facility), room),
         }
-        if self.is_full() || self.open.contains_key(&session.subscriber) {
-            return Err(Hindrance::NotNow);
-        }
-        match self.store.load(session.subscriber) {
-            Ok(Some(record)) => Ok(Box::new(Dialogue::new(record, self.settings))),
-            Ok(None) => Err(Hindrance::UnknownSubscriber),
+    }
+
+    /// The subscriber, or the answer that the session gets without one.
+    fn hold_for(&mut self, session: &Session, facility: &[u8]) -> Result<Held, Vec<u8>> {
+        match self.hold(session.subscriber) {
+            Ok(held) => held.ok_or_else(|| session.unknown_subscriber()),
             Err(error) => {
-                eprintln!("subscriber {}: {error}", session.subscriber);
-                Err(Hindrance::NotNow)
+                tracing::error!(subscriber = session.subscriber, %error, "cannot open a record");
+                Err(session.refusal(facility))
             }
         }
     }
 
-    pub(super) fn take_component(&mut self, session: &Arc<Session>, component: &[u8], room: Room) {
-        let subscriber = session.subscriber;
-        // After an uncommitted password, even the dialogue's invoke id would tell how that fared.
-        let is_settled = !self.store.is_changed(subscriber);
-        let mut if_lost = None;
-        let bytes = match self.dialogue_for(session) {
-            Ok(mut dialogue) => {
-                let reply = dialogue.receive(component, self.now());
-                if reply.must_store {
-                    self.store.change(subscriber, dialogue.record());
-                }
-                if !reply.is_last {
-                    self.open
-                        .insert(subscriber, Open::Handset(session.clone(), dialogue));
-                }
-                if_lost = reply.if_not_stored.filter(|_| is_settled);
-                session.result(reply.component.as_ref(), reply.is_last)
-            }
-            Err(Hindrance::UnknownSubscriber) => session.unknown_subscriber(),
-            Err(Hindrance::NotNow) => session.result(Dialogue::refusal(component).as_ref(), true),
-        };
-        let if_lost = if_lost.or_else(|| Dialogue::refusal(component));
-        let if_lost = session.result(if_lost.as_ref(), true);
+    fn answer_handset(&mut self, session: &Session, facility: &[u8], bytes: Vec<u8>, room: Room) {
         self.answers.push(Answer {
-            subscriber,
+            subscriber: Some(session.subscriber),
             bytes,
+            if_lost: session.refusal(facility),
+            room,
+        });
+    }
+
+    fn take_facility(
+        &mut self,
+        mut held: Held,
+        session: &Arc<Session>,
+        facility: &[u8],
+        take: Take,
+        room: Room,
+    ) {
+        // After an uncommitted password, even the operation's invoke id would tell how that fared.
+        let is_settled = !self.store.is_changed(held.id);
+        let before = held.subscriber.clone();
+        let effects = match take(&mut held.subscriber, facility, self.now()) {
+            Ok(effects) => effects,
+            Err(fault) => {
+                tracing::error!(subscriber = held.id, %fault, "cannot answer a handset");
+                return self.answer_handset(session, facility, session.refusal(facility), room);
+            }
+        };
+        if let Some(record) = &effects.store {
+            self.store.change(held.id, record);
+            self.note_change(held.id, "handset", &before, &held.subscriber);
+        }
+        let if_lost = match is_settled {
+            true => session.result(&effects.if_not_stored, true),
+            false => session.refusal(facility),
+        };
+        self.answers.push(Answer {
+            subscriber: Some(held.id),
+            bytes: session.result(&effects.to_handset, !held.subscriber.is_waiting()),
             if_lost,
             room,
         });
+        held.requester = Some(Requester::Handset(session.clone()));
+        self.put_back(held);
     }
 }

@@ -7,13 +7,13 @@ mod lines;
 
 use crate::connection::{Client, Room};
 use crate::gsup::Session;
-use crate::line::Writer;
-use crate::line::protocol::Command;
+use crate::line::commands::Command;
+use crate::line::words::Problem;
+use crate::line::{Writer, answers};
 use crate::store::Store;
+use crate::{Error, view};
 use gsm_ss::runtime::Time;
-use gsm_ss::wire::Dialogue;
-use gsm_ss::{Abandonment, Settings};
-use lines::LineDialogue;
+use gsm_ss::{Effects, HlrSubscriber, Plmn};
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,8 +26,12 @@ const LETTERS_IN_A_COMMIT: usize = 256;
 const TICK: Duration = Duration::from_millis(250);
 
 pub enum Letter {
-    Line(Writer, Command, Room),
-    Component(Arc<Session>, Vec<u8>, Room),
+    /// A bad line comes here too, so that its answer keeps its place among the others.
+    Line(Writer, Result<Command, Problem>, Room),
+    LineWithoutId(Problem, Room),
+    /// A session's first Facility.
+    Begin(Arc<Session>, Vec<u8>, Room),
+    Continue(Arc<Session>, Vec<u8>, Room),
     /// The handset has hung up.
     Ended(Arc<Session>),
     /// The connection has ended.
@@ -35,52 +39,62 @@ pub enum Letter {
     Stop,
 }
 
-/// A dialogue that waits for a password.
-enum Open {
-    Line(Box<LineDialogue>),
-    Handset(Arc<Session>, Box<Dialogue>),
+/// Who is asked for a password.
+enum Requester {
+    Line(Writer),
+    Handset(Arc<Session>),
 }
 
-impl Open {
+impl Requester {
     fn client(&self) -> &Client {
         match self {
-            Self::Line(dialogue) => &dialogue.writer.client,
-            Self::Handset(session, _) => &session.client,
+            Self::Line(writer) => &writer.client,
+            Self::Handset(session) => &session.client,
         }
     }
+}
 
-    fn deadline(&self) -> Option<Time> {
-        match self {
-            Self::Line(dialogue) => dialogue.deadline(),
-            Self::Handset(_, dialogue) => dialogue.next_deadline(),
-        }
-    }
+/// A subscriber in memory.
+struct Held {
+    id: i64,
+    subscriber: Box<HlrSubscriber>,
+    requester: Option<Requester>,
 }
 
 /// It waits for the commit.
 struct Answer {
-    subscriber: i64,
+    subscriber: Option<i64>,
     bytes: Vec<u8>,
     /// What leaves if the subscriber's change is lost. It tells nothing of a password.
     if_lost: Vec<u8>,
     room: Room,
 }
 
+/// It is logged once it is on disk.
+struct Change {
+    subscriber: i64,
+    by: &'static str,
+    what: String,
+}
+
 pub struct Register {
     store: Store,
-    settings: Settings,
-    open: HashMap<i64, Open>,
+    plmn: Plmn,
+    /// The subscribers who are asked for a password. The others are only in the store.
+    waiting: HashMap<i64, Held>,
     answers: Vec<Answer>,
+    changes: Vec<Change>,
     epoch: Instant,
 }
 
 impl Register {
-    pub fn new(store: Store, settings: Settings) -> Self {
+    pub fn new(store: Store, plmn: Plmn) -> Self {
         Self {
             store,
-            settings,
-            open: HashMap::new(),
+            plmn,
+            waiting: HashMap::new(),
             answers: Vec::new(),
+            changes: Vec::new(),
             epoch: Instant::now(),
         }
     }
@@ -98,12 +112,10 @@ impl Register {
                 self.take(letter);
             }
             if is_stopping {
-                self.abandon_each(|_| true, Abandonment::Released);
+                self.release_each(|_| true);
             } else if last_tick.elapsed() >= TICK {
                 last_tick = Instant::now();
-                let now = self.now();
-                let is_due = |open: &Open| open.deadline().is_some_and(|own| own <= now);
-                self.abandon_each(is_due, Abandonment::TimedOut);
+                self.end_late_prompts();
             }
             self.commit();
         }
@@ -114,52 +126,117 @@ impl Register {
     }
 
     fn is_full(&self) -> bool {
-        self.open.len() >= MOST_DIALOGUES
+        self.waiting.len() >= MOST_DIALOGUES
     }
 
     fn take(&mut self, letter: Letter) {
         match letter {
             Letter::Line(writer, command, room) => self.take_line(&writer, command, room),
-            Letter::Component(session, component, room) => {
-                self.take_component(&session, &component, room)
+            Letter::LineWithoutId(problem, room) => self.answers.push(Answer {
+                subscriber: None,
+                bytes: format!("error {problem}\n").into(),
+                if_lost: Vec::new(),
+                room,
+            }),
+            Letter::Begin(session, facility, room) => self.begin_session(&session, &facility, room),
+            Letter::Continue(session, facility, room) => {
+                self.continue_session(&session, &facility, room);
             }
-            Letter::Ended(session) => drop(self.dialogue_of(&session)),
+            Letter::Ended(session) => drop(self.waiting_in(&session)),
             Letter::Gone(client) => {
-                let is_own = |open: &Open| open.client().same_channel(&client);
-                self.abandon_each(is_own, Abandonment::Released);
+                self.release_each(|requester| requester.client().same_channel(&client));
             }
             Letter::Stop => {}
         }
     }
 
-    fn abandon_each(&mut self, is_meant: impl Fn(&Open) -> bool, why: Abandonment) {
-        let ended: Vec<(i64, Open)> = self.open.extract_if(|_, open| is_meant(open)).collect();
-        for (subscriber, open) in ended {
-            self.abandon(subscriber, open, why);
+    /// Takes a subscriber out of those that wait, or else from the store.
+    fn hold(&mut self, id: i64) -> Result<Option<Held>, Error> {
+        if let Some(held) = self.waiting.remove(&id) {
+            return Ok(Some(held));
+        }
+        let stored = self.store.load(id, &self.plmn)?;
+        Ok(stored.map(|subscriber| Held {
+            id,
+            subscriber: Box::new(subscriber),
+            requester: None,
+        }))
+    }
+
+    fn put_back(&mut self, held: Held) {
+        if held.subscriber.is_waiting() {
+            self.waiting.insert(held.id, held);
         }
     }
 
-    /// The attempts that a dialogue counted are stored already, so ending it changes nothing.
-    fn abandon(&mut self, subscriber: i64, open: Open, why: Abandonment) {
-        let Ok(room) = open.client().clone().try_reserve_owned() else {
+    fn note(&mut self, subscriber: i64, by: &'static str, what: String) {
+        self.changes.push(Change {
+            subscriber,
+            by,
+            what,
+        });
+    }
+
+    fn note_change(
+        &mut self,
+        id: i64,
+        by: &'static str,
+        before: &HlrSubscriber,
+        after: &HlrSubscriber,
+    ) {
+        match view::changes(before, after) {
+            Ok(fields) if fields.is_empty() => {}
+            Ok(fields) => self.note(id, by, serde_json::Value::from(fields).to_string()),
+            Err(fault) => self.note(id, by, fault.to_string()),
+        }
+    }
+
+    fn release_each(&mut self, is_meant: impl Fn(&Requester) -> bool) {
+        let ended = self
+            .waiting
+            .extract_if(|_, held| held.requester.as_ref().is_some_and(&is_meant));
+        for (_, mut held) in Vec::from_iter(ended) {
+            let released = held.subscriber.release();
+            self.tell_ended(&held, &released);
+        }
+    }
+
+    fn end_late_prompts(&mut self) {
+        let now = self.now();
+        let is_late = |held: &Held| {
+            held.subscriber
+                .next_deadline()
+                .is_some_and(|deadline| deadline <= now)
+        };
+        let late = self.waiting.extract_if(|_, held| is_late(held));
+        for (_, mut held) in Vec::from_iter(late) {
+            let timed_out = held.subscriber.advance(now).unwrap_or_default();
+            self.tell_ended(&held, &timed_out);
+        }
+    }
+
+    /// Tells whoever was asked for a password that the request has ended.
+    fn tell_ended(&mut self, held: &Held, effects: &Effects) {
+        let Some(requester) = &held.requester else {
             return;
         };
-        let bytes = match open {
-            Open::Line(dialogue) => dialogue.writer.line(&format!("answer Abandoned({why:?})")),
-            Open::Handset(session, mut dialogue) => {
-                session.result(dialogue.abandon().component.as_ref(), true)
-            }
+        let Ok(room) = requester.client().clone().try_reserve_owned() else {
+            return;
         };
-        // That a dialogue was still open to be released would tell how a password fared.
-        let if_lost = if why == Abandonment::Released {
-            Vec::new()
-        } else {
-            bytes.clone()
+        let bytes = match requester {
+            Requester::Line(writer) => writer.line(
+                &effects
+                    .response
+                    .map(answers::of_response)
+                    .unwrap_or_default(),
+            ),
+            Requester::Handset(session) => session.result(&effects.to_handset, true),
         };
+        // That a request was still open after an uncommitted password would tell how that fared.
         self.answers.push(Answer {
-            subscriber,
+            subscriber: Some(held.id),
             bytes,
-            if_lost,
+            if_lost: Vec::new(),
             room,
         });
     }
@@ -167,10 +244,20 @@ impl Register {
     fn commit(&mut self) {
         let lost = self.store.commit();
         for subscriber in &lost {
-            self.open.remove(subscriber);
+            self.waiting.remove(subscriber);
+        }
+        for Change {
+            subscriber,
+            by,
+            what,
+        } in self.changes.drain(..)
+        {
+            if !lost.contains(&subscriber) {
+                tracing::info!(subscriber, by = %by, change = %what, "stored");
+            }
         }
         for answer in self.answers.drain(..) {
-            let is_lost = lost.contains(&answer.subscriber);
+            let is_lost = answer.subscriber.is_some_and(|id| lost.contains(&id));
             answer.room.send(if is_lost {
                 answer.if_lost
             } else {

@@ -41,7 +41,7 @@ static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
 pub struct Service {
     pub process: Child,
     address: String,
-    gsup: String,
+    pub gsup: String,
 }
 
 pub struct Client(BufReader<TcpStream>);
@@ -62,11 +62,8 @@ impl Service {
     fn spawn(folder: &Path, arguments: &[&str]) -> Self {
         let mut command = Self::command(folder);
         command.args(arguments).args(["--gsup", "127.0.0.1:0"]);
-        let mut process = command
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
+        let log = std::fs::File::create(folder.join("log")).unwrap();
+        let mut process = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
         let mut lines = BufReader::new(process.stdout.take().unwrap()).lines();
         Self {
             process,

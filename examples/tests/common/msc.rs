@@ -61,7 +61,11 @@ pub struct Msc(BufReader<TcpStream>);
 
 impl Msc {
     pub fn connect(address: &str) -> Self {
-        let stream = TcpStream::connect(address).unwrap();
+        Self::on(TcpStream::connect(address).unwrap())
+    }
+
+    /// Either end speaks alike, so this can stand in for an HLR too.
+    pub fn on(stream: TcpStream) -> Self {
         stream.set_nodelay(true).unwrap();
         stream
             .set_read_timeout(Some(std::time::Duration::from_secs(120)))

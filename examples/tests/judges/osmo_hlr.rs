@@ -1,4 +1,4 @@
-//! The service between an MSC and Osmocom's HLR.
+//! The service between an MSC and Osmocom's HLR, and behind that HLR as a proxy.
 
 use crate::common::*;
 use std::path::Path;
@@ -14,12 +14,12 @@ struct OsmoHlr {
 }
 
 impl OsmoHlr {
-    /// Its ports are fixed, so it gets a loopback address of its own.
-    fn start(folder: &Path) -> Self {
+    /// Its ports are fixed, so each test gives it a loopback network of its own.
+    fn start(folder: &Path, network: u8, known: &str, more_config: &str) -> Self {
         let [.., high, low] = std::process::id().to_be_bytes();
-        let host = format!("127.77.{high}.{}", low.clamp(1, 254));
+        let host = format!("127.{network}.{high}.{}", low.clamp(1, 254));
         let config = format!(
-            "line vty\n bind {host}\nctrl\n bind {host}\nhlr\n gsup\n  bind ip {host}\n ussd route prefix *#100# internal own-msisdn\n"
+            "line vty\n bind {host}\nctrl\n bind {host}\nhlr\n gsup\n  bind ip {host}\n ussd route prefix *#100# internal own-msisdn\n{more_config}"
         );
         std::fs::write(folder.join("osmo-hlr.cfg"), config).unwrap();
         let run = |program: &str| {
@@ -37,7 +37,8 @@ impl OsmoHlr {
                 .unwrap()
                 .success()
         );
-        let insert = format!("INSERT INTO subscriber (imsi, msisdn) VALUES ('{IMSI}', '{MSISDN}')");
+        let insert =
+            format!("INSERT INTO subscriber (imsi, msisdn) VALUES ('{known}', '{MSISDN}')");
         assert!(
             run("sqlite3")
                 .args(["hlr.db", &insert])
@@ -89,7 +90,7 @@ fn unpacked(octets: &[u8]) -> String {
 #[test]
 fn it_answers_location_updates_and_ussd_and_we_answer_barring() {
     let folder = tempfile::tempdir().unwrap();
-    let hlr = OsmoHlr::start(folder.path());
+    let hlr = OsmoHlr::start(folder.path(), 77, IMSI, "");
     let service = Service::with_gsup(folder.path(), &["--upstream", &hlr.address]);
     let mut msc = service.msc();
     introduce(&mut msc);
@@ -118,4 +119,27 @@ fn it_answers_location_updates_and_ussd_and_we_answer_barring() {
 
     drop(hlr);
     assert!(msc.is_closed());
+}
+
+#[test]
+fn behind_it_as_a_proxy_our_answers_reach_the_msc() {
+    let folder = tempfile::tempdir().unwrap();
+    let service = Service::with_gsup(folder.path(), &[]);
+    let gateway = service.gsup.replace(':', " ");
+    let config = format!("mslookup\n client\n  gateway-proxy {gateway}\n");
+    let proxy = OsmoHlr::start(folder.path(), 78, "001019999999999", &config);
+    let mut msc = Msc::connect(&proxy.address);
+    introduce(&mut msc);
+
+    assert_eq!(
+        msc.ask(1, BEGIN, BAR_ALL),
+        (CONTINUE, ENTER_PASSWORD.into())
+    );
+    assert_eq!(
+        msc.ask(1, CONTINUE, &password("1234")),
+        (END, BARRED.into())
+    );
+    msc.send_ss("001010000000002", 2, BEGIN, BAR_ALL);
+    let refusal = msc.next();
+    assert_eq!((refusal.kind, refusal.get(0x02)), (0x21, vec![2]));
 }

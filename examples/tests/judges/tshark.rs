@@ -1,5 +1,7 @@
 //! Wireshark decodes each kind of thing that we encode, and must find the fields that we meant.
 
+mod operator;
+
 use crate::common::{bytes, password};
 use gsm_ss::runtime::Time;
 use gsm_ss::wire::*;
@@ -237,11 +239,12 @@ fn unasked() -> Vec<Case> {
 
 fn for_vlr(record: &FullRecord) -> Case {
     let services = provisioned_ss(record, Settings::default()).unwrap();
-    let fields = "ss_Code=147 ext_Teleservice=16 ss_Status=04 ext_Teleservice=32 ss_Status=04 \
-        ss_Code=65 ss_Status=05 ext_Teleservice=16 \
-        ss_Code=42 ss_Status=07 forwardedToNumber=a1:30:50:55 forwardedToSubaddress=80:50 forwardingOptions=08 noReplyConditionTime=10 \
+    let fields = "ss_Code=17 ss_Status=05 overrideCategory=1 ss_Code=18 ss_Status=05 cliRestrictionOption=2 \
+        ss_Code=33 ss_Status=04 \
         ss_Code=41 forwardingOptions=04 longForwardedToNumber=81:11:11:11:11:11:11:11:11:11 \
-        ss_Code=18 ss_Status=05 cliRestrictionOption=2 \
+        ss_Code=42 ss_Status=07 forwardedToNumber=a1:30:50:55 forwardedToSubaddress=80:50 forwardingOptions=08 noReplyConditionTime=10 \
+        ss_Code=65 ss_Status=05 ext_Teleservice=16 \
+        ss_Code=147 ext_Teleservice=16 ss_Status=04 ext_Teleservice=32 ss_Status=04 \
         cug_Index=300 cug_Interlock=01:02:03:04 intraCUG_Options=1 preferentialCUG_Indicator=300 interCUG_Restrictions=01";
     map(
         "1003",
@@ -281,6 +284,7 @@ fn wireshark_reads_what_we_meant() {
     let mut cases = exchanges(&mut dialogue);
     cases.extend(unasked());
     cases.push(for_vlr(dialogue.record()));
+    cases.extend(operator::cases());
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, capture(&cases)).unwrap();
     let output = Command::new("tshark")

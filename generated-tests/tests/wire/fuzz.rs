@@ -96,3 +96,39 @@ fn no_bytes_panic_and_what_is_read_is_written_alike() {
     }
     assert!(read > runs / 20, "only {read} were components");
 }
+
+#[test]
+fn no_insert_or_delete_panics_a_vlr_and_it_can_route_after_any() {
+    let runs = std::env::var("WIRE_FUZZ_RUNS").map_or(10_000, |count| count.parse().unwrap());
+    let member = subscriber().with_cugs(Cug::new(7, 4711), Access::default());
+    let mut subscriber = HlrSubscriber::new(member.unwrap(), &Plmn::new(country(49)));
+    let mut changes = subscriber.update_location(country(33)).unwrap().to_vlr;
+    for order in [
+        forwarding(CONDITIONAL_FORWARDING, "030555"),
+        Order::OperatorBarring(true).into(),
+        Order::Withdraw(Service::AllBarring.into()).into(),
+        Order::BasicServices(Groups::of([Group::Pad])).into(),
+    ] {
+        changes.extend(give(&mut subscriber, order).to_vlr);
+    }
+    let encoded = |change: DataChange| change.with_imsi(b"\x01").encode().unwrap();
+    let seeds: Vec<Vec<u8>> = changes.into_iter().map(encoded).collect();
+
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut vlr = VlrSubscriber::new(&Plmn::new(country(33)), country(49));
+    let mut taken = 0;
+    for _ in 0..runs {
+        let bytes = mutated(&seeds, &mut random);
+        if let Ok(argument) = DeleteSubscriberDataArg::decode(&bytes) {
+            assert_eq!(vlr.delete(&argument), Ok(()));
+        }
+        if let Ok(argument) = InsertSubscriberDataArg::decode(&bytes) {
+            taken += u64::from(vlr.insert(&argument).is_ok());
+            let busy = IncomingCall::from(Group::Speech).with_line(Line::Engaged);
+            if let CallRoute::Forward(call) = vlr.route(busy).unwrap() {
+                assert!(!call.address.digits.is_empty(), "{}", hex(&bytes));
+            }
+        }
+    }
+    assert!(taken > runs / 20, "only {taken} were taken");
+}

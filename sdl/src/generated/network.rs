@@ -233,7 +233,7 @@ impl Network {
         host: &mut (impl Host + ?Sized),
     ) -> Result<rt::Outcome, rt::Fault> {
         if self.halted {
-            return Err(HLR_SDL.halted(2));
+            return Err(HLR_SDL.halted(3));
         }
         let mut post = rt::support::Post::EMPTY;
         Self::_post_input(rt::Pid::ENV, &input, &mut post);
@@ -306,7 +306,7 @@ impl Network {
         host: &mut (impl Host + ?Sized),
     ) -> Result<(), rt::Fault> {
         if self.halted {
-            return Err(HLR_SDL.halted(2));
+            return Err(HLR_SDL.halted(3));
         }
         let mut post = rt::support::Post::EMPTY;
         self.run(now, &mut post, host).inspect_err(|_| self.halted = true)?;
@@ -469,7 +469,7 @@ impl Network {
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
-        fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
+        fuel.burn(1).ok_or(HLR_SDL.endless(3))?;
         let link = &mut Link {
             own: letter.to,
             post,
@@ -480,7 +480,7 @@ impl Network {
         let machine = hlr::Hlr::begin(self.clock, value1, value2, link)?;
         self.hlr.add(letter.to, machine);
         if link.post.has_overflowed {
-            Err(HLR_SDL.full(2))
+            Err(HLR_SDL.full(3))
         } else {
             Ok(rt::Outcome::Consumed)
         }
@@ -494,7 +494,7 @@ impl Network {
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
-        fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
+        fuel.burn(1).ok_or(HLR_SDL.endless(3))?;
         let link = &mut Link {
             own: letter.to,
             post,
@@ -508,7 +508,7 @@ impl Network {
         link.own = pid;
         machine.clock = self.clock;
         let outcome = machine.receive(input, link, fuel)?;
-        if link.post.has_overflowed { Err(HLR_SDL.full(2)) } else { Ok(outcome) }
+        if link.post.has_overflowed { Err(HLR_SDL.full(3)) } else { Ok(outcome) }
     }
 
     fn _start_vlr(
@@ -973,6 +973,7 @@ pub mod hlr {
     }
 
     /// The HLR for one subscriber: it owns the master record (TS 23.011 clauses 2 and 3, TS 23.085 clause 1.1.2.2).
+    /// It knows no country, so by itself it lets a call be forwarded abroad while international calls are barred.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Hlr {
         state: State,
@@ -1067,7 +1068,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
             if self.halted {
-                return Err(HLR_SDL.halted(2));
+                return Err(HLR_SDL.halted(3));
             }
             if Timer::of(&input).is_some_and(|timer| !self.timers.cancel(timer)) {
                 host.observe(rt::Step::Discarded(&input));
@@ -1092,7 +1093,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
         ) -> Result<(), rt::Fault> {
             if self.halted {
-                return Err(HLR_SDL.halted(2));
+                return Err(HLR_SDL.halted(3));
             }
             let fuel = &rt::support::Fuel::full();
             self.run_timers(now, host, fuel).inspect_err(|_| self.halted = true)?;
@@ -1111,7 +1112,7 @@ pub mod hlr {
                 if self.clock.reach(deadline) {
                     fuel.refill();
                 }
-                fuel.burn(1).ok_or(HLR_SDL.endless(2))?;
+                fuel.burn(1).ok_or(HLR_SDL.endless(3))?;
                 self.receive(&timer.expiry(), host, fuel)?;
             }
             Ok(())
@@ -1469,7 +1470,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(16).ok_or(HLR_SDL.endless(23))?;
+            fuel.burn(16).ok_or(HLR_SDL.endless(24))?;
             if self.record.visit.is_some() {
                 host.output(
                     Output::InsertSubscriberData(
@@ -1493,7 +1494,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(1).ok_or(HLR_SDL.endless(36))?;
+            fuel.burn(1).ok_or(HLR_SDL.endless(37))?;
             let verdict = provision_counted(
                 &mut self.record,
                 order,
@@ -1516,7 +1517,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(1).ok_or(HLR_SDL.endless(51))?;
+            fuel.burn(1).ok_or(HLR_SDL.endless(52))?;
             self.record.visit = Some(visit);
             host.output(Output::Store(self.record));
             host.output(
@@ -6956,7 +6957,7 @@ impl Default for Rejection {
     }
 }
 
-/// A choice among Deliver, Forward and Reject.
+/// A forwarded leg has a bare number: no nature of address, no leading zeros and no reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -9510,7 +9511,7 @@ fn withdraw_services_counted(
     settings: Settings,
     fuel: &rt::support::Fuel,
 ) -> Result<Verdict, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(89))?;
+    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(90))?;
     if !is_providable(code, settings) && !state_of(record, code).provisioned {
         return Ok(Verdict::UnknownService);
     }
@@ -10065,7 +10066,7 @@ fn answer_provider_counted(
     refused: Groups,
     fuel: &rt::support::Fuel,
 ) -> Result<Answer, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(139))?;
+    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(140))?;
 
     #[allow(clippy::single_match)]
     match request.operation {
@@ -10129,7 +10130,7 @@ fn change_for_provider_counted(
     settings: Settings,
     fuel: &rt::support::Fuel,
 ) -> Result<Verdict, rt::Fault> {
-    fuel.burn(1).ok_or(PROVISIONING_SDL.endless(130))?;
+    fuel.burn(1).ok_or(PROVISIONING_SDL.endless(131))?;
     let answer_provider_result = answer_provider_counted(
         record,
         request,
@@ -10147,6 +10148,7 @@ fn change_for_provider_counted(
 }
 
 /// Carries out an order. One that is not accepted changes nothing.
+/// It knows no country, so it does not hold a forwarding against the barring of international calls.
 pub fn provision(
     record: &mut Subscriber,
     order: &Order,
@@ -10156,13 +10158,14 @@ pub fn provision(
 }
 
 /// Carries out an order. One that is not accepted changes nothing.
+/// It knows no country, so it does not hold a forwarding against the barring of international calls.
 fn provision_counted(
     record: &mut Subscriber,
     order: &Order,
     settings: Settings,
     fuel: &rt::support::Fuel,
 ) -> Result<Verdict, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(26))?;
+    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(27))?;
     match order {
         Order::BasicServices(basic_services) => {
             record.groups = *basic_services;
@@ -10205,7 +10208,7 @@ fn provision_counted(
             }
             record.cug = CugSubscription {
                 cugs: Cugs::new(cugs.cugs.iter().copied())
-                    .ok_or(PROVISIONING_SDL.full(60))?,
+                    .ok_or(PROVISIONING_SDL.full(61))?,
                 access: cugs.access,
             };
         }
@@ -10415,6 +10418,7 @@ pub fn view_at_vlr(data: &Visitor, code: SsCode) -> ServiceView {
 }
 
 /// What a VLR is given: the services that it keeps, and CUG data unless it lacks CUG.
+/// It replaces all that the VLR had. It knows no country, so no forwarding is quiescent because of its number.
 pub fn data_for_vlr(
     record: &Subscriber,
     settings: Settings,
@@ -10423,13 +10427,14 @@ pub fn data_for_vlr(
 }
 
 /// What a VLR is given: the services that it keeps, and CUG data unless it lacks CUG.
+/// It replaces all that the VLR had. It knows no country, so no forwarding is quiescent because of its number.
 #[inline]
 fn data_for_vlr_counted(
     record: &Subscriber,
     settings: Settings,
     fuel: &rt::support::Fuel,
 ) -> Result<Visitor, rt::Fault> {
-    fuel.burn(1).ok_or(HLR_SDL.endless(87))?;
+    fuel.burn(1).ok_or(HLR_SDL.endless(89))?;
     let mut data = Visitor::INITIAL;
     data.groups = record.groups;
     data.operator_barred = record.operator_barred;
@@ -10442,7 +10447,7 @@ fn data_for_vlr_counted(
         match found.profile {
             Some(profile) if is_given && profile.route != Route::HlrOnly => {
                 let item = view_at_hlr_counted(record, profile, fuel)?;
-                data.services.push_back(&item).ok_or(HLR_SDL.full(101))?;
+                data.services.push_back(&item).ok_or(HLR_SDL.full(103))?;
             }
             _ => {}
         }
@@ -10456,10 +10461,10 @@ fn data_for_vlr_counted(
             record,
             find_profile(SsCode::of::<146>(), settings)
                 .profile
-                .ok_or(HLR_SDL.field(108))?,
+                .ok_or(HLR_SDL.field(110))?,
             fuel,
         )?;
-        data.services.push_back(&item).ok_or(HLR_SDL.full(108))?;
+        data.services.push_back(&item).ok_or(HLR_SDL.full(110))?;
     }
     Ok(data)
 }
@@ -10488,7 +10493,7 @@ fn status_of(
                 record,
                 find_profile(Octet::nearest(service.number()), settings)
                     .profile
-                    .ok_or(HLR_SDL.field(122))?,
+                    .ok_or(HLR_SDL.field(124))?,
                 Group::Sms,
             ),
         ),
@@ -10673,7 +10678,7 @@ pub fn forward(
     }
 }
 
-/// Clause 1.1.2.2, figure 1.4.
+/// Clause 1.1.2.2, figure 1.4. It knows no country, so it forwards abroad while international calls are barred.
 #[inline]
 pub fn route_at_hlr(
     record: &Subscriber,
@@ -10868,7 +10873,7 @@ pub fn index_indication(
     Indication { index: None }
 }
 
-/// Clause 1.1.2.4, figure 1.5.
+/// Clause 1.1.2.4, figure 1.5. It trusts the HLR to have made a forwarding quiescent whose number is barred.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn incoming_at_vlr(data: &Visitor, leg: Leg, line: Line) -> Routing {
     if line == Line::Free
@@ -10900,7 +10905,7 @@ pub fn incoming_at_vlr(data: &Visitor, leg: Leg, line: Line) -> Routing {
                 LocalCause::NotReachable
             }
         };
-        // Without CUG in this VLR, the induced barring is all that keeps a forwarded call inside
+        // An HLR may leave it operative under the barring that stands in for CUG
         if invoked_at_vlr(data, service, leg.group)
             && !invoked_at_vlr(data, Service::Baoc, leg.group)
         {
@@ -11541,6 +11546,7 @@ pub fn has_time(code: SsCode) -> bool {
 }
 
 /// The request that the HLR gets, for one that comes with forwarding data.
+/// It knows no country, so it neither makes the number international nor refuses an emergency number.
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::manual_range_contains)]
 pub fn prepare_request(mut request: Request, given: &ForwardingData) -> PreparedRequest {
@@ -11609,7 +11615,7 @@ fn keep_details_counted(
     answer: &Answer,
     fuel: &rt::support::Fuel,
 ) -> Result<(), rt::Fault> {
-    fuel.burn(2).ok_or(FORWARDING_DATA_SDL.endless(51))?;
+    fuel.burn(2).ok_or(FORWARDING_DATA_SDL.endless(52))?;
 
     #[allow(clippy::single_match)]
     match request.operation {
@@ -11637,7 +11643,7 @@ fn keep_details_counted(
                             entry.code == SsCode::of::<42>(),
                         ) {
                             let value = NoReplyTime::new(no_reply_time)
-                                .ok_or(FORWARDING_DATA_SDL.range(71))?;
+                                .ok_or(FORWARDING_DATA_SDL.range(72))?;
                             *record.details.no_reply_times.get_mut(group) = value;
                         }
                     } else {
@@ -11645,7 +11651,7 @@ fn keep_details_counted(
                         *entry.addresses.get_mut(group) = value;
                     }
                 }
-                book.push_back(&entry).ok_or(FORWARDING_DATA_SDL.full(77))?;
+                book.push_back(&entry).ok_or(FORWARDING_DATA_SDL.full(78))?;
             }
             record.details.addresses = book;
         }

@@ -1,6 +1,9 @@
 //! The `hlr_service` example, as a process of its own on loopback.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod provider;
+mod sessions;
 
 use common::*;
 
@@ -148,7 +151,6 @@ fn a_handset_and_a_line_share_one_count_and_never_overlap() {
             client.ask(format!("{IMSI} activate 92")),
             format!("{IMSI} busy")
         );
-        assert_eq!(msc.ask(99, BEGIN, BAR_ALL), (END, SYSTEM_FAILURE.into()));
         assert_eq!(
             msc.ask(99, CONTINUE, &password("1234")),
             (END, "a406020102820100".into())
@@ -159,6 +161,7 @@ fn a_handset_and_a_line_share_one_count_and_never_overlap() {
         );
     }
     client.ask(format!("{IMSI} activate 92"));
+    assert_eq!(msc.ask(99, BEGIN, BAR_ALL), (END, SYSTEM_FAILURE.into()));
     assert!(
         client
             .ask(format!("{IMSI} reply 0000"))
@@ -256,16 +259,19 @@ fn bad_lines_get_an_error_and_a_prompt_times_out() {
     assert!(
         client
             .ask("1 reply ".repeat(10_000))
-            .starts_with("error the line is longer")
+            .starts_with("1 error the line is longer")
     );
+    for line in ["", "one activate 92"] {
+        assert!(client.ask(line).starts_with("error "));
+    }
     for line in [
-        &b""[..],
-        b"one activate 92",
+        &b"1"[..],
         b"1 activate",
         b"1 activate 1000",
+        b"1 show all",
         b"1 \xff",
     ] {
-        assert!(client.ask(line).starts_with("error "));
+        assert!(client.ask(line).starts_with("1 error "));
     }
     assert_eq!(client.ask("1 activate 92"), "1 error unknown subscriber");
     assert_eq!(
