@@ -1172,7 +1172,7 @@ pub mod hlr {
                                         Output::SsAnswer(
                                             Answer::Reported(Report {
                                                 groups: work.groups,
-                                                view: view_at_hlr_counted(&self.record, work.profile, fuel)?,
+                                                view: view_at_hlr(&self.record, work.profile),
                                             }),
                                         ),
                                     );
@@ -9460,14 +9460,14 @@ pub fn provide_services(
 pub fn put_numbers(
     record: &mut Subscriber,
     code: SsCode,
-    forwarded_to_2: &Numbers,
+    forwarded_to: &Numbers,
 ) -> Result<(), rt::Fault> {
     let mut kept = Registrations::EMPTY;
-    if *forwarded_to_2 != Numbers::filled(Number::of::<0>()) {
+    if *forwarded_to != Numbers::filled(Number::of::<0>()) {
         kept = Registrations::of([
             RegistrationData {
                 code,
-                numbers: *forwarded_to_2,
+                numbers: *forwarded_to,
             },
         ]);
     }
@@ -9795,10 +9795,10 @@ pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
 /// The procedure Registered_In of registration.sdl. It gives a set of Group.
 #[inline]
 pub fn registered_in(record: &Subscriber, code: SsCode) -> Groups {
-    let forwarded_to_2 = numbers_of(record, code);
+    let forwarded_to = numbers_of(record, code);
     let mut registered = Groups::EMPTY;
     for group in ALL_GROUPS.iter() {
-        if forwarded_to_2.get(group) != Number::of::<0>() {
+        if forwarded_to.get(group) != Number::of::<0>() {
             registered = registered.with(group);
         }
     }
@@ -9833,11 +9833,11 @@ pub fn set_number(
     groups: Groups,
     number: Number,
 ) -> Result<(), rt::Fault> {
-    let mut forwarded_to_2 = numbers_of(record, code);
+    let mut forwarded_to = numbers_of(record, code);
     for group in groups.iter() {
-        *forwarded_to_2.get_mut(group) = number;
+        *forwarded_to.get_mut(group) = number;
     }
-    put_numbers(record, code, &forwarded_to_2)?;
+    put_numbers(record, code, &forwarded_to)?;
     Ok(())
 }
 
@@ -10002,7 +10002,7 @@ fn change_allowed_counted(
     if request.operation == Operation::Register
         && request
             .forwarded_to
-            .is_none_or(|request_forwarded_to| request_forwarded_to == Number::of::<0>())
+            .is_none_or(|forwarded_to| forwarded_to == Number::of::<0>())
     {
         return Ok(Answer::Error(MapError::DataMissing));
     }
@@ -10322,7 +10322,7 @@ pub fn standing_of(record: &Subscriber, profile: Profile) -> Standing {
 pub fn vector_in(
     standing: Standing,
     profile: Profile,
-    forwarded_to_2: &Numbers,
+    forwarded_to: &Numbers,
     group: Group,
 ) -> StateVector {
     let mut vector = StateVector {
@@ -10332,7 +10332,7 @@ pub fn vector_in(
         induced: standing.induced.contains(&group),
     };
     if profile.operations.contains(&Operation::Register) {
-        vector.registration = if forwarded_to_2.get(group) == Number::of::<0>() {
+        vector.registration = if forwarded_to.get(group) == Number::of::<0>() {
             Registration::Erased
         } else {
             Registration::Registered
@@ -10372,34 +10372,31 @@ pub fn encode_status(vector: StateVector) -> SsStatus {
     }
 }
 
-/// One service in all groups, as the HLR tells others of it.
-pub fn view_at_hlr(
-    record: &Subscriber,
+/// The procedure Statuses_Of of state-vectors.sdl. It gives an array of Ss_Status, by Group.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn statuses_of(
+    standing: Standing,
     profile: Profile,
-) -> Result<ServiceView, rt::Fault> {
-    view_at_hlr_counted(record, profile, &rt::support::Fuel::full())
+    forwarded_to: &Numbers,
+) -> Statuses {
+    let mut status = Statuses::filled(SsStatus::of::<0>());
+    for group in ALL_GROUPS.iter() {
+        let value = encode_status(vector_in(standing, profile, forwarded_to, group));
+        *status.get_mut(group) = value;
+    }
+    status
 }
 
 /// One service in all groups, as the HLR tells others of it.
 #[inline]
-fn view_at_hlr_counted(
-    record: &Subscriber,
-    profile: Profile,
-    fuel: &rt::support::Fuel,
-) -> Result<ServiceView, rt::Fault> {
-    fuel.burn(5).ok_or(STATE_VECTORS_SDL.endless(135))?;
+pub fn view_at_hlr(record: &Subscriber, profile: Profile) -> ServiceView {
     let standing = standing_of(record, profile);
-    let forwarded_to_2 = numbers_of(record, profile.code);
-    let mut status = Statuses::filled(SsStatus::of::<0>());
-    for group in ALL_GROUPS.iter() {
-        let value = encode_status(vector_in(standing, profile, &forwarded_to_2, group));
-        *status.get_mut(group) = value;
-    }
-    Ok(ServiceView {
+    let forwarded_to = numbers_of(record, profile.code);
+    ServiceView {
         code: profile.code,
-        status,
-        numbers: forwarded_to_2,
-    })
+        status: statuses_of(standing, profile, &forwarded_to),
+        numbers: forwarded_to,
+    }
 }
 
 /// TS 23.011 clause 2.1.3.2: a service that the VLR never received has a status of all zeros.
@@ -10434,7 +10431,7 @@ fn data_for_vlr_counted(
     settings: Settings,
     fuel: &rt::support::Fuel,
 ) -> Result<Visitor, rt::Fault> {
-    fuel.burn(1).ok_or(HLR_SDL.endless(89))?;
+    fuel.burn(11).ok_or(HLR_SDL.endless(89))?;
     let mut data = Visitor::INITIAL;
     data.groups = record.groups;
     data.operator_barred = record.operator_barred;
@@ -10446,7 +10443,7 @@ fn data_for_vlr_counted(
         let is_given = service.provisioned && members(service.code).length() == 1;
         match found.profile {
             Some(profile) if is_given && profile.route != Route::HlrOnly => {
-                let item = view_at_hlr_counted(record, profile, fuel)?;
+                let item = view_at_hlr(record, profile);
                 data.services.push_back(&item).ok_or(HLR_SDL.full(103))?;
             }
             _ => {}
@@ -10457,13 +10454,12 @@ fn data_for_vlr_counted(
         && view_at_vlr(&data, SsCode::of::<146>()).status
             == Statuses::filled(SsStatus::of::<0>())
     {
-        let item = view_at_hlr_counted(
+        let item = view_at_hlr(
             record,
             find_profile(SsCode::of::<146>(), settings)
                 .profile
                 .ok_or(HLR_SDL.field(110))?,
-            fuel,
-        )?;
+        );
         data.services.push_back(&item).ok_or(HLR_SDL.full(110))?;
     }
     Ok(data)
@@ -10663,13 +10659,13 @@ pub fn forwarding_interaction(
 pub fn forward(
     subscription: &CugSubscription,
     leg: Leg,
-    forwarded_to_2: Number,
+    forwarded_to: Number,
 ) -> Routing {
     let decided = forwarding_interaction(subscription, leg.group, leg.cug);
     match decided {
         Authorisation::Granted(granted) => {
             Routing::Forward(Leg {
-                called: forwarded_to_2,
+                called: forwarded_to,
                 group: leg.group,
                 cug: granted.cug,
             })
@@ -11359,7 +11355,7 @@ pub fn forwardable(
 
 /// Where a service forwards to, in international form. An older record may hold a number that has none.
 #[inline]
-pub fn forwarded_to(
+pub fn target_of(
     record: &FullRecord,
     plan: &DiallingPlan,
     code: SsCode,
@@ -11436,7 +11432,7 @@ fn is_incompatible_counted(
             let target = if operation == Operation::Register {
                 *given
             } else {
-                forwarded_to(record, plan, code, group)?
+                target_of(record, plan, code, group)?
             };
             return Ok(barred.contains(&group) & leaves_home_country(&target, plan)?);
         }
@@ -11445,7 +11441,7 @@ fn is_incompatible_counted(
             for &member in &items {
                 if active_in(&record.subscriber, member).contains(&group)
                     && leaves_home_country(
-                        &forwarded_to(record, plan, member, group)?,
+                        &target_of(record, plan, member, group)?,
                         plan,
                     )?
                 {
@@ -11526,7 +11522,7 @@ fn in_force_counted(
         }
         let items = service.active;
         for group in items.iter() {
-            let target = forwarded_to(&current, plan, code, group)?;
+            let target = target_of(&current, plan, code, group)?;
             if target == NO_ADDRESS
                 || is_country_barred(record, plan, group, country_of(target.digits))
             {
@@ -11750,11 +11746,11 @@ pub fn admit(
         record.groups,
     );
     if request.operation == Operation::Register && checked.as_task().is_some() {
-        if let (Some(request_forwarded_to), true) = (
+        if let (Some(forwarded_to), true) = (
             request.forwarded_to,
             given.address.digits.length() == 0,
         ) {
-            given.address = international(request_forwarded_to)?;
+            given.address = international(forwarded_to)?;
         }
         if (given.address.digits.length() > 0) & is_forwarding(request.service)? {
             given.address = forwardable(&given.address, plan)?;
@@ -12114,23 +12110,12 @@ pub fn take_stored(record: &mut Subscriber, stored: &Subscriber) {
 }
 
 /// The HLR's answer, with the statuses that hold once countries are known.
+#[inline]
 pub fn answer_in_force(
     current: &Subscriber,
     settings: Settings,
     answer: &Answer,
 ) -> Result<Answer, rt::Fault> {
-    answer_in_force_counted(current, settings, answer, &rt::support::Fuel::full())
-}
-
-/// The HLR's answer, with the statuses that hold once countries are known.
-#[inline]
-fn answer_in_force_counted(
-    current: &Subscriber,
-    settings: Settings,
-    answer: &Answer,
-    fuel: &rt::support::Fuel,
-) -> Result<Answer, rt::Fault> {
-    fuel.burn(1).ok_or(RESULTS_SDL.endless(4))?;
     if let Answer::Reported(reported) = answer {
         let profile = find_profile(reported.view.code, settings)
             .profile
@@ -12138,7 +12123,7 @@ fn answer_in_force_counted(
         Ok(
             Answer::Reported(Report {
                 groups: reported.groups,
-                view: view_at_hlr_counted(current, profile, fuel)?,
+                view: view_at_hlr(current, profile),
             }),
         )
     } else {
@@ -12729,7 +12714,7 @@ fn route_call_counted(
             );
             Ok(
                 FullRouting::Forward(ForwardedLeg {
-                    address: forwarded_to(&current, plan, code, leg.group)?,
+                    address: target_of(&current, plan, code, leg.group)?,
                     reason: reason_of(code),
                     options: forwarding_options(record, code),
                     cug: routing_forward.cug,
@@ -13116,7 +13101,6 @@ const REGISTRATION_SDL: rt::support::Sheet = rt::support::Sheet("registration.sd
 const RESULTS_SDL: rt::support::Sheet = rt::support::Sheet("results.sdl");
 const ROUTES_SDL: rt::support::Sheet = rt::support::Sheet("routes.sdl");
 const SGSN_SDL: rt::support::Sheet = rt::support::Sheet("sgsn.sdl");
-const STATE_VECTORS_SDL: rt::support::Sheet = rt::support::Sheet("state-vectors.sdl");
 const STORED_DATA_SDL: rt::support::Sheet = rt::support::Sheet("stored-data.sdl");
 const SUBSCRIBER_DATA_SDL: rt::support::Sheet = rt::support::Sheet(
     "subscriber-data.sdl",

@@ -71,7 +71,7 @@ impl HlrSubscriber {
             return Ok(None);
         };
         let current = sheets::in_force(&self.record, &self.plmn.plan)?;
-        view_at_hlr(&current.subscriber, profile).map(Some)
+        Ok(Some(view_at_hlr(&current.subscriber, profile)))
     }
 
     /// Who is told when a call is forwarded for this reason.
