@@ -123,15 +123,3 @@ fn a_loop_over_the_indexes_of_a_string_goes_over_its_items() {
     );
     assert!(!generated("sdl/sheets").contains("for at in"));
 }
-
-#[test]
-fn a_reply_and_what_waits_for_it_are_read_where_they_lie() {
-    assert_has(
-        "sdl/sheets",
-        &[
-            "self.ask_password_return(Some(typed), host, fuel)?;",
-            "AskPasswordCaller::Pw2(ref caller) => {",
-            "self.ask_password(Prompt::EnterPw, host)?;",
-        ],
-    );
-}

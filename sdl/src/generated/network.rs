@@ -5,6 +5,13 @@ use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
 rt::require!(version 3);
 
 /// Takes what the machine does, and answers what it asks.
+#[allow(
+    clippy::len_without_is_empty,
+    clippy::new_ret_no_self,
+    clippy::should_implement_trait,
+    clippy::too_many_arguments,
+    clippy::wrong_self_convention
+)]
 pub trait Host: _Observer {
     /// Takes a signal that the machine sends.
     fn output(&mut self, output: Output);
@@ -49,7 +56,7 @@ pub trait Host: _Observer {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
-#[allow(clippy::large_enum_variant)]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Input {
     /// Goes to the process Handset.
     KeyAttach(Visit),
@@ -82,7 +89,7 @@ pub enum Input {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
-#[allow(clippy::large_enum_variant)]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Output {
     /// Sent by Handset.
     ShowPrompt(Prompt),
@@ -154,6 +161,13 @@ pub struct Network {
     halted: bool,
 }
 
+#[allow(
+    clippy::len_without_is_empty,
+    clippy::new_ret_no_self,
+    clippy::should_implement_trait,
+    clippy::too_many_arguments,
+    clippy::wrong_self_convention
+)]
 impl Network {
     /// Makes the system, and runs the start transitions in the order declared.
     ///
@@ -865,6 +879,13 @@ pub mod hlr {
     use super::*;
 
     /// Takes what the machine does, and answers what it asks.
+    #[allow(
+        clippy::len_without_is_empty,
+        clippy::new_ret_no_self,
+        clippy::should_implement_trait,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
@@ -891,6 +912,7 @@ pub mod hlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum State {
         /// Takes Ss_Request, Provider_Order, Update_Location, Update_Gprs_Location and Send_Routing_Info.
         Idle,
@@ -905,7 +927,7 @@ pub mod hlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(clippy::large_enum_variant)]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     #[repr(u8)]
     pub enum Input {
         /// A subscriber's request. Each gets one Ss_Answer, or Ss_Busy while another is open.
@@ -933,7 +955,7 @@ pub mod hlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(clippy::large_enum_variant)]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Output {
         /// Sent to MSC on Ss_Request and in other transitions.
         GetPassword(Prompt),
@@ -985,6 +1007,36 @@ pub mod hlr {
         halted: bool,
     }
 
+    #[allow(
+        unconditional_recursion,
+        unreachable_patterns,
+        clippy::almost_complete_range,
+        clippy::assign_op_pattern,
+        clippy::collapsible_if,
+        clippy::collapsible_match,
+        clippy::eq_op,
+        clippy::if_same_then_else,
+        clippy::infallible_destructuring_match,
+        clippy::len_without_is_empty,
+        clippy::manual_clamp,
+        clippy::manual_range_contains,
+        clippy::manual_swap,
+        clippy::manual_unwrap_or,
+        clippy::manual_unwrap_or_default,
+        clippy::match_like_matches_macro,
+        clippy::match_single_binding,
+        clippy::needless_bool,
+        clippy::needless_bool_assign,
+        clippy::new_ret_no_self,
+        clippy::nonminimal_bool,
+        clippy::only_used_in_recursion,
+        clippy::overly_complex_bool_expr,
+        clippy::redundant_closure,
+        clippy::should_implement_trait,
+        clippy::single_match,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     impl Hlr {
         /// Makes the machine, and runs its start transition.
         ///
@@ -1225,20 +1277,25 @@ pub mod hlr {
                 }
                 (State::WaitForPassword, Input::PasswordReply(typed)) => {
                     self.timers.reset(Timer::PasswordTimer);
-                    self.ask_password_return(Some(typed), host, fuel)?;
+                    let ask_password_result = PasswordInput {
+                        typed: Some(*typed),
+                    };
+                    self.ask_password_return(&ask_password_result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::PasswordTimer) => {
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::TimedOut)),
                     );
-                    self.ask_password_return(None, host, fuel)?;
+                    let ask_password_result = PasswordInput { typed: None };
+                    self.ask_password_return(&ask_password_result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::Release) => {
                     self.timers.reset(Timer::PasswordTimer);
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Released)),
                     );
-                    self.ask_password_return(None, host, fuel)?;
+                    let ask_password_result = PasswordInput { typed: None };
+                    self.ask_password_return(&ask_password_result, host, fuel)?;
                 }
                 (State::WaitForPassword, &Input::ProviderOrder(order)) => {
                     // The checks made so far may no longer hold
@@ -1247,7 +1304,8 @@ pub mod hlr {
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Overruled)),
                     );
-                    self.ask_password_return(None, host, fuel)?;
+                    let ask_password_result = PasswordInput { typed: None };
+                    self.ask_password_return(&ask_password_result, host, fuel)?;
                 }
                 (State::WaitForPassword, Input::SsRequest(..)) => {
                     host.output(Output::SsBusy);
@@ -1311,14 +1369,15 @@ pub mod hlr {
         /// What follows Ask_Password_return, for all transitions that come there.
         fn ask_password_return(
             &mut self,
-            ask_password_result: Option<&Password>,
+            ask_password_result: &PasswordInput,
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
             match self.ask_password_caller {
-                AskPasswordCaller::Pw2(ref caller) => {
-                    let old: Option<&Password> = ask_password_result;
-                    let pw2_result = if let Some(typed) = old {
+                AskPasswordCaller::Pw2(caller) => {
+                    let old = ask_password_result;
+                    self.ask_password_caller = AskPasswordCaller::Nobody;
+                    let pw2_result = if let Some(typed) = &old.typed {
                         if pw3(typed) && *typed == self.record.password {
                             if self.record.wpa != Attempts::of::<0>() {
                                 self.record.wpa = Attempts::of::<0>();
@@ -1346,7 +1405,7 @@ pub mod hlr {
                                 // Hanging up now buys no guess
                                 host.output(Output::Store(self.record));
                                 if self.settings.ask_again {
-                                    self.ask_password(Prompt::EnterPw, host)?;
+                                    self.again(caller, host)?;
                                     return Ok(());
                                 }
                                 host.output(
@@ -1358,9 +1417,8 @@ pub mod hlr {
                     } else {
                         false
                     };
-                    match *caller {
+                    match caller {
                         Pw2Caller::RegisterPassword => {
-                            self.ask_password_caller = AskPasswordCaller::Nobody;
                             if !pw2_result {
                                 self.state = State::Idle;
                             } else {
@@ -1370,7 +1428,6 @@ pub mod hlr {
                             }
                         }
                         Pw2Caller::ChangeProtected(request, work) => {
-                            self.ask_password_caller = AskPasswordCaller::Nobody;
                             if !pw2_result {
                                 self.state = State::Idle;
                             } else {
@@ -1382,9 +1439,9 @@ pub mod hlr {
                     }
                 }
                 AskPasswordCaller::RegisterPassword => {
-                    let first: Option<&Password> = ask_password_result;
+                    let first = ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Nobody;
-                    if let Some(typed) = first {
+                    if let Some(typed) = &first.typed {
                         if !pw3(typed) {
                             host.output(
                                 Output::SsAnswer(
@@ -1403,15 +1460,16 @@ pub mod hlr {
                         self.state = State::Idle;
                     }
                 }
-                AskPasswordCaller::RegisterPassword2(ref new_password) => {
-                    let second: Option<&Password> = ask_password_result;
-                    let chosen = if let Some(typed) = second {
-                        Self::pw4(typed, new_password, host)
+                AskPasswordCaller::RegisterPassword2(new_password) => {
+                    let second = ask_password_result;
+                    self.ask_password_caller = AskPasswordCaller::Nobody;
+                    let chosen = if let Some(typed) = &second.typed {
+                        Self::pw4(typed, &new_password, host)
                     } else {
                         false
                     };
                     if chosen {
-                        self.record.password = *new_password;
+                        self.record.password = new_password;
                         host.output(Output::Store(self.record));
                         host.output(
                             Output::SsAnswer(
@@ -1424,7 +1482,6 @@ pub mod hlr {
                     } else {
                         self.state = State::Idle;
                     }
-                    self.ask_password_caller = AskPasswordCaller::Nobody;
                 }
                 AskPasswordCaller::Nobody => {}
             }
@@ -1554,7 +1611,6 @@ pub mod hlr {
             fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(70))?;
             // TS 29.002 gives the others no ss-Incompatibility
             let mut refused = Groups::EMPTY;
-            #[allow(clippy::single_match)]
             match request.operation {
                 Operation::Register | Operation::Activate => {
                     let items = members(request.service);
@@ -1635,7 +1691,8 @@ pub mod hlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(dead_code, clippy::large_enum_variant)]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
+    #[allow(dead_code)]
     enum AskPasswordCaller {
         /// No call is open.
         Nobody,
@@ -1654,7 +1711,8 @@ pub mod hlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(dead_code, clippy::large_enum_variant)]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
+    #[allow(dead_code)]
     enum Pw2Caller {
         /// No call is open.
         Nobody,
@@ -1671,6 +1729,7 @@ pub mod hlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     #[allow(dead_code)]
     pub(super) enum Timer {
         PasswordTimer,
@@ -1877,6 +1936,7 @@ pub mod vlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum State {
         /// Takes Update_Location_Area, Insert_Subscriber_Data, Vlr_Request, Outgoing_Enquiry and Incoming_Enquiry.
         Idle,
@@ -1889,7 +1949,7 @@ pub mod vlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
-    #[allow(clippy::large_enum_variant)]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     #[repr(u8)]
     pub enum Input {
         /// Taken in Idle.
@@ -1911,6 +1971,7 @@ pub mod vlr {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Output {
         /// Sent to MSC on Vlr_Request.
         VlrAnswer(Answer),
@@ -1948,6 +2009,36 @@ pub mod vlr {
         request: Request,
     }
 
+    #[allow(
+        unconditional_recursion,
+        unreachable_patterns,
+        clippy::almost_complete_range,
+        clippy::assign_op_pattern,
+        clippy::collapsible_if,
+        clippy::collapsible_match,
+        clippy::eq_op,
+        clippy::if_same_then_else,
+        clippy::infallible_destructuring_match,
+        clippy::len_without_is_empty,
+        clippy::manual_clamp,
+        clippy::manual_range_contains,
+        clippy::manual_swap,
+        clippy::manual_unwrap_or,
+        clippy::manual_unwrap_or_default,
+        clippy::match_like_matches_macro,
+        clippy::match_single_binding,
+        clippy::needless_bool,
+        clippy::needless_bool_assign,
+        clippy::new_ret_no_self,
+        clippy::nonminimal_bool,
+        clippy::only_used_in_recursion,
+        clippy::overly_complex_bool_expr,
+        clippy::redundant_closure,
+        clippy::should_implement_trait,
+        clippy::single_match,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     impl Vlr {
         /// Makes the machine, and runs its start transition.
         ///
@@ -2056,7 +2147,6 @@ pub mod vlr {
             input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> rt::Outcome {
-            #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::UpdateLocationArea(visit)) => {
                     host.output(Output::UpdateLocation(*visit));
@@ -2243,6 +2333,13 @@ pub mod msc {
     use super::*;
 
     /// Takes what the machine does, and answers what it asks.
+    #[allow(
+        clippy::len_without_is_empty,
+        clippy::new_ret_no_self,
+        clippy::should_implement_trait,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
@@ -2259,6 +2356,7 @@ pub mod msc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum State {
         /// Takes Attach, Ms_Request, Ms_Password, Ms_Release, Get_Password, Ss_Answer and others.
         Idle,
@@ -2271,6 +2369,7 @@ pub mod msc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     #[repr(u8)]
     pub enum Input {
         /// Taken in Idle.
@@ -2308,6 +2407,7 @@ pub mod msc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Output {
         /// Sent to Handset on Get_Password.
         MsPrompt(Prompt),
@@ -2368,6 +2468,36 @@ pub mod msc {
         halted: bool,
     }
 
+    #[allow(
+        unconditional_recursion,
+        unreachable_patterns,
+        clippy::almost_complete_range,
+        clippy::assign_op_pattern,
+        clippy::collapsible_if,
+        clippy::collapsible_match,
+        clippy::eq_op,
+        clippy::if_same_then_else,
+        clippy::infallible_destructuring_match,
+        clippy::len_without_is_empty,
+        clippy::manual_clamp,
+        clippy::manual_range_contains,
+        clippy::manual_swap,
+        clippy::manual_unwrap_or,
+        clippy::manual_unwrap_or_default,
+        clippy::match_like_matches_macro,
+        clippy::match_single_binding,
+        clippy::needless_bool,
+        clippy::needless_bool_assign,
+        clippy::new_ret_no_self,
+        clippy::nonminimal_bool,
+        clippy::only_used_in_recursion,
+        clippy::overly_complex_bool_expr,
+        clippy::redundant_closure,
+        clippy::should_implement_trait,
+        clippy::single_match,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     impl Msc {
         /// Makes the machine, and runs its start transition.
         ///
@@ -2504,7 +2634,6 @@ pub mod msc {
             input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::Attach(visit)) => {
                     self.visit = *visit;
@@ -2871,6 +3000,13 @@ pub mod gmsc {
     use super::*;
 
     /// Takes what the machine does, and answers what it asks.
+    #[allow(
+        clippy::len_without_is_empty,
+        clippy::new_ret_no_self,
+        clippy::should_implement_trait,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
@@ -2887,6 +3023,7 @@ pub mod gmsc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum State {
         /// Takes Incoming_Call and Routing_Info.
         Idle,
@@ -2899,6 +3036,7 @@ pub mod gmsc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Input {
         /// Taken in Idle.
         RoutingInfo(Routing),
@@ -2913,6 +3051,7 @@ pub mod gmsc {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Output {
         /// The Boolean says that the GMSC is of phase 1.
         SendRoutingInfo(Leg, bool),
@@ -2946,6 +3085,36 @@ pub mod gmsc {
         decided: Authorisation,
     }
 
+    #[allow(
+        unconditional_recursion,
+        unreachable_patterns,
+        clippy::almost_complete_range,
+        clippy::assign_op_pattern,
+        clippy::collapsible_if,
+        clippy::collapsible_match,
+        clippy::eq_op,
+        clippy::if_same_then_else,
+        clippy::infallible_destructuring_match,
+        clippy::len_without_is_empty,
+        clippy::manual_clamp,
+        clippy::manual_range_contains,
+        clippy::manual_swap,
+        clippy::manual_unwrap_or,
+        clippy::manual_unwrap_or_default,
+        clippy::match_like_matches_macro,
+        clippy::match_single_binding,
+        clippy::needless_bool,
+        clippy::needless_bool_assign,
+        clippy::new_ret_no_self,
+        clippy::nonminimal_bool,
+        clippy::only_used_in_recursion,
+        clippy::overly_complex_bool_expr,
+        clippy::redundant_closure,
+        clippy::should_implement_trait,
+        clippy::single_match,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     impl Gmsc {
         /// Makes the machine, and runs its start transition.
         ///
@@ -3048,7 +3217,6 @@ pub mod gmsc {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> rt::Outcome {
-            #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::IncomingCall(leg)) => {
                     self.decided = interwork(leg.cug, !self.phase_1);
@@ -3245,6 +3413,7 @@ pub mod sgsn {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum State {
         /// Takes Packet_Attach, Insert_Sms_Barring, Packet_Request and Packet_Sms.
         Idle,
@@ -3257,6 +3426,7 @@ pub mod sgsn {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Input {
         /// Taken in Idle.
         PacketAttach,
@@ -3275,6 +3445,7 @@ pub mod sgsn {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Output {
         /// Sent to Handset on Packet_Request.
         PacketAnswer(Answer),
@@ -3291,6 +3462,36 @@ pub mod sgsn {
         barring: OutgoingBarring,
     }
 
+    #[allow(
+        unconditional_recursion,
+        unreachable_patterns,
+        clippy::almost_complete_range,
+        clippy::assign_op_pattern,
+        clippy::collapsible_if,
+        clippy::collapsible_match,
+        clippy::eq_op,
+        clippy::if_same_then_else,
+        clippy::infallible_destructuring_match,
+        clippy::len_without_is_empty,
+        clippy::manual_clamp,
+        clippy::manual_range_contains,
+        clippy::manual_swap,
+        clippy::manual_unwrap_or,
+        clippy::manual_unwrap_or_default,
+        clippy::match_like_matches_macro,
+        clippy::match_single_binding,
+        clippy::needless_bool,
+        clippy::needless_bool_assign,
+        clippy::new_ret_no_self,
+        clippy::nonminimal_bool,
+        clippy::only_used_in_recursion,
+        clippy::overly_complex_bool_expr,
+        clippy::redundant_closure,
+        clippy::should_implement_trait,
+        clippy::single_match,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     impl Sgsn {
         /// Makes the machine, and runs its start transition.
         ///
@@ -3370,7 +3571,6 @@ pub mod sgsn {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> rt::Outcome {
-            #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::PacketAttach) => {
                     host.output(Output::UpdateGprsLocation);
@@ -3514,6 +3714,7 @@ pub mod handset {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum State {
         /// Takes Key_Attach, Key_Request, Key_Password, Key_Release, Key_Call, Key_Packet_Attach and others.
         Idle,
@@ -3526,6 +3727,7 @@ pub mod handset {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     #[repr(u8)]
     pub enum Input {
         /// Taken in Idle.
@@ -3567,6 +3769,7 @@ pub mod handset {
         derive(rt::serde::Serialize, rt::serde::Deserialize),
         serde(crate = "rt::serde")
     )]
+    #[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
     pub enum Output {
         /// Sent to the environment on Ms_Prompt.
         ShowPrompt(Prompt),
@@ -3624,6 +3827,36 @@ pub mod handset {
         found: Lookup,
     }
 
+    #[allow(
+        unconditional_recursion,
+        unreachable_patterns,
+        clippy::almost_complete_range,
+        clippy::assign_op_pattern,
+        clippy::collapsible_if,
+        clippy::collapsible_match,
+        clippy::eq_op,
+        clippy::if_same_then_else,
+        clippy::infallible_destructuring_match,
+        clippy::len_without_is_empty,
+        clippy::manual_clamp,
+        clippy::manual_range_contains,
+        clippy::manual_swap,
+        clippy::manual_unwrap_or,
+        clippy::manual_unwrap_or_default,
+        clippy::match_like_matches_macro,
+        clippy::match_single_binding,
+        clippy::needless_bool,
+        clippy::needless_bool_assign,
+        clippy::new_ret_no_self,
+        clippy::nonminimal_bool,
+        clippy::only_used_in_recursion,
+        clippy::overly_complex_bool_expr,
+        clippy::redundant_closure,
+        clippy::should_implement_trait,
+        clippy::single_match,
+        clippy::too_many_arguments,
+        clippy::wrong_self_convention
+    )]
     impl Handset {
         /// Makes the machine, and runs its start transition.
         ///
@@ -3726,7 +3959,6 @@ pub mod handset {
             input: &Input,
             host: &mut (impl Host + ?Sized),
         ) -> rt::Outcome {
-            #[allow(unreachable_patterns)]
             match (self.state, input) {
                 (_, Input::KeyAttach(visit)) => {
                     host.output(Output::Attach(*visit));
@@ -4590,6 +4822,7 @@ impl Default for PasswordInput {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum BasicService {
     /// A whole number from 0 to 255.
     Teleservice(Octet),
@@ -4639,7 +4872,7 @@ pub type BasicServices = rt::List<BasicService, 31>;
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
-#[allow(clippy::enum_variant_names)]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Group {
     /// speech, which has the number 0.
     Speech,
@@ -4722,6 +4955,7 @@ pub type SsCode = Octet;
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Service {
     /// clip, which has the number 17.
     Clip,
@@ -4855,6 +5089,7 @@ impl Default for Service {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Operation {
     /// register, which has the number 10.
     Register,
@@ -4939,7 +5174,7 @@ pub type Operations = rt::Set<Operation, 1>;
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
-#[allow(clippy::enum_variant_names)]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Prompt {
     /// enterPW, which has the number 0.
     EnterPw,
@@ -4997,6 +5232,7 @@ impl Default for Prompt {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum MapError {
     /// bearerServiceNotProvisioned, which has the number 10.
     BearerServiceNotProvisioned,
@@ -5110,6 +5346,7 @@ impl Default for MapError {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum PasswordFailure {
     /// invalidFormat, which has the number 1.
     InvalidFormat,
@@ -5168,6 +5405,7 @@ impl Default for PasswordFailure {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum CugRejectCause {
     /// incomingCallsBarredWithinCUG, which has the number 0.
     IncomingCallsBarredWithinCug,
@@ -5330,6 +5568,7 @@ pub type NoReplyTimes = rt::Array<Group, NoReplyTime, 8>;
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum ClirMode {
     /// permanent, which has the number 0.
     Permanent,
@@ -5421,6 +5660,7 @@ impl Default for Details {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Control {
     /// by_provider, which has the number 0.
     ByProvider,
@@ -5551,6 +5791,7 @@ pub type Interlock = rt::Ranged<u32, 0, 4294967295>;
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Restriction {
     /// unrestricted, which has the number 0.
     Unrestricted,
@@ -5839,6 +6080,7 @@ impl Default for ForwardingData {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum ServiceKind {
     /// A feature for each group, with its number.
     ForwardingService,
@@ -5978,6 +6220,7 @@ impl Default for Request {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum PreparedRequest {
     /// One of bearerServiceNotProvisioned, teleserviceNotProvisioned, callBarred, cug_Reject, illegalSS_Operation, ss_ErrorStatus and others.
     Problem(MapError),
@@ -6029,6 +6272,7 @@ pub type SsCodes = rt::List<SsCode, 5>;
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Route {
     /// The VLR answers an interrogation. A change goes as hlr_then_vlr.
     VlrOnly,
@@ -6236,6 +6480,7 @@ impl Default for Report {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Abandonment {
     /// released, which has the number 0.
     Released,
@@ -6293,6 +6538,7 @@ impl Default for Abandonment {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Answer {
     /// Done for every group, or the password is registered.
     Acknowledged(Acknowledgement),
@@ -6401,6 +6647,7 @@ impl Default for Answer {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum CheckedRequest {
     /// A choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
     Problem(Answer),
@@ -6484,6 +6731,7 @@ impl Default for VisitedNode {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum ForwardingReason {
     /// on_not_reachable, which has the number 0.
     OnNotReachable,
@@ -6617,6 +6865,7 @@ impl Default for Indication {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Destination {
     /// local, which has the number 0.
     Local,
@@ -6830,6 +7079,7 @@ impl Default for Offer {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum LocalCause {
     /// noCugSelected, which has the number 0.
     NoCugSelected,
@@ -6906,6 +7156,7 @@ impl Default for LocalCause {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Rejection {
     /// One of bearerServiceNotProvisioned, teleserviceNotProvisioned, callBarred, cug_Reject, illegalSS_Operation, ss_ErrorStatus and others.
     Error(MapError),
@@ -6964,6 +7215,7 @@ impl Default for Rejection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Routing {
     /// A record of Leg, Index and Waiting.
     Deliver(Offer),
@@ -7022,6 +7274,7 @@ impl Default for Routing {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Line {
     /// free, which has the number 0.
     Free,
@@ -7086,6 +7339,7 @@ impl Default for Line {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Reading {
     /// deactivated, which has the number 0.
     Deactivated,
@@ -7177,6 +7431,7 @@ impl Default for Grant {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Authorisation {
     /// A record of Cug and Implicit_Index.
     Granted(Grant),
@@ -7343,7 +7598,7 @@ impl Default for Quiescence {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
-#[allow(clippy::large_enum_variant)]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Order {
     /// A set of Group.
     BasicServices(Groups),
@@ -7474,6 +7729,7 @@ impl Default for Order {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Verdict {
     /// accepted, which has the number 0.
     Accepted,
@@ -7709,7 +7965,7 @@ impl Default for FullRequest {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
-#[allow(clippy::large_enum_variant)]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum HomeOrder {
     /// A choice among Basic_Services, Provide, Withdraw, Operator_Barring, Register_Password, Control and others.
     Plain(Order),
@@ -7792,6 +8048,7 @@ impl Default for HomeOrder {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum OrderResult {
     /// The subscribed groups that it bears on.
     Held(Groups),
@@ -7914,6 +8171,7 @@ impl Default for Lookup {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum AdmittedRequest {
     /// One of bearerServiceNotProvisioned, teleserviceNotProvisioned, callBarred, cug_Reject, illegalSS_Operation, ss_ErrorStatus and others.
     Problem(MapError),
@@ -7998,6 +8256,7 @@ impl Default for ForwardedLeg {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum FullRouting {
     /// A record of Leg, Index and Waiting.
     Deliver(Offer),
@@ -8110,6 +8369,7 @@ impl Default for CheckedCall {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Registration {
     /// not_applicable, which has the number 0.
     NotApplicable,
@@ -8167,6 +8427,7 @@ impl Default for Registration {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum Activation {
     /// not_active, which has the number 0.
     NotActive,
@@ -8480,6 +8741,7 @@ impl Default for VisitorRecord {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum AuthorisationSelection {
     /// Granted, which has the number 0.
     Granted,
@@ -8535,6 +8797,7 @@ impl Default for AuthorisationSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum RoutingSelection {
     /// Deliver, which has the number 0.
     Deliver,
@@ -8592,6 +8855,7 @@ impl Default for RoutingSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum AnswerSelection {
     /// Done for every group, or the password is registered.
     Acknowledged,
@@ -8665,6 +8929,7 @@ impl Default for AnswerSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum CheckedRequestSelection {
     /// Problem, which has the number 0.
     Problem,
@@ -8720,6 +8985,7 @@ impl Default for CheckedRequestSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum OrderSelection {
     /// Basic_Services, which has the number 0.
     BasicServices,
@@ -8799,6 +9065,7 @@ impl Default for OrderSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum BasicServiceSelection {
     /// Teleservice, which has the number 0.
     Teleservice,
@@ -8854,6 +9121,7 @@ impl Default for BasicServiceSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum HomeOrderSelection {
     /// Plain, which has the number 0.
     Plain,
@@ -8921,6 +9189,7 @@ impl Default for HomeOrderSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum AdmittedRequestSelection {
     /// Problem, which has the number 0.
     Problem,
@@ -8976,6 +9245,7 @@ impl Default for AdmittedRequestSelection {
     derive(rt::serde::Serialize, rt::serde::Deserialize),
     serde(crate = "rt::serde")
 )]
+#[allow(clippy::enum_variant_names, clippy::large_enum_variant)]
 pub enum PreparedRequestSelection {
     /// Problem, which has the number 0.
     Problem,
@@ -9309,3772 +9579,3903 @@ pub const NO_CUGS: CugSubscription = CugSubscription::INITIAL;
 /// Normal_Call is Granted : (. (. , false .),  .).
 pub const NORMAL_CALL: Authorisation = Authorisation::Granted(Grant::INITIAL);
 
-/// TS 23.011 clause 3.1, figure 3.3: PW3, format check (HLR). A password is four digits.
-#[inline]
-pub fn pw3(candidate: &Password) -> bool {
-    if candidate.length() != 4 {
-        return false;
-    }
-    for &digit in candidate.iter() {
-        #[allow(clippy::single_match)]
-        match digit {
-            '0'..='9' => {}
-            _ => {
-                return false;
-            }
-        }
-    }
-    true
-}
+#[allow(unused_imports)]
+pub use _procedures::*;
 
-/// The services under a code. That of a single service has just itself.
-#[inline]
-pub fn members(code: SsCode) -> SsCodes {
-    match code.get() {
-        32 => {
-            SsCodes::of([
-                SsCode::of::<33>(),
-                SsCode::of::<41>(),
-                SsCode::of::<42>(),
-                SsCode::of::<43>(),
-            ])
-        }
-        40 => SsCodes::of([SsCode::of::<41>(), SsCode::of::<42>(), SsCode::of::<43>()]),
-        144 => {
-            rt::List::<
-                SsCode,
-                5,
-            >::of([
-                SsCode::of::<146>(),
-                SsCode::of::<147>(),
-                SsCode::of::<148>(),
-                SsCode::of::<154>(),
-                SsCode::of::<155>(),
-            ])
-        }
-        145 => {
-            SsCodes::of([SsCode::of::<146>(), SsCode::of::<147>(), SsCode::of::<148>()])
-        }
-        153 => SsCodes::of([SsCode::of::<154>(), SsCode::of::<155>()]),
-        _ => SsCodes::of([code]),
-    }
-}
+#[allow(
+    unconditional_recursion,
+    unreachable_patterns,
+    clippy::almost_complete_range,
+    clippy::assign_op_pattern,
+    clippy::collapsible_if,
+    clippy::collapsible_match,
+    clippy::eq_op,
+    clippy::if_same_then_else,
+    clippy::infallible_destructuring_match,
+    clippy::len_without_is_empty,
+    clippy::manual_clamp,
+    clippy::manual_range_contains,
+    clippy::manual_swap,
+    clippy::manual_unwrap_or,
+    clippy::manual_unwrap_or_default,
+    clippy::match_like_matches_macro,
+    clippy::match_single_binding,
+    clippy::needless_bool,
+    clippy::needless_bool_assign,
+    clippy::new_ret_no_self,
+    clippy::nonminimal_bool,
+    clippy::only_used_in_recursion,
+    clippy::overly_complex_bool_expr,
+    clippy::redundant_closure,
+    clippy::should_implement_trait,
+    clippy::single_match,
+    clippy::too_many_arguments,
+    clippy::wrong_self_convention
+)]
+mod _procedures {
+    #[allow(unused_imports)]
+    use super::*;
 
-/// A service that the subscriber never had is not provisioned.
-#[inline]
-pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
-    for known in &record.services {
-        if known.code == code {
-            return *known;
+    /// TS 23.011 clause 3.1, figure 3.3: PW3, format check (HLR). A password is four digits.
+    #[inline]
+    pub fn pw3(candidate: &Password) -> bool {
+        if candidate.length() != 4 {
+            return false;
         }
-    }
-    ServiceState {
-        code,
-        provisioned: false,
-        active: Groups::EMPTY,
-        quiescent: Groups::EMPTY,
-    }
-}
-
-/// The profile of the service or the group of services with this code, if there is one.
-#[inline]
-pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
-    for own in &settings.own_profiles {
-        if own.code == code {
-            return Lookup { profile: Some(*own) };
-        }
-    }
-    for standard in &STANDARD_PROFILES {
-        if standard.code == code {
-            return Lookup { profile: Some(*standard) };
-        }
-    }
-    for further in &FURTHER_PROFILES {
-        if further.code == code {
-            return Lookup { profile: Some(*further) };
-        }
-    }
-    for several in &REQUEST_PROFILES {
-        if several.code == code {
-            return Lookup { profile: Some(*several) };
-        }
-    }
-    Lookup { profile: None }
-}
-
-/// Whether the provider can give the service with this code, or the services under it.
-#[inline]
-pub fn is_providable(code: SsCode, settings: Settings) -> bool {
-    for own in &settings.own_profiles {
-        if own.code == code {
-            return true;
-        }
-    }
-    code != ALL_SERVICES && find_profile(code, settings).profile.is_some()
-}
-
-/// Puts a service into the record, unless there is no room for it.
-#[inline]
-pub fn put_service(
-    record: &mut Subscriber,
-    changed: ServiceState,
-) -> Result<bool, rt::Fault> {
-    for item in record.services.items_mut() {
-        if item.code == changed.code {
-            *item = changed;
-            return Ok(true);
-        }
-    }
-    if record.services.length() >= 24 {
-        return Ok(false);
-    }
-    record.services.push_front(&changed).ok_or(SUBSCRIBER_SDL.full(114))?;
-    Ok(true)
-}
-
-/// The procedure Provide_Services of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn provide_services(
-    record: &mut Subscriber,
-    code: SsCode,
-    settings: Settings,
-) -> Result<Verdict, rt::Fault> {
-    if !is_providable(code, settings) {
-        return Ok(Verdict::UnknownService);
-    }
-    let mut provided = *record;
-    let items = members(code);
-    for &member in &items {
-        let mut service = state_of(&provided, member);
-        service.provisioned = true;
-        if !put_service(&mut provided, service)? {
-            return Ok(Verdict::TooManyServices);
-        }
-    }
-    *record = provided;
-    Ok(Verdict::Accepted)
-}
-
-/// Replaces the numbers of a service. The caller has seen to it that there is room.
-#[inline]
-pub fn put_numbers(
-    record: &mut Subscriber,
-    code: SsCode,
-    forwarded_to: &Numbers,
-) -> Result<(), rt::Fault> {
-    let mut kept = Registrations::EMPTY;
-    if *forwarded_to != Numbers::filled(Number::of::<0>()) {
-        kept = Registrations::of([
-            RegistrationData {
-                code,
-                numbers: *forwarded_to,
-            },
-        ]);
-    }
-    for other in &record.registrations {
-        if other.code != code && kept.length() < 6 {
-            kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(145))?;
-        }
-    }
-    record.registrations = kept;
-    Ok(())
-}
-
-/// The procedure Withdraw_Service of subscriber.sdl. It may change Record.
-#[inline]
-pub fn withdraw_service(record: &mut Subscriber, code: SsCode) -> Result<(), rt::Fault> {
-    let mut kept = ServiceStates::EMPTY;
-    for other in &record.services {
-        if other.code != code {
-            kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(158))?;
-        }
-    }
-    record.services = kept;
-    put_numbers(record, code, &Numbers::filled(Number::of::<0>()))?;
-    Ok(())
-}
-
-/// A service whose profile is gone can still be withdrawn.
-pub fn withdraw_services(
-    record: &mut Subscriber,
-    code: SsCode,
-    settings: Settings,
-) -> Result<Verdict, rt::Fault> {
-    withdraw_services_counted(record, code, settings, &rt::support::Fuel::full())
-}
-
-/// A service whose profile is gone can still be withdrawn.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn withdraw_services_counted(
-    record: &mut Subscriber,
-    code: SsCode,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Verdict, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(90))?;
-    if !is_providable(code, settings) && !state_of(record, code).provisioned {
-        return Ok(Verdict::UnknownService);
-    }
-    // An older record may hold a code for several services itself
-    withdraw_service(record, code)?;
-    let items = members(code);
-    for &member in &items {
-        withdraw_service(record, member)?;
-    }
-    if code == SsCode::of::<97>() {
-        record.cug = NO_CUGS;
-    }
-    Ok(Verdict::Accepted)
-}
-
-/// Whether a service is among the Members of a code.
-#[inline]
-pub fn is_under(service: SsCode, code: SsCode) -> bool {
-    match code.get() {
-        32 => matches!(service.get(), 33 | 41..=43),
-        40 => matches!(service.get(), 41..=43),
-        144 => matches!(service.get(), 146..=148 | 154..=155),
-        145 => matches!(service.get(), 146..=148),
-        153 => matches!(service.get(), 154..=155),
-        _ => service == code,
-    }
-}
-
-/// Whether the subscriber has a service under this code.
-#[inline]
-pub fn is_provisioned(record: &Subscriber, code: SsCode) -> bool {
-    for known in &record.services {
-        if is_under(known.code, code) && known.provisioned {
-            return true;
-        }
-    }
-    false
-}
-
-/// The procedure Make_Quiescent of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn make_quiescent(
-    record: &mut Subscriber,
-    quiescence: Quiescence,
-    settings: Settings,
-) -> Result<Verdict, rt::Fault> {
-    if !is_providable(quiescence.code, settings) {
-        return Ok(Verdict::UnknownService);
-    }
-    // The CUG checks read no status
-    if !is_provisioned(record, quiescence.code) || quiescence.code == SsCode::of::<97>()
-    {
-        return Ok(Verdict::RequestRefused);
-    }
-    for item in record.services.items_mut() {
-        if is_under(item.code, quiescence.code) {
-            item.quiescent = quiescence.groups;
-        }
-    }
-    Ok(Verdict::Accepted)
-}
-
-/// Whether a subscription is consistent, and if not, why.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn check_cugs(offer: &CugOffer) -> Result<Verdict, rt::Fault> {
-    if offer.cugs.length() > 10 {
-        return Ok(Verdict::TooManyCugs);
-    }
-    for cug in &offer.cugs {
-        let mut indexes = Natural::of::<0>();
-        let mut interlocks = Natural::of::<0>();
-        for other in &offer.cugs {
-            indexes = Natural::nearest(
-                indexes
-                    .get()
-                    .checked_add(i64::from(u32::from(other.index == cug.index)))
-                    .ok_or(STORED_DATA_SDL.overflow(107))?,
-            );
-            interlocks = Natural::nearest(
-                interlocks
-                    .get()
-                    .checked_add(i64::from(u32::from(other.interlock == cug.interlock)))
-                    .ok_or(STORED_DATA_SDL.overflow(108))?,
-            );
-        }
-        if indexes > Natural::of::<1>() {
-            return Ok(Verdict::IndexTwice);
-        }
-        if interlocks > Natural::of::<1>() {
-            return Ok(Verdict::InterlockTwice);
-        }
-    }
-    for group in ALL_GROUPS.iter() {
-        let mut verdict = if offer.access.get(group).preferential.is_some() {
-            Verdict::PreferentialUnknown
-        } else {
-            Verdict::Accepted
-        };
-        for cug in &offer.cugs {
-            if verdict == Verdict::PreferentialUnknown
-                && cug.index
-                    == offer
-                        .access
-                        .get(group)
-                        .preferential
-                        .ok_or(STORED_DATA_SDL.field(122))?
-            {
-                // TS 22.085: no call could use it
-                if cug.groups.contains(&group) && cug.restriction != Restriction::Ocb {
-                    verdict = Verdict::Accepted;
-                } else {
-                    verdict = Verdict::PreferentialDoesNotCover;
+        for &digit in candidate.iter() {
+            match digit {
+                '0'..='9' => {}
+                _ => {
+                    return false;
                 }
             }
         }
-        if verdict != Verdict::Accepted {
-            return Ok(verdict);
+        true
+    }
+
+    /// The services under a code. That of a single service has just itself.
+    #[inline]
+    pub fn members(code: SsCode) -> SsCodes {
+        match code.get() {
+            32 => {
+                SsCodes::of([
+                    SsCode::of::<33>(),
+                    SsCode::of::<41>(),
+                    SsCode::of::<42>(),
+                    SsCode::of::<43>(),
+                ])
+            }
+            40 => {
+                SsCodes::of([SsCode::of::<41>(), SsCode::of::<42>(), SsCode::of::<43>()])
+            }
+            144 => {
+                rt::List::<
+                    SsCode,
+                    5,
+                >::of([
+                    SsCode::of::<146>(),
+                    SsCode::of::<147>(),
+                    SsCode::of::<148>(),
+                    SsCode::of::<154>(),
+                    SsCode::of::<155>(),
+                ])
+            }
+            145 => {
+                SsCodes::of([
+                    SsCode::of::<146>(),
+                    SsCode::of::<147>(),
+                    SsCode::of::<148>(),
+                ])
+            }
+            153 => SsCodes::of([SsCode::of::<154>(), SsCode::of::<155>()]),
+            _ => SsCodes::of([code]),
         }
     }
-    Ok(Verdict::Accepted)
-}
 
-/// The procedure Is_Done of groups-4-each-group.sdl. It gives true or false.
-#[inline]
-pub fn is_done(answer: &Answer) -> bool {
-    answer.as_acknowledged().is_some() || answer.as_partial().is_some()
-}
-
-/// Figure 2.1 sheet 3: the elementary groups that a request names. An unknown code names none.
-#[inline]
-pub fn split(request: Request) -> Groups {
-    let Some(basic_service) = request.basic_service else {
-        return ALL_GROUPS;
-    };
-    match basic_service {
-        BasicService::Teleservice(teleservice) => {
-            match teleservice.get() {
-                0 => Groups::from_bits([0b00001111]),
-                16..=18 => Groups::from_bits([0b00000001]),
-                32..=34 => Groups::from_bits([0b00000010]),
-                96..=99 => Groups::from_bits([0b00000100]),
-                112 => Groups::from_bits([0b00000110]),
-                128 => Groups::from_bits([0b00001101]),
-                144..=146 => Groups::from_bits([0b00001000]),
-                _ => Groups::EMPTY,
+    /// A service that the subscriber never had is not provisioned.
+    #[inline]
+    pub fn state_of(record: &Subscriber, code: SsCode) -> ServiceState {
+        for known in &record.services {
+            if known.code == code {
+                return *known;
             }
         }
-        BasicService::BearerService(bearer_service) => {
-            match bearer_service.get() {
-                0 => Groups::from_bits([0b11110000]),
-                16..=23 | 48 | 64 | 80 => Groups::from_bits([0b00010000]),
-                24 | 26 | 28..=31 | 56 | 72 | 88 => Groups::from_bits([0b00100000]),
-                32..=39 => Groups::from_bits([0b01000000]),
-                40 | 44..=47 => Groups::from_bits([0b10000000]),
-                96 => Groups::from_bits([0b01010000]),
-                104 => Groups::from_bits([0b10100000]),
-                _ => Groups::EMPTY,
+        ServiceState {
+            code,
+            provisioned: false,
+            active: Groups::EMPTY,
+            quiescent: Groups::EMPTY,
+        }
+    }
+
+    /// The profile of the service or the group of services with this code, if there is one.
+    #[inline]
+    pub fn find_profile(code: SsCode, settings: Settings) -> Lookup {
+        for own in &settings.own_profiles {
+            if own.code == code {
+                return Lookup { profile: Some(*own) };
             }
         }
+        for standard in &STANDARD_PROFILES {
+            if standard.code == code {
+                return Lookup { profile: Some(*standard) };
+            }
+        }
+        for further in &FURTHER_PROFILES {
+            if further.code == code {
+                return Lookup { profile: Some(*further) };
+            }
+        }
+        for several in &REQUEST_PROFILES {
+            if several.code == code {
+                return Lookup { profile: Some(*several) };
+            }
+        }
+        Lookup { profile: None }
     }
-}
 
-/// Figure 2.1 sheet 3: groups without a subscribed basic service, or that the service does not apply to, are ignored.
-#[inline]
-pub fn ignore_groups(
-    request: Request,
-    profile: Profile,
-    subscribed: Groups,
-) -> CheckedRequest {
-    if subscribed == Groups::EMPTY {
-        if request
-            .basic_service
-            .is_some_and(|basic_service| basic_service.as_bearer_service().is_some())
-        {
-            return CheckedRequest::Problem(
-                Answer::Error(MapError::BearerServiceNotProvisioned),
-            );
+    /// Whether the provider can give the service with this code, or the services under it.
+    #[inline]
+    pub fn is_providable(code: SsCode, settings: Settings) -> bool {
+        for own in &settings.own_profiles {
+            if own.code == code {
+                return true;
+            }
         }
-        CheckedRequest::Problem(Answer::Error(MapError::TeleserviceNotProvisioned))
-    } else {
-        if subscribed & profile.groups == Groups::EMPTY {
-            return CheckedRequest::Problem(Answer::Error(MapError::IllegalSsOperation));
-        }
-        CheckedRequest::Task(GroupTask {
-            profile,
-            groups: subscribed & profile.groups,
-        })
+        code != ALL_SERVICES && find_profile(code, settings).profile.is_some()
     }
-}
 
-/// Figure 2.1 sheet 2: the general checks, at the HLR or the VLR.
-#[inline]
-pub fn general_checks(
-    request: Request,
-    settings: Settings,
-    operator_barred: bool,
-    provisioned: bool,
-    subscribed: Groups,
-) -> CheckedRequest {
-    let found = find_profile(request.service, settings);
-    let requested = split(request);
-    if let (Some(profile), true) = (found.profile, requested != Groups::EMPTY) {
-        if operator_barred {
-            return CheckedRequest::Problem(Answer::Error(MapError::CallBarred));
+    /// Puts a service into the record, unless there is no room for it.
+    #[inline]
+    pub fn put_service(
+        record: &mut Subscriber,
+        changed: ServiceState,
+    ) -> Result<bool, rt::Fault> {
+        for item in record.services.items_mut() {
+            if item.code == changed.code {
+                *item = changed;
+                return Ok(true);
+            }
         }
-        if !profile.operations.contains(&request.operation)
-            || request.operation == Operation::GetPassword
+        if record.services.length() >= 24 {
+            return Ok(false);
+        }
+        record.services.push_front(&changed).ok_or(SUBSCRIBER_SDL.full(114))?;
+        Ok(true)
+    }
+
+    /// The procedure Provide_Services of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn provide_services(
+        record: &mut Subscriber,
+        code: SsCode,
+        settings: Settings,
+    ) -> Result<Verdict, rt::Fault> {
+        if !is_providable(code, settings) {
+            return Ok(Verdict::UnknownService);
+        }
+        let mut provided = *record;
+        let items = members(code);
+        for &member in &items {
+            let mut service = state_of(&provided, member);
+            service.provisioned = true;
+            if !put_service(&mut provided, service)? {
+                return Ok(Verdict::TooManyServices);
+            }
+        }
+        *record = provided;
+        Ok(Verdict::Accepted)
+    }
+
+    /// Replaces the numbers of a service. The caller has seen to it that there is room.
+    #[inline]
+    pub fn put_numbers(
+        record: &mut Subscriber,
+        code: SsCode,
+        forwarded_to: &Numbers,
+    ) -> Result<(), rt::Fault> {
+        let mut kept = Registrations::EMPTY;
+        if *forwarded_to != Numbers::filled(Number::of::<0>()) {
+            kept = Registrations::of([
+                RegistrationData {
+                    code,
+                    numbers: *forwarded_to,
+                },
+            ]);
+        }
+        for other in &record.registrations {
+            if other.code != code && kept.length() < 6 {
+                kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(145))?;
+            }
+        }
+        record.registrations = kept;
+        Ok(())
+    }
+
+    /// The procedure Withdraw_Service of subscriber.sdl. It may change Record.
+    #[inline]
+    pub fn withdraw_service(
+        record: &mut Subscriber,
+        code: SsCode,
+    ) -> Result<(), rt::Fault> {
+        let mut kept = ServiceStates::EMPTY;
+        for other in &record.services {
+            if other.code != code {
+                kept.push_back(other).ok_or(SUBSCRIBER_SDL.full(158))?;
+            }
+        }
+        record.services = kept;
+        put_numbers(record, code, &Numbers::filled(Number::of::<0>()))?;
+        Ok(())
+    }
+
+    /// A service whose profile is gone can still be withdrawn.
+    pub fn withdraw_services(
+        record: &mut Subscriber,
+        code: SsCode,
+        settings: Settings,
+    ) -> Result<Verdict, rt::Fault> {
+        withdraw_services_counted(record, code, settings, &rt::support::Fuel::full())
+    }
+
+    /// A service whose profile is gone can still be withdrawn.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn withdraw_services_counted(
+        record: &mut Subscriber,
+        code: SsCode,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Verdict, rt::Fault> {
+        fuel.burn(2).ok_or(PROVISIONING_SDL.endless(90))?;
+        if !is_providable(code, settings) && !state_of(record, code).provisioned {
+            return Ok(Verdict::UnknownService);
+        }
+        // An older record may hold a code for several services itself
+        withdraw_service(record, code)?;
+        let items = members(code);
+        for &member in &items {
+            withdraw_service(record, member)?;
+        }
+        if code == SsCode::of::<97>() {
+            record.cug = NO_CUGS;
+        }
+        Ok(Verdict::Accepted)
+    }
+
+    /// Whether a service is among the Members of a code.
+    #[inline]
+    pub fn is_under(service: SsCode, code: SsCode) -> bool {
+        match code.get() {
+            32 => matches!(service.get(), 33 | 41..=43),
+            40 => matches!(service.get(), 41..=43),
+            144 => matches!(service.get(), 146..=148 | 154..=155),
+            145 => matches!(service.get(), 146..=148),
+            153 => matches!(service.get(), 154..=155),
+            _ => service == code,
+        }
+    }
+
+    /// Whether the subscriber has a service under this code.
+    #[inline]
+    pub fn is_provisioned(record: &Subscriber, code: SsCode) -> bool {
+        for known in &record.services {
+            if is_under(known.code, code) && known.provisioned {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The procedure Make_Quiescent of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn make_quiescent(
+        record: &mut Subscriber,
+        quiescence: Quiescence,
+        settings: Settings,
+    ) -> Result<Verdict, rt::Fault> {
+        if !is_providable(quiescence.code, settings) {
+            return Ok(Verdict::UnknownService);
+        }
+        // The CUG checks read no status
+        if !is_provisioned(record, quiescence.code)
+            || quiescence.code == SsCode::of::<97>()
         {
-            if request.operation == Operation::RegisterPassword {
-                // TS 29.002 gives it no illegalSS-Operation
-                return CheckedRequest::Problem(
-                    Answer::Error(MapError::UnexpectedDataValue),
+            return Ok(Verdict::RequestRefused);
+        }
+        for item in record.services.items_mut() {
+            if is_under(item.code, quiescence.code) {
+                item.quiescent = quiescence.groups;
+            }
+        }
+        Ok(Verdict::Accepted)
+    }
+
+    /// Whether a subscription is consistent, and if not, why.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn check_cugs(offer: &CugOffer) -> Result<Verdict, rt::Fault> {
+        if offer.cugs.length() > 10 {
+            return Ok(Verdict::TooManyCugs);
+        }
+        for cug in &offer.cugs {
+            let mut indexes = Natural::of::<0>();
+            let mut interlocks = Natural::of::<0>();
+            for other in &offer.cugs {
+                indexes = Natural::nearest(
+                    indexes
+                        .get()
+                        .checked_add(i64::from(u32::from(other.index == cug.index)))
+                        .ok_or(STORED_DATA_SDL.overflow(107))?,
+                );
+                interlocks = Natural::nearest(
+                    interlocks
+                        .get()
+                        .checked_add(
+                            i64::from(u32::from(other.interlock == cug.interlock)),
+                        )
+                        .ok_or(STORED_DATA_SDL.overflow(108))?,
                 );
             }
-            CheckedRequest::Problem(Answer::Error(MapError::IllegalSsOperation))
-        } else {
-            if request.operation == Operation::RegisterPassword {
-                // One password serves all services
-                return CheckedRequest::Task(GroupTask {
-                    profile,
-                    groups: Groups::EMPTY,
-                });
+            if indexes > Natural::of::<1>() {
+                return Ok(Verdict::IndexTwice);
             }
-            if !provisioned {
-                return if request.operation == Operation::Interrogate {
-                    CheckedRequest::Problem(Answer::Status(SsStatus::of::<0>()))
-                } else {
-                    CheckedRequest::Problem(Answer::Error(MapError::SsErrorStatus))
-                };
-            }
-            ignore_groups(request, profile, requested & subscribed)
-        }
-    } else {
-        CheckedRequest::Problem(Answer::Error(MapError::UnexpectedDataValue))
-    }
-}
-
-/// The groups in which a service under this code is active, be it quiescent.
-#[inline]
-#[allow(clippy::assign_op_pattern)]
-pub fn active_in(record: &Subscriber, code: SsCode) -> Groups {
-    let mut active = Groups::EMPTY;
-    for known in &record.services {
-        if is_under(known.code, code) {
-            active = active | known.active;
-        }
-    }
-    active
-}
-
-/// The groups in which a request comes second: forwarding and BAOC or BAIC exclude each other.
-#[inline]
-pub fn excluded(record: &Subscriber, request: Request) -> Groups {
-    #[allow(clippy::single_match)]
-    match request.operation {
-        Operation::Register | Operation::Activate => {
-            match request.service.get() {
-                32..=33 | 40..=43 => {
-                    state_of(record, SsCode::of::<146>()).active
-                        | state_of(record, SsCode::of::<154>()).active
-                }
-                146 | 154 => active_in(record, ALL_FORWARDING),
-                _ => Groups::EMPTY,
+            if interlocks > Natural::of::<1>() {
+                return Ok(Verdict::InterlockTwice);
             }
         }
-        _ => Groups::EMPTY,
-    }
-}
-
-/// The procedure Numbers_Of of subscriber.sdl. It gives an array of Number, by Group.
-#[inline]
-pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
-    for known in &record.registrations {
-        if known.code == code {
-            return known.numbers;
-        }
-    }
-    Numbers::filled(Number::of::<0>())
-}
-
-/// The procedure Registered_In of registration.sdl. It gives a set of Group.
-#[inline]
-pub fn registered_in(record: &Subscriber, code: SsCode) -> Groups {
-    let forwarded_to = numbers_of(record, code);
-    let mut registered = Groups::EMPTY;
-    for group in ALL_GROUPS.iter() {
-        if forwarded_to.get(group) != Number::of::<0>() {
-            registered = registered.with(group);
-        }
-    }
-    registered
-}
-
-/// Only an operator's own services can fill a record.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn has_room_to_register(
-    record: &Subscriber,
-    code: SsCode,
-) -> Result<bool, rt::Fault> {
-    let mut needed = Natural::nearest(record.registrations.length());
-    let items = members(code);
-    for &member in &items {
-        if state_of(record, member).provisioned
-            && registered_in(record, member) == Groups::EMPTY
-        {
-            needed = Natural::nearest(
-                needed.get().checked_add(1).ok_or(REGISTRATION_SDL.overflow(27))?,
-            );
-        }
-    }
-    Ok(needed <= Natural::of::<6>())
-}
-
-/// The number 0 erases.
-#[inline]
-pub fn set_number(
-    record: &mut Subscriber,
-    code: SsCode,
-    groups: Groups,
-    number: Number,
-) -> Result<(), rt::Fault> {
-    let mut forwarded_to = numbers_of(record, code);
-    for group in groups.iter() {
-        *forwarded_to.get_mut(group) = number;
-    }
-    put_numbers(record, code, &forwarded_to)?;
-    Ok(())
-}
-
-/// The procedure Without of codes.sdl. It gives a set of Group.
-#[inline]
-pub fn without(mut whole: Groups, part: Groups) -> Groups {
-    whole -= part;
-    whole
-}
-
-/// TS 22.088: a barring program replaces the others of its direction, in these groups only.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn lift_other_programs(
-    record: &mut Subscriber,
-    code: SsCode,
-    groups: Groups,
-) -> Result<(), rt::Fault> {
-    let direction = match code.get() {
-        146..=148 => SsCode::of::<145>(),
-        154..=155 => SsCode::of::<153>(),
-        _ => {
-            return Ok(());
-        }
-    };
-    for item in record.services.items_mut() {
-        if is_under(item.code, direction) {
-            item.active = without(item.active, groups);
-        }
-    }
-    Ok(())
-}
-
-/// Makes a service of the record active in these groups, or not active.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn set_active(
-    record: &mut Subscriber,
-    code: SsCode,
-    groups: Groups,
-    is_active: bool,
-) -> Result<(), rt::Fault> {
-    for item in record.services.items_mut() {
-        if item.code != code {
-            continue;
-        }
-        let before = item.active;
-        item.active = if is_active { before | groups } else { without(before, groups) };
-        return Ok(());
-    }
-    Ok(())
-}
-
-/// Changes one service, if it is provisioned. It gives the groups in which it did.
-#[cfg_attr(not(debug_assertions), inline(always))]
-#[allow(clippy::assign_op_pattern)]
-pub fn change_service(
-    record: &mut Subscriber,
-    code: SsCode,
-    request: Request,
-    needs_number: bool,
-    mut allowed: Groups,
-) -> Result<Groups, rt::Fault> {
-    if !state_of(record, code).provisioned {
-        return Ok(Groups::EMPTY);
-    }
-    match request.operation {
-        Operation::Register => {
-            set_number(
-                record,
-                code,
-                allowed,
-                request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(49))?,
-            )?;
-        }
-        Operation::Erase => {
-            set_number(record, code, allowed, Number::of::<0>())?;
-        }
-        Operation::Activate => {
-            if needs_number {
-                allowed = allowed & registered_in(record, code);
-            }
-            lift_other_programs(record, code, allowed)?;
-        }
-        _ => {}
-    }
-    set_active(
-        record,
-        code,
-        allowed,
-        matches!(request.operation, Operation::Register | Operation::Activate),
-    )?;
-    Ok(allowed)
-}
-
-/// The code of an elementary group.
-#[inline]
-pub fn code_of(group: Group) -> BasicService {
-    match group {
-        Group::Speech => BasicService::Teleservice(Octet::of::<16>()),
-        Group::Sms => BasicService::Teleservice(Octet::of::<32>()),
-        Group::Fax => BasicService::Teleservice(Octet::of::<96>()),
-        Group::VoiceGroup => BasicService::Teleservice(Octet::of::<144>()),
-        Group::Async => BasicService::BearerService(Octet::of::<16>()),
-        Group::Sync => BasicService::BearerService(Octet::of::<24>()),
-        Group::Pad => BasicService::BearerService(Octet::of::<32>()),
-        _ => BasicService::BearerService(Octet::of::<40>()),
-    }
-}
-
-/// Clause 2.3: the code received, but for an individual service that of its elementary group.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn acknowledge(request: Request) -> Acknowledgement {
-    let Some(basic_service) = request.basic_service else {
-        return Acknowledgement {
-            basic_service: None,
-        };
-    };
-    let code = Octet::nearest(
-        if let BasicService::Teleservice(teleservice) = basic_service {
-            teleservice.get()
-        } else if let BasicService::BearerService(bearer_service) = basic_service {
-            bearer_service.get()
-        } else {
-            0
-        },
-    );
-    // The codes of groups end in three zero bits
-    if code.get().rem_euclid(8) != 0 {
-        let items = split(request);
-        if 0 < items.length() {
-            let group = items.item(0);
-            return Acknowledgement {
-                basic_service: Some(code_of(group)),
+        for group in ALL_GROUPS.iter() {
+            let mut verdict = if offer.access.get(group).preferential.is_some() {
+                Verdict::PreferentialUnknown
+            } else {
+                Verdict::Accepted
             };
-        }
-    }
-    Acknowledgement {
-        basic_service: Some(basic_service),
-    }
-}
-
-/// The procedure Change_Allowed of groups-4-each-group.sdl. It may change Record. It gives a choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
-pub fn change_allowed(
-    record: &mut Subscriber,
-    request: Request,
-    work: GroupTask,
-    allowed: Groups,
-) -> Result<Answer, rt::Fault> {
-    change_allowed_counted(record, request, work, allowed, &rt::support::Fuel::full())
-}
-
-/// The procedure Change_Allowed of groups-4-each-group.sdl. It may change Record. It gives a choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
-#[cfg_attr(not(debug_assertions), inline(always))]
-#[allow(clippy::assign_op_pattern)]
-fn change_allowed_counted(
-    record: &mut Subscriber,
-    request: Request,
-    work: GroupTask,
-    allowed: Groups,
-    fuel: &rt::support::Fuel,
-) -> Result<Answer, rt::Fault> {
-    fuel.burn(4).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(11))?;
-    if request.operation == Operation::Register
-        && request
-            .forwarded_to
-            .is_none_or(|forwarded_to| forwarded_to == Number::of::<0>())
-    {
-        return Ok(Answer::Error(MapError::DataMissing));
-    }
-    if allowed == Groups::EMPTY {
-        return Ok(Answer::Error(MapError::SsIncompatibility));
-    }
-    if request.operation == Operation::Register
-        && !has_room_to_register(record, request.service)?
-    {
-        // MAP calls it systemFailure
-        return Ok(Answer::Abandoned(Abandonment::Overruled));
-    }
-    let items = members(request.service);
-    let mut done = Groups::EMPTY;
-    for &code in &items {
-        let changed = change_service(
-            record,
-            code,
-            request,
-            work.profile.operations.contains(&Operation::Register),
-            allowed,
-        )?;
-        done = done | changed;
-    }
-    if done == Groups::EMPTY {
-        return Ok(Answer::Error(MapError::SsErrorStatus));
-    }
-    Ok(
-        if done == work.groups {
-            Answer::Acknowledged(acknowledge(request))
-        } else {
-            Answer::Partial(done)
-        },
-    )
-}
-
-/// Makes the provider's change in all its groups, or in none. Operator barring does not bind it, and its
-/// barring wins over a forwarding. It answers for the interactions that the sheets do not know.
-pub fn answer_provider(
-    record: &mut Subscriber,
-    request: Request,
-    settings: Settings,
-    refused: Groups,
-) -> Result<Answer, rt::Fault> {
-    answer_provider_counted(
-        record,
-        request,
-        settings,
-        refused,
-        &rt::support::Fuel::full(),
-    )
-}
-
-/// Makes the provider's change in all its groups, or in none. Operator barring does not bind it, and its
-/// barring wins over a forwarding. It answers for the interactions that the sheets do not know.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn answer_provider_counted(
-    record: &mut Subscriber,
-    request: Request,
-    settings: Settings,
-    refused: Groups,
-    fuel: &rt::support::Fuel,
-) -> Result<Answer, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(140))?;
-
-    #[allow(clippy::single_match)]
-    match request.operation {
-        Operation::Interrogate | Operation::RegisterPassword => {
-            Ok(Answer::Error(MapError::IllegalSsOperation))
-        }
-        _ => {
-            let checked = general_checks(
-                request,
-                settings,
-                false,
-                is_provisioned(record, request.service),
-                record.groups,
-            );
-            match &checked {
-                CheckedRequest::Problem(problem) => Ok(*problem),
-                CheckedRequest::Task(task) => {
-                    let refused = if is_under(request.service, SsCode::of::<144>()) {
-                        Groups::EMPTY
+            for cug in &offer.cugs {
+                if verdict == Verdict::PreferentialUnknown
+                    && cug.index
+                        == offer
+                            .access
+                            .get(group)
+                            .preferential
+                            .ok_or(STORED_DATA_SDL.field(122))?
+                {
+                    // TS 22.085: no call could use it
+                    if cug.groups.contains(&group) && cug.restriction != Restriction::Ocb
+                    {
+                        verdict = Verdict::Accepted;
                     } else {
-                        refused | excluded(record, request)
-                    };
-                    if refused & task.groups != Groups::EMPTY {
-                        return Ok(Answer::Error(MapError::SsIncompatibility));
-                    }
-                    let mut changed = *record;
-                    let answer = change_allowed_counted(
-                        &mut changed,
-                        request,
-                        *task,
-                        task.groups,
-                        fuel,
-                    )?;
-                    if matches!(answer, Answer::Partial(_)) {
-                        // A group has no number to activate
-                        Ok(Answer::Error(MapError::SsErrorStatus))
-                    } else {
-                        *record = changed;
-                        Ok(answer)
+                        verdict = Verdict::PreferentialDoesNotCover;
                     }
                 }
             }
-        }
-    }
-}
-
-/// The procedure Change_For_Provider of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
-pub fn change_for_provider(
-    record: &mut Subscriber,
-    request: Request,
-    settings: Settings,
-) -> Result<Verdict, rt::Fault> {
-    change_for_provider_counted(record, request, settings, &rt::support::Fuel::full())
-}
-
-/// The procedure Change_For_Provider of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn change_for_provider_counted(
-    record: &mut Subscriber,
-    request: Request,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Verdict, rt::Fault> {
-    fuel.burn(1).ok_or(PROVISIONING_SDL.endless(131))?;
-    let answer_provider_result = answer_provider_counted(
-        record,
-        request,
-        settings,
-        Groups::EMPTY,
-        fuel,
-    )?;
-    Ok(
-        if is_done(&answer_provider_result) {
-            Verdict::Accepted
-        } else {
-            Verdict::RequestRefused
-        },
-    )
-}
-
-/// Carries out an order. One that is not accepted changes nothing.
-/// It knows no country, so it does not hold a forwarding against the barring of international calls.
-pub fn provision(
-    record: &mut Subscriber,
-    order: &Order,
-    settings: Settings,
-) -> Result<Verdict, rt::Fault> {
-    provision_counted(record, order, settings, &rt::support::Fuel::full())
-}
-
-/// Carries out an order. One that is not accepted changes nothing.
-/// It knows no country, so it does not hold a forwarding against the barring of international calls.
-fn provision_counted(
-    record: &mut Subscriber,
-    order: &Order,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Verdict, rt::Fault> {
-    fuel.burn(2).ok_or(PROVISIONING_SDL.endless(27))?;
-    match order {
-        Order::BasicServices(basic_services) => {
-            record.groups = *basic_services;
-        }
-        Order::OperatorBarring(operator_barring) => {
-            record.operator_barred = *operator_barring;
-        }
-        Order::Provide(provide) => {
-            return provide_services(record, *provide, settings);
-        }
-        Order::Withdraw(withdraw) => {
-            return withdraw_services_counted(record, *withdraw, settings, fuel);
-        }
-        Order::Quiescent(quiescent) => {
-            return make_quiescent(record, *quiescent, settings);
-        }
-        Order::RegisterPassword(register_password) => {
-            if !pw3(register_password) {
-                return Ok(Verdict::InvalidPassword);
-            }
-            record.password = *register_password;
-            record.wpa = Attempts::of::<0>();
-            record.control = Control::BySubscriber;
-        }
-        Order::Control(control) => {
-            if *control == Control::BySubscriber {
-                if record.wpa > Attempts::of::<3>() {
-                    return Ok(Verdict::LockedOut);
-                }
-                if !pw3(&record.password) {
-                    return Ok(Verdict::NoPassword);
-                }
-            }
-            record.control = *control;
-        }
-        Order::Cugs(cugs) => {
-            let verdict = check_cugs(cugs)?;
             if verdict != Verdict::Accepted {
                 return Ok(verdict);
             }
-            record.cug = CugSubscription {
-                cugs: Cugs::new(cugs.cugs.iter().copied())
-                    .ok_or(PROVISIONING_SDL.full(61))?,
-                access: cugs.access,
-            };
         }
-        Order::Request(request) => {
-            return change_for_provider_counted(record, *request, settings, fuel);
-        }
+        Ok(Verdict::Accepted)
     }
-    Ok(Verdict::Accepted)
-}
 
-/// For a group that no CUG covers, the subscriber is a normal subscriber.
-#[inline]
-pub fn is_cug_subscriber(subscription: &CugSubscription, group: Group) -> bool {
-    if group == Group::Sms {
-        // TS 22.085: CUG does not apply to short messages
-        return false;
+    /// The procedure Is_Done of groups-4-each-group.sdl. It gives true or false.
+    #[inline]
+    pub fn is_done(answer: &Answer) -> bool {
+        answer.as_acknowledged().is_some() || answer.as_partial().is_some()
     }
-    for cug in &subscription.cugs {
-        if cug.groups.contains(&group) {
-            return true;
-        }
-    }
-    false
-}
 
-/// TS 23.085 clause 1.1.3: the groups for which the HLR induces outgoing barring, in a network without CUG.
-///
-/// They follow from the visit and the subscription alone. The user's own barring is never touched,
-/// so it cannot lift them, and it holds again on return.
-#[inline]
-pub fn cug_barred(record: &Subscriber) -> Groups {
-    if record.visit.is_some_and(|visit| !visit.supports_cug) {
-        let items = record.groups;
-        let mut barred = Groups::EMPTY;
-        for group in items.iter() {
-            if is_cug_subscriber(&record.cug, group)
-                && !record.cug.access.get(group).outgoing
-            {
-                barred = barred.with(group);
+    /// Figure 2.1 sheet 3: the elementary groups that a request names. An unknown code names none.
+    #[inline]
+    pub fn split(request: Request) -> Groups {
+        let Some(basic_service) = request.basic_service else {
+            return ALL_GROUPS;
+        };
+        match basic_service {
+            BasicService::Teleservice(teleservice) => {
+                match teleservice.get() {
+                    0 => Groups::from_bits([0b00001111]),
+                    16..=18 => Groups::from_bits([0b00000001]),
+                    32..=34 => Groups::from_bits([0b00000010]),
+                    96..=99 => Groups::from_bits([0b00000100]),
+                    112 => Groups::from_bits([0b00000110]),
+                    128 => Groups::from_bits([0b00001101]),
+                    144..=146 => Groups::from_bits([0b00001000]),
+                    _ => Groups::EMPTY,
+                }
+            }
+            BasicService::BearerService(bearer_service) => {
+                match bearer_service.get() {
+                    0 => Groups::from_bits([0b11110000]),
+                    16..=23 | 48 | 64 | 80 => Groups::from_bits([0b00010000]),
+                    24 | 26 | 28..=31 | 56 | 72 | 88 => Groups::from_bits([0b00100000]),
+                    32..=39 => Groups::from_bits([0b01000000]),
+                    40 | 44..=47 => Groups::from_bits([0b10000000]),
+                    96 => Groups::from_bits([0b01010000]),
+                    104 => Groups::from_bits([0b10100000]),
+                    _ => Groups::EMPTY,
+                }
             }
         }
-        barred
-    } else {
-        Groups::EMPTY
     }
-}
 
-/// The procedure Is_Abroad of interactions.sdl. It gives true or false.
-#[inline]
-pub fn is_abroad(record: &Subscriber) -> bool {
-    record.visit.is_some_and(|visit| visit.abroad)
-}
-
-/// The groups in which a service is active, and the provider has not made it quiescent.
-#[inline]
-pub fn operative_in(record: &Subscriber, service: Service) -> Groups {
-    let known = state_of(record, Octet::nearest(service.number()));
-    if known.provisioned {
-        without(known.active, known.quiescent)
-    } else {
-        Groups::EMPTY
-    }
-}
-
-/// The groups in which barring leaves no call to forward, or no number to forward it to.
-#[inline]
-#[allow(clippy::assign_op_pattern)]
-pub fn forwarding_barred_in(record: &Subscriber) -> Groups {
-    let outgoing = operative_in(record, Service::Baoc) | cug_barred(record);
-    let mut incoming = operative_in(record, Service::Baic);
-    if is_abroad(record) {
-        incoming = incoming | operative_in(record, Service::BicRoam);
-    }
-    outgoing | incoming
-}
-
-/// TS 23.011 clause 2.1.1: where a service is quiescent, should it be active. That follows from the record,
-/// so it ends by itself.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn resting_in(record: &Subscriber, code: SsCode) -> Groups {
-    match code.get() {
-        155 => if is_abroad(record) { Groups::EMPTY } else { ALL_GROUPS }
-        33 => forwarding_barred_in(record),
-        41..=43 => forwarding_barred_in(record) | operative_in(record, Service::Cfu),
-        _ => Groups::EMPTY,
-    }
-}
-
-/// The procedure Standing_Of of state-vectors.sdl. It gives a record of Provisioned, Active, Quiescent and Induced.
-#[inline]
-pub fn standing_of(record: &Subscriber, profile: Profile) -> Standing {
-    let service = state_of(record, profile.code);
-    let mut standing = Standing::INITIAL;
-    if service.provisioned {
-        standing.provisioned = true;
-        standing.active = if profile.active_by_provision {
-            profile.groups
+    /// Figure 2.1 sheet 3: groups without a subscribed basic service, or that the service does not apply to, are ignored.
+    #[inline]
+    pub fn ignore_groups(
+        request: Request,
+        profile: Profile,
+        subscribed: Groups,
+    ) -> CheckedRequest {
+        if subscribed == Groups::EMPTY {
+            if request
+                .basic_service
+                .is_some_and(|basic_service| basic_service.as_bearer_service().is_some())
+            {
+                return CheckedRequest::Problem(
+                    Answer::Error(MapError::BearerServiceNotProvisioned),
+                );
+            }
+            CheckedRequest::Problem(Answer::Error(MapError::TeleserviceNotProvisioned))
         } else {
-            profile.groups & service.active
-        };
-        standing.quiescent = service.quiescent | resting_in(record, profile.code);
-    }
-    if profile.code == SsCode::of::<146>() {
-        standing.induced = cug_barred(record);
-    }
-    standing
-}
-
-/// The procedure Vector_In of state-vectors.sdl. It gives a record of Provisioned, Registration, Activation and Induced.
-#[inline]
-pub fn vector_in(
-    standing: Standing,
-    profile: Profile,
-    forwarded_to: &Numbers,
-    group: Group,
-) -> StateVector {
-    let mut vector = StateVector {
-        provisioned: standing.provisioned,
-        registration: Registration::NotApplicable,
-        activation: Activation::NotActive,
-        induced: standing.induced.contains(&group),
-    };
-    if profile.operations.contains(&Operation::Register) {
-        vector.registration = if forwarded_to.get(group) == Number::of::<0>() {
-            Registration::Erased
-        } else {
-            Registration::Registered
-        };
-    }
-    if standing.active.contains(&group) {
-        vector.activation = if standing.quiescent.contains(&group) {
-            Activation::Quiescent
-        } else {
-            Activation::Operative
-        };
-    }
-    vector
-}
-
-/// Table 2.1. A bit that may be either is 0.
-#[inline]
-pub fn encode_status(vector: StateVector) -> SsStatus {
-    if vector.induced {
-        return SsStatus::of::<5>();
-    }
-    let mut status = SsStatus::of::<0>();
-    if vector.provisioned {
-        status = P_BIT;
-    }
-    if vector.registration == Registration::Registered {
-        status = rt::Ranged::<u8, 0, 255>::nearest(status.get() | R_BIT.get());
-    }
-    match vector.activation {
-        Activation::Operative => {
-            rt::Ranged::<u8, 0, 255>::nearest(status.get() | A_BIT.get())
-        }
-        Activation::Quiescent => {
-            rt::Ranged::<u8, 0, 255>::nearest(status.get() | A_BIT.get() | Q_BIT.get())
-        }
-        _ => status,
-    }
-}
-
-/// The procedure Statuses_Of of state-vectors.sdl. It gives an array of Ss_Status, by Group.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn statuses_of(
-    standing: Standing,
-    profile: Profile,
-    forwarded_to: &Numbers,
-) -> Statuses {
-    let mut status = Statuses::filled(SsStatus::of::<0>());
-    for group in ALL_GROUPS.iter() {
-        let value = encode_status(vector_in(standing, profile, forwarded_to, group));
-        *status.get_mut(group) = value;
-    }
-    status
-}
-
-/// One service in all groups, as the HLR tells others of it.
-#[inline]
-pub fn view_at_hlr(record: &Subscriber, profile: Profile) -> ServiceView {
-    let standing = standing_of(record, profile);
-    let forwarded_to = numbers_of(record, profile.code);
-    ServiceView {
-        code: profile.code,
-        status: statuses_of(standing, profile, &forwarded_to),
-        numbers: forwarded_to,
-    }
-}
-
-/// TS 23.011 clause 2.1.3.2: a service that the VLR never received has a status of all zeros.
-#[inline]
-pub fn view_at_vlr(data: &Visitor, code: SsCode) -> ServiceView {
-    for known in &data.services {
-        if known.code == code {
-            return *known;
+            if subscribed & profile.groups == Groups::EMPTY {
+                return CheckedRequest::Problem(
+                    Answer::Error(MapError::IllegalSsOperation),
+                );
+            }
+            CheckedRequest::Task(GroupTask {
+                profile,
+                groups: subscribed & profile.groups,
+            })
         }
     }
-    ServiceView {
-        code,
-        status: Statuses::filled(SsStatus::of::<0>()),
-        numbers: Numbers::filled(Number::of::<0>()),
-    }
-}
 
-/// What a VLR is given: the services that it keeps, and CUG data unless it lacks CUG.
-/// It replaces all that the VLR had. It knows no country, so no forwarding is quiescent because of its number.
-pub fn data_for_vlr(
-    record: &Subscriber,
-    settings: Settings,
-) -> Result<Visitor, rt::Fault> {
-    data_for_vlr_counted(record, settings, &rt::support::Fuel::full())
-}
-
-/// What a VLR is given: the services that it keeps, and CUG data unless it lacks CUG.
-/// It replaces all that the VLR had. It knows no country, so no forwarding is quiescent because of its number.
-#[inline]
-fn data_for_vlr_counted(
-    record: &Subscriber,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Visitor, rt::Fault> {
-    fuel.burn(11).ok_or(HLR_SDL.endless(89))?;
-    let mut data = Visitor::INITIAL;
-    data.groups = record.groups;
-    data.operator_barred = record.operator_barred;
-    if record.visit.is_none_or(|visit| visit.supports_cug) {
-        data.cug = record.cug;
+    /// Figure 2.1 sheet 2: the general checks, at the HLR or the VLR.
+    #[inline]
+    pub fn general_checks(
+        request: Request,
+        settings: Settings,
+        operator_barred: bool,
+        provisioned: bool,
+        subscribed: Groups,
+    ) -> CheckedRequest {
+        let found = find_profile(request.service, settings);
+        let requested = split(request);
+        if let (Some(profile), true) = (found.profile, requested != Groups::EMPTY) {
+            if operator_barred {
+                return CheckedRequest::Problem(Answer::Error(MapError::CallBarred));
+            }
+            if !profile.operations.contains(&request.operation)
+                || request.operation == Operation::GetPassword
+            {
+                if request.operation == Operation::RegisterPassword {
+                    // TS 29.002 gives it no illegalSS-Operation
+                    return CheckedRequest::Problem(
+                        Answer::Error(MapError::UnexpectedDataValue),
+                    );
+                }
+                CheckedRequest::Problem(Answer::Error(MapError::IllegalSsOperation))
+            } else {
+                if request.operation == Operation::RegisterPassword {
+                    // One password serves all services
+                    return CheckedRequest::Task(GroupTask {
+                        profile,
+                        groups: Groups::EMPTY,
+                    });
+                }
+                if !provisioned {
+                    return if request.operation == Operation::Interrogate {
+                        CheckedRequest::Problem(Answer::Status(SsStatus::of::<0>()))
+                    } else {
+                        CheckedRequest::Problem(Answer::Error(MapError::SsErrorStatus))
+                    };
+                }
+                ignore_groups(request, profile, requested & subscribed)
+            }
+        } else {
+            CheckedRequest::Problem(Answer::Error(MapError::UnexpectedDataValue))
+        }
     }
-    for service in &record.services {
-        let found = find_profile(service.code, settings);
-        let is_given = service.provisioned && members(service.code).length() == 1;
-        match found.profile {
-            Some(profile) if is_given && profile.route != Route::HlrOnly => {
-                let item = view_at_hlr(record, profile);
-                data.services.push_back(&item).ok_or(HLR_SDL.full(103))?;
+
+    /// The groups in which a service under this code is active, be it quiescent.
+    #[inline]
+    pub fn active_in(record: &Subscriber, code: SsCode) -> Groups {
+        let mut active = Groups::EMPTY;
+        for known in &record.services {
+            if is_under(known.code, code) {
+                active = active | known.active;
+            }
+        }
+        active
+    }
+
+    /// The groups in which a request comes second: forwarding and BAOC or BAIC exclude each other.
+    #[inline]
+    pub fn excluded(record: &Subscriber, request: Request) -> Groups {
+        match request.operation {
+            Operation::Register | Operation::Activate => {
+                match request.service.get() {
+                    32..=33 | 40..=43 => {
+                        state_of(record, SsCode::of::<146>()).active
+                            | state_of(record, SsCode::of::<154>()).active
+                    }
+                    146 | 154 => active_in(record, ALL_FORWARDING),
+                    _ => Groups::EMPTY,
+                }
+            }
+            _ => Groups::EMPTY,
+        }
+    }
+
+    /// The procedure Numbers_Of of subscriber.sdl. It gives an array of Number, by Group.
+    #[inline]
+    pub fn numbers_of(record: &Subscriber, code: SsCode) -> Numbers {
+        for known in &record.registrations {
+            if known.code == code {
+                return known.numbers;
+            }
+        }
+        Numbers::filled(Number::of::<0>())
+    }
+
+    /// The procedure Registered_In of registration.sdl. It gives a set of Group.
+    #[inline]
+    pub fn registered_in(record: &Subscriber, code: SsCode) -> Groups {
+        let forwarded_to = numbers_of(record, code);
+        let mut registered = Groups::EMPTY;
+        for group in ALL_GROUPS.iter() {
+            if forwarded_to.get(group) != Number::of::<0>() {
+                registered = registered.with(group);
+            }
+        }
+        registered
+    }
+
+    /// Only an operator's own services can fill a record.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn has_room_to_register(
+        record: &Subscriber,
+        code: SsCode,
+    ) -> Result<bool, rt::Fault> {
+        let mut needed = Natural::nearest(record.registrations.length());
+        let items = members(code);
+        for &member in &items {
+            if state_of(record, member).provisioned
+                && registered_in(record, member) == Groups::EMPTY
+            {
+                needed = Natural::nearest(
+                    needed.get().checked_add(1).ok_or(REGISTRATION_SDL.overflow(27))?,
+                );
+            }
+        }
+        Ok(needed <= Natural::of::<6>())
+    }
+
+    /// The number 0 erases.
+    #[inline]
+    pub fn set_number(
+        record: &mut Subscriber,
+        code: SsCode,
+        groups: Groups,
+        number: Number,
+    ) -> Result<(), rt::Fault> {
+        let mut forwarded_to = numbers_of(record, code);
+        for group in groups.iter() {
+            *forwarded_to.get_mut(group) = number;
+        }
+        put_numbers(record, code, &forwarded_to)?;
+        Ok(())
+    }
+
+    /// The procedure Without of codes.sdl. It gives a set of Group.
+    #[inline]
+    pub fn without(mut whole: Groups, part: Groups) -> Groups {
+        whole -= part;
+        whole
+    }
+
+    /// TS 22.088: a barring program replaces the others of its direction, in these groups only.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn lift_other_programs(
+        record: &mut Subscriber,
+        code: SsCode,
+        groups: Groups,
+    ) -> Result<(), rt::Fault> {
+        let direction = match code.get() {
+            146..=148 => SsCode::of::<145>(),
+            154..=155 => SsCode::of::<153>(),
+            _ => {
+                return Ok(());
+            }
+        };
+        for item in record.services.items_mut() {
+            if is_under(item.code, direction) {
+                item.active = without(item.active, groups);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a service of the record active in these groups, or not active.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn set_active(
+        record: &mut Subscriber,
+        code: SsCode,
+        groups: Groups,
+        is_active: bool,
+    ) -> Result<(), rt::Fault> {
+        for item in record.services.items_mut() {
+            if item.code != code {
+                continue;
+            }
+            let before = item.active;
+            item.active = if is_active {
+                before | groups
+            } else {
+                without(before, groups)
+            };
+            return Ok(());
+        }
+        Ok(())
+    }
+
+    /// Changes one service, if it is provisioned. It gives the groups in which it did.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn change_service(
+        record: &mut Subscriber,
+        code: SsCode,
+        request: Request,
+        needs_number: bool,
+        mut allowed: Groups,
+    ) -> Result<Groups, rt::Fault> {
+        if !state_of(record, code).provisioned {
+            return Ok(Groups::EMPTY);
+        }
+        match request.operation {
+            Operation::Register => {
+                set_number(
+                    record,
+                    code,
+                    allowed,
+                    request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(49))?,
+                )?;
+            }
+            Operation::Erase => {
+                set_number(record, code, allowed, Number::of::<0>())?;
+            }
+            Operation::Activate => {
+                if needs_number {
+                    allowed = allowed & registered_in(record, code);
+                }
+                lift_other_programs(record, code, allowed)?;
             }
             _ => {}
         }
-    }
-    // Induced barring needs no provision
-    if cug_barred(record) != Groups::EMPTY
-        && view_at_vlr(&data, SsCode::of::<146>()).status
-            == Statuses::filled(SsStatus::of::<0>())
-    {
-        let item = view_at_hlr(
+        set_active(
             record,
-            find_profile(SsCode::of::<146>(), settings)
-                .profile
-                .ok_or(HLR_SDL.field(110))?,
-        );
-        data.services.push_back(&item).ok_or(HLR_SDL.full(110))?;
+            code,
+            allowed,
+            matches!(request.operation, Operation::Register | Operation::Activate),
+        )?;
+        Ok(allowed)
     }
-    Ok(data)
-}
 
-/// The state of one service for one group, as the HLR has it.
-#[inline]
-pub fn vector_of(record: &Subscriber, profile: Profile, group: Group) -> StateVector {
-    vector_in(
-        standing_of(record, profile),
-        profile,
-        &numbers_of(record, profile.code),
-        group,
-    )
-}
-
-/// The procedure Status_Of of hlr.sdl. It gives a whole number from 0 to 255.
-#[inline]
-fn status_of(
-    service: Service,
-    record: &Subscriber,
-    settings: Settings,
-) -> Result<SsStatus, rt::Fault> {
-    Ok(
-        encode_status(
-            vector_of(
-                record,
-                find_profile(Octet::nearest(service.number()), settings)
-                    .profile
-                    .ok_or(HLR_SDL.field(124))?,
-                Group::Sms,
-            ),
-        ),
-    )
-}
-
-/// What an SGSN is given: the barring of short messages.
-#[inline]
-pub fn data_for_sgsn(
-    record: &Subscriber,
-    settings: Settings,
-) -> Result<OutgoingBarring, rt::Fault> {
-    Ok(OutgoingBarring {
-        baoc: status_of(Service::Baoc, record, settings)?,
-        boic: status_of(Service::Boic, record, settings)?,
-        boic_ex_hc: status_of(Service::BoicExHc, record, settings)?,
-    })
-}
-
-/// The procedure Not_Provisioned of calls.sdl. It gives a choice among Error, Cug_Reject and Local.
-#[inline]
-pub fn not_provisioned(group: Group) -> Rejection {
-    Rejection::Error(
-        if code_of(group).as_teleservice().is_some() {
-            MapError::TeleserviceNotProvisioned
-        } else {
-            MapError::BearerServiceNotProvisioned
-        },
-    )
-}
-
-/// Clause 2.1.2.2. Induction plays no part.
-#[inline]
-pub fn invocable_at_hlr(vector: StateVector) -> bool {
-    vector.activation == Activation::Operative
-}
-
-/// The procedure Invoked_At_Hlr of calls.sdl. It gives true or false.
-#[inline]
-pub fn invoked_at_hlr(
-    record: &Subscriber,
-    settings: Settings,
-    service: Service,
-    group: Group,
-) -> Result<bool, rt::Fault> {
-    Ok(
-        invocable_at_hlr(
-            vector_of(
-                record,
-                find_profile(Octet::nearest(service.number()), settings)
-                    .profile
-                    .ok_or(CALLS_SDL.field(27))?,
-                group,
-            ),
-        ),
-    )
-}
-
-/// The interlock check: the CUG that has the call's interlock and covers its group.
-#[inline]
-pub fn match_interlock(
-    subscription: &CugSubscription,
-    group: Group,
-    info: CugInfo,
-) -> CugLookup {
-    for cug in &subscription.cugs {
-        if info.interlock.is_some_and(|interlock| cug.interlock == interlock)
-            && cug.groups.contains(&group) && group != Group::Sms
-        {
-            return CugLookup { cug: Some(*cug) };
+    /// The code of an elementary group.
+    #[inline]
+    pub fn code_of(group: Group) -> BasicService {
+        match group {
+            Group::Speech => BasicService::Teleservice(Octet::of::<16>()),
+            Group::Sms => BasicService::Teleservice(Octet::of::<32>()),
+            Group::Fax => BasicService::Teleservice(Octet::of::<96>()),
+            Group::VoiceGroup => BasicService::Teleservice(Octet::of::<144>()),
+            Group::Async => BasicService::BearerService(Octet::of::<16>()),
+            Group::Sync => BasicService::BearerService(Octet::of::<24>()),
+            Group::Pad => BasicService::BearerService(Octet::of::<32>()),
+            _ => BasicService::BearerService(Octet::of::<40>()),
         }
     }
-    CugLookup { cug: None }
-}
 
-/// TS 23.085 clause 1.2.1, figure 1.2 and table 1.4: MAF15, mobile terminated CUG call authorisation (HLR).
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn maf15(
-    subscription: &CugSubscription,
-    group: Group,
-    info: CugInfo,
-    phase_1_gmsc: bool,
-) -> Authorisation {
-    // IA, or a normal subscriber
-    let open = subscription.access.get(group).incoming
-        || !is_cug_subscriber(subscription, group);
-    if info.interlock.is_some() {
-        if info.outgoing_access && open {
-            return Authorisation::Granted(Grant {
-                cug: info,
-                implicit_index: None,
-            });
-        }
-        let found = match_interlock(subscription, group, info);
-        let Some(cug) = found.cug else {
-            // Note 2
-            return Authorisation::Rejected(
-                Rejection::CugReject(CugRejectCause::SubscriberNotMemberOfCug),
-            );
+    /// Clause 2.3: the code received, but for an individual service that of its elementary group.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn acknowledge(request: Request) -> Acknowledgement {
+        let Some(basic_service) = request.basic_service else {
+            return Acknowledgement {
+                basic_service: None,
+            };
         };
-        if cug.restriction == Restriction::Icb {
-            // Note 1
-            return Authorisation::Rejected(
-                Rejection::CugReject(CugRejectCause::IncomingCallsBarredWithinCug),
+        let code = Octet::nearest(
+            if let BasicService::Teleservice(teleservice) = basic_service {
+                teleservice.get()
+            } else if let BasicService::BearerService(bearer_service) = basic_service {
+                bearer_service.get()
+            } else {
+                0
+            },
+        );
+        // The codes of groups end in three zero bits
+        if code.get().rem_euclid(8) != 0 {
+            let items = split(request);
+            if 0 < items.length() {
+                let group = items.item(0);
+                return Acknowledgement {
+                    basic_service: Some(code_of(group)),
+                };
+            }
+        }
+        Acknowledgement {
+            basic_service: Some(basic_service),
+        }
+    }
+
+    /// The procedure Change_Allowed of groups-4-each-group.sdl. It may change Record. It gives a choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
+    pub fn change_allowed(
+        record: &mut Subscriber,
+        request: Request,
+        work: GroupTask,
+        allowed: Groups,
+    ) -> Result<Answer, rt::Fault> {
+        change_allowed_counted(
+            record,
+            request,
+            work,
+            allowed,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// The procedure Change_Allowed of groups-4-each-group.sdl. It may change Record. It gives a choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn change_allowed_counted(
+        record: &mut Subscriber,
+        request: Request,
+        work: GroupTask,
+        allowed: Groups,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Answer, rt::Fault> {
+        fuel.burn(4).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(11))?;
+        if request.operation == Operation::Register
+            && request
+                .forwarded_to
+                .is_none_or(|forwarded_to| forwarded_to == Number::of::<0>())
+        {
+            return Ok(Answer::Error(MapError::DataMissing));
+        }
+        if allowed == Groups::EMPTY {
+            return Ok(Answer::Error(MapError::SsIncompatibility));
+        }
+        if request.operation == Operation::Register
+            && !has_room_to_register(record, request.service)?
+        {
+            // MAP calls it systemFailure
+            return Ok(Answer::Abandoned(Abandonment::Overruled));
+        }
+        let items = members(request.service);
+        let mut done = Groups::EMPTY;
+        for &code in &items {
+            let changed = change_service(
+                record,
+                code,
+                request,
+                work.profile.operations.contains(&Operation::Register),
+                allowed,
+            )?;
+            done = done | changed;
+        }
+        if done == Groups::EMPTY {
+            return Ok(Answer::Error(MapError::SsErrorStatus));
+        }
+        Ok(
+            if done == work.groups {
+                Answer::Acknowledged(acknowledge(request))
+            } else {
+                Answer::Partial(done)
+            },
+        )
+    }
+
+    /// Makes the provider's change in all its groups, or in none. Operator barring does not bind it, and its
+    /// barring wins over a forwarding. It answers for the interactions that the sheets do not know.
+    pub fn answer_provider(
+        record: &mut Subscriber,
+        request: Request,
+        settings: Settings,
+        refused: Groups,
+    ) -> Result<Answer, rt::Fault> {
+        answer_provider_counted(
+            record,
+            request,
+            settings,
+            refused,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// Makes the provider's change in all its groups, or in none. Operator barring does not bind it, and its
+    /// barring wins over a forwarding. It answers for the interactions that the sheets do not know.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn answer_provider_counted(
+        record: &mut Subscriber,
+        request: Request,
+        settings: Settings,
+        refused: Groups,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Answer, rt::Fault> {
+        fuel.burn(2).ok_or(PROVISIONING_SDL.endless(140))?;
+        match request.operation {
+            Operation::Interrogate | Operation::RegisterPassword => {
+                Ok(Answer::Error(MapError::IllegalSsOperation))
+            }
+            _ => {
+                let checked = general_checks(
+                    request,
+                    settings,
+                    false,
+                    is_provisioned(record, request.service),
+                    record.groups,
+                );
+                match &checked {
+                    CheckedRequest::Problem(problem) => Ok(*problem),
+                    CheckedRequest::Task(task) => {
+                        let refused = if is_under(request.service, SsCode::of::<144>()) {
+                            Groups::EMPTY
+                        } else {
+                            refused | excluded(record, request)
+                        };
+                        if refused & task.groups != Groups::EMPTY {
+                            return Ok(Answer::Error(MapError::SsIncompatibility));
+                        }
+                        let mut changed = *record;
+                        let answer = change_allowed_counted(
+                            &mut changed,
+                            request,
+                            *task,
+                            task.groups,
+                            fuel,
+                        )?;
+                        if matches!(answer, Answer::Partial(_)) {
+                            // A group has no number to activate
+                            Ok(Answer::Error(MapError::SsErrorStatus))
+                        } else {
+                            *record = changed;
+                            Ok(answer)
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// The procedure Change_For_Provider of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
+    pub fn change_for_provider(
+        record: &mut Subscriber,
+        request: Request,
+        settings: Settings,
+    ) -> Result<Verdict, rt::Fault> {
+        change_for_provider_counted(
+            record,
+            request,
+            settings,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// The procedure Change_For_Provider of provisioning.sdl. It may change Record. It gives one of accepted, unknown_service, too_many_services, invalid_password, no_password, locked_out and others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn change_for_provider_counted(
+        record: &mut Subscriber,
+        request: Request,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Verdict, rt::Fault> {
+        fuel.burn(1).ok_or(PROVISIONING_SDL.endless(131))?;
+        let answer_provider_result = answer_provider_counted(
+            record,
+            request,
+            settings,
+            Groups::EMPTY,
+            fuel,
+        )?;
+        Ok(
+            if is_done(&answer_provider_result) {
+                Verdict::Accepted
+            } else {
+                Verdict::RequestRefused
+            },
+        )
+    }
+
+    /// Carries out an order. One that is not accepted changes nothing.
+    /// It knows no country, so it does not hold a forwarding against the barring of international calls.
+    pub fn provision(
+        record: &mut Subscriber,
+        order: &Order,
+        settings: Settings,
+    ) -> Result<Verdict, rt::Fault> {
+        provision_counted(record, order, settings, &rt::support::Fuel::full())
+    }
+
+    /// Carries out an order. One that is not accepted changes nothing.
+    /// It knows no country, so it does not hold a forwarding against the barring of international calls.
+    pub(super) fn provision_counted(
+        record: &mut Subscriber,
+        order: &Order,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Verdict, rt::Fault> {
+        fuel.burn(2).ok_or(PROVISIONING_SDL.endless(27))?;
+        match order {
+            Order::BasicServices(basic_services) => {
+                record.groups = *basic_services;
+            }
+            Order::OperatorBarring(operator_barring) => {
+                record.operator_barred = *operator_barring;
+            }
+            Order::Provide(provide) => {
+                return provide_services(record, *provide, settings);
+            }
+            Order::Withdraw(withdraw) => {
+                return withdraw_services_counted(record, *withdraw, settings, fuel);
+            }
+            Order::Quiescent(quiescent) => {
+                return make_quiescent(record, *quiescent, settings);
+            }
+            Order::RegisterPassword(register_password) => {
+                if !pw3(register_password) {
+                    return Ok(Verdict::InvalidPassword);
+                }
+                record.password = *register_password;
+                record.wpa = Attempts::of::<0>();
+                record.control = Control::BySubscriber;
+            }
+            Order::Control(control) => {
+                if *control == Control::BySubscriber {
+                    if record.wpa > Attempts::of::<3>() {
+                        return Ok(Verdict::LockedOut);
+                    }
+                    if !pw3(&record.password) {
+                        return Ok(Verdict::NoPassword);
+                    }
+                }
+                record.control = *control;
+            }
+            Order::Cugs(cugs) => {
+                let verdict = check_cugs(cugs)?;
+                if verdict != Verdict::Accepted {
+                    return Ok(verdict);
+                }
+                record.cug = CugSubscription {
+                    cugs: Cugs::new(cugs.cugs.iter().copied())
+                        .ok_or(PROVISIONING_SDL.full(61))?,
+                    access: cugs.access,
+                };
+            }
+            Order::Request(request) => {
+                return change_for_provider_counted(record, *request, settings, fuel);
+            }
+        }
+        Ok(Verdict::Accepted)
+    }
+
+    /// For a group that no CUG covers, the subscriber is a normal subscriber.
+    #[inline]
+    pub fn is_cug_subscriber(subscription: &CugSubscription, group: Group) -> bool {
+        if group == Group::Sms {
+            // TS 22.085: CUG does not apply to short messages
+            return false;
+        }
+        for cug in &subscription.cugs {
+            if cug.groups.contains(&group) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// TS 23.085 clause 1.1.3: the groups for which the HLR induces outgoing barring, in a network without CUG.
+    ///
+    /// They follow from the visit and the subscription alone. The user's own barring is never touched,
+    /// so it cannot lift them, and it holds again on return.
+    #[inline]
+    pub fn cug_barred(record: &Subscriber) -> Groups {
+        if record.visit.is_some_and(|visit| !visit.supports_cug) {
+            let items = record.groups;
+            let mut barred = Groups::EMPTY;
+            for group in items.iter() {
+                if is_cug_subscriber(&record.cug, group)
+                    && !record.cug.access.get(group).outgoing
+                {
+                    barred = barred.with(group);
+                }
+            }
+            barred
+        } else {
+            Groups::EMPTY
+        }
+    }
+
+    /// The procedure Is_Abroad of interactions.sdl. It gives true or false.
+    #[inline]
+    pub fn is_abroad(record: &Subscriber) -> bool {
+        record.visit.is_some_and(|visit| visit.abroad)
+    }
+
+    /// The groups in which a service is active, and the provider has not made it quiescent.
+    #[inline]
+    pub fn operative_in(record: &Subscriber, service: Service) -> Groups {
+        let known = state_of(record, Octet::nearest(service.number()));
+        if known.provisioned {
+            without(known.active, known.quiescent)
+        } else {
+            Groups::EMPTY
+        }
+    }
+
+    /// The groups in which barring leaves no call to forward, or no number to forward it to.
+    #[inline]
+    pub fn forwarding_barred_in(record: &Subscriber) -> Groups {
+        let outgoing = operative_in(record, Service::Baoc) | cug_barred(record);
+        let mut incoming = operative_in(record, Service::Baic);
+        if is_abroad(record) {
+            incoming = incoming | operative_in(record, Service::BicRoam);
+        }
+        outgoing | incoming
+    }
+
+    /// TS 23.011 clause 2.1.1: where a service is quiescent, should it be active. That follows from the record,
+    /// so it ends by itself.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn resting_in(record: &Subscriber, code: SsCode) -> Groups {
+        match code.get() {
+            155 => if is_abroad(record) { Groups::EMPTY } else { ALL_GROUPS }
+            33 => forwarding_barred_in(record),
+            41..=43 => forwarding_barred_in(record) | operative_in(record, Service::Cfu),
+            _ => Groups::EMPTY,
+        }
+    }
+
+    /// The procedure Standing_Of of state-vectors.sdl. It gives a record of Provisioned, Active, Quiescent and Induced.
+    #[inline]
+    pub fn standing_of(record: &Subscriber, profile: Profile) -> Standing {
+        let service = state_of(record, profile.code);
+        let mut standing = Standing::INITIAL;
+        if service.provisioned {
+            standing.provisioned = true;
+            standing.active = if profile.active_by_provision {
+                profile.groups
+            } else {
+                profile.groups & service.active
+            };
+            standing.quiescent = service.quiescent | resting_in(record, profile.code);
+        }
+        if profile.code == SsCode::of::<146>() {
+            standing.induced = cug_barred(record);
+        }
+        standing
+    }
+
+    /// The procedure Vector_In of state-vectors.sdl. It gives a record of Provisioned, Registration, Activation and Induced.
+    #[inline]
+    pub fn vector_in(
+        standing: Standing,
+        profile: Profile,
+        forwarded_to: &Numbers,
+        group: Group,
+    ) -> StateVector {
+        let mut vector = StateVector {
+            provisioned: standing.provisioned,
+            registration: Registration::NotApplicable,
+            activation: Activation::NotActive,
+            induced: standing.induced.contains(&group),
+        };
+        if profile.operations.contains(&Operation::Register) {
+            vector.registration = if forwarded_to.get(group) == Number::of::<0>() {
+                Registration::Erased
+            } else {
+                Registration::Registered
+            };
+        }
+        if standing.active.contains(&group) {
+            vector.activation = if standing.quiescent.contains(&group) {
+                Activation::Quiescent
+            } else {
+                Activation::Operative
+            };
+        }
+        vector
+    }
+
+    /// Table 2.1. A bit that may be either is 0.
+    #[inline]
+    pub fn encode_status(vector: StateVector) -> SsStatus {
+        if vector.induced {
+            return SsStatus::of::<5>();
+        }
+        let mut status = SsStatus::of::<0>();
+        if vector.provisioned {
+            status = P_BIT;
+        }
+        if vector.registration == Registration::Registered {
+            status = rt::Ranged::<u8, 0, 255>::nearest(status.get() | R_BIT.get());
+        }
+        match vector.activation {
+            Activation::Operative => {
+                rt::Ranged::<u8, 0, 255>::nearest(status.get() | A_BIT.get())
+            }
+            Activation::Quiescent => {
+                rt::Ranged::<
+                    u8,
+                    0,
+                    255,
+                >::nearest(status.get() | A_BIT.get() | Q_BIT.get())
+            }
+            _ => status,
+        }
+    }
+
+    /// The procedure Statuses_Of of state-vectors.sdl. It gives an array of Ss_Status, by Group.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn statuses_of(
+        standing: Standing,
+        profile: Profile,
+        forwarded_to: &Numbers,
+    ) -> Statuses {
+        let mut status = Statuses::filled(SsStatus::of::<0>());
+        for group in ALL_GROUPS.iter() {
+            let value = encode_status(vector_in(standing, profile, forwarded_to, group));
+            *status.get_mut(group) = value;
+        }
+        status
+    }
+
+    /// One service in all groups, as the HLR tells others of it.
+    #[inline]
+    pub fn view_at_hlr(record: &Subscriber, profile: Profile) -> ServiceView {
+        let standing = standing_of(record, profile);
+        let forwarded_to = numbers_of(record, profile.code);
+        ServiceView {
+            code: profile.code,
+            status: statuses_of(standing, profile, &forwarded_to),
+            numbers: forwarded_to,
+        }
+    }
+
+    /// TS 23.011 clause 2.1.3.2: a service that the VLR never received has a status of all zeros.
+    #[inline]
+    pub fn view_at_vlr(data: &Visitor, code: SsCode) -> ServiceView {
+        for known in &data.services {
+            if known.code == code {
+                return *known;
+            }
+        }
+        ServiceView {
+            code,
+            status: Statuses::filled(SsStatus::of::<0>()),
+            numbers: Numbers::filled(Number::of::<0>()),
+        }
+    }
+
+    /// What a VLR is given: the services that it keeps, and CUG data unless it lacks CUG.
+    /// It replaces all that the VLR had. It knows no country, so no forwarding is quiescent because of its number.
+    pub fn data_for_vlr(
+        record: &Subscriber,
+        settings: Settings,
+    ) -> Result<Visitor, rt::Fault> {
+        data_for_vlr_counted(record, settings, &rt::support::Fuel::full())
+    }
+
+    /// What a VLR is given: the services that it keeps, and CUG data unless it lacks CUG.
+    /// It replaces all that the VLR had. It knows no country, so no forwarding is quiescent because of its number.
+    #[inline]
+    pub(super) fn data_for_vlr_counted(
+        record: &Subscriber,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Visitor, rt::Fault> {
+        fuel.burn(11).ok_or(HLR_SDL.endless(89))?;
+        let mut data = Visitor::INITIAL;
+        data.groups = record.groups;
+        data.operator_barred = record.operator_barred;
+        if record.visit.is_none_or(|visit| visit.supports_cug) {
+            data.cug = record.cug;
+        }
+        for service in &record.services {
+            let found = find_profile(service.code, settings);
+            let is_given = service.provisioned && members(service.code).length() == 1;
+            match found.profile {
+                Some(profile) if is_given && profile.route != Route::HlrOnly => {
+                    let item = view_at_hlr(record, profile);
+                    data.services.push_back(&item).ok_or(HLR_SDL.full(103))?;
+                }
+                _ => {}
+            }
+        }
+        // Induced barring needs no provision
+        if cug_barred(record) != Groups::EMPTY
+            && view_at_vlr(&data, SsCode::of::<146>()).status
+                == Statuses::filled(SsStatus::of::<0>())
+        {
+            let item = view_at_hlr(
+                record,
+                find_profile(SsCode::of::<146>(), settings)
+                    .profile
+                    .ok_or(HLR_SDL.field(110))?,
             );
+            data.services.push_back(&item).ok_or(HLR_SDL.full(110))?;
         }
-        Authorisation::Granted(Grant {
-            cug: info,
-            implicit_index: None,
-        })
-    } else {
-        if open {
-            return NORMAL_CALL;
-        }
-        if phase_1_gmsc {
-            // Note 4
-            return Authorisation::Rejected(Rejection::Error(MapError::CallBarred));
-        }
-        // Note 3
-        Authorisation::Rejected(
-            Rejection::CugReject(
-                CugRejectCause::RequestedBasicServiceViolatesCugConstraints,
+        Ok(data)
+    }
+
+    /// The state of one service for one group, as the HLR has it.
+    #[inline]
+    pub fn vector_of(
+        record: &Subscriber,
+        profile: Profile,
+        group: Group,
+    ) -> StateVector {
+        vector_in(
+            standing_of(record, profile),
+            profile,
+            &numbers_of(record, profile.code),
+            group,
+        )
+    }
+
+    /// The procedure Status_Of of hlr.sdl. It gives a whole number from 0 to 255.
+    #[inline]
+    pub(super) fn status_of(
+        service: Service,
+        record: &Subscriber,
+        settings: Settings,
+    ) -> Result<SsStatus, rt::Fault> {
+        Ok(
+            encode_status(
+                vector_of(
+                    record,
+                    find_profile(Octet::nearest(service.number()), settings)
+                        .profile
+                        .ok_or(HLR_SDL.field(124))?,
+                    Group::Sms,
+                ),
             ),
         )
     }
-}
 
-/// TS 23.085 clause 1.1.5.1, table 1.2: the interaction with call forwarding, by the forwarding party's subscription.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn forwarding_interaction(
-    subscription: &CugSubscription,
-    group: Group,
-    mut info: CugInfo,
-) -> Authorisation {
-    // OA, or a normal subscriber
-    let open = subscription.access.get(group).outgoing
-        || !is_cug_subscriber(subscription, group);
-    let found = match_interlock(subscription, group, info);
-    if let Some(cug) = found.cug {
-        if cug.restriction != Restriction::Ocb {
-            info.outgoing_access = info.outgoing_access && open;
-            return Authorisation::Granted(Grant {
-                cug: info,
-                implicit_index: None,
-            });
-        }
-        if info.outgoing_access && open {
-            return NORMAL_CALL;
-        }
-    } else if open && info.interlock.is_some() {
-        if info.outgoing_access {
-            return Authorisation::Granted(Grant {
-                cug: info,
-                implicit_index: None,
-            });
-        }
-    } else if open {
-        return NORMAL_CALL;
-    }
-    Authorisation::Rejected(
-        Rejection::CugReject(CugRejectCause::CalledPartySsInteractionViolation),
-    )
-}
-
-/// A call that forwarding has been invoked for, at the HLR or the VLR.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn forward(
-    subscription: &CugSubscription,
-    leg: Leg,
-    forwarded_to: Number,
-) -> Routing {
-    let decided = forwarding_interaction(subscription, leg.group, leg.cug);
-    match decided {
-        Authorisation::Granted(granted) => {
-            Routing::Forward(Leg {
-                called: forwarded_to,
-                group: leg.group,
-                cug: granted.cug,
-            })
-        }
-        Authorisation::Rejected(rejected) => Routing::Reject(rejected),
-    }
-}
-
-/// Clause 1.1.2.2, figure 1.4. It knows no country, so it forwards abroad while international calls are barred.
-#[inline]
-pub fn route_at_hlr(
-    record: &Subscriber,
-    settings: Settings,
-    mut leg: Leg,
-    phase_1_gmsc: bool,
-) -> Result<Routing, rt::Fault> {
-    if !record.groups.contains(&leg.group) {
-        return Ok(Routing::Reject(not_provisioned(leg.group)));
-    }
-    if invoked_at_hlr(record, settings, Service::Baic, leg.group)?
-        | invoked_at_hlr(record, settings, Service::BicRoam, leg.group)?
-    {
-        return Ok(Routing::Reject(Rejection::Error(MapError::CallBarred)));
-    }
-    let decided = maf15(&record.cug, leg.group, leg.cug, phase_1_gmsc);
-    match decided {
-        Authorisation::Rejected(rejected) => Ok(Routing::Reject(rejected)),
-        Authorisation::Granted(granted) => {
-            leg.cug = granted.cug;
-            if invoked_at_hlr(record, settings, Service::Cfu, leg.group)? {
-                return Ok(
-                    forward(
-                        &record.cug,
-                        leg,
-                        numbers_of(record, SsCode::of::<33>()).get(leg.group),
-                    ),
-                );
-            }
-            if record.visit.is_some() {
-                return Ok(
-                    Routing::Deliver(Offer {
-                        leg,
-                        index: None,
-                        waiting: false,
-                    }),
-                );
-            }
-            if invoked_at_hlr(record, settings, Service::Cfnrc, leg.group)? {
-                return Ok(
-                    forward(
-                        &record.cug,
-                        leg,
-                        numbers_of(record, SsCode::of::<43>()).get(leg.group),
-                    ),
-                );
-            }
-            Ok(Routing::Reject(Rejection::Local(LocalCause::NotReachable)))
-        }
-    }
-}
-
-/// Whether outgoing barring stops a call or a message. Each Boolean says that a service can be invoked.
-#[inline]
-pub fn is_barred(
-    destination: Destination,
-    baoc: bool,
-    boic: bool,
-    boic_ex_hc: bool,
-) -> bool {
-    baoc || boic && destination != Destination::Local
-        || boic_ex_hc && destination == Destination::International
-}
-
-/// Clause 2.1.3.1: A = 1 and Q = 0.
-#[inline]
-pub fn invocable_at_vlr(status: SsStatus) -> bool {
-    status.get() & 9 == A_BIT.get()
-}
-
-/// The procedure Invoked_At_Vlr of calls.sdl. It gives true or false.
-#[inline]
-pub fn invoked_at_vlr(data: &Visitor, service: Service, group: Group) -> bool {
-    invocable_at_vlr(
-        view_at_vlr(data, Octet::nearest(service.number())).status.get(group),
-    )
-}
-
-/// TS 23.085 clause 1.2.1, figure 1.1 and table 1.3: MAF14, mobile originated CUG call authorisation (VLR).
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn maf14(
-    subscription: &CugSubscription,
-    group: Group,
-    selection: CugSelection,
-) -> Authorisation {
-    if !is_cug_subscriber(subscription, group) {
-        return NORMAL_CALL;
-    }
-    let access = subscription.access.get(group);
-    let oa = access.outgoing && !selection.suppress_outgoing_access;
-    let index = if let Some(index) = selection.index {
-        index
-    } else if let (Some(preferential), false) = (
-        access.preferential,
-        selection.suppress_preferential,
-    ) {
-        preferential
-    } else {
-        if oa {
-            return NORMAL_CALL;
-        }
-        // Note 1
-        return Authorisation::Rejected(Rejection::Local(LocalCause::NoCugSelected));
-    };
-    for cug in &subscription.cugs {
-        if cug.index != index {
-            continue;
-        }
-        if !cug.groups.contains(&group) {
-            // Note 4
-            return Authorisation::Rejected(
-                Rejection::Local(LocalCause::IndexIncompatibleWithService),
-            );
-        }
-        if cug.restriction == Restriction::Ocb {
-            // Notes 5 and 2
-            return if oa {
-                NORMAL_CALL
-            } else {
-                Authorisation::Rejected(
-                    Rejection::Local(LocalCause::OutgoingCallsBarredWithinCug),
-                )
-            };
-        }
-        let mut grant = Grant {
-            cug: CugInfo {
-                interlock: Some(cug.interlock),
-                outgoing_access: oa,
-            },
-            implicit_index: None,
-        };
-        if selection.index.is_none() {
-            grant.implicit_index = Some(index);
-        }
-        return Authorisation::Granted(grant);
-    }
-    // Note 3
-    Authorisation::Rejected(Rejection::Local(LocalCause::UnknownIndex))
-}
-
-/// Clause 1.1.1.2, figure 1.3.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn outgoing_at_vlr(
-    data: &Visitor,
-    settings: Settings,
-    request: CallRequest,
-) -> Authorisation {
-    if request.emergency {
-        // TS 22.085
-        return NORMAL_CALL;
-    }
-    if !data.groups.contains(&request.group) {
-        return Authorisation::Rejected(not_provisioned(request.group));
-    }
-    if is_barred(
-        request.destination,
-        invoked_at_vlr(data, Service::Baoc, request.group),
-        invoked_at_vlr(data, Service::Boic, request.group),
-        invoked_at_vlr(data, Service::BoicExHc, request.group),
-    ) {
-        return Authorisation::Rejected(Rejection::Error(MapError::CallBarred));
-    }
-    let decided = maf14(&data.cug, request.group, request.selection);
-    if let (Authorisation::Granted(granted), false) = (
-        decided,
-        settings.show_implicit_index,
-    ) {
-        return Authorisation::Granted(Grant {
-            cug: granted.cug,
-            implicit_index: None,
-        });
-    }
-    decided
-}
-
-/// Table 1.1: the index that the called user is shown, with call waiting too (clause 1.1.5.2).
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn index_indication(
-    subscription: &CugSubscription,
-    group: Group,
-    info: CugInfo,
-) -> Indication {
-    let found = match_interlock(subscription, group, info);
-    match found.cug {
-        Some(cug) if cug.restriction != Restriction::Icb => {
-            return Indication {
-                index: Some(cug.index),
-            };
-        }
-        _ => {}
-    }
-    Indication { index: None }
-}
-
-/// Clause 1.1.2.4, figure 1.5. It trusts the HLR to have made a forwarding quiescent whose number is barred.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn incoming_at_vlr(data: &Visitor, leg: Leg, line: Line) -> Routing {
-    if line == Line::Free
-        || line == Line::Engaged && invoked_at_vlr(data, Service::Cw, leg.group)
-    {
-        let mut offer = Offer {
-            leg,
-            index: None,
-            waiting: line == Line::Engaged,
-        };
-        let shown = index_indication(&data.cug, leg.group, leg.cug);
-        if let Some(index) = shown.index {
-            offer.index = Some(index);
-        }
-        Routing::Deliver(offer)
-    } else {
-        let service;
-        let cause = match line {
-            Line::Engaged => {
-                service = Service::Cfb;
-                LocalCause::Busy
-            }
-            Line::Unanswered => {
-                service = Service::Cfnry;
-                LocalCause::NoReply
-            }
-            _ => {
-                service = Service::Cfnrc;
-                LocalCause::NotReachable
-            }
-        };
-        // An HLR may leave it operative under the barring that stands in for CUG
-        if invoked_at_vlr(data, service, leg.group)
-            && !invoked_at_vlr(data, Service::Baoc, leg.group)
-        {
-            return forward(
-                &data.cug,
-                leg,
-                view_at_vlr(data, Octet::nearest(service.number()))
-                    .numbers
-                    .get(leg.group),
-            );
-        }
-        Routing::Reject(Rejection::Local(cause))
-    }
-}
-
-/// Clause 1.1.4: a call at a switch, or toward a network, that may lack CUG.
-#[inline]
-pub fn interwork(info: CugInfo, supports_cug: bool) -> Authorisation {
-    if info.interlock.is_some() && !supports_cug {
-        if info.outgoing_access {
-            return NORMAL_CALL;
-        }
-        Authorisation::Rejected(Rejection::Local(LocalCause::IncompatibleDestination))
-    } else {
-        Authorisation::Granted(Grant {
-            cug: info,
-            implicit_index: None,
+    /// What an SGSN is given: the barring of short messages.
+    #[inline]
+    pub fn data_for_sgsn(
+        record: &Subscriber,
+        settings: Settings,
+    ) -> Result<OutgoingBarring, rt::Fault> {
+        Ok(OutgoingBarring {
+            baoc: status_of(Service::Baoc, record, settings)?,
+            boic: status_of(Service::Boic, record, settings)?,
+            boic_ex_hc: status_of(Service::BoicExHc, record, settings)?,
         })
     }
-}
 
-/// Clause 2.1.3.1: A = 1.
-#[inline]
-pub fn invocable_at_sgsn(status: SsStatus) -> bool {
-    status.get() & A_BIT.get() != 0
-}
-
-/// Clause 2.1.4.
-#[inline]
-pub fn read_at_handset(status: SsStatus, registration_applies: bool) -> Reading {
-    if status.get() & P_BIT.get() == 0 || status.get() & A_BIT.get() == 0 {
-        return Reading::Deactivated;
-    }
-    if registration_applies && status.get() & R_BIT.get() == 0 {
-        return Reading::Deactivated;
-    }
-    if status.get() & Q_BIT.get() == 0 {
-        Reading::ActiveAndOperative
-    } else {
-        Reading::ActiveAndQuiescent
-    }
-}
-
-/// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
-pub fn change_groups(
-    record: &mut Subscriber,
-    request: Request,
-    work: GroupTask,
-    refused: Groups,
-) -> Result<Answer, rt::Fault> {
-    change_groups_counted(record, request, work, refused, &rt::support::Fuel::full())
-}
-
-/// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn change_groups_counted(
-    record: &mut Subscriber,
-    request: Request,
-    work: GroupTask,
-    refused: Groups,
-    fuel: &rt::support::Fuel,
-) -> Result<Answer, rt::Fault> {
-    fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(4))?;
-    Ok({
-        let allowed = without(work.groups, refused | excluded(record, request));
-        change_allowed_counted(record, request, work, allowed, fuel)?
-    })
-}
-
-/// Whether a change to a service that a VLR does not keep may change the status of others, which it does.
-#[inline]
-pub fn wakes_or_rests_others(record: &Subscriber, code: SsCode) -> bool {
-    #[allow(clippy::single_match)]
-    match code.get() {
-        33 | 153..=155 => active_in(record, CONDITIONAL_FORWARDING) != Groups::EMPTY,
-        _ => false,
-    }
-}
-
-/// The procedure Groups_Under of basic-services.sdl. It gives a set of Group.
-#[inline]
-pub fn groups_under(code: BasicService) -> Groups {
-    split(Request {
-        operation: Operation::Interrogate,
-        service: ALL_SERVICES,
-        basic_service: Some(code),
-        forwarded_to: None,
-    })
-}
-
-/// A subscribed group stands for each service in it.
-#[inline]
-pub fn services_in(groups: Groups) -> Result<BasicServices, rt::Fault> {
-    let mut found = BasicServices::EMPTY;
-    for service in &INDIVIDUAL_SERVICES {
-        if groups_under(*service).is_subset(&groups) {
-            found.push_back(service).ok_or(BASIC_SERVICES_SDL.full(31))?;
-        }
-    }
-    Ok(found)
-}
-
-/// The individual services that a code stands for.
-#[inline]
-pub fn services_under(code: BasicService) -> Result<BasicServices, rt::Fault> {
-    // The codes of groups end in three zero bits
-    if (if let BasicService::Teleservice(teleservice) = code {
-        teleservice.get()
-    } else if let BasicService::BearerService(bearer_service) = code {
-        bearer_service.get()
-    } else {
-        0
-    })
-        .rem_euclid(8) == 0
-    {
-        return services_in(groups_under(code));
-    }
-    Ok(
-        BasicServices::fitting(
-            &(if INDIVIDUAL_SERVICES.contains(&code) {
-                rt::List::<BasicService, 1>::of([code])
+    /// The procedure Not_Provisioned of calls.sdl. It gives a choice among Error, Cug_Reject and Local.
+    #[inline]
+    pub fn not_provisioned(group: Group) -> Rejection {
+        Rejection::Error(
+            if code_of(group).as_teleservice().is_some() {
+                MapError::TeleserviceNotProvisioned
             } else {
-                rt::List::<BasicService, 1>::EMPTY
-            }),
-        ),
-    )
-}
-
-/// The procedure Groups_Of of basic-services.sdl. It gives a set of Group.
-#[inline]
-#[allow(clippy::assign_op_pattern)]
-pub fn groups_of(services: &BasicServices) -> Groups {
-    let mut groups = Groups::EMPTY;
-    for service in services {
-        groups = groups | groups_under(*service);
+                MapError::BearerServiceNotProvisioned
+            },
+        )
     }
-    groups
-}
 
-/// In the order of Individual_Services, so that equal sets are equal lists.
-#[inline]
-pub fn services_after(
-    before: &BasicServices,
-    added: &BasicServices,
-    removed: &BasicServices,
-) -> Result<BasicServices, rt::Fault> {
-    let mut after = BasicServices::EMPTY;
-    for service in &INDIVIDUAL_SERVICES {
-        if (before.contains(service) || added.contains(service))
-            && !removed.contains(service)
-        {
-            after.push_back(service).ok_or(BASIC_SERVICES_SDL.full(68))?;
-        }
+    /// Clause 2.1.2.2. Induction plays no part.
+    #[inline]
+    pub fn invocable_at_hlr(vector: StateVector) -> bool {
+        vector.activation == Activation::Operative
     }
-    Ok(after)
-}
 
-/// The Number that stands for an address in a Subscriber: the value of its last 15 digits.
-#[inline]
-pub fn number_of(address: &Address) -> Number {
-    let mut value = Number::of::<0>();
-    for &digit in &address.digits {
-        value = Number::nearest(
-            (value.get() * 10 + digit.get()).rem_euclid(1000000000000000_i64),
-        );
+    /// The procedure Invoked_At_Hlr of calls.sdl. It gives true or false.
+    #[inline]
+    pub fn invoked_at_hlr(
+        record: &Subscriber,
+        settings: Settings,
+        service: Service,
+        group: Group,
+    ) -> Result<bool, rt::Fault> {
+        Ok(
+            invocable_at_hlr(
+                vector_of(
+                    record,
+                    find_profile(Octet::nearest(service.number()), settings)
+                        .profile
+                        .ok_or(CALLS_SDL.field(27))?,
+                    group,
+                ),
+            ),
+        )
     }
-    value
-}
 
-/// A Number alone is in international form.
-#[inline]
-pub fn international(mut number: Number) -> Result<Address, rt::Fault> {
-    let mut digits = Digits::EMPTY;
-    for _ in 0..15_i64 {
-        if number != Number::of::<0>() {
-            digits
-                .push_front(&Digit::nearest(number.get().rem_euclid(10)))
-                .ok_or(DETAILS_SDL.full(73))?;
-            number = Number::nearest(number.get() / 10);
-        }
-    }
-    Ok(
-        if digits.length() == 0 {
-            NO_ADDRESS
-        } else {
-            Address {
-                nature: NatureOfAddress::of::<1>(),
-                plan: NumberingPlan::of::<1>(),
-                digits,
-                subaddress: Subaddress::EMPTY,
+    /// The interlock check: the CUG that has the call's interlock and covers its group.
+    #[inline]
+    pub fn match_interlock(
+        subscription: &CugSubscription,
+        group: Group,
+        info: CugInfo,
+    ) -> CugLookup {
+        for cug in &subscription.cugs {
+            if info.interlock.is_some_and(|interlock| cug.interlock == interlock)
+                && cug.groups.contains(&group) && group != Group::Sms
+            {
+                return CugLookup { cug: Some(*cug) };
             }
-        },
-    )
-}
-
-/// Where a service forwards to. The Subscriber has the last word, since it can change without its details.
-#[inline]
-pub fn address_of(
-    record: &FullRecord,
-    code: SsCode,
-    group: Group,
-) -> Result<Address, rt::Fault> {
-    let number = numbers_of(&record.subscriber, code).get(group);
-    for known in &record.details.addresses {
-        if known.code == code && number_of(known.addresses.at(group)) == number {
-            return Ok(*known.addresses.at(group));
         }
+        CugLookup { cug: None }
     }
-    international(number)
-}
 
-/// The procedure Kind_Of of features.sdl. It gives one of forwarding_service, barring_service, switched_service, line_restriction, user_group and plain_service.
-#[inline]
-pub fn kind_of(code: SsCode, settings: Settings) -> ServiceKind {
-    match code.get() {
-        18 => ServiceKind::LineRestriction,
-        97 => ServiceKind::UserGroup,
-        _ => {
-            let found = find_profile(code, settings);
-            let Some(profile) = found.profile else {
-                return ServiceKind::PlainService;
+    /// TS 23.085 clause 1.2.1, figure 1.2 and table 1.4: MAF15, mobile terminated CUG call authorisation (HLR).
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn maf15(
+        subscription: &CugSubscription,
+        group: Group,
+        info: CugInfo,
+        phase_1_gmsc: bool,
+    ) -> Authorisation {
+        // IA, or a normal subscriber
+        let open = subscription.access.get(group).incoming
+            || !is_cug_subscriber(subscription, group);
+        if info.interlock.is_some() {
+            if info.outgoing_access && open {
+                return Authorisation::Granted(Grant {
+                    cug: info,
+                    implicit_index: None,
+                });
+            }
+            let found = match_interlock(subscription, group, info);
+            let Some(cug) = found.cug else {
+                // Note 2
+                return Authorisation::Rejected(
+                    Rejection::CugReject(CugRejectCause::SubscriberNotMemberOfCug),
+                );
             };
-            if profile.operations.contains(&Operation::Register) {
-                return ServiceKind::ForwardingService;
+            if cug.restriction == Restriction::Icb {
+                // Note 1
+                return Authorisation::Rejected(
+                    Rejection::CugReject(CugRejectCause::IncomingCallsBarredWithinCug),
+                );
             }
-            if profile.protected {
-                return ServiceKind::BarringService;
-            }
-            if profile.operations.contains(&Operation::Activate) {
-                ServiceKind::SwitchedService
-            } else {
-                ServiceKind::PlainService
-            }
-        }
-    }
-}
-
-/// What a handset is told of a single service.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn feature_of(
-    record: &FullRecord,
-    settings: Settings,
-    code: SsCode,
-    group: Group,
-) -> Result<Feature, rt::Fault> {
-    let found = find_profile(code, settings);
-    let mut feature = Feature::INITIAL;
-    let Some(profile) = found.profile else {
-        return Ok(feature);
-    };
-    feature.status = encode_status(vector_of(&record.subscriber, profile, group));
-    if feature.status.get() & R_BIT.get() == 0 {
-        return Ok(feature);
-    }
-    feature.address = address_of(record, code, group)?;
-    if code == SsCode::of::<42>() {
-        feature.no_reply_time = Some(record.details.no_reply_times.get(group));
-    }
-    Ok(feature)
-}
-
-/// The groups that the result of an interrogation lists. Where there is none, the result is a status.
-#[inline]
-pub fn listed_groups(report: &Report, kind: ServiceKind) -> Groups {
-    let bit = match kind {
-        ServiceKind::ForwardingService => R_BIT,
-        ServiceKind::BarringService | ServiceKind::SwitchedService => A_BIT,
-        _ => {
-            return Groups::EMPTY;
-        }
-    };
-    let items = report.groups;
-    let mut listed = Groups::EMPTY;
-    for group in items.iter() {
-        if report.view.status.get(group).get() & bit.get() != 0 {
-            listed = listed.with(group);
-        }
-    }
-    listed
-}
-
-/// The procedure Is_Forwarding of forwarding-against-barring.sdl. It gives true or false.
-#[inline]
-pub fn is_forwarding(code: SsCode) -> Result<bool, rt::Fault> {
-    Ok(
-        is_under(
-            *members(code).at(0).ok_or(FORWARDING_AGAINST_BARRING_SDL.index(7))?,
-            ALL_FORWARDING,
-        ),
-    )
-}
-
-/// The procedure Begins_With of numbering.sdl. It gives true or false.
-#[inline]
-pub fn begins_with(whole: Digits, prefix: Digits) -> Result<bool, rt::Fault> {
-    Ok(
-        prefix.length() > 0 && whole.length() > prefix.length()
-            && whole.part(0, prefix.length()).ok_or(NUMBERING_SDL.index(45))? == prefix,
-    )
-}
-
-/// The procedure After_Prefix of numbering.sdl. It gives a string of up to 28 of Digit.
-#[inline]
-pub fn after_prefix(whole: Digits, prefix: Digits) -> Result<Digits, rt::Fault> {
-    Ok(
-        if begins_with(whole, prefix)? {
-            whole
-                .part(prefix.length(), whole.length() - prefix.length())
-                .ok_or(NUMBERING_SDL.index(52))?
+            Authorisation::Granted(Grant {
+                cug: info,
+                implicit_index: None,
+            })
         } else {
-            whole
-        },
-    )
-}
+            if open {
+                return NORMAL_CALL;
+            }
+            if phase_1_gmsc {
+                // Note 4
+                return Authorisation::Rejected(Rejection::Error(MapError::CallBarred));
+            }
+            // Note 3
+            Authorisation::Rejected(
+                Rejection::CugReject(
+                    CugRejectCause::RequestedBasicServiceViolatesCugConstraints,
+                ),
+            )
+        }
+    }
 
-/// The procedure Without_Prefix of numbering.sdl. It gives a record of Has_Country_Code and Digits.
-#[inline]
-#[allow(clippy::collapsible_match)]
-pub fn without_prefix(
-    address: &Address,
-    plan: &DiallingPlan,
-) -> Result<SignificantNumber, rt::Fault> {
-    match address.nature.get() {
-        1 => {
-            return Ok(SignificantNumber {
-                has_country_code: true,
-                digits: address.digits,
+    /// TS 23.085 clause 1.1.5.1, table 1.2: the interaction with call forwarding, by the forwarding party's subscription.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn forwarding_interaction(
+        subscription: &CugSubscription,
+        group: Group,
+        mut info: CugInfo,
+    ) -> Authorisation {
+        // OA, or a normal subscriber
+        let open = subscription.access.get(group).outgoing
+            || !is_cug_subscriber(subscription, group);
+        let found = match_interlock(subscription, group, info);
+        if let Some(cug) = found.cug {
+            if cug.restriction != Restriction::Ocb {
+                info.outgoing_access = info.outgoing_access && open;
+                return Authorisation::Granted(Grant {
+                    cug: info,
+                    implicit_index: None,
+                });
+            }
+            if info.outgoing_access && open {
+                return NORMAL_CALL;
+            }
+        } else if open && info.interlock.is_some() {
+            if info.outgoing_access {
+                return Authorisation::Granted(Grant {
+                    cug: info,
+                    implicit_index: None,
+                });
+            }
+        } else if open {
+            return NORMAL_CALL;
+        }
+        Authorisation::Rejected(
+            Rejection::CugReject(CugRejectCause::CalledPartySsInteractionViolation),
+        )
+    }
+
+    /// A call that forwarding has been invoked for, at the HLR or the VLR.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn forward(
+        subscription: &CugSubscription,
+        leg: Leg,
+        forwarded_to: Number,
+    ) -> Routing {
+        let decided = forwarding_interaction(subscription, leg.group, leg.cug);
+        match decided {
+            Authorisation::Granted(granted) => {
+                Routing::Forward(Leg {
+                    called: forwarded_to,
+                    group: leg.group,
+                    cug: granted.cug,
+                })
+            }
+            Authorisation::Rejected(rejected) => Routing::Reject(rejected),
+        }
+    }
+
+    /// Clause 1.1.2.2, figure 1.4. It knows no country, so it forwards abroad while international calls are barred.
+    #[inline]
+    pub fn route_at_hlr(
+        record: &Subscriber,
+        settings: Settings,
+        mut leg: Leg,
+        phase_1_gmsc: bool,
+    ) -> Result<Routing, rt::Fault> {
+        if !record.groups.contains(&leg.group) {
+            return Ok(Routing::Reject(not_provisioned(leg.group)));
+        }
+        if invoked_at_hlr(record, settings, Service::Baic, leg.group)?
+            | invoked_at_hlr(record, settings, Service::BicRoam, leg.group)?
+        {
+            return Ok(Routing::Reject(Rejection::Error(MapError::CallBarred)));
+        }
+        let decided = maf15(&record.cug, leg.group, leg.cug, phase_1_gmsc);
+        match decided {
+            Authorisation::Rejected(rejected) => Ok(Routing::Reject(rejected)),
+            Authorisation::Granted(granted) => {
+                leg.cug = granted.cug;
+                if invoked_at_hlr(record, settings, Service::Cfu, leg.group)? {
+                    return Ok(
+                        forward(
+                            &record.cug,
+                            leg,
+                            numbers_of(record, SsCode::of::<33>()).get(leg.group),
+                        ),
+                    );
+                }
+                if record.visit.is_some() {
+                    return Ok(
+                        Routing::Deliver(Offer {
+                            leg,
+                            index: None,
+                            waiting: false,
+                        }),
+                    );
+                }
+                if invoked_at_hlr(record, settings, Service::Cfnrc, leg.group)? {
+                    return Ok(
+                        forward(
+                            &record.cug,
+                            leg,
+                            numbers_of(record, SsCode::of::<43>()).get(leg.group),
+                        ),
+                    );
+                }
+                Ok(Routing::Reject(Rejection::Local(LocalCause::NotReachable)))
+            }
+        }
+    }
+
+    /// Whether outgoing barring stops a call or a message. Each Boolean says that a service can be invoked.
+    #[inline]
+    pub fn is_barred(
+        destination: Destination,
+        baoc: bool,
+        boic: bool,
+        boic_ex_hc: bool,
+    ) -> bool {
+        baoc || boic && destination != Destination::Local
+            || boic_ex_hc && destination == Destination::International
+    }
+
+    /// Clause 2.1.3.1: A = 1 and Q = 0.
+    #[inline]
+    pub fn invocable_at_vlr(status: SsStatus) -> bool {
+        status.get() & 9 == A_BIT.get()
+    }
+
+    /// The procedure Invoked_At_Vlr of calls.sdl. It gives true or false.
+    #[inline]
+    pub fn invoked_at_vlr(data: &Visitor, service: Service, group: Group) -> bool {
+        invocable_at_vlr(
+            view_at_vlr(data, Octet::nearest(service.number())).status.get(group),
+        )
+    }
+
+    /// TS 23.085 clause 1.2.1, figure 1.1 and table 1.3: MAF14, mobile originated CUG call authorisation (VLR).
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn maf14(
+        subscription: &CugSubscription,
+        group: Group,
+        selection: CugSelection,
+    ) -> Authorisation {
+        if !is_cug_subscriber(subscription, group) {
+            return NORMAL_CALL;
+        }
+        let access = subscription.access.get(group);
+        let oa = access.outgoing && !selection.suppress_outgoing_access;
+        let index = if let Some(index) = selection.index {
+            index
+        } else if let (Some(preferential), false) = (
+            access.preferential,
+            selection.suppress_preferential,
+        ) {
+            preferential
+        } else {
+            if oa {
+                return NORMAL_CALL;
+            }
+            // Note 1
+            return Authorisation::Rejected(Rejection::Local(LocalCause::NoCugSelected));
+        };
+        for cug in &subscription.cugs {
+            if cug.index != index {
+                continue;
+            }
+            if !cug.groups.contains(&group) {
+                // Note 4
+                return Authorisation::Rejected(
+                    Rejection::Local(LocalCause::IndexIncompatibleWithService),
+                );
+            }
+            if cug.restriction == Restriction::Ocb {
+                // Notes 5 and 2
+                return if oa {
+                    NORMAL_CALL
+                } else {
+                    Authorisation::Rejected(
+                        Rejection::Local(LocalCause::OutgoingCallsBarredWithinCug),
+                    )
+                };
+            }
+            let mut grant = Grant {
+                cug: CugInfo {
+                    interlock: Some(cug.interlock),
+                    outgoing_access: oa,
+                },
+                implicit_index: None,
+            };
+            if selection.index.is_none() {
+                grant.implicit_index = Some(index);
+            }
+            return Authorisation::Granted(grant);
+        }
+        // Note 3
+        Authorisation::Rejected(Rejection::Local(LocalCause::UnknownIndex))
+    }
+
+    /// Clause 1.1.1.2, figure 1.3.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn outgoing_at_vlr(
+        data: &Visitor,
+        settings: Settings,
+        request: CallRequest,
+    ) -> Authorisation {
+        if request.emergency {
+            // TS 22.085
+            return NORMAL_CALL;
+        }
+        if !data.groups.contains(&request.group) {
+            return Authorisation::Rejected(not_provisioned(request.group));
+        }
+        if is_barred(
+            request.destination,
+            invoked_at_vlr(data, Service::Baoc, request.group),
+            invoked_at_vlr(data, Service::Boic, request.group),
+            invoked_at_vlr(data, Service::BoicExHc, request.group),
+        ) {
+            return Authorisation::Rejected(Rejection::Error(MapError::CallBarred));
+        }
+        let decided = maf14(&data.cug, request.group, request.selection);
+        if let (Authorisation::Granted(granted), false) = (
+            decided,
+            settings.show_implicit_index,
+        ) {
+            return Authorisation::Granted(Grant {
+                cug: granted.cug,
+                implicit_index: None,
             });
         }
-        2 => {
-            // Handsets send a prefix with this nature too
-            if !begins_with(address.digits, Digits::of([Digit::of::<0>()]))? {
+        decided
+    }
+
+    /// Table 1.1: the index that the called user is shown, with call waiting too (clause 1.1.5.2).
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn index_indication(
+        subscription: &CugSubscription,
+        group: Group,
+        info: CugInfo,
+    ) -> Indication {
+        let found = match_interlock(subscription, group, info);
+        match found.cug {
+            Some(cug) if cug.restriction != Restriction::Icb => {
+                return Indication {
+                    index: Some(cug.index),
+                };
+            }
+            _ => {}
+        }
+        Indication { index: None }
+    }
+
+    /// Clause 1.1.2.4, figure 1.5. It trusts the HLR to have made a forwarding quiescent whose number is barred.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn incoming_at_vlr(data: &Visitor, leg: Leg, line: Line) -> Routing {
+        if line == Line::Free
+            || line == Line::Engaged && invoked_at_vlr(data, Service::Cw, leg.group)
+        {
+            let mut offer = Offer {
+                leg,
+                index: None,
+                waiting: line == Line::Engaged,
+            };
+            let shown = index_indication(&data.cug, leg.group, leg.cug);
+            if let Some(index) = shown.index {
+                offer.index = Some(index);
+            }
+            Routing::Deliver(offer)
+        } else {
+            let service;
+            let cause = match line {
+                Line::Engaged => {
+                    service = Service::Cfb;
+                    LocalCause::Busy
+                }
+                Line::Unanswered => {
+                    service = Service::Cfnry;
+                    LocalCause::NoReply
+                }
+                _ => {
+                    service = Service::Cfnrc;
+                    LocalCause::NotReachable
+                }
+            };
+            // An HLR may leave it operative under the barring that stands in for CUG
+            if invoked_at_vlr(data, service, leg.group)
+                && !invoked_at_vlr(data, Service::Baoc, leg.group)
+            {
+                return forward(
+                    &data.cug,
+                    leg,
+                    view_at_vlr(data, Octet::nearest(service.number()))
+                        .numbers
+                        .get(leg.group),
+                );
+            }
+            Routing::Reject(Rejection::Local(cause))
+        }
+    }
+
+    /// Clause 1.1.4: a call at a switch, or toward a network, that may lack CUG.
+    #[inline]
+    pub fn interwork(info: CugInfo, supports_cug: bool) -> Authorisation {
+        if info.interlock.is_some() && !supports_cug {
+            if info.outgoing_access {
+                return NORMAL_CALL;
+            }
+            Authorisation::Rejected(
+                Rejection::Local(LocalCause::IncompatibleDestination),
+            )
+        } else {
+            Authorisation::Granted(Grant {
+                cug: info,
+                implicit_index: None,
+            })
+        }
+    }
+
+    /// Clause 2.1.3.1: A = 1.
+    #[inline]
+    pub fn invocable_at_sgsn(status: SsStatus) -> bool {
+        status.get() & A_BIT.get() != 0
+    }
+
+    /// Clause 2.1.4.
+    #[inline]
+    pub fn read_at_handset(status: SsStatus, registration_applies: bool) -> Reading {
+        if status.get() & P_BIT.get() == 0 || status.get() & A_BIT.get() == 0 {
+            return Reading::Deactivated;
+        }
+        if registration_applies && status.get() & R_BIT.get() == 0 {
+            return Reading::Deactivated;
+        }
+        if status.get() & Q_BIT.get() == 0 {
+            Reading::ActiveAndOperative
+        } else {
+            Reading::ActiveAndQuiescent
+        }
+    }
+
+    /// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
+    pub fn change_groups(
+        record: &mut Subscriber,
+        request: Request,
+        work: GroupTask,
+        refused: Groups,
+    ) -> Result<Answer, rt::Fault> {
+        change_groups_counted(record, request, work, refused, &rt::support::Fuel::full())
+    }
+
+    /// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn change_groups_counted(
+        record: &mut Subscriber,
+        request: Request,
+        work: GroupTask,
+        refused: Groups,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Answer, rt::Fault> {
+        fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(4))?;
+        Ok({
+            let allowed = without(work.groups, refused | excluded(record, request));
+            change_allowed_counted(record, request, work, allowed, fuel)?
+        })
+    }
+
+    /// Whether a change to a service that a VLR does not keep may change the status of others, which it does.
+    #[inline]
+    pub fn wakes_or_rests_others(record: &Subscriber, code: SsCode) -> bool {
+        match code.get() {
+            33 | 153..=155 => active_in(record, CONDITIONAL_FORWARDING) != Groups::EMPTY,
+            _ => false,
+        }
+    }
+
+    /// The procedure Groups_Under of basic-services.sdl. It gives a set of Group.
+    #[inline]
+    pub fn groups_under(code: BasicService) -> Groups {
+        split(Request {
+            operation: Operation::Interrogate,
+            service: ALL_SERVICES,
+            basic_service: Some(code),
+            forwarded_to: None,
+        })
+    }
+
+    /// A subscribed group stands for each service in it.
+    #[inline]
+    pub fn services_in(groups: Groups) -> Result<BasicServices, rt::Fault> {
+        let mut found = BasicServices::EMPTY;
+        for service in &INDIVIDUAL_SERVICES {
+            if groups_under(*service).is_subset(&groups) {
+                found.push_back(service).ok_or(BASIC_SERVICES_SDL.full(31))?;
+            }
+        }
+        Ok(found)
+    }
+
+    /// The individual services that a code stands for.
+    #[inline]
+    pub fn services_under(code: BasicService) -> Result<BasicServices, rt::Fault> {
+        // The codes of groups end in three zero bits
+        if (if let BasicService::Teleservice(teleservice) = code {
+            teleservice.get()
+        } else if let BasicService::BearerService(bearer_service) = code {
+            bearer_service.get()
+        } else {
+            0
+        })
+            .rem_euclid(8) == 0
+        {
+            return services_in(groups_under(code));
+        }
+        Ok(
+            BasicServices::fitting(
+                &(if INDIVIDUAL_SERVICES.contains(&code) {
+                    rt::List::<BasicService, 1>::of([code])
+                } else {
+                    rt::List::<BasicService, 1>::EMPTY
+                }),
+            ),
+        )
+    }
+
+    /// The procedure Groups_Of of basic-services.sdl. It gives a set of Group.
+    #[inline]
+    pub fn groups_of(services: &BasicServices) -> Groups {
+        let mut groups = Groups::EMPTY;
+        for service in services {
+            groups = groups | groups_under(*service);
+        }
+        groups
+    }
+
+    /// In the order of Individual_Services, so that equal sets are equal lists.
+    #[inline]
+    pub fn services_after(
+        before: &BasicServices,
+        added: &BasicServices,
+        removed: &BasicServices,
+    ) -> Result<BasicServices, rt::Fault> {
+        let mut after = BasicServices::EMPTY;
+        for service in &INDIVIDUAL_SERVICES {
+            if (before.contains(service) || added.contains(service))
+                && !removed.contains(service)
+            {
+                after.push_back(service).ok_or(BASIC_SERVICES_SDL.full(68))?;
+            }
+        }
+        Ok(after)
+    }
+
+    /// The Number that stands for an address in a Subscriber: the value of its last 15 digits.
+    #[inline]
+    pub fn number_of(address: &Address) -> Number {
+        let mut value = Number::of::<0>();
+        for &digit in &address.digits {
+            value = Number::nearest(
+                (value.get() * 10 + digit.get()).rem_euclid(1000000000000000_i64),
+            );
+        }
+        value
+    }
+
+    /// A Number alone is in international form.
+    #[inline]
+    pub fn international(mut number: Number) -> Result<Address, rt::Fault> {
+        let mut digits = Digits::EMPTY;
+        for _ in 0..15_i64 {
+            if number != Number::of::<0>() {
+                digits
+                    .push_front(&Digit::nearest(number.get().rem_euclid(10)))
+                    .ok_or(DETAILS_SDL.full(73))?;
+                number = Number::nearest(number.get() / 10);
+            }
+        }
+        Ok(
+            if digits.length() == 0 {
+                NO_ADDRESS
+            } else {
+                Address {
+                    nature: NatureOfAddress::of::<1>(),
+                    plan: NumberingPlan::of::<1>(),
+                    digits,
+                    subaddress: Subaddress::EMPTY,
+                }
+            },
+        )
+    }
+
+    /// Where a service forwards to. The Subscriber has the last word, since it can change without its details.
+    #[inline]
+    pub fn address_of(
+        record: &FullRecord,
+        code: SsCode,
+        group: Group,
+    ) -> Result<Address, rt::Fault> {
+        let number = numbers_of(&record.subscriber, code).get(group);
+        for known in &record.details.addresses {
+            if known.code == code && number_of(known.addresses.at(group)) == number {
+                return Ok(*known.addresses.at(group));
+            }
+        }
+        international(number)
+    }
+
+    /// The procedure Kind_Of of features.sdl. It gives one of forwarding_service, barring_service, switched_service, line_restriction, user_group and plain_service.
+    #[inline]
+    pub fn kind_of(code: SsCode, settings: Settings) -> ServiceKind {
+        match code.get() {
+            18 => ServiceKind::LineRestriction,
+            97 => ServiceKind::UserGroup,
+            _ => {
+                let found = find_profile(code, settings);
+                let Some(profile) = found.profile else {
+                    return ServiceKind::PlainService;
+                };
+                if profile.operations.contains(&Operation::Register) {
+                    return ServiceKind::ForwardingService;
+                }
+                if profile.protected {
+                    return ServiceKind::BarringService;
+                }
+                if profile.operations.contains(&Operation::Activate) {
+                    ServiceKind::SwitchedService
+                } else {
+                    ServiceKind::PlainService
+                }
+            }
+        }
+    }
+
+    /// What a handset is told of a single service.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn feature_of(
+        record: &FullRecord,
+        settings: Settings,
+        code: SsCode,
+        group: Group,
+    ) -> Result<Feature, rt::Fault> {
+        let found = find_profile(code, settings);
+        let mut feature = Feature::INITIAL;
+        let Some(profile) = found.profile else {
+            return Ok(feature);
+        };
+        feature.status = encode_status(vector_of(&record.subscriber, profile, group));
+        if feature.status.get() & R_BIT.get() == 0 {
+            return Ok(feature);
+        }
+        feature.address = address_of(record, code, group)?;
+        if code == SsCode::of::<42>() {
+            feature.no_reply_time = Some(record.details.no_reply_times.get(group));
+        }
+        Ok(feature)
+    }
+
+    /// The groups that the result of an interrogation lists. Where there is none, the result is a status.
+    #[inline]
+    pub fn listed_groups(report: &Report, kind: ServiceKind) -> Groups {
+        let bit = match kind {
+            ServiceKind::ForwardingService => R_BIT,
+            ServiceKind::BarringService | ServiceKind::SwitchedService => A_BIT,
+            _ => {
+                return Groups::EMPTY;
+            }
+        };
+        let items = report.groups;
+        let mut listed = Groups::EMPTY;
+        for group in items.iter() {
+            if report.view.status.get(group).get() & bit.get() != 0 {
+                listed = listed.with(group);
+            }
+        }
+        listed
+    }
+
+    /// The procedure Is_Forwarding of forwarding-against-barring.sdl. It gives true or false.
+    #[inline]
+    pub fn is_forwarding(code: SsCode) -> Result<bool, rt::Fault> {
+        Ok(
+            is_under(
+                *members(code).at(0).ok_or(FORWARDING_AGAINST_BARRING_SDL.index(7))?,
+                ALL_FORWARDING,
+            ),
+        )
+    }
+
+    /// The procedure Begins_With of numbering.sdl. It gives true or false.
+    #[inline]
+    pub fn begins_with(whole: Digits, prefix: Digits) -> Result<bool, rt::Fault> {
+        Ok(
+            prefix.length() > 0 && whole.length() > prefix.length()
+                && whole.part(0, prefix.length()).ok_or(NUMBERING_SDL.index(45))?
+                    == prefix,
+        )
+    }
+
+    /// The procedure After_Prefix of numbering.sdl. It gives a string of up to 28 of Digit.
+    #[inline]
+    pub fn after_prefix(whole: Digits, prefix: Digits) -> Result<Digits, rt::Fault> {
+        Ok(
+            if begins_with(whole, prefix)? {
+                whole
+                    .part(prefix.length(), whole.length() - prefix.length())
+                    .ok_or(NUMBERING_SDL.index(52))?
+            } else {
+                whole
+            },
+        )
+    }
+
+    /// The procedure Without_Prefix of numbering.sdl. It gives a record of Has_Country_Code and Digits.
+    #[inline]
+    pub fn without_prefix(
+        address: &Address,
+        plan: &DiallingPlan,
+    ) -> Result<SignificantNumber, rt::Fault> {
+        match address.nature.get() {
+            1 => {
                 return Ok(SignificantNumber {
-                    has_country_code: false,
+                    has_country_code: true,
                     digits: address.digits,
                 });
             }
-        }
-        _ => {}
-    }
-    if begins_with(address.digits, plan.international_prefix)? {
-        return Ok(SignificantNumber {
-            has_country_code: true,
-            digits: after_prefix(address.digits, plan.international_prefix)?,
-        });
-    }
-    Ok(SignificantNumber {
-        has_country_code: false,
-        digits: after_prefix(address.digits, plan.national_prefix)?,
-    })
-}
-
-/// Whether an address is a telephone number, and no code that only one network knows.
-#[inline]
-pub fn is_e164(address: &Address) -> bool {
-    for &digit in &address.digits {
-        if digit > Digit::of::<9>() {
-            return false;
-        }
-    }
-    address.nature <= NatureOfAddress::of::<2>()
-        && address.plan <= NumberingPlan::of::<1>()
-}
-
-/// The procedure Digits_Of of numbering.sdl. It gives a string of up to 28 of Digit.
-#[inline]
-pub fn digits_of(country: CountryCode) -> Result<Digits, rt::Fault> {
-    Ok(international(Number::nearest(country.get()))?.digits)
-}
-
-/// The country code that an international number begins with. No code begins another.
-#[inline]
-pub fn country_of(digits: Digits) -> CountryCode {
-    let mut code = CountryCode::of::<0>();
-    for &digit in &digits {
-        if digit > Digit::of::<9>()
-            || digit == Digit::of::<0>() && code == CountryCode::of::<0>()
-        {
-            return CountryCode::of::<0>();
-        }
-        code = CountryCode::nearest((code.get() * 10 + digit.get()).rem_euclid(1000));
-        #[allow(clippy::single_match)]
-        match code.get() {
-            1
-            | 7
-            | 20
-            | 27
-            | 30..=34
-            | 36
-            | 39..=41
-            | 43..=49
-            | 51..=58
-            | 60..=66
-            | 81..=82
-            | 84
-            | 86
-            | 90..=95
-            | 98
-            | 100..=999 => {
-                return code;
+            2 => {
+                // Handsets send a prefix with this nature too
+                if !begins_with(address.digits, Digits::of([Digit::of::<0>()]))? {
+                    return Ok(SignificantNumber {
+                        has_country_code: false,
+                        digits: address.digits,
+                    });
+                }
             }
             _ => {}
         }
+        if begins_with(address.digits, plan.international_prefix)? {
+            return Ok(SignificantNumber {
+                has_country_code: true,
+                digits: after_prefix(address.digits, plan.international_prefix)?,
+            });
+        }
+        Ok(SignificantNumber {
+            has_country_code: false,
+            digits: after_prefix(address.digits, plan.national_prefix)?,
+        })
     }
-    CountryCode::of::<0>()
-}
 
-/// The international form of a forwarded-to number. An emergency number has none, nor has a short code.
-/// A network that does not know its country keeps the number as it was dialled.
-#[inline]
-pub fn forwardable(
-    address: &Address,
-    plan: &DiallingPlan,
-) -> Result<Address, rt::Fault> {
-    if plan.country == CountryCode::of::<0>() {
-        return Ok(*address);
+    /// Whether an address is a telephone number, and no code that only one network knows.
+    #[inline]
+    pub fn is_e164(address: &Address) -> bool {
+        for &digit in &address.digits {
+            if digit > Digit::of::<9>() {
+                return false;
+            }
+        }
+        address.nature <= NatureOfAddress::of::<2>()
+            && address.plan <= NumberingPlan::of::<1>()
     }
-    let significant = without_prefix(address, plan)?;
-    let mut whole = significant.digits;
-    if !is_e164(address) || whole.length() <= 3 || whole.length() > 15 {
-        return Ok(NO_ADDRESS);
-    }
-    if !significant.has_country_code {
-        let items = digits_of(plan.country)?;
-        whole.prepend(&items).ok_or(NUMBERING_SDL.full(136))?;
-    }
-    let national = after_prefix(whole, digits_of(country_of(whole))?)?;
-    if country_of(whole) == CountryCode::of::<0>() || whole.length() > 15
-        || plan.emergency_numbers.contains(&national)
-        || plan.emergency_numbers.contains(&address.digits)
-    {
-        return Ok(NO_ADDRESS);
-    }
-    Ok(Address {
-        nature: NatureOfAddress::of::<1>(),
-        plan: NumberingPlan::of::<1>(),
-        digits: whole,
-        subaddress: address.subaddress,
-    })
-}
 
-/// Where a service forwards to, in international form. An older record may hold a number that has none.
-#[inline]
-pub fn target_of(
-    record: &FullRecord,
-    plan: &DiallingPlan,
-    code: SsCode,
-    group: Group,
-) -> Result<Address, rt::Fault> {
-    forwardable(&address_of(record, code, group)?, plan)
-}
+    /// The procedure Digits_Of of numbering.sdl. It gives a string of up to 28 of Digit.
+    #[inline]
+    pub fn digits_of(country: CountryCode) -> Result<Digits, rt::Fault> {
+        Ok(international(Number::nearest(country.get()))?.digits)
+    }
 
-/// The country that a number leads to, when it is dialled by this plan.
-#[inline]
-pub fn country_called(
-    address: &Address,
-    plan: &DiallingPlan,
-) -> Result<CountryCode, rt::Fault> {
-    let significant = without_prefix(address, plan)?;
-    Ok(
-        if significant.has_country_code {
-            country_of(significant.digits)
+    /// The country code that an international number begins with. No code begins another.
+    #[inline]
+    pub fn country_of(digits: Digits) -> CountryCode {
+        let mut code = CountryCode::of::<0>();
+        for &digit in &digits {
+            if digit > Digit::of::<9>()
+                || digit == Digit::of::<0>() && code == CountryCode::of::<0>()
+            {
+                return CountryCode::of::<0>();
+            }
+            code = CountryCode::nearest(
+                (code.get() * 10 + digit.get()).rem_euclid(1000),
+            );
+            match code.get() {
+                1
+                | 7
+                | 20
+                | 27
+                | 30..=34
+                | 36
+                | 39..=41
+                | 43..=49
+                | 51..=58
+                | 60..=66
+                | 81..=82
+                | 84
+                | 86
+                | 90..=95
+                | 98
+                | 100..=999 => {
+                    return code;
+                }
+                _ => {}
+            }
+        }
+        CountryCode::of::<0>()
+    }
+
+    /// The international form of a forwarded-to number. An emergency number has none, nor has a short code.
+    /// A network that does not know its country keeps the number as it was dialled.
+    #[inline]
+    pub fn forwardable(
+        address: &Address,
+        plan: &DiallingPlan,
+    ) -> Result<Address, rt::Fault> {
+        if plan.country == CountryCode::of::<0>() {
+            return Ok(*address);
+        }
+        let significant = without_prefix(address, plan)?;
+        let mut whole = significant.digits;
+        if !is_e164(address) || whole.length() <= 3 || whole.length() > 15 {
+            return Ok(NO_ADDRESS);
+        }
+        if !significant.has_country_code {
+            let items = digits_of(plan.country)?;
+            whole.prepend(&items).ok_or(NUMBERING_SDL.full(136))?;
+        }
+        let national = after_prefix(whole, digits_of(country_of(whole))?)?;
+        if country_of(whole) == CountryCode::of::<0>() || whole.length() > 15
+            || plan.emergency_numbers.contains(&national)
+            || plan.emergency_numbers.contains(&address.digits)
+        {
+            return Ok(NO_ADDRESS);
+        }
+        Ok(Address {
+            nature: NatureOfAddress::of::<1>(),
+            plan: NumberingPlan::of::<1>(),
+            digits: whole,
+            subaddress: address.subaddress,
+        })
+    }
+
+    /// Where a service forwards to, in international form. An older record may hold a number that has none.
+    #[inline]
+    pub fn target_of(
+        record: &FullRecord,
+        plan: &DiallingPlan,
+        code: SsCode,
+        group: Group,
+    ) -> Result<Address, rt::Fault> {
+        forwardable(&address_of(record, code, group)?, plan)
+    }
+
+    /// The country that a number leads to, when it is dialled by this plan.
+    #[inline]
+    pub fn country_called(
+        address: &Address,
+        plan: &DiallingPlan,
+    ) -> Result<CountryCode, rt::Fault> {
+        let significant = without_prefix(address, plan)?;
+        Ok(
+            if significant.has_country_code {
+                country_of(significant.digits)
+            } else {
+                plan.country
+            },
+        )
+    }
+
+    /// The procedure Leaves_Home_Country of forwarding-against-barring.sdl. It gives true or false.
+    #[inline]
+    pub fn leaves_home_country(
+        address: &Address,
+        plan: &DiallingPlan,
+    ) -> Result<bool, rt::Fault> {
+        Ok(
+            (plan.country != CountryCode::of::<0>() && address.digits.length() > 0)
+                & (country_called(address, plan)? != plan.country),
+        )
+    }
+
+    /// Whether a registration or an activation comes second, for one service under its code and one group.
+    pub fn is_incompatible(
+        record: &FullRecord,
+        plan: &DiallingPlan,
+        operation: Operation,
+        given: &Address,
+        code: SsCode,
+        group: Group,
+    ) -> Result<bool, rt::Fault> {
+        is_incompatible_counted(
+            record,
+            plan,
+            operation,
+            given,
+            code,
+            group,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// Whether a registration or an activation comes second, for one service under its code and one group.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn is_incompatible_counted(
+        record: &FullRecord,
+        plan: &DiallingPlan,
+        operation: Operation,
+        given: &Address,
+        code: SsCode,
+        group: Group,
+        fuel: &rt::support::Fuel,
+    ) -> Result<bool, rt::Fault> {
+        fuel.burn(9).ok_or(FORWARDING_AGAINST_BARRING_SDL.endless(25))?;
+        match code.get() {
+            33 | 41..=43 => {
+                let barred = active_in(&record.subscriber, SsCode::of::<147>())
+                    | active_in(&record.subscriber, SsCode::of::<148>());
+                let target = if operation == Operation::Register {
+                    *given
+                } else {
+                    target_of(record, plan, code, group)?
+                };
+                return Ok(barred.contains(&group) & leaves_home_country(&target, plan)?);
+            }
+            147..=148 => {
+                let items = members(ALL_FORWARDING);
+                for &member in &items {
+                    if active_in(&record.subscriber, member).contains(&group)
+                        && leaves_home_country(
+                            &target_of(record, plan, member, group)?,
+                            plan,
+                        )?
+                    {
+                        return Ok(true);
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(false)
+    }
+
+    /// TS 22.088: how far a call goes. An unknown country is neither the caller's nor the home country.
+    #[inline]
+    pub fn destination_of(
+        called: CountryCode,
+        here: CountryCode,
+        home: CountryCode,
+    ) -> Destination {
+        if called == CountryCode::of::<0>() {
+            return Destination::International;
+        }
+        if called == here {
+            return Destination::Local;
+        }
+        if called == home {
+            Destination::HomeCountry
+        } else {
+            Destination::International
+        }
+    }
+
+    /// A subscriber whom no VLR has counts as at home. An older record says "abroad" and names no country.
+    #[inline]
+    pub fn country_here(record: &HomeRecord, plan: &DiallingPlan) -> CountryCode {
+        if is_abroad(&record.full.subscriber) {
+            record.vlr.country
         } else {
             plan.country
-        },
-    )
-}
-
-/// The procedure Leaves_Home_Country of forwarding-against-barring.sdl. It gives true or false.
-#[inline]
-pub fn leaves_home_country(
-    address: &Address,
-    plan: &DiallingPlan,
-) -> Result<bool, rt::Fault> {
-    Ok(
-        (plan.country != CountryCode::of::<0>() && address.digits.length() > 0)
-            & (country_called(address, plan)? != plan.country),
-    )
-}
-
-/// Whether a registration or an activation comes second, for one service under its code and one group.
-#[allow(clippy::too_many_arguments)]
-pub fn is_incompatible(
-    record: &FullRecord,
-    plan: &DiallingPlan,
-    operation: Operation,
-    given: &Address,
-    code: SsCode,
-    group: Group,
-) -> Result<bool, rt::Fault> {
-    is_incompatible_counted(
-        record,
-        plan,
-        operation,
-        given,
-        code,
-        group,
-        &rt::support::Fuel::full(),
-    )
-}
-
-/// Whether a registration or an activation comes second, for one service under its code and one group.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn is_incompatible_counted(
-    record: &FullRecord,
-    plan: &DiallingPlan,
-    operation: Operation,
-    given: &Address,
-    code: SsCode,
-    group: Group,
-    fuel: &rt::support::Fuel,
-) -> Result<bool, rt::Fault> {
-    fuel.burn(9).ok_or(FORWARDING_AGAINST_BARRING_SDL.endless(25))?;
-    match code.get() {
-        33 | 41..=43 => {
-            let barred = active_in(&record.subscriber, SsCode::of::<147>())
-                | active_in(&record.subscriber, SsCode::of::<148>());
-            let target = if operation == Operation::Register {
-                *given
-            } else {
-                target_of(record, plan, code, group)?
-            };
-            return Ok(barred.contains(&group) & leaves_home_country(&target, plan)?);
         }
-        147..=148 => {
-            let items = members(ALL_FORWARDING);
-            for &member in &items {
-                if active_in(&record.subscriber, member).contains(&group)
-                    && leaves_home_country(
-                        &target_of(record, plan, member, group)?,
-                        plan,
-                    )?
-                {
-                    return Ok(true);
-                }
-            }
-        }
-        _ => {}
     }
-    Ok(false)
-}
 
-/// TS 22.088: how far a call goes. An unknown country is neither the caller's nor the home country.
-#[inline]
-pub fn destination_of(
-    called: CountryCode,
-    here: CountryCode,
-    home: CountryCode,
-) -> Destination {
-    if called == CountryCode::of::<0>() {
-        return Destination::International;
+    /// Whether barring keeps a call from this country: from home, where the HLR forwards, or from the visited one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn is_country_barred(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        group: Group,
+        called: CountryCode,
+    ) -> bool {
+        let boic = operative_in(&record.full.subscriber, Service::Boic).contains(&group);
+        let boic_ex_hc = operative_in(&record.full.subscriber, Service::BoicExHc)
+            .contains(&group);
+        // Clause 6.1.2
+        let boic = boic || boic_ex_hc && !record.vlr.supports_boic_ex_hc;
+        let from_home = destination_of(called, plan.country, plan.country);
+        let from_here = destination_of(called, country_here(record, plan), plan.country);
+        is_barred(from_home, false, boic, boic_ex_hc)
+            || is_barred(from_here, false, boic, boic_ex_hc)
     }
-    if called == here {
-        return Destination::Local;
+
+    /// The record with each forwarding quiescent that cannot be invoked because of its number (TS 23.011 clause 2.1.1).
+    /// All statuses and routes are read from it. It is never stored, so the quiescence ends with its cause.
+    pub fn in_force(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+    ) -> Result<FullRecord, rt::Fault> {
+        in_force_counted(record, plan, &rt::support::Fuel::full())
     }
-    if called == home { Destination::HomeCountry } else { Destination::International }
-}
 
-/// A subscriber whom no VLR has counts as at home. An older record says "abroad" and names no country.
-#[inline]
-pub fn country_here(record: &HomeRecord, plan: &DiallingPlan) -> CountryCode {
-    if is_abroad(&record.full.subscriber) { record.vlr.country } else { plan.country }
-}
-
-/// Whether barring keeps a call from this country: from home, where the HLR forwards, or from the visited one.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn is_country_barred(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    group: Group,
-    called: CountryCode,
-) -> bool {
-    let boic = operative_in(&record.full.subscriber, Service::Boic).contains(&group);
-    let boic_ex_hc = operative_in(&record.full.subscriber, Service::BoicExHc)
-        .contains(&group);
-    // Clause 6.1.2
-    let boic = boic || boic_ex_hc && !record.vlr.supports_boic_ex_hc;
-    let from_home = destination_of(called, plan.country, plan.country);
-    let from_here = destination_of(called, country_here(record, plan), plan.country);
-    is_barred(from_home, false, boic, boic_ex_hc)
-        || is_barred(from_here, false, boic, boic_ex_hc)
-}
-
-/// The record with each forwarding quiescent that cannot be invoked because of its number (TS 23.011 clause 2.1.1).
-/// All statuses and routes are read from it. It is never stored, so the quiescence ends with its cause.
-pub fn in_force(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-) -> Result<FullRecord, rt::Fault> {
-    in_force_counted(record, plan, &rt::support::Fuel::full())
-}
-
-/// The record with each forwarding quiescent that cannot be invoked because of its number (TS 23.011 clause 2.1.1).
-/// All statuses and routes are read from it. It is never stored, so the quiescence ends with its cause.
-#[inline]
-fn in_force_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    fuel: &rt::support::Fuel,
-) -> Result<FullRecord, rt::Fault> {
-    fuel.burn(5).ok_or(FORWARDING_AGAINST_BARRING_SDL.endless(65))?;
-    let mut current = record.full;
-    let items = members(ALL_FORWARDING);
-    for &code in &items {
-        let mut service = state_of(&current.subscriber, code);
-        if plan.country == CountryCode::of::<0>() || service.active == Groups::EMPTY {
-            continue;
-        }
-        let items = service.active;
-        for group in items.iter() {
-            let target = target_of(&current, plan, code, group)?;
-            if target == NO_ADDRESS
-                || is_country_barred(record, plan, group, country_of(target.digits))
+    /// The record with each forwarding quiescent that cannot be invoked because of its number (TS 23.011 clause 2.1.1).
+    /// All statuses and routes are read from it. It is never stored, so the quiescence ends with its cause.
+    #[inline]
+    pub(super) fn in_force_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        fuel: &rt::support::Fuel,
+    ) -> Result<FullRecord, rt::Fault> {
+        fuel.burn(5).ok_or(FORWARDING_AGAINST_BARRING_SDL.endless(65))?;
+        let mut current = record.full;
+        let items = members(ALL_FORWARDING);
+        for &code in &items {
+            let mut service = state_of(&current.subscriber, code);
+            if plan.country == CountryCode::of::<0>() || service.active == Groups::EMPTY
             {
-                service.quiescent = service.quiescent.with(group);
+                continue;
             }
-        }
-        let _ = put_service(&mut current.subscriber, service)?;
-    }
-    Ok(current)
-}
-
-/// The procedure Has_Time of forwarding-data.sdl. It gives true or false.
-#[inline]
-pub fn has_time(code: SsCode) -> bool {
-    code == SsCode::of::<42>() || code == CONDITIONAL_FORWARDING
-        || code == ALL_FORWARDING
-}
-
-/// The request that the HLR gets, for one that comes with forwarding data.
-/// It knows no country, so it neither makes the number international nor refuses an emergency number.
-#[cfg_attr(not(debug_assertions), inline(always))]
-#[allow(clippy::manual_range_contains)]
-pub fn prepare_request(mut request: Request, given: &ForwardingData) -> PreparedRequest {
-    if request.operation != Operation::Register {
-        return PreparedRequest::Request(request);
-    }
-    if given
-        .no_reply_time
-        .is_some_and(|no_reply_time| no_reply_time < 5 || no_reply_time > 30)
-        && has_time(request.service)
-    {
-        return PreparedRequest::Problem(MapError::UnexpectedDataValue);
-    }
-    request.forwarded_to = Some(number_of(&given.address));
-    PreparedRequest::Request(request)
-}
-
-/// The groups in which a request has made its change.
-#[inline]
-#[allow(clippy::manual_unwrap_or, clippy::manual_unwrap_or_default)]
-pub fn groups_done(
-    record: &Subscriber,
-    settings: Settings,
-    request: Request,
-    answer: &Answer,
-) -> Groups {
-    match answer {
-        Answer::Partial(partial) => *partial,
-        Answer::Acknowledged(_) => {
-            let checked = general_checks(request, settings, false, true, record.groups);
-            if let CheckedRequest::Task(task) = &checked {
-                task.groups
-            } else {
-                Groups::EMPTY
-            }
-        }
-        _ => Groups::EMPTY,
-    }
-}
-
-/// Brings the details up to date, once the HLR has answered a request and the record has its new Subscriber.
-pub fn keep_details(
-    record: &mut FullRecord,
-    settings: Settings,
-    request: Request,
-    given: &ForwardingData,
-    answer: &Answer,
-) -> Result<(), rt::Fault> {
-    keep_details_counted(
-        record,
-        settings,
-        request,
-        given,
-        answer,
-        &rt::support::Fuel::full(),
-    )
-}
-
-/// Brings the details up to date, once the HLR has answered a request and the record has its new Subscriber.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn keep_details_counted(
-    record: &mut FullRecord,
-    settings: Settings,
-    request: Request,
-    given: &ForwardingData,
-    answer: &Answer,
-    fuel: &rt::support::Fuel,
-) -> Result<(), rt::Fault> {
-    fuel.burn(2).ok_or(FORWARDING_DATA_SDL.endless(52))?;
-
-    #[allow(clippy::single_match)]
-    match request.operation {
-        Operation::Register | Operation::Erase => {
-            let done = groups_done(&record.subscriber, settings, request, answer);
-            let items = record.subscriber.registrations;
-            let mut book = AddressBook::EMPTY;
-            let mut entry = AddressData::INITIAL;
-            for registered in &items {
-                entry.code = registered.code;
-                let mut is_asked = false;
-                let items = members(request.service);
-                for &member in &items {
-                    is_asked = is_asked || member == entry.code;
-                }
-                for group in ALL_GROUPS.iter() {
-                    if request.operation == Operation::Register && is_asked
-                        && done.contains(&group)
-                    {
-                        let value = given.address;
-                        *entry.addresses.get_mut(group) = value;
-                        // Otherwise the last one stays
-                        if let (Some(no_reply_time), true) = (
-                            given.no_reply_time,
-                            entry.code == SsCode::of::<42>(),
-                        ) {
-                            let value = NoReplyTime::new(no_reply_time)
-                                .ok_or(FORWARDING_DATA_SDL.range(72))?;
-                            *record.details.no_reply_times.get_mut(group) = value;
-                        }
-                    } else {
-                        let value = address_of(record, entry.code, group)?;
-                        *entry.addresses.get_mut(group) = value;
-                    }
-                }
-                book.push_back(&entry).ok_or(FORWARDING_DATA_SDL.full(78))?;
-            }
-            record.details.addresses = book;
-        }
-        _ => {}
-    }
-    Ok(())
-}
-
-/// The procedure Reason_Of of home-record.sdl. It gives one of on_not_reachable, on_busy, on_no_reply and unconditional.
-#[inline]
-pub fn reason_of(code: SsCode) -> ForwardingReason {
-    match code.get() {
-        43 => ForwardingReason::OnNotReachable,
-        41 => ForwardingReason::OnBusy,
-        42 => ForwardingReason::OnNoReply,
-        _ => ForwardingReason::Unconditional,
-    }
-}
-
-/// The procedure Forwarding_Options of home-record.sdl. It gives a whole number from 0 to 255.
-#[inline]
-pub fn forwarding_options(record: &HomeRecord, code: SsCode) -> Octet {
-    rt::Ranged::<
-        u8,
-        0,
-        255,
-    >::nearest(
-        record.notifications.get(reason_of(code)).get() | reason_of(code).number(),
-    )
-}
-
-/// TS 29.002 clause 8.1.2.
-#[inline]
-pub fn arrive_at_vlr(
-    record: &mut HomeRecord,
-    plan: &DiallingPlan,
-    node: VisitedNode,
-    supports_cug: bool,
-) {
-    record.vlr = node;
-    record.full.subscriber.visit = Some(Visit {
-        supports_cug,
-        abroad: plan.country != CountryCode::of::<0>() && node.country != plan.country,
-    });
-}
-
-/// TS 29.002 clause 8.1.7.
-#[inline]
-pub fn arrive_at_packet_node(record: &mut HomeRecord, node: VisitedNode) {
-    record.sgsn = node;
-    record.full.subscriber.has_sgsn = true;
-}
-
-/// TS 29.002 clause 8.1.6.
-#[inline]
-pub fn purge_at_vlr(record: &mut HomeRecord) {
-    let kept = record.full.subscriber;
-    record.vlr = VisitedNode::INITIAL;
-    record.full.subscriber = Subscriber {
-        groups: kept.groups,
-        operator_barred: kept.operator_barred,
-        control: kept.control,
-        password: kept.password,
-        wpa: kept.wpa,
-        services: kept.services,
-        registrations: kept.registrations,
-        cug: kept.cug,
-        visit: None,
-        has_sgsn: kept.has_sgsn,
-    };
-}
-
-/// The procedure Purge_At_Sgsn of home-record.sdl. It may change Record.
-#[inline]
-pub fn purge_at_sgsn(record: &mut HomeRecord) {
-    record.sgsn = VisitedNode::INITIAL;
-    record.full.subscriber.has_sgsn = false;
-}
-
-/// TS 23.082 clause 1.1.1: makes the number of a registration international. The general checks go first,
-/// so a request that fails them is left for the HLR to answer.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn admit(
-    record: &Subscriber,
-    plan: &DiallingPlan,
-    settings: Settings,
-    asked: &FullRequest,
-) -> Result<AdmittedRequest, rt::Fault> {
-    let request = asked.request;
-    let mut given = asked.given;
-    let checked = general_checks(
-        request,
-        settings,
-        record.operator_barred,
-        is_provisioned(record, request.service),
-        record.groups,
-    );
-    if request.operation == Operation::Register && checked.as_task().is_some() {
-        if let (Some(forwarded_to), true) = (
-            request.forwarded_to,
-            given.address.digits.length() == 0,
-        ) {
-            given.address = international(forwarded_to)?;
-        }
-        if (given.address.digits.length() > 0) & is_forwarding(request.service)? {
-            given.address = forwardable(&given.address, plan)?;
-            if given.address == NO_ADDRESS {
-                return Ok(AdmittedRequest::Problem(MapError::UnexpectedDataValue));
-            }
-        }
-        let prepared = prepare_request(request, &given);
-        match prepared {
-            PreparedRequest::Problem(problem) => Ok(AdmittedRequest::Problem(problem)),
-            PreparedRequest::Request(request) => {
-                Ok(AdmittedRequest::Admitted(FullRequest { request, given }))
-            }
-        }
-    } else {
-        Ok(AdmittedRequest::Admitted(*asked))
-    }
-}
-
-/// The procedure Incompatible_Groups of orders.sdl. It gives a set of Group.
-pub fn incompatible_groups(
-    record: &FullRecord,
-    plan: &DiallingPlan,
-    asked: &FullRequest,
-) -> Result<Groups, rt::Fault> {
-    incompatible_groups_counted(record, plan, asked, &rt::support::Fuel::full())
-}
-
-/// The procedure Incompatible_Groups of orders.sdl. It gives a set of Group.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn incompatible_groups_counted(
-    record: &FullRecord,
-    plan: &DiallingPlan,
-    asked: &FullRequest,
-    fuel: &rt::support::Fuel,
-) -> Result<Groups, rt::Fault> {
-    fuel.burn(1).ok_or(ORDERS_SDL.endless(128))?;
-
-    #[allow(clippy::single_match)]
-    match asked.request.operation {
-        Operation::Register | Operation::Activate => {
-            let items = members(asked.request.service);
-            let mut refused = Groups::EMPTY;
-            for &code in &items {
-                let items = record.subscriber.groups;
-                for group in items.iter() {
-                    if is_incompatible_counted(
-                        record,
-                        plan,
-                        asked.request.operation,
-                        &asked.given.address,
-                        code,
-                        group,
-                        fuel,
-                    )? {
-                        refused = refused.with(group);
-                    }
+            let items = service.active;
+            for group in items.iter() {
+                let target = target_of(&current, plan, code, group)?;
+                if target == NO_ADDRESS
+                    || is_country_barred(record, plan, group, country_of(target.digits))
+                {
+                    service.quiescent = service.quiescent.with(group);
                 }
             }
-            Ok(refused)
+            let _ = put_service(&mut current.subscriber, service)?;
         }
-        _ => Ok(Groups::EMPTY),
+        Ok(current)
     }
-}
 
-/// The procedure Carry_Out_Request of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
-pub fn carry_out_request(
-    record: &mut FullRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    asked: &FullRequest,
-) -> Result<OrderResult, rt::Fault> {
-    carry_out_request_counted(record, plan, settings, asked, &rt::support::Fuel::full())
-}
+    /// The procedure Has_Time of forwarding-data.sdl. It gives true or false.
+    #[inline]
+    pub fn has_time(code: SsCode) -> bool {
+        code == SsCode::of::<42>() || code == CONDITIONAL_FORWARDING
+            || code == ALL_FORWARDING
+    }
 
-/// The procedure Carry_Out_Request of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
-fn carry_out_request_counted(
-    record: &mut FullRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    asked: &FullRequest,
-    fuel: &rt::support::Fuel,
-) -> Result<OrderResult, rt::Fault> {
-    fuel.burn(5).ok_or(ORDERS_SDL.endless(106))?;
-    let mut unbarred = record.subscriber;
-    unbarred.operator_barred = false;
-    let admitted = admit(&unbarred, plan, settings, asked)?;
-    match &admitted {
-        AdmittedRequest::Problem(problem) => Ok(OrderResult::Error(*problem)),
-        AdmittedRequest::Admitted(asked) => {
-            let answer = {
-                let request = asked.request;
-                let refused = incompatible_groups_counted(record, plan, asked, fuel)?;
-                answer_provider_counted(
-                    &mut record.subscriber,
+    /// The request that the HLR gets, for one that comes with forwarding data.
+    /// It knows no country, so it neither makes the number international nor refuses an emergency number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn prepare_request(
+        mut request: Request,
+        given: &ForwardingData,
+    ) -> PreparedRequest {
+        if request.operation != Operation::Register {
+            return PreparedRequest::Request(request);
+        }
+        if given
+            .no_reply_time
+            .is_some_and(|no_reply_time| no_reply_time < 5 || no_reply_time > 30)
+            && has_time(request.service)
+        {
+            return PreparedRequest::Problem(MapError::UnexpectedDataValue);
+        }
+        request.forwarded_to = Some(number_of(&given.address));
+        PreparedRequest::Request(request)
+    }
+
+    /// The groups in which a request has made its change.
+    #[inline]
+    pub fn groups_done(
+        record: &Subscriber,
+        settings: Settings,
+        request: Request,
+        answer: &Answer,
+    ) -> Groups {
+        match answer {
+            Answer::Partial(partial) => *partial,
+            Answer::Acknowledged(_) => {
+                let checked = general_checks(
                     request,
                     settings,
-                    refused,
-                    fuel,
-                )?
-            };
-            match &answer {
-                Answer::Acknowledged(_) => {
-                    keep_details_counted(
-                        record,
-                        settings,
-                        asked.request,
-                        &asked.given,
-                        &answer,
-                        fuel,
-                    )?;
-                    Ok(
-                        OrderResult::Held(
-                            groups_done(
-                                &record.subscriber,
-                                settings,
-                                asked.request,
-                                &answer,
-                            ),
-                        ),
-                    )
+                    false,
+                    true,
+                    record.groups,
+                );
+                if let CheckedRequest::Task(task) = &checked {
+                    task.groups
+                } else {
+                    Groups::EMPTY
                 }
-                Answer::Error(error) => Ok(OrderResult::Error(*error)),
-                _ => Ok(OrderResult::Refused(Verdict::TooManyServices)),
             }
+            _ => Groups::EMPTY,
         }
     }
-}
 
-/// The subscribed groups that a service applies to.
-#[inline]
-pub fn groups_with(record: &Subscriber, settings: Settings, code: SsCode) -> Groups {
-    let found = find_profile(code, settings);
-    if let Some(profile) = found.profile {
-        record.groups & profile.groups
-    } else {
-        Groups::EMPTY
+    /// Brings the details up to date, once the HLR has answered a request and the record has its new Subscriber.
+    pub fn keep_details(
+        record: &mut FullRecord,
+        settings: Settings,
+        request: Request,
+        given: &ForwardingData,
+        answer: &Answer,
+    ) -> Result<(), rt::Fault> {
+        keep_details_counted(
+            record,
+            settings,
+            request,
+            given,
+            answer,
+            &rt::support::Fuel::full(),
+        )
     }
-}
 
-/// A service that is withdrawn takes its addresses and options with it.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn forget_options(record: &mut HomeRecord, code: SsCode) -> Result<(), rt::Fault> {
-    let mut kept = AddressBook::EMPTY;
-    for entry in &record.full.details.addresses {
-        if !is_under(entry.code, code) {
-            kept.push_back(entry).ok_or(ORDERS_SDL.full(89))?;
-        }
-    }
-    record.full.details.addresses = kept;
-    let items = members(code);
-    for &member in &items {
-        match member.get() {
-            33 | 41..=43 => {
-                let index = reason_of(member);
-                *record.notifications.get_mut(index) = Octet::of::<0>();
-            }
-            18 => {
-                record.full.details.clir_mode = ClirMode::TemporaryDefaultAllowed;
-            }
-            17 => {
-                record.clip_overrides = false;
-            }
-            19 => {
-                record.colp_overrides = false;
+    /// Brings the details up to date, once the HLR has answered a request and the record has its new Subscriber.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn keep_details_counted(
+        record: &mut FullRecord,
+        settings: Settings,
+        request: Request,
+        given: &ForwardingData,
+        answer: &Answer,
+        fuel: &rt::support::Fuel,
+    ) -> Result<(), rt::Fault> {
+        fuel.burn(2).ok_or(FORWARDING_DATA_SDL.endless(52))?;
+        match request.operation {
+            Operation::Register | Operation::Erase => {
+                let done = groups_done(&record.subscriber, settings, request, answer);
+                let items = record.subscriber.registrations;
+                let mut book = AddressBook::EMPTY;
+                let mut entry = AddressData::INITIAL;
+                for registered in &items {
+                    entry.code = registered.code;
+                    let mut is_asked = false;
+                    let items = members(request.service);
+                    for &member in &items {
+                        is_asked = is_asked || member == entry.code;
+                    }
+                    for group in ALL_GROUPS.iter() {
+                        if request.operation == Operation::Register && is_asked
+                            && done.contains(&group)
+                        {
+                            let value = given.address;
+                            *entry.addresses.get_mut(group) = value;
+                            // Otherwise the last one stays
+                            if let (Some(no_reply_time), true) = (
+                                given.no_reply_time,
+                                entry.code == SsCode::of::<42>(),
+                            ) {
+                                let value = NoReplyTime::new(no_reply_time)
+                                    .ok_or(FORWARDING_DATA_SDL.range(72))?;
+                                *record.details.no_reply_times.get_mut(group) = value;
+                            }
+                        } else {
+                            let value = address_of(record, entry.code, group)?;
+                            *entry.addresses.get_mut(group) = value;
+                        }
+                    }
+                    book.push_back(&entry).ok_or(FORWARDING_DATA_SDL.full(78))?;
+                }
+                record.details.addresses = book;
             }
             _ => {}
         }
+        Ok(())
     }
-    Ok(())
-}
 
-/// Those of these groups that a CUG covers.
-#[inline]
-pub fn groups_in_cugs(subscription: &CugSubscription, groups: Groups) -> Groups {
-    let mut covered = Groups::EMPTY;
-    for group in groups.iter() {
-        if is_cug_subscriber(subscription, group) {
-            covered = covered.with(group);
+    /// The procedure Reason_Of of home-record.sdl. It gives one of on_not_reachable, on_busy, on_no_reply and unconditional.
+    #[inline]
+    pub fn reason_of(code: SsCode) -> ForwardingReason {
+        match code.get() {
+            43 => ForwardingReason::OnNotReachable,
+            41 => ForwardingReason::OnBusy,
+            42 => ForwardingReason::OnNoReply,
+            _ => ForwardingReason::Unconditional,
         }
     }
-    covered
-}
 
-/// The procedure Carry_Out_Plain of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
-pub fn carry_out_plain(
-    record: &mut HomeRecord,
-    settings: Settings,
-    order: &Order,
-) -> Result<OrderResult, rt::Fault> {
-    carry_out_plain_counted(record, settings, order, &rt::support::Fuel::full())
-}
-
-/// The procedure Carry_Out_Plain of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn carry_out_plain_counted(
-    record: &mut HomeRecord,
-    settings: Settings,
-    order: &Order,
-    fuel: &rt::support::Fuel,
-) -> Result<OrderResult, rt::Fault> {
-    fuel.burn(2).ok_or(ORDERS_SDL.endless(60))?;
-    let verdict = provision_counted(&mut record.full.subscriber, order, settings, fuel)?;
-    if verdict != Verdict::Accepted {
-        return Ok(OrderResult::Refused(verdict));
-    }
-    let after = record.full.subscriber;
-    match order {
-        Order::Provide(provide) => {
-            Ok(OrderResult::Held(groups_with(&after, settings, *provide)))
-        }
-        Order::Withdraw(withdraw) => {
-            forget_options(record, *withdraw)?;
-            Ok(OrderResult::Held(groups_with(&after, settings, *withdraw)))
-        }
-        Order::Quiescent(quiescent) => {
-            Ok(
-                OrderResult::Held(
-                    groups_with(&after, settings, quiescent.code) & quiescent.groups,
-                ),
-            )
-        }
-        Order::Cugs(_) => Ok(OrderResult::Held(groups_in_cugs(&after.cug, after.groups))),
-        _ => Ok(OrderResult::Held(after.groups)),
-    }
-}
-
-/// TS 22.082: the forwarding party can be told only of a call that reached its handset.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn set_notifications(
-    record: &mut HomeRecord,
-    settings: Settings,
-    chosen: Notifications,
-) -> Result<OrderResult, rt::Fault> {
-    let tells_forwarding_party = chosen.options.get() & NOTIFY_FORWARDING_PARTY.get()
-        != 0;
-    if !is_forwarding(chosen.code)?
-        || tells_forwarding_party && !matches!(chosen.code.get(), 41..=42)
-    {
-        return Ok(OrderResult::Error(MapError::IllegalSsOperation));
-    }
-    if !is_provisioned(&record.full.subscriber, chosen.code) {
-        return Ok(OrderResult::Error(MapError::SsErrorStatus));
-    }
-    let items = members(chosen.code);
-    for &member in &items {
-        if is_provisioned(&record.full.subscriber, member) {
-            let value = chosen.options;
-            let index = reason_of(member);
-            *record.notifications.get_mut(index) = value;
-        }
-    }
-    Ok(OrderResult::Held(groups_with(&record.full.subscriber, settings, chosen.code)))
-}
-
-/// TS 22.081: whether a number is shown though its owner restricts it.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn set_override_category(
-    record: &mut HomeRecord,
-    settings: Settings,
-    chosen: OverrideCategory,
-) -> OrderResult {
-    if !is_provisioned(&record.full.subscriber, chosen.code) {
-        return OrderResult::Error(MapError::SsErrorStatus);
-    }
-    match chosen.code.get() {
-        17 => {
-            record.clip_overrides = chosen.overrides;
-        }
-        19 => {
-            record.colp_overrides = chosen.overrides;
-        }
-        _ => {
-            return OrderResult::Error(MapError::IllegalSsOperation);
-        }
-    }
-    OrderResult::Held(groups_with(&record.full.subscriber, settings, chosen.code))
-}
-
-/// The procedure Carry_Out of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
-pub fn carry_out(
-    record: &mut HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    order: &HomeOrder,
-) -> Result<OrderResult, rt::Fault> {
-    carry_out_counted(record, plan, settings, order, &rt::support::Fuel::full())
-}
-
-/// The procedure Carry_Out of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
-#[inline]
-fn carry_out_counted(
-    record: &mut HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    order: &HomeOrder,
-    fuel: &rt::support::Fuel,
-) -> Result<OrderResult, rt::Fault> {
-    fuel.burn(3).ok_or(ORDERS_SDL.endless(27))?;
-    match order {
-        HomeOrder::Plain(plain) => {
-            if let Order::Request(request) = plain {
-                Ok({
-                    let asked = FullRequest {
-                        request: *request,
-                        given: ForwardingData::INITIAL,
-                    };
-                    carry_out_request_counted(
-                        &mut record.full,
-                        plan,
-                        settings,
-                        &asked,
-                        fuel,
-                    )?
-                })
-            } else {
-                carry_out_plain_counted(record, settings, plain, fuel)
-            }
-        }
-        HomeOrder::Request(order_request) => {
-            carry_out_request_counted(
-                &mut record.full,
-                plan,
-                settings,
-                order_request,
-                fuel,
-            )
-        }
-        HomeOrder::Notifications(notifications) => {
-            set_notifications(record, settings, *notifications)
-        }
-        HomeOrder::ClirMode(clir_mode) => {
-            if !is_provisioned(&record.full.subscriber, SsCode::of::<18>()) {
-                return Ok(OrderResult::Error(MapError::SsErrorStatus));
-            }
-            record.full.details.clir_mode = *clir_mode;
-            Ok(
-                OrderResult::Held(
-                    groups_with(&record.full.subscriber, settings, SsCode::of::<18>()),
-                ),
-            )
-        }
-        HomeOrder::OverrideCategory(override_category) => {
-            Ok(set_override_category(record, settings, *override_category))
-        }
-    }
-}
-
-/// Takes what the HLR stores. The subscriber may have moved since its dialogue began.
-#[inline]
-pub fn take_stored(record: &mut Subscriber, stored: &Subscriber) {
-    record.control = stored.control;
-    record.password = stored.password;
-    record.wpa = stored.wpa;
-    record.services = stored.services;
-    record.registrations = stored.registrations;
-}
-
-/// The HLR's answer, with the statuses that hold once countries are known.
-#[inline]
-pub fn answer_in_force(
-    current: &Subscriber,
-    settings: Settings,
-    answer: &Answer,
-) -> Result<Answer, rt::Fault> {
-    if let Answer::Reported(reported) = answer {
-        let profile = find_profile(reported.view.code, settings)
-            .profile
-            .ok_or(RESULTS_SDL.field(11))?;
-        Ok(
-            Answer::Reported(Report {
-                groups: reported.groups,
-                view: view_at_hlr(current, profile),
-            }),
+    /// The procedure Forwarding_Options of home-record.sdl. It gives a whole number from 0 to 255.
+    #[inline]
+    pub fn forwarding_options(record: &HomeRecord, code: SsCode) -> Octet {
+        rt::Ranged::<
+            u8,
+            0,
+            255,
+        >::nearest(
+            record.notifications.get(reason_of(code)).get() | reason_of(code).number(),
         )
-    } else {
-        Ok(*answer)
     }
-}
 
-/// The service that the result of a change tells of: the first under its code that has changed in the group,
-/// else the first with a number, else the first that the subscriber has.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn service_to_tell_of(
-    before: &Subscriber,
-    after: &Subscriber,
-    code: SsCode,
-    group: Group,
-) -> SsCode {
-    let items = members(code);
-    for &member in &items {
-        let was_active = state_of(before, member).active.contains(&group);
-        let is_active = state_of(after, member).active.contains(&group);
-        if was_active != is_active
-            || numbers_of(before, member).get(group)
-                != numbers_of(after, member).get(group)
-        {
-            return member;
-        }
-    }
-    let items = members(code);
-    for &member in &items {
-        if registered_in(after, member).contains(&group) {
-            return member;
-        }
-    }
-    let items = members(code);
-    for &member in &items {
-        if state_of(after, member).provisioned {
-            return member;
-        }
-    }
-    code
-}
-
-/// What the result of a change tells of one group.
-#[inline]
-pub fn changed_feature(
-    before: &Subscriber,
-    after: &FullRecord,
-    settings: Settings,
-    request: Request,
-    group: Group,
-) -> Result<Feature, rt::Fault> {
-    let mut feature = feature_of(
-        after,
-        settings,
-        service_to_tell_of(before, &after.subscriber, request.service, group),
-        group,
-    )?;
-    // TS 34.123-1 clause 15.4.1.2
-    if request.operation == Operation::Register && split(request).length() > 1 {
-        feature.address.subaddress = Subaddress::EMPTY;
-    }
-    Ok(feature)
-}
-
-/// What the call checks read of a record.
-#[inline]
-pub fn visitor_of(record: &VisitorRecord) -> Result<Visitor, rt::Fault> {
-    let mut visitor = Visitor {
-        groups: groups_of(&record.basic_services),
-        operator_barred: record.operator_barred,
-        services: ServiceViews::EMPTY,
-        cug: record.cug,
-    };
-    for service in &record.services {
-        let mut view = ServiceView {
-            code: service.code,
-            status: Statuses::filled(SsStatus::of::<0>()),
-            numbers: Numbers::filled(Number::of::<0>()),
-        };
-        let items = service.groups;
-        for group in items.iter() {
-            let value = service.features.at(group).status;
-            *view.status.get_mut(group) = value;
-            let value = number_of(&service.features.at(group).address);
-            *view.numbers.get_mut(group) = value;
-        }
-        visitor.services.push_back(&view).ok_or(ROUTES_SDL.full(40))?;
-    }
-    Ok(visitor)
-}
-
-/// An outgoing call at a VLR that has this plan.
-#[allow(clippy::too_many_arguments)]
-pub fn dial_at_vlr(
-    record: &VisitorRecord,
-    plan: &DiallingPlan,
-    home: CountryCode,
-    settings: Settings,
-    called: &Address,
-    group: Group,
-    selection: CugSelection,
-) -> Result<CheckedCall, rt::Fault> {
-    dial_at_vlr_counted(
-        record,
-        plan,
-        home,
-        settings,
-        called,
-        group,
-        selection,
-        &rt::support::Fuel::full(),
-    )
-}
-
-/// An outgoing call at a VLR that has this plan.
-#[cfg_attr(not(debug_assertions), inline(always))]
-#[allow(clippy::too_many_arguments)]
-fn dial_at_vlr_counted(
-    record: &VisitorRecord,
-    plan: &DiallingPlan,
-    home: CountryCode,
-    settings: Settings,
-    called: &Address,
-    group: Group,
-    selection: CugSelection,
-    fuel: &rt::support::Fuel,
-) -> Result<CheckedCall, rt::Fault> {
-    fuel.burn(5).ok_or(ROUTES_SDL.endless(46))?;
-    let mut request = CallRequest {
-        called: number_of(called),
-        group,
-        destination: Destination::Local,
-        emergency: false,
-        selection,
-    };
-    request.destination = destination_of(
-        country_called(called, plan)?,
-        plan.country,
-        home,
-    );
-    request.emergency = group == Group::Speech
-        && called.nature != NatureOfAddress::of::<1>()
-        && plan.emergency_numbers.contains(&called.digits);
-    let visitor = visitor_of(record)?;
-    let decided = outgoing_at_vlr(&visitor, settings, request);
-    // TS 24.088 clause 1.1
-    if decided == Authorisation::Rejected(Rejection::Error(MapError::CallBarred)) {
-        return Ok(CheckedCall {
-            authorisation: decided,
-            notice: Some(Notice {
-                code: SsCode::of::<145>(),
-                status: SsStatus::of::<5>(),
-            }),
+    /// TS 29.002 clause 8.1.2.
+    #[inline]
+    pub fn arrive_at_vlr(
+        record: &mut HomeRecord,
+        plan: &DiallingPlan,
+        node: VisitedNode,
+        supports_cug: bool,
+    ) {
+        record.vlr = node;
+        record.full.subscriber.visit = Some(Visit {
+            supports_cug,
+            abroad: plan.country != CountryCode::of::<0>()
+                && node.country != plan.country,
         });
     }
-    let items = members(ALL_FORWARDING);
-    for &code in &items {
-        // TS 24.082 clause 1.1.1
-        if decided.as_granted().is_some() && !request.emergency
-            && invocable_at_vlr(view_at_vlr(&visitor, code).status.get(group))
+
+    /// TS 29.002 clause 8.1.7.
+    #[inline]
+    pub fn arrive_at_packet_node(record: &mut HomeRecord, node: VisitedNode) {
+        record.sgsn = node;
+        record.full.subscriber.has_sgsn = true;
+    }
+
+    /// TS 29.002 clause 8.1.6.
+    #[inline]
+    pub fn purge_at_vlr(record: &mut HomeRecord) {
+        let kept = record.full.subscriber;
+        record.vlr = VisitedNode::INITIAL;
+        record.full.subscriber = Subscriber {
+            groups: kept.groups,
+            operator_barred: kept.operator_barred,
+            control: kept.control,
+            password: kept.password,
+            wpa: kept.wpa,
+            services: kept.services,
+            registrations: kept.registrations,
+            cug: kept.cug,
+            visit: None,
+            has_sgsn: kept.has_sgsn,
+        };
+    }
+
+    /// The procedure Purge_At_Sgsn of home-record.sdl. It may change Record.
+    #[inline]
+    pub fn purge_at_sgsn(record: &mut HomeRecord) {
+        record.sgsn = VisitedNode::INITIAL;
+        record.full.subscriber.has_sgsn = false;
+    }
+
+    /// TS 23.082 clause 1.1.1: makes the number of a registration international. The general checks go first,
+    /// so a request that fails them is left for the HLR to answer.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn admit(
+        record: &Subscriber,
+        plan: &DiallingPlan,
+        settings: Settings,
+        asked: &FullRequest,
+    ) -> Result<AdmittedRequest, rt::Fault> {
+        let request = asked.request;
+        let mut given = asked.given;
+        let checked = general_checks(
+            request,
+            settings,
+            record.operator_barred,
+            is_provisioned(record, request.service),
+            record.groups,
+        );
+        if request.operation == Operation::Register && checked.as_task().is_some() {
+            if let (Some(forwarded_to), true) = (
+                request.forwarded_to,
+                given.address.digits.length() == 0,
+            ) {
+                given.address = international(forwarded_to)?;
+            }
+            if (given.address.digits.length() > 0) & is_forwarding(request.service)? {
+                given.address = forwardable(&given.address, plan)?;
+                if given.address == NO_ADDRESS {
+                    return Ok(AdmittedRequest::Problem(MapError::UnexpectedDataValue));
+                }
+            }
+            let prepared = prepare_request(request, &given);
+            match prepared {
+                PreparedRequest::Problem(problem) => {
+                    Ok(AdmittedRequest::Problem(problem))
+                }
+                PreparedRequest::Request(request) => {
+                    Ok(AdmittedRequest::Admitted(FullRequest { request, given }))
+                }
+            }
+        } else {
+            Ok(AdmittedRequest::Admitted(*asked))
+        }
+    }
+
+    /// The procedure Incompatible_Groups of orders.sdl. It gives a set of Group.
+    pub fn incompatible_groups(
+        record: &FullRecord,
+        plan: &DiallingPlan,
+        asked: &FullRequest,
+    ) -> Result<Groups, rt::Fault> {
+        incompatible_groups_counted(record, plan, asked, &rt::support::Fuel::full())
+    }
+
+    /// The procedure Incompatible_Groups of orders.sdl. It gives a set of Group.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn incompatible_groups_counted(
+        record: &FullRecord,
+        plan: &DiallingPlan,
+        asked: &FullRequest,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Groups, rt::Fault> {
+        fuel.burn(1).ok_or(ORDERS_SDL.endless(128))?;
+        match asked.request.operation {
+            Operation::Register | Operation::Activate => {
+                let items = members(asked.request.service);
+                let mut refused = Groups::EMPTY;
+                for &code in &items {
+                    let items = record.subscriber.groups;
+                    for group in items.iter() {
+                        if is_incompatible_counted(
+                            record,
+                            plan,
+                            asked.request.operation,
+                            &asked.given.address,
+                            code,
+                            group,
+                            fuel,
+                        )? {
+                            refused = refused.with(group);
+                        }
+                    }
+                }
+                Ok(refused)
+            }
+            _ => Ok(Groups::EMPTY),
+        }
+    }
+
+    /// The procedure Carry_Out_Request of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
+    pub fn carry_out_request(
+        record: &mut FullRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        asked: &FullRequest,
+    ) -> Result<OrderResult, rt::Fault> {
+        carry_out_request_counted(
+            record,
+            plan,
+            settings,
+            asked,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// The procedure Carry_Out_Request of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
+    pub(super) fn carry_out_request_counted(
+        record: &mut FullRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        asked: &FullRequest,
+        fuel: &rt::support::Fuel,
+    ) -> Result<OrderResult, rt::Fault> {
+        fuel.burn(5).ok_or(ORDERS_SDL.endless(106))?;
+        let mut unbarred = record.subscriber;
+        unbarred.operator_barred = false;
+        let admitted = admit(&unbarred, plan, settings, asked)?;
+        match &admitted {
+            AdmittedRequest::Problem(problem) => Ok(OrderResult::Error(*problem)),
+            AdmittedRequest::Admitted(asked) => {
+                let answer = {
+                    let request = asked.request;
+                    let refused = incompatible_groups_counted(
+                        record,
+                        plan,
+                        asked,
+                        fuel,
+                    )?;
+                    answer_provider_counted(
+                        &mut record.subscriber,
+                        request,
+                        settings,
+                        refused,
+                        fuel,
+                    )?
+                };
+                match &answer {
+                    Answer::Acknowledged(_) => {
+                        keep_details_counted(
+                            record,
+                            settings,
+                            asked.request,
+                            &asked.given,
+                            &answer,
+                            fuel,
+                        )?;
+                        Ok(
+                            OrderResult::Held(
+                                groups_done(
+                                    &record.subscriber,
+                                    settings,
+                                    asked.request,
+                                    &answer,
+                                ),
+                            ),
+                        )
+                    }
+                    Answer::Error(error) => Ok(OrderResult::Error(*error)),
+                    _ => Ok(OrderResult::Refused(Verdict::TooManyServices)),
+                }
+            }
+        }
+    }
+
+    /// The subscribed groups that a service applies to.
+    #[inline]
+    pub fn groups_with(record: &Subscriber, settings: Settings, code: SsCode) -> Groups {
+        let found = find_profile(code, settings);
+        if let Some(profile) = found.profile {
+            record.groups & profile.groups
+        } else {
+            Groups::EMPTY
+        }
+    }
+
+    /// A service that is withdrawn takes its addresses and options with it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn forget_options(
+        record: &mut HomeRecord,
+        code: SsCode,
+    ) -> Result<(), rt::Fault> {
+        let mut kept = AddressBook::EMPTY;
+        for entry in &record.full.details.addresses {
+            if !is_under(entry.code, code) {
+                kept.push_back(entry).ok_or(ORDERS_SDL.full(89))?;
+            }
+        }
+        record.full.details.addresses = kept;
+        let items = members(code);
+        for &member in &items {
+            match member.get() {
+                33 | 41..=43 => {
+                    let index = reason_of(member);
+                    *record.notifications.get_mut(index) = Octet::of::<0>();
+                }
+                18 => {
+                    record.full.details.clir_mode = ClirMode::TemporaryDefaultAllowed;
+                }
+                17 => {
+                    record.clip_overrides = false;
+                }
+                19 => {
+                    record.colp_overrides = false;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Those of these groups that a CUG covers.
+    #[inline]
+    pub fn groups_in_cugs(subscription: &CugSubscription, groups: Groups) -> Groups {
+        let mut covered = Groups::EMPTY;
+        for group in groups.iter() {
+            if is_cug_subscriber(subscription, group) {
+                covered = covered.with(group);
+            }
+        }
+        covered
+    }
+
+    /// The procedure Carry_Out_Plain of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
+    pub fn carry_out_plain(
+        record: &mut HomeRecord,
+        settings: Settings,
+        order: &Order,
+    ) -> Result<OrderResult, rt::Fault> {
+        carry_out_plain_counted(record, settings, order, &rt::support::Fuel::full())
+    }
+
+    /// The procedure Carry_Out_Plain of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn carry_out_plain_counted(
+        record: &mut HomeRecord,
+        settings: Settings,
+        order: &Order,
+        fuel: &rt::support::Fuel,
+    ) -> Result<OrderResult, rt::Fault> {
+        fuel.burn(2).ok_or(ORDERS_SDL.endless(60))?;
+        let verdict = provision_counted(
+            &mut record.full.subscriber,
+            order,
+            settings,
+            fuel,
+        )?;
+        if verdict != Verdict::Accepted {
+            return Ok(OrderResult::Refused(verdict));
+        }
+        let after = record.full.subscriber;
+        match order {
+            Order::Provide(provide) => {
+                Ok(OrderResult::Held(groups_with(&after, settings, *provide)))
+            }
+            Order::Withdraw(withdraw) => {
+                forget_options(record, *withdraw)?;
+                Ok(OrderResult::Held(groups_with(&after, settings, *withdraw)))
+            }
+            Order::Quiescent(quiescent) => {
+                Ok(
+                    OrderResult::Held(
+                        groups_with(&after, settings, quiescent.code) & quiescent.groups,
+                    ),
+                )
+            }
+            Order::Cugs(_) => {
+                Ok(OrderResult::Held(groups_in_cugs(&after.cug, after.groups)))
+            }
+            _ => Ok(OrderResult::Held(after.groups)),
+        }
+    }
+
+    /// TS 22.082: the forwarding party can be told only of a call that reached its handset.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn set_notifications(
+        record: &mut HomeRecord,
+        settings: Settings,
+        chosen: Notifications,
+    ) -> Result<OrderResult, rt::Fault> {
+        let tells_forwarding_party = chosen.options.get() & NOTIFY_FORWARDING_PARTY.get()
+            != 0;
+        if !is_forwarding(chosen.code)?
+            || tells_forwarding_party && !matches!(chosen.code.get(), 41..=42)
         {
+            return Ok(OrderResult::Error(MapError::IllegalSsOperation));
+        }
+        if !is_provisioned(&record.full.subscriber, chosen.code) {
+            return Ok(OrderResult::Error(MapError::SsErrorStatus));
+        }
+        let items = members(chosen.code);
+        for &member in &items {
+            if is_provisioned(&record.full.subscriber, member) {
+                let value = chosen.options;
+                let index = reason_of(member);
+                *record.notifications.get_mut(index) = value;
+            }
+        }
+        Ok(
+            OrderResult::Held(
+                groups_with(&record.full.subscriber, settings, chosen.code),
+            ),
+        )
+    }
+
+    /// TS 22.081: whether a number is shown though its owner restricts it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn set_override_category(
+        record: &mut HomeRecord,
+        settings: Settings,
+        chosen: OverrideCategory,
+    ) -> OrderResult {
+        if !is_provisioned(&record.full.subscriber, chosen.code) {
+            return OrderResult::Error(MapError::SsErrorStatus);
+        }
+        match chosen.code.get() {
+            17 => {
+                record.clip_overrides = chosen.overrides;
+            }
+            19 => {
+                record.colp_overrides = chosen.overrides;
+            }
+            _ => {
+                return OrderResult::Error(MapError::IllegalSsOperation);
+            }
+        }
+        OrderResult::Held(groups_with(&record.full.subscriber, settings, chosen.code))
+    }
+
+    /// The procedure Carry_Out of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
+    pub fn carry_out(
+        record: &mut HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        order: &HomeOrder,
+    ) -> Result<OrderResult, rt::Fault> {
+        carry_out_counted(record, plan, settings, order, &rt::support::Fuel::full())
+    }
+
+    /// The procedure Carry_Out of orders.sdl. It may change Record. It gives a choice among Held, Refused and Error.
+    #[inline]
+    pub(super) fn carry_out_counted(
+        record: &mut HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        order: &HomeOrder,
+        fuel: &rt::support::Fuel,
+    ) -> Result<OrderResult, rt::Fault> {
+        fuel.burn(3).ok_or(ORDERS_SDL.endless(27))?;
+        match order {
+            HomeOrder::Plain(plain) => {
+                if let Order::Request(request) = plain {
+                    Ok({
+                        let asked = FullRequest {
+                            request: *request,
+                            given: ForwardingData::INITIAL,
+                        };
+                        carry_out_request_counted(
+                            &mut record.full,
+                            plan,
+                            settings,
+                            &asked,
+                            fuel,
+                        )?
+                    })
+                } else {
+                    carry_out_plain_counted(record, settings, plain, fuel)
+                }
+            }
+            HomeOrder::Request(order_request) => {
+                carry_out_request_counted(
+                    &mut record.full,
+                    plan,
+                    settings,
+                    order_request,
+                    fuel,
+                )
+            }
+            HomeOrder::Notifications(notifications) => {
+                set_notifications(record, settings, *notifications)
+            }
+            HomeOrder::ClirMode(clir_mode) => {
+                if !is_provisioned(&record.full.subscriber, SsCode::of::<18>()) {
+                    return Ok(OrderResult::Error(MapError::SsErrorStatus));
+                }
+                record.full.details.clir_mode = *clir_mode;
+                Ok(
+                    OrderResult::Held(
+                        groups_with(
+                            &record.full.subscriber,
+                            settings,
+                            SsCode::of::<18>(),
+                        ),
+                    ),
+                )
+            }
+            HomeOrder::OverrideCategory(override_category) => {
+                Ok(set_override_category(record, settings, *override_category))
+            }
+        }
+    }
+
+    /// Takes what the HLR stores. The subscriber may have moved since its dialogue began.
+    #[inline]
+    pub fn take_stored(record: &mut Subscriber, stored: &Subscriber) {
+        record.control = stored.control;
+        record.password = stored.password;
+        record.wpa = stored.wpa;
+        record.services = stored.services;
+        record.registrations = stored.registrations;
+    }
+
+    /// The HLR's answer, with the statuses that hold once countries are known.
+    #[inline]
+    pub fn answer_in_force(
+        current: &Subscriber,
+        settings: Settings,
+        answer: &Answer,
+    ) -> Result<Answer, rt::Fault> {
+        if let Answer::Reported(reported) = answer {
+            let profile = find_profile(reported.view.code, settings)
+                .profile
+                .ok_or(RESULTS_SDL.field(11))?;
+            Ok(
+                Answer::Reported(Report {
+                    groups: reported.groups,
+                    view: view_at_hlr(current, profile),
+                }),
+            )
+        } else {
+            Ok(*answer)
+        }
+    }
+
+    /// The service that the result of a change tells of: the first under its code that has changed in the group,
+    /// else the first with a number, else the first that the subscriber has.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn service_to_tell_of(
+        before: &Subscriber,
+        after: &Subscriber,
+        code: SsCode,
+        group: Group,
+    ) -> SsCode {
+        let items = members(code);
+        for &member in &items {
+            let was_active = state_of(before, member).active.contains(&group);
+            let is_active = state_of(after, member).active.contains(&group);
+            if was_active != is_active
+                || numbers_of(before, member).get(group)
+                    != numbers_of(after, member).get(group)
+            {
+                return member;
+            }
+        }
+        let items = members(code);
+        for &member in &items {
+            if registered_in(after, member).contains(&group) {
+                return member;
+            }
+        }
+        let items = members(code);
+        for &member in &items {
+            if state_of(after, member).provisioned {
+                return member;
+            }
+        }
+        code
+    }
+
+    /// What the result of a change tells of one group.
+    #[inline]
+    pub fn changed_feature(
+        before: &Subscriber,
+        after: &FullRecord,
+        settings: Settings,
+        request: Request,
+        group: Group,
+    ) -> Result<Feature, rt::Fault> {
+        let mut feature = feature_of(
+            after,
+            settings,
+            service_to_tell_of(before, &after.subscriber, request.service, group),
+            group,
+        )?;
+        // TS 34.123-1 clause 15.4.1.2
+        if request.operation == Operation::Register && split(request).length() > 1 {
+            feature.address.subaddress = Subaddress::EMPTY;
+        }
+        Ok(feature)
+    }
+
+    /// What the call checks read of a record.
+    #[inline]
+    pub fn visitor_of(record: &VisitorRecord) -> Result<Visitor, rt::Fault> {
+        let mut visitor = Visitor {
+            groups: groups_of(&record.basic_services),
+            operator_barred: record.operator_barred,
+            services: ServiceViews::EMPTY,
+            cug: record.cug,
+        };
+        for service in &record.services {
+            let mut view = ServiceView {
+                code: service.code,
+                status: Statuses::filled(SsStatus::of::<0>()),
+                numbers: Numbers::filled(Number::of::<0>()),
+            };
+            let items = service.groups;
+            for group in items.iter() {
+                let value = service.features.at(group).status;
+                *view.status.get_mut(group) = value;
+                let value = number_of(&service.features.at(group).address);
+                *view.numbers.get_mut(group) = value;
+            }
+            visitor.services.push_back(&view).ok_or(ROUTES_SDL.full(40))?;
+        }
+        Ok(visitor)
+    }
+
+    /// An outgoing call at a VLR that has this plan.
+    pub fn dial_at_vlr(
+        record: &VisitorRecord,
+        plan: &DiallingPlan,
+        home: CountryCode,
+        settings: Settings,
+        called: &Address,
+        group: Group,
+        selection: CugSelection,
+    ) -> Result<CheckedCall, rt::Fault> {
+        dial_at_vlr_counted(
+            record,
+            plan,
+            home,
+            settings,
+            called,
+            group,
+            selection,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// An outgoing call at a VLR that has this plan.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn dial_at_vlr_counted(
+        record: &VisitorRecord,
+        plan: &DiallingPlan,
+        home: CountryCode,
+        settings: Settings,
+        called: &Address,
+        group: Group,
+        selection: CugSelection,
+        fuel: &rt::support::Fuel,
+    ) -> Result<CheckedCall, rt::Fault> {
+        fuel.burn(5).ok_or(ROUTES_SDL.endless(46))?;
+        let mut request = CallRequest {
+            called: number_of(called),
+            group,
+            destination: Destination::Local,
+            emergency: false,
+            selection,
+        };
+        request.destination = destination_of(
+            country_called(called, plan)?,
+            plan.country,
+            home,
+        );
+        request.emergency = group == Group::Speech
+            && called.nature != NatureOfAddress::of::<1>()
+            && plan.emergency_numbers.contains(&called.digits);
+        let visitor = visitor_of(record)?;
+        let decided = outgoing_at_vlr(&visitor, settings, request);
+        // TS 24.088 clause 1.1
+        if decided == Authorisation::Rejected(Rejection::Error(MapError::CallBarred)) {
             return Ok(CheckedCall {
                 authorisation: decided,
                 notice: Some(Notice {
-                    code: if code == SsCode::of::<33>() {
-                        code
-                    } else {
-                        CONDITIONAL_FORWARDING
-                    },
-                    status: SsStatus::of::<7>(),
+                    code: SsCode::of::<145>(),
+                    status: SsStatus::of::<5>(),
                 }),
             });
         }
-    }
-    Ok(CheckedCall {
-        authorisation: decided,
-        notice: None,
-    })
-}
-
-/// The CUG data of the subscribed groups. A CUG without any is left out, since no list would mean all.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn cugs_to_give(record: &Subscriber) -> Result<CugSubscription, rt::Fault> {
-    if record.visit.is_some_and(|visit| !visit.supports_cug) {
-        return Ok(NO_CUGS);
-    }
-    let covered = groups_in_cugs(&record.cug, record.groups);
-    let mut given = CugSubscription::INITIAL;
-    for cug in &record.cug.cugs {
-        if cug.groups & covered != Groups::EMPTY {
-            let item = Cug {
-                index: cug.index,
-                interlock: cug.interlock,
-                restriction: cug.restriction,
-                groups: cug.groups & covered,
-            };
-            given.cugs.push_back(&item).ok_or(SUBSCRIBER_DATA_SDL.full(31))?;
+        let items = members(ALL_FORWARDING);
+        for &code in &items {
+            // TS 24.082 clause 1.1.1
+            if decided.as_granted().is_some() && !request.emergency
+                && invocable_at_vlr(view_at_vlr(&visitor, code).status.get(group))
+            {
+                return Ok(CheckedCall {
+                    authorisation: decided,
+                    notice: Some(Notice {
+                        code: if code == SsCode::of::<33>() {
+                            code
+                        } else {
+                            CONDITIONAL_FORWARDING
+                        },
+                        status: SsStatus::of::<7>(),
+                    }),
+                });
+            }
         }
+        Ok(CheckedCall {
+            authorisation: decided,
+            notice: None,
+        })
     }
-    for group in covered.iter() {
-        let value = record.cug.access.get(group);
-        *given.access.get_mut(group) = value;
-    }
-    Ok(given)
-}
 
-/// A VLR keeps the status of CFU too, to remind a caller of it (TS 24.082 clause 1.1.1).
-#[inline]
-pub fn is_kept_at_vlr(code: SsCode, settings: Settings) -> bool {
-    let found = find_profile(code, settings);
-    if let (Some(profile), true) = (
-        found.profile,
-        members(code).length() == 1 && code != SsCode::of::<97>(),
-    ) {
-        return profile.route != Route::HlrOnly || code == SsCode::of::<33>();
-    }
-    false
-}
-
-/// One service in those of these groups that it applies to. The record is the one in force.
-/// CFU has only its status. Any other forwarding has options, and a number once it is registered.
-pub fn data_to_give(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    code: SsCode,
-    groups: Groups,
-) -> Result<ServiceData, rt::Fault> {
-    data_to_give_counted(
-        record,
-        plan,
-        settings,
-        code,
-        groups,
-        &rt::support::Fuel::full(),
-    )
-}
-
-/// One service in those of these groups that it applies to. The record is the one in force.
-/// CFU has only its status. Any other forwarding has options, and a number once it is registered.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn data_to_give_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    code: SsCode,
-    groups: Groups,
-    fuel: &rt::support::Fuel,
-) -> Result<ServiceData, rt::Fault> {
-    fuel.burn(9).ok_or(SUBSCRIBER_DATA_SDL.endless(44))?;
-    let mut given = ServiceData {
-        code,
-        groups: groups & groups_with(&record.full.subscriber, settings, code),
-        features: Features::filled(Feature::INITIAL),
-        clir_mode: None,
-        overrides: None,
-    };
-    let items = given.groups;
-    for group in items.iter() {
-        let mut feature = feature_of(&record.full, settings, code, group)?;
-        match code.get() {
-            33 => {
-                feature.address = NO_ADDRESS;
-            }
-            41..=43 => {
-                feature.options = Some(forwarding_options(record, code));
-                let target = forwardable(&feature.address, plan)?;
-                feature.address = if target == NO_ADDRESS {
-                    feature.address
-                } else {
-                    target
+    /// The CUG data of the subscribed groups. A CUG without any is left out, since no list would mean all.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn cugs_to_give(record: &Subscriber) -> Result<CugSubscription, rt::Fault> {
+        if record.visit.is_some_and(|visit| !visit.supports_cug) {
+            return Ok(NO_CUGS);
+        }
+        let covered = groups_in_cugs(&record.cug, record.groups);
+        let mut given = CugSubscription::INITIAL;
+        for cug in &record.cug.cugs {
+            if cug.groups & covered != Groups::EMPTY {
+                let item = Cug {
+                    index: cug.index,
+                    interlock: cug.interlock,
+                    restriction: cug.restriction,
+                    groups: cug.groups & covered,
                 };
+                given.cugs.push_back(&item).ok_or(SUBSCRIBER_DATA_SDL.full(31))?;
             }
-            _ => {
-                if kind_of(code, settings) == ServiceKind::ForwardingService {
-                    feature.options = Some(Octet::of::<12>());
+        }
+        for group in covered.iter() {
+            let value = record.cug.access.get(group);
+            *given.access.get_mut(group) = value;
+        }
+        Ok(given)
+    }
+
+    /// A VLR keeps the status of CFU too, to remind a caller of it (TS 24.082 clause 1.1.1).
+    #[inline]
+    pub fn is_kept_at_vlr(code: SsCode, settings: Settings) -> bool {
+        let found = find_profile(code, settings);
+        if let (Some(profile), true) = (
+            found.profile,
+            members(code).length() == 1 && code != SsCode::of::<97>(),
+        ) {
+            return profile.route != Route::HlrOnly || code == SsCode::of::<33>();
+        }
+        false
+    }
+
+    /// One service in those of these groups that it applies to. The record is the one in force.
+    /// CFU has only its status. Any other forwarding has options, and a number once it is registered.
+    pub fn data_to_give(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        code: SsCode,
+        groups: Groups,
+    ) -> Result<ServiceData, rt::Fault> {
+        data_to_give_counted(
+            record,
+            plan,
+            settings,
+            code,
+            groups,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// One service in those of these groups that it applies to. The record is the one in force.
+    /// CFU has only its status. Any other forwarding has options, and a number once it is registered.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn data_to_give_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        code: SsCode,
+        groups: Groups,
+        fuel: &rt::support::Fuel,
+    ) -> Result<ServiceData, rt::Fault> {
+        fuel.burn(9).ok_or(SUBSCRIBER_DATA_SDL.endless(44))?;
+        let mut given = ServiceData {
+            code,
+            groups: groups & groups_with(&record.full.subscriber, settings, code),
+            features: Features::filled(Feature::INITIAL),
+            clir_mode: None,
+            overrides: None,
+        };
+        let items = given.groups;
+        for group in items.iter() {
+            let mut feature = feature_of(&record.full, settings, code, group)?;
+            match code.get() {
+                33 => {
+                    feature.address = NO_ADDRESS;
+                }
+                41..=43 => {
+                    feature.options = Some(forwarding_options(record, code));
+                    let target = forwardable(&feature.address, plan)?;
+                    feature.address = if target == NO_ADDRESS {
+                        feature.address
+                    } else {
+                        target
+                    };
+                }
+                _ => {
+                    if kind_of(code, settings) == ServiceKind::ForwardingService {
+                        feature.options = Some(Octet::of::<12>());
+                    }
+                }
+            }
+            *given.features.get_mut(group) = feature;
+        }
+        match code.get() {
+            18 => {
+                given.clir_mode = Some(record.full.details.clir_mode);
+            }
+            17 => {
+                given.overrides = Some(record.clip_overrides);
+            }
+            19 => {
+                given.overrides = Some(record.colp_overrides);
+            }
+            _ => {}
+        }
+        Ok(given)
+    }
+
+    /// TS 23.011 clause 2.1.3.2: a status of all zeros is that of a service that was never received.
+    #[inline]
+    pub fn has_status(service: &ServiceData) -> bool {
+        let items = service.groups;
+        for group in items.iter() {
+            if service.features.at(group).status != SsStatus::of::<0>() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Replaces a service, or drops one without a status. The list is in the order of the codes.
+    #[inline]
+    pub fn put_data(
+        services: &mut ServiceDataList,
+        changed: &ServiceData,
+    ) -> Result<(), rt::Fault> {
+        let mut lower = ServiceDataList::EMPTY;
+        let mut higher = ServiceDataList::EMPTY;
+        for known in &*services {
+            match known.code.get() - changed.code.get() {
+                ..=-1 => {
+                    lower.push_back(known).ok_or(VISITOR_RECORD_SDL.full(73))?;
+                }
+                0 => {}
+                _ => {
+                    higher.push_back(known).ok_or(VISITOR_RECORD_SDL.full(75))?;
                 }
             }
         }
-        *given.features.get_mut(group) = feature;
+        *services = ServiceDataList::new(
+                (if has_status(changed) {
+                    rt::List::<
+                        ServiceData,
+                        37,
+                    >::joined(
+                            &rt::List::<
+                                ServiceData,
+                                19,
+                            >::joined(
+                                    &lower,
+                                    &rt::List::<ServiceData, 1>::of([*changed]),
+                                )
+                                .unwrap_or_default(),
+                            &higher,
+                        )
+                        .unwrap_or_default()
+                } else {
+                    rt::List::<ServiceData, 37>::joined(&lower, &higher)
+                        .unwrap_or_default()
+                })
+                    .iter()
+                    .copied(),
+            )
+            .ok_or(VISITOR_RECORD_SDL.full(78))?;
+        Ok(())
     }
-    match code.get() {
-        18 => {
-            given.clir_mode = Some(record.full.details.clir_mode);
-        }
-        17 => {
-            given.overrides = Some(record.clip_overrides);
-        }
-        19 => {
-            given.overrides = Some(record.colp_overrides);
-        }
-        _ => {}
-    }
-    Ok(given)
-}
 
-/// TS 23.011 clause 2.1.3.2: a status of all zeros is that of a service that was never received.
-#[inline]
-pub fn has_status(service: &ServiceData) -> bool {
-    let items = service.groups;
-    for group in items.iter() {
-        if service.features.at(group).status != SsStatus::of::<0>() {
-            return true;
-        }
-    }
-    false
-}
-
-/// Replaces a service, or drops one without a status. The list is in the order of the codes.
-#[inline]
-pub fn put_data(
-    services: &mut ServiceDataList,
-    changed: &ServiceData,
-) -> Result<(), rt::Fault> {
-    let mut lower = ServiceDataList::EMPTY;
-    let mut higher = ServiceDataList::EMPTY;
-    for known in &*services {
-        match known.code.get() - changed.code.get() {
-            ..=-1 => {
-                lower.push_back(known).ok_or(VISITOR_RECORD_SDL.full(73))?;
-            }
-            0 => {}
-            _ => {
-                higher.push_back(known).ok_or(VISITOR_RECORD_SDL.full(75))?;
+    /// The procedure Data_Of of visitor-record.sdl. It gives a record of Code, Groups, Features, Clir_Mode and Overrides.
+    #[inline]
+    pub fn data_of(services: &ServiceDataList, code: SsCode) -> ServiceData {
+        for known in services {
+            if known.code == code {
+                return *known;
             }
         }
-    }
-    *services = ServiceDataList::new(
-            (if has_status(changed) {
-                rt::List::<
-                    ServiceData,
-                    37,
-                >::joined(
-                        &rt::List::<
-                            ServiceData,
-                            19,
-                        >::joined(&lower, &rt::List::<ServiceData, 1>::of([*changed]))
-                            .unwrap_or_default(),
-                        &higher,
-                    )
-                    .unwrap_or_default()
-            } else {
-                rt::List::<ServiceData, 37>::joined(&lower, &higher).unwrap_or_default()
-            })
-                .iter()
-                .copied(),
-        )
-        .ok_or(VISITOR_RECORD_SDL.full(78))?;
-    Ok(())
-}
-
-/// The procedure Data_Of of visitor-record.sdl. It gives a record of Code, Groups, Features, Clir_Mode and Overrides.
-#[inline]
-pub fn data_of(services: &ServiceDataList, code: SsCode) -> ServiceData {
-    for known in services {
-        if known.code == code {
-            return *known;
+        ServiceData {
+            code,
+            groups: Groups::EMPTY,
+            features: Features::filled(Feature::INITIAL),
+            clir_mode: None,
+            overrides: None,
         }
     }
-    ServiceData {
-        code,
-        groups: Groups::EMPTY,
-        features: Features::filled(Feature::INITIAL),
-        clir_mode: None,
-        overrides: None,
+
+    /// TS 23.088 clause 6.1.2: a node without BOIC-exHC gets BOIC in its place.
+    pub fn replace_boic_ex_hc(services: &mut ServiceDataList) -> Result<(), rt::Fault> {
+        replace_boic_ex_hc_counted(services, &rt::support::Fuel::full())
     }
-}
 
-/// TS 23.088 clause 6.1.2: a node without BOIC-exHC gets BOIC in its place.
-pub fn replace_boic_ex_hc(services: &mut ServiceDataList) -> Result<(), rt::Fault> {
-    replace_boic_ex_hc_counted(services, &rt::support::Fuel::full())
-}
-
-/// TS 23.088 clause 6.1.2: a node without BOIC-exHC gets BOIC in its place.
-#[inline]
-fn replace_boic_ex_hc_counted(
-    services: &mut ServiceDataList,
-    fuel: &rt::support::Fuel,
-) -> Result<(), rt::Fault> {
-    fuel.burn(1).ok_or(SUBSCRIBER_DATA_SDL.endless(75))?;
-    let mut replaced = data_of(services, SsCode::of::<148>());
-    let mut induced = data_of(services, SsCode::of::<147>());
-    let items = replaced.groups;
-    for group in items.iter() {
-        if invocable_at_vlr(replaced.features.at(group).status) {
-            induced.features.get_mut(group).status = SsStatus::of::<5>();
-            induced.groups = replaced.groups;
+    /// TS 23.088 clause 6.1.2: a node without BOIC-exHC gets BOIC in its place.
+    #[inline]
+    pub(super) fn replace_boic_ex_hc_counted(
+        services: &mut ServiceDataList,
+        fuel: &rt::support::Fuel,
+    ) -> Result<(), rt::Fault> {
+        fuel.burn(1).ok_or(SUBSCRIBER_DATA_SDL.endless(75))?;
+        let mut replaced = data_of(services, SsCode::of::<148>());
+        let mut induced = data_of(services, SsCode::of::<147>());
+        let items = replaced.groups;
+        for group in items.iter() {
+            if invocable_at_vlr(replaced.features.at(group).status) {
+                induced.features.get_mut(group).status = SsStatus::of::<5>();
+                induced.groups = replaced.groups;
+            }
         }
+        replaced.groups = Groups::EMPTY;
+        put_data(services, &replaced)?;
+        put_data(services, &induced)?;
+        Ok(())
     }
-    replaced.groups = Groups::EMPTY;
-    put_data(services, &replaced)?;
-    put_data(services, &induced)?;
-    Ok(())
-}
 
-/// All that a VLR should hold.
-pub fn given_to_vlr(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-) -> Result<VisitorRecord, rt::Fault> {
-    given_to_vlr_counted(record, plan, settings, &rt::support::Fuel::full())
-}
+    /// All that a VLR should hold.
+    pub fn given_to_vlr(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+    ) -> Result<VisitorRecord, rt::Fault> {
+        given_to_vlr_counted(record, plan, settings, &rt::support::Fuel::full())
+    }
 
-/// All that a VLR should hold.
-#[inline]
-fn given_to_vlr_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<VisitorRecord, rt::Fault> {
-    let mut record = *record;
-    fuel.burn(2).ok_or(SUBSCRIBER_DATA_SDL.endless(93))?;
-    let in_force_result = in_force_counted(&record, plan, fuel)?;
-    record.full = in_force_result;
-    let subscriber = &record.full.subscriber;
-    let mut given = VisitorRecord::INITIAL;
-    given.basic_services = services_in(subscriber.groups)?;
-    given.operator_barred = subscriber.operator_barred;
-    given.cug = cugs_to_give(subscriber)?;
-    for service in &subscriber.services {
-        if service.provisioned && is_kept_at_vlr(service.code, settings) {
+    /// All that a VLR should hold.
+    #[inline]
+    pub(super) fn given_to_vlr_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<VisitorRecord, rt::Fault> {
+        let mut record = *record;
+        fuel.burn(2).ok_or(SUBSCRIBER_DATA_SDL.endless(93))?;
+        let in_force_result = in_force_counted(&record, plan, fuel)?;
+        record.full = in_force_result;
+        let subscriber = &record.full.subscriber;
+        let mut given = VisitorRecord::INITIAL;
+        given.basic_services = services_in(subscriber.groups)?;
+        given.operator_barred = subscriber.operator_barred;
+        given.cug = cugs_to_give(subscriber)?;
+        for service in &subscriber.services {
+            if service.provisioned && is_kept_at_vlr(service.code, settings) {
+                {
+                    let changed = data_to_give_counted(
+                        &record,
+                        plan,
+                        settings,
+                        service.code,
+                        ALL_GROUPS,
+                        fuel,
+                    )?;
+                    put_data(&mut given.services, &changed)?;
+                };
+            }
+        }
+        // Induced barring needs no provision
+        if cug_barred(subscriber) != Groups::EMPTY {
             {
                 let changed = data_to_give_counted(
                     &record,
                     plan,
                     settings,
-                    service.code,
+                    SsCode::of::<146>(),
                     ALL_GROUPS,
                     fuel,
                 )?;
                 put_data(&mut given.services, &changed)?;
             };
         }
+        if !record.vlr.supports_boic_ex_hc {
+            replace_boic_ex_hc_counted(&mut given.services, fuel)?;
+        }
+        Ok(given)
     }
-    // Induced barring needs no provision
-    if cug_barred(subscriber) != Groups::EMPTY {
-        {
-            let changed = data_to_give_counted(
-                &record,
-                plan,
-                settings,
-                SsCode::of::<146>(),
-                ALL_GROUPS,
-                fuel,
-            )?;
-            put_data(&mut given.services, &changed)?;
-        };
+
+    /// An outgoing call as the subscriber's VLR would judge it. A number without a country code stays in that country.
+    pub fn dial_from_here(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        called: &Address,
+        group: Group,
+        selection: CugSelection,
+    ) -> Result<CheckedCall, rt::Fault> {
+        dial_from_here_counted(
+            record,
+            plan,
+            settings,
+            called,
+            group,
+            selection,
+            &rt::support::Fuel::full(),
+        )
     }
-    if !record.vlr.supports_boic_ex_hc {
-        replace_boic_ex_hc_counted(&mut given.services, fuel)?;
+
+    /// An outgoing call as the subscriber's VLR would judge it. A number without a country code stays in that country.
+    #[inline]
+    pub(super) fn dial_from_here_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        called: &Address,
+        group: Group,
+        selection: CugSelection,
+        fuel: &rt::support::Fuel,
+    ) -> Result<CheckedCall, rt::Fault> {
+        fuel.burn(1).ok_or(ROUTES_SDL.endless(73))?;
+        let mut here = *plan;
+        here.country = country_here(record, plan);
+        let given_to_vlr_result = given_to_vlr_counted(record, plan, settings, fuel)?;
+        dial_at_vlr_counted(
+            &given_to_vlr_result,
+            &here,
+            plan.country,
+            settings,
+            called,
+            group,
+            selection,
+            fuel,
+        )
     }
-    Ok(given)
-}
 
-/// An outgoing call as the subscriber's VLR would judge it. A number without a country code stays in that country.
-#[allow(clippy::too_many_arguments)]
-pub fn dial_from_here(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    called: &Address,
-    group: Group,
-    selection: CugSelection,
-) -> Result<CheckedCall, rt::Fault> {
-    dial_from_here_counted(
-        record,
-        plan,
-        settings,
-        called,
-        group,
-        selection,
-        &rt::support::Fuel::full(),
-    )
-}
-
-/// An outgoing call as the subscriber's VLR would judge it. A number without a country code stays in that country.
-#[inline]
-fn dial_from_here_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    called: &Address,
-    group: Group,
-    selection: CugSelection,
-    fuel: &rt::support::Fuel,
-) -> Result<CheckedCall, rt::Fault> {
-    fuel.burn(1).ok_or(ROUTES_SDL.endless(73))?;
-    let mut here = *plan;
-    here.country = country_here(record, plan);
-    let given_to_vlr_result = given_to_vlr_counted(record, plan, settings, fuel)?;
-    dial_at_vlr_counted(
-        &given_to_vlr_result,
-        &here,
-        plan.country,
-        settings,
-        called,
-        group,
-        selection,
-        fuel,
-    )
-}
-
-/// An incoming call at a VLR.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn ring_at_vlr(
-    record: &VisitorRecord,
-    leg: Leg,
-    line: Line,
-) -> Result<FullRouting, rt::Fault> {
-    let routing = incoming_at_vlr(&visitor_of(record)?, leg, line);
-    match routing {
-        Routing::Deliver(deliver) => Ok(FullRouting::Deliver(deliver)),
-        Routing::Reject(reject) => Ok(FullRouting::Reject(reject)),
-        Routing::Forward(routing_forward) => {
-            let code = match line {
-                Line::Engaged => SsCode::of::<41>(),
-                Line::Unanswered => SsCode::of::<42>(),
-                _ => SsCode::of::<43>(),
-            };
-            let feature = *data_of(&record.services, code).features.at(leg.group);
-            let options = Octet::nearest(
-                if let Some(options) = feature.options { options.get() } else { 0 },
-            );
-            Ok(
-                FullRouting::Forward(ForwardedLeg {
-                    address: feature.address,
-                    reason: reason_of(code),
-                    options,
-                    cug: routing_forward.cug,
-                }),
-            )
+    /// An incoming call at a VLR.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn ring_at_vlr(
+        record: &VisitorRecord,
+        leg: Leg,
+        line: Line,
+    ) -> Result<FullRouting, rt::Fault> {
+        let routing = incoming_at_vlr(&visitor_of(record)?, leg, line);
+        match routing {
+            Routing::Deliver(deliver) => Ok(FullRouting::Deliver(deliver)),
+            Routing::Reject(reject) => Ok(FullRouting::Reject(reject)),
+            Routing::Forward(routing_forward) => {
+                let code = match line {
+                    Line::Engaged => SsCode::of::<41>(),
+                    Line::Unanswered => SsCode::of::<42>(),
+                    _ => SsCode::of::<43>(),
+                };
+                let feature = *data_of(&record.services, code).features.at(leg.group);
+                let options = Octet::nearest(
+                    if let Some(options) = feature.options { options.get() } else { 0 },
+                );
+                Ok(
+                    FullRouting::Forward(ForwardedLeg {
+                        address: feature.address,
+                        reason: reason_of(code),
+                        options,
+                        cug: routing_forward.cug,
+                    }),
+                )
+            }
         }
     }
-}
 
-/// An incoming call at the HLR, and then as the subscriber's VLR would route it.
-#[allow(clippy::too_many_arguments)]
-pub fn route_call(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    leg: Leg,
-    line: Line,
-    phase_1_gmsc: bool,
-) -> Result<FullRouting, rt::Fault> {
-    route_call_counted(
-        record,
-        plan,
-        settings,
-        leg,
-        line,
-        phase_1_gmsc,
-        &rt::support::Fuel::full(),
-    )
-}
+    /// An incoming call at the HLR, and then as the subscriber's VLR would route it.
+    pub fn route_call(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        leg: Leg,
+        line: Line,
+        phase_1_gmsc: bool,
+    ) -> Result<FullRouting, rt::Fault> {
+        route_call_counted(
+            record,
+            plan,
+            settings,
+            leg,
+            line,
+            phase_1_gmsc,
+            &rt::support::Fuel::full(),
+        )
+    }
 
-/// An incoming call at the HLR, and then as the subscriber's VLR would route it.
-#[inline]
-fn route_call_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    mut leg: Leg,
-    line: Line,
-    phase_1_gmsc: bool,
-    fuel: &rt::support::Fuel,
-) -> Result<FullRouting, rt::Fault> {
-    fuel.burn(35).ok_or(ROUTES_SDL.endless(106))?;
-    let current = in_force_counted(record, plan, fuel)?;
-    let routing = route_at_hlr(&current.subscriber, settings, leg, phase_1_gmsc)?;
-    match routing {
-        Routing::Reject(reject) => Ok(FullRouting::Reject(reject)),
-        Routing::Forward(routing_forward) => {
-            let code = Octet::nearest(
-                (if invoked_at_hlr(
-                    &current.subscriber,
-                    settings,
-                    Service::Cfu,
-                    leg.group,
-                )? {
-                    Service::Cfu
-                } else {
-                    Service::Cfnrc
-                })
-                    .number(),
-            );
-            Ok(
-                FullRouting::Forward(ForwardedLeg {
-                    address: target_of(&current, plan, code, leg.group)?,
-                    reason: reason_of(code),
-                    options: forwarding_options(record, code),
-                    cug: routing_forward.cug,
-                }),
-            )
-        }
-        Routing::Deliver(deliver) => {
-            let decided = interwork(
-                deliver.leg.cug,
-                current.subscriber.visit.ok_or(ROUTES_SDL.field(121))?.supports_cug,
-            );
-            match decided {
-                Authorisation::Rejected(rejected) => Ok(FullRouting::Reject(rejected)),
-                Authorisation::Granted(granted) => {
-                    leg.cug = granted.cug;
-                    let given_to_vlr_result = given_to_vlr_counted(
-                        record,
-                        plan,
+    /// An incoming call at the HLR, and then as the subscriber's VLR would route it.
+    #[inline]
+    pub(super) fn route_call_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        mut leg: Leg,
+        line: Line,
+        phase_1_gmsc: bool,
+        fuel: &rt::support::Fuel,
+    ) -> Result<FullRouting, rt::Fault> {
+        fuel.burn(35).ok_or(ROUTES_SDL.endless(106))?;
+        let current = in_force_counted(record, plan, fuel)?;
+        let routing = route_at_hlr(&current.subscriber, settings, leg, phase_1_gmsc)?;
+        match routing {
+            Routing::Reject(reject) => Ok(FullRouting::Reject(reject)),
+            Routing::Forward(routing_forward) => {
+                let code = Octet::nearest(
+                    (if invoked_at_hlr(
+                        &current.subscriber,
                         settings,
-                        fuel,
-                    )?;
-                    ring_at_vlr(&given_to_vlr_result, leg, line)
+                        Service::Cfu,
+                        leg.group,
+                    )? {
+                        Service::Cfu
+                    } else {
+                        Service::Cfnrc
+                    })
+                        .number(),
+                );
+                Ok(
+                    FullRouting::Forward(ForwardedLeg {
+                        address: target_of(&current, plan, code, leg.group)?,
+                        reason: reason_of(code),
+                        options: forwarding_options(record, code),
+                        cug: routing_forward.cug,
+                    }),
+                )
+            }
+            Routing::Deliver(deliver) => {
+                let decided = interwork(
+                    deliver.leg.cug,
+                    current.subscriber.visit.ok_or(ROUTES_SDL.field(121))?.supports_cug,
+                );
+                match decided {
+                    Authorisation::Rejected(rejected) => {
+                        Ok(FullRouting::Reject(rejected))
+                    }
+                    Authorisation::Granted(granted) => {
+                        leg.cug = granted.cug;
+                        let given_to_vlr_result = given_to_vlr_counted(
+                            record,
+                            plan,
+                            settings,
+                            fuel,
+                        )?;
+                        ring_at_vlr(&given_to_vlr_result, leg, line)
+                    }
                 }
             }
         }
     }
-}
 
-/// All that an SGSN should hold: short messages, and their barring (TS 23.011 clause 2.1.3.1).
-pub fn given_to_sgsn(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-) -> Result<VisitorRecord, rt::Fault> {
-    given_to_sgsn_counted(record, plan, settings, &rt::support::Fuel::full())
-}
+    /// All that an SGSN should hold: short messages, and their barring (TS 23.011 clause 2.1.3.1).
+    pub fn given_to_sgsn(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+    ) -> Result<VisitorRecord, rt::Fault> {
+        given_to_sgsn_counted(record, plan, settings, &rt::support::Fuel::full())
+    }
 
-/// All that an SGSN should hold: short messages, and their barring (TS 23.011 clause 2.1.3.1).
-#[inline]
-fn given_to_sgsn_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<VisitorRecord, rt::Fault> {
-    fuel.burn(1).ok_or(SUBSCRIBER_DATA_SDL.endless(121))?;
-    let mut given = VisitorRecord::INITIAL;
-    given.basic_services = services_in(
-        record.full.subscriber.groups & Groups::from_bits([0b00000010]),
-    )?;
-    let items = members(SsCode::of::<145>());
-    for &code in &items {
-        {
-            let changed = data_to_give_counted(
-                record,
+    /// All that an SGSN should hold: short messages, and their barring (TS 23.011 clause 2.1.3.1).
+    #[inline]
+    pub(super) fn given_to_sgsn_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<VisitorRecord, rt::Fault> {
+        fuel.burn(1).ok_or(SUBSCRIBER_DATA_SDL.endless(121))?;
+        let mut given = VisitorRecord::INITIAL;
+        given.basic_services = services_in(
+            record.full.subscriber.groups & Groups::from_bits([0b00000010]),
+        )?;
+        let items = members(SsCode::of::<145>());
+        for &code in &items {
+            {
+                let changed = data_to_give_counted(
+                    record,
+                    plan,
+                    settings,
+                    code,
+                    Groups::from_bits([0b00000010]),
+                    fuel,
+                )?;
+                put_data(&mut given.services, &changed)?;
+            };
+        }
+        if !record.sgsn.supports_boic_ex_hc {
+            replace_boic_ex_hc_counted(&mut given.services, fuel)?;
+        }
+        Ok(given)
+    }
+
+    /// A group that loses its last basic service loses the data of its supplementary services.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn delete_data(
+        record: &mut VisitorRecord,
+        deletion: &Deletion,
+    ) -> Result<(), rt::Fault> {
+        record.basic_services = services_after(
+            &record.basic_services,
+            &BasicServices::EMPTY,
+            &deletion.basic_services,
+        )?;
+        let subscribed = groups_of(&record.basic_services);
+        let mut kept = ServiceDataList::EMPTY;
+        for service in &record.services {
+            let mut left = *service;
+            left.groups = service.groups & subscribed;
+            for &code in &deletion.services {
+                left.groups = if is_under(service.code, code) {
+                    Groups::EMPTY
+                } else {
+                    left.groups
+                };
+            }
+            let items = without(service.groups, subscribed);
+            for group in items.iter() {
+                *left.features.get_mut(group) = NO_FEATURE;
+            }
+            if has_status(&left) {
+                kept.push_back(&left).ok_or(VISITOR_RECORD_SDL.full(148))?;
+            }
+        }
+        record.services = kept;
+        if deletion.services.iter().any(|item| item.get() == 97) {
+            record.cug = NO_CUGS;
+        }
+        Ok(())
+    }
+
+    /// A withdrawal is never an insert, and an insert removes nothing.
+    pub fn update_between(
+        held: &VisitorRecord,
+        wanted: &VisitorRecord,
+    ) -> Result<Update, rt::Fault> {
+        update_between_counted(held, wanted, &rt::support::Fuel::full())
+    }
+
+    /// A withdrawal is never an insert, and an insert removes nothing.
+    #[inline]
+    pub(super) fn update_between_counted(
+        held: &VisitorRecord,
+        wanted: &VisitorRecord,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Update, rt::Fault> {
+        let mut held = *held;
+        fuel.burn(2).ok_or(UPDATES_SDL.endless(10))?;
+        let mut deletion = Deletion {
+            basic_services: BasicServices::EMPTY,
+            services: DeletedCodes::EMPTY,
+        };
+        deletion.basic_services = services_after(
+            &held.basic_services,
+            &BasicServices::EMPTY,
+            &wanted.basic_services,
+        )?;
+        for service in &held.services {
+            if data_of(&wanted.services, service.code).groups == Groups::EMPTY {
+                let item = service.code;
+                deletion.services.push_back(&item).ok_or(UPDATES_SDL.full(18))?;
+            }
+        }
+        let mut insertion = Insertion::INITIAL;
+        if held.cug != wanted.cug {
+            if wanted.cug == NO_CUGS {
+                deletion
+                    .services
+                    .push_back(&SsCode::of::<97>())
+                    .ok_or(UPDATES_SDL.full(26))?;
+            } else {
+                insertion.cug = Some(wanted.cug);
+            }
+        }
+        delete_data(&mut held, &deletion)?;
+        insertion.basic_services = services_after(
+            &wanted.basic_services,
+            &BasicServices::EMPTY,
+            &held.basic_services,
+        )?;
+        if held.operator_barred != wanted.operator_barred {
+            insertion.operator_barred = Some(wanted.operator_barred);
+        }
+        for service in &wanted.services {
+            if data_of(&held.services, service.code) != *service {
+                insertion.services.push_back(service).ok_or(UPDATES_SDL.full(38))?;
+            }
+        }
+        Ok(Update { deletion, insertion })
+    }
+
+    /// What a change to the record means for the VLR that has the subscriber, if one does.
+    pub fn update_for_vlr(
+        before: &HomeRecord,
+        after: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+    ) -> Result<Update, rt::Fault> {
+        update_for_vlr_counted(before, after, plan, settings, &rt::support::Fuel::full())
+    }
+
+    /// What a change to the record means for the VLR that has the subscriber, if one does.
+    #[inline]
+    pub(super) fn update_for_vlr_counted(
+        before: &HomeRecord,
+        after: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Update, rt::Fault> {
+        fuel.burn(1).ok_or(UPDATES_SDL.endless(46))?;
+        if after.full.subscriber.visit.is_some() && *before != *after {
+            let given_to_vlr_result = given_to_vlr_counted(
+                before,
                 plan,
                 settings,
-                code,
-                Groups::from_bits([0b00000010]),
                 fuel,
             )?;
-            put_data(&mut given.services, &changed)?;
-        };
+            let given_to_vlr_result_2 = given_to_vlr_counted(
+                after,
+                plan,
+                settings,
+                fuel,
+            )?;
+            update_between_counted(&given_to_vlr_result, &given_to_vlr_result_2, fuel)
+        } else {
+            Ok(Update::INITIAL)
+        }
     }
-    if !record.sgsn.supports_boic_ex_hc {
-        replace_boic_ex_hc_counted(&mut given.services, fuel)?;
-    }
-    Ok(given)
-}
 
-/// A group that loses its last basic service loses the data of its supplementary services.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn delete_data(
-    record: &mut VisitorRecord,
-    deletion: &Deletion,
-) -> Result<(), rt::Fault> {
-    record.basic_services = services_after(
-        &record.basic_services,
-        &BasicServices::EMPTY,
-        &deletion.basic_services,
-    )?;
-    let subscribed = groups_of(&record.basic_services);
-    let mut kept = ServiceDataList::EMPTY;
-    for service in &record.services {
-        let mut left = *service;
-        left.groups = service.groups & subscribed;
-        for &code in &deletion.services {
-            left.groups = if is_under(service.code, code) {
-                Groups::EMPTY
+    /// The procedure Update_For_Sgsn of updates.sdl. It gives a record of Deletion and Insertion.
+    pub fn update_for_sgsn(
+        before: &HomeRecord,
+        after: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+    ) -> Result<Update, rt::Fault> {
+        update_for_sgsn_counted(
+            before,
+            after,
+            plan,
+            settings,
+            &rt::support::Fuel::full(),
+        )
+    }
+
+    /// The procedure Update_For_Sgsn of updates.sdl. It gives a record of Deletion and Insertion.
+    #[inline]
+    pub(super) fn update_for_sgsn_counted(
+        before: &HomeRecord,
+        after: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Update, rt::Fault> {
+        fuel.burn(1).ok_or(UPDATES_SDL.endless(57))?;
+        if !after.full.subscriber.has_sgsn || *before == *after {
+            return Ok(Update::INITIAL);
+        }
+        let given_to_sgsn_result = given_to_sgsn_counted(before, plan, settings, fuel)?;
+        let given_to_sgsn_result_2 = given_to_sgsn_counted(after, plan, settings, fuel)?;
+        update_between_counted(&given_to_sgsn_result, &given_to_sgsn_result_2, fuel)
+    }
+
+    /// At a location update a VLR is given all. Only of CLIR and COLR is it told that they are not provisioned.
+    pub fn first_for_vlr(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+    ) -> Result<Insertion, rt::Fault> {
+        first_for_vlr_counted(record, plan, settings, &rt::support::Fuel::full())
+    }
+
+    /// At a location update a VLR is given all. Only of CLIR and COLR is it told that they are not provisioned.
+    #[inline]
+    pub(super) fn first_for_vlr_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Insertion, rt::Fault> {
+        fuel.burn(1).ok_or(UPDATES_SDL.endless(69))?;
+        let given = given_to_vlr_counted(record, plan, settings, fuel)?;
+        let update_between_result = update_between_counted(
+            &VisitorRecord::INITIAL,
+            &given,
+            fuel,
+        )?;
+        let mut insertion = update_between_result.insertion;
+        insertion.operator_barred = Some(given.operator_barred);
+        let told = SsCodes::of([SsCode::of::<18>(), SsCode::of::<20>()]);
+        for &code in &told {
+            let groups = groups_with(&record.full.subscriber, settings, code);
+            if groups != Groups::EMPTY && !is_provisioned(&record.full.subscriber, code)
+            {
+                let item = ServiceData {
+                    code,
+                    groups,
+                    features: Features::filled(Feature::INITIAL),
+                    clir_mode: None,
+                    overrides: None,
+                };
+                insertion.services.push_back(&item).ok_or(UPDATES_SDL.full(80))?;
+            }
+        }
+        Ok(insertion)
+    }
+
+    /// The procedure First_For_Sgsn of updates.sdl. It gives a record of Basic_Services, Operator_Barred, Services and Cug.
+    pub fn first_for_sgsn(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+    ) -> Result<Insertion, rt::Fault> {
+        first_for_sgsn_counted(record, plan, settings, &rt::support::Fuel::full())
+    }
+
+    /// The procedure First_For_Sgsn of updates.sdl. It gives a record of Basic_Services, Operator_Barred, Services and Cug.
+    #[inline]
+    pub(super) fn first_for_sgsn_counted(
+        record: &HomeRecord,
+        plan: &DiallingPlan,
+        settings: Settings,
+        fuel: &rt::support::Fuel,
+    ) -> Result<Insertion, rt::Fault> {
+        fuel.burn(1).ok_or(UPDATES_SDL.endless(87))?;
+        let given_to_sgsn_result = given_to_sgsn_counted(record, plan, settings, fuel)?;
+        let update_between_result = update_between_counted(
+            &VisitorRecord::INITIAL,
+            &given_to_sgsn_result,
+            fuel,
+        )?;
+        Ok(update_between_result.insertion)
+    }
+
+    /// Clause 8.8.1.4: only the subscribed groups that an entry names, and its service applies to, are overwritten.
+    /// A service that is not supported is discarded, which gives false.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn insert_service(
+        record: &mut VisitorRecord,
+        settings: Settings,
+        given: &ServiceData,
+    ) -> Result<bool, rt::Fault> {
+        let mut given = *given;
+        if !is_kept_at_vlr(given.code, settings) {
+            return Ok(false);
+        }
+        let known = data_of(&record.services, given.code);
+        let named = given.groups & groups_of(&record.basic_services)
+            & find_profile(given.code, settings)
+                .profile
+                .ok_or(VISITOR_RECORD_SDL.field(105))?
+                .groups;
+        for group in ALL_GROUPS.iter() {
+            let value = if named.contains(&group) {
+                *given.features.at(group)
             } else {
-                left.groups
+                *known.features.at(group)
             };
+            *given.features.get_mut(group) = value;
         }
-        let items = without(service.groups, subscribed);
-        for group in items.iter() {
-            *left.features.get_mut(group) = NO_FEATURE;
+        given.groups = known.groups | named;
+        put_data(&mut record.services, &given)?;
+        Ok(true)
+    }
+
+    /// The procedure Insert_Data of visitor-record.sdl. It may change Record.
+    pub fn insert_data(
+        record: &mut VisitorRecord,
+        settings: Settings,
+        insertion: &Insertion,
+    ) -> Result<(), rt::Fault> {
+        insert_data_counted(record, settings, insertion, &rt::support::Fuel::full())
+    }
+
+    /// The procedure Insert_Data of visitor-record.sdl. It may change Record.
+    #[inline]
+    pub(super) fn insert_data_counted(
+        record: &mut VisitorRecord,
+        settings: Settings,
+        insertion: &Insertion,
+        fuel: &rt::support::Fuel,
+    ) -> Result<(), rt::Fault> {
+        fuel.burn(2).ok_or(VISITOR_RECORD_SDL.endless(115))?;
+        record.basic_services = services_after(
+            &record.basic_services,
+            &insertion.basic_services,
+            &BasicServices::EMPTY,
+        )?;
+        if let Some(operator_barred) = insertion.operator_barred {
+            record.operator_barred = operator_barred;
         }
-        if has_status(&left) {
-            kept.push_back(&left).ok_or(VISITOR_RECORD_SDL.full(148))?;
+        // Clause 8.8.1.3: it replaces all CUG data
+        if let Some(cug) = &insertion.cug {
+            record.cug = *cug;
         }
-    }
-    record.services = kept;
-    if deletion.services.iter().any(|item| item.get() == 97) {
-        record.cug = NO_CUGS;
-    }
-    Ok(())
-}
-
-/// A withdrawal is never an insert, and an insert removes nothing.
-pub fn update_between(
-    held: &VisitorRecord,
-    wanted: &VisitorRecord,
-) -> Result<Update, rt::Fault> {
-    update_between_counted(held, wanted, &rt::support::Fuel::full())
-}
-
-/// A withdrawal is never an insert, and an insert removes nothing.
-#[inline]
-fn update_between_counted(
-    held: &VisitorRecord,
-    wanted: &VisitorRecord,
-    fuel: &rt::support::Fuel,
-) -> Result<Update, rt::Fault> {
-    let mut held = *held;
-    fuel.burn(2).ok_or(UPDATES_SDL.endless(10))?;
-    let mut deletion = Deletion {
-        basic_services: BasicServices::EMPTY,
-        services: DeletedCodes::EMPTY,
-    };
-    deletion.basic_services = services_after(
-        &held.basic_services,
-        &BasicServices::EMPTY,
-        &wanted.basic_services,
-    )?;
-    for service in &held.services {
-        if data_of(&wanted.services, service.code).groups == Groups::EMPTY {
-            let item = service.code;
-            deletion.services.push_back(&item).ok_or(UPDATES_SDL.full(18))?;
+        for service in &insertion.services {
+            let _ = insert_service(record, settings, service)?;
         }
+        Ok(())
     }
-    let mut insertion = Insertion::INITIAL;
-    if held.cug != wanted.cug {
-        if wanted.cug == NO_CUGS {
-            deletion
-                .services
-                .push_back(&SsCode::of::<97>())
-                .ok_or(UPDATES_SDL.full(26))?;
-        } else {
-            insertion.cug = Some(wanted.cug);
-        }
-    }
-    delete_data(&mut held, &deletion)?;
-    insertion.basic_services = services_after(
-        &wanted.basic_services,
-        &BasicServices::EMPTY,
-        &held.basic_services,
-    )?;
-    if held.operator_barred != wanted.operator_barred {
-        insertion.operator_barred = Some(wanted.operator_barred);
-    }
-    for service in &wanted.services {
-        if data_of(&held.services, service.code) != *service {
-            insertion.services.push_back(service).ok_or(UPDATES_SDL.full(38))?;
-        }
-    }
-    Ok(Update { deletion, insertion })
-}
-
-/// What a change to the record means for the VLR that has the subscriber, if one does.
-pub fn update_for_vlr(
-    before: &HomeRecord,
-    after: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-) -> Result<Update, rt::Fault> {
-    update_for_vlr_counted(before, after, plan, settings, &rt::support::Fuel::full())
-}
-
-/// What a change to the record means for the VLR that has the subscriber, if one does.
-#[inline]
-fn update_for_vlr_counted(
-    before: &HomeRecord,
-    after: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Update, rt::Fault> {
-    fuel.burn(1).ok_or(UPDATES_SDL.endless(46))?;
-    if after.full.subscriber.visit.is_some() && *before != *after {
-        let given_to_vlr_result = given_to_vlr_counted(before, plan, settings, fuel)?;
-        let given_to_vlr_result_2 = given_to_vlr_counted(after, plan, settings, fuel)?;
-        update_between_counted(&given_to_vlr_result, &given_to_vlr_result_2, fuel)
-    } else {
-        Ok(Update::INITIAL)
-    }
-}
-
-/// The procedure Update_For_Sgsn of updates.sdl. It gives a record of Deletion and Insertion.
-pub fn update_for_sgsn(
-    before: &HomeRecord,
-    after: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-) -> Result<Update, rt::Fault> {
-    update_for_sgsn_counted(before, after, plan, settings, &rt::support::Fuel::full())
-}
-
-/// The procedure Update_For_Sgsn of updates.sdl. It gives a record of Deletion and Insertion.
-#[inline]
-fn update_for_sgsn_counted(
-    before: &HomeRecord,
-    after: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Update, rt::Fault> {
-    fuel.burn(1).ok_or(UPDATES_SDL.endless(57))?;
-    if !after.full.subscriber.has_sgsn || *before == *after {
-        return Ok(Update::INITIAL);
-    }
-    let given_to_sgsn_result = given_to_sgsn_counted(before, plan, settings, fuel)?;
-    let given_to_sgsn_result_2 = given_to_sgsn_counted(after, plan, settings, fuel)?;
-    update_between_counted(&given_to_sgsn_result, &given_to_sgsn_result_2, fuel)
-}
-
-/// At a location update a VLR is given all. Only of CLIR and COLR is it told that they are not provisioned.
-pub fn first_for_vlr(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-) -> Result<Insertion, rt::Fault> {
-    first_for_vlr_counted(record, plan, settings, &rt::support::Fuel::full())
-}
-
-/// At a location update a VLR is given all. Only of CLIR and COLR is it told that they are not provisioned.
-#[inline]
-fn first_for_vlr_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Insertion, rt::Fault> {
-    fuel.burn(1).ok_or(UPDATES_SDL.endless(69))?;
-    let given = given_to_vlr_counted(record, plan, settings, fuel)?;
-    let update_between_result = update_between_counted(
-        &VisitorRecord::INITIAL,
-        &given,
-        fuel,
-    )?;
-    let mut insertion = update_between_result.insertion;
-    insertion.operator_barred = Some(given.operator_barred);
-    let told = SsCodes::of([SsCode::of::<18>(), SsCode::of::<20>()]);
-    for &code in &told {
-        let groups = groups_with(&record.full.subscriber, settings, code);
-        if groups != Groups::EMPTY && !is_provisioned(&record.full.subscriber, code) {
-            let item = ServiceData {
-                code,
-                groups,
-                features: Features::filled(Feature::INITIAL),
-                clir_mode: None,
-                overrides: None,
-            };
-            insertion.services.push_back(&item).ok_or(UPDATES_SDL.full(80))?;
-        }
-    }
-    Ok(insertion)
-}
-
-/// The procedure First_For_Sgsn of updates.sdl. It gives a record of Basic_Services, Operator_Barred, Services and Cug.
-pub fn first_for_sgsn(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-) -> Result<Insertion, rt::Fault> {
-    first_for_sgsn_counted(record, plan, settings, &rt::support::Fuel::full())
-}
-
-/// The procedure First_For_Sgsn of updates.sdl. It gives a record of Basic_Services, Operator_Barred, Services and Cug.
-#[inline]
-fn first_for_sgsn_counted(
-    record: &HomeRecord,
-    plan: &DiallingPlan,
-    settings: Settings,
-    fuel: &rt::support::Fuel,
-) -> Result<Insertion, rt::Fault> {
-    fuel.burn(1).ok_or(UPDATES_SDL.endless(87))?;
-    let given_to_sgsn_result = given_to_sgsn_counted(record, plan, settings, fuel)?;
-    let update_between_result = update_between_counted(
-        &VisitorRecord::INITIAL,
-        &given_to_sgsn_result,
-        fuel,
-    )?;
-    Ok(update_between_result.insertion)
-}
-
-/// Clause 8.8.1.4: only the subscribed groups that an entry names, and its service applies to, are overwritten.
-/// A service that is not supported is discarded, which gives false.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn insert_service(
-    record: &mut VisitorRecord,
-    settings: Settings,
-    given: &ServiceData,
-) -> Result<bool, rt::Fault> {
-    let mut given = *given;
-    if !is_kept_at_vlr(given.code, settings) {
-        return Ok(false);
-    }
-    let known = data_of(&record.services, given.code);
-    let named = given.groups & groups_of(&record.basic_services)
-        & find_profile(given.code, settings)
-            .profile
-            .ok_or(VISITOR_RECORD_SDL.field(105))?
-            .groups;
-    for group in ALL_GROUPS.iter() {
-        let value = if named.contains(&group) {
-            *given.features.at(group)
-        } else {
-            *known.features.at(group)
-        };
-        *given.features.get_mut(group) = value;
-    }
-    given.groups = known.groups | named;
-    put_data(&mut record.services, &given)?;
-    Ok(true)
-}
-
-/// The procedure Insert_Data of visitor-record.sdl. It may change Record.
-pub fn insert_data(
-    record: &mut VisitorRecord,
-    settings: Settings,
-    insertion: &Insertion,
-) -> Result<(), rt::Fault> {
-    insert_data_counted(record, settings, insertion, &rt::support::Fuel::full())
-}
-
-/// The procedure Insert_Data of visitor-record.sdl. It may change Record.
-#[inline]
-fn insert_data_counted(
-    record: &mut VisitorRecord,
-    settings: Settings,
-    insertion: &Insertion,
-    fuel: &rt::support::Fuel,
-) -> Result<(), rt::Fault> {
-    fuel.burn(2).ok_or(VISITOR_RECORD_SDL.endless(115))?;
-    record.basic_services = services_after(
-        &record.basic_services,
-        &insertion.basic_services,
-        &BasicServices::EMPTY,
-    )?;
-    if let Some(operator_barred) = insertion.operator_barred {
-        record.operator_barred = operator_barred;
-    }
-    // Clause 8.8.1.3: it replaces all CUG data
-    if let Some(cug) = &insertion.cug {
-        record.cug = *cug;
-    }
-    for service in &insertion.services {
-        let _ = insert_service(record, settings, service)?;
-    }
-    Ok(())
 }
 const ASK_PASSWORD_SDL: rt::support::Sheet = rt::support::Sheet("ask-password.sdl");
 const BASIC_SERVICES_SDL: rt::support::Sheet = rt::support::Sheet("basic-services.sdl");

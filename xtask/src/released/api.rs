@@ -146,6 +146,11 @@ impl Surface {
                 let items = own.content.as_ref().map_or(&[][..], |(_, items)| items);
                 self.add_items(&format!("{module}{}::", own.ident), items);
             }
+            // Its parent passes on all that is public in it.
+            Item::Mod(procedures) if procedures.ident == "_procedures" => {
+                let items = procedures.content.iter().flat_map(|(_, items)| items);
+                items.for_each(|item| self.add_item(module, item));
+            }
             Item::Struct(own) => {
                 let shape = |with_private: bool| fields(&own.fields, with_private);
                 let name = format!("struct {}", own.ident);

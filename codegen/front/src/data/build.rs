@@ -95,6 +95,7 @@ impl Data {
             origin,
             numbers,
             is_unbounded: false,
+            is_selection: false,
         };
         self.sorts.push(sort);
         SortId(self.sorts.len() - 1)

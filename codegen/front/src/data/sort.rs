@@ -19,6 +19,8 @@ pub struct Sort {
     pub numbers: Vec<(Symbol, i128)>,
     /// Whether it is a string whose capacity is only the default.
     pub is_unbounded: bool,
+    /// Whether its literals name the alternatives of a choice. It is made only where it is used.
+    pub is_selection: bool,
     /// Whether a value is there before one is given. An opaque sort has none, nor what must hold one.
     pub has_initial: bool,
     pub holds_opaque: bool,

@@ -72,6 +72,7 @@ impl Plan {
                 .add_sort(name, Kind::Enum(Vec::new()), Origin::Internal);
             let caller = add(builder, "caller", sort, Role::Hidden);
             self.name_sites(&mut builder.model, caller, span);
+            builder.model.callers.insert(caller);
             self.caller = Some(caller);
         }
         if self.sites.iter().any(|site| site.restores) {
@@ -80,6 +81,7 @@ impl Plan {
         }
         let result = procedure.result.map(|sort| builder.model.slotted(sort));
         self.result = result.map(|sort| add(builder, "result", sort, Role::Temporary));
+        builder.model.results.extend(self.result);
         self.variables
             .extend(self.caller.into_iter().chain(self.resume));
         for variable in self.variables.iter().filter(|_| self.circle.is_some()) {

@@ -13,7 +13,7 @@ pub(crate) use calls::CallGraph;
 pub use whereabouts::Whereabouts;
 
 use crate::data::{extends_data, ids, tables};
-use crate::ids::HashMap;
+use crate::ids::{HashMap, HashSet};
 use crate::program::Program;
 use crate::{Diagnostic, fingerprint};
 use std::sync::OnceLock;
@@ -37,6 +37,9 @@ pub struct Model {
     pub labels: HashMap<NodeId, String>,
     /// The counter of each `for`, and whether that goes over the items of something.
     pub counters: HashMap<VariableId, bool>,
+    /// For the procedures with states: the variables that say which call is open, and those for results.
+    pub callers: HashSet<VariableId>,
+    pub results: HashSet<VariableId>,
     /// The values that a loop can leave in its counter or its end, for those that a machine stores.
     pub stored_ranges: HashMap<VariableId, Bounds>,
     /// The procedure and the composite states around each state, by its sort and its position in that.

@@ -1,7 +1,7 @@
 //! The `Host` traits: what generated code asks of the program around it.
 
 use super::Emitter;
-use super::names::{Case, Namespace, method_lints};
+use super::names::{Case, Namespace};
 use super::text::{doc, own_doc};
 use crate::emit::docs;
 use proc_macro2::{Ident, TokenStream};
@@ -63,11 +63,12 @@ impl Emitter<'_> {
 
     pub fn shared_host(&mut self) -> Option<TokenStream> {
         let name = self.shared_host_name();
+        let lints = super::names::method_lints();
         let methods = self
             .has_shared_host()
             .then(|| self.host_methods(&self.shared.clone()))?;
         Some(
-            quote!(#[doc = " What the procedures outside any process ask of the program around them."] pub trait #name { #methods }),
+            quote!(#[doc = " What the procedures outside any process ask of the program around them."] #lints pub trait #name { #methods }),
         )
     }
 
@@ -132,10 +133,9 @@ impl Emitter<'_> {
     pub fn host_methods(&mut self, asks: &Asks) -> TokenStream {
         let method = |id: &ExternalId| {
             let external = &self.model[*id];
-            let (signature, parameters) = self.signature(*id);
+            let (signature, _) = self.signature(*id);
             let doc = doc(&docs::of_external(self.model, external));
-            let lints = method_lints(&self.names.externals[id.0], parameters.len() + 1);
-            quote!(#doc #lints #signature;)
+            quote!(#doc #signature;)
         };
         let methods: TokenStream = asks.externals.iter().map(method).collect();
         let doc = own_doc("Takes what `write` and `writeln` print.");
@@ -177,6 +177,7 @@ impl Emitter<'_> {
             .chain(supertrait)
             .collect();
         let shared = (!bounds.is_empty()).then(|| quote!(: #(#bounds)+*));
+        let lints = (!asks.externals.is_empty()).then(super::names::method_lints);
         let sink = (asks.externals.is_empty() && !is_shared).then(|| {
             quote!(
                 impl<S: rt::Sink<Output>> Host for S {
@@ -193,7 +194,7 @@ impl Emitter<'_> {
         });
         quote! {
             #doc
-            pub trait Host #shared {
+            #lints pub trait Host #shared {
                 /// Takes a signal that the machine sends.
                 fn output(&mut self, output: Output);
                 #methods #provided

@@ -126,6 +126,14 @@ impl<'m> Emitter<'m> {
         let synonyms = self.synonyms();
         let shared_host = self.shared_host();
         let functions = self.procedures(&model.functions, None);
+        let lints = names::logic_lints();
+        let functions = (!functions.is_empty()).then(|| {
+            quote! {
+                #[allow(unused_imports)]
+                pub use _procedures::*;
+                #lints mod _procedures { #[allow(unused_imports)] use super::*; #functions }
+            }
+        });
         let machines: Vec<_> = model
             .process_ids()
             .map(|process| self.machine(process))

@@ -2,7 +2,6 @@
 
 pub(super) use sdlgen_front::naming::{Case, cased};
 
-use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span};
 use sdlgen_front::model::*;
 use std::collections::{BTreeMap, HashMap};
@@ -136,18 +135,8 @@ pub(super) fn named_sorts(model: &Model) -> Vec<SortId> {
     sorts
 }
 
-/// The literals of a choice's alternatives are made only where they are used, and have its name's place.
 pub(super) fn is_selection(model: &Model, sort: SortId) -> bool {
-    let name = &model[sort].name;
-    let is_enumeration = matches!(model[sort].kind, Kind::Enum(_));
-    let is_declared = || {
-        model
-            .sources
-            .text(name.span)
-            .trim_end_matches('\'')
-            .ends_with("selection")
-    };
-    is_enumeration && name.text.ends_with("_selection") && !is_declared()
+    model[sort].is_selection
 }
 
 /// The same for synonyms.
@@ -277,44 +266,21 @@ impl Names {
     }
 }
 
-/// The `allow`s that the model's own choice of names calls for, on an enum.
-pub(super) fn variant_lints(name: &Ident, variants: &[Ident]) -> Option<proc_macro2::TokenStream> {
-    let words: Vec<_> = variants
-        .iter()
-        .map(|variant| variant.to_string().to_snake_case())
-        .collect();
-    let own = name.to_string();
-    let share =
-        |part: fn(&str) -> Option<&str>| words.iter().all(|word| part(word) == part(&words[0]));
-    let repeats = variants
-        .iter()
-        .map(Ident::to_string)
-        .any(|variant| variant.starts_with(&own) || variant.ends_with(&own));
-    let stem = |word: &str| word.chars().take(3).collect::<String>();
-    let is_alike = words.len() >= 3
-        && (repeats
-            || share(|word| word.rsplit('_').next())
-            || words
-                .iter()
-                .all(|word| word.contains('_') && stem(word) == stem(&words[0]))
-            || share(|word| word.split('_').next()));
-    is_alike.then(|| quote::quote!(#[allow(clippy::enum_variant_names)]))
+pub(super) fn enum_lints() -> proc_macro2::TokenStream {
+    quote::quote!(#[allow(clippy::enum_variant_names, clippy::large_enum_variant)])
 }
 
-/// The same for a method.
-pub(super) fn method_lints(name: &Ident, parameters: usize) -> proc_macro2::TokenStream {
-    let name = name.to_string();
-    let is_conventional = ["as_", "from_", "into_", "is_", "to_"]
-        .iter()
-        .any(|prefix| name.starts_with(prefix))
-        || ["new", "len", "next", "default"].contains(&name.as_str());
-    let convention = is_conventional.then(|| quote::quote!(#[allow(clippy::wrong_self_convention, clippy::new_ret_no_self, clippy::len_without_is_empty, clippy::should_implement_trait)]));
-    let many = function_lints(parameters);
-    quote::quote!(#convention #many)
+/// What a sheet's own logic and names can set off.
+pub(super) fn logic_lints() -> proc_macro2::TokenStream {
+    let lints = "almost_complete_range assign_op_pattern collapsible_if collapsible_match eq_op if_same_then_else \
+        infallible_destructuring_match len_without_is_empty manual_clamp manual_range_contains manual_swap manual_unwrap_or \
+        manual_unwrap_or_default match_like_matches_macro match_single_binding needless_bool needless_bool_assign \
+        new_ret_no_self nonminimal_bool only_used_in_recursion overly_complex_bool_expr redundant_closure \
+        should_implement_trait single_match too_many_arguments wrong_self_convention";
+    let lints = lints.split_whitespace().map(ident);
+    quote::quote!(#[allow(unconditional_recursion, unreachable_patterns #(, clippy::#lints)*)])
 }
 
-/// The same for a free function, whose name clippy has no conventions for.
-pub(super) fn function_lints(parameters: usize) -> proc_macro2::TokenStream {
-    let many = (parameters > 7).then(|| quote::quote!(#[allow(clippy::too_many_arguments)]));
-    quote::quote!(#many)
+pub(super) fn method_lints() -> proc_macro2::TokenStream {
+    quote::quote!(#[allow(clippy::len_without_is_empty, clippy::new_ret_no_self, clippy::should_implement_trait, clippy::too_many_arguments, clippy::wrong_self_convention)])
 }

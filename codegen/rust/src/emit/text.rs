@@ -91,12 +91,6 @@ impl Comments {
         quote!(__comment(#position);)
     }
 
-    /// Whether a statement stands in for a comment.
-    pub fn is_mark(tokens: &TokenStream) -> bool {
-        let first = tokens.clone().into_iter().next();
-        first.is_some_and(|name| COMMENT.strip_suffix('(') == Some(&name.to_string()))
-    }
-
     /// The comment that a line stands in for.
     fn marked_by(&self, line: &str) -> Option<&String> {
         let position = line.strip_prefix(COMMENT)?.strip_suffix(");")?;

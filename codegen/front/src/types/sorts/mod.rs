@@ -102,6 +102,7 @@ pub(super) fn selection(cx: &mut Context<'_, '_>, choice: SortId) -> SortId {
         cx[choice].name.span,
     );
     let sort = add_enumeration(cx, name, literals, Origin::Asn1);
+    cx[sort].is_selection = true;
     cx.sorts.selections.insert(choice, sort);
     sort
 }

@@ -27,8 +27,6 @@ impl Function<'_, '_> {
         let statement = self
             .in_place(place, value)
             .unwrap_or_else(|| self.store(id, place, value));
-        self.lints
-            .extend(super::lints::is_swap(self.model, node).then_some("manual_swap"));
         out.push(statement);
     }
 
@@ -154,9 +152,6 @@ impl Function<'_, '_> {
         let declares = self.body.declared.contains_key(&next.at);
         match &next.kind {
             outline::Kind::Return(node) => is_it(&model[*node].args[0]),
-            outline::Kind::GoOn(node) if self.is_view(value.sort) => {
-                self.passed_to(*node).any(|own| own == variable)
-            }
             outline::Kind::If(test, ..) if is_passing && !declares => {
                 let subject = &model[test.node].args[0];
                 is_it(subject) || subject.op == Op::Not && is_it(&subject.args[0])
@@ -209,16 +204,6 @@ impl Function<'_, '_> {
                 quote!(+=)
             };
             return Statement::Plain(quote!(#target #operator #size;));
-        }
-        let is_infix = code.binding > Binding::Comparison && code.binding < Binding::Prefix;
-        // The sheet says `x := x or y`, and its reader looks for just that.
-        if is_infix
-            && value
-                .args
-                .iter()
-                .any(|operand| operand.root() == place.root())
-        {
-            self.lints.insert("assign_op_pattern");
         }
         // What is left of `x := x and then true` is an assignment that rustc calls useless.
         if value.any(&|part| part.root() == place.root())

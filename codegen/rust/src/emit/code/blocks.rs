@@ -100,8 +100,7 @@ impl Function<'_, '_> {
                 return self.assignment(*node, next, out);
             }
             Kind::Do(node) => return out.extend(self.action(*node)),
-            Kind::Bind(_) | Kind::Lend(_) => return,
-            Kind::Keep(variables) => return self.keep(variables, out),
+            Kind::Bind(_) => return,
             Kind::If(test, yes, no) => return self.two_way(*test, yes, no, out),
             Kind::Match(node, arms) => return self.many_ways(&model[*node], arms, out),
             Kind::Loop(label, body) => Statement::Loop(*label, self.block(body)),
@@ -165,7 +164,6 @@ impl Function<'_, '_> {
     /// The statement that runs the function which a shared node begins.
     fn go_on_at(&mut self, node: NodeId) -> Option<Statement> {
         let model = self.model;
-        let (node, constants) = self.past_repeated_call(node).unwrap_or((node, Vec::new()));
         let Segment {
             callee,
             position,
@@ -174,13 +172,10 @@ impl Function<'_, '_> {
         let mut arguments = Vec::from_iter(position.map(|position| number(position as i128)));
         for variable in parameters {
             let own = &model[*variable];
-            let mut settings = constants.iter().map(|setting| &model[*setting]);
-            let setting = settings.rfind(|setting| setting.assigned() == Some(*variable));
-            let value = match (setting, self.local(*variable)) {
-                (Some(setting), _) => self.expr(&setting.args[1]),
-                (None, Some(local)) => local.code.clone(),
+            let value = match self.local(*variable) {
+                Some(local) => local.code.clone(),
                 // Another beginning of the function may need what this one does not.
-                (None, None) => self.constant(&own.initial, own.sort),
+                None => self.constant(&own.initial, own.sort),
             };
             arguments.push(match self.is_borrowed(own.sort) {
                 true => value.borrowed(),

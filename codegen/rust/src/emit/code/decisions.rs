@@ -161,7 +161,7 @@ impl Function<'_, '_> {
             .into_iter()
             .zip(bodies)
             .map(|(pattern, body)| Arm::new(pattern, self.block(body)));
-        let lint = match_lint(model.bounds(subject.sort).unwrap_or(INTEGER_BOUNDS), arms);
+        let lint = quote!();
         out.push(Statement::Match(
             lint,
             value.into_token_stream(),
@@ -233,13 +233,7 @@ impl Function<'_, '_> {
                 std::mem::take(&mut second.body),
             );
         }
-        let lint = match arms {
-            [] => {
-                quote!(#[allow(clippy::match_single_binding, clippy::infallible_destructuring_match)])
-            }
-            _ if is_refutable => quote!(),
-            _ => quote!(#[allow(unreachable_patterns, clippy::single_match)]),
-        };
+        let lint = quote!();
         Statement::Match(lint, scrutinee, written)
     }
 
@@ -324,19 +318,4 @@ fn runs(numbers: impl Iterator<Item = i128>) -> Vec<Bounds> {
         }
     }
     runs
-}
-
-fn match_lint((least, most): Bounds, arms: &[Vec<Bounds>]) -> TokenStream {
-    let sizes = arms
-        .iter()
-        .flatten()
-        .map(|(min, max)| max.abs_diff(*min).saturating_add(1));
-    let covered = sizes.fold(0, u128::saturating_add);
-    if covered > most.abs_diff(least) || arms.iter().any(Vec::is_empty) {
-        quote!(#[allow(unreachable_patterns)])
-    } else if arms.len() == 1 {
-        quote!(#[allow(clippy::single_match)])
-    } else {
-        quote!()
-    }
 }

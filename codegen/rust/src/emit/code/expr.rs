@@ -25,9 +25,6 @@ impl Function<'_, '_> {
     }
 
     pub(super) fn constant(&mut self, value: &Value, sort: SortId) -> Code {
-        if self.is_view(sort) {
-            return Code::atom(quote!(None));
-        }
         if matches!(self.model[self.model.unaliased(sort)].kind, Kind::Enum(_))
             && let Some(names) = self.emitter.literal(sort, value.int() as usize)
         {
@@ -68,9 +65,9 @@ impl Function<'_, '_> {
         }
     }
 
-    /// A struct's field as it is held, optional or not. A slot or a view is its own only field.
+    /// A struct's field as it is held, optional or not. A slot is its own only field.
     pub(super) fn field_of(&mut self, whole: &Code, sort: SortId, field: usize) -> Code {
-        if self.model.held(sort).is_some() || self.is_view(sort) {
+        if self.model.held(sort).is_some() {
             return whole.clone().in_place();
         }
         let name = &self.emitter.members(sort)[field];
@@ -174,7 +171,6 @@ impl Function<'_, '_> {
         } else if let Some(item) = self.walked_item(expr) {
             return item;
         }
-        super::lints::of_expression(model, expr, &mut self.lints);
         match &expr.op {
             Op::Const(value) => self.constant(value, expr.sort),
             Op::Synonym(synonym) => {
@@ -221,9 +217,6 @@ impl Function<'_, '_> {
                         .dereferenced(),
                     (Kind::Choice(_), false) => {
                         whole.then(&quote!(#accessor().copied().unwrap_or(#filler)))
-                    }
-                    _ if self.is_view(args[0].sort) => {
-                        whole.then(&quote!(unwrap_or(&#filler))).dereferenced()
                     }
                     (_, true) => whole
                         .then(&quote!(#name.as_ref().unwrap_or(&#filler)))
@@ -319,7 +312,6 @@ impl Function<'_, '_> {
                 let held = self.field_of(&code, whole.sort, *field);
                 match (&expr.op, model.fields(whole.sort)[*field].is_optional) {
                     (Op::Field(_), false) => return held,
-                    _ if self.is_view(whole.sort) => (held, "field"),
                     (Op::Field(_), true) if model[expr.sort].is_copy => {
                         return self.or_fault(&held, "field", span);
                     }
@@ -431,10 +423,6 @@ impl Function<'_, '_> {
         let parts = conjuncts(model, condition, truth);
         let (value, matching) = self.guarded(&parts, |function| function.typed_value(first));
         let other = self.expr(second);
-        if matching.is_some() && matches!(first.op, Op::Field(_) | Op::KnownField(_)) {
-            self.lints
-                .extend(["manual_unwrap_or", "manual_unwrap_or_default"]);
-        }
         let otherwise = else_branch(second, &other);
         let tokens = match matching {
             Some(Matching {
@@ -460,11 +448,6 @@ impl Function<'_, '_> {
         if self.model.held(expr.sort).is_some() {
             let value = self.expr(&expr.args[0]);
             return Code::atom(quote!(Some(#value)));
-        } else if self.is_view(expr.sort) && expr.args[0].op == Op::Const(Value::Absent) {
-            return Code::atom(quote!(None));
-        } else if self.is_view(expr.sort) {
-            let seen = self.expr(&expr.args[0]).borrowed();
-            return Code::atom(quote!(Some(#seen)));
         }
         let path = self.emitter.path(expr.sort);
         if let Kind::Struct(fields) = self.model.kind(expr.sort) {

@@ -1,7 +1,6 @@
 //! The variables of one function: their names, and how each is declared.
 
 use super::flow::Flow;
-use super::frames::Lent;
 use super::lives::Lives;
 use super::mentions::Mentions;
 use super::outline::{Kind, Step};
@@ -38,7 +37,6 @@ pub(super) struct Body {
     pub locals: HashMap<usize, Local>,
     /// The lives that are declared at each step.
     pub declared: HashMap<usize, Vec<usize>>,
-    pub lent: HashMap<VariableId, Lent>,
     /// The walk that the next step is, and those around the current one with their items.
     pub planned_walk: Option<Walk>,
     pub walks: Vec<(Walk, Code)>,
@@ -54,8 +52,6 @@ pub(in crate::emit) enum Given {
     Value,
     Shared,
     Mutable,
-    /// As an `Option` of a reference.
-    View,
 }
 
 impl Local {
@@ -86,8 +82,7 @@ impl Local {
 impl Function<'_, '_> {
     /// Begins a body with the nodes under some roots.
     pub fn plan(&mut self, flow: &Flow, roots: &[usize]) -> Vec<Step> {
-        let mut steps = structure::outline(self.model, flow, &self.scope.storage, roots);
-        self.delay_resets(&mut steps);
+        let steps = structure::outline(self.model, flow, &self.scope.storage, roots);
         self.analysed(steps)
     }
 
@@ -176,7 +171,7 @@ impl Function<'_, '_> {
             None => self.reserve(&[&own.name.text], from, last),
             Some(_) => {
                 let full = model.full_name(life.variable);
-                let skipped = usize::from(own.role != Role::Declared && own.name.text == "result");
+                let skipped = usize::from(model.results.contains(&life.variable));
                 self.reserve(&[own.name.text.as_str(), &full][skipped..], from, last)
             }
         };
@@ -214,10 +209,6 @@ impl Function<'_, '_> {
                 let is_copy = self.model[self.model[variable].sort].is_copy;
                 let value = Code::reference(quote!(#name)).cloned_if(!is_copy);
                 opening.push(Statement::Plain(quote!(let mut #name = #value;)));
-            }
-            // Unlike the parameter, a local can take a reference of any lifetime.
-            Given::View if is_changed => {
-                opening.push(Statement::Plain(quote!(let mut #name = #name;)));
             }
             _ => {}
         }
@@ -339,22 +330,18 @@ impl Function<'_, '_> {
             model::Kind::Integer(_) | model::Kind::Real
         );
         let is_bare = is_number && !self.emitter.is_ranged(sort) && !self.model.has_rule(sort);
-        (is_bare || self.model.held(sort).is_some() || self.is_view(sort))
+        (is_bare || self.model.held(sort).is_some())
             .then(|| self.local_type(sort))
             .map(|ty| quote!(: #ty))
     }
 
     pub fn local_type(&mut self, sort: SortId) -> TokenStream {
-        if !self.is_view(sort) {
-            return self.emitter.ty(sort);
-        }
-        let seen = self.emitter.ty(self.model.fields(sort)[0].sort);
-        quote!(Option<&#seen>)
+        self.emitter.ty(sort)
     }
 
     /// Whether a local of the sort is better passed on by reference.
     pub fn is_borrowed(&self, sort: SortId) -> bool {
-        is_large(self.model, sort) && !self.is_view(sort)
+        is_large(self.model, sort)
     }
 
     /// The steps that may change a variable: by its name, and through the machine.

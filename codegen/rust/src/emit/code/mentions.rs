@@ -55,16 +55,10 @@ impl Mentions {
                 noter.read(&function.model[counted.first].args[1]);
                 noter.read(&function.model[counted.head].args[0].args[1]);
             }
-            Kind::Bind(variables) | Kind::Lend(variables) => {
+            Kind::Bind(variables) => {
                 variables
                     .iter()
                     .for_each(|own| noter.change(*own, |mention| mention.assigns = true));
-            }
-            // What borrows from a lent value cannot outlast this step.
-            Kind::Keep(variables) => {
-                for variable in variables {
-                    self.changes.entry(*variable).or_default().push(step.at);
-                }
             }
             Kind::GoOn(node) => {
                 function

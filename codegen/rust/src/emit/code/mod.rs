@@ -11,8 +11,6 @@ pub(super) mod flow;
 mod frames;
 mod in_place;
 mod inlining;
-mod late_reset;
-mod lints;
 mod lives;
 mod locals;
 mod loops;
@@ -33,18 +31,17 @@ pub(super) use convert::whole_seconds;
 pub(super) use inlining::count_calls;
 pub(super) use locals::Given;
 pub(super) use outline::Step;
-pub(super) use procedures::is_large;
 pub(super) use statement::{Arm, Pattern, Statement};
 pub(super) use syntax::Code;
 
 use super::Emitter;
 use super::machine::Storage;
-use super::names::{function_lints, ident, method_lints};
+use super::names::ident;
 use super::text::body_marker;
 use inlining::{Advice, Called};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use sdlgen_front::ids::{HashMap, HashSet};
+use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 use std::collections::BTreeSet;
@@ -83,8 +80,6 @@ pub(super) struct Scope {
     /// Whether a timer may be set to a time that has already come.
     pub sets_to_now: bool,
     pub storage: Storage,
-    /// The sorts whose locals are an `Option` of a reference.
-    pub views: HashSet<SortId>,
     pub segments: HashMap<NodeId, Segment>,
 }
 
@@ -117,7 +112,6 @@ pub(super) struct Function<'e, 'm> {
     valued: Vec<usize>,
     /// A sheet may change a value that it never reads again.
     has_idle_change: bool,
-    lints: lints::Lints,
     /// The size of its steps so far, as `inlining` counts it.
     size: usize,
 }
@@ -139,7 +133,6 @@ impl<'e, 'm> Function<'e, 'm> {
             bound: Vec::new(),
             valued: Vec::new(),
             has_idle_change: false,
-            lints: Default::default(),
             size: 0,
         }
     }
@@ -175,10 +168,6 @@ impl<'e, 'm> Function<'e, 'm> {
 
     pub fn is_field(&self, variable: VariableId) -> bool {
         self.scope.fields.contains_key(&variable)
-    }
-
-    pub fn is_view(&self, sort: SortId) -> bool {
-        self.scope.views.contains(&sort)
     }
 
     /// Calls a function, and comes to need what it needs.
@@ -217,21 +206,14 @@ impl<'e, 'm> Function<'e, 'm> {
         }
     }
 
-    pub fn allowed(&self) -> Option<TokenStream> {
-        let lints = self.lints.iter().map(|lint| ident(lint));
-        (!self.lints.is_empty()).then(|| quote!(#[allow(#(clippy::#lints),*)]))
-    }
-
     /// The finished function. `exit` is what it gives when its statements run out.
     pub fn finish(
-        mut self,
+        self,
         heading: Heading,
         body: Vec<Statement>,
         exit: Option<TokenStream>,
     ) -> (TokenStream, Callee) {
-        lints::of_statements(&body, &mut self.lints);
         let block = render::render(body, exit, self.needs.faults);
-        let mirrored = self.allowed();
         let Heading {
             opening,
             name,
@@ -269,10 +251,6 @@ impl<'e, 'm> Function<'e, 'm> {
                 .map(|result| quote!(-> Result<#result, rt::Fault>)),
             (result, false) => result.map(|result| quote!(-> #result)),
         };
-        let lints = match self.scope.process {
-            Some(_) => method_lints(&name, parameters.len()),
-            None => function_lints(parameters.len()),
-        };
         let body = body_marker(self.emitter.bodies.len());
 
         self.emitter.bodies.push(Some(block));
@@ -280,7 +258,7 @@ impl<'e, 'm> Function<'e, 'm> {
             .has_idle_change
             .then(|| quote!(#[allow(unused_assignments, unused_variables)]));
         (
-            quote!(#advice #lints #stores #mirrored #opening fn #name(#(#parameters),*) #result { #body }),
+            quote!(#advice #stores #opening fn #name(#(#parameters),*) #result { #body }),
             Callee {
                 name,
                 is_method: self.scope.process.is_some(),

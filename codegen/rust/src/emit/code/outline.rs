@@ -13,10 +13,6 @@ pub(in crate::emit) enum Kind {
     Do(NodeId),
     /// The variables that a loop or an arm gives values to, at the start of its body.
     Bind(Vec<VariableId>),
-    /// As `Bind`, for values that stay in the machine's open call until a `Keep` or the arm's end.
-    Lend(Vec<VariableId>),
-    /// Copies those of the lent values that are still needed.
-    Keep(Vec<VariableId>),
     If(Test, Vec<Step>, Vec<Step>),
     /// An arm for each successor of the node.
     Match(NodeId, Vec<Vec<Step>>),
@@ -95,15 +91,6 @@ impl Step {
         match &self.kind {
             Kind::If(_, yes, no) => vec![yes, no],
             Kind::Match(_, arms) | Kind::Dispatch(_, arms) => arms.iter().collect(),
-            Kind::Loop(_, body) | Kind::For(_, _, body) | Kind::Block(_, body) => vec![body],
-            _ => Vec::new(),
-        }
-    }
-
-    pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Step>> {
-        match &mut self.kind {
-            Kind::If(_, yes, no) => vec![yes, no],
-            Kind::Match(_, arms) | Kind::Dispatch(_, arms) => arms.iter_mut().collect(),
             Kind::Loop(_, body) | Kind::For(_, _, body) | Kind::Block(_, body) => vec![body],
             _ => Vec::new(),
         }

@@ -101,7 +101,7 @@ impl Points {
             }
             Kind::Exit | Kind::Return(_) | Kind::Fault(_) => {}
             Kind::Comment(_) | Kind::Do(_) | Kind::GoOn(_) => open.push(at),
-            Kind::Bind(_) | Kind::Lend(_) | Kind::Keep(_) => open.push(at),
+            Kind::Bind(_) => open.push(at),
         }
         open
     }

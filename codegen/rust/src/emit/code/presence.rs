@@ -224,7 +224,7 @@ impl Function<'_, '_> {
         }
         let outer = self.expr(whole);
         let option = self.field_of(&outer, whole.sort, field);
-        let scrutinee = if is_reference && !self.is_view(whole.sort) {
+        let scrutinee = if is_reference {
             option.borrowed()
         } else {
             option.into_token_stream()
@@ -369,7 +369,7 @@ impl Function<'_, '_> {
                 let accessor = self.emitter.accessor(whole.sort, field, false);
                 outer.then(&quote!(#accessor()))
             }
-            (false, true) if !self.is_view(whole.sort) => self
+            (false, true) => self
                 .field_of(&outer, whole.sort, field)
                 .then(&quote!(as_ref())),
             (false, _) => self.field_of(&outer, whole.sort, field),
@@ -379,11 +379,6 @@ impl Function<'_, '_> {
             let matched = quote!(match #option { Some(#name) => #holds, None => false });
             return Ok(Code::new(matched, Binding::Loosest));
         }
-        self.lints.extend(
-            rest.iter()
-                .any(|(expr, _)| matches!(expr.op, Op::Call(_)))
-                .then_some("redundant_closure"),
-        );
         let fails = holds.clone().negated();
         let opposite = option.then(&quote!(is_none_or(|#name| #fails)));
         Ok(option

@@ -5,7 +5,7 @@ use super::inlining::{Called, is_taken_apart};
 use super::{Callee, Function, Given, Heading, Needs, Scope, Statement};
 use crate::emit::Emitter;
 use crate::emit::docs;
-use crate::emit::names::{Case, Namespace, function_lints, method_lints};
+use crate::emit::names::{Case, Namespace};
 use crate::emit::text::{doc, number};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -171,16 +171,16 @@ impl Emitter<'_> {
         body.extend((roots.len() > 1).then(|| Statement::Plain(quote!(let mut resume = 0;))));
         body.extend(function.block(&steps));
         let doc = doc(&docs::of_procedure(model, own));
-        let public = (own.is_public && !function.needs.fuel).then(|| quote!(pub));
-        let lint = own
-            .circle
-            .map(|_| quote!(#[allow(clippy::only_used_in_recursion, unconditional_recursion)]));
+        let public = match own.is_public && !function.needs.fuel {
+            true => Some(quote!(pub)),
+            false => scope.process.is_none().then(|| quote!(pub(super))),
+        };
         let called = Called {
             places: function.emitter.calls[id.0],
             is_taken_apart: own.result.is_some_and(|sort| is_taken_apart(model, sort)),
         };
         let heading = Heading {
-            opening: quote!(#lint #doc #public),
+            opening: quote!(#doc #public),
             name: known.name,
             parameters,
             result: own.result.map(|sort| function.emitter.ty(sort)),
@@ -221,12 +221,8 @@ impl Emitter<'_> {
         let host = needs.host.then(|| quote!(host,));
         let depth = own.circle.map(|_| quote!(1,));
         let doc = doc(&docs::of_procedure(self.model, own));
-        let lints = match counted.is_method {
-            true => method_lints(name, names.len() + 2),
-            false => function_lints(names.len() + 2),
-        };
         quote! {
-            #doc #lints pub fn #name(#receiver #(#names: #types,)* #takes_host) -> Result<#result, rt::Fault> {
+            #doc pub fn #name(#receiver #(#names: #types,)* #takes_host) -> Result<#result, rt::Fault> {
                 #target(#(#names,)* #depth #host &rt::support::Fuel::full())
             }
         }

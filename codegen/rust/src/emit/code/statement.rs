@@ -94,17 +94,6 @@ impl Statement {
         self
     }
 
-    /// What it says, if it neither branches nor jumps.
-    pub fn simple_text(&self) -> Option<String> {
-        match self {
-            Self::Plain(tokens) => Some(tokens.to_string()),
-            Self::Value(value) | Self::Return(value) => Some(quote!(#value).to_string()),
-            Self::Assign(place, value) => Some(quote!(#place = #value).to_string()),
-            Self::Output(signal, values) => Some(quote!(#signal #(, #values)*).to_string()),
-            _ => None,
-        }
-    }
-
     /// Makes the function return after these statements.
     pub fn exit_after(body: &mut Vec<Self>) {
         body.extend((!diverges(body)).then_some(Self::Exit));

@@ -5,7 +5,7 @@ use crate::emit::code::{Function, Scope};
 use crate::emit::derives::Traits;
 use crate::emit::docs;
 use crate::emit::machine::Variant;
-use crate::emit::names::{Case, variant_lints};
+use crate::emit::names::{Case, enum_lints};
 use crate::emit::text::{doc, number};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -101,7 +101,7 @@ impl Emitter<'_> {
             Traits::new(true, None, &["Eq", "PartialOrd", "Ord", "Hash"], &given).attributes;
         let docs = (0..self.model.literals(sort).len()).map(|position| doc(&told(position)));
         let members = self.members(sort);
-        let lints = variant_lints(name, members);
+        let lints = enum_lints();
         quote!(#derives #serde #(#given)* #lints #opening enum #name { #(#docs #members),* })
     }
 
@@ -219,8 +219,6 @@ impl Emitter<'_> {
                 .map(|which| self.accessor(sort, which, is_mutable))
                 .collect::<Vec<_>>()
         });
-        let may_be_large = self.model[sort].bytes > 100 || self.model[sort].holds_opaque;
-        let large = may_be_large.then(|| quote!(#[allow(clippy::large_enum_variant)]));
         let names = self.members(sort).iter().cloned();
         let variant = |(name, field): (Ident, &Field)| Variant {
             name,
@@ -239,7 +237,7 @@ impl Emitter<'_> {
             .iter()
             .map(|field| doc(&docs::of_field(model, field)));
         let members = self.members(sort);
-        let lints = variant_lints(name, members);
+        let lints = enum_lints();
         let texts = fields.iter().map(|field| format!("{} : ", field.name));
         let bodies: Vec<_> = members
             .iter()
@@ -252,7 +250,7 @@ impl Emitter<'_> {
             })
             .collect();
         let item = quote! {
-            #attributes #large #lints pub enum #name { #(#docs #members(#types)),* }
+            #attributes #lints pub enum #name { #(#docs #members(#types)),* }
             #debug
             impl #name {
                 #(

@@ -172,22 +172,12 @@ impl Function<'_, '_> {
     fn on_state_and_input(
         &mut self,
         process: &Process,
-        choices: &[&Choice<'_>],
         mut arms: Vec<Arm>,
         otherwise: Vec<Statement>,
     ) -> Statement {
-        let all = self.model.literals(self.model[process.state].sort).len() * process.inputs.len();
-        let mut covered = Covered::default();
-        let overlaps = choices
-            .iter()
-            .map(|choice| choice.rule.states.len() * choice.signals.len())
-            .sum::<usize>()
-            >= all
-            || choices.iter().any(|choice| covered.add(choice));
         let state = self.variable(process.state, false);
-        let lint = overlaps.then(|| quote!(#[allow(unreachable_patterns)]));
         arms.push(Arm::new(quote!(_), otherwise));
-        Statement::Match(quote!(#lint), quote!((#state, input)), arms)
+        Statement::Match(quote!(), quote!((#state, input)), arms)
     }
 
     /// Whether an arm takes its values out of a borrowed input. A long record tends to go on to a
@@ -268,7 +258,7 @@ impl Function<'_, '_> {
             let sender = self.uses(Identity::Sender).then(|| quote!(let _ = sender;));
             return vec![Statement::Plain(quote!(let _ = input; #sender)), discard()];
         }
-        vec![self.on_state_and_input(process, &choices, arms, vec![discard()])]
+        vec![self.on_state_and_input(process, arms, vec![discard()])]
     }
 
     /// Answers a question about the rule for the state and the input; without a rule, no.
@@ -306,7 +296,7 @@ impl Function<'_, '_> {
             },
         };
         let arms = choices.iter().map(arm).collect();
-        vec![self.on_state_and_input(process, &choices, arms, no())]
+        vec![self.on_state_and_input(process, arms, no())]
     }
 
     /// Takes the first continuous signal that is true, and says whether there was one.

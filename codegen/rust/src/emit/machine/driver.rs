@@ -137,12 +137,9 @@ impl<'m> Writer<'_, 'm> {
             .as_ref()
             .filter(|_| takes_input && !["waits", "is_urgent"].contains(&name))
             .map(|_| quote!(sender: rt::Pid));
-        let lint = ["waits", "is_urgent"]
-            .contains(&name)
-            .then(|| quote!(#[allow(clippy::match_like_matches_macro)]));
         let borrow = self.scope.input_borrow();
         Heading {
-            opening: quote!(#doc #lint #visibility),
+            opening: quote!(#doc #visibility),
             name: ident(name),
             parameters: sender
                 .into_iter()

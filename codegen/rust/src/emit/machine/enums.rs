@@ -5,7 +5,7 @@ use crate::emit::Emitter;
 use crate::emit::code::variant_with;
 use crate::emit::derives::Traits;
 use crate::emit::docs::{self, Handling};
-use crate::emit::names::{Case, ident, variant_lints};
+use crate::emit::names::{Case, enum_lints, ident};
 use crate::emit::text::doc;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -72,18 +72,7 @@ impl Emitter<'_> {
         name: &str,
         variants: &[Variant],
     ) -> TokenStream {
-        let bytes = |variant: &Variant| {
-            variant
-                .sorts
-                .iter()
-                .map(|sort| self.model[*sort].bytes)
-                .sum::<u64>()
-        };
-        let large = variants
-            .iter()
-            .any(|variant| bytes(variant) > 100 || !self.are_copy(&variant.sorts))
-            .then(|| quote!(#[allow(clippy::large_enum_variant)]));
-        self.enum_of(&quote!(#large #opening), &ident(name), variants)
+        self.enum_of(opening, &ident(name), variants)
     }
 
     fn enum_of(
@@ -92,11 +81,7 @@ impl Emitter<'_> {
         name: &Ident,
         variants: &[Variant],
     ) -> TokenStream {
-        let names: Vec<_> = variants
-            .iter()
-            .map(|variant| variant.name.clone())
-            .collect();
-        let lints = variant_lints(name, &names);
+        let lints = enum_lints();
         let serde = self.serde_derive();
         let is_copy = self.are_copy(variants.iter().flat_map(|own| &own.sorts));
         let Traits { attributes, debug } =
@@ -212,7 +197,7 @@ impl Emitter<'_> {
             .map(variant)
             .collect();
         self.enum_of(
-            &quote!(#[doc = " Who has called the procedure, with what the caller needs afterwards."] #[allow(dead_code, clippy::large_enum_variant)]),
+            &quote!(#[doc = " Who has called the procedure, with what the caller needs afterwards."] #[allow(dead_code)]),
             name,
             &variants,
         )

@@ -10,7 +10,6 @@ mod offer;
 mod segments;
 mod start;
 mod storage;
-mod views;
 
 pub(super) use enums::{Variant, input_bytes, positional};
 pub(super) use fields::Member;
@@ -20,7 +19,7 @@ pub(super) use storage::Storage;
 use super::Emitter;
 use super::code::{Callee, Scope};
 use super::derives::Traits;
-use super::names::{Case, Namespace, ident, method_lints};
+use super::names::{Case, Namespace, ident};
 use super::order::Order;
 use super::parameters::ByName;
 use super::text::{doc, own_doc};
@@ -111,7 +110,6 @@ impl Emitter<'_> {
                 },
             );
         }
-        scope.views = views::views(model, process, &scope);
         let getters: TokenStream = kept
             .iter()
             .filter(|variable| {
@@ -155,10 +153,12 @@ impl Emitter<'_> {
         let declarations = members.iter().map(|own| own.declaration(model.is_single()));
         let doc = doc(&docs::of_process(model, process));
         let handlers = std::mem::take(&mut driver.items);
+        let logic = super::names::logic_lints();
         let items = quote! {
             #host #public #definition
             #doc #attributes
             pub struct #name { #(#declarations),* }
+            #logic
             impl #name {
                 #starts #start_with
                 /// The state that the machine waits in.
@@ -190,15 +190,14 @@ impl Emitter<'_> {
         self.names.getters.insert(variable, name.clone());
         let ty = self.ty(self.model.unslotted(own.sort));
         let doc = doc(&docs::of_variable(self.model, own));
-        let lints = method_lints(&name, 1);
         if self.model.held(own.sort).is_some() {
-            return quote!(#doc #lints pub fn #name(&self) -> Option<&#ty> { self.#field.as_ref() });
+            return quote!(#doc pub fn #name(&self) -> Option<&#ty> { self.#field.as_ref() });
         }
         let borrow = (self.model.element(own.sort).is_some()
             || !self.model[own.sort].is_copy
             || !self.model.fields(own.sort).is_empty())
         .then(|| quote!(&));
-        quote!(#doc #lints pub fn #name(&self) -> #borrow #ty { #borrow self.#field })
+        quote!(#doc pub fn #name(&self) -> #borrow #ty { #borrow self.#field })
     }
 
     fn provided_methods(&self, id: ProcessId, order: Order) -> TokenStream {

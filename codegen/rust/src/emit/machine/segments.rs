@@ -182,7 +182,6 @@ impl Emitter<'_> {
                 let sort = function.model[*variable].sort;
                 let given = match function.is_borrowed(sort) {
                     true => Given::Shared,
-                    false if function.is_view(sort) => Given::View,
                     false => Given::Value,
                 };
                 let name = function.receive(*variable, given, &mut body);

@@ -4,7 +4,7 @@ use super::driver::{Driver, call_from_outside, fresh_fuel};
 use crate::emit::Emitter;
 use crate::emit::code::{Callee, Needs, Scope};
 use crate::emit::data::pid;
-use crate::emit::names::{ident, method_lints};
+use crate::emit::names::ident;
 use crate::emit::text::own_doc;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -53,15 +53,13 @@ impl Emitter<'_> {
         let doc = own_doc(
             "Makes the machine, and runs its start transition.\n\n# Errors\nA fault in that transition.",
         );
-        let own_lints = method_lints(&ident("start"), names.len() + 1);
-        let lints = method_lints(&ident("begin"), names.len() + 5);
         let needs = Needs {
             host: true,
             faults: true,
             fuel: any(&inner, |needs| needs.fuel),
             ..Needs::default()
         };
-        let heading = quote!(#doc #own_lints pub fn start(#(#names: #types,)* host: &mut (impl Host + ?Sized)) -> Result<Self, rt::Fault>);
+        let heading = quote!(#doc pub fn start(#(#names: #types,)* host: &mut (impl Host + ?Sized)) -> Result<Self, rt::Fault>);
         let fuel = fresh_fuel(any(&all, |needs| needs.fuel));
         let items = if self.model.is_single() {
             let begin = begin(mutable(&all));
@@ -100,7 +98,7 @@ impl Emitter<'_> {
             );
             quote! {
                 #heading { #fuel #body }
-                #[doc = " As `start`, within a system."] #lints pub(super) fn begin(#(#parameters,)* #(#names: #types,)* host: &mut (impl Host + ?Sized), #takes_fuel) -> Result<Self, rt::Fault> { #begin Ok(machine) }
+                #[doc = " As `start`, within a system."] pub(super) fn begin(#(#parameters,)* #(#names: #types,)* host: &mut (impl Host + ?Sized), #takes_fuel) -> Result<Self, rt::Fault> { #begin Ok(machine) }
             }
         };
         (

@@ -166,9 +166,7 @@ impl Emitter<'_> {
             whereabouts: Whereabouts::new(model),
             by_sort: HashMap::default(),
         };
-        let is_caller = |variable: &VariableId| {
-            model[*variable].role == Role::Hidden && model[*variable].name.text == "caller"
-        };
+        let is_caller = |variable: &VariableId| model.callers.contains(variable);
         let callers: Vec<SortId> = model[id]
             .variables
             .iter()

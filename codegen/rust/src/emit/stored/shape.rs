@@ -149,8 +149,7 @@ impl Emitter<'_> {
             return "state".into();
         }
         let mut text = self.hashes(&[own.sort]);
-        let is_caller =
-            own.role == Role::Hidden && own.frame.is_some() && own.name.text == "caller";
+        let is_caller = model.callers.contains(&variable);
         for site in model
             .literals(own.sort)
             .iter()

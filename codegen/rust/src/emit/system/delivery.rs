@@ -3,7 +3,6 @@
 use crate::emit::Emitter;
 use crate::emit::code::variant;
 use crate::emit::machine::{Machine, positional};
-use crate::emit::names::method_lints;
 use crate::emit::text::number;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -234,7 +233,6 @@ impl Emitter<'_> {
         let result = quote!(Result<rt::Outcome, rt::Fault>);
         // No getter begins with an underscore.
         let starter = format_ident!("_start_{field}");
-        let lints = method_lints(&starter, values.len() + 5);
         let sorts: Vec<_> = process
             .parameters
             .iter()
@@ -243,7 +241,7 @@ impl Emitter<'_> {
         let owned = self.owned(&values, &sorts);
         let start_arm = quote!(#start => self.#starter(#(#owned,)* letter, post, host, fuel),);
         let start_method = quote! {
-            #lints fn #starter(&mut self, #(#values: #types,)* #rest) -> #result {
+            fn #starter(&mut self, #(#values: #types,)* #rest) -> #result {
                 #burn #link
                 let machine = #module::#name::begin(#(#given,)* #(#values,)* link, #fuel)?;
                 #add #consumed

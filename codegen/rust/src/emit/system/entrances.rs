@@ -4,7 +4,7 @@ use super::traffic::Traffic;
 use crate::emit::Emitter;
 use crate::emit::data::pid;
 use crate::emit::machine::{Machine, offer_method, positional};
-use crate::emit::names::{Case, Namespace, ident, method_lints};
+use crate::emit::names::{Case, Namespace};
 use crate::emit::text::number;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -81,7 +81,6 @@ impl Emitter<'_> {
         let model = self.model;
         let parameters = self.named_parameters();
         let creations = self.first_instances(&parameters, traffic);
-        let lints = method_lints(&ident("start"), parameters.len() + 1);
         let declared = |(name, variable): &(Ident, VariableId)| {
             let ty = self.ty(model[*variable].sort);
             quote!(#name: #ty)
@@ -105,7 +104,6 @@ impl Emitter<'_> {
             ///
             /// # Errors
             /// A fault in one of them, or in what they set off.
-            #lints
             pub fn start(#(#parameters,)* host: &mut (impl Host + ?Sized)) -> Result<Self, rt::Fault> {
                 let mut system = #empty;
                 let mut post = rt::support::Post::EMPTY;

@@ -4,7 +4,6 @@ use crate::emit::Emitter;
 use crate::emit::code::variant;
 use crate::emit::data::pid;
 use crate::emit::machine::{Machine, positional};
-use crate::emit::names::method_lints;
 use crate::emit::text::number;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -37,7 +36,7 @@ impl Emitter<'_> {
             .map(|(signal, all)| self.addressing_method(*signal, all))
             .collect();
         (!methods.is_empty()).then(
-            || quote!(#[allow(non_snake_case)] impl<H: Host + ?Sized> Link<'_, H> { #(#methods)* }),
+            || quote!(#[allow(non_snake_case, clippy::too_many_arguments)] impl<H: Host + ?Sized> Link<'_, H> { #(#methods)* }),
         )
     }
 
@@ -66,8 +65,7 @@ impl Emitter<'_> {
             }
         };
         let method = self.addressing_name(signal);
-        let lints = method_lints(&method, values.len() + 3);
-        quote!(#lints fn #method(&mut self, from: &'static str, to: rt::Pid #(, #values: #types)*) { #body })
+        quote!(fn #method(&mut self, from: &'static str, to: rt::Pid #(, #values: #types)*) { #body })
     }
 
     fn leaving(

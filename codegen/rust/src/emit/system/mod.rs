@@ -10,7 +10,7 @@ use super::code::variant;
 use super::docs;
 use super::host::Asks;
 use super::machine::{Machine, Variant};
-use super::names::{Case, Namespace, method_lints};
+use super::names::{Case, Namespace};
 use super::parameters::ByName;
 use super::text::{doc, number, own_doc};
 use proc_macro2::{Ident, TokenStream};
@@ -255,14 +255,13 @@ impl Emitter<'_> {
             quote!(Iterator)
         };
         let getters = fields.iter().zip(&types).zip(&model.processes).map(|((field, ty), process)| {
-            let lints = method_lints(field, 1);
             let doc = doc(&match process.maximum {
                 1 => format!("The process {}, while it runs.", process.name),
                 _ => format!("The instances of {}, the oldest first.", process.name),
             });
             match process.maximum {
-                1 => quote!(#doc #lints pub fn #field(&self) -> Option<&#ty> { self.#field.iter().next().map(|(_, machine)| machine) }),
-                _ => quote!(#doc #lints pub fn #field(&self) -> impl #iterator<Item = (rt::Pid, &#ty)> { self.#field.iter() }),
+                1 => quote!(#doc pub fn #field(&self) -> Option<&#ty> { self.#field.iter().next().map(|(_, machine)| machine) }),
+                _ => quote!(#doc pub fn #field(&self) -> impl #iterator<Item = (rt::Pid, &#ty)> { self.#field.iter() }),
             }
         });
         let getters: TokenStream = getters.collect();
@@ -278,6 +277,7 @@ impl Emitter<'_> {
         let stored = self.stored_system(&fields, &empty);
         let internal = self.system_internals(&fields, machines, post);
         let name = &self.names.system;
+        let names = super::names::method_lints();
         let doc = doc(if model.program.system.doc.is_empty() {
             "All processes of the model, as one machine."
         } else {
@@ -287,7 +287,7 @@ impl Emitter<'_> {
             #definition
             #doc #[derive(Clone, Debug, PartialEq)]
             pub struct #name { #(#fields: rt::support::Instances<#types, #maxima>,)* census: rt::support::Census<#count>, clock: rt::support::Clock, tickets: rt::support::Ticket, halted: bool }
-            impl #name { #start #start_with #handle #offer #getters #internal }
+            #names impl #name { #start #start_with #handle #offer #getters #internal }
             #stored
         }
     }
