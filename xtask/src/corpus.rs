@@ -57,9 +57,37 @@ pub struct Mode {
     /// Compile a case's `package.sdl` and its ASN.1 by themselves, and have the rest take them from there
     #[arg(long)]
     pub shared: bool,
+    /// Leave out this pass of the back end. With `each`, the cases take turns at leaving out one
+    #[arg(long, value_name = "PASS", value_parser = LeftOut::parse)]
+    pub without: Option<LeftOut>,
+}
+
+#[derive(Clone, Copy)]
+pub enum LeftOut {
+    /// By its position in the list of passes.
+    One(usize),
+    Each,
+}
+
+impl LeftOut {
+    fn parse(name: &str) -> Result<Self, String> {
+        let passes = sdlgen::Config::passes();
+        match passes.iter().position(|pass| pass == name) {
+            Some(position) => Ok(Self::One(position)),
+            None if name == "each" => Ok(Self::Each),
+            None => Err(format!("the passes are {}", passes.join(", "))),
+        }
+    }
 }
 
 impl Mode {
+    fn for_case(mut self, number: usize) -> Self {
+        if let Some(LeftOut::Each) = self.without {
+            self.without = Some(LeftOut::One(number % sdlgen::Config::passes().len()));
+        }
+        self
+    }
+
     pub fn options(self) -> Options {
         Options {
             uses_heap: self.heap,
@@ -73,7 +101,7 @@ pub fn run(folder: &Path, also: Also, mode: Mode) -> Result<bool> {
     let mut failures = BTreeMap::new();
     let mut modules = BTreeMap::new();
     for (number, case) in cases.iter().enumerate() {
-        match std::panic::catch_unwind(|| interpret(case, mode))
+        match std::panic::catch_unwind(|| interpret(case, mode.for_case(number)))
             .unwrap_or_else(|_| Err(anyhow!("sdlgen panics")))
         {
             Ok(code) => modules.extend(code.map(|code| (number, code))),
@@ -116,6 +144,12 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
     };
     let mut config = with_tokens(&model);
     config.heap(mode.heap).serde(mode.stored);
+    // Without a pass the Rust is right, but rustc may have something to say of it.
+    let mut opening = "";
+    if let Some(LeftOut::One(pass)) = mode.without {
+        config.without_pass(&sdlgen::Config::passes()[pass]);
+        opening = "#![allow(warnings)]\n";
+    }
     let package = match mode.shared && case.join(PACKAGE).exists() {
         true => share_package(case, mode, &mut config)?,
         false => String::new(),
@@ -125,7 +159,7 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
         let printed = optional(case, "printed.txt")?.map(|printed| printed.text);
         config.scenarios([&scenario]).printed(printed);
     }
-    let code = package + &config.generate([case])?.code;
+    let code = format!("{opening}{package}{}", config.generate([case])?.code);
     match mode.stored && scenario.exists() {
         true => with_reloading(&code).map(Some),
         false => Ok(Some(code)),

@@ -1,6 +1,8 @@
-use crate::Error;
-use crate::emit::{Serde, Test, emit};
-use crate::wishes::Wishes;
+use crate::build::Test;
+use crate::error::Error;
+use crate::ir::Gate;
+use crate::passes::Pass;
+use crate::pipeline::{Settings, generate};
 use sdlgen_front::scenario::{Line, Reader, Step};
 use sdlgen_front::{Diagnostic, Failure, Model, Options, Report, files};
 use std::path::{Path, PathBuf};
@@ -15,8 +17,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     options: Options,
-    serde: Serde,
-    wishes: Wishes,
+    settings: Settings,
     deny_warnings: bool,
     name: Option<String>,
     scenarios: Vec<PathBuf>,
@@ -52,13 +53,13 @@ impl Config {
 
     /// Derives serde's traits for data, signals and machines. It needs the runtime's `serde` feature.
     pub fn serde(&mut self, enabled: bool) -> &mut Self {
-        self.serde = enabled.into();
+        self.settings.serde = enabled.then_some(Gate(None));
         self
     }
 
     /// As [`serde`](Self::serde), but only when this feature of the including crate is on.
     pub fn serde_feature(&mut self, feature: &str) -> &mut Self {
-        self.serde = Serde::Feature(feature.to_owned());
+        self.settings.serde = Some(Gate(Some(feature.to_owned())));
         self
     }
 
@@ -94,7 +95,10 @@ impl Config {
 
     /// Gives a `newtype` without a body its Rust type, which must be `Clone + Debug + PartialEq`.
     pub fn extern_sort(&mut self, sort: &str, rust_type: &str) -> &mut Self {
-        self.wishes.types.push((sort.into(), rust_type.into()));
+        self.settings
+            .overrides
+            .types
+            .push((sort.into(), rust_type.into()));
         self
     }
 
@@ -102,13 +106,19 @@ impl Config {
     /// The model is still given its file.
     pub fn extern_package(&mut self, package: &str, module: &str) -> &mut Self {
         self.options.shared_packages.push(package.into());
-        self.wishes.packages.push((package.into(), module.into()));
+        self.settings
+            .overrides
+            .packages
+            .push((package.into(), module.into()));
         self
     }
 
     /// Puts attributes, such as `#[derive(Hash)]`, on a sort's struct or enum. `"."` means all.
     pub fn type_attribute(&mut self, sort: &str, attribute: &str) -> &mut Self {
-        self.wishes.attributes.push((sort.into(), attribute.into()));
+        self.settings
+            .overrides
+            .attributes
+            .push((sort.into(), attribute.into()));
         self
     }
 
@@ -153,6 +163,20 @@ impl Config {
     #[doc(hidden)]
     pub fn printed(&mut self, text: Option<String>) -> &mut Self {
         self.printed = text;
+        self
+    }
+
+    /// The names of the back end's passes, for the project's own checks.
+    #[doc(hidden)]
+    pub fn passes() -> Vec<String> {
+        Pass::ALL.map(Pass::name).into()
+    }
+
+    /// Leaves out the pass of this name.
+    #[doc(hidden)]
+    pub fn without_pass(&mut self, name: &str) -> &mut Self {
+        let named = Pass::ALL.into_iter().filter(|pass| pass.name() == name);
+        self.settings.left_out.extend(named);
         self
     }
 
@@ -240,7 +264,7 @@ impl Config {
     /// For the `sdlgen` command, which loads the model itself. It is no part of the stable API.
     #[doc(hidden)]
     pub fn unmet(&self, model: &Model) -> Vec<Diagnostic> {
-        self.wishes.unmet(model)
+        self.settings.overrides.unmet(model)
     }
 
     /// The same.
@@ -256,8 +280,8 @@ impl Config {
     }
 
     fn emit_with(&self, model: &Model, tests: &[Test]) -> Result<(String, Vec<Diagnostic>), Error> {
-        self.wishes.check(model)?;
-        emit(model, self.serde.clone(), &self.wishes, tests)
+        self.settings.overrides.check(model)?;
+        generate(model, &self.settings, tests)
     }
 
     fn tests(&self, model: &Model) -> Result<Vec<Test>, Error> {

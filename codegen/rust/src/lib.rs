@@ -16,10 +16,17 @@
 //! ```
 #![warn(missing_docs)]
 
+mod build;
 mod config;
-mod emit;
 mod error;
-mod wishes;
+mod ir;
+mod overrides;
+mod passes;
+mod pipeline;
+mod plan;
+mod print;
+#[cfg(test)]
+mod testing;
 
 pub use config::{Config, Generated};
 pub use error::Error;
@@ -35,5 +42,5 @@ pub fn compile(model: impl IntoIterator<Item = impl AsRef<std::path::Path>>) -> 
 /// For the language server: what each declaration is called in Rust.
 #[doc(hidden)]
 pub fn rust_names(model: &sdlgen_front::Model) -> Vec<(sdlgen_front::source::Span, String)> {
-    sdlgen_front::limits::with_deep_stack(|| emit::rust_names(model))
+    pipeline::rust_names(model)
 }

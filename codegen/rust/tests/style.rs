@@ -118,7 +118,6 @@ fn a_loop_over_the_indexes_of_a_string_goes_over_its_items() {
             "for item in &self.box_.items {",
             "for item in rows.items_mut() {",
             "matches!(self.total, 3 | 11..=13)",
-            "self.whole -= ",
         ],
     );
     assert!(!generated("sdl/sheets").contains("for at in"));

@@ -387,7 +387,9 @@ impl Network {
                     self.hlr.reach(pid)?.1.timers.take_due(self.clock.now)?.1.expiry(),
                 )
             }
-            _ => return None,
+            _ => {
+                return None;
+            }
         };
         Some(rt::support::Letter {
             from: pid,
@@ -517,7 +519,7 @@ impl Network {
             host,
         };
         let Some((pid, machine)) = self.hlr.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded)
+            return Ok(rt::Outcome::Discarded);
         };
         link.own = pid;
         machine.clock = self.clock;
@@ -567,7 +569,7 @@ impl Network {
             host,
         };
         let Some((pid, machine)) = self.vlr.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded)
+            return Ok(rt::Outcome::Discarded);
         };
         link.own = pid;
         let outcome = machine.receive(input, link);
@@ -616,7 +618,7 @@ impl Network {
             host,
         };
         let Some((pid, machine)) = self.msc.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded)
+            return Ok(rt::Outcome::Discarded);
         };
         link.own = pid;
         let outcome = machine.receive(input, link)?;
@@ -665,7 +667,7 @@ impl Network {
             host,
         };
         let Some((pid, machine)) = self.gmsc.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded)
+            return Ok(rt::Outcome::Discarded);
         };
         link.own = pid;
         let outcome = machine.receive(*input, link);
@@ -713,7 +715,7 @@ impl Network {
             host,
         };
         let Some((pid, machine)) = self.sgsn.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded)
+            return Ok(rt::Outcome::Discarded);
         };
         link.own = pid;
         let outcome = machine.receive(*input, link);
@@ -762,7 +764,7 @@ impl Network {
             host,
         };
         let Some((pid, machine)) = self.handset.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded)
+            return Ok(rt::Outcome::Discarded);
         };
         link.own = pid;
         let outcome = machine.receive(input, link);
@@ -1828,7 +1830,7 @@ pub mod hlr {
 
         #[allow(clippy::all, unreachable_patterns, unused_mut, unused_variables)]
         fn place(&self) -> u32 {
-            let mut place: u32 = 0;
+            let mut place = 0_u32;
             for value in [&self.ask_password_caller] {
                 place = place
                     .wrapping_add(
@@ -1856,28 +1858,34 @@ pub mod hlr {
                 "timers" => rt::stored::put(&self.timers, to),
                 "halted" => rt::stored::put(&self.halted, to),
                 "request" => {
-                    let unheld: Request = Request::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Request>(Request::INITIAL),
+                        to,
+                    )
                 }
                 "order" => {
-                    let unheld: Order = Order::BasicServices(Groups::EMPTY);
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Order,
+                        >(Order::BasicServices(Groups::EMPTY)),
+                        to,
+                    )
                 }
                 "visit" => {
-                    let unheld: Visit = Visit {
-                        supports_cug: true,
-                        abroad: false,
-                    };
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Visit,
+                        >(Visit {
+                            supports_cug: true,
+                            abroad: false,
+                        }),
+                        to,
+                    )
                 }
                 "leg" => {
-                    let unheld: Leg = Leg::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(&core::convert::identity::<Leg>(Leg::INITIAL), to)
                 }
-                "phase_1" => {
-                    let unheld: bool = false;
-                    rt::stored::put(&unheld, to)
-                }
+                "phase_1" => rt::stored::put(&core::convert::identity::<bool>(false), to),
                 _ => rt::stored::put_unheld(field, to),
             }
         }
@@ -2283,23 +2291,27 @@ pub mod vlr {
                 "data" => rt::stored::put(&self.data, to),
                 "request" => rt::stored::put(&self.request, to),
                 "visit" => {
-                    let unheld: Visit = Visit {
-                        supports_cug: true,
-                        abroad: false,
-                    };
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Visit,
+                        >(Visit {
+                            supports_cug: true,
+                            abroad: false,
+                        }),
+                        to,
+                    )
                 }
                 "call_request" => {
-                    let unheld: CallRequest = CallRequest::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<CallRequest>(CallRequest::INITIAL),
+                        to,
+                    )
                 }
                 "leg" => {
-                    let unheld: Leg = Leg::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(&core::convert::identity::<Leg>(Leg::INITIAL), to)
                 }
                 "line" => {
-                    let unheld: Line = Line::Free;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(&core::convert::identity::<Line>(Line::Free), to)
                 }
                 _ => rt::stored::put_unheld(field, to),
             }
@@ -2686,10 +2698,11 @@ pub mod msc {
                         );
                         host.output(
                             Output::SetupResult(
-                                if match self.sent.as_granted() {
-                                    Some(sent_granted) => sent_granted.cug == granted.cug,
-                                    None => false,
-                                } {
+                                if self
+                                    .sent
+                                    .as_granted()
+                                    .is_some_and(|sent_granted| sent_granted.cug == granted.cug)
+                                {
                                     self.decided
                                 } else {
                                     self.sent
@@ -2932,34 +2945,51 @@ pub mod msc {
                 "sent" => rt::stored::put(&self.sent, to),
                 "halted" => rt::stored::put(&self.halted, to),
                 "request" => {
-                    let unheld: Request = Request::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Request>(Request::INITIAL),
+                        to,
+                    )
                 }
                 "typed" => {
-                    let unheld: Password = Password::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Password>(Password::INITIAL),
+                        to,
+                    )
                 }
                 "prompt" => {
-                    let unheld: Prompt = Prompt::EnterPw;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Prompt>(Prompt::EnterPw),
+                        to,
+                    )
                 }
                 "answer" => {
-                    let unheld: Answer = Answer::Acknowledged(Acknowledgement {
-                        basic_service: None,
-                    });
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Answer,
+                        >(
+                            Answer::Acknowledged(Acknowledgement {
+                                basic_service: None,
+                            }),
+                        ),
+                        to,
+                    )
                 }
                 "call_request" => {
-                    let unheld: CallRequest = CallRequest::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<CallRequest>(CallRequest::INITIAL),
+                        to,
+                    )
                 }
                 "leg" => {
-                    let unheld: Leg = Leg::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(&core::convert::identity::<Leg>(Leg::INITIAL), to)
                 }
                 "routing" => {
-                    let unheld: Routing = Routing::Deliver(Offer::INITIAL);
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Routing,
+                        >(Routing::Deliver(Offer::INITIAL)),
+                        to,
+                    )
                 }
                 _ => rt::stored::put_unheld(field, to),
             }
@@ -3357,12 +3387,15 @@ pub mod gmsc {
                 "phase_1" => rt::stored::put(&self.phase_1, to),
                 "decided" => rt::stored::put(&self.decided, to),
                 "leg" => {
-                    let unheld: Leg = Leg::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(&core::convert::identity::<Leg>(Leg::INITIAL), to)
                 }
                 "routing" => {
-                    let unheld: Routing = Routing::Deliver(Offer::INITIAL);
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Routing,
+                        >(Routing::Deliver(Offer::INITIAL)),
+                        to,
+                    )
                 }
                 _ => rt::stored::put_unheld(field, to),
             }
@@ -3664,8 +3697,10 @@ pub mod sgsn {
                 "state" => rt::stored::put(&self.state, to),
                 "barring" => rt::stored::put(&self.barring, to),
                 "destination" => {
-                    let unheld: Destination = Destination::Local;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Destination>(Destination::Local),
+                        to,
+                    )
                 }
                 _ => rt::stored::put_unheld(field, to),
             }
@@ -4132,50 +4167,73 @@ pub mod handset {
                 "settings" => rt::stored::put(&self.settings, to),
                 "found" => rt::stored::put(&self.found, to),
                 "visit" => {
-                    let unheld: Visit = Visit {
-                        supports_cug: true,
-                        abroad: false,
-                    };
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Visit,
+                        >(Visit {
+                            supports_cug: true,
+                            abroad: false,
+                        }),
+                        to,
+                    )
                 }
                 "request" => {
-                    let unheld: Request = Request::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Request>(Request::INITIAL),
+                        to,
+                    )
                 }
                 "typed" => {
-                    let unheld: Password = Password::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Password>(Password::INITIAL),
+                        to,
+                    )
                 }
                 "prompt" => {
-                    let unheld: Prompt = Prompt::EnterPw;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Prompt>(Prompt::EnterPw),
+                        to,
+                    )
                 }
                 "answer" => {
-                    let unheld: Answer = Answer::Acknowledged(Acknowledgement {
-                        basic_service: None,
-                    });
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Answer,
+                        >(
+                            Answer::Acknowledged(Acknowledgement {
+                                basic_service: None,
+                            }),
+                        ),
+                        to,
+                    )
                 }
                 "call_request" => {
-                    let unheld: CallRequest = CallRequest::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<CallRequest>(CallRequest::INITIAL),
+                        to,
+                    )
                 }
                 "decided" => {
-                    let unheld: Authorisation = Authorisation::Granted(Grant::INITIAL);
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<
+                            Authorisation,
+                        >(Authorisation::Granted(Grant::INITIAL)),
+                        to,
+                    )
                 }
                 "offer" => {
-                    let unheld: Offer = Offer::INITIAL;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Offer>(Offer::INITIAL),
+                        to,
+                    )
                 }
                 "destination" => {
-                    let unheld: Destination = Destination::Local;
-                    rt::stored::put(&unheld, to)
+                    rt::stored::put(
+                        &core::convert::identity::<Destination>(Destination::Local),
+                        to,
+                    )
                 }
-                "sent" => {
-                    let unheld: bool = false;
-                    rt::stored::put(&unheld, to)
-                }
+                "sent" => rt::stored::put(&core::convert::identity::<bool>(false), to),
                 _ => rt::stored::put_unheld(field, to),
             }
         }
@@ -10163,7 +10221,9 @@ mod _procedures {
     /// The procedure Without of codes.sdl. It gives a set of Group.
     #[inline]
     pub fn without(mut whole: Groups, part: Groups) -> Groups {
-        whole -= part;
+        for group in part.iter() {
+            whole = whole.without(group);
+        }
         whole
     }
 
@@ -10288,8 +10348,8 @@ mod _procedures {
         // The codes of groups end in three zero bits
         if code.get().rem_euclid(8) != 0 {
             let items = split(request);
-            if 0 < items.length() {
-                let group = items.item(0);
+            if 0_i64 < items.length() {
+                let group = items.item(0_i64);
                 return Acknowledgement {
                     basic_service: Some(code_of(group)),
                 };
@@ -10714,8 +10774,9 @@ mod _procedures {
     ) -> Statuses {
         let mut status = Statuses::filled(SsStatus::of::<0>());
         for group in ALL_GROUPS.iter() {
-            let value = encode_status(vector_in(standing, profile, forwarded_to, group));
-            *status.get_mut(group) = value;
+            *status.get_mut(group) = encode_status(
+                vector_in(standing, profile, forwarded_to, group),
+            );
         }
         status
     }
@@ -10886,7 +10947,7 @@ mod _procedures {
     }
 
     /// The interlock check: the CUG that has the call's interlock and covers its group.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn match_interlock(
         subscription: &CugSubscription,
         group: Group,
@@ -11369,11 +11430,11 @@ mod _procedures {
         }
         Ok(
             BasicServices::fitting(
-                &(if INDIVIDUAL_SERVICES.contains(&code) {
+                &if INDIVIDUAL_SERVICES.contains(&code) {
                     rt::List::<BasicService, 1>::of([code])
                 } else {
                     rt::List::<BasicService, 1>::EMPTY
-                }),
+                },
             ),
         )
     }
@@ -11969,8 +12030,8 @@ mod _procedures {
             Operation::Register | Operation::Erase => {
                 let done = groups_done(&record.subscriber, settings, request, answer);
                 let items = record.subscriber.registrations;
-                let mut book = AddressBook::EMPTY;
                 let mut entry = AddressData::INITIAL;
+                let mut book = AddressBook::EMPTY;
                 for registered in &items {
                     entry.code = registered.code;
                     let mut is_asked = false;
@@ -11982,20 +12043,23 @@ mod _procedures {
                         if request.operation == Operation::Register && is_asked
                             && done.contains(&group)
                         {
-                            let value = given.address;
-                            *entry.addresses.get_mut(group) = value;
+                            *entry.addresses.get_mut(group) = given.address;
                             // Otherwise the last one stays
                             if let (Some(no_reply_time), true) = (
                                 given.no_reply_time,
                                 entry.code == SsCode::of::<42>(),
                             ) {
-                                let value = NoReplyTime::new(no_reply_time)
+                                *record.details.no_reply_times.get_mut(group) = NoReplyTime::new(
+                                        no_reply_time,
+                                    )
                                     .ok_or(FORWARDING_DATA_SDL.range(72))?;
-                                *record.details.no_reply_times.get_mut(group) = value;
                             }
                         } else {
-                            let value = address_of(record, entry.code, group)?;
-                            *entry.addresses.get_mut(group) = value;
+                            *entry.addresses.get_mut(group) = address_of(
+                                record,
+                                entry.code,
+                                group,
+                            )?;
                         }
                     }
                     book.push_back(&entry).ok_or(FORWARDING_DATA_SDL.full(78))?;
@@ -12447,12 +12511,12 @@ mod _procedures {
                     carry_out_plain_counted(record, settings, plain, fuel)
                 }
             }
-            HomeOrder::Request(order_request) => {
+            HomeOrder::Request(request) => {
                 carry_out_request_counted(
                     &mut record.full,
                     plan,
                     settings,
-                    order_request,
+                    request,
                     fuel,
                 )
             }
@@ -12586,10 +12650,10 @@ mod _procedures {
             };
             let items = service.groups;
             for group in items.iter() {
-                let value = service.features.at(group).status;
-                *view.status.get_mut(group) = value;
-                let value = number_of(&service.features.at(group).address);
-                *view.numbers.get_mut(group) = value;
+                *view.status.get_mut(group) = service.features.at(group).status;
+                *view.numbers.get_mut(group) = number_of(
+                    &service.features.at(group).address,
+                );
             }
             visitor.services.push_back(&view).ok_or(ROUTES_SDL.full(40))?;
         }
@@ -12693,18 +12757,21 @@ mod _procedures {
         let mut given = CugSubscription::INITIAL;
         for cug in &record.cug.cugs {
             if cug.groups & covered != Groups::EMPTY {
-                let item = Cug {
-                    index: cug.index,
-                    interlock: cug.interlock,
-                    restriction: cug.restriction,
-                    groups: cug.groups & covered,
-                };
-                given.cugs.push_back(&item).ok_or(SUBSCRIBER_DATA_SDL.full(31))?;
+                given
+                    .cugs
+                    .push_back(
+                        &Cug {
+                            index: cug.index,
+                            interlock: cug.interlock,
+                            restriction: cug.restriction,
+                            groups: cug.groups & covered,
+                        },
+                    )
+                    .ok_or(SUBSCRIBER_DATA_SDL.full(31))?;
             }
         }
         for group in covered.iter() {
-            let value = record.cug.access.get(group);
-            *given.access.get_mut(group) = value;
+            *given.access.get_mut(group) = record.cug.access.get(group);
         }
         Ok(given)
     }
@@ -12713,11 +12780,13 @@ mod _procedures {
     #[inline]
     pub fn is_kept_at_vlr(code: SsCode, settings: Settings) -> bool {
         let found = find_profile(code, settings);
-        if let (Some(profile), true) = (
-            found.profile,
-            members(code).length() == 1 && code != SsCode::of::<97>(),
-        ) {
-            return profile.route != Route::HlrOnly || code == SsCode::of::<33>();
+        match found.profile {
+            Some(
+                profile,
+            ) if members(code).length() == 1 && code != SsCode::of::<97>() => {
+                return profile.route != Route::HlrOnly || code == SsCode::of::<33>();
+            }
+            _ => {}
         }
         false
     }
@@ -13234,8 +13303,7 @@ mod _procedures {
         )?;
         for service in &held.services {
             if data_of(&wanted.services, service.code).groups == Groups::EMPTY {
-                let item = service.code;
-                deletion.services.push_back(&item).ok_or(UPDATES_SDL.full(18))?;
+                deletion.services.push_back(&service.code).ok_or(UPDATES_SDL.full(18))?;
             }
         }
         let mut insertion = Insertion::INITIAL;
@@ -13370,14 +13438,18 @@ mod _procedures {
             let groups = groups_with(&record.full.subscriber, settings, code);
             if groups != Groups::EMPTY && !is_provisioned(&record.full.subscriber, code)
             {
-                let item = ServiceData {
-                    code,
-                    groups,
-                    features: Features::filled(Feature::INITIAL),
-                    clir_mode: None,
-                    overrides: None,
-                };
-                insertion.services.push_back(&item).ok_or(UPDATES_SDL.full(80))?;
+                insertion
+                    .services
+                    .push_back(
+                        &ServiceData {
+                            code,
+                            groups,
+                            features: Features::filled(Feature::INITIAL),
+                            clir_mode: None,
+                            overrides: None,
+                        },
+                    )
+                    .ok_or(UPDATES_SDL.full(80))?;
             }
         }
         Ok(insertion)
@@ -13429,12 +13501,11 @@ mod _procedures {
                 .ok_or(VISITOR_RECORD_SDL.field(105))?
                 .groups;
         for group in ALL_GROUPS.iter() {
-            let value = if named.contains(&group) {
+            *given.features.get_mut(group) = if named.contains(&group) {
                 *given.features.at(group)
             } else {
                 *known.features.at(group)
             };
-            *given.features.get_mut(group) = value;
         }
         given.groups = known.groups | named;
         put_data(&mut record.services, &given)?;

@@ -59,9 +59,9 @@ tables!(Model {
 
 impl Model {
     /// Changes with the model's tokens, not with its comments or layout.
-    pub fn fingerprint(&self) -> u64 {
+    pub fn fingerprint(&self) -> Option<u64> {
         let compute = || fingerprint::fingerprint(&self.sources, &self.options);
-        *self.fingerprint.get_or_init(compute)
+        Some(*self.fingerprint.get_or_init(compute))
     }
 
     pub fn process_ids(&self) -> impl Iterator<Item = ProcessId> + use<> {

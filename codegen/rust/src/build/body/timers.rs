@@ -1,0 +1,131 @@
+//! `set`, `reset` and `active`.
+
+use super::builder::Body;
+use crate::build::constants::pid;
+use crate::build::signals::Signal;
+use crate::ir::*;
+use crate::plan::machine::Machine;
+use crate::plan::order::can_be_now;
+use sdlgen_front::model::{Expr as Source, FaultKind, Identity, Node, Op, Pid, SignalId};
+
+fn key(body: &Body<'_>, timer: SignalId, values: &[Expr]) -> Expr {
+    Signal::new(body.plan, "Timer", timer).with(values.to_vec())
+}
+
+/// A closure that picks an expired timer out of the queue, if it can be there.
+fn queued(body: &mut Body<'_>, timer: SignalId, values: &[Expr]) -> Option<Expr> {
+    let machine = body.machine?;
+    let expires_into_queue =
+        body.model.is_single() && machine.process.uses.loops_back && machine.order.sets_to_now;
+    if !expires_into_queue && !machine.can_keep(timer) {
+        return None;
+    }
+    let item = body.locals.add(Local::new("item", Role::Pinned));
+    let waiting = Expr::from(item).dereferenced();
+    let waiting = if machine.uses(Identity::Sender) {
+        waiting.field("1")
+    } else {
+        waiting
+    };
+    let input = Signal::new(body.plan, "Input", timer).with(values.to_vec());
+    Some(closure([item.into()], waiting.equals(input)))
+}
+
+fn unqueue(body: &mut Body<'_>, timer: SignalId, values: &[Expr]) -> Option<Stmt> {
+    let is_timer = queued(body, timer, values)?;
+    Some(this("queue").change("take_first", [is_timer]).statement())
+}
+
+pub fn is_active(body: &mut Body<'_>, timer: SignalId, sources: &[Source]) -> Expr {
+    let mut setup = Vec::new();
+    let values = body.pinned_values(sources, &mut setup);
+    let mut test = this("timers").method("is_running", [key(body, timer, &values)]);
+    if let Some(is_timer) = queued(body, timer, &values) {
+        test = test.or(this("queue")
+            .method("find", [is_timer])
+            .method("is_some", []));
+    }
+    Expr::after(setup, test)
+}
+
+pub fn reset(body: &mut Body<'_>, timer: SignalId, node: &Node, out: &mut Block) {
+    let values = body.pinned_values(&node.args, out);
+    out.push(
+        this("timers")
+            .change("reset", [key(body, timer, &values)])
+            .statement(),
+    );
+    out.extend(unqueue(body, timer, &values));
+}
+
+pub fn set(
+    body: &mut Body<'_>,
+    machine: &Machine<'_>,
+    timer: SignalId,
+    node: &Node,
+    out: &mut Block,
+) {
+    let model = body.model;
+    let source = &node.args[0];
+    let deadline = body.typed_value(source);
+    let deadline = body.pinned("deadline", source, deadline, out);
+    let values = body.pinned_values(&node.args[1..], out);
+    let counts = machine
+        .process
+        .timers
+        .iter()
+        .map(|timer| model.timer_instances(*timer));
+    let has_room = counts.fold(0, u64::saturating_add) <= machine.process.timer_slots as u64;
+    let can_be_now = can_be_now(model, source);
+    let mut arguments = vec![key(body, timer, &values), deadline.clone()];
+    arguments.extend((can_be_now || !has_room).then(|| this("clock")));
+    arguments.push(match model.is_single() {
+        true => Expr::default(),
+        false => Expr::Host.method("ticket", []),
+    });
+    out.push(Stmt::Expr(match (has_room, can_be_now) {
+        (true, false) => this("timers").change("set_ahead", arguments),
+        (true, true) => this("timers").change("set", arguments),
+        (false, _) => body.or_fault(
+            this("timers").change("try_set", arguments),
+            FaultKind::Full,
+            node.span,
+        ),
+    }));
+    out.extend(unqueue(body, timer, &values));
+    if let Some(expiry) = expiry(body, machine).filter(|_| can_be_now) {
+        let has_come = deadline.binary(Binary::Le, this("clock").field("now"));
+        out.push(if source.op == Op::Now {
+            expiry
+        } else {
+            Stmt::when(has_come, vec![expiry])
+        });
+    }
+}
+
+/// What puts a timer that is set to now before the signals that are sent after it.
+fn expiry(body: &Body<'_>, machine: &Machine<'_>) -> Option<Stmt> {
+    if !body.model.is_single() {
+        return Some(
+            Expr::Host
+                .method("_note_expiry", [this("clock")])
+                .statement(),
+        );
+    } else if !machine.process.uses.loops_back {
+        return None;
+    }
+    let with_sender = Expr::Tuple(vec![
+        pid(Pid::new(machine.id, 1)),
+        path("timer").method("expiry", []),
+    ]);
+    let signal = match machine.uses(Identity::Sender) {
+        true => closure(["timer".into()], with_sender),
+        false => path("Timer::expiry"),
+    };
+    let arguments = [
+        this("queue").borrowed_mutably(),
+        this("clock").field("now"),
+        signal,
+    ];
+    Some(this("timers").change("expire_into", arguments).statement())
+}

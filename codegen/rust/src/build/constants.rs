@@ -1,0 +1,182 @@
+//! Values as constant expressions.
+
+use crate::ir::{Expr, Literal, Type, call, number, path, some, text};
+use crate::plan::Plan;
+use crate::plan::types::is_ranged;
+use sdlgen_front::model::{Field, Kind, Model, Pid, SortId, Value};
+
+/// A longer string of one item is written with its length.
+const LONGEST_LISTED: usize = 8;
+
+pub fn constant(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
+    let model = plan.model;
+    if model.held(sort).is_some() {
+        return field_constant(plan, &model.fields(sort)[0], &value.items()[0]);
+    }
+    let is_copy = model[sort].is_copy;
+    let definition = &model[model.unaliased(sort)];
+    let is_initial = || model[sort].has_initial && *value == model[model.plain(sort)].initial;
+    match &definition.kind {
+        Kind::Subset { base, .. } => {
+            let ty = plan.types.ty(sort);
+            let inner = constant(plan, value, *base);
+            match is_copy && *value == definition.initial {
+                true => path(ty.member("INITIAL")),
+                false => call(ty.member("proven"), [inner]),
+            }
+        }
+        Kind::Struct(_) if is_initial() && !is_brief(model, value, sort) => match is_copy {
+            true => path(plan.types.ty(sort).member("INITIAL")),
+            false => call(plan.types.ty(sort).member("default"), []),
+        },
+        _ => spelled_out(plan, value, sort),
+    }
+}
+
+/// A constant of a sort without a rule.
+pub fn spelled_out(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
+    let model = plan.model;
+    let ty = || plan.types.ty(sort);
+    match (model.kind(sort), value) {
+        (Kind::Boolean, _) => value.is_true().into(),
+        (Kind::Integer(_), _) if is_ranged(model, sort) => {
+            call(ty().member("of").with([Type::Number(value.int())]), [])
+        }
+        (Kind::Integer(_), _) => number(value.int()),
+        (Kind::Real, _) => Expr::Literal(Literal::Real(value.real())),
+        (Kind::Character, _) => Expr::Literal(Literal::Char(value.character())),
+        (Kind::Duration | Kind::Time, _) => {
+            let units = [(1_000_000, "from_secs"), (1000, "from_millis")];
+            let whole = units.into_iter().find(|(unit, _)| value.int() % unit == 0);
+            let (unit, maker) = whole.unwrap_or((1, "from_micros"));
+            call(ty().member(maker), [number(value.int() / unit)])
+        }
+        (Kind::Opaque, _) => call(
+            ty().member("from"),
+            [call("rt::Token", [number(value.int())])],
+        ),
+        (Kind::Pid, _) => pid(Pid(value.int() as u64)),
+        (Kind::Enum(_), _) => path(plan.types.member(sort, value.int() as usize)),
+        (Kind::Choice(fields), Value::Choice(which, inner)) => {
+            let alternative = plan.types.member(sort, *which);
+            call(alternative, [constant(plan, inner, fields[*which].sort)])
+        }
+        (Kind::Struct(fields), _) => {
+            let parts = fields.iter().zip(value.items());
+            record(
+                plan,
+                sort,
+                parts.map(|(field, part)| field_constant(plan, field, part)),
+            )
+        }
+        _ => match model.element(sort) {
+            Some(element) => collection(plan, value.items(), sort, element),
+            None => Expr::default(),
+        },
+    }
+}
+
+/// A struct with these values in its fields.
+pub fn record(plan: &Plan<'_>, sort: SortId, values: impl Iterator<Item = Expr>) -> Expr {
+    let Type::Path(name) = plan.types.ty(sort) else {
+        return Expr::default();
+    };
+    let members = plan.types.members(sort);
+    Expr::Struct(name, members.iter().cloned().zip(values).collect())
+}
+
+/// Some value of a sort, with `Default` standing in for each opaque part that it must have.
+pub fn any_value(plan: &Plan<'_>, sort: SortId) -> Expr {
+    let model = plan.model;
+    if model[sort].has_initial {
+        return constant(plan, &model[sort].initial, sort);
+    }
+    let ty = plan.types.ty(sort);
+    let part = |field: &Field| match field.is_optional {
+        true => path("None"),
+        false => any_value(plan, field.sort),
+    };
+    match &model[model.unaliased(sort)].kind {
+        Kind::Subset { base, .. } => call(ty.member("proven"), [any_value(plan, *base)]),
+        Kind::Struct(fields) => record(plan, sort, fields.iter().map(part)),
+        Kind::Choice(fields) => call(
+            plan.types.member(sort, 0),
+            [any_value(plan, fields[0].sort)],
+        ),
+        _ => call(ty.member("default"), []),
+    }
+}
+
+fn field_constant(plan: &Plan<'_>, field: &Field, value: &Value) -> Expr {
+    match value {
+        Value::Absent => path("None"),
+        _ if field.is_optional => some(constant(plan, value, field.sort)),
+        _ => constant(plan, value, field.sort),
+    }
+}
+
+fn collection(plan: &Plan<'_>, items: &[Value], sort: SortId, element: SortId) -> Expr {
+    let model = plan.model;
+    let ty = plan.types.ty(sort);
+    let is_copy = model[sort].is_copy;
+    let is_uniform = items.iter().all(|item| *item == items[0]);
+    let first = || constant(plan, &items[0], element);
+    let all = || {
+        Expr::Array(
+            items
+                .iter()
+                .map(|item| constant(plan, item, element))
+                .collect(),
+        )
+    };
+    match model.kind(sort) {
+        _ if items.is_empty() && is_copy => path(ty.member("EMPTY")),
+        _ if items.is_empty() => call(ty.member("default"), []),
+        Kind::Array { .. } if is_uniform && is_copy => call(ty.member("filled"), [first()]),
+        Kind::Array { .. } if is_uniform => call(ty.member("cloned_from"), [first()]),
+        Kind::List(_) if is_uniform && items.len() > LONGEST_LISTED => {
+            call(ty.member("repeat"), [first(), number(items.len())])
+        }
+        Kind::List(_) if model.same(element, SortId::CHARACTER) => {
+            let characters: String = items.iter().map(Value::character).collect();
+            call(ty.member("text"), [text(&characters)])
+        }
+        Kind::Set { capacity: None, .. } => {
+            call(ty.member("from_bits"), [bits(model, items, sort, element)])
+        }
+        set @ Kind::Set { .. } if !set.is_on_heap() => {
+            call(ty.member("from_sorted"), [call("rt::List::of", [all()])])
+        }
+        _ => call(ty.member("of"), [all()]),
+    }
+}
+
+fn bits(model: &Model, members: &[Value], set: SortId, element: SortId) -> Expr {
+    let least = model.bounds(element).map_or(0, |(min, _)| min);
+    let mut bytes = vec![0; model.capacity(set).div_ceil(8)];
+    for member in members {
+        let position = (member.int() - least) as usize;
+        bytes[position / 8] |= 1 << (position % 8);
+    }
+    Expr::Array(
+        bytes
+            .into_iter()
+            .map(Literal::Bits)
+            .map(Expr::Literal)
+            .collect(),
+    )
+}
+
+/// Whether a struct reads better spelled out than as its sort's initial value.
+fn is_brief(model: &Model, value: &Value, sort: SortId) -> bool {
+    let is_small = |part: &Value| part.items().is_empty() && !matches!(part, Value::Choice(..));
+    model[sort].bytes <= 2 || value.items().len() <= 2 && value.items().iter().all(is_small)
+}
+
+pub fn pid(pid: Pid) -> Expr {
+    match pid.process() {
+        Some(process) => call("rt::Pid::new", [number(process.0), number(pid.serial())]),
+        None if pid == Pid::ENV => path("rt::Pid::ENV"),
+        None => path("rt::Pid::NULL"),
+    }
+}

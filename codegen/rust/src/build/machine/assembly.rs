@@ -1,0 +1,94 @@
+//! All items of one process.
+
+use super::driver::{Driver, driver};
+use super::{dispatch, enums, fields, host, offer, start};
+use crate::build::context::{Callee, Context};
+use crate::build::procedures::procedures;
+use crate::build::stored::Storing;
+use crate::build::{docs, lints, parameters};
+use crate::ir::*;
+use crate::plan::Plan;
+use crate::plan::machine::Machine;
+use sdlgen_front::model::VariableId;
+
+/// A generated process, and what a system calls of it.
+pub struct Built {
+    pub items: Vec<Item>,
+    pub begin: Callee,
+    pub receive: Option<Callee>,
+    /// Whether it keeps an input for later.
+    pub waits: Option<Callee>,
+}
+
+pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storing<'_>) -> Built {
+    let plan = cx.plan;
+    let name = &plan.names.processes[machine.id.0].machine;
+    let enums = enums::enums(plan, machine);
+    let mut items = host::host(plan, machine);
+    let getters = machine
+        .getters
+        .iter()
+        .map(|(variable, name)| getter(plan, machine, *variable, name));
+    let getters: Vec<Item> = getters.collect();
+    let procedures = procedures(cx, &machine.procedures, Some(machine));
+    let shared_parts = dispatch::shared_parts(cx, machine);
+    let (driver, handlers) = driver(cx, machine);
+    let ids = machine.process.parameters.iter().copied();
+    let parameters = Vec::from_iter(machine.parameters.iter().cloned().zip(ids));
+    let (mut methods, begin) = start::starts(cx, machine, &parameters, &driver);
+    methods.extend(parameters::start_with(
+        plan,
+        &parameters,
+        &machine.start_with,
+    ));
+    let state = Function::method("state", Receiver::Shared)
+        .giving("State")
+        .returning(this("state"));
+    methods.push(
+        Item::from(state)
+            .public()
+            .doc("The state that the machine waits in."),
+    );
+    methods.extend(getters);
+    methods.extend(offer::offer(cx, machine, &driver));
+    methods.extend(handlers);
+    methods.extend(shared_parts);
+    methods.extend(procedures.into_iter().flat_map(|(_, items)| items));
+    let (definition, debug) = fields::definition(plan, machine, driver.can_fault);
+    items.extend(enums.public);
+    items.extend(parameters::definition(plan, &parameters));
+    items.push(definition.told(docs::of_process(plan.model, machine.process)));
+    items.push(Item::inherent(name, methods).allowing(lints::LOGIC));
+    items.extend(enums.helpers);
+    items.extend(debug);
+    let blank = || fields::blank(plan, machine, driver.can_fault);
+    items.extend(storing.process(machine, driver.can_fault, blank));
+    let Driver { receive, waits, .. } = driver;
+    Built {
+        items,
+        begin,
+        receive,
+        waits,
+    }
+}
+
+fn getter(plan: &Plan<'_>, machine: &Machine<'_>, id: VariableId, name: &Name) -> Item {
+    let model = plan.model;
+    let sort = model[id].sort;
+    let field = this(machine.fields[&id].clone());
+    let ty = plan.types.ty(model.unslotted(sort));
+    let method = Function::method(name.clone(), Receiver::Shared);
+    let is_borrowed =
+        model.element(sort).is_some() || !model[sort].is_copy || !model.fields(sort).is_empty();
+    let method = match model.held(sort) {
+        Some(_) => method
+            .giving(ty.reference().optional())
+            .returning(field.method("as_ref", [])),
+        None => method
+            .giving(ty.reference_if(is_borrowed))
+            .returning(field.borrowed_if(is_borrowed)),
+    };
+    Item::from(method)
+        .public()
+        .told(docs::of_variable(model, &model[id]))
+}

@@ -1,0 +1,59 @@
+//! The plan for one file.
+
+use super::hosts::Asks;
+use super::inlining::inlining;
+use super::machine::Machine;
+use super::names::Names;
+use super::packages::Imports;
+use super::system::System;
+use super::traits::Traits;
+use super::types::Types;
+use crate::ir::{Gate, Inline, Name};
+use crate::overrides::Overrides;
+use sdlgen_front::ids::HashMap;
+use sdlgen_front::model::{Model, ProcedureId};
+
+pub struct Plan<'m> {
+    pub model: &'m Model,
+    pub overrides: &'m Overrides,
+    /// When serde's traits are derived, if ever.
+    pub serde: Option<Gate>,
+    pub names: Names,
+    pub types: Types<'m>,
+    pub traits: Traits,
+    pub imports: Imports,
+    /// What the procedures outside any process ask of a host.
+    pub shared: Asks,
+    pub inlining: HashMap<ProcedureId, Inline>,
+    pub machines: Vec<Machine<'m>>,
+    /// Unless there is no process, or just one instance.
+    pub system: Option<System>,
+    /// The struct of a machine's start parameters.
+    pub parameters: Name,
+}
+
+impl<'m> Plan<'m> {
+    pub fn new(model: &'m Model, overrides: &'m Overrides, serde: Option<Gate>) -> Self {
+        let (names, taken) = Names::new(model);
+        let types = Types::new(model, overrides, taken);
+        let imports = Imports::new(model, overrides);
+        let shared = Asks::of_functions(model);
+        let machine = |id| Machine::new(model, id, &names, &types, &shared);
+        let machines: Vec<Machine<'m>> = model.process_ids().map(machine).collect();
+        let is_system = !machines.is_empty() && !model.is_single();
+        Self {
+            system: is_system.then(|| System::new(model, &machines, &names, &shared)),
+            parameters: types.add_name("Parameters"),
+            traits: Traits::new(model, &imports),
+            inlining: inlining(model),
+            model,
+            overrides,
+            serde,
+            names,
+            types,
+            imports,
+            shared,
+            machines,
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! `ir` to text. Only this folder knows `quote`, `syn` and `prettyplease`.
+
+mod bodies;
+mod comments;
+mod file;
+pub mod given;
+mod idioms;
+mod items;
+mod leaves;
+mod nodes;
+mod patterns;
+mod scenarios;
+mod stored;
+mod templates;
+
+pub use file::file;
