@@ -56,6 +56,16 @@ impl Fault {
         }
     }
 
+    /// Marks a machine as halted. As a call, it keeps the making of a fault apart from the usual way out.
+    #[doc(hidden)]
+    #[cold]
+    #[inline(never)]
+    #[must_use]
+    pub fn halting(self, halted: &mut bool) -> Self {
+        *halted = true;
+        self
+    }
+
     /// The process whose transition it was. A start transition has none.
     pub fn process(&self) -> Option<&'static str> {
         Some(self.names?.process)

@@ -22,6 +22,7 @@ macro_rules! require {
     (version 1) => {};
     (version 2) => {};
     (version 3) => {};
+    (version 4) => {};
     (version $other:literal) => {
         compile_error!(
             "this code comes from a newer sdlgen: update sdlgen-runtime to the same version"

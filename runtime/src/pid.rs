@@ -31,6 +31,11 @@ impl Pid {
     }
 
     #[doc(hidden)]
+    pub const fn oldest(process: u16) -> Self {
+        Self::new(process, 0)
+    }
+
+    #[doc(hidden)]
     pub const fn process(self) -> Option<u16> {
         (self.0 as u16).checked_sub(2)
     }

@@ -50,6 +50,19 @@ macro_rules! ranged {
                 }
             }
 
+            /// For a value that the generator knows to be in range. Any other gives some value that is.
+            #[doc(hidden)]
+            #[inline]
+            pub const fn within(value: $number) -> Self {
+                if MIN == 0 && MAX & MAX.wrapping_add(1) == 0 {
+                    return Self((value & MAX as $number) as $stored);
+                }
+                match Self::new(value) {
+                    Some(inside) => inside,
+                    None => Self(MIN as $stored),
+                }
+            }
+
             /// The value, at the width that expressions are computed at.
             pub const fn get(self) -> $number {
                 self.0 as $number

@@ -88,12 +88,28 @@ microseconds!(Duration, Time);
 impl Duration {
     /// The product, rounded to the microsecond, unless that is too large.
     #[doc(hidden)]
+    #[inline(always)]
     pub fn times(self, factor: f64) -> Option<Self> {
+        // Up to here the three roundings on the way through `f64` stay below half a microsecond.
+        const EXACT: u64 = 1 << 50;
+        let whole = factor as i32;
+        let product = self.0.checked_mul(whole.into());
+        match product.filter(|product| f64::from(whole) == factor && product.unsigned_abs() < EXACT)
+        {
+            Some(product) => Some(Self(product)),
+            None => self.times_real(factor),
+        }
+    }
+
+    #[inline(never)]
+    fn times_real(self, factor: f64) -> Option<Self> {
         Self::from_secs_f64(self.as_secs_f64() * factor)
     }
 }
 
 impl Time {
+    pub(crate) const LAST: Self = Self(i64::MAX);
+
     /// How long after `earlier` this is, unless that overflows.
     pub fn since(self, earlier: Self) -> Option<Duration> {
         self.0.checked_sub(earlier.0).map(Duration)
@@ -103,6 +119,17 @@ impl Time {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_whole_factor_gives_what_the_way_through_a_real_does() {
+        let mut micros = 1_i64;
+        for round in 0..20_000_i64 {
+            micros = micros.wrapping_mul(6364136223846793005).wrapping_add(1);
+            let duration = Duration::from_micros(micros >> (round % 40));
+            let factor = (round % 41 - 20) as f64 / 2.0;
+            assert_eq!(duration.times(factor), duration.times_real(factor));
+        }
+    }
 
     #[test]
     fn conversions_saturate() {

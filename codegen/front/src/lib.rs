@@ -12,6 +12,7 @@ pub mod analysis;
 pub mod data;
 pub mod diagnostic;
 pub mod files;
+#[cfg(feature = "format-1")]
 mod fingerprint;
 pub mod graph;
 pub mod ids;

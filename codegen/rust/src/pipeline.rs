@@ -26,7 +26,7 @@ pub struct Settings {
     pub left_out: Vec<Pass>,
 }
 
-/// The code, and why some of its names have numbers. Those notes are no fault of the model's.
+/// The code, with notes on numbered names and on its stack. Those are no fault of the model's.
 pub fn generate(
     model: &Model,
     settings: &Settings,
@@ -44,12 +44,13 @@ pub fn generate(
         if passes.has(Pass::ProcessTypes) {
             share_process_types(model, &mut file);
         }
-        let notes = plan::numbered_names(&plan);
+        let mut notes = plan::numbered_names(&plan);
         let code = print::file(&heading(model, &notes), &file.items).map_err(|error| {
             Error::new(format_args!(
                 "sdlgen made Rust that does not parse ({error}); this is a bug in sdlgen"
             ))
         })?;
+        notes.extend(plan::stack::stack_warning(&plan));
         Ok((code, notes))
     })
 }

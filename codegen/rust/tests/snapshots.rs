@@ -44,10 +44,12 @@ fn gsm_functions() {
                 .unwrap()
         )
     };
-    // A sheet with states is cut where it waits: what follows a reply is in `ask_password_return`.
     let sheets: [(&str, &[&str]); 8] = [
         ("pw1", &["pw1"]),
-        ("pw2", &["again", "ask_password", "ask_password_return"]),
+        (
+            "pw2",
+            &["pw2", "pw2_again", "pw2_after_ask_password", "pw2_return"],
+        ),
         ("pw3", &["pw3"]),
         ("pw4", &["pw4"]),
         ("protected-change", &["change"]),

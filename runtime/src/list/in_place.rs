@@ -79,7 +79,7 @@ impl<T: Initial, const N: usize> List<T, N> {
         self.items.get_mut(self.start as usize..)?.get_mut(..count)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push_back(&mut self, item: &T) -> Option<()> {
         if self.end as usize >= N {
             self.move_back_to_front()?;

@@ -1,7 +1,9 @@
 //! Serde for the data types. Loading checks each range, length and rule.
 
 use crate::sequence::Room;
-use crate::support::{Constraint, Fingerprint, Timers};
+use crate::support::{
+    Constraint, Deadlines, Fingerprint, Instance, InstanceTable, Order, SoleInstance, Timers,
+};
 use crate::{Array, Checked, Initial, List, Ordinal, Ranged, Sequence, Set, SortedSet};
 use core::{fmt, marker::PhantomData};
 use serde::de::{Error, SeqAccess, Visitor};
@@ -180,6 +182,43 @@ impl<'de, K: Deserialize<'de> + Copy + PartialEq, const N: usize, T: Deserialize
         sequence(deserializer, Self::IDLE, Self::insert)
     }
 }
+
+impl<K: Serialize + Ordinal + PartialEq, const N: usize, T: Serialize + Order> Serialize
+    for Deadlines<K, N, T>
+{
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.sorted().serialize(serializer)
+    }
+}
+
+impl<'de, K, const N: usize, T> Deserialize<'de> for Deadlines<K, N, T>
+where
+    K: Deserialize<'de> + Ordinal + PartialEq,
+    T: Deserialize<'de> + Order,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Timers::deserialize(deserializer).map(Self::from)
+    }
+}
+
+/// Instances are stored as a sequence of each with its `PId`, the oldest first.
+macro_rules! instances {
+    ($table:ident $(, $size:ident)*) => {
+        impl<M: Serialize + Instance $(, const $size: usize)*> Serialize for $table<M $(, $size)*> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                counted(serializer, self.iter().count(), self.iter())
+            }
+        }
+
+        impl<'de, M: Deserialize<'de> + Instance $(, const $size: usize)*> Deserialize<'de> for $table<M $(, $size)*> {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                sequence(deserializer, Self::NONE, |table, (pid, machine)| table.add(pid, machine))
+            }
+        }
+    };
+}
+instances!(SoleInstance);
+instances!(InstanceTable, N, TIMED);
 
 impl<const MODEL: u64> Serialize for Fingerprint<MODEL> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

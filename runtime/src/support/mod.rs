@@ -1,20 +1,30 @@
 //! For generated code only. It changes together with the generator.
 
+mod agenda;
+mod census;
+mod deadlines;
+mod durations;
+mod instances;
+mod messages;
 mod observer;
-mod post;
 mod print;
 mod queue;
 pub mod real;
+mod released;
 pub mod script;
 mod timers;
 
 pub use crate::checked::Constraint;
 pub use crate::fault::Names;
+pub use census::Census;
+pub use deadlines::Deadlines;
+pub use instances::{Instance, InstanceTable, SoleInstance};
+pub use messages::{Backlog, Expiries, Message, MessageQueue};
 pub use observer::{Secret, Shown, show_step};
-pub use post::{Census, Letter, Post};
 pub use print::{Octets, Print, Printed, print_fields, print_items};
-pub use queue::{Instances, Queue};
-pub use timers::{Clock, Due, Ticket, Timers};
+pub use queue::Queue;
+pub use released::{Instances, Letter, Post};
+pub use timers::{Clock, Due, Order, Ticket, Timers, Wake, earlier};
 
 use crate::{Fault, FaultKind};
 use core::cell::Cell;
@@ -45,17 +55,21 @@ impl Sheet {
 }
 
 /// The steps left before a run without waiting counts as endless.
+#[derive(Clone)]
 pub struct Fuel(Cell<u32>);
 
 impl Fuel {
+    #[inline]
     pub const fn full() -> Self {
         Self(Cell::new(1_000_000))
     }
 
+    #[inline]
     pub fn burn(&self, steps: u32) -> Option<()> {
         self.0.get().checked_sub(steps).map(|left| self.0.set(left))
     }
 
+    #[inline]
     pub fn refill(&self) {
         self.0.set(Self::full().0.get());
     }
@@ -86,7 +100,12 @@ macro_rules! arithmetic {
                 if divisor == -1 { Some(0) } else { self.checked_rem(divisor) }
             }
 
+            #[inline]
             fn modulo(self, divisor: Self) -> Option<Self> {
+                // A counter seldom wraps, and a division is slow.
+                if (0..divisor).contains(&self) {
+                    return Some(self);
+                }
                 if divisor == -1 { Some(0) } else { self.checked_rem_euclid(divisor) }
             }
 

@@ -1,4 +1,4 @@
-use crate::{Fault, Pid};
+use crate::Fault;
 
 /// Up to `N` waiting signals, the oldest first.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,7 +10,10 @@ use crate::{Fault, Pid};
 pub struct Queue<T, const N: usize>(heapless::Vec<T, N>);
 
 /// Takes an item out and keeps the order, without the panic that `Vec::remove` has.
-fn take<T, const N: usize>(items: &mut heapless::Vec<T, N>, position: usize) -> Option<T> {
+pub(super) fn take<T, const N: usize>(
+    items: &mut heapless::Vec<T, N>,
+    position: usize,
+) -> Option<T> {
     let mut rest = items.get_mut(position..)?.iter_mut();
     let mut hole = rest.next()?;
     for later in rest {
@@ -23,6 +26,7 @@ fn take<T, const N: usize>(items: &mut heapless::Vec<T, N>, position: usize) -> 
 impl<T: Clone, const N: usize> Queue<T, N> {
     pub const EMPTY: Self = Self(heapless::Vec::new());
 
+    #[inline]
     pub fn push(&mut self, item: T) -> Option<()> {
         if core::mem::needs_drop::<T>() {
             return self.push_owned(item);
@@ -72,60 +76,13 @@ impl<T: Clone, const N: usize> Queue<T, N> {
         self.take(self.find(wanted)?)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     pub fn clear(&mut self) {
         self.0.clear();
-    }
-}
-
-/// Up to `N` live instances of one process, the oldest first.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(transparent)
-)]
-pub struct Instances<M, const N: usize>(heapless::Vec<(Pid, M), N>);
-
-impl<M, const N: usize> Instances<M, N> {
-    pub const NONE: Self = Self(heapless::Vec::new());
-
-    /// The generated system has counted the instances, so there is room.
-    pub fn add(&mut self, pid: Pid, machine: M) {
-        self.0.push((pid, machine)).ok();
-    }
-
-    /// The instance that a signal to `pid` reaches.
-    pub fn reach(&mut self, pid: Pid) -> Option<(Pid, &mut M)> {
-        self.0
-            .iter_mut()
-            .find(|(own, _)| *own == pid || pid.serial() == 0)
-            .map(|(own, machine)| (*own, machine))
-    }
-
-    pub fn remove(&mut self, pid: Pid) {
-        if let Some(position) = self.0.iter().position(|(own, _)| *own == pid) {
-            take(&mut self.0, position);
-        }
-    }
-
-    /// Puts an instance's next timer in the place of the earliest so far, if it is earlier.
-    pub fn note_due<D: Ord + Copy>(
-        &self,
-        earliest: &mut Option<(D, Pid)>,
-        next: impl Fn(&M) -> Option<D>,
-    ) {
-        let dues = self
-            .iter()
-            .filter_map(|(pid, machine)| Some((next(machine)?, pid)));
-        *earliest = dues.chain(*earliest).min();
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (Pid, &M)> {
-        self.0.iter().map(|(pid, machine)| (*pid, machine))
     }
 }
 
@@ -143,19 +100,5 @@ mod tests {
         assert_eq!(queue.take_first(|item| item % 2 == 0), Some(2));
         assert_eq!(queue.take(3), None);
         assert!(queue.iter().eq(&[1, 3, 4]));
-    }
-
-    #[test]
-    fn a_signal_to_a_process_reaches_its_oldest_instance() {
-        let mut instances = Instances::<char, 3>::NONE;
-        for (serial, name) in (1..).zip(['a', 'b', 'c']) {
-            instances.add(Pid::new(0, serial), name);
-        }
-        instances.remove(Pid::new(0, 1));
-        assert_eq!(instances.reach(Pid::new(0, 1)), None);
-        assert_eq!(
-            instances.reach(Pid::new(0, 0)),
-            Some((Pid::new(0, 2), &mut 'b'))
-        );
     }
 }

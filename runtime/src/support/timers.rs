@@ -1,5 +1,5 @@
-use super::Queue;
-use crate::Time;
+use super::queue::Queue;
+use crate::{Duration, Time};
 use core::num::NonZeroU64;
 
 /// The time now.
@@ -13,10 +13,54 @@ impl Clock {
     pub const START: Self = Self { now: Time::ZERO };
 
     /// Moves on to `time`, never back, and tells whether it moved.
+    #[inline]
     pub fn reach(&mut self, time: Time) -> bool {
         let later = time > self.now;
-        self.now = self.now.max(time);
+        if later {
+            self.now = time;
+        }
         later
+    }
+
+    /// The deadline after a duration, which is never in the past. `None` if it overflows.
+    #[inline]
+    pub(super) fn after(self, duration: Duration) -> Option<Time> {
+        self.now.checked_add(duration.max(Duration::ZERO))
+    }
+}
+
+/// Of two processes' next timers.
+#[inline]
+pub fn earlier<D: Ord>(one: Option<D>, other: Option<D>) -> Option<D> {
+    one.into_iter().chain(other).min()
+}
+
+/// A time before which no timer of a system is due. It only saves work, so all are equal.
+#[derive(Clone, Copy, Debug)]
+pub struct Wake(Time);
+
+impl Wake {
+    pub const UNKNOWN: Self = Self(Time::from_micros(i64::MIN));
+
+    #[inline]
+    pub fn has_come(self, now: Time) -> bool {
+        self.0 <= now
+    }
+
+    #[inline]
+    pub fn no_later_than(&mut self, deadline: Time) {
+        self.0 = self.0.min(deadline);
+    }
+
+    /// For the next timer of all.
+    pub fn at(next: Option<(Due<Ticket>, crate::Pid)>) -> Self {
+        Self(next.map_or(Time::LAST, |(due, _)| due.deadline))
+    }
+}
+
+impl PartialEq for Wake {
+    fn eq(&self, _: &Self) -> bool {
+        true
     }
 }
 
@@ -29,9 +73,45 @@ pub struct Ticket(NonZeroU64);
 impl Ticket {
     pub const FIRST: Self = Self(NonZeroU64::MIN);
 
+    #[inline]
+    pub(super) fn number(self) -> u64 {
+        self.0.get()
+    }
+
     /// Gives this ticket, and becomes the next.
+    #[inline]
     pub fn draw(&mut self) -> Self {
         core::mem::replace(self, Self(self.0.saturating_add(1)))
+    }
+}
+
+/// What orders timers that have one deadline: a system's tickets, or nothing but when each was set.
+pub trait Order: Copy + Ord {
+    /// The number for a timer that is set after the one with `last`.
+    fn after(self, last: u64) -> u64;
+    fn from_order(order: u64) -> Self;
+}
+
+impl Order for () {
+    #[inline]
+    fn after(self, last: u64) -> u64 {
+        last.wrapping_add(1)
+    }
+
+    #[inline]
+    fn from_order(_: u64) {}
+}
+
+impl Order for Ticket {
+    /// A process that is used alone gives each timer the first ticket.
+    #[inline]
+    fn after(self, last: u64) -> u64 {
+        self.0.get().max(last.wrapping_add(1))
+    }
+
+    #[inline]
+    fn from_order(order: u64) -> Self {
+        NonZeroU64::new(order).map_or(Self::FIRST, Self)
     }
 }
 
@@ -43,17 +123,17 @@ pub struct Due<T> {
     ticket: T,
 }
 
-impl Due<Ticket> {
-    /// After all that were set before this ticket was drawn and are due now, and before all others.
-    pub(crate) fn before(clock: Clock, ticket: Ticket) -> Self {
-        Self {
-            deadline: clock.now,
-            ticket,
-        }
+impl<T: Copy> Due<T> {
+    pub(crate) fn new(deadline: Time, ticket: T) -> Self {
+        Self { deadline, ticket }
+    }
+
+    pub(crate) fn ticket(self) -> T {
+        self.ticket
     }
 }
 
-/// The running timers of one machine, the next to fire first. Those due alike stay in the order set,
+/// The running timers of a machine that has one, or some with values; the next to fire first. Those due alike stay in the order set,
 /// so a machine that is alone needs no tickets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Timers<K, const N: usize, T = ()>([Option<(Due<T>, K)>; N]);
@@ -129,7 +209,22 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
     }
 
     pub fn next(&self) -> Option<Due<T>> {
-        self.running().next().map(|(due, _)| *due)
+        self.0.first()?.map(|(due, _)| due)
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self::IDLE;
+    }
+
+    #[inline]
+    pub fn may_be_due(&self, now: Time) -> bool {
+        self.is_any_due(now)
+    }
+
+    /// A time before which no timer is due.
+    #[inline]
+    pub fn wake_after(&self, _now: Time) -> Time {
+        self.next().map_or(Time::LAST, |due| due.deadline)
     }
 
     /// The timers whose deadlines are not after `now`, in order.
@@ -141,7 +236,7 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
     }
 
     pub fn is_any_due(&self, now: Time) -> bool {
-        self.due(now).next().is_some()
+        self.next().is_some_and(|due| due.deadline <= now)
     }
 
     /// Moves the timers that are due to the end of a queue, as far as that has room.
@@ -161,10 +256,7 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
 
     /// Takes the next timer, if its deadline is not after `until`.
     pub fn take_due(&mut self, until: Time) -> Option<(Time, K)> {
-        let (due, timer) = *self
-            .running()
-            .next()
-            .filter(|(due, _)| due.deadline <= until)?;
+        let (due, timer) = self.0.first()?.filter(|(due, _)| due.deadline <= until)?;
         self.reset(timer);
         Some((due.deadline, timer))
     }

@@ -2,7 +2,7 @@
 
 #[allow(unused_imports)]
 use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-rt::require!(version 3);
+rt::require!(version 4);
 
 /// Takes what the machine does, and answers what it asks.
 #[allow(
@@ -23,6 +23,7 @@ pub trait Host: _Observer {
     fn conflicts(&mut self, operation: Operation, service: SsCode, group: Group) -> bool;
 
     /// Takes an output with its sender and addressee. By default it passes them over.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn output_from(&mut self, _envelope: rt::Envelope, output: Output) {
         self.output(output);
     }
@@ -118,17 +119,17 @@ pub enum Output {
 /// What the machine is started with.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameters {
-    /// What Record holds now: a record of Groups, Operator_Barred, Control, Password, Wpa, Services and others.
+    /// A record of Groups, Operator_Barred, Control, Password, Wpa, Services and others.
     pub record: Subscriber,
-    /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+    /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
     pub hlr_settings: Settings,
-    /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+    /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
     pub vlr_settings: Settings,
-    /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+    /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
     pub msc_settings: Settings,
-    /// What Phase_1 holds now: true or false.
+    /// True or false.
     pub phase_1: bool,
-    /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+    /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
     pub handset_settings: Settings,
 }
 
@@ -149,15 +150,16 @@ impl Default for Parameters {
 /// One subscriber's nodes, wired together. Each signal goes to the one node that inputs it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
-    hlr: rt::support::Instances<hlr::Hlr, 1>,
-    vlr: rt::support::Instances<vlr::Vlr, 1>,
-    msc: rt::support::Instances<msc::Msc, 1>,
-    gmsc: rt::support::Instances<gmsc::Gmsc, 1>,
-    sgsn: rt::support::Instances<sgsn::Sgsn, 1>,
-    handset: rt::support::Instances<handset::Handset, 1>,
+    hlr: rt::support::SoleInstance<hlr::Hlr>,
+    vlr: rt::support::SoleInstance<vlr::Vlr>,
+    msc: rt::support::SoleInstance<msc::Msc>,
+    gmsc: rt::support::SoleInstance<gmsc::Gmsc>,
+    sgsn: rt::support::SoleInstance<sgsn::Sgsn>,
+    handset: rt::support::SoleInstance<handset::Handset>,
     census: rt::support::Census<6>,
     clock: rt::support::Clock,
     tickets: rt::support::Ticket,
+    _wake: rt::support::Wake,
     halted: bool,
 }
 
@@ -183,38 +185,53 @@ impl Network {
         host: &mut (impl Host + ?Sized),
     ) -> Result<Self, rt::Fault> {
         let mut system = Self {
-            hlr: rt::support::Instances::NONE,
-            vlr: rt::support::Instances::NONE,
-            msc: rt::support::Instances::NONE,
-            gmsc: rt::support::Instances::NONE,
-            sgsn: rt::support::Instances::NONE,
-            handset: rt::support::Instances::NONE,
+            hlr: rt::support::SoleInstance::NONE,
+            vlr: rt::support::SoleInstance::NONE,
+            msc: rt::support::SoleInstance::NONE,
+            gmsc: rt::support::SoleInstance::NONE,
+            sgsn: rt::support::SoleInstance::NONE,
+            handset: rt::support::SoleInstance::NONE,
             census: rt::support::Census::NONE,
             clock: rt::support::Clock::START,
             tickets: rt::support::Ticket::FIRST,
+            _wake: rt::support::Wake::UNKNOWN,
             halted: false,
         };
-        let mut post = rt::support::Post::EMPTY;
+        let mut queue_backlog = rt::support::Backlog::empty();
+        let queue = &mut _Queue::new(&mut queue_backlog);
         let census = &mut system.census;
-        post.create(
-            census,
-            rt::Pid::NULL,
-            0,
-            1,
-            Content::Start_Hlr(record, hlr_settings),
-        );
-        post.create(census, rt::Pid::NULL, 1, 1, Content::Start_Vlr(vlr_settings));
-        post.create(census, rt::Pid::NULL, 2, 1, Content::Start_Msc(msc_settings));
-        post.create(census, rt::Pid::NULL, 3, 1, Content::Start_Gmsc(phase_1));
-        post.create(census, rt::Pid::NULL, 4, 1, Content::Start_Sgsn);
-        post.create(
-            census,
-            rt::Pid::NULL,
-            5,
-            1,
-            Content::Start_Handset(handset_settings),
-        );
-        system.run(rt::Time::ZERO, &mut post, host)?;
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::HLR, 1),
+                Content::Start_Hlr(record, hlr_settings),
+            );
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::VLR, 1),
+                Content::Start_Vlr(vlr_settings),
+            );
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::MSC, 1),
+                Content::Start_Msc(msc_settings),
+            );
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::GMSC, 1),
+                Content::Start_Gmsc(phase_1),
+            );
+        queue.create(rt::Pid::NULL, census.add(_process::SGSN, 1), Content::Start_Sgsn);
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::HANDSET, 1),
+                Content::Start_Handset(handset_settings),
+            );
+        system.run(rt::Time::ZERO, queue, host, &rt::support::Fuel::full())?;
         Ok(system)
     }
 
@@ -249,71 +266,88 @@ impl Network {
         if self.halted {
             return Err(HLR_SDL.halted(3));
         }
-        let mut post = rt::support::Post::EMPTY;
-        Self::_post_input(rt::Pid::ENV, &input, &mut post);
-        self.run(self.clock.now, &mut post, host).inspect_err(|_| self.halted = true)
+        let mut queue_backlog = rt::support::Backlog::empty();
+        let queue = &mut _Queue::new(&mut queue_backlog);
+        Self::_send_input(rt::Pid::ENV, &input, queue);
+        self.run(self.clock.now, queue, host, &rt::support::Fuel::full())
+            .map_err(|fault| fault.halting(&mut self.halted))
     }
 
     /// Apart from `handle`, so that its copies have left the stack when the system runs.
-    fn _post_input(
-        sender: rt::Pid,
-        input: &Input,
-        post: &mut rt::support::Post<Content, 12>,
-    ) {
+    fn _send_input(sender: rt::Pid, input: &Input, queue: &mut _Queue<'_>) {
         let (to, content) = match *input {
-            Input::KeyAttach(value1) => {
-                (rt::Pid::new(5, 0), Content::Handset(handset::Input::KeyAttach(value1)))
-            }
-            Input::KeyRequest(value1) => {
+            Input::KeyAttach(visit) => {
                 (
-                    rt::Pid::new(5, 0),
-                    Content::Handset(handset::Input::KeyRequest(value1)),
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyAttach(visit)),
                 )
             }
-            Input::KeyPassword(value1) => {
+            Input::KeyRequest(request_2) => {
                 (
-                    rt::Pid::new(5, 0),
-                    Content::Handset(handset::Input::KeyPassword(value1)),
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyRequest(request_2)),
+                )
+            }
+            Input::KeyPassword(password) => {
+                (
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyPassword(password)),
                 )
             }
             Input::KeyRelease => {
-                (rt::Pid::new(5, 0), Content::Handset(handset::Input::KeyRelease))
+                (
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyRelease),
+                )
             }
-            Input::KeyCall(value1) => {
-                (rt::Pid::new(5, 0), Content::Handset(handset::Input::KeyCall(value1)))
+            Input::KeyCall(call_request) => {
+                (
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyCall(call_request)),
+                )
             }
             Input::KeyPacketAttach => {
-                (rt::Pid::new(5, 0), Content::Handset(handset::Input::KeyPacketAttach))
-            }
-            Input::KeyPacketRequest(value1) => {
                 (
-                    rt::Pid::new(5, 0),
-                    Content::Handset(handset::Input::KeyPacketRequest(value1)),
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyPacketAttach),
                 )
             }
-            Input::KeyPacketSms(value1) => {
+            Input::KeyPacketRequest(request_2) => {
                 (
-                    rt::Pid::new(5, 0),
-                    Content::Handset(handset::Input::KeyPacketSms(value1)),
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyPacketRequest(request_2)),
                 )
             }
-            Input::ProviderOrder(value1) => {
-                (rt::Pid::new(0, 0), Content::Hlr(hlr::Input::ProviderOrder(value1)))
+            Input::KeyPacketSms(destination) => {
+                (
+                    rt::Pid::oldest(_process::HANDSET),
+                    Content::Handset(handset::Input::KeyPacketSms(destination)),
+                )
             }
-            Input::IncomingCall(value1) => {
-                (rt::Pid::new(3, 0), Content::Gmsc(gmsc::Input::IncomingCall(value1)))
+            Input::ProviderOrder(order) => {
+                (
+                    rt::Pid::oldest(_process::HLR),
+                    Content::Hlr(hlr::Input::ProviderOrder(order)),
+                )
             }
-            Input::LineIs(value1) => {
-                (rt::Pid::new(2, 0), Content::Msc(msc::Input::LineIs(value1)))
+            Input::IncomingCall(leg) => {
+                (
+                    rt::Pid::oldest(_process::GMSC),
+                    Content::Gmsc(gmsc::Input::IncomingCall(leg)),
+                )
+            }
+            Input::LineIs(line) => {
+                (rt::Pid::oldest(_process::MSC), Content::Msc(msc::Input::LineIs(line)))
             }
         };
-        post.send(sender, to, content);
+        queue.send(sender, to, content);
     }
 
     /// Moves the time on to `now`, and fires the timers on the way. Time never goes back.
     ///
     /// # Errors
     /// As for `handle`.
+    #[inline]
     pub fn advance(
         &mut self,
         now: rt::Time,
@@ -322,9 +356,27 @@ impl Network {
         if self.halted {
             return Err(HLR_SDL.halted(3));
         }
-        let mut post = rt::support::Post::EMPTY;
-        self.run(now, &mut post, host).inspect_err(|_| self.halted = true)?;
+        if self._wake.has_come(now) {
+            self._fire_timers(now, host)
+                .map_err(|fault| fault.halting(&mut self.halted))?;
+        }
+        self.clock.reach(now);
         Ok(())
+    }
+
+    #[inline(never)]
+    fn _fire_timers(
+        &mut self,
+        until: rt::Time,
+        host: &mut (impl Host + ?Sized),
+    ) -> Result<rt::Outcome, rt::Fault> {
+        self._wake = rt::support::Wake::at(self.next_due());
+        if !self._wake.has_come(until) {
+            return Ok(rt::Outcome::Discarded);
+        }
+        let mut queue_backlog = rt::support::Backlog::empty();
+        let queue = &mut _Queue::new(&mut queue_backlog);
+        self.run(until, queue, host, &rt::support::Fuel::full())
     }
 
     /// As `handle`, but an input that would have to wait, and finds no room, is given back.
@@ -375,127 +427,151 @@ impl Network {
     }
 
     fn next_due(&self) -> Option<(rt::support::Due<rt::support::Ticket>, rt::Pid)> {
-        let mut earliest = None;
-        self.hlr.note_due(&mut earliest, |machine| machine.timers.next());
-        earliest
+        self.hlr.next_due()
     }
 
-    fn take_due(&mut self, pid: rt::Pid) -> Option<rt::support::Letter<Content>> {
-        let content = match pid.process()? {
-            0 => {
-                Content::Hlr(
-                    self.hlr.reach(pid)?.1.timers.take_due(self.clock.now)?.1.expiry(),
-                )
+    fn take_due(&mut self, to: rt::Pid) -> Option<rt::support::Message<Content>> {
+        match to.process()? {
+            _process::HLR => {
+                let (pid, machine) = self.hlr.reach(to)?;
+                let (_, timer) = machine.timers.take_due(self.clock.now)?;
+                Some(rt::support::Message::expiry(pid, Content::Hlr(timer.expiry())))
             }
-            _ => {
-                return None;
-            }
-        };
-        Some(rt::support::Letter {
-            from: pid,
-            to: pid,
-            content,
-        })
+            _ => None,
+        }
     }
 
-    /// Delivers all that is under way, and fires the timers up to an instant. Gives the first letter's outcome.
+    /// Delivers all that is under way, and fires the timers up to an instant. Gives the first message's outcome.
     fn run(
         &mut self,
         until: rt::Time,
-        post: &mut rt::support::Post<Content, 12>,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
+        fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
-        let fuel = &rt::support::Fuel::full();
-        let mut first = rt::Outcome::Discarded;
-        let mut is_first = true;
-        while let Some(letter) = &self.next_letter(post, until, fuel) {
-            let outcome = self.deliver(letter, post, host, fuel)?;
-            if is_first {
-                first = outcome;
-            }
-            is_first = false;
+        let mut first = None;
+        while let Some(message) = &self._next_message(queue, until, fuel) {
+            let outcome = self.deliver(message, queue, host, fuel)?;
+            first.get_or_insert(outcome);
         }
         self.clock.reach(until);
-        Ok(first)
+        Ok(first.unwrap_or(rt::Outcome::Discarded))
     }
 
-    /// The oldest letter or expired timer, unless its receiver has a priority input for another.
-    fn next_letter(
+    /// The oldest message or expired timer, unless its receiver has a priority input for another.
+    fn _next_message(
         &mut self,
-        post: &mut rt::support::Post<Content, 12>,
+        queue: &mut _Queue<'_>,
         until: rt::Time,
         fuel: &rt::support::Fuel,
-    ) -> Option<rt::support::Letter<Content>> {
-        let due = if post.may_yield() { self.next_due() } else { None };
-        if let Some((due, to)) = due.filter(|(due, _)| post.yields_to(*due, until)) {
-            if self.clock.reach(due.deadline) {
-                fuel.refill();
+    ) -> Option<rt::support::Message<Content>> {
+        if queue.may_yield() && self._wake.has_come(until) {
+            let next = self.next_due();
+            self._wake = rt::support::Wake::at(next);
+            if let Some((due, to)) = next.filter(|(due, _)| queue.yields_to(*due, until))
+            {
+                if self.clock.reach(due.deadline) {
+                    fuel.refill();
+                }
+                return self.take_due(to);
             }
-            return self.take_due(to);
         }
-        post.take(0)
+        queue.take(0)
     }
 
-    /// Hands a letter to the method for its process, so that only that one takes stack.
+    /// Hands a message to the method for its process, so that only that one takes stack.
     fn deliver(
         &mut self,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        message: &rt::support::Message<Content>,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
-        match &letter.content {
-            Content::Start_Hlr(value1, value2) => {
-                self._start_hlr(*value1, *value2, letter, post, host, fuel)
+        match &message.content {
+            Content::Start_Hlr(record, settings) => {
+                self._start_hlr(
+                    *record,
+                    *settings,
+                    message.from,
+                    message.to,
+                    queue,
+                    host,
+                    fuel,
+                )
             }
-            Content::Hlr(input) => self._deliver_to_hlr(input, letter, post, host, fuel),
-            Content::Start_Vlr(value1) => {
-                self._start_vlr(*value1, letter, post, host, fuel)
+            Content::Hlr(input) => {
+                self._deliver_to_hlr(input, message.from, message.to, queue, host, fuel)
             }
-            Content::Vlr(input) => self._deliver_to_vlr(input, letter, post, host, fuel),
-            Content::Start_Msc(value1) => {
-                self._start_msc(*value1, letter, post, host, fuel)
+            Content::Start_Vlr(settings) => {
+                self._start_vlr(*settings, message.from, message.to, queue, host, fuel)
             }
-            Content::Msc(input) => self._deliver_to_msc(input, letter, post, host, fuel),
-            Content::Start_Gmsc(value1) => {
-                self._start_gmsc(*value1, letter, post, host, fuel)
+            Content::Vlr(input) => {
+                self._deliver_to_vlr(input, message.from, message.to, queue, host, fuel)
+            }
+            Content::Start_Msc(settings) => {
+                self._start_msc(*settings, message.from, message.to, queue, host, fuel)
+            }
+            Content::Msc(input) => {
+                self._deliver_to_msc(input, message.from, message.to, queue, host, fuel)
+            }
+            Content::Start_Gmsc(phase_1) => {
+                self._start_gmsc(*phase_1, message.from, message.to, queue, host, fuel)
             }
             Content::Gmsc(input) => {
-                self._deliver_to_gmsc(input, letter, post, host, fuel)
+                self._deliver_to_gmsc(input, message.from, message.to, queue, host, fuel)
             }
-            Content::Start_Sgsn => self._start_sgsn(letter, post, host, fuel),
+            Content::Start_Sgsn => {
+                self._start_sgsn(message.from, message.to, queue, host, fuel)
+            }
             Content::Sgsn(input) => {
-                self._deliver_to_sgsn(input, letter, post, host, fuel)
+                self._deliver_to_sgsn(input, message.from, message.to, queue, host, fuel)
             }
-            Content::Start_Handset(value1) => {
-                self._start_handset(*value1, letter, post, host, fuel)
+            Content::Start_Handset(settings) => {
+                self._start_handset(
+                    *settings,
+                    message.from,
+                    message.to,
+                    queue,
+                    host,
+                    fuel,
+                )
             }
             Content::Handset(input) => {
-                self._deliver_to_handset(input, letter, post, host, fuel)
+                self._deliver_to_handset(
+                    input,
+                    message.from,
+                    message.to,
+                    queue,
+                    host,
+                    fuel,
+                )
             }
         }
     }
 
     fn _start_hlr(
         &mut self,
-        value1: Subscriber,
-        value2: Settings,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        record: Subscriber,
+        settings: Settings,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(HLR_SDL.endless(3))?;
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own: to,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let machine = hlr::Hlr::begin(self.clock, value1, value2, link)?;
-        self.hlr.add(letter.to, machine);
-        if link.post.has_overflowed {
+        let machine = hlr::Hlr::begin(self.clock, record, settings, link)?;
+        let wake = machine.timers.wake_after(self.clock.now);
+        self._wake.no_later_than(wake);
+        self.hlr.add(to, machine);
+        if queue.has_overflowed {
             Err(HLR_SDL.full(3))
         } else {
             Ok(rt::Outcome::Consumed)
@@ -505,47 +581,50 @@ impl Network {
     fn _deliver_to_hlr(
         &mut self,
         input: &hlr::Input,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(HLR_SDL.endless(3))?;
+        let Some((own, machine)) = self.hlr.reach(to) else {
+            return Ok(rt::Outcome::Discarded);
+        };
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let Some((pid, machine)) = self.hlr.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded);
-        };
-        link.own = pid;
         machine.clock = self.clock;
         let outcome = machine.receive(input, link, fuel)?;
-        if link.post.has_overflowed { Err(HLR_SDL.full(3)) } else { Ok(outcome) }
+        let wake = machine.timers.wake_after(self.clock.now);
+        self._wake.no_later_than(wake);
+        if queue.has_overflowed { Err(HLR_SDL.full(3)) } else { Ok(outcome) }
     }
 
     fn _start_vlr(
         &mut self,
-        value1: Settings,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        settings: Settings,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(VLR_SDL.endless(3))?;
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own: to,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let machine = vlr::Vlr::begin(value1, link)?;
-        self.vlr.add(letter.to, machine);
-        if link.post.has_overflowed {
+        let machine = vlr::Vlr::begin(settings, link)?;
+        self.vlr.add(to, machine);
+        if queue.has_overflowed {
             Err(VLR_SDL.full(3))
         } else {
             Ok(rt::Outcome::Consumed)
@@ -555,46 +634,47 @@ impl Network {
     fn _deliver_to_vlr(
         &mut self,
         input: &vlr::Input,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(VLR_SDL.endless(3))?;
+        let Some((own, machine)) = self.vlr.reach(to) else {
+            return Ok(rt::Outcome::Discarded);
+        };
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let Some((pid, machine)) = self.vlr.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded);
-        };
-        link.own = pid;
         let outcome = machine.receive(input, link);
-        if link.post.has_overflowed { Err(VLR_SDL.full(3)) } else { Ok(outcome) }
+        if queue.has_overflowed { Err(VLR_SDL.full(3)) } else { Ok(outcome) }
     }
 
     fn _start_msc(
         &mut self,
-        value1: Settings,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        settings: Settings,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(MSC_SDL.endless(2))?;
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own: to,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let machine = msc::Msc::begin(value1, link)?;
-        self.msc.add(letter.to, machine);
-        if link.post.has_overflowed {
+        let machine = msc::Msc::begin(settings, link)?;
+        self.msc.add(to, machine);
+        if queue.has_overflowed {
             Err(MSC_SDL.full(2))
         } else {
             Ok(rt::Outcome::Consumed)
@@ -604,46 +684,47 @@ impl Network {
     fn _deliver_to_msc(
         &mut self,
         input: &msc::Input,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(MSC_SDL.endless(2))?;
+        let Some((own, machine)) = self.msc.reach(to) else {
+            return Ok(rt::Outcome::Discarded);
+        };
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let Some((pid, machine)) = self.msc.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded);
-        };
-        link.own = pid;
         let outcome = machine.receive(input, link)?;
-        if link.post.has_overflowed { Err(MSC_SDL.full(2)) } else { Ok(outcome) }
+        if queue.has_overflowed { Err(MSC_SDL.full(2)) } else { Ok(outcome) }
     }
 
     fn _start_gmsc(
         &mut self,
-        value1: bool,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        phase_1: bool,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(GMSC_SDL.endless(2))?;
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own: to,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let machine = gmsc::Gmsc::begin(value1, link)?;
-        self.gmsc.add(letter.to, machine);
-        if link.post.has_overflowed {
+        let machine = gmsc::Gmsc::begin(phase_1, link)?;
+        self.gmsc.add(to, machine);
+        if queue.has_overflowed {
             Err(GMSC_SDL.full(2))
         } else {
             Ok(rt::Outcome::Consumed)
@@ -653,45 +734,46 @@ impl Network {
     fn _deliver_to_gmsc(
         &mut self,
         input: &gmsc::Input,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(GMSC_SDL.endless(2))?;
+        let Some((own, machine)) = self.gmsc.reach(to) else {
+            return Ok(rt::Outcome::Discarded);
+        };
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let Some((pid, machine)) = self.gmsc.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded);
-        };
-        link.own = pid;
         let outcome = machine.receive(*input, link);
-        if link.post.has_overflowed { Err(GMSC_SDL.full(2)) } else { Ok(outcome) }
+        if queue.has_overflowed { Err(GMSC_SDL.full(2)) } else { Ok(outcome) }
     }
 
     fn _start_sgsn(
         &mut self,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(SGSN_SDL.endless(2))?;
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own: to,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
         let machine = sgsn::Sgsn::begin(link)?;
-        self.sgsn.add(letter.to, machine);
-        if link.post.has_overflowed {
+        self.sgsn.add(to, machine);
+        if queue.has_overflowed {
             Err(SGSN_SDL.full(2))
         } else {
             Ok(rt::Outcome::Consumed)
@@ -701,46 +783,47 @@ impl Network {
     fn _deliver_to_sgsn(
         &mut self,
         input: &sgsn::Input,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(SGSN_SDL.endless(2))?;
+        let Some((own, machine)) = self.sgsn.reach(to) else {
+            return Ok(rt::Outcome::Discarded);
+        };
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let Some((pid, machine)) = self.sgsn.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded);
-        };
-        link.own = pid;
         let outcome = machine.receive(*input, link);
-        if link.post.has_overflowed { Err(SGSN_SDL.full(2)) } else { Ok(outcome) }
+        if queue.has_overflowed { Err(SGSN_SDL.full(2)) } else { Ok(outcome) }
     }
 
     fn _start_handset(
         &mut self,
-        value1: Settings,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        settings: Settings,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(HANDSET_SDL.endless(2))?;
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own: to,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let machine = handset::Handset::begin(value1, link)?;
-        self.handset.add(letter.to, machine);
-        if link.post.has_overflowed {
+        let machine = handset::Handset::begin(settings, link)?;
+        self.handset.add(to, machine);
+        if queue.has_overflowed {
             Err(HANDSET_SDL.full(2))
         } else {
             Ok(rt::Outcome::Consumed)
@@ -750,25 +833,25 @@ impl Network {
     fn _deliver_to_handset(
         &mut self,
         input: &handset::Input,
-        letter: &rt::support::Letter<Content>,
-        post: &mut rt::support::Post<Content, 12>,
+        _from: rt::Pid,
+        to: rt::Pid,
+        queue: &mut _Queue<'_>,
         host: &mut (impl Host + ?Sized),
         fuel: &rt::support::Fuel,
     ) -> Result<rt::Outcome, rt::Fault> {
         fuel.burn(1).ok_or(HANDSET_SDL.endless(2))?;
+        let Some((own, machine)) = self.handset.reach(to) else {
+            return Ok(rt::Outcome::Discarded);
+        };
         let link = &mut Link {
-            own: letter.to,
-            post,
+            own,
+            queue,
             census: &mut self.census,
             tickets: &mut self.tickets,
             host,
         };
-        let Some((pid, machine)) = self.handset.reach(letter.to) else {
-            return Ok(rt::Outcome::Discarded);
-        };
-        link.own = pid;
         let outcome = machine.receive(input, link);
-        if link.post.has_overflowed { Err(HANDSET_SDL.full(2)) } else { Ok(outcome) }
+        if queue.has_overflowed { Err(HANDSET_SDL.full(2)) } else { Ok(outcome) }
     }
 }
 
@@ -819,15 +902,16 @@ impl rt::stored::Stored for Network {
 
     fn blank() -> Self {
         Self {
-            hlr: rt::support::Instances::NONE,
-            vlr: rt::support::Instances::NONE,
-            msc: rt::support::Instances::NONE,
-            gmsc: rt::support::Instances::NONE,
-            sgsn: rt::support::Instances::NONE,
-            handset: rt::support::Instances::NONE,
+            hlr: rt::support::SoleInstance::NONE,
+            vlr: rt::support::SoleInstance::NONE,
+            msc: rt::support::SoleInstance::NONE,
+            gmsc: rt::support::SoleInstance::NONE,
+            sgsn: rt::support::SoleInstance::NONE,
+            handset: rt::support::SoleInstance::NONE,
             census: rt::support::Census::NONE,
             clock: rt::support::Clock::START,
             tickets: rt::support::Ticket::FIRST,
+            _wake: rt::support::Wake::UNKNOWN,
             halted: false,
         }
     }
@@ -980,9 +1064,9 @@ pub mod hlr {
     /// What the machine is started with.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Parameters {
-        /// What Record holds now: a record of Groups, Operator_Barred, Control, Password, Wpa, Services and others.
+        /// A record of Groups, Operator_Barred, Control, Password, Wpa, Services and others.
         pub record: Subscriber,
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+        /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub settings: Settings,
     }
 
@@ -1010,6 +1094,7 @@ pub mod hlr {
     }
 
     #[allow(
+        missing_docs,
         unconditional_recursion,
         unreachable_patterns,
         clippy::almost_complete_range,
@@ -1089,12 +1174,10 @@ pub mod hlr {
             self.state
         }
 
-        /// What Record holds now: a record of Groups, Operator_Barred, Control, Password, Wpa, Services and others.
         pub fn record(&self) -> &Subscriber {
             &self.record
         }
 
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
@@ -1129,7 +1212,8 @@ pub mod hlr {
                 return Ok(rt::Outcome::Discarded);
             }
             let fuel = &rt::support::Fuel::full();
-            self.receive(&input, host, fuel).inspect_err(|_| self.halted = true)
+            self.receive(&input, host, fuel)
+                .map_err(|fault| fault.halting(&mut self.halted))
         }
 
         /// When `advance` next has a timer to fire. A machine that has halted or stopped has none.
@@ -1141,6 +1225,7 @@ pub mod hlr {
         ///
         /// # Errors
         /// As for `handle`.
+        #[inline]
         pub fn advance(
             &mut self,
             now: rt::Time,
@@ -1149,13 +1234,17 @@ pub mod hlr {
             if self.halted {
                 return Err(HLR_SDL.halted(3));
             }
-            let fuel = &rt::support::Fuel::full();
-            self.run_timers(now, host, fuel).inspect_err(|_| self.halted = true)?;
+            if self.timers.may_be_due(now) {
+                let fuel = &rt::support::Fuel::full();
+                self.run_timers(now, host, fuel)
+                    .map_err(|fault| fault.halting(&mut self.halted))?;
+            }
             self.clock.reach(now);
             Ok(())
         }
 
         /// Fires the timers up to an instant, in order.
+        #[inline(never)]
         fn run_timers(
             &mut self,
             until: rt::Time,
@@ -1173,6 +1262,7 @@ pub mod hlr {
         }
 
         /// Takes the transition for the input, and tells the observer.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn receive(
             &mut self,
             input: &Input,
@@ -1195,6 +1285,7 @@ pub mod hlr {
         }
 
         /// Takes the transition that the state has for the input.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn transition(
             &mut self,
             input: &Input,
@@ -1203,63 +1294,7 @@ pub mod hlr {
         ) -> Result<rt::Outcome, rt::Fault> {
             match (self.state, input) {
                 (State::Idle, Input::SsRequest(request)) => {
-                    // TS 23.011 clause 2.2, figure 2.1 sheet 1: a request at the HLR, from its checks to its answer.
-                    // A password needs no service
-                    let provisioned = request.operation != Operation::RegisterPassword
-                        && is_provisioned(&self.record, request.service);
-                    let checked = general_checks(
-                        *request,
-                        self.settings,
-                        self.record.operator_barred,
-                        provisioned,
-                        self.record.groups,
-                    );
-                    match &checked {
-                        CheckedRequest::Problem(problem) => {
-                            host.output(Output::SsAnswer(*problem));
-                            self.state = State::Idle;
-                        }
-                        CheckedRequest::Task(work) => {
-                            let caller = match request.operation {
-                                Operation::Interrogate => {
-                                    host.output(
-                                        Output::SsAnswer(
-                                            Answer::Reported(Report {
-                                                groups: work.groups,
-                                                view: view_at_hlr(&self.record, work.profile),
-                                            }),
-                                        ),
-                                    );
-                                    self.state = State::Idle;
-                                    return Ok(rt::Outcome::Consumed);
-                                }
-                                Operation::RegisterPassword => {
-                                    // TS 23.011 clause 3.2, figure 3.5: registration of a new password (HLR). A step that fails has answered.
-                                    if !self.pw1(host) {
-                                        self.state = State::Idle;
-                                        return Ok(rt::Outcome::Consumed);
-                                    }
-                                    Pw2Caller::RegisterPassword
-                                }
-                                _ => {
-                                    if !work.profile.protected {
-                                        self.change(*request, *work, host, fuel)?;
-                                        self.state = State::Idle;
-                                        return Ok(rt::Outcome::Consumed);
-                                    }
-                                    // TS 23.011 clauses 3.3 and 3.4, figures 3.6 and 3.7: activation and deactivation of a protected service (HLR).
-                                    // A step that fails has answered.
-                                    if !self.pw1(host) {
-                                        self.state = State::Idle;
-                                        return Ok(rt::Outcome::Consumed);
-                                    }
-                                    Pw2Caller::ChangeProtected(*request, *work)
-                                }
-                            };
-                            // TS 23.011 clause 3.1, figure 3.2: PW2, check of the password input (HLR).
-                            self.again(caller, host)?;
-                        }
-                    }
+                    self.handle_request(*request, host, fuel)?;
                 }
                 (State::Idle, &Input::ProviderOrder(order)) => {
                     self.obey(&order, host, fuel)?;
@@ -1333,12 +1368,13 @@ pub mod hlr {
         }
 
         /// The start transition.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
         }
 
         /// Adds to a fault what the machine was doing.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn _blame(fault: rt::Fault, state: State, input: Option<&Input>) -> rt::Fault {
             let names = &rt::support::Names {
                 process: "HLR",
@@ -1368,7 +1404,8 @@ pub mod hlr {
             fault.during(names, state as usize, signal)
         }
 
-        /// What follows Ask_Password_return, for all transitions that come there.
+        /// Goes on where Ask_Password was called.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn ask_password_return(
             &mut self,
             ask_password_result: &PasswordInput,
@@ -1379,119 +1416,306 @@ pub mod hlr {
                 AskPasswordCaller::Pw2(caller) => {
                     let old = ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Nobody;
-                    let pw2_result = if let Some(typed) = &old.typed {
-                        if pw3(typed) && *typed == self.record.password {
-                            if self.record.wpa != Attempts::of::<0>() {
-                                self.record.wpa = Attempts::of::<0>();
-                                host.output(Output::Store(self.record));
-                            }
-                            true
-                        } else {
-                            self.record.wpa = Attempts::new(
-                                    if self.record.wpa < Attempts::of::<4>() {
-                                        self.record.wpa.get() + 1
-                                    } else {
-                                        4
-                                    },
-                                )
-                                .ok_or(PW2_SDL.range(21))?;
-                            if self.record.wpa == Attempts::of::<4>() {
-                                self.record.control = Control::ByProvider;
-                                host.output(Output::Store(self.record));
-                                host.output(
-                                    Output::SsAnswer(
-                                        Answer::Error(MapError::NumberOfPwAttemptsViolation),
-                                    ),
-                                );
-                            } else {
-                                // Hanging up now buys no guess
-                                host.output(Output::Store(self.record));
-                                if self.settings.ask_again {
-                                    self.again(caller, host)?;
-                                    return Ok(());
-                                }
-                                host.output(
-                                    Output::SsAnswer(Answer::Error(MapError::NegativePwCheck)),
-                                );
-                            }
-                            false
-                        }
-                    } else {
-                        false
-                    };
-                    match caller {
-                        Pw2Caller::RegisterPassword => {
-                            if !pw2_result {
-                                self.state = State::Idle;
-                            } else {
-                                let prompt = Prompt::EnterNewPw;
-                                self.ask_password_caller = AskPasswordCaller::RegisterPassword;
-                                self.ask_password(prompt, host)?;
-                            }
-                        }
-                        Pw2Caller::ChangeProtected(request, work) => {
-                            if !pw2_result {
-                                self.state = State::Idle;
-                            } else {
-                                self.change(request, work, host, fuel)?;
-                                self.state = State::Idle;
-                            }
-                        }
-                        Pw2Caller::Nobody => {}
-                    }
+                    self.pw2_after_ask_password(old, caller, host, fuel)?;
                 }
                 AskPasswordCaller::RegisterPassword => {
                     let first = ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Nobody;
-                    if let Some(typed) = &first.typed {
-                        if !pw3(typed) {
-                            host.output(
-                                Output::SsAnswer(
-                                    Answer::PasswordFailure(PasswordFailure::InvalidFormat),
-                                ),
-                            );
-                            self.state = State::Idle;
-                        } else {
-                            let prompt = Prompt::EnterNewPwAgain;
-                            self.ask_password_caller = AskPasswordCaller::RegisterPassword2(
-                                *typed,
-                            );
-                            self.ask_password(prompt, host)?;
-                        }
-                    } else {
-                        self.state = State::Idle;
-                    }
+                    self.register_password_after_ask_password(first, host)?;
                 }
                 AskPasswordCaller::RegisterPassword2(new_password) => {
                     let second = ask_password_result;
                     self.ask_password_caller = AskPasswordCaller::Nobody;
-                    let chosen = if let Some(typed) = &second.typed {
-                        Self::pw4(typed, &new_password, host)
-                    } else {
-                        false
-                    };
-                    if chosen {
-                        self.record.password = new_password;
-                        host.output(Output::Store(self.record));
-                        host.output(
-                            Output::SsAnswer(
-                                Answer::Acknowledged(Acknowledgement {
-                                    basic_service: None,
-                                }),
-                            ),
-                        );
-                        self.state = State::Idle;
-                    } else {
-                        self.state = State::Idle;
-                    }
+                    self.register_password_after_ask_password_2(
+                        second,
+                        &new_password,
+                        host,
+                    );
                 }
                 AskPasswordCaller::Nobody => {}
             }
             Ok(())
         }
 
+        /// The procedure Register_Password, when Ask_Password has returned.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn register_password_after_ask_password_2(
+            &mut self,
+            second: &PasswordInput,
+            new_password: &Password,
+            host: &mut (impl Host + ?Sized),
+        ) {
+            let chosen = if let Some(typed) = &second.typed {
+                Self::pw4(typed, new_password, host)
+            } else {
+                false
+            };
+            if chosen {
+                self.record.password = *new_password;
+                host.output(Output::Store(self.record));
+                host.output(
+                    Output::SsAnswer(
+                        Answer::Acknowledged(Acknowledgement {
+                            basic_service: None,
+                        }),
+                    ),
+                );
+                self.state = State::Idle;
+            } else {
+                self.state = State::Idle;
+            }
+        }
+
+        /// The procedure Register_Password, when Ask_Password has returned.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn register_password_after_ask_password(
+            &mut self,
+            first: &PasswordInput,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<(), rt::Fault> {
+            if let Some(typed) = &first.typed {
+                if !pw3(typed) {
+                    host.output(
+                        Output::SsAnswer(
+                            Answer::PasswordFailure(PasswordFailure::InvalidFormat),
+                        ),
+                    );
+                    self.state = State::Idle;
+                } else {
+                    let prompt = Prompt::EnterNewPwAgain;
+                    self.ask_password_caller = AskPasswordCaller::RegisterPassword2(
+                        *typed,
+                    );
+                    self.ask_password(prompt, host)?;
+                }
+            } else {
+                self.state = State::Idle;
+            }
+            Ok(())
+        }
+
+        /// The procedure PW2, when Ask_Password has returned.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn pw2_after_ask_password(
+            &mut self,
+            old: &PasswordInput,
+            caller: Pw2Caller,
+            host: &mut (impl Host + ?Sized),
+            fuel: &rt::support::Fuel,
+        ) -> Result<(), rt::Fault> {
+            if let Some(typed) = &old.typed {
+                if pw3(typed) && *typed == self.record.password {
+                    if self.record.wpa != Attempts::of::<0>() {
+                        self.record.wpa = Attempts::of::<0>();
+                        host.output(Output::Store(self.record));
+                    }
+                    let pw2_result = true;
+                    self.pw2_return(caller, pw2_result, host, fuel)?;
+                } else {
+                    self.record.wpa = Attempts::new(
+                            if self.record.wpa < Attempts::of::<4>() {
+                                self.record.wpa.get() + 1
+                            } else {
+                                4
+                            },
+                        )
+                        .ok_or(PW2_SDL.range(21))?;
+                    if self.record.wpa == Attempts::of::<4>() {
+                        self.record.control = Control::ByProvider;
+                        host.output(Output::Store(self.record));
+                        host.output(
+                            Output::SsAnswer(
+                                Answer::Error(MapError::NumberOfPwAttemptsViolation),
+                            ),
+                        );
+                    } else {
+                        // Hanging up now buys no guess
+                        host.output(Output::Store(self.record));
+                        if self.settings.ask_again {
+                            self.pw2_again(caller, host)?;
+                            return Ok(());
+                        }
+                        host.output(
+                            Output::SsAnswer(Answer::Error(MapError::NegativePwCheck)),
+                        );
+                    }
+                    let pw2_result = false;
+                    self.pw2_return(caller, pw2_result, host, fuel)?;
+                }
+            } else {
+                let pw2_result = false;
+                self.pw2_return(caller, pw2_result, host, fuel)?;
+            }
+            Ok(())
+        }
+
+        /// Goes on where PW2 was called.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn pw2_return(
+            &mut self,
+            caller: Pw2Caller,
+            pw2_result: bool,
+            host: &mut (impl Host + ?Sized),
+            fuel: &rt::support::Fuel,
+        ) -> Result<(), rt::Fault> {
+            match caller {
+                Pw2Caller::RegisterPassword => {
+                    self.register_password_after_pw2(pw2_result, host)?;
+                }
+                Pw2Caller::ChangeProtected(request, work) => {
+                    self.change_protected_after_pw2(
+                        request,
+                        work,
+                        pw2_result,
+                        host,
+                        fuel,
+                    )?;
+                }
+                Pw2Caller::Nobody => {}
+            }
+            Ok(())
+        }
+
+        /// The procedure Change_Protected, when PW2 has returned.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn change_protected_after_pw2(
+            &mut self,
+            request: Request,
+            work: GroupTask,
+            pw2_result: bool,
+            host: &mut (impl Host + ?Sized),
+            fuel: &rt::support::Fuel,
+        ) -> Result<(), rt::Fault> {
+            if !pw2_result {
+                self.state = State::Idle;
+            } else {
+                self.change(request, work, host, fuel)?;
+                self.state = State::Idle;
+            }
+            Ok(())
+        }
+
+        /// The procedure Register_Password, when PW2 has returned.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn register_password_after_pw2(
+            &mut self,
+            pw2_result: bool,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<(), rt::Fault> {
+            if !pw2_result {
+                self.state = State::Idle;
+            } else {
+                let prompt = Prompt::EnterNewPw;
+                self.ask_password_caller = AskPasswordCaller::RegisterPassword;
+                self.ask_password(prompt, host)?;
+            }
+            Ok(())
+        }
+
+        /// The procedure Handle_Request, until it waits or returns.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn handle_request(
+            &mut self,
+            request: Request,
+            host: &mut (impl Host + ?Sized),
+            fuel: &rt::support::Fuel,
+        ) -> Result<(), rt::Fault> {
+            // TS 23.011 clause 2.2, figure 2.1 sheet 1: a request at the HLR, from its checks to its answer.
+            // A password needs no service
+            let provisioned = request.operation != Operation::RegisterPassword
+                && is_provisioned(&self.record, request.service);
+            let checked = general_checks(
+                request,
+                self.settings,
+                self.record.operator_barred,
+                provisioned,
+                self.record.groups,
+            );
+            match &checked {
+                CheckedRequest::Problem(problem) => {
+                    host.output(Output::SsAnswer(*problem));
+                    self.state = State::Idle;
+                }
+                CheckedRequest::Task(work) => {
+                    match request.operation {
+                        Operation::Interrogate => {
+                            host.output(
+                                Output::SsAnswer(
+                                    Answer::Reported(Report {
+                                        groups: work.groups,
+                                        view: view_at_hlr(&self.record, work.profile),
+                                    }),
+                                ),
+                            );
+                            self.state = State::Idle;
+                        }
+                        Operation::RegisterPassword => {
+                            self.register_password(host)?;
+                        }
+                        _ => {
+                            if work.profile.protected {
+                                self.change_protected(request, *work, host)?;
+                            } else {
+                                self.change(request, *work, host, fuel)?;
+                                self.state = State::Idle;
+                            }
+                        }
+                    }
+                }
+            }
+            Ok(())
+        }
+
+        /// The procedure Change_Protected, until it waits or returns.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn change_protected(
+            &mut self,
+            request: Request,
+            work: GroupTask,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<(), rt::Fault> {
+            // TS 23.011 clauses 3.3 and 3.4, figures 3.6 and 3.7: activation and deactivation of a protected service (HLR).
+            // A step that fails has answered.
+            if !self.pw1(host) {
+                self.state = State::Idle;
+            } else {
+                let caller = Pw2Caller::ChangeProtected(request, work);
+                self.pw2(caller, host)?;
+            }
+            Ok(())
+        }
+
+        /// The procedure Register_Password, until it waits or returns.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn register_password(
+            &mut self,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<(), rt::Fault> {
+            // TS 23.011 clause 3.2, figure 3.5: registration of a new password (HLR). A step that fails has answered.
+            if !self.pw1(host) {
+                self.state = State::Idle;
+            } else {
+                let caller = Pw2Caller::RegisterPassword;
+                self.pw2(caller, host)?;
+            }
+            Ok(())
+        }
+
+        /// The procedure PW2, until it waits or returns.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn pw2(
+            &mut self,
+            caller: Pw2Caller,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<(), rt::Fault> {
+            // TS 23.011 clause 3.1, figure 3.2: PW2, check of the password input (HLR).
+            self.pw2_again(caller, host)?;
+            Ok(())
+        }
+
         /// What follows Again, for all transitions that come there.
-        fn again(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn pw2_again(
             &mut self,
             caller: Pw2Caller,
             host: &mut (impl Host + ?Sized),
@@ -1502,7 +1726,8 @@ pub mod hlr {
             Ok(())
         }
 
-        /// What follows Ask_Password, for all transitions that come there.
+        /// The procedure Ask_Password, until it waits or returns.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn ask_password(
             &mut self,
             prompt: Prompt,
@@ -1512,18 +1737,20 @@ pub mod hlr {
             //
             // The HLR serves all else meanwhile, so nothing piles up. It saves no signal.
             host.output(Output::GetPassword(prompt));
-            let deadline = self
-                .clock
-                .now
-                .checked_add(rt::Duration::from_secs(self.settings.patience.get()))
+            self.timers
+                .set_after(
+                    Timer::PasswordTimer,
+                    self.clock,
+                    rt::Duration::from_secs(self.settings.patience.get()),
+                    host.ticket(),
+                )
                 .ok_or(ASK_PASSWORD_SDL.overflow(13))?;
-            self.timers.set_ahead(Timer::PasswordTimer, deadline, host.ticket());
             self.state = State::WaitForPassword;
             Ok(())
         }
 
         /// Tells the VLR and the SGSN that have the subscriber.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn update_visited(
             &self,
             host: &mut (impl Host + ?Sized),
@@ -1546,7 +1773,7 @@ pub mod hlr {
         }
 
         /// The procedure Obey of hlr.sdl.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn obey(
             &mut self,
             order: &Order,
@@ -1569,7 +1796,7 @@ pub mod hlr {
         }
 
         /// The procedure Arrive of hlr.sdl.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn arrive(
             &mut self,
             visit: Visit,
@@ -1588,7 +1815,7 @@ pub mod hlr {
         }
 
         /// The procedure Arrive_At_Sgsn of hlr.sdl.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn arrive_at_sgsn(
             &mut self,
             host: &mut (impl Host + ?Sized),
@@ -1602,7 +1829,7 @@ pub mod hlr {
         }
 
         /// The interaction check (ICH), then the change. It is stored before anyone hears of it.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn change(
             &mut self,
             request: Request,
@@ -1648,7 +1875,7 @@ pub mod hlr {
         }
 
         /// TS 23.011 clause 3.1, figure 3.1: PW1, check of the subscription option (HLR).
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn pw1(&self, host: &mut (impl Host + ?Sized)) -> bool {
             if self.record.control == Control::BySubscriber {
                 return true;
@@ -1668,7 +1895,7 @@ pub mod hlr {
         }
 
         /// TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn pw4(
             typed: &Password,
             new_password: &Password,
@@ -1683,6 +1910,13 @@ pub mod hlr {
                 ),
             );
             false
+        }
+    }
+
+    impl rt::support::Instance for Hlr {
+        #[inline]
+        fn next_due(&self) -> Option<rt::support::Due<rt::support::Ticket>> {
+            self.timers.next()
         }
     }
 
@@ -1738,12 +1972,14 @@ pub mod hlr {
     }
 
     impl Timer {
+        #[inline]
         pub(super) fn expiry(self) -> Input {
             match self {
                 Self::PasswordTimer => Input::PasswordTimer,
             }
         }
 
+        #[inline]
         fn of(input: &Input) -> Option<Self> {
             match *input {
                 Input::PasswordTimer => Some(Self::PasswordTimer),
@@ -1994,7 +2230,7 @@ pub mod vlr {
     /// What the machine is started with.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Parameters {
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+        /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub settings: Settings,
     }
 
@@ -2018,6 +2254,7 @@ pub mod vlr {
     }
 
     #[allow(
+        missing_docs,
         unconditional_recursion,
         unreachable_patterns,
         clippy::almost_complete_range,
@@ -2091,17 +2328,14 @@ pub mod vlr {
             self.state
         }
 
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
 
-        /// What Data holds now: a record of Groups, Operator_Barred, Services and Cug.
         pub fn data(&self) -> &Visitor {
             &self.data
         }
 
-        /// What Request holds now: a record of Operation, Service, Basic_Service and Forwarded_To.
         pub fn request(&self) -> &Request {
             &self.request
         }
@@ -2132,6 +2366,7 @@ pub mod vlr {
         }
 
         /// Takes the transition for the input, and tells the observer.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn receive(
             &mut self,
             input: &Input,
@@ -2150,6 +2385,7 @@ pub mod vlr {
         }
 
         /// Takes the transition that the state has for the input.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn transition(
             &mut self,
             input: &Input,
@@ -2187,6 +2423,7 @@ pub mod vlr {
         }
 
         /// The start transition.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
         }
@@ -2219,6 +2456,8 @@ pub mod vlr {
             }
         }
     }
+
+    impl rt::support::Instance for Vlr {}
 
     #[cfg(feature = "serde")]
     impl rt::stored::Stored for Vlr {
@@ -2454,7 +2693,7 @@ pub mod msc {
     /// What the machine is started with.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Parameters {
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+        /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub settings: Settings,
     }
 
@@ -2481,6 +2720,7 @@ pub mod msc {
     }
 
     #[allow(
+        missing_docs,
         unconditional_recursion,
         unreachable_patterns,
         clippy::almost_complete_range,
@@ -2561,32 +2801,26 @@ pub mod msc {
             self.state
         }
 
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
 
-        /// What Visit holds now: a record of Supports_Cug and Abroad. It starts as (. true, false .).
         pub fn visit(&self) -> &Visit {
             &self.visit
         }
 
-        /// What Line holds now: one of free, engaged, unanswered and unreachable. It starts as free.
         pub fn line(&self) -> Line {
             self.line
         }
 
-        /// What Found holds now: a record of Profile.
         pub fn found(&self) -> &Lookup {
             &self.found
         }
 
-        /// What Decided holds now: a choice among Granted and Rejected.
         pub fn decided(&self) -> &Authorisation {
             &self.decided
         }
 
-        /// What Sent holds now: a choice among Granted and Rejected.
         pub fn sent(&self) -> &Authorisation {
             &self.sent
         }
@@ -2616,10 +2850,11 @@ pub mod msc {
             if self.halted {
                 return Err(MSC_SDL.halted(2));
             }
-            self.receive(&input, host).inspect_err(|_| self.halted = true)
+            self.receive(&input, host).map_err(|fault| fault.halting(&mut self.halted))
         }
 
         /// Takes the transition for the input, and tells the observer.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn receive(
             &mut self,
             input: &Input,
@@ -2641,6 +2876,7 @@ pub mod msc {
         }
 
         /// Takes the transition that the state has for the input.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn transition(
             &mut self,
             input: &Input,
@@ -2757,12 +2993,13 @@ pub mod msc {
         }
 
         /// The start transition.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
         }
 
         /// Adds to a fault what the machine was doing.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn _blame(fault: rt::Fault, state: State, input: Option<&Input>) -> rt::Fault {
             let names = &rt::support::Names {
                 process: "MSC",
@@ -2803,6 +3040,7 @@ pub mod msc {
         }
 
         /// What follows Idle_on_Ss_Answer, for all transitions that come there.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn idle_on_ss_answer(answer: &Answer, host: &mut (impl Host + ?Sized)) {
             host.output(Output::MsAnswer(*answer));
         }
@@ -2838,6 +3076,8 @@ pub mod msc {
             }
         }
     }
+
+    impl rt::support::Instance for Msc {}
 
     #[cfg(feature = "serde")]
     impl rt::stored::Stored for Msc {
@@ -3096,7 +3336,7 @@ pub mod gmsc {
     /// What the machine is started with.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Parameters {
-        /// What Phase_1 holds now: true or false.
+        /// True or false.
         pub phase_1: bool,
     }
 
@@ -3116,6 +3356,7 @@ pub mod gmsc {
     }
 
     #[allow(
+        missing_docs,
         unconditional_recursion,
         unreachable_patterns,
         clippy::almost_complete_range,
@@ -3188,12 +3429,10 @@ pub mod gmsc {
             self.state
         }
 
-        /// What Phase_1 holds now: true or false.
         pub fn phase_1(&self) -> bool {
             self.phase_1
         }
 
-        /// What Decided holds now: a choice among Granted and Rejected.
         pub fn decided(&self) -> &Authorisation {
             &self.decided
         }
@@ -3224,6 +3463,7 @@ pub mod gmsc {
         }
 
         /// Takes the transition for the input, and tells the observer.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn receive(
             &mut self,
             input: Input,
@@ -3242,6 +3482,7 @@ pub mod gmsc {
         }
 
         /// Takes the transition that the state has for the input.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn transition(
             &mut self,
             input: Input,
@@ -3290,6 +3531,7 @@ pub mod gmsc {
         }
 
         /// The start transition.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
         }
@@ -3325,6 +3567,8 @@ pub mod gmsc {
             }
         }
     }
+
+    impl rt::support::Instance for Gmsc {}
 
     #[cfg(feature = "serde")]
     impl rt::stored::Stored for Gmsc {
@@ -3496,6 +3740,7 @@ pub mod sgsn {
     }
 
     #[allow(
+        missing_docs,
         unconditional_recursion,
         unreachable_patterns,
         clippy::almost_complete_range,
@@ -3550,7 +3795,6 @@ pub mod sgsn {
             self.state
         }
 
-        /// What Barring holds now: a record of Baoc, Boic and Boic_Ex_Hc. It starts as (. 0, 0, 0 .).
         pub fn barring(&self) -> &OutgoingBarring {
             &self.barring
         }
@@ -3581,6 +3825,7 @@ pub mod sgsn {
         }
 
         /// Takes the transition for the input, and tells the observer.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn receive(
             &mut self,
             input: Input,
@@ -3599,6 +3844,7 @@ pub mod sgsn {
         }
 
         /// Takes the transition that the state has for the input.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn transition(
             &mut self,
             input: Input,
@@ -3638,10 +3884,13 @@ pub mod sgsn {
         }
 
         /// The start transition.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
         }
     }
+
+    impl rt::support::Instance for Sgsn {}
 
     #[cfg(feature = "serde")]
     impl rt::stored::Stored for Sgsn {
@@ -3841,7 +4090,7 @@ pub mod handset {
     /// What the machine is started with.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Parameters {
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
+        /// A record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub settings: Settings,
     }
 
@@ -3863,6 +4112,7 @@ pub mod handset {
     }
 
     #[allow(
+        missing_docs,
         unconditional_recursion,
         unreachable_patterns,
         clippy::almost_complete_range,
@@ -3935,12 +4185,10 @@ pub mod handset {
             self.state
         }
 
-        /// What Settings holds now: a record of Ask_Again, Patience, Show_Implicit_Index and Own_Profiles.
         pub fn settings(&self) -> &Settings {
             &self.settings
         }
 
-        /// What Found holds now: a record of Profile.
         pub fn found(&self) -> &Lookup {
             &self.found
         }
@@ -3971,6 +4219,7 @@ pub mod handset {
         }
 
         /// Takes the transition for the input, and tells the observer.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn receive(
             &mut self,
             input: &Input,
@@ -3989,6 +4238,7 @@ pub mod handset {
         }
 
         /// Takes the transition that the state has for the input.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn transition(
             &mut self,
             input: &Input,
@@ -4048,11 +4298,13 @@ pub mod handset {
         }
 
         /// The start transition.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
         }
 
         /// What follows Idle_on_Ms_Answer, for all transitions that come there.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn idle_on_ms_answer(
             &mut self,
             answer: &Answer,
@@ -4081,6 +4333,8 @@ pub mod handset {
             host.output(Output::ShowAnswer(*answer));
         }
     }
+
+    impl rt::support::Instance for Handset {}
 
     #[cfg(feature = "serde")]
     impl rt::stored::Stored for Handset {
@@ -4289,85 +4543,104 @@ enum Content {
     Start_Handset(Settings),
 }
 
-/// The host of each process: it posts what is for another, and passes on the rest.
+/// The number that each process has in a `rt::Pid`.
 #[allow(dead_code)]
-struct Link<'a, H: ?Sized> {
+mod _process {
+    pub const HLR: u16 = 0;
+
+    pub const VLR: u16 = 1;
+
+    pub const MSC: u16 = 2;
+
+    pub const GMSC: u16 = 3;
+
+    pub const SGSN: u16 = 4;
+
+    pub const HANDSET: u16 = 5;
+}
+
+/// The signals under way.
+type _Queue<'b> = rt::support::MessageQueue<'b, Content, 12>;
+
+/// The host of each process: it queues what is for another, and passes on the rest.
+#[allow(dead_code)]
+struct Link<'a, 'b, H: ?Sized> {
     own: rt::Pid,
-    post: &'a mut rt::support::Post<Content, 12>,
+    queue: &'a mut _Queue<'b>,
     census: &'a mut rt::support::Census<6>,
     tickets: &'a mut rt::support::Ticket,
     host: &'a mut H,
 }
 
-impl<H: Host + ?Sized> hlr::Host for Link<'_, H> {
+impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
     fn output(&mut self, output: hlr::Output) {
         match output {
-            hlr::Output::GetPassword(value1) => {
+            hlr::Output::GetPassword(prompt) => {
                 self.host._signal("HLR", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::GetPassword(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::GetPassword(prompt)),
                     );
             }
-            hlr::Output::SsAnswer(value1) => {
+            hlr::Output::SsAnswer(answer) => {
                 self.host._signal("HLR", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::SsAnswer(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::SsAnswer(answer)),
                     );
             }
             hlr::Output::SsBusy => {
                 self.host._signal("HLR", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
+                        rt::Pid::oldest(_process::MSC),
                         Content::Msc(msc::Input::SsBusy),
                     );
             }
-            hlr::Output::InsertSubscriberData(value1) => {
+            hlr::Output::InsertSubscriberData(visitor) => {
                 self.host._signal("HLR", "VLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(1, 0),
-                        Content::Vlr(vlr::Input::InsertSubscriberData(value1)),
+                        rt::Pid::oldest(_process::VLR),
+                        Content::Vlr(vlr::Input::InsertSubscriberData(visitor)),
                     );
             }
-            hlr::Output::InsertSmsBarring(value1) => {
+            hlr::Output::InsertSmsBarring(outgoing_barring) => {
                 self.host._signal("HLR", "SGSN", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(4, 0),
-                        Content::Sgsn(sgsn::Input::InsertSmsBarring(value1)),
+                        rt::Pid::oldest(_process::SGSN),
+                        Content::Sgsn(sgsn::Input::InsertSmsBarring(outgoing_barring)),
                     );
             }
-            hlr::Output::RoutingInfo(value1) => {
+            hlr::Output::RoutingInfo(routing) => {
                 self.host._signal("HLR", "GMSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(3, 0),
-                        Content::Gmsc(gmsc::Input::RoutingInfo(value1)),
+                        rt::Pid::oldest(_process::GMSC),
+                        Content::Gmsc(gmsc::Input::RoutingInfo(routing)),
                     );
             }
-            hlr::Output::ProviderVerdict(value1) => {
+            hlr::Output::ProviderVerdict(verdict) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("HLR", self.own, rt::Pid::ENV),
-                        Output::ProviderVerdict(value1),
+                        Output::ProviderVerdict(verdict),
                     )
             }
-            hlr::Output::Store(value1) => {
+            hlr::Output::Store(subscriber) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("HLR", self.own, rt::Pid::ENV),
-                        Output::Store(value1),
+                        Output::Store(subscriber),
                     )
             }
         }
@@ -4391,43 +4664,45 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, H> {
     }
 }
 
-impl<H: Host + ?Sized> vlr::Host for Link<'_, H> {
+impl<H: Host + ?Sized> vlr::Host for Link<'_, '_, H> {
     fn output(&mut self, output: vlr::Output) {
         match output {
-            vlr::Output::VlrAnswer(value1) => {
+            vlr::Output::VlrAnswer(answer) => {
                 self.host._signal("VLR", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::VlrAnswer(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::VlrAnswer(answer)),
                     );
             }
-            vlr::Output::OutgoingResult(value1, value2) => {
+            vlr::Output::OutgoingResult(call_request, authorisation) => {
                 self.host._signal("VLR", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::OutgoingResult(value1, value2)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(
+                            msc::Input::OutgoingResult(call_request, authorisation),
+                        ),
                     );
             }
-            vlr::Output::IncomingResult(value1) => {
+            vlr::Output::IncomingResult(routing) => {
                 self.host._signal("VLR", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::IncomingResult(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::IncomingResult(routing)),
                     );
             }
-            vlr::Output::UpdateLocation(value1) => {
+            vlr::Output::UpdateLocation(visit) => {
                 self.host._signal("VLR", "HLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(0, 0),
-                        Content::Hlr(hlr::Input::UpdateLocation(value1)),
+                        rt::Pid::oldest(_process::HLR),
+                        Content::Hlr(hlr::Input::UpdateLocation(visit)),
                     );
             }
         }
@@ -4438,129 +4713,129 @@ impl<H: Host + ?Sized> vlr::Host for Link<'_, H> {
     }
 }
 
-impl<H: Host + ?Sized> msc::Host for Link<'_, H> {
+impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
     fn output(&mut self, output: msc::Output) {
         match output {
-            msc::Output::MsPrompt(value1) => {
+            msc::Output::MsPrompt(prompt) => {
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
-                        Content::Handset(handset::Input::MsPrompt(value1)),
+                        rt::Pid::oldest(_process::HANDSET),
+                        Content::Handset(handset::Input::MsPrompt(prompt)),
                     );
             }
-            msc::Output::MsAnswer(value1) => {
+            msc::Output::MsAnswer(answer) => {
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
-                        Content::Handset(handset::Input::MsAnswer(value1)),
+                        rt::Pid::oldest(_process::HANDSET),
+                        Content::Handset(handset::Input::MsAnswer(answer)),
                     );
             }
             msc::Output::MsBusy => {
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
+                        rt::Pid::oldest(_process::HANDSET),
                         Content::Handset(handset::Input::MsBusy),
                     );
             }
-            msc::Output::SetupResult(value1) => {
+            msc::Output::SetupResult(authorisation) => {
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
-                        Content::Handset(handset::Input::SetupResult(value1)),
+                        rt::Pid::oldest(_process::HANDSET),
+                        Content::Handset(handset::Input::SetupResult(authorisation)),
                     );
             }
-            msc::Output::IncomingSetup(value1) => {
+            msc::Output::IncomingSetup(offer) => {
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
-                        Content::Handset(handset::Input::IncomingSetup(value1)),
+                        rt::Pid::oldest(_process::HANDSET),
+                        Content::Handset(handset::Input::IncomingSetup(offer)),
                     );
             }
-            msc::Output::UpdateLocationArea(value1) => {
+            msc::Output::UpdateLocationArea(visit) => {
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(1, 0),
-                        Content::Vlr(vlr::Input::UpdateLocationArea(value1)),
+                        rt::Pid::oldest(_process::VLR),
+                        Content::Vlr(vlr::Input::UpdateLocationArea(visit)),
                     );
             }
-            msc::Output::VlrRequest(value1) => {
+            msc::Output::VlrRequest(request_2) => {
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(1, 0),
-                        Content::Vlr(vlr::Input::VlrRequest(value1)),
+                        rt::Pid::oldest(_process::VLR),
+                        Content::Vlr(vlr::Input::VlrRequest(request_2)),
                     );
             }
-            msc::Output::OutgoingEnquiry(value1) => {
+            msc::Output::OutgoingEnquiry(call_request) => {
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(1, 0),
-                        Content::Vlr(vlr::Input::OutgoingEnquiry(value1)),
+                        rt::Pid::oldest(_process::VLR),
+                        Content::Vlr(vlr::Input::OutgoingEnquiry(call_request)),
                     );
             }
-            msc::Output::IncomingEnquiry(value1, value2) => {
+            msc::Output::IncomingEnquiry(leg, line) => {
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(1, 0),
-                        Content::Vlr(vlr::Input::IncomingEnquiry(value1, value2)),
+                        rt::Pid::oldest(_process::VLR),
+                        Content::Vlr(vlr::Input::IncomingEnquiry(leg, line)),
                     );
             }
-            msc::Output::SsRequest(value1) => {
+            msc::Output::SsRequest(request_2) => {
                 self.host._signal("MSC", "HLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(0, 0),
-                        Content::Hlr(hlr::Input::SsRequest(value1)),
+                        rt::Pid::oldest(_process::HLR),
+                        Content::Hlr(hlr::Input::SsRequest(request_2)),
                     );
             }
-            msc::Output::PasswordReply(value1) => {
+            msc::Output::PasswordReply(password) => {
                 self.host._signal("MSC", "HLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(0, 0),
-                        Content::Hlr(hlr::Input::PasswordReply(value1)),
+                        rt::Pid::oldest(_process::HLR),
+                        Content::Hlr(hlr::Input::PasswordReply(password)),
                     );
             }
             msc::Output::Release => {
                 self.host._signal("MSC", "HLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(0, 0),
+                        rt::Pid::oldest(_process::HLR),
                         Content::Hlr(hlr::Input::Release),
                     );
             }
-            msc::Output::InitialAddress(value1) => {
+            msc::Output::InitialAddress(leg) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("MSC", self.own, rt::Pid::ENV),
-                        Output::InitialAddress(value1),
+                        Output::InitialAddress(leg),
                     )
             }
-            msc::Output::CallReleased(value1) => {
+            msc::Output::CallReleased(rejection) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("MSC", self.own, rt::Pid::ENV),
-                        Output::CallReleased(value1),
+                        Output::CallReleased(rejection),
                     )
             }
         }
@@ -4575,39 +4850,39 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, H> {
     }
 }
 
-impl<H: Host + ?Sized> gmsc::Host for Link<'_, H> {
+impl<H: Host + ?Sized> gmsc::Host for Link<'_, '_, H> {
     fn output(&mut self, output: gmsc::Output) {
         match output {
-            gmsc::Output::SendRoutingInfo(value1, value2) => {
+            gmsc::Output::SendRoutingInfo(leg, boolean) => {
                 self.host._signal("GMSC", "HLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(0, 0),
-                        Content::Hlr(hlr::Input::SendRoutingInfo(value1, value2)),
+                        rt::Pid::oldest(_process::HLR),
+                        Content::Hlr(hlr::Input::SendRoutingInfo(leg, boolean)),
                     );
             }
-            gmsc::Output::DeliverCall(value1) => {
+            gmsc::Output::DeliverCall(leg) => {
                 self.host._signal("GMSC", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::DeliverCall(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::DeliverCall(leg)),
                     );
             }
-            gmsc::Output::InitialAddress(value1) => {
+            gmsc::Output::InitialAddress(leg) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("GMSC", self.own, rt::Pid::ENV),
-                        Output::InitialAddress(value1),
+                        Output::InitialAddress(leg),
                     )
             }
-            gmsc::Output::CallReleased(value1) => {
+            gmsc::Output::CallReleased(rejection) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("GMSC", self.own, rt::Pid::ENV),
-                        Output::CallReleased(value1),
+                        Output::CallReleased(rejection),
                     )
             }
         }
@@ -4622,33 +4897,33 @@ impl<H: Host + ?Sized> gmsc::Host for Link<'_, H> {
     }
 }
 
-impl<H: Host + ?Sized> sgsn::Host for Link<'_, H> {
+impl<H: Host + ?Sized> sgsn::Host for Link<'_, '_, H> {
     fn output(&mut self, output: sgsn::Output) {
         match output {
-            sgsn::Output::PacketAnswer(value1) => {
+            sgsn::Output::PacketAnswer(answer) => {
                 self.host._signal("SGSN", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
-                        Content::Handset(handset::Input::PacketAnswer(value1)),
+                        rt::Pid::oldest(_process::HANDSET),
+                        Content::Handset(handset::Input::PacketAnswer(answer)),
                     );
             }
-            sgsn::Output::PacketSmsResult(value1) => {
+            sgsn::Output::PacketSmsResult(boolean) => {
                 self.host._signal("SGSN", "Handset", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(5, 0),
-                        Content::Handset(handset::Input::PacketSmsResult(value1)),
+                        rt::Pid::oldest(_process::HANDSET),
+                        Content::Handset(handset::Input::PacketSmsResult(boolean)),
                     );
             }
             sgsn::Output::UpdateGprsLocation => {
                 self.host._signal("SGSN", "HLR", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(0, 0),
+                        rt::Pid::oldest(_process::HLR),
                         Content::Hlr(hlr::Input::UpdateGprsLocation),
                     );
             }
@@ -4660,28 +4935,28 @@ impl<H: Host + ?Sized> sgsn::Host for Link<'_, H> {
     }
 }
 
-impl<H: Host + ?Sized> handset::Host for Link<'_, H> {
+impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
     fn output(&mut self, output: handset::Output) {
         match output {
-            handset::Output::ShowPrompt(value1) => {
+            handset::Output::ShowPrompt(prompt) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("Handset", self.own, rt::Pid::ENV),
-                        Output::ShowPrompt(value1),
+                        Output::ShowPrompt(prompt),
                     )
             }
-            handset::Output::ShowAnswer(value1) => {
+            handset::Output::ShowAnswer(answer) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("Handset", self.own, rt::Pid::ENV),
-                        Output::ShowAnswer(value1),
+                        Output::ShowAnswer(answer),
                     )
             }
-            handset::Output::ShowStatus(value1, value2) => {
+            handset::Output::ShowStatus(group, reading) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("Handset", self.own, rt::Pid::ENV),
-                        Output::ShowStatus(value1, value2),
+                        Output::ShowStatus(group, reading),
                     )
             }
             handset::Output::ShowBusy => {
@@ -4691,97 +4966,97 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, H> {
                         Output::ShowBusy,
                     )
             }
-            handset::Output::ShowOutgoingCall(value1) => {
+            handset::Output::ShowOutgoingCall(authorisation) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("Handset", self.own, rt::Pid::ENV),
-                        Output::ShowOutgoingCall(value1),
+                        Output::ShowOutgoingCall(authorisation),
                     )
             }
-            handset::Output::ShowIncomingCall(value1) => {
+            handset::Output::ShowIncomingCall(offer) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("Handset", self.own, rt::Pid::ENV),
-                        Output::ShowIncomingCall(value1),
+                        Output::ShowIncomingCall(offer),
                     )
             }
-            handset::Output::ShowSmsSent(value1) => {
+            handset::Output::ShowSmsSent(boolean) => {
                 self.host
                     .output_from(
                         rt::Envelope::new("Handset", self.own, rt::Pid::ENV),
-                        Output::ShowSmsSent(value1),
+                        Output::ShowSmsSent(boolean),
                     )
             }
-            handset::Output::Attach(value1) => {
+            handset::Output::Attach(visit) => {
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::Attach(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::Attach(visit)),
                     );
             }
-            handset::Output::MsRequest(value1) => {
+            handset::Output::MsRequest(request_2) => {
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::MsRequest(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::MsRequest(request_2)),
                     );
             }
-            handset::Output::MsPassword(value1) => {
+            handset::Output::MsPassword(password) => {
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::MsPassword(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::MsPassword(password)),
                     );
             }
             handset::Output::MsRelease => {
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
+                        rt::Pid::oldest(_process::MSC),
                         Content::Msc(msc::Input::MsRelease),
                     );
             }
-            handset::Output::Setup(value1) => {
+            handset::Output::Setup(call_request) => {
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(2, 0),
-                        Content::Msc(msc::Input::Setup(value1)),
+                        rt::Pid::oldest(_process::MSC),
+                        Content::Msc(msc::Input::Setup(call_request)),
                     );
             }
             handset::Output::PacketAttach => {
                 self.host._signal("Handset", "SGSN", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(4, 0),
+                        rt::Pid::oldest(_process::SGSN),
                         Content::Sgsn(sgsn::Input::PacketAttach),
                     );
             }
-            handset::Output::PacketRequest(value1) => {
+            handset::Output::PacketRequest(request_2) => {
                 self.host._signal("Handset", "SGSN", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(4, 0),
-                        Content::Sgsn(sgsn::Input::PacketRequest(value1)),
+                        rt::Pid::oldest(_process::SGSN),
+                        Content::Sgsn(sgsn::Input::PacketRequest(request_2)),
                     );
             }
-            handset::Output::PacketSms(value1) => {
+            handset::Output::PacketSms(destination) => {
                 self.host._signal("Handset", "SGSN", rt::support::Shown(&output));
-                self.post
+                self.queue
                     .send(
                         self.own,
-                        rt::Pid::new(4, 0),
-                        Content::Sgsn(sgsn::Input::PacketSms(value1)),
+                        rt::Pid::oldest(_process::SGSN),
+                        Content::Sgsn(sgsn::Input::PacketSms(destination)),
                     );
             }
         }
@@ -5599,7 +5874,7 @@ pub struct AddressData {
 
 impl rt::Initial for AddressData {
     const INITIAL: Self = AddressData {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         addresses: Addresses::filled(Address::INITIAL),
     };
 }
@@ -5790,7 +6065,7 @@ pub struct ServiceState {
 
 impl rt::Initial for ServiceState {
     const INITIAL: Self = ServiceState {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         provisioned: false,
         active: Groups::EMPTY,
         quiescent: Groups::EMPTY,
@@ -5822,7 +6097,7 @@ pub struct RegistrationData {
 
 impl rt::Initial for RegistrationData {
     const INITIAL: Self = RegistrationData {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         numbers: Numbers::filled(Number::of::<0>()),
     };
 }
@@ -6259,7 +6534,7 @@ pub struct Request {
 impl rt::Initial for Request {
     const INITIAL: Self = Request {
         operation: Operation::Register,
-        service: SsCode::of::<0>(),
+        service: SsCode::within(_number::ALL_SERVICES),
         basic_service: None,
         forwarded_to: None,
     };
@@ -6405,7 +6680,7 @@ pub struct Profile {
 
 impl rt::Initial for Profile {
     const INITIAL: Self = Profile {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         operations: Operations::EMPTY,
         groups: Groups::EMPTY,
         protected: false,
@@ -6492,7 +6767,7 @@ pub struct ServiceView {
 
 impl rt::Initial for ServiceView {
     const INITIAL: Self = ServiceView {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         status: Statuses::filled(SsStatus::of::<0>()),
         numbers: Numbers::filled(Number::of::<0>()),
     };
@@ -7638,7 +7913,7 @@ pub struct Quiescence {
 
 impl rt::Initial for Quiescence {
     const INITIAL: Self = Quiescence {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         groups: Groups::EMPTY,
     };
 }
@@ -7951,7 +8226,7 @@ pub struct Notifications {
 
 impl rt::Initial for Notifications {
     const INITIAL: Self = Notifications {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         options: Octet::of::<0>(),
     };
 }
@@ -7978,7 +8253,7 @@ pub struct OverrideCategory {
 
 impl rt::Initial for OverrideCategory {
     const INITIAL: Self = OverrideCategory {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         overrides: false,
     };
 }
@@ -8382,7 +8657,7 @@ pub struct Notice {
 
 impl rt::Initial for Notice {
     const INITIAL: Self = Notice {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         status: SsStatus::of::<0>(),
     };
 }
@@ -8679,7 +8954,7 @@ pub struct ServiceData {
 
 impl rt::Initial for ServiceData {
     const INITIAL: Self = ServiceData {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         groups: Groups::EMPTY,
         features: Features::filled(Feature::INITIAL),
         clir_mode: None,
@@ -9391,13 +9666,15 @@ pub const INDIVIDUAL_SERVICES: BasicServices = BasicServices::of([
 pub const ALL_GROUPS: Groups = Groups::from_bits([0b11111111]);
 
 /// All_Services is 0.
-pub const ALL_SERVICES: SsCode = SsCode::of::<0>();
+pub const ALL_SERVICES: SsCode = SsCode::within(_number::ALL_SERVICES);
 
 /// All_Forwarding is 32.
-pub const ALL_FORWARDING: SsCode = SsCode::of::<32>();
+pub const ALL_FORWARDING: SsCode = SsCode::within(_number::ALL_FORWARDING);
 
 /// Conditional_Forwarding is 40.
-pub const CONDITIONAL_FORWARDING: SsCode = SsCode::of::<40>();
+pub const CONDITIONAL_FORWARDING: SsCode = SsCode::within(
+    _number::CONDITIONAL_FORWARDING,
+);
 
 /// No_Address is (. 0, 0, {}, {} .).
 pub const NO_ADDRESS: Address = Address::INITIAL;
@@ -9426,7 +9703,7 @@ pub const CALL_GROUPS: Groups = Groups::from_bits([0b11110101]);
 /// Standard_Profiles is a string of up to 16 of Profile.
 pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
     Profile {
-        code: SsCode::of::<146>(),
+        code: SsCode::within(_number::BAOC),
         operations: Operations::from_bits([0b00111100]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9434,7 +9711,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<147>(),
+        code: SsCode::within(_number::BOIC),
         operations: Operations::from_bits([0b00111100]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9442,7 +9719,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<148>(),
+        code: SsCode::within(_number::BOIC_EX_HC),
         operations: Operations::from_bits([0b00111100]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9450,7 +9727,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<154>(),
+        code: SsCode::within(_number::BAIC),
         operations: Operations::from_bits([0b00111100]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9458,7 +9735,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<155>(),
+        code: SsCode::within(_number::BIC_ROAM),
         operations: Operations::from_bits([0b00111100]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9466,7 +9743,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<33>(),
+        code: SsCode::within(_number::CFU),
         operations: Operations::from_bits([0b00011111]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9474,7 +9751,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<41>(),
+        code: SsCode::within(_number::CFB),
         operations: Operations::from_bits([0b00011111]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9482,7 +9759,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<42>(),
+        code: SsCode::within(_number::CFNRY),
         operations: Operations::from_bits([0b00011111]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9490,7 +9767,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<43>(),
+        code: SsCode::within(_number::CFNRC),
         operations: Operations::from_bits([0b00011111]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9498,7 +9775,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<65>(),
+        code: SsCode::within(_number::CW),
         operations: Operations::from_bits([0b00011100]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9506,7 +9783,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<17>(),
+        code: SsCode::within(_number::CLIP),
         operations: Operations::from_bits([0b00010000]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9514,7 +9791,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: true,
     },
     Profile {
-        code: SsCode::of::<97>(),
+        code: SsCode::within(_number::CUG),
         operations: Operations::EMPTY,
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9522,7 +9799,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: true,
     },
     Profile {
-        code: SsCode::of::<144>(),
+        code: SsCode::within(_number::ALL_BARRING),
         operations: Operations::from_bits([0b00101000]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9530,7 +9807,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<145>(),
+        code: SsCode::within(_number::OUTGOING_BARRING),
         operations: Operations::from_bits([0b00101000]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9538,7 +9815,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<153>(),
+        code: SsCode::within(_number::INCOMING_BARRING),
         operations: Operations::from_bits([0b00101000]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9550,7 +9827,7 @@ pub const STANDARD_PROFILES: ProfileList = ProfileList::of([
 /// TS 23.081, 23.083 and 23.084: the other services that a provider can give.
 pub const FURTHER_PROFILES: ProfileList = ProfileList::of([
     Profile {
-        code: SsCode::of::<18>(),
+        code: SsCode::within(_number::CLIR),
         operations: Operations::from_bits([0b00010000]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9558,7 +9835,7 @@ pub const FURTHER_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: true,
     },
     Profile {
-        code: SsCode::of::<19>(),
+        code: SsCode::within(_number::COLP),
         operations: Operations::from_bits([0b00010000]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9566,7 +9843,7 @@ pub const FURTHER_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: true,
     },
     Profile {
-        code: SsCode::of::<20>(),
+        code: SsCode::within(_number::COLR),
         operations: Operations::from_bits([0b00010000]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9574,7 +9851,7 @@ pub const FURTHER_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: true,
     },
     Profile {
-        code: SsCode::of::<66>(),
+        code: SsCode::within(_number::HOLD),
         operations: Operations::EMPTY,
         groups: Groups::from_bits([0b00000001]),
         protected: false,
@@ -9582,7 +9859,7 @@ pub const FURTHER_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: true,
     },
     Profile {
-        code: SsCode::of::<81>(),
+        code: SsCode::within(_number::MPTY),
         operations: Operations::EMPTY,
         groups: Groups::from_bits([0b00000001]),
         protected: false,
@@ -9594,7 +9871,7 @@ pub const FURTHER_PROFILES: ProfileList = ProfileList::of([
 /// TS 22.030 and 22.082: codes that a handset may send, and that no record holds.
 pub const REQUEST_PROFILES: ProfileList = ProfileList::of([
     Profile {
-        code: SsCode::of::<32>(),
+        code: SsCode::within(_number::ALL_FORWARDING),
         operations: Operations::from_bits([0b00001111]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9602,7 +9879,7 @@ pub const REQUEST_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<40>(),
+        code: SsCode::within(_number::CONDITIONAL_FORWARDING),
         operations: Operations::from_bits([0b00001111]),
         groups: Groups::from_bits([0b11110101]),
         protected: false,
@@ -9610,7 +9887,7 @@ pub const REQUEST_PROFILES: ProfileList = ProfileList::of([
         active_by_provision: false,
     },
     Profile {
-        code: SsCode::of::<0>(),
+        code: SsCode::within(_number::ALL_SERVICES),
         operations: Operations::from_bits([0b00100000]),
         groups: Groups::from_bits([0b11111111]),
         protected: true,
@@ -9641,6 +9918,7 @@ pub const NORMAL_CALL: Authorisation = Authorisation::Granted(Grant::INITIAL);
 pub use _procedures::*;
 
 #[allow(
+    missing_docs,
     unconditional_recursion,
     unreachable_patterns,
     clippy::almost_complete_range,
@@ -9695,37 +9973,46 @@ mod _procedures {
     #[inline]
     pub fn members(code: SsCode) -> SsCodes {
         match code.get() {
-            32 => {
+            _number::ALL_FORWARDING => {
                 SsCodes::of([
-                    SsCode::of::<33>(),
-                    SsCode::of::<41>(),
-                    SsCode::of::<42>(),
-                    SsCode::of::<43>(),
+                    SsCode::within(_number::CFU),
+                    SsCode::within(_number::CFB),
+                    SsCode::within(_number::CFNRY),
+                    SsCode::within(_number::CFNRC),
                 ])
             }
-            40 => {
-                SsCodes::of([SsCode::of::<41>(), SsCode::of::<42>(), SsCode::of::<43>()])
+            _number::CONDITIONAL_FORWARDING => {
+                SsCodes::of([
+                    SsCode::within(_number::CFB),
+                    SsCode::within(_number::CFNRY),
+                    SsCode::within(_number::CFNRC),
+                ])
             }
-            144 => {
+            _number::ALL_BARRING => {
                 rt::List::<
                     SsCode,
                     5,
                 >::of([
-                    SsCode::of::<146>(),
-                    SsCode::of::<147>(),
-                    SsCode::of::<148>(),
-                    SsCode::of::<154>(),
-                    SsCode::of::<155>(),
+                    SsCode::within(_number::BAOC),
+                    SsCode::within(_number::BOIC),
+                    SsCode::within(_number::BOIC_EX_HC),
+                    SsCode::within(_number::BAIC),
+                    SsCode::within(_number::BIC_ROAM),
                 ])
             }
-            145 => {
+            _number::OUTGOING_BARRING => {
                 SsCodes::of([
-                    SsCode::of::<146>(),
-                    SsCode::of::<147>(),
-                    SsCode::of::<148>(),
+                    SsCode::within(_number::BAOC),
+                    SsCode::within(_number::BOIC),
+                    SsCode::within(_number::BOIC_EX_HC),
                 ])
             }
-            153 => SsCodes::of([SsCode::of::<154>(), SsCode::of::<155>()]),
+            _number::INCOMING_BARRING => {
+                SsCodes::of([
+                    SsCode::within(_number::BAIC),
+                    SsCode::within(_number::BIC_ROAM),
+                ])
+            }
             _ => SsCodes::of([code]),
         }
     }
@@ -9894,7 +10181,7 @@ mod _procedures {
         for &member in &items {
             withdraw_service(record, member)?;
         }
-        if code == SsCode::of::<97>() {
+        if code == SsCode::within(_number::CUG) {
             record.cug = NO_CUGS;
         }
         Ok(Verdict::Accepted)
@@ -9903,14 +10190,7 @@ mod _procedures {
     /// Whether a service is among the Members of a code.
     #[inline]
     pub fn is_under(service: SsCode, code: SsCode) -> bool {
-        match code.get() {
-            32 => matches!(service.get(), 33 | 41..=43),
-            40 => matches!(service.get(), 41..=43),
-            144 => matches!(service.get(), 146..=148 | 154..=155),
-            145 => matches!(service.get(), 146..=148),
-            153 => matches!(service.get(), 154..=155),
-            _ => service == code,
-        }
+        members(code).contains(&service)
     }
 
     /// Whether the subscriber has a service under this code.
@@ -9936,7 +10216,7 @@ mod _procedures {
         }
         // The CUG checks read no status
         if !is_provisioned(record, quiescence.code)
-            || quiescence.code == SsCode::of::<97>()
+            || quiescence.code == SsCode::within(_number::CUG)
         {
             return Ok(Verdict::RequestRefused);
         }
@@ -9958,13 +10238,13 @@ mod _procedures {
             let mut indexes = Natural::of::<0>();
             let mut interlocks = Natural::of::<0>();
             for other in &offer.cugs {
-                indexes = Natural::nearest(
+                indexes = Natural::within(
                     indexes
                         .get()
                         .checked_add(i64::from(u32::from(other.index == cug.index)))
                         .ok_or(STORED_DATA_SDL.overflow(107))?,
                 );
-                interlocks = Natural::nearest(
+                interlocks = Natural::within(
                     interlocks
                         .get()
                         .checked_add(
@@ -10146,11 +10426,16 @@ mod _procedures {
         match request.operation {
             Operation::Register | Operation::Activate => {
                 match request.service.get() {
-                    32..=33 | 40..=43 => {
-                        state_of(record, SsCode::of::<146>()).active
-                            | state_of(record, SsCode::of::<154>()).active
+                    _number::ALL_FORWARDING
+                    | _number::CFU
+                    | _number::CONDITIONAL_FORWARDING
+                    | _number::CFB
+                    | _number::CFNRY
+                    | _number::CFNRC => {
+                        state_of(record, SsCode::within(_number::BAOC)).active
+                            | state_of(record, SsCode::within(_number::BAIC)).active
                     }
-                    146 | 154 => active_in(record, ALL_FORWARDING),
+                    _number::BAOC | _number::BAIC => active_in(record, ALL_FORWARDING),
                     _ => Groups::EMPTY,
                 }
             }
@@ -10188,13 +10473,13 @@ mod _procedures {
         record: &Subscriber,
         code: SsCode,
     ) -> Result<bool, rt::Fault> {
-        let mut needed = Natural::nearest(record.registrations.length());
+        let mut needed = Natural::within(record.registrations.length());
         let items = members(code);
         for &member in &items {
             if state_of(record, member).provisioned
                 && registered_in(record, member) == Groups::EMPTY
             {
-                needed = Natural::nearest(
+                needed = Natural::within(
                     needed.get().checked_add(1).ok_or(REGISTRATION_SDL.overflow(27))?,
                 );
             }
@@ -10235,8 +10520,12 @@ mod _procedures {
         groups: Groups,
     ) -> Result<(), rt::Fault> {
         let direction = match code.get() {
-            146..=148 => SsCode::of::<145>(),
-            154..=155 => SsCode::of::<153>(),
+            _number::BAOC | _number::BOIC | _number::BOIC_EX_HC => {
+                SsCode::within(_number::OUTGOING_BARRING)
+            }
+            _number::BAIC | _number::BIC_ROAM => {
+                SsCode::within(_number::INCOMING_BARRING)
+            }
             _ => {
                 return Ok(());
             }
@@ -10336,7 +10625,7 @@ mod _procedures {
                 basic_service: None,
             };
         };
-        let code = Octet::nearest(
+        let code = Octet::within(
             if let BasicService::Teleservice(teleservice) = basic_service {
                 teleservice.get()
             } else if let BasicService::BearerService(bearer_service) = basic_service {
@@ -10469,7 +10758,10 @@ mod _procedures {
                 match &checked {
                     CheckedRequest::Problem(problem) => Ok(*problem),
                     CheckedRequest::Task(task) => {
-                        let refused = if is_under(request.service, SsCode::of::<144>()) {
+                        let refused = if is_under(
+                            request.service,
+                            SsCode::within(_number::ALL_BARRING),
+                        ) {
                             Groups::EMPTY
                         } else {
                             refused | excluded(record, request)
@@ -10555,7 +10847,7 @@ mod _procedures {
         settings: Settings,
         fuel: &rt::support::Fuel,
     ) -> Result<Verdict, rt::Fault> {
-        fuel.burn(2).ok_or(PROVISIONING_SDL.endless(27))?;
+        fuel.burn(3).ok_or(PROVISIONING_SDL.endless(27))?;
         match order {
             Order::BasicServices(basic_services) => {
                 record.groups = *basic_services;
@@ -10655,7 +10947,7 @@ mod _procedures {
     /// The groups in which a service is active, and the provider has not made it quiescent.
     #[inline]
     pub fn operative_in(record: &Subscriber, service: Service) -> Groups {
-        let known = state_of(record, Octet::nearest(service.number()));
+        let known = state_of(record, Octet::within(service.number()));
         if known.provisioned {
             without(known.active, known.quiescent)
         } else {
@@ -10679,9 +10971,13 @@ mod _procedures {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn resting_in(record: &Subscriber, code: SsCode) -> Groups {
         match code.get() {
-            155 => if is_abroad(record) { Groups::EMPTY } else { ALL_GROUPS }
-            33 => forwarding_barred_in(record),
-            41..=43 => forwarding_barred_in(record) | operative_in(record, Service::Cfu),
+            _number::BIC_ROAM => {
+                if is_abroad(record) { Groups::EMPTY } else { ALL_GROUPS }
+            }
+            _number::CFU => forwarding_barred_in(record),
+            _number::CFB | _number::CFNRY | _number::CFNRC => {
+                forwarding_barred_in(record) | operative_in(record, Service::Cfu)
+            }
             _ => Groups::EMPTY,
         }
     }
@@ -10700,7 +10996,7 @@ mod _procedures {
             };
             standing.quiescent = service.quiescent | resting_in(record, profile.code);
         }
-        if profile.code == SsCode::of::<146>() {
+        if profile.code == SsCode::within(_number::BAOC) {
             standing.induced = cug_barred(record);
         }
         standing
@@ -10748,18 +11044,18 @@ mod _procedures {
             status = P_BIT;
         }
         if vector.registration == Registration::Registered {
-            status = rt::Ranged::<u8, 0, 255>::nearest(status.get() | R_BIT.get());
+            status = rt::Ranged::<u8, 0, 255>::within(status.get() | R_BIT.get());
         }
         match vector.activation {
             Activation::Operative => {
-                rt::Ranged::<u8, 0, 255>::nearest(status.get() | A_BIT.get())
+                rt::Ranged::<u8, 0, 255>::within(status.get() | A_BIT.get())
             }
             Activation::Quiescent => {
                 rt::Ranged::<
                     u8,
                     0,
                     255,
-                >::nearest(status.get() | A_BIT.get() | Q_BIT.get())
+                >::within(status.get() | A_BIT.get() | Q_BIT.get())
             }
             _ => status,
         }
@@ -10845,12 +11141,12 @@ mod _procedures {
         }
         // Induced barring needs no provision
         if cug_barred(record) != Groups::EMPTY
-            && view_at_vlr(&data, SsCode::of::<146>()).status
+            && view_at_vlr(&data, SsCode::within(_number::BAOC)).status
                 == Statuses::filled(SsStatus::of::<0>())
         {
             let item = view_at_hlr(
                 record,
-                find_profile(SsCode::of::<146>(), settings)
+                find_profile(SsCode::within(_number::BAOC), settings)
                     .profile
                     .ok_or(HLR_SDL.field(110))?,
             );
@@ -10885,7 +11181,7 @@ mod _procedures {
             encode_status(
                 vector_of(
                     record,
-                    find_profile(Octet::nearest(service.number()), settings)
+                    find_profile(Octet::within(service.number()), settings)
                         .profile
                         .ok_or(HLR_SDL.field(124))?,
                     Group::Sms,
@@ -10937,7 +11233,7 @@ mod _procedures {
             invocable_at_hlr(
                 vector_of(
                     record,
-                    find_profile(Octet::nearest(service.number()), settings)
+                    find_profile(Octet::within(service.number()), settings)
                         .profile
                         .ok_or(CALLS_SDL.field(27))?,
                     group,
@@ -11098,7 +11394,8 @@ mod _procedures {
                         forward(
                             &record.cug,
                             leg,
-                            numbers_of(record, SsCode::of::<33>()).get(leg.group),
+                            numbers_of(record, SsCode::within(_number::CFU))
+                                .get(leg.group),
                         ),
                     );
                 }
@@ -11116,7 +11413,8 @@ mod _procedures {
                         forward(
                             &record.cug,
                             leg,
-                            numbers_of(record, SsCode::of::<43>()).get(leg.group),
+                            numbers_of(record, SsCode::within(_number::CFNRC))
+                                .get(leg.group),
                         ),
                     );
                 }
@@ -11147,7 +11445,7 @@ mod _procedures {
     #[inline]
     pub fn invoked_at_vlr(data: &Visitor, service: Service, group: Group) -> bool {
         invocable_at_vlr(
-            view_at_vlr(data, Octet::nearest(service.number())).status.get(group),
+            view_at_vlr(data, Octet::within(service.number())).status.get(group),
         )
     }
 
@@ -11306,7 +11604,7 @@ mod _procedures {
                 return forward(
                     &data.cug,
                     leg,
-                    view_at_vlr(data, Octet::nearest(service.number()))
+                    view_at_vlr(data, Octet::within(service.number()))
                         .numbers
                         .get(leg.group),
                 );
@@ -11385,7 +11683,12 @@ mod _procedures {
     #[inline]
     pub fn wakes_or_rests_others(record: &Subscriber, code: SsCode) -> bool {
         match code.get() {
-            33 | 153..=155 => active_in(record, CONDITIONAL_FORWARDING) != Groups::EMPTY,
+            _number::CFU
+            | _number::INCOMING_BARRING
+            | _number::BAIC
+            | _number::BIC_ROAM => {
+                active_in(record, CONDITIONAL_FORWARDING) != Groups::EMPTY
+            }
             _ => false,
         }
     }
@@ -11472,7 +11775,7 @@ mod _procedures {
     pub fn number_of(address: &Address) -> Number {
         let mut value = Number::of::<0>();
         for &digit in &address.digits {
-            value = Number::nearest(
+            value = Number::within(
                 (value.get() * 10 + digit.get()).rem_euclid(1000000000000000_i64),
             );
         }
@@ -11486,9 +11789,9 @@ mod _procedures {
         for _ in 0..15_i64 {
             if number != Number::of::<0>() {
                 digits
-                    .push_front(&Digit::nearest(number.get().rem_euclid(10)))
+                    .push_front(&Digit::within(number.get().rem_euclid(10)))
                     .ok_or(DETAILS_SDL.full(73))?;
-                number = Number::nearest(number.get() / 10);
+                number = Number::within(number.get() / 10);
             }
         }
         Ok(
@@ -11525,8 +11828,8 @@ mod _procedures {
     #[inline]
     pub fn kind_of(code: SsCode, settings: Settings) -> ServiceKind {
         match code.get() {
-            18 => ServiceKind::LineRestriction,
-            97 => ServiceKind::UserGroup,
+            _number::CLIR => ServiceKind::LineRestriction,
+            _number::CUG => ServiceKind::UserGroup,
             _ => {
                 let found = find_profile(code, settings);
                 let Some(profile) = found.profile else {
@@ -11565,7 +11868,7 @@ mod _procedures {
             return Ok(feature);
         }
         feature.address = address_of(record, code, group)?;
-        if code == SsCode::of::<42>() {
+        if code == SsCode::within(_number::CFNRY) {
             feature.no_reply_time = Some(record.details.no_reply_times.get(group));
         }
         Ok(feature)
@@ -11677,7 +11980,7 @@ mod _procedures {
     /// The procedure Digits_Of of numbering.sdl. It gives a string of up to 28 of Digit.
     #[inline]
     pub fn digits_of(country: CountryCode) -> Result<Digits, rt::Fault> {
-        Ok(international(Number::nearest(country.get()))?.digits)
+        Ok(international(Number::within(country.get()))?.digits)
     }
 
     /// The country code that an international number begins with. No code begins another.
@@ -11690,9 +11993,7 @@ mod _procedures {
             {
                 return CountryCode::of::<0>();
             }
-            code = CountryCode::nearest(
-                (code.get() * 10 + digit.get()).rem_euclid(1000),
-            );
+            code = CountryCode::within((code.get() * 10 + digit.get()).rem_euclid(1000));
             match code.get() {
                 1
                 | 7
@@ -11822,11 +12123,11 @@ mod _procedures {
         group: Group,
         fuel: &rt::support::Fuel,
     ) -> Result<bool, rt::Fault> {
-        fuel.burn(9).ok_or(FORWARDING_AGAINST_BARRING_SDL.endless(25))?;
+        fuel.burn(10).ok_or(FORWARDING_AGAINST_BARRING_SDL.endless(25))?;
         match code.get() {
-            33 | 41..=43 => {
-                let barred = active_in(&record.subscriber, SsCode::of::<147>())
-                    | active_in(&record.subscriber, SsCode::of::<148>());
+            _number::CFU | _number::CFB | _number::CFNRY | _number::CFNRC => {
+                let barred = active_in(&record.subscriber, SsCode::within(_number::BOIC))
+                    | active_in(&record.subscriber, SsCode::within(_number::BOIC_EX_HC));
                 let target = if operation == Operation::Register {
                     *given
                 } else {
@@ -11834,7 +12135,7 @@ mod _procedures {
                 };
                 return Ok(barred.contains(&group) & leaves_home_country(&target, plan)?);
             }
-            147..=148 => {
+            _number::BOIC | _number::BOIC_EX_HC => {
                 let items = members(ALL_FORWARDING);
                 for &member in &items {
                     if active_in(&record.subscriber, member).contains(&group)
@@ -11944,7 +12245,7 @@ mod _procedures {
     /// The procedure Has_Time of forwarding-data.sdl. It gives true or false.
     #[inline]
     pub fn has_time(code: SsCode) -> bool {
-        code == SsCode::of::<42>() || code == CONDITIONAL_FORWARDING
+        code == SsCode::within(_number::CFNRY) || code == CONDITIONAL_FORWARDING
             || code == ALL_FORWARDING
     }
 
@@ -12047,7 +12348,7 @@ mod _procedures {
                             // Otherwise the last one stays
                             if let (Some(no_reply_time), true) = (
                                 given.no_reply_time,
-                                entry.code == SsCode::of::<42>(),
+                                entry.code == SsCode::within(_number::CFNRY),
                             ) {
                                 *record.details.no_reply_times.get_mut(group) = NoReplyTime::new(
                                         no_reply_time,
@@ -12075,9 +12376,9 @@ mod _procedures {
     #[inline]
     pub fn reason_of(code: SsCode) -> ForwardingReason {
         match code.get() {
-            43 => ForwardingReason::OnNotReachable,
-            41 => ForwardingReason::OnBusy,
-            42 => ForwardingReason::OnNoReply,
+            _number::CFNRC => ForwardingReason::OnNotReachable,
+            _number::CFB => ForwardingReason::OnBusy,
+            _number::CFNRY => ForwardingReason::OnNoReply,
             _ => ForwardingReason::Unconditional,
         }
     }
@@ -12089,7 +12390,7 @@ mod _procedures {
             u8,
             0,
             255,
-        >::nearest(
+        >::within(
             record.notifications.get(reason_of(code)).get() | reason_of(code).number(),
         )
     }
@@ -12334,17 +12635,17 @@ mod _procedures {
         let items = members(code);
         for &member in &items {
             match member.get() {
-                33 | 41..=43 => {
+                _number::CFU | _number::CFB | _number::CFNRY | _number::CFNRC => {
                     let index = reason_of(member);
                     *record.notifications.get_mut(index) = Octet::of::<0>();
                 }
-                18 => {
+                _number::CLIR => {
                     record.full.details.clir_mode = ClirMode::TemporaryDefaultAllowed;
                 }
-                17 => {
+                _number::CLIP => {
                     record.clip_overrides = false;
                 }
-                19 => {
+                _number::COLP => {
                     record.colp_overrides = false;
                 }
                 _ => {}
@@ -12425,7 +12726,8 @@ mod _procedures {
         let tells_forwarding_party = chosen.options.get() & NOTIFY_FORWARDING_PARTY.get()
             != 0;
         if !is_forwarding(chosen.code)?
-            || tells_forwarding_party && !matches!(chosen.code.get(), 41..=42)
+            || tells_forwarding_party
+                && !matches!(chosen.code.get(), _number::CFB | _number::CFNRY)
         {
             return Ok(OrderResult::Error(MapError::IllegalSsOperation));
         }
@@ -12458,10 +12760,10 @@ mod _procedures {
             return OrderResult::Error(MapError::SsErrorStatus);
         }
         match chosen.code.get() {
-            17 => {
+            _number::CLIP => {
                 record.clip_overrides = chosen.overrides;
             }
-            19 => {
+            _number::COLP => {
                 record.colp_overrides = chosen.overrides;
             }
             _ => {
@@ -12490,7 +12792,7 @@ mod _procedures {
         order: &HomeOrder,
         fuel: &rt::support::Fuel,
     ) -> Result<OrderResult, rt::Fault> {
-        fuel.burn(3).ok_or(ORDERS_SDL.endless(27))?;
+        fuel.burn(4).ok_or(ORDERS_SDL.endless(27))?;
         match order {
             HomeOrder::Plain(plain) => {
                 if let Order::Request(request) = plain {
@@ -12524,7 +12826,10 @@ mod _procedures {
                 set_notifications(record, settings, *notifications)
             }
             HomeOrder::ClirMode(clir_mode) => {
-                if !is_provisioned(&record.full.subscriber, SsCode::of::<18>()) {
+                if !is_provisioned(
+                    &record.full.subscriber,
+                    SsCode::within(_number::CLIR),
+                ) {
                     return Ok(OrderResult::Error(MapError::SsErrorStatus));
                 }
                 record.full.details.clir_mode = *clir_mode;
@@ -12533,7 +12838,7 @@ mod _procedures {
                         groups_with(
                             &record.full.subscriber,
                             settings,
-                            SsCode::of::<18>(),
+                            SsCode::within(_number::CLIR),
                         ),
                     ),
                 )
@@ -12717,7 +13022,7 @@ mod _procedures {
             return Ok(CheckedCall {
                 authorisation: decided,
                 notice: Some(Notice {
-                    code: SsCode::of::<145>(),
+                    code: SsCode::within(_number::OUTGOING_BARRING),
                     status: SsStatus::of::<5>(),
                 }),
             });
@@ -12731,7 +13036,7 @@ mod _procedures {
                 return Ok(CheckedCall {
                     authorisation: decided,
                     notice: Some(Notice {
-                        code: if code == SsCode::of::<33>() {
+                        code: if code == SsCode::within(_number::CFU) {
                             code
                         } else {
                             CONDITIONAL_FORWARDING
@@ -12783,8 +13088,9 @@ mod _procedures {
         match found.profile {
             Some(
                 profile,
-            ) if members(code).length() == 1 && code != SsCode::of::<97>() => {
-                return profile.route != Route::HlrOnly || code == SsCode::of::<33>();
+            ) if members(code).length() == 1 && code != SsCode::within(_number::CUG) => {
+                return profile.route != Route::HlrOnly
+                    || code == SsCode::within(_number::CFU);
             }
             _ => {}
         }
@@ -12833,10 +13139,10 @@ mod _procedures {
         for group in items.iter() {
             let mut feature = feature_of(&record.full, settings, code, group)?;
             match code.get() {
-                33 => {
+                _number::CFU => {
                     feature.address = NO_ADDRESS;
                 }
-                41..=43 => {
+                _number::CFB | _number::CFNRY | _number::CFNRC => {
                     feature.options = Some(forwarding_options(record, code));
                     let target = forwardable(&feature.address, plan)?;
                     feature.address = if target == NO_ADDRESS {
@@ -12854,13 +13160,13 @@ mod _procedures {
             *given.features.get_mut(group) = feature;
         }
         match code.get() {
-            18 => {
+            _number::CLIR => {
                 given.clir_mode = Some(record.full.details.clir_mode);
             }
-            17 => {
+            _number::CLIP => {
                 given.overrides = Some(record.clip_overrides);
             }
-            19 => {
+            _number::COLP => {
                 given.overrides = Some(record.colp_overrides);
             }
             _ => {}
@@ -12956,8 +13262,8 @@ mod _procedures {
         fuel: &rt::support::Fuel,
     ) -> Result<(), rt::Fault> {
         fuel.burn(1).ok_or(SUBSCRIBER_DATA_SDL.endless(75))?;
-        let mut replaced = data_of(services, SsCode::of::<148>());
-        let mut induced = data_of(services, SsCode::of::<147>());
+        let mut replaced = data_of(services, SsCode::within(_number::BOIC_EX_HC));
+        let mut induced = data_of(services, SsCode::within(_number::BOIC));
         let items = replaced.groups;
         for group in items.iter() {
             if invocable_at_vlr(replaced.features.at(group).status) {
@@ -13019,7 +13325,7 @@ mod _procedures {
                     &record,
                     plan,
                     settings,
-                    SsCode::of::<146>(),
+                    SsCode::within(_number::BAOC),
                     ALL_GROUPS,
                     fuel,
                 )?;
@@ -13092,12 +13398,12 @@ mod _procedures {
             Routing::Reject(reject) => Ok(FullRouting::Reject(reject)),
             Routing::Forward(routing_forward) => {
                 let code = match line {
-                    Line::Engaged => SsCode::of::<41>(),
-                    Line::Unanswered => SsCode::of::<42>(),
-                    _ => SsCode::of::<43>(),
+                    Line::Engaged => SsCode::within(_number::CFB),
+                    Line::Unanswered => SsCode::within(_number::CFNRY),
+                    _ => SsCode::within(_number::CFNRC),
                 };
                 let feature = *data_of(&record.services, code).features.at(leg.group);
-                let options = Octet::nearest(
+                let options = Octet::within(
                     if let Some(options) = feature.options { options.get() } else { 0 },
                 );
                 Ok(
@@ -13149,7 +13455,7 @@ mod _procedures {
         match routing {
             Routing::Reject(reject) => Ok(FullRouting::Reject(reject)),
             Routing::Forward(routing_forward) => {
-                let code = Octet::nearest(
+                let code = Octet::within(
                     (if invoked_at_hlr(
                         &current.subscriber,
                         settings,
@@ -13217,7 +13523,7 @@ mod _procedures {
         given.basic_services = services_in(
             record.full.subscriber.groups & Groups::from_bits([0b00000010]),
         )?;
-        let items = members(SsCode::of::<145>());
+        let items = members(SsCode::within(_number::OUTGOING_BARRING));
         for &code in &items {
             {
                 let changed = data_to_give_counted(
@@ -13311,7 +13617,7 @@ mod _procedures {
             if wanted.cug == NO_CUGS {
                 deletion
                     .services
-                    .push_back(&SsCode::of::<97>())
+                    .push_back(&SsCode::within(_number::CUG))
                     .ok_or(UPDATES_SDL.full(26))?;
             } else {
                 insertion.cug = Some(wanted.cug);
@@ -13433,7 +13739,10 @@ mod _procedures {
         )?;
         let mut insertion = update_between_result.insertion;
         insertion.operator_barred = Some(given.operator_barred);
-        let told = SsCodes::of([SsCode::of::<18>(), SsCode::of::<20>()]);
+        let told = SsCodes::of([
+            SsCode::within(_number::CLIR),
+            SsCode::within(_number::COLR),
+        ]);
         for &code in &told {
             let groups = groups_with(&record.full.subscriber, settings, code);
             if groups != Groups::EMPTY && !is_provisioned(&record.full.subscriber, code)
@@ -13547,6 +13856,56 @@ mod _procedures {
         }
         Ok(())
     }
+}
+
+/// The numbers that the sheets call by name.
+#[allow(dead_code)]
+mod _number {
+    pub const ALL_SERVICES: i64 = 0;
+
+    pub const CLIP: i64 = 17;
+
+    pub const CLIR: i64 = 18;
+
+    pub const COLP: i64 = 19;
+
+    pub const COLR: i64 = 20;
+
+    pub const ALL_FORWARDING: i64 = 32;
+
+    pub const CFU: i64 = 33;
+
+    pub const CONDITIONAL_FORWARDING: i64 = 40;
+
+    pub const CFB: i64 = 41;
+
+    pub const CFNRY: i64 = 42;
+
+    pub const CFNRC: i64 = 43;
+
+    pub const CW: i64 = 65;
+
+    pub const HOLD: i64 = 66;
+
+    pub const MPTY: i64 = 81;
+
+    pub const CUG: i64 = 97;
+
+    pub const ALL_BARRING: i64 = 144;
+
+    pub const OUTGOING_BARRING: i64 = 145;
+
+    pub const BAOC: i64 = 146;
+
+    pub const BOIC: i64 = 147;
+
+    pub const BOIC_EX_HC: i64 = 148;
+
+    pub const INCOMING_BARRING: i64 = 153;
+
+    pub const BAIC: i64 = 154;
+
+    pub const BIC_ROAM: i64 = 155;
 }
 const ASK_PASSWORD_SDL: rt::support::Sheet = rt::support::Sheet("ask-password.sdl");
 const BASIC_SERVICES_SDL: rt::support::Sheet = rt::support::Sheet("basic-services.sdl");

@@ -68,14 +68,38 @@ fn is_usual(setting: &str) -> bool {
     setting.matches("serde (").count() == 1 && setting.contains("serde (crate = \"rt::serde\")")
 }
 
-/// The number in a machine's `impl Stored`.
-fn fingerprint_of_format_1(item: &syn::ItemImpl) -> Option<String> {
+/// What a machine's `impl Stored` says of format 1.
+struct Format1 {
+    fingerprint: String,
+    fields: Vec<String>,
+}
+
+fn format_1(item: &syn::ItemImpl) -> Option<Format1> {
     let (implemented, _) = item.trait_.as_ref()?;
-    let shape = text(implemented)
-        .ends_with("Stored")
-        .then(|| text(item.items.first()))?;
-    let (_, rest) = shape.split_once("fingerprint : ")?;
-    rest.split(' ').next().map(String::from)
+    let is_stored = text(implemented).ends_with("Stored");
+    let shape = is_stored.then(|| text(item.items.first()))?;
+    let (_, from_fingerprint) = shape.split_once("fingerprint : ")?;
+    let (_, from_fields) = shape.split_once("fields_of_format_1 : ")?;
+    let quoted = from_fields.split('"').skip(1).step_by(2);
+    Some(Format1 {
+        fingerprint: from_fingerprint.split(' ').next()?.to_owned(),
+        fields: quoted.map(String::from).collect(),
+    })
+}
+
+/// The released type that has the stored form of this one.
+fn stored_as(ty: &str) -> String {
+    if let Some(machine) = ty.strip_prefix("rt :: support :: SoleInstance <") {
+        return format!(
+            "rt :: support :: Instances <{}, 1 >",
+            machine.trim_end_matches('>')
+        );
+    }
+    if let Some(arguments) = ty.strip_prefix("rt :: support :: InstanceTable <") {
+        let arguments = Vec::from_iter(arguments.trim_end_matches('>').split(',').take(2));
+        return format!("rt :: support :: Instances <{}>", arguments.join(","));
+    }
+    ty.replace("rt :: support :: Deadlines", "rt :: support :: Timers")
 }
 
 impl Surface {
@@ -112,8 +136,8 @@ impl Surface {
                     if !private.contains(name.split(' ').next().unwrap_or("")) {
                         self.add_impl(module, &name, own);
                     }
-                    if let Some(fingerprint) = fingerprint_of_format_1(own) {
-                        self.add_machine(module, &name, &fingerprint, items);
+                    if let Some(format) = format_1(own) {
+                        self.add_machine(module, &name, &format, items);
                     }
                 }
                 _ => self.add_item(module, item),
@@ -122,19 +146,30 @@ impl Surface {
     }
 
     /// The facts that a machine with derived serde traits had.
-    fn add_machine(&mut self, module: &str, name: &str, fingerprint: &str, items: &[Item]) {
-        for item in items {
-            if let Item::Struct(own) = item
-                && own.ident == name
-            {
-                let model = format!("model: rt :: support :: Fingerprint < {fingerprint} >");
-                let fields = fields(&own.fields, true);
-                self.add(
-                    module,
-                    format!("stored struct {name} {{ {model}, {fields} }}"),
-                );
-            }
-        }
+    fn add_machine(&mut self, module: &str, name: &str, format: &Format1, items: &[Item]) {
+        let held = items.iter().find_map(|item| match item {
+            Item::Struct(machine) if machine.ident == name => Some(&machine.fields),
+            _ => None,
+        });
+        let stored = |wanted: &String| {
+            let field = held?
+                .iter()
+                .find(|field| text(&field.ident).trim_start_matches("r#") == wanted)?;
+            Some(format!(
+                "{}: {}",
+                text(&field.ident),
+                stored_as(&text(&field.ty))
+            ))
+        };
+        let fields = Vec::from_iter(format.fields.iter().filter_map(stored)).join(", ");
+        let model = format!(
+            "model: rt :: support :: Fingerprint < {} >",
+            format.fingerprint
+        );
+        self.add(
+            module,
+            format!("stored struct {name} {{ {model}, {fields} }}"),
+        );
         for derived in ["Serialize", "Deserialize"] {
             self.add(module, format!("struct {name}: rt :: serde :: {derived}"));
         }

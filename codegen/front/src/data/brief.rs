@@ -13,7 +13,8 @@ impl Data {
         }
     }
 
-    fn name_of_number(&self, number: i128, sort: SortId) -> Option<String> {
+    /// What the model calls a number, in a sort whose numbers have names.
+    pub fn name_of_number(&self, number: i128, sort: SortId) -> Option<String> {
         let named = self[sort].numbers.iter().find(|(_, own)| *own == number);
         if let Some((symbol, _)) = named {
             return Some(self.symbols.text(*symbol).into());

@@ -92,6 +92,12 @@ fn statement(l: &mut Lowering<'_, '_>, statement: &Statement) {
                 .model
                 .labels
                 .insert(node, l.body[*label].text.clone());
+            if let Owner::Procedure(procedure) = l.builder.owner {
+                l.builder
+                    .model
+                    .parts
+                    .insert(node, ProcedurePart::Label(procedure));
+            }
         }
         Written::Join(label) => {
             l.joins.push((l.builder.skip(span), *label));
@@ -172,6 +178,10 @@ fn switch(
     }
     let can_miss = arms.len() == answers.len();
     let switch = l.builder.emit(Action::Switch(arms), vec![question], span);
+    let synonyms = Vec::from_iter(answers.iter().flat_map(|answer| answer.synonyms.clone()));
+    if !synonyms.is_empty() {
+        l.builder.model.answer_synonyms.insert(span, synonyms);
+    }
     branches(l, answers, &vec![switch; answers.len()], span);
     if can_miss {
         let fault = l

@@ -137,6 +137,8 @@ impl Plan {
         let exit = builder.begin(name.span);
         builder.model.labels.insert(exit, format!("{name}_return"));
         builder.model.labels.insert(start, name.text.clone());
+        builder.model.parts.insert(exit, ProcedurePart::Return(id));
+        builder.model.parts.insert(start, ProcedurePart::Start(id));
         builder.model[start].comment = name.doc;
         let way_back = self.way_back(builder, name.span).unwrap_or(exit);
         for node in nodes {
@@ -156,6 +158,11 @@ impl Plan {
             calls.extend(self.enter(builder, id, position, &call));
             builder.branch(way_back);
             self.leave(builder, id, site, call, args.pop());
+            if let Owner::Procedure(caller) = site.caller {
+                let part = ProcedurePart::AfterCall { caller, callee: id };
+                let after_call = builder.skip(builder.model[site.node].span);
+                builder.model.parts.insert(after_call, part);
+            }
             builder.jump(next[0]);
         }
         for variable in &self.variables {

@@ -73,6 +73,20 @@ pub struct Frame {
     pub way_back: NodeId,
 }
 
+/// A place in a procedure with states, whose nodes are among those of its process.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ProcedurePart {
+    Start(ProcedureId),
+    /// Where it goes on when another procedure with states has returned.
+    AfterCall {
+        caller: ProcedureId,
+        callee: ProcedureId,
+    },
+    Label(ProcedureId),
+    /// Where all its returns meet.
+    Return(ProcedureId),
+}
+
 /// What a process needs, with the procedures that it calls.
 #[derive(Clone, Debug, Default)]
 pub struct Uses {

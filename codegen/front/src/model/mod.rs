@@ -12,10 +12,11 @@ pub use behaviour::*;
 pub(crate) use calls::CallGraph;
 pub use whereabouts::Whereabouts;
 
+use crate::Diagnostic;
 use crate::data::{extends_data, ids, tables};
 use crate::ids::{HashMap, HashSet};
 use crate::program::Program;
-use crate::{Diagnostic, fingerprint};
+use crate::source::Span;
 use std::sync::OnceLock;
 
 ids!(NodeId);
@@ -35,6 +36,10 @@ pub struct Model {
     pub nodes: Vec<Node>,
     /// Names for the nodes that a label or a procedure with states begins at.
     pub labels: HashMap<NodeId, String>,
+    /// The nodes at which a procedure with states begins or goes on.
+    pub parts: HashMap<NodeId, ProcedurePart>,
+    /// The synonyms that the answers of a switch are written as, by its place.
+    pub answer_synonyms: HashMap<Span, Vec<SynonymId>>,
     /// The counter of each `for`, and whether that goes over the items of something.
     pub counters: HashMap<VariableId, bool>,
     /// For the procedures with states: the variables that say which call is open, and those for results.
@@ -58,10 +63,12 @@ tables!(Model {
 });
 
 impl Model {
-    /// Changes with the model's tokens, not with its comments or layout.
+    /// What a machine stored in format 1 knows its model by. `None` without the feature `format-1`.
     pub fn fingerprint(&self) -> Option<u64> {
-        let compute = || fingerprint::fingerprint(&self.sources, &self.options);
-        Some(*self.fingerprint.get_or_init(compute))
+        #[cfg(feature = "format-1")]
+        self.fingerprint
+            .get_or_init(|| crate::fingerprint::fingerprint(&self.sources, &self.options));
+        self.fingerprint.get().copied()
     }
 
     pub fn process_ids(&self) -> impl Iterator<Item = ProcessId> + use<> {

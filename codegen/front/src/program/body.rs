@@ -1,7 +1,9 @@
 //! The states and transitions of a process or a procedure.
 
 use super::RouteId;
-use crate::data::{Bounds, Expr, MarkId, Named, ProcessId, SignalId, StateSet, VariableId};
+use crate::data::{
+    Bounds, Expr, MarkId, Named, ProcessId, SignalId, StateSet, SynonymId, VariableId,
+};
 use crate::data::{ids, tables};
 use crate::source::Span;
 use crate::symbol::Symbol;
@@ -204,6 +206,8 @@ pub struct Decision {
 #[derive(Clone, Debug)]
 pub struct Answer {
     pub fit: Fit,
+    /// Those that stand for single values in its heading.
+    pub synonyms: Vec<SynonymId>,
     pub transition: Transition,
 }
 

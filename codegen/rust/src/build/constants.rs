@@ -1,7 +1,8 @@
 //! Values as constant expressions.
 
-use crate::ir::{Expr, Literal, Type, call, number, path, some, text};
+use crate::ir::{Expr, Item, ItemKind, Literal, Name, Path, Type, call, number, path, some, text};
 use crate::plan::Plan;
+use crate::plan::numbers::NUMBERS;
 use crate::plan::types::is_ranged;
 use sdlgen_front::model::{Field, Kind, Model, Pid, SortId, Value};
 
@@ -39,6 +40,12 @@ pub fn spelled_out(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
     let ty = || plan.types.ty(sort);
     match (model.kind(sort), value) {
         (Kind::Boolean, _) => value.is_true().into(),
+        (Kind::Integer(_), _)
+            if is_ranged(model, sort)
+                && let Some(code) = code_name(plan, value.int(), sort) =>
+        {
+            call(ty().member("within"), [path(code)])
+        }
         (Kind::Integer(_), _) if is_ranged(model, sort) => {
             call(ty().member("of").with([Type::Number(value.int())]), [])
         }
@@ -55,7 +62,7 @@ pub fn spelled_out(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
             ty().member("from"),
             [call("rt::Token", [number(value.int())])],
         ),
-        (Kind::Pid, _) => pid(Pid(value.int() as u64)),
+        (Kind::Pid, _) => pid(plan, Pid(value.int() as u64)),
         (Kind::Enum(_), _) => path(plan.types.member(sort, value.int() as usize)),
         (Kind::Choice(fields), Value::Choice(which, inner)) => {
             let alternative = plan.types.member(sort, *which);
@@ -74,6 +81,27 @@ pub fn spelled_out(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
             None => Expr::default(),
         },
     }
+}
+
+/// The constant for a number, in a sort whose numbers have names.
+pub fn code_name(plan: &Plan<'_>, value: i128, sort: SortId) -> Option<Path> {
+    let name = plan.model.name_of_number(value, sort)?;
+    (!plan.model.is_wide(sort)).then(|| plan.numbers.constant(name, value))?
+}
+
+/// The module with the constants that have been used.
+pub fn named_numbers(plan: &Plan<'_>) -> Option<Item> {
+    let constant = |(name, value): (Name, i64)| {
+        Item::from(ItemKind::Const(name, "i64".into(), number(value))).public()
+    };
+    let constants = Vec::from_iter(plan.numbers.used().into_iter().map(constant));
+    constants.first()?;
+    let module = Item::from(ItemKind::Module(NUMBERS.into(), constants));
+    Some(
+        module
+            .doc("The numbers that the sheets call by name.")
+            .allowing("dead_code"),
+    )
 }
 
 /// A struct with these values in its fields.
@@ -173,9 +201,13 @@ fn is_brief(model: &Model, value: &Value, sort: SortId) -> bool {
     model[sort].bytes <= 2 || value.items().len() <= 2 && value.items().iter().all(is_small)
 }
 
-pub fn pid(pid: Pid) -> Expr {
+pub fn pid(plan: &Plan<'_>, pid: Pid) -> Expr {
     match pid.process() {
-        Some(process) => call("rt::Pid::new", [number(process.0), number(pid.serial())]),
+        Some(process) if pid.serial() == 0 => call("rt::Pid::oldest", [plan.position(process)]),
+        Some(process) => call(
+            "rt::Pid::new",
+            [plan.position(process), number(pid.serial())],
+        ),
         None if pid == Pid::ENV => path("rt::Pid::ENV"),
         None => path("rt::Pid::NULL"),
     }

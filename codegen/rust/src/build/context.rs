@@ -14,6 +14,8 @@ pub struct Callee {
     pub name: Name,
     pub is_method: bool,
     pub effects: Effects,
+    /// What it adds to a caller that it is copied into.
+    pub size: usize,
     /// The variables of other procedures that it assigns.
     pub assigns: BTreeSet<VariableId>,
 }
@@ -34,12 +36,13 @@ impl Callee {
         let fuel = self.effects.fuel.then_some(Expr::Fuel);
         let arguments = arguments.into_iter().chain(host).chain(fuel);
         let name = self.name.clone();
-        let invocation = Expr::Invoke(Box::new(match self.effects.receiver() {
+        let invocation = match self.effects.receiver() {
             Some(Receiver::Mutable) => target.change(name, arguments),
             Some(_) => target.method(name, arguments),
             None if self.is_method => call(Path::from("Self").join(name), arguments),
             None => call(&name, arguments),
-        }));
+        };
+        let invocation = Expr::Invoke(invocation.into(), self.size);
         match self.effects.faults {
             true => invocation.tried(),
             false => invocation,

@@ -17,9 +17,9 @@ pub fn halting(invocation: Expr) -> Expr {
     let Expr::Try(result) = invocation else {
         return invocation;
     };
-    let halt = Expr::Block(vec![Stmt::Assign(this("halted"), true.into())]);
+    let halt = path("fault").method("halting", [this("halted").borrowed_mutably()]);
     result
-        .method("inspect_err", [closure([Pattern::Wild], halt)])
+        .method("map_err", [closure(["fault".into()], halt)])
         .tried()
 }
 
@@ -62,7 +62,19 @@ pub fn advance(body: Block, needs_host: bool) -> Item {
         .fallible()
         .doing(body);
     let doc = "Moves the time on to `now`, and fires the timers on the way. Time never goes back.";
-    Item::from(method)
+    let method = Item::from(method)
         .public()
-        .doc(format!("{doc}\n\n# Errors\nAs for `handle`."))
+        .with(Attribute::Inline(Inline::Hint));
+    method.doc(format!("{doc}\n\n# Errors\nAs for `handle`."))
+}
+
+/// Declares a system's queue, which is empty between its inputs.
+pub fn new_queue(name: &str) -> [Stmt; 2] {
+    let room = format!("{name}_backlog");
+    let queue = call("_Queue::new", [path(&*room).borrowed_mutably()]);
+    let backlog = Stmt::bind(
+        Pattern::Mutable(room.into()),
+        call("rt::support::Backlog::empty", []),
+    );
+    [backlog, Stmt::bind(name, queue.borrowed_mutably())]
 }

@@ -5,7 +5,7 @@ use super::packages::{self, Imported};
 use super::procedures::procedures;
 use super::scenarios::{Test, scenarios};
 use super::stored::Storing;
-use super::{data, hosts, lints, machine, system};
+use super::{constants, data, hosts, lints, machine, system};
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::Plan;
@@ -54,6 +54,7 @@ pub fn file<'p>(plan: &'p Plan<'p>, tests: &[Test], improve: &'p dyn Fn(&mut Fun
     ];
     items.extend(rest.into_iter().flatten());
     items.extend(storing.size_tests());
+    items.extend(constants::named_numbers(plan));
     items.extend(sheets(plan, &items));
     items.extend(tests);
     File {

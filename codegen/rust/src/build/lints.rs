@@ -1,7 +1,7 @@
 //! The fixed lists of `allow`s. The Rust mirrors the sheet, so that it can be reviewed beside it.
 
-/// What a sheet's own logic and names can set off.
-pub const LOGIC: &str = "unconditional_recursion unreachable_patterns
+/// What a sheet's own logic and names can set off. A variable without a comment has no docs.
+pub const LOGIC: &str = "missing_docs unconditional_recursion unreachable_patterns
     clippy::almost_complete_range clippy::assign_op_pattern clippy::collapsible_if clippy::collapsible_match
     clippy::eq_op clippy::if_same_then_else clippy::infallible_destructuring_match clippy::len_without_is_empty
     clippy::manual_clamp clippy::manual_range_contains clippy::manual_swap clippy::manual_unwrap_or

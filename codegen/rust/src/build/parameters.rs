@@ -30,7 +30,7 @@ pub fn definition(plan: &Plan<'_>, parameters: &[(Name, VariableId)]) -> Vec<Ite
     let mut sorts = Vec::new();
     for (field, id) in parameters {
         let variable = &model[*id];
-        let told = docs::of_variable(model, variable);
+        let told = docs::of_parameter(model, variable);
         fields.push(Field::public(field, plan.types.ty(variable.sort), told));
         sorts.push((field.clone(), Some(variable.sort)));
         if model[variable.sort].has_initial {

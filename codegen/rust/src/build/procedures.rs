@@ -132,7 +132,12 @@ fn procedure(
         statements.push(Stmt::when(is_too_deep, vec![Stmt::Fail(fault)]));
         function = function.taking("depth", "u32");
     }
-    let flow = Flow::new(model, &[procedure.start], &Default::default());
+    let flow = Flow::new(
+        model,
+        &[procedure.start],
+        &Default::default(),
+        BTreeSet::new(),
+    );
     let is_root =
         |node: &usize| flow.roots[*node] == *node && (*node == 1 || !flow.is_trivial(model, *node));
     let roots: Vec<usize> = (1..flow.nodes.len()).filter(is_root).collect();
@@ -143,6 +148,9 @@ fn procedure(
     function.result = procedure.result.map(|sort| cx.plan.types.ty(sort));
     let (mut item, mut callee) = body.finish(function, statements);
     callee.assigns = assigns;
+    if procedure.circle.is_some() && callee.is_method {
+        callee.size = usize::MAX;
+    }
     let inline = cx.plan.inlining.get(&id).copied().map(Attribute::Inline);
     item.attributes.splice(..0, inline);
     let counted = name.counted.clone().filter(|_| callee.effects.fuel);

@@ -5,9 +5,11 @@ use super::lints;
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::Plan;
+use crate::plan::namespace::Namespace;
 use crate::plan::sizes::are_copy;
 use crate::plan::traits::is_masked;
 use sdlgen_front::model::{Model, SignalId, SortId};
+use sdlgen_front::naming;
 
 /// One variant of an enum whose variants hold values of sorts.
 #[derive(Clone)]
@@ -70,7 +72,8 @@ impl Case {
 pub struct Signal<'p> {
     path: Path,
     fields: &'p [Name],
-    count: usize,
+    model: &'p Model,
+    signal: SignalId,
 }
 
 impl<'p> Signal<'p> {
@@ -88,7 +91,8 @@ impl<'p> Signal<'p> {
         Self {
             path,
             fields: &plan.names.signal_fields[signal.0],
-            count: plan.model[signal].parameters.len(),
+            model: plan.model,
+            signal,
         }
     }
 
@@ -101,18 +105,19 @@ impl<'p> Signal<'p> {
 
     /// `..` stands for the values that have no pattern.
     pub fn pattern(self, values: Vec<Pattern>) -> Pattern {
-        variant_pattern(self.path, self.fields, values, self.count)
+        let count = self.model[self.signal].parameters.len();
+        variant_pattern(self.path, self.fields, values, count)
     }
 
-    /// With each value in a variable of `value_names`.
+    /// With each value in a variable of `signal_values`.
     pub fn passed_on(self) -> Expr {
-        let values = values(&value_names(self.count));
+        let values = values(&signal_values(self.model, self.signal));
         self.with(values)
     }
 
     /// The pattern that binds those variables.
     pub fn taken_apart(self) -> Pattern {
-        let values = bindings(&value_names(self.count));
+        let values = bindings(&signal_values(self.model, self.signal));
         self.pattern(values)
     }
 }
@@ -126,11 +131,30 @@ fn variant_pattern(path: Path, fields: &[Name], mut values: Vec<Pattern>, count:
     Pattern::Struct(path, fields.iter().cloned().zip(values).collect(), has_rest)
 }
 
-/// Names for values that are only passed on.
-pub fn value_names(count: usize) -> Vec<Name> {
-    (1..=count)
-        .map(|position| format!("value{position}").into())
+/// The variables that generated code has beside values that it only passes on.
+const BESIDE_VALUES: &str = "f from to input output host queue fuel link machine message own sender request content event item is_sound place value player";
+
+/// Names for values that are only passed on, after what they are.
+pub fn passing_names<'t>(texts: impl Iterator<Item = &'t str>) -> Vec<Name> {
+    let mut names = Namespace::without(BESIDE_VALUES);
+    texts
+        .map(|text| names.add(text, naming::Case::Snake))
         .collect()
+}
+
+pub fn names_of_sorts(model: &Model, sorts: &[SortId]) -> Vec<Name> {
+    let text = |sort: &SortId| match model[*sort].name.text.as_str() {
+        "" => "part",
+        name => name,
+    };
+    passing_names(sorts.iter().map(text))
+}
+
+pub fn signal_values(model: &Model, id: SignalId) -> Vec<Name> {
+    match &model[id].value_names[..] {
+        [] => names_of_sorts(model, &model[id].parameters),
+        names => passing_names(names.iter().map(|name| name.text.as_str())),
+    }
 }
 
 pub fn values(names: &[Name]) -> Vec<Expr> {
@@ -211,7 +235,7 @@ pub fn enum_debug(model: &Model, name: &Name, cases: &[Case]) -> Option<Item> {
         };
         let mut shown = path("f").method(builder, [text(&case.name)]);
         let mut patterns = Vec::new();
-        for (position, name) in value_names(case.sorts.len()).iter().enumerate() {
+        for (position, name) in names_of_sorts(model, &case.sorts).iter().enumerate() {
             let is_secret = is_masked(model, case.sorts[position]);
             patterns.push(if is_secret {
                 Pattern::Wild

@@ -147,7 +147,7 @@ impl Expr {
     }
 
     pub fn has_invocation(&self) -> bool {
-        self.contains(&|part| matches!(part, Self::Invoke(_)))
+        self.contains(&|part| matches!(part, Self::Invoke(..)))
     }
 
     /// Whether it may be evaluated earlier, later or not at all.

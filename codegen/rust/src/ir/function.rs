@@ -136,6 +136,19 @@ impl IndexMut<LocalId> for Locals {
 }
 
 impl Function {
+    /// The parts of its expressions, with those of the methods that it calls.
+    pub fn size(&self) -> usize {
+        let mut size = 0_usize;
+        let mut count = |part: &Expr| match part {
+            Expr::Invoke(_, callee) => size = size.saturating_add(*callee),
+            _ => size = size.saturating_add(1),
+        };
+        each_stmt(&self.body, &mut |stmt| {
+            stmt.exprs(&mut |expr| expr.visit(&mut count))
+        });
+        size
+    }
+
     pub fn new(name: impl Into<Name>) -> Self {
         Self {
             name: name.into(),

@@ -93,6 +93,8 @@ pub enum Inline {
     Hint,
     /// In optimised builds. Others would give each copy's locals their own room on the stack.
     Always,
+    /// Keeps a rare path out of the frequent one.
+    Never,
 }
 
 impl From<ItemKind> for Item {

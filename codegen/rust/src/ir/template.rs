@@ -15,6 +15,8 @@ pub enum Template {
     OptionsCheck(OptionsCheck),
     /// `ALL`, `number` and the conversions of an enum, from its literals and their numbers.
     Literals(Name, Vec<(Name, i64)>),
+    /// `rt::Ordinal` for an enum with these variants, none of which has a value.
+    Ordinal(Name, Vec<Name>),
     /// The methods that give each alternative of a choice.
     Accessors(Name, Vec<Accessor>),
     SparseArray(SparseArray),
@@ -28,8 +30,8 @@ pub enum Template {
     Observers,
     /// The trait through which those reach a host that is unsized.
     Observer,
-    /// The host of a system's processes, for its type of queue and its number of processes.
-    Link(Type, usize),
+    /// The host of a system's processes, for the arguments of its queue and its number of processes.
+    Link(Vec<Type>, usize),
     Stored(Box<Stored>),
     Scenarios(Box<Scenarios>),
 }

@@ -28,7 +28,8 @@ pub enum Expr {
     /// A receiver that the method changes is under `Unary::BorrowMut`.
     Method(Box<Expr>, Name, Vec<Expr>),
     /// Marks the call in it as one of a generated function or of the host, which may take long.
-    Invoke(Box<Expr>),
+    /// The number is the size of a method that may be copied here.
+    Invoke(Box<Expr>, usize),
     Struct(Path, Vec<(Name, Expr)>),
     Tuple(Vec<Expr>),
     Array(Vec<Expr>),

@@ -15,7 +15,7 @@ macro_rules! traversal {
                     | Self::Clone(inner)
                     | Self::Unary(_, inner)
                     | Self::Cast(inner, _)
-                    | Self::Invoke(inner)
+                    | Self::Invoke(inner, _)
                     | Self::Closure(_, inner)
                     | Self::Matches(inner, _)
                     | Self::Let(_, inner)

@@ -132,7 +132,7 @@ impl Propagation<'_> {
 fn is_call(value: &Expr) -> bool {
     match value {
         Expr::Try(result) => is_call(result),
-        _ => matches!(value, Expr::Invoke(_)),
+        _ => matches!(value, Expr::Invoke(..)),
     }
 }
 

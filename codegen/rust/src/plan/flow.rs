@@ -40,6 +40,7 @@ pub struct Flow {
     /// The nodes that are written after a head's loop, in order.
     pub after_loop: Vec<Vec<usize>>,
     pub labels: HashMap<usize, String>,
+    pub parts: HashMap<usize, ProcedurePart>,
     /// The heads of the loops that can be written as `for`, and the nodes that set their counters.
     pub counted: HashMap<usize, Counted>,
     pub counting: HashSet<usize>,
@@ -48,8 +49,14 @@ pub struct Flow {
 }
 
 impl Flow {
-    /// `entries` lists a node once for each way in from outside.
-    pub fn new(model: &Model, entries: &[NodeId], storage: &Storage) -> Self {
+    /// `entries` lists a node once for each way in from outside. `forced` has the numbers of further roots,
+    /// which do not depend on it.
+    pub fn new(
+        model: &Model,
+        entries: &[NodeId],
+        storage: &Storage,
+        forced: BTreeSet<usize>,
+    ) -> Self {
         let does_nothing = |node: NodeId| match model[node].action {
             Action::Skip | Action::Mark(_) => {
                 model[node].comment.is_empty() && !storage.unpacked.contains_key(&node)
@@ -57,6 +64,7 @@ impl Flow {
             _ => storage.idle.contains(&node),
         };
         let mut labels = HashMap::default();
+        let mut parts = HashMap::default();
         let mut resolved: HashMap<NodeId, NodeId> = HashMap::default();
         let mut resolve = |start: NodeId| {
             let mut node = start;
@@ -72,6 +80,17 @@ impl Flow {
                 .find_map(|node| model.labels.get(node))
             {
                 labels.entry(end).or_insert_with(|| label.clone());
+            }
+            let passed = skipped
+                .iter()
+                .chain([&node])
+                .filter_map(|node| model.parts.get(node));
+            let is_no_label = |part: &&ProcedurePart| !matches!(part, ProcedurePart::Label(_));
+            if let Some(part) = passed.max_by_key(is_no_label) {
+                let known = parts.entry(end).or_insert(*part);
+                if !is_no_label(&&*known) {
+                    *known = *part;
+                }
             }
             resolved.extend(skipped.into_iter().map(|node| (node, end)));
             end
@@ -109,6 +128,10 @@ impl Flow {
             .into_iter()
             .map(|(node, label)| (numbers[&node], label))
             .collect();
+        let parts = parts
+            .into_iter()
+            .map(|(node, part)| (numbers[&node], part))
+            .collect();
         let aliases: Vec<_> = entries
             .iter()
             .zip(&starts)
@@ -132,15 +155,16 @@ impl Flow {
             followers: empty.clone(),
             after_loop: empty,
             labels,
+            parts,
             counted: HashMap::default(),
             counting: HashSet::default(),
             crowded: Vec::new(),
         };
-        flow.analyse(model, storage);
+        flow.analyse(model, storage, forced);
         flow
     }
 
-    fn analyse(&mut self, model: &Model, storage: &Storage) {
+    fn analyse(&mut self, model: &Model, storage: &Storage, mut forced: BTreeSet<usize>) {
         let count = self.nodes.len();
         let mut predecessors = vec![Vec::new(); count];
         (0..count).for_each(|node| {
@@ -149,7 +173,6 @@ impl Flow {
                 .for_each(|successor| predecessors[*successor].push(node))
         });
         // A loop that is entered in its middle gets a root there, which a dispatch loop can reach.
-        let mut forced = BTreeSet::new();
         loop {
             self.find_dominators(&predecessors, &forced);
             let is_tangled = |node: &usize| {

@@ -42,8 +42,7 @@ impl Member {
 pub struct SharedPart {
     /// Where it begins in the flow. It has several roots if they lead to each other.
     pub roots: Vec<usize>,
-    /// What the sheet calls that place.
-    pub label: String,
+    pub doc: String,
     pub name: Name,
     pub parameters: Vec<VariableId>,
 }
@@ -111,13 +110,23 @@ impl<'m> Machine<'m> {
             }
         }
         let procedures = procedure_names(model, process, &mut methods);
+        // These keep the names that they were released with, when getters, procedures and labels came first.
+        let mut released = methods.clone();
+        for roots in &segments.groups {
+            released.add(&segments.name_of(model, id, roots), Case::Snake);
+        }
+        let start_with = released.add("start_with", Case::Snake);
+        let offer = released.add("offer", Case::Snake);
+        methods.reserve(&start_with);
+        methods.reserve(&offer);
+        let segments = segments.with_procedures(model, process, &storage);
         let shared_part = |roots: &Vec<usize>| {
-            let label = segments.name_of(model, id, roots);
+            let (label, doc) = segments.describe(model, id, roots);
             let handed_over = segments.handed_over(roots, &storage).into_iter();
             SharedPart {
                 roots: roots.clone(),
                 name: methods.add(&label, Case::Snake),
-                label,
+                doc,
                 parameters: handed_over
                     .filter(|local| !fields.contains_key(local))
                     .collect(),
@@ -134,9 +143,8 @@ impl<'m> Machine<'m> {
         };
         Self {
             unlisted: process.inputs.iter().copied().filter(is_unlisted).collect(),
-            // A getter or a procedure that was released with one of these names keeps it.
-            start_with: methods.add("start_with", Case::Snake),
-            offer: methods.add("offer", Case::Snake),
+            start_with,
+            offer,
             order: Order::of(model, process),
             host: HostTrait::of(model, std::slice::from_ref(process), shared),
             has_queue: saves || model.is_single() && process.uses.loops_back,
@@ -162,6 +170,27 @@ impl<'m> Machine<'m> {
 
     pub fn has_timers(&self) -> bool {
         !self.process.timers.is_empty()
+    }
+
+    /// Whether it has several timers, and none has values. Each is then a field.
+    pub fn has_named_timers(&self, model: &Model) -> bool {
+        let timers = &self.process.timers;
+        let is_plain = |timer: &SignalId| model[*timer].parameters.is_empty();
+        let has_room = timers.len() == self.process.timer_slots;
+        timers.len() > 1 && has_room && timers.iter().all(is_plain)
+    }
+
+    pub fn timers_type(&self, model: &Model) -> &'static str {
+        match self.has_named_timers(model) {
+            true => "rt::support::Deadlines",
+            false => "rt::support::Timers",
+        }
+    }
+
+    /// Whether only a transition can set free what waits in the queue.
+    pub fn saves_by_state_alone(&self) -> bool {
+        let has_condition = |rule: &Rule| rule.provided().is_some();
+        !self.order.has_priority && !self.process.rules.iter().any(has_condition)
     }
 
     /// Whether some state can leave this signal in the queue.

@@ -27,6 +27,43 @@ pub struct Segments<'m> {
 
 impl<'m> Segments<'m> {
     pub fn new(model: &'m Model, process: &'m Process, storage: &Storage) -> Self {
+        Self::cut_at(model, process, storage, &BTreeSet::new())
+    }
+
+    /// The same, with a method of its own for each part of a procedure with states. A loop stays whole.
+    pub fn with_procedures(
+        self,
+        model: &'m Model,
+        process: &'m Process,
+        storage: &Storage,
+    ) -> Self {
+        let flow = &self.flow;
+        let tangled = self.groups.iter().filter(|group| group.len() > 1);
+        let tangled: HashSet<usize> = tangled.flatten().copied().collect();
+        let is_method = |(node, part): &(&usize, &ProcedurePart)| {
+            let is_in_loop = flow.loops[**node].is_some() || tangled.contains(&flow.roots[**node]);
+            !matches!(part, ProcedurePart::Label(_))
+                && !is_in_loop
+                && !flow.is_trivial(model, **node)
+        };
+        let cuts: BTreeSet<usize> = flow
+            .parts
+            .iter()
+            .filter(is_method)
+            .map(|(node, _)| *node)
+            .collect();
+        match cuts.is_empty() {
+            true => self,
+            false => Self::cut_at(model, process, storage, &cuts),
+        }
+    }
+
+    fn cut_at(
+        model: &'m Model,
+        process: &'m Process,
+        storage: &Storage,
+        cuts: &BTreeSet<usize>,
+    ) -> Self {
         let mut choices: Vec<Choice<'m>> = Vec::new();
         for rule in &process.rules {
             let is_like = |earlier: &&mut Choice<'_>| {
@@ -57,14 +94,14 @@ impl<'m> Segments<'m> {
             .into_iter()
             .chain(choices.iter().filter_map(|choice| choice.rule.entry()))
             .collect();
-        let flow = Flow::new(model, &entries, storage);
+        let flow = Flow::new(model, &entries, storage, cuts.clone());
         let under = flow.by_root();
         let entered = flow.successors[0].iter().copied().collect::<HashSet<_>>();
         let is_method = |node: &usize| {
             *node > 0
                 && flow.roots[*node] == *node
                 && !flow.is_trivial(model, *node)
-                && (flow.arrivals[*node] > 1 || !entered.contains(node))
+                && (flow.arrivals[*node] > 1 || !entered.contains(node) || cuts.contains(node))
         };
         // A circle through the crowded roots makes them one function, not a long chain of calls.
         let crowded: Vec<usize> = flow.crowded.iter().copied().filter(is_method).collect();
@@ -95,6 +132,33 @@ impl<'m> Segments<'m> {
             choices,
             origins,
             groups,
+        }
+    }
+
+    /// A method's name in the sheet's words, and its documentation.
+    pub fn describe(&self, model: &Model, process: ProcessId, group: &[usize]) -> (String, String) {
+        let label = self.name_of(model, process, group);
+        let shared = format!("What follows {label}, for all transitions that come there.");
+        let name = |id: &ProcedureId| &model[*id].name;
+        match group.iter().find_map(|root| self.flow.parts.get(root)) {
+            None => (label, shared),
+            Some(ProcedurePart::Label(id)) => (format!("{}_{label}", name(id)), shared),
+            Some(ProcedurePart::Start(id)) => {
+                let doc = format!("The procedure {}, until it waits or returns.", name(id));
+                (name(id).text.clone(), doc)
+            }
+            Some(ProcedurePart::AfterCall { caller, callee }) => {
+                let doc = format!(
+                    "The procedure {}, when {} has returned.",
+                    name(caller),
+                    name(callee)
+                );
+                (format!("{}_after_{}", name(caller), name(callee)), doc)
+            }
+            Some(ProcedurePart::Return(id)) => {
+                let doc = format!("Goes on where {} was called.", name(id));
+                (format!("{}_return", name(id)), doc)
+            }
         }
     }
 

@@ -12,6 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MEMBERS: &str = "model census clock tickets halted start handle advance next_deadline run deliver next_letter next_due take_due clone eq ne fmt";
 
+/// The module with a constant for each process. No name of a model begins with an underscore.
+pub const POSITIONS: &str = "_process";
+
 /// A variant of the system's `Input`.
 pub struct Entrance {
     pub signal: SignalId,
@@ -24,6 +27,8 @@ pub struct System {
     pub entrances: Vec<Entrance>,
     /// The field and the getter for each process.
     pub fields: Vec<Name>,
+    /// The constant for each process, in `POSITIONS`.
+    pub positions: Vec<Name>,
     pub parameters: Vec<(Name, VariableId)>,
     pub traffic: Traffic,
     /// Whether some timer may be set to a time that has already come.
@@ -39,6 +44,8 @@ impl System {
         let mut members = Namespace::without(MEMBERS);
         let field = |process: &Process| members.add(&process.name.text, Case::Snake);
         let fields = model.processes.iter().map(field).collect();
+        let mut constants = Namespace::default();
+        let position = |process: &Process| constants.add(&process.name.text, Case::Shouty);
         let sets_to_now = machines.iter().any(|machine| machine.order.sets_to_now);
         let asks_sender = machines
             .iter()
@@ -47,6 +54,7 @@ impl System {
             host: HostTrait::of(model, &model.processes, shared),
             entrances: entrances(model, names),
             fields,
+            positions: model.processes.iter().map(position).collect(),
             parameters: named_parameters(model, names),
             traffic: Traffic::of(model, sets_to_now),
             sets_to_now,
@@ -92,6 +100,34 @@ pub fn outputs(model: &Model) -> BTreeSet<SignalId> {
         signals.extend(leaving.map(|(signal, _)| *signal));
     }
     signals
+}
+
+/// How a signal can get to the host.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum WayOut {
+    Routed,
+    Addressed,
+    Never,
+}
+
+/// For each of `outputs`.
+pub fn ways_out(model: &Model) -> Vec<(SignalId, WayOut)> {
+    let mut ways = BTreeMap::new();
+    for node in &model.nodes {
+        if let Action::Output {
+            signal,
+            is_addressed: true,
+            ..
+        } = node.action
+        {
+            ways.insert(signal, WayOut::Addressed);
+        }
+    }
+    let routes = model.processes.iter().flat_map(|process| &process.outputs);
+    let leaving = routes.filter(|(_, receiver)| receiver.is_none());
+    ways.extend(leaving.map(|(signal, _)| (*signal, WayOut::Routed)));
+    let with_way = |signal| (signal, ways.get(&signal).copied().unwrap_or(WayOut::Never));
+    outputs(model).into_iter().map(with_way).collect()
 }
 
 /// The parameters of `start`: those of each process that is there from the beginning.

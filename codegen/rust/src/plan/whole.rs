@@ -4,14 +4,15 @@ use super::hosts::Asks;
 use super::inlining::inlining;
 use super::machine::Machine;
 use super::names::Names;
+use super::numbers::Numbers;
 use super::packages::Imports;
-use super::system::System;
+use super::system::{POSITIONS, System};
 use super::traits::Traits;
 use super::types::Types;
-use crate::ir::{Gate, Inline, Name};
+use crate::ir::{Expr, Gate, Inline, Name, Path, Pattern, number};
 use crate::overrides::Overrides;
 use sdlgen_front::ids::HashMap;
-use sdlgen_front::model::{Model, ProcedureId};
+use sdlgen_front::model::{Model, ProcedureId, ProcessId};
 
 pub struct Plan<'m> {
     pub model: &'m Model,
@@ -19,6 +20,7 @@ pub struct Plan<'m> {
     /// When serde's traits are derived, if ever.
     pub serde: Option<Gate>,
     pub names: Names,
+    pub numbers: Numbers,
     pub types: Types<'m>,
     pub traits: Traits,
     pub imports: Imports,
@@ -33,6 +35,22 @@ pub struct Plan<'m> {
 }
 
 impl<'m> Plan<'m> {
+    /// The number that a `PId` has for a process.
+    pub fn position(&self, process: ProcessId) -> Expr {
+        self.position_name(process)
+            .map_or(number(process.0), Expr::Path)
+    }
+
+    pub fn position_pattern(&self, process: ProcessId) -> Pattern {
+        self.position_name(process)
+            .map_or(Pattern::number(process.0), Pattern::unit)
+    }
+
+    fn position_name(&self, process: ProcessId) -> Option<Path> {
+        let constant = self.system.as_ref()?.positions[process.0].clone();
+        Some(Path::from(POSITIONS).join(constant))
+    }
+
     pub fn new(model: &'m Model, overrides: &'m Overrides, serde: Option<Gate>) -> Self {
         let (names, taken) = Names::new(model);
         let types = Types::new(model, overrides, taken);
@@ -44,6 +62,7 @@ impl<'m> Plan<'m> {
         Self {
             system: is_system.then(|| System::new(model, &machines, &names, &shared)),
             parameters: types.add_name("Parameters"),
+            numbers: Numbers::default(),
             traits: Traits::new(model, &imports),
             inlining: inlining(model),
             model,

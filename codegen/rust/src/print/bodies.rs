@@ -193,7 +193,7 @@ impl<'p> Printer<'p> {
                 let receiver = self.receiver(receiver, false)?;
                 nodes::method(receiver, name, self.arguments(arguments)?)
             }
-            Expr::Invoke(call) => self.expr(call)?,
+            Expr::Invoke(call, _) => self.expr(call)?,
             Expr::Struct(path, fields) => {
                 let mut values = Vec::new();
                 for (name, value) in fields {

@@ -52,6 +52,7 @@ fn attribute(attribute: &Attribute) -> TokenStream {
         Attribute::Inline(Inline::Always) => {
             quote!(#[cfg_attr(not(debug_assertions), inline(always))])
         }
+        Attribute::Inline(Inline::Never) => quote!(#[inline(never)]),
         Attribute::ReprU8 => quote!(#[repr(u8)]),
         Attribute::Given(text) => given(text),
     }

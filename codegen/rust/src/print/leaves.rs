@@ -180,7 +180,7 @@ mod tests {
     #[test]
     fn a_real_that_looks_like_a_known_constant_gets_an_exponent() {
         assert_eq!(real_digits(2.5), "2.5");
-        assert_eq!(real_digits(0.6931), "6931e-4");
+        assert_eq!(real_digits(6931.0 / 10_000.0), "6931e-4");
     }
 
     #[test]

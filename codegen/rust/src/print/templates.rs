@@ -4,8 +4,8 @@ use super::bodies::tokens;
 use super::leaves::{count, given, ident, number, ty};
 use super::scenarios::scenarios;
 use super::stored::stored;
-use crate::ir::Name;
 use crate::ir::template::{Accessor, OptionsCheck, SparseArray, Template};
+use crate::ir::{Name, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -26,6 +26,7 @@ pub fn template(template: &Template) -> syn::Result<TokenStream> {
         }
         Template::OptionsCheck(check) => options_check(check),
         Template::Literals(name, all) => literals(name, all),
+        Template::Ordinal(name, variants) => ordinal(name, variants),
         Template::Accessors(name, all) => accessors(name, all),
         Template::SparseArray(array) => sparse_array(array),
         Template::Print(name, body) => {
@@ -41,21 +42,7 @@ pub fn template(template: &Template) -> syn::Result<TokenStream> {
         },
         Template::Observers => observers(),
         Template::Observer => observer(),
-        Template::Link(post, processes) => {
-            let post = ty(post);
-            let processes = count(*processes);
-            quote! {
-                /// The host of each process: it posts what is for another, and passes on the rest.
-                #[allow(dead_code)]
-                struct Link<'a, H: ?Sized> {
-                    own: rt::Pid,
-                    post: &'a mut #post,
-                    census: &'a mut rt::support::Census<#processes>,
-                    tickets: &'a mut rt::support::Ticket,
-                    host: &'a mut H,
-                }
-            }
-        }
+        Template::Link(arguments, processes) => link(arguments, *processes),
         Template::Stored(machine) => stored(machine, &cfg(machine.feature.as_deref()))?,
         Template::Scenarios(module) => scenarios(module)?,
     })
@@ -66,7 +53,7 @@ fn prelude(features: &[&str]) -> TokenStream {
     quote! {
         #[allow(unused_imports)]
         use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-        rt::require!(version 3);
+        rt::require!(version 4);
         #(rt::require!(#features);)*
     }
 }
@@ -128,6 +115,17 @@ fn literals(name: &str, literals: &[(Name, i64)]) -> TokenStream {
         impl rt::Ordinal for #name {
             fn position(self) -> usize { self as usize }
             fn at(position: usize) -> Option<Self> { Self::ALL.get(position).copied() }
+        }
+    }
+}
+
+fn ordinal(name: &str, variants: &[Name]) -> TokenStream {
+    let name = ident(name);
+    let variants = variants.iter().map(|variant| ident(variant));
+    quote! {
+        impl rt::Ordinal for #name {
+            fn position(self) -> usize { self as usize }
+            fn at(position: usize) -> Option<Self> { [#(Self::#variants),*].get(position).copied() }
         }
     }
 }
@@ -215,6 +213,24 @@ fn observer() -> TokenStream {
         impl<H: Host> _Observer for H {
             #step { Host::observe(self, process, step); }
             #signal { Host::observe_signal(self, from, to, &signal); }
+        }
+    }
+}
+
+fn link(queue: &[Type], processes: usize) -> TokenStream {
+    let queue = queue.iter().map(ty);
+    let processes = count(processes);
+    quote! {
+        /// The signals under way.
+        type _Queue<'b> = rt::support::MessageQueue<'b, #(#queue),*>;
+        /// The host of each process: it queues what is for another, and passes on the rest.
+        #[allow(dead_code)]
+        struct Link<'a, 'b, H: ?Sized> {
+            own: rt::Pid,
+            queue: &'a mut _Queue<'b>,
+            census: &'a mut rt::support::Census<#processes>,
+            tickets: &'a mut rt::support::Ticket,
+            host: &'a mut H,
         }
     }
 }

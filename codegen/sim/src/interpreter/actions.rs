@@ -199,7 +199,10 @@ impl<'p> Life<'p> {
         span: Span,
     ) -> Outcome<Option<Exit>> {
         let question = self.value(frame, &decision.question).await?;
-        for Answer { fit, transition } in &decision.answers {
+        for Answer {
+            fit, transition, ..
+        } in &decision.answers
+        {
             let fits = match fit {
                 Fit::Values(ranges) => ranges
                     .iter()

@@ -3,11 +3,12 @@
 use super::{Draft, actions, mark};
 use crate::data::ranges::{self, complement, intersection, normalised};
 use crate::program::*;
+use crate::resolve::Space;
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::syntax::ast::{self, ConditionForm, Mention, View};
 use crate::syntax::on_one_line;
-use crate::types::context::Context;
+use crate::types::context::{Context, Entity};
 use crate::types::declarations;
 use crate::types::expression::{quoted, require_constant, typed};
 use crate::types::sorts::constraint::{Constraint, of_conditions};
@@ -105,10 +106,32 @@ fn branches(
             comment,
             statements,
         };
-        answers.push(Answer { fit, transition });
+        let synonyms = named_synonyms(cx, *answer);
+        answers.push(Answer {
+            fit,
+            synonyms,
+            transition,
+        });
     }
     draft.flow.is_open = goes_on;
     answers
+}
+
+fn named_synonyms(cx: &mut Context<'_, '_>, answer: ast::Answer<'_>) -> Vec<SynonymId> {
+    let synonym = |condition: ast::Condition<'_>| {
+        let ConditionForm::Value(value) = condition.form() else {
+            return None;
+        };
+        let definition = cx.find(value.as_name()?, Space::Value)?;
+        match cx.known(definition)? {
+            Entity::Value(Expr {
+                op: Op::Synonym(id),
+                ..
+            }) => Some(*id),
+            _ => None,
+        }
+    };
+    answer.conditions().each().filter_map(synonym).collect()
 }
 
 fn has_label(answer: ast::Answer<'_>) -> bool {

@@ -53,10 +53,7 @@ fn stop(body: &mut Body<'_>, machine: &Machine<'_>, out: &mut Block) {
         .member(body.model[process.state].sort, stopped);
     out.push(Stmt::Assign(body.variable(process.state), path(stopped)));
     if machine.has_timers() {
-        out.push(Stmt::Assign(
-            this("timers"),
-            path("rt::support::Timers::IDLE"),
-        ));
+        out.push(this("timers").change("clear", []).statement());
     }
     if machine.has_queue {
         out.push(this("queue").change("clear", []).statement());

@@ -20,6 +20,8 @@ pub struct Body<'b> {
     pub machine: Option<&'b Machine<'b>>,
     pub procedure: Option<ProcedureId>,
     pub locals: Locals,
+    /// A check that released code had is left out. The function keeps its `Result`.
+    pub has_spared_check: bool,
     /// The local for each variable that has been mentioned.
     variables: BTreeMap<VariableId, LocalId>,
 }
@@ -33,6 +35,7 @@ impl<'b> Body<'b> {
             machine,
             procedure: None,
             locals: Locals::default(),
+            has_spared_check: false,
             variables: BTreeMap::new(),
         }
     }
@@ -150,6 +153,7 @@ impl<'b> Body<'b> {
         function.body = self.close_scope(statements);
         function.locals = self.locals;
         // A pass may remove a check, but a released function keeps its `Result`.
+        function.can_fault |= self.has_spared_check;
         each_stmt(&function.body, &mut |stmt| {
             stmt.exprs(&mut |expr| function.can_fault = function.can_fault || expr.can_fault());
         });
@@ -161,6 +165,7 @@ impl<'b> Body<'b> {
             effects: complete(&mut function, host),
             name: function.name.clone(),
             is_method: self.machine.is_some(),
+            size: self.machine.map_or(0, |_| function.size()),
             ..Callee::default()
         };
         let lints = Attribute::Allow("unused_assignments unused_variables");

@@ -175,7 +175,7 @@ pub fn invocation(body: &mut Body<'_>, source: &Source) -> Expr {
         (Some(callee), _) => callee.call(arguments),
         (None, Op::External(id)) => {
             let method = body.plan.names.externals[id.0].clone();
-            Expr::Invoke(Expr::Host.method(method, arguments).into())
+            Expr::Invoke(Expr::Host.method(method, arguments).into(), 0)
         }
         (None, _) => Expr::default(),
     };

@@ -161,7 +161,7 @@ fn item_by_item(body: &mut Body<'_>, source: &Source) -> Expr {
     let octet = body
         .model
         .is_integer(element)
-        .then(|| body.plan.types.ty(element).member("nearest"));
+        .then(|| body.plan.types.ty(element).member("within"));
     let bits = |name: &str| path(name).method("get", []);
     let first = body.value(&source.args[0]);
     let Some(second) = source.args.get(1) else {

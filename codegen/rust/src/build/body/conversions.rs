@@ -206,7 +206,7 @@ fn narrow(body: &Body<'_>, from: Operand, to: SortId, (min, max): Bounds, fault:
     }
     let ty = body.plan.types.ty(to);
     match min <= from.range.0 && from.range.1 <= max {
-        true => call(ty.member("nearest"), [code]),
+        true => call(ty.member("within"), [code]),
         false => call(ty.member("new"), [code]).or_fault(fault),
     }
 }

@@ -2,10 +2,12 @@
 
 use super::builder::Body;
 use super::logic::comparison;
+use crate::build::constants::code_name;
 use crate::ir::*;
+use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::{
     Action, Bounds, Comparison, Expr as Source, INTEGER_BOUNDS, Kind, Model, Node, Op, SortId,
-    Value, ranges,
+    SynonymId, Value, ranges,
 };
 use std::ops::Range;
 
@@ -40,7 +42,7 @@ pub fn decision(body: &mut Body<'_>, node: &Node, mut branches: Vec<Block>, out:
     }
     let patterns = answers
         .iter()
-        .map(|ranges| cases(body, ranges, subject.sort));
+        .map(|ranges| named_cases(body, ranges, subject.sort, synonyms(model, node)));
     let patterns = patterns.chain([vec![Pattern::Wild]]);
     out.push(Stmt::Match(
         value,
@@ -91,7 +93,12 @@ fn condition(body: &mut Body<'_>, node: &Node) -> Expr {
     let Some((relation, bound)) = compared else {
         return body.plain(subject);
     };
+    let is_bound =
+        |id: &&SynonymId| model.is_integer(model[**id].sort) && model[**id].value.int() == bound;
     let bound = match model.is_integer(subject.sort) {
+        true if let Some(id) = synonyms(model, node).iter().find(is_bound) => {
+            Source::leaf(Op::Synonym(*id), model[*id].sort, subject.span)
+        }
         true => Source::integer(bound, subject.span),
         false => Source::constant(Value::Int(bound), subject.sort, subject.span),
     };
@@ -166,8 +173,47 @@ pub fn among_constants(body: &mut Body<'_>, item: &Source, collection: &Source) 
         .filter(|_| are_numbers || are_literals)?;
     let possible = ranges::intersection(&ranges::of(listed.iter().map(Value::int)), &[bounds]);
     possible.first()?;
-    let pattern = Pattern::one_of(cases(body, &possible, item.sort));
+    let pattern = Pattern::one_of(named_cases(body, &possible, item.sort, &[]));
     Some(body.typed(item).matches(pattern))
+}
+
+fn synonyms<'m>(model: &'m Model, switch: &Node) -> &'m [SynonymId] {
+    model
+        .answer_synonyms
+        .get(&switch.span)
+        .map_or(&[], Vec::as_slice)
+}
+
+/// As `cases`, with names for a short range whose numbers all have one.
+fn named_cases(
+    body: &Body<'_>,
+    ranges: &[Bounds],
+    sort: SortId,
+    synonyms: &[SynonymId],
+) -> Vec<Pattern> {
+    const LONGEST_NAMED: i128 = 16;
+    let model = body.model;
+    if !model.is_integer(sort) || model.is_wide(sort) {
+        return cases(body, ranges, sort);
+    }
+    let synonyms = synonyms
+        .iter()
+        .map(|id| &model[*id])
+        .filter(|synonym| model.is_integer(synonym.sort));
+    let synonyms =
+        HashMap::from_iter(synonyms.map(|synonym| (synonym.value.int(), &synonym.name.text)));
+    let name = |value: i128| match synonyms.get(&value) {
+        Some(synonym) => body.plan.numbers.constant(synonym.to_string(), value),
+        None => code_name(body.plan, value, sort),
+    };
+    let patterns = |&(min, max): &Bounds| {
+        let names = (min..=max).map(|value| name(value).map(Pattern::unit));
+        let names = (max.saturating_sub(min) < LONGEST_NAMED)
+            .then(|| names.collect())
+            .flatten();
+        names.unwrap_or_else(|| cases(body, &[(min, max)], sort))
+    };
+    ranges.iter().flat_map(patterns).collect()
 }
 
 /// The patterns for these values of a countable sort.

@@ -3,7 +3,7 @@
 use super::builder::Body;
 use crate::ir::*;
 use sdlgen_front::model::{
-    Expr as Source, FaultKind, INTEGER_BOUNDS, Kind, Math, Model, Op, Value,
+    Expr as Source, FaultKind, INTEGER_BOUNDS, Kind, Math, Model, Op, SortId, Value,
 };
 use sdlgen_front::source::Span;
 
@@ -65,6 +65,29 @@ fn undone_sum<'s>(model: &Model, source: &'s Source) -> Option<&'s Source> {
     (is_undone && min < least && most < max && model.constant(start).is_none()).then_some(start)
 }
 
+/// Whether a variable's sort has only powers of two, as the modulus of sequence numbers usually does.
+fn is_power_of_two(model: &Model, source: &Source) -> bool {
+    const MOST_TRIED: i128 = 1 << 12;
+    let is_of_sort = |sort: SortId| {
+        let Some((min @ 1.., max @ ..=MOST_TRIED)) = model.bounds(sort) else {
+            return false;
+        };
+        let Kind::Subset { rule, .. } = &model[model.unaliased(sort)].kind else {
+            return false;
+        };
+        let mut others = (min..=max).filter(|value| value.count_ones() > 1);
+        others.all(|value| !model.holds(rule, &Value::Int(value)))
+    };
+    match source.op {
+        Op::Convert => is_power_of_two(model, &source.args[0]) && model.is_integer(source.sort),
+        _ => {
+            model.constant(source).is_none()
+                && model.is_integer(source.sort)
+                && is_of_sort(source.sort)
+        }
+    }
+}
+
 pub fn integer(body: &mut Body<'_>, source: &Source) -> Expr {
     let model = body.model;
     let span = source.span;
@@ -86,6 +109,10 @@ pub fn integer(body: &mut Body<'_>, source: &Source) -> Expr {
         };
     };
     let right = widened(body, second, is_wide);
+    if source.op == Op::Modulo && is_power_of_two(model, second) {
+        body.has_spared_check = true;
+        return left.binary(Binary::BitAnd, right.binary(Binary::Subtract, number(1)));
+    }
     let constant = model.constant(second).map(Value::int);
     // Clippy takes `x * 1` and `x + 0` for slips, so those keep their checked form.
     let has_none_of = |idle: &[i128]| {

@@ -40,7 +40,7 @@ pub fn output(body: &mut Body<'_>, machine: &Machine<'_>, node: &Node, out: &mut
     let enqueue = |values: Vec<Expr>| {
         let mut item = Signal::new(body.plan, "Input", signal).with(values);
         if machine.uses(Identity::Sender) {
-            item = Expr::Tuple(vec![pid(Pid::new(machine.id, 1)), item]);
+            item = Expr::Tuple(vec![pid(body.plan, Pid::new(machine.id, 1)), item]);
         }
         body.or_fault(
             this("queue").change("push", [item]),
@@ -64,7 +64,11 @@ pub fn output(body: &mut Body<'_>, machine: &Machine<'_>, node: &Node, out: &mut
     let sending = Expr::Host
         .method("output_to", [to.clone(), output])
         .statement();
-    let is_barred = Expr::any(barred.iter().map(|receiver| is_of(to.clone(), *receiver)));
+    let is_barred = Expr::any(
+        barred
+            .iter()
+            .map(|receiver| is_of(body, to.clone(), *receiver)),
+    );
     if let Some(queuing) = queuing {
         let is_inside = to.method("process", []).method("is_some", []);
         out.push(Stmt::If(is_inside, vec![queuing], vec![sending]));
@@ -78,11 +82,11 @@ pub fn output(body: &mut Body<'_>, machine: &Machine<'_>, node: &Node, out: &mut
 }
 
 /// Whether an address is of a process, or else of the environment.
-fn is_of(address: Expr, process: Option<ProcessId>) -> Expr {
+fn is_of(body: &Body<'_>, address: Expr, process: Option<ProcessId>) -> Expr {
     match process {
         Some(process) => address
             .method("process", [])
-            .equals(some(number(process.0))),
+            .equals(some(body.plan.position(process))),
         None => address.method("is_outside", []),
     }
 }

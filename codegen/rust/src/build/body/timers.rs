@@ -58,6 +58,14 @@ pub fn reset(body: &mut Body<'_>, timer: SignalId, node: &Node, out: &mut Block)
     out.extend(unqueue(body, timer, &values));
 }
 
+/// The `d` of `now + d`.
+fn duration_from_now(deadline: &Source) -> Option<&Source> {
+    match (&deadline.op, &deadline.args[..]) {
+        (Op::Add, [start, duration]) if start.op == Op::Now => Some(duration),
+        _ => None,
+    }
+}
+
 pub fn set(
     body: &mut Body<'_>,
     machine: &Machine<'_>,
@@ -67,33 +75,49 @@ pub fn set(
 ) {
     let model = body.model;
     let source = &node.args[0];
+    let counts = machine.process.timers.iter();
+    let counts = counts.map(|timer| model.timer_instances(*timer));
+    let has_room = counts.fold(0, u64::saturating_add) <= machine.process.timer_slots as u64;
+    let expiry = expiry(body, machine).filter(|_| can_be_now(model, source));
+    let ticket = (!model.is_single()).then(|| Expr::Host.method("ticket", []));
+    let is_simple =
+        |value: &Source| model.constant(value).is_some() || matches!(value.op, Op::Variable(_));
+    let is_one_call = has_room && expiry.is_none() && node.args[1..].iter().all(is_simple);
+    if let Some(duration) = duration_from_now(source).filter(|_| is_one_call) {
+        let mut duration = body.plain(duration);
+        if duration.has_invocation() {
+            duration = body.locals.pin("duration", duration, out);
+        }
+        let values = body.pinned_values(&node.args[1..], out);
+        let arguments = [key(body, timer, &values), this("clock"), duration];
+        let setting = this("timers").change("set_after", arguments.into_iter().chain(ticket));
+        out.push(
+            body.or_fault(setting, FaultKind::Overflow, source.span)
+                .statement(),
+        );
+        out.extend(unqueue(body, timer, &values));
+        return;
+    }
     let deadline = body.typed_value(source);
     let deadline = body.pinned("deadline", source, deadline, out);
     let values = body.pinned_values(&node.args[1..], out);
-    let counts = machine
-        .process
-        .timers
-        .iter()
-        .map(|timer| model.timer_instances(*timer));
-    let has_room = counts.fold(0, u64::saturating_add) <= machine.process.timer_slots as u64;
-    let can_be_now = can_be_now(model, source);
-    let mut arguments = vec![key(body, timer, &values), deadline.clone()];
-    arguments.extend((can_be_now || !has_room).then(|| this("clock")));
-    arguments.push(match model.is_single() {
-        true => Expr::default(),
-        false => Expr::Host.method("ticket", []),
-    });
-    out.push(Stmt::Expr(match (has_room, can_be_now) {
-        (true, false) => this("timers").change("set_ahead", arguments),
-        (true, true) => this("timers").change("set", arguments),
-        (false, _) => body.or_fault(
+    let ticket = ticket.unwrap_or_default();
+    let arguments = [
+        key(body, timer, &values),
+        deadline.clone(),
+        this("clock"),
+        ticket,
+    ];
+    out.push(Stmt::Expr(match has_room {
+        true => this("timers").change("set", arguments),
+        false => body.or_fault(
             this("timers").change("try_set", arguments),
             FaultKind::Full,
             node.span,
         ),
     }));
     out.extend(unqueue(body, timer, &values));
-    if let Some(expiry) = expiry(body, machine).filter(|_| can_be_now) {
+    if let Some(expiry) = expiry {
         let has_come = deadline.binary(Binary::Le, this("clock").field("now"));
         out.push(if source.op == Op::Now {
             expiry
@@ -115,7 +139,7 @@ fn expiry(body: &Body<'_>, machine: &Machine<'_>) -> Option<Stmt> {
         return None;
     }
     let with_sender = Expr::Tuple(vec![
-        pid(Pid::new(machine.id, 1)),
+        pid(body.plan, Pid::new(machine.id, 1)),
         path("timer").method("expiry", []),
     ]);
     let signal = match machine.uses(Identity::Sender) {

@@ -108,11 +108,15 @@ impl Body<'_> {
 
     /// The pattern for the subject of a condition, which is a reference, and whether the condition holds.
     pub fn predicate(&mut self, condition: &Source) -> (Pattern, Expr) {
+        let has_spared_check = self.has_spared_check;
         let subject = match condition.any(&|part| part.op == Op::Subject) {
             true => "subject".into(),
             false => Pattern::Wild,
         };
-        (subject, Expr::Holds(self.plain(condition).into()))
+        let test = self.plain(condition);
+        // A fault in a condition has never left it.
+        self.has_spared_check = has_spared_check;
+        (subject, Expr::Holds(test.into()))
     }
 
     pub fn value(&mut self, source: &Source) -> Expr {

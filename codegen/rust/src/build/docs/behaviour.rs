@@ -1,6 +1,6 @@
 //! What can be told of processes, states, signals and procedures.
 
-use super::data::{shape, shown};
+use super::data::{sentence, shape};
 use super::wording::{MOST_NAMES, comment_or, listed};
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
@@ -239,21 +239,9 @@ pub fn of_process(model: &Model, process: &Process) -> String {
     })
 }
 
-pub fn of_variable(model: &Model, variable: &Variable) -> String {
-    comment_or(&variable.name, || {
-        let first = variable
-            .has_value
-            .then(|| shown(model, &variable.initial, variable.sort))
-            .flatten();
-        let first = first
-            .map(|value| format!(" It starts as {value}."))
-            .unwrap_or_default();
-        format!(
-            "What {} holds now: {}.{first}",
-            variable.name,
-            shape(model, variable.sort)
-        )
-    })
+/// A start parameter has a line even without a comment.
+pub fn of_parameter(model: &Model, variable: &Variable) -> String {
+    comment_or(&variable.name, || sentence(&shape(model, variable.sort)))
 }
 
 pub fn of_procedure(model: &Model, procedure: &Procedure) -> String {

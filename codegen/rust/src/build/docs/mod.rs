@@ -5,6 +5,6 @@ mod behaviour;
 mod data;
 mod wording;
 
-pub use behaviour::{Handling, of_external, of_procedure, of_process, of_variable, senders};
+pub use behaviour::{Handling, of_external, of_parameter, of_procedure, of_process, senders};
 pub use data::{of_field, of_literal, of_sort, of_synonym};
 pub use wording::comment_or;

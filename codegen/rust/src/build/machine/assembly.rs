@@ -11,6 +11,9 @@ use crate::plan::Plan;
 use crate::plan::machine::Machine;
 use sdlgen_front::model::VariableId;
 
+/// Up to this size a machine becomes one function, as a hand-written `match` is.
+pub const LARGEST_FLATTENED: usize = 8000;
+
 /// A generated process, and what a system calls of it.
 pub struct Built {
     pub items: Vec<Item>,
@@ -18,6 +21,8 @@ pub struct Built {
     pub receive: Option<Callee>,
     /// Whether it keeps an input for later.
     pub waits: Option<Callee>,
+    /// The size of what it does for an input, with all its methods copied in.
+    pub copied_size: usize,
 }
 
 pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storing<'_>) -> Built {
@@ -51,14 +56,19 @@ pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storin
     );
     methods.extend(getters);
     methods.extend(offer::offer(cx, machine, &driver));
-    methods.extend(handlers);
-    methods.extend(shared_parts);
-    methods.extend(procedures.into_iter().flat_map(|(_, items)| items));
+    let copied_size = driver.receive.as_ref().map_or(0, |receive| receive.size);
+    let procedures = procedures.into_iter().flat_map(|(_, items)| items);
+    let inner = handlers.into_iter().chain(shared_parts).chain(procedures);
+    match copied_size <= LARGEST_FLATTENED {
+        true => methods.extend(inner.map(inlined)),
+        false => methods.extend(inner),
+    }
     let (definition, debug) = fields::definition(plan, machine, driver.can_fault);
     items.extend(enums.public);
     items.extend(parameters::definition(plan, &parameters));
     items.push(definition.told(docs::of_process(plan.model, machine.process)));
     items.push(Item::inherent(name, methods).allowing(lints::LOGIC));
+    items.extend((!plan.model.is_single()).then(|| instance(machine, name)));
     items.extend(enums.helpers);
     items.extend(debug);
     let blank = || fields::blank(plan, machine, driver.can_fault);
@@ -69,7 +79,32 @@ pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storin
         begin,
         receive,
         waits,
+        copied_size,
     }
+}
+
+/// Has a private method copied into its callers, unless it is to be kept apart.
+fn inlined(mut method: Item) -> Item {
+    let is_apart = method
+        .attributes
+        .contains(&Attribute::Inline(Inline::Never));
+    if is_apart || method.visibility == Visibility::Public {
+        return method;
+    }
+    let is_inline = |attribute: &Attribute| matches!(attribute, Attribute::Inline(_));
+    method.attributes.retain(|attribute| !is_inline(attribute));
+    method.with(Attribute::Inline(Inline::Always))
+}
+
+/// What a system's table of instances asks of a machine.
+fn instance(machine: &Machine<'_>, name: &Name) -> Item {
+    let due = Type::generic("rt::support::Due", ["rt::support::Ticket".into()]);
+    let next_due = Function::method("next_due", Receiver::Shared)
+        .giving(due.optional())
+        .returning(this("timers").method("next", []));
+    let next_due = Item::from(next_due).with(Attribute::Inline(Inline::Hint));
+    let methods = Vec::from_iter(machine.has_timers().then_some(next_due));
+    Item::implementation("rt::support::Instance", name, methods)
 }
 
 fn getter(plan: &Plan<'_>, machine: &Machine<'_>, id: VariableId, name: &Name) -> Item {
@@ -88,7 +123,5 @@ fn getter(plan: &Plan<'_>, machine: &Machine<'_>, id: VariableId, name: &Name) -
             .giving(ty.reference_if(is_borrowed))
             .returning(field.borrowed_if(is_borrowed)),
     };
-    Item::from(method)
-        .public()
-        .told(docs::of_variable(model, &model[id]))
+    Item::from(method).public().told(&model[id].name.doc)
 }

@@ -7,7 +7,7 @@ use crate::build::signals::Signal;
 use crate::ir::*;
 use crate::plan::machine::Machine;
 use crate::plan::segments::Choice;
-use crate::plan::sizes::{is_large, is_long_string};
+use crate::plan::sizes::{input_bytes, is_large, is_long_string};
 use sdlgen_front::model::{
     Identity, Model, NodeId, Op, Rule, SignalId, SignalKind, StateSet, Trigger, VariableId,
 };
@@ -15,6 +15,10 @@ use std::ops::RangeInclusive;
 
 /// The sizes at which the values of a signal are copied out of a borrowed input.
 const COPIED_BYTES: RangeInclusive<u64> = 65..=1024;
+/// The sizes of inputs whose copy is a call of `memcpy`, and little on the stack of a debug build.
+const WORTH_A_COPY: RangeInclusive<u64> = 129..=16_384;
+/// LLVM follows 100 uses of a reference, and each value that an arm reads through it is two or more.
+const MOST_VALUES_BORROWED: usize = 24;
 /// More states or signals than this are written as all but the others.
 const MOST_LISTED: usize = 8;
 /// So many signals are listed even if there are no others.
@@ -51,10 +55,7 @@ pub fn shared_parts(cx: &mut Context<'_>, machine: &Machine<'_>) -> Vec<Item> {
             };
             cx.continuations.insert(flow.nodes[*root], continuation);
         }
-        items.push(item.told(format!(
-            "What follows {}, for all transitions that come there.",
-            part.label
-        )));
+        items.push(item.told(&part.doc));
     }
     items.reverse();
     items
@@ -128,22 +129,22 @@ fn arm(
     body: &mut Body<'_>,
     machine: &Machine<'_>,
     choice: &Choice<'_>,
-    input: (Pattern, Option<Expr>),
+    signals: Vec<Pattern>,
+    is_meant: Option<Expr>,
     statements: Block,
 ) -> Arm {
-    let (signals, is_meant) = input;
     let (states, is_in_state) = states(body, machine, choice.rule);
     Arm {
-        pattern: Pattern::pair(states, signals),
+        pattern: Pattern::Tuple([vec![states], signals].concat()),
         guard: Expr::all(is_meant.into_iter().chain(is_in_state)),
         body: statements,
     }
 }
 
 /// A `match` with these arms, and a last one that returns a value for all else.
-fn on_state_and_input(mut arms: Vec<Arm>, otherwise: Expr) -> Stmt {
+fn on_state_and(inputs: Vec<Expr>, mut arms: Vec<Arm>, otherwise: Expr) -> Stmt {
     arms.push(Arm::new(Pattern::Wild, vec![Stmt::Return(otherwise)]));
-    Stmt::Match(Expr::Tuple(vec![this("state"), path("input")]), arms)
+    Stmt::Match(Expr::Tuple([vec![this("state")], inputs].concat()), arms)
 }
 
 /// Whether an arm takes its values out of a borrowed input. A long record tends to go on to a
@@ -155,11 +156,28 @@ fn is_better_copied(model: &Model, targets: &[Option<VariableId>]) -> bool {
         && COPIED_BYTES.contains(&bytes)
 }
 
+/// Whether small values are read from a copy of the input, and only large ones where they lie.
+/// Past a number of reads LLVM no longer sees that `handle` keeps no reference, and its caller copies all.
+fn matches_on_copy(model: &Model, machine: &Machine<'_>) -> bool {
+    let count_values = |choice: &Choice<'_>| match &choice.rule.trigger {
+        Trigger::Input { targets, .. } => targets.iter().flatten().count(),
+        _ => 0,
+    };
+    let values: usize = machine.segments.choices.iter().map(count_values).sum();
+    let bytes = input_bytes(model, machine.process);
+    !machine.has_owned_input && values > MOST_VALUES_BORROWED && WORTH_A_COPY.contains(&bytes)
+}
+
 fn discarded() -> Expr {
     path("rt::Outcome::Discarded")
 }
 
-fn input_arm(body: &mut Body<'_>, machine: &Machine<'_>, choice: &Choice<'_>) -> Option<Arm> {
+fn input_arm(
+    body: &mut Body<'_>,
+    machine: &Machine<'_>,
+    choice: &Choice<'_>,
+    has_copy: bool,
+) -> Option<Arm> {
     // What is saved never gets here.
     let Trigger::Input {
         targets,
@@ -186,31 +204,41 @@ fn input_arm(body: &mut Body<'_>, machine: &Machine<'_>, choice: &Choice<'_>) ->
         statements.push(Stmt::Assign(this("sender"), sender));
     }
     let is_copied = machine.borrows_input && is_better_copied(body.model, targets);
+    let is_small = |target: &VariableId| !is_large(body.model, body.model[*target].sort);
+    let reads_copy = has_copy && !is_copied && targets.iter().flatten().all(is_small);
+    let is_borrowed = machine.borrows_input && !is_copied && !reads_copy;
     let value = |target: &Option<VariableId>| match target {
-        Some(variable) => body
-            .receive(
-                *variable,
-                machine.borrows_input && !is_copied,
-                &mut statements,
-            )
-            .into(),
+        Some(variable) => body.receive(*variable, is_borrowed, &mut statements).into(),
         None => Pattern::Wild,
     };
     let values: Vec<Pattern> = targets.iter().map(value).collect();
     statements.extend(transition(body, machine, *entry));
     let statements = body.close_scope(statements);
-    let input = signals(body, machine, choice, &values, is_copied);
-    Some(arm(body, machine, choice, input, statements))
+    let (signals, is_meant) = signals(body, machine, choice, &values, is_copied);
+    let patterns = match (has_copy, reads_copy) {
+        (false, _) => vec![signals],
+        (true, true) => vec![signals, Pattern::Wild],
+        (true, false) => vec![Pattern::Wild, signals],
+    };
+    Some(arm(body, machine, choice, patterns, is_meant, statements))
 }
 
 /// Takes the transition for the state and the input, or returns `Discarded`.
 pub fn dispatch(body: &mut Body<'_>, machine: &Machine<'_>) -> Block {
+    let has_copy = matches_on_copy(body.model, machine);
     let choices = machine.segments.choices.iter();
     let arms: Vec<Arm> = choices
-        .filter_map(|choice| input_arm(body, machine, choice))
+        .filter_map(|choice| input_arm(body, machine, choice, has_copy))
         .collect();
-    if !arms.is_empty() {
-        return vec![on_state_and_input(arms, discarded())];
+    if has_copy {
+        let why = "Small values are read from a copy, of which rustc keeps only those.";
+        let inputs = vec![path("input").dereferenced(), path("input")];
+        return vec![
+            Stmt::Comment(why.into()),
+            on_state_and(inputs, arms, discarded()),
+        ];
+    } else if !arms.is_empty() {
+        return vec![on_state_and(vec![path("input")], arms, discarded())];
     }
     let mut statements = vec![Stmt::discard(path("input"))];
     statements.extend(
@@ -253,10 +281,18 @@ pub fn classify(
         } else {
             false.into()
         };
-        let input = signals(body, machine, choice, &[], false);
-        arms.push(arm(body, machine, choice, input, vec![Stmt::Return(holds)]));
+        let (signals, is_meant) = signals(body, machine, choice, &[], false);
+        let answering = vec![Stmt::Return(holds)];
+        arms.push(arm(
+            body,
+            machine,
+            choice,
+            vec![signals],
+            is_meant,
+            answering,
+        ));
     }
-    vec![on_state_and_input(arms, false.into())]
+    vec![on_state_and(vec![path("input")], arms, false.into())]
 }
 
 /// Takes the first continuous signal that is true, and says whether there was one.

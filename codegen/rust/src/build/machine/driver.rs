@@ -115,6 +115,10 @@ fn state_step() -> Expr {
     call("rt::Step::State", [this("state")])
 }
 
+fn has_queued() -> Expr {
+    this("queue").method("is_empty", []).negated()
+}
+
 fn now() -> Expr {
     this("clock").field("now")
 }
@@ -173,10 +177,20 @@ impl Writer<'_> {
             effects: complete(&mut method, "Host"),
             name: method.name.clone(),
             is_method: true,
+            size: method.size(),
             ..Callee::default()
         };
         self.items.push(Item::from(method).doc(doc));
         callee
+    }
+
+    /// Adds a method for what seldom happens, which would only be in the way of its callers' registers.
+    fn add_apart(&mut self, method: Function, doc: &str) -> Callee {
+        let callee = self.add(method, doc);
+        if let Some(last) = self.items.last_mut() {
+            last.attributes.push(Attribute::Inline(Inline::Never));
+        }
+        Callee { size: 0, ..callee }
     }
 
     /// Lets a system call the last method.
@@ -402,7 +416,37 @@ impl Writer<'_> {
         )])
     }
 
-    fn settle(&mut self, queue: Option<Queue<'_>>, continuous: Option<&Callee>) -> Callee {
+    /// `if let Some(input) = …take(position) { self.consume(input) } else { otherwise }`
+    fn taking(&self, queue: &Queue<'_>, afterwards: Option<Stmt>, otherwise: Block) -> Stmt {
+        let item = match self.keeps_senders() {
+            true => Pattern::pair("sender", "input"),
+            false => "input".into(),
+        };
+        let take = this("queue").change("take", [path("position")]);
+        let taken = path("found").method("and_then", [closure(["position".into()], take)]);
+        let consume = queue.consume.call(self.arguments(path("input")));
+        let consuming = [consume.statement()].into_iter().chain(afterwards);
+        Stmt::If(
+            taken.fits(Pattern::some(item)),
+            consuming.collect(),
+            otherwise,
+        )
+    }
+
+    fn take_saved(&mut self, queue: &Queue<'_>) -> Callee {
+        let found = Stmt::bind("found", self.next_in_queue(queue));
+        let taking = self.taking(queue, Some(Stmt::Return(true.into())), Vec::new());
+        let method = Function::new("_take_saved")
+            .giving("bool")
+            .doing([found, taking]);
+        let doc =
+            "Takes the oldest signal in the queue that the state does not keep, if there is one.";
+        self.add_apart(method.returning(false.into()), doc)
+    }
+
+    fn settle(&mut self, mut queue: Option<Queue<'_>>, continuous: Option<&Callee>) -> Callee {
+        let is_apart = |queue: &mut Queue<'_>| continuous.is_some() && queue.is_urgent.is_none();
+        let take_saved = queue.take_if(is_apart).map(|queue| self.take_saved(&queue));
         let mut round = Vec::from_iter(
             queue
                 .as_ref()
@@ -428,28 +472,20 @@ impl Writer<'_> {
             choice = vec![Stmt::If(is_taken, vec![observe(state_step())], choice)];
         }
         if let Some(queue) = queue {
-            let item = if self.keeps_senders() {
-                Pattern::pair("sender", "input")
-            } else {
-                "input".into()
-            };
-            let take = closure(
-                ["position".into()],
-                this("queue").change("take", [path("position")]),
-            );
-            let is_found = path("found")
-                .method("and_then", [take])
-                .fits(Pattern::some(item));
-            let consume = queue.consume.call(self.arguments(path("input")));
-            choice = vec![Stmt::If(is_found, vec![consume.statement()], choice)];
+            choice = vec![self.taking(&queue, None, choice)];
+        }
+        if let Some(take_saved) = take_saved {
+            let is_taken = has_queued().and(take_saved.call([]));
+            choice = vec![Stmt::when(is_taken.negated(), choice)];
         }
         round.extend(choice);
         round.push(self.cx.burn(1, self.machine.process.name.span));
         let doc = "Takes waiting and continuous signals, until the state has none left to take.";
-        self.add(
-            Function::new("settle").doing([Stmt::Loop(LOOP, round)]),
-            doc,
-        )
+        let method = Function::new("settle").doing([Stmt::Loop(LOOP, round)]);
+        match continuous {
+            Some(_) => self.add(method, doc),
+            None => self.add_apart(method, doc),
+        }
     }
 
     fn receive(&mut self, consume: &Callee, waits: Option<&Callee>, settle: &Callee) -> Callee {
@@ -475,9 +511,18 @@ impl Writer<'_> {
             let saved = vec![keeping.statement(), Stmt::Value(path("rt::Outcome::Saved"))];
             outcome = Expr::Block(vec![Stmt::If(must_wait, saved, vec![Stmt::Value(outcome)])]);
         }
+        let mut settling = settle.call([]).statement();
+        if !self.machine.order.has_continuous {
+            let is_consumed = path("outcome").equals(path("rt::Outcome::Consumed"));
+            let can_be_free = match self.machine.saves_by_state_alone() {
+                true => is_consumed.and(has_queued()),
+                false => has_queued(),
+            };
+            settling = Stmt::when(can_be_free, vec![settling]);
+        }
         let method = self
             .for_input("receive")
-            .doing([Stmt::bind("outcome", outcome), settle.call([]).statement()]);
+            .doing([Stmt::bind("outcome", outcome), settling]);
         let receive = self.add(
             method.returning(path("outcome")),
             "Takes or keeps one input, then all that this sets free.",
@@ -520,7 +565,7 @@ impl Writer<'_> {
         round.push(self.cx.burn(1, self.machine.process.name.span));
         round.push(receive.call(sender.into_iter().chain([expiry])).statement());
         let method = Function::new("run_timers").taking("until", "rt::Time");
-        self.add(
+        self.add_apart(
             method.doing([Stmt::repeat_while(LOOP, is_due, round)]),
             "Fires the timers up to an instant, in order.",
         )
@@ -528,9 +573,9 @@ impl Writer<'_> {
 
     fn process_input(&mut self, receive: &Callee, catch_up: &Callee) -> Callee {
         let outcome = Stmt::bind("outcome", receive.call(self.arguments(self.input())));
-        let method = self
-            .for_input("process_input")
-            .doing([outcome, catch_up.call([now()]).statement()]);
+        let may_be_due = this("timers").method("may_be_due", [now()]);
+        let firing = Stmt::when(may_be_due, vec![catch_up.call([now()]).statement()]);
+        let method = self.for_input("process_input").doing([outcome, firing]);
         self.add(
             method.returning(path("outcome")),
             "Takes an input, and fires the timers that it sets to now.",

@@ -87,8 +87,10 @@ impl Entrances<'_> {
                 [closure(["due".into()], path("due").field("deadline"))],
             );
             firing.extend(self.refusal());
-            firing.extend(fresh_fuel(run_timers.effects.fuel));
-            firing.push(halting(run_timers.call([path("now")])).statement());
+            let mut running = Vec::from_iter(fresh_fuel(run_timers.effects.fuel));
+            running.push(halting(run_timers.call([path("now")])).statement());
+            let may_be_due = this("timers").method("may_be_due", [path("now")]);
+            firing.push(Stmt::when(may_be_due, running));
         }
         firing.push(this("clock").change("reach", [path("now")]).statement());
         let doc = "When `advance` next has a timer to fire. A machine that has halted or stopped has none.";

@@ -3,6 +3,7 @@
 use crate::build::data::{initial_impl, plain_enum};
 use crate::build::docs::{self, Handling};
 use crate::build::signals::{Case, Signal, signal_enum};
+use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::machine::Machine;
 use crate::plan::sizes::{LARGEST_COPIED, input_bytes};
@@ -173,13 +174,22 @@ fn timer_enum(plan: &Plan<'_>, machine: &Machine<'_>) -> Vec<Item> {
     keys.extend(
         (process.timers.len() < process.inputs.len()).then(|| (Pattern::Wild, path("None"))),
     );
+    let hint = Attribute::Inline(Inline::Hint);
     let of = Function::new("of").taking("input", Type::from("Input").reference());
     let of = of
         .giving(Type::from("Self").optional())
         .returning(path("input").dereferenced().matching(keys));
     items.push(Item::inherent(
         &"Timer".into(),
-        vec![Item::from(expiry).visible(visibility), of.into()],
+        vec![
+            Item::from(expiry).visible(visibility).with(hint.clone()),
+            Item::from(of).with(hint),
+        ],
     ));
+    if machine.has_named_timers(plan.model) {
+        let timers = process.timers.iter();
+        let variants = timers.map(|timer| plan.names.signals[timer.0].clone());
+        items.push(Template::Ordinal("Timer".into(), variants.collect()).into());
+    }
     items
 }

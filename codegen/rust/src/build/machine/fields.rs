@@ -25,7 +25,7 @@ fn type_of(plan: &Plan<'_>, machine: &Machine<'_>, member: Member) -> Type {
         Member::Timers => {
             let mut arguments = vec!["Timer".into(), Type::count(machine.process.timer_slots)];
             arguments.extend((!plan.model.is_single()).then(|| "rt::support::Ticket".into()));
-            Type::generic("rt::support::Timers", arguments)
+            Type::generic(machine.timers_type(plan.model), arguments)
         }
         Member::Halted => "bool".into(),
     }
@@ -61,11 +61,11 @@ pub fn definition(plan: &Plan<'_>, machine: &Machine<'_>, can_fault: bool) -> (I
 pub fn first_value(plan: &Plan<'_>, machine: &Machine<'_>, member: Member) -> Expr {
     match member {
         Member::Variable(id) => constant(plan, &plan.model[id].initial, plan.model[id].sort),
-        Member::Identity(Identity::Own) => pid(Pid::new(machine.id, 1)),
-        Member::Identity(_) => pid(Pid::NULL),
+        Member::Identity(Identity::Own) => pid(plan, Pid::new(machine.id, 1)),
+        Member::Identity(_) => pid(plan, Pid::NULL),
         Member::Queue => path("rt::support::Queue::EMPTY"),
         Member::Clock => path("rt::support::Clock::START"),
-        Member::Timers => path("rt::support::Timers::IDLE"),
+        Member::Timers => path(Path::from(machine.timers_type(plan.model)).join("IDLE")),
         Member::Halted => false.into(),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::player::case_name;
 use crate::build::constants::{constant, pid};
-use crate::build::signals::{Signal, bindings, value_names};
+use crate::build::signals::{Signal, bindings, names_of_sorts};
 use crate::ir::*;
 use crate::plan::Plan;
 use crate::plan::hosts::Asks;
@@ -11,13 +11,13 @@ use sdlgen_front::scenario::{Expected, Pattern as Wanted, Subject};
 use std::collections::BTreeSet;
 
 /// The condition that a PId is this instance, or with serial number 0 one of its process.
-pub fn is_meant(instance: Expr, address: Pid) -> Expr {
+pub fn is_meant(plan: &Plan<'_>, instance: Expr, address: Pid) -> Expr {
     let process = address.process().unwrap_or_default();
     match address.serial() {
         0 => instance
             .method("process", [])
             .equals(some(number(process.0))),
-        _ => instance.equals(pid(address)),
+        _ => instance.equals(pid(plan, address)),
     }
 }
 
@@ -104,7 +104,8 @@ fn arm(
     let model = plan.model;
     let (sorts, pattern, reply) = match event.subject {
         Subject::Output(signal) => {
-            let output = Signal::new(plan, "Output", *outputs.get(&signal)?).taken_apart();
+            let values = bindings(&names_of_sorts(model, &model[signal].parameters));
+            let output = Signal::new(plan, "Output", *outputs.get(&signal)?).pattern(values);
             let pattern = Pattern::Variant("Event::Output".into(), vec![output, "from".into()]);
             (
                 model[signal].parameters.clone(),
@@ -115,7 +116,7 @@ fn arm(
         Subject::External(id) => {
             let case = case_name(*asks.externals.get(&id)?);
             let sorts: Vec<SortId> = model[id].given().collect();
-            let mut values = bindings(&value_names(sorts.len()));
+            let mut values = bindings(&names_of_sorts(model, &sorts));
             values.insert(0, Pattern::Wild);
             let returned = event.reply.iter().zip(model[id].returned());
             let reply = call(
@@ -132,13 +133,13 @@ fn arm(
     let senders = event
         .senders
         .iter()
-        .map(|sender| is_meant(path("from").dereferenced(), *sender));
+        .map(|sender| is_meant(plan, path("from").dereferenced(), *sender));
     let mut tests = Vec::from_iter(Expr::any(senders));
     for ((wanted, sort), name) in event
         .patterns
         .iter()
         .zip(&sorts)
-        .zip(value_names(sorts.len()))
+        .zip(names_of_sorts(model, &sorts))
     {
         tests.push(fits(plan, path(&name).dereferenced(), wanted, *sort));
     }

@@ -24,7 +24,8 @@ fn happen(event: Expr) -> Expr {
 pub fn output_methods(plan: &Plan<'_>) -> Vec<Function> {
     let sent_by =
         |sender: Expr| [happen(call("Event::Output", [path("output"), sender])).statement()];
-    let mut methods = vec![output_method("Output").doing(sent_by(pid(Pid::new(ProcessId(0), 1))))];
+    let mut methods =
+        vec![output_method("Output").doing(sent_by(pid(plan, Pid::new(ProcessId(0), 1))))];
     if !plan.model.is_single() {
         let method = Function::method(plan.names.output_from.clone(), Receiver::Mutable);
         let method = method

@@ -3,6 +3,8 @@
 use super::expectations::{is_meant, matcher};
 use super::player::{asked_methods, case_name, output_methods, setting_name};
 use crate::build::constants::{constant, pid};
+use crate::build::context::full_fuel;
+use crate::build::entrances::new_queue;
 use crate::build::signals::Signal;
 use crate::ir::template::{self, Scenarios, Template};
 use crate::ir::*;
@@ -232,19 +234,17 @@ impl Suite<'_> {
         let names = &plan.names.processes[process.0];
         let input = Signal::new(plan, Path::from(&names.module).join("Input"), signal).with(values);
         let content = call(Path::from("Content").join(names.machine.clone()), [input]);
-        let setup = vec![
-            Stmt::bind(
-                Pattern::Mutable("post".into()),
-                path("rt::support::Post::EMPTY"),
-            ),
-            path("post")
-                .method("send", [pid(Pid::ENV), pid(to), content])
+        let mut setup = Vec::from(new_queue("queue"));
+        setup.push(
+            path("queue")
+                .method("send", [pid(plan, Pid::ENV), pid(plan, to), content])
                 .statement(),
-        ];
+        );
         let arguments = [
             tested().field("clock").field("now"),
-            path("post").borrowed_mutably(),
+            path("queue"),
             path("player"),
+            full_fuel(),
         ];
         Expr::after(setup, tested().method("run", arguments))
     }
@@ -266,7 +266,7 @@ impl Suite<'_> {
         };
         let is_it = closure(
             [Pattern::pair("pid", Pattern::Wild)],
-            is_meant(path("pid").dereferenced(), address),
+            is_meant(self.plan, path("pid").dereferenced(), address),
         );
         let instance = tested()
             .field(system.fields[id.0].clone())

@@ -1,6 +1,6 @@
 //! The variables that a machine holds, in a field or in what an open call carries.
 
-use crate::build::signals::{bindings, value_names};
+use crate::build::signals::{bindings, passing_names};
 use crate::ir::*;
 use crate::plan::Plan;
 use crate::plan::machine::Machine;
@@ -44,7 +44,11 @@ fn with_carried(
             .packed
             .get(call)
             .map_or(&[][..], Vec::as_slice);
-        let names = value_names(carried.len());
+        let names = passing_names(
+            carried
+                .iter()
+                .map(|part| plan.model[*part].name.text.as_str()),
+        );
         let mut inner = Vec::new();
         for (name, part) in names.iter().zip(carried) {
             inner.extend(with_carried(

@@ -1,7 +1,7 @@
 //! What loading checks beyond the types: least sizes of strings, the counters of loops, and the stacks of recursion.
 
 use super::held::for_each_held;
-use crate::build::signals::{Signal, value_names};
+use crate::build::signals::{Signal, signal_values};
 use crate::ir::*;
 use crate::plan::Plan;
 use crate::plan::machine::{Machine, Member};
@@ -140,7 +140,7 @@ impl<'p> Soundness<'p> {
             let sorts = &self.plan.model[*signal].parameters;
             let mut values = Vec::new();
             let mut tests = Vec::new();
-            for (name, sort) in value_names(sorts.len()).iter().zip(sorts) {
+            for (name, sort) in signal_values(self.plan.model, *signal).iter().zip(sorts) {
                 let test = self.has_sizes(path(name).dereferenced(), *sort);
                 values.push(test.as_ref().map_or(Pattern::Wild, |_| name.into()));
                 tests.extend(test);

@@ -1,7 +1,7 @@
 //! All items of a system.
 
 use super::parts::Parts;
-use super::{delivery, entrances, link, scheduling};
+use super::{delivery, direct, entrances, link, scheduling};
 use crate::build::context::Context;
 use crate::build::hosts::host_trait;
 use crate::build::machine::Built;
@@ -10,10 +10,11 @@ use crate::build::{docs, lints, parameters, stored};
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::Plan;
+use crate::plan::hops::Hop;
 use crate::plan::names::ProcessName;
 use crate::plan::sizes::{are_copy, input_sorts};
-use crate::plan::system::{Entrance, System, outputs};
-use sdlgen_front::model::ProcessId;
+use crate::plan::system::{Entrance, POSITIONS, System, WayOut, ways_out};
+use sdlgen_front::model::{ProcessId, SignalId};
 
 /// The items, and the position of the first process's module among them.
 pub fn system(cx: &Context<'_>, system: &System, machines: Vec<Built>) -> (Vec<Item>, usize) {
@@ -27,12 +28,15 @@ pub fn system(cx: &Context<'_>, system: &System, machines: Vec<Built>) -> (Vec<I
     };
     let mut items = host(plan, system);
     items.extend(signal_enums(plan, system));
-    items.extend(machine_items(&parts));
+    let hops = direct::planned_hops(&parts);
+    let inline = (!hops.is_empty()).then_some(Attribute::Inline(Inline::Always));
+    items.extend(machine_items(&parts, &hops, inline.clone()));
     let mut helpers = vec![
         content(&parts),
-        Template::Link(parts.post_type(), machines.len()).into(),
+        positions(system),
+        Template::Link(parts.queue_arguments(), machines.len()).into(),
     ];
-    helpers.extend(link::links(&parts));
+    helpers.extend(link::links(&parts, inline.as_ref()));
     helpers.push(Template::Observer.into());
     let first_module = items.len();
     items.extend(machines.into_iter().zip(&plan.names.processes).map(module));
@@ -56,8 +60,38 @@ fn host(plan: &Plan<'_>, system: &System) -> Vec<Item> {
         .taking("output", "Output")
         .doing([machine().method("output", [path("output")]).statement()]);
     let doc = "Takes an output with its sender and addressee. By default it passes them over.";
-    let provided = vec![Item::from(output_from).doc(doc), Template::Observers.into()];
+    let provided = vec![
+        Item::from(output_from)
+            .doc(doc)
+            .with(Attribute::Inline(Inline::Always)),
+        Template::Observers.into(),
+    ];
     host_trait(plan, &system.host, Some("_Observer"), provided)
+}
+
+/// Those that the sheets send to the environment come first, unless the position of a variant can show:
+/// in a stored value, or in a cast.
+fn output_cases(plan: &Plan<'_>) -> Vec<Case> {
+    let model = plan.model;
+    let senders = docs::senders(model);
+    let mut signals = ways_out(model);
+    let has_values = signals
+        .iter()
+        .any(|(signal, _)| !model[*signal].parameters.is_empty());
+    if has_values && plan.serde.is_none() {
+        signals.sort_by_key(|(_, way)| *way);
+    }
+    let case = |(signal, way): (SignalId, WayOut)| {
+        let remark = match way {
+            WayOut::Routed => "",
+            WayOut::Addressed => {
+                "\n\nIt leaves the system only when it is addressed to a party outside."
+            }
+            WayOut::Never => "\n\nIt never leaves the system.",
+        };
+        Case::of_signal(plan, signal, format!("{}{remark}", senders[&signal]))
+    };
+    signals.into_iter().map(case).collect()
 }
 
 fn signal_enums(plan: &Plan<'_>, system: &System) -> Vec<Item> {
@@ -73,10 +107,7 @@ fn signal_enums(plan: &Plan<'_>, system: &System) -> Vec<Item> {
         }
     };
     let inputs: Vec<Case> = system.entrances.iter().map(input).collect();
-    let senders = docs::senders(model);
-    let sent = outputs(model).into_iter();
-    let sent =
-        Vec::from_iter(sent.map(|signal| Case::of_signal(plan, signal, senders[&signal].clone())));
+    let sent = output_cases(plan);
     let mut items = signal_enum(plan, "Input", &inputs, |item| {
         item.public().doc("The signals that the system takes.")
     });
@@ -84,6 +115,22 @@ fn signal_enums(plan: &Plan<'_>, system: &System) -> Vec<Item> {
         item.public().doc("The signals that the system sends.")
     }));
     items
+}
+
+/// Names for the numbers that a `PId` holds.
+fn positions(system: &System) -> Item {
+    let constant = |(position, name): (usize, &Name)| {
+        Item::from(ItemKind::Const(
+            name.clone(),
+            "u16".into(),
+            number(position),
+        ))
+        .public()
+    };
+    let constants = system.positions.iter().enumerate().map(constant);
+    Item::from(ItemKind::Module(POSITIONS.into(), constants.collect()))
+        .doc("The number that each process has in a `rt::Pid`.")
+        .allowing("dead_code")
 }
 
 fn content(parts: &Parts<'_>) -> Item {
@@ -119,7 +166,7 @@ fn content(parts: &Parts<'_>) -> Item {
 }
 
 /// The system's struct, its methods and how it is stored.
-fn machine_items(parts: &Parts<'_>) -> Vec<Item> {
+fn machine_items(parts: &Parts<'_>, hops: &[Vec<Hop>], inline: Option<Attribute>) -> Vec<Item> {
     let Parts {
         plan,
         model,
@@ -134,15 +181,19 @@ fn machine_items(parts: &Parts<'_>) -> Vec<Item> {
         values.push((field, first));
     };
     for id in model.process_ids() {
-        let arguments = [
-            parts.machine_type(id).into(),
-            Type::count(model[id].maximum),
-        ];
-        let ty = Type::generic("rt::support::Instances", arguments);
+        let mut arguments = vec![parts.machine_type(id).into()];
+        let mut table = "rt::support::SoleInstance";
+        if model[id].maximum > 1 {
+            let count = Type::count(model[id].maximum);
+            table = "rt::support::InstanceTable";
+            arguments.push(count.clone());
+            arguments.extend(plan.machines[id.0].has_timers().then_some(count));
+        }
+        let none = path(Path::from(table).join("NONE"));
         add(
             system.fields[id.0].clone(),
-            ty,
-            path("rt::support::Instances::NONE"),
+            Type::generic(table, arguments),
+            none,
         );
     }
     add(
@@ -160,6 +211,13 @@ fn machine_items(parts: &Parts<'_>) -> Vec<Item> {
         "rt::support::Ticket".into(),
         path("rt::support::Ticket::FIRST"),
     );
+    if parts.has_timers() {
+        add(
+            "_wake".into(),
+            "rt::support::Wake".into(),
+            path("rt::support::Wake::UNKNOWN"),
+        );
+    }
     add("halted".into(), "bool".into(), false.into());
     let empty = Expr::Struct("Self".into(), values);
     let mut methods = entrances::start(parts, empty.clone());
@@ -168,11 +226,12 @@ fn machine_items(parts: &Parts<'_>) -> Vec<Item> {
         &system.parameters,
         &system.start_with,
     ));
-    methods.extend(entrances::handle(parts));
+    methods.extend(entrances::handle(parts, hops));
+    methods.extend(entrances::timing(parts));
     methods.extend(entrances::offer(parts));
     methods.extend(model.process_ids().map(|id| getter(parts, id)));
     methods.extend(scheduling::methods(parts));
-    methods.extend(delivery::methods(parts));
+    methods.extend(delivery::methods(parts, inline));
     let told = docs::comment_or(&model.program.system, || {
         "All processes of the model, as one machine.".into()
     });

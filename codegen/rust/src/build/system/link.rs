@@ -1,30 +1,35 @@
-//! The host that each process has in a system: it posts what is for another process.
+//! The host that each process has in a system: it queues what is for another process.
 
 use super::parts::Parts;
 use crate::build::constants::pid;
 use crate::build::hosts::{forwarded, output_method};
-use crate::build::signals::{Signal, bindings, value_names, values};
+use crate::build::signals::{Signal, bindings, signal_values, values};
 use crate::ir::*;
 use crate::plan::machine::Machine;
 use crate::plan::sizes::are_copy;
 use sdlgen_front::model::{Pid, ProcessId, SignalId};
 use std::collections::BTreeMap;
 
-fn implementation(of_trait: Option<Path>, items: Vec<Item>) -> Item {
+fn implementation(of_trait: Option<Path>, items: Vec<Item>, inline: Option<&Attribute>) -> Item {
+    let items = items
+        .into_iter()
+        .map(|method| method.with_all(inline.cloned()))
+        .collect();
     Item::from(ItemKind::Impl(Impl {
         is_for_any_host: true,
         of_trait,
-        ty: Type::generic("Link", [Type::Elided, "H".into()]),
+        ty: Type::generic("Link", [Type::Elided, Type::Elided, "H".into()]),
         items,
     }))
 }
 
-pub fn links(parts: &Parts<'_>) -> Vec<Item> {
-    let mut items = Vec::from_iter(addressing(parts));
+pub fn links(parts: &Parts<'_>, inline: Option<&Attribute>) -> Vec<Item> {
+    let mut items = Vec::from_iter(addressing(parts, inline));
     if parts.system.host.is_shared {
         items.push(implementation(
             Some("SharedHost".into()),
             forwarded(parts.plan, &parts.plan.shared),
+            inline,
         ));
     }
     items.extend(
@@ -32,7 +37,7 @@ pub fn links(parts: &Parts<'_>) -> Vec<Item> {
             .plan
             .machines
             .iter()
-            .map(|machine| link(parts, machine)),
+            .map(|machine| link(parts, machine, inline)),
     );
     items
 }
@@ -43,7 +48,7 @@ fn addressing_name(parts: &Parts<'_>, signal: SignalId) -> Name {
 }
 
 /// For each signal that may be sent `to` an instance, the one method that finds its receiver.
-fn addressing(parts: &Parts<'_>) -> Option<Item> {
+fn addressing(parts: &Parts<'_>, inline: Option<&Attribute>) -> Option<Item> {
     let model = parts.model;
     let senders = model
         .processes
@@ -61,7 +66,7 @@ fn addressing(parts: &Parts<'_>) -> Option<Item> {
         .iter()
         .map(|(signal, all)| addressing_method(parts, *signal, all).into());
     Some(
-        implementation(None, methods.collect())
+        implementation(None, methods.collect(), inline)
             .allowing("non_snake_case clippy::too_many_arguments"),
     )
 }
@@ -75,8 +80,11 @@ fn addressing_method(parts: &Parts<'_>, signal: SignalId, receivers: &[ProcessId
         Stmt::when(is_outside, vec![leaving.statement()])
     } else {
         let arm = |receiver: &ProcessId| {
-            let sending = posted(parts, signal, path("from"), *receiver, to(), None);
-            Arm::new(Pattern::some(Pattern::number(receiver.0)), sending)
+            let sending = queued(parts, signal, path("from"), *receiver, to(), None);
+            Arm::new(
+                Pattern::some(parts.plan.position_pattern(*receiver)),
+                sending,
+            )
         };
         let mut arms: Vec<Arm> = receivers.iter().map(arm).collect();
         arms.push(Arm {
@@ -93,7 +101,11 @@ fn addressing_method(parts: &Parts<'_>, signal: SignalId, receivers: &[ProcessId
         .taking("from", Type::StaticStr)
         .taking("to", "rt::Pid");
     method
-        .taking_all(bindings(&value_names(sorts.len())).into_iter().zip(types))
+        .taking_all(
+            bindings(&signal_values(parts.model, signal))
+                .into_iter()
+                .zip(types),
+        )
         .doing([body])
 }
 
@@ -103,8 +115,8 @@ fn leaving(parts: &Parts<'_>, signal: SignalId, sender: Expr, to: Expr) -> Expr 
     this("host").method(parts.plan.names.output_from.clone(), [envelope, output])
 }
 
-/// Shows a signal to the observer, and posts it. `at_hand` is a copy of it that can be shown.
-fn posted(
+/// Shows a signal to the observer, and queues it. `at_hand` is a copy of it that can be shown.
+fn queued(
     parts: &Parts<'_>,
     signal: SignalId,
     sender: Expr,
@@ -130,7 +142,7 @@ fn posted(
             .statement(),
     );
     block.push(
-        this("post")
+        this("queue")
             .method(
                 "send",
                 [this("own"), to, call(parts.content(receiver), [input])],
@@ -150,23 +162,23 @@ fn outputs(parts: &Parts<'_>, machine: &Machine<'_>) -> Vec<Function> {
         let pattern = Signal::new(parts.plan, output.clone(), *signal).taken_apart();
         let sending = match receiver {
             // Showing the output itself saves an unoptimised build a copy.
-            Some(receiver) => posted(
+            Some(receiver) => queued(
                 parts,
                 *signal,
                 sender(),
                 *receiver,
-                pid(Pid::new(*receiver, 0)),
+                pid(parts.plan, Pid::new(*receiver, 0)),
                 Some(path("output")),
             ),
             None => vec![Stmt::Value(leaving(
                 parts,
                 *signal,
                 sender(),
-                pid(Pid::ENV),
+                pid(parts.plan, Pid::ENV),
             ))],
         };
         usual.push(Arm::new(pattern.clone(), sending));
-        let carried = values(&value_names(parts.model[*signal].parameters.len()));
+        let carried = values(&signal_values(parts.model, *signal));
         let sending = crate::ir::machine().method(
             addressing_name(parts, *signal),
             [sender(), path("to")].into_iter().chain(carried),
@@ -189,11 +201,16 @@ fn outputs(parts: &Parts<'_>, machine: &Machine<'_>) -> Vec<Function> {
 fn create(parts: &Parts<'_>, machine: &Machine<'_>) -> Function {
     let request = parts.item_of(machine.id, "Create");
     let arm = |created: &ProcessId| {
-        let names = value_names(parts.model[*created].parameters.len());
+        let names = parts.parameter_names(*created);
         let variant = request
             .clone()
             .join(parts.plan.names.processes[created.0].machine.clone());
-        let creation = parts.creation(*created, |name| this(name), this("own"), values(&names));
+        let creation = parts.creation(
+            *created,
+            [this("queue"), this("census")],
+            this("own"),
+            values(&names),
+        );
         (Pattern::Variant(variant, bindings(&names)), creation)
     };
     let created = path("request").matching(machine.process.uses.creates.iter().map(arm));
@@ -205,8 +222,8 @@ fn create(parts: &Parts<'_>, machine: &Machine<'_>) -> Function {
 
 fn is_mine(machine: &Machine<'_>) -> Expr {
     match machine.process.maximum {
-        1 => path("letter").method("is_for", [this("own")]),
-        _ => path("letter").field("to").equals(this("own")),
+        1 => path("message").method("is_for", [this("own")]),
+        _ => path("message").field("to").equals(this("own")),
     }
 }
 
@@ -221,13 +238,12 @@ fn under_way(parts: &Parts<'_>, machine: &Machine<'_>) -> Function {
         Arm::new(Pattern::Wild, vec![Stmt::Value(path("None"))]),
     ];
     let input = Expr::Block(vec![Stmt::Match(
-        path("letter").field("content").borrowed(),
+        path("message").field("content").borrowed(),
         arms,
     )]);
-    let inputs = this("post")
-        .field("letters")
+    let inputs = this("queue")
         .method("iter", [])
-        .method("filter_map", [closure(["letter".into()], input)]);
+        .method("filter_map", [closure(["message".into()], input)]);
     Function::method("_under_way", Receiver::Shared)
         .taking("position", "usize")
         .giving(Type::from(parts.item_of(machine.id, "Input")).optional())
@@ -255,7 +271,7 @@ fn observe(parts: &Parts<'_>, machine: &Machine<'_>) -> Function {
         .doing([showing.statement()])
 }
 
-fn link(parts: &Parts<'_>, machine: &Machine<'_>) -> Item {
+fn link(parts: &Parts<'_>, machine: &Machine<'_>, inline: Option<&Attribute>) -> Item {
     let uses = &machine.process.uses;
     let question = |name: &str, answer: Expr| {
         Function::method(name, Receiver::Shared)
@@ -267,17 +283,17 @@ fn link(parts: &Parts<'_>, machine: &Machine<'_>) -> Item {
         methods.push(create(parts, machine));
     }
     if machine.order.has_continuous {
-        let found = this("post")
-            .field("letters")
-            .method("find", [closure(["letter".into()], is_mine(machine))]);
-        methods.push(question("has_pending", found.method("is_some", [])));
+        let found = this("queue")
+            .method("iter", [])
+            .method("any", [closure(["message".into()], is_mine(machine))]);
+        methods.push(question("has_pending", found));
     }
     if machine.has_timers() {
         let ticket = Function::method("ticket", Receiver::Mutable).giving("rt::support::Ticket");
         methods.push(ticket.returning(this("tickets").method("draw", [])));
     }
     if machine.order.sets_to_now {
-        let noting = this("post").method(
+        let noting = this("queue").method(
             "note_expiry",
             [path("clock"), this("tickets").dereferenced()],
         );
@@ -294,5 +310,5 @@ fn link(parts: &Parts<'_>, machine: &Machine<'_>) -> Item {
     let mut items = Vec::from_iter(methods.into_iter().map(Item::from));
     items.extend(forwarded(parts.plan, &machine.host.asks));
     items.push(observe(parts, machine).into());
-    implementation(Some(parts.item_of(machine.id, "Host")), items)
+    implementation(Some(parts.item_of(machine.id, "Host")), items, inline)
 }

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod delivery;
+mod direct;
 mod entrances;
 mod link;
 mod parts;

@@ -2,10 +2,11 @@
 
 use crate::build::context::Context;
 use crate::build::machine::Built;
-use crate::build::signals::Signal;
+use crate::build::signals::{Signal, passing_names};
 use crate::ir::*;
 use crate::plan::Plan;
-use crate::plan::system::System;
+use crate::plan::machine::Machine;
+use crate::plan::system::{Entrance, System};
 use sdlgen_front::model::{Model, ProcessId, SignalId};
 
 pub struct Parts<'p> {
@@ -16,22 +17,58 @@ pub struct Parts<'p> {
     pub machines: &'p [Built],
 }
 
-pub fn post() -> Expr {
-    path("post")
-}
-
-pub fn letter_type() -> Type {
-    Type::generic("rt::support::Letter", ["Content".into()])
+pub fn queue() -> Expr {
+    path("queue")
 }
 
 impl<'p> Parts<'p> {
-    pub fn post_type(&self) -> Type {
-        let capacity = Type::count(self.system.traffic.capacity);
-        let stamps = self.system.sets_to_now.then(|| capacity.clone());
+    /// No getter begins with an underscore.
+    pub fn starter(&self, process: ProcessId) -> Name {
+        format!("_start_{}", self.system.fields[process.0]).into()
+    }
+
+    pub fn system_input(&self, entrance: &Entrance) -> Signal<'p> {
+        let variant = Path::from("Input").join(entrance.variant.clone());
+        Signal::renamed(self.plan, variant, entrance.signal)
+    }
+
+    pub fn has_timers(&self) -> bool {
+        self.plan.machines.iter().any(Machine::has_timers)
+    }
+
+    fn stamp(&self) -> Option<Type> {
+        self.system
+            .sets_to_now
+            .then(|| "rt::support::Expiries".into())
+    }
+
+    pub fn message_type(&self) -> Type {
         Type::generic(
-            "rt::support::Post",
-            ["Content".into(), capacity].into_iter().chain(stamps),
+            "rt::support::Message",
+            ["Content".into()].into_iter().chain(self.stamp()),
         )
+    }
+
+    /// The generic arguments of the queue, after its lifetime.
+    pub fn queue_arguments(&self) -> Vec<Type> {
+        let capacity = Type::count(self.system.traffic.capacity);
+        ["Content".into(), capacity]
+            .into_iter()
+            .chain(self.stamp())
+            .collect()
+    }
+
+    pub fn queue_type(&self) -> Type {
+        Type::generic("_Queue", [Type::Elided])
+    }
+
+    pub fn deliverer(&self, process: ProcessId) -> Name {
+        format!("_deliver_to_{}", self.system.fields[process.0]).into()
+    }
+
+    pub fn parameter_names(&self, process: ProcessId) -> Vec<Name> {
+        let parameters = self.model[process].parameters.iter();
+        passing_names(parameters.map(|parameter| self.model[*parameter].name.text.as_str()))
     }
 
     pub fn census_type(&self) -> Type {
@@ -80,30 +117,29 @@ impl<'p> Parts<'p> {
             .collect()
     }
 
-    /// `place` gives the post and the census.
     pub fn creation(
         &self,
         process: ProcessId,
-        place: fn(&str) -> Expr,
+        [queue, census]: [Expr; 2],
         parent: Expr,
         values: Vec<Expr>,
     ) -> Expr {
         let start = Expr::variant(self.start_content(process), values);
-        let arguments = [
-            place("census"),
-            parent,
-            number(process.0),
-            number(self.model[process].maximum),
-            start,
-        ];
-        place("post").method("create", arguments)
+        let instance = census.method(
+            "add",
+            [
+                self.plan.position(process),
+                number(self.model[process].maximum),
+            ],
+        );
+        queue.method("create", [parent, instance, start])
     }
 
     /// The host of one instance.
-    pub fn link(&self, instance: Expr, post: Expr) -> Expr {
+    pub fn link(&self, instance: Expr, queue: Expr) -> Expr {
         let fields = vec![
             ("own".into(), instance),
-            ("post".into(), post),
+            ("queue".into(), queue),
             ("census".into(), this("census").borrowed_mutably()),
             ("tickets".into(), this("tickets").borrowed_mutably()),
             ("host".into(), Expr::Host),

@@ -1,37 +1,9 @@
-use super::{Clock, Due, Queue, Ticket};
-use crate::{List, Pid, Time};
+//! What the systems that earlier releases generated are made of. Programs may have that code checked in.
 
-/// For each of `K` processes, how many instances live and how many there have been.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Census<const K: usize> {
-    live: List<i64, K>,
-    born: List<i64, K>,
-}
-
-impl<const K: usize> Census<K> {
-    pub const NONE: Self = Self {
-        live: List::repeat(0, K),
-        born: List::repeat(0, K),
-    };
-
-    pub fn remove(&mut self, process: u16) {
-        if let Some(live) = self.live.at_mut(process.into()) {
-            *live = live.saturating_sub(1);
-        }
-    }
-
-    fn add(&mut self, process: u16, maximum: i64) -> Option<Pid> {
-        let live = self
-            .live
-            .at_mut(process.into())
-            .filter(|live| **live < maximum)?;
-        let born = self.born.at_mut(process.into())?;
-        *live = live.saturating_add(1);
-        *born = born.saturating_add(1);
-        Some(Pid::new(process, *born as u64))
-    }
-}
+use super::census::Census;
+use super::queue::{Queue, take};
+use super::timers::{Clock, Due, Ticket};
+use crate::{Pid, Time};
 
 #[derive(Clone, Copy)]
 pub struct Letter<C> {
@@ -71,7 +43,7 @@ impl<C: Clone, const N: usize, const STAMPS: usize> Post<C, N, STAMPS> {
 
     /// Notes that a timer has been set to now. `next` is the first ticket that is not drawn yet.
     pub fn note_expiry(&mut self, clock: Clock, next: Ticket) {
-        self.stamp = Some(Due::before(clock, next));
+        self.stamp = Some(Due::new(clock.now, next));
     }
 
     /// Whether any timer could go before the next letter.
@@ -110,20 +82,57 @@ impl<C> Letter<C> {
     }
 }
 
+/// Up to `N` live instances of one process, the oldest first.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(transparent)
+)]
+pub struct Instances<M, const N: usize>(heapless::Vec<(Pid, M), N>);
+
+impl<M, const N: usize> Instances<M, N> {
+    pub const NONE: Self = Self(heapless::Vec::new());
+
+    /// The generated system has counted the instances, so there is room.
+    pub fn add(&mut self, pid: Pid, machine: M) {
+        self.0.push((pid, machine)).ok();
+    }
+
+    /// The instance that a signal to `pid` reaches.
+    pub fn reach(&mut self, pid: Pid) -> Option<(Pid, &mut M)> {
+        self.0
+            .iter_mut()
+            .find(|(own, _)| *own == pid || pid.serial() == 0)
+            .map(|(own, machine)| (*own, machine))
+    }
+
+    pub fn remove(&mut self, pid: Pid) {
+        if let Some(position) = self.0.iter().position(|(own, _)| *own == pid) {
+            take(&mut self.0, position);
+        }
+    }
+
+    /// Puts an instance's next timer in the place of the earliest so far, if it is earlier.
+    pub fn note_due<D: Ord + Copy>(
+        &self,
+        earliest: &mut Option<(D, Pid)>,
+        next: impl Fn(&M) -> Option<D>,
+    ) {
+        let dues = self
+            .iter()
+            .filter_map(|(pid, machine)| Some((next(machine)?, pid)));
+        *earliest = dues.chain(*earliest).min();
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Pid, &M)> {
+        self.0.iter().map(|(pid, machine)| (*pid, machine))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_process_has_no_more_than_its_maximum_and_no_pid_comes_twice() {
-        let mut post = Post::<(), 4>::EMPTY;
-        let mut census = Census::<1>::NONE;
-        let first = post.create(&mut census, Pid::ENV, 0, 1, ());
-        assert_eq!(post.create(&mut census, Pid::ENV, 0, 1, ()), Pid::NULL);
-        census.remove(0);
-        let second = post.create(&mut census, Pid::ENV, 0, 1, ());
-        assert_eq!([first, second], [Pid::new(0, 1), Pid::new(0, 2)]);
-    }
 
     #[test]
     fn a_letter_too_many_is_noted() {
@@ -140,11 +149,25 @@ mod tests {
         let mut post = Post::<(), 2, 2>::EMPTY;
         let mut tickets = Ticket::FIRST;
         post.send(Pid::ENV, Pid::ENV, ());
-        let due = Due::before(Clock::START, tickets.draw());
+        let due = Due::new(Time::ZERO, tickets.draw());
         post.note_expiry(Clock::START, tickets);
         post.send(Pid::ENV, Pid::ENV, ());
         assert!(!post.yields_to(due, Time::ZERO));
         post.take(0);
         assert!(post.yields_to(due, Time::ZERO));
+    }
+
+    #[test]
+    fn a_signal_to_a_process_reaches_its_oldest_instance() {
+        let mut instances = Instances::<char, 3>::NONE;
+        for (serial, name) in (1..).zip(['a', 'b', 'c']) {
+            instances.add(Pid::new(0, serial), name);
+        }
+        instances.remove(Pid::new(0, 1));
+        assert_eq!(instances.reach(Pid::new(0, 1)), None);
+        assert_eq!(
+            instances.reach(Pid::new(0, 0)),
+            Some((Pid::new(0, 2), &mut 'b'))
+        );
     }
 }
