@@ -1,5 +1,6 @@
 //! Measures generated code, the compiler and the explorer, and prints one table.
 
+mod code;
 mod constructs;
 mod editor;
 mod explore;
@@ -9,7 +10,7 @@ pub mod shapes;
 use crate::scratch::{cargo, output, target, write_crate};
 use anyhow::{Context, Result, ensure};
 use sdlgen_front::files::replace;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -17,7 +18,6 @@ use std::time::{Duration, Instant};
 struct Bench {
     folder: PathBuf,
     sdlgen: PathBuf,
-    workloads: PathBuf,
 }
 
 fn row(what: &str, figure: String, target: &str, holds: bool) {
@@ -54,102 +54,30 @@ fn watched(command: &mut Command) -> Result<(f64, f64)> {
     Ok((start.elapsed().as_secs_f64(), peak * 1024.0 / 1e6))
 }
 
+/// The instructions that a program takes, and the first line that it prints.
+fn counted(program: &Path, arguments: &[&str], folder: &Path) -> Result<(f64, String)> {
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--tool=callgrind", "--callgrind-out-file=callgrind.out"]);
+    // Or else callgrind counts each byte of a `memset`.
+    valgrind.env(
+        "GLIBC_TUNABLES",
+        "glibc.cpu.x86_rep_stosb_threshold=1000000",
+    );
+    let report = output(valgrind.arg(program).args(arguments).current_dir(folder))?;
+    let count = |line: &str| line.split_once("Collected :")?.1.trim().parse().ok();
+    let count = report
+        .lines()
+        .find_map(count)
+        .context("callgrind counted nothing")?;
+    let printed = report
+        .lines()
+        .find(|line| !line.starts_with("==") && !line.is_empty());
+    Ok((count, printed.unwrap_or_default().to_owned()))
+}
+
 impl Bench {
     fn instructions(&self, program: &Path, arguments: &[&str]) -> Result<f64> {
-        let report = output(
-            Command::new("valgrind")
-                .args(["--tool=callgrind", "--callgrind-out-file=callgrind.out"])
-                .arg(program)
-                .args(arguments)
-                .current_dir(&self.folder),
-        )?;
-        report
-            .lines()
-            .find_map(|line| line.split_once("Collected :")?.1.trim().parse().ok())
-            .context("callgrind counted nothing")
-    }
-
-    fn figures(&self, topic: &str) -> Result<HashMap<String, f64>> {
-        Ok(output(Command::new(&self.workloads).arg(topic))?
-            .lines()
-            .filter_map(|line| line.split_once(' '))
-            .filter_map(|(name, figure)| Some((name.to_owned(), figure.parse().ok()?)))
-            .collect())
-    }
-
-    fn code(&self) -> Result<()> {
-        let times = self.figures("times")?;
-        let sizes = self.figures("sizes")?;
-        let mut counts = Vec::new();
-        for name in output(Command::new(&self.workloads).arg("list"))?.lines() {
-            // The difference leaves out all that is not an event.
-            let count = (self.instructions(&self.workloads, &[name, "51200"])?
-                - self.instructions(&self.workloads, &[name, "25600"])?)
-                / 25600.0;
-            counts.push((name.to_owned(), count));
-        }
-        for forms in counts.chunk_by(|a, b| a.0.split('/').next() == b.0.split('/').next()) {
-            for (name, count) in forms {
-                let ratio = count / forms[0].1;
-                let is_ours = name.ends_with("sdlgen");
-                let figure = format!(
-                    "{count:.1} instructions an event ({ratio:.2} of hand); time {:.2} of hand",
-                    times[name] / times[&forms[0].0]
-                );
-                let most = match name.split('/').next() {
-                    Some("dialogue") => 1.0,
-                    Some("window") => 1.2,
-                    Some("ax25" | "requests") => f64::INFINITY,
-                    _ => 1.05,
-                };
-                let target = if is_ours && most.is_finite() {
-                    format!("{most:.2}, and no peer fewer")
-                } else {
-                    String::new()
-                };
-                let holds = ratio <= most && forms[1..].iter().all(|peer| *count <= peer.1 + 0.05);
-                row(name, figure, &target, holds || !is_ours);
-            }
-        }
-        for workload in ["toggle", "dialogue"] {
-            let [ours, hand] = ["sdlgen", "hand"].map(|form| sizes[&format!("{workload}/{form}")]);
-            row(
-                &format!("{workload}, size"),
-                format!("{ours} bytes; by hand {hand}"),
-                "hand + 8",
-                ours <= hand + 8.0,
-            );
-        }
-        let rates = self.figures("crowd")?;
-        for machines in ["100000", "1000000"] {
-            row(
-                &format!("{machines} HLR machines"),
-                format!(
-                    "{:.1} million events a second ({:.2} of one machine)",
-                    rates[machines] / 1e6,
-                    rates[machines] / rates["1"]
-                ),
-                "",
-                true,
-            );
-        }
-        row(
-            "`no_std` library",
-            format!(
-                "{} bytes of code, no allocator, no panic path",
-                crate::no_panic::code_size()?
-            ),
-            "it links",
-            true,
-        );
-        let [start, run] = crate::no_panic::deepest_stacks()?;
-        row(
-            "The GSM network's stack",
-            format!("{start} bytes to start, {run} to run"),
-            "",
-            true,
-        );
-        Ok(())
+        Ok(counted(program, arguments, &self.folder)?.0)
     }
 
     fn compiler(&self) -> Result<()> {
@@ -287,8 +215,9 @@ impl Bench {
 
 pub fn run(only: Option<&str>) -> Result<bool> {
     type Part = fn(&Bench) -> Result<()>;
-    let parts: [(&str, Part); 7] = [
-        ("code", Bench::code),
+    let parts: [(&str, Part); 8] = [
+        ("instructions", |bench| code::instructions(&bench.folder)),
+        ("code", |bench| code::others(&bench.folder)),
         ("compiler", Bench::compiler),
         ("growth", Bench::growth),
         ("constructs", Bench::constructs),
@@ -309,14 +238,16 @@ pub fn run(only: Option<&str>) -> Result<bool> {
                 .env("CARGO_TARGET_DIR", target()),
         )
     };
-    build(&["-p", "sdlgen-cli"])?;
-    if only.is_none_or(|only| only == "code") {
+    let is_of_generated_code = |part: &str| matches!(part, "instructions" | "code");
+    if !only.is_some_and(is_of_generated_code) {
+        build(&["-p", "sdlgen-cli"])?;
+    }
+    if only.is_none_or(is_of_generated_code) {
         build(&["-p", "workloads"])?;
     }
     let bench = Bench {
         folder: target().join("bench"),
         sdlgen: target().join("release/sdlgen"),
-        workloads: target().join("release/workloads"),
     };
     std::fs::create_dir_all(&bench.folder)?;
     println!("| What | Measured | Target |\n|---|---|---|");
