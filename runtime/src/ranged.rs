@@ -136,6 +136,17 @@ mod tests {
     }
 
     #[test]
+    fn an_unchecked_value_stays_as_it_is_or_comes_into_range() {
+        for value in -300..300 {
+            let masked = Ranged::<u8, 0, 7>::within(value).get();
+            let tested = Ranged::<i8, -3, 9>::within(value).get();
+            assert_eq!(masked == value, (0..=7).contains(&value));
+            assert_eq!(tested == value, (-3..=9).contains(&value));
+            assert!((0..=7).contains(&masked) && (-3..=9).contains(&tested));
+        }
+    }
+
+    #[test]
     fn a_constant_takes_its_sort_from_its_context() {
         let offset: Offset = Ranged::of::<-3>();
         assert_eq!(offset.get(), -3);

@@ -123,3 +123,38 @@ fn a_loop_over_the_indexes_of_a_string_goes_over_its_items() {
     );
     assert!(!generated("sdl/sheets").contains("for at in"));
 }
+
+#[test]
+fn numbers_and_procedures_with_states_keep_the_sheets_names() {
+    assert_has(
+        "cases/language/short-signals-beside-a-long-one",
+        &[
+            "_number::CONGESTED =>",
+            "fn ask_user(",
+            "fn ask_user_return(",
+        ],
+    );
+    let code = generated("sdl/sheets");
+    for nameless in ["SsCode::of::<", "Pid::new(", "value1", " holds now"] {
+        assert!(!code.contains(nameless), "it has `{nameless}`");
+    }
+}
+
+#[test]
+fn a_modulus_that_is_always_a_power_of_two_is_a_mask() {
+    assert_has(
+        "cases/language/short-signals-beside-a-long-one",
+        &["Serial::within((low.get() + 1) & (self.base.get() - 1))"],
+    );
+}
+
+#[test]
+fn a_systems_output_begins_with_the_signals_that_leave_it() {
+    let code = generated_from(
+        "signal Go(PId), Ask, Done(Integer);
+        process P; dcl Peer PId; start; nextstate S; state S; input Go(Peer); output Ask to Peer; nextstate -; endprocess;
+        process Q; start; nextstate S; state S; input Ask; output Done(1); nextstate -; endprocess;",
+    );
+    let (_, outputs) = code.split_once("\npub enum Output {").unwrap();
+    assert!(outputs.find("Done(").unwrap() < outputs.find("Ask,").unwrap());
+}

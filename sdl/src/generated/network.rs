@@ -1405,7 +1405,6 @@ pub mod hlr {
         }
 
         /// Goes on where Ask_Password was called.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn ask_password_return(
             &mut self,
             ask_password_result: &PasswordInput,
@@ -1438,7 +1437,6 @@ pub mod hlr {
         }
 
         /// The procedure Register_Password, when Ask_Password has returned.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn register_password_after_ask_password_2(
             &mut self,
             second: &PasswordInput,
@@ -1467,7 +1465,6 @@ pub mod hlr {
         }
 
         /// The procedure Register_Password, when Ask_Password has returned.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn register_password_after_ask_password(
             &mut self,
             first: &PasswordInput,
@@ -1495,7 +1492,6 @@ pub mod hlr {
         }
 
         /// The procedure PW2, when Ask_Password has returned.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn pw2_after_ask_password(
             &mut self,
             old: &PasswordInput,
@@ -1577,7 +1573,6 @@ pub mod hlr {
         }
 
         /// The procedure Change_Protected, when PW2 has returned.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn change_protected_after_pw2(
             &mut self,
             request: Request,
@@ -1613,7 +1608,6 @@ pub mod hlr {
         }
 
         /// The procedure Handle_Request, until it waits or returns.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn handle_request(
             &mut self,
             request: Request,
@@ -1667,7 +1661,6 @@ pub mod hlr {
         }
 
         /// The procedure Change_Protected, until it waits or returns.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn change_protected(
             &mut self,
             request: Request,
@@ -1773,7 +1766,7 @@ pub mod hlr {
         }
 
         /// The procedure Obey of hlr.sdl.
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn obey(
             &mut self,
             order: &Order,
@@ -1796,7 +1789,7 @@ pub mod hlr {
         }
 
         /// The procedure Arrive of hlr.sdl.
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn arrive(
             &mut self,
             visit: Visit,
@@ -1829,7 +1822,7 @@ pub mod hlr {
         }
 
         /// The interaction check (ICH), then the change. It is stored before anyone hears of it.
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn change(
             &mut self,
             request: Request,
@@ -1895,7 +1888,7 @@ pub mod hlr {
         }
 
         /// TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn pw4(
             typed: &Password,
             new_password: &Password,
@@ -3040,7 +3033,6 @@ pub mod msc {
         }
 
         /// What follows Idle_on_Ss_Answer, for all transitions that come there.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn idle_on_ss_answer(answer: &Answer, host: &mut (impl Host + ?Sized)) {
             host.output(Output::MsAnswer(*answer));
         }
@@ -4304,7 +4296,6 @@ pub mod handset {
         }
 
         /// What follows Idle_on_Ms_Answer, for all transitions that come there.
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn idle_on_ms_answer(
             &mut self,
             answer: &Answer,

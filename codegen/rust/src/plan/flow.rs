@@ -267,14 +267,14 @@ impl Flow {
         };
         let counter = counter
             .root()
-            .filter(|own| model.counters.contains_key(own))?;
+            .filter(|variable| model.counters.contains_key(variable))?;
         let [first, last] = before[..] else {
             return None;
         };
         // The last node of a round may count it toward the `loop` fault.
         let stepping = [last, self.dominators[last]]
             .into_iter()
-            .find(|own| *own > head && node(*own).assigned() == Some(counter))?;
+            .find(|step| *step > head && node(*step).assigned() == Some(counter))?;
         let is_local = matches!(model[counter].owner, Owner::Procedure(_))
             || storage.locals.contains(&counter);
         if first == OUTSIDE || first >= head || node(first).assigned() != Some(counter) || !is_local
@@ -345,7 +345,7 @@ impl Flow {
     }
 
     fn is_in_loop(&self, node: usize, head: usize) -> bool {
-        self.loops_around(node).any(|own| own == head)
+        self.loops_around(node).any(|outer| outer == head)
     }
 
     /// The nodes under each root.

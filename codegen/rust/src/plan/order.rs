@@ -18,7 +18,7 @@ impl Order {
         let is_for_timer = |rule: &Rule| {
             rule.signals()
                 .iter()
-                .any(|own| process.timers.contains(own))
+                .any(|signal| process.timers.contains(signal))
         };
         Self {
             has_continuous: has(&|rule| matches!(rule.trigger, Trigger::Continuous { .. })),

@@ -195,7 +195,7 @@ impl<'m> Segments<'m> {
             self.handed_over(group, storage)
                 .into_iter()
                 .skip(MOST_PARAMETERS)
-                .filter(|own| model[model[*own].sort].has_initial)
+                .filter(|variable| model[model[*variable].sort].has_initial)
         };
         self.groups.iter().flat_map(beyond).collect()
     }

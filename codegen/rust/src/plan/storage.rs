@@ -258,7 +258,7 @@ impl<'m> Search<'m> {
             node == self.process.start
                 || rules
                     .iter()
-                    .any(|rule| rule.targets().all(|own| own != variable)),
+                    .any(|rule| rule.targets().all(|target| target != variable)),
         )
     }
 }

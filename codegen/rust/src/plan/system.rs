@@ -146,6 +146,7 @@ fn named_parameters(model: &Model, names: &Names) -> Vec<(Name, VariableId)> {
         let name = &model[model[*process].parameters[*position]].name;
         *counts.entry(name.text.to_lowercase()).or_default() += 1;
     }
+    // These are fields of `Parameters` too, so a name that has had a number keeps it.
     let mut namespace = Namespace::without("post census system");
     let named = |(process, position): (ProcessId, usize)| {
         let variable = model[process].parameters[position];

@@ -1,4 +1,4 @@
-//! How many letters can be under way at once. The post is on the stack, so where letters are large
+//! How many messages can be under way at once. The queue is on the stack, so where messages are large
 //! it gets no more room than that.
 
 use super::sizes::input_bytes;
@@ -6,13 +6,13 @@ use sdlgen_front::graph::components;
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 
-/// Up to this size, a post has all its room and nothing is counted.
-const SMALL_POST: u64 = 1 << 15;
+/// Up to this size, a queue has all its room and nothing is counted.
+const SMALL_QUEUE: u64 = 1 << 15;
 /// Counts that still grow after this many rounds are taken to grow without end.
 const MOST_ROUNDS: usize = 64;
 const ANY_NUMBER: usize = usize::MAX;
 
-/// For a letter to a process, the most letters that it and all it sets off can be at one time.
+/// For a message to a process, the most messages that it and all it sets off can be at one time.
 struct Weights<'m> {
     model: &'m Model,
     /// All nodes in strongly connected groups, each after those that it leads to.
@@ -77,7 +77,7 @@ impl Weights<'_> {
             *weight = least.max(*weight);
         };
         for (process, start) in model.processes.iter().zip(&mut self.of_starts) {
-            // One letter can set free any number of transitions of a process that has these.
+            // One message can set free any number of transitions of a process that has these.
             let is_busy = process
                 .rules
                 .iter()
@@ -154,21 +154,21 @@ fn most_under_way(model: &Model) -> Option<Traffic> {
 
 #[derive(Clone, Copy)]
 pub struct Traffic {
-    /// How many letters the post needs room for.
+    /// How many messages the queue needs room for.
     pub capacity: usize,
     /// No start sends anything, so each can run before the next is posted.
     pub starts_singly: bool,
 }
 
 impl Traffic {
-    /// A timer that is set to now goes between other letters, which the count does not follow.
+    /// A timer that is set to now goes between other messages, which the count does not follow.
     pub fn of(model: &Model, sets_to_now: bool) -> Self {
         let capacity = model.post_capacity();
         let sizes = model
             .processes
             .iter()
             .map(|process| input_bytes(model, process));
-        let is_small = sizes.max().unwrap_or(0).saturating_mul(capacity as u64) <= SMALL_POST;
+        let is_small = sizes.max().unwrap_or(0).saturating_mul(capacity as u64) <= SMALL_QUEUE;
         let counted = (!sets_to_now && !is_small)
             .then(|| most_under_way(model))
             .flatten();
@@ -188,7 +188,7 @@ mod tests {
     use sdlgen_front::{Options, load_texts};
 
     /// For a process that does this on `Go`, and one that does that on each `A`.
-    fn letters(first: &str, second: &str) -> Option<usize> {
+    fn messages(first: &str, second: &str) -> Option<usize> {
         let text = format!(
             "signal Go, A, B;
             process P; start; nextstate S; state S; input Go; {first} nextstate -; input B; nextstate -; endprocess;
@@ -201,17 +201,17 @@ mod tests {
     }
 
     #[test]
-    fn each_letter_counts_with_what_it_sets_off() {
-        assert_eq!(letters("output A, A;", "output B, B, B;"), Some(6));
-        assert_eq!(letters("output A;", "output B;"), Some(1));
+    fn each_message_counts_with_what_it_sets_off() {
+        assert_eq!(messages("output A, A;", "output B, B, B;"), Some(6));
+        assert_eq!(messages("output A;", "output B;"), Some(1));
     }
 
     #[test]
     fn a_loop_or_a_growing_circle_has_no_bound() {
         assert_eq!(
-            letters("task for I in range(9): output A; endfor;", ""),
+            messages("task for I in range(9): output A; endfor;", ""),
             None
         );
-        assert_eq!(letters("output A, A;", "output Go;"), None);
+        assert_eq!(messages("output A, A;", "output Go;"), None);
     }
 }

@@ -139,8 +139,8 @@ impl<'m> Handling<'m> {
                 let those = |are_saved: bool| {
                     named
                         .iter()
-                        .filter(move |own| own.1 == are_saved)
-                        .map(|own| own.0)
+                        .filter(move |(_, is_saved)| *is_saved == are_saved)
+                        .map(|(signal, _)| *signal)
                 };
                 let wide = self.has_wide_rules.then_some("what many states share");
                 match [listed(those(false).chain(wide)), listed(those(true))] {
@@ -246,9 +246,9 @@ pub fn of_parameter(model: &Model, variable: &Variable) -> String {
 
 pub fn of_procedure(model: &Model, procedure: &Procedure) -> String {
     comment_or(&procedure.name, || {
-        let parameters = procedure.parameters.iter().map(|own| &model[*own]);
-        let changed = parameters.filter(|own| own.role != Role::Parameter(Mode::In));
-        let changed = listed(changed.map(|own| own.name.text.as_str()));
+        let parameters = procedure.parameters.iter().map(|id| &model[*id]);
+        let changed = parameters.filter(|parameter| parameter.role != Role::Parameter(Mode::In));
+        let changed = listed(changed.map(|parameter| parameter.name.text.as_str()));
         let changes = if changed.is_empty() {
             changed
         } else {

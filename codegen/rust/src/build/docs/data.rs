@@ -44,7 +44,7 @@ pub fn shape(model: &Model, sort: SortId) -> String {
         Kind::Pid => "a process instance".into(),
         Kind::Enum(literals) => format!(
             "one of {}",
-            listed(literals.iter().map(|own| own.name.text.as_str()))
+            listed(literals.iter().map(|literal| literal.name.text.as_str()))
         ),
         Kind::Choice(_) => format!("a choice among {}", fields()),
         Kind::Struct(_) if let Some(sparse) = model.sparse(sort) => format!(

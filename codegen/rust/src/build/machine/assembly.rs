@@ -58,10 +58,12 @@ pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storin
     methods.extend(offer::offer(cx, machine, &driver));
     let copied_size = driver.receive.as_ref().map_or(0, |receive| receive.size);
     let procedures = procedures.into_iter().flat_map(|(_, items)| items);
-    let inner = handlers.into_iter().chain(shared_parts).chain(procedures);
-    match copied_size <= LARGEST_FLATTENED {
-        true => methods.extend(inner.map(inlined)),
-        false => methods.extend(inner),
+    let is_flattened = copied_size <= LARGEST_FLATTENED;
+    for method in handlers {
+        methods.push(inlined_if(is_flattened, method));
+    }
+    for method in shared_parts.into_iter().chain(procedures) {
+        methods.push(inlined_if(is_flattened && !takes_record(&method), method));
     }
     let (definition, debug) = fields::definition(plan, machine, driver.can_fault);
     items.extend(enums.public);
@@ -83,12 +85,26 @@ pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storin
     }
 }
 
+/// In a copy of such a method rustc takes the record apart, into more values than there are registers.
+fn takes_record(method: &Item) -> bool {
+    let ItemKind::Function(function) = &method.kind else {
+        return false;
+    };
+    function
+        .parameters
+        .iter()
+        .any(|(pattern, _)| match pattern {
+            Pattern::Local(local) => function.locals[*local].size > Size::Scalar,
+            _ => false,
+        })
+}
+
 /// Has a private method copied into its callers, unless it is to be kept apart.
-fn inlined(mut method: Item) -> Item {
+fn inlined_if(is_wanted: bool, mut method: Item) -> Item {
     let is_apart = method
         .attributes
         .contains(&Attribute::Inline(Inline::Never));
-    if is_apart || method.visibility == Visibility::Public {
+    if !is_wanted || is_apart || method.visibility == Visibility::Public {
         return method;
     }
     let is_inline = |attribute: &Attribute| matches!(attribute, Attribute::Inline(_));
