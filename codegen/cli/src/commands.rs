@@ -55,6 +55,8 @@ impl Console {
             |error: sdlgen::Error| self.trouble(error.to_string().trim_start_matches("error: "));
         let (code, notes) = config.emit_with_notes(&model).map_err(failure)?;
         self.show(&notes, &model.sources);
+        // The command ends here, which frees the model's many small parts at once.
+        std::mem::forget(model);
         build
             .output
             .as_ref()

@@ -270,6 +270,8 @@ impl Model {
         let mut pending: Vec<_> = entries.into_iter().collect();
         pending.reverse();
         let mut seen = HashSet::default();
+        // Few transitions are shorter, and a set that grows hashes all again.
+        seen.reserve(3 * pending.len());
         let mut found = Vec::new();
         while let Some(node) = pending.pop() {
             if seen.insert(node) {

@@ -50,7 +50,11 @@ pub(super) fn resolve_name<'t>(
         .in_sight(scope)
         .take_while(|_| qualified.is_none());
     let mut is_past_root = false;
-    for holder in in_sight.chain(qualified.iter().flatten().copied()) {
+    let holders = in_sight.chain(qualified.iter().flatten().copied());
+    let matters = |holder: &ScopeId| {
+        *holder == ScopeId::ASN1 || !names.scopes.named(*holder, name.symbol()).is_empty()
+    };
+    for holder in holders.filter(matters) {
         let named = names.scopes.named(holder, name.symbol());
         // What is around the instance of a type gives it no value that it has a meaning for by itself.
         let is_meant = |id: &DefinitionId| {

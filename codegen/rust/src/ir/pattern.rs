@@ -39,7 +39,10 @@ impl Pattern {
     }
 
     pub fn one_of(cases: impl IntoIterator<Item = Self>) -> Self {
-        let cases: Vec<Self> = cases.into_iter().collect();
-        <[Self; 1]>::try_from(cases).map_or_else(Self::Or, |[only]| only)
+        let mut cases = cases.into_iter().peekable();
+        match cases.next() {
+            Some(only) if cases.peek().is_none() => only,
+            first => Self::Or(first.into_iter().chain(cases).collect()),
+        }
     }
 }

@@ -66,6 +66,7 @@ impl Flow {
         let mut labels = HashMap::default();
         let mut parts = HashMap::default();
         let mut resolved: HashMap<NodeId, NodeId> = HashMap::default();
+        resolved.reserve(entries.len());
         let mut resolve = |start: NodeId| {
             let mut node = start;
             let mut skipped = Vec::new();
@@ -97,6 +98,7 @@ impl Flow {
         };
         let starts: Vec<_> = entries.iter().map(|entry| resolve(*entry)).collect();
         let mut next = HashMap::<NodeId, Vec<NodeId>>::default();
+        next.reserve(2 * starts.len());
         let mut postorder = Vec::new();
         let mut pending: Vec<_> = starts.iter().map(|start| (*start, false)).collect();
         while let Some((node, is_done)) = pending.pop() {
@@ -117,12 +119,15 @@ impl Flow {
             .into_iter()
             .chain(postorder.into_iter().rev())
             .collect();
-        let mut numbers: HashMap<_, _> = nodes.iter().copied().zip(0..).skip(1).collect();
-        let numbered =
-            |nodes: &[NodeId]| nodes.iter().map(|node| numbers[node]).collect::<Vec<_>>();
-        let successors = [numbered(&starts)]
+        let mut numbers = HashMap::default();
+        numbers.reserve(nodes.len() + entries.len());
+        numbers.extend(nodes.iter().copied().zip(0..).skip(1));
+        let numbered = |nodes: Vec<NodeId>| nodes.into_iter().map(|node| numbers[&node]).collect();
+        let later = nodes[1..].iter().filter_map(|node| next.remove(node));
+        let successors = [starts.clone()]
             .into_iter()
-            .chain(nodes[1..].iter().map(|node| numbered(&next[node])))
+            .chain(later)
+            .map(numbered)
             .collect();
         let labels = labels
             .into_iter()

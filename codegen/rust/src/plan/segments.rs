@@ -95,7 +95,6 @@ impl<'m> Segments<'m> {
             .chain(choices.iter().filter_map(|choice| choice.rule.entry()))
             .collect();
         let flow = Flow::new(model, &entries, storage, cuts.clone());
-        let under = flow.by_root();
         let entered = flow.successors[0].iter().copied().collect::<HashSet<_>>();
         let is_method = |node: &usize| {
             *node > 0
@@ -103,6 +102,15 @@ impl<'m> Segments<'m> {
                 && !flow.is_trivial(model, *node)
                 && (flow.arrivals[*node] > 1 || !entered.contains(node) || cuts.contains(node))
         };
+        if !(0..flow.nodes.len()).any(|node| is_method(&node)) {
+            return Self {
+                flow,
+                choices,
+                origins: HashMap::default(),
+                groups: Vec::new(),
+            };
+        }
+        let under = flow.by_root();
         // A circle through the crowded roots makes them one function, not a long chain of calls.
         let crowded: Vec<usize> = flow.crowded.iter().copied().filter(is_method).collect();
         let next_crowded: HashMap<usize, usize> = crowded

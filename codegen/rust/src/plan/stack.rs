@@ -31,16 +31,18 @@ fn made_by(model: &Model, node: &Node) -> u64 {
         let is_of_target = |part: &Expr| target.is_some() && part.root() == target;
         matches!(value.op, Op::Concat | Op::Slice) && value.any(&is_of_target)
     };
-    let mut bytes = Vec::new();
+    let mut bytes = 0;
     for operand in &node.args[usize::from(target.is_some())..] {
-        bytes.extend(operand.root().map(|_| model[operand.sort].bytes));
+        if operand.root().is_some() {
+            bytes = sum([bytes, model[operand.sort].bytes]);
+        }
         operand.visit(&mut |part| {
             if part.root().is_none() && !is_in_place(part) {
-                bytes.push(model[part.sort].bytes);
+                bytes = sum([bytes, model[part.sort].bytes]);
             }
         });
     }
-    sum(bytes).saturating_mul(COPIES_OF_VALUE)
+    bytes.saturating_mul(COPIES_OF_VALUE)
 }
 
 /// The stack for the nodes from these entries on, with the deepest of the procedures that they call.

@@ -41,7 +41,7 @@ fn add_lines(code: &str, deferred: &Deferred, text: &mut String) {
     let mut is_in_macro = false;
     let mut lines = code.lines();
     while let Some(line) = lines.next() {
-        let content = line.trim_start();
+        let content = line.trim_ascii_start();
         let indent = &line[..line.len() - content.len()];
         let opens_item = || ITEM_OPENINGS.iter().any(|start| content.starts_with(start));
         if item_ended == Some(indent.len()) && opens_item() {

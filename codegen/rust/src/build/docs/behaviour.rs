@@ -81,6 +81,7 @@ impl<'m> Handling<'m> {
         pending.reverse();
         // Only where ways part or meet can a node be reached again, but any is cheap to note.
         let mut known = HashMap::<NodeId, Cause>::default();
+        known.reserve(pending.len());
         while let Some((id, mut cause)) = pending.pop() {
             let node = &model[id];
             if node.next.len() > 1
@@ -119,22 +120,13 @@ impl<'m> Handling<'m> {
             || {
                 let mut named: Vec<(&str, bool)> = Vec::new();
                 for rule in &self.by_state[state] {
-                    let signals = rule
-                        .signals()
-                        .iter()
-                        .map(|signal| model[*signal].name.text.as_str());
-                    let names: Vec<&str> = if rule.is_asterisk {
-                        vec!["all else"]
-                    } else {
-                        signals.collect()
-                    };
-                    let is_new = |name: &&str| named.iter().all(|(earlier, _)| earlier != name);
-                    let new: Vec<_> = names
-                        .into_iter()
-                        .filter(is_new)
-                        .map(|name| (name, is_save(rule)))
-                        .collect();
-                    named.extend(new);
+                    let signals = rule.signals().iter().filter(|_| !rule.is_asterisk);
+                    let names = signals.map(|signal| model[*signal].name.text.as_str());
+                    for name in names.chain(rule.is_asterisk.then_some("all else")) {
+                        if named.iter().all(|(earlier, _)| *earlier != name) {
+                            named.push((name, is_save(rule)));
+                        }
+                    }
                 }
                 let those = |are_saved: bool| {
                     named

@@ -129,13 +129,17 @@ fn arm(
     body: &mut Body<'_>,
     machine: &Machine<'_>,
     choice: &Choice<'_>,
-    signals: Vec<Pattern>,
+    signals: (Pattern, Option<Pattern>),
     is_meant: Option<Expr>,
     statements: Block,
 ) -> Arm {
     let (states, is_in_state) = states(body, machine, choice.rule);
+    let parts = match signals {
+        (only, None) => vec![states, only],
+        (of_copy, Some(of_input)) => vec![states, of_copy, of_input],
+    };
     Arm {
-        pattern: Pattern::Tuple([vec![states], signals].concat()),
+        pattern: Pattern::Tuple(parts),
         guard: Expr::all(is_meant.into_iter().chain(is_in_state)),
         body: statements,
     }
@@ -216,9 +220,9 @@ fn input_arm(
     let statements = body.close_scope(statements);
     let (signals, is_meant) = signals(body, machine, choice, &values, is_copied);
     let patterns = match (has_copy, reads_copy) {
-        (false, _) => vec![signals],
-        (true, true) => vec![signals, Pattern::Wild],
-        (true, false) => vec![Pattern::Wild, signals],
+        (false, _) => (signals, None),
+        (true, true) => (signals, Some(Pattern::Wild)),
+        (true, false) => (Pattern::Wild, Some(signals)),
     };
     Some(arm(body, machine, choice, patterns, is_meant, statements))
 }
@@ -287,7 +291,7 @@ pub fn classify(
             body,
             machine,
             choice,
-            vec![signals],
+            (signals, None),
             is_meant,
             answering,
         ));
