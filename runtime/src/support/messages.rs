@@ -3,6 +3,9 @@
 use super::timers::{Clock, Due, Ticket};
 use crate::{Pid, Time};
 
+/// The bytes of a message's content, up to which sending it is copied into each output.
+const LARGEST_INLINED: usize = 256;
+
 #[derive(Clone, Copy)]
 pub struct Message<C, S = ()> {
     pub from: Pid,
@@ -129,6 +132,21 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn send(&mut self, from: Pid, to: Pid, content: C) {
+        if size_of::<C>() > LARGEST_INLINED {
+            self.push_large(from, to, content);
+        } else {
+            self.push(from, to, content);
+        }
+    }
+
+    /// A call, so that each output does not take stack for copies of its own.
+    #[inline(never)]
+    fn push_large(&mut self, from: Pid, to: Pid, content: C) {
+        self.push(from, to, content);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push(&mut self, from: Pid, to: Pid, content: C) {
         let stamp = self.stamp;
         let message = Message {
             from,

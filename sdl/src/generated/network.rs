@@ -258,6 +258,7 @@ impl Network {
     ///
     /// # Errors
     /// A fault in a sheet. After one, the system refuses all input.
+    #[inline(never)]
     pub fn handle(
         &mut self,
         input: Input,

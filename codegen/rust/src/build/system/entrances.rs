@@ -159,11 +159,9 @@ pub fn handle(parts: &Parts<'_>, hops: &[Vec<Hop>]) -> Vec<Item> {
         let sender = sender.unwrap_or(pid(parts.plan, Pid::ENV));
         if hops.is_empty() {
             let method = method.doing(new_queue("queue")).doing([sending(sender)]);
-            return Item::from(method.returning(halting(run(
-                machine(),
-                this("clock").field("now"),
-                queue(),
-            ))));
+            let outcome = halting(run(machine(), this("clock").field("now"), queue()));
+            // In a caller that fires timers too, its queue would lie on the stack beneath theirs.
+            return Item::from(method.returning(outcome)).with(Attribute::Inline(Inline::Never));
         }
         let taken = machine()
             .method("_take_input", [sender, path("input"), Expr::Host])
