@@ -93,3 +93,43 @@ impl<I> Forms<I> {
         assert_eq!(self.run(self.generated, 2), self.run(self.by_hand, 2));
     }
 }
+
+/// The `main` and the test of a workload whose machines are `model::$machine` and `hand::$machine`.
+/// It also has the functions `script`, `convert` and `step_hand`.
+#[macro_export]
+macro_rules! program {
+    ($machine:ident) => {
+        #[inline(never)]
+        fn step_sdlgen(
+            machine: &mut model::$machine,
+            now: u64,
+            input: &model::Input,
+            sum: &mut $crate::Checksum,
+        ) {
+            let now = sdlgen_runtime::Time::from_micros(now as i64);
+            machine.advance(now, sum).expect("no fault");
+            machine.handle(*input, sum).expect("no fault");
+        }
+
+        const FORMS: $crate::Forms<hand::Input> = $crate::Forms {
+            script,
+            generated: |script, rounds, sum| {
+                let mut machine = model::$machine::start(sum).expect("no fault");
+                let script = $crate::converted(script, convert);
+                $crate::play(&mut machine, &script, rounds, sum, step_sdlgen);
+            },
+            by_hand: |script, rounds, sum| {
+                $crate::play(&mut hand::$machine::new(), script, rounds, sum, step_hand);
+            },
+        };
+
+        fn main() -> std::process::ExitCode {
+            FORMS.run_as_asked()
+        }
+
+        #[test]
+        fn both_forms_do_the_same() {
+            FORMS.assert_alike();
+        }
+    };
+}

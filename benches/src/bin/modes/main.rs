@@ -6,9 +6,7 @@ mod model {
     sdlgen_runtime::include_sdl!("modes");
 }
 
-use sdlgen_runtime::Time;
-use std::process::ExitCode;
-use workloads::{Checksum, Forms, MILLISECOND, SECOND, converted, play};
+use workloads::{Checksum, MILLISECOND, SECOND};
 
 /// Four spells of use, which end by the key, by a fault, and by a flat battery.
 fn script() -> Vec<(u64, hand::Input)> {
@@ -79,39 +77,9 @@ impl hand::Host for Checksum {
 }
 
 #[inline(never)]
-fn step_sdlgen(machine: &mut model::Meter, now: u64, input: &model::Input, sum: &mut Checksum) {
-    machine
-        .advance(Time::from_micros(now as i64), sum)
-        .expect("no fault");
-    machine.handle(*input, sum).expect("no fault");
-}
-
-#[inline(never)]
 fn step_hand(machine: &mut hand::Meter, now: u64, input: &hand::Input, sum: &mut Checksum) {
     machine.advance(now, sum);
     machine.handle(*input, sum).expect("no fault");
 }
 
-const FORMS: Forms<hand::Input> = Forms {
-    script,
-    generated: |script, rounds, sum| {
-        let mut machine = model::Meter::start(sum).expect("no fault");
-        play(
-            &mut machine,
-            &converted(script, convert),
-            rounds,
-            sum,
-            step_sdlgen,
-        );
-    },
-    by_hand: |script, rounds, sum| play(&mut hand::Meter::new(), script, rounds, sum, step_hand),
-};
-
-fn main() -> ExitCode {
-    FORMS.run_as_asked()
-}
-
-#[test]
-fn both_forms_do_the_same() {
-    FORMS.assert_alike();
-}
+workloads::program!(Meter);
