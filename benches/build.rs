@@ -1,26 +1,34 @@
+use std::error::Error;
 use std::path::PathBuf;
 
-/// `compile` would repeat in every build that this sheet leaves a state and comes back without its `entry`.
-fn compile_modes(config: &sdlgen::Config) -> Result<(), Box<dyn std::error::Error>> {
-    println!("cargo::rerun-if-changed=sheets/modes.sdl");
-    let generated = config.generate(["sheets/modes.sdl"])?;
-    let folder = PathBuf::from(std::env::var("OUT_DIR")?);
-    Ok(std::fs::write(folder.join("modes.rs"), generated.code)?)
+/// For a model with a known warning, which `compile` would repeat in every build.
+fn compile_quietly(
+    config: &sdlgen::Config,
+    name: &str,
+    sheets: &[&str],
+) -> Result<(), Box<dyn Error>> {
+    for sheet in sheets {
+        println!("cargo::rerun-if-changed={sheet}");
+    }
+    let generated = config.generate(sheets)?;
+    let path = PathBuf::from(std::env::var("OUT_DIR")?).join(format!("{name}.rs"));
+    Ok(std::fs::write(path, generated.code)?)
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> Result<(), Box<dyn Error>> {
     let mut config = sdlgen::Config::new();
     config.strict(true);
     config.compile(["../generated-tests/sheets/toggle.sdl"])?;
-    compile_modes(&config)?;
     for sheet in ["window", "attach", "deframer", "exchange", "credit"] {
         config.compile([format!("sheets/{sheet}.sdl")])?;
     }
-    for most in [64, 4096] {
-        let limit = format!("sheets/sessions-{most}.sdl");
-        config.name(&format!("sessions_{most}"));
-        config.compile(["sheets/sessions.sdl", &limit])?;
-    }
+    // It leaves a state, and comes back without its `entry`.
+    compile_quietly(&config, "modes", &["sheets/modes.sdl"])?;
+    // It takes more than the usual stack in a debug build.
+    let sheets = ["sheets/sessions.sdl", "sheets/sessions-4096.sdl"];
+    compile_quietly(&config, "sessions_4096", &sheets)?;
+    let sheets = ["sheets/sessions.sdl", "sheets/sessions-64.sdl"];
+    config.name("sessions_64").compile(sheets)?;
     // The example's link, with octets of its own in each frame.
     config.name("ax25").compile([
         "sheets/ax25-data.sdl",
