@@ -1,6 +1,5 @@
 //! The timers of a machine that has several, none of them with values.
 
-use super::queue::Queue;
 use super::timers::{Clock, Due, Order, Timers};
 use crate::{Ordinal, Time};
 use core::fmt;
@@ -57,17 +56,6 @@ impl<K: Ordinal + PartialEq, const N: usize, T: Order> Deadlines<K, N, T> {
         if let Some(slot) = self.slots.get_mut(timer.position()) {
             slot.order = 0;
         }
-    }
-
-    pub fn clear(&mut self) {
-        *self = Self::IDLE;
-    }
-
-    /// Resets a timer, and tells whether it was running.
-    pub fn cancel(&mut self, timer: K) -> bool {
-        let was_running = self.is_running(timer);
-        self.reset(timer);
-        was_running
     }
 
     #[inline]
@@ -128,21 +116,6 @@ impl<K: Ordinal + PartialEq, const N: usize, T: Order> Deadlines<K, N, T> {
     pub fn due(&self, now: Time) -> impl Iterator<Item = K> {
         let mut rest = *self;
         core::iter::from_fn(move || rest.take_due(now)).map(|(_, timer)| timer)
-    }
-
-    /// Moves the timers that are due to the end of a queue, as far as that has room.
-    pub fn expire_into<I: Clone, const M: usize>(
-        &mut self,
-        queue: &mut Queue<I, M>,
-        now: Time,
-        signal: impl Fn(K) -> I,
-    ) {
-        let all = *self;
-        for timer in all.due(now) {
-            if queue.push(signal(timer)).is_some() {
-                self.reset(timer);
-            }
-        }
     }
 
     pub(crate) fn sorted(&self) -> Timers<K, N, T> {

@@ -3,7 +3,6 @@
 mod agenda;
 mod census;
 mod deadlines;
-mod durations;
 mod instances;
 mod messages;
 mod observer;
@@ -12,6 +11,7 @@ mod queue;
 pub mod real;
 mod released;
 pub mod script;
+mod timer_operations;
 mod timers;
 
 pub use crate::checked::Constraint;

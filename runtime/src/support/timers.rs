@@ -1,4 +1,3 @@
-use super::queue::Queue;
 use crate::{Duration, Time};
 use core::num::NonZeroU64;
 
@@ -197,23 +196,12 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
         }
     }
 
-    /// Resets a timer, and tells whether it was running.
-    pub fn cancel(&mut self, timer: K) -> bool {
-        let was_running = self.is_running(timer);
-        self.reset(timer);
-        was_running
-    }
-
     pub fn is_running(&self, timer: K) -> bool {
         self.running().any(|(_, key)| *key == timer)
     }
 
     pub fn next(&self) -> Option<Due<T>> {
         self.0.first()?.map(|(due, _)| due)
-    }
-
-    pub fn clear(&mut self) {
-        *self = Self::IDLE;
     }
 
     #[inline]
@@ -239,21 +227,6 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
         self.next().is_some_and(|due| due.deadline <= now)
     }
 
-    /// Moves the timers that are due to the end of a queue, as far as that has room.
-    pub fn expire_into<I: Clone, const M: usize>(
-        &mut self,
-        queue: &mut Queue<I, M>,
-        now: Time,
-        signal: impl Fn(K) -> I,
-    ) {
-        let all = *self;
-        for timer in all.due(now) {
-            if queue.push(signal(timer)).is_some() {
-                self.reset(timer);
-            }
-        }
-    }
-
     /// Takes the next timer, if its deadline is not after `until`.
     pub fn take_due(&mut self, until: Time) -> Option<(Time, K)> {
         let (due, timer) = self.0.first()?.filter(|(due, _)| due.deadline <= until)?;
@@ -265,6 +238,7 @@ impl<K: Copy + PartialEq, const N: usize, T: Copy + Ord> Timers<K, N, T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::support::Queue;
 
     const END: Time = Time::from_secs(99);
 

@@ -14,7 +14,8 @@ const ESCAPE: u8 = 0x7D;
 /// Random octets, and the two that bring both Fletcher sums to zero.
 fn frame(length: usize, random: &mut Random) -> Vec<u8> {
     let mut octets: Vec<u8> = (0..length).map(|_| random.below(256) as u8).collect();
-    let (mut sum_1, mut sum_2) = (0, 0);
+    let mut sum_1 = 0;
+    let mut sum_2 = 0;
     for &octet in &octets {
         sum_1 = (sum_1 + u32::from(octet)) % 255;
         sum_2 = (sum_2 + sum_1) % 255;
