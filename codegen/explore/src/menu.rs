@@ -113,6 +113,7 @@ impl<'m> Menu<'m> {
             Settings {
                 synonyms: synonyms.iter().copied().zip(&mut row).collect(),
                 parameters: parameters.iter().copied().zip(row).collect(),
+                is_concurrent: false,
             }
         });
         Self {

@@ -11,7 +11,7 @@ use hashbrown::HashSet;
 use sdlgen_front::model::*;
 use sdlgen_front::program::Hop;
 use sdlgen_front::scenario::Fate;
-use sdlgen_sim::trace::{exchange_line, link_line, output_line};
+use sdlgen_sim::trace::{exchange_line, fate_line, output_line};
 use sdlgen_sim::{Halt, Message, Stimulus};
 use std::collections::BTreeSet;
 
@@ -110,7 +110,7 @@ impl Environment for Chooser<'_> {
     fn fate(&mut self, hop: Hop, open: &[Fate]) -> Result<Fate, Halt> {
         let program = &self.menu.model.program;
         let fate = *open.get(self.choose(open.len())?).ok_or(Halt::Abandoned)?;
-        self.write(|| link_line(program, fate.verb(), hop));
+        self.write(|| fate_line(program, fate, hop));
         Ok(fate)
     }
 

@@ -95,11 +95,11 @@ fn hops_of(program: &Program, route: &str) -> Result<Vec<Hop>, String> {
         None => {
             let name = program.symbols.find(route);
             let carried = program
-                .carriers
+                .ways
                 .iter()
-                .filter(|(own, _)| Some(*own) == name);
+                .filter(|way| name.is_some_and(|name| way.by.contains(&name)));
             (
-                carried.map(|(_, hop)| *hop).collect(),
+                carried.map(|way| way.hop).collect(),
                 format!(
                     "no channel or route named `{route}` carries a signal between two processes; `A:B` is the way from A to B"
                 ),

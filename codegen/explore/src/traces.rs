@@ -70,7 +70,14 @@ impl Search<'_> {
                     )]
                 }
                 (Some(Push::Release(hop)), _) => {
-                    vec![stimulus_line(program, &Stimulus::Release(vec![*hop]))]
+                    vec![stimulus_line(
+                        program,
+                        &Stimulus::Release(sdlgen_front::scenario::Release {
+                            hops: vec![*hop],
+                            serials: [0, 0],
+                            overtaken: 0,
+                        }),
+                    )]
                 }
                 (None, None) => setting_lines(program, &self.menu.settings[step.settings]),
                 _ => Vec::new(),

@@ -3,7 +3,7 @@ use crate::error::Error;
 use crate::ir::Gate;
 use crate::passes::Pass;
 use crate::pipeline::{Settings, generate};
-use sdlgen_front::scenario::{Line, Reader, Step};
+use sdlgen_front::scenario::{Line, Reader};
 use sdlgen_front::{Diagnostic, Failure, Model, Options, Report, files};
 use std::path::{Path, PathBuf};
 
@@ -298,10 +298,10 @@ impl Config {
                 .get_or_insert_with(|| Reader::new(&model.program))
                 .read(source)
                 .map_err(|report| Error::from_failure(Failure::Model(report)))?;
-            let is_of_link = |line: &&Line| matches!(line.step, Step::Link(..) | Step::Release(_));
-            if let Some(line) = scenario.lines.iter().find(is_of_link) {
+            let needs_simulator = |line: &&Line| line.step.needs_simulator();
+            if let Some(line) = scenario.lines.iter().find(needs_simulator) {
                 return Err(Error::new(format!(
-                    "{}:{}: the links of a generated system neither lose nor hold, so only `sdlgen run` can replay `{}`",
+                    "{}:{}: the links of a generated system neither lose nor hold, and its steps have one order, so only `sdlgen run` can replay `{}`",
                     scenario.path, line.number, line.text
                 )));
             }

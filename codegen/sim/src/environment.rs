@@ -4,7 +4,7 @@ use crate::coverage::Pair;
 use sdlgen_front::data::eval::Fault;
 use sdlgen_front::data::{Data, ExternalId, MarkId, Pid, ProcessId, SignalId, Value};
 use sdlgen_front::program::Hop;
-use sdlgen_front::scenario::{Fate, Setting, Step};
+use sdlgen_front::scenario::{Fate, Release, Setting, Step};
 use sdlgen_front::source::Span;
 use std::collections::BTreeMap;
 
@@ -59,6 +59,8 @@ pub enum Note {
     Discarded(Message),
     /// A link has lost what it sent to this receiver.
     Lost(Message, Pid),
+    /// A link has made two of what it sent.
+    Duplicated(Message),
     /// A link holds what it sent.
     Held(Message),
     /// It takes a transition on this signal, in this state.
@@ -93,23 +95,36 @@ pub enum Stimulus {
     Send(Pid, Message),
     /// In microseconds.
     Wait(i64),
-    /// A link lets go of the oldest of these that it holds.
-    Release(Vec<Hop>),
+    /// The same, but the timers that are due at its last instant do not fire yet.
+    Advance(i64),
+    /// The next timer of this instance fires, if it is due.
+    Timeout(Pid),
+    /// From here on each instance runs alone.
+    Concurrent,
+    Release(Release),
 }
 
 impl Stimulus {
     pub(crate) fn of(step: &Step) -> Option<Self> {
         match step {
-            Step::Send { signal, values, to } => {
+            Step::Send {
+                signal,
+                values,
+                to,
+                from,
+            } => {
                 let message = Message {
                     signal: *signal,
                     values: values.clone(),
-                    sender: Pid::ENV,
+                    sender: *from,
                 };
                 Some(Self::Send(*to, message))
             }
             Step::Wait(micros) => Some(Self::Wait(*micros)),
-            Step::Release(hops) => Some(Self::Release(hops.clone())),
+            Step::Advance(micros) => Some(Self::Advance(*micros)),
+            Step::Timeout(owner) => Some(Self::Timeout(*owner)),
+            Step::Concurrent => Some(Self::Concurrent),
+            Step::Release(release) => Some(Self::Release(release.clone())),
             _ => None,
         }
     }
@@ -121,6 +136,8 @@ pub struct Settings {
     pub synonyms: BTreeMap<ExternalId, Value>,
     /// By their positions in their processes.
     pub parameters: BTreeMap<(ProcessId, usize), Value>,
+    /// Each instance runs alone, from its start transition on.
+    pub is_concurrent: bool,
 }
 
 impl Settings {

@@ -15,6 +15,6 @@ pub mod trace;
 pub use coverage::Coverage;
 pub use dialogue::{Dialogue, Terminal};
 pub use environment::{Environment, Halt, Message, Note, Settings, Stimulus};
-pub use interpreter::Interpreter;
+pub use interpreter::{Interpreter, Snapshot};
 pub use player::{Script, check, record};
 pub use run::{Mismatch, Run};

@@ -7,6 +7,7 @@ use sdlgen_front::program::{ExternalId, Hop, Pid, Program, Value};
 use sdlgen_front::scenario::{Expected, Fate, Line, Scenario, Step, Subject};
 
 const NOT_HELD: &str = "a link that holds no such signal";
+const NOT_DUE: &str = "an instance with no timer that is due";
 
 struct Player<'a> {
     program: &'a Program,
@@ -34,6 +35,7 @@ impl<'a> Player<'a> {
             match &line.step {
                 Step::Allow(events) => self.allowed.extend(events),
                 Step::Set(..) => {}
+                Step::Concurrent if self.script.settings.is_concurrent => {}
                 _ => return Some(line),
             }
             self.lines = rest;
@@ -90,8 +92,14 @@ impl<'a> Player<'a> {
             let Some(stimulus) = Stimulus::of(step) else {
                 return Some("nothing more".to_owned());
             };
-            if matches!(step, Step::Release(hops) if !interpreter.holds(hops)) {
-                return Some(NOT_HELD.to_owned());
+            match step {
+                Step::Release(release) if !interpreter.holds(release) => {
+                    return Some(NOT_HELD.to_owned());
+                }
+                Step::Timeout(owner) if interpreter.due_timer(*owner).is_none() => {
+                    return Some(NOT_DUE.to_owned());
+                }
+                _ => {}
             }
             self.lines = &self.lines[1..];
             self.run.add_stimulus(program, &stimulus);
@@ -165,8 +173,11 @@ pub fn check(program: &Program, scenario: &Scenario) -> Run {
 pub fn record(program: &Program, scenario: &Scenario) -> (Run, Script) {
     let mut settings = Settings::default();
     for line in &scenario.lines {
-        if let Step::Set(setting, value) = &line.step {
-            settings.set(setting, value);
+        match &line.step {
+            Step::Set(setting, value) => settings.set(setting, value),
+            Step::Allow(_) => {}
+            Step::Concurrent => settings.is_concurrent = true,
+            _ => break,
         }
     }
     let mut player = Player {
@@ -185,7 +196,7 @@ pub fn record(program: &Program, scenario: &Scenario) -> (Run, Script) {
     };
     let line = player.upcoming();
     let expected = match line {
-        Some(line) if Stimulus::of(&line.step).is_some() && actual != NOT_HELD => {
+        Some(line) if line.step.is_stimulus() && actual != NOT_HELD && actual != NOT_DUE => {
             format!("nothing more before `{}`", line.text)
         }
         Some(line) => format!("`{}`", line.text),

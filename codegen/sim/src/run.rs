@@ -92,7 +92,7 @@ impl Run {
 
     pub(crate) fn add_stimulus(&mut self, program: &Program, stimulus: &Stimulus) {
         self.sent.clear();
-        if let Stimulus::Wait(micros) = stimulus {
+        if let Stimulus::Wait(micros) | Stimulus::Advance(micros) = stimulus {
             let text = format!("{} s pass", seconds((*micros).into()));
             self.add(|| Some(Happening::new(program, Pid::ENV, EntryKind::Wait, text)));
         }

@@ -2,9 +2,10 @@
 
 use crate::{Message, Note, Settings, Stimulus};
 use sdlgen_front::program::{
-    Data, ExternalId, ExternalKind, Hop, Named, Pid, ProcessId, Program, SignalKind, SortId, Value,
-    quoted, seconds, written_name,
+    Data, ExternalId, ExternalKind, Hop, Named, Pid, Program, SignalKind, SortId, Value, quoted,
+    seconds, written_name,
 };
+use sdlgen_front::scenario::{Fate, Release};
 
 /// A line of a chart that a program makes itself, as the `phone` example does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,20 +64,16 @@ pub(crate) fn instance_name(program: &Program, pid: Pid) -> String {
         return "env".into();
     };
     let name = &program.process_names[process.0];
-    match has_several(program, process) {
+    match program.has_several(process) {
         true => format!("{}{}({})", name.qualifier, name.text, pid.serial()),
         false => format!("{}{}", name.qualifier, name.text),
     }
 }
 
-fn has_several(program: &Program, process: ProcessId) -> bool {
-    program[process].initial > 1 || program[process].is_created
-}
-
 /// A process or one of its instances, as a scenario has it.
 pub(crate) fn written_address(program: &Program, pid: Pid) -> String {
     match pid.process() {
-        Some(process) if pid.serial() == 0 || !has_several(program, process) => {
+        Some(process) if pid.serial() == 0 || !program.has_several(process) => {
             program.process_names[process.0].written()
         }
         _ => program.show(&pid.into(), SortId::PID),
@@ -128,6 +125,10 @@ impl Happening {
                 EntryKind::Remark,
                 format!("sends {}, which is delayed", name(message)),
             ),
+            Note::Duplicated(message) => (
+                EntryKind::Remark,
+                format!("sends {}, which is duplicated", name(message)),
+            ),
             Note::State(state) => (EntryKind::State, state.clone()),
             Note::TimerSet(timer, duration) => {
                 let duration = seconds((*duration).into());
@@ -151,6 +152,7 @@ impl Happening {
         | Note::Saved(message)
         | Note::Discarded(message)
         | Note::Held(message)
+        | Note::Duplicated(message)
         | Note::Lost(message, _)
         | Note::TimerSet(message, _)
         | Note::TimerReset(message) = note
@@ -208,36 +210,49 @@ pub fn exchange_line(data: &Data, id: ExternalId, given: &[Value], reply: &[Valu
     }
 }
 
-pub fn link_line(program: &Program, verb: &str, hop: Hop) -> String {
-    let [from, to] = [hop.from, hop.to].map(|process| program.process_names[process.0].written());
-    format!(
-        "{verb} {} from {from} to {to}",
-        written(&program[hop.signal].name)
-    )
+fn link_line(program: &Program, verb: &str, hop: Hop, [sender, receiver]: [u64; 2]) -> String {
+    let signal = written(&program[hop.signal].name);
+    let from = written_address(program, Pid::new(hop.from, sender));
+    let to = written_address(program, Pid::new(hop.to, receiver));
+    format!("{verb} {signal} from {from} to {to}")
+}
+
+pub fn fate_line(program: &Program, fate: Fate, hop: Hop) -> String {
+    link_line(program, fate.verb(), hop, [0, 0])
+}
+
+fn release_line(program: &Program, release: &Release) -> String {
+    let line = link_line(program, "release", release.hops[0], release.serials);
+    match release.overtaken {
+        0 => line,
+        count => format!("{line} overtaking {count}"),
+    }
+}
+
+fn input_line(program: &Program, to: Pid, message: &Message) -> String {
+    let mut line = format!("> {}", written_message(program, message));
+    // Blocks may each declare a signal of one name.
+    let name = &program[message.signal].name.text;
+    let processes = program.processes.iter();
+    let inputs = processes.flat_map(|process| &process.from_environment);
+    let namesakes = inputs.filter(|signal| program[**signal].name.is(name));
+    if namesakes.count() > 1 || to.serial() != 0 {
+        line += &format!(" to {}", written_address(program, to));
+    }
+    if message.sender != Pid::ENV {
+        line += &format!(" from {}", written_address(program, message.sender));
+    }
+    line
 }
 
 pub fn stimulus_line(program: &Program, stimulus: &Stimulus) -> String {
-    let (to, message) = match stimulus {
-        Stimulus::Wait(micros) => return format!("wait {}", seconds((*micros).into())),
-        Stimulus::Release(hops) => return link_line(program, "release", hops[0]),
-        Stimulus::Send(to, message) => (to, message),
-    };
-    // Blocks may each declare a signal of one name.
-    let name = &program[message.signal].name.text;
-    let inputs = program
-        .processes
-        .iter()
-        .flat_map(|process| &process.from_environment);
-    match inputs
-        .filter(|signal| program[**signal].name.is(name))
-        .count()
-    {
-        ..=1 if to.serial() == 0 => format!("> {}", written_message(program, message)),
-        _ => format!(
-            "> {} to {}",
-            written_message(program, message),
-            written_address(program, *to)
-        ),
+    match stimulus {
+        Stimulus::Send(to, message) => input_line(program, *to, message),
+        Stimulus::Wait(micros) => format!("wait {}", seconds((*micros).into())),
+        Stimulus::Advance(micros) => format!("advance {}", seconds((*micros).into())),
+        Stimulus::Timeout(owner) => format!("timeout {}", written_address(program, *owner)),
+        Stimulus::Concurrent => "concurrent".into(),
+        Stimulus::Release(release) => release_line(program, release),
     }
 }
 
@@ -259,6 +274,9 @@ pub fn setting_lines(program: &Program, settings: &Settings) -> Vec<String> {
                 written(&parameter.name)
             ),
         });
+    }
+    if settings.is_concurrent {
+        lines.push(stimulus_line(program, &Stimulus::Concurrent));
     }
     lines
 }

@@ -42,7 +42,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         };
         match self.environment.fate(hop, open)? {
             Fate::Pass => self.post(to, Content::Signal(message)),
-            Fate::Lose => {}
+            Fate::Lose | Fate::Duplicate => {}
             Fate::Hold => {
                 let position = self.world.held.partition_point(|own| own.lane <= lane);
                 self.world.held.insert(position, Held { lane, to, message });

@@ -185,7 +185,8 @@ impl<'m> Stepper<'m> {
                 let message = *known.get_or_insert_with(|| stepper.pool.add_message(message));
                 turn.deliver(Pid::new(*process, 0), Content::Signal(message))?;
             }
-            Push::Outside(Stimulus::Release(hops)) => turn.release(hops),
+            Push::Outside(Stimulus::Release(release)) => turn.release(&release.hops),
+            Push::Outside(_) => {}
             Push::Release(hop) => turn.release(&[*hop]),
             Push::Timeout => {}
         }

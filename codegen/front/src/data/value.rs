@@ -78,6 +78,21 @@ impl Pid {
         Self(serial << 16 | (process.0 as u64 + 2))
     }
 
+    /// One of several parties in the environment.
+    pub fn outside(number: u32) -> Self {
+        Self(u64::from(number) << 16 | Self::ENV.0)
+    }
+
+    /// Whether it is the environment, or a party in it.
+    pub fn is_outside(self) -> bool {
+        self.0 as u16 == Self::ENV.0 as u16
+    }
+
+    /// Whether a signal to this address can be for that instance.
+    pub fn covers(self, instance: Self) -> bool {
+        self == instance || self.serial() == 0 && self.process() == instance.process()
+    }
+
     pub fn process(self) -> Option<ProcessId> {
         (self.0 as u16 as usize).checked_sub(2).map(ProcessId)
     }
@@ -122,6 +137,27 @@ pub fn seconds(micros: i128) -> String {
 
 impl Data {
     /// The value in SDL's notation, which a scenario reads back.
+    /// Each `PId` in a value.
+    pub fn visit_pids(&self, value: &Value, sort: SortId, visit: &mut impl FnMut(Pid)) {
+        match (value, self.kind(sort)) {
+            (Value::Int(pid), Kind::Pid) => visit(Pid(*pid as u64)),
+            (Value::Choice(which, inner), _) => {
+                self.visit_pids(inner, self.fields(sort)[*which].sort, visit);
+            }
+            (Value::Items(parts), Kind::Struct(fields)) => {
+                for (part, field) in parts.iter().zip(fields) {
+                    self.visit_pids(part, field.sort, visit);
+                }
+            }
+            (Value::Items(items), _) => {
+                for item in items.iter() {
+                    self.visit_pids(item, self.element(sort).unwrap_or_default(), visit);
+                }
+            }
+            _ => {}
+        }
+    }
+
     pub fn show(&self, value: &Value, sort: SortId) -> String {
         let each = |element| {
             value
@@ -149,6 +185,7 @@ impl Data {
             (Kind::Null, _) => "null".into(),
             (Kind::Enum(_), _) => written_name(&self.print(value, sort)),
             (Kind::Pid, _) => match Pid(value.int() as u64) {
+                pid @ Pid(2..) if pid.is_outside() => format!("env({})", pid.serial()),
                 pid @ Pid(2..) => format!(
                     "{}({})",
                     pid.process()
@@ -235,7 +272,7 @@ impl Data {
             (Kind::Character, _) => value.character().into(),
             (Kind::Null, _) => "NULL".into(),
             (Kind::Pid, _) => match Pid(value.int() as u64) {
-                pid @ Pid(2..) => {
+                pid @ Pid(2..) if !pid.is_outside() => {
                     format!("{}.{}", pid.process().unwrap_or_default().0, pid.serial())
                 }
                 _ => self.show(value, sort),

@@ -31,8 +31,17 @@ pub struct Program {
     pub marks: Vec<Mark>,
     pub sheets: Vec<Sheet>,
     pub links: Vec<Link>,
-    /// Each channel, route and gate, with what passes it between two processes.
-    pub carriers: BTreeSet<(crate::symbol::Symbol, Hop)>,
+    pub ways: Vec<Way>,
+}
+
+/// How an `output` can reach a process.
+#[derive(Clone, Debug)]
+pub struct Way {
+    /// Of the signal's name in that `output`.
+    pub span: Span,
+    pub hop: Hop,
+    /// The channels, routes and gates that it passes.
+    pub by: Vec<crate::symbol::Symbol>,
 }
 
 /// A signal on its way from one process to another.
@@ -163,6 +172,11 @@ impl Program {
             }
         }
         hops
+    }
+
+    /// Whether a process can have more than one instance in its time.
+    pub fn has_several(&self, process: ProcessId) -> bool {
+        self[process].initial > 1 || self[process].is_created
     }
 
     /// How a procedure takes a parameter.

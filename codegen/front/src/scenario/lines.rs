@@ -50,9 +50,7 @@ pub(super) fn read(
                 };
                 match line.step {
                     Step::State(..) => states.push(line),
-                    Step::Send { .. } | Step::Wait(_) | Step::Release(_) => {
-                        lines.extend(states.drain(..).chain([line]))
-                    }
+                    _ if line.step.is_stimulus() => lines.extend(states.drain(..).chain([line])),
                     _ => lines.push(line),
                 }
             }
@@ -64,22 +62,41 @@ pub(super) fn read(
 
 fn step(cx: &mut Context<'_, '_>, program: &Program, line: ast::Line<'_>) -> Option<Step> {
     match line.step() {
-        ast::Step::Send(invocation, to) => send(cx, program, invocation, to, line.span()),
+        ast::Step::Send(invocation, to, from) => {
+            let from = from.map_or(Some(Pid::ENV), |from| client(cx, from))?;
+            send(cx, program, invocation, to, from, line.span())
+        }
         ast::Step::Expect(event) => events::expected(cx, program, event).map(Step::Expect),
         ast::Step::Allow(event) => events::expected(cx, program, event).map(Step::Allow),
         ast::Step::Set(process, name, value) => setting(cx, program, process, name, value),
         ast::Step::State(process, state) => states::step(cx, program, process, state),
-        ast::Step::Link(names, ends) => links::step(cx, program, names, ends),
-        ast::Step::Wait(duration) => match constant(cx, duration, SortId::DURATION)?.int() {
-            ..0 => fail(cx, line.span(), "time cannot go back"),
-            micros => Some(Step::Wait(micros as i64)),
-        },
+        ast::Step::Link(names, ends, overtaken) => links::step(cx, program, names, ends, overtaken),
+        ast::Step::Wait(duration) => micros(cx, duration, line.span()).map(Step::Wait),
+        ast::Step::Advance(duration) => micros(cx, duration, line.span()).map(Step::Advance),
+        ast::Step::Timeout(owner) => processes::one(cx, program, owner.into()).map(Step::Timeout),
+        ast::Step::Concurrent => Some(Step::Concurrent),
         ast::Step::Fault(name) => {
             let names = FaultKind::ALL.map(FaultKind::name);
             let kinds = names.iter().map(String::as_str).zip(FaultKind::ALL);
             choose_named(cx, "fault", name, kinds).map(|kinds| Step::Fault(kinds[0]))
         }
     }
+}
+
+fn micros(cx: &mut Context<'_, '_>, duration: Expression<'_>, line: Span) -> Option<i64> {
+    match constant(cx, duration, SortId::DURATION)?.int() {
+        ..0 => fail(cx, line, "time cannot go back"),
+        micros => Some(micros as i64),
+    }
+}
+
+fn client(cx: &mut Context<'_, '_>, written: Expression<'_>) -> Option<Pid> {
+    let pid = Pid(constant(cx, written, SortId::PID)?.int() as u64);
+    if !pid.is_outside() {
+        let message = "an input comes from `env`, or from a party in it such as `env(2)`";
+        return fail(cx, written.span(), message);
+    }
+    Some(pid)
 }
 
 pub(super) fn fail<T>(
@@ -168,7 +185,7 @@ fn entrances(
         Some(to) => processes::among(
             cx,
             program,
-            to,
+            to.into(),
             "process that takes this signal named",
             takers,
         )?,
@@ -189,7 +206,7 @@ pub(super) fn input_patterns(
 ) -> Vec<InputPattern> {
     let mut all = Vec::new();
     for line in ast::lines(tree) {
-        let ast::Step::Send(invocation, to) = line.step() else {
+        let ast::Step::Send(invocation, to, None) = line.step() else {
             cx.error(line.span(), "this is no input");
             continue;
         };
@@ -229,6 +246,7 @@ fn send(
     program: &Program,
     invocation: Invocation<'_>,
     to: Option<ast::Instance<'_>>,
+    from: Pid,
     span: Span,
 ) -> Option<Step> {
     let name = invocation.name();
@@ -248,7 +266,12 @@ fn send(
         .iter()
         .map(|value| require_constant(cx, value))
         .collect::<Option<_>>()?;
-    Some(Step::Send { signal, values, to })
+    Some(Step::Send {
+        signal,
+        values,
+        to,
+        from,
+    })
 }
 
 fn setting(

@@ -1,5 +1,6 @@
 //! Scenarios: dialogues with a model, read and typed against its program.
 
+mod conditions;
 mod events;
 mod lines;
 mod links;
@@ -11,13 +12,14 @@ use crate::data::{ExternalId, FaultKind, Pid, ProcessId, SignalId, Value};
 use crate::log::{Log, Note};
 use crate::program::Hop;
 use crate::resolve::{self, AgentId};
-use crate::source::{Source, Sources};
+use crate::source::{Source, Sources, Span};
 use crate::symbol::Symbols;
 use crate::syntax::ast::View;
 use crate::types::Context;
 use crate::{Diagnostic, Program, Report, limits, syntax};
 
-pub use links::Fate;
+pub use conditions::{Condition, Event, Probe};
+pub use links::{Fate, Release};
 
 #[derive(Clone, Debug)]
 pub struct Scenario {
@@ -41,9 +43,16 @@ pub enum Step {
         values: Vec<Value>,
         /// With serial number 0, the oldest instance.
         to: Pid,
+        from: Pid,
     },
     /// In microseconds.
     Wait(i64),
+    /// The same, but the timers that are due at its last instant do not fire yet.
+    Advance(i64),
+    /// The next timer of this instance, or of the oldest, fires. It is due.
+    Timeout(Pid),
+    /// From here on each instance runs alone, and a signal between two waits to be released.
+    Concurrent,
     /// Any one of these: the same text can stand for several of the model's questions.
     Expect(Vec<Expected>),
     Allow(Vec<Expected>),
@@ -52,8 +61,34 @@ pub enum Step {
     State(Pid, Vec<String>),
     /// The fate of the next signal that is one of these. Blocks may have processes of one name.
     Link(Fate, Vec<Hop>),
-    /// The oldest of these that a link holds arrives.
-    Release(Vec<Hop>),
+    Release(Release),
+}
+
+impl Step {
+    /// Whether the environment does it to a system that waits.
+    pub fn is_stimulus(&self) -> bool {
+        matches!(
+            self,
+            Self::Send { .. }
+                | Self::Wait(_)
+                | Self::Advance(_)
+                | Self::Timeout(_)
+                | Self::Concurrent
+                | Self::Release(_)
+        )
+    }
+
+    /// Whether it takes a link or an order of steps that a generated system does not have.
+    pub fn needs_simulator(&self) -> bool {
+        matches!(
+            self,
+            Self::Link(..)
+                | Self::Release(_)
+                | Self::Advance(_)
+                | Self::Timeout(_)
+                | Self::Concurrent
+        )
+    }
 }
 
 /// Some of what the environment can send.
@@ -124,8 +159,7 @@ impl Pattern {
 
 impl Expected {
     pub fn fits(&self, by: Pid, subject: Subject, values: &[Value]) -> bool {
-        let is_sender =
-            |pid: &Pid| *pid == by || pid.serial() == 0 && pid.process() == by.process();
+        let is_sender = |pid: &Pid| pid.covers(by);
         self.subject == subject
             && (self.senders.is_empty() || self.senders.iter().any(is_sender))
             && self
@@ -135,6 +169,8 @@ impl Expected {
                 .all(|(pattern, value)| pattern.fits(value))
     }
 }
+
+type Read<T> = fn(&mut Context<'_, '_>, &Program, &syntax::Tree, &Source) -> Vec<T>;
 
 /// Reads scenarios for one program.
 pub struct Reader<'p> {
@@ -157,7 +193,7 @@ impl<'p> Reader<'p> {
     }
 
     pub fn read(&mut self, source: Source) -> Result<Scenario, Report> {
-        let (lines, warnings) = self.typed(&source, lines::read)?;
+        let (lines, warnings) = self.typed(&source, syntax::parse_scenario, lines::read)?;
         Ok(Scenario {
             path: source.path.clone(),
             lines,
@@ -177,17 +213,41 @@ impl<'p> Reader<'p> {
 
     /// Reads `>` lines in which `*` stands for any value, and a signal without values for all of its own.
     pub fn inputs(&mut self, source: &Source) -> Result<Vec<InputPattern>, Report> {
-        self.typed(source, lines::input_patterns)
+        self.typed(source, syntax::parse_scenario, lines::input_patterns)
             .map(|(patterns, _)| patterns)
+    }
+
+    /// Reads a Boolean expression in which `Process = State` and `Process!Variable` may stand.
+    pub fn condition(&mut self, source: &Source) -> Result<Condition, Report> {
+        self.only(source, conditions::conditions)
+    }
+
+    /// Reads a condition, `> Signal` or `< Signal`.
+    pub fn event(&mut self, source: &Source) -> Result<Event, Report> {
+        self.only(source, conditions::events)
+    }
+
+    /// Reads `Process = State`.
+    pub fn state(&mut self, source: &Source) -> Result<Probe, Report> {
+        self.only(source, conditions::states)
+    }
+
+    fn only<T: Send>(&mut self, source: &Source, read: Read<T>) -> Result<T, Report> {
+        let (mut found, _) = self.typed(source, syntax::parse_conditions, read)?;
+        found.pop().filter(|_| found.is_empty()).ok_or_else(|| {
+            let error = Diagnostic::error(Span::default(), "expected one condition, on one line");
+            Report::new(Sources(vec![source.clone()]), vec![error])
+        })
     }
 
     fn typed<T: Send>(
         &mut self,
         source: &Source,
-        read: fn(&mut Context<'_, '_>, &Program, &syntax::Tree, &Source) -> Vec<T>,
+        parse: fn(&Source, &mut Symbols, &mut Log) -> Option<syntax::Tree>,
+        read: Read<T>,
     ) -> Result<(Vec<T>, Vec<Diagnostic>), Report> {
         let items = limits::with_deep_stack(|| {
-            let tree = syntax::parse_scenario(source, &mut self.symbols, &mut self.data.log)?;
+            let tree = parse(source, &mut self.symbols, &mut self.data.log)?;
             let names = resolve::resolve_scenario(&tree, &self.data, &mut self.symbols);
             let mut cx = Context::new(&names, std::mem::take(&mut self.data));
             cx.names_instances = true;

@@ -3,8 +3,8 @@
 use super::lines::choose_named;
 use super::{STOPPED, Step, processes};
 use crate::program::*;
+use crate::syntax::ast::Name;
 use crate::syntax::ast::scenario::Instance;
-use crate::syntax::ast::{Name, View};
 use crate::types::Context;
 
 pub(super) fn step(
@@ -13,36 +13,35 @@ pub(super) fn step(
     instance: Instance<'_>,
     state: Name<'_>,
 ) -> Option<Step> {
-    let process = instance.process();
-    let found = processes::instances(cx, program, instance)?;
-    let ids: Vec<ProcessId> = found.iter().filter_map(|pid| pid.process()).collect();
-    let [id] = ids[..] else {
-        cx.error(
-            process.span(),
-            format!("several processes are named `{process}`"),
-        )
-        .help(processes::choices(program, &ids));
-        return None;
-    };
-    let instance = found[0];
+    let pid = processes::one(cx, program, instance.into())?;
+    let states = named(cx, program, pid.process()?, state)?;
+    let names = states.into_iter().map(|state| state.text);
+    Some(Step::State(pid, names.collect()))
+}
+
+/// The states that a process can wait in under this name. `Stopped` has no place.
+pub(super) fn named(
+    cx: &mut Context<'_, '_>,
+    program: &Program,
+    id: ProcessId,
+    state: Name<'_>,
+) -> Option<Vec<Named>> {
     let procedures = program
         .procedures
         .iter()
         .filter(|own| own.process == Some(id));
     let stopped = Named::new(STOPPED, Default::default());
-    let mut names = vec![(&stopped, STOPPED)];
+    let mut names = vec![(&stopped, &stopped)];
     for body in procedures.map(|own| &own.body).chain([&program[id].body]) {
         names.extend(waiting_states(body));
     }
-    let found = choose_named(cx, &format!("state of {process} named"), state, names)?;
-    Some(Step::State(
-        instance,
-        found.into_iter().map(String::from).collect(),
-    ))
+    let noun = format!("state of {} named", program[id].name);
+    let found = choose_named(cx, &noun, state, names)?;
+    Some(found.into_iter().cloned().collect())
 }
 
 /// Each state that a body can wait in, by its own name and by that of each composite around it.
-fn waiting_states(body: &Body) -> Vec<(&Named, &str)> {
+fn waiting_states(body: &Body) -> Vec<(&Named, &Named)> {
     let mut found = Vec::new();
     for state in body
         .state_ids()
@@ -50,7 +49,7 @@ fn waiting_states(body: &Body) -> Vec<(&Named, &str)> {
     {
         let around = || body.outward(state).filter(|own| *own != StateId::BODY);
         if !around().any(|own| body.is_part(own)) {
-            let name = body[state].name.text.as_str();
+            let name = &body[state].name;
             found.extend(around().map(|own| (&body[own].name, name)));
         }
     }

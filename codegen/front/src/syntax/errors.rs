@@ -47,6 +47,7 @@ fn describe(rule: Rule) -> Option<String> {
         scenario_step | scenario_line | event => {
             "`>`, `<`, `!`, `?`, `wait`, `fault`, `set` or `allow`"
         }
+        search_event | search_line => "a condition",
         EOI => "the end",
         _ => {
             let keyword = format!("{rule:?}");

@@ -172,6 +172,19 @@ fn scan_file(source: &Source, file: u32, reading: Reading) -> Result<Scanned, Di
 
 /// Parses a scenario. Its root holds the lines that parse.
 pub fn parse_scenario(source: &Source, symbols: &mut Symbols, log: &mut Log) -> Option<Tree> {
+    parse_lines(Rule::scenario_line, source, symbols, log)
+}
+
+/// A search's conditions and events, one to a line.
+pub(crate) fn parse_conditions(
+    source: &Source,
+    symbols: &mut Symbols,
+    log: &mut Log,
+) -> Option<Tree> {
+    parse_lines(Rule::search_line, source, symbols, log)
+}
+
+fn parse_lines(rule: Rule, source: &Source, symbols: &mut Symbols, log: &mut Log) -> Option<Tree> {
     let reading = Reading {
         language: Language::Scenario,
         has_escapes: true,
@@ -189,11 +202,11 @@ pub fn parse_scenario(source: &Source, symbols: &mut Symbols, log: &mut Log) -> 
             continue;
         }
         let offset = part.start;
-        let pair = scanned.pair(&source.text, Rule::scenario_line, part);
+        let pair = scanned.pair(&source.text, rule, part);
         let added = pair.and_then(|pair| builder.add_part(pair, offset));
         log.diagnostics.extend(added.err());
     }
-    builder.close_parts(Rule::scenario_line, source.text.len());
+    builder.close_parts(rule, source.text.len());
     log.diagnostics.extend_from_slice(&scanned.warnings);
     Some(builder.finish(&source.text, &scanned))
 }

@@ -45,6 +45,8 @@ pub(crate) struct Context<'r, 't> {
     pub here: Here,
     /// Whether `Worker(2)` is a `PId`, as it is in a scenario.
     pub names_instances: bool,
+    /// The parts of a search's condition that look into an instance, by their places.
+    pub probes: HashMap<Span, Expr>,
     pub processes: HashMap<AgentId, ProcessId>,
     pub(super) locals: Locals,
     pub(super) sorts: sorts::Tables,
@@ -87,6 +89,7 @@ impl<'r, 't> Context<'r, 't> {
                 ..Here::default()
             },
             names_instances: false,
+            probes: HashMap::default(),
             processes: HashMap::default(),
             locals: Locals::default(),
             sorts: sorts::Tables::default(),

@@ -221,9 +221,11 @@ pub(super) fn route(cx: &mut Context<'_, '_>) {
                 to,
                 signal: site.signal,
             };
-            cx.program
-                .carriers
-                .extend(way.by.iter().map(|name| (*name, hop)));
+            cx.program.ways.push(crate::program::Way {
+                span: site.span,
+                hop,
+                by: way.by.clone(),
+            });
         }
         if site.address == Address::Computed && !are_implicit(&ways) {
             confined.push((id, site, receivers));

@@ -209,6 +209,7 @@ pub fn pid(plan: &Plan<'_>, pid: Pid) -> Expr {
             [plan.position(process), number(pid.serial())],
         ),
         None if pid == Pid::ENV => path("rt::Pid::ENV"),
+        None if pid.is_outside() => call("rt::Pid::outside", [number(pid.serial())]),
         None => path("rt::Pid::NULL"),
     }
 }

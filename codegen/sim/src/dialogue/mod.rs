@@ -207,6 +207,8 @@ impl<'p> Dialogue<'p> {
         let step = read_line(&mut self.reader, line)?;
         if let Some(Step::Link(..) | Step::Release(_)) = &step {
             return Err("error: only a scenario can say what a link does".into());
+        } else if step.as_ref().is_some_and(Step::needs_simulator) {
+            return Err("error: only a scenario can choose the order of steps".into());
         } else if let Some(Step::Set(setting, value)) = &step {
             if !self.history.is_empty() {
                 return Err("error: `set` must come before the first event".into());

@@ -90,19 +90,19 @@ impl<'p> Instance<'p> {
         reaction.is_some_and(|own| own.is_priority())
     }
 
-    /// Whether a letter is bound to reach it. One to a process of several instances may not.
-    pub fn is_receiver_of(&self, letter: &Letter) -> bool {
+    /// Whether a signal to this address is bound to reach it. One to a process of several instances may not.
+    pub fn has_address(&self, to: Pid) -> bool {
         let is_only = self
             .program
             .maximum(self.process, self.program[self.process].is_created)
             == 1;
-        letter.to == self.pid || is_only && letter.to == Pid::new(self.process, 0)
+        to == self.pid || is_only && to == Pid::new(self.process, 0)
     }
 
     /// The position of the first letter to it, or to this address, that it has a priority input for.
     pub fn urgent_letter(&self, world: &World, address: Option<Pid>) -> Option<usize> {
         let is_urgent = |letter: &Letter| matches!(&letter.content, Content::Signal(own) if self.is_urgent(own.signal));
-        let is_own = |letter: &Letter| self.is_receiver_of(letter) || Some(letter.to) == address;
+        let is_own = |letter: &Letter| self.has_address(letter.to) || Some(letter.to) == address;
         world
             .post
             .iter()

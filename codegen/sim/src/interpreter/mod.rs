@@ -6,8 +6,10 @@
 mod actions;
 mod frame;
 mod life;
+mod links;
 mod places;
 mod port;
+mod snapshot;
 mod states;
 #[cfg(test)]
 mod tests;
@@ -16,13 +18,14 @@ mod values;
 mod view;
 mod world;
 
+pub use snapshot::Snapshot;
 pub(crate) use view::Topic;
 
 use crate::{Environment, Halt, Message, Note, Settings, Stimulus};
 use life::{Instance, Interrupt, Life, Request};
 use sdlgen_front::program::eval::Fault;
-use sdlgen_front::program::{FaultKind, Hop, Pid, Program, Value, VariableId};
-use sdlgen_front::scenario::Fate;
+use sdlgen_front::program::{FaultKind, Pid, Program, Value, VariableId};
+use sdlgen_front::scenario::Release;
 use std::cell::RefCell;
 use std::pin::Pin;
 use std::rc::Rc;
@@ -71,7 +74,7 @@ impl<'p> Interpreter<'p> {
             world: Rc::new(RefCell::new(world)),
             instances: Vec::new(),
         };
-        let result = interpreter.run_until(0, environment);
+        let result = interpreter.run_until(Some(0), environment);
         (interpreter, result)
     }
 
@@ -82,48 +85,85 @@ impl<'p> Interpreter<'p> {
     ) -> Result<(), Halt> {
         let mut world = self.world.borrow_mut();
         world.refuel();
-        let until = match stimulus {
-            Stimulus::Send(to, message) => {
-                world.post(*to, Content::Signal(message.clone()));
-                world.now
+        let mut until = None;
+        match stimulus {
+            Stimulus::Send(to, message) => world.post(*to, Content::Signal(message.clone())),
+            Stimulus::Wait(micros) => until = Some(world.now.saturating_add(*micros)),
+            Stimulus::Advance(micros) => {
+                let end = world.now.saturating_add(*micros);
+                drop(world);
+                return self.advance(end, environment);
             }
-            Stimulus::Wait(micros) => world.now.saturating_add(*micros),
-            Stimulus::Release(hops) => {
-                if let Some(position) = world.oldest_held(hops) {
+            Stimulus::Timeout(owner) => {
+                drop(world);
+                return self.fire(*owner, environment);
+            }
+            Stimulus::Concurrent => world.settings.is_concurrent = true,
+            Stimulus::Release(release) => {
+                if let Some(position) = world.position_of_held(release) {
                     let (to, message) = world.held.remove(position);
                     world.post(to, Content::Signal(message));
                 }
-                world.now
             }
-        };
+        }
         drop(world);
         self.run_until(until, environment)
     }
 
-    /// Whether a link holds one of these.
-    pub(crate) fn holds(&self, hops: &[Hop]) -> bool {
-        self.world.borrow().oldest_held(hops).is_some()
+    /// Fires the timers before an instant, and leaves those at it due.
+    fn advance(&mut self, end: i64, environment: &mut impl Environment) -> Result<(), Halt> {
+        if self.world.borrow().now < end {
+            self.run_until(Some(end - 1), environment)?;
+            self.world.borrow_mut().now = end;
+        }
+        Ok(())
     }
 
-    /// Delivers all that is under way, and fires the timers up to an instant.
-    fn run_until(&mut self, until: i64, environment: &mut impl Environment) -> Result<(), Halt> {
+    fn fire(&mut self, owner: Pid, environment: &mut impl Environment) -> Result<(), Halt> {
+        if let Some(position) = self.due_timer(owner) {
+            let timer = self.world.borrow_mut().timers.remove(position).message;
+            self.deliver(timer.sender, Content::Signal(timer), environment)?;
+        }
+        self.run_until(None, environment)
+    }
+
+    /// The position of the timer that an instance takes next, if one is due.
+    pub(crate) fn due_timer(&self, owner: Pid) -> Option<usize> {
+        let (instance, _) = &self.instances[self.position(owner)?];
+        let world = self.world.borrow();
+        let first = world.due_timers_of(instance.pid).next();
+        let first = first.map(|(position, _)| position);
+        instance.urgent_timer(&world).or(first)
+    }
+
+    /// Whether a link holds that signal.
+    pub(crate) fn holds(&self, release: &Release) -> bool {
+        self.world.borrow().position_of_held(release).is_some()
+    }
+
+    /// Delivers all that is under way, and with an instant fires the timers up to it.
+    fn run_until(
+        &mut self,
+        until: Option<i64>,
+        environment: &mut impl Environment,
+    ) -> Result<(), Halt> {
         while let Some((to, content)) = self.next_delivery(until) {
             self.deliver(to, content, environment)?;
         }
-        self.world.borrow_mut().now = until;
+        if let Some(until) = until {
+            self.world.borrow_mut().now = until;
+        }
         Ok(())
     }
 
     /// The instance that a signal to this address reaches.
     fn position(&self, to: Pid) -> Option<usize> {
-        let is_meant = |pid: Pid| pid == to || to.serial() == 0 && to.process() == pid.process();
-        self.instances
-            .iter()
-            .position(|(instance, _)| is_meant(instance.pid))
+        let mut instances = self.instances.iter();
+        instances.position(|(instance, _)| to.covers(instance.pid))
     }
 
     /// The oldest signal or expired timer, unless its receiver has a priority input for another.
-    fn next_delivery(&self, until: i64) -> Option<(Pid, Content)> {
+    fn next_delivery(&self, until: Option<i64>) -> Option<(Pid, Content)> {
         let mut world = self.world.borrow_mut();
         let is_timer_first = world.is_timer_next(until);
         let to = match is_timer_first {
@@ -133,7 +173,9 @@ impl<'p> Interpreter<'p> {
         let receiver = self
             .position(to)
             .map(|position| &self.instances[position].0);
+        let may_overtake = is_timer_first || !world.settings.is_concurrent;
         let timer = receiver.and_then(|own| own.urgent_timer(&world));
+        let timer = timer.filter(|_| may_overtake);
         let letter = receiver.and_then(|own| own.urgent_letter(&world, Some(to)));
         let timer = match (timer, letter) {
             (None, None) => is_timer_first.then_some(0),
@@ -201,11 +243,12 @@ impl<'p> Interpreter<'p> {
 
     /// Lets an instance run until it waits for the next signal, and serves it on the way.
     fn resume(&mut self, position: usize, environment: &mut impl Environment) -> Result<(), Halt> {
-        let (instance, Some(coroutine)) = &mut self.instances[position] else {
-            return Ok(());
-        };
+        let instance = self.instances[position].0.clone();
         let pid = instance.pid;
         let end = loop {
+            let Some(coroutine) = &mut self.instances[position].1 else {
+                return Ok(());
+            };
             let poll = coroutine
                 .as_mut()
                 .poll(&mut Context::from_waker(Waker::noop()));
@@ -218,9 +261,7 @@ impl<'p> Interpreter<'p> {
                 (_, Some(Request::Ask(external, given))) => {
                     instance.reply.set(environment.ask(pid, external, &given)?)
                 }
-                (_, Some(Request::Post(to, message))) => {
-                    transmit(&mut self.world.borrow_mut(), to, message, environment)
-                }
+                (_, Some(Request::Post(to, message))) => self.transmit(to, &message, environment),
                 (_, Some(Request::Attention)) => {}
                 (_, None) => return Ok(()),
             }
@@ -236,19 +277,5 @@ impl<'p> Interpreter<'p> {
         }
         environment.note(pid, &Note::Stopped);
         Ok(())
-    }
-}
-
-fn transmit(world: &mut World, to: Pid, message: Message, environment: &mut impl Environment) {
-    match message
-        .hop(to)
-        .map_or(Fate::Pass, |hop| environment.fate(hop))
-    {
-        Fate::Pass => world.post(to, Content::Signal(message)),
-        Fate::Lose => environment.note(message.sender, &Note::Lost(message, to)),
-        Fate::Hold => {
-            environment.note(message.sender, &Note::Held(message.clone()));
-            world.held.push((to, message));
-        }
     }
 }

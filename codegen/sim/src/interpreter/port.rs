@@ -90,7 +90,7 @@ impl<'p> Life<'p> {
             || world
                 .post
                 .iter()
-                .any(|letter| self.own.is_receiver_of(letter))
+                .any(|letter| self.own.has_address(letter.to))
     }
 
     async fn continuous(&self, frame: &Rc<Frame<'p>>) -> Outcome<Option<Reaction<'p>>> {
@@ -206,6 +206,10 @@ impl<'p> Life<'p> {
         }
     }
 
+    fn runs_alone(&self) -> bool {
+        self.program.is_single() || self.world.borrow().settings.is_concurrent
+    }
+
     fn is_queue_full(&self) -> bool {
         self.own.queue.borrow().len() == self.program.options.queue_capacity
     }
@@ -226,13 +230,13 @@ impl<'p> Life<'p> {
         let takes_it = to
             .process()
             .is_some_and(|own| self.program[own].inputs.contains(&message.signal));
-        if route.barred.contains(&to.process()) || !takes_it && to != Pid::ENV {
+        if route.barred.contains(&to.process()) || !takes_it && !to.is_outside() {
             self.note_of(to, Note::Discarded(message)).await;
-        } else if to == Pid::ENV {
+        } else if to.is_outside() {
             self.pause(Some(Request::Output(message))).await;
         } else {
             self.note(Note::Sent(message.signal, span)).await;
-            match self.program.is_single() {
+            match self.runs_alone() && self.own.has_address(to) || self.program.is_single() {
                 true => self.enqueue(message, span)?,
                 false => self.pause(Some(Request::Post(to, message))).await,
             }
@@ -264,8 +268,8 @@ impl<'p> Life<'p> {
         self.world.borrow_mut().set_timer(timer.clone(), deadline);
         self.note(Note::TimerSet(timer, deadline - now)).await;
         // A lone process has no post, so its queue alone keeps the order of its own signals.
-        while deadline == now && self.program.is_single() && !self.is_queue_full() {
-            let Some(due) = self.world.borrow_mut().take_due() else {
+        while deadline == now && self.runs_alone() && !self.is_queue_full() {
+            let Some(due) = self.world.borrow_mut().take_due(self.own.pid) else {
                 break;
             };
             self.note(Note::Arrived(due.clone())).await;

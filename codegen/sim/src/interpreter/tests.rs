@@ -84,3 +84,58 @@ fn a_fan_of_calls_is_a_loop() {
         "fault loop",
     );
 }
+
+const RELAY: &str = "signal Go(Integer), Tell(Integer), Got(Integer, PId), Late;
+    process Front(2); dcl N Integer; timer T := 2; start; nextstate Idle;
+      state Idle; input Go(N); output Tell(N); set(T); nextstate -;
+        input T; output Late; nextstate -;
+    endprocess;
+    process Back; dcl N Integer; start; nextstate Idle;
+      state Idle; input Tell(N); output Got(N, sender); nextstate -;
+    endprocess;";
+
+/// What a model does in the place of a scenario's line, in which `;` ends a line.
+fn mismatch(model: &str, scenario: &str) -> Option<String> {
+    let model = load_texts(&[("p.sdl", model)], &Options::default()).unwrap();
+    let source = Source::new("p.scn", &scenario.replace(';', "\n"));
+    let scenario = Reader::new(&model.program).read(source).unwrap();
+    let mismatch = crate::check(&model.program, &scenario).mismatch;
+    mismatch.map(|mismatch| mismatch.actual)
+}
+
+#[test]
+fn a_signal_between_instances_that_run_alone_waits_for_its_release() {
+    let scenario = "concurrent; > Go(1) to Front(1); > Go(2) to Front(2); > Go(3) to Front(2)
+        release Tell from Front(2) to Back overtaking 1; < Got(3, Front(2))
+        release Tell from Front to Back; < Got(1, Front(1))";
+    assert_eq!(mismatch(RELAY, scenario), None);
+    let again = format!("{scenario}; release Tell from Front(1) to Back");
+    assert!(mismatch(RELAY, &again).unwrap().contains("no such signal"));
+}
+
+#[test]
+fn timers_that_tie_fire_in_the_order_that_a_scenario_says() {
+    let start = "concurrent; > Go(1) to Front(1); > Go(2) to Front(2)";
+    let tie = "advance 2; timeout Front(2); < Late from Front(2)
+        release Tell from Front to Back; < Got(1, *); timeout Front(1); < Late from Front(1)";
+    assert_eq!(mismatch(RELAY, &format!("{start}; {tie}")), None);
+    let early = mismatch(RELAY, &format!("{start}; advance 1; timeout Front(1)"));
+    assert!(early.unwrap().contains("no timer that is due"));
+}
+
+#[test]
+fn each_copy_of_a_duplicate_has_its_own_fate() {
+    let scenario = "> Go(1); duplicate Tell from Front to Back; hold Tell from Front to Back
+        < Got(1, *); advance 2; release Tell from Front to Back; < Got(1, *); wait 0; < Late";
+    assert_eq!(mismatch(RELAY, scenario), None);
+}
+
+#[test]
+fn parties_outside_are_told_apart() {
+    let model = "signal Go, From(PId); process P; start; nextstate Idle;
+        state Idle; input Go; output From(sender) to sender; nextstate -; endprocess;";
+    let scenario = "> Go from env(2); < From(env(2)); > Go; < From(env)";
+    assert_eq!(mismatch(model, scenario), None);
+    let wrong = mismatch(model, "> Go from env(2); < From(env)");
+    assert_eq!(wrong.unwrap(), "`< From(env(2))`");
+}

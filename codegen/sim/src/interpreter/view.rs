@@ -57,7 +57,7 @@ impl Interpreter<'_> {
     }
 }
 
-fn state(instance: &Instance<'_>) -> String {
+pub(super) fn state(instance: &Instance<'_>) -> String {
     let waiting = instance.waiting.borrow();
     waiting
         .as_ref()
@@ -66,7 +66,7 @@ fn state(instance: &Instance<'_>) -> String {
 }
 
 /// Those of the process, then of each procedure whose call is open.
-fn variables(instance: &Instance<'_>) -> Vec<String> {
+pub(super) fn variables(instance: &Instance<'_>) -> Vec<String> {
     let program = instance.program;
     let innermost = instance
         .waiting

@@ -3,7 +3,8 @@
 use crate::{Message, Settings};
 use sdlgen_front::limits::FUEL;
 use sdlgen_front::program::eval::Fault;
-use sdlgen_front::program::{FaultKind, Hop, Pid, ProcessId, Program, Value};
+use sdlgen_front::program::{FaultKind, Pid, ProcessId, Program, Value};
+use sdlgen_front::scenario::Release;
 use sdlgen_front::source::Span;
 use std::collections::VecDeque;
 
@@ -48,7 +49,7 @@ pub(super) struct World {
     timers_set: u64,
     last_set_to_now: Option<Turn>,
     /// For each process, how many instances it has had, and how many it has.
-    born: Vec<u64>,
+    pub born: Vec<u64>,
     alive: Vec<usize>,
     fuel: u64,
 }
@@ -89,12 +90,13 @@ impl World {
         }
     }
 
-    /// Where the oldest of these stands among the held signals.
-    pub fn oldest_held(&self, hops: &[Hop]) -> Option<usize> {
-        let is_meant = |(to, message): &(Pid, Message)| {
-            message.hop(*to).is_some_and(|own| hops.contains(&own))
+    /// Where the signal that is meant stands among the held ones.
+    pub fn position_of_held(&self, release: &Release) -> Option<usize> {
+        let is_meant = |position: &usize| {
+            let (to, message) = &self.held[*position];
+            release.fits(message.signal, message.sender, *to)
         };
-        self.held.iter().position(is_meant)
+        (0..self.held.len()).filter(is_meant).nth(release.overtaken)
     }
 
     /// `Pid::NULL` if the process has all the instances that it may have.
@@ -159,18 +161,24 @@ impl World {
         self.timers.len() < count
     }
 
-    /// Takes the next timer, if its time has come.
-    pub fn take_due(&mut self) -> Option<Message> {
-        let is_due = self.timers.first()?.deadline <= self.now;
-        is_due.then(|| self.timers.remove(0).message)
+    /// Takes an instance's next timer, if its time has come.
+    pub fn take_due(&mut self, owner: Pid) -> Option<Message> {
+        let (position, _) = self.due_timers_of(owner).next()?;
+        Some(self.timers.remove(position).message)
     }
 
-    /// Time passes only when no signal is under way.
-    pub fn is_timer_next(&self, until: i64) -> bool {
-        match (self.timers.first(), self.post.front()) {
-            (None, _) => false,
-            (Some(timer), None) => timer.deadline <= until,
-            (Some(timer), Some(letter)) => Some((timer.deadline, timer.number)) <= letter.follows,
+    /// Time passes only when no signal is under way. Without an instant, only the timers up to the last
+    /// that was set to now fire, and none where instances run alone.
+    pub fn is_timer_next(&self, until: Option<i64>) -> bool {
+        let Some(timer) = self.timers.first() else {
+            return false;
+        };
+        let turn = Some((timer.deadline, timer.number));
+        match (self.post.front(), until) {
+            (None, Some(until)) => timer.deadline <= until,
+            _ if self.settings.is_concurrent => false,
+            (None, None) => turn <= self.last_set_to_now,
+            (Some(letter), _) => turn <= letter.follows,
         }
     }
 

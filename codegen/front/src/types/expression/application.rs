@@ -6,6 +6,7 @@ use crate::data::*;
 use crate::log::plural;
 use crate::resolve::Space;
 use crate::source::Span;
+use crate::symbol::Word;
 use crate::syntax::ast::{Expression, Form, Name, Slot, View};
 use crate::syntax::quoted_operator;
 use crate::types::context::{Context, Entity};
@@ -173,22 +174,34 @@ fn note_padding(cx: &mut Context<'_, '_>, string: &Expr, offset: &Expr, count: &
     }
 }
 
-/// `Worker(2)`.
+/// `Worker(2)`, or `env(2)`.
 fn instance(
     cx: &mut Context<'_, '_>,
     head: Expression<'_>,
     slots: &[Slot<'_>],
     span: Span,
 ) -> Expr {
+    let is_outside = head.as_name().is_some_and(|name| name.is(Word::Env));
     let process = head.as_title().and_then(|name| processes::find(cx, name));
-    if let (Some(process), [only]) = (process, slots)
+    if let [only] = slots
         && let Some(serial) = only.value()
     {
         let Some(serial) = constant(cx, serial, SortId::NATURAL) else {
             return Expr::unknown(span);
         };
-        if serial.int() <= Pid(u64::MAX).serial().into() {
-            let pid = Pid::new(process, serial.int() as u64);
+        let serial = serial.int();
+        let pid = match process {
+            Some(process) => {
+                let fits = serial <= Pid(u64::MAX).serial().into();
+                fits.then(|| Pid::new(process, serial as u64))
+            }
+            None => serial
+                .try_into()
+                .ok()
+                .filter(|_| is_outside)
+                .map(Pid::outside),
+        };
+        if let Some(pid) = pid {
             return Expr::constant(pid.into(), SortId::PID, span);
         }
     }

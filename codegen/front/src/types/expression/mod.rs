@@ -63,6 +63,11 @@ pub(super) fn place(
 
 fn of_form(cx: &mut Context<'_, '_>, written: Expression<'_>, hint: Option<SortId>) -> Expr {
     let span = written.span();
+    if cx.names_instances
+        && let Some(probe) = cx.probes.get(&span)
+    {
+        return probe.clone();
+    }
     let opaque = hint.filter(|sort| cx.names_instances && matches!(cx.kind(*sort), Kind::Opaque));
     match written.form() {
         Form::Number(digits) if let Some(sort) = opaque => literal::token(cx, digits, sort, span),

@@ -11,7 +11,7 @@ use crate::ir::*;
 use crate::plan::hosts::Asks;
 use crate::plan::namespace::Namespace;
 use crate::plan::{Plan, system};
-use sdlgen_front::model::{ExternalId, ExternalKind, Pid, SignalId, Value};
+use sdlgen_front::model::{ExternalId, ExternalKind, Identity, Pid, SignalId, Value};
 use sdlgen_front::naming::Case;
 use sdlgen_front::scenario::{Line, STOPPED, Scenario, Setting, Step};
 use std::collections::BTreeSet;
@@ -161,8 +161,6 @@ impl Suite<'_> {
         let expect = |variant: &str| Path::from("rt::support::script::Expect").join(variant);
         let matcher = |events| [matcher(self.plan, events, &self.outputs, &self.asks)];
         let meaning = match &line.step {
-            // `Config` has refused a scenario with links.
-            Step::Set(..) | Step::Link(..) | Step::Release(_) => return None,
             Step::Expect(events) => call(expect("Event"), matcher(events)),
             Step::Allow(events) => call(expect("Allow"), matcher(events)),
             Step::Fault(kind) => call(
@@ -170,6 +168,8 @@ impl Suite<'_> {
                 [path(Path::from("rt::FaultKind").join(format!("{kind:?}")))],
             ),
             Step::Send { .. } | Step::State(..) | Step::Wait(_) => path(expect("Stimulus")),
+            // `Config` has refused all but `set`.
+            _ => return None,
         };
         Some(call(
             "rt::support::script::Line",
@@ -181,10 +181,15 @@ impl Suite<'_> {
     fn stimulus(&self, line: &Line, now: &mut i64) -> Option<Expr> {
         let model = self.plan.model;
         Some(match &line.step {
-            Step::Send { signal, values, to } => {
+            Step::Send {
+                signal,
+                values,
+                to,
+                from,
+            } => {
                 let values = values.iter().zip(&model[*signal].parameters);
                 let values = values.map(|(value, sort)| constant(self.plan, value, *sort));
-                let outcome = self.sending(*signal, values.collect(), *to);
+                let outcome = self.sending(*signal, values.collect(), *from, *to);
                 outcome.method("map", [path("core::mem::drop")])
             }
             Step::State(address, names) => {
@@ -217,7 +222,7 @@ impl Suite<'_> {
         })
     }
 
-    fn sending(&self, signal: SignalId, values: Vec<Expr>, to: Pid) -> Expr {
+    fn sending(&self, signal: SignalId, values: Vec<Expr>, from: Pid, to: Pid) -> Expr {
         let plan = self.plan;
         let process = to.process().unwrap_or_default();
         // `handle` gives an input to the oldest instance.
@@ -229,7 +234,18 @@ impl Suite<'_> {
                 entrance.map_or(&plan.names.signals[signal.0], |entrance| &entrance.variant);
             let input = Signal::renamed(plan, Path::from("Input").join(variant.clone()), signal)
                 .with(values);
-            return tested().method("handle", [input, path("player")]);
+            let reads_sender = plan.model.processes[0]
+                .uses
+                .identities
+                .contains(&Identity::Sender);
+            let handle_from = match &plan.system {
+                Some(system) => system.handle_from.clone(),
+                None => reads_sender.then(|| "handle_from".into()),
+            };
+            return match handle_from.filter(|_| from != Pid::ENV) {
+                Some(name) => tested().method(name, [pid(plan, from), input, path("player")]),
+                None => tested().method("handle", [input, path("player")]),
+            };
         }
         let names = &plan.names.processes[process.0];
         let input = Signal::new(plan, Path::from(&names.module).join("Input"), signal).with(values);
@@ -237,7 +253,7 @@ impl Suite<'_> {
         let mut setup = Vec::from(new_queue("queue"));
         setup.push(
             path("queue")
-                .method("send", [pid(plan, Pid::ENV), pid(plan, to), content])
+                .method("send", [pid(plan, from), pid(plan, to), content])
                 .statement(),
         );
         let arguments = [
