@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::search::Search;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sdlgen_front::{Options, limits};
@@ -54,7 +55,7 @@ pub enum Command {
     Draw(Draw),
     /// Search all reachable states for faults
     #[command(
-        after_help = "Example:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios"
+        after_help = "Examples:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios\n  sdlgen explore link.sdl --concurrent --lose all --home 'Sender = Idle'\n  sdlgen explore sdlgen.toml"
     )]
     Explore(Explore),
     /// Lay SDL files out in one style
@@ -265,36 +266,17 @@ pub struct Draw {
 
 #[derive(Args)]
 pub struct Explore {
-    /// Write the shortest way to a fault as a scenario
+    /// Write the shortest way to a fault, or to what --reach asks for, as a scenario
     #[arg(long, value_name = "FILE.scn")]
     pub trace: Option<PathBuf>,
     /// Write scenarios that together take every reachable transition and branch
     #[arg(long, value_name = "DIR")]
     pub cover: Option<PathBuf>,
-    /// Start where this scenario ends
-    #[arg(long, value_name = "FILE.scn")]
-    pub from: Option<PathBuf>,
-    /// Send only this, and the other inputs that are named so. `*` stands for any value
-    #[arg(long, value_name = "SIGNAL(VALUES)")]
-    pub input: Vec<String>,
-    /// This channel or route may lose a signal. `A:B` is the way from process A to B
-    #[arg(long, value_name = "ROUTE")]
-    pub lose: Vec<String>,
-    /// This channel or route may hold its signals, in order, for any time
-    #[arg(long, value_name = "ROUTE")]
-    pub delay: Vec<String>,
-    /// How many signals a delayed route holds at most, in one direction
-    #[arg(long, value_name = "SIGNALS", default_value_t = sdlgen_explore::Plan::default().most_held)]
-    pub max_held: usize,
-    /// Stop at this many states
-    #[arg(long, value_name = "STATES", default_value_t = sdlgen_explore::Bounds::default().states)]
-    pub max_states: usize,
-    /// Stop this many steps from the start
-    #[arg(long, value_name = "STEPS")]
-    pub max_depth: Option<usize>,
-    /// Stop when the states take this much memory
-    #[arg(long, value_name = "MIB", default_value_t = sdlgen_explore::Bounds::default().memory_bytes >> 20)]
-    pub max_memory: usize,
+    /// Run only the search of this name in sdlgen.toml
+    #[arg(long = "search", value_name = "NAME")]
+    pub search_name: Option<String>,
     #[command(flatten)]
     pub model: Model,
+    #[command(flatten)]
+    pub search: Search,
 }

@@ -7,6 +7,7 @@ use crate::outputs::Kind;
 use crate::prompt::Prompt;
 use sdlgen_front::scenario::{Reader, Scenario};
 use sdlgen_front::{Failure, Model, Options, files};
+use sdlgen_ide::project::Listed;
 use sdlgen_sim::{Coverage, Dialogue};
 use std::path::PathBuf;
 
@@ -34,8 +35,8 @@ impl Console {
             .map(|()| model)
     }
 
-    pub fn load_runnable(&self, model: &arguments::Model) -> Result<Model, Stop> {
-        let model = self.load(model, false)?;
+    pub fn load_runnable(&self, listed: &Listed) -> Result<Model, Stop> {
+        let model = self.load_with(&listed.paths, &listed.options)?;
         if model.processes.is_empty() {
             self.trouble("the model has no process to run");
             return Err(Stop::Fault);
@@ -106,7 +107,7 @@ impl Console {
     }
 
     pub fn run(&self, run: &Run) -> Result<(), Stop> {
-        let model = self.load_runnable(&run.model)?;
+        let model = self.load_runnable(&self.only_model(&run.model)?)?;
         let scenarios = self.scenarios(&model, &run.scenario)?;
         if run.chart.is_some() && scenarios.len() > 1 {
             return Err(self.trouble("--chart draws one run: give it one scenario"));

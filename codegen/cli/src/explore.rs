@@ -2,11 +2,12 @@
 
 use crate::arguments::{Explore, Format};
 use crate::console::{Console, Stop, complain, print};
+use crate::models::{Extent, project_file};
 use crate::outputs::Kind;
-use sdlgen_explore::{Bounds, End, Findings, Plan, Prelude};
-use sdlgen_front::scenario::Reader;
-use sdlgen_front::source::Source;
-use sdlgen_front::{Failure, Model};
+use crate::search::Search;
+use sdlgen_explore::{End, Findings};
+use sdlgen_front::Model;
+use sdlgen_ide::project::Listed;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
@@ -20,47 +21,35 @@ fn cover_path(folder: &Path, number: usize) -> PathBuf {
     folder.join(format!("cover-{number:03}.scn"))
 }
 
-impl Console {
-    fn plan(&self, model: &Model, explore: &Explore) -> Result<Plan, Stop> {
-        let program = &model.program;
-        let mut plan = Plan::default();
-        plan.most_held = explore.max_held;
-        for route in &explore.lose {
-            plan.lose(program, route).map_err(|why| self.trouble(why))?;
-        }
-        for route in &explore.delay {
-            plan.delay(program, route)
-                .map_err(|why| self.trouble(why))?;
-        }
-        let mut reader = Reader::new(program);
-        for input in &explore.input {
-            let line = format!("> {}", input.trim_start().trim_start_matches('>'));
-            let patterns = reader.inputs(&Source::new("--input", &line));
-            plan.inputs
-                .extend(patterns.map_err(|report| self.failure(Failure::Model(report)))?);
-        }
-        if let Some(path) = &explore.from {
-            let [scenario] = &self.scenarios(model, std::slice::from_ref(path))?[..] else {
-                return Err(self.trouble("--from takes one scenario"));
-            };
-            let prelude = Prelude::new(program, scenario).map_err(|why| {
-                self.trouble(why);
-                Stop::Fault
-            });
-            plan.from = Some(prelude?);
-        }
-        Ok(plan)
-    }
+/// A search of `sdlgen.toml`.
+struct Job {
+    title: String,
+    model: Listed,
+    search: Search,
+}
 
-    fn search(&self, model: &Model, explore: &Explore) -> Result<Findings, Stop> {
-        let plan = self.plan(model, explore)?;
-        let bounds = Bounds {
-            states: explore.max_states,
-            depth: explore.max_depth.unwrap_or(usize::MAX),
-            memory_bytes: explore.max_memory.saturating_mul(1 << 20),
-        };
-        ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))
-            .map_err(|error| self.trouble(error))?;
+/// The trace that `--trace` writes, and all traces in words.
+fn traces(findings: &Findings) -> (Option<&str>, String) {
+    let way = if findings.is_shortest {
+        "the shortest way"
+    } else {
+        "a way"
+    };
+    if let Some((_, trace)) = &findings.fault {
+        let text = (findings.end == End::Fault).then(|| format!("{way} to it:\n{trace}"));
+        return (Some(trace), text.unwrap_or_default());
+    }
+    let reached = findings.reached.iter();
+    let texts = reached.map(|(condition, trace)| format!("{way} to `{condition}`:\n{trace}"));
+    (
+        findings.reached.first().map(|(_, trace)| &**trace),
+        texts.collect(),
+    )
+}
+
+impl Console {
+    fn search(&self, model: &Model, search: &Search) -> Result<Findings, Stop> {
+        let plan = self.plan(model, search)?;
         let spinner = indicatif::ProgressBar::new_spinner();
         let writes_lines = spinner.is_hidden() && self.format != Format::Json;
         let start = Instant::now();
@@ -73,8 +62,13 @@ impl Console {
             }
             spinner.set_message(message);
         };
-        let findings =
-            sdlgen_explore::explore_by_plan(model, &plan, &bounds, &IS_INTERRUPTED, progress);
+        let findings = sdlgen_explore::explore_by_plan(
+            model,
+            &plan,
+            &search.bounds(),
+            &IS_INTERRUPTED,
+            progress,
+        );
         spinner.finish_and_clear();
         Ok(findings)
     }
@@ -92,17 +86,17 @@ impl Console {
         Ok(())
     }
 
-    pub fn explore(&self, explore: &Explore) -> Result<(), Stop> {
-        let model = self.load_runnable(&explore.model)?;
+    fn explore_one(&self, explore: &Explore, listed: &Listed, search: &Search) -> Result<(), Stop> {
+        let model = self.load_runnable(listed)?;
         let numbered = explore
             .cover
             .iter()
             .flat_map(|folder| (1..).map(|number| cover_path(folder, number)));
         let earlier_cover = numbered.take_while(|path| path.exists());
         for path in earlier_cover.chain(explore.trace.clone()) {
-            self.check_output(&path, Kind::Scenario, &model, explore.from.as_slice())?;
+            self.check_output(&path, Kind::Scenario, &model, search.from.as_slice())?;
         }
-        let findings = self.search(&model, explore)?;
+        let findings = self.search(&model, search)?;
         let mut diagnostics = findings.warnings.clone();
         diagnostics.extend(
             findings
@@ -111,13 +105,11 @@ impl Console {
                 .map(|(diagnostic, _)| diagnostic.clone()),
         );
         let verdict = self.diagnose(&diagnostics, &model.sources);
-        let mut text = findings.summary() + "\n";
-        if let Some((_, trace)) = &findings.fault {
-            if let Some(path) = &explore.trace {
-                self.write(path, trace)?;
-            }
-            text += &format!("the shortest way to it:\n{trace}");
+        let (trace, ways) = traces(&findings);
+        if let Some((path, trace)) = explore.trace.as_ref().zip(trace) {
+            self.write(path, trace)?;
         }
+        let mut text = format!("{}\n{ways}", findings.summary());
         if let Some(folder) = explore
             .cover
             .as_ref()
@@ -128,5 +120,72 @@ impl Console {
             text += &format!("{count} scenarios written to {}\n", folder.display());
         }
         verdict.and(print(&text))
+    }
+
+    /// Those that are asked for by name, or all where a project file is given and no flag of a search.
+    fn jobs(&self, explore: &Explore) -> Result<Vec<Job>, Stop> {
+        let name = explore.search_name.as_ref();
+        let is_project = matches!(&explore.model.paths[..], [only] if project_file(only).is_some());
+        match (name, explore.search.has_flags()) {
+            (Some(_), true) => {
+                return Err(self.trouble("--search takes its flags from sdlgen.toml alone"));
+            }
+            (None, has_flags) if has_flags || !is_project => return Ok(Vec::new()),
+            _ => {}
+        }
+        let mut jobs = Vec::new();
+        for model in self.models(&explore.model, Extent::WholeModel)? {
+            for named in model
+                .searches
+                .iter()
+                .filter(|named| name.is_none_or(|name| *name == named.name))
+            {
+                let of_model = model.name.as_ref().map(|name| format!(" of `{name}`"));
+                jobs.push(Job {
+                    title: format!("search `{}`{}", named.name, of_model.unwrap_or_default()),
+                    model: model.clone(),
+                    search: Search::named(named).map_err(|why| self.trouble(why))?,
+                });
+            }
+        }
+        match name.filter(|_| jobs.is_empty()) {
+            Some(name) => Err(self.trouble(format_args!(
+                "no sdlgen.toml lists a search `{name}` for these paths"
+            ))),
+            None => Ok(jobs),
+        }
+    }
+
+    pub fn explore(&self, explore: &Explore) -> Result<(), Stop> {
+        let jobs = self.jobs(explore)?;
+        ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))
+            .map_err(|error| self.trouble(error))?;
+        if jobs.is_empty() {
+            return self.explore_one(explore, &self.only_model(&explore.model)?, &explore.search);
+        } else if jobs.len() > 1 && (explore.trace.is_some() || explore.cover.is_some()) {
+            return Err(self
+                .trouble("--trace and --cover are for one search: choose it with --search NAME"));
+        }
+        let count = jobs.len();
+        let mut failed = Vec::new();
+        for job in jobs {
+            print(&format!("{}:\n", job.title))?;
+            match self.explore_one(explore, &job.model, &job.search) {
+                Err(Stop::Fault) => failed.push(job.title),
+                result => result?,
+            }
+            if IS_INTERRUPTED.load(Ordering::Relaxed) {
+                return Err(self.trouble("the searches were interrupted"));
+            }
+        }
+        if failed.is_empty() {
+            return Ok(());
+        }
+        self.trouble(format_args!(
+            "{} of {count} found a fault: {}",
+            failed.len(),
+            failed.join(", ")
+        ));
+        Err(Stop::Fault)
     }
 }

@@ -8,6 +8,7 @@ mod explore;
 mod models;
 mod outputs;
 mod prompt;
+mod search;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};

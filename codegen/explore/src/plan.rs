@@ -1,19 +1,31 @@
-//! What a user asks of a search beside its bounds: where it starts, what comes in, and how links behave.
+//! What a user asks of a search beside its bounds: where it starts, what comes in, how links behave,
+//! and what must hold.
 
-use hashbrown::HashMap;
-use sdlgen_front::program::{Hop, ProcessId, Program};
-use sdlgen_front::scenario::{InputPattern, Scenario, Step};
-use sdlgen_sim::Script;
+use crate::routes::{Delay, Effect, Impairment};
+use sdlgen_front::program::{Pid, Program};
+use sdlgen_front::scenario::{Condition, Event, InputPattern, Line, Probe, Scenario, Step};
+use sdlgen_sim::trace::stimulus_line;
+use sdlgen_sim::{Script, Stimulus};
 
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub from: Option<Prelude>,
     /// Empty for all that the environment can send.
     pub inputs: Vec<InputPattern>,
-    /// How many signals a link holds at most in one direction.
+    /// How many parties outside send them.
+    pub clients: u32,
+    /// Only those come in that `offer` would take.
+    pub is_offered: bool,
+    /// Each instance runs alone, as when it is deployed by itself.
+    pub is_concurrent: bool,
+    /// How many signals a link holds at most.
     pub most_held: usize,
-    pub(crate) links: HashMap<Hop, Link>,
-    lanes: usize,
+    /// A link that holds so many loses the next. Otherwise the search is partial there.
+    pub loses_when_full: bool,
+    /// How many signals are lost on one path at most.
+    pub most_lost: Option<u32>,
+    pub properties: Properties,
+    pub(crate) impairments: Vec<Impairment>,
 }
 
 impl Default for Plan {
@@ -21,19 +33,56 @@ impl Default for Plan {
         Self {
             from: None,
             inputs: Vec::new(),
+            clients: 1,
+            is_offered: false,
+            is_concurrent: false,
             most_held: 2,
-            links: HashMap::new(),
-            lanes: 0,
+            loses_when_full: false,
+            most_lost: None,
+            properties: Properties::default(),
+            impairments: Vec::new(),
         }
     }
 }
 
-/// What can happen to a signal between two processes.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Link {
-    pub can_lose: bool,
-    /// The signals of one lane can be held, and keep their order.
-    pub lane: Option<usize>,
+/// What must hold, beside that no run ends in a fault.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Properties {
+    /// Each is true in every state.
+    pub always: Vec<Condition>,
+    /// Each is true in some state.
+    pub reach: Vec<Condition>,
+    /// From every state, each can become true.
+    pub home: Vec<Condition>,
+    /// Every instance can move again, or is in an end state.
+    pub forbids_deadlock: bool,
+    /// The end states, beside those that a start transition leads to.
+    pub ends: Vec<Probe>,
+    /// On every fair run, the second of each pair follows the first.
+    pub leads_to: Vec<[Event; 2]>,
+}
+
+impl Properties {
+    /// Whether some are about whole runs, and so need the steps between the states.
+    pub(crate) fn need_graph(&self) -> bool {
+        self.forbids_deadlock || !self.home.is_empty() || !self.leads_to.is_empty()
+    }
+
+    /// Whether one condition to reach is all, so that the search ends where it holds.
+    pub(crate) fn have_one_target(&self) -> bool {
+        self.reach.len() == 1 && self.always.is_empty() && !self.need_graph()
+    }
+
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        let events = self.leads_to.iter().flatten();
+        let of_events = events.filter_map(|event| match event {
+            Event::Holds(condition) => Some(condition),
+            _ => None,
+        });
+        let lists = [&self.always, &self.reach, &self.home];
+        lists.into_iter().flatten().chain(of_events)
+    }
 }
 
 /// A scenario that has passed, and at whose end the search starts.
@@ -47,91 +96,91 @@ pub struct Prelude {
 impl Prelude {
     pub fn new(program: &Program, scenario: &Scenario) -> Result<Self, String> {
         let (run, script) = sdlgen_sim::record(program, scenario);
+        let is_fault = |line: &&Line| matches!(line.step, Step::Fault(_));
         if let Some(mismatch) = run.mismatch {
             return Err(mismatch.to_string());
-        } else if let Some(line) = scenario
-            .lines
-            .iter()
-            .find(|own| matches!(own.step, Step::Fault(_)))
-        {
+        } else if let Some(line) = scenario.lines.iter().find(is_fault) {
             return Err(format!(
                 "{}:{}: nothing follows a fault, so no search starts there",
                 scenario.path, line.number
             ));
         }
+        let lines = scenario.lines.iter().map(|line| line.text.clone());
         Ok(Self {
             path: scenario.path.clone(),
-            lines: scenario
-                .lines
-                .iter()
-                .map(|line| line.text.clone())
-                .collect(),
+            lines: lines.collect(),
             script,
         })
     }
-}
 
-fn processes_named(program: &Program, name: &str) -> Result<Vec<ProcessId>, String> {
-    let named = program
-        .process_ids()
-        .filter(|id| program[*id].name.is(name.trim()));
-    let found: Vec<ProcessId> = named.collect();
-    match found.is_empty() {
-        true => Err(format!("the model has no process `{name}`")),
-        false => Ok(found),
-    }
-}
-
-/// What passes a channel or route of this name, or with `A:B` goes from one process to the other.
-fn hops_of(program: &Program, route: &str) -> Result<Vec<Hop>, String> {
-    let (hops, lack) = match route.split_once(':') {
-        Some((from, to)) => (
-            program.hops(
-                &processes_named(program, from)?,
-                &processes_named(program, to)?,
-            ),
-            format!("no signal goes from `{from}` to `{to}`"),
-        ),
-        None => {
-            let name = program.symbols.find(route);
-            let carried = program
-                .ways
-                .iter()
-                .filter(|way| name.is_some_and(|name| way.by.contains(&name)));
-            (
-                carried.map(|way| way.hop).collect(),
-                format!(
-                    "no channel or route named `{route}` carries a signal between two processes; `A:B` is the way from A to B"
-                ),
-            )
+    /// The same for a concurrent search: at its end, each instance runs alone.
+    pub fn concurrent(program: &Program, scenario: &Scenario) -> Result<Self, String> {
+        let as_written = Self::new(program, scenario)?;
+        if as_written.is_concurrent() {
+            return Ok(as_written);
         }
-    };
-    if hops.is_empty() { Err(lack) } else { Ok(hops) }
+        let mut extended = scenario.clone();
+        extended.lines.push(Line {
+            number: scenario.lines.last().map_or(1, |line| line.number),
+            text: stimulus_line(program, &Stimulus::Concurrent),
+            step: Step::Concurrent,
+        });
+        Self::new(program, &extended)
+    }
+
+    fn is_concurrent(&self) -> bool {
+        let is_switch = |stimulus: &Stimulus| matches!(stimulus, Stimulus::Concurrent);
+        self.script.settings.is_concurrent || self.script.stimuli.iter().any(is_switch)
+    }
 }
 
 impl Plan {
     /// Lets a route lose any signal.
     pub fn lose(&mut self, program: &Program, route: &str) -> Result<(), String> {
-        for hop in hops_of(program, route)? {
-            self.links.entry(hop).or_default().can_lose = true;
-        }
+        self.impair(program, route, Effect::Lose)
+    }
+
+    /// Lets a route deliver any signal twice.
+    pub fn duplicate(&mut self, program: &Program, route: &str) -> Result<(), String> {
+        self.impair(program, route, Effect::Duplicate)
+    }
+
+    /// Lets a route's signals overtake each other.
+    pub fn reorder(&mut self, program: &Program, route: &str) -> Result<(), String> {
+        self.impair(program, route, Effect::Reorder)
+    }
+
+    /// Lets a route hold its signals in order: for any time, or with `ROUTE=MIN..MAX` for these seconds.
+    pub fn delay(&mut self, program: &Program, route: &str) -> Result<(), String> {
+        let (route, delay) = match route.split_once('=') {
+            Some((route, bounds)) => (route, Delay::read(bounds)?),
+            None => (route, Delay::ANY),
+        };
+        self.impair(program, route, Effect::Delay(delay))
+    }
+
+    fn impair(&mut self, program: &Program, route: &str, effect: Effect) -> Result<(), String> {
+        let impairment = Impairment::new(program, route, effect)?;
+        // What is said of one route goes before what is said of all.
+        let position = match impairment.is_general() {
+            true => self.impairments.partition_point(Impairment::is_general),
+            false => self.impairments.len(),
+        };
+        self.impairments.insert(position, impairment);
         Ok(())
     }
 
-    /// Lets a route hold its signals for any time, in order for each sender and receiver.
-    pub fn delay(&mut self, program: &Program, route: &str) -> Result<(), String> {
-        let mut hops = hops_of(program, route)?;
-        hops.sort();
-        for way in hops.chunk_by(|a, b| a.from == b.from && a.to == b.to) {
-            for hop in way {
-                self.links
-                    .entry(*hop)
-                    .or_default()
-                    .lane
-                    .get_or_insert(self.lanes);
-            }
-            self.lanes += 1;
+    /// A scenario that ends with each instance running alone leaves them so.
+    pub(crate) fn runs_concurrently(&self) -> bool {
+        match &self.from {
+            Some(prelude) => prelude.is_concurrent(),
+            None => self.is_concurrent,
         }
-        Ok(())
+    }
+
+    /// The senders outside.
+    pub(crate) fn client_pids(&self) -> impl Iterator<Item = Pid> + use<> {
+        let further = (2..=self.clients).map(Pid::outside);
+        [Pid::ENV].into_iter().chain(further)
     }
 }

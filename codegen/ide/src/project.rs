@@ -12,10 +12,11 @@ pub const FILE_NAME: &str = "sdlgen.toml";
 /// The most that a bound can be, here and on the command line.
 pub const MOST_CAPACITY: u64 = 1 << 20;
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "name",
     "paths",
     "scenarios",
+    "searches",
     "strict",
     "heap",
     "string-capacity",
@@ -32,6 +33,19 @@ pub struct Listed {
     /// The same. If none are listed, they are looked for under the paths.
     pub scenarios: Vec<PathBuf>,
     pub options: Options,
+    /// In the order written.
+    pub searches: Vec<NamedSearch>,
+}
+
+/// Flags for `sdlgen explore`.
+#[derive(Clone, Debug)]
+pub struct NamedSearch {
+    pub name: String,
+    pub flags: Vec<String>,
+    /// The folder that its paths begin in.
+    pub folder: PathBuf,
+    /// The file and the line.
+    pub place: String,
 }
 
 impl Listed {
@@ -86,20 +100,20 @@ fn tidied(path: &Path) -> PathBuf {
 pub fn read(path: &Path, unsaved: &Unsaved) -> Result<Vec<Listed>, Failure> {
     let source = files::read_or_unsaved(path, unsaved)?;
     let mut reader = Reader {
+        source: &source,
         folder: path.parent().unwrap_or(path),
         errors: Vec::new(),
     };
-    let models = limits::with_deep_stack(|| reader.models(&source));
-    match reader.errors.is_empty() {
+    let models = limits::with_deep_stack(|| reader.models());
+    let errors = reader.errors;
+    match errors.is_empty() {
         true => Ok(models),
-        false => Err(Failure::Model(Report::new(
-            Sources(vec![source]),
-            reader.errors,
-        ))),
+        false => Err(Failure::Model(Report::new(Sources(vec![source]), errors))),
     }
 }
 
 struct Reader<'p> {
+    source: &'p Source,
     folder: &'p Path,
     errors: Vec<Diagnostic>,
 }
@@ -112,8 +126,8 @@ impl Reader<'_> {
             .push_mut(Diagnostic::error(Span::new(0, place), message))
     }
 
-    fn models(&mut self, source: &Source) -> Vec<Listed> {
-        let root = match DeTable::parse(&source.text) {
+    fn models(&mut self) -> Vec<Listed> {
+        let root = match DeTable::parse(&self.source.text) {
             Ok(root) => root.into_inner(),
             Err(error) => {
                 self.error(error.span().unwrap_or(0..0), error.message());
@@ -151,6 +165,7 @@ impl Reader<'_> {
                 "name" => model.name = self.text(value).map(String::from),
                 "paths" => model.paths = self.paths(value),
                 "scenarios" => model.scenarios = self.paths(value),
+                "searches" => model.searches = self.searches(value),
                 "strict" => options.is_strict = self.truth(value),
                 "heap" => options.uses_heap = self.truth(value),
                 "string-capacity" => options.string_capacity = self.bound(value, MOST_CAPACITY),
@@ -202,6 +217,45 @@ impl Reader<'_> {
             }
         }
         paths
+    }
+
+    fn searches(&mut self, table: &Value<'_>) -> Vec<NamedSearch> {
+        let Some(table) = table.get_ref().as_table() else {
+            self.error(table.span(), "expected a table")
+                .help("write `searches.NAME = \"FLAGS\"`");
+            return Vec::new();
+        };
+        let mut entries: Vec<_> = table.iter().collect();
+        entries.sort_by_key(|(name, _)| name.span().start);
+        let mut searches = Vec::new();
+        for (name, flags) in entries {
+            let line = self.source.line(name.span().start as u32);
+            searches.push(NamedSearch {
+                name: name.get_ref().to_string(),
+                flags: self.words(flags),
+                folder: self.folder.into(),
+                place: format!("{}:{line}", self.source.path),
+            });
+        }
+        searches
+    }
+
+    /// A list, or one string as a shell would split it.
+    fn words(&mut self, value: &Value<'_>) -> Vec<String> {
+        if let Some(items) = value.get_ref().as_array() {
+            return items
+                .iter()
+                .filter_map(|item| self.text(item).map(String::from))
+                .collect();
+        }
+        let words = shlex::split(self.text(value).unwrap_or_default());
+        words.unwrap_or_else(|| {
+            self.error(
+                value.span(),
+                "a quotation mark in these flags is not closed",
+            );
+            Vec::new()
+        })
     }
 
     fn truth(&mut self, value: &Value<'_>) -> bool {
@@ -261,6 +315,11 @@ mod tests {
             ),
             ("[[model]]\npaths = 'src'\nheap = 1", "sdlgen.toml:3:8"),
             ("[[model]]\npaths = 'src'\nmax-instances = -1", "from 1 to"),
+            ("[[model]]\npaths = 'src'\nsearches = 1", "expected a table"),
+            (
+                "[[model]]\npaths = 'src'\nsearches.a = '--home \"A'",
+                "not closed",
+            ),
             ("[[model]]\npaths = [", "sdlgen.toml:2"),
             (&format!("a = {}", "[".repeat(100_000)), "sdlgen.toml:1"),
         ] {

@@ -6,6 +6,18 @@ use std::process::{Command, Stdio};
 
 pub struct Desk(pub tempfile::TempDir);
 
+/// Split at spaces, but for those between backticks.
+fn words(line: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    for (position, part) in line.split('`').enumerate() {
+        match position % 2 {
+            0 => words.extend(part.split_whitespace()),
+            _ => words.push(part),
+        }
+    }
+    words
+}
+
 impl Desk {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let desk = Self(
@@ -31,7 +43,7 @@ impl Desk {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sdlgen"));
         command
-            .args(line.split(' '))
+            .args(words(line))
             .current_dir(self.0.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -1,7 +1,7 @@
 //! Runs the actions of one transition.
 
 use super::{NO_TIMER, Note, Outside, Request, Runner};
-use crate::pool::{MessageId, RowId};
+use crate::state::interner::{MessageId, RowId};
 use sdlgen_front::model::eval::{Fault, evaluate};
 use sdlgen_front::model::*;
 use sdlgen_sim::{Halt, Message};
@@ -10,7 +10,7 @@ use std::sync::Arc;
 impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     pub(super) fn variable(&mut self, variable: VariableId) -> &mut Value {
         match self.layout.slots[variable.0] {
-            Some(slot) => &mut self.own.variables[slot],
+            Some(slot) => &mut self.instance.variables[slot],
             None => &mut self.scratch[variable.0],
         }
     }
@@ -41,7 +41,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         Ok(Message {
             signal,
             values: self.values(args)?,
-            sender: self.own.pid,
+            sender: self.instance.pid,
         })
     }
 
@@ -51,14 +51,14 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             Op::Call(procedure) => self.call(procedure, expr)?,
             Op::External(setting) if self.model[setting].kind == ExternalKind::Setting => {
                 let row = self.request(Request::Setting(setting, expr.sort))?;
-                self.outside.pool()[RowId(row as u32)][0].clone()
+                self.outside.interner()[RowId(row as u32)][0].clone()
             }
             Op::External(external) => self.ask(external, expr)?,
-            Op::Identity(identity) => self.own.identity(identity).into(),
+            Op::Identity(identity) => self.instance.identity(identity).into(),
             Op::Active(timer) => {
                 let timer = self.message(timer, &expr.args)?;
-                let id = self.outside.pool().add_message(&timer);
-                let is_waiting = self.own.queue.contains(&timer);
+                let id = self.outside.interner().add_message(&timer);
+                let is_waiting = self.instance.queue.contains(&timer);
                 (is_waiting || self.request(Request::IsActive(id))? != 0).into()
             }
             _ => Value::Int((self.request(Request::Now)? as i64).into()),
@@ -82,19 +82,19 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             .into());
         }
         let outer_depth = std::mem::replace(&mut self.depth, (procedure.circle, depth));
-        let own = || procedure.parameters.iter().chain(&procedure.locals);
+        let frame = || procedure.parameters.iter().chain(&procedure.locals);
         let fresh = args.into_iter().chain(
             procedure
                 .locals
                 .iter()
                 .map(|local| model[*local].initial.clone()),
         );
-        let mut outer: Vec<_> = own()
+        let mut outer: Vec<_> = frame()
             .zip(fresh)
             .map(|(variable, value)| std::mem::replace(self.variable(*variable), value))
             .collect();
         let result = self.run(procedure.start)?;
-        own()
+        frame()
             .zip(&mut outer)
             .for_each(|(variable, value)| std::mem::swap(self.variable(*variable), value));
         self.depth = outer_depth;
@@ -114,9 +114,9 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             .into_iter()
             .map(|(arg, _)| self.value(arg))
             .collect::<Result<Vec<_>, _>>()?;
-        let given = self.outside.pool().add_row(&given);
+        let given = self.outside.interner().add_row(&given);
         let row = self.request(Request::Ask(id, given))?;
-        let reply = self.outside.pool()[RowId(row as u32)].to_vec();
+        let reply = self.outside.interner()[RowId(row as u32)].to_vec();
         let mut reply = reply.into_iter();
         outward
             .into_iter()
@@ -158,7 +158,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                     .ok_or(fault(FaultKind::Field))?,
                 (Op::Field(field), Value::Items(fields)) => {
                     Some(&mut Arc::make_mut(fields)[*field])
-                        .filter(|own| **own != Value::Absent || std::ptr::eq(*part, place))
+                        .filter(|value| **value != Value::Absent || std::ptr::eq(*part, place))
                         .ok_or(fault(FaultKind::Field))?
                 }
                 (Op::Index, Value::Items(items)) => {
@@ -178,8 +178,9 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
 
     /// Runs to the end of a transition, or to a return, whose value it gives.
     pub(super) fn run(&mut self, entry: NodeId) -> Result<Value, Halt> {
-        let mut node = &self.model[entry];
+        let mut id = entry;
         loop {
+            let node = &self.model[id];
             let successor = match &node.action {
                 Action::If => usize::from(!self.is_true(&node.args[0])?),
                 Action::Switch(arms) => {
@@ -202,16 +203,17 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                         .map_or(Ok(Value::Absent), |result| self.value(result));
                 }
                 Action::Stop => {
-                    let process = &self.model[self.own.process];
+                    let process = &self.model[self.instance.process];
                     *self.variable(process.state) =
                         Value::Int(process.stopped.unwrap_or(0) as i128);
-                    self.own.queue.clear();
+                    self.instance.queue.clear();
                     self.request(Request::ResetAllTimers)?;
                     return Ok(Value::Absent);
                 }
+                Action::Output { signal, .. } => self.output(*signal, id).map(|()| 0)?,
                 _ => self.act(node).map(|()| 0)?,
             };
-            node = &self.model[node.next[successor]];
+            id = node.next[successor];
         }
     }
 
@@ -223,15 +225,10 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                 .value(&node.args[1])
                 .and_then(|value| self.store(&node.args[0], value))?,
             Action::Evaluate => _ = self.value(&node.args[0])?,
-            Action::Output {
-                signal,
-                is_addressed,
-                ref barred,
-            } => self.output(signal, is_addressed, barred, node)?,
             Action::Create(process) => {
                 let parameters = self.values(&node.args)?;
-                let row = self.outside.pool().add_row(&parameters);
-                self.own.offspring = Pid(self.request(Request::Create(process, row))?);
+                let row = self.outside.interner().add_row(&parameters);
+                self.instance.offspring = Pid(self.request(Request::Create(process, row))?);
             }
             Action::SetTimer(timer) => self.set_timer(timer, node)?,
             Action::ResetTimer(timer) => {
@@ -253,16 +250,16 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             deadline,
             span,
         })? != 0;
-        // A lone process has no post, so its queue alone keeps the order of its own signals.
+        // Where it runs alone, its own queue keeps the order of its timers and its signals to itself.
         let capacity = self.model.options.queue_capacity;
-        while is_due && self.layout.is_single && self.own.queue.len() < capacity {
-            let due = match self.request(Request::TakeTimerAhead)? {
+        while is_due && self.instance.queue.len() < capacity && self.runs_alone()? {
+            let due = match self.request(Request::TakeDueTimer)? {
                 NO_TIMER => break,
                 number => MessageId(number as u32),
             };
-            self.own
+            self.instance
                 .queue
-                .push(self.outside.pool().message(due).clone());
+                .push(self.outside.interner().message(due).clone());
         }
         Ok(())
     }
@@ -270,37 +267,62 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     /// A timer that is set or reset leaves the queue.
     fn dequeued_timer(&mut self, timer: SignalId, args: &[Expr]) -> Result<MessageId, Halt> {
         let timer = self.message(timer, args)?;
-        self.own.queue.retain(|waiting| *waiting != timer);
-        Ok(self.outside.pool().add_message(&timer))
+        self.instance.queue.retain(|waiting| *waiting != timer);
+        Ok(self.outside.interner().add_message(&timer))
     }
 
-    fn output(
-        &mut self,
-        signal: SignalId,
-        is_addressed: bool,
-        barred: &[Option<ProcessId>],
-        node: &Node,
-    ) -> Result<(), Halt> {
+    fn runs_alone(&mut self) -> Result<bool, Halt> {
+        Ok(self.layout.is_single || self.request(Request::RunsAlone)? != 0)
+    }
+
+    /// Whether a signal to this address is bound to come back to it.
+    fn has_address(&self, to: Pid) -> bool {
+        let process = self.instance.process;
+        to == self.instance.pid || to == Pid::new(process, 0) && self.model[process].maximum == 1
+    }
+
+    fn output(&mut self, signal: SignalId, id: NodeId) -> Result<(), Halt> {
+        let model = self.model;
+        let node = &model[id];
+        let Action::Output {
+            is_addressed,
+            barred,
+            ..
+        } = &node.action
+        else {
+            return Ok(());
+        };
         let mut message = self.message(signal, &node.args)?;
-        let to = match message.values.pop_if(|_| is_addressed) {
+        let to = match message.values.pop_if(|_| *is_addressed) {
             Some(address) => Pid(address.int() as u64),
-            None => self.model[self.own.process].outputs[&signal]
+            None => model[self.instance.process].outputs[&signal]
                 .map_or(Pid::ENV, |process| Pid::new(process, 0)),
         };
-        let is_taken = |process: ProcessId| self.model[process].inputs.contains(&signal);
-        let is_lost =
-            barred.contains(&to.process()) || to != Pid::ENV && !to.process().is_some_and(is_taken);
-        if is_lost {
-            self.note(Note::discarded(&message, to));
-        } else if to == Pid::ENV {
-            let message = self.outside.pool().add_message(&message);
-            self.request(Request::Output(message))?;
-        } else if self.layout.is_single {
-            self.enqueue(message, node.span)?;
-        } else {
-            let message = self.outside.pool().add_message(&message);
-            self.request(Request::Transmit(to, message))?;
+        let taker = to
+            .process()
+            .filter(|process| model[*process].inputs.contains(&signal));
+        if barred.contains(&to.process()) || taker.is_none() && !to.is_outside() {
+            self.note(Note::Discarded(signal, to.process()));
+            return Ok(());
         }
-        Ok(())
+        if self.layout.notes_sends {
+            let is_to_environment = to.is_outside();
+            self.note(Note::Sent {
+                signal,
+                is_to_environment,
+            });
+        }
+        let Some(taker) = taker else {
+            let message = self.outside.interner().add_message(&message);
+            return self.request(Request::Output(message)).map(drop);
+        };
+        if !self.codec.liveness[taker.0].reads_sender_of(signal) {
+            message.sender = Pid::NULL;
+        }
+        if self.layout.is_single || self.has_address(to) && self.runs_alone()? {
+            return self.enqueue(message, node.span);
+        }
+        let message = self.outside.interner().add_message(&message);
+        self.request(Request::Transmit(to, message, id)).map(drop)
     }
 }

@@ -7,13 +7,15 @@ mod execute;
 mod port;
 mod quick;
 
-use crate::layout::Layout;
-use crate::pool::{InstanceId, MessageId, Pool, RowId};
-use crate::world::Instance;
+use crate::analysis::layout::Layout;
+use crate::instance::Instance;
+use crate::state::instance_codec::InstanceCodec;
+use crate::state::interner::{InstanceId, Interner, MessageId, RowId};
+use hashbrown::HashSet;
 use sdlgen_front::model::eval::Fault;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
-use sdlgen_sim::{Halt, Message};
+use sdlgen_sim::Halt;
 
 /// What makes an instance run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +26,8 @@ pub(crate) enum Occasion {
         parameters: RowId,
     },
     Signal(InstanceId, MessageId),
+    /// An input that is given back if it must wait and finds no room.
+    Offer(InstanceId, MessageId),
 }
 
 /// What a run does to the world, or wants to know of it. The answer is a number.
@@ -36,7 +40,10 @@ pub(crate) enum Request {
     Ask(ExternalId, RowId),
     /// To the environment.
     Output(MessageId),
-    Transmit(Pid, MessageId),
+    /// By the `output` at this node.
+    Transmit(Pid, MessageId, NodeId),
+    /// Whether the instance is by itself, so that what it sends itself goes into its own queue.
+    RunsAlone,
     /// Gives the `PId`.
     Create(ProcessId, RowId),
     IsActive(MessageId),
@@ -48,9 +55,9 @@ pub(crate) enum Request {
     },
     ResetTimer(MessageId),
     ResetAllTimers,
-    /// Gives the first timer that goes before any new letter, or [`NO_TIMER`].
-    TakeTimerAhead,
-    /// Whether a letter or a due timer is bound for the instance.
+    /// Gives the first of its timers that is due, or [`NO_TIMER`].
+    TakeDueTimer,
+    /// Whether a signal or a due timer is bound for the instance.
     IsAwaited,
     /// The same for only these signals, as a row of their numbers.
     IsAwaitedBy(RowId),
@@ -61,34 +68,31 @@ pub(crate) enum Request {
 pub(crate) const NO_TIMER: u64 = u64::MAX;
 
 /// What a run shows without changing anything.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Note {
     /// In this state.
     Consumed(usize, SignalId),
-    /// A link would hold more than it may.
-    LinkFull,
-    Discarded {
+    /// It takes a continuous signal.
+    Continuous,
+    Sent {
         signal: SignalId,
-        sender: Pid,
-        receiver: Pid,
+        is_to_environment: bool,
     },
+    /// A signal from a process, and whom it was for.
+    Discarded(SignalId, Option<ProcessId>),
     State(usize),
     Mark(MarkId),
 }
 
 impl Note {
-    pub fn discarded(message: &Message, receiver: Pid) -> Self {
-        Self::Discarded {
-            signal: message.signal,
-            sender: message.sender,
-            receiver,
-        }
+    pub fn is_transition(self) -> bool {
+        matches!(self, Self::Consumed(..) | Self::Continuous)
     }
 }
 
 /// The rest of the world.
 pub(crate) trait Outside<'m> {
-    fn pool(&mut self) -> &mut Pool<'m>;
+    fn interner(&mut self) -> &mut Interner<'m>;
     /// `fuel` is what is left, and `notes` are those since the last request.
     fn answer(&mut self, request: Request, fuel: u32, notes: &[Note]) -> Result<u64, Halt>;
 }
@@ -105,7 +109,7 @@ impl Workspace {
         let variables = model.variables.iter();
         Self {
             instance: Instance::default(),
-            scratch: variables.map(|own| own.initial.clone()).collect(),
+            scratch: variables.map(|variable| variable.initial.clone()).collect(),
             notes: Vec::new(),
         }
     }
@@ -114,7 +118,8 @@ impl Workspace {
 pub(crate) struct Runner<'r, 'm, O> {
     model: &'m Model,
     layout: &'m Layout<'m>,
-    own: &'r mut Instance,
+    codec: &'m InstanceCodec<'m>,
+    instance: &'r mut Instance,
     /// The variables that no instance keeps.
     scratch: &'r mut [Value],
     outside: &'r mut O,
@@ -125,26 +130,30 @@ pub(crate) struct Runner<'r, 'm, O> {
 }
 
 pub(crate) fn run<'m>(
-    layout: &'m Layout<'m>,
+    codec: &'m InstanceCodec<'m>,
     occasion: Occasion,
     fuel: u32,
     workspace: &mut Workspace,
     outside: &mut impl Outside<'m>,
 ) -> Result<(), Halt> {
+    let layout = &codec.layout;
     let Workspace {
-        instance: own,
+        instance,
         scratch,
         notes,
     } = workspace;
     match occasion {
-        Occasion::Start { pid, .. } => *own = layout.fresh(pid),
-        Occasion::Signal(receiver, _) => outside.pool().unpack_into(receiver, own),
+        Occasion::Start { pid, .. } => *instance = layout.fresh(pid),
+        Occasion::Signal(receiver, _) | Occasion::Offer(receiver, _) => {
+            outside.interner().unpack_into(receiver, instance)
+        }
     }
     notes.clear();
     let mut runner = Runner {
         model: layout.model,
         layout,
-        own,
+        codec,
+        instance,
         scratch,
         outside,
         notes,
@@ -156,30 +165,32 @@ pub(crate) fn run<'m>(
 
 impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     fn handle(&mut self, occasion: Occasion) -> Result<(), Halt> {
-        let process = &self.model[self.own.process];
+        let process = &self.model[self.instance.process];
         match occasion {
             Occasion::Start {
                 parent, parameters, ..
             } => {
-                self.own.parent = parent;
-                let values = self.outside.pool()[parameters].to_vec();
+                self.instance.parent = parent;
+                let values = self.outside.interner()[parameters].to_vec();
                 for (parameter, value) in process.parameters.iter().zip(values) {
                     *self.variable(*parameter) = value;
                 }
                 self.transition(process.start)?;
             }
-            Occasion::Signal(_, message) => {
-                let message = self.outside.pool().message(message).clone();
-                let rule = self.layout.rule_for(self.own, message.signal);
-                if self.waits_under(rule, message.signal)? {
-                    self.enqueue(message, process.name.span)?;
-                } else {
+            Occasion::Signal(receiver, message) | Occasion::Offer(receiver, message) => {
+                let message = self.outside.interner().message(message).clone();
+                let rule = self.layout.rule_for(self.instance, message.signal);
+                if !self.waits_under(rule, message.signal)? {
                     self.consume(rule, message)?;
+                } else if matches!(occasion, Occasion::Offer(..)) && self.is_crowded() {
+                    return self.request(Request::End(receiver)).map(drop);
+                } else {
+                    self.enqueue(message, process.name.span)?;
                 }
             }
         }
         self.settle(process)?;
-        let end = self.outside.pool().add_instance(self.own);
+        let end = self.outside.interner().add_instance(self.instance);
         self.request(Request::End(end))?;
         Ok(())
     }
@@ -191,10 +202,12 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     }
 
     fn note(&mut self, note: Note) {
-        // A loop gives the same few again and again.
+        // A loop gives the same few again and again. The last of each tells what followed what.
         if self.notes.len() == self.notes.capacity() && self.notes.len() > 64 {
-            self.notes.sort();
-            self.notes.dedup();
+            let mut later = HashSet::new();
+            self.notes.reverse();
+            self.notes.retain(|note| later.insert(*note));
+            self.notes.reverse();
             self.notes.reserve(self.notes.len());
         }
         self.notes.push(note);

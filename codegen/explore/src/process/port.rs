@@ -8,26 +8,33 @@ use sdlgen_sim::{Halt, Message};
 
 impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     pub(super) fn enqueue(&mut self, message: Message, span: Span) -> Result<(), Halt> {
-        if self.own.queue.len() == self.model.options.queue_capacity {
+        if self.instance.queue.len() == self.model.options.queue_capacity {
             return Err(Fault {
                 kind: FaultKind::Full,
                 span,
             }
             .into());
         }
-        self.own.queue.push(message);
+        self.instance.queue.push(message);
         Ok(())
+    }
+
+    /// Whether `offer` gives back an input that must wait.
+    pub(super) fn is_crowded(&self) -> bool {
+        let spare = self.model.spare_places(self.instance.process);
+        self.instance.queue.len() + spare >= self.model.options.queue_capacity
     }
 
     /// Takes saved and continuous signals until none is left that the state can take.
     pub(super) fn settle(&mut self, process: &Process) -> Result<(), Halt> {
         loop {
             if let Some(position) = self.next_in_queue()? {
-                let message = self.own.queue.remove(position);
-                let rule = self.layout.rule_for(self.own, message.signal);
+                let message = self.instance.queue.remove(position);
+                let rule = self.layout.rule_for(self.instance, message.signal);
                 self.consume(rule, message)?;
             } else if let Some(entry) = self.continuous()? {
-                self.own.sender = self.own.pid;
+                self.note(Note::Continuous);
+                self.instance.sender = self.instance.pid;
                 self.transition(entry)?;
             } else {
                 return Ok(());
@@ -37,13 +44,13 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     }
 
     fn next_in_queue(&mut self) -> Result<Option<usize>, Halt> {
-        let count = self.own.queue.len();
+        let count = self.instance.queue.len();
         if count == 0 {
             return Ok(None);
         }
-        let urgent = self.layout.urgent_signals(self.own);
+        let urgent = self.layout.urgent_signals(self.instance);
         for position in 0..count {
-            let signal = self.own.queue[position].signal;
+            let signal = self.instance.queue[position].signal;
             if urgent.contains(&signal) && !self.waits(signal)? {
                 return Ok(Some(position));
             }
@@ -52,7 +59,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             return Ok(None);
         }
         for position in 0..count {
-            let signal = self.own.queue[position].signal;
+            let signal = self.instance.queue[position].signal;
             if !self.waits(signal)? {
                 return Ok(Some(position));
             }
@@ -63,16 +70,16 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     fn is_awaited_by(&mut self, signals: &[SignalId]) -> Result<bool, Halt> {
         let numbers: Vec<Value> = signals
             .iter()
-            .map(|own| Value::Int(own.0 as i128))
+            .map(|signal| Value::Int(signal.0 as i128))
             .collect();
-        let row = self.outside.pool().add_row(&numbers);
+        let row = self.outside.interner().add_row(&numbers);
         Ok(self.request(Request::IsAwaitedBy(row))? != 0)
     }
 
     fn continuous(&mut self) -> Result<Option<NodeId>, Halt> {
         let layout = self.layout;
-        for rule in layout.continuous(self.own) {
-            if !layout.applies(rule, self.own) {
+        for rule in layout.continuous(self.instance) {
+            if !layout.applies(rule, self.instance) {
                 continue;
             } else if self.request(Request::IsAwaited)? != 0 {
                 break;
@@ -86,7 +93,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
     }
 
     fn waits(&mut self, signal: SignalId) -> Result<bool, Halt> {
-        self.waits_under(self.layout.rule_for(self.own, signal), signal)
+        self.waits_under(self.layout.rule_for(self.instance, signal), signal)
     }
 
     pub(super) fn waits_under(
@@ -116,13 +123,15 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         let Some(Trigger::Input { targets, entry, .. }) =
             rule.filter(|_| is_enabled).map(|rule| &rule.trigger)
         else {
-            self.note(Note::discarded(&message, self.own.pid));
+            if !message.sender.is_outside() {
+                self.note(Note::Discarded(message.signal, Some(self.instance.process)));
+            }
             return Ok(());
         };
-        let state = self.layout.state(self.own);
+        let state = self.layout.state(self.instance);
         self.note(Note::Consumed(state, message.signal));
-        self.own.sender = if is_spontaneous {
-            self.own.pid
+        self.instance.sender = if is_spontaneous {
+            self.instance.pid
         } else {
             message.sender
         };
@@ -136,8 +145,8 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
 
     pub(super) fn transition(&mut self, entry: NodeId) -> Result<(), Halt> {
         self.run(entry)?;
-        let state = self.layout.state(self.own);
-        if Some(state) != self.model[self.own.process].stopped {
+        let state = self.layout.state(self.instance);
+        if Some(state) != self.model[self.instance.process].stopped {
             self.note(Note::State(state));
         }
         Ok(())

@@ -12,7 +12,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             Op::Const(value) => Some(value),
             Op::Synonym(synonym) => Some(&self.model[*synonym].value),
             Op::Variable(variable) => Some(match self.layout.slots[variable.0] {
-                Some(slot) => &self.own.variables[slot],
+                Some(slot) => &self.instance.variables[slot],
                 None => &self.scratch[variable.0],
             }),
             Op::Field(field) | Op::KnownField(field) => self.peek_field(&expr.args[0], *field),
@@ -52,7 +52,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                 dividend.checked_rem_euclid(divisor)?.into()
             }
             Op::Convert if let Kind::Integer((min, max)) = self.model[expr.sort].kind => {
-                operand(0).filter(|own| (min..=max).contains(own))?
+                operand(0).filter(|number| (min..=max).contains(number))?
             }
             Op::Compare(comparison) => {
                 let order = operand(0)?.cmp(&operand(1)?);

@@ -1,132 +1,115 @@
-//! Moves a world on by one outside input.
+//! Moves a world on by one step.
 
+mod cache;
+mod environment;
+mod fates;
 mod links;
-mod memory;
-mod post;
+mod prelude;
+mod queue;
 mod requests;
 mod time;
 
-use crate::codec::Codec;
-use crate::layout::Layout;
-use crate::plan::Plan;
-use crate::pool::{MessageId, Pool};
+pub(crate) use environment::{Environment, Obstacle, Push, Transmission};
+
+use crate::analysis::layout::Layout;
 use crate::process::{Note, Workspace};
-use crate::world::World;
-use memory::Memory;
-use post::{Content, Letter};
+use crate::state::interner::{Interner, MessageId};
+use crate::state::world::World;
+use crate::system::System;
+use cache::StepCache;
+use queue::{Content, Delivery};
 use sdlgen_front::limits::FUEL;
 use sdlgen_front::model::*;
-use sdlgen_front::program::Hop;
-use sdlgen_front::scenario::Fate;
-use sdlgen_sim::{Halt, Message, Settings, Stimulus};
+use sdlgen_sim::Halt;
 use std::collections::VecDeque;
-
-/// What a model talks to.
-pub(crate) trait Environment {
-    fn output(&mut self, message: &Message);
-    /// Gives the `out` and `in/out` values, then the result.
-    fn ask(&mut self, external: ExternalId, given: &[Value]) -> Result<&[Value], Halt>;
-    /// Tells whether no later user of this stepper needs to hear it again.
-    fn note(&mut self, by: Pid, note: Note) -> bool;
-    /// One of so many ways in which time can fall.
-    fn choose(&mut self, count: usize) -> Result<usize, Halt>;
-    /// What becomes of a signal between two processes. `open` is what its link can do.
-    fn fate(&mut self, hop: Hop, open: &[Fate]) -> Result<Fate, Halt>;
-}
-
-/// What moves a quiet system on.
-#[derive(Clone, Debug)]
-pub(crate) enum Push {
-    Outside(Stimulus),
-    /// The input at this position in the menu.
-    Listed(usize),
-    /// A link gives up the oldest such signal that it holds.
-    Release(Hop),
-    /// Time passes to the next deadline, which only the zone knows.
-    Timeout,
-}
 
 /// One thread's means of taking steps.
 pub(crate) struct Stepper<'m> {
-    codec: &'m Codec<'m>,
-    plan: &'m Plan,
-    settings: &'m [Settings],
-    inputs: &'m [(ProcessId, Message)],
-    /// For each of those inputs, once it has been sent.
+    system: &'m System<'m>,
+    /// For each of the system's inputs, once it has been sent.
     input_ids: Vec<Option<MessageId>>,
-    pub pool: Pool<'m>,
-    memory: Memory,
-    post: VecDeque<Letter>,
+    pub interner: Interner<'m>,
+    cache: StepCache,
+    /// What is under way within a step.
+    queue: VecDeque<Delivery>,
     /// A run borrows it.
     workspace: Option<Box<Workspace>>,
-    /// Set whenever a signal is consumed.
-    pub has_consumed: bool,
+    /// Set whenever an instance takes a transition.
+    pub has_moved: bool,
 }
 
-/// The handling of one outside input.
+/// One step, while it is taken.
 struct Turn<'t, 'm, E> {
+    system: &'m System<'m>,
     layout: &'m Layout<'m>,
     stepper: &'t mut Stepper<'m>,
     world: &'t mut World,
     environment: &'t mut E,
-    /// How many of the timers that are due go before a letter that is sent now.
-    timers_ahead: usize,
+    /// How many of the clocks that are due go before a signal that is sent now.
+    clocks_ahead: usize,
+    /// The held signals from this number on were sent in this step.
+    first_held: u32,
+    /// An instance that runs alone and is given a signal does not know yet which timers are due.
+    overlooks_timers: bool,
     has_overflowed: bool,
     fuel: u32,
     /// The position of the running instance.
     running: usize,
 }
 
+/// Whether something must happen before time can pass.
+#[inline]
+pub(crate) fn is_urgent(system: &System<'_>, world: &World) -> bool {
+    let mut links = world.held.iter().map(|held| &system.links[held.link]);
+    !world.due().is_empty() || world.is_concurrent && links.any(|link| link.delay.is_none())
+}
+
 impl<'m> Stepper<'m> {
-    pub fn new(
-        codec: &'m Codec<'m>,
-        plan: &'m Plan,
-        settings: &'m [Settings],
-        inputs: &'m [(ProcessId, Message)],
-    ) -> Self {
+    pub fn new(system: &'m System<'m>) -> Self {
         Self {
-            codec,
-            plan,
-            settings,
-            inputs,
-            input_ids: vec![None; inputs.len()],
-            pool: Pool::new(codec),
-            memory: Memory::default(),
-            post: VecDeque::new(),
+            system,
+            input_ids: vec![None; system.inputs.len()],
+            interner: Interner::new(&system.instances),
+            cache: StepCache::default(),
+            queue: VecDeque::new(),
             workspace: None,
-            has_consumed: false,
+            has_moved: false,
         }
     }
 
     /// The bytes that it takes for what it has met.
     pub fn size(&self) -> usize {
-        self.pool.memory() + self.memory.size()
+        self.interner.memory() + self.cache.size()
     }
 
     /// How many runs were real, since it last forgot.
     pub fn real_runs(&self) -> usize {
-        self.memory.real_runs
+        self.cache.real_runs
     }
 
-    pub fn is_remembering_useful(&self) -> bool {
-        self.memory.is_useful()
+    pub fn is_caching_useful(&self) -> bool {
+        self.cache.is_useful()
     }
 
     /// No world from before this may be used again.
     pub fn forget(&mut self) {
-        self.pool.clear();
-        self.memory.clear();
+        self.interner.clear();
+        self.cache.clear();
         self.input_ids.fill(None);
     }
 
+    #[inline]
     fn turn<'t, E>(&'t mut self, world: &'t mut World, environment: &'t mut E) -> Turn<'t, 'm, E> {
-        self.post.clear();
+        self.queue.clear();
         Turn {
-            layout: &self.codec.layout,
+            system: self.system,
+            layout: self.system.layout(),
             stepper: self,
+            first_held: world.next_held,
             world,
             environment,
-            timers_ahead: 0,
+            clocks_ahead: 0,
+            overlooks_timers: false,
             has_overflowed: false,
             fuel: FUEL,
             running: 0,
@@ -140,56 +123,80 @@ impl<'m> Stepper<'m> {
         settings: usize,
         environment: &mut impl Environment,
     ) -> Result<(), Halt> {
-        let model = self.codec.layout.model;
-        let given = &self.settings[settings].parameters;
+        let model = self.system.model;
+        let given = &self.system.settings[settings];
         *world = World {
             born: vec![0; model.processes.len()],
             settings,
+            is_concurrent: given.is_concurrent,
             ..World::default()
         };
         let mut turn = self.turn(world, environment);
         for process in model.process_ids() {
             let value = |(position, parameter): (usize, &VariableId)| {
-                let value = given.get(&(process, position));
+                let value = given.parameters.get(&(process, position));
                 value.unwrap_or(&model[*parameter].initial).clone()
             };
             let parameters = model[process].parameters.iter().enumerate();
             let values: Vec<Value> = parameters.map(value).collect();
-            let row = turn.stepper.pool.add_row(&values);
+            let row = turn.stepper.interner.add_row(&values);
             for _ in 0..model[process].initial {
                 turn.create(process, Pid::NULL, row);
             }
         }
-        turn.run_until(0)
+        turn.run_until(Some(0))
     }
 
+    /// Tells whether it has fired the timers of a new instant, as a `wait` does.
     pub fn apply(
         &mut self,
         world: &mut World,
-        push: &Push,
+        push: Push,
         environment: &mut impl Environment,
-    ) -> Result<(), Halt> {
-        let mut until = world.now;
+    ) -> Result<bool, Halt> {
         let mut turn = self.turn(world, environment);
         turn.choose_moment(push)?;
+        let mut until = None;
         match push {
-            Push::Outside(Stimulus::Wait(micros)) => until = until.saturating_add(*micros),
-            Push::Outside(Stimulus::Send(to, message)) => {
-                let message = turn.stepper.pool.add_message(message);
-                turn.deliver(*to, Content::Signal(message))?;
+            Push::Idle | Push::Wait(_) => {}
+            Push::Input { input, instance } => {
+                turn.take_input(input as usize, instance as usize)?
             }
-            Push::Listed(position) => {
-                let stepper = &mut *turn.stepper;
-                let (process, message) = &stepper.inputs[*position];
-                let known = &mut stepper.input_ids[*position];
-                let message = *known.get_or_insert_with(|| stepper.pool.add_message(message));
-                turn.deliver(Pid::new(*process, 0), Content::Signal(message))?;
-            }
-            Push::Outside(Stimulus::Release(release)) => turn.release(&release.hops),
-            Push::Outside(_) => {}
-            Push::Release(hop) => turn.release(&[*hop]),
-            Push::Timeout => {}
+            Push::Release(position) => turn.release(position as usize),
+            Push::Fire(instance) => turn.fire(instance as usize)?,
+            Push::Timeout => until = turn.reach_deadlines()?,
         }
-        turn.run_until(until)
+        turn.run_until(until)?;
+        Ok(until.is_some())
+    }
+
+    /// Drops the held signals that can reach no one any more.
+    #[inline]
+    pub fn drop_undeliverable(&mut self, world: &mut World, environment: &mut impl Environment) {
+        for position in (0..world.held.len()).rev() {
+            let held = world.held[position];
+            let receiver = held.to.process().unwrap_or_default();
+            let can_come = held.is_to_oldest && self.system.model[receiver].is_created;
+            if !can_come && world.receiver(held.address()).is_none() {
+                let signal = self.interner.message(held.message).signal;
+                environment.note(held.to, Note::Discarded(signal, Some(receiver)));
+                self.turn(world, environment).take_held(position);
+            }
+        }
+    }
+}
+
+impl<E: Environment> Turn<'_, '_, E> {
+    #[inline]
+    fn take_input(&mut self, input: usize, instance: usize) -> Result<(), Halt> {
+        let stepper = &mut *self.stepper;
+        let intern = || stepper.interner.add_message(&self.system.inputs[input]);
+        let message = *stepper.input_ids[input].get_or_insert_with(intern);
+        let content = match self.system.plan.is_offered {
+            true => Content::Offer(message),
+            false => Content::Signal(message),
+        };
+        self.overlooks_timers = self.world.is_concurrent;
+        self.deliver(self.world.instances[instance].pid, content)
     }
 }

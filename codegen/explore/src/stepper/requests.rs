@@ -1,8 +1,9 @@
 //! Does what a running instance asks of the world.
 
 use super::{Content, Environment, Turn};
-use crate::pool::{MessageId, RowId};
 use crate::process::{NO_TIMER, Request};
+use crate::state::interner::{MessageId, RowId};
+use crate::state::world::Timed;
 use sdlgen_front::model::eval::Fault;
 use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
@@ -12,19 +13,19 @@ impl<E: Environment> Turn<'_, '_, E> {
     #[inline(always)]
     pub(super) fn meet(&mut self, request: Request) -> Result<u64, Halt> {
         let pid = self.world.instances[self.running].pid;
-        let pool = &mut self.stepper.pool;
+        let interner = &mut self.stepper.interner;
         match request {
             Request::Now => return Ok(self.world.now as u64),
             Request::Setting(setting, sort) => {
-                let given = self.stepper.settings[self.world.settings]
+                let given = self.system.settings[self.world.settings]
                     .synonyms
                     .get(&setting);
                 let value = given.unwrap_or(&self.layout.model[sort].initial);
-                return Ok(pool.add_row(std::slice::from_ref(value)).0.into());
+                return Ok(interner.add_row(std::slice::from_ref(value)).0.into());
             }
             Request::Ask(external, given) => {
-                let reply = self.environment.ask(external, &pool[given])?;
-                return Ok(pool.add_row(reply).0.into());
+                let reply = self.environment.ask(external, &interner[given])?;
+                return Ok(interner.add_row(reply).0.into());
             }
             Request::Create(process, parameters) => {
                 return Ok(self.create(process, pid, parameters).0);
@@ -35,16 +36,20 @@ impl<E: Environment> Turn<'_, '_, E> {
                 deadline,
                 span,
             } => return self.set_timer(timer, deadline, span).map(u64::from),
-            Request::TakeTimerAhead if self.timers_ahead == 0 => return Ok(NO_TIMER),
-            Request::TakeTimerAhead => return Ok(self.take_timer(0).0.into()),
+            Request::TakeDueTimer => {
+                return Ok(self
+                    .take_due_timer()
+                    .map_or(NO_TIMER, |timer| timer.0.into()));
+            }
+            Request::RunsAlone => return Ok(self.world.is_concurrent.into()),
             Request::IsAwaited => return Ok(self.is_awaited(|_| true).into()),
             Request::IsAwaitedBy(signals) => return Ok(self.is_awaited_by(signals).into()),
-            Request::Output(message) => self.environment.output(pool.message(message)),
-            Request::Transmit(to, message) => self.transmit(to, message)?,
+            Request::Output(message) => self.environment.output(interner.message(message)),
+            Request::Transmit(to, message, node) => self.transmit(to, message, node)?,
             Request::ResetTimer(timer) => self.reset_timer(timer),
             Request::ResetAllTimers => {
                 while let Some(position) = { self.own_timers().next() } {
-                    self.take_timer(position);
+                    self.take_clock(position);
                 }
             }
             Request::End(instance) => self.world.instances[self.running].id = instance,
@@ -53,30 +58,35 @@ impl<E: Environment> Turn<'_, '_, E> {
     }
 
     fn is_awaited(&self, is_meant: impl Fn(SignalId) -> bool) -> bool {
-        let timer = self.due_timer(&is_meant);
-        timer.is_some() || self.letter(None, &is_meant).is_some()
+        !self.overlooks_timers && self.due_timer(&is_meant).is_some()
+            || self.signal_under_way(None, &is_meant).is_some()
+    }
+
+    fn take_due_timer(&mut self) -> Option<MessageId> {
+        let position = self.due_timer(|_| true)?;
+        self.take_clock(position).timer()
     }
 
     fn is_awaited_by(&self, signals: RowId) -> bool {
-        let numbers = &self.stepper.pool[signals];
+        let numbers = &self.stepper.interner[signals];
         self.is_awaited(|signal| numbers.contains(&Value::Int(signal.0 as i128)))
     }
 
     fn position_of(&self, timer: MessageId) -> Option<usize> {
-        self.world.timers.iter().position(|(_, own)| *own == timer)
+        let mut clocks = self.world.clocks.iter();
+        clocks.position(|clock| clock.timer() == Some(timer))
     }
 
     /// The positions of the running instance's timers.
     pub(super) fn own_timers(&self) -> impl Iterator<Item = usize> {
         let pid = self.world.instances[self.running].pid;
-        let timers = &self.world.timers;
-        let is_own = move |own: &usize| self.stepper.pool.message(timers[*own].1).sender == pid;
-        (0..timers.len()).filter(is_own)
+        let clocks = &self.world.clocks;
+        (0..clocks.len()).filter(move |position| self.owner(&clocks[*position]) == Some(pid))
     }
 
     fn reset_timer(&mut self, timer: MessageId) {
         if let Some(position) = self.position_of(timer) {
-            self.take_timer(position);
+            self.take_clock(position);
         }
     }
 
@@ -85,29 +95,28 @@ impl<E: Environment> Turn<'_, '_, E> {
         let process = self.world.instances[self.running].pid.process();
         let slots = self.layout.model[process.unwrap_or_default()].timer_slots;
         self.reset_timer(timer);
-        if self.world.timers.len() >= slots && self.own_timers().count() == slots {
+        if self.world.clocks.len() >= slots && self.own_timers().count() == slots {
             let kind = FaultKind::Full;
             return Err(Fault { kind, span }.into());
         }
         let is_due = deadline <= self.world.now;
-        let position = self.add_timer(deadline.max(self.world.now), timer)?;
+        let position = self.add_clock(deadline.max(self.world.now), Timed::Timer(timer))?;
         if is_due {
-            self.timers_ahead = position + 1;
+            self.clocks_ahead = position + 1;
         }
         Ok(is_due)
     }
 
     pub(super) fn create(&mut self, process: ProcessId, parent: Pid, parameters: RowId) -> Pid {
-        let letters = self.stepper.post.iter();
-        let starts = letters.filter(|letter| matches!(letter.content, Content::Start { .. }));
-        let running = self.world.instances.iter().map(|own| own.pid);
-        let all = starts.map(|letter| letter.to).chain(running);
-        let count = all.filter(|own| own.process() == Some(process)).count();
+        let under_way = self.stepper.queue.iter();
+        let starts = under_way.filter(|delivery| matches!(delivery.content, Content::Start { .. }));
+        let starting = starts.filter(|delivery| delivery.to.process() == Some(process));
+        let count = starting.count() + self.world.instances_of(process).len();
         if count >= self.layout.model[process].maximum {
             return Pid::NULL;
         }
         let pid = self.world.next_pid(process);
-        self.post(pid, Content::Start { parent, parameters });
+        self.enqueue(pid, Content::Start { parent, parameters });
         pid
     }
 }

@@ -136,7 +136,6 @@ pub fn seconds(micros: i128) -> String {
 }
 
 impl Data {
-    /// The value in SDL's notation, which a scenario reads back.
     /// Each `PId` in a value.
     pub fn visit_pids(&self, value: &Value, sort: SortId, visit: &mut impl FnMut(Pid)) {
         match (value, self.kind(sort)) {
@@ -158,6 +157,7 @@ impl Data {
         }
     }
 
+    /// The value in SDL's notation, which a scenario reads back.
     pub fn show(&self, value: &Value, sort: SortId) -> String {
         let each = |element| {
             value

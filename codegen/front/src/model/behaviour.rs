@@ -201,6 +201,12 @@ impl Rule {
 }
 
 impl Process {
+    /// Whether some state can leave this signal in the queue.
+    pub fn can_keep(&self, signal: SignalId) -> bool {
+        let keeps_it = |rule: &Rule| rule.can_keep() && rule.signals().contains(&signal);
+        self.rules.iter().any(keeps_it)
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = NodeId> {
         [self.start]
             .into_iter()

@@ -100,6 +100,22 @@ impl Model {
         self.processes.iter().map(room).sum()
     }
 
+    /// The places in a queue that `offer` keeps free: for timers, and for signals that the process sends itself.
+    pub fn spare_places(&self, id: ProcessId) -> usize {
+        let process = &self[id];
+        let timers = process
+            .timers
+            .iter()
+            .filter(|timer| process.can_keep(**timer));
+        let timers = timers.map(|timer| self.timer_instances(*timer));
+        let timers = timers.fold(0, u64::saturating_add);
+        let is_to_itself =
+            |signal: &&SignalId| process.uses.loops_back && process.inputs.contains(signal);
+        let own_signals = process.outputs.keys().filter(is_to_itself).count();
+        let wanted = timers.min(process.timer_slots as u64) as usize + own_signals;
+        wanted.min(self.options.queue_capacity - 1)
+    }
+
     /// The processes that the environment can send this signal to.
     pub fn entrances(&self, signal: SignalId) -> Vec<ProcessId> {
         let takes = |process: &ProcessId| self[*process].from_environment.contains(&signal);

@@ -194,11 +194,6 @@ impl<'m> Machine<'m> {
     }
 
     /// Whether some state can leave this signal in the queue.
-    pub fn can_keep(&self, signal: SignalId) -> bool {
-        let keeps_it = |rule: &Rule| rule.can_keep() && rule.signals().contains(&signal);
-        self.process.rules.iter().any(keeps_it)
-    }
-
     /// For what only a system needs of it.
     pub fn visibility_in_system(&self, model: &Model) -> Visibility {
         if model.is_single() {

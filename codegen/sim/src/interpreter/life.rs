@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::triggers;
-use super::world::{Content, Letter, World};
+use super::world::{Content, Delivery, World};
 use crate::{Message, Note};
 use sdlgen_front::program::eval::Fault;
 use sdlgen_front::program::{ExternalId, Owner, Pid, ProcessId, Program, SignalId, Value};
@@ -33,7 +33,7 @@ pub(super) enum Request {
     Output(Message),
     Ask(ExternalId, Vec<Value>),
     /// A signal for another instance, which a link may lose or hold.
-    Post(Pid, Message),
+    Transmit(Pid, Message),
     /// It has many notes.
     Attention,
 }
@@ -99,14 +99,15 @@ impl<'p> Instance<'p> {
         to == self.pid || is_only && to == Pid::new(self.process, 0)
     }
 
-    /// The position of the first letter to it, or to this address, that it has a priority input for.
-    pub fn urgent_letter(&self, world: &World, address: Option<Pid>) -> Option<usize> {
-        let is_urgent = |letter: &Letter| matches!(&letter.content, Content::Signal(own) if self.is_urgent(own.signal));
-        let is_own = |letter: &Letter| self.has_address(letter.to) || Some(letter.to) == address;
+    /// The position of the first signal to it, or to this address, that it has a priority input for.
+    pub fn urgent_delivery(&self, world: &World, address: Option<Pid>) -> Option<usize> {
+        let is_urgent = |delivery: &Delivery| matches!(&delivery.content, Content::Signal(own) if self.is_urgent(own.signal));
+        let is_own =
+            |delivery: &Delivery| self.has_address(delivery.to) || Some(delivery.to) == address;
         world
-            .post
+            .queue
             .iter()
-            .position(|letter| is_own(letter) && is_urgent(letter))
+            .position(|delivery| is_own(delivery) && is_urgent(delivery))
     }
 
     /// The same, among its timers whose time has come.

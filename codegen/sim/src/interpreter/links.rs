@@ -24,7 +24,7 @@ impl Interpreter<'_> {
             let copy = message.clone();
             match environment.fate(hop) {
                 Fate::Pass if is_concurrent => world.held.push((to, copy)),
-                Fate::Pass => world.post(to, Content::Signal(copy)),
+                Fate::Pass => world.enqueue(to, Content::Signal(copy)),
                 Fate::Lose => environment.note(sender, &Note::Lost(copy, to)),
                 Fate::Hold => {
                     environment.note(sender, &Note::Held(copy.clone()));
@@ -45,7 +45,7 @@ impl Interpreter<'_> {
         }
         let world = self.world.borrow();
         let running = self.instances.iter().map(|(instance, _)| instance.pid);
-        let starting = world.post.iter().map(|letter| letter.to);
+        let starting = world.queue.iter().map(|delivery| delivery.to);
         running.chain(starting).find(|pid| to.covers(*pid))
     }
 }

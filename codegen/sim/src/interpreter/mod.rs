@@ -30,7 +30,7 @@ use std::cell::RefCell;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
-use world::{Content, Letter, STEP, World};
+use world::{Content, Delivery, STEP, World};
 
 type Coroutine<'p> = Pin<Box<dyn Future<Output = Interrupt> + 'p>>;
 
@@ -85,9 +85,11 @@ impl<'p> Interpreter<'p> {
     ) -> Result<(), Halt> {
         let mut world = self.world.borrow_mut();
         world.refuel();
+        let is_signal = matches!(stimulus, Stimulus::Send(..) | Stimulus::Release(_));
+        world.overlooks_timers = is_signal && world.settings.is_concurrent;
         let mut until = None;
         match stimulus {
-            Stimulus::Send(to, message) => world.post(*to, Content::Signal(message.clone())),
+            Stimulus::Send(to, message) => world.enqueue(*to, Content::Signal(message.clone())),
             Stimulus::Wait(micros) => until = Some(world.now.saturating_add(*micros)),
             Stimulus::Advance(micros) => {
                 let end = world.now.saturating_add(*micros);
@@ -102,7 +104,7 @@ impl<'p> Interpreter<'p> {
             Stimulus::Release(release) => {
                 if let Some(position) = world.position_of_held(release) {
                     let (to, message) = world.held.remove(position);
-                    world.post(to, Content::Signal(message));
+                    world.enqueue(to, Content::Signal(message));
                 }
             }
         }
@@ -168,7 +170,7 @@ impl<'p> Interpreter<'p> {
         let is_timer_first = world.is_timer_next(until);
         let to = match is_timer_first {
             true => world.reach_next_deadline()?,
-            false => world.post.front()?.to,
+            false => world.queue.front()?.to,
         };
         let receiver = self
             .position(to)
@@ -176,16 +178,16 @@ impl<'p> Interpreter<'p> {
         let may_overtake = is_timer_first || !world.settings.is_concurrent;
         let timer = receiver.and_then(|own| own.urgent_timer(&world));
         let timer = timer.filter(|_| may_overtake);
-        let letter = receiver.and_then(|own| own.urgent_letter(&world, Some(to)));
-        let timer = match (timer, letter) {
+        let delivery = receiver.and_then(|own| own.urgent_delivery(&world, Some(to)));
+        let timer = match (timer, delivery) {
             (None, None) => is_timer_first.then_some(0),
-            _ => timer.filter(|_| is_timer_first || letter.is_none()),
+            _ => timer.filter(|_| is_timer_first || delivery.is_none()),
         };
         if let Some(position) = timer {
             let message = world.timers.remove(position).message;
             return Some((message.sender, Content::Signal(message)));
         }
-        let Letter { to, content, .. } = world.post.remove(letter.unwrap_or(0))?;
+        let Delivery { to, content, .. } = world.queue.remove(delivery.unwrap_or(0))?;
         Some((to, content))
     }
 
@@ -261,7 +263,9 @@ impl<'p> Interpreter<'p> {
                 (_, Some(Request::Ask(external, given))) => {
                     instance.reply.set(environment.ask(pid, external, &given)?)
                 }
-                (_, Some(Request::Post(to, message))) => self.transmit(to, &message, environment),
+                (_, Some(Request::Transmit(to, message))) => {
+                    self.transmit(to, &message, environment)
+                }
                 (_, Some(Request::Attention)) => {}
                 (_, None) => return Ok(()),
             }

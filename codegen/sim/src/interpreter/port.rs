@@ -78,19 +78,22 @@ impl<'p> Life<'p> {
     fn expects_urgent(&self) -> bool {
         let world = self.world.borrow();
         self.own
-            .urgent_letter(&world, None)
-            .or(self.own.urgent_timer(&world))
+            .urgent_delivery(&world, None)
+            .or(self
+                .own
+                .urgent_timer(&world)
+                .filter(|_| !world.overlooks_timers))
             .is_some()
     }
 
     fn expects_any(&self) -> bool {
         let world = self.world.borrow();
         let is_timer_due = world.due_timers_of(self.own.pid).next().is_some();
-        is_timer_due
+        is_timer_due && !world.overlooks_timers
             || world
-                .post
+                .queue
                 .iter()
-                .any(|letter| self.own.has_address(letter.to))
+                .any(|delivery| self.own.has_address(delivery.to))
     }
 
     async fn continuous(&self, frame: &Rc<Frame<'p>>) -> Outcome<Option<Reaction<'p>>> {
@@ -238,7 +241,7 @@ impl<'p> Life<'p> {
             self.note(Note::Sent(message.signal, span)).await;
             match self.runs_alone() && self.own.has_address(to) || self.program.is_single() {
                 true => self.enqueue(message, span)?,
-                false => self.pause(Some(Request::Post(to, message))).await,
+                false => self.pause(Some(Request::Transmit(to, message))).await,
             }
         }
         Ok(())
@@ -267,7 +270,7 @@ impl<'p> Life<'p> {
         }
         self.world.borrow_mut().set_timer(timer.clone(), deadline);
         self.note(Note::TimerSet(timer, deadline - now)).await;
-        // A lone process has no post, so its queue alone keeps the order of its own signals.
+        // Where it runs alone, its own queue keeps the order of its timers and its signals to itself.
         while deadline == now && self.runs_alone() && !self.is_queue_full() {
             let Some(due) = self.world.borrow_mut().take_due(self.own.pid) else {
                 break;

@@ -19,7 +19,7 @@ pub(super) enum Content {
     Signal(Message),
 }
 
-pub(super) struct Letter {
+pub(super) struct Delivery {
     pub to: Pid,
     pub content: Content,
     /// The last timer that was set to now before it was sent. That one has expired before it.
@@ -39,13 +39,15 @@ pub(super) struct World {
     /// In microseconds.
     pub now: i64,
     pub settings: Settings,
-    pub post: VecDeque<Letter>,
+    pub queue: VecDeque<Delivery>,
     /// What links hold, each with its receiver. The oldest is first.
     pub held: Vec<(Pid, Message)>,
     pub has_overflowed: bool,
+    /// An instance that runs alone and is given a signal does not know yet which timers are due.
+    pub overlooks_timers: bool,
     /// The next to fire first.
     pub timers: Vec<Timer>,
-    post_capacity: usize,
+    capacity: usize,
     timers_set: u64,
     last_set_to_now: Option<Turn>,
     /// For each process, how many instances it has had, and how many it has.
@@ -58,7 +60,7 @@ impl World {
     pub fn new(program: &Program, settings: Settings) -> Self {
         let mut world = Self {
             settings,
-            post_capacity: program.post_capacity(),
+            capacity: program.post_capacity(),
             born: vec![0; program.processes.len()],
             alive: vec![0; program.processes.len()],
             ..Self::default()
@@ -77,12 +79,12 @@ impl World {
         Ok(())
     }
 
-    pub fn post(&mut self, to: Pid, content: Content) {
-        if self.post.len() == self.post_capacity {
+    pub fn enqueue(&mut self, to: Pid, content: Content) {
+        if self.queue.len() == self.capacity {
             self.has_overflowed = true;
         } else {
             let follows = self.last_set_to_now;
-            self.post.push_back(Letter {
+            self.queue.push_back(Delivery {
                 to,
                 content,
                 follows,
@@ -113,7 +115,7 @@ impl World {
         self.alive[process.0] += 1;
         self.born[process.0] += 1;
         let pid = Pid::new(process, self.born[process.0]);
-        self.post(pid, Content::Start { parent, parameters });
+        self.enqueue(pid, Content::Start { parent, parameters });
         pid
     }
 
@@ -174,11 +176,11 @@ impl World {
             return false;
         };
         let turn = Some((timer.deadline, timer.number));
-        match (self.post.front(), until) {
+        match (self.queue.front(), until) {
             (None, Some(until)) => timer.deadline <= until,
             _ if self.settings.is_concurrent => false,
             (None, None) => turn <= self.last_set_to_now,
-            (Some(letter), _) => turn <= letter.follows,
+            (Some(delivery), _) => turn <= delivery.follows,
         }
     }
 

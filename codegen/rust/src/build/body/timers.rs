@@ -17,7 +17,7 @@ fn queued(body: &mut Body<'_>, timer: SignalId, values: &[Expr]) -> Option<Expr>
     let machine = body.machine?;
     let expires_into_queue =
         body.model.is_single() && machine.process.uses.loops_back && machine.order.sets_to_now;
-    if !expires_into_queue && !machine.can_keep(timer) {
+    if !expires_into_queue && !machine.process.can_keep(timer) {
         return None;
     }
     let item = body.locals.add(Local::new("item", Role::Pinned));

@@ -4,24 +4,6 @@ use super::driver::Driver;
 use crate::build::context::{Context, fresh_fuel};
 use crate::ir::*;
 use crate::plan::machine::Machine;
-use sdlgen_front::model::{Model, SignalId};
-
-/// The places that are kept free for the machine's own timers and signals, which cannot be refused.
-fn spare_places(model: &Model, machine: &Machine<'_>) -> usize {
-    let process = machine.process;
-    let timers = process
-        .timers
-        .iter()
-        .filter(|timer| machine.can_keep(**timer));
-    let timers = timers
-        .map(|timer| model.timer_instances(*timer))
-        .fold(0, u64::saturating_add);
-    let is_to_itself =
-        |signal: &&SignalId| process.uses.loops_back && process.inputs.contains(signal);
-    let own_signals = process.outputs.keys().filter(is_to_itself).count();
-    let wanted = timers.min(process.timer_slots as u64) as usize + own_signals;
-    wanted.min(model.options.queue_capacity - 1)
-}
 
 pub fn offer_method(name: &Name, is_refused: Option<Expr>) -> Item {
     let refusal = Stmt::Return(call("rt::Offer::Refused", [path("input")]));
@@ -51,7 +33,8 @@ pub fn offer(cx: &Context<'_>, layout: &Machine<'_>, driver: &Driver) -> Vec<Ite
     let is_refused = machine()
         .method("_is_crowded", [])
         .and(machine().method("_must_wait", arguments));
-    let has_no_room = this("queue").method("is_crowded", [number(spare_places(cx.model, layout))]);
+    let has_no_room =
+        this("queue").method("is_crowded", [number(cx.model.spare_places(layout.id))]);
     let is_crowded = Function::method("_is_crowded", Receiver::Shared).giving("bool");
     let is_crowded = is_crowded.returning(this("halted").negated().and(has_no_room));
     let mut must_wait = Function::method("_must_wait", Receiver::Mutable).giving("bool");

@@ -231,7 +231,7 @@ fn is_refused(parts: &Parts<'_>, entrance: &Entrance) -> Option<Expr> {
     let waits = parts.machines[process.0]
         .waits
         .as_ref()
-        .filter(|_| layout.can_keep(signal))?;
+        .filter(|_| layout.process.can_keep(signal))?;
     let sorts = &parts.model[signal].parameters;
     let input = parts.input_of(process, signal).with(owned(
         parts.model,

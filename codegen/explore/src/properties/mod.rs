@@ -1,0 +1,9 @@
+//! The properties of whole runs, decided on the graph of a search.
+
+mod fairness;
+mod label;
+mod progress;
+
+pub(crate) use fairness::{Arc, unanswered};
+pub(crate) use label::{Goals, Junction, Label, Obligation, Response};
+pub(crate) use progress::{Progress, progress};
