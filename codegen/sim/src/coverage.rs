@@ -13,7 +13,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Pair {
     transition: Span,
     state: Span,
-    signal: Span,
+    /// Where the signal is declared.
+    pub signal: Span,
 }
 
 impl Pair {

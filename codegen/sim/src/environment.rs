@@ -13,8 +13,8 @@ pub trait Environment {
     /// Gives the `out` and `in/out` values, then the result.
     fn ask(&mut self, by: Pid, external: ExternalId, given: &[Value]) -> Result<Vec<Value>, Halt>;
     fn note(&mut self, _by: Pid, _note: &Note) {}
-    /// What becomes of a signal between two processes.
-    fn fate(&mut self, _hop: Hop) -> Fate {
+    /// What becomes of a signal from one instance to another.
+    fn fate(&mut self, _hop: Hop, _from: Pid, _to: Pid) -> Fate {
         Fate::Pass
     }
 }

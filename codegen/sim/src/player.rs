@@ -148,7 +148,7 @@ impl Environment for Player<'_> {
         Ok(reply)
     }
 
-    fn fate(&mut self, hop: Hop) -> Fate {
+    fn fate(&mut self, hop: Hop, _: Pid, _: Pid) -> Fate {
         let fate = match self.upcoming().map(|line| &line.step) {
             Some(Step::Link(fate, hops)) if hops.contains(&hop) => {
                 self.lines = &self.lines[1..];

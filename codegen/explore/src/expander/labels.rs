@@ -4,7 +4,7 @@ use super::conditions::Truths;
 use super::pushes::is_instant;
 use crate::chooser::Events;
 use crate::process::Note;
-use crate::properties::{Goals, Label, Obligation, Response};
+use crate::properties::{Goals, Label, LinkKey, Obligation, Response};
 use crate::state::interner::Interner;
 use crate::state::world::{Held, World};
 use crate::stepper::{Push, Transmission};
@@ -117,7 +117,7 @@ impl Taken<'_> {
         FixedState::default().hash_one((held.queue(), message))
     }
 
-    fn link_key(&self, transmission: Transmission) -> u64 {
+    fn link_key(&self, transmission: Transmission) -> LinkKey {
         // Ranks change on the way round a cycle.
         let lasting = |pid: Pid| match pid.process() {
             Some(process) if self.system.model[process].is_created => Pid::new(process, 0),
@@ -128,7 +128,7 @@ impl Taken<'_> {
             lasting(transmission.from),
             lasting(transmission.to),
         );
-        FixedState::default().hash_one(queue)
+        LinkKey(FixedState::default().hash_one(queue))
     }
 
     /// Whatever waits for ever has one rank from some step on, and so one key.

@@ -30,6 +30,8 @@ pub(super) struct Reduction {
     needs: Vec<Instances>,
     /// For each instance, how many pushes it has.
     counts: Vec<usize>,
+    /// A set with one of these is no better than those that have been tried.
+    spent: Instances,
 }
 
 /// One state, as the reduction looks at it.
@@ -99,6 +101,9 @@ impl Reduction {
             }
             set |= 1 << instance;
             pending = (pending | self.needs[instance]) & !set;
+            if pending & self.spent != 0 {
+                return None;
+            }
         }
         Some((set, count))
     }
@@ -117,6 +122,7 @@ impl Reduction {
         {
             return None;
         }
+        self.spent = 0;
         self.needs.clear();
         self.needs.resize(count, 0);
         self.counts.clear();
@@ -148,12 +154,15 @@ impl Reduction {
             let mut best = None;
             let mut fewest = pushes.len();
             for seed in members(seeds) {
-                if let Some((set, count)) = self.close(&view, seed, fewest)
-                    && ignores_time(set)
-                {
-                    best = Some(set);
-                    fewest = count;
+                match self.close(&view, seed, fewest) {
+                    Some((set, _)) if !ignores_time(set) => continue,
+                    Some((set, count)) => {
+                        best = Some(set);
+                        fewest = count;
+                    }
+                    None => {}
                 }
+                self.spent |= 1 << seed;
             }
             if best.is_some() {
                 return best;

@@ -3,7 +3,7 @@
 //! Such a run ends up going round a strongly connected component of steps that do not answer. It is
 //! fair if no timer or link waits all the way round, and each link that loses also delivers.
 
-use super::label::{Label, Obligation};
+use super::label::{Label, LinkKey, Obligation};
 use crate::search::{Edge, Graph, START};
 use hashbrown::{HashMap, HashSet};
 use sdlgen_front::graph::components;
@@ -27,8 +27,8 @@ pub(crate) struct Lasso {
 struct Service {
     /// What waits in all of them. `None` before the first.
     starved: Option<Vec<Obligation>>,
-    lost: HashSet<u64>,
-    delivered: HashSet<u64>,
+    lost: HashSet<LinkKey>,
+    delivered: HashSet<LinkKey>,
 }
 
 impl Service {
@@ -41,7 +41,7 @@ impl Service {
         self.delivered.extend(&label.delivered);
     }
 
-    fn never_delivers(&self, link: &u64) -> bool {
+    fn never_delivers(&self, link: &LinkKey) -> bool {
         self.lost.contains(link) && !self.delivered.contains(link)
     }
 
@@ -241,8 +241,8 @@ mod tests {
 
     fn retry(lost: &[u64], delivered: &[u64]) -> Label {
         Label {
-            lost: lost.into(),
-            delivered: delivered.into(),
+            lost: lost.iter().copied().map(LinkKey).collect(),
+            delivered: delivered.iter().copied().map(LinkKey).collect(),
             ..step(false, false)
         }
     }

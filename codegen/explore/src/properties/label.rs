@@ -29,6 +29,10 @@ pub(crate) struct Obligation {
     pub is_urgent: bool,
 }
 
+/// A link between two instances. Lists of bare numbers are compared by `memcmp`, which is slow on empty ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct LinkKey(pub u64);
+
 /// Each state's first step is one in which nothing happens.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Label {
@@ -42,8 +46,8 @@ pub(crate) struct Label {
     /// Those that were there before it and that it does not serve, in order.
     pub waiting: Vec<Obligation>,
     /// The links that lose a signal in it, and those that do not lose one that they are given.
-    pub lost: Vec<u64>,
-    pub delivered: Vec<u64>,
+    pub lost: Vec<LinkKey>,
+    pub delivered: Vec<LinkKey>,
     /// The system takes it by itself, before any time can pass.
     pub is_instant: bool,
 }

@@ -5,5 +5,5 @@ mod label;
 mod progress;
 
 pub(crate) use fairness::{Arc, unanswered};
-pub(crate) use label::{Goals, Junction, Label, Obligation, Response};
+pub(crate) use label::{Goals, Junction, Label, LinkKey, Obligation, Response};
 pub(crate) use progress::{Progress, progress};

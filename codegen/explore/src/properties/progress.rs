@@ -1,7 +1,7 @@
 //! Whether each goal can still be achieved in each state: `--home` and `--deadlock`.
 
 use super::label::{Goals, Junction, Label};
-use crate::search::{Edge, Graph};
+use crate::search::{Edge, Graph, Predecessors};
 use std::collections::VecDeque;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -30,8 +30,8 @@ fn achieved_through(graph: &Graph<Label>, edge: &Edge, achievable: &[Goals]) -> 
 }
 
 /// The least solution, for a function that can only grow with it.
-fn solve(predecessors: &[Vec<u32>], evaluate: impl Fn(u32, &[Goals]) -> Goals) -> Vec<Goals> {
-    let count = predecessors.len();
+fn solve(predecessors: &Predecessors, evaluate: impl Fn(u32, &[Goals]) -> Goals) -> Vec<Goals> {
+    let count = predecessors.state_count();
     let mut achievable = vec![0; count];
     let mut pending: VecDeque<u32> = (0..count as u32).rev().collect();
     let mut is_pending = vec![true; count];
@@ -41,7 +41,7 @@ fn solve(predecessors: &[Vec<u32>], evaluate: impl Fn(u32, &[Goals]) -> Goals) -
         if std::mem::replace(&mut achievable[state as usize], goals) == goals {
             continue;
         }
-        for &earlier in &predecessors[state as usize] {
+        for &earlier in predecessors.of(state) {
             let is_done = achievable[earlier as usize] == Goals::MAX;
             if !is_done && !std::mem::replace(&mut is_pending[earlier as usize], true) {
                 pending.push_back(earlier);

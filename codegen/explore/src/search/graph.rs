@@ -1,13 +1,13 @@
 //! The steps between the states found, for the properties of whole runs.
 
-use super::interface::{START, UNKNOWN};
+use super::interface::START;
 use hashbrown::HashMap;
 use std::hash::Hash;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
-    /// It can be [`UNKNOWN`].
+    /// It can be [`UNKNOWN`](super::interface::UNKNOWN).
     pub target: u32,
     pub(super) label: u32,
 }
@@ -19,6 +19,23 @@ pub(crate) struct Graph<Label> {
     starts: Range<usize>,
     labels: Vec<Label>,
     numbers: HashMap<Label, u32>,
+}
+
+/// For each expanded state, those with an edge to it.
+pub(crate) struct Predecessors {
+    sources: Vec<u32>,
+    /// Where each state's begin, and the last one's end.
+    starts: Vec<usize>,
+}
+
+impl Predecessors {
+    pub fn state_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn of(&self, state: u32) -> &[u32] {
+        &self.sources[self.starts[state as usize]..self.starts[state as usize + 1]]
+    }
 }
 
 impl<Label> Default for Graph<Label> {
@@ -84,20 +101,34 @@ impl<Label: Clone + Eq + Hash> Graph<Label> {
         }
     }
 
-    /// For each expanded state, those with an edge to it.
-    pub fn predecessors(&self) -> Vec<Vec<u32>> {
-        let mut found = vec![Vec::new(); self.ranges.len()];
-        for source in 0..self.expanded() {
-            let targets = self.edges(source).iter().map(|edge| edge.target);
-            for target in targets.filter(|target| ![source, UNKNOWN].contains(target)) {
-                if let Some(sources) = found.get_mut(target as usize)
-                    && sources.last() != Some(&source)
-                {
-                    sources.push(source);
-                }
-            }
+    /// Each step from one expanded state to another.
+    fn moves(&self) -> impl Iterator<Item = (u32, u32)> {
+        let from = |source: u32| {
+            self.edges(source)
+                .iter()
+                .map(move |edge| (source, edge.target))
+        };
+        let all = (0..self.expanded()).flat_map(from);
+        all.filter(|(source, target)| source != target && *target < self.expanded())
+    }
+
+    pub fn predecessors(&self) -> Predecessors {
+        let mut starts = vec![0; self.ranges.len() + 1];
+        for (_, target) in self.moves() {
+            starts[target as usize] += 1;
         }
-        found
+        let mut count = 0;
+        for start in &mut starts {
+            count += *start;
+            *start = count;
+        }
+        let mut sources = vec![0; count];
+        for (source, target) in self.moves() {
+            let start = &mut starts[target as usize];
+            *start -= 1;
+            sources[*start] = source;
+        }
+        Predecessors { sources, starts }
     }
 
     /// Each row is a state's edges. The first state is the start.

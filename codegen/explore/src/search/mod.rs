@@ -9,7 +9,7 @@ mod interface;
 mod proviso;
 mod store;
 
-pub(crate) use graph::{Edge, Graph};
+pub(crate) use graph::{Edge, Graph, Predecessors};
 pub use interface::Bounds;
 pub(crate) use interface::{Expansion, START, Source, Step, TransitionSystem};
 pub(crate) use store::Store;
