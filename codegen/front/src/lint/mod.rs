@@ -94,6 +94,22 @@ mod tests {
     }
 
     #[test]
+    fn a_sender_is_never_the_name_of_a_process() {
+        let with = |other: &str| {
+            warnings(&format!(
+                "signal Go, Is(Boolean); process P; start; nextstate S;
+                state S; input Go; output Is(sender = {other}); nextstate S; endprocess;"
+            ))
+        };
+        assert_eq!(
+            with("P"),
+            ["a process's name never equals the `PId` of an instance"]
+        );
+        assert_eq!(with("self"), [""; 0]);
+        assert_eq!(with("env"), [""; 0]);
+    }
+
+    #[test]
     fn a_state_that_only_itself_leads_to_is_never_reached() {
         let text =
             "signal Go; process P; start; stop; state Lost; input Go; nextstate Lost; endprocess;";

@@ -34,6 +34,9 @@ pub(in crate::types) fn compare(
         _ => data.coerce(side, sort),
     });
     let args = Vec::from(args);
+    if is_equality && sort == SortId::PID {
+        note_address(data, &args, span);
+    }
     match data.kind(sort) {
         Kind::Unknown => Expr::unknown(span),
         Kind::Real if is_approximate => approximately(data, comparison, args, span),
@@ -51,6 +54,23 @@ pub(in crate::types) fn compare(
             data.refuse(span, message)
         }
         _ => data.make(Op::Compare(comparison), args, SortId::BOOLEAN, span),
+    }
+}
+
+/// Warns where `sender` or its like is compared with the name of a process.
+fn note_address(data: &mut Data, sides: &[Expr], span: Span) {
+    let is_address = |side: &Expr| {
+        let pid = data.constant(side).map(|value| Pid(value.int() as u64));
+        pid.is_some_and(|pid| pid.process().is_some() && pid.serial() == 0)
+    };
+    let is_instance = |side: &Expr| matches!(side.op, Op::Identity(_));
+    if sides.iter().any(is_address) && sides.iter().any(is_instance) {
+        data.log
+            .warn(
+                span,
+                "a process's name never equals the `PId` of an instance",
+            )
+            .help("it is only an address: let the signal say whom it comes from");
     }
 }
 
