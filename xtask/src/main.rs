@@ -4,6 +4,7 @@ mod asn1_types;
 mod awkward;
 mod bench;
 mod browser;
+mod classics;
 mod corpus;
 mod differential;
 mod fuzz;
@@ -15,6 +16,7 @@ mod regen;
 mod released;
 mod rewriting;
 mod scratch;
+mod spin;
 mod stack;
 
 use clap::Parser;
@@ -80,7 +82,12 @@ enum Task {
     },
     /// Link the GSM machines without std, in a way that fails if a panic can be reached
     NoPanic,
-    /// Measure generated code and the compiler; it needs valgrind, and uses spin if it is there
+    /// Compare the search's verdicts on classic protocols with Spin's; it needs spin and cc
+    Spin {
+        /// The command to judge
+        sdlgen: PathBuf,
+    },
+    /// Measure generated code, the compiler and the search; it needs valgrind and spin
     Bench {
         /// One of: code, compiler, growth, constructs, build, explore, editor
         part: Option<String>,
@@ -117,6 +124,7 @@ fn main() -> std::process::ExitCode {
         Task::NoPanic => no_panic::code_size()
             .map(|bytes| println!("no panic can be reached in {bytes} bytes of code"))
             .map(|()| true),
+        Task::Spin { sdlgen } => spin::run(&sdlgen),
         Task::Bench { part } => bench::run(part.as_deref()),
         Task::Released { commit } => released::run(commit.as_deref()),
         Task::Asn1Types { folders } => asn1_types::run(&folders),

@@ -1,9 +1,12 @@
 //! Measures the search, on real protocols and beside Spin.
 
-use super::{Bench, models, row, watched};
+use super::{Bench, row, watched};
+use crate::classics::commit::Coordinator;
+use crate::classics::{
+    Classic, commit, counters, election, philosophers, ricart_agrawala, token_ring,
+};
 use crate::scratch::output;
 use anyhow::{Result, ensure};
-use sdlgen_front::files::replace;
 use std::ffi::OsStr;
 use std::process::Command;
 
@@ -28,10 +31,34 @@ impl Bench {
         ];
         let links = "--delay Handset:MSC --delay MSC:Handset --delay MSC:HLR --delay HLR:MSC";
         self.protocol("the GSM network", &gsm, links)?;
-        self.million("three counters", &models::counters())?;
-        self.beside_spin(models::COUNTERS_IN_PROMELA)?;
-        self.million("the same in one process", &models::counters_in_one())?;
-        self.beside_spin(models::COUNTERS_IN_ONE_IN_PROMELA)
+        self.classics()?;
+        self.beside_spin(&counters::apart())?;
+        self.beside_spin(&counters::in_one_process())?;
+        Ok(())
+    }
+
+    fn classics(&self) -> Result<()> {
+        let classics = [
+            philosophers::new(11, false),
+            election::new(14, false),
+            commit::new(8, Coordinator::Crashing),
+            token_ring::new(15, false),
+            ricart_agrawala::new(4, false),
+        ];
+        let ratios = classics.iter().map(|classic| self.beside_spin(classic));
+        let ratios: Vec<f64> = ratios.collect::<Result<_>>()?;
+        let mean = ratios
+            .iter()
+            .product::<f64>()
+            .powf(1.0 / ratios.len() as f64);
+        let worst = ratios.into_iter().fold(0.0, f64::max);
+        row(
+            "These classics",
+            format!("{mean:.2} in the geometric mean, {worst:.2} at worst"),
+            "1.00",
+            worst <= 1.0,
+        );
+        Ok(())
     }
 
     fn command(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Command {
@@ -44,7 +71,7 @@ impl Bench {
     fn protocol(&self, what: &str, files: &[&str], options: &str) -> Result<()> {
         let paths = files
             .iter()
-            .map(|own| crate::root().join(own).display().to_string());
+            .map(|file| crate::root().join(file).display().to_string());
         let paths: Vec<String> = paths.collect();
         let count = |most: usize| {
             let most = most.to_string();
@@ -62,58 +89,41 @@ impl Bench {
         Ok(())
     }
 
-    /// It leaves the model in `million.sdl`.
-    fn million(&self, what: &str, model: &str) -> Result<()> {
-        replace(&self.folder.join("million.sdl"), model)?;
-        let search = || self.command(&self.sdlgen, &["explore", "million.sdl"]);
-        ensure!(
-            output(&mut search())?.contains("(1000000 states"),
-            "the model no longer has a million states"
-        );
-        let (seconds, memory) = watched(&mut search())?;
-        let cores = std::thread::available_parallelism()?;
-        row(
-            &format!("`explore`, a million states of {what}"),
-            format!("{seconds:.1} s on {cores} cores, {memory:.0} MB"),
-            "10 s, 500 MB",
-            seconds < 10.0 && memory < 500.0,
-        );
-        Ok(())
-    }
-
-    /// Races the search of `million.sdl` against Spin's of the same model, if Spin is installed.
-    fn beside_spin(&self, promela: &str) -> Result<()> {
-        replace(&self.folder.join("million.pml"), promela)?;
-        if output(&mut self.command("spin", &["-o2", "-a", "million.pml"])).is_err() {
-            return Ok(());
-        }
-        let flags = ["-O2", "-DSAFETY", "-DBFS", "-DNOREDUCE"];
-        output(self.command("cc", &flags).args(["-o", "pan", "pan.c"]))?;
-        let report = output(&mut self.command(self.folder.join("pan"), &[]))?;
-        ensure!(
-            report.contains("1000000 states, stored"),
-            "spin finds other states"
-        );
+    /// The time of a proof on one core, as a share of Spin's with its reduction and without its compilation.
+    fn beside_spin(&self, classic: &Classic) -> Result<f64> {
+        classic.write(&self.folder, "")?;
+        output(&mut self.command("spin", &["-a", Classic::TWIN]))?;
+        output(&mut self.command("cc", &["-w", "-O2", "-DSAFETY", "-o", "pan", "pan.c"]))?;
         let sdlgen = self.sdlgen.to_string_lossy();
+        let search = [&[&*sdlgen], &classic.arguments()[..]].concat();
+        let pan = ["./pan", "-E", "-m10000000"];
         let on_one_core =
-            |words: &[&str]| watched(self.command("taskset", &["--cpu-list", "0"]).args(words));
+            |words: &[&str]| self.command("taskset", &[&["--cpu-list", "0"], words].concat());
+        let report = output(&mut on_one_core(&search))?;
+        ensure!(
+            report.contains("all reachable states"),
+            "no proof:\n{report}"
+        );
+        let report = output(&mut on_one_core(&pan))?;
+        let is_proof = report.contains("errors: 0") && !report.contains("too small");
+        ensure!(is_proof, "no proof from Spin:\n{report}");
         // In turns, and the best of each, since other work on the machine only ever adds time.
         let mut ours = f64::MAX;
         let mut spin = f64::MAX;
         let mut memory = 0.0;
         for _ in 0..5 {
-            ours = ours.min(on_one_core(&[&sdlgen, "explore", "million.sdl"])?.0);
-            let (seconds, megabytes) = on_one_core(&["./pan"])?;
-            spin = spin.min(seconds);
+            let (seconds, megabytes) = watched(&mut on_one_core(&search))?;
+            ours = ours.min(seconds);
             memory = megabytes;
+            spin = spin.min(watched(&mut on_one_core(&pan))?.0);
         }
         let ratio = ours / spin;
         row(
-            "The same on one core, beside Spin without its compilation",
-            format!("{ratio:.2} of Spin's {spin:.2} s; Spin takes {memory:.0} MB"),
+            &format!("`explore`, {}", classic.name),
+            format!("{ratio:.2} of Spin's {spin:.2} s, in {memory:.0} MB"),
             "1.00",
             ratio <= 1.0,
         );
-        Ok(())
+        Ok(ratio)
     }
 }

@@ -1,4 +1,4 @@
-//! The models that the compiler and the explorer are measured on.
+//! The models that the compiler is measured on.
 
 use std::fmt::Write;
 
@@ -117,29 +117,3 @@ pub fn grown(what: &str, count: usize) -> Vec<String> {
         }
     }
 }
-
-/// Three processes with a hundred states each: a million in all.
-pub fn counters() -> String {
-    let counter = |n: usize| {
-        format!(
-            "signal Step{n}; process Counter{n}; dcl N Count := 0; start; nextstate Idle; state Idle; input Step{n}; task N := (N + 1) mod 100; nextstate -; endprocess;"
-        )
-    };
-    "syntype Count = Integer constants 0:99 endsyntype;\n".to_owned() + &each(3, counter)
-}
-
-/// The same in one process, so that none of its runs ever comes again.
-pub fn counters_in_one() -> String {
-    let input = |n: usize| format!("input Step{n}; task N{n} := (N{n} + 1) mod 100; nextstate -;");
-    format!(
-        "syntype Count = Integer constants 0:99 endsyntype; signal Step0, Step1, Step2;
-        process Counter; dcl N0, N1, N2 Count := 0; start; nextstate Idle; state Idle;\n{}endprocess;",
-        each(3, input)
-    )
-}
-
-pub const COUNTERS_IN_ONE_IN_PROMELA: &str = "active proctype Counter() { byte a, b, c;
-    end: do :: a = (a + 1) % 100 :: b = (b + 1) % 100 :: c = (c + 1) % 100 od }\n";
-
-pub const COUNTERS_IN_PROMELA: &str =
-    "active [3] proctype Counter() { byte n; end: do :: n = (n + 1) % 100 od }\n";
