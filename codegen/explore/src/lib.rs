@@ -67,19 +67,21 @@ pub fn explore_by_plan(
     })
 }
 
-/// With zones, and again with sampled waits if those will not do.
-fn search(model: &Model, plan: &Plan, may_reduce: bool, limits: Limits<'_>) -> Findings {
+/// With zones and reduction, and again without the one that will not do.
+fn search(model: &Model, plan: &Plan, mut may_reduce: bool, limits: Limits<'_>) -> Findings {
     let mut timing = clock_reading(model).map_or(Timing::Zones, Timing::ReadsClock);
     loop {
         let system = System::new(model, plan, timing, may_reduce && timing == Timing::Zones);
         let outcome = Outcome::of(&system, limits);
-        timing = if outcome.observations.has_long_timer {
-            Timing::NearsEnd
-        } else if let Some(findings) = report::findings(&outcome) {
-            return findings;
-        } else {
-            Timing::TooFine
-        };
+        if outcome.observations.has_long_timer {
+            timing = Timing::NearsEnd;
+            continue;
+        }
+        match report::findings(&outcome) {
+            Some(findings) if findings.is_proof() && outcome.needs_passing() => may_reduce = false,
+            Some(findings) => return findings,
+            None => timing = Timing::TooFine,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::expander::Expander;
 use crate::observations::Observations;
-use crate::properties::Label;
+use crate::properties::{Label, has_fleeting_answer};
 use crate::search::{Graph, Limits, Search, Source, Stop, Store};
 use crate::state::interner::Interner;
 use crate::state::world::World;
@@ -51,6 +51,12 @@ impl<'m> Outcome<'m> {
             observations,
             room,
         }
+    }
+
+    /// Whether holding each signal may have hidden a run on which a `--leads-to` fails.
+    pub fn needs_passing(&self) -> bool {
+        self.system.independence.always_holds
+            && self.graph.as_ref().is_some_and(has_fleeting_answer)
     }
 
     pub fn expander(&self) -> Expander<'m> {

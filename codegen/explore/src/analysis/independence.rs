@@ -96,8 +96,7 @@ impl Independence {
     /// Without `may_reduce`, nothing is left out.
     pub fn new(layout: &Layout<'_>, links: &Links, plan: &Plan, may_reduce: bool) -> Self {
         let model = layout.model;
-        // Which steps a run has, and in which order, matters to these.
-        let may_reduce = may_reduce && !links.is_empty() && plan.properties.leads_to.is_empty();
+        let may_reduce = may_reduce && !links.is_empty();
         let is_bounded = |link: &Link| link.delay.is_some_and(|delay| delay != Delay::ANY);
         let shares_count = plan.loses_when_full || plan.most_lost.is_some();
         let mut found = Self {
@@ -108,7 +107,9 @@ impl Independence {
                 .iter()
                 .any(|process| !process.timers.is_empty()),
         };
-        if may_reduce && !shares_count && !links.used().any(|(_, link)| is_bounded(link)) {
+        let has_bounds = links.used().any(|(_, link)| is_bounded(link));
+        // Fairness depends on the order of all steps.
+        if may_reduce && !shares_count && !has_bounds && plan.properties.leads_to.is_empty() {
             found.parties = found.find_parties(layout, links, plan);
         }
         found

@@ -171,6 +171,7 @@ impl Taken<'_> {
                 links.insert(position, key);
             }
         }
+        label.is_arrival = matches!(self.push, Some(Push::Release(_)));
         label.is_instant = self
             .push
             .is_some_and(|push| is_instant(system, source, push));

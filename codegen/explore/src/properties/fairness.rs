@@ -216,6 +216,21 @@ pub(crate) fn unanswered(graph: &Graph<Label>, property: usize) -> Option<Lasso>
     lasso(graph, property, false).or_else(|| lasso(graph, property, true))
 }
 
+/// Whether an arrival can make a condition that answers false again. A run in which that signal is
+/// never held does not show the answer.
+pub(crate) fn has_fleeting_answer(graph: &Graph<Label>) -> bool {
+    let at_rest = |state: u32| {
+        let idle = graph.edges(state).first();
+        idle.map_or(&[][..], |idle| &graph.label(idle).responses)
+    };
+    (0..graph.expanded()).any(|state| {
+        let edges = graph.edges(state).iter();
+        let arrivals = edges.filter(|edge| graph.label(edge).is_arrival);
+        let mut changes = arrivals.flat_map(|edge| at_rest(state).iter().zip(at_rest(edge.target)));
+        changes.any(|(before, after)| before.answers && !after.answers)
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -50,6 +50,8 @@ pub(crate) struct Label {
     pub delivered: Vec<LinkKey>,
     /// The system takes it by itself, before any time can pass.
     pub is_instant: bool,
+    /// A held signal arrives.
+    pub is_arrival: bool,
 }
 
 impl Label {
@@ -62,5 +64,6 @@ impl Label {
         self.lost.clear();
         self.delivered.clear();
         self.is_instant = false;
+        self.is_arrival = false;
     }
 }
