@@ -17,6 +17,8 @@ use sdlgen_sim::Coverage;
 use std::collections::BTreeMap;
 use systems::Flags;
 
+const RANDOM_CONDITIONS: usize = 2;
+
 struct Case {
     seed: u64,
     text: String,
@@ -146,7 +148,7 @@ impl Case {
     }
 
     fn compare_conditions(&mut self, graph: &Graph, conditions: &[Condition]) {
-        for (position, condition) in conditions.iter().enumerate().take(3) {
+        for (position, condition) in conditions.iter().enumerate().take(RANDOM_CONDITIONS) {
             let text = &condition.text;
             let truths = || graph.states.iter().map(|state| state.truths[position]);
             let findings = self.search(|properties| properties.reach.push(condition.clone()));
@@ -180,16 +182,29 @@ impl Case {
         );
     }
 
+    /// A reduction that leaves an order of two watched processes out loses some of these.
+    fn compare_state_pairs(&mut self, graph: &Graph, conditions: &[Condition]) {
+        let pairs = &conditions[RANDOM_CONDITIONS..][..systems::state_pairs().count()];
+        let findings = self.search(|properties| properties.reach = pairs.to_vec());
+        for (position, pair) in (RANDOM_CONDITIONS..).zip(pairs) {
+            let plain = graph.states.iter().any(|state| state.truths[position]);
+            let found = findings.reached.iter().any(|(text, _)| *text == pair.text);
+            self.agree(&format!("pair {}", pair.text), plain, &findings, found);
+        }
+    }
+
     fn compare(&mut self) {
         let program = &self.model.program;
         let mut reader = Reader::new(program);
         let random = &mut fastrand::Rng::with_seed(self.seed);
         let texts = std::iter::repeat_with(|| systems::condition(random));
         let conditions = texts.filter_map(|text| reader.condition(&Source::new("c", &text)).ok());
-        let mut conditions: Vec<Condition> = conditions.take(3).collect();
+        let mut conditions: Vec<Condition> = conditions.take(RANDOM_CONDITIONS).collect();
+        let pair = |text: String| reader.condition(&Source::new("c", &text)).unwrap();
+        conditions.extend(systems::state_pairs().map(pair));
         let texts = std::iter::repeat_with(|| systems::event(random));
         let events = texts.filter_map(|text| reader.event(&Source::new("e", &text)).ok());
-        let events: Vec<Event> = events.take(6).collect();
+        let events: Vec<Event> = events.take(16).collect();
         let mut happening = |event: &Event| match event {
             Event::Holds(condition) => {
                 conditions.push(condition.clone());
@@ -208,6 +223,7 @@ impl Case {
             return;
         }
         self.compare_conditions(&graph, &conditions);
+        self.compare_state_pairs(&graph, &conditions);
         for (pair, happenings) in pairs.iter().zip(&happenings) {
             let findings = self.search(|properties| properties.leads_to.push(pair.clone()));
             let what = format!("starves `{}` `{}`", pair[0].text(), pair[1].text());
@@ -223,7 +239,7 @@ impl Case {
 
 #[test]
 fn the_search_agrees_with_a_plain_one() {
-    let seeds = std::env::var("SEEDS").unwrap_or("0..300".into());
+    let seeds = std::env::var("SEEDS").unwrap_or("0..400".into());
     let (first, end) = seeds.split_once("..").unwrap();
     let mut tally = BTreeMap::<String, usize>::new();
     for mut case in (first.parse().unwrap()..end.parse().unwrap()).filter_map(Case::new) {

@@ -144,7 +144,8 @@ impl Environment for Outside<'_> {
     fn fate(&mut self, hop: Hop, from: Pid, to: Pid) -> Fate {
         let flags = self.flags;
         let pair = (from, self.receiver(to));
-        let link = flags.link(hop.from.0, hop.to.0, pair.0 == pair.1);
+        let [from, to] = [hop.from, hop.to].map(|process| &*self.model[process].name.text);
+        let link = flags.link(from, to, pair.0 == pair.1);
         let ahead = self.held.iter().filter(|held| held.pair == pair).count();
         let is_copy = self.copies > 0;
         self.copies = self.copies.saturating_sub(1);

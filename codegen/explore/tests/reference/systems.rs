@@ -4,7 +4,7 @@ use fastrand::Rng;
 use sdlgen_explore::Plan;
 use sdlgen_front::program::Program;
 
-/// The processes, in the order of their declarations. The first creates the last.
+/// The first creates the last.
 pub const PROCESSES: [&str; 4] = ["P", "Q", "R", "W"];
 const WORKER: usize = 3;
 const STATES: usize = 3;
@@ -80,17 +80,19 @@ impl Flags {
             random.usize(..4),
             Link::random(random, is_timed),
         );
-        let all = Link::random(random, is_timed);
+        let mut all = Link::default();
+        match random.u8(..10) {
+            0..3 => all = Link::random(random, is_timed),
+            3..6 => all.is_delayed = true,
+            6..8 => all.can_lose = true,
+            _ => {}
+        }
         Self {
-            is_concurrent: chance(random, 45),
-            all: if chance(random, 50) {
-                all
-            } else {
-                Link::default()
-            },
-            special: chance(random, 40).then_some(special),
+            is_concurrent: chance(random, 40),
+            all,
+            special: chance(random, 30).then_some(special),
             most_held: random.usize(1..4),
-            loses_when_full: chance(random, 30),
+            loses_when_full: chance(random, 20),
             most_lost: chance(random, 15).then_some(1),
             clients: 1 + u32::from(chance(random, 20)),
             is_offered: chance(random, 50),
@@ -98,7 +100,7 @@ impl Flags {
     }
 
     /// `all` leaves alone what an instance sends itself.
-    pub fn link(&self, from: usize, to: usize, is_to_itself: bool) -> Link {
+    pub fn link(&self, from: &str, to: &str, is_to_itself: bool) -> Link {
         let all = if is_to_itself {
             Link::default()
         } else {
@@ -106,7 +108,7 @@ impl Flags {
         };
         let special = self
             .special
-            .filter(|special| (special.0, special.1) == (from, to));
+            .filter(|special| (PROCESSES[special.0], PROCESSES[special.1]) == (from, to));
         let special = special.map_or(Link::default(), |special| special.2);
         let can_reorder = all.can_reorder || special.can_reorder;
         Link {
@@ -206,10 +208,12 @@ impl Author {
             "task Peer := offspring, Seen(sender) := true;",
             "decision Known = incl(offspring, incl(self, Empty)); (true): task N := 1; (false): enddecision;",
             "decision sender in Known or Seen(Peer); (true): task N := 0; (false): enddecision;",
+            "decision Known = incl(self, incl(sender, Empty)); (true): output Out; (false): enddecision;",
             "task for Each in Known: Peer := Each endfor;",
         ];
         let random = &mut self.random;
         match random.u8(..12) {
+            ..6 if trigger == "T" => format!("{} set(now + 1, T);", self.output(process, trigger)),
             0 => "task N := 1 - N;".into(),
             1 => "output Out;".into(),
             2 | 3 if self.is_timed && process < 2 => {
@@ -217,8 +221,14 @@ impl Author {
                 pick(random, &timed[..3 + usize::from(may_be_now)]).into()
             }
             4 | 5 if self.creates && process == 0 => {
-                "decision Made < 3; (true): task Made := Made + 1; create W; (false): enddecision;"
-                    .into()
+                let keep = if self.has_sets {
+                    "task Known := incl(offspring, incl(self, Empty));"
+                } else {
+                    ""
+                };
+                format!(
+                    "decision Made < 3; (true): task Made := Made + 1; create W; {keep} (false): enddecision;"
+                )
             }
             6 | 7 if self.has_sets => pick(random, &with_sets).into(),
             8 if chance(random, 8) => "call assert(N = 0);".into(),
@@ -285,7 +295,8 @@ impl Author {
             1 if chance(&mut self.random, 15) => "(2, 2)",
             _ => "",
         };
-        let first = match chance(&mut self.random, if process == WORKER { 60 } else { 15 }) {
+        let first = match chance(&mut self.random, if process == WORKER { 60 } else { 30 }) {
+            true if self.is_timed && process == 0 => "set(now + 1, T);".into(),
             true => self.action(process, "start"),
             false => String::new(),
         };
@@ -327,10 +338,16 @@ pub fn system(seed: u64) -> (String, Flags) {
 newtype Pids Powerset(PId) endnewtype;
 newtype Marks Array(PId, Boolean) endnewtype;
 signal Go, A(Bit), B, Out;\n";
-    let processes: String = (0..PROCESSES.len())
+    // A new rank can then change the order of a worker's `PId` and another's.
+    let processes = [WORKER, 0, 1, 2]
         .map(|process| author.process(process))
-        .collect();
+        .concat();
     (format!("{head}{processes}"), flags)
+}
+
+/// Each pair of states of two processes.
+pub fn state_pairs() -> impl Iterator<Item = String> {
+    (0..STATES * STATES).map(|pair| format!("P = S{} and Q = S{}", pair / STATES, pair % STATES))
 }
 
 /// A condition on one process, or on two.
