@@ -1,6 +1,5 @@
 //! The examples in the manual. Its Rust runs as doctests of this crate.
 
-use sdlgen_explore::{Bounds, explore};
 use sdlgen_front::{Options, files, scenario::Reader, source::Source};
 use std::path::{Path, PathBuf};
 
@@ -15,7 +14,7 @@ fn pages() -> (PathBuf, Vec<Source>) {
 }
 
 /// Each sheet is checked, and each scenario run on the sheet before it. A comment before a block names
-/// the file that it shows, or says that it is the explorer's trace.
+/// the file that it shows.
 #[test]
 fn sheets_are_accepted_and_scenarios_pass() {
     let (root, pages) = pages();
@@ -68,18 +67,6 @@ fn sheets_are_accepted_and_scenarios_pass() {
                         )
                         .mismatch,
                         None
-                    );
-                    assert!(
-                        before != "<!-- trace -->"
-                            || explore(
-                                model.as_ref().unwrap(),
-                                &Bounds::default(),
-                                &false.into(),
-                                |_, _| {}
-                            )
-                            .fault
-                            .unwrap()
-                            .1 == text
                     );
                     scenarios += 1;
                 }

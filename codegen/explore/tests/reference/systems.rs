@@ -194,6 +194,16 @@ impl Author {
         format!("output {signal} to {};", self.address(process, trigger))
     }
 
+    fn creation(&self) -> String {
+        let keep = match self.has_sets {
+            true => "task Known := incl(offspring, incl(self, Empty));",
+            false => "",
+        };
+        format!(
+            "decision Made < 3; (true): task Made := Made + 1; create W; {keep} (false): enddecision;"
+        )
+    }
+
     fn action(&mut self, process: usize, trigger: &str) -> String {
         let timed = [
             "set(now + 1, T);",
@@ -202,11 +212,11 @@ impl Author {
             "set(now, T);",
         ];
         let with_sets = [
+            "decision Known = incl(offspring, incl(self, Empty)); (true): task N := 1; (false): enddecision;",
             "task Known := incl(sender, Known);",
             "task Known := incl(offspring, incl(self, Known));",
             "task Known := del(sender, Known), Peer := sender;",
             "task Peer := offspring, Seen(sender) := true;",
-            "decision Known = incl(offspring, incl(self, Empty)); (true): task N := 1; (false): enddecision;",
             "decision sender in Known or Seen(Peer); (true): task N := 0; (false): enddecision;",
             "decision Known = incl(self, incl(sender, Empty)); (true): output Out; (false): enddecision;",
             "task for Each in Known: Peer := Each endfor;",
@@ -220,16 +230,8 @@ impl Author {
                 let may_be_now = trigger == "Go" && self.sees_queue;
                 pick(random, &timed[..3 + usize::from(may_be_now)]).into()
             }
-            4 | 5 if self.creates && process == 0 => {
-                let keep = if self.has_sets {
-                    "task Known := incl(offspring, incl(self, Empty));"
-                } else {
-                    ""
-                };
-                format!(
-                    "decision Made < 3; (true): task Made := Made + 1; create W; {keep} (false): enddecision;"
-                )
-            }
+            4 | 5 if self.creates && process == 0 => self.creation(),
+            6 if self.has_sets && process == 0 => with_sets[0].into(),
             6 | 7 if self.has_sets => pick(random, &with_sets).into(),
             8 if chance(random, 8) => "call assert(N = 0);".into(),
             9 => format!(
@@ -244,9 +246,10 @@ impl Author {
     }
 
     fn transition(&mut self, process: usize, state: usize, trigger: &str) -> String {
-        let actions: Vec<String> = (0..self.random.usize(..3))
+        let mut actions: Vec<String> = (0..self.random.usize(..3))
             .map(|_| self.action(process, trigger))
             .collect();
+        actions.extend((self.creates && trigger == "Go" && state == 0).then(|| self.creation()));
         let is_from_outside = matches!(trigger, "Go" | "none");
         let next = match is_from_outside && !self.is_restless {
             true => self.random.usize(state + 1..STATES),
