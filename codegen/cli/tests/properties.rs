@@ -184,11 +184,12 @@ fn signals_that_chase_each_other_are_a_livelock_beside_a_running_clock() {
         process Clock; timer Tick := 1; start; set(Tick); nextstate S; state S; input Tick; set(Tick); nextstate -; endprocess;";
     for flags in ["--concurrent", "--delay all"] {
         let trace = refutes(sheet, &format!("{flags} --leads-to `> Ask` `< Served`"));
+        assert!(trace.lines().count() < 20, "{trace}");
         let (_, cycle) = trace
             .split_once("# from here the steps repeat for ever\n")
             .unwrap();
         assert!(
-            cycle.contains("release After_You from Right to Left"),
+            cycle.contains("release After_You from Left to Right"),
             "{trace}"
         );
     }
@@ -233,8 +234,8 @@ fn an_offer_never_overflows_a_queue() {
     let sheet = "signal Job(Boolean); process Press; timer Cycle := 2; start; nextstate Idle;
         state Idle; input Job; set(Cycle); nextstate Working;
         state Working; save Job; input Cycle; nextstate Idle; endprocess;";
-    assert!(refutes(sheet, "--queue-capacity 3").ends_with("fault full\n"));
-    proves(sheet, "--queue-capacity 3 --offer --home `Press = Idle`");
+    assert!(refutes(sheet, "").ends_with("fault full\n"));
+    proves(sheet, "--offer --home `Press = Idle`");
 }
 
 #[test]

@@ -31,7 +31,7 @@ const TELLING_STATES: usize = 128;
 pub(crate) struct Tried<'t> {
     settings: usize,
     push: Option<Push>,
-    answers: &'t [Answer],
+    pub answers: &'t [Answer],
     pub step: Step<'t, Label>,
 }
 
