@@ -6,12 +6,21 @@ use crate::classics::{
     Classic, commit, counters, election, philosophers, ricart_agrawala, token_ring,
 };
 use crate::scratch::output;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use std::ffi::OsStr;
 use std::process::Command;
 
 /// How many states of a protocol are searched.
 const STATES: usize = 40_000;
+
+/// Spin takes time to clear its stack, so it gets no more than it has needed.
+fn stack_flag(report: &str) -> Result<String> {
+    let (_, rest) = report
+        .split_once("depth reached ")
+        .context("Spin names no depth")?;
+    let depth: usize = rest.split(',').next().unwrap_or_default().parse()?;
+    Ok(format!("-m{}", depth + 100))
+}
 
 impl Bench {
     pub(super) fn explore(&self) -> Result<()> {
@@ -96,7 +105,6 @@ impl Bench {
         output(&mut self.command("cc", &["-w", "-O2", "-DSAFETY", "-o", "pan", "pan.c"]))?;
         let sdlgen = self.sdlgen.to_string_lossy();
         let search = [&[&*sdlgen], &classic.arguments()[..]].concat();
-        let pan = ["./pan", "-E", "-m10000000"];
         let on_one_core =
             |words: &[&str]| self.command("taskset", &[&["--cpu-list", "0"], words].concat());
         let report = output(&mut on_one_core(&search))?;
@@ -104,9 +112,10 @@ impl Bench {
             report.contains("all reachable states"),
             "no proof:\n{report}"
         );
-        let report = output(&mut on_one_core(&pan))?;
+        let report = output(&mut on_one_core(&["./pan", "-E", "-m10000000"]))?;
         let is_proof = report.contains("errors: 0") && !report.contains("too small");
         ensure!(is_proof, "no proof from Spin:\n{report}");
+        let pan = ["./pan", "-E", &stack_flag(&report)?];
         // In turns, and the best of each, since other work on the machine only ever adds time.
         let mut ours = f64::MAX;
         let mut spin = f64::MAX;

@@ -74,8 +74,7 @@ impl View<'_> {
             {
                 let present = world.instances[sender];
                 let queue = (inlet.link, present.pid, world.instances[instance].pid);
-                let has_next =
-                    || !link.can_reorder && world.held.iter().any(|held| held.queue() == queue);
+                let has_next = || !link.can_reorder && world.is_holding(queue);
                 if inlet.is_open[self.interner[present.id].state] && !has_next() {
                     needs |= 1 << sender;
                 }

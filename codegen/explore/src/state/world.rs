@@ -26,7 +26,7 @@ pub(crate) struct Present {
 }
 
 /// A signal that a link holds.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Held {
     pub link: LinkId,
     pub from: Pid,
@@ -166,9 +166,26 @@ impl World {
     }
 
     /// The positions of a process's instances.
+    #[inline]
     pub fn instances_of(&self, process: ProcessId) -> std::ops::Range<usize> {
-        let next = ProcessId(process.0 + 1);
-        self.place_of(Pid::new(process, 0))..self.place_of(Pid::new(next, 0))
+        let Some(oldest) = self.receiver(Pid::new(process, 0)) else {
+            return 0..0;
+        };
+        let younger = self.instances[oldest + 1..].iter();
+        let count = younger
+            .take_while(|present| present.pid.process() == Some(process))
+            .count();
+        oldest..oldest + 1 + count
+    }
+
+    /// Whether a link holds a signal from one instance to another.
+    #[inline]
+    pub fn is_holding(&self, queue: (LinkId, Pid, Pid)) -> bool {
+        let first = self.held.partition_point(|held| held.link < queue.0);
+        let mut on_link = self.held[first..]
+            .iter()
+            .take_while(|held| held.link == queue.0);
+        on_link.any(|held| held.queue() == queue)
     }
 
     pub fn next_pid(&mut self, process: ProcessId) -> Pid {

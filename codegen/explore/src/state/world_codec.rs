@@ -6,6 +6,7 @@ use super::world::{ABOVE_RANKS, Clock, Held, NEW, Present, Timed, World};
 use super::zone::Zone;
 use crate::analysis::links::LinkId;
 use sdlgen_front::model::ProcessId;
+use std::ops::Range;
 
 /// Which parts the worlds of one search have.
 pub(crate) struct WorldCodec {
@@ -26,7 +27,9 @@ pub(crate) struct Decoded {
     pub world: World,
     bytes: Vec<u8>,
     /// Where each instance's bytes begin, and the last one's end.
-    offsets: Vec<usize>,
+    instance_offsets: Vec<usize>,
+    /// The same for the held signals.
+    held_offsets: Vec<usize>,
 }
 
 /// A state's zone, and all the rest of it.
@@ -43,30 +46,52 @@ impl Decoded {
     /// The interner has forgotten what its numbers stand for, or it is to be a start.
     pub fn clear(&mut self) {
         self.world.instances.clear();
-        self.offsets.clear();
+        self.world.held.clear();
     }
 
-    /// Copies the bytes of the instances that are as they were.
     #[inline]
     fn put_instances(&self, instances: &[Present], interner: &Interner<'_>, bytes: &mut Vec<u8>) {
         let before = &self.world.instances;
-        let mut position = 0;
-        while position < instances.len() {
-            let first = usize::from(instances[position].origin);
-            let pairs = instances[position..]
-                .iter()
-                .zip(before.get(first..).unwrap_or_default());
+        let mut rest = instances;
+        while let Some(next) = rest.first() {
+            let first = usize::from(next.origin);
+            let pairs = rest.iter().zip(before.get(first..).unwrap_or_default());
             let unchanged = pairs.take_while(|(now, then)| now.id == then.id).count();
-            if unchanged == 0 {
-                put_run(bytes, interner.instance_bytes(instances[position].id));
-                position += 1;
-            } else {
-                bytes.extend_from_slice(
-                    &self.bytes[self.offsets[first]..self.offsets[first + unchanged]],
-                );
-                position += unchanged;
+            match unchanged {
+                0 => put_run(bytes, interner.instance_bytes(next.id)),
+                _ => self.copy(&self.instance_offsets, first..first + unchanged, bytes),
             }
+            rest = &rest[unchanged.max(1)..];
         }
+    }
+
+    #[inline]
+    fn put_held(&self, held: &[Held], interner: &Interner<'_>, bytes: &mut Vec<u8>) {
+        let before = &self.world.held;
+        let mut rest = held;
+        while let Some(next) = rest.first() {
+            let first = next.number as usize;
+            let pairs = rest.iter().zip(before.get(first..).unwrap_or_default());
+            let unchanged = pairs.take_while(|(now, then)| now == then).count();
+            if unchanged == 0 {
+                put(
+                    bytes,
+                    (next.link.0 * 2 + u32::from(next.is_to_oldest)).into(),
+                );
+                put_pid(bytes, next.from);
+                put_pid(bytes, next.to);
+                put_run(bytes, interner.message_bytes(next.message));
+            } else {
+                self.copy(&self.held_offsets, first..first + unchanged, bytes);
+            }
+            rest = &rest[unchanged.max(1)..];
+        }
+    }
+
+    /// The bytes of some instances or signals that are as they were.
+    #[inline]
+    fn copy(&self, offsets: &[usize], items: Range<usize>, bytes: &mut Vec<u8>) {
+        bytes.extend_from_slice(&self.bytes[offsets[items.start]..offsets[items.end]]);
     }
 }
 
@@ -102,15 +127,7 @@ impl WorldCodec {
         self.put_clocks(world, interner, bytes);
         if self.has_links {
             put(bytes, world.held.len() as i128);
-            for held in &world.held {
-                put(
-                    bytes,
-                    (held.link.0 * 2 + u32::from(held.is_to_oldest)).into(),
-                );
-                put_pid(bytes, held.from);
-                put_pid(bytes, held.to);
-                put_run(bytes, interner.message_bytes(held.message));
-            }
+            source.put_held(&world.held, interner, bytes);
         }
     }
 
@@ -161,7 +178,7 @@ impl WorldCodec {
             let zone = world.zone.get_or_insert_default();
             zone.read(world.clocks.len(), bounds);
         }
-        take_held(bytes, interner, world);
+        decoded.take_held(bytes, interner);
     }
 }
 
@@ -172,9 +189,9 @@ impl Decoded {
         let count = take(bytes) as usize;
         let instances = &mut self.world.instances;
         instances.truncate(count);
-        self.offsets.clear();
+        self.instance_offsets.clear();
         for position in 0..count {
-            self.offsets.push(state.len() - bytes.len());
+            self.instance_offsets.push(state.len() - bytes.len());
             let run = take_run(bytes);
             let known = instances.get(position);
             if known.is_some_and(|present| interner.instance_bytes(present.id) == run) {
@@ -192,9 +209,31 @@ impl Decoded {
                 None => instances.push(present),
             }
         }
-        self.offsets.push(state.len() - bytes.len());
+        self.instance_offsets.push(state.len() - bytes.len());
         self.bytes.clear();
         self.bytes.extend_from_slice(state);
+    }
+
+    /// Where there are no links, the bytes have ended, and that reads as 0.
+    #[inline]
+    fn take_held(&mut self, bytes: &mut &[u8], interner: &mut Interner<'_>) {
+        let world = &mut self.world;
+        world.held.clear();
+        world.next_held = take(bytes) as u32;
+        self.held_offsets.clear();
+        for number in 0..world.next_held {
+            self.held_offsets.push(self.bytes.len() - bytes.len());
+            let link = take(bytes) as u32;
+            world.held.push(Held {
+                link: LinkId(link / 2),
+                is_to_oldest: link % 2 == 1,
+                from: take_pid(bytes),
+                to: take_pid(bytes),
+                message: interner.message_of(take_run(bytes)),
+                number,
+            });
+        }
+        self.held_offsets.push(self.bytes.len());
     }
 }
 
@@ -214,24 +253,6 @@ fn take_clocks(bytes: &mut &[u8], interner: &mut Interner<'_>, world: &mut World
             deadline,
             timed,
             origin: origin(position),
-        });
-    }
-}
-
-/// Where there are no links, the bytes have ended, and that reads as 0.
-#[inline]
-fn take_held(bytes: &mut &[u8], interner: &mut Interner<'_>, world: &mut World) {
-    world.held.clear();
-    world.next_held = take(bytes) as u32;
-    for number in 0..world.next_held {
-        let link = take(bytes) as u32;
-        world.held.push(Held {
-            link: LinkId(link / 2),
-            is_to_oldest: link % 2 == 1,
-            from: take_pid(bytes),
-            to: take_pid(bytes),
-            message: interner.message_of(take_run(bytes)),
-            number,
         });
     }
 }

@@ -56,6 +56,7 @@ impl<E: Environment> Turn<'_, '_, E> {
                 .note(address, Note::Discarded(hop.signal, Some(hop.to)));
             return Ok(());
         }
+        self.stepper.lacks_receiver |= addressee.is_none();
         let to = addressee.unwrap_or(address);
         let is_to_oldest = address.serial() == 0
             && !is_concurrent

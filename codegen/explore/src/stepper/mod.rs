@@ -36,6 +36,8 @@ pub(crate) struct Stepper<'m> {
     workspace: Option<Box<Workspace>>,
     /// Set whenever an instance takes a transition.
     pub has_moved: bool,
+    /// An instance has stopped, or a signal is held for one that is not there.
+    lacks_receiver: bool,
 }
 
 /// One step, while it is taken.
@@ -74,6 +76,7 @@ impl<'m> Stepper<'m> {
             queue: VecDeque::new(),
             workspace: None,
             has_moved: false,
+            lacks_receiver: false,
         }
     }
 
@@ -173,6 +176,9 @@ impl<'m> Stepper<'m> {
     /// Drops the held signals that can reach no one any more.
     #[inline]
     pub fn drop_undeliverable(&mut self, world: &mut World, environment: &mut impl Environment) {
+        if !std::mem::take(&mut self.lacks_receiver) {
+            return;
+        }
         for position in (0..world.held.len()).rev() {
             let held = world.held[position];
             let receiver = held.to.process().unwrap_or_default();

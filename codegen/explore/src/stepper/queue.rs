@@ -218,6 +218,7 @@ impl<E: Environment> Turn<'_, '_, E> {
             && self.stepper.interner[self.world.instances[self.running].id].state == stopped
         {
             self.world.instances.remove(self.running);
+            self.stepper.lacks_receiver = true;
         }
         if self.has_overflowed {
             return Err(fault(FaultKind::Full).into());
