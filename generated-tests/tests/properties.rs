@@ -36,7 +36,7 @@ fn model(harness: &str, (file, from, to): (&str, &str, &str)) -> Model {
     {
         // A change may reach over several lines.
         let lines = source.text.lines();
-        let statements: Vec<&str> = lines.map(|own| own.split("--").next().unwrap()).collect();
+        let statements: Vec<&str> = lines.map(|line| line.split("--").next().unwrap()).collect();
         let text = sdlgen_front::syntax::on_one_line(&statements.join(" "));
         assert!(text.contains(from), "{file} no longer holds `{from}`");
         source.text = text.replacen(from, to, 1);
@@ -153,6 +153,32 @@ fn no_loss_or_delay_buys_a_fifth_guess() {
         over_bad_links(&model("links", forgetful), true).end,
         End::Fault
     );
+}
+
+/// The search `deployed` of `sdlgen.toml` proves the sheets as they are.
+#[test]
+fn planted_faults_are_found_where_the_nodes_run_alone() {
+    let headline = |from: &str, to: &str| {
+        let model = model("races", ("ask-password.sdl", from, to));
+        let mut reader = Reader::new(&model.program);
+        let event = |text: &str| reader.event(&Source::new("event", text)).unwrap();
+        let mut plan = Plan::default();
+        plan.is_concurrent = true;
+        plan.most_held = 8;
+        plan.properties.leads_to = vec![["> Dial", "> Show_Answer"].map(event)];
+        let bounds = Bounds {
+            states: 50_000,
+            ..Bounds::default()
+        };
+        explore_by_plan(&model, &plan, &bounds, &false.into(), |_, _| {}).summary()
+    };
+    let forgetful = headline(
+        "input Ss_Request;",
+        "input Ss_Request; task Record!Wpa := 0;",
+    );
+    assert!(forgetful.contains("No fifth guess"), "{forgetful}");
+    let silent = headline("output Ss_Answer(Abandoned : timed_out);", "");
+    assert!(silent.contains("may never be followed"), "{silent}");
 }
 
 #[test]

@@ -201,19 +201,45 @@ fn a_search_that_is_cut_off_stops_at_its_bound_and_names_what_multiplies() {
     );
 }
 
+const LINK: &str = include_str!("../../../examples/ax25/sheets/link.sdl");
+const DATA: &str = include_str!("../../../benches/sheets/ax25-data.sdl");
+const PAIR: &str = include_str!("../../../benches/sheets/ax25-pair.sdl");
+
 #[test]
 fn an_ax25_station_takes_a_late_acknowledgement_while_it_retransmits() {
-    let link = include_str!("../../../examples/ax25/sheets/link.sdl");
-    let data = include_str!("../../../benches/sheets/ax25-data.sdl");
-    let pair = include_str!("../../../benches/sheets/ax25-pair.sdl");
     let options = "--lose Air --delay Air --max-held 1";
-    let desk = Desk::with(&[("m.sdl", &[data, link, pair].concat())]);
+    let desk = Desk::with(&[("m.sdl", &[DATA, LINK, PAIR].concat())]);
     let (status, output, _) = desk.run(&format!("explore m.sdl {options}"));
     assert_eq!(status, 0, "{output}");
     assert!(output.contains("more signals than --max-held"), "{output}");
 
-    let forgetful = link.replace("<= (VH - VA)", "<= (VS - VA)");
-    desk.write("m.sdl", [data, &forgetful, pair].concat().as_bytes());
+    let forgetful = LINK.replace("<= (VH - VA)", "<= (VS - VA)");
+    desk.write("m.sdl", [DATA, &forgetful, PAIR].concat().as_bytes());
     let found = trace(&desk, options);
     assert!(found.ends_with("release RR from B to A\nfault assert\n"));
+}
+
+/// The search `release` of `sdlgen.toml` proves the sheet as it is.
+#[test]
+fn an_ax25_station_that_does_not_repeat_its_disc_is_never_released() {
+    let (before, after) = LINK
+        .split_once("task RC := RC + 1;\n            output DISC")
+        .unwrap();
+    let hasty = [
+        DATA,
+        before,
+        "output DISC",
+        &after.replacen("set(now + T1V, T1);", "", 1),
+        PAIR,
+    ];
+    let desk = Desk::with(&[("m.sdl", &hasty.concat())]);
+    let links = "--lose Air --delay Air --max-held 1 --when-full lose --max-states 20000";
+    let found = trace(
+        &desk,
+        &format!("{links} --leads-to `A = Awaiting_Release` `A = Disconnected`"),
+    );
+    assert!(
+        found.contains("> Hang_Up") && found.contains("# from here"),
+        "{found}"
+    );
 }

@@ -176,9 +176,9 @@ impl<'p> Interpreter<'p> {
             .position(to)
             .map(|position| &self.instances[position].0);
         let may_overtake = is_timer_first || !world.settings.is_concurrent;
-        let timer = receiver.and_then(|own| own.urgent_timer(&world));
+        let timer = receiver.and_then(|instance| instance.urgent_timer(&world));
         let timer = timer.filter(|_| may_overtake);
-        let delivery = receiver.and_then(|own| own.urgent_delivery(&world, Some(to)));
+        let delivery = receiver.and_then(|instance| instance.urgent_delivery(&world, Some(to)));
         let timer = match (timer, delivery) {
             (None, None) => is_timer_first.then_some(0),
             _ => timer.filter(|_| is_timer_first || delivery.is_none()),
