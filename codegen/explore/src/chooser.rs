@@ -100,7 +100,7 @@ impl<'m> Chooser<'m> {
         Ok(())
     }
 
-    /// Brings the world after a step to rest. Tells whether each clock had just one time left.
+    /// Brings the world after a step to rest. For the graph, it tells whether each clock had just one time left.
     #[inline]
     pub fn finish(&mut self, stepper: &mut Stepper<'_>, world: &mut World) -> bool {
         stepper.drop_undeliverable(world, self);
@@ -108,7 +108,7 @@ impl<'m> Chooser<'m> {
         let Some(zone) = &mut world.zone else {
             return true;
         };
-        let is_punctual = zone.is_point();
+        let is_punctual = self.system.plan.properties.need_graph() && zone.is_point();
         if may_rest {
             zone.rest();
         }

@@ -79,6 +79,8 @@ pub(crate) struct Links {
     all: Vec<Link>,
     /// By node.
     exits: Vec<Vec<Exit>>,
+    /// By signal, whether some link can lose, hold or duplicate it.
+    is_impaired: Vec<bool>,
 }
 
 fn sites(layout: &Layout<'_>) -> Vec<Site> {
@@ -184,6 +186,7 @@ impl Links {
         if plan.impairments.is_empty() && plan.from.is_none() && !plan.runs_concurrently() {
             return links;
         }
+        links.is_impaired = vec![false; model.signals.len()];
         links.exits.resize_with(model.nodes.len(), Vec::new);
         let mut ways = HashMap::<_, Vec<&Way>>::new();
         for way in &model.program.ways {
@@ -221,6 +224,7 @@ impl Links {
                             LinkId(links.all.len() as u32 - 1)
                         });
                         links.all[id.0 as usize].is_used |= is_used;
+                        links.is_impaired[site.signal.0] |= !links[id].is_plain();
                         links.add_to(&mut exit, id, plan);
                     }
                     links.exits[site.node.0].push(exit);
@@ -244,6 +248,11 @@ impl Links {
     /// Without any, each signal arrives as in the generated system.
     pub fn is_empty(&self) -> bool {
         self.all.is_empty()
+    }
+
+    #[inline]
+    pub fn can_impair(&self, signal: SignalId) -> bool {
+        self.is_impaired[signal.0]
     }
 
     pub fn used(&self) -> impl Iterator<Item = (LinkId, &Link)> {

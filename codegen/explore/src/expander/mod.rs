@@ -9,7 +9,7 @@ use crate::chooser::Chooser;
 use crate::observations::{Answer, Move, Observations, Violation};
 use crate::properties::{Junction, Label};
 use crate::search::{Expansion, Source, Step, TransitionSystem};
-use crate::state::ranks::rank;
+use crate::state::ranks::{has_only_first_ranks, rank};
 use crate::state::world::World;
 use crate::state::world_codec::{Decoded, zone_and_rest};
 use crate::state::zone;
@@ -56,6 +56,8 @@ pub(crate) struct Expander<'m> {
     most_room: usize,
     states_since_forgetting: usize,
     source: Decoded,
+    /// A step from the source changes no rank, unless it creates an instance.
+    keeps_ranks: bool,
     truths: Truths,
     pushes: Pushes<'m>,
     listed: Vec<Push>,
@@ -103,6 +105,7 @@ impl<'m> Expander<'m> {
             most_room,
             states_since_forgetting: 0,
             source: Decoded::default(),
+            keeps_ranks: false,
             truths: Truths::default(),
             pushes: Pushes::new(system),
             listed: Vec::new(),
@@ -128,6 +131,7 @@ impl<'m> Expander<'m> {
     pub fn inspect(&mut self, source: Source<'_>) {
         let Some(state) = source.state else {
             self.source.clear();
+            self.keeps_ranks = false;
             self.truths = Truths::default();
             return;
         };
@@ -135,6 +139,9 @@ impl<'m> Expander<'m> {
         self.states_since_forgetting += 1;
         let interner = &mut self.stepper.interner;
         self.system.worlds.decode(state, interner, &mut self.source);
+        let kept = &self.system.kept_serials;
+        self.keeps_ranks =
+            !kept.is_empty() && has_only_first_ranks(&self.source.world, interner, kept);
         let observations = &mut self.chooser.observations;
         let state = (source.id, &self.source.world);
         if let Err(violation) = self.truths.find(self.system, state, interner, observations) {
@@ -298,7 +305,9 @@ impl<'m> Expander<'m> {
         }
         if result.is_ok() {
             let interner = &mut self.stepper.interner;
-            if !system.kept_serials.is_empty() {
+            let keeps_ranks =
+                self.keeps_ranks && self.target.born.iter().eq(&self.source.world.born);
+            if !system.kept_serials.is_empty() && !keeps_ranks {
                 rank(
                     &mut self.target,
                     interner,

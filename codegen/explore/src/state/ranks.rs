@@ -111,21 +111,25 @@ fn pids_in<'w>(world: &'w World, interner: &'w Interner<'_>) -> impl Iterator<It
 }
 
 /// `kept` has the highest serial number that stays, for each process.
+#[inline]
+fn excess(pid: Pid, kept: &[u64]) -> u64 {
+    let highest = pid.process().map_or(u64::MAX, |process| kept[process.0]);
+    pid.serial().saturating_sub(highest)
+}
+
+/// Whether each rank is the first, so that none changes before an instance is born.
+pub(crate) fn has_only_first_ranks(world: &World, interner: &Interner<'_>, kept: &[u64]) -> bool {
+    pids_in(world, interner).all(|pid| excess(pid, kept) <= 1)
+}
+
 pub(crate) fn rank(
     world: &mut World,
     interner: &mut Interner<'_>,
     layout: &Layout<'_>,
     kept: &[u64],
 ) {
-    let excess = |pid: Pid| {
-        let highest = pid.process().map_or(u64::MAX, |process| kept[process.0]);
-        pid.serial().saturating_sub(highest)
-    };
-    if pids_in(world, interner).all(|pid| excess(pid) <= 1) {
-        return;
-    }
     let mut pids: Vec<Pid> = pids_in(world, interner)
-        .filter(|pid| excess(*pid) > 0)
+        .filter(|pid| excess(*pid, kept) > 0)
         .collect();
     pids.sort_unstable();
     pids.dedup();

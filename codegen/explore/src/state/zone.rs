@@ -31,8 +31,9 @@ impl Bound {
         self.0 & 1 == 0
     }
 
+    /// The sum is strict if either is.
     fn plus(self, other: Self) -> Self {
-        Self((self.limit() + other.limit()) * 2 + (self.0 & other.0 & 1))
+        Self(self.0 + other.0 - ((self.0 | other.0) & 1))
     }
 }
 
@@ -112,17 +113,19 @@ impl Zone {
         if self.get(row, column) <= bound {
             return;
         }
-        for from in 0..self.size {
-            let to_column = self.get(from, row).plus(bound);
-            if to_column >= self.get(from, column) {
-                continue;
+        // The column's own row cannot get tighter, unless the zone is empty.
+        let (before, rest) = self.bounds.split_at_mut(column * self.size);
+        let (onward, after) = rest.split_at_mut(self.size);
+        let tighten = |bounds: &mut [Bound]| {
+            let to_column = bounds[row].plus(bound);
+            if to_column < bounds[column] {
+                for (known, onward) in bounds.iter_mut().zip(&*onward) {
+                    *known = to_column.plus(*onward).min(*known);
+                }
             }
-            for to in 0..self.size {
-                let through = to_column.plus(self.get(column, to));
-                let known = &mut self.bounds[from * self.size + to];
-                *known = through.min(*known);
-            }
-        }
+        };
+        before.chunks_mut(self.size).for_each(tighten);
+        after.chunks_mut(self.size).for_each(tighten);
     }
 
     /// Any time passes, up to the first deadline with `Bound::ZERO` and short of it with a strict one.
@@ -182,27 +185,22 @@ impl Zone {
         if new < self.size {
             self.constrain(0, new, Bound::below(-duration));
         }
-        // The new variable is variable 0 with an offset. The new rows are built after the old.
-        let old_count = self.bounds.len();
-        for row in 0..=self.size {
-            let (source, offset) = match row == new {
-                true => (0, duration),
-                false => (row - usize::from(row > new), 0),
-            };
-            let source = source * self.size;
-            let start = self.bounds.len();
-            self.bounds.extend_from_within(source..source + new);
-            self.bounds
-                .push(self.bounds[source].plus(Bound::at_most(-duration)));
-            self.bounds
-                .extend_from_within(source + new..source + self.size);
-            if offset != 0 {
-                for bound in &mut self.bounds[start..] {
-                    *bound = bound.plus(Bound::at_most(offset));
-                }
+        // The new variable is variable 0 with an offset. Bounds move up, so the last moves first.
+        let size = self.size;
+        let origin = |variable: usize| match variable == new {
+            true => (0, duration),
+            false => (variable - usize::from(variable > new), 0),
+        };
+        self.bounds.resize((size + 1) * (size + 1), Bound::ZERO);
+        let bounds = &mut self.bounds[..];
+        for row in (0..size + 1).rev() {
+            let (old_row, gain) = origin(row);
+            for column in (0..size + 1).rev() {
+                let (old_column, loss) = origin(column);
+                let old = bounds[old_row * size + old_column];
+                bounds[row * (size + 1) + column] = old.plus(Bound::at_most(gain - loss));
             }
         }
-        self.bounds.drain(..old_count);
         self.size += 1;
         if let Some(history) = &mut self.history {
             history.insert(earlier, duration);
@@ -212,15 +210,16 @@ impl Zone {
     pub fn remove(&mut self, position: usize) {
         let gone = position + 1;
         let size = self.size;
-        let mut kept = 0;
-        for row in (0..size).filter(|row| *row != gone) {
-            for column in (0..size).filter(|column| *column != gone) {
-                self.bounds[kept] = self.bounds[row * size + column];
-                kept += 1;
+        let origin = |variable: usize| variable + usize::from(variable >= gone);
+        let bounds = &mut self.bounds[..];
+        self.size -= 1;
+        for row in 0..self.size {
+            let old_row = origin(row) * size;
+            for column in 0..self.size {
+                bounds[row * self.size + column] = bounds[old_row + origin(column)];
             }
         }
-        self.bounds.truncate(kept);
-        self.size -= 1;
+        self.bounds.truncate(self.size * self.size);
         if let Some(history) = &mut self.history {
             history.remove(position);
         }

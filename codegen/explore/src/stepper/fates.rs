@@ -55,13 +55,16 @@ impl<E: Environment> Turn<'_, '_, E> {
     pub(super) fn room(&self, transmission: Transmission, can_arrive: bool) -> Room {
         let plan = self.system.plan;
         let link = &self.system.links[transmission.link];
+        if !can_arrive {
+            return Room::Needless;
+        } else if !self.world.is_concurrent && link.delay.is_none() {
+            return Room::Empty;
+        }
         let queue = (transmission.link, transmission.from, transmission.to);
         let ahead = || self.world.held.iter().filter(|held| held.queue() == queue);
         let count = ahead().count();
         let is_of_this_step = || ahead().all(|held| held.number >= self.first_held);
         match count {
-            _ if !can_arrive => Room::Needless,
-            _ if !self.world.is_concurrent && link.delay.is_none() => Room::Empty,
             0 if plan.most_held > 0 => Room::Empty,
             _ if count < plan.most_held => Room::Behind,
             _ if plan.loses_when_full => Room::Overflow,

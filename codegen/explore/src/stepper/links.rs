@@ -19,7 +19,12 @@ impl<E: Environment> Turn<'_, '_, E> {
         message: MessageId,
         node: NodeId,
     ) -> Result<(), Halt> {
-        if self.system.links.is_empty() {
+        let links = &self.system.links;
+        let has_fate = || {
+            let signal = self.stepper.interner.message(message).signal;
+            E::IS_SCRIPTED || self.world.is_concurrent || links.can_impair(signal)
+        };
+        if links.is_empty() || !has_fate() {
             self.enqueue(to, Content::Signal(message));
             return Ok(());
         }
