@@ -57,7 +57,7 @@ pub enum Command {
     #[command(
         after_help = "Examples:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios\n  sdlgen explore link.sdl --concurrent --lose all --home 'Sender = Idle'\n  sdlgen explore sdlgen.toml"
     )]
-    Explore(Explore),
+    Explore(Box<Explore>),
     /// Lay SDL files out in one style
     #[command(after_help = "Example:\n  sdlgen fmt --check sheets/")]
     Fmt(Fmt),

@@ -32,8 +32,10 @@ struct Case {
 impl Case {
     fn new(seed: u64) -> Option<Self> {
         let (text, flags) = systems::system(seed);
-        let mut options = Options::default();
-        options.queue_capacity = 3;
+        let options = Options {
+            queue_capacity: 3,
+            ..Options::default()
+        };
         let model = sdlgen_front::load_texts(&[("m.sdl", &text)], &options).unwrap();
         Some(Self {
             seed,
