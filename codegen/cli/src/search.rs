@@ -1,7 +1,7 @@
 //! The flags of one search, on the command line or in `sdlgen.toml`, and the plan that they make.
 
 use crate::console::{Console, Stop};
-use clap::{Parser, ValueEnum};
+use clap::{Args, Command, FromArgMatches, ValueEnum};
 use sdlgen_explore::{Bounds, Plan, Prelude, Properties};
 use sdlgen_front::program::Program;
 use sdlgen_front::scenario::Reader;
@@ -20,8 +20,7 @@ enum WhenFull {
     Lose,
 }
 
-#[derive(Parser, Clone, PartialEq)]
-#[command(no_binary_name = true, disable_help_flag = true, about = None)]
+#[derive(Args, Clone, PartialEq)]
 pub struct Search {
     /// Start where this scenario ends
     #[arg(long, value_name = "FILE.scn", help_heading = "Environment")]
@@ -109,8 +108,16 @@ fn read_all<T>(
 }
 
 impl Search {
+    fn parse(flags: &[String]) -> Result<Self, clap::Error> {
+        let command = Command::new("search")
+            .no_binary_name(true)
+            .disable_help_flag(true);
+        let matches = Self::augment_args(command).try_get_matches_from(flags)?;
+        Self::from_arg_matches(&matches)
+    }
+
     pub fn named(named: &NamedSearch) -> Result<Self, String> {
-        let mut search = Self::try_parse_from(&named.flags).map_err(|error| {
+        let mut search = Self::parse(&named.flags).map_err(|error| {
             let text = error.to_string();
             let reason = text.lines().next().unwrap_or_default();
             format!("{}: {}", named.place, reason.trim_start_matches("error: "))
@@ -120,7 +127,7 @@ impl Search {
     }
 
     pub fn has_flags(&self) -> bool {
-        Self::try_parse_from([""; 0]).is_ok_and(|plain| plain != *self)
+        Self::parse(&[]).is_ok_and(|plain| plain != *self)
     }
 
     pub fn bounds(&self) -> Bounds {

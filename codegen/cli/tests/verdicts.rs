@@ -4,7 +4,7 @@ mod desk;
 
 use desk::Desk;
 
-const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../cases/search");
+const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/verdicts");
 
 fn read(name: &str) -> String {
     std::fs::read_to_string(format!("{CASES}/{name}")).unwrap()

@@ -47,14 +47,17 @@ fn twin(fault: Option<Fault>) -> String {
 
 pub fn new(fault: Option<Fault>) -> Classic {
     let (kind, sdl) = match fault {
-        None => ("", include_str!("../../../cases/search/abp.sdl")),
+        None => (
+            "",
+            include_str!("../../../codegen/cli/tests/verdicts/abp.sdl"),
+        ),
         Some(Fault::TakesAnyAck) => (
             ", faulty",
-            include_str!("../../../cases/search/abp-faulty.sdl"),
+            include_str!("../../../codegen/cli/tests/verdicts/abp-faulty.sdl"),
         ),
         Some(Fault::IgnoresDuplicates) => (
             ", with a livelock",
-            include_str!("../../../cases/search/abp-livelock.sdl"),
+            include_str!("../../../codegen/cli/tests/verdicts/abp-livelock.sdl"),
         ),
     };
     Classic {
