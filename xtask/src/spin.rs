@@ -3,7 +3,7 @@
 use crate::classics::alternating_bit::{FAIR_LINKS, Fault};
 use crate::classics::commit::Coordinator;
 use crate::classics::{
-    Classic, alternating_bit, commit, election, philosophers, ricart_agrawala, token_ring,
+    Classic, alternating_bit, commit, election, pan, philosophers, ricart_agrawala, token_ring,
 };
 use crate::scratch::output;
 use anyhow::{Result, bail, ensure};
@@ -142,29 +142,15 @@ fn trials() -> Vec<(Classic, Vec<Question>)> {
 
 /// Without its reduction, which a claim about a process's own state would spoil.
 fn spin_finds_fault(folder: &Path, question: Question) -> Result<bool> {
-    let run = |program: &Path, arguments: &[&str]| {
-        output(Command::new(program).args(arguments).current_dir(folder))
-    };
-    run("spin".as_ref(), &["-o2", "-a", Classic::TWIN])?;
-    run(
-        "cc".as_ref(),
-        &[
-            "-w",
-            "-DNOREDUCE",
-            "-DXUSAFE",
-            "-DNFAIR=4",
-            "-o",
-            "pan",
-            "pan.c",
-        ],
-    )?;
-    let report = run(
-        &folder.join("pan"),
-        &[&["-m1000000"], question.pan_flags()].concat(),
-    )?;
+    pan::build(folder, &["-o2"], &["-DNOREDUCE", "-DXUSAFE", "-DNFAIR=4"])?;
+    let mut verifier = Command::new(folder.join("pan"));
+    verifier.arg("-m1000000").args(question.pan_flags());
+    let report = output(verifier.current_dir(folder))?;
     let is_fault = report.contains(question.words()[1]);
-    let is_proof = report.contains("errors: 0") && !report.contains("too small");
-    ensure!(is_fault || is_proof, "Spin gives no verdict:\n{report}");
+    ensure!(
+        is_fault || pan::is_proof(&report),
+        "Spin gives no verdict:\n{report}"
+    );
     Ok(is_fault)
 }
 

@@ -3,7 +3,7 @@
 use super::{Bench, row, watched};
 use crate::classics::commit::Coordinator;
 use crate::classics::{
-    Classic, commit, counters, election, philosophers, ricart_agrawala, token_ring,
+    Classic, commit, counters, election, pan, philosophers, ricart_agrawala, token_ring,
 };
 use crate::scratch::output;
 use anyhow::{Context, Result, ensure};
@@ -41,8 +41,30 @@ impl Bench {
         let links = "--delay Handset:MSC --delay MSC:Handset --delay MSC:HLR --delay HLR:MSC";
         self.protocol("the GSM network", &gsm, links)?;
         self.classics()?;
-        self.beside_spin(&counters::apart())?;
-        self.beside_spin(&counters::in_one_process())?;
+        self.million(&counters::apart())?;
+        self.million(&counters::in_one_process())
+    }
+
+    fn million(&self, counters: &Classic) -> Result<()> {
+        self.beside_spin(counters)?;
+        let report = output(&mut self.command(self.folder.join("pan"), &["-E", "-m10000000"]))?;
+        ensure!(
+            report.contains(" 1000000 states, stored"),
+            "spin finds other states"
+        );
+        let search = || self.command(&self.sdlgen, &counters.arguments());
+        ensure!(
+            output(&mut search())?.contains("(1000000 states"),
+            "the model no longer has a million states"
+        );
+        let (seconds, memory) = watched(&mut search())?;
+        let cores = std::thread::available_parallelism()?;
+        row(
+            "Its million states on all cores",
+            format!("{seconds:.1} s on {cores} cores, {memory:.0} MB"),
+            "10 s, 500 MB",
+            seconds < 10.0 && memory < 500.0,
+        );
         Ok(())
     }
 
@@ -101,8 +123,7 @@ impl Bench {
     /// The time of a proof on one core, as a share of Spin's with its reduction and without its compilation.
     fn beside_spin(&self, classic: &Classic) -> Result<f64> {
         classic.write(&self.folder, "")?;
-        output(&mut self.command("spin", &["-a", Classic::TWIN]))?;
-        output(&mut self.command("cc", &["-w", "-O2", "-DSAFETY", "-o", "pan", "pan.c"]))?;
+        pan::build(&self.folder, &[], &["-O2", "-DSAFETY"])?;
         let sdlgen = self.sdlgen.to_string_lossy();
         let search = [&[&*sdlgen], &classic.arguments()[..]].concat();
         let on_one_core =
@@ -113,9 +134,8 @@ impl Bench {
             "no proof:\n{report}"
         );
         let report = output(&mut on_one_core(&["./pan", "-E", "-m10000000"]))?;
-        let is_proof = report.contains("errors: 0") && !report.contains("too small");
-        ensure!(is_proof, "no proof from Spin:\n{report}");
-        let pan = ["./pan", "-E", &stack_flag(&report)?];
+        ensure!(pan::is_proof(&report), "no proof from Spin:\n{report}");
+        let verifier = ["./pan", "-E", &stack_flag(&report)?];
         // In turns, and the best of each, since other work on the machine only ever adds time.
         let mut ours = f64::MAX;
         let mut spin = f64::MAX;
@@ -124,7 +144,7 @@ impl Bench {
             let (seconds, megabytes) = watched(&mut on_one_core(&search))?;
             ours = ours.min(seconds);
             memory = megabytes;
-            spin = spin.min(watched(&mut on_one_core(&pan))?.0);
+            spin = spin.min(watched(&mut on_one_core(&verifier))?.0);
         }
         let ratio = ours / spin;
         row(

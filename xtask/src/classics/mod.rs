@@ -4,6 +4,7 @@ pub mod alternating_bit;
 pub mod commit;
 pub mod counters;
 pub mod election;
+pub mod pan;
 pub mod philosophers;
 pub mod ricart_agrawala;
 pub mod token_ring;
