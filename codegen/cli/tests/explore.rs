@@ -17,8 +17,7 @@ fn trace(desk: &Desk, options: &str) -> String {
     let (status, output, errors) =
         desk.run(format!("explore m.sdl --trace t.scn {options}").trim());
     assert_eq!(status, 1, "{output}{errors}");
-    let (status, _, errors) = desk.run("run m.sdl --scenario t.scn --chart t.svg");
-    assert_eq!(status, 0, "{errors}");
+    desk.assert_replays("m.sdl");
     desk.read("t.scn")
 }
 
@@ -222,9 +221,7 @@ fn an_ax25_station_takes_a_late_acknowledgement_while_it_retransmits() {
 /// The search `release` of `sdlgen.toml` proves the sheet as it is.
 #[test]
 fn an_ax25_station_that_does_not_repeat_its_disc_is_never_released() {
-    let (before, after) = LINK
-        .split_once("task RC := RC + 1;\n            output DISC")
-        .unwrap();
+    let (before, after) = LINK.split_once("output DISC").unwrap();
     let hasty = [
         DATA,
         before,

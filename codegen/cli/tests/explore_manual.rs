@@ -4,21 +4,23 @@ mod desk;
 
 use desk::Desk;
 
-/// The manual may leave lines out.
+/// The one line that the manual may leave out.
+const SCOPE: &str = "this holds for";
+
 fn assert_shown(sheet: &str, example: &str) {
     let mut shown = example.lines();
     let command = shown.next().unwrap().replace('\'', "`");
     let file = command.split(' ').nth(1).unwrap();
     let desk = Desk::with(&[(file, sheet)]);
     let (status, output, _) = desk.run(&format!("{command} --trace t.scn"));
-    let mut printed = output.lines();
-    for line in shown {
-        assert!(printed.any(|other| other == line), "{line}\n\n{output}");
-    }
+    let shows_scope = example.contains(SCOPE);
+    let printed = output
+        .lines()
+        .filter(|line| shows_scope || !line.starts_with(SCOPE));
+    assert_eq!(Vec::from_iter(printed), Vec::from_iter(shown));
     assert_eq!(status == 1, output.starts_with("a fault"), "{command}");
     if output.contains("way to") {
-        let replay = format!("run {file} --scenario t.scn --chart t.svg");
-        assert_eq!(desk.run(&replay).0, 0, "{command}");
+        desk.assert_replays(file);
     }
 }
 

@@ -24,8 +24,7 @@ fn refutes(sheet: &str, flags: &str) -> String {
         status == 1 && output.starts_with("a fault"),
         "{flags}\n{output}{errors}"
     );
-    let (status, _, errors) = desk.run("run m.sdl --scenario t.scn --chart t.svg");
-    assert_eq!(status, 0, "{output}{errors}");
+    desk.assert_replays("m.sdl");
     output
 }
 
@@ -296,4 +295,76 @@ fn the_searches_of_a_project_run_by_name_or_all_at_once() {
         status == 2 && output.is_empty() && errors.contains("sdlgen.toml:5"),
         "{errors}"
     );
+}
+
+#[test]
+fn a_signal_of_another_instance_overtakes() {
+    let sheet = "signal Go, Rung(Integer);
+        process Maker; start; nextstate Idle; state Idle; input Go; create Bell(1); create Bell(2); stop; endprocess;
+        process Bell (0, 2); fpar N Integer; start; output Rung(N); stop; endprocess;
+        process Ear; dcl N Integer; start; nextstate Idle;
+          state Idle; input Rung(N); call assert(N = 1, 'the first is first'); stop; endprocess;";
+    proves(sheet, "");
+    assert!(refutes(sheet, "--delay Bell:Ear").contains("the first is first"));
+}
+
+#[test]
+fn timers_that_tie_fire_in_any_order_where_instances_run_alone() {
+    let sheet = "process Early; timer T := 3; start; set(T); nextstate Armed; state Armed; input T; stop; endprocess;
+        process Late; timer T := 3; start; set(T); nextstate Armed; state Armed; input T; stop; endprocess;";
+    let order = "--always `Late = Armed or Early = Stopped`";
+    proves(sheet, order);
+    assert!(refutes(sheet, &format!("--concurrent {order}")).contains("timeout Late"));
+}
+
+#[test]
+fn a_periodic_timer_hides_no_deadlock_and_its_trace_has_the_answers() {
+    let sheet = "signal Order, Paid;
+        process Shop; start; nextstate Open;
+          state Open; input Order;
+            decision 'on credit?'; ('no'): nextstate -; ('yes'): nextstate Owed; enddecision;
+          state Owed; input Paid; nextstate Open; endprocess;
+        process Bank; timer Day := 86400; start; set(Day); nextstate Open;
+          state Open; input Day; set(Day); nextstate -;
+          state Paying; input Day; output Paid; nextstate Open; endprocess;";
+    let trace = refutes(sheet, "--deadlock");
+    assert!(
+        trace.contains("deadlock: Shop in Owed") && trace.contains("? 'on credit?' : 'yes'"),
+        "{trace}"
+    );
+    let warnings = proves(&sheet.replace("start; set(Day);", "start;"), "");
+    assert!(
+        warnings.contains("lead here: > Order; ? 'on credit?' : 'yes'"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn a_full_link_that_loses_makes_a_search_complete() {
+    let sheet = "signal Beat; process Heart; timer T := 1; start; set(T); nextstate S;
+          state S; input T; output Beat; set(T); nextstate -; endprocess;
+        process Monitor; start; nextstate S; state S; input Beat; nextstate -; endprocess;";
+    // Unwatched, the monitor would take each beat at once, and the link would never fill.
+    let flags = "--delay all --always `Monitor = S`";
+    let (_, output, _) = Desk::with(&[("m.sdl", sheet)]).run(&format!("explore m.sdl {flags}"));
+    assert!(output.contains("partial: a link would hold"), "{output}");
+    proves(sheet, &format!("{flags} --when-full lose"));
+}
+
+#[test]
+fn a_cycle_can_be_replayed_again_and_again() {
+    let endless = POLLER
+        .replace("task Tries := Tries + 1;", "")
+        .replace("task Seen := Seen + 1;", "");
+    let deaf = endless.replace("input Alive; reset(Guard); output Up; nextstate Sure;", "");
+    let desk = Desk::with(&[("m.sdl", &deaf)]);
+    let flags = "--concurrent --delay all=1..2 --leads-to `> Check` `Master = Idle`";
+    assert_eq!(
+        desk.run(&format!("explore m.sdl --trace t.scn {flags}")).0,
+        1
+    );
+    let trace = desk.read("t.scn");
+    let (_, cycle) = trace.split_once("repeat for ever\n").unwrap();
+    desk.write("t.scn", format!("{trace}{}", cycle.repeat(3)).as_bytes());
+    desk.assert_replays("m.sdl");
 }

@@ -71,4 +71,10 @@ impl Desk {
     pub fn run(&self, line: &str) -> (i32, String, String) {
         self.typing(line, "")
     }
+
+    /// Replays and charts `t.scn`.
+    pub fn assert_replays(&self, model: &str) {
+        let (status, _, errors) = self.run(&format!("run {model} --scenario t.scn --chart t.svg"));
+        assert_eq!(status, 0, "{}{errors}", self.read("t.scn"));
+    }
 }
