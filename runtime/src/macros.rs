@@ -23,6 +23,7 @@ macro_rules! require {
     (version 2) => {};
     (version 3) => {};
     (version 4) => {};
+    (version 5) => {};
     (version $other:literal) => {
         compile_error!(
             "this code comes from a newer sdlgen: update sdlgen-runtime to the same version"

@@ -116,33 +116,14 @@ fn wanted() -> Result<BTreeMap<PathBuf, String>> {
             wanted.insert(format!("{folder}/{name}.svg").into(), figure.svg());
         }
     }
-    let tour = [
-        "data",
-        "ts23011",
-        "ts23085",
-        "services",
-        "nodes",
-        "../harnesses/tour.sdl",
-    ]
-    .map(|part| sheets.join(part));
-    let findings = explore(
-        &sdlgen_front::load(&tour, &Options::default())?,
-        &Bounds::default(),
-        &false.into(),
-        |_, _| {},
-    );
-    wanted.extend(
-        findings
-            .cover
-            .into_iter()
-            .zip(1..)
-            .map(|(scenario, number): (_, u32)| {
-                (
-                    format!("sdl/harnesses/cover/cover-{number:03}.scn").into(),
-                    scenario,
-                )
-            }),
-    );
+    let parts = ["data", "ts23011", "ts23085", "services", "nodes"];
+    let mut tour = Vec::from(parts.map(|part| sheets.join(part)));
+    tour.push(root.join("sdl/harnesses/tour.sdl"));
+    let tour = sdlgen_front::load(&tour, &Options::default())?;
+    let findings = explore(&tour, &Bounds::default(), &false.into(), |_, _| {});
+    for (name, scenarios) in sdlgen_conform::branches(&tour, &findings) {
+        wanted.insert(format!("sdl/harnesses/cover/{name}").into(), scenarios);
+    }
     let mut reader = Reader::new(&model.program);
     let page = files::read(&root.join("docs/gsm.md"))?.text;
     let links = page.split("](flows/").skip(1);

@@ -1,10 +1,12 @@
 //! The command line.
 
-use crate::search::Search;
+use crate::models::project_file;
+use crate::search::{Limits, Search, Start};
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sdlgen_front::{Options, limits};
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// Checks, compiles, simulates, draws and explores SDL sheets (ITU-T Z.100).
 #[derive(Parser)]
@@ -47,7 +49,7 @@ pub enum Command {
     Build(Build),
     /// Simulate, at a prompt or from scenarios
     #[command(
-        after_help = "Examples:\n  sdlgen run door.sdl\n  sdlgen run door.sdl --scenario open.scn --chart open.svg\n  sdlgen run door.sdl --scenario scenarios/ --coverage"
+        after_help = "Examples:\n  sdlgen run door.sdl\n  sdlgen run door.sdl --scenario open.scn --chart open.svg\n  sdlgen run door.sdl --scenario scenarios/ --coverage --mutants"
     )]
     Run(Run),
     /// Write SVG sheets and an index.html
@@ -58,6 +60,14 @@ pub enum Command {
         after_help = "Examples:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios\n  sdlgen explore link.sdl --concurrent --lose all --home 'Sender = Idle'\n  sdlgen explore sdlgen.toml"
     )]
     Explore(Box<Explore>),
+    /// Search for a dialogue in which two models differ
+    #[command(after_help = "Example:\n  sdlgen compare release-17/ --with release-18/ --trace differs.scn")]
+    Compare(Compare),
+    /// Hold another program to the model
+    #[command(
+        after_help = "Example:\n  sdlgen test link.sdl --against 'python3 adapter.py' --trace strays.scn\n\nThe program reads a line of JSON for each event: {\"start\": {}}, {\"signal\": \"Dial\", \"values\": [2]} or\n{\"wait\": 4}. It answers each with one line, the outputs that followed: [{\"signal\": \"Setup\", \"values\": [2]}]."
+    )]
+    Test(Test),
     /// Lay SDL files out in one style
     #[command(after_help = "Example:\n  sdlgen fmt --check sheets/")]
     Fmt(Fmt),
@@ -77,6 +87,17 @@ fn capacity() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=sdlgen_ide::project::MOST_CAPACITY)
 }
 
+fn duration(seconds: &str) -> Result<Duration, &'static str> {
+    let duration = seconds.parse().ok().map(Duration::try_from_secs_f64);
+    duration
+        .and_then(Result::ok)
+        .ok_or("expected a number of seconds")
+}
+
+fn micros(seconds: &str) -> Result<i64, &'static str> {
+    Ok((duration(seconds)?.as_secs_f64() * 1e6).round() as i64)
+}
+
 /// `NAME=VALUE`. A Rust type may hold `=` too.
 fn pair(text: &str) -> Result<(String, String), String> {
     let (name, value) = text
@@ -93,7 +114,7 @@ fn text_and_name(text: &str) -> Result<(String, String), String> {
     Ok((text.trim().into(), name.trim().into()))
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Model {
     /// Files (.sdl, .pr, .asn, .asn1), folders that stand for those under them, or a sdlgen.toml
     #[arg(required = true, value_name = "MODEL")]
@@ -223,6 +244,9 @@ pub struct Run {
     /// List the transitions and branches that were not taken
     #[arg(long)]
     pub coverage: bool,
+    /// Make each small change to the model, and list those that the scenarios do not notice
+    #[arg(long, requires = "scenario")]
+    pub mutants: bool,
     /// Draw the run as a sequence chart: SVG, or Mermaid for a .mmd name
     #[arg(long, value_name = "FILE.svg")]
     pub chart: Option<PathBuf>,
@@ -235,6 +259,12 @@ pub struct Run {
     /// Leave this process, signal, timer or external procedure out of the chart
     #[arg(long, value_name = "NAME", requires = "chart")]
     hide: Vec<String>,
+    /// Chart only what happens from this time on
+    #[arg(long, value_name = "SECONDS", value_parser = micros, requires = "chart")]
+    since: Option<i64>,
+    /// Chart only what happens up to this time
+    #[arg(long, value_name = "SECONDS", value_parser = micros, requires = "chart")]
+    until: Option<i64>,
     #[command(flatten)]
     pub model: Model,
 }
@@ -245,6 +275,8 @@ impl Run {
             processes: self.process.clone(),
             signals: self.signal.clone(),
             hidden: self.hide.clone(),
+            since: self.since.unwrap_or(0),
+            until: self.until,
         }
     }
 }
@@ -269,7 +301,7 @@ pub struct Explore {
     /// Write the shortest way to a fault, or to what --reach asks for, as a scenario
     #[arg(long, value_name = "FILE.scn")]
     pub trace: Option<PathBuf>,
-    /// Write scenarios that together take every reachable transition and branch
+    /// Write scenarios that take each transition and branch, and notice each small change to the model
     #[arg(long, value_name = "DIR")]
     pub cover: Option<PathBuf>,
     /// Run only the search of this name in sdlgen.toml
@@ -279,4 +311,59 @@ pub struct Explore {
     pub model: Model,
     #[command(flatten)]
     pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The second model
+    #[arg(long, required = true, value_name = "MODEL", num_args = 1..)]
+    with: Vec<PathBuf>,
+    /// Its name in sdlgen.toml, if that is not the first's
+    #[arg(long, value_name = "NAME")]
+    with_model: Option<String>,
+    /// Write the shortest difference as a scenario that passes on the first, and fails on the second
+    #[arg(long, value_name = "FILE.scn")]
+    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub start: Start,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+impl Compare {
+    /// The second model, with the first's flags.
+    pub fn other(&self) -> Model {
+        let is_project = self.with.iter().any(|path| project_file(path).is_some());
+        let same_name = self.model.name.clone().filter(|_| is_project);
+        Model {
+            paths: self.with.clone(),
+            name: self.with_model.clone().or(same_name),
+            ..self.model.clone()
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// The program, as the shell starts it
+    #[arg(long, value_name = "COMMAND")]
+    pub against: String,
+    /// Write the shortest scenario in which it strays
+    #[arg(long, value_name = "FILE.scn")]
+    pub trace: Option<PathBuf>,
+    /// How many random dialogues follow those that cover the model
+    #[arg(long, value_name = "N", default_value_t = 300)]
+    pub dialogues: usize,
+    /// What they are made from
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// How long the program may take over one line
+    #[arg(long, value_name = "SECONDS", value_parser = duration, default_value = "10")]
+    pub timeout: Duration,
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub start: Start,
 }

@@ -88,10 +88,10 @@ impl Console {
     }
 
     /// Runs each scenario, and reports those that fail.
-    fn check_all(&self, model: &Model, scenarios: &[Scenario]) -> Vec<sdlgen_sim::Run> {
+    fn check_all(&self, model: &Model, scenarios: &[Scenario], since: i64) -> Vec<sdlgen_sim::Run> {
         let runs: Vec<_> = scenarios
             .iter()
-            .map(|scenario| sdlgen_sim::check(&model.program, scenario))
+            .map(|scenario| sdlgen_sim::check_since(&model.program, scenario, since))
             .collect();
         for mismatch in runs.iter().flat_map(|run| &run.mismatch) {
             let message = format!(
@@ -118,6 +118,8 @@ impl Console {
         let selection = run.selection();
         if let Some((name, noun)) = selection.unknown(&model.program) {
             return Err(self.trouble(format_args!("the model has no {noun} `{name}` to chart")));
+        } else if selection.until.is_some_and(|until| until < selection.since) {
+            return Err(self.trouble("--until is before --since"));
         }
         let (runs, stop) = if scenarios.is_empty() {
             let mut prompt = Prompt::new(&model);
@@ -129,7 +131,7 @@ impl Console {
                     .or((has_fault && !prompt.is_interactive()).then_some(Stop::Fault)),
             )
         } else {
-            let runs = self.check_all(&model, &scenarios);
+            let runs = self.check_all(&model, &scenarios, selection.since);
             let passed = runs.iter().filter(|run| run.mismatch.is_none()).count();
             let printed = runs.iter().try_for_each(|run| print(&run.printed));
             // Standard output holds what the model prints, and nothing else.
@@ -154,6 +156,9 @@ impl Console {
         if run.coverage {
             print(&coverage(&runs).report(&model)).map_err(|printing| stop.unwrap_or(printing))?;
         }
+        if run.mutants && stop.is_none() {
+            print(&sdlgen_conform::judge_scenarios(&model, &scenarios).report(&model.program))?;
+        }
         stop.map_or(Ok(()), Err)
     }
 
@@ -165,7 +170,7 @@ impl Console {
         }
         let model = self.load(&draw.model, true)?;
         let scenarios = self.scenarios(&model, &draw.scenario)?;
-        let runs = self.check_all(&model, &scenarios);
+        let runs = self.check_all(&model, &scenarios, 0);
         let files = sdlgen_draw::site(&model, (!runs.is_empty()).then(|| coverage(&runs)).as_ref());
         for name in files.iter().map(|(name, _)| name) {
             self.check_output(

@@ -1,25 +1,19 @@
 //! The command `explore`.
 
-use crate::arguments::{Explore, Format};
-use crate::console::{Console, Stop, complain, print};
+use crate::arguments::Explore;
+use crate::console::{Console, Stop, print};
+use crate::cover::earlier_cover;
 use crate::models::{Extent, project_file};
 use crate::outputs::Kind;
+use crate::progress::IS_INTERRUPTED;
 use crate::search::Search;
-use sdlgen_explore::{End, Findings};
-use sdlgen_front::Model;
+use sdlgen_conform::WORK_A_SECOND;
+use sdlgen_explore::{End, Findings, explore_by_plan};
 use sdlgen_ide::project::Listed;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::Instant;
+use std::sync::atomic::Ordering;
 
-/// How often a search that no terminal shows says how far it is.
-const SECONDS_A_LINE: u64 = 3;
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-fn cover_path(folder: &Path, number: usize) -> PathBuf {
-    folder.join(format!("cover-{number:03}.scn"))
-}
+/// With `--cover` and no limit, the search leaves most of a minute to the walks.
+const WORK_BEFORE_COVER: u64 = 20 * WORK_A_SECOND;
 
 /// A search of `sdlgen.toml`.
 struct Job {
@@ -48,55 +42,18 @@ fn traces(findings: &Findings) -> (Option<&str>, String) {
 }
 
 impl Console {
-    fn search(&self, model: &Model, search: &Search) -> Result<Findings, Stop> {
-        let plan = self.plan(model, search)?;
-        let spinner = indicatif::ProgressBar::new_spinner();
-        let writes_lines = spinner.is_hidden() && self.format != Format::Json;
-        let start = Instant::now();
-        let last_period = AtomicU64::new(0);
-        let progress = |states: usize, depth: usize| {
-            let message = format!("{states} states, depth {depth}");
-            let period = start.elapsed().as_secs() / SECONDS_A_LINE;
-            if writes_lines && last_period.swap(period, Ordering::Relaxed) < period {
-                complain(&message);
-            }
-            spinner.set_message(message);
-        };
-        let findings = sdlgen_explore::explore_by_plan(
-            model,
-            &plan,
-            &search.bounds(),
-            &IS_INTERRUPTED,
-            progress,
-        );
-        spinner.finish_and_clear();
-        Ok(findings)
-    }
-
-    fn write_cover(&self, folder: &Path, cover: &[String]) -> Result<(), Stop> {
-        let path = |number: usize| cover_path(folder, number);
-        for (scenario, number) in cover.iter().zip(1..) {
-            self.write(&path(number), scenario)?;
-        }
-        // What an earlier, larger cover left would fail against today's model.
-        let mut number = cover.len() + 1;
-        while std::fs::remove_file(path(number)).is_ok() {
-            number += 1;
-        }
-        Ok(())
-    }
-
     fn explore_one(&self, explore: &Explore, listed: &Listed, search: &Search) -> Result<(), Stop> {
         let model = self.load_runnable(listed)?;
-        let numbered = explore
-            .cover
-            .iter()
-            .flat_map(|folder| (1..).map(|number| cover_path(folder, number)));
-        let earlier_cover = numbered.take_while(|path| path.exists());
+        let earlier_cover = explore.cover.iter().flat_map(|folder| earlier_cover(folder));
         for path in earlier_cover.chain(explore.trace.clone()) {
-            self.check_output(&path, Kind::Scenario, &model, search.from.as_slice())?;
+            self.check_output(&path, Kind::Scenario, &model, search.start.from.as_slice())?;
         }
-        let findings = self.search(&model, search)?;
+        let plan = self.plan(&model, search)?;
+        let mut bounds = search.limits.bounds();
+        if explore.cover.is_some() && !search.limits.are_given() {
+            bounds.work = WORK_BEFORE_COVER;
+        }
+        let findings = self.with_progress(|progress| explore_by_plan(&model, &plan, &bounds, &IS_INTERRUPTED, progress));
         let mut diagnostics = findings.warnings.clone();
         diagnostics.extend(
             findings
@@ -110,14 +67,8 @@ impl Console {
             self.write(path, trace)?;
         }
         let mut text = format!("{}\n{ways}", findings.summary());
-        if let Some(folder) = explore
-            .cover
-            .as_ref()
-            .filter(|_| findings.end != End::Fault)
-        {
-            self.write_cover(folder, &findings.cover)?;
-            let count = findings.cover.len();
-            text += &format!("{count} scenarios written to {}\n", folder.display());
+        if let Some(folder) = &explore.cover {
+            text += &self.write_cover(folder, &model, &plan, &findings)?;
         }
         verdict.and(print(&text))
     }
@@ -158,8 +109,7 @@ impl Console {
 
     pub fn explore(&self, explore: &Explore) -> Result<(), Stop> {
         let jobs = self.jobs(explore)?;
-        ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))
-            .map_err(|error| self.trouble(error))?;
+        self.catch_interrupt()?;
         if jobs.is_empty() {
             return self.explore_one(explore, &self.only_model(&explore.model)?, &explore.search);
         } else if jobs.len() > 1 && (explore.trace.is_some() || explore.cover.is_some()) {

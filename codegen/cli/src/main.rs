@@ -2,11 +2,14 @@
 
 mod arguments;
 mod commands;
+mod conformance;
 mod console;
+mod cover;
 mod editing;
 mod explore;
 mod models;
 mod outputs;
+mod progress;
 mod prompt;
 mod search;
 
@@ -27,6 +30,8 @@ fn main() -> ExitCode {
         Command::Run(run) => console.run(run),
         Command::Draw(draw) => console.draw(draw),
         Command::Explore(explore) => console.explore(explore),
+        Command::Compare(compare) => console.compare(compare),
+        Command::Test(test) => console.test(test),
         Command::Fmt(fmt) => console.fmt(fmt),
         Command::Lsp { .. } => console.lsp(),
         Command::Completions { shell } => {

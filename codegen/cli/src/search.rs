@@ -21,13 +21,32 @@ enum WhenFull {
 }
 
 #[derive(Args, Clone, PartialEq)]
-pub struct Search {
+pub struct Start {
     /// Start where this scenario ends
     #[arg(long, value_name = "FILE.scn", help_heading = "Environment")]
     pub from: Option<PathBuf>,
     /// Send only this, and the other inputs that are named so. `*` stands for any value
     #[arg(long, value_name = "SIGNAL(VALUES)", help_heading = "Environment")]
     input: Vec<String>,
+}
+
+#[derive(Args, Clone, PartialEq)]
+pub struct Limits {
+    /// Stop at this many states [default: 10000000]
+    #[arg(long, value_name = "STATES", help_heading = "Limits")]
+    max_states: Option<usize>,
+    /// Stop this many steps from the start
+    #[arg(long, value_name = "STEPS", help_heading = "Limits")]
+    max_depth: Option<usize>,
+    /// Stop when the states take this much memory [default: 2048]
+    #[arg(long, value_name = "MIB", help_heading = "Limits")]
+    max_memory: Option<usize>,
+}
+
+#[derive(Args, Clone, PartialEq)]
+pub struct Search {
+    #[command(flatten)]
+    pub start: Start,
     /// How many parties outside send the inputs
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=MOST_CLIENTS), help_heading = "Environment")]
     clients: u32,
@@ -82,15 +101,8 @@ pub struct Search {
     /// On every fair run the second must follow the first. Each is a COND, `> Signal` or `< Signal`
     #[arg(long, num_args = 2, value_names = ["EVENT", "EVENT"], help_heading = "Properties")]
     leads_to: Vec<String>,
-    /// Stop at this many states
-    #[arg(long, value_name = "STATES", default_value_t = Bounds::default().states, help_heading = "Limits")]
-    max_states: usize,
-    /// Stop this many steps from the start
-    #[arg(long, value_name = "STEPS", help_heading = "Limits")]
-    max_depth: Option<usize>,
-    /// Stop when the states take this much memory
-    #[arg(long, value_name = "MIB", default_value_t = Bounds::default().memory_bytes >> 20, help_heading = "Limits")]
-    max_memory: usize,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 type Impair = fn(&mut Plan, &Program, &str) -> Result<(), String>;
@@ -105,6 +117,23 @@ fn read_all<T>(
         .iter()
         .map(|text| read(&Source::new(flag, text)))
         .collect()
+}
+
+impl Limits {
+    pub fn are_given(&self) -> bool {
+        self.max_states.or(self.max_depth).or(self.max_memory).is_some()
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let usual = Bounds::default();
+        let memory_bytes = self.max_memory.map(|mib| mib.saturating_mul(1 << 20));
+        Bounds {
+            states: self.max_states.unwrap_or(usual.states),
+            depth: self.max_depth.unwrap_or(usual.depth),
+            memory_bytes: memory_bytes.unwrap_or(usual.memory_bytes),
+            ..usual
+        }
+    }
 }
 
 impl Search {
@@ -122,20 +151,12 @@ impl Search {
             let reason = text.lines().next().unwrap_or_default();
             format!("{}: {}", named.place, reason.trim_start_matches("error: "))
         })?;
-        search.from = search.from.map(|path| named.folder.join(path));
+        search.start.from = search.start.from.map(|path| named.folder.join(path));
         Ok(search)
     }
 
     pub fn has_flags(&self) -> bool {
         Self::parse(&[]).is_ok_and(|plain| plain != *self)
-    }
-
-    pub fn bounds(&self) -> Bounds {
-        Bounds {
-            states: self.max_states,
-            depth: self.max_depth.unwrap_or(usize::MAX),
-            memory_bytes: self.max_memory.saturating_mul(1 << 20),
-        }
     }
 
     fn add_links(&self, plan: &mut Plan, program: &Program) -> Result<(), String> {
@@ -157,17 +178,6 @@ impl Search {
         Ok(())
     }
 
-    fn add_inputs(&self, plan: &mut Plan, reader: &mut Reader<'_>) -> Result<(), Report> {
-        plan.clients = self.clients;
-        plan.is_offered = self.offer;
-        for input in &self.input {
-            let line = format!("> {}", input.trim_start().trim_start_matches('>'));
-            plan.inputs
-                .extend(reader.inputs(&Source::new("--input", &line))?);
-        }
-        Ok(())
-    }
-
     fn properties(&self, reader: &mut Reader<'_>) -> Result<Properties, Report> {
         let mut properties = Properties::default();
         properties.always = read_all("--always", &self.always, |text| reader.condition(text))?;
@@ -182,7 +192,7 @@ impl Search {
 }
 
 impl Console {
-    fn prelude(&self, model: &Model, path: &PathBuf, is_concurrent: bool) -> Result<Prelude, Stop> {
+    pub fn prelude(&self, model: &Model, path: &PathBuf, is_concurrent: bool) -> Result<Prelude, Stop> {
         let [scenario] = &self.scenarios(model, std::slice::from_ref(path))?[..] else {
             return Err(self.trouble("--from takes one scenario"));
         };
@@ -196,18 +206,30 @@ impl Console {
         })
     }
 
-    pub fn plan(&self, model: &Model, search: &Search) -> Result<Plan, Stop> {
-        let mistake = |report: Report| self.failure(Failure::Model(report));
+    /// A plan with only its start and its inputs.
+    pub fn started_plan(&self, model: &Model, start: &Start, is_concurrent: bool) -> Result<Plan, Stop> {
         let mut plan = Plan::default();
         let mut reader = Reader::new(&model.program);
+        for input in &start.input {
+            let line = format!("> {}", input.trim_start().trim_start_matches('>'));
+            let patterns = reader.inputs(&Source::new("--input", &line));
+            plan.inputs.extend(patterns.map_err(|report| self.failure(Failure::Model(report)))?);
+        }
+        if let Some(path) = &start.from {
+            plan.from = Some(self.prelude(model, path, is_concurrent)?);
+        }
+        Ok(plan)
+    }
+
+    pub fn plan(&self, model: &Model, search: &Search) -> Result<Plan, Stop> {
+        let mut plan = self.started_plan(model, &search.start, search.concurrent)?;
+        plan.clients = search.clients;
+        plan.is_offered = search.offer;
         search
             .add_links(&mut plan, &model.program)
             .map_err(|why| self.trouble(why))?;
-        search.add_inputs(&mut plan, &mut reader).map_err(mistake)?;
-        plan.properties = search.properties(&mut reader).map_err(mistake)?;
-        if let Some(path) = &search.from {
-            plan.from = Some(self.prelude(model, path, search.concurrent)?);
-        }
+        let properties = search.properties(&mut Reader::new(&model.program));
+        plan.properties = properties.map_err(|report| self.failure(Failure::Model(report)))?;
         Ok(plan)
     }
 }

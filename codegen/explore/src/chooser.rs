@@ -185,7 +185,7 @@ impl Environment for Chooser<'_> {
 
     fn ask(&mut self, external: ExternalId, given: &[Value]) -> Result<&[Value], Halt> {
         let system = self.system;
-        let replies = &system.replies[external.0];
+        let replies = &system.alphabet.replies[external.0];
         let reply = &replies[self.choose(replies.len(), false)?];
         self.write(|| exchange_line(system.model, external, given, reply));
         Ok(reply)

@@ -1,8 +1,9 @@
 //! Searches breadth first through all that the environment can do to a model.
 //!
 //! `search` and `properties` know only states and steps. `expander` gives them those of a `System`,
-//! which is a model with a [`Plan`]. This crate serves the `sdlgen` command and changes with it.
+//! which is a model with a [`Plan`]. A [`Simulator`] takes single steps, for searches of other shapes. This crate serves the `sdlgen` command and changes with it.
 
+mod alphabet;
 mod analysis;
 mod chooser;
 mod expander;
@@ -14,16 +15,20 @@ mod process;
 mod properties;
 mod report;
 mod routes;
-mod search;
+pub mod search;
+mod simulator;
 mod state;
 mod stepper;
 mod system;
 
+pub use alphabet::{Alphabet, Entrance};
+pub use analysis::timing::{MOST_SAMPLED_WAITS, clock_reading};
 pub use plan::{Plan, Prelude, Properties};
 pub use report::{End, Findings};
 pub use search::Bounds;
+pub use simulator::{Event, Machine, Reaction, Simulator, View, Waiting};
+pub use state::zone::{self, Zone};
 
-use analysis::timing::clock_reading;
 use outcome::Outcome;
 use sdlgen_front::Model;
 use search::Limits;

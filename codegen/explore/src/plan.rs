@@ -88,28 +88,32 @@ impl Properties {
 /// A scenario that has passed, and at whose end the search starts.
 #[derive(Clone, Debug)]
 pub struct Prelude {
-    pub(crate) path: String,
-    pub(crate) lines: Vec<String>,
-    pub(crate) script: Script,
+    pub path: String,
+    pub lines: Vec<String>,
+    pub script: Script,
+    /// It takes a link or an order of steps that a generated system does not have.
+    pub needs_simulator: bool,
 }
 
 impl Prelude {
     pub fn new(program: &Program, scenario: &Scenario) -> Result<Self, String> {
         let (run, script) = sdlgen_sim::record(program, scenario);
+        let last = scenario.dialogues().last().unwrap_or_default();
         let is_fault = |line: &&Line| matches!(line.step, Step::Fault(_));
         if let Some(mismatch) = run.mismatch {
             return Err(mismatch.to_string());
-        } else if let Some(line) = scenario.lines.iter().find(is_fault) {
+        } else if let Some(line) = last.iter().find(is_fault) {
             return Err(format!(
                 "{}:{}: nothing follows a fault, so no search starts there",
                 scenario.path, line.number
             ));
         }
-        let lines = scenario.lines.iter().map(|line| line.text.clone());
+        let lines = last.iter().map(|line| line.text.clone());
         Ok(Self {
             path: scenario.path.clone(),
             lines: lines.collect(),
             script,
+            needs_simulator: last.iter().any(|line| line.step.needs_simulator()),
         })
     }
 
@@ -135,6 +139,21 @@ impl Prelude {
 }
 
 impl Plan {
+    /// The system as it is generated, with this plan's start and inputs.
+    pub fn as_generated(&self) -> Self {
+        Self {
+            from: self.from.clone(),
+            inputs: self.inputs.clone(),
+            clients: self.clients,
+            ..Self::default()
+        }
+    }
+
+    /// Whether it has orders or links that the generated system has not.
+    pub fn has_links(&self) -> bool {
+        self.is_concurrent || !self.impairments.is_empty()
+    }
+
     /// Lets a route lose any signal.
     pub fn lose(&mut self, program: &Program, route: &str) -> Result<(), String> {
         self.impair(program, route, Effect::Lose)

@@ -35,7 +35,7 @@ pub mod syntax;
 mod types;
 
 pub use diagnostic::{Diagnostic, Report};
-pub use load::{Failure, load, load_texts};
+pub use load::{Failure, load, load_texts, lower_changed};
 pub use model::Model;
 pub use options::Options;
 pub use program::Program;

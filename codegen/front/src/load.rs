@@ -66,6 +66,12 @@ pub fn load_texts(texts: &[(&str, &str)], options: &Options) -> Result<Model, Re
     limits::with_deep_stack(|| compile(texts, options, None))
 }
 
+/// The model of a checked program that has been changed since. `None` if lowering refuses it.
+pub fn lower_changed(program: Program) -> Option<Model> {
+    let (model, graph) = limits::with_deep_stack(|| lower::lower(program));
+    graph.map(|_| model)
+}
+
 /// What the stages up to `types` have made.
 pub(crate) struct Stages<'s, 't> {
     pub trees: &'t [Tree],

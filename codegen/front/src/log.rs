@@ -125,7 +125,7 @@ impl Log {
 }
 
 /// `1 field`, `2 fields`.
-pub(crate) fn plural(count: usize, noun: &str) -> String {
+pub fn plural(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{ending}")
 }

@@ -3,7 +3,7 @@ use crate::error::Error;
 use crate::ir::Gate;
 use crate::passes::Pass;
 use crate::pipeline::{Settings, generate};
-use sdlgen_front::scenario::{Line, Reader};
+use sdlgen_front::scenario::{Line, Reader, Step};
 use sdlgen_front::{Diagnostic, Failure, Model, Options, Report, files};
 use std::path::{Path, PathBuf};
 
@@ -153,7 +153,7 @@ impl Config {
         self
     }
 
-    /// Adds a `#[test]` of the generated machine for each `.scn` file in these files and folders.
+    /// Adds a `#[test]` of the generated machine for each dialogue of the `.scn` files in these files and folders.
     pub fn scenarios(&mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> &mut Self {
         self.scenarios.extend(owned(paths));
         self
@@ -243,7 +243,7 @@ impl Config {
             .0
             .iter()
             .map(|source| &source.path)
-            .chain(tests.iter().map(|test| &test.scenario.path));
+            .chain(tests.chunk_by(|one, other| one.path == other.path).map(|file| &file[0].path));
         let warnings = model
             .warnings
             .iter()
@@ -305,11 +305,21 @@ impl Config {
                     scenario.path, line.number, line.text
                 )));
             }
-            Ok(Test {
-                scenario,
+            let is_open_value = |line: &&Line| matches!(line.step, Step::OneOf(_));
+            if let Some(line) = scenario.lines.iter().find(is_open_value) {
+                return Err(Error::new(format!(
+                    "{}:{}: only `sdlgen run` looks for the values that `*` stands for in `{}`",
+                    scenario.path, line.number, line.text
+                )));
+            }
+            let test = |lines: &[Line]| Test {
+                path: scenario.path.clone(),
+                lines: lines.to_vec(),
                 printed: self.printed.clone(),
-            })
+            };
+            Ok(Vec::from_iter(scenario.dialogues().map(test)))
         };
-        paths.iter().map(test).collect()
+        let tests: Result<Vec<_>, _> = paths.iter().map(test).collect();
+        Ok(tests?.into_iter().flatten().collect())
     }
 }

@@ -11,8 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A transition, a state and an input, each by its place, which the processes of a type share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pair {
-    transition: Span,
-    state: Span,
+    pub transition: Span,
+    pub state: Span,
     /// Where the signal is declared.
     pub signal: Span,
 }

@@ -68,6 +68,10 @@ pub enum Note {
     /// It waits in the state of this name.
     State(String),
     Mark(MarkId),
+    /// It begins the statement at this place.
+    Statement(Span),
+    /// The time is now so many microseconds.
+    Time(i64),
     /// With its duration, in microseconds.
     TimerSet(Message, i64),
     TimerReset(Message),
@@ -131,7 +135,7 @@ impl Stimulus {
 }
 
 /// What the embedding program supplies. What it leaves out has its sort's initial value.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     pub synonyms: BTreeMap<ExternalId, Value>,
     /// By their positions in their processes.

@@ -5,6 +5,7 @@
 //! This crate serves the `sdlgen` command and changes with it.
 
 pub mod coverage;
+mod choices;
 mod dialogue;
 mod environment;
 mod interpreter;
@@ -12,9 +13,10 @@ mod player;
 mod run;
 pub mod trace;
 
+pub use choices::Choices;
 pub use coverage::Coverage;
 pub use dialogue::{Dialogue, Terminal};
 pub use environment::{Environment, Halt, Message, Note, Settings, Stimulus};
 pub use interpreter::{Interpreter, Snapshot};
-pub use player::{Script, check, record};
+pub use player::{Script, check, check_since, record, record_dialogue};
 pub use run::{Mismatch, Run};

@@ -1,7 +1,10 @@
 //! Checks a program against a scenario.
 
 use crate::trace::{exchange_line, output_line, question_line, written_address};
-use crate::{Environment, Halt, Interpreter, Message, Mismatch, Note, Run, Settings, Stimulus};
+use crate::{
+    Choices, Environment, Halt, Interpreter, Message, Mismatch, Note, Run, Settings, Stimulus,
+};
+use sdlgen_front::ids::HashSet;
 use sdlgen_front::limits::with_deep_stack;
 use sdlgen_front::program::{ExternalId, Hop, Pid, Program, Value};
 use sdlgen_front::scenario::{Expected, Fate, Line, Scenario, Step, Subject};
@@ -9,10 +12,27 @@ use sdlgen_front::scenario::{Expected, Fate, Line, Scenario, Step, Subject};
 const NOT_HELD: &str = "a link that holds no such signal";
 const NOT_DUE: &str = "an instance with no timer that is due";
 
+const MET_BEFORE: &str = "a state from which no answers make it pass";
+
+/// So many lines and choices are played in the search for what `*` stands for, unless that is in fewer runs than these.
+const MOST_WORK: usize = 400_000;
+const LEAST_RUNS: usize = 64;
+
+/// The search for answers and values that make a dialogue pass.
+#[derive(Default)]
+struct Attempts {
+    choices: Choices,
+    /// Each state that has been played on from, with the number of lines left.
+    met: HashSet<(usize, String)>,
+}
+
 struct Player<'a> {
     program: &'a Program,
     lines: &'a [Line],
-    allowed: Vec<&'a Expected>,
+    allowed: Vec<&'a [Expected]>,
+    attempts: &'a mut Attempts,
+    /// Since the last stimulus.
+    open_answers: usize,
     unexpected: Option<String>,
     run: Run,
     script: Script,
@@ -33,13 +53,49 @@ impl<'a> Player<'a> {
         loop {
             let (line, rest) = self.lines.split_first()?;
             match &line.step {
-                Step::Allow(events) => self.allowed.extend(events),
-                Step::Set(..) => {}
+                Step::Allow(events) => self.allowed.push(events),
+                step if matches!(step.first(), Step::Set(..)) => {}
                 Step::Concurrent if self.script.settings.is_concurrent => {}
                 _ => return Some(line),
             }
             self.lines = rest;
         }
+    }
+
+    fn chosen(&mut self, step: &'a Step) -> &'a Step {
+        match step {
+            Step::OneOf(steps) => &steps[self.attempts.choices.choose(steps.len())],
+            _ => step,
+        }
+    }
+
+    fn settings(&mut self) -> Settings {
+        let mut settings = Settings::default();
+        for line in self.lines {
+            match line.step.first() {
+                Step::Set(..) | Step::Allow(_) => {}
+                Step::Concurrent => settings.is_concurrent = true,
+                _ => break,
+            }
+            if let Step::Set(setting, value) = self.chosen(&line.step) {
+                settings.set(setting, value);
+            }
+        }
+        settings
+    }
+
+    /// Each question of a step begins with another answer, so that a loop soon ends.
+    fn reply(&mut self, fitting: &[&Expected]) -> Vec<Value> {
+        let chosen = self.attempts.choices.choose(fitting.len()) + self.open_answers;
+        self.open_answers += usize::from(fitting.len() > 1);
+        fitting[chosen % fitting.len()].reply.clone()
+    }
+
+    /// Whether other choices have led here too, and found no way on.
+    fn has_met(&mut self, interpreter: &Interpreter<'_>) -> bool {
+        let Attempts { choices, met } = &mut *self.attempts;
+        let state = || (self.lines.len(), format!("{:?}", interpreter.snapshot()));
+        choices.asked() > 0 && choices.is_new_way() && !met.insert(state())
     }
 
     fn happen(
@@ -49,18 +105,18 @@ impl<'a> Player<'a> {
         values: &[Value],
         line: impl FnOnce() -> String,
     ) -> Result<Vec<Value>, Halt> {
+        let fitting = |events: &'a [Expected]| {
+            let fits = |event: &&Expected| event.fits(by, subject, values);
+            Some(Vec::from_iter(events.iter().filter(fits))).filter(|found| !found.is_empty())
+        };
         if let Some(Step::Expect(events)) = self.upcoming().map(|line| &line.step)
-            && let Some(event) = events.iter().find(|event| event.fits(by, subject, values))
+            && let Some(events) = fitting(events)
         {
             self.lines = &self.lines[1..];
-            return Ok(event.reply.clone());
+            return Ok(self.reply(&events));
         }
-        if let Some(event) = self
-            .allowed
-            .iter()
-            .rfind(|event| event.fits(by, subject, values))
-        {
-            return Ok(event.reply.clone());
+        if let Some(events) = self.allowed.iter().copied().rev().find_map(fitting) {
+            return Ok(self.reply(&events));
         }
         let names_sender = |event: &Expected| !event.senders.is_empty();
         let sender = match self.upcoming().map(|line| &line.step) {
@@ -73,8 +129,10 @@ impl<'a> Player<'a> {
     }
 
     /// Plays until the scenario ends, or gives what happened in the place of its next line.
-    fn play(&mut self, settings: Settings) -> Option<String> {
+    fn play(&mut self) -> Option<String> {
         let program = self.program;
+        let settings = self.settings();
+        self.script.settings = settings.clone();
         let (mut interpreter, mut result) = Interpreter::start(program, settings, self);
         while result.is_ok() {
             let step = &self.upcoming()?.step;
@@ -89,7 +147,10 @@ impl<'a> Player<'a> {
                 self.lines = &self.lines[1..];
                 continue;
             }
-            let Some(stimulus) = Stimulus::of(step) else {
+            if step.is_stimulus() && self.has_met(&interpreter) {
+                return Some(MET_BEFORE.to_owned());
+            }
+            let Some(stimulus) = Stimulus::of(self.chosen(step)) else {
                 return Some("nothing more".to_owned());
             };
             match step {
@@ -102,7 +163,8 @@ impl<'a> Player<'a> {
                 _ => {}
             }
             self.lines = &self.lines[1..];
-            self.run.add_stimulus(program, &stimulus);
+            self.open_answers = 0;
+            self.run.add_stimulus(&stimulus);
             result = interpreter.apply(&stimulus, self);
             self.script.stimuli.push(stimulus);
         }
@@ -164,49 +226,95 @@ impl Environment for Player<'_> {
     }
 }
 
-/// Runs the program through the scenario, up to the first mismatch.
-pub fn check(program: &Program, scenario: &Scenario) -> Run {
-    record(program, scenario).0
-}
-
-/// As [`check`], with what the environment did.
-pub fn record(program: &Program, scenario: &Scenario) -> (Run, Script) {
-    let mut settings = Settings::default();
-    for line in &scenario.lines {
-        match &line.step {
-            Step::Set(setting, value) => settings.set(setting, value),
-            Step::Allow(_) => {}
-            Step::Concurrent => settings.is_concurrent = true,
-            _ => break,
+impl Player<'_> {
+    fn mismatch(&mut self, path: &str, lines: &[Line], actual: String) -> Mismatch {
+        let line = self.upcoming();
+        let expected = match line {
+            Some(line) if line.step.is_stimulus() && actual != NOT_HELD && actual != NOT_DUE => {
+                format!("nothing more before `{}`", line.text)
+            }
+            Some(line) => format!("`{}`", line.text),
+            None => "nothing more".into(),
+        };
+        Mismatch {
+            path: path.to_owned(),
+            line: line.or(lines.last()).map_or(1, |line| line.number),
+            expected,
+            actual,
         }
     }
-    let mut player = Player {
-        program,
-        lines: &scenario.lines,
-        allowed: Vec::new(),
-        unexpected: None,
-        run: Run::default(),
-        script: Script {
-            settings: settings.clone(),
-            ..Script::default()
-        },
-    };
-    let Some(actual) = with_deep_stack(|| player.play(settings)) else {
-        return (player.run, player.script);
-    };
-    let line = player.upcoming();
-    let expected = match line {
-        Some(line) if line.step.is_stimulus() && actual != NOT_HELD && actual != NOT_DUE => {
-            format!("nothing more before `{}`", line.text)
+}
+
+/// A run that passes, or else the one that has come furthest.
+fn play_dialogue(program: &Program, path: &str, lines: &[Line], since: i64) -> (Run, Script) {
+    let mut attempts = Attempts::default();
+    let mut furthest = (Run::default(), Script::default());
+    let mut fewest_left = usize::MAX;
+    let mut work = 0;
+    for runs in 1.. {
+        let mut player = Player {
+            program,
+            lines,
+            allowed: Vec::new(),
+            attempts: &mut attempts,
+            open_answers: 0,
+            unexpected: None,
+            run: Run::default(),
+            script: Script::default(),
+        };
+        player.run.traced_since = since;
+        let Some(actual) = player.play() else {
+            return (player.run, player.script);
+        };
+        work += lines.len() - player.lines.len() + player.attempts.choices.asked();
+        if player.lines.len() < fewest_left {
+            fewest_left = player.lines.len();
+            player.run.mismatch = Some(player.mismatch(path, lines, actual));
+            furthest = (player.run, player.script);
         }
-        Some(line) => format!("`{}`", line.text),
-        None => "nothing more".into(),
-    };
-    player.run.mismatch = Some(Mismatch {
-        path: scenario.path.clone(),
-        line: line.or(scenario.lines.last()).map_or(1, |line| line.number),
-        expected,
-        actual,
-    });
-    (player.run, player.script)
+        if !attempts.choices.next_way() {
+            break;
+        } else if work > MOST_WORK && runs >= LEAST_RUNS {
+            if let Some(mismatch) = &mut furthest.0.mismatch {
+                mismatch.actual += &format!(", in the best of {runs} tries for `*`; there are more");
+            }
+            break;
+        }
+    }
+    furthest
+}
+
+/// Runs the program through the scenario, up to the first mismatch.
+pub fn check(program: &Program, scenario: &Scenario) -> Run {
+    check_since(program, scenario, 0)
+}
+
+/// As [`check`], with a trace that begins at so many microseconds.
+pub fn check_since(program: &Program, scenario: &Scenario, since: i64) -> Run {
+    play(program, scenario, since).0
+}
+
+/// As [`check`], with what the environment did since the last `restart`.
+pub fn record(program: &Program, scenario: &Scenario) -> (Run, Script) {
+    play(program, scenario, 0)
+}
+
+/// As [`record`], for one dialogue and without a trace.
+pub fn record_dialogue(program: &Program, dialogue: &[Line]) -> (Run, Script) {
+    with_deep_stack(|| play_dialogue(program, "", dialogue, i64::MAX))
+}
+
+fn play(program: &Program, scenario: &Scenario, since: i64) -> (Run, Script) {
+    with_deep_stack(|| {
+        let play = |lines: &[Line]| play_dialogue(program, &scenario.path, lines, since);
+        let mut runs = scenario.dialogues().map(play);
+        let (mut whole, mut script) = runs.next().unwrap_or_default();
+        while whole.mismatch.is_none()
+            && let Some((run, last)) = runs.next()
+        {
+            whole.append(run);
+            script = last;
+        }
+        (whole, script)
+    })
 }

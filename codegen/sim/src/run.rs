@@ -1,7 +1,8 @@
 //! The record of a run.
 
-use crate::trace::{EntryKind, Happening};
+use crate::trace::{Entry, EntryKind, Happening};
 use crate::{Coverage, Message, Note, Stimulus};
+use sdlgen_front::ids::HashSet;
 use sdlgen_front::program::eval::Fault;
 use sdlgen_front::program::{ExternalId, FaultKind, Pid, Program, SignalId, seconds, written_name};
 use sdlgen_front::source::Span;
@@ -20,7 +21,12 @@ pub struct Run {
     pub mismatch: Option<Mismatch>,
     pub printed: String,
     pub coverage: Coverage,
+    /// The places of the statements that have run.
+    pub statements: HashSet<Span>,
     pub trace: Vec<Happening>,
+    /// In microseconds. The trace has nothing from before this, so that a late part of a long run fits in.
+    pub(crate) traced_since: i64,
+    pub(crate) now: i64,
     /// How often each `output` has sent its signal to a process since the last stimulus.
     sent: BTreeMap<(Span, SignalId), u32>,
 }
@@ -54,22 +60,42 @@ impl Run {
             }
             Note::Mark(mark) => _ = self.coverage.marks.insert(*mark),
             Note::Input(pair) => _ = self.coverage.pairs.insert(*pair),
+            Note::Statement(span) => _ = self.statements.insert(*span),
+            Note::Time(now) => self.now = *now,
             Note::Printed(text) => self.printed.push_str(text),
             _ => self.add(|| Happening::of_note(program, by, note)),
         }
     }
 
+    fn push(&mut self, entry: Happening) {
+        let micros = self.now;
+        self.trace.push(Happening { micros, ..entry });
+    }
+
     fn add(&mut self, entry: impl FnOnce() -> Option<Happening>) {
-        match self.trace.len().cmp(&LONGEST_TRACE) {
-            Ordering::Less => self.trace.extend(entry()),
-            Ordering::Equal => self.trace.push(Happening {
-                instance: "env".into(),
-                kind: EntryKind::Wait,
-                text: format!("cut off at {LONGEST_TRACE} events"),
-                subject: String::new(),
-                whole: String::new(),
-            }),
-            Ordering::Greater => {}
+        let entry = match self.trace.len().cmp(&LONGEST_TRACE) {
+            _ if self.now < self.traced_since => None,
+            Ordering::Less => entry(),
+            Ordering::Equal => Some(Happening::caption(format!(
+                "cut off at {LONGEST_TRACE} events"
+            ))),
+            Ordering::Greater => None,
+        };
+        if let Some(entry) = entry {
+            self.push(entry);
+        }
+    }
+
+    /// Adds the run that follows a `restart`.
+    pub(crate) fn append(&mut self, later: Self) {
+        self.mismatch = later.mismatch;
+        self.printed += &later.printed;
+        self.coverage.add(&later.coverage);
+        self.statements.extend(later.statements);
+        let restart = Happening::caption("restart".into());
+        for entry in [restart].into_iter().chain(later.trace) {
+            self.now = entry.micros.max(self.traced_since);
+            self.add(|| Some(entry));
         }
     }
 
@@ -90,11 +116,11 @@ impl Run {
         self.add(|| Some(Happening { subject, ..entry }));
     }
 
-    pub(crate) fn add_stimulus(&mut self, program: &Program, stimulus: &Stimulus) {
+    pub(crate) fn add_stimulus(&mut self, stimulus: &Stimulus) {
         self.sent.clear();
         if let Stimulus::Wait(micros) | Stimulus::Advance(micros) = stimulus {
             let text = format!("{} s pass", seconds((*micros).into()));
-            self.add(|| Some(Happening::new(program, Pid::ENV, EntryKind::Wait, text)));
+            self.add(|| Some(Happening::caption(text)));
         }
     }
 
@@ -127,13 +153,11 @@ impl Run {
         };
         let line = format!("fault {}", fault.kind.name());
         let file = program.sources.locate(fault.span).0.file_name();
-        self.trace.push(Happening {
+        self.push(Happening::from(Entry {
             instance: instance.clone(),
             kind: EntryKind::Fault,
             text: format!("{line} at {file}:{}", program.sources.line(fault.span)),
-            subject: String::new(),
-            whole: String::new(),
-        });
+        }));
         line
     }
 }

@@ -23,6 +23,7 @@ impl From<Entry> for Happening {
             text: entry.text,
             subject: String::new(),
             whole: String::new(),
+            micros: 0,
         }
     }
 }
@@ -37,6 +38,8 @@ pub struct Happening {
     pub subject: String,
     /// A signal as a scenario has it, with all its values.
     pub whole: String,
+    /// When it happened.
+    pub micros: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,13 +86,20 @@ pub(crate) fn written_address(program: &Program, pid: Pid) -> String {
 impl Happening {
     pub(crate) fn new(program: &Program, instance: Pid, kind: EntryKind, text: String) -> Self {
         let instance = instance_name(program, instance);
-        Self {
+        Self::from(Entry {
             instance,
             kind,
             text,
-            subject: String::new(),
-            whole: String::new(),
-        }
+        })
+    }
+
+    /// Words across the whole chart.
+    pub fn caption(text: String) -> Self {
+        Self::from(Entry {
+            instance: "env".into(),
+            kind: EntryKind::Wait,
+            text,
+        })
     }
 
     pub(crate) fn of_note(program: &Program, mut by: Pid, note: &Note) -> Option<Self> {
@@ -142,6 +152,8 @@ impl Happening {
             Note::Started { .. }
             | Note::Sent(..)
             | Note::Mark(_)
+            | Note::Statement(_)
+            | Note::Time(_)
             | Note::Input(_)
             | Note::Printed(_) => {
                 return None;

@@ -3,10 +3,17 @@
 use crate::{Fault, FaultKind};
 use core::fmt;
 
+/// So many open answers of one step are varied, in so many ways.
+const MOST_CHOICES: usize = 64;
+const MOST_WAYS: usize = 1 << 16;
+
 /// A line of a scenario. An event line gives the model its reply if the event fits.
 pub enum Expect<Event, Reply> {
     Event(fn(&Event) -> Option<Reply>),
     Allow(fn(&Event) -> Option<Reply>),
+    /// With `*` for its answer. It gives each reply by its number.
+    OpenEvent(fn(&Event, usize) -> Option<Reply>),
+    OpenAllow(fn(&Event, usize) -> Option<Reply>),
     Fault(FaultKind),
     Stimulus,
 }
@@ -18,6 +25,11 @@ pub struct Script<'a, Event, Reply> {
     lines: &'a [Line<Event, Reply>],
     next: usize,
     unexpected: Option<Event>,
+    /// For each open answer of this step: which is given, and whether another is left.
+    choices: heapless::Vec<(usize, bool), MOST_CHOICES>,
+    asked: usize,
+    ways: usize,
+    is_in_other_state: bool,
 }
 
 /// Where a run left its scenario.
@@ -25,6 +37,8 @@ pub struct Mismatch<Event> {
     expected: Option<(u32, &'static str)>,
     event: Option<Event>,
     fault: Option<Fault>,
+    /// What came in the place of either.
+    otherwise: &'static str,
 }
 
 impl<'a, Event, Reply> Script<'a, Event, Reply> {
@@ -33,11 +47,51 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
             lines,
             next: 0,
             unexpected: None,
+            choices: heapless::Vec::new(),
+            asked: 0,
+            ways: 0,
+            is_in_other_state: false,
         }
     }
 
+    /// The position of the next line.
+    pub fn position(&self) -> usize {
+        self.next
+    }
+
+    /// Goes back or on to the line at this position.
+    pub fn seek(&mut self, position: usize) {
+        self.next = position;
+    }
+
+    /// Goes on to other open answers for the step that was played. Tells whether there are any.
+    pub fn next_way(&mut self) -> bool {
+        self.asked = 0;
+        self.ways += 1;
+        while let Some((given, has_more)) = self.choices.pop() {
+            if has_more && self.ways < MOST_WAYS {
+                return self.choices.push((given + 1, false)).is_ok();
+            }
+        }
+        self.ways = 0;
+        false
+    }
+
+    /// Each question of a step begins with another answer, so that a loop soon ends.
+    fn choose(&mut self, replies: fn(&Event, usize) -> Option<Reply>, event: &Event) -> Option<Reply> {
+        let count = (0..).take_while(|number| replies(event, *number).is_some()).count();
+        let last = count.checked_sub(1)?;
+        let given = self.choices.get(self.asked).map_or(0, |(given, _)| *given);
+        match self.choices.get_mut(self.asked) {
+            Some(choice) => choice.1 = given < last,
+            None => _ = self.choices.push((given, given < last)),
+        }
+        self.asked += 1;
+        replies(event, (given + self.asked - 1) % count)
+    }
+
     fn upcoming(&mut self) -> Option<&'a Line<Event, Reply>> {
-        while let Some(Line(_, _, Expect::Allow(_))) = self.lines.get(self.next) {
+        while let Some(Line(_, _, Expect::Allow(_) | Expect::OpenAllow(_))) = self.lines.get(self.next) {
             self.next += 1;
         }
         self.lines.get(self.next)
@@ -47,27 +101,42 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
         if self.unexpected.is_some() {
             return None;
         }
-        if let Some(Line(_, _, Expect::Event(fits))) = self.upcoming()
-            && let Some(reply) = fits(&event)
-        {
+        let expected = match self.upcoming().map(|line| &line.2) {
+            Some(Expect::Event(fits)) => fits(&event),
+            Some(Expect::OpenEvent(replies)) => self.choose(*replies, &event),
+            _ => None,
+        };
+        if expected.is_some() {
             self.next += 1;
-            return Some(reply);
+            return expected;
         }
-        let allowed = self
-            .lines
-            .iter()
-            .take(self.next)
-            .rev()
-            .find_map(|line| match line.2 {
-                Expect::Allow(fits) => fits(&event),
-                _ => None,
-            });
+        let mut earlier = self.lines.iter().take(self.next).rev();
+        let allowed = earlier.find_map(|line| match line.2 {
+            Expect::Allow(fits) => fits(&event),
+            Expect::OpenAllow(replies) => self.choose(replies, &event),
+            _ => None,
+        });
         self.unexpected = allowed.is_none().then_some(event);
         allowed
     }
 
+    /// Plays a `state` line.
+    pub fn expect_state(&mut self, is_there: bool) -> Result<(), Fault> {
+        self.is_in_other_state = !is_there;
+        Ok(())
+    }
+
     /// Ends the run that one stimulus caused. `None` means that the expected fault ended it.
     pub fn settle<T>(&mut self, result: Result<T, Fault>) -> Result<Option<T>, Mismatch<Event>> {
+        if core::mem::take(&mut self.is_in_other_state) {
+            let line = self.lines.get(self.next.wrapping_sub(1));
+            return Err(Mismatch {
+                expected: line.map(|line| (line.0, line.1)),
+                event: None,
+                fault: None,
+                otherwise: "another state",
+            });
+        }
         let line = self.upcoming();
         self.next += 1;
         match (self.unexpected.take(), result, line.map(|line| &line.2)) {
@@ -77,6 +146,7 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
                 expected: line.map(|line| (line.0, line.1)),
                 event,
                 fault: result.err(),
+                otherwise: "nothing more",
             }),
         }
     }
@@ -92,7 +162,7 @@ impl<Event: fmt::Debug> fmt::Debug for Mismatch<Event> {
         match (&self.event, self.fault) {
             (Some(event), _) => write!(f, "{event:?}"),
             (None, Some(fault)) => write!(f, "{fault}"),
-            (None, None) => f.write_str("nothing more"),
+            (None, None) => f.write_str(self.otherwise),
         }
     }
 }

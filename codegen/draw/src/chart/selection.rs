@@ -3,6 +3,7 @@
 use super::partner;
 use sdlgen_front::Program;
 use sdlgen_front::naming::is_same_text;
+use sdlgen_front::program::seconds;
 use sdlgen_sim::trace::{EntryKind, Happening};
 
 /// By name, in any letter case.
@@ -14,6 +15,9 @@ pub struct Selection {
     pub signals: Vec<String>,
     /// Any of either kind.
     pub hidden: Vec<String>,
+    /// In microseconds, both included.
+    pub since: i64,
+    pub until: Option<i64>,
 }
 
 fn is_among(names: &[String], name: &str) -> bool {
@@ -88,11 +92,20 @@ impl Selection {
                 && instances.all(|own| self.shows_instance(own))
     }
 
+    /// Time that passes from the last instant on is after the span.
+    fn is_in_span(&self, entry: &Happening) -> bool {
+        let reach = entry.micros.saturating_add((entry.kind == EntryKind::Wait).into());
+        self.since <= entry.micros && self.until.is_none_or(|until| reach <= until)
+    }
+
     pub fn of(&self, trace: &[Happening]) -> Vec<Happening> {
-        trace
-            .iter()
-            .filter(|entry| self.shows(entry))
-            .cloned()
-            .collect()
+        let caption = |word: &str, micros: i64| {
+            Happening::caption(format!("{word} {} s", seconds(micros.into())))
+        };
+        let is_shown = |entry: &&Happening| self.is_in_span(entry) && self.shows(entry);
+        let mut shown = Vec::from_iter((self.since > 0).then(|| caption("from", self.since)));
+        shown.extend(trace.iter().filter(is_shown).cloned());
+        shown.extend(self.until.map(|until| caption("until", until)));
+        shown
     }
 }

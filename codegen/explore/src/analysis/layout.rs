@@ -206,6 +206,12 @@ impl<'m> Layout<'m> {
         positions.map(|position| &all[*position])
     }
 
+    /// A signal that a state does not mind is discarded and changes nothing, whatever its values.
+    pub fn minds(&self, process: ProcessId, state: usize, signal: SignalId) -> bool {
+        let minds = |rule: &Rule| rule.signals().contains(&signal) || rule.provided().is_some();
+        self.rules(process, state).any(minds)
+    }
+
     /// Those for the continuous signals of the state that an instance is in.
     #[inline]
     pub fn continuous(&self, instance: &Instance) -> impl Iterator<Item = &'m Rule> + use<'_, 'm> {

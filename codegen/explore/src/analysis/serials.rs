@@ -4,7 +4,7 @@ use crate::plan::Plan;
 use sdlgen_front::model::*;
 use sdlgen_front::scenario::Condition;
 
-fn holds_pids(model: &Model, sort: SortId) -> bool {
+pub(crate) fn holds_pids(model: &Model, sort: SortId) -> bool {
     match model.kind(sort) {
         Kind::Pid => true,
         Kind::Struct(fields) | Kind::Choice(fields) => {

@@ -4,7 +4,7 @@ use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 
 /// How many waits that end at no deadline a path has, where they are sampled.
-pub(crate) const MOST_SAMPLED_WAITS: u8 = 3;
+pub const MOST_SAMPLED_WAITS: u8 = 3;
 const MOST_SAMPLES: usize = 12;
 const MILLISECOND: i64 = 1000;
 const SECOND: i64 = 1_000_000;
@@ -31,7 +31,7 @@ fn reads_clock(node: &Node) -> bool {
 }
 
 /// The first place that depends on what time it is.
-pub(crate) fn clock_reading(model: &Model) -> Option<Span> {
+pub fn clock_reading(model: &Model) -> Option<Span> {
     let rules = model.processes.iter().flat_map(|process| &process.rules);
     let mut guards = rules.filter_map(Rule::provided);
     let in_guard = guards.find(|guard| guard.any(&|part| part.op == Op::Now));

@@ -152,7 +152,7 @@ impl<'m> Expander<'m> {
     /// Tries the steps from the state that was last inspected, or without one every start.
     pub fn try_steps(&mut self, source: Source<'_>, mut visit: impl FnMut(Tried<'_>)) -> Expansion {
         if source.state.is_none() {
-            for settings in 0..self.system.settings.len() {
+            for settings in 0..self.system.alphabet.settings.len() {
                 self.source.world.settings = settings;
                 self.each_way(source, None, &mut visit);
             }

@@ -1,11 +1,12 @@
 //! What can move a state on.
 
+use crate::alphabet::Entrance;
 use crate::analysis::timing::MOST_SAMPLED_WAITS;
 use crate::state::interner::Interner;
 use crate::state::world::{Clock, Timed, World};
 use crate::stepper::{Push, is_urgent};
-use crate::system::{Entrance, System};
-use sdlgen_front::model::{ProcessId, Rule};
+use crate::system::System;
+use sdlgen_front::model::ProcessId;
 
 pub(super) struct Pushes<'m> {
     system: &'m System<'m>,
@@ -13,14 +14,11 @@ pub(super) struct Pushes<'m> {
     minded: Vec<Vec<Option<Vec<u32>>>>,
 }
 
-/// A signal that is discarded changes nothing, whatever its values.
 fn minded_inputs(system: &System<'_>, process: ProcessId, state: usize) -> Vec<u32> {
     let is_minded = |entrance: &&Entrance| {
-        let minds =
-            |rule: &Rule| rule.signals().contains(&entrance.signal) || rule.provided().is_some();
-        system.layout().rules(process, state).any(minds)
+        entrance.to == process && system.layout().minds(process, state, entrance.signal)
     };
-    let entrances = system.entrances[process.0].iter().filter(is_minded);
+    let entrances = system.alphabet.entrances.iter().filter(is_minded);
     let inputs = entrances.flat_map(|entrance| entrance.inputs.clone());
     inputs.map(|input| input as u32).collect()
 }
@@ -54,7 +52,8 @@ impl<'m> Pushes<'m> {
         for (instance, present) in (0..).zip(&world.instances) {
             let process = present.pid.process().unwrap_or_default();
             let is_oldest = last_process.replace(process) != Some(process);
-            if (is_oldest || world.is_concurrent) && !self.system.entrances[process.0].is_empty() {
+            let has_entrances = !self.system.model[process].from_environment.is_empty();
+            if (is_oldest || world.is_concurrent) && has_entrances {
                 let state = interner[present.id].state;
                 let find = || minded_inputs(self.system, process, state);
                 let inputs = self.minded[process.0][state].get_or_insert_with(find);
@@ -90,7 +89,7 @@ impl<'m> Pushes<'m> {
         let left = world.next_deadline().map(|deadline| deadline - world.now);
         let halfway = left.map(|left| left / 2);
         let is_short = |micros: &i64| (1..left.unwrap_or(i64::MAX)).contains(micros);
-        let samples = self.system.waits.iter().copied().chain(halfway);
+        let samples = self.system.alphabet.waits.iter().copied().chain(halfway);
         pushes.extend(samples.filter(is_short).map(Push::Wait));
     }
 }

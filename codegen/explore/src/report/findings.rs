@@ -1,5 +1,6 @@
 //! What a search has found, and a plain statement of its reach.
 
+use crate::search::Stop;
 use sdlgen_front::Diagnostic;
 use sdlgen_front::source::Span;
 use std::collections::BTreeSet;
@@ -14,6 +15,7 @@ pub enum End {
     States,
     Depth,
     Memory,
+    Work,
     /// One step asked more questions than are followed.
     Questions,
     /// A link would have held more signals than it may.
@@ -21,6 +23,42 @@ pub enum End {
     /// `--home` or `--deadlock` depends on more than its states tell.
     Undecided,
     Interrupted,
+}
+
+impl From<Stop> for End {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Exhausted => Self::Complete,
+            Stop::Found => Self::Reached,
+            Stop::States => Self::States,
+            Stop::Depth => Self::Depth,
+            Stop::Memory => Self::Memory,
+            Stop::Work => Self::Work,
+            Stop::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
+impl End {
+    /// Why a search that ends so is partial, if it is.
+    pub fn shortfall(self, samples_values: bool, samples_waits: bool) -> Option<&'static str> {
+        Some(match self {
+            Self::Complete if samples_values => "it reached all states that its sampled values lead to",
+            Self::Complete if samples_waits => "it reached all states that its sampled waits lead to",
+            Self::Complete => return None,
+            Self::Fault | Self::Reached => "it stopped there",
+            Self::Held => "a link would hold more signals than --max-held",
+            Self::States => "it was cut off by --max-states",
+            Self::Depth => "it was cut off by --max-depth",
+            Self::Memory => "it was cut off by --max-memory",
+            Self::Work => "it was cut short to save time, and goes on with --max-states",
+            Self::Questions => "one step asks too many questions to follow them all",
+            Self::Undecided => {
+                "it cannot tell whether --home and --deadlock hold for each instance and timing"
+            }
+            Self::Interrupted => "it was interrupted",
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -57,25 +95,8 @@ impl Findings {
 
     /// Why the search is partial, if it is.
     pub(super) fn shortfall(&self) -> Option<&'static str> {
-        Some(match self.end {
-            End::Complete if !self.sampled.is_empty() => {
-                "it reached all states that its sampled values lead to"
-            }
-            End::Complete if self.sampled_waits.is_some() => {
-                "it reached all states that its sampled waits lead to"
-            }
-            End::Complete => return None,
-            End::Fault | End::Reached => "it stopped there",
-            End::Held => "a link would hold more signals than --max-held",
-            End::States => "it was cut off by --max-states",
-            End::Depth => "it was cut off by --max-depth",
-            End::Memory => "it was cut off by --max-memory",
-            End::Questions => "one step asks too many questions to follow them all",
-            End::Undecided => {
-                "it cannot tell whether --home and --deadlock hold for each instance and timing"
-            }
-            End::Interrupted => "it was interrupted",
-        })
+        self.end
+            .shortfall(!self.sampled.is_empty(), self.sampled_waits.is_some())
     }
 
     fn verdict(&self) -> String {

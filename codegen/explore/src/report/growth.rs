@@ -54,7 +54,7 @@ pub(super) fn multipliers(outcome: &Outcome<'_>) -> Vec<String> {
     let variables = values
         .into_iter()
         .map(|(name, values)| (name, values.len()));
-    let entrances = system.entrances.iter().flatten();
+    let entrances = system.alphabet.entrances.iter();
     let inputs = entrances.map(|entrance| {
         (
             model[entrance.signal].name.text.clone(),

@@ -25,23 +25,18 @@ fn end(outcome: &Outcome<'_>, verdict: &Verdict) -> End {
     let observations = &outcome.observations;
     match outcome.stop {
         _ if matches!(verdict, Verdict::Fails(_)) => End::Fault,
-        Stop::Found => End::Reached,
-        Stop::States => End::States,
-        Stop::Depth => End::Depth,
-        Stop::Memory => End::Memory,
-        Stop::Interrupted => End::Interrupted,
         Stop::Exhausted if observations.is_cut_off => End::Questions,
         Stop::Exhausted if observations.is_link_full => End::Held,
         Stop::Exhausted if observations.is_crowded || matches!(verdict, Verdict::Undecided) => {
             End::Undecided
         }
-        Stop::Exhausted => End::Complete,
+        stop => stop.into(),
     }
 }
 
 fn why_waits_are_sampled(system: &System<'_>) -> Option<String> {
     let reason = match system.timing {
-        Timing::Zones => return None,
+        Timing::Zones | Timing::Given => return None,
         Timing::ReadsClock(span) => format!(
             "{} depends on what time it is",
             system.model.sources.place(span)
@@ -105,7 +100,7 @@ fn add_reached(
                 Some(_) => format!("`{text}` was never true"),
                 None => format!("`{text}` is never true"),
             };
-            let start = (outcome.states.len() > 0).then(|| paths.to(0));
+            let start = (!outcome.states.is_empty()).then(|| paths.to(0));
             let counterexample = Counterexample {
                 comment: Some(format!("from here {message}")),
                 diagnostic: Diagnostic::error(place_of(system.model, condition), message),
@@ -136,13 +131,13 @@ pub(crate) fn findings(outcome: &Outcome<'_>) -> Option<Findings> {
         end: end(outcome, &verdict),
         states: outcome.states.len(),
         depth: outcome.depth,
-        sampled: system.sampled.clone(),
+        sampled: system.alphabet.sampled.clone(),
         fault: None,
         reached: Vec::new(),
         is_shortest: !outcome.is_reduced,
         warnings: Vec::new(),
         missed: missed.map(|(mark, _)| mark.span).collect(),
-        cover: Vec::new(),
+        cover: cover(outcome, paths),
         sampled_waits: why_waits_are_sampled(system),
         scope: scope::scope(system),
         remarks: preludes
@@ -154,7 +149,6 @@ pub(crate) fn findings(outcome: &Outcome<'_>) -> Option<Findings> {
         return Some(findings);
     }
     add_reached(&mut findings, outcome, paths)?;
-    findings.cover = cover(outcome, paths);
     if findings.end == End::Reached {
         return Some(findings);
     } else if outcome.stop != Stop::Exhausted {

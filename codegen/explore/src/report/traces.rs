@@ -114,7 +114,7 @@ impl Writer<'_> {
                 };
                 Some(Stimulus::Send(
                     to,
-                    self.system.inputs[input as usize].clone(),
+                    self.system.alphabet.inputs[input as usize].clone(),
                 ))
             }
             Push::Release(position) => self.release(position as usize).map(Stimulus::Release),
@@ -142,7 +142,7 @@ impl Writer<'_> {
                     .map(|stimulus| stimulus_line(program, &stimulus)),
             ),
             None if self.system.plan.from.is_some() => Vec::new(),
-            None => setting_lines(program, &self.system.settings[step.settings]),
+            None => setting_lines(program, &self.system.alphabet.settings[step.settings]),
         };
         self.chooser.lines = Some(first_lines);
         self.chooser.answers.clone_from(&step.answers);

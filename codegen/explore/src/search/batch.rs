@@ -14,6 +14,7 @@ pub(super) struct Batch<Label> {
     /// For each source that was expanded, the candidate after its key step if it was reduced.
     keys: Vec<Option<u32>>,
     pub is_final: bool,
+    pub work: u64,
 }
 
 impl<Label: Clone + Eq + Hash> Batch<Label> {
@@ -23,6 +24,7 @@ impl<Label: Clone + Eq + Hash> Batch<Label> {
             graph: keeps_graph.then(Graph::default),
             keys: Vec::new(),
             is_final: false,
+            work: 0,
         }
     }
 
@@ -41,6 +43,7 @@ impl<Label: Clone + Eq + Hash> Batch<Label> {
     ) {
         self.candidates.clear();
         self.keys.clear();
+        self.work = 0;
         if let Some(graph) = &mut self.graph {
             *graph = Graph::default();
         }
@@ -57,6 +60,7 @@ impl<Label: Clone + Eq + Hash> Batch<Label> {
                 let offer = |state: &[u8]| self.candidates.offer::<T>(state, id);
                 let target = step.target.map_or(UNKNOWN, offer);
                 targets.push(target);
+                self.work += 64 + step.target.map_or(0, <[u8]>::len) as u64;
                 if let Some(graph) = &mut self.graph {
                     let label = graph.intern(step.label);
                     edges.push(Edge { target, label });
@@ -81,6 +85,7 @@ impl<Label: Clone + Eq + Hash> Batch<Label> {
         let memory = self.candidates.memory() + self.graph.as_ref().map_or(0, Graph::memory);
         limits.is_interrupted.load(Ordering::Relaxed)
             || self.candidates.len() > limits.bounds.states
+            || self.work > limits.bounds.work / 16
             || memory > limits.bounds.memory_bytes / 16
     }
 

@@ -3,16 +3,18 @@
 use std::hash::Hash;
 
 /// The number of what comes before the first states.
-pub(crate) const START: u32 = u32::MAX;
+pub const START: u32 = u32::MAX;
 
 /// The number of a state that was not followed.
-pub(crate) const UNKNOWN: u32 = u32::MAX - 1;
+pub const UNKNOWN: u32 = u32::MAX - 1;
 
 #[derive(Clone, Debug)]
 pub struct Bounds {
     pub states: usize,
     pub depth: usize,
     pub memory_bytes: usize,
+    /// A bound on time that is alike on all machines: the bytes of each step's target, and 64 for the step.
+    pub work: u64,
 }
 
 impl Default for Bounds {
@@ -21,13 +23,14 @@ impl Default for Bounds {
             states: 10_000_000,
             depth: usize::MAX,
             memory_bytes: 2 << 30,
+            work: u64::MAX,
         }
     }
 }
 
 /// A state to take steps from.
 #[derive(Clone, Copy)]
-pub(crate) struct Source<'s> {
+pub struct Source<'s> {
     /// States are numbered in the order found.
     pub id: u32,
     /// `None` for [`START`].
@@ -36,14 +39,14 @@ pub(crate) struct Source<'s> {
     pub may_reduce: bool,
 }
 
-pub(crate) struct Step<'s, Label> {
+pub struct Step<'s, Label> {
     /// `None` if the step was not followed to its end.
     pub target: Option<&'s [u8]>,
     pub label: &'s Label,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Expansion {
+pub enum Expansion {
     Full,
     /// The steps that were left out can still be taken after the one at this position.
     Reduced {
@@ -54,7 +57,7 @@ pub(crate) enum Expansion {
 }
 
 /// States are bytes. What it observes on the way, it keeps for itself.
-pub(crate) trait TransitionSystem: Send {
+pub trait TransitionSystem: Send {
     /// What a step does that bears on whole runs. It is looked at only if the graph is kept.
     type Label: Clone + Eq + Hash + Send + Sync;
 

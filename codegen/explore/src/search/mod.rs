@@ -10,12 +10,12 @@ mod proviso;
 mod store;
 
 pub(crate) use graph::{Edge, Graph, Predecessors};
-pub use interface::Bounds;
-pub(crate) use interface::{Expansion, START, Source, Step, TransitionSystem};
-pub(crate) use store::Store;
+pub use interface::{Bounds, Expansion, START, Source, Step, TransitionSystem};
+pub use store::Store;
 
 use batch::Batch;
 use proviso::Proviso;
+use sdlgen_front::limits::spawn_with_deep_stack;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How many states one thread expands before what it has found is gathered.
@@ -25,31 +25,34 @@ const LEAST_IN_BATCH: usize = 64;
 
 /// Why a search has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stop {
+pub enum Stop {
     Exhausted,
     /// An expansion was [`Expansion::Final`].
     Found,
     States,
     Depth,
     Memory,
+    Work,
     Interrupted,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Limits<'l> {
+pub struct Limits<'l> {
     pub bounds: &'l Bounds,
     pub is_interrupted: &'l AtomicBool,
     /// It is told the number of states and the depth.
     pub progress: &'l (dyn Fn(usize, usize) + Sync),
 }
 
-pub(crate) struct Search<T: TransitionSystem> {
+pub struct Search<T: TransitionSystem> {
     pub states: Store,
     /// With one, no state stands in for another that it subsumes.
-    pub graph: Option<Graph<T::Label>>,
+    pub(crate) graph: Option<Graph<T::Label>>,
     /// The states before this one have been expanded.
     pub expanded: usize,
     pub depth: usize,
+    /// See [`Bounds::work`].
+    pub work: u64,
     /// Some steps were left out.
     pub is_reduced: bool,
     proviso: Proviso,
@@ -64,6 +67,7 @@ impl<T: TransitionSystem> Search<T> {
             graph: keeps_graph.then(Graph::default),
             expanded: 0,
             depth: 0,
+            work: 0,
             is_reduced: false,
             proviso: Proviso::default(),
             batches: Vec::new(),
@@ -91,6 +95,7 @@ impl<T: TransitionSystem> Search<T> {
                 _ if self.expanded == count && reopened.is_empty() => return Stop::Exhausted,
                 _ if limits.is_interrupted.load(Ordering::Relaxed) => return Stop::Interrupted,
                 _ if self.memory() > limits.bounds.memory_bytes => return Stop::Memory,
+                _ if self.work > limits.bounds.work => return Stop::Work,
                 _ if is_new_level && self.depth == limits.bounds.depth => return Stop::Depth,
                 _ => {}
             }
@@ -162,6 +167,7 @@ impl<T: TransitionSystem> Search<T> {
             self.is_reduced |= successor.is_some();
             self.proviso.add(successor);
         }
+        self.work += batch.work;
         if batch.is_final {
             self.stop = Some(Stop::Found);
         } else if !has_room {
@@ -177,8 +183,7 @@ fn run_together(mut jobs: impl Iterator<Item = impl FnOnce() + Send>) -> usize {
         return 0;
     };
     std::thread::scope(|scope| {
-        let builder = || std::thread::Builder::new().stack_size(64 << 20);
-        let others = jobs.map_while(|job| builder().spawn_scoped(scope, job).ok());
+        let others = jobs.map_while(|job| spawn_with_deep_stack(scope, job).ok());
         let started = 1 + others.count();
         first();
         started

@@ -25,7 +25,7 @@ struct Slot {
 }
 
 #[derive(Default)]
-pub(crate) struct Store {
+pub struct Store {
     bytes: Vec<u8>,
     ends: Vec<usize>,
     parents: Vec<u32>,
@@ -35,6 +35,10 @@ pub(crate) struct Store {
 impl Store {
     pub fn len(&self) -> usize {
         self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
     }
 
     pub fn memory(&self) -> usize {

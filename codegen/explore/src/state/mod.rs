@@ -8,4 +8,4 @@ mod schedule;
 mod table;
 pub(crate) mod world;
 pub(crate) mod world_codec;
-pub(crate) mod zone;
+pub mod zone;

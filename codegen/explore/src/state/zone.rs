@@ -85,6 +85,7 @@ impl Zone {
         }
     }
 
+    /// Of a zone of so many timers.
     pub fn read(&mut self, timers: usize, bytes: &[u8]) {
         self.size = timers + 1;
         self.bounds.clear();

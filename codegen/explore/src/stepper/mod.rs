@@ -38,6 +38,8 @@ pub(crate) struct Stepper<'m> {
     pub has_moved: bool,
     /// An instance has stopped, or a signal is held for one that is not there.
     lacks_receiver: bool,
+    /// How many steps an instant may take.
+    pub fuel: u32,
 }
 
 /// One step, while it is taken.
@@ -70,13 +72,14 @@ impl<'m> Stepper<'m> {
     pub fn new(system: &'m System<'m>) -> Self {
         Self {
             system,
-            input_ids: vec![None; system.inputs.len()],
+            input_ids: vec![None; system.alphabet.inputs.len()],
             interner: Interner::new(&system.instances),
             cache: StepCache::default(),
             queue: VecDeque::new(),
             workspace: None,
             has_moved: false,
             lacks_receiver: false,
+            fuel: FUEL,
         }
     }
 
@@ -107,6 +110,7 @@ impl<'m> Stepper<'m> {
         Turn {
             system: self.system,
             layout: self.system.layout(),
+            fuel: self.fuel,
             stepper: self,
             first_held: world.next_held,
             world,
@@ -114,7 +118,6 @@ impl<'m> Stepper<'m> {
             clocks_ahead: 0,
             overlooks_timers: false,
             has_overflowed: false,
-            fuel: FUEL,
             running: 0,
         }
     }
@@ -127,7 +130,7 @@ impl<'m> Stepper<'m> {
         environment: &mut impl Environment,
     ) -> Result<(), Halt> {
         let model = self.system.model;
-        let given = &self.system.settings[settings];
+        let given = &self.system.alphabet.settings[settings];
         *world = World {
             born: vec![0; model.processes.len()],
             settings,
@@ -196,7 +199,7 @@ impl<E: Environment> Turn<'_, '_, E> {
     #[inline]
     fn take_input(&mut self, input: usize, instance: usize) -> Result<(), Halt> {
         let stepper = &mut *self.stepper;
-        let intern = || stepper.interner.add_message(&self.system.inputs[input]);
+        let intern = || stepper.interner.add_message(&self.system.alphabet.inputs[input]);
         let message = *stepper.input_ids[input].get_or_insert_with(intern);
         let content = match self.system.plan.is_offered {
             true => Content::Offer(message),

@@ -44,7 +44,7 @@ impl Environment for Replay<'_> {
     }
 }
 
-impl Turn<'_, '_, Replay<'_>> {
+impl<E: Environment> Turn<'_, '_, E> {
     fn position_of_held(&self, release: &Release) -> Option<usize> {
         let held = &self.world.held;
         let is_meant = |position: &usize| {
@@ -93,8 +93,18 @@ impl Stepper<'_> {
         };
         self.start(world, 0, &mut replay)?;
         for stimulus in &script.stimuli {
-            self.turn(world, &mut replay).undergo(stimulus)?;
+            self.undergo(world, stimulus, &mut replay)?;
         }
         Ok(())
+    }
+
+    /// As a scenario's line does it, in a world without a zone.
+    pub fn undergo(
+        &mut self,
+        world: &mut World,
+        stimulus: &Stimulus,
+        environment: &mut impl Environment,
+    ) -> Result<(), Halt> {
+        self.turn(world, environment).undergo(stimulus)
     }
 }

@@ -4,7 +4,6 @@ use super::{Environment, Turn};
 use crate::process::{Note, Occasion};
 use crate::state::interner::{InstanceId, MessageId, RowId};
 use crate::state::world::{Clock, NEW, Present};
-use sdlgen_front::limits::FUEL;
 use sdlgen_front::model::eval::Fault;
 use sdlgen_front::model::*;
 use sdlgen_sim::Halt;
@@ -70,7 +69,7 @@ impl<E: Environment> Turn<'_, '_, E> {
             Some(position) => {
                 let clock = self.world.clocks[position];
                 if std::mem::replace(&mut self.world.now, clock.deadline) < clock.deadline {
-                    self.fuel = FUEL;
+                    self.fuel = self.stepper.fuel;
                 }
                 self.owner(&clock)?
             }

@@ -17,7 +17,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         match request {
             Request::Now => return Ok(self.world.now as u64),
             Request::Setting(setting, sort) => {
-                let given = self.system.settings[self.world.settings]
+                let given = self.system.alphabet.settings[self.world.settings]
                     .synonyms
                     .get(&setting);
                 let value = given.unwrap_or(&self.layout.model[sort].initial);

@@ -265,25 +265,30 @@ impl Body {
         self.states.len() > 1
     }
 
+    /// A `save` has none.
+    pub fn transition_of<'b>(&'b self, trigger: &'b Trigger) -> Option<&'b Transition> {
+        match trigger {
+            Trigger::Input { transition, .. } | Trigger::Continuous { transition, .. } => {
+                Some(transition)
+            }
+            Trigger::Connect(connect) => Some(&self[*connect].transition),
+            Trigger::Save(_) => None,
+        }
+    }
+
     /// Each list of statements that is in no other, with the state that it stands in.
     pub fn transitions(&self) -> Vec<(StateId, &[Statement])> {
         let mut found = Vec::new();
         for (id, state) in self.state_ids().zip(&self.states) {
             let starts = state.starts.iter().map(|start| &start.transition);
-            let triggered = state.triggers().filter_map(|trigger| match trigger {
-                Trigger::Input { transition, .. } | Trigger::Continuous { transition, .. } => {
-                    Some(transition)
-                }
-                Trigger::Connect(connect) => Some(&self[*connect].transition),
-                Trigger::Save(_) => None,
-            });
+            let triggered = state.triggers().filter_map(|it| self.transition_of(it));
             found.extend(starts.chain(triggered).map(|own| (id, &own.statements[..])));
             found.extend(state.connections.iter().map(|(_, own)| (id, &own[..])));
         }
         found
     }
 
-    pub(crate) fn transitions_mut(&mut self) -> Vec<&mut Vec<Statement>> {
+    pub fn transitions_mut(&mut self) -> Vec<&mut Vec<Statement>> {
         let connects = self.connects.iter_mut();
         let mut found: Vec<_> = connects
             .map(|connect| &mut connect.transition.statements)
@@ -375,6 +380,23 @@ impl Trigger {
             Self::Continuous { provided, .. } => Some(provided),
             _ => None,
         }
+    }
+}
+
+impl Action {
+    /// Whether it does one thing, and goes on to the next statement.
+    pub fn is_simple(&self) -> bool {
+        matches!(
+            self,
+            Self::Assign { .. }
+                | Self::Call(_)
+                | Self::Output { .. }
+                | Self::Create { .. }
+                | Self::SetTimer { .. }
+                | Self::ResetTimer { .. }
+                | Self::Write { .. }
+                | Self::Assert { .. }
+        )
     }
 }
 

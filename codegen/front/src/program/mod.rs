@@ -139,6 +139,12 @@ impl Program {
         }
     }
 
+    /// Those of the processes, then those of the procedures.
+    pub fn bodies(&self) -> impl Iterator<Item = &Body> {
+        let of_processes = self.processes.iter().map(|process| &process.body);
+        of_processes.chain(self.procedures.iter().map(|procedure| &procedure.body))
+    }
+
     /// How many instances of a process there can be at once.
     pub fn maximum(&self, process: ProcessId, is_created: bool) -> usize {
         let own = &self[process];

@@ -2,7 +2,7 @@
 
 use super::lines::{choose, fail};
 use super::patterns::pattern;
-use super::{Expected, Subject};
+use super::{Expected, Pattern, Subject, stand_ins};
 use crate::log::plural;
 use crate::program::*;
 use crate::syntax::ast::scenario::{self as ast, Event, EventKind};
@@ -100,7 +100,8 @@ fn from_anyone(
     let errors = cx.log.diagnostics.len();
     let fitting: Vec<Expected> = subjects
         .into_iter()
-        .filter_map(|own| about(cx, program, own, event))
+        .filter_map(|subject| about(cx, program, subject, event))
+        .flatten()
         .collect();
     if fitting.is_empty() {
         return None;
@@ -109,12 +110,13 @@ fn from_anyone(
     Some(fitting)
 }
 
+/// One for each answer that the line allows.
 fn about(
     cx: &mut Context<'_, '_>,
     program: &Program,
     subject: Subject,
     event: Event<'_>,
-) -> Option<Expected> {
+) -> Option<Vec<Expected>> {
     let (given, returned): (Vec<SortId>, Vec<SortId>) = match subject {
         Subject::Output(signal) => (program[signal].parameters.clone(), Vec::new()),
         Subject::External(id) => (
@@ -136,27 +138,28 @@ fn about(
         );
     }
     let values = operands(cx, &slots)?.into_iter().zip(given);
-    let patterns = values
+    let patterns: Vec<Pattern> = values
         .map(|(value, sort)| pattern(cx, value, sort))
         .collect::<Option<_>>()?;
     let is_decision =
         matches!(subject, Subject::External(id) if program[id].kind != ExternalKind::Procedure);
-    let reply =
-        |(answer, sort): (Expression<'_>, SortId)| match is_decision && sort != SortId::BOOLEAN {
-            true => chosen_answer(cx, program.literals(sort), answer),
-            false => constant(cx, answer, sort),
-        };
-    let reply = answers
-        .into_iter()
-        .zip(returned)
-        .map(reply)
-        .collect::<Option<_>>()?;
-    Some(Expected {
+    let reply = |(answer, sort): (Expression<'_>, &SortId)| match is_decision {
+        _ if answer.has_wildcard() => pattern(cx, answer, *sort),
+        true if *sort != SortId::BOOLEAN => {
+            chosen_answer(cx, program.literals(*sort), answer).map(Pattern::Is)
+        }
+        _ => constant(cx, answer, *sort).map(Pattern::Is),
+    };
+    let replies = answers.into_iter().zip(&returned).map(reply);
+    let replies: Vec<Pattern> = replies.collect::<Option<_>>()?;
+    let expected = |reply: Vec<Value>| Expected {
         subject,
         senders: Vec::new(),
-        patterns,
+        patterns: patterns.clone(),
         reply,
-    })
+    };
+    let rows = stand_ins::rows(program, replies.iter().zip(returned));
+    Some(rows.into_iter().map(expected).collect())
 }
 
 fn chosen_answer(

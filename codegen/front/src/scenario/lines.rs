@@ -1,7 +1,7 @@
 //! The lines of a scenario, and their order.
 
 use super::patterns::pattern;
-use super::{InputPattern, Line, Pattern, Setting, Step, events, links, processes, states};
+use super::{InputPattern, Line, Pattern, Setting, Step, events, links, processes, stand_ins, states};
 use crate::log::plural;
 use crate::program::*;
 use crate::source::{Source, Span};
@@ -30,10 +30,14 @@ pub(super) fn read(
         let Some(step) = step(cx, program, written) else {
             continue;
         };
-        let mut earlier = lines.iter().rev().map(|line| &line.step);
-        match (earlier.find(|own| !matches!(own, Step::Allow(_))), &step) {
-            (Some(Step::Fault(_)), _) => _ = cx.error(span, "nothing happens after a `fault`"),
-            (Some(last), Step::Set(..)) if !matches!(last, Step::Set(..)) => {
+        let mut earlier = lines.iter().rev().map(|line| line.step.first());
+        let last = earlier.find(|step| !matches!(step, Step::Allow(_)));
+        let is_restart = matches!(step, Step::Restart);
+        match (last, step.first()) {
+            (Some(Step::Fault(_)), _) if !is_restart => {
+                cx.error(span, "nothing happens after a `fault`");
+            }
+            (Some(last), Step::Set(..)) if !matches!(last, Step::Set(..) | Step::Restart) => {
                 cx.error(span, "`set` must come before the first event");
             }
             (_, Step::Fault(_)) if !states.is_empty() => {
@@ -50,7 +54,9 @@ pub(super) fn read(
                 };
                 match line.step {
                     Step::State(..) => states.push(line),
-                    _ if line.step.is_stimulus() => lines.extend(states.drain(..).chain([line])),
+                    _ if line.step.is_stimulus() || is_restart => {
+                        lines.extend(states.drain(..).chain([line]));
+                    }
                     _ => lines.push(line),
                 }
             }
@@ -75,6 +81,7 @@ fn step(cx: &mut Context<'_, '_>, program: &Program, line: ast::Line<'_>) -> Opt
         ast::Step::Advance(duration) => micros(cx, duration, line.span()).map(Step::Advance),
         ast::Step::Timeout(owner) => processes::one(cx, program, owner.into()).map(Step::Timeout),
         ast::Step::Concurrent => Some(Step::Concurrent),
+        ast::Step::Restart => Some(Step::Restart),
         ast::Step::Fault(name) => {
             let names = FaultKind::ALL.map(FaultKind::name);
             let kinds = names.iter().map(String::as_str).zip(FaultKind::ALL);
@@ -261,17 +268,21 @@ fn send(
         return None;
     };
     let sorts = &program[signal].parameters;
-    let values = actuals(cx, name, sorts, &invocation.slots(), invocation.span())?;
-    let values = values
-        .iter()
-        .map(|value| require_constant(cx, value))
-        .collect::<Option<_>>()?;
-    Some(Step::Send {
+    let step = |values: Vec<Value>| Step::Send {
         signal,
         values,
         to,
         from,
-    })
+    };
+    let slots = invocation.slots();
+    if slots.iter().any(|slot| slot.value().is_some_and(Expression::has_wildcard)) {
+        let patterns = value_patterns(cx, sorts, invocation)?;
+        let rows = stand_ins::rows(program, patterns.iter().zip(sorts.iter().copied()));
+        return Some(Step::OneOf(rows.into_iter().map(step).collect()));
+    }
+    let values = actuals(cx, name, sorts, &slots, invocation.span())?;
+    let values = values.iter().map(|value| require_constant(cx, value));
+    values.collect::<Option<_>>().map(step)
 }
 
 fn setting(
@@ -310,5 +321,10 @@ fn setting(
             parameters.extend(more);
         }
     }
-    Some(Step::Set(setting, constant(cx, value, sort)?))
+    if !value.has_wildcard() {
+        return Some(Step::Set(setting, constant(cx, value, sort)?));
+    }
+    let values = stand_ins::values(program, &pattern(cx, value, sort)?, sort);
+    let step = |value: Value| Step::Set(setting.clone(), value);
+    Some(Step::OneOf(values.into_iter().map(step).collect()))
 }

@@ -6,6 +6,7 @@ mod lines;
 mod links;
 mod patterns;
 mod processes;
+mod stand_ins;
 mod states;
 
 use crate::data::{ExternalId, FaultKind, Pid, ProcessId, SignalId, Value};
@@ -26,6 +27,13 @@ pub struct Scenario {
     pub path: String,
     pub lines: Vec<Line>,
     pub warnings: Report,
+}
+
+impl Scenario {
+    /// The lines between one `restart` and the next.
+    pub fn dialogues(&self) -> impl Iterator<Item = &[Line]> {
+        self.lines.split(|line| matches!(line.step, Step::Restart))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -53,7 +61,12 @@ pub enum Step {
     Timeout(Pid),
     /// From here on each instance runs alone, and a signal between two waits to be released.
     Concurrent,
-    /// Any one of these: the same text can stand for several of the model's questions.
+    /// The model begins anew, and no `set` or `allow` holds any more.
+    Restart,
+    /// A `>` or a `set` with `*` in it, as each that it can stand for.
+    OneOf(Vec<Step>),
+    /// Any one of these: the same text can stand for several of the model's questions, and `*` for
+    /// several answers.
     Expect(Vec<Expected>),
     Allow(Vec<Expected>),
     Fault(FaultKind),
@@ -65,10 +78,29 @@ pub enum Step {
 }
 
 impl Step {
+    /// The step itself, or the first that it can stand for.
+    pub fn first(&self) -> &Self {
+        match self {
+            Self::OneOf(steps) => steps.first().unwrap_or(self),
+            _ => self,
+        }
+    }
+
+    /// Whether it has `*` for something that the environment gives.
+    pub fn is_open(&self) -> bool {
+        match self {
+            Self::Expect(events) | Self::Allow(events) => {
+                let mut pairs = events.windows(2);
+                pairs.any(|pair| pair[0].subject == pair[1].subject)
+            }
+            _ => matches!(self, Self::OneOf(_)),
+        }
+    }
+
     /// Whether the environment does it to a system that waits.
     pub fn is_stimulus(&self) -> bool {
         matches!(
-            self,
+            self.first(),
             Self::Send { .. }
                 | Self::Wait(_)
                 | Self::Advance(_)

@@ -103,6 +103,8 @@ pub struct Test {
     pub lines: Vec<Expr>,
     /// What each stimulus does with `machine` and `player`.
     pub steps: Vec<Expr>,
+    /// Some answer is `*`.
+    pub is_open: bool,
     pub settings: Vec<(Name, Expr)>,
     pub parameters: Vec<Expr>,
     pub printed: Option<String>,

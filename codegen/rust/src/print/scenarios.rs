@@ -55,24 +55,70 @@ pub fn scenarios(module: &Scenarios) -> syn::Result<TokenStream> {
     })
 }
 
-fn playing(test: &Test, machine: &Ident) -> TokenStream {
-    let lines = test.lines.iter().map(tokens);
-    let steps = test.steps.iter().map(tokens);
-    let settings = test.settings.iter().map(|(name, _)| ident(name));
-    let values = test.settings.iter().map(|(_, value)| tokens(value));
-    let parameters = test.parameters.iter().map(tokens);
-    let printed = test.printed.iter();
+fn running(start: &TokenStream) -> TokenStream {
     quote! {
-        let lines: &[rt::support::script::Line<Event, Reply>] = &[#(#lines),*];
-        let steps: &[fn(&mut #machine, &mut Player<'_>) -> Result<(), rt::Fault>] = &[#(|machine, player| #steps),*];
-        let mut player = Player { script: rt::support::script::Script::new(lines), printed: Default::default(), #(#settings: #values),* };
-        let mut started = #machine::start(#(#parameters,)* &mut player);
+        let mut started = #start;
         if let Some(machine) = player.settle(started.as_mut().map_err(|fault| *fault))? {
             for step in steps {
                 let result = step(machine, &mut player);
                 if player.settle(result)?.is_none() { break; }
             }
         }
+    }
+}
+
+/// Keeps each machine that some open answers lead to, with what it has printed.
+fn running_each_way(start: &TokenStream) -> TokenStream {
+    quote! {
+        let mut survivors = std::vec![(None, std::string::String::new())];
+        let mut position = 0;
+        for step in [None].into_iter().chain(steps.iter().map(Some)) {
+            let first_line = position;
+            let mut mismatch = None;
+            for (before, printed) in core::mem::take(&mut survivors) {
+                loop {
+                    player.script.seek(first_line);
+                    player.printed.clone_from(&printed);
+                    let result = match step.zip(before.clone()) {
+                        Some((step, mut machine)) => step(&mut machine, &mut player).map(|()| machine),
+                        None => #start,
+                    };
+                    match player.settle(result).map(|after| (after, player.printed.clone())) {
+                        Ok(survivor) if survivors.contains(&survivor) => {}
+                        Ok(survivor) => {
+                            position = player.script.position();
+                            survivors.push(survivor);
+                        }
+                        Err(found) => _ = mismatch.get_or_insert(found),
+                    }
+                    if !player.script.next_way() { break; }
+                }
+            }
+            if let Some(mismatch) = mismatch.filter(|_| survivors.is_empty()) {
+                return Err(mismatch);
+            }
+        }
+        player.printed = survivors.swap_remove(0).1;
+    }
+}
+
+fn playing(test: &Test, machine: &Ident) -> TokenStream {
+    let lines = test.lines.iter().map(tokens);
+    let steps = test.steps.iter().map(tokens);
+    let settings = test.settings.iter().map(|(name, _)| ident(name));
+    let values = test.settings.iter().map(|(_, value)| tokens(value));
+    let parameters = test.parameters.iter().map(tokens);
+    let start = quote!(#machine::start(#(#parameters,)* &mut player));
+    let run = match test.is_open {
+        true => running_each_way(&start),
+        false => running(&start),
+    };
+    let printed = test.printed.iter();
+    quote! {
+        let lines: &[rt::support::script::Line<Event, Reply>] = &[#(#lines),*];
+        let steps: &[fn(&mut #machine, &mut Player<'_>) -> Result<(), rt::Fault>] = &[#(|machine, player| #steps),*];
+        let mut player = Player { script: rt::support::script::Script::new(lines), printed: Default::default(), #(#settings: #values),* };
+        #run
         #(assert_eq!(player.printed.to_lowercase().replace(char::is_whitespace, ""), #printed);)*
         Ok(())
     }

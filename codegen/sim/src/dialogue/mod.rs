@@ -209,6 +209,8 @@ impl<'p> Dialogue<'p> {
             return Err("error: only a scenario can say what a link does".into());
         } else if step.as_ref().is_some_and(Step::needs_simulator) {
             return Err("error: only a scenario can choose the order of steps".into());
+        } else if step.as_ref().is_some_and(Step::is_open) {
+            return Err("error: only a scenario can leave a value open".into());
         } else if let Some(Step::Set(setting, value)) = &step {
             if !self.history.is_empty() {
                 return Err("error: `set` must come before the first event".into());
@@ -245,7 +247,8 @@ impl<'p> Dialogue<'p> {
         };
         if let Some(stimulus) = &stimulus {
             user.lines.push(stimulus_line(program, stimulus));
-            user.run.add_stimulus(program, stimulus);
+            user.run.now = self.interpreter.as_ref().map_or(0, Interpreter::now);
+            user.run.add_stimulus(stimulus);
         }
         let result = advance(
             &mut self.interpreter,

@@ -64,6 +64,9 @@ impl<T: Terminal> User<'_, '_, T> {
                 answer => format!("{question} : {answer}"),
             };
             match read_line(self.reader, &line) {
+                Ok(Some(step)) if step.is_open() => self
+                    .terminal
+                    .complain("error: only a scenario can leave an answer open"),
                 Ok(Some(Step::Expect(events))) => {
                     if let Some(event) = events
                         .into_iter()

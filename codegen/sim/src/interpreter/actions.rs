@@ -107,6 +107,7 @@ impl<'p> Life<'p> {
 
     async fn run(&self, frame: &Rc<Frame<'p>>, statement: &'p Statement) -> Outcome<Option<Exit>> {
         let span = statement.span;
+        self.note(Note::Statement(span)).await;
         Ok(Some(match &statement.action {
             Action::Decision(decision) => {
                 return Box::pin(self.decide(frame, decision, span)).await;

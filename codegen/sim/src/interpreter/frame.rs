@@ -3,10 +3,11 @@
 use super::places::Place;
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::program::{Body, Owner, Program, StateId, StateKind, Value, VariableId};
+use sdlgen_front::source::Span;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Progress {
     Waiting,
     Running,
@@ -18,6 +19,8 @@ pub(super) struct Frame<'p> {
     pub body: &'p Body,
     /// The frame that called it.
     pub caller: Option<Rc<Self>>,
+    /// The place of that call.
+    pub called_at: Span,
     /// The frame of the body that it is declared in, if that is a procedure.
     pub enclosing: Option<Rc<Self>>,
     /// How many calls of its circle of recursion are open in a row, with this one.
@@ -45,6 +48,7 @@ impl<'p> Frame<'p> {
             owner,
             body: program.body(owner),
             caller: caller.cloned(),
+            called_at: Span::default(),
             enclosing: enclosing.cloned(),
             depth: 1 + recursing.map_or(0, |own| own.depth),
             variables: RefCell::default(),
@@ -85,6 +89,16 @@ impl<'p> Frame<'p> {
         let mut all: Vec<_> = self.variables.borrow().clone().into_iter().collect();
         all.sort_by_key(|(variable, _)| *variable);
         all
+    }
+
+    /// Where it was called, and how far each composite state and part has come.
+    pub fn position(&self) -> String {
+        let parts = self.parts.borrow();
+        let of_state = |state: StateId| (self.active_child(state), parts.get(&state).copied());
+        let states = self.body.state_ids();
+        let composite = states.filter(|state| self.body[*state].kind != StateKind::Basic);
+        let progress = Vec::from_iter(composite.map(of_state));
+        format!("{:?}{progress:?}", self.called_at)
     }
 
     pub fn active_child(&self, composite: StateId) -> Option<StateId> {

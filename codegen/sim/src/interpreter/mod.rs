@@ -116,9 +116,19 @@ impl<'p> Interpreter<'p> {
     fn advance(&mut self, end: i64, environment: &mut impl Environment) -> Result<(), Halt> {
         if self.world.borrow().now < end {
             self.run_until(Some(end - 1), environment)?;
-            self.world.borrow_mut().now = end;
+            self.reach(end, environment);
         }
         Ok(())
+    }
+
+    /// In microseconds.
+    pub(crate) fn now(&self) -> i64 {
+        self.world.borrow().now
+    }
+
+    fn reach(&self, instant: i64, environment: &mut impl Environment) {
+        self.world.borrow_mut().now = instant;
+        environment.note(Pid::ENV, &Note::Time(instant));
     }
 
     fn fire(&mut self, owner: Pid, environment: &mut impl Environment) -> Result<(), Halt> {
@@ -150,10 +160,11 @@ impl<'p> Interpreter<'p> {
         environment: &mut impl Environment,
     ) -> Result<(), Halt> {
         while let Some((to, content)) = self.next_delivery(until) {
+            environment.note(Pid::ENV, &Note::Time(self.now()));
             self.deliver(to, content, environment)?;
         }
         if let Some(until) = until {
-            self.world.borrow_mut().now = until;
+            self.reach(until, environment);
         }
         Ok(())
     }

@@ -1,13 +1,13 @@
-//! A waiting system as plain data, for a search that judges the real one.
+//! A waiting system as plain data, to tell whether it has been met before.
 
 use super::Interpreter;
 use super::life::Instance;
-use super::view::{state, variables};
+use super::view::variables;
 use crate::Message;
 use sdlgen_front::program::{Pid, Value};
 use sdlgen_front::scenario::Probe;
 
-/// Two systems with equal snapshots behave alike, unless they read the clock or have composite states.
+/// Two systems with equal snapshots behave alike, unless they read the clock.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {
     /// Each one's `PId`, and all about it in words. The oldest is first.
@@ -27,7 +27,10 @@ fn in_words(instance: &Instance<'_>) -> String {
         instance.sender.get(),
     ];
     let queue = instance.queue.borrow();
-    let facts = (state(instance), variables(instance), identities, &*queue);
+    let waiting = instance.waiting.borrow();
+    let frames = std::iter::successors(waiting.as_ref(), |frame| frame.caller.as_ref());
+    let positions = Vec::from_iter(frames.map(|frame| frame.position()));
+    let facts = (positions, variables(instance), identities, &*queue);
     format!("{facts:?}")
 }
 

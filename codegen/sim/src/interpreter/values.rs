@@ -7,6 +7,7 @@ use super::world::STEP;
 use crate::Message;
 use sdlgen_front::program::eval::{self, Fault};
 use sdlgen_front::program::*;
+use sdlgen_front::source::Span;
 use std::rc::Rc;
 
 /// An operand of a call.
@@ -176,7 +177,7 @@ impl<'p> Life<'p> {
         operands: Vec<Operand<'p>>,
     ) -> Outcome<Value> {
         match call.op {
-            Op::Call(procedure) => self.call_procedure(caller, procedure, operands).await,
+            Op::Call(procedure) => self.call_procedure(caller, procedure, call.span, operands).await,
             Op::External(external) => self.ask(external, operands).await,
             _ => Ok(Value::Absent),
         }
@@ -186,11 +187,14 @@ impl<'p> Life<'p> {
         &self,
         caller: &Rc<Frame<'p>>,
         id: ProcedureId,
+        called_at: Span,
         operands: Vec<Operand<'p>>,
     ) -> Outcome<Value> {
         let program = self.program;
         let span = program[id].name.span;
-        let frame = Rc::new(Frame::new(program, Owner::Procedure(id), Some(caller)));
+        let mut frame = Frame::new(program, Owner::Procedure(id), Some(caller));
+        frame.called_at = called_at;
+        let frame = Rc::new(frame);
         for (parameter, operand) in program[id].parameters.iter().zip(operands) {
             match operand {
                 Operand::Value(value) => frame.declare(*parameter, value),

@@ -4,7 +4,7 @@ use super::{Expression, Invocation, Name, Slot, Text, View};
 use crate::syntax::{Node, Rule, Tree};
 
 views! {
-    Line = send | event | allow | wait | advance | timeout | concurrent | fault | give | state_line | link_line;
+    Line = send | event | allow | wait | advance | timeout | concurrent | restart | fault | give | state_line | link_line;
     /// What a search is asked about.
     Condition = search_event;
     /// What the model is expected to do.
@@ -22,6 +22,7 @@ pub enum Step<'t> {
     Advance(Expression<'t>),
     Timeout(Instance<'t>),
     Concurrent,
+    Restart,
     Fault(Name<'t>),
     /// A process, and the state that it must wait in.
     State(Instance<'t>, Name<'t>),
@@ -86,6 +87,7 @@ impl<'t> Line<'t> {
             Rule::advance => Step::Advance(node.value_at(0)),
             Rule::timeout => Step::Timeout(Instance(node.child(1))),
             Rule::concurrent => Step::Concurrent,
+            Rule::restart => Step::Restart,
             Rule::fault => Step::Fault(node.name()),
             Rule::state_line => Step::State(Instance(node.child(1)), node.name()),
             Rule::link_line => Step::Link(

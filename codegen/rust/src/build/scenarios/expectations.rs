@@ -150,21 +150,27 @@ fn arm(
     })
 }
 
-/// A closure that gives the reply to any of these events.
+/// A closure that gives the reply to any of these events. With `is_open`, it takes the reply's number too.
 pub fn matcher(
     plan: &Plan<'_>,
     events: &[Expected],
+    is_open: bool,
     outputs: &BTreeSet<SignalId>,
     asks: &Asks,
 ) -> Expr {
-    let mut arms = Vec::from_iter(
-        events
-            .iter()
-            .filter_map(|event| arm(plan, event, outputs, asks)),
-    );
+    let mut arms = Vec::new();
+    for replies in events.chunk_by(|one, other| one.subject == other.subject) {
+        for (position, event) in replies.iter().enumerate() {
+            let is_meant = is_open.then(|| path("_reply").equals(number(position)));
+            let mut arm = arm(plan, event, outputs, asks);
+            if let Some(arm) = &mut arm {
+                arm.guard = Expr::all(arm.guard.take().into_iter().chain(is_meant));
+            }
+            arms.extend(arm);
+        }
+    }
     arms.push(Arm::new(Pattern::Wild, vec![Stmt::Value(path("None"))]));
-    closure(
-        ["event".into()],
-        Expr::Block(vec![Stmt::Match(path("event"), arms)]),
-    )
+    let mut parameters = vec!["event".into()];
+    parameters.extend(is_open.then(|| "_reply".into()));
+    closure(parameters, Expr::Block(vec![Stmt::Match(path("event"), arms)]))
 }

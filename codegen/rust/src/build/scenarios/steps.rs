@@ -13,7 +13,7 @@ use crate::plan::namespace::Namespace;
 use crate::plan::{Plan, system};
 use sdlgen_front::model::{ExternalId, ExternalKind, Identity, Pid, SignalId, Value};
 use sdlgen_front::naming::Case;
-use sdlgen_front::scenario::{Line, STOPPED, Scenario, Setting, Step};
+use sdlgen_front::scenario::{Line, STOPPED, Setting, Step};
 use std::collections::BTreeSet;
 
 /// In bytes. With a larger value, a test runs on a thread of its own.
@@ -21,8 +21,10 @@ const LARGEST_ON_TEST_STACK: u64 = 1 << 17;
 /// A debug build keeps many copies of a value at once.
 const COPIES_ON_STACK: u64 = 32;
 
+/// One dialogue of a scenario.
 pub struct Test {
-    pub scenario: Scenario,
+    pub path: String,
+    pub lines: Vec<Line>,
     pub printed: Option<String>,
 }
 
@@ -84,8 +86,8 @@ fn tested() -> Expr {
 }
 
 /// The value that the last `set` line for something gives it.
-fn given(scenario: &Scenario, is_meant: impl Fn(&Setting) -> bool) -> Option<&Value> {
-    scenario
+fn given(test: &Test, is_meant: impl Fn(&Setting) -> bool) -> Option<&Value> {
+    test
         .lines
         .iter()
         .rev()
@@ -99,19 +101,18 @@ impl Suite<'_> {
     fn test(&self, test: &Test, names: &mut Namespace) -> template::Test {
         let plan = self.plan;
         let model = plan.model;
-        let scenario = &test.scenario;
-        let stem = std::path::Path::new(&scenario.path)
+        let stem = std::path::Path::new(&test.path)
             .file_stem()
             .unwrap_or_default();
         let mut now = 0;
-        let steps = scenario
+        let steps = test
             .lines
             .iter()
             .filter_map(|line| self.stimulus(line, &mut now));
         let setting = |id: &ExternalId| {
             let sort = model[*id].result.unwrap_or_default();
             let value = given(
-                scenario,
+                test,
                 |setting| matches!(setting, Setting::Synonym(other) if other == id),
             );
             (
@@ -123,7 +124,7 @@ impl Suite<'_> {
         for place @ (process, position) in system::start_parameters(model) {
             let variable = &model[model[process].parameters[position]];
             let value = given(
-                scenario,
+                test,
                 |setting| matches!(setting, Setting::Parameters(all) if all.contains(&place)),
             );
             parameters.push(constant(
@@ -139,12 +140,13 @@ impl Suite<'_> {
             .max();
         template::Test {
             name: names.add_avoiding(&stem.to_string_lossy(), Case::Snake, &plan.names.values),
-            lines: scenario
+            lines: test
                 .lines
                 .iter()
                 .filter_map(|line| self.line(line))
                 .collect(),
             steps: steps.collect(),
+            is_open: test.lines.iter().any(|line| line.step.is_open()),
             settings: self.settings.iter().map(setting).collect(),
             parameters,
             printed: test
@@ -159,8 +161,11 @@ impl Suite<'_> {
 
     fn line(&self, line: &Line) -> Option<Expr> {
         let expect = |variant: &str| Path::from("rt::support::script::Expect").join(variant);
-        let matcher = |events| [matcher(self.plan, events, &self.outputs, &self.asks)];
+        let is_open = line.step.is_open();
+        let matcher = |events| [matcher(self.plan, events, is_open, &self.outputs, &self.asks)];
         let meaning = match &line.step {
+            Step::Expect(events) if is_open => call(expect("OpenEvent"), matcher(events)),
+            Step::Allow(events) if is_open => call(expect("OpenAllow"), matcher(events)),
             Step::Expect(events) => call(expect("Event"), matcher(events)),
             Step::Allow(events) => call(expect("Allow"), matcher(events)),
             Step::Fault(kind) => call(
@@ -194,16 +199,7 @@ impl Suite<'_> {
             }
             Step::State(address, names) => {
                 let is_there = self.is_in_state(*address, names);
-                let arguments = vec![
-                    is_there,
-                    text("line {}: expected `{}`"),
-                    number(line.number),
-                    text(&line.text),
-                ];
-                Expr::after(
-                    vec![Expr::Macro("assert", arguments).statement()],
-                    ok(Expr::default()),
-                )
+                path("player").field("script").method("expect_state", [is_there])
             }
             Step::Wait(_) if model.is_single() && !model.processes[0].uses.clock => {
                 ok(Expr::default())

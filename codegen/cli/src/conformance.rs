@@ -1,0 +1,101 @@
+//! The commands `compare` and `test`.
+
+use crate::arguments::{Compare, Test};
+use crate::console::{Console, Stop, complain, print};
+use crate::outputs::Kind;
+use crate::progress::IS_INTERRUPTED;
+use crate::search::Start;
+use sdlgen_conform::TestOptions;
+use sdlgen_explore::Plan;
+use sdlgen_explore::search::Limits;
+use sdlgen_front::Model;
+use std::path::PathBuf;
+
+impl Console {
+    fn generated_plan(&self, model: &Model, start: &Start) -> Result<Plan, Stop> {
+        let plan = self.started_plan(model, start, false)?;
+        match plan.from.as_ref().filter(|prelude| prelude.needs_simulator) {
+            Some(prelude) => Err(self.trouble(format_args!(
+                "{} has links or an order of steps that a generated system has not",
+                prelude.path
+            ))),
+            None => Ok(plan),
+        }
+    }
+
+    fn check_trace(&self, trace: &Option<PathBuf>, model: &Model, start: &Start) -> Result<(), Stop> {
+        let check = |path: &PathBuf| self.check_output(path, Kind::Scenario, model, start.from.as_slice());
+        trace.iter().try_for_each(check)
+    }
+
+    fn write_trace(&self, path: &Option<PathBuf>, trace: Option<&str>) -> Result<(), Stop> {
+        let both = path.as_ref().zip(trace);
+        both.map_or(Ok(()), |(path, trace)| self.write(path, trace))
+    }
+
+    fn conclude(&self, text: &str, is_at_fault: bool) -> Result<(), Stop> {
+        let printed = print(text);
+        if is_at_fault { Err(Stop::Fault) } else { printed }
+    }
+
+    pub fn compare(&self, compare: &Compare) -> Result<(), Stop> {
+        let first = self.load_runnable(&self.only_model(&compare.model)?)?;
+        let second = self.load_runnable(&self.only_model(&compare.other())?)?;
+        for model in [&first, &second] {
+            self.check_trace(&compare.trace, model, &compare.start)?;
+        }
+        let first_plan = self.generated_plan(&first, &compare.start)?;
+        if let Some(prelude) = &first_plan.from
+            && self.prelude(&second, &prelude.path.clone().into(), false).is_err()
+        {
+            let lines = prelude.lines.iter().map(|line| format!("{line}\n"));
+            self.write_trace(&compare.trace, Some(&String::from_iter(lines)))?;
+            let verdict = format!("the two differ: only the first passes {}\n", prelude.path);
+            return self.conclude(&verdict, true);
+        }
+        let second_plan = self.generated_plan(&second, &compare.start)?;
+        self.catch_interrupt()?;
+        let comparison = self.with_progress(|progress| {
+            let limits = Limits {
+                bounds: &compare.limits.bounds(),
+                is_interrupted: &IS_INTERRUPTED,
+                progress,
+            };
+            let plans = [&first_plan, &second_plan];
+            sdlgen_conform::compare([&first, &second], plans, limits, compare.limits.are_given())
+        });
+        self.write_trace(&compare.trace, comparison.trace.as_deref())?;
+        if comparison.differs && comparison.trace.is_none() && compare.trace.is_some() {
+            complain("no trace is written: no scenario was found that only the first passes; try the two the other way round");
+        }
+        self.conclude(&comparison.text, comparison.differs)
+    }
+
+    pub fn test(&self, test: &Test) -> Result<(), Stop> {
+        let model = self.load_runnable(&self.only_model(&test.model)?)?;
+        self.check_trace(&test.trace, &model, &test.start)?;
+        let plan = self.generated_plan(&model, &test.start)?;
+        self.catch_interrupt()?;
+        let options = TestOptions {
+            command: &test.against,
+            seed: test.seed,
+            dialogues: test.dialogues,
+            timeout: test.timeout,
+        };
+        match sdlgen_conform::test(&model, &plan, &options, &IS_INTERRUPTED) {
+            Ok(report) => {
+                self.write_trace(&test.trace, report.trace.as_deref())?;
+                self.conclude(&report.text, report.strays)
+            }
+            Err(trouble) => {
+                let stop = self.trouble(&trouble.message);
+                if !trouble.has_answered {
+                    return Err(stop);
+                }
+                self.write_trace(&test.trace, trouble.trace.as_deref())?;
+                let trace = trouble.trace.unwrap_or_default();
+                self.conclude(&format!("the dialogue up to there, as the model has it:\n{trace}"), true)
+            }
+        }
+    }
+}

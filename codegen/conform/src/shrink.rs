@@ -1,0 +1,138 @@
+//! Makes a dialogue as short and as plain as it can be while it still shows something.
+
+use crate::dialogue::{Dialogue, Turn};
+use sdlgen_explore::Alphabet;
+use sdlgen_front::program::Value;
+use sdlgen_sim::Stimulus;
+
+/// Up to this length, any two turns are left out together too: one can undo the other.
+const SHORT: usize = 14;
+
+struct Shrinker<Shows> {
+    best: Dialogue,
+    shows: Shows,
+    /// How many more turns may be played.
+    budget: usize,
+}
+
+impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
+    /// Tells whether the dialogue still shows it after this change.
+    fn attempt(&mut self, change: impl FnOnce(&mut Dialogue)) -> bool {
+        let Some(left) = self.budget.checked_sub(self.len()) else {
+            return false;
+        };
+        self.budget = left;
+        let mut changed = self.best.clone();
+        change(&mut changed);
+        let played = (self.shows)(&changed);
+        played.map(|played| self.best = played).is_some()
+    }
+
+    fn len(&self) -> usize {
+        self.best.turns.len()
+    }
+
+    /// Delta debugging: long runs first, then ever shorter ones.
+    fn drop_runs(&mut self) {
+        let mut length = self.len().div_ceil(2);
+        while length > 0 {
+            let mut first = 1;
+            while first < self.len() {
+                let end = self.len().min(first + length);
+                if !self.attempt(|dialogue| _ = dialogue.turns.drain(first..end)) {
+                    first = end;
+                }
+            }
+            length /= 2;
+        }
+    }
+
+    fn drop_pair(&mut self) {
+        let count = if self.len() <= SHORT { self.len() } else { 0 };
+        let mut pairs = (1..count).flat_map(|later| (1..later).map(move |earlier| [later, earlier]));
+        pairs.any(|pair| self.attempt(|dialogue| _ = pair.map(|at| dialogue.turns.remove(at))));
+    }
+
+    fn merge_waits(&mut self) {
+        for later in (2..self.len()).rev() {
+            if let Some([first, second]) = self.best.turns.get(later - 1..=later)
+                && let Some((one, other)) = first.wait().zip(second.wait())
+                && first.events.is_empty()
+            {
+                self.attempt(|dialogue| {
+                    dialogue.turns[later].stimulus = Turn::waiting(one.saturating_add(other)).stimulus;
+                    dialogue.turns.remove(later - 1);
+                });
+            }
+        }
+    }
+
+    /// The values of an input that are not those of its first row, each with its position and that row's value.
+    fn plainer_values(&self, turn: usize, alphabet: &Alphabet) -> Option<Vec<(usize, Value)>> {
+        let Some(Stimulus::Send(_, message)) = &self.best.turns.get(turn)?.stimulus else {
+            return None;
+        };
+        let mut entrances = alphabet.entrances.iter();
+        let entrance = entrances.find(|entrance| entrance.signal == message.signal)?;
+        let plainest = alphabet.inputs[entrance.inputs.clone()].first()?;
+        let values = plainest.values.iter().cloned().enumerate();
+        let is_other = |(position, value): &(usize, Value)| message.values[*position] != *value;
+        Some(values.filter(is_other).collect())
+    }
+
+    fn simplify_values(&mut self, alphabet: &Alphabet) {
+        for turn in (1..self.len()).rev() {
+            for (position, value) in self.plainer_values(turn, alphabet).unwrap_or_default() {
+                self.attempt(|dialogue| {
+                    let stimulus = dialogue.turns.get_mut(turn).map(|turn| &mut turn.stimulus);
+                    if let Some(Some(Stimulus::Send(_, message))) = stimulus {
+                        message.values[position] = value;
+                    }
+                });
+            }
+        }
+    }
+}
+
+/// `shows` plays a dialogue, and gives it as it went up to where it has shown what is meant. It is given
+/// `budget` turns at most.
+pub fn shrink(
+    dialogue: Dialogue,
+    alphabet: &Alphabet,
+    budget: usize,
+    shows: impl FnMut(&Dialogue) -> Option<Dialogue>,
+) -> Dialogue {
+    let mut shrinker = Shrinker {
+        best: dialogue,
+        shows,
+        budget,
+    };
+    loop {
+        let length = shrinker.len();
+        shrinker.drop_runs();
+        shrinker.merge_waits();
+        shrinker.simplify_values(alphabet);
+        shrinker.drop_pair();
+        if shrinker.len() >= length {
+            return shrinker.best;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_that_is_needless_goes_and_silent_waits_become_one() {
+        let waits = [7, 1, 9, 2, 9, 9, 4, 7].map(Turn::waiting);
+        let turns = [Turn::default()].into_iter().chain(waits).collect();
+        let lasts_three = |dialogue: &Dialogue| {
+            let waits = dialogue.turns.iter().filter_map(Turn::wait);
+            (waits.filter(|wait| *wait < 4).sum::<i64>() == 3).then(|| dialogue.clone())
+        };
+        let dialogue = Dialogue { settings: 0, turns };
+        let shrunk = shrink(dialogue, &Alphabet::default(), 1000, lasts_three);
+        assert_eq!(Vec::from_iter(shrunk.turns.iter().map(Turn::wait)), [None, Some(3)]);
+    }
+}

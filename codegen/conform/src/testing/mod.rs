@@ -1,0 +1,200 @@
+//! Holds another program to a model.
+
+mod json;
+mod pipe;
+mod report;
+mod session;
+
+pub use report::TestReport;
+
+use crate::cover::scripts;
+use crate::dialogue::Dialogue;
+use crate::shrink::shrink;
+use crate::walk::{Generator, SECOND, Situation, hash};
+use crate::witness::Witness;
+use pipe::Pipe;
+use report::{Tally, report};
+use sdlgen_explore::{Alphabet, Machine, Plan, Simulator};
+use sdlgen_front::Model;
+use sdlgen_front::ids::HashSet;
+use sdlgen_front::limits::{FUEL, with_deep_stack};
+use sdlgen_sim::{Script, Stimulus};
+use session::{Ending, Session, Stray};
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// After so many kinds of difference, more say little.
+const MOST_KINDS: usize = 100;
+/// In turns.
+const SHRINKING_BUDGET: usize = 4000;
+const LONGEST_RANDOM: usize = 60;
+/// How often a random dialogue tries to steer round a turn that is known to go wrong.
+const DETOURS: usize = 8;
+
+pub struct TestOptions<'o> {
+    /// For the shell.
+    pub command: &'o str,
+    pub seed: u64,
+    /// How many random ones follow those that cover the model.
+    pub dialogues: usize,
+    /// For each answer.
+    pub timeout: Duration,
+}
+
+/// The program has died, hung or printed nonsense.
+pub struct Trouble {
+    pub message: String,
+    /// A scenario up to there.
+    pub trace: Option<String>,
+    /// If not, it may never have run.
+    pub has_answered: bool,
+}
+
+struct Tester<'t> {
+    session: Session<'t>,
+    generator: Generator<'t>,
+    strays: Vec<Stray>,
+    /// Hashes of the paths on which the program has strayed.
+    known_paths: HashSet<u64>,
+    tally: Tally,
+}
+
+fn stimuli(dialogue: &Dialogue) -> impl Iterator<Item = Stimulus> {
+    dialogue.turns.iter().filter_map(|turn| turn.stimulus.clone())
+}
+
+impl Tester<'_> {
+    /// A program that chooses may not stray again, so the last run in which it did is kept.
+    fn shrunk(&mut self, mut stray: Stray) -> Result<Stray, Trouble> {
+        let mut trouble = None;
+        shrink(stray.dialogue.clone(), self.generator.alphabet, SHRINKING_BUDGET, |planned| {
+            let ending = trouble.is_none().then(|| self.session.play(planned.settings, stimuli(planned)));
+            match ending?.err()? {
+                Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
+                Ending::Trouble(found) => return trouble.replace(found).and(None),
+                _ => return None,
+            }
+            Some(stray.dialogue.clone())
+        });
+        trouble.map_or(Ok(stray), Err)
+    }
+
+    fn note(&mut self, ending: Result<(), Ending>) -> Result<(), Trouble> {
+        self.tally.dialogues += 1;
+        let agreed = self.session.dialogue();
+        if !agreed.turns.is_empty() {
+            let witness = Witness::of(self.session.simulator.machine, &agreed);
+            self.tally.coverage.add(&witness.coverage);
+        }
+        let stray = match ending {
+            Ok(()) => return Ok(()),
+            Err(Ending::Trouble(trouble)) => return Err(trouble),
+            Err(Ending::Unjudged) => {
+                self.tally.unjudged += 1;
+                return Ok(());
+            }
+            Err(Ending::Strayed(stray)) => *stray,
+        };
+        match self.strays.iter().position(|known| known.kind == stray.kind) {
+            Some(known) if self.strays[known].dialogue.turns.len() > stray.dialogue.turns.len() => {
+                self.strays[known] = self.shrunk(stray)?;
+            }
+            None if self.strays.len() < MOST_KINDS => {
+                let shortest = self.shrunk(stray)?;
+                self.strays.push(shortest);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The program may mind a signal that the model discards, and have a timer that the model has not.
+    fn random_stimulus(&mut self, situation: &Situation) -> Option<Stimulus> {
+        let generator = &mut self.generator;
+        let alphabet = generator.alphabet;
+        let longest = alphabet.waits.last().copied().unwrap_or(SECOND);
+        let long_wait = Stimulus::Wait((longest / SECOND + 1).saturating_mul(SECOND));
+        match generator.rng.u32(..20) {
+            0 | 1 if situation.deadline.is_none() => Some(long_wait),
+            2..5 if !alphabet.entrances.is_empty() => {
+                let entrance = generator.rng.usize(..alphabet.entrances.len());
+                generator.input(entrance, &situation.numbers)
+            }
+            _ => generator.stimulus(situation),
+        }
+    }
+
+    /// It begins as a script does.
+    fn random_dialogue(&mut self, settings: usize, beginning: &[Stimulus]) -> Result<(), Ending> {
+        self.session.play(settings, beginning.iter().cloned())?;
+        self.generator.refocus();
+        for _ in 0..self.generator.rng.usize(1..=LONGEST_RANDOM) {
+            let situation = self.session.situation(self.generator.rng.usize(..));
+            let next = (0..DETOURS).find_map(|_| {
+                let stimulus = self.random_stimulus(&situation)?;
+                let forecast = self.session.forecast(Some(stimulus));
+                let path = hash(forecast.path());
+                (!forecast.is_empty() && !self.known_paths.contains(&path)).then_some((forecast, path))
+            });
+            let Some((forecast, path)) = next else {
+                break;
+            };
+            self.session.take(forecast).inspect_err(|_| _ = self.known_paths.insert(path))?;
+        }
+        Ok(())
+    }
+
+    fn play_all(&mut self, scripts: &[Script], prelude: &[Stimulus], random: usize) -> Result<(), Trouble> {
+        let all_settings = self.session.simulator.machine.settings();
+        let mut agreed = Vec::new();
+        for script in scripts {
+            let settings = all_settings.iter().position(|it| *it == script.settings);
+            let settings = settings.unwrap_or_default();
+            let ending = self.session.play(settings, script.stimuli.iter().cloned());
+            agreed.extend(ending.is_ok().then_some((settings, &script.stimuli[..])));
+            self.note(ending)?;
+        }
+        for _ in 0..random {
+            let rng = &mut self.generator.rng;
+            let known = rng.choice(&agreed).copied().filter(|_| rng.bool());
+            let (settings, beginning) = known.unwrap_or_else(|| (self.generator.settings(), prelude));
+            let ending = self.random_dialogue(settings, beginning);
+            self.note(ending)?;
+        }
+        Ok(())
+    }
+}
+
+/// Plays the program the dialogues that cover the model, and then random ones.
+pub fn test(
+    model: &Model,
+    plan: &Plan,
+    options: &TestOptions<'_>,
+    is_interrupted: &AtomicBool,
+) -> Result<TestReport, Trouble> {
+    with_deep_stack(|| {
+        let alphabet = Alphabet::new(model, plan);
+        // The program is played the scenario of `--from` like any other.
+        let from_the_start = Plan::default();
+        let machine = Machine::new(model, &from_the_start, alphabet.settings.clone(), false);
+        let pipe = Pipe::start(options.command, options.timeout, is_interrupted).map_err(|error| Trouble {
+            message: format!("cannot start the shell: {error}"),
+            trace: None,
+            has_answered: false,
+        })?;
+        let mut tester = Tester {
+            session: Session::new(Simulator::new(&machine, FUEL), &alphabet, pipe),
+            generator: Generator::new(model, plan, &alphabet, options.seed),
+            strays: Vec::new(),
+            known_paths: HashSet::default(),
+            tally: Tally::default(),
+        };
+        // A command that does not work is told of before the dialogues are looked for.
+        let ending = tester.session.start(0);
+        tester.note(ending)?;
+        let scripts = scripts(model, plan, |_| true, is_interrupted);
+        let prelude = plan.from.as_ref().map_or(&[][..], |it| &it.script.stimuli);
+        tester.play_all(&scripts, prelude, options.dialogues)?;
+        Ok(report(&machine, tester.strays, &tester.tally, tester.session.answers))
+    })
+}
