@@ -13,7 +13,7 @@ use sdlgen_ide::project::Listed;
 use std::sync::atomic::Ordering;
 
 /// With `--cover` and no limit, the search leaves most of a minute to the walks.
-const WORK_BEFORE_COVER: u64 = 20 * WORK_A_SECOND;
+const WORK_BEFORE_COVER: u64 = 8 * WORK_A_SECOND;
 
 /// A search of `sdlgen.toml`.
 struct Job {

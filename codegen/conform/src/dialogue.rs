@@ -3,7 +3,10 @@
 use sdlgen_explore::{Alphabet, Event, Machine, Reaction, Simulator};
 use sdlgen_front::program::{ExternalId, FaultKind, Value};
 use sdlgen_sim::trace::{exchange_line, output_line, setting_lines, stimulus_line};
-use sdlgen_sim::{Halt, Script, Stimulus};
+use sdlgen_sim::{Halt, Script, Settings, Stimulus};
+
+/// In microseconds.
+pub const SECOND: i64 = 1_000_000;
 
 /// A stimulus, and all that follows from it.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +23,12 @@ pub struct Dialogue {
     pub settings: usize,
     /// The first is the start.
     pub turns: Vec<Turn>,
+}
+
+/// How large their numbers are together.
+pub fn size(settings: &Settings) -> f64 {
+    let values = settings.synonyms.values().chain(settings.parameters.values());
+    values.map(|value| value.real().abs().ln_1p()).sum()
 }
 
 pub fn fault_of(reaction: &Reaction) -> Option<FaultKind> {

@@ -1,12 +1,14 @@
 //! Makes a dialogue as short and as plain as it can be while it still shows something.
 
-use crate::dialogue::{Dialogue, Turn};
+use crate::dialogue::{Dialogue, SECOND, Turn, size};
 use sdlgen_explore::Alphabet;
 use sdlgen_front::program::Value;
-use sdlgen_sim::Stimulus;
+use sdlgen_sim::{Settings, Stimulus};
 
 /// Up to this length, any two turns are left out together too: one can undo the other.
 const SHORT: usize = 14;
+/// So many of the smallest settings are tried.
+const PLAIN_SETTINGS: usize = 12;
 
 struct Shrinker<Shows> {
     best: Dialogue,
@@ -67,6 +69,25 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
         }
     }
 
+    /// A wait in which many timers fire may end sooner.
+    fn halve_waits(&mut self) {
+        for turn in (1..self.len()).rev() {
+            while let Some(known) = self.best.turns.get(turn).filter(|it| it.events.len() > 2)
+                && let Some(half) = known.wait().map(|micros| micros / 2 / SECOND * SECOND)
+                && half > 0
+                && self.attempt(|dialogue| dialogue.turns[turn].stimulus = Some(Stimulus::Wait(half)))
+            {}
+        }
+    }
+
+    fn simplify_settings(&mut self, all: &[Settings]) {
+        let sizes = Vec::from_iter(all.iter().map(size));
+        let mut smaller = Vec::from_iter((0..all.len()).filter(|it| sizes[*it] < sizes[self.best.settings]));
+        smaller.sort_by(|one, other| sizes[*one].total_cmp(&sizes[*other]));
+        let mut smallest = smaller.into_iter().take(PLAIN_SETTINGS);
+        smallest.any(|settings| self.attempt(|dialogue| dialogue.settings = settings));
+    }
+
     /// The values of an input that are not those of its first row, each with its position and that row's value.
     fn plainer_values(&self, turn: usize, alphabet: &Alphabet) -> Option<Vec<(usize, Value)>> {
         let Some(Stimulus::Send(_, message)) = &self.best.turns.get(turn)?.stimulus else {
@@ -99,6 +120,7 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
 pub fn shrink(
     dialogue: Dialogue,
     alphabet: &Alphabet,
+    settings: &[Settings],
     budget: usize,
     shows: impl FnMut(&Dialogue) -> Option<Dialogue>,
 ) -> Dialogue {
@@ -109,8 +131,10 @@ pub fn shrink(
     };
     loop {
         let length = shrinker.len();
+        shrinker.simplify_settings(settings);
         shrinker.drop_runs();
         shrinker.merge_waits();
+        shrinker.halve_waits();
         shrinker.simplify_values(alphabet);
         shrinker.drop_pair();
         if shrinker.len() >= length {
@@ -132,7 +156,7 @@ mod tests {
             (waits.filter(|wait| *wait < 4).sum::<i64>() == 3).then(|| dialogue.clone())
         };
         let dialogue = Dialogue { settings: 0, turns };
-        let shrunk = shrink(dialogue, &Alphabet::default(), 1000, lasts_three);
+        let shrunk = shrink(dialogue, &Alphabet::default(), &[], 1000, lasts_three);
         assert_eq!(Vec::from_iter(shrunk.turns.iter().map(Turn::wait)), [None, Some(3)]);
     }
 }

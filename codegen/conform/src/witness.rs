@@ -12,6 +12,8 @@ pub enum Item {
     Heading(MarkId, String),
     Statement(Span),
     Event,
+    /// A transition has ended. What runs until the next begins belongs to conditions.
+    Rest,
     Fault(Span),
 }
 
@@ -59,6 +61,7 @@ impl Environment for Witness {
             Note::Statement(span) => self.add(Item::Statement(*span)),
             Note::Arrived(_) => self.concerned = by,
             Note::State(name) => {
+                self.add(Item::Rest);
                 self.concerned = by;
                 self.states.insert(by, name.clone());
             }
@@ -78,6 +81,13 @@ fn is_cause_of(statement: &Statement, event: &Event) -> bool {
             calls
         }
     }
+}
+
+/// Neither a branch nor the start of a procedure.
+fn is_transition(program: &Program, mark: MarkId) -> bool {
+    let levels = program.procedures.iter().flat_map(|it| &it.body.states);
+    let mut starts = levels.flat_map(|level| &level.starts);
+    !program[mark].is_branch && starts.all(|start| start.transition.mark != mark)
 }
 
 impl Witness {
@@ -129,12 +139,8 @@ impl Witness {
             seen += usize::from(matches!(item, Item::Event));
             seen <= events
         });
-        let starts = Vec::from_iter(program.procedures.iter().flat_map(|it| &it.body.states).flat_map(|it| &it.starts));
-        let is_transition = |mark: MarkId| {
-            !program[mark].is_branch && starts.iter().all(|start| start.transition.mark != mark)
-        };
         let transitions = earlier.filter_map(|item| match item {
-            Item::Heading(mark, state) if is_transition(*mark) => Some((*mark, state.as_str())),
+            Item::Heading(mark, state) if is_transition(program, *mark) => Some((*mark, state.as_str())),
             _ => None,
         });
         transitions.last()
@@ -147,11 +153,19 @@ impl Witness {
 
     /// Where the last turn has ended: at its fault, its last branch or transition, or a state that has none for it.
     pub fn end(&self, program: &Program) -> Span {
-        let heading = self.last_turn().iter().rev().find_map(|item| match item {
-            Item::Fault(span) => Some(*span),
-            Item::Heading(mark, _) => Some(program[*mark].span),
-            _ => None,
-        });
+        let mut heading = None;
+        let mut is_in_transition = false;
+        for item in self.last_turn() {
+            match *item {
+                Item::Fault(span) => return span,
+                Item::Rest => is_in_transition = false,
+                Item::Heading(mark, _) if is_transition(program, mark) || is_in_transition && program[mark].is_branch => {
+                    is_in_transition = true;
+                    heading = Some(program[mark].span);
+                }
+                _ => {}
+            }
+        }
         let process = self.concerned.process().unwrap_or_default();
         let of_process = program.procedures.iter().filter(|it| it.process == Some(process));
         let mut bodies = [&program[process].body].into_iter().chain(of_process.map(|it| &it.body));

@@ -11,6 +11,7 @@ use crate::state::world::{NEW, NOT_DUE, World};
 use crate::state::world_codec::Decoded;
 use crate::stepper::{Environment, Obstacle, Stepper, Transmission};
 use crate::system::{System, Timing};
+use sdlgen_front::limits::FUEL;
 use sdlgen_front::model::*;
 use sdlgen_front::scenario::Fate;
 use sdlgen_sim::{Halt, Message, Settings, Stimulus};
@@ -19,6 +20,8 @@ use sdlgen_sim::{Halt, Message, Settings, Stimulus};
 const ROOM: usize = 4 << 20;
 /// A step that asks more is abandoned.
 const MOST_QUESTIONS: usize = 256;
+/// The steps of one instant. A changed sheet often loops for ever, and that must soon show.
+const SHORT_FUEL: u32 = 5000;
 
 /// What the simulators of a model share.
 pub struct Machine<'m>(System<'m>);
@@ -104,6 +107,11 @@ pub struct Reaction {
 }
 
 impl Reaction {
+    /// Without full fuel, this need not be the fault `loop`.
+    pub fn is_out_of_fuel(&self) -> bool {
+        matches!(self.halt, Some(Halt::Fault(fault)) if fault.kind == FaultKind::Loop)
+    }
+
     /// The running timers, the next first: where each stood before the step, and the microseconds that it has left.
     pub fn timers(&self) -> impl Iterator<Item = (Option<usize>, i64)> {
         self.world.clocks.iter().map(|clock| {
@@ -195,15 +203,19 @@ pub struct Simulator<'m> {
 }
 
 impl<'m> Simulator<'m> {
-    /// After `fuel` steps in one instant, a run ends with the fault `loop`.
-    pub fn new(machine: &'m Machine<'m>, fuel: u32) -> Self {
+    pub fn new(machine: &'m Machine<'m>) -> Self {
         let mut stepper = Stepper::new(&machine.0);
-        stepper.fuel = fuel;
+        stepper.fuel = SHORT_FUEL;
         Self {
             machine,
             stepper,
             source: Decoded::default(),
         }
+    }
+
+    /// Whether a run has the fuel that a machine has, or [ends early](Reaction::is_out_of_fuel).
+    pub fn set_full_fuel(&mut self, is_full: bool) {
+        self.stepper.fuel = if is_full { FUEL } else { SHORT_FUEL };
     }
 
     pub fn load(&mut self, state: &[u8]) {
@@ -243,10 +255,13 @@ impl<'m> Simulator<'m> {
         self.source.clear();
         let prelude = &self.machine.plan().from;
         self.react(World::default(), reply, |stepper, world, listener| {
-            match prelude {
-                Some(prelude) => stepper.play(world, &prelude.script),
-                None => stepper.start(world, settings, listener),
-            }
+            let Some(prelude) = prelude else {
+                return stepper.start(world, settings, listener);
+            };
+            let fuel = std::mem::replace(&mut stepper.fuel, FUEL);
+            let result = stepper.play(world, &prelude.script);
+            stepper.fuel = fuel;
+            result
         })
     }
 

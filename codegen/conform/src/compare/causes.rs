@@ -4,6 +4,7 @@
 //! causes; branches that differ are only effects.
 
 use crate::witness::{Item, Statements, Witness, statements};
+use crate::words;
 use sdlgen_front::ids::HashSet;
 use sdlgen_front::program::*;
 use sdlgen_front::source::Span;
@@ -19,15 +20,23 @@ fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-fn words(program: &Program) -> HashSet<String> {
+fn vocabulary(program: &Program) -> HashSet<String> {
     let texts = program.sources.0.iter().map(|source| &source.text);
     let words = texts.flat_map(|text| text.split(|character| !is_in_word(character)));
     words.map(str::to_lowercase).collect()
 }
 
+fn constants(program: &Program, statement: &Statement) -> Vec<String> {
+    let mut shown = Vec::new();
+    statement.visit_own_expressions(&mut |expr| {
+        expr.visit(&mut |part| shown.extend(program.constant(part).map(|it| program.show(it, part.sort))));
+    });
+    shown
+}
+
 impl<'p> Sheets<'p> {
     pub fn new(programs: [&'p Program; 2]) -> Self {
-        let [first, second] = programs.map(words);
+        let [first, second] = programs.map(vocabulary);
         Self {
             programs,
             statements: programs.map(statements),
@@ -66,12 +75,7 @@ impl<'p> Sheets<'p> {
             Action::Loop(_) => Vec::new(),
             _ => vec![text(span)],
         };
-        statement.visit_own_expressions(&mut |expr| {
-            expr.visit(&mut |part| {
-                let value = program.constant(part);
-                shape.extend(value.map(|value| self.masked(&program.show(value, part.sort))));
-            });
-        });
+        shape.extend(constants(program, statement).iter().map(|it| self.masked(it)));
         shape
     }
 
@@ -80,38 +84,48 @@ impl<'p> Sheets<'p> {
         [program.sources.text(program[mark].span), state].map(|text| self.masked(text))
     }
 
-    fn cause_in(&self, [first, second]: [&[Item]; 2]) -> Option<[Span; 2]> {
-        let is_read = |item: &&Item| matches!(item, Item::Heading(..) | Item::Statement(_));
-        for pair in first.iter().filter(is_read).zip(second.iter().filter(is_read)) {
-            match pair {
-                (Item::Statement(one), Item::Statement(other)) => {
-                    if self.shape(0, *one) != self.shape(1, *other) {
-                        return Some([*one, *other]);
-                    }
-                }
-                (Item::Heading(one, state), Item::Heading(other, other_state))
-                    if self.heading(0, *one, state) == self.heading(1, *other, other_state) => {}
-                _ => break,
+    fn is_alike(&self, pair: (&Item, &Item)) -> bool {
+        match pair {
+            (Item::Statement(one), Item::Statement(other)) => self.shape(0, *one) == self.shape(1, *other),
+            (Item::Heading(one, state), Item::Heading(other, other_state)) => {
+                self.heading(0, *one, state) == self.heading(1, *other, other_state)
             }
+            _ => false,
         }
-        None
     }
 
-    /// Each once, in the order of the dialogue.
+    /// Each once, in the order of the dialogue. After a cause, a turn is read on only if the two are in step again.
     pub fn causes(&self, [first, second]: &[Witness; 2]) -> Vec<[Span; 2]> {
+        let is_read = |item: &&Item| matches!(item, Item::Heading(..) | Item::Statement(_));
         let mut causes = Vec::new();
-        for (one, other) in first.turns.iter().zip(&second.turns) {
-            let cause = self.cause_in([one, other]);
-            causes.extend(cause.filter(|cause| !causes.contains(cause)));
+        for (ones, others) in first.turns.iter().zip(&second.turns) {
+            let mut is_in_step = true;
+            for pair in ones.iter().filter(is_read).zip(others.iter().filter(is_read)) {
+                match pair {
+                    _ if self.is_alike(pair) => is_in_step |= matches!(pair.0, Item::Statement(_)),
+                    (Item::Statement(one), Item::Statement(other)) if is_in_step => {
+                        is_in_step = false;
+                        let cause = [*one, *other];
+                        causes.extend((!causes.contains(&cause)).then_some(cause));
+                    }
+                    _ => break,
+                }
+            }
         }
         causes
     }
 
-    /// The text of a statement. That of a decision is its question.
-    pub fn heading_of(&self, side: usize, span: Span) -> Span {
-        match self.statements[side].get(&span).map(|it| &it.action) {
-            Some(Action::Decision(decision)) => decision.question.span,
-            _ => span,
-        }
+    /// Each statement with its line. Where their texts are alike, with their values too.
+    pub fn told(&self, cause: [Span; 2]) -> [String; 2] {
+        let texts = [0, 1].map(|side| words::statement(self.programs[side], self.statements[side][&cause[side]]));
+        [0, 1].map(|side| {
+            let program = self.programs[side];
+            let values = constants(program, self.statements[side][&cause[side]]);
+            let told = format!("{} has {}", words::line(program, cause[side]), texts[side]);
+            match texts[0] == texts[1] && !values.is_empty() {
+                true => format!("{told} with {}", values.join(", ")),
+                false => told,
+            }
+        })
     }
 }

@@ -14,12 +14,12 @@ use sdlgen_explore::search::Limits;
 use sdlgen_explore::{Alphabet, Bounds, End, Plan};
 use sdlgen_front::Model;
 use sdlgen_front::ids::HashMap;
-use sdlgen_front::limits::{FUEL, with_deep_stack};
+use sdlgen_front::limits::with_deep_stack;
 use std::collections::BTreeSet;
 
 /// Without a limit from the user: for the first difference, and then for the others.
-const WORK_FOR_FIRST: u64 = 20 * WORK_A_SECOND;
-const WORK_FOR_OTHERS: u64 = 4 * WORK_A_SECOND;
+const WORK_FOR_FIRST: u64 = 30 * WORK_A_SECOND;
+const WORK_FOR_OTHERS: u64 = 6 * WORK_A_SECOND;
 /// In turns.
 const SHRINKING_BUDGET: usize = 20_000;
 
@@ -57,7 +57,8 @@ fn add_walks(product: &Product<'_>, report: &mut Report<'_>, mut known: BTreeSet
             if !known.insert(found.kind) {
                 continue;
             }
-            let shortest = shrink(found.dialogues[side].clone(), alphabet, SHRINKING_BUDGET, |planned| {
+            let settings = product.machines[side].settings();
+            let shortest = shrink(found.dialogues[side].clone(), alphabet, settings, SHRINKING_BUDGET, |planned| {
                 let again = follower.follow(side, planned).filter(|it| it.kind == found.kind)?;
                 again.dialogues.into_iter().nth(side)
             });
@@ -76,7 +77,7 @@ pub fn compare(models: [&Model; 2], plans: [&Plan; 2], limits: Limits<'_>, is_li
             plan: plans[side],
             alphabet: &alphabets[side],
         };
-        let product = Product::new([0, 1].map(side), FUEL);
+        let product = Product::new([0, 1].map(side));
         let search = |extent: Extent, work: u64| {
             let bounds = &Bounds { work, ..limits.bounds.clone() };
             product.search(extent, parallel::cores(), Limits { bounds, ..limits })
@@ -98,7 +99,7 @@ pub fn compare(models: [&Model; 2], plans: [&Plan; 2], limits: Limits<'_>, is_li
             add_walks(&product, &mut report, known.clone(), limits);
         }
         if !report.is_empty() {
-            let work = outcome.work.saturating_mul(8).clamp(WORK_A_SECOND / 8, WORK_FOR_OTHERS);
+            let work = outcome.work.saturating_mul(8).clamp(WORK_FOR_OTHERS / 64, WORK_FOR_OTHERS / 2);
             for divergence in &search(Extent::Beyond, work).divergences {
                 if known.insert(divergence.kind) {
                     report.add(divergence, Origin::Beyond);

@@ -4,7 +4,7 @@ use super::causes::Sheets;
 use crate::dialogue::{Dialogue, Turn};
 use crate::product::{Divergence, Outcome, Product};
 use crate::witness::Witness;
-use crate::words::{line, quote};
+use crate::words::line;
 use sdlgen_explore::{End, Simulator};
 use sdlgen_front::log::plural;
 use sdlgen_front::model::*;
@@ -141,11 +141,7 @@ impl<'r> Report<'r> {
         }
         let untold = difference.causes.len().saturating_sub(MOST_CAUSES);
         for cause in &difference.causes[untold..] {
-            let [first, second] = [0, 1].map(|side| {
-                let program = self.sheets.programs[side];
-                let span = self.sheets.heading_of(side, cause[side]);
-                format!("{} has {}", line(program, span), quote(program, span))
-            });
+            let [first, second] = self.sheets.told(*cause);
             text += &format!("# on the way, {first} where {second}\n");
         }
         for [first, second] in &difference.echoes {
@@ -179,7 +175,7 @@ impl<'r> Report<'r> {
         let of_first = self.product.interface.one_sided.iter().filter(|it| it.side == 0);
         let input: Stimulus = of_first.filter_map(|it| it.input.clone()).next()?;
         machine.settings().first()?;
-        let mut simulator = Simulator::new(machine, sdlgen_front::limits::FUEL);
+        let mut simulator = Simulator::new(machine);
         let mut dialogue = Dialogue::default();
         for stimulus in [None, Some(input)] {
             let planned = Turn {
@@ -199,7 +195,10 @@ impl<'r> Report<'r> {
         let interface = &self.product.interface;
         let reach = format!("{}, to depth {}", plural(outcome.states, "state"), outcome.depth);
         let end = if outcome.end == End::Reached { End::Work } else { outcome.end };
-        let shortfall = end.shortfall(!interface.sampled.is_empty(), outcome.samples_waits);
+        let shortfall = match end {
+            End::Questions => Some("one step is too long, or asks too many questions, to be followed"),
+            _ => end.shortfall(!interface.sampled.is_empty(), outcome.samples_waits),
+        };
         let found = match self.differences.len() {
             0 if interface.one_sided.is_empty() => None,
             0 => Some("the two take different inputs; with those that both take, no difference was found".into()),

@@ -6,7 +6,7 @@ use crate::harmless::is_harmless;
 use crate::mutants::{Mutant, Site};
 use crate::product::{Extent, Product, Side};
 use crate::shrink::shrink;
-use crate::walk::{Archive, FUEL, Generator, Hunt, hash, survey};
+use crate::walk::{Generator, Hunt, Survey, hash, survey};
 use sdlgen_explore::search::Limits;
 use sdlgen_explore::{Alphabet, Bounds, End, Machine, Reaction, Simulator};
 use sdlgen_front::ids::{HashMap, HashSet};
@@ -34,12 +34,9 @@ pub enum Decision {
 pub struct Hunter<'h> {
     machine: &'h Machine<'h>,
     alphabet: &'h Alphabet,
-    generator: Generator<'h>,
-    survey: Archive<Vec<u8>>,
+    survey: Survey<'h>,
     by_depth: Vec<usize>,
     predecessors: HashMap<NodeId, Vec<NodeId>>,
-    /// The first walk that has ended in a fault.
-    faulty: Option<Dialogue>,
 }
 
 /// Work for the searches of so many changes, if the model's own has taken so many states.
@@ -54,23 +51,21 @@ impl<'h> Hunter<'h> {
     pub fn new(machine: &'h Machine<'h>, alphabet: &'h Alphabet, known: &[Dialogue], turns: usize) -> Self {
         let model = machine.model();
         let generator = Generator::new(model, machine.plan(), alphabet, 0);
-        let (survey, faulty) = survey(Simulator::new(machine, FUEL), generator.clone(), known, turns);
+        let survey = survey(Simulator::new(machine), generator, known, turns);
         let nodes = Vec::from_iter((0..model.nodes.len()).map(NodeId));
         Self {
             machine,
             alphabet,
-            generator,
-            by_depth: survey.by_depth(),
+            by_depth: survey.archive.by_depth(),
             survey,
             predecessors: model.predecessors(&nodes),
-            faulty,
         }
     }
 
     /// The shortest part of a dialogue that ends in a turn which `shows` something.
     fn shortened(&self, dialogue: Dialogue, shows: impl Fn(&Reaction) -> bool) -> String {
-        let mut simulator = Simulator::new(self.machine, FUEL);
-        let shortest = shrink(dialogue, self.alphabet, SHRINKING_BUDGET, |planned| {
+        let mut simulator = Simulator::new(self.machine);
+        let shortest = shrink(dialogue, self.alphabet, self.machine.settings(), SHRINKING_BUDGET, |planned| {
             let settings = planned.settings;
             let mut turns = Vec::new();
             for turn in &planned.turns {
@@ -88,7 +83,7 @@ impl<'h> Hunter<'h> {
 
     /// A scenario that ends in a fault, if a walk has met one.
     pub fn fault(&self) -> Option<String> {
-        let faulty = self.faulty.clone()?;
+        let faulty = self.survey.faulty.clone()?;
         let kind = faulty.turns.last()?.fault;
         Some(self.shortened(faulty, |reaction| crate::dialogue::fault_of(reaction) == kind))
     }
@@ -98,7 +93,7 @@ impl<'h> Hunter<'h> {
     pub fn branch_scenarios(&self, known: &[Dialogue]) -> Vec<String> {
         let mut marks = HashSet::default();
         let mut inputs = HashSet::default();
-        let mut simulator = Simulator::new(self.machine, FUEL);
+        let mut simulator = Simulator::new(self.machine);
         for dialogue in known {
             for turn in &dialogue.turns {
                 let reaction = turn.repeat(&mut simulator, dialogue.settings, self.alphabet);
@@ -111,7 +106,7 @@ impl<'h> Hunter<'h> {
         }
         let mut scenarios = Vec::new();
         for &position in &self.by_depth {
-            let node = &self.survey[position];
+            let node = &self.survey.archive[position];
             let new_marks = Vec::from_iter(node.marks.iter().filter(|mark| marks.insert(**mark)));
             let new_inputs = Vec::from_iter(node.inputs.iter().filter(|input| inputs.insert(**input)));
             let shows_all = |reaction: &Reaction| {
@@ -120,7 +115,7 @@ impl<'h> Hunter<'h> {
                     && new_inputs.iter().all(|input| reaction.inputs.contains(input))
             };
             if !new_marks.is_empty() || !new_inputs.is_empty() {
-                scenarios.push(self.shortened(self.survey.dialogue(position), shows_all));
+                scenarios.push(self.shortened(self.survey.archive.dialogue(position), shows_all));
             }
         }
         scenarios
@@ -146,17 +141,17 @@ impl<'h> Hunter<'h> {
     fn walk(&self, mutant: &Mutant, changed: &Model, turns: usize) -> Option<Decision> {
         let marks = self.marks_before(mutant.site);
         let comes_there = |node: &usize| {
-            marks.is_empty() || self.survey[*node].marks.iter().any(|mark| marks.contains(mark))
+            marks.is_empty() || self.survey.archive[*node].marks.iter().any(|mark| marks.contains(mark))
         };
         let leads = Vec::from_iter(self.by_depth.iter().copied().filter(comes_there));
         leads.first()?;
         let twin = Machine::new(changed, self.machine.plan(), self.machine.settings().to_vec(), false);
-        let mut generator = self.generator.clone();
+        let mut generator = self.survey.generator.clone();
         generator.rng.seed(hash((&mutant.words, turns)));
         let hunt = Hunt {
-            simulators: [self.machine, &twin].map(|machine| Simulator::new(machine, FUEL)),
+            simulators: [self.machine, &twin].map(Simulator::new),
             generator,
-            survey: &self.survey,
+            survey: &self.survey.archive,
             leads: &leads,
             marks: &marks,
         };
@@ -170,7 +165,7 @@ impl<'h> Hunter<'h> {
             plan: self.machine.plan(),
             alphabet: self.alphabet,
         };
-        let product = Product::new([self.machine.model(), changed].map(side), sdlgen_front::limits::FUEL);
+        let product = Product::new([self.machine.model(), changed].map(side));
         let limits = Limits {
             bounds: &Bounds { work, ..Bounds::default() },
             is_interrupted,

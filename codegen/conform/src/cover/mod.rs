@@ -17,7 +17,7 @@ use files::{Entry, files};
 use hunter::{Decision, Effort, Hunter, search_work};
 use mutation::{Verdict, proof_budget};
 use sdlgen_explore::{Alphabet, Bounds, End, Findings, Machine, Plan, Simulator, explore_by_plan};
-use sdlgen_front::limits::{FUEL, with_deep_stack};
+use sdlgen_front::limits::with_deep_stack;
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::source::Span;
 use sdlgen_front::{Model, Program};
@@ -90,7 +90,7 @@ impl<'b> Builder<'b> {
         let plan = asked.as_generated();
         let alphabet = Alphabet::new(model, &plan);
         let machine = Machine::new(model, &plan, alphabet.settings.clone(), false);
-        let mut simulator = Simulator::new(&machine, FUEL);
+        let mut simulator = Simulator::new(&machine);
         let known = self.cases.iter().filter_map(|case| Dialogue::of_script(&mut simulator, &case.script));
         let known = Vec::from_iter(known);
         let hunter = Hunter::new(&machine, &alphabet, &known, SURVEY / share);

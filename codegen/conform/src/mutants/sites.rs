@@ -1,7 +1,7 @@
 //! Finds each small change that a program has room for.
 
 use super::{Change, MILLISECOND, Mutant, Site};
-use crate::words::quote;
+use crate::words::{self, quote};
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::program::*;
 use sdlgen_front::source::Span;
@@ -154,21 +154,11 @@ impl<'p> Finder<'p> {
     fn statement(&mut self, statement: &'p Statement, around: Surroundings<'p>) {
         let span = statement.span;
         let site = Site::Statement(span);
-        let text = quote(self.program, span);
-        let keyword = match &statement.action {
-            // A scenario sees neither.
-            Action::Write { .. } | Action::Assert { .. } => return,
-            Action::Assign { .. } => Some("task"),
-            Action::Call(call) if self.is_informal(call) => Some("task"),
-            Action::Call(_) => Some("call"),
-            Action::Output { .. } => Some("output"),
-            Action::Create { .. } => Some("create"),
-            Action::SetTimer { .. } => Some("set"),
-            Action::ResetTimer { .. } => Some("reset"),
-            _ => None,
-        };
-        if let Some(keyword) = keyword {
-            let words = format!("without the {keyword} {text}");
+        // A scenario sees neither.
+        if matches!(statement.action, Action::Write { .. } | Action::Assert { .. }) {
+            return;
+        } else if statement.action.is_simple() {
+            let words = format!("without {}", words::statement(self.program, statement));
             self.add(site, span, Change::Delete, words);
         }
         match &statement.action {
@@ -192,10 +182,6 @@ impl<'p> Finder<'p> {
             };
             self.expression(site, whole, expr);
         }
-    }
-
-    fn is_informal(&self, call: &Expr) -> bool {
-        matches!(call.op, Op::External(id) if self.program[id].kind == ExternalKind::Task)
     }
 
     /// `-` in the place of a name, and the next state in the sheet that it could not have meant.
@@ -272,9 +258,17 @@ impl<'p> Finder<'p> {
         let is_written = |part: &Expr| !compound.contains(&part.span) && whole.holds(part.span);
         expr.visit(&mut |part| match (&part.op, program.constant(part)) {
             (_, Some(value)) if is_written(part) => {
-                for (change, shown) in self.neighbours(value, part.sort) {
+                for (change, _) in self.neighbours(value, part.sort) {
+                    // The value may be an offset where the text is a position, so the words do not name it.
+                    let how = match (change, program.kind(part.sort)) {
+                        (_, Kind::Boolean) => "the opposite of",
+                        (Change::Constant(1), _) => "one more than",
+                        (Change::Constant(-1), _) => "one less than",
+                        (Change::Constant(2..), _) => "1 ms more than",
+                        _ => "1 ms less than",
+                    };
                     let old = quote(program, part.span);
-                    let words = format!("{shown} for {old} in {}", quote(program, whole));
+                    let words = format!("{how} {old} in {}", quote(program, whole));
                     self.add(site, part.span, change, words);
                 }
             }

@@ -15,7 +15,7 @@ use pairing::{Pair, Pairing, Trigger};
 use sdlgen_explore::search::{Limits, START, Search, Stop, Store};
 use sdlgen_explore::{Alphabet, End, Event, Machine, Plan, Simulator, Zone, clock_reading};
 use sdlgen_front::Model;
-use sdlgen_front::program::MarkId;
+use sdlgen_front::program::{ExternalId, MarkId, ProcessId, SignalId};
 use sdlgen_sim::{Script, Stimulus};
 use std::collections::BTreeMap;
 use steps::{Successor, Worker};
@@ -38,9 +38,17 @@ pub enum Extent {
     Beyond,
 }
 
-/// What tells differences apart while the search runs: for each side its last branch, and its next event.
+/// What tells differences apart while the search runs: for each side its last branch, and what follows that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Kind([(Option<MarkId>, Option<(bool, usize)>); 2]);
+pub struct Kind([(Option<MarkId>, Next); 2]);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Next {
+    Output(SignalId),
+    Call(ExternalId),
+    /// After this signal was taken in this state. The last branch may be only a condition's.
+    Nothing(Option<(ProcessId, usize, SignalId)>),
+}
 
 impl Kind {
     fn of(pair: &Pair) -> Option<Self> {
@@ -48,13 +56,14 @@ impl Kind {
         let of_side = |side: usize| {
             let reaction = &pair.reactions[side];
             let Some(position) = parting[side] else {
-                return (reaction.marks.last().copied(), None);
+                let input = reaction.inputs.last().copied();
+                return (reaction.marks.last().copied(), Next::Nothing(input));
             };
-            let subject = match &reaction.events[position] {
-                Event::Output(message) => (true, message.signal.0),
-                Event::Call { external, .. } => (false, external.0),
+            let next = match &reaction.events[position] {
+                Event::Output(message) => Next::Output(message.signal),
+                Event::Call { external, .. } => Next::Call(*external),
             };
-            (reaction.marks_before[position], Some(subject))
+            (reaction.marks_before[position], next)
         };
         Some(Self([0, 1].map(of_side)))
     }
@@ -94,7 +103,6 @@ pub struct Product<'p> {
     pub sides: [Side<'p>; 2],
     pub interface: Interface,
     pub machines: [Machine<'p>; 2],
-    fuel: u32,
 }
 
 fn add_turns(dialogues: &mut [Dialogue; 2], triggers: [Trigger<'_>; 2], pair: &Pair) {
@@ -172,8 +180,7 @@ fn divergence(worker: &mut Worker<'_>, states: &Store, (last, position): (u32, u
 }
 
 impl<'p> Product<'p> {
-    /// After `fuel` steps in one instant, a run ends with the fault `loop`.
-    pub fn new(sides: [Side<'p>; 2], fuel: u32) -> Self {
+    pub fn new(sides: [Side<'p>; 2]) -> Self {
         let interface = Interface::new(sides);
         let machine = |side: usize| {
             let settings = interface.settings[side].clone();
@@ -183,7 +190,6 @@ impl<'p> Product<'p> {
             machines: [0, 1].map(machine),
             sides,
             interface,
-            fuel,
         }
     }
 
@@ -191,7 +197,7 @@ impl<'p> Product<'p> {
         Pairing {
             sides: self.sides,
             interface: &self.interface,
-            simulators: self.machines.each_ref().map(|it| Simulator::new(it, self.fuel)),
+            simulators: self.machines.each_ref().map(Simulator::new),
             is_cut_off: false,
         }
     }
@@ -214,6 +220,7 @@ impl<'p> Product<'p> {
             has_zones,
             sightings: BTreeMap::new(),
             has_long_timer: false,
+            work: 0,
         };
         let mut workers = Vec::from_iter((0..threads).map(worker));
         let mut search = Search::new(false);

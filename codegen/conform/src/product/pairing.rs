@@ -172,8 +172,7 @@ impl Pairing<'_> {
         self.parting(first, second).is_none_or(|parting| parting[1].is_none())
     }
 
-    /// From the states that are loaded.
-    pub fn pairs(&mut self, triggers: [Trigger<'_>; 2]) -> Vec<Pair> {
+    fn all_pairs(&mut self, triggers: [Trigger<'_>; 2]) -> Vec<Pair> {
         let mut all = Vec::new();
         for first in self.first_ways(triggers[0]) {
             for second in self.second_ways(triggers[1], &first) {
@@ -184,6 +183,23 @@ impl Pairing<'_> {
                 });
             }
         }
+        all
+    }
+
+    /// From the states that are loaded. A step in which both go on for long is not followed.
+    pub fn pairs(&mut self, triggers: [Trigger<'_>; 2]) -> Vec<Pair> {
+        let mut all = self.all_pairs(triggers);
+        let are_long = |pair: &Pair| pair.reactions.each_ref().map(|it| it.is_out_of_fuel());
+        let needs_fuel = |pair: &Pair| match are_long(pair) {
+            [false, true] => pair.parting.is_none_or(|parting| parting[1].is_none()),
+            [is_long, is_other_long] => is_long != is_other_long,
+        };
+        if all.iter().any(needs_fuel) {
+            self.simulators.iter_mut().for_each(|it| it.set_full_fuel(true));
+            all = self.all_pairs(triggers);
+            self.simulators.iter_mut().for_each(|it| it.set_full_fuel(false));
+        }
+        self.is_cut_off |= all.extract_if(.., |pair| are_long(pair) == [true; 2]).count() > 0;
         let is_free = |pair: &Pair| {
             (0..2).any(|side| free_answers(self.sides[side].model, &pair.reactions[side]).next().is_some())
         };

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 
 /// More kinds of difference are not kept.
 const MOST_KINDS: usize = 400;
+/// What two models take over a step beyond what one does.
+const WORK_A_STEP: u64 = 256;
 
 /// One way through one step.
 pub struct Successor<'s> {
@@ -30,6 +32,7 @@ pub struct Worker<'w> {
     pub sightings: BTreeMap<Kind, (u32, usize)>,
     /// A timer runs so long that a zone cannot hold it.
     pub has_long_timer: bool,
+    pub work: u64,
 }
 
 impl Worker<'_> {
@@ -94,6 +97,8 @@ impl Worker<'_> {
                 });
             };
             let reactions = pair.reactions.each_ref().map(|it| &**it);
+            let lengths = reactions.map(|it| it.marks.len() + it.events.len());
+            self.work += WORK_A_STEP + 16 * (lengths[0] + lengths[1]) as u64;
             let mut timers = reactions.iter().flat_map(|reaction| reaction.timers());
             self.has_long_timer |= self.has_zones && timers.any(|(_, left)| left >= zone::LONGEST);
             let is_over = reactions.iter().any(|reaction| reaction.halt.is_some())
@@ -147,6 +152,10 @@ impl TransitionSystem for Worker<'_> {
             true => Expansion::Final,
             false => Expansion::Full,
         }
+    }
+
+    fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
     }
 
     fn discrete_part(state: &[u8]) -> &[u8] {

@@ -8,16 +8,16 @@ mod session;
 pub use report::TestReport;
 
 use crate::cover::scripts;
-use crate::dialogue::Dialogue;
+use crate::dialogue::{Dialogue, SECOND};
 use crate::shrink::shrink;
-use crate::walk::{Generator, SECOND, Situation, hash};
+use crate::walk::{Generator, Situation, hash};
 use crate::witness::Witness;
 use pipe::Pipe;
 use report::{Tally, report};
 use sdlgen_explore::{Alphabet, Machine, Plan, Simulator};
 use sdlgen_front::Model;
 use sdlgen_front::ids::HashSet;
-use sdlgen_front::limits::{FUEL, with_deep_stack};
+use sdlgen_front::limits::with_deep_stack;
 use sdlgen_sim::{Script, Stimulus};
 use session::{Ending, Session, Stray};
 use std::sync::atomic::AtomicBool;
@@ -67,7 +67,8 @@ impl Tester<'_> {
     /// A program that chooses may not stray again, so the last run in which it did is kept.
     fn shrunk(&mut self, mut stray: Stray) -> Result<Stray, Trouble> {
         let mut trouble = None;
-        shrink(stray.dialogue.clone(), self.generator.alphabet, SHRINKING_BUDGET, |planned| {
+        let alphabet = self.generator.alphabet;
+        shrink(stray.dialogue.clone(), alphabet, &alphabet.settings, SHRINKING_BUDGET, |planned| {
             let ending = trouble.is_none().then(|| self.session.play(planned.settings, stimuli(planned)));
             match ending?.err()? {
                 Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
@@ -183,7 +184,7 @@ pub fn test(
             has_answered: false,
         })?;
         let mut tester = Tester {
-            session: Session::new(Simulator::new(&machine, FUEL), &alphabet, pipe),
+            session: Session::new(Simulator::new(&machine), &alphabet, pipe),
             generator: Generator::new(model, plan, &alphabet, options.seed),
             strays: Vec::new(),
             known_paths: HashSet::default(),

@@ -27,7 +27,7 @@ struct Way {
     state: Vec<u8>,
 }
 
-/// What tells differences apart: the model's last branch or else the input, its next output, and the program's.
+/// What tells differences apart: the model's last branch, its next output or else the input, and the program's.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Kind {
     mark: Option<MarkId>,
@@ -253,7 +253,7 @@ impl<'s> Session<'s> {
         };
         let kind = Kind {
             mark,
-            input: input_of(forecast.stimulus.as_ref()).filter(|_| mark.is_none()),
+            input: input_of(forecast.stimulus.as_ref()).filter(|_| expected.is_none()),
             expected: expected.map(|(_, message)| message.signal),
             got: outputs.get(agreed).map(|output| output.signal.to_lowercase()),
         };

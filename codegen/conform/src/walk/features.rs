@@ -9,6 +9,7 @@ use std::hash::{BuildHasher, Hash};
 const EXACT: i128 = 300;
 /// So many of an instance's numbers are compared with each other.
 const MOST_COMPARED: usize = 12;
+const SHORT: usize = 4;
 
 /// Walks share their time between two groups, so that the many features of one do not drown the other's.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -75,13 +76,15 @@ fn flags(model: &Model, view: &View) -> u64 {
     hash_of_set(variables.filter_map(flag))
 }
 
-/// Which numbers are zero, and which are equal.
+/// Which numbers are zero, which are equal, and how long short strings are.
 fn relations(model: &Model, view: &View) -> u64 {
     let of_instance = |instance: &Waiting| {
         let numbers = numbers(model, instance).map(|(_, number)| number);
         let all = Vec::from_iter([0].into_iter().chain(numbers).take(MOST_COMPARED));
         let first_equal = |number: &i128| all.iter().position(|other| other == number);
-        hash(Vec::from_iter(all.iter().map(first_equal)))
+        let length = |(_, value): &(VariableId, Value)| value.items().len().min(SHORT);
+        let lengths = Vec::from_iter(instance.variables.iter().map(length));
+        hash((Vec::from_iter(all.iter().map(first_equal)), lengths))
     };
     hash_of_set(view.instances.iter().map(of_instance))
 }

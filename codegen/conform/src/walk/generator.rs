@@ -1,15 +1,17 @@
 //! Random stimuli. Their numbers are often those that the model holds or names, since it compares with those.
 
+use crate::dialogue::{SECOND, size};
 use crate::mutants::MILLISECOND;
 use fastrand::Rng;
 use sdlgen_explore::{Alphabet, Plan, Simulator, View};
 use sdlgen_front::model::*;
-use sdlgen_sim::{Message, Settings, Stimulus};
+use sdlgen_sim::{Message, Stimulus};
+use std::collections::BTreeMap;
 
 const MOST_NUMBERS: usize = 48;
+const MOST_SWEPT: usize = 256;
 /// Only so many items of a string or an array are looked at.
 const MOST_ITEMS: usize = 8;
-pub const SECOND: i64 = 1_000_000;
 /// Sums of these are exact, in a program that counts milliseconds and in one that adds floats.
 const EIGHTH: i64 = SECOND / 8;
 
@@ -80,6 +82,8 @@ pub struct Generator<'g> {
     constants: Vec<i128>,
     reads_clock: bool,
     pub rng: Rng,
+    /// For each branch that is known, the last stimuli of a dialogue that takes it.
+    endings: BTreeMap<MarkId, Vec<Stimulus>>,
     /// The entrances that it keeps to for a while, as bits.
     focus: u64,
     /// Of a hundred turns, how many are waits meanwhile.
@@ -106,11 +110,6 @@ fn constants(model: &Model) -> Vec<i128> {
     found
 }
 
-fn size(settings: &Settings) -> f64 {
-    let values = settings.synonyms.values().chain(settings.parameters.values());
-    values.map(|value| value.real().abs().ln_1p()).sum()
-}
-
 impl<'g> Generator<'g> {
     pub fn new(model: &'g Model, plan: &'g Plan, alphabet: &'g Alphabet, seed: u64) -> Self {
         Self {
@@ -120,6 +119,7 @@ impl<'g> Generator<'g> {
             constants: constants(model),
             reads_clock: sdlgen_explore::clock_reading(model).is_some(),
             rng: Rng::with_seed(seed),
+            endings: BTreeMap::new(),
             focus: u64::MAX,
             waits: 20,
         }
@@ -152,11 +152,42 @@ impl<'g> Generator<'g> {
         self.waits = [0, 15, 30, 50][self.below(4)];
     }
 
+    pub fn knows(&self, mark: MarkId) -> bool {
+        self.endings.contains_key(&mark)
+    }
+
+    pub fn learn(&mut self, mark: MarkId, ending: Vec<Stimulus>) {
+        self.endings.insert(mark, ending);
+    }
+
+    /// So many of the stimuli that have led to some branch, or fewer. They often do so again from another state.
+    pub fn ending(&mut self, most: usize) -> Vec<Stimulus> {
+        let chosen = self.below(self.endings.len().max(1));
+        let ending = self.endings.values().nth(chosen).map_or(&[][..], Vec::as_slice);
+        let length = self.rng.usize(1..=most).min(ending.len());
+        ending[ending.len() - length..].to_vec()
+    }
+
+    /// Each input of one entrance, if they are few.
+    pub fn sweep(&mut self, situation: &Situation) -> Vec<Stimulus> {
+        let entrance = self.one_of(&situation.minded).map(|it| &self.alphabet.entrances[it]);
+        let Some(entrance) = entrance.filter(|it| it.inputs.len() <= MOST_SWEPT) else {
+            return Vec::new();
+        };
+        let input = |message: &Message| Stimulus::Send(Pid::new(entrance.to, 0), message.clone());
+        self.alphabet.inputs[entrance.inputs.clone()].iter().map(input).collect()
+    }
+
     /// `None` if nothing can happen any more.
     pub fn stimulus(&mut self, situation: &Situation) -> Option<Stimulus> {
         let wait = self.wait(situation.deadline);
         if wait.is_some() && self.rng.u32(..100) < self.waits {
             return wait;
+        }
+        if self.below(8) == 0
+            && let Some(known @ Stimulus::Send(..)) = self.ending(1).pop()
+        {
+            return Some(known);
         }
         let is_in_focus = |entrance: &usize| self.focus >> (entrance % 64) & 1 == 1;
         let in_focus = Vec::from_iter(situation.minded.iter().copied().filter(is_in_focus));

@@ -9,7 +9,7 @@ mod hunt;
 
 pub use archive::Archive;
 pub use features::hash;
-pub use generator::{Generator, SECOND, Situation};
+pub use generator::{Generator, Situation};
 pub use hunt::Hunt;
 
 use crate::dialogue::{Dialogue, Turn, advance, stimulate};
@@ -17,10 +17,9 @@ use features::{Feature, Group};
 use sdlgen_explore::{Reaction, Simulator};
 use sdlgen_sim::Stimulus;
 
-/// In the steps of the fault `loop`. A changed sheet often loops for ever, and that must soon show.
-pub const FUEL: u32 = 20_000;
 /// No one reads a dialogue with more turns.
 const LONGEST: usize = 400;
+const LONGEST_ENDING: usize = 8;
 const STARTS: usize = 24;
 
 /// A turn that was taken, and the state after it.
@@ -70,6 +69,10 @@ enum Manner {
     Waiting,
     /// The last turn again, with other values.
     Retrying,
+    /// As another dialogue has ended.
+    Splicing,
+    /// Each value in turn, all from one state.
+    Sweeping,
 }
 
 struct Walker<'w, S: Subject> {
@@ -99,7 +102,9 @@ impl<S: Subject> Walker<'_, S> {
         match result {
             Ok(taken) => {
                 self.turns += taken.reaction.marks.len() / 32 + taken.size / 256;
-                return Ok(Some(self.archive.add(parent, settings, taken)));
+                let node = self.archive.add(parent, settings, taken);
+                self.learn(node);
+                return Ok(Some(node));
             }
             Err(Halted::Noticed(turn)) => return Err(ending_with(turn)),
             Err(Halted::Fault(turn)) if self.faulty.is_none() && turn.is_true_fault() => {
@@ -108,6 +113,17 @@ impl<S: Subject> Walker<'_, S> {
             Err(Halted::Fault(_)) => {}
         }
         Ok(None)
+    }
+
+    fn learn(&mut self, node: usize) {
+        for mark in &self.archive[node].marks {
+            if !self.generator.knows(*mark) {
+                let turns = self.archive.dialogue(node).turns.into_iter();
+                let mut stimuli = Vec::from_iter(turns.filter_map(|turn| turn.stimulus));
+                let ending = stimuli.split_off(stimuli.len().saturating_sub(LONGEST_ENDING));
+                self.generator.learn(*mark, ending);
+            }
+        }
     }
 
     /// Takes a turn with random replies.
@@ -155,12 +171,23 @@ impl<S: Subject> Walker<'_, S> {
         match self.generator.rng.u32(..100) {
             0..3 => (Manner::Repeating, LONGEST),
             3..5 => (Manner::Counting, LONGEST),
-            5..15 => (Manner::Repeating, 20),
-            15..28 => (Manner::Waiting, 40),
-            28..55 => (Manner::Retrying, 2),
-            55..60 => (Manner::Random, 60),
+            5..7 => (Manner::Sweeping, 1),
+            7..15 => (Manner::Repeating, 20),
+            15..25 => (Manner::Waiting, 40),
+            25..45 => (Manner::Retrying, 2),
+            45..65 => (Manner::Splicing, LONGEST_ENDING),
+            65..70 => (Manner::Random, 60),
             _ => (Manner::Random, 6),
         }
+    }
+
+    fn sweep(&mut self, node: usize) -> Result<(), Dialogue> {
+        for stimulus in self.generator.sweep(self.subject.situation()) {
+            self.subject.load(&self.archive[node].state);
+            self.step(Some(node), self.archive[node].settings, Some(stimulus))?;
+            self.archive.prune();
+        }
+        Ok(())
     }
 
     /// Takes some turns from a node that has a feature of this group.
@@ -179,11 +206,18 @@ impl<S: Subject> Walker<'_, S> {
         self.subject.load(&self.archive[node].state);
         self.generator.refocus();
         self.turns += 1;
+        let is_mixed = matches!(manner, Manner::Random | Manner::Splicing);
+        let mut ending = match manner {
+            Manner::Sweeping => return self.sweep(node),
+            Manner::Splicing => self.generator.ending(count).into_iter(),
+            _ => Vec::new().into_iter(),
+        };
         for position in 0..count.min(LONGEST.saturating_sub(self.archive[node].depth)) {
             let situation = self.subject.situation();
             let generator = &mut self.generator;
             let stimulus = match (manner, last.take()) {
                 (Manner::Waiting, _) => situation.deadline.map(Stimulus::Wait),
+                (Manner::Splicing, _) => ending.next(),
                 (Manner::Repeating, Some(same @ Stimulus::Send(..))) => Some(same),
                 (Manner::Counting, Some(same @ Stimulus::Send(..))) => generator.next_higher(same),
                 (Manner::Retrying, Some(same @ Stimulus::Send(..))) if position == 0 => {
@@ -196,7 +230,7 @@ impl<S: Subject> Walker<'_, S> {
                 break;
             };
             match next? {
-                Some(next) if manner == Manner::Random || self.archive.has_moved(next) => node = next,
+                Some(next) if is_mixed || self.archive.has_moved(next) => node = next,
                 _ => break,
             }
         }
@@ -256,13 +290,22 @@ impl Subject for Alone<'_> {
     }
 }
 
-/// Walks so many turns through a sheet, from its start and from these dialogues. Gives the first fault too.
+/// What walks through a sheet alone have found.
+pub struct Survey<'s> {
+    pub archive: Archive<Vec<u8>>,
+    /// It has learnt how branches are reached.
+    pub generator: Generator<'s>,
+    /// The first dialogue that ends in a fault.
+    pub faulty: Option<Dialogue>,
+}
+
+/// Walks so many turns, from the sheet's start and from these dialogues.
 pub fn survey<'s>(
     simulator: Simulator<'s>,
     generator: Generator<'s>,
     known: &[Dialogue],
     turns: usize,
-) -> (Archive<Vec<u8>>, Option<Dialogue>) {
+) -> Survey<'s> {
     let subject = Alone {
         simulator,
         alphabet: generator.alphabet,
@@ -280,7 +323,11 @@ pub fn survey<'s>(
             last_gain = (walker.turns, walker.archive.feature_count());
         }
     }
-    (walker.archive, walker.faulty)
+    Survey {
+        archive: walker.archive,
+        generator: walker.generator,
+        faulty: walker.faulty,
+    }
 }
 
 impl<'w, S: Subject> Walker<'w, S> {

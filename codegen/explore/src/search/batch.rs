@@ -73,6 +73,7 @@ impl<Label: Clone + Eq + Hash> Batch<Label> {
                 Expansion::Reduced { key } => Some(targets[key]),
                 _ => None,
             });
+            self.work += system.take_work();
             self.is_final = expansion == Expansion::Final;
             if self.is_final || self.must_stop(limits) {
                 break;

@@ -65,6 +65,11 @@ pub trait TransitionSystem: Send {
     fn expand(&mut self, source: Source<'_>, visit: impl FnMut(Step<'_, Self::Label>))
     -> Expansion;
 
+    /// What its steps have cost since this was last asked, beyond what [`Bounds::work`] counts anyway.
+    fn take_work(&mut self) -> u64 {
+        0
+    }
+
     /// What is equal in two states if one subsumes the other.
     fn discrete_part(state: &[u8]) -> &[u8] {
         state
