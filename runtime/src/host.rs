@@ -1,4 +1,5 @@
-use crate::Pid;
+use crate::{Duration, Pid};
+use core::fmt::Debug;
 
 /// What became of an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +62,23 @@ pub enum Step<'a, State, Input> {
     Discarded(&'a Input),
     /// A transition ended in this state.
     State(State),
+    /// This input has arrived, and waits in the queue.
+    Saved(&'a Input),
+    /// A timer is set, to give this input after so long.
+    TimerSet(&'a Input, Duration),
+    /// A timer is reset, whether or not it runs. Only code that is generated with `record` tells of this.
+    TimerReset(&'a Input),
+}
+
+impl<State: Debug, Input: Debug> Step<'_, State, Input> {
+    /// With the feature `tracing`, sends it there as an event of the target `sdlgen` and the level `TRACE`.
+    /// Without, it does nothing. A host's `observe` does this by default.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "tracing"), allow(unused_variables))]
+    pub fn trace(&self, process: &'static str) {
+        #[cfg(feature = "tracing")]
+        tracing::trace!(target: "sdlgen", process, step = ?self);
+    }
 }
 
 /// Takes a machine's outputs. Every sink is a `Host` of a machine that needs nothing else.

@@ -54,6 +54,9 @@ pub struct Mode {
     /// Store each machine after each step, as JSON and as postcard, and go on with what is loaded
     #[arg(long)]
     pub stored: bool,
+    /// Have a `Recorder` write each run down, and replay that on the interpreter
+    #[arg(long, conflicts_with = "stored")]
+    pub recorded: bool,
     /// Compile a case's `package.sdl` and its ASN.1 by themselves, and have the rest take them from there
     #[arg(long)]
     pub shared: bool,
@@ -121,6 +124,11 @@ pub fn run(folder: &Path, also: Also, mode: Mode) -> Result<bool> {
             scratch.test("release")?;
         }
         failures.append(&mut scratch.failures);
+        for (number, case) in cases.iter().enumerate().filter(|_| mode.recorded) {
+            if let Err(error) = crate::recorded::replay(case, mode) {
+                failures.entry(number).or_insert(format!("{error:#}"));
+            }
+        }
     }
     for (number, reason) in &failures {
         println!(
@@ -143,7 +151,7 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
         return Ok(None);
     };
     let mut config = with_tokens(&model);
-    config.heap(mode.heap).serde(mode.stored);
+    config.heap(mode.heap).serde(mode.stored).record(mode.recorded);
     // Without a pass the Rust is right, but rustc may have something to say of it.
     let mut opening = "";
     if let Some(LeftOut::One(pass)) = mode.without {
@@ -160,10 +168,13 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
         config.scenarios([&scenario]).printed(printed);
     }
     let code = format!("{opening}{package}{}", config.generate([case])?.code);
-    match mode.stored && scenario.exists() {
-        true => with_reloading(&code).map(Some),
-        false => Ok(Some(code)),
+    // A scenario with open answers is played by several machines.
+    if !scenario.exists() || code.contains("let mut survivors") {
+        return Ok(Some(code));
+    } else if mode.recorded {
+        return crate::recorded::with_recorder(&code, case).map(Some);
     }
+    Ok(Some(if mode.stored { with_reloading(&code)? } else { code }))
 }
 
 /// Gives a module with the case's package and its ASN.1, and has the case take them from there.
@@ -292,10 +303,7 @@ fn with_reloading(code: &str) -> Result<String> {
             ),
         ),
     ];
-    // A damaged machine may well be in another state.
-    let (model, tests) = code.split_at(code.find("mod scenarios").unwrap_or(0));
-    let mut code =
-        model.to_owned() + &tests.replace("assert!(", "assert!(crate::reload::is_damaged() || ");
+    let mut code = code.to_owned();
     for (old, new) in changes {
         ensure!(code.contains(old), "the test has no `{old}`");
         code = code.replace(old, &new);

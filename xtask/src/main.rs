@@ -12,6 +12,7 @@ mod no_panic;
 mod packages;
 mod parser;
 mod random;
+mod recorded;
 mod regen;
 mod released;
 mod rewriting;

@@ -102,6 +102,7 @@ fn wanted() -> Result<BTreeMap<PathBuf, String>> {
         .strict(true)
         .serde_feature("serde")
         .secret("Password")
+        .record(true)
         .queue_capacity(1)
         .generate([&sheets])?
         .code;

@@ -191,6 +191,9 @@ pub struct Build {
     /// The same, only with this feature of the including crate
     #[arg(long, value_name = "FEATURE", conflicts_with = "serde")]
     serde_feature: Option<String>,
+    /// Add a host that writes the dialogue as a scenario, and let signals print as its lines
+    #[arg(long)]
+    record: bool,
     /// Give a newtype without a body its Rust type
     #[arg(long, value_name = "SORT=TYPE", value_parser = pair)]
     extern_sort: Vec<(String, String)>,
@@ -219,7 +222,7 @@ impl Build {
 
     pub fn config(&self) -> sdlgen::Config {
         let mut config = sdlgen::Config::new();
-        config.serde(self.serde);
+        config.serde(self.serde).record(self.record);
         if let Some(feature) = &self.serde_feature {
             config.serde_feature(feature);
         }
@@ -353,6 +356,9 @@ pub struct Test {
     /// Write the shortest scenario in which it strays
     #[arg(long, value_name = "FILE.scn")]
     pub trace: Option<PathBuf>,
+    /// Do not look at this output, which the program may not have
+    #[arg(long, value_name = "SIGNAL")]
+    pub hide: Vec<String>,
     /// How many random dialogues follow those that cover the model
     #[arg(long, value_name = "N", default_value_t = 300)]
     pub dialogues: usize,

@@ -74,10 +74,15 @@ impl Console {
     pub fn test(&self, test: &Test) -> Result<(), Stop> {
         let model = self.load_runnable(&self.only_model(&test.model)?)?;
         self.check_trace(&test.trace, &model, &test.start)?;
+        let is_unknown = |name: &&String| !model.signals.iter().any(|signal| signal.name.is(name));
+        if let Some(name) = test.hide.iter().find(is_unknown) {
+            return Err(self.trouble(format_args!("the model has no signal `{name}` to hide")));
+        }
         let plan = self.generated_plan(&model, &test.start)?;
         self.catch_interrupt()?;
         let options = TestOptions {
             command: &test.against,
+            hidden: &test.hide,
             seed: test.seed,
             dialogues: test.dialogues,
             timeout: test.timeout,

@@ -63,6 +63,13 @@ impl Config {
         self
     }
 
+    /// Lets signals print as scenario lines, and adds a `Recorder`: a host around yours that writes
+    /// the whole dialogue as a scenario.
+    pub fn record(&mut self, enabled: bool) -> &mut Self {
+        self.settings.records = enabled;
+        self
+    }
+
     /// How many signals a process can keep waiting. The default is 16.
     pub fn queue_capacity(&mut self, signals: usize) -> &mut Self {
         self.options.queue_capacity = signals;

@@ -22,6 +22,7 @@ const MOST_NAMED_FILES: usize = 3;
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub serde: Option<Gate>,
+    pub records: bool,
     pub overrides: Overrides,
     pub left_out: Vec<Pass>,
 }
@@ -33,7 +34,8 @@ pub fn generate(
     tests: &[Test],
 ) -> Result<(String, Vec<Diagnostic>), Error> {
     with_deep_stack(|| {
-        let plan = Plan::new(model, &settings.overrides, settings.serde.clone());
+        let mut plan = Plan::new(model, &settings.overrides, settings.serde.clone());
+        plan.recorder = settings.records.then(|| plan.types.add_name("Recorder"));
         let passes = Passes {
             model,
             left_out: &settings.left_out,

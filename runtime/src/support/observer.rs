@@ -22,6 +22,9 @@ pub fn show_step<S: Debug, I: Debug>(
         Step::Input(input) => observe(Step::Input(&Shown(input))),
         Step::Discarded(input) => observe(Step::Discarded(&Shown(input))),
         Step::State(state) => observe(Step::State(Shown(&state))),
+        Step::Saved(input) => observe(Step::Saved(&Shown(input))),
+        Step::TimerSet(input, duration) => observe(Step::TimerSet(&Shown(input), duration)),
+        Step::TimerReset(input) => observe(Step::TimerReset(&Shown(input))),
     }
 }
 

@@ -11,6 +11,13 @@ pub struct Clock {
 impl Clock {
     pub const START: Self = Self { now: Time::ZERO };
 
+    /// How long a timer runs that is set to this deadline now.
+    #[inline]
+    pub fn until(self, deadline: Time) -> Duration {
+        let micros = deadline.as_micros().saturating_sub(self.now.as_micros());
+        Duration::from_micros(micros.max(0))
+    }
+
     /// Moves on to `time`, never back, and tells whether it moved.
     #[inline]
     pub fn reach(&mut self, time: Time) -> bool {

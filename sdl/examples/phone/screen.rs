@@ -2,6 +2,7 @@
 
 use gsm_ss::*;
 use sdlgen_sim::trace::{Entry, EntryKind};
+use std::fmt::Display;
 use std::io::Write;
 
 #[derive(Default)]
@@ -22,13 +23,12 @@ pub fn say(line: &str) {
     }
 }
 
-/// A signal's name and the start of its values.
-pub fn brief(signal: &impl std::fmt::Debug) -> String {
-    let text = format!("{signal:?}");
-    if text.len() > 110 {
-        format!("{}(..)", text.split('(').next().unwrap_or_default())
-    } else {
-        text
+/// A signal as a scenario has it, without its sign. Of a long one, only the name.
+pub fn brief(signal: &dyn Display) -> String {
+    let text = format!("{signal:#}");
+    match text.split_once('(') {
+        Some((name, _)) if text.len() > 110 => format!("{name}(..)"),
+        _ => text,
     }
 }
 
@@ -148,12 +148,7 @@ impl Host for Screen {
         true
     }
 
-    fn observe_signal(
-        &mut self,
-        from: &'static str,
-        to: &'static str,
-        signal: &impl std::fmt::Debug,
-    ) {
+    fn observe_text(&mut self, from: &'static str, to: &'static str, signal: &dyn Display) {
         say(&format!("    {from:>7} -> {to:<8} {}", brief(signal)));
         self.signal(from, to, brief(signal));
     }

@@ -2,7 +2,7 @@
 
 #[allow(unused_imports)]
 use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-rt::require!(version 4);
+rt::require!(version 5);
 
 /// Takes what the machine does, and answers what it asks.
 #[allow(
@@ -28,15 +28,17 @@ pub trait Host: _Observer {
         self.output(output);
     }
 
-    /// Is told of each step of a process, for a log. By default it does nothing, and costs nothing.
+    /// Is told of each step of a process, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
     fn observe<S: core::fmt::Debug, I: core::fmt::Debug>(
         &mut self,
-        _process: &'static str,
-        _step: rt::Step<'_, S, I>,
+        process: &'static str,
+        step: rt::Step<'_, S, I>,
     )
     where
         Self: Sized,
-    {}
+    {
+        step.trace(process);
+    }
 
     /// Is told of each signal that one process sends to another.
     fn observe_signal(
@@ -48,6 +50,17 @@ pub trait Host: _Observer {
     where
         Self: Sized,
     {}
+
+    /// As `observe_signal`, with a signal that prints as a scenario has it. `{:#}` leaves out its `>`.
+    fn observe_text(
+        &mut self,
+        _from: &'static str,
+        _to: &'static str,
+        _signal: &dyn core::fmt::Display,
+    ) {}
+
+    #[doc(hidden)]
+    fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
 }
 
 /// The signals that the system takes.
@@ -184,55 +197,65 @@ impl Network {
         handset_settings: Settings,
         host: &mut (impl Host + ?Sized),
     ) -> Result<Self, rt::Fault> {
-        let mut system = Self {
-            hlr: rt::support::SoleInstance::NONE,
-            vlr: rt::support::SoleInstance::NONE,
-            msc: rt::support::SoleInstance::NONE,
-            gmsc: rt::support::SoleInstance::NONE,
-            sgsn: rt::support::SoleInstance::NONE,
-            handset: rt::support::SoleInstance::NONE,
-            census: rt::support::Census::NONE,
-            clock: rt::support::Clock::START,
-            tickets: rt::support::Ticket::FIRST,
-            _wake: rt::support::Wake::UNKNOWN,
-            halted: false,
-        };
-        let mut queue_backlog = rt::support::Backlog::empty();
-        let queue = &mut _Queue::new(&mut queue_backlog);
-        let census = &mut system.census;
-        queue
-            .create(
-                rt::Pid::NULL,
-                census.add(_process::HLR, 1),
-                Content::Start_Hlr(record, hlr_settings),
-            );
-        queue
-            .create(
-                rt::Pid::NULL,
-                census.add(_process::VLR, 1),
-                Content::Start_Vlr(vlr_settings),
-            );
-        queue
-            .create(
-                rt::Pid::NULL,
-                census.add(_process::MSC, 1),
-                Content::Start_Msc(msc_settings),
-            );
-        queue
-            .create(
-                rt::Pid::NULL,
-                census.add(_process::GMSC, 1),
-                Content::Start_Gmsc(phase_1),
-            );
-        queue.create(rt::Pid::NULL, census.add(_process::SGSN, 1), Content::Start_Sgsn);
-        queue
-            .create(
-                rt::Pid::NULL,
-                census.add(_process::HANDSET, 1),
-                Content::Start_Handset(handset_settings),
-            );
-        system.run(rt::Time::ZERO, queue, host, &rt::support::Fuel::full())?;
-        Ok(system)
+        host._record(rt::support::record::Entry::Start);
+        host._record(
+            rt::support::record::Entry::Setting(
+                format_args!(
+                    "HLR.Record = {}",
+                    rt::support::notation::shown(&record, _notation::subscriber),
+                ),
+            ),
+        );
+        host._record(
+            rt::support::record::Entry::Setting(
+                format_args!(
+                    "HLR.Settings = {}",
+                    rt::support::notation::shown(&hlr_settings, _notation::settings),
+                ),
+            ),
+        );
+        host._record(
+            rt::support::record::Entry::Setting(
+                format_args!(
+                    "VLR.Settings = {}",
+                    rt::support::notation::shown(&vlr_settings, _notation::settings),
+                ),
+            ),
+        );
+        host._record(
+            rt::support::record::Entry::Setting(
+                format_args!(
+                    "MSC.Settings = {}",
+                    rt::support::notation::shown(&msc_settings, _notation::settings),
+                ),
+            ),
+        );
+        host._record(
+            rt::support::record::Entry::Setting(
+                format_args!(
+                    "GMSC.Phase_1 = {}",
+                    rt::support::notation::shown(&phase_1, rt::support::notation::plain),
+                ),
+            ),
+        );
+        host._record(
+            rt::support::record::Entry::Setting(
+                format_args!(
+                    "Handset.Settings = {}",
+                    rt::support::notation::shown(&handset_settings, _notation::settings),
+                ),
+            ),
+        );
+        Self::_start(
+                record,
+                hlr_settings,
+                vlr_settings,
+                msc_settings,
+                phase_1,
+                handset_settings,
+                host,
+            )
+            .inspect_err(|fault| host._record(rt::support::record::Entry::Fault(fault)))
     }
 
     /// As `start`, with the parameters by name.
@@ -264,14 +287,9 @@ impl Network {
         input: Input,
         host: &mut (impl Host + ?Sized),
     ) -> Result<rt::Outcome, rt::Fault> {
-        if self.halted {
-            return Err(HLR_SDL.halted(3));
-        }
-        let mut queue_backlog = rt::support::Backlog::empty();
-        let queue = &mut _Queue::new(&mut queue_backlog);
-        Self::_send_input(rt::Pid::ENV, &input, queue);
-        self.run(self.clock.now, queue, host, &rt::support::Fuel::full())
-            .map_err(|fault| fault.halting(&mut self.halted))
+        host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+        self._handle(input, host)
+            .inspect_err(|fault| host._record(rt::support::record::Entry::Fault(fault)))
     }
 
     /// Apart from `handle`, so that its copies have left the stack when the system runs.
@@ -354,14 +372,11 @@ impl Network {
         now: rt::Time,
         host: &mut (impl Host + ?Sized),
     ) -> Result<(), rt::Fault> {
-        if self.halted {
-            return Err(HLR_SDL.halted(3));
-        }
-        if self._wake.has_come(now) {
-            self._fire_timers(now, host)
-                .map_err(|fault| fault.halting(&mut self.halted))?;
-        }
-        self.clock.reach(now);
+        host._record(rt::support::record::Entry::Time(now));
+        self._advance(now, host)
+            .inspect_err(|fault| {
+                host._record(rt::support::record::Entry::Fault(fault))
+            })?;
         Ok(())
     }
 
@@ -854,6 +869,100 @@ impl Network {
         let outcome = machine.receive(input, link);
         if queue.has_overflowed { Err(HANDSET_SDL.full(2)) } else { Ok(outcome) }
     }
+
+    #[inline]
+    fn _start(
+        record: Subscriber,
+        hlr_settings: Settings,
+        vlr_settings: Settings,
+        msc_settings: Settings,
+        phase_1: bool,
+        handset_settings: Settings,
+        host: &mut (impl Host + ?Sized),
+    ) -> Result<Self, rt::Fault> {
+        let mut system = Self {
+            hlr: rt::support::SoleInstance::NONE,
+            vlr: rt::support::SoleInstance::NONE,
+            msc: rt::support::SoleInstance::NONE,
+            gmsc: rt::support::SoleInstance::NONE,
+            sgsn: rt::support::SoleInstance::NONE,
+            handset: rt::support::SoleInstance::NONE,
+            census: rt::support::Census::NONE,
+            clock: rt::support::Clock::START,
+            tickets: rt::support::Ticket::FIRST,
+            _wake: rt::support::Wake::UNKNOWN,
+            halted: false,
+        };
+        let mut queue_backlog = rt::support::Backlog::empty();
+        let queue = &mut _Queue::new(&mut queue_backlog);
+        let census = &mut system.census;
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::HLR, 1),
+                Content::Start_Hlr(record, hlr_settings),
+            );
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::VLR, 1),
+                Content::Start_Vlr(vlr_settings),
+            );
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::MSC, 1),
+                Content::Start_Msc(msc_settings),
+            );
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::GMSC, 1),
+                Content::Start_Gmsc(phase_1),
+            );
+        queue.create(rt::Pid::NULL, census.add(_process::SGSN, 1), Content::Start_Sgsn);
+        queue
+            .create(
+                rt::Pid::NULL,
+                census.add(_process::HANDSET, 1),
+                Content::Start_Handset(handset_settings),
+            );
+        system.run(rt::Time::ZERO, queue, host, &rt::support::Fuel::full())?;
+        Ok(system)
+    }
+
+    #[inline]
+    fn _handle(
+        &mut self,
+        input: Input,
+        host: &mut (impl Host + ?Sized),
+    ) -> Result<rt::Outcome, rt::Fault> {
+        if self.halted {
+            return Err(HLR_SDL.halted(3));
+        }
+        let mut queue_backlog = rt::support::Backlog::empty();
+        let queue = &mut _Queue::new(&mut queue_backlog);
+        Self::_send_input(rt::Pid::ENV, &input, queue);
+        self.run(self.clock.now, queue, host, &rt::support::Fuel::full())
+            .map_err(|fault| fault.halting(&mut self.halted))
+    }
+
+    #[inline]
+    fn _advance(
+        &mut self,
+        now: rt::Time,
+        host: &mut (impl Host + ?Sized),
+    ) -> Result<(), rt::Fault> {
+        if self.halted {
+            return Err(HLR_SDL.halted(3));
+        }
+        if self._wake.has_come(now) {
+            self._fire_timers(now, host)
+                .map_err(|fault| fault.halting(&mut self.halted))?;
+        }
+        self.clock.reach(now);
+        Ok(())
+    }
 }
 
 #[cfg(feature = "serde")]
@@ -988,8 +1097,13 @@ pub mod hlr {
             rt::support::Ticket::FIRST
         }
 
-        /// Is told of each step, for a log. By default it does nothing, and costs nothing.
-        fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
+        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            step.trace("HLR");
+        }
+
+        #[doc(hidden)]
+        fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
     }
 
     /// The states that the machine can wait in.
@@ -1135,7 +1249,27 @@ pub mod hlr {
             settings: Settings,
             host: &mut (impl Host + ?Sized),
         ) -> Result<Self, rt::Fault> {
-            Self::begin(rt::support::Clock::START, record, settings, host)
+            host._record(rt::support::record::Entry::Start);
+            host._record(
+                rt::support::record::Entry::Setting(
+                    format_args!(
+                        "Record = {}",
+                        rt::support::notation::shown(&record, _notation::subscriber),
+                    ),
+                ),
+            );
+            host._record(
+                rt::support::record::Entry::Setting(
+                    format_args!(
+                        "Settings = {}",
+                        rt::support::notation::shown(&settings, _notation::settings),
+                    ),
+                ),
+            );
+            Self::_start(record, settings, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// As `start`, within a system.
@@ -1205,16 +1339,11 @@ pub mod hlr {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            if self.halted {
-                return Err(HLR_SDL.halted(3));
-            }
-            if Timer::of(&input).is_some_and(|timer| !self.timers.cancel(timer)) {
-                host.observe(rt::Step::Discarded(&input));
-                return Ok(rt::Outcome::Discarded);
-            }
-            let fuel = &rt::support::Fuel::full();
-            self.receive(&input, host, fuel)
-                .map_err(|fault| fault.halting(&mut self.halted))
+            host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+            self._handle(input, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// When `advance` next has a timer to fire. A machine that has halted or stopped has none.
@@ -1232,15 +1361,11 @@ pub mod hlr {
             now: rt::Time,
             host: &mut (impl Host + ?Sized),
         ) -> Result<(), rt::Fault> {
-            if self.halted {
-                return Err(HLR_SDL.halted(3));
-            }
-            if self.timers.may_be_due(now) {
-                let fuel = &rt::support::Fuel::full();
-                self.run_timers(now, host, fuel)
-                    .map_err(|fault| fault.halting(&mut self.halted))?;
-            }
-            self.clock.reach(now);
+            host._record(rt::support::record::Entry::Time(now));
+            self._advance(now, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })?;
             Ok(())
         }
 
@@ -1315,6 +1440,7 @@ pub mod hlr {
                 }
                 (State::WaitForPassword, Input::PasswordReply(typed)) => {
                     self.timers.reset(Timer::PasswordTimer);
+                    host.observe(rt::Step::TimerReset(&Input::PasswordTimer));
                     let ask_password_result = PasswordInput {
                         typed: Some(*typed),
                     };
@@ -1329,6 +1455,7 @@ pub mod hlr {
                 }
                 (State::WaitForPassword, Input::Release) => {
                     self.timers.reset(Timer::PasswordTimer);
+                    host.observe(rt::Step::TimerReset(&Input::PasswordTimer));
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Released)),
                     );
@@ -1338,6 +1465,7 @@ pub mod hlr {
                 (State::WaitForPassword, &Input::ProviderOrder(order)) => {
                     // The checks made so far may no longer hold
                     self.timers.reset(Timer::PasswordTimer);
+                    host.observe(rt::Step::TimerReset(&Input::PasswordTimer));
                     self.obey(&order, host, fuel)?;
                     host.output(
                         Output::SsAnswer(Answer::Abandoned(Abandonment::Overruled)),
@@ -1731,14 +1859,11 @@ pub mod hlr {
             //
             // The HLR serves all else meanwhile, so nothing piles up. It saves no signal.
             host.output(Output::GetPassword(prompt));
+            let duration = rt::Duration::from_secs(self.settings.patience.get());
             self.timers
-                .set_after(
-                    Timer::PasswordTimer,
-                    self.clock,
-                    rt::Duration::from_secs(self.settings.patience.get()),
-                    host.ticket(),
-                )
+                .set_after(Timer::PasswordTimer, self.clock, duration, host.ticket())
                 .ok_or(ASK_PASSWORD_SDL.overflow(13))?;
+            host.observe(rt::Step::TimerSet(&Input::PasswordTimer, duration));
             self.state = State::WaitForPassword;
             Ok(())
         }
@@ -1904,6 +2029,51 @@ pub mod hlr {
                 ),
             );
             false
+        }
+
+        #[inline]
+        fn _start(
+            record: Subscriber,
+            settings: Settings,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<Self, rt::Fault> {
+            Self::begin(rt::support::Clock::START, record, settings, host)
+        }
+
+        #[inline]
+        fn _handle(
+            &mut self,
+            input: Input,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<rt::Outcome, rt::Fault> {
+            if self.halted {
+                return Err(HLR_SDL.halted(3));
+            }
+            if Timer::of(&input).is_some_and(|timer| !self.timers.cancel(timer)) {
+                host.observe(rt::Step::Discarded(&input));
+                return Ok(rt::Outcome::Discarded);
+            }
+            let fuel = &rt::support::Fuel::full();
+            self.receive(&input, host, fuel)
+                .map_err(|fault| fault.halting(&mut self.halted))
+        }
+
+        #[inline]
+        fn _advance(
+            &mut self,
+            now: rt::Time,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<(), rt::Fault> {
+            if self.halted {
+                return Err(HLR_SDL.halted(3));
+            }
+            if self.timers.may_be_due(now) {
+                let fuel = &rt::support::Fuel::full();
+                self.run_timers(now, host, fuel)
+                    .map_err(|fault| fault.halting(&mut self.halted))?;
+            }
+            self.clock.reach(now);
+            Ok(())
         }
     }
 
@@ -2147,6 +2317,175 @@ pub mod hlr {
 
     #[cfg(feature = "serde")]
     rt::serde_for_machine!(Hlr);
+
+    impl core::fmt::Display for Input {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("> ")?;
+                }
+                match self {
+                    Self::SsRequest(request_2) => {
+                        rt::support::notation::Parts::new("Ss_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::PasswordReply(password) => {
+                        rt::support::notation::Parts::new("Password_Reply(", f)
+                            .with("", password, rt::support::notation::hidden)
+                            .end(")")
+                    }
+                    Self::Release => f.write_str("Release"),
+                    Self::UpdateLocation(visit) => {
+                        rt::support::notation::Parts::new("Update_Location(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                    Self::UpdateGprsLocation => f.write_str("Update_Gprs_Location"),
+                    Self::SendRoutingInfo(leg, boolean) => {
+                        rt::support::notation::Parts::new("Send_Routing_Info(", f)
+                            .with("", leg, _notation::leg)
+                            .with("", boolean, rt::support::notation::plain)
+                            .end(")")
+                    }
+                    Self::ProviderOrder(order) => {
+                        rt::support::notation::Parts::new("Provider_Order(", f)
+                            .with("", order, _notation::order)
+                            .end(")")
+                    }
+                    Self::PasswordTimer => f.write_str("Password_Timer"),
+                }
+            }
+        }
+    }
+
+    impl core::fmt::Display for Output {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("< ")?;
+                }
+                match self {
+                    Self::GetPassword(prompt) => {
+                        rt::support::notation::Parts::new("Get_Password(", f)
+                            .with("", prompt, _notation::prompt)
+                            .end(")")
+                    }
+                    Self::SsAnswer(answer) => {
+                        rt::support::notation::Parts::new("Ss_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::SsBusy => f.write_str("Ss_Busy"),
+                    Self::InsertSubscriberData(visitor) => {
+                        rt::support::notation::Parts::new("Insert_Subscriber_Data(", f)
+                            .with("", visitor, _notation::visitor)
+                            .end(")")
+                    }
+                    Self::InsertSmsBarring(outgoing_barring) => {
+                        rt::support::notation::Parts::new("Insert_Sms_Barring(", f)
+                            .with("", outgoing_barring, _notation::outgoing_barring)
+                            .end(")")
+                    }
+                    Self::RoutingInfo(routing) => {
+                        rt::support::notation::Parts::new("Routing_Info(", f)
+                            .with("", routing, _notation::routing)
+                            .end(")")
+                    }
+                    Self::ProviderVerdict(verdict) => {
+                        rt::support::notation::Parts::new("Provider_Verdict(", f)
+                            .with("", verdict, _notation::verdict)
+                            .end(")")
+                    }
+                    Self::Store(subscriber) => {
+                        rt::support::notation::Parts::new("Store(", f)
+                            .with("", subscriber, _notation::subscriber)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    /// A host around another, which writes the machine's whole dialogue as a scenario.
+    ///
+    /// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+    /// your own type, is written as `*`.
+    #[derive(Clone, Debug)]
+    pub struct Recorder<H, W> {
+        /// It is given all that the machine does and asks.
+        pub host: H,
+        /// It is given the scenario.
+        pub writer: W,
+        log: rt::support::record::Log,
+    }
+
+    impl<H, W> Recorder<H, W> {
+        /// Wraps a host.
+        pub const fn new(host: H, writer: W) -> Self {
+            Self {
+                host,
+                writer,
+                log: rt::support::record::Log::NEW,
+            }
+        }
+
+        /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+        pub fn is_whole(&self) -> bool {
+            self.log.result.is_ok()
+        }
+    }
+
+    impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+        fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+            self.log.add(&mut self.writer, entry);
+        }
+
+        fn output(&mut self, output: Output) {
+            self.log.write(&mut self.writer, format_args!("{output}\n"));
+            self.host.output(output);
+        }
+
+        fn conflicts(
+            &mut self,
+            operation: Operation,
+            service: SsCode,
+            group: Group,
+        ) -> bool {
+            self.log
+                .write(
+                    &mut self.writer,
+                    format_args!(
+                        "? Conflicts({}, {}, {}) : ",
+                        rt::support::notation::shown(&operation, _notation::operation),
+                        rt::support::notation::shown(&service, _notation::ss_code),
+                        rt::support::notation::shown(&group, _notation::group),
+                    ),
+                );
+            let reply = self.host.conflicts(operation, service, group);
+            self.log
+                .write(
+                    &mut self.writer,
+                    format_args!(
+                        "{}\n",
+                        rt::support::notation::shown(
+                            &reply,
+                            rt::support::notation::plain,
+                        ),
+                    ),
+                );
+            reply
+        }
+
+        fn ticket(&mut self) -> rt::support::Ticket {
+            self.host.ticket()
+        }
+
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            self.log.catch_up(&mut self.writer);
+            self.host.observe(step);
+        }
+    }
 }
 
 /// The process [`Vlr`](vlr::Vlr), which can be used alone.
@@ -2157,8 +2496,13 @@ pub mod vlr {
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
-        /// Is told of each step, for a log. By default it does nothing, and costs nothing.
-        fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
+        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            step.trace("VLR");
+        }
+
+        #[doc(hidden)]
+        fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
     }
 
     impl<S: rt::Sink<Output>> Host for S {
@@ -2287,7 +2631,19 @@ pub mod vlr {
             settings: Settings,
             host: &mut (impl Host + ?Sized),
         ) -> Result<Self, rt::Fault> {
-            Self::begin(settings, host)
+            host._record(rt::support::record::Entry::Start);
+            host._record(
+                rt::support::record::Entry::Setting(
+                    format_args!(
+                        "Settings = {}",
+                        rt::support::notation::shown(&settings, _notation::settings),
+                    ),
+                ),
+            );
+            Self::_start(settings, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// As `start`, within a system.
@@ -2356,7 +2712,11 @@ pub mod vlr {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            Ok(self.receive(&input, host))
+            host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+            self._handle(input, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// Takes the transition for the input, and tells the observer.
@@ -2448,6 +2808,23 @@ pub mod vlr {
                     Answer::Error(MapError::IllegalSsOperation)
                 }
             }
+        }
+
+        #[inline]
+        fn _start(
+            settings: Settings,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<Self, rt::Fault> {
+            Self::begin(settings, host)
+        }
+
+        #[inline]
+        fn _handle(
+            &mut self,
+            input: Input,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<rt::Outcome, rt::Fault> {
+            Ok(self.receive(&input, host))
         }
     }
 
@@ -2571,6 +2948,122 @@ pub mod vlr {
 
     #[cfg(feature = "serde")]
     rt::serde_for_machine!(Vlr);
+
+    impl core::fmt::Display for Input {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("> ")?;
+                }
+                match self {
+                    Self::UpdateLocationArea(visit) => {
+                        rt::support::notation::Parts::new("Update_Location_Area(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                    Self::VlrRequest(request_2) => {
+                        rt::support::notation::Parts::new("Vlr_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::OutgoingEnquiry(call_request) => {
+                        rt::support::notation::Parts::new("Outgoing_Enquiry(", f)
+                            .with("", call_request, _notation::call_request)
+                            .end(")")
+                    }
+                    Self::IncomingEnquiry(leg, line) => {
+                        rt::support::notation::Parts::new("Incoming_Enquiry(", f)
+                            .with("", leg, _notation::leg)
+                            .with("", line, _notation::line)
+                            .end(")")
+                    }
+                    Self::InsertSubscriberData(visitor) => {
+                        rt::support::notation::Parts::new("Insert_Subscriber_Data(", f)
+                            .with("", visitor, _notation::visitor)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    impl core::fmt::Display for Output {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("< ")?;
+                }
+                match self {
+                    Self::VlrAnswer(answer) => {
+                        rt::support::notation::Parts::new("Vlr_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::OutgoingResult(call_request, authorisation) => {
+                        rt::support::notation::Parts::new("Outgoing_Result(", f)
+                            .with("", call_request, _notation::call_request)
+                            .with("", authorisation, _notation::authorisation)
+                            .end(")")
+                    }
+                    Self::IncomingResult(routing) => {
+                        rt::support::notation::Parts::new("Incoming_Result(", f)
+                            .with("", routing, _notation::routing)
+                            .end(")")
+                    }
+                    Self::UpdateLocation(visit) => {
+                        rt::support::notation::Parts::new("Update_Location(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    /// A host around another, which writes the machine's whole dialogue as a scenario.
+    ///
+    /// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+    /// your own type, is written as `*`.
+    #[derive(Clone, Debug)]
+    pub struct Recorder<H, W> {
+        /// It is given all that the machine does and asks.
+        pub host: H,
+        /// It is given the scenario.
+        pub writer: W,
+        log: rt::support::record::Log,
+    }
+
+    impl<H, W> Recorder<H, W> {
+        /// Wraps a host.
+        pub const fn new(host: H, writer: W) -> Self {
+            Self {
+                host,
+                writer,
+                log: rt::support::record::Log::NEW,
+            }
+        }
+
+        /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+        pub fn is_whole(&self) -> bool {
+            self.log.result.is_ok()
+        }
+    }
+
+    impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+        fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+            self.log.add(&mut self.writer, entry);
+        }
+
+        fn output(&mut self, output: Output) {
+            self.log.write(&mut self.writer, format_args!("{output}\n"));
+            self.host.output(output);
+        }
+
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            self.log.catch_up(&mut self.writer);
+            self.host.observe(step);
+        }
+    }
 }
 
 /// The process [`Msc`](msc::Msc), which can be used alone.
@@ -2590,8 +3083,13 @@ pub mod msc {
         fn output(&mut self, output: Output);
         /// Whether the route to this number can carry CUG information.
         fn route_supports_cug(&mut self, called: Number) -> bool;
-        /// Is told of each step, for a log. By default it does nothing, and costs nothing.
-        fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
+        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            step.trace("MSC");
+        }
+
+        #[doc(hidden)]
+        fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
     }
 
     /// The states that the machine can wait in.
@@ -2753,7 +3251,19 @@ pub mod msc {
             settings: Settings,
             host: &mut (impl Host + ?Sized),
         ) -> Result<Self, rt::Fault> {
-            Self::begin(settings, host)
+            host._record(rt::support::record::Entry::Start);
+            host._record(
+                rt::support::record::Entry::Setting(
+                    format_args!(
+                        "Settings = {}",
+                        rt::support::notation::shown(&settings, _notation::settings),
+                    ),
+                ),
+            );
+            Self::_start(settings, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// As `start`, within a system.
@@ -2841,10 +3351,11 @@ pub mod msc {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            if self.halted {
-                return Err(MSC_SDL.halted(2));
-            }
-            self.receive(&input, host).map_err(|fault| fault.halting(&mut self.halted))
+            host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+            self._handle(input, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// Takes the transition for the input, and tells the observer.
@@ -3068,6 +3579,26 @@ pub mod msc {
                 host.output(Output::CallReleased(rejected));
             }
         }
+
+        #[inline]
+        fn _start(
+            settings: Settings,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<Self, rt::Fault> {
+            Self::begin(settings, host)
+        }
+
+        #[inline]
+        fn _handle(
+            &mut self,
+            input: Input,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<rt::Outcome, rt::Fault> {
+            if self.halted {
+                return Err(MSC_SDL.halted(2));
+            }
+            self.receive(&input, host).map_err(|fault| fault.halting(&mut self.halted))
+        }
     }
 
     impl rt::support::Instance for Msc {}
@@ -3256,6 +3787,223 @@ pub mod msc {
 
     #[cfg(feature = "serde")]
     rt::serde_for_machine!(Msc);
+
+    impl core::fmt::Display for Input {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("> ")?;
+                }
+                match self {
+                    Self::Attach(visit) => {
+                        rt::support::notation::Parts::new("Attach(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                    Self::MsRequest(request_2) => {
+                        rt::support::notation::Parts::new("Ms_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::MsPassword(password) => {
+                        rt::support::notation::Parts::new("Ms_Password(", f)
+                            .with("", password, rt::support::notation::hidden)
+                            .end(")")
+                    }
+                    Self::MsRelease => f.write_str("Ms_Release"),
+                    Self::Setup(call_request) => {
+                        rt::support::notation::Parts::new("Setup(", f)
+                            .with("", call_request, _notation::call_request)
+                            .end(")")
+                    }
+                    Self::VlrAnswer(answer) => {
+                        rt::support::notation::Parts::new("Vlr_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::OutgoingResult(call_request, authorisation) => {
+                        rt::support::notation::Parts::new("Outgoing_Result(", f)
+                            .with("", call_request, _notation::call_request)
+                            .with("", authorisation, _notation::authorisation)
+                            .end(")")
+                    }
+                    Self::IncomingResult(routing) => {
+                        rt::support::notation::Parts::new("Incoming_Result(", f)
+                            .with("", routing, _notation::routing)
+                            .end(")")
+                    }
+                    Self::GetPassword(prompt) => {
+                        rt::support::notation::Parts::new("Get_Password(", f)
+                            .with("", prompt, _notation::prompt)
+                            .end(")")
+                    }
+                    Self::SsAnswer(answer) => {
+                        rt::support::notation::Parts::new("Ss_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::SsBusy => f.write_str("Ss_Busy"),
+                    Self::DeliverCall(leg) => {
+                        rt::support::notation::Parts::new("Deliver_Call(", f)
+                            .with("", leg, _notation::leg)
+                            .end(")")
+                    }
+                    Self::LineIs(line) => {
+                        rt::support::notation::Parts::new("Line_Is(", f)
+                            .with("", line, _notation::line)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    impl core::fmt::Display for Output {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("< ")?;
+                }
+                match self {
+                    Self::MsPrompt(prompt) => {
+                        rt::support::notation::Parts::new("Ms_Prompt(", f)
+                            .with("", prompt, _notation::prompt)
+                            .end(")")
+                    }
+                    Self::MsAnswer(answer) => {
+                        rt::support::notation::Parts::new("Ms_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::MsBusy => f.write_str("Ms_Busy"),
+                    Self::SetupResult(authorisation) => {
+                        rt::support::notation::Parts::new("Setup_Result(", f)
+                            .with("", authorisation, _notation::authorisation)
+                            .end(")")
+                    }
+                    Self::IncomingSetup(offer) => {
+                        rt::support::notation::Parts::new("Incoming_Setup(", f)
+                            .with("", offer, _notation::offer)
+                            .end(")")
+                    }
+                    Self::UpdateLocationArea(visit) => {
+                        rt::support::notation::Parts::new("Update_Location_Area(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                    Self::VlrRequest(request_2) => {
+                        rt::support::notation::Parts::new("Vlr_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::OutgoingEnquiry(call_request) => {
+                        rt::support::notation::Parts::new("Outgoing_Enquiry(", f)
+                            .with("", call_request, _notation::call_request)
+                            .end(")")
+                    }
+                    Self::IncomingEnquiry(leg, line) => {
+                        rt::support::notation::Parts::new("Incoming_Enquiry(", f)
+                            .with("", leg, _notation::leg)
+                            .with("", line, _notation::line)
+                            .end(")")
+                    }
+                    Self::SsRequest(request_2) => {
+                        rt::support::notation::Parts::new("Ss_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::PasswordReply(password) => {
+                        rt::support::notation::Parts::new("Password_Reply(", f)
+                            .with("", password, rt::support::notation::hidden)
+                            .end(")")
+                    }
+                    Self::Release => f.write_str("Release"),
+                    Self::InitialAddress(leg) => {
+                        rt::support::notation::Parts::new("Initial_Address(", f)
+                            .with("", leg, _notation::leg)
+                            .end(")")
+                    }
+                    Self::CallReleased(rejection) => {
+                        rt::support::notation::Parts::new("Call_Released(", f)
+                            .with("", rejection, _notation::rejection)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    /// A host around another, which writes the machine's whole dialogue as a scenario.
+    ///
+    /// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+    /// your own type, is written as `*`.
+    #[derive(Clone, Debug)]
+    pub struct Recorder<H, W> {
+        /// It is given all that the machine does and asks.
+        pub host: H,
+        /// It is given the scenario.
+        pub writer: W,
+        log: rt::support::record::Log,
+    }
+
+    impl<H, W> Recorder<H, W> {
+        /// Wraps a host.
+        pub const fn new(host: H, writer: W) -> Self {
+            Self {
+                host,
+                writer,
+                log: rt::support::record::Log::NEW,
+            }
+        }
+
+        /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+        pub fn is_whole(&self) -> bool {
+            self.log.result.is_ok()
+        }
+    }
+
+    impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+        fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+            self.log.add(&mut self.writer, entry);
+        }
+
+        fn output(&mut self, output: Output) {
+            self.log.write(&mut self.writer, format_args!("{output}\n"));
+            self.host.output(output);
+        }
+
+        fn route_supports_cug(&mut self, called: Number) -> bool {
+            self.log
+                .write(
+                    &mut self.writer,
+                    format_args!(
+                        "? Route_Supports_Cug({}) : ",
+                        rt::support::notation::shown(
+                            &called,
+                            rt::support::notation::plain,
+                        ),
+                    ),
+                );
+            let reply = self.host.route_supports_cug(called);
+            self.log
+                .write(
+                    &mut self.writer,
+                    format_args!(
+                        "{}\n",
+                        rt::support::notation::shown(
+                            &reply,
+                            rt::support::notation::plain,
+                        ),
+                    ),
+                );
+            reply
+        }
+
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            self.log.catch_up(&mut self.writer);
+            self.host.observe(step);
+        }
+    }
 }
 
 /// The process [`Gmsc`](gmsc::Gmsc), which can be used alone.
@@ -3275,8 +4023,13 @@ pub mod gmsc {
         fn output(&mut self, output: Output);
         /// Whether the route to this number can carry CUG information.
         fn route_supports_cug(&mut self, called: Number) -> bool;
-        /// Is told of each step, for a log. By default it does nothing, and costs nothing.
-        fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
+        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            step.trace("GMSC");
+        }
+
+        #[doc(hidden)]
+        fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
     }
 
     /// The states that the machine can wait in.
@@ -3388,7 +4141,22 @@ pub mod gmsc {
             phase_1: bool,
             host: &mut (impl Host + ?Sized),
         ) -> Result<Self, rt::Fault> {
-            Self::begin(phase_1, host)
+            host._record(rt::support::record::Entry::Start);
+            host._record(
+                rt::support::record::Entry::Setting(
+                    format_args!(
+                        "Phase_1 = {}",
+                        rt::support::notation::shown(
+                            &phase_1,
+                            rt::support::notation::plain,
+                        ),
+                    ),
+                ),
+            );
+            Self::_start(phase_1, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// As `start`, within a system.
@@ -3452,7 +4220,11 @@ pub mod gmsc {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            Ok(self.receive(input, host))
+            host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+            self._handle(input, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// Takes the transition for the input, and tells the observer.
@@ -3559,6 +4331,23 @@ pub mod gmsc {
                 host.output(Output::CallReleased(rejected));
             }
         }
+
+        #[inline]
+        fn _start(
+            phase_1: bool,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<Self, rt::Fault> {
+            Self::begin(phase_1, host)
+        }
+
+        #[inline]
+        fn _handle(
+            &mut self,
+            input: Input,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<rt::Outcome, rt::Fault> {
+            Ok(self.receive(input, host))
+        }
     }
 
     impl rt::support::Instance for Gmsc {}
@@ -3656,6 +4445,133 @@ pub mod gmsc {
 
     #[cfg(feature = "serde")]
     rt::serde_for_machine!(Gmsc);
+
+    impl core::fmt::Display for Input {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("> ")?;
+                }
+                match self {
+                    Self::RoutingInfo(routing) => {
+                        rt::support::notation::Parts::new("Routing_Info(", f)
+                            .with("", routing, _notation::routing)
+                            .end(")")
+                    }
+                    Self::IncomingCall(leg) => {
+                        rt::support::notation::Parts::new("Incoming_Call(", f)
+                            .with("", leg, _notation::leg)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    impl core::fmt::Display for Output {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("< ")?;
+                }
+                match self {
+                    Self::SendRoutingInfo(leg, boolean) => {
+                        rt::support::notation::Parts::new("Send_Routing_Info(", f)
+                            .with("", leg, _notation::leg)
+                            .with("", boolean, rt::support::notation::plain)
+                            .end(")")
+                    }
+                    Self::DeliverCall(leg) => {
+                        rt::support::notation::Parts::new("Deliver_Call(", f)
+                            .with("", leg, _notation::leg)
+                            .end(")")
+                    }
+                    Self::InitialAddress(leg) => {
+                        rt::support::notation::Parts::new("Initial_Address(", f)
+                            .with("", leg, _notation::leg)
+                            .end(")")
+                    }
+                    Self::CallReleased(rejection) => {
+                        rt::support::notation::Parts::new("Call_Released(", f)
+                            .with("", rejection, _notation::rejection)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    /// A host around another, which writes the machine's whole dialogue as a scenario.
+    ///
+    /// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+    /// your own type, is written as `*`.
+    #[derive(Clone, Debug)]
+    pub struct Recorder<H, W> {
+        /// It is given all that the machine does and asks.
+        pub host: H,
+        /// It is given the scenario.
+        pub writer: W,
+        log: rt::support::record::Log,
+    }
+
+    impl<H, W> Recorder<H, W> {
+        /// Wraps a host.
+        pub const fn new(host: H, writer: W) -> Self {
+            Self {
+                host,
+                writer,
+                log: rt::support::record::Log::NEW,
+            }
+        }
+
+        /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+        pub fn is_whole(&self) -> bool {
+            self.log.result.is_ok()
+        }
+    }
+
+    impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+        fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+            self.log.add(&mut self.writer, entry);
+        }
+
+        fn output(&mut self, output: Output) {
+            self.log.write(&mut self.writer, format_args!("{output}\n"));
+            self.host.output(output);
+        }
+
+        fn route_supports_cug(&mut self, called: Number) -> bool {
+            self.log
+                .write(
+                    &mut self.writer,
+                    format_args!(
+                        "? Route_Supports_Cug({}) : ",
+                        rt::support::notation::shown(
+                            &called,
+                            rt::support::notation::plain,
+                        ),
+                    ),
+                );
+            let reply = self.host.route_supports_cug(called);
+            self.log
+                .write(
+                    &mut self.writer,
+                    format_args!(
+                        "{}\n",
+                        rt::support::notation::shown(
+                            &reply,
+                            rt::support::notation::plain,
+                        ),
+                    ),
+                );
+            reply
+        }
+
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            self.log.catch_up(&mut self.writer);
+            self.host.observe(step);
+        }
+    }
 }
 
 /// The process [`Sgsn`](sgsn::Sgsn), which can be used alone.
@@ -3666,8 +4582,13 @@ pub mod sgsn {
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
-        /// Is told of each step, for a log. By default it does nothing, and costs nothing.
-        fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
+        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            step.trace("SGSN");
+        }
+
+        #[doc(hidden)]
+        fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
     }
 
     impl<S: rt::Sink<Output>> Host for S {
@@ -3769,7 +4690,11 @@ pub mod sgsn {
         /// # Errors
         /// A fault in that transition.
         pub fn start(host: &mut (impl Host + ?Sized)) -> Result<Self, rt::Fault> {
-            Self::begin(host)
+            host._record(rt::support::record::Entry::Start);
+            Self::_start(host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// As `start`, within a system.
@@ -3814,7 +4739,11 @@ pub mod sgsn {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            Ok(self.receive(input, host))
+            host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+            self._handle(input, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// Takes the transition for the input, and tells the observer.
@@ -3880,6 +4809,20 @@ pub mod sgsn {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn start_transition(&mut self) {
             self.state = State::Idle;
+        }
+
+        #[inline]
+        fn _start(host: &mut (impl Host + ?Sized)) -> Result<Self, rt::Fault> {
+            Self::begin(host)
+        }
+
+        #[inline]
+        fn _handle(
+            &mut self,
+            input: Input,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<rt::Outcome, rt::Fault> {
+            Ok(self.receive(input, host))
         }
     }
 
@@ -3964,6 +4907,102 @@ pub mod sgsn {
 
     #[cfg(feature = "serde")]
     rt::serde_for_machine!(Sgsn);
+
+    impl core::fmt::Display for Input {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("> ")?;
+                }
+                match self {
+                    Self::PacketAttach => f.write_str("Packet_Attach"),
+                    Self::PacketRequest(request_2) => {
+                        rt::support::notation::Parts::new("Packet_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::PacketSms(destination) => {
+                        rt::support::notation::Parts::new("Packet_Sms(", f)
+                            .with("", destination, _notation::destination)
+                            .end(")")
+                    }
+                    Self::InsertSmsBarring(outgoing_barring) => {
+                        rt::support::notation::Parts::new("Insert_Sms_Barring(", f)
+                            .with("", outgoing_barring, _notation::outgoing_barring)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    impl core::fmt::Display for Output {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("< ")?;
+                }
+                match self {
+                    Self::PacketAnswer(answer) => {
+                        rt::support::notation::Parts::new("Packet_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::PacketSmsResult(boolean) => {
+                        rt::support::notation::Parts::new("Packet_Sms_Result(", f)
+                            .with("", boolean, rt::support::notation::plain)
+                            .end(")")
+                    }
+                    Self::UpdateGprsLocation => f.write_str("Update_Gprs_Location"),
+                }
+            }
+        }
+    }
+
+    /// A host around another, which writes the machine's whole dialogue as a scenario.
+    ///
+    /// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+    /// your own type, is written as `*`.
+    #[derive(Clone, Debug)]
+    pub struct Recorder<H, W> {
+        /// It is given all that the machine does and asks.
+        pub host: H,
+        /// It is given the scenario.
+        pub writer: W,
+        log: rt::support::record::Log,
+    }
+
+    impl<H, W> Recorder<H, W> {
+        /// Wraps a host.
+        pub const fn new(host: H, writer: W) -> Self {
+            Self {
+                host,
+                writer,
+                log: rt::support::record::Log::NEW,
+            }
+        }
+
+        /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+        pub fn is_whole(&self) -> bool {
+            self.log.result.is_ok()
+        }
+    }
+
+    impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+        fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+            self.log.add(&mut self.writer, entry);
+        }
+
+        fn output(&mut self, output: Output) {
+            self.log.write(&mut self.writer, format_args!("{output}\n"));
+            self.host.output(output);
+        }
+
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            self.log.catch_up(&mut self.writer);
+            self.host.observe(step);
+        }
+    }
 }
 
 /// The process [`Handset`](handset::Handset), which can be used alone.
@@ -3974,8 +5013,13 @@ pub mod handset {
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
-        /// Is told of each step, for a log. By default it does nothing, and costs nothing.
-        fn observe(&mut self, _step: rt::Step<'_, State, Input>) {}
+        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            step.trace("Handset");
+        }
+
+        #[doc(hidden)]
+        fn _record(&mut self, _entry: rt::support::record::Entry<'_>) {}
     }
 
     impl<S: rt::Sink<Output>> Host for S {
@@ -4144,7 +5188,19 @@ pub mod handset {
             settings: Settings,
             host: &mut (impl Host + ?Sized),
         ) -> Result<Self, rt::Fault> {
-            Self::begin(settings, host)
+            host._record(rt::support::record::Entry::Start);
+            host._record(
+                rt::support::record::Entry::Setting(
+                    format_args!(
+                        "Settings = {}",
+                        rt::support::notation::shown(&settings, _notation::settings),
+                    ),
+                ),
+            );
+            Self::_start(settings, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// As `start`, within a system.
@@ -4208,7 +5264,11 @@ pub mod handset {
             input: Input,
             host: &mut (impl Host + ?Sized),
         ) -> Result<rt::Outcome, rt::Fault> {
-            Ok(self.receive(&input, host))
+            host._record(rt::support::record::Entry::Input(rt::Pid::ENV, &input));
+            self._handle(input, host)
+                .inspect_err(|fault| {
+                    host._record(rt::support::record::Entry::Fault(fault))
+                })
         }
 
         /// Takes the transition for the input, and tells the observer.
@@ -4323,6 +5383,23 @@ pub mod handset {
                 }
             }
             host.output(Output::ShowAnswer(*answer));
+        }
+
+        #[inline]
+        fn _start(
+            settings: Settings,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<Self, rt::Fault> {
+            Self::begin(settings, host)
+        }
+
+        #[inline]
+        fn _handle(
+            &mut self,
+            input: Input,
+            host: &mut (impl Host + ?Sized),
+        ) -> Result<rt::Outcome, rt::Fault> {
+            Ok(self.receive(&input, host))
         }
     }
 
@@ -4510,6 +5587,202 @@ pub mod handset {
 
     #[cfg(feature = "serde")]
     rt::serde_for_machine!(Handset);
+
+    impl core::fmt::Display for Input {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("> ")?;
+                }
+                match self {
+                    Self::KeyAttach(visit) => {
+                        rt::support::notation::Parts::new("Key_Attach(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                    Self::KeyRequest(request_2) => {
+                        rt::support::notation::Parts::new("Key_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::KeyPassword(password) => {
+                        rt::support::notation::Parts::new("Key_Password(", f)
+                            .with("", password, rt::support::notation::hidden)
+                            .end(")")
+                    }
+                    Self::KeyRelease => f.write_str("Key_Release"),
+                    Self::KeyCall(call_request) => {
+                        rt::support::notation::Parts::new("Key_Call(", f)
+                            .with("", call_request, _notation::call_request)
+                            .end(")")
+                    }
+                    Self::KeyPacketAttach => f.write_str("Key_Packet_Attach"),
+                    Self::KeyPacketRequest(request_2) => {
+                        rt::support::notation::Parts::new("Key_Packet_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::KeyPacketSms(destination) => {
+                        rt::support::notation::Parts::new("Key_Packet_Sms(", f)
+                            .with("", destination, _notation::destination)
+                            .end(")")
+                    }
+                    Self::MsPrompt(prompt) => {
+                        rt::support::notation::Parts::new("Ms_Prompt(", f)
+                            .with("", prompt, _notation::prompt)
+                            .end(")")
+                    }
+                    Self::MsAnswer(answer) => {
+                        rt::support::notation::Parts::new("Ms_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::MsBusy => f.write_str("Ms_Busy"),
+                    Self::SetupResult(authorisation) => {
+                        rt::support::notation::Parts::new("Setup_Result(", f)
+                            .with("", authorisation, _notation::authorisation)
+                            .end(")")
+                    }
+                    Self::IncomingSetup(offer) => {
+                        rt::support::notation::Parts::new("Incoming_Setup(", f)
+                            .with("", offer, _notation::offer)
+                            .end(")")
+                    }
+                    Self::PacketAnswer(answer) => {
+                        rt::support::notation::Parts::new("Packet_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::PacketSmsResult(boolean) => {
+                        rt::support::notation::Parts::new("Packet_Sms_Result(", f)
+                            .with("", boolean, rt::support::notation::plain)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    impl core::fmt::Display for Output {
+        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+            {
+                if !f.alternate() {
+                    f.write_str("< ")?;
+                }
+                match self {
+                    Self::ShowPrompt(prompt) => {
+                        rt::support::notation::Parts::new("Show_Prompt(", f)
+                            .with("", prompt, _notation::prompt)
+                            .end(")")
+                    }
+                    Self::ShowAnswer(answer) => {
+                        rt::support::notation::Parts::new("Show_Answer(", f)
+                            .with("", answer, _notation::answer)
+                            .end(")")
+                    }
+                    Self::ShowStatus(group, reading) => {
+                        rt::support::notation::Parts::new("Show_Status(", f)
+                            .with("", group, _notation::group)
+                            .with("", reading, _notation::reading)
+                            .end(")")
+                    }
+                    Self::ShowBusy => f.write_str("Show_Busy"),
+                    Self::ShowOutgoingCall(authorisation) => {
+                        rt::support::notation::Parts::new("Show_Outgoing_Call(", f)
+                            .with("", authorisation, _notation::authorisation)
+                            .end(")")
+                    }
+                    Self::ShowIncomingCall(offer) => {
+                        rt::support::notation::Parts::new("Show_Incoming_Call(", f)
+                            .with("", offer, _notation::offer)
+                            .end(")")
+                    }
+                    Self::ShowSmsSent(boolean) => {
+                        rt::support::notation::Parts::new("Show_Sms_Sent(", f)
+                            .with("", boolean, rt::support::notation::plain)
+                            .end(")")
+                    }
+                    Self::Attach(visit) => {
+                        rt::support::notation::Parts::new("Attach(", f)
+                            .with("", visit, _notation::visit)
+                            .end(")")
+                    }
+                    Self::MsRequest(request_2) => {
+                        rt::support::notation::Parts::new("Ms_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::MsPassword(password) => {
+                        rt::support::notation::Parts::new("Ms_Password(", f)
+                            .with("", password, rt::support::notation::hidden)
+                            .end(")")
+                    }
+                    Self::MsRelease => f.write_str("Ms_Release"),
+                    Self::Setup(call_request) => {
+                        rt::support::notation::Parts::new("Setup(", f)
+                            .with("", call_request, _notation::call_request)
+                            .end(")")
+                    }
+                    Self::PacketAttach => f.write_str("Packet_Attach"),
+                    Self::PacketRequest(request_2) => {
+                        rt::support::notation::Parts::new("Packet_Request(", f)
+                            .with("", request_2, _notation::request)
+                            .end(")")
+                    }
+                    Self::PacketSms(destination) => {
+                        rt::support::notation::Parts::new("Packet_Sms(", f)
+                            .with("", destination, _notation::destination)
+                            .end(")")
+                    }
+                }
+            }
+        }
+    }
+
+    /// A host around another, which writes the machine's whole dialogue as a scenario.
+    ///
+    /// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+    /// your own type, is written as `*`.
+    #[derive(Clone, Debug)]
+    pub struct Recorder<H, W> {
+        /// It is given all that the machine does and asks.
+        pub host: H,
+        /// It is given the scenario.
+        pub writer: W,
+        log: rt::support::record::Log,
+    }
+
+    impl<H, W> Recorder<H, W> {
+        /// Wraps a host.
+        pub const fn new(host: H, writer: W) -> Self {
+            Self {
+                host,
+                writer,
+                log: rt::support::record::Log::NEW,
+            }
+        }
+
+        /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+        pub fn is_whole(&self) -> bool {
+            self.log.result.is_ok()
+        }
+    }
+
+    impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+        fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+            self.log.add(&mut self.writer, entry);
+        }
+
+        fn output(&mut self, output: Output) {
+            self.log.write(&mut self.writer, format_args!("{output}\n"));
+            self.host.output(output);
+        }
+
+        fn observe(&mut self, step: rt::Step<'_, State, Input>) {
+            self.log.catch_up(&mut self.writer);
+            self.host.observe(step);
+        }
+    }
 }
 
 /// What one process can send to another.
@@ -4568,6 +5841,7 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
     fn output(&mut self, output: hlr::Output) {
         match output {
             hlr::Output::GetPassword(prompt) => {
+                self.host.observe_text("HLR", "MSC", &output);
                 self.host._signal("HLR", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4577,6 +5851,7 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
                     );
             }
             hlr::Output::SsAnswer(answer) => {
+                self.host.observe_text("HLR", "MSC", &output);
                 self.host._signal("HLR", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4586,6 +5861,7 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
                     );
             }
             hlr::Output::SsBusy => {
+                self.host.observe_text("HLR", "MSC", &output);
                 self.host._signal("HLR", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4595,6 +5871,7 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
                     );
             }
             hlr::Output::InsertSubscriberData(visitor) => {
+                self.host.observe_text("HLR", "VLR", &output);
                 self.host._signal("HLR", "VLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4604,6 +5881,7 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
                     );
             }
             hlr::Output::InsertSmsBarring(outgoing_barring) => {
+                self.host.observe_text("HLR", "SGSN", &output);
                 self.host._signal("HLR", "SGSN", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4613,6 +5891,7 @@ impl<H: Host + ?Sized> hlr::Host for Link<'_, '_, H> {
                     );
             }
             hlr::Output::RoutingInfo(routing) => {
+                self.host.observe_text("HLR", "GMSC", &output);
                 self.host._signal("HLR", "GMSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4660,6 +5939,7 @@ impl<H: Host + ?Sized> vlr::Host for Link<'_, '_, H> {
     fn output(&mut self, output: vlr::Output) {
         match output {
             vlr::Output::VlrAnswer(answer) => {
+                self.host.observe_text("VLR", "MSC", &output);
                 self.host._signal("VLR", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4669,6 +5949,7 @@ impl<H: Host + ?Sized> vlr::Host for Link<'_, '_, H> {
                     );
             }
             vlr::Output::OutgoingResult(call_request, authorisation) => {
+                self.host.observe_text("VLR", "MSC", &output);
                 self.host._signal("VLR", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4680,6 +5961,7 @@ impl<H: Host + ?Sized> vlr::Host for Link<'_, '_, H> {
                     );
             }
             vlr::Output::IncomingResult(routing) => {
+                self.host.observe_text("VLR", "MSC", &output);
                 self.host._signal("VLR", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4689,6 +5971,7 @@ impl<H: Host + ?Sized> vlr::Host for Link<'_, '_, H> {
                     );
             }
             vlr::Output::UpdateLocation(visit) => {
+                self.host.observe_text("VLR", "HLR", &output);
                 self.host._signal("VLR", "HLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4709,6 +5992,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
     fn output(&mut self, output: msc::Output) {
         match output {
             msc::Output::MsPrompt(prompt) => {
+                self.host.observe_text("MSC", "Handset", &output);
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4718,6 +6002,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::MsAnswer(answer) => {
+                self.host.observe_text("MSC", "Handset", &output);
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4727,6 +6012,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::MsBusy => {
+                self.host.observe_text("MSC", "Handset", &output);
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4736,6 +6022,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::SetupResult(authorisation) => {
+                self.host.observe_text("MSC", "Handset", &output);
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4745,6 +6032,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::IncomingSetup(offer) => {
+                self.host.observe_text("MSC", "Handset", &output);
                 self.host._signal("MSC", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4754,6 +6042,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::UpdateLocationArea(visit) => {
+                self.host.observe_text("MSC", "VLR", &output);
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4763,6 +6052,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::VlrRequest(request_2) => {
+                self.host.observe_text("MSC", "VLR", &output);
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4772,6 +6062,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::OutgoingEnquiry(call_request) => {
+                self.host.observe_text("MSC", "VLR", &output);
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4781,6 +6072,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::IncomingEnquiry(leg, line) => {
+                self.host.observe_text("MSC", "VLR", &output);
                 self.host._signal("MSC", "VLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4790,6 +6082,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::SsRequest(request_2) => {
+                self.host.observe_text("MSC", "HLR", &output);
                 self.host._signal("MSC", "HLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4799,6 +6092,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::PasswordReply(password) => {
+                self.host.observe_text("MSC", "HLR", &output);
                 self.host._signal("MSC", "HLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4808,6 +6102,7 @@ impl<H: Host + ?Sized> msc::Host for Link<'_, '_, H> {
                     );
             }
             msc::Output::Release => {
+                self.host.observe_text("MSC", "HLR", &output);
                 self.host._signal("MSC", "HLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4846,6 +6141,7 @@ impl<H: Host + ?Sized> gmsc::Host for Link<'_, '_, H> {
     fn output(&mut self, output: gmsc::Output) {
         match output {
             gmsc::Output::SendRoutingInfo(leg, boolean) => {
+                self.host.observe_text("GMSC", "HLR", &output);
                 self.host._signal("GMSC", "HLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4855,6 +6151,7 @@ impl<H: Host + ?Sized> gmsc::Host for Link<'_, '_, H> {
                     );
             }
             gmsc::Output::DeliverCall(leg) => {
+                self.host.observe_text("GMSC", "MSC", &output);
                 self.host._signal("GMSC", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4893,6 +6190,7 @@ impl<H: Host + ?Sized> sgsn::Host for Link<'_, '_, H> {
     fn output(&mut self, output: sgsn::Output) {
         match output {
             sgsn::Output::PacketAnswer(answer) => {
+                self.host.observe_text("SGSN", "Handset", &output);
                 self.host._signal("SGSN", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4902,6 +6200,7 @@ impl<H: Host + ?Sized> sgsn::Host for Link<'_, '_, H> {
                     );
             }
             sgsn::Output::PacketSmsResult(boolean) => {
+                self.host.observe_text("SGSN", "Handset", &output);
                 self.host._signal("SGSN", "Handset", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4911,6 +6210,7 @@ impl<H: Host + ?Sized> sgsn::Host for Link<'_, '_, H> {
                     );
             }
             sgsn::Output::UpdateGprsLocation => {
+                self.host.observe_text("SGSN", "HLR", &output);
                 self.host._signal("SGSN", "HLR", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4980,6 +6280,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     )
             }
             handset::Output::Attach(visit) => {
+                self.host.observe_text("Handset", "MSC", &output);
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4989,6 +6290,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::MsRequest(request_2) => {
+                self.host.observe_text("Handset", "MSC", &output);
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -4998,6 +6300,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::MsPassword(password) => {
+                self.host.observe_text("Handset", "MSC", &output);
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -5007,6 +6310,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::MsRelease => {
+                self.host.observe_text("Handset", "MSC", &output);
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -5016,6 +6320,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::Setup(call_request) => {
+                self.host.observe_text("Handset", "MSC", &output);
                 self.host._signal("Handset", "MSC", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -5025,6 +6330,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::PacketAttach => {
+                self.host.observe_text("Handset", "SGSN", &output);
                 self.host._signal("Handset", "SGSN", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -5034,6 +6340,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::PacketRequest(request_2) => {
+                self.host.observe_text("Handset", "SGSN", &output);
                 self.host._signal("Handset", "SGSN", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -5043,6 +6350,7 @@ impl<H: Host + ?Sized> handset::Host for Link<'_, '_, H> {
                     );
             }
             handset::Output::PacketSms(destination) => {
+                self.host.observe_text("Handset", "SGSN", &output);
                 self.host._signal("Handset", "SGSN", rt::support::Shown(&output));
                 self.queue
                     .send(
@@ -5092,6 +6400,1131 @@ impl<H: Host> _Observer for H {
         signal: rt::support::Shown<'_>,
     ) {
         Host::observe_signal(self, from, to, &signal);
+    }
+}
+
+impl core::fmt::Display for Input {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        {
+            if !f.alternate() {
+                f.write_str("> ")?;
+            }
+            match self {
+                Self::KeyAttach(visit) => {
+                    rt::support::notation::Parts::new("Key_Attach(", f)
+                        .with("", visit, _notation::visit)
+                        .end(")")
+                }
+                Self::KeyRequest(request_2) => {
+                    rt::support::notation::Parts::new("Key_Request(", f)
+                        .with("", request_2, _notation::request)
+                        .end(")")
+                }
+                Self::KeyPassword(password) => {
+                    rt::support::notation::Parts::new("Key_Password(", f)
+                        .with("", password, rt::support::notation::hidden)
+                        .end(")")
+                }
+                Self::KeyRelease => f.write_str("Key_Release"),
+                Self::KeyCall(call_request) => {
+                    rt::support::notation::Parts::new("Key_Call(", f)
+                        .with("", call_request, _notation::call_request)
+                        .end(")")
+                }
+                Self::KeyPacketAttach => f.write_str("Key_Packet_Attach"),
+                Self::KeyPacketRequest(request_2) => {
+                    rt::support::notation::Parts::new("Key_Packet_Request(", f)
+                        .with("", request_2, _notation::request)
+                        .end(")")
+                }
+                Self::KeyPacketSms(destination) => {
+                    rt::support::notation::Parts::new("Key_Packet_Sms(", f)
+                        .with("", destination, _notation::destination)
+                        .end(")")
+                }
+                Self::ProviderOrder(order) => {
+                    rt::support::notation::Parts::new("Provider_Order(", f)
+                        .with("", order, _notation::order)
+                        .end(")")
+                }
+                Self::IncomingCall(leg) => {
+                    rt::support::notation::Parts::new("Incoming_Call(", f)
+                        .with("", leg, _notation::leg)
+                        .end(")")
+                }
+                Self::LineIs(line) => {
+                    rt::support::notation::Parts::new("Line_Is(", f)
+                        .with("", line, _notation::line)
+                        .end(")")
+                }
+            }
+        }
+    }
+}
+
+impl core::fmt::Display for Output {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        {
+            if !f.alternate() {
+                f.write_str("< ")?;
+            }
+            match self {
+                Self::ShowPrompt(prompt) => {
+                    rt::support::notation::Parts::new("Show_Prompt(", f)
+                        .with("", prompt, _notation::prompt)
+                        .end(")")
+                }
+                Self::ShowAnswer(answer) => {
+                    rt::support::notation::Parts::new("Show_Answer(", f)
+                        .with("", answer, _notation::answer)
+                        .end(")")
+                }
+                Self::ShowStatus(group, reading) => {
+                    rt::support::notation::Parts::new("Show_Status(", f)
+                        .with("", group, _notation::group)
+                        .with("", reading, _notation::reading)
+                        .end(")")
+                }
+                Self::ShowBusy => f.write_str("Show_Busy"),
+                Self::ShowOutgoingCall(authorisation) => {
+                    rt::support::notation::Parts::new("Show_Outgoing_Call(", f)
+                        .with("", authorisation, _notation::authorisation)
+                        .end(")")
+                }
+                Self::ShowIncomingCall(offer) => {
+                    rt::support::notation::Parts::new("Show_Incoming_Call(", f)
+                        .with("", offer, _notation::offer)
+                        .end(")")
+                }
+                Self::ShowSmsSent(boolean) => {
+                    rt::support::notation::Parts::new("Show_Sms_Sent(", f)
+                        .with("", boolean, rt::support::notation::plain)
+                        .end(")")
+                }
+                Self::ProviderVerdict(verdict) => {
+                    rt::support::notation::Parts::new("Provider_Verdict(", f)
+                        .with("", verdict, _notation::verdict)
+                        .end(")")
+                }
+                Self::Store(subscriber) => {
+                    rt::support::notation::Parts::new("Store(", f)
+                        .with("", subscriber, _notation::subscriber)
+                        .end(")")
+                }
+                Self::InitialAddress(leg) => {
+                    rt::support::notation::Parts::new("Initial_Address(", f)
+                        .with("", leg, _notation::leg)
+                        .end(")")
+                }
+                Self::CallReleased(rejection) => {
+                    rt::support::notation::Parts::new("Call_Released(", f)
+                        .with("", rejection, _notation::rejection)
+                        .end(")")
+                }
+            }
+        }
+    }
+}
+
+/// A host around another, which writes the machine's whole dialogue as a scenario.
+///
+/// Start the machine with it, and keep it for the machine's life. A secret, and a value of
+/// your own type, is written as `*`.
+#[derive(Clone, Debug)]
+pub struct Recorder<H, W> {
+    /// It is given all that the machine does and asks.
+    pub host: H,
+    /// It is given the scenario.
+    pub writer: W,
+    log: rt::support::record::Log,
+}
+
+impl<H, W> Recorder<H, W> {
+    /// Wraps a host.
+    pub const fn new(host: H, writer: W) -> Self {
+        Self {
+            host,
+            writer,
+            log: rt::support::record::Log::NEW,
+        }
+    }
+
+    /// Whether the writer has taken all. After its first error it is given no more, and the machine goes on.
+    pub fn is_whole(&self) -> bool {
+        self.log.result.is_ok()
+    }
+}
+
+impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
+    fn _record(&mut self, entry: rt::support::record::Entry<'_>) {
+        self.log.add(&mut self.writer, entry);
+    }
+
+    fn output(&mut self, output: Output) {
+        self.log.write(&mut self.writer, format_args!("{output}\n"));
+        self.host.output(output);
+    }
+
+    fn route_supports_cug(&mut self, called: Number) -> bool {
+        self.log
+            .write(
+                &mut self.writer,
+                format_args!(
+                    "? Route_Supports_Cug({}) : ",
+                    rt::support::notation::shown(&called, rt::support::notation::plain),
+                ),
+            );
+        let reply = self.host.route_supports_cug(called);
+        self.log
+            .write(
+                &mut self.writer,
+                format_args!(
+                    "{}\n",
+                    rt::support::notation::shown(&reply, rt::support::notation::plain),
+                ),
+            );
+        reply
+    }
+
+    fn conflicts(
+        &mut self,
+        operation: Operation,
+        service: SsCode,
+        group: Group,
+    ) -> bool {
+        self.log
+            .write(
+                &mut self.writer,
+                format_args!(
+                    "? Conflicts({}, {}, {}) : ",
+                    rt::support::notation::shown(&operation, _notation::operation),
+                    rt::support::notation::shown(&service, _notation::ss_code),
+                    rt::support::notation::shown(&group, _notation::group),
+                ),
+            );
+        let reply = self.host.conflicts(operation, service, group);
+        self.log
+            .write(
+                &mut self.writer,
+                format_args!(
+                    "{}\n",
+                    rt::support::notation::shown(&reply, rt::support::notation::plain),
+                ),
+            );
+        reply
+    }
+
+    fn output_from(&mut self, _envelope: rt::Envelope, output: Output) {
+        self.log.write(&mut self.writer, format_args!("{output}\n"));
+        self.host.output_from(_envelope, output);
+    }
+
+    fn observe_text(
+        &mut self,
+        _from: &'static str,
+        _to: &'static str,
+        _signal: &dyn core::fmt::Display,
+    ) {
+        self.log
+            .write(&mut self.writer, format_args!("# {_from} -> {_to}: {_signal:#}\n"));
+        self.host.observe_text(_from, _to, _signal);
+    }
+
+    fn observe<S: core::fmt::Debug, I: core::fmt::Debug>(
+        &mut self,
+        process: &'static str,
+        step: rt::Step<'_, S, I>,
+    ) {
+        self.log.catch_up(&mut self.writer);
+        self.host.observe(process, step);
+    }
+
+    fn observe_signal(
+        &mut self,
+        from: &'static str,
+        to: &'static str,
+        signal: &impl core::fmt::Debug,
+    ) {
+        self.host.observe_signal(from, to, signal);
+    }
+}
+
+/// Writes values as a scenario has them.
+#[allow(clippy::all)]
+mod _notation {
+    #[allow(unused_imports)]
+    use super::*;
+
+    pub(super) fn group(
+        value: &Group,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Group::Speech => f.write_str("speech"),
+            Group::Sms => f.write_str("sms"),
+            Group::Fax => f.write_str("fax"),
+            Group::VoiceGroup => f.write_str("voice_group"),
+            Group::Async => f.write_str("async"),
+            Group::Sync => f.write_str("sync"),
+            Group::Pad => f.write_str("pad"),
+            Group::Packet => f.write_str("packet"),
+        }
+    }
+
+    pub(super) fn groups(
+        value: &Groups,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::members(value.iter(), _notation::group, f)
+    }
+
+    pub(super) fn control(
+        value: &Control,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Control::ByProvider => f.write_str("by_provider"),
+            Control::BySubscriber => f.write_str("by_subscriber"),
+        }
+    }
+
+    pub(super) fn ss_code(
+        value: &SsCode,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value.get() {
+            0 => f.write_str("All_Services"),
+            17 => f.write_str("num(clip)"),
+            18 => f.write_str("num(clir)"),
+            19 => f.write_str("num(colp)"),
+            20 => f.write_str("num(colr)"),
+            32 => f.write_str("All_Forwarding"),
+            33 => f.write_str("num(cfu)"),
+            40 => f.write_str("Conditional_Forwarding"),
+            41 => f.write_str("num(cfb)"),
+            42 => f.write_str("num(cfnry)"),
+            43 => f.write_str("num(cfnrc)"),
+            65 => f.write_str("num(cw)"),
+            66 => f.write_str("num(hold)"),
+            81 => f.write_str("num(mpty)"),
+            97 => f.write_str("num(cug)"),
+            144 => f.write_str("num(all_barring)"),
+            145 => f.write_str("num(outgoing_barring)"),
+            146 => f.write_str("num(baoc)"),
+            147 => f.write_str("num(boic)"),
+            148 => f.write_str("num(boic_ex_hc)"),
+            153 => f.write_str("num(incoming_barring)"),
+            154 => f.write_str("num(baic)"),
+            155 => f.write_str("num(bic_roam)"),
+            _ => rt::support::notation::plain(value, f),
+        }
+    }
+
+    pub(super) fn service_state(
+        value: &ServiceState,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Code", &value.code, _notation::ss_code)
+            .with("Provisioned", &value.provisioned, rt::support::notation::plain)
+            .with("Active", &value.active, _notation::groups)
+            .with("Quiescent", &value.quiescent, _notation::groups)
+            .end("}")
+    }
+
+    pub(super) fn service_states(
+        value: &ServiceStates,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.iter(), _notation::service_state, f)
+    }
+
+    pub(super) fn numbers(
+        value: &Numbers,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.items(), rt::support::notation::plain, f)
+    }
+
+    pub(super) fn registration_data(
+        value: &RegistrationData,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Code", &value.code, _notation::ss_code)
+            .with("Numbers", &value.numbers, _notation::numbers)
+            .end("}")
+    }
+
+    pub(super) fn registrations(
+        value: &Registrations,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.iter(), _notation::registration_data, f)
+    }
+
+    pub(super) fn restriction(
+        value: &Restriction,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Restriction::Unrestricted => f.write_str("unrestricted"),
+            Restriction::Icb => f.write_str("icb"),
+            Restriction::Ocb => f.write_str("ocb"),
+        }
+    }
+
+    pub(super) fn cug(
+        value: &Cug,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Index", &value.index, rt::support::notation::plain)
+            .with("Interlock", &value.interlock, rt::support::notation::plain)
+            .with("Restriction", &value.restriction, _notation::restriction)
+            .with("Groups", &value.groups, _notation::groups)
+            .end("}")
+    }
+
+    pub(super) fn cugs(
+        value: &Cugs,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.iter(), _notation::cug, f)
+    }
+
+    pub(super) fn access(
+        value: &Access,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with_optional(
+                "Outgoing",
+                (value.outgoing != false).then_some(&value.outgoing),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Incoming",
+                (value.incoming != false).then_some(&value.incoming),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Preferential",
+                value.preferential.as_ref(),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn access_by_group(
+        value: &AccessByGroup,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.items(), _notation::access, f)
+    }
+
+    pub(super) fn cug_subscription(
+        value: &CugSubscription,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Cugs", &value.cugs, _notation::cugs)
+            .with("Access", &value.access, _notation::access_by_group)
+            .end("}")
+    }
+
+    pub(super) fn visit(
+        value: &Visit,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with_optional(
+                "Supports_Cug",
+                (value.supports_cug != true).then_some(&value.supports_cug),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Abroad",
+                (value.abroad != false).then_some(&value.abroad),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn subscriber(
+        value: &Subscriber,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Groups", &value.groups, _notation::groups)
+            .with(
+                "Operator_Barred",
+                &value.operator_barred,
+                rt::support::notation::plain,
+            )
+            .with("Control", &value.control, _notation::control)
+            .with("Password", &value.password, rt::support::notation::hidden)
+            .with("Wpa", &value.wpa, rt::support::notation::plain)
+            .with("Services", &value.services, _notation::service_states)
+            .with("Registrations", &value.registrations, _notation::registrations)
+            .with("Cug", &value.cug, _notation::cug_subscription)
+            .with_optional("Visit", value.visit.as_ref(), _notation::visit)
+            .with("Has_Sgsn", &value.has_sgsn, rt::support::notation::plain)
+            .end("}")
+    }
+
+    pub(super) fn operation(
+        value: &Operation,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Operation::Register => f.write_str("register"),
+            Operation::Erase => f.write_str("erase"),
+            Operation::Activate => f.write_str("activate"),
+            Operation::Deactivate => f.write_str("deactivate"),
+            Operation::Interrogate => f.write_str("interrogate"),
+            Operation::RegisterPassword => f.write_str("register_password"),
+            Operation::GetPassword => f.write_str("get_password"),
+        }
+    }
+
+    pub(super) fn operations(
+        value: &Operations,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::members(value.iter(), _notation::operation, f)
+    }
+
+    pub(super) fn route(
+        value: &Route,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Route::VlrOnly => f.write_str("vlr_only"),
+            Route::HlrOnly => f.write_str("hlr_only"),
+            Route::HlrThenVlr => f.write_str("hlr_then_vlr"),
+        }
+    }
+
+    pub(super) fn profile(
+        value: &Profile,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Code", &value.code, _notation::ss_code)
+            .with("Operations", &value.operations, _notation::operations)
+            .with("Groups", &value.groups, _notation::groups)
+            .with("Protected", &value.protected, rt::support::notation::plain)
+            .with("Route", &value.route, _notation::route)
+            .with_optional(
+                "Active_By_Provision",
+                (value.active_by_provision != false)
+                    .then_some(&value.active_by_provision),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn own_profiles(
+        value: &OwnProfiles,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.iter(), _notation::profile, f)
+    }
+
+    pub(super) fn settings(
+        value: &Settings,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with_optional(
+                "Ask_Again",
+                (value.ask_again != true).then_some(&value.ask_again),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Patience",
+                (value.patience != Seconds::of::<30>()).then_some(&value.patience),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Show_Implicit_Index",
+                (value.show_implicit_index != false)
+                    .then_some(&value.show_implicit_index),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Own_Profiles",
+                (value.own_profiles != OwnProfiles::EMPTY)
+                    .then_some(&value.own_profiles),
+                _notation::own_profiles,
+            )
+            .end("}")
+    }
+
+    pub(super) fn basic_service(
+        value: &BasicService,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            BasicService::Teleservice(held) => {
+                rt::support::notation::Parts::new("Teleservice : ", f)
+                    .with("", held, rt::support::notation::plain)
+                    .end("")
+            }
+            BasicService::BearerService(held) => {
+                rt::support::notation::Parts::new("Bearer_Service : ", f)
+                    .with("", held, rt::support::notation::plain)
+                    .end("")
+            }
+        }
+    }
+
+    pub(super) fn request(
+        value: &Request,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Operation", &value.operation, _notation::operation)
+            .with("Service", &value.service, _notation::ss_code)
+            .with_optional(
+                "Basic_Service",
+                value.basic_service.as_ref(),
+                _notation::basic_service,
+            )
+            .with_optional(
+                "Forwarded_To",
+                value.forwarded_to.as_ref(),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn cug_info(
+        value: &CugInfo,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with_optional(
+                "Interlock",
+                value.interlock.as_ref(),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Outgoing_Access",
+                (value.outgoing_access != false).then_some(&value.outgoing_access),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn leg(
+        value: &Leg,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Called", &value.called, rt::support::notation::plain)
+            .with("Group", &value.group, _notation::group)
+            .with("Cug", &value.cug, _notation::cug_info)
+            .end("}")
+    }
+
+    pub(super) fn offered_cugs(
+        value: &OfferedCugs,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.iter(), _notation::cug, f)
+    }
+
+    pub(super) fn cug_offer(
+        value: &CugOffer,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Cugs", &value.cugs, _notation::offered_cugs)
+            .with("Access", &value.access, _notation::access_by_group)
+            .end("}")
+    }
+
+    pub(super) fn quiescence(
+        value: &Quiescence,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Code", &value.code, _notation::ss_code)
+            .with("Groups", &value.groups, _notation::groups)
+            .end("}")
+    }
+
+    pub(super) fn order(
+        value: &Order,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Order::BasicServices(held) => {
+                rt::support::notation::Parts::new("Basic_Services : ", f)
+                    .with("", held, _notation::groups)
+                    .end("")
+            }
+            Order::Provide(held) => {
+                rt::support::notation::Parts::new("Provide : ", f)
+                    .with("", held, _notation::ss_code)
+                    .end("")
+            }
+            Order::Withdraw(held) => {
+                rt::support::notation::Parts::new("Withdraw : ", f)
+                    .with("", held, _notation::ss_code)
+                    .end("")
+            }
+            Order::OperatorBarring(held) => {
+                rt::support::notation::Parts::new("Operator_Barring : ", f)
+                    .with("", held, rt::support::notation::plain)
+                    .end("")
+            }
+            Order::RegisterPassword(held) => {
+                rt::support::notation::Parts::new("Register_Password : ", f)
+                    .with("", held, rt::support::notation::hidden)
+                    .end("")
+            }
+            Order::Control(held) => {
+                rt::support::notation::Parts::new("Control : ", f)
+                    .with("", held, _notation::control)
+                    .end("")
+            }
+            Order::Cugs(held) => {
+                rt::support::notation::Parts::new("Cugs : ", f)
+                    .with("", held, _notation::cug_offer)
+                    .end("")
+            }
+            Order::Quiescent(held) => {
+                rt::support::notation::Parts::new("Quiescent : ", f)
+                    .with("", held, _notation::quiescence)
+                    .end("")
+            }
+            Order::Request(held) => {
+                rt::support::notation::Parts::new("Request : ", f)
+                    .with("", held, _notation::request)
+                    .end("")
+            }
+        }
+    }
+
+    pub(super) fn prompt(
+        value: &Prompt,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Prompt::EnterPw => f.write_str("enterPW"),
+            Prompt::EnterNewPw => f.write_str("enterNewPW"),
+            Prompt::EnterNewPwAgain => f.write_str("enterNewPW_Again"),
+        }
+    }
+
+    pub(super) fn acknowledgement(
+        value: &Acknowledgement,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with_optional(
+                "Basic_Service",
+                value.basic_service.as_ref(),
+                _notation::basic_service,
+            )
+            .end("}")
+    }
+
+    pub(super) fn statuses(
+        value: &Statuses,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.items(), rt::support::notation::plain, f)
+    }
+
+    pub(super) fn service_view(
+        value: &ServiceView,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Code", &value.code, _notation::ss_code)
+            .with("Status", &value.status, _notation::statuses)
+            .with("Numbers", &value.numbers, _notation::numbers)
+            .end("}")
+    }
+
+    pub(super) fn report(
+        value: &Report,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Groups", &value.groups, _notation::groups)
+            .with("View", &value.view, _notation::service_view)
+            .end("}")
+    }
+
+    pub(super) fn map_error(
+        value: &MapError,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            MapError::BearerServiceNotProvisioned => {
+                f.write_str("bearerServiceNotProvisioned")
+            }
+            MapError::TeleserviceNotProvisioned => {
+                f.write_str("teleserviceNotProvisioned")
+            }
+            MapError::CallBarred => f.write_str("callBarred"),
+            MapError::CugReject => f.write_str("cug_Reject"),
+            MapError::IllegalSsOperation => f.write_str("illegalSS_Operation"),
+            MapError::SsErrorStatus => f.write_str("ss_ErrorStatus"),
+            MapError::SsNotAvailable => f.write_str("ss_NotAvailable"),
+            MapError::SsSubscriptionViolation => f.write_str("ss_SubscriptionViolation"),
+            MapError::SsIncompatibility => f.write_str("ss_Incompatibility"),
+            MapError::FacilityNotSupported => f.write_str("facilityNotSupported"),
+            MapError::DataMissing => f.write_str("dataMissing"),
+            MapError::UnexpectedDataValue => f.write_str("unexpectedDataValue"),
+            MapError::PwRegistrationFailure => f.write_str("pw_RegistrationFailure"),
+            MapError::NegativePwCheck => f.write_str("negativePW_Check"),
+            MapError::NumberOfPwAttemptsViolation => {
+                f.write_str("numberOfPW_AttemptsViolation")
+            }
+        }
+    }
+
+    pub(super) fn password_failure(
+        value: &PasswordFailure,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            PasswordFailure::InvalidFormat => f.write_str("invalidFormat"),
+            PasswordFailure::NewPasswordsMismatch => f.write_str("newPasswordsMismatch"),
+        }
+    }
+
+    pub(super) fn abandonment(
+        value: &Abandonment,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Abandonment::Released => f.write_str("released"),
+            Abandonment::TimedOut => f.write_str("timed_out"),
+            Abandonment::Overruled => f.write_str("overruled"),
+        }
+    }
+
+    pub(super) fn answer(
+        value: &Answer,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Answer::Acknowledged(held) => {
+                rt::support::notation::Parts::new("Acknowledged : ", f)
+                    .with("", held, _notation::acknowledgement)
+                    .end("")
+            }
+            Answer::Partial(held) => {
+                rt::support::notation::Parts::new("Partial : ", f)
+                    .with("", held, _notation::groups)
+                    .end("")
+            }
+            Answer::Reported(held) => {
+                rt::support::notation::Parts::new("Reported : ", f)
+                    .with("", held, _notation::report)
+                    .end("")
+            }
+            Answer::Status(held) => {
+                rt::support::notation::Parts::new("Status : ", f)
+                    .with("", held, rt::support::notation::plain)
+                    .end("")
+            }
+            Answer::Error(held) => {
+                rt::support::notation::Parts::new("Error : ", f)
+                    .with("", held, _notation::map_error)
+                    .end("")
+            }
+            Answer::PasswordFailure(held) => {
+                rt::support::notation::Parts::new("Password_Failure : ", f)
+                    .with("", held, _notation::password_failure)
+                    .end("")
+            }
+            Answer::Abandoned(held) => {
+                rt::support::notation::Parts::new("Abandoned : ", f)
+                    .with("", held, _notation::abandonment)
+                    .end("")
+            }
+        }
+    }
+
+    pub(super) fn service_views(
+        value: &ServiceViews,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::items(value.iter(), _notation::service_view, f)
+    }
+
+    pub(super) fn visitor(
+        value: &Visitor,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Groups", &value.groups, _notation::groups)
+            .with(
+                "Operator_Barred",
+                &value.operator_barred,
+                rt::support::notation::plain,
+            )
+            .with("Services", &value.services, _notation::service_views)
+            .with("Cug", &value.cug, _notation::cug_subscription)
+            .end("}")
+    }
+
+    pub(super) fn outgoing_barring(
+        value: &OutgoingBarring,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Baoc", &value.baoc, rt::support::notation::plain)
+            .with("Boic", &value.boic, rt::support::notation::plain)
+            .with("Boic_Ex_Hc", &value.boic_ex_hc, rt::support::notation::plain)
+            .end("}")
+    }
+
+    pub(super) fn offer(
+        value: &Offer,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Leg", &value.leg, _notation::leg)
+            .with_optional("Index", value.index.as_ref(), rt::support::notation::plain)
+            .with_optional(
+                "Waiting",
+                (value.waiting != false).then_some(&value.waiting),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn cug_reject_cause(
+        value: &CugRejectCause,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            CugRejectCause::IncomingCallsBarredWithinCug => {
+                f.write_str("incomingCallsBarredWithinCUG")
+            }
+            CugRejectCause::SubscriberNotMemberOfCug => {
+                f.write_str("subscriberNotMemberOfCUG")
+            }
+            CugRejectCause::RequestedBasicServiceViolatesCugConstraints => {
+                f.write_str("requestedBasicServiceViolatesCUG_Constraints")
+            }
+            CugRejectCause::CalledPartySsInteractionViolation => {
+                f.write_str("calledPartySS_InteractionViolation")
+            }
+        }
+    }
+
+    pub(super) fn local_cause(
+        value: &LocalCause,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            LocalCause::NoCugSelected => f.write_str("noCugSelected"),
+            LocalCause::UnknownIndex => f.write_str("unknownIndex"),
+            LocalCause::IndexIncompatibleWithService => {
+                f.write_str("indexIncompatibleWithService")
+            }
+            LocalCause::OutgoingCallsBarredWithinCug => {
+                f.write_str("outgoingCallsBarredWithinCUG")
+            }
+            LocalCause::IncompatibleDestination => f.write_str("incompatibleDestination"),
+            LocalCause::Busy => f.write_str("busy"),
+            LocalCause::NoReply => f.write_str("noReply"),
+            LocalCause::NotReachable => f.write_str("notReachable"),
+        }
+    }
+
+    pub(super) fn rejection(
+        value: &Rejection,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Rejection::Error(held) => {
+                rt::support::notation::Parts::new("Error : ", f)
+                    .with("", held, _notation::map_error)
+                    .end("")
+            }
+            Rejection::CugReject(held) => {
+                rt::support::notation::Parts::new("Cug_Reject : ", f)
+                    .with("", held, _notation::cug_reject_cause)
+                    .end("")
+            }
+            Rejection::Local(held) => {
+                rt::support::notation::Parts::new("Local : ", f)
+                    .with("", held, _notation::local_cause)
+                    .end("")
+            }
+        }
+    }
+
+    pub(super) fn routing(
+        value: &Routing,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Routing::Deliver(held) => {
+                rt::support::notation::Parts::new("Deliver : ", f)
+                    .with("", held, _notation::offer)
+                    .end("")
+            }
+            Routing::Forward(held) => {
+                rt::support::notation::Parts::new("Forward : ", f)
+                    .with("", held, _notation::leg)
+                    .end("")
+            }
+            Routing::Reject(held) => {
+                rt::support::notation::Parts::new("Reject : ", f)
+                    .with("", held, _notation::rejection)
+                    .end("")
+            }
+        }
+    }
+
+    pub(super) fn verdict(
+        value: &Verdict,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Verdict::Accepted => f.write_str("accepted"),
+            Verdict::UnknownService => f.write_str("unknown_service"),
+            Verdict::TooManyServices => f.write_str("too_many_services"),
+            Verdict::InvalidPassword => f.write_str("invalid_password"),
+            Verdict::NoPassword => f.write_str("no_password"),
+            Verdict::LockedOut => f.write_str("locked_out"),
+            Verdict::RequestRefused => f.write_str("request_refused"),
+            Verdict::TooManyCugs => f.write_str("too_many_cugs"),
+            Verdict::IndexTwice => f.write_str("index_twice"),
+            Verdict::InterlockTwice => f.write_str("interlock_twice"),
+            Verdict::PreferentialUnknown => f.write_str("preferential_unknown"),
+            Verdict::PreferentialDoesNotCover => {
+                f.write_str("preferential_does_not_cover")
+            }
+        }
+    }
+
+    pub(super) fn destination(
+        value: &Destination,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Destination::Local => f.write_str("local"),
+            Destination::HomeCountry => f.write_str("home_country"),
+            Destination::International => f.write_str("international"),
+        }
+    }
+
+    pub(super) fn cug_selection(
+        value: &CugSelection,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with_optional("Index", value.index.as_ref(), rt::support::notation::plain)
+            .with_optional(
+                "Suppress_Outgoing_Access",
+                (value.suppress_outgoing_access != false)
+                    .then_some(&value.suppress_outgoing_access),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Suppress_Preferential",
+                (value.suppress_preferential != false)
+                    .then_some(&value.suppress_preferential),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn call_request(
+        value: &CallRequest,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Called", &value.called, rt::support::notation::plain)
+            .with_optional(
+                "Group",
+                (value.group != Group::Speech).then_some(&value.group),
+                _notation::group,
+            )
+            .with_optional(
+                "Destination",
+                (value.destination != Destination::Local).then_some(&value.destination),
+                _notation::destination,
+            )
+            .with_optional(
+                "Emergency",
+                (value.emergency != false).then_some(&value.emergency),
+                rt::support::notation::plain,
+            )
+            .with_optional(
+                "Selection",
+                (value.selection != CugSelection::INITIAL).then_some(&value.selection),
+                _notation::cug_selection,
+            )
+            .end("}")
+    }
+
+    pub(super) fn line(
+        value: &Line,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Line::Free => f.write_str("free"),
+            Line::Engaged => f.write_str("engaged"),
+            Line::Unanswered => f.write_str("unanswered"),
+            Line::Unreachable => f.write_str("unreachable"),
+        }
+    }
+
+    pub(super) fn grant(
+        value: &Grant,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        rt::support::notation::Parts::new("{", f)
+            .with("Cug", &value.cug, _notation::cug_info)
+            .with_optional(
+                "Implicit_Index",
+                value.implicit_index.as_ref(),
+                rt::support::notation::plain,
+            )
+            .end("}")
+    }
+
+    pub(super) fn authorisation(
+        value: &Authorisation,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Authorisation::Granted(held) => {
+                rt::support::notation::Parts::new("Granted : ", f)
+                    .with("", held, _notation::grant)
+                    .end("")
+            }
+            Authorisation::Rejected(held) => {
+                rt::support::notation::Parts::new("Rejected : ", f)
+                    .with("", held, _notation::rejection)
+                    .end("")
+            }
+        }
+    }
+
+    pub(super) fn reading(
+        value: &Reading,
+        f: &mut core::fmt::Formatter<'_>,
+    ) -> core::fmt::Result {
+        match value {
+            Reading::Deactivated => f.write_str("deactivated"),
+            Reading::ActiveAndOperative => f.write_str("active_and_operative"),
+            Reading::ActiveAndQuiescent => f.write_str("active_and_quiescent"),
+        }
     }
 }
 

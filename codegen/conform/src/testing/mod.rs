@@ -34,6 +34,8 @@ const DETOURS: usize = 8;
 pub struct TestOptions<'o> {
     /// For the shell.
     pub command: &'o str,
+    /// The outputs that are not looked at.
+    pub hidden: &'o [String],
     pub seed: u64,
     /// How many random ones follow those that cover the model.
     pub dialogues: usize,
@@ -53,6 +55,8 @@ pub struct Trouble {
 struct Tester<'t> {
     session: Session<'t>,
     generator: Generator<'t>,
+    /// Each dialogue begins with these.
+    prelude: &'t [Stimulus],
     strays: Vec<Stray>,
     /// Hashes of the paths on which the program has strayed.
     known_paths: HashSet<u64>,
@@ -66,16 +70,22 @@ fn stimuli(dialogue: &Dialogue) -> impl Iterator<Item = Stimulus> {
 impl Tester<'_> {
     /// A program that chooses may not stray again, so the last run in which it did is kept.
     fn shrunk(&mut self, mut stray: Stray) -> Result<Stray, Trouble> {
-        let mut trouble = None;
         let alphabet = self.generator.alphabet;
-        shrink(stray.dialogue.clone(), alphabet, &alphabet.settings, SHRINKING_BUDGET, |planned| {
-            let ending = trouble.is_none().then(|| self.session.play(planned.settings, stimuli(planned)));
+        let after_prelude = |stray: &Stray| {
+            let mut dialogue = stray.dialogue.clone();
+            dialogue.turns.drain(1..dialogue.turns.len().min(1 + self.prelude.len()));
+            dialogue
+        };
+        let mut trouble = None;
+        shrink(after_prelude(&stray), alphabet, &alphabet.settings, SHRINKING_BUDGET, |planned| {
+            let all = self.prelude.iter().cloned().chain(stimuli(planned));
+            let ending = trouble.is_none().then(|| self.session.play(planned.settings, all));
             match ending?.err()? {
                 Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
                 Ending::Trouble(found) => return trouble.replace(found).and(None),
                 _ => return None,
             }
-            Some(stray.dialogue.clone())
+            Some(after_prelude(&stray))
         });
         trouble.map_or(Ok(stray), Err)
     }
@@ -145,7 +155,7 @@ impl Tester<'_> {
         Ok(())
     }
 
-    fn play_all(&mut self, scripts: &[Script], prelude: &[Stimulus], random: usize) -> Result<(), Trouble> {
+    fn play_all(&mut self, scripts: &[Script], random: usize) -> Result<(), Trouble> {
         let all_settings = self.session.simulator.machine.settings();
         let mut agreed = Vec::new();
         for script in scripts {
@@ -158,7 +168,7 @@ impl Tester<'_> {
         for _ in 0..random {
             let rng = &mut self.generator.rng;
             let known = rng.choice(&agreed).copied().filter(|_| rng.bool());
-            let (settings, beginning) = known.unwrap_or_else(|| (self.generator.settings(), prelude));
+            let (settings, beginning) = known.unwrap_or_else(|| (self.generator.settings(), self.prelude));
             let ending = self.random_dialogue(settings, beginning);
             self.note(ending)?;
         }
@@ -184,8 +194,9 @@ pub fn test(
             has_answered: false,
         })?;
         let mut tester = Tester {
-            session: Session::new(Simulator::new(&machine), &alphabet, pipe),
+            session: Session::new(Simulator::new(&machine), &alphabet, pipe, options.hidden),
             generator: Generator::new(model, plan, &alphabet, options.seed),
+            prelude: plan.from.as_ref().map_or(&[], |it| &it.script.stimuli),
             strays: Vec::new(),
             known_paths: HashSet::default(),
             tally: Tally::default(),
@@ -194,8 +205,7 @@ pub fn test(
         let ending = tester.session.start(0);
         tester.note(ending)?;
         let scripts = scripts(model, plan, |_| true, is_interrupted);
-        let prelude = plan.from.as_ref().map_or(&[][..], |it| &it.script.stimuli);
-        tester.play_all(&scripts, prelude, options.dialogues)?;
+        tester.play_all(&scripts, options.dialogues)?;
         Ok(report(&machine, tester.strays, &tester.tally, tester.session.answers))
     })
 }

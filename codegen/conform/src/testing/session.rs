@@ -6,8 +6,10 @@ use super::pipe::Pipe;
 use crate::dialogue::{Dialogue, Turn, stimulate};
 use crate::walk::Situation;
 use sdlgen_explore::{Alphabet, Event, Reaction, Simulator};
+use sdlgen_front::ids::HashSet;
 use sdlgen_front::model::*;
-use sdlgen_sim::{Choices, Stimulus};
+use sdlgen_front::naming::is_same_text;
+use sdlgen_sim::{Choices, Message, Stimulus};
 use std::rc::Rc;
 
 /// Of all states together, in one turn.
@@ -84,18 +86,15 @@ fn input_of(stimulus: Option<&Stimulus>) -> Option<SignalId> {
     }
 }
 
-fn outputs_of(reaction: &Reaction) -> impl Iterator<Item = (usize, &sdlgen_sim::Message)> {
-    let events = reaction.events.iter().enumerate();
-    events.filter_map(|(position, event)| match event {
-        Event::Output(message) => Some((position, message)),
-        Event::Call { .. } => None,
-    })
+fn is_among(names: &[String], name: &str) -> bool {
+    names.iter().any(|other| is_same_text(other, name))
 }
 
 pub struct Session<'s> {
     pub simulator: Simulator<'s>,
     alphabet: &'s Alphabet,
     pipe: Pipe<'s>,
+    hidden: &'s [String],
     settings: usize,
     candidates: Vec<Candidate>,
     /// The program may have taken a way that is not among those.
@@ -105,11 +104,12 @@ pub struct Session<'s> {
 }
 
 impl<'s> Session<'s> {
-    pub fn new(simulator: Simulator<'s>, alphabet: &'s Alphabet, pipe: Pipe<'s>) -> Self {
+    pub fn new(simulator: Simulator<'s>, alphabet: &'s Alphabet, pipe: Pipe<'s>, hidden: &'s [String]) -> Self {
         Self {
             simulator,
             alphabet,
             pipe,
+            hidden,
             settings: 0,
             candidates: Vec::new(),
             has_lost_track: false,
@@ -193,9 +193,21 @@ impl<'s> Session<'s> {
             trace: Some(self.dialogue_with(forecast, &forecast.ways[0]).text(machine)),
             has_answered: self.answers > 0,
         };
-        let outputs = outputs.map_err(trouble)?;
+        let mut outputs = outputs.map_err(trouble)?;
+        outputs.retain(|output| !is_among(self.hidden, &output.signal));
         self.answers += 1;
         Ok(outputs)
+    }
+
+    /// Each with its position among the events.
+    fn outputs_of<'r>(&self, reaction: &'r Reaction) -> impl Iterator<Item = (usize, &'r Message)> + use<'r, 's> {
+        let model = self.simulator.machine.model();
+        let hidden = self.hidden;
+        let events = reaction.events.iter().enumerate();
+        events.filter_map(move |(position, event)| match event {
+            Event::Output(message) if !is_among(hidden, &model[message.signal].name.text) => Some((position, message)),
+            _ => None,
+        })
     }
 
     fn dialogue_with(&self, forecast: &Forecast, way: &Way) -> Dialogue {
@@ -211,14 +223,15 @@ impl<'s> Session<'s> {
         }
         let model = self.simulator.machine.model();
         let outputs = self.ask(&forecast).map_err(Ending::Trouble)?;
+        self.has_lost_track |= forecast.is_partial;
         let agreed = |way: &Way| {
-            let pairs = outputs_of(&way.reaction).zip(&outputs);
+            let pairs = self.outputs_of(&way.reaction).zip(&outputs);
             pairs.take_while(|((_, message), output)| output.is(model, message)).count()
         };
         let mut candidates = Vec::<Candidate>::new();
-        let mut states = sdlgen_front::ids::HashSet::default();
+        let mut states = HashSet::default();
         for way in &forecast.ways {
-            let fits = agreed(way) == outputs.len() && outputs_of(&way.reaction).count() == outputs.len();
+            let fits = agreed(way) == outputs.len() && self.outputs_of(&way.reaction).count() == outputs.len();
             if fits && states.insert(&way.state) {
                 let mut turns = self.candidates[way.candidate].turns.clone();
                 turns.push(Rc::new(Turn::of(forecast.stimulus.clone(), &way.reaction)));
@@ -226,13 +239,12 @@ impl<'s> Session<'s> {
                 candidates.push(Candidate { state, turns });
             }
         }
-        self.has_lost_track |= forecast.is_partial;
         if !candidates.is_empty() {
             self.candidates = candidates;
             return Ok(());
         }
         let nearness = |way: &&Way| {
-            let next = outputs_of(&way.reaction).nth(agreed(way)).zip(outputs.get(agreed(way)));
+            let next = self.outputs_of(&way.reaction).nth(agreed(way)).zip(outputs.get(agreed(way)));
             (agreed(way), next.is_some_and(|((_, it), got)| model[it.signal].name.is(&got.signal)))
         };
         match forecast.ways.iter().rev().max_by_key(nearness) {
@@ -246,7 +258,7 @@ impl<'s> Session<'s> {
 
     fn stray(&self, forecast: &Forecast, way: &Way, agreed: usize, outputs: Vec<Output>) -> Stray {
         let reaction = &way.reaction;
-        let expected = outputs_of(reaction).nth(agreed);
+        let expected = self.outputs_of(reaction).nth(agreed);
         let mark = match expected {
             Some((position, _)) => reaction.marks_before[position],
             None => reaction.marks.last().copied(),

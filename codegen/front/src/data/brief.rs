@@ -1,6 +1,7 @@
 //! Values for a reader: with the names of their fields, and without what goes without saying.
 
-use super::{Data, Field, Kind, Origin, SignalId, SortId, Value};
+use super::{Data, Field, Kind, Named, Origin, SignalId, SortId, Value, written_name};
+use std::collections::BTreeMap;
 
 impl Data {
     /// Notes that a sort holds the numbers of these literals, if those are codes and no mere positions.
@@ -33,6 +34,26 @@ impl Data {
                 .text
                 .clone(),
         )
+    }
+
+    /// The numbers of a sort of codes that a scenario can write by name, each with that name.
+    pub fn named_numbers(&self, sort: SortId) -> Vec<(i128, String)> {
+        let is_ranged = self.is_integer(sort) && !self.has_rule(sort) && self.count(sort).is_some();
+        let Some(codes) = self.codes.get(&sort).filter(|_| is_ranged) else {
+            return Vec::new();
+        };
+        let is_unique = |name: &Named| {
+            let sorts = (0..self.sorts.len()).map(SortId).filter(|id| self.plain(*id) == *id);
+            let literals = sorts.flat_map(|id| self.literals(id)).map(|it| &it.name);
+            let all = literals.chain(self.synonyms.iter().map(|it| &it.name));
+            !self.is_in_body(name.span) && all.filter(|other| other.is(&name.text)).count() == 1
+        };
+        let synonyms = self.synonyms.iter().filter(|it| it.sort == sort && is_unique(&it.name));
+        let literals = self.literals(*codes).iter().filter(|it| is_unique(&it.name));
+        let mut named = BTreeMap::from_iter(synonyms.map(|it| (it.value.int(), written_name(&it.name.text))));
+        named.extend(literals.map(|it| (it.number.into(), format!("num({})", written_name(&it.name.text)))));
+        let is_value = |number: i128| self.convert(&Value::Int(number), sort, sort).is_ok();
+        named.into_iter().filter(|(number, _)| is_value(*number)).collect()
     }
 
     fn brief_field(&self, field: &Field, value: &Value) -> Option<String> {

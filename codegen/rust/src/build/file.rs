@@ -5,7 +5,7 @@ use super::packages::{self, Imported};
 use super::procedures::procedures;
 use super::scenarios::{Test, scenarios};
 use super::stored::Storing;
-use super::{constants, data, hosts, lints, machine, system};
+use super::{constants, data, hosts, lints, machine, record, system};
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::Plan;
@@ -31,7 +31,7 @@ pub fn file<'p>(plan: &'p Plan<'p>, tests: &[Test], improve: &'p dyn Fn(&mut Fun
     let machines = plan.machines.iter();
     let machines =
         Vec::from_iter(machines.map(|each| machine::machine(&mut cx, each, &mut storing)));
-    let (behaviour, first_module) = match &plan.system {
+    let (mut behaviour, first_module) = match &plan.system {
         Some(layout) => system::system(&cx, layout, machines),
         None => (
             machines.into_iter().flat_map(|built| built.items).collect(),
@@ -41,6 +41,7 @@ pub fn file<'p>(plan: &'p Plan<'p>, tests: &[Test], improve: &'p dyn Fn(&mut Fun
     let tests = scenarios(plan, tests);
     let exports = packages::exports(plan);
     let types = data::definitions(&cx, &mut imported);
+    record::add_to(plan, &mut behaviour, first_module);
     let mut items = vec![prelude(&cx)];
     items.extend(imported.items().chain(shared_host));
     let first_module = items.len() + first_module;

@@ -1,7 +1,7 @@
 //! The `Host` traits: what generated code asks of the program around it.
 
 use super::signals::values;
-use super::{docs, lints};
+use super::{docs, lints, record};
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::Plan;
@@ -35,6 +35,10 @@ pub fn signature(plan: &Plan<'_>, id: ExternalId) -> (Function, Vec<Name>) {
     }
     method.result = external.result.map(|sort| plan.types.ty(sort));
     (method, names)
+}
+
+pub fn observe(step: Expr) -> Stmt {
+    Expr::Host.method("observe", [step]).statement()
 }
 
 pub fn write_method(parameter: &str) -> Function {
@@ -105,6 +109,7 @@ pub fn host_trait(
         vec![required(output_method("Output")).doc("Takes a signal that the machine sends.")];
     methods.extend(asked_methods(plan, &host.asks));
     methods.extend(provided);
+    methods.extend(plan.recorder.is_some().then(record::hook));
     let bounds = host
         .is_shared
         .then_some("SharedHost")

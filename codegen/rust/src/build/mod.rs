@@ -13,6 +13,7 @@ mod machine;
 mod packages;
 mod parameters;
 mod procedures;
+mod record;
 mod scenarios;
 mod signals;
 mod stored;

@@ -22,8 +22,9 @@ pub enum Template {
     SparseArray(SparseArray),
     /// How `write` prints a value, as an expression of `self` and the formatter `f`.
     Print(Name, Expr),
-    /// The same for `Debug`.
+    /// The same for `Debug`, and for `Display`.
     Debug(Name, Expr),
+    Display(Name, Expr),
     /// Lets a closure or a `Vec` be a host.
     Sink,
     /// The generic methods of a system's host.
@@ -34,6 +35,18 @@ pub enum Template {
     Link(Vec<Type>, usize),
     Stored(Box<Stored>),
     Scenarios(Box<Scenarios>),
+    Recorder(Box<Recorder>),
+}
+
+/// The host that writes a scenario, and passes all on to another.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recorder {
+    pub name: Name,
+    /// The `set` line of each setting, as an `rt::support::record::Entry`.
+    pub settings: Vec<Expr>,
+    pub host: Vec<Function>,
+    pub shared_host: Option<Vec<Function>>,
+    pub is_for_system: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -32,6 +32,8 @@ pub struct Plan<'m> {
     pub system: Option<System>,
     /// The struct of a machine's start parameters.
     pub parameters: Name,
+    /// The host that writes a scenario, if there is to be one.
+    pub recorder: Option<Name>,
 }
 
 impl<'m> Plan<'m> {
@@ -62,6 +64,7 @@ impl<'m> Plan<'m> {
         Self {
             system: is_system.then(|| System::new(model, &machines, &names, &shared)),
             parameters: types.add_name("Parameters"),
+            recorder: None,
             numbers: Numbers::default(),
             traits: Traits::new(model, &imports),
             inlining: inlining(model),

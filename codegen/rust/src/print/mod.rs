@@ -9,6 +9,7 @@ mod items;
 mod leaves;
 mod nodes;
 mod patterns;
+mod recorder;
 mod scenarios;
 mod stored;
 mod templates;

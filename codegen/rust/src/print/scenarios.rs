@@ -7,7 +7,7 @@ use crate::ir::template::{Scenarios, Test};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-fn methods(functions: &[Function]) -> syn::Result<TokenStream> {
+pub fn methods(functions: &[Function]) -> syn::Result<TokenStream> {
     functions.iter().map(function_tokens).collect()
 }
 

@@ -2,6 +2,7 @@
 
 use super::bodies::tokens;
 use super::leaves::{count, given, ident, number, ty};
+use super::recorder::recorder;
 use super::scenarios::scenarios;
 use super::stored::stored;
 use crate::ir::template::{Accessor, OptionsCheck, SparseArray, Template};
@@ -44,6 +45,10 @@ pub fn template(template: &Template) -> syn::Result<TokenStream> {
         Template::Observer => observer(),
         Template::Link(arguments, processes) => link(arguments, *processes),
         Template::Stored(machine) => stored(machine, &cfg(machine.feature.as_deref()))?,
+        Template::Display(name, body) => {
+            formatting(&quote!(core::fmt::Display), "fmt", name, &tokens(body))
+        }
+        Template::Recorder(host) => recorder(host)?,
         Template::Scenarios(module) => scenarios(module)?,
     })
 }
@@ -53,7 +58,7 @@ fn prelude(features: &[&str]) -> TokenStream {
     quote! {
         #[allow(unused_imports)]
         use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-        rt::require!(version 4);
+        rt::require!(version 5);
         #(rt::require!(#features);)*
     }
 }
@@ -191,9 +196,9 @@ fn formatting(of_trait: &TokenStream, method: &str, name: &str, body: &TokenStre
 
 fn observers() -> TokenStream {
     quote! {
-        /// Is told of each step of a process, for a log. By default it does nothing, and costs nothing.
-        fn observe<S: core::fmt::Debug, I: core::fmt::Debug>(&mut self, _process: &'static str, _step: rt::Step<'_, S, I>)
-        where Self: Sized {}
+        /// Is told of each step of a process, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        fn observe<S: core::fmt::Debug, I: core::fmt::Debug>(&mut self, process: &'static str, step: rt::Step<'_, S, I>)
+        where Self: Sized { step.trace(process); }
         /// Is told of each signal that one process sends to another.
         fn observe_signal(&mut self, _from: &'static str, _to: &'static str, _signal: &impl core::fmt::Debug)
         where Self: Sized {}

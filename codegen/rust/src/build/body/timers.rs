@@ -2,6 +2,7 @@
 
 use super::builder::Body;
 use crate::build::constants::pid;
+use crate::build::hosts::observe;
 use crate::build::signals::Signal;
 use crate::ir::*;
 use crate::plan::machine::Machine;
@@ -10,6 +11,11 @@ use sdlgen_front::model::{Expr as Source, FaultKind, Identity, Node, Op, Pid, Si
 
 fn key(body: &Body<'_>, timer: SignalId, values: &[Expr]) -> Expr {
     Signal::new(body.plan, "Timer", timer).with(values.to_vec())
+}
+
+fn telling(body: &Body<'_>, step: &'static str, timer: SignalId, values: &[Expr], more: Option<Expr>) -> Stmt {
+    let input = Signal::new(body.plan, "Input", timer).with(values.to_vec());
+    observe(call(step, [input.borrowed()].into_iter().chain(more)))
 }
 
 /// A closure that picks an expired timer out of the queue, if it can be there.
@@ -56,6 +62,10 @@ pub fn reset(body: &mut Body<'_>, timer: SignalId, node: &Node, out: &mut Block)
             .statement(),
     );
     out.extend(unqueue(body, timer, &values));
+    // Without `record`, the steps of a transition that only resets are those that the first releases told of.
+    if body.plan.recorder.is_some() {
+        out.push(telling(body, "rt::Step::TimerReset", timer, &values, None));
+    }
 }
 
 /// The `d` of `now + d`.
@@ -84,18 +94,20 @@ pub fn set(
         |value: &Source| model.constant(value).is_some() || matches!(value.op, Op::Variable(_));
     let is_one_call = has_room && expiry.is_none() && node.args[1..].iter().all(is_simple);
     if let Some(duration) = duration_from_now(source).filter(|_| is_one_call) {
+        let is_computed = !is_simple(duration);
         let mut duration = body.plain(duration);
-        if duration.has_invocation() {
+        if is_computed {
             duration = body.locals.pin("duration", duration, out);
         }
         let values = body.pinned_values(&node.args[1..], out);
-        let arguments = [key(body, timer, &values), this("clock"), duration];
+        let arguments = [key(body, timer, &values), this("clock"), duration.clone()];
         let setting = this("timers").change("set_after", arguments.into_iter().chain(ticket));
         out.push(
             body.or_fault(setting, FaultKind::Overflow, source.span)
                 .statement(),
         );
         out.extend(unqueue(body, timer, &values));
+        out.push(telling(body, "rt::Step::TimerSet", timer, &values, Some(duration)));
         return;
     }
     let deadline = body.typed_value(source);
@@ -117,6 +129,8 @@ pub fn set(
         ),
     }));
     out.extend(unqueue(body, timer, &values));
+    let duration = this("clock").method("until", [deadline.clone()]);
+    out.push(telling(body, "rt::Step::TimerSet", timer, &values, Some(duration)));
     if let Some(expiry) = expiry {
         let has_come = deadline.binary(Binary::Le, this("clock").field("now"));
         out.push(if source.op == Op::Now {

@@ -5,6 +5,7 @@ use super::entrances::{self, Entrances};
 use crate::build::body::Body;
 use crate::build::context::{Callee, Context, complete};
 use crate::build::signals::Signal;
+use crate::build::hosts::observe;
 use crate::ir::*;
 use crate::plan::machine::Machine;
 use sdlgen_front::model::{FaultKind, Identity, Rule};
@@ -107,9 +108,6 @@ struct Queue<'q> {
     is_urgent: Option<&'q Callee>,
 }
 
-fn observe(step: Expr) -> Stmt {
-    Expr::Host.method("observe", [step]).statement()
-}
 
 fn state_step() -> Expr {
     call("rt::Step::State", [this("state")])
@@ -508,7 +506,8 @@ impl Writer<'_> {
                 .change("push", [item])
                 .method("ok_or_else", [full])
                 .tried();
-            let saved = vec![keeping.statement(), Stmt::Value(path("rt::Outcome::Saved"))];
+            let telling = observe(call("rt::Step::Saved", [self.input().borrowed()]));
+            let saved = vec![telling, keeping.statement(), Stmt::Value(path("rt::Outcome::Saved"))];
             outcome = Expr::Block(vec![Stmt::If(must_wait, saved, vec![Stmt::Value(outcome)])]);
         }
         let mut settling = settle.call([]).statement();

@@ -2,6 +2,7 @@
 
 use crate::build::context::{Callee, Context, fresh_fuel};
 use crate::build::entrances::*;
+use crate::build::hosts::observe;
 use crate::ir::*;
 use crate::plan::machine::Machine;
 use sdlgen_front::model::Identity;
@@ -28,7 +29,7 @@ impl Entrances<'_> {
             call("Timer::of", [path("input").borrowed()]).method("is_some_and", [is_idle]);
         let step = call("rt::Step::Discarded", [path("input").borrowed()]);
         let discarding = vec![
-            Expr::Host.method("observe", [step]).statement(),
+            observe(step),
             Stmt::Return(path("rt::Outcome::Discarded")),
         ];
         self.machine

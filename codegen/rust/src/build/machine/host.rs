@@ -40,9 +40,10 @@ pub fn host(plan: &Plan<'_>, machine: &Machine<'_>) -> Vec<Item> {
         methods.extend(hooks.map(|hook| Item::from(hook).with(Attribute::Hidden)));
     }
     let step = Type::generic("rt::Step", [Type::Elided, "State".into(), "Input".into()]);
-    let observe = Function::method("observe", Receiver::Mutable).taking("_step", step);
-    let doc = "Is told of each step, for a log. By default it does nothing, and costs nothing.";
-    methods.push(Item::from(observe).doc(doc));
+    let observe = Function::method("observe", Receiver::Mutable).taking("step", step);
+    let tracing = path("step").method("trace", [text(&machine.process.name.text)]);
+    let doc = "Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.";
+    methods.push(Item::from(observe.doing([tracing.statement()])).doc(doc));
     host_trait(plan, &machine.host, None, methods)
 }
 

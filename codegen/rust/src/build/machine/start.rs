@@ -3,6 +3,7 @@
 use super::driver::Driver;
 use super::fields::{first_value, initialiser};
 use crate::build::context::{Callee, Context, fresh_fuel};
+use crate::build::hosts::observe;
 use crate::build::parameters::{declared, start_method};
 use crate::ir::*;
 use crate::plan::machine::{Machine, Member};
@@ -53,7 +54,7 @@ pub fn starts(
     let state = call("rt::Step::State", [path("machine").field("state")]);
     let mut running = vec![
         run(&driver.start, []),
-        Expr::Host.method("observe", [state]).statement(),
+        observe(state),
     ];
     running.extend(driver.settle.iter().map(|settle| run(settle, [])));
     let now = path("machine").field("clock").field("now");

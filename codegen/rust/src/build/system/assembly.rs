@@ -60,12 +60,13 @@ fn host(plan: &Plan<'_>, system: &System) -> Vec<Item> {
         .taking("output", "Output")
         .doing([machine().method("output", [path("output")]).statement()]);
     let doc = "Takes an output with its sender and addressee. By default it passes them over.";
-    let provided = vec![
+    let mut provided = vec![
         Item::from(output_from)
             .doc(doc)
             .with(Attribute::Inline(Inline::Always)),
         Template::Observers.into(),
     ];
+    provided.extend(plan.recorder.is_some().then(|| crate::build::record::text_observer(plan)));
     host_trait(plan, &system.host, Some("_Observer"), provided)
 }
 

@@ -3,6 +3,7 @@
 use super::parts::Parts;
 use crate::build::constants::pid;
 use crate::build::hosts::{forwarded, output_method};
+use crate::build::record;
 use crate::build::signals::{Signal, bindings, signal_values, values};
 use crate::ir::*;
 use crate::plan::machine::Machine;
@@ -134,8 +135,13 @@ fn queued(
         ));
     }
     let shown = at_hand.filter(|_| is_copy).unwrap_or(input.clone());
-    let shown = call("rt::support::Shown", [shown.borrowed()]);
     let receiver_name = text(&parts.model[receiver].name.text);
+    if parts.plan.recorder.is_some() {
+        let arguments = [sender.clone(), receiver_name.clone(), shown.clone().borrowed()];
+        let name = record::text_observer_name(parts.plan);
+        block.push(this("host").method(name, arguments).statement());
+    }
+    let shown = call("rt::support::Shown", [shown.borrowed()]);
     block.push(
         this("host")
             .method("_signal", [sender, receiver_name, shown])
