@@ -11,6 +11,7 @@ const CRATES: [&str; 9] = [
     "sdlgen",
     "sdlgen-sim",
     "sdlgen-explore",
+    "sdlgen-conform",
     "sdlgen-draw",
     "sdlgen-ide",
     "sdlgen-cli",

@@ -10,6 +10,8 @@ mod harmless;
 mod mutants;
 mod parallel;
 mod product;
+#[cfg(test)]
+mod reference;
 mod shrink;
 mod testing;
 mod walk;

@@ -322,6 +322,19 @@ mod tests {
         );
         let expected = [
             "`nextstate Busy` for `nextstate Idle`",
+            "one more on the right of `M < N`",
+            "one less on the right of `M < N`",
+            "without `set(T)`",
+            "`T` fires 1 ms later",
+            "`T` fires 1 ms sooner",
+            "`nextstate Idle` for `nextstate Busy`",
+            "`nextstate -` for `nextstate Busy`",
+            "1 for `N` takes `(0)`",
+            "without `task M := 0`",
+            "one more than `0` in `M := 0`",
+            "0 for `N` takes `else`",
+            "without `output Done`",
+            "`nextstate Idle` for `nextstate -`",
         ];
         assert_eq!(found, expected);
     }
