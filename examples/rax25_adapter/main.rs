@@ -17,7 +17,12 @@ fn event(signal: &str, values: &[Value]) -> Result<Event> {
     let code = |table: &[(&str, u8)]| table.iter().find(|row| row.0 == signal).map(|row| row.1);
     let peer = Addr::new("N0CALL-2")?;
     let fields = match (signal, code(&UNNUMBERED), code(&SUPERVISORY)) {
-        ("DL_CONNECT_request", ..) => return Ok(Event::Connect { addr: peer, ext: true }),
+        ("DL_CONNECT_request", ..) => {
+            return Ok(Event::Connect {
+                addr: peer,
+                ext: true,
+            });
+        }
         ("DL_DISCONNECT_request", ..) => return Ok(Event::Disconnect),
         ("DL_DATA_request", ..) => return Ok(Event::Data(vec![octet(0)])),
         (_, Some(code), _) => vec![code | octet(0) << 4],
@@ -25,31 +30,50 @@ fn event(signal: &str, values: &[Value]) -> Result<Event> {
         _ => vec![octet(1) << 1, octet(2) << 1 | octet(0), 0xf0, octet(3)],
     };
     let addresses = &Packet::ui(peer.clone(), Addr::new("N0CALL-1")?, []).serialize(true)[..14];
-    Ok(match Packet::parse(&[addresses, &fields].concat(), Some(true))?.packet_type().clone() {
-        PacketType::Sabme(frame) => Event::Sabme(frame, peer),
-        PacketType::Disc(frame) => Event::Disc(frame),
-        PacketType::Ua(frame) => Event::Ua(frame),
-        PacketType::Dm(frame) => Event::Dm(frame),
-        PacketType::Rr(frame) => Event::Rr(frame, values[0] == "Command"),
-        PacketType::Rnr(frame) => Event::Rnr(frame),
-        PacketType::Rej(frame) => Event::Rej(frame),
-        PacketType::Iframe(frame) => Event::Iframe(frame, true),
-        other => return Err(format!("the sheets have no {other:?}").into()),
-    })
+    Ok(
+        match Packet::parse(&[addresses, &fields].concat(), Some(true))?
+            .packet_type()
+            .clone()
+        {
+            PacketType::Sabme(frame) => Event::Sabme(frame, peer),
+            PacketType::Disc(frame) => Event::Disc(frame),
+            PacketType::Ua(frame) => Event::Ua(frame),
+            PacketType::Dm(frame) => Event::Dm(frame),
+            PacketType::Rr(frame) => Event::Rr(frame, values[0] == "Command"),
+            PacketType::Rnr(frame) => Event::Rnr(frame),
+            PacketType::Rej(frame) => Event::Rej(frame),
+            PacketType::Iframe(frame) => Event::Iframe(frame, true),
+            other => return Err(format!("the sheets have no {other:?}").into()),
+        },
+    )
 }
 
 fn output(event: ReturnEvent) -> Option<Value> {
     let bytes = match event {
         ReturnEvent::Packet(packet) => packet.serialize(true),
-        ReturnEvent::Data(Res::Some(data)) => return Some(json!({"signal": "DL_DATA_indication", "values": data})),
+        ReturnEvent::Data(Res::Some(data)) => {
+            return Some(json!({"signal": "DL_DATA_indication", "values": data}));
+        }
         _ => return None,
     };
-    let name = |table: &[(&'static str, u8)], code| table.iter().find(|row| row.1 == code).map(|row| row.0);
-    let role = if bytes[6] & 0x80 == 0 { "Response" } else { "Command" };
+    let name = |table: &[(&'static str, u8)], code| {
+        table.iter().find(|row| row.1 == code).map(|row| row.0)
+    };
+    let role = if bytes[6] & 0x80 == 0 {
+        "Response"
+    } else {
+        "Command"
+    };
     let (signal, values) = match bytes[14..] {
         [code] => (name(&UNNUMBERED, code & !0x10)?, json!([code & 0x10 != 0])),
-        [code, second] => (name(&SUPERVISORY, code)?, json!([role, second & 1 == 1, second >> 1])),
-        [first, second, _, info, ..] => ("I_Frame", json!([second & 1 == 1, first >> 1, second >> 1, info])),
+        [code, second] => (
+            name(&SUPERVISORY, code)?,
+            json!([role, second & 1 == 1, second >> 1]),
+        ),
+        [first, second, _, info, ..] => (
+            "I_Frame",
+            json!([second & 1 == 1, first >> 1, second >> 1, info]),
+        ),
         _ => return None,
     };
     Some(json!({"signal": signal, "values": values}))
@@ -68,14 +92,20 @@ impl Link {
         data.srt_default(Duration::from_millis(1500));
         data.t3v(Duration::from_secs(300));
         data.mtu(1);
-        Ok(Self { state: state::new(), data, left: [None; 2] })
+        Ok(Self {
+            state: state::new(),
+            data,
+            left: [None; 2],
+        })
     }
 
     /// The crate's timers run on the real clock, and only its `Debug` tells when one is started.
     fn timers(&self) -> Vec<String> {
         let text = format!("{:?}", self.data);
         let timers = text.split("Timer {").skip(1);
-        timers.map(|timer| timer.split('}').take(1).collect()).collect()
+        timers
+            .map(|timer| timer.split('}').take(1).collect())
+            .collect()
     }
 
     fn handle(&mut self, event: &Event, outputs: &mut Vec<Value>) {
@@ -88,7 +118,12 @@ impl Link {
         outputs.extend(events.into_iter().filter_map(output));
         let soonest = self.data.next_timer_remaining().unwrap_or_default();
         let durations = [(soonest.as_secs_f64() * 4.0).ceil() / 4.0, 300.0];
-        for (at, timer) in self.timers().iter().enumerate().filter(|(at, it)| **it != before[*at]) {
+        for (at, timer) in self
+            .timers()
+            .iter()
+            .enumerate()
+            .filter(|(at, it)| **it != before[*at])
+        {
             self.left[at] = timer.contains("running: true").then_some(durations[at]);
         }
     }
@@ -97,8 +132,15 @@ impl Link {
         loop {
             let passed = self.left.into_iter().flatten().fold(seconds, f64::min);
             seconds -= passed;
-            self.left.iter_mut().flatten().for_each(|left| *left -= passed);
-            let Some(due) = self.left.iter().position(|left| left.is_some_and(|it| it < 1e-9)) else {
+            self.left
+                .iter_mut()
+                .flatten()
+                .for_each(|left| *left -= passed);
+            let Some(due) = self
+                .left
+                .iter()
+                .position(|left| left.is_some_and(|it| it < 1e-9))
+            else {
                 return;
             };
             self.left[due] = None;
@@ -113,7 +155,10 @@ fn main() -> Result<()> {
     for line in std::io::stdin().lines() {
         let line: Value = serde_json::from_str(&line?)?;
         let mut outputs = Vec::new();
-        match (line["signal"].as_str().zip(line["values"].as_array()), line["wait"].as_f64()) {
+        match (
+            line["signal"].as_str().zip(line["values"].as_array()),
+            line["wait"].as_f64(),
+        ) {
             (Some((signal, values)), _) => link.handle(&event(signal, values)?, &mut outputs),
             (_, Some(seconds)) => link.wait(seconds, &mut outputs),
             _ => link = Link::new()?,

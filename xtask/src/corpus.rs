@@ -151,7 +151,10 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
         return Ok(None);
     };
     let mut config = with_tokens(&model);
-    config.heap(mode.heap).serde(mode.stored).record(mode.recorded);
+    config
+        .heap(mode.heap)
+        .serde(mode.stored)
+        .record(mode.recorded);
     // Without a pass the Rust is right, but rustc may have something to say of it.
     let mut opening = "";
     if let Some(LeftOut::One(pass)) = mode.without {
@@ -174,7 +177,11 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
     } else if mode.recorded {
         return crate::recorded::with_recorder(&code, case).map(Some);
     }
-    Ok(Some(if mode.stored { with_reloading(&code)? } else { code }))
+    Ok(Some(if mode.stored {
+        with_reloading(&code)?
+    } else {
+        code
+    }))
 }
 
 /// Gives a module with the case's package and its ASN.1, and has the case take them from there.

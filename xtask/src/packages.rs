@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use std::path::Path;
 use std::process::Command;
 
-const CRATES: [&str; 9] = [
+const CRATES: [&str; 10] = [
     "sdlgen-runtime",
     "sdlgen-front",
     "sdlgen",

@@ -21,7 +21,9 @@ pub fn with_recorder(code: &str, case: &Path) -> Result<String> {
         return Ok(code.to_owned());
     }
     files::replace(&log, "")?;
-    let recorder = model.split("pub struct ").find_map(|rest| rest.split_once("<H, W>").filter(|it| !it.0.contains(' ')));
+    let recorder = model
+        .split("pub struct ")
+        .find_map(|rest| rest.split_once("<H, W>").filter(|it| !it.0.contains(' ')));
     let (recorder, _) = recorder.context("the code has no recorder")?;
     let wrapping = format!(
         "struct Log(std::fs::File);
@@ -34,7 +36,10 @@ pub fn with_recorder(code: &str, case: &Path) -> Result<String> {
         let mut started ="
     );
     let changes = [
-        ("&mut Player<'_>", format!("&mut {recorder}<Player<'_>, Log>")),
+        (
+            "&mut Player<'_>",
+            format!("&mut {recorder}<Player<'_>, Log>"),
+        ),
         ("let mut started =", wrapping),
     ];
     let mut tests = tests.to_owned();
@@ -46,7 +51,11 @@ pub fn with_recorder(code: &str, case: &Path) -> Result<String> {
     let pieces = Vec::from_iter(tests.split("player"));
     let mut joined = pieces[0].to_owned();
     for piece in &pieces[1..] {
-        joined += if piece.trim_start().starts_with('.') { "player.host" } else { "player" };
+        joined += if piece.trim_start().starts_with('.') {
+            "player.host"
+        } else {
+            "player"
+        };
         joined += piece;
     }
     Ok(model.to_owned() + &joined)
@@ -60,7 +69,8 @@ pub fn replay(case: &Path, mode: Mode) -> Result<()> {
     };
     let run = |path: &Path| {
         let scenario = Reader::new(&model.program).read(files::read(path)?);
-        let scenario = scenario.map_err(|report| anyhow!("{}", report.diagnostics[0].short(&report.sources)))?;
+        let scenario = scenario
+            .map_err(|report| anyhow!("{}", report.diagnostics[0].short(&report.sources)))?;
         anyhow::Ok(sdlgen_sim::check(&model.program, &scenario))
     };
     let replayed = run(&log)?;
@@ -68,7 +78,11 @@ pub fn replay(case: &Path, mode: Mode) -> Result<()> {
         return Err(anyhow!("in its log, {mismatch}"));
     }
     let marks = run(&case.join("run.scn"))?.coverage.marks;
-    ensure!(replayed.coverage.marks == marks, "{} takes other branches", log.display());
+    ensure!(
+        replayed.coverage.marks == marks,
+        "{} takes other branches",
+        log.display()
+    );
     std::fs::remove_file(&log)?;
     Ok(())
 }

@@ -61,7 +61,9 @@ pub enum Command {
     )]
     Explore(Box<Explore>),
     /// Search for a dialogue in which two models differ
-    #[command(after_help = "Example:\n  sdlgen compare release-17/ --with release-18/ --trace differs.scn")]
+    #[command(
+        after_help = "Example:\n  sdlgen compare release-17/ --with release-18/ --trace differs.scn"
+    )]
     Compare(Compare),
     /// Hold another program to the model
     #[command(

@@ -23,8 +23,14 @@ impl Console {
         }
     }
 
-    fn check_trace(&self, trace: &Option<PathBuf>, model: &Model, start: &Start) -> Result<(), Stop> {
-        let check = |path: &PathBuf| self.check_output(path, Kind::Scenario, model, start.from.as_slice());
+    fn check_trace(
+        &self,
+        trace: &Option<PathBuf>,
+        model: &Model,
+        start: &Start,
+    ) -> Result<(), Stop> {
+        let check =
+            |path: &PathBuf| self.check_output(path, Kind::Scenario, model, start.from.as_slice());
         trace.iter().try_for_each(check)
     }
 
@@ -35,7 +41,11 @@ impl Console {
 
     fn conclude(&self, text: &str, is_at_fault: bool) -> Result<(), Stop> {
         let printed = print(text);
-        if is_at_fault { Err(Stop::Fault) } else { printed }
+        if is_at_fault {
+            Err(Stop::Fault)
+        } else {
+            printed
+        }
     }
 
     pub fn compare(&self, compare: &Compare) -> Result<(), Stop> {
@@ -46,7 +56,9 @@ impl Console {
         }
         let first_plan = self.generated_plan(&first, &compare.start)?;
         if let Some(prelude) = &first_plan.from
-            && self.prelude(&second, &prelude.path.clone().into(), false).is_err()
+            && self
+                .prelude(&second, &prelude.path.clone().into(), false)
+                .is_err()
         {
             let lines = prelude.lines.iter().map(|line| format!("{line}\n"));
             self.write_trace(&compare.trace, Some(&String::from_iter(lines)))?;
@@ -66,7 +78,9 @@ impl Console {
         });
         self.write_trace(&compare.trace, comparison.trace.as_deref())?;
         if comparison.differs && comparison.trace.is_none() && compare.trace.is_some() {
-            complain("no trace is written: no scenario was found that only the first passes; try the two the other way round");
+            complain(
+                "no trace is written: no scenario was found that only the first passes; try the two the other way round",
+            );
         }
         self.conclude(&comparison.text, comparison.differs)
     }
@@ -99,7 +113,10 @@ impl Console {
                 }
                 self.write_trace(&test.trace, trouble.trace.as_deref())?;
                 let trace = trouble.trace.unwrap_or_default();
-                self.conclude(&format!("the dialogue up to there, as the model has it:\n{trace}"), true)
+                self.conclude(
+                    &format!("the dialogue up to there, as the model has it:\n{trace}"),
+                    true,
+                )
             }
         }
     }

@@ -11,7 +11,10 @@ use std::path::{Path, PathBuf};
 /// Each file has a heading, or from the first releases a number for its name.
 fn is_ours(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let Some(subject) = name.strip_prefix("cover-").and_then(|it| it.strip_suffix(".scn")) else {
+    let Some(subject) = name
+        .strip_prefix("cover-")
+        .and_then(|it| it.strip_suffix(".scn"))
+    else {
         return false;
     };
     let is_number = subject.len() >= 3 && subject.bytes().all(|it| it.is_ascii_digit());
@@ -21,21 +24,33 @@ fn is_ours(path: &Path) -> bool {
 /// What an earlier run has written.
 pub fn earlier_cover(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut paths = Vec::from_iter(entries.map(|entry| entry.path()).filter(|path| is_ours(path)));
+    let mut paths = Vec::from_iter(
+        entries
+            .map(|entry| entry.path())
+            .filter(|path| is_ours(path)),
+    );
     paths.sort();
     paths
 }
 
 impl Console {
     /// Gives the words for it.
-    pub fn write_cover(&self, folder: &Path, model: &Model, plan: &Plan, findings: &Findings) -> Result<String, Stop> {
+    pub fn write_cover(
+        &self,
+        folder: &Path,
+        model: &Model,
+        plan: &Plan,
+        findings: &Findings,
+    ) -> Result<String, Stop> {
         let suite = sdlgen_conform::cover(model, plan, findings, &IS_INTERRUPTED);
         let mut stale = earlier_cover(folder);
         for path in suite.files.keys().map(|name| folder.join(name)) {
             self.check_output(&path, Kind::Scenario, model, &[])?;
             if path.exists() && !stale.contains(&path) {
                 let path = path.display();
-                return Err(self.trouble(format_args!("{path} is not from --cover, and is not overwritten")));
+                return Err(self.trouble(format_args!(
+                    "{path} is not from --cover, and is not overwritten"
+                )));
             }
             stale.retain(|earlier| *earlier != path);
         }
@@ -44,16 +59,23 @@ impl Console {
         }
         // They would fail against today's model.
         for path in stale {
-            let failure = |error| self.trouble(format_args!("cannot remove {}: {error}", path.display()));
+            let failure =
+                |error| self.trouble(format_args!("cannot remove {}: {error}", path.display()));
             std::fs::remove_file(&path).map_err(failure)?;
         }
         let mut text = match suite.fault {
-            Some(scenario) => format!("beyond the search, this dialogue ends in a fault:\n{scenario}"),
+            Some(scenario) => {
+                format!("beyond the search, this dialogue ends in a fault:\n{scenario}")
+            }
             None => String::new(),
         };
         text += &suite.mutation.report(&model.program);
         let dialogues = plural(suite.dialogues, "dialogue");
         let count = suite.files.len();
-        Ok(text + &format!("{count} scenarios written to {}, with {dialogues}\n", folder.display()))
+        Ok(text
+            + &format!(
+                "{count} scenarios written to {}, with {dialogues}\n",
+                folder.display()
+            ))
     }
 }

@@ -44,7 +44,10 @@ fn traces(findings: &Findings) -> (Option<&str>, String) {
 impl Console {
     fn explore_one(&self, explore: &Explore, listed: &Listed, search: &Search) -> Result<(), Stop> {
         let model = self.load_runnable(listed)?;
-        let earlier_cover = explore.cover.iter().flat_map(|folder| earlier_cover(folder));
+        let earlier_cover = explore
+            .cover
+            .iter()
+            .flat_map(|folder| earlier_cover(folder));
         for path in earlier_cover.chain(explore.trace.clone()) {
             self.check_output(&path, Kind::Scenario, &model, search.start.from.as_slice())?;
         }
@@ -53,7 +56,9 @@ impl Console {
         if explore.cover.is_some() && !search.limits.are_given() {
             bounds.work = WORK_BEFORE_COVER;
         }
-        let findings = self.with_progress(|progress| explore_by_plan(&model, &plan, &bounds, &IS_INTERRUPTED, progress));
+        let findings = self.with_progress(|progress| {
+            explore_by_plan(&model, &plan, &bounds, &IS_INTERRUPTED, progress)
+        });
         let mut diagnostics = findings.warnings.clone();
         diagnostics.extend(
             findings

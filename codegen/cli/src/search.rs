@@ -121,7 +121,10 @@ fn read_all<T>(
 
 impl Limits {
     pub fn are_given(&self) -> bool {
-        self.max_states.or(self.max_depth).or(self.max_memory).is_some()
+        self.max_states
+            .or(self.max_depth)
+            .or(self.max_memory)
+            .is_some()
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -192,7 +195,12 @@ impl Search {
 }
 
 impl Console {
-    pub fn prelude(&self, model: &Model, path: &PathBuf, is_concurrent: bool) -> Result<Prelude, Stop> {
+    pub fn prelude(
+        &self,
+        model: &Model,
+        path: &PathBuf,
+        is_concurrent: bool,
+    ) -> Result<Prelude, Stop> {
         let [scenario] = &self.scenarios(model, std::slice::from_ref(path))?[..] else {
             return Err(self.trouble("--from takes one scenario"));
         };
@@ -207,13 +215,19 @@ impl Console {
     }
 
     /// A plan with only its start and its inputs.
-    pub fn started_plan(&self, model: &Model, start: &Start, is_concurrent: bool) -> Result<Plan, Stop> {
+    pub fn started_plan(
+        &self,
+        model: &Model,
+        start: &Start,
+        is_concurrent: bool,
+    ) -> Result<Plan, Stop> {
         let mut plan = Plan::default();
         let mut reader = Reader::new(&model.program);
         for input in &start.input {
             let line = format!("> {}", input.trim_start().trim_start_matches('>'));
             let patterns = reader.inputs(&Source::new("--input", &line));
-            plan.inputs.extend(patterns.map_err(|report| self.failure(Failure::Model(report)))?);
+            plan.inputs
+                .extend(patterns.map_err(|report| self.failure(Failure::Model(report)))?);
         }
         if let Some(path) = &start.from {
             plan.from = Some(self.prelude(model, path, is_concurrent)?);

@@ -20,7 +20,8 @@ endprocess;";
 
 fn names(desk: &Desk, folder: &str) -> Vec<String> {
     let entries = std::fs::read_dir(desk.0.path().join(folder)).unwrap();
-    let mut names = Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
+    let mut names =
+        Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
     names.sort();
     names
 }
@@ -44,16 +45,21 @@ fn a_cover_notices_each_deleted_line_that_is_not_proved_harmless() {
         let rest = [&lines[..position], &lines[position + 1..]].concat();
         desk.write("changed.sdl", rest.join("\n").as_bytes());
         let is_noticed = desk.run("run changed.sdl --scenario tests").0 == 1;
-        let is_harmless = output.contains(&format!("m.sdl:{}: changes nothing: without", position + 1));
+        let is_harmless =
+            output.contains(&format!("m.sdl:{}: changes nothing: without", position + 1));
         assert_ne!(is_noticed, is_harmless, "{line}\n{output}");
         deleted += 1;
     }
-    assert_eq!(deleted, 32);
+    assert_eq!(deleted, 31);
 }
 
 #[test]
 fn mutants_lists_what_scenarios_miss_at_their_lines() {
-    let desk = Desk::with(&[("m.sdl", LAMP), ("a.scn", "> Press\n< Lit\nwait 9\n< Dark\n"), ("bad.scn", "< Lit\n")]);
+    let desk = Desk::with(&[
+        ("m.sdl", LAMP),
+        ("a.scn", "> Press\n< Lit\nwait 9\n< Dark\n"),
+        ("bad.scn", "< Lit\n"),
+    ]);
     let (status, output, _) = desk.run("run m.sdl --scenario a.scn --mutants");
     assert_eq!(status, 0);
     for line in [
@@ -81,41 +87,69 @@ fn a_change_that_only_a_search_can_clear_is_undecided_where_that_is_partial() {
             state S; input Put(N); task Copy := N; task N := (Copy + N) - Copy; output Got(N); nextstate -; endprocess;"
         )
     };
-    let cover = |text: &str| Desk::with(&[("m.sdl", text)]).run("explore m.sdl --cover tests").1;
+    let cover = |text: &str| {
+        Desk::with(&[("m.sdl", text)])
+            .run("explore m.sdl --cover tests")
+            .1
+    };
     let deletion = "without `task N := (Copy + N) - Copy`";
     assert!(cover(&sheet("Few")).contains(&format!("changes nothing: {deletion}")));
-    assert!(cover(&sheet("Few").replace("0:3", "0:9999")).contains(&format!("undecided: {deletion}")));
+    assert!(
+        cover(&sheet("Few").replace("0:3", "0:9999")).contains(&format!("undecided: {deletion}"))
+    );
 }
 
 #[test]
 fn a_fault_leaves_a_cover_of_the_rest() {
-    let faulty = LAMP.replace("task Spare := true;", "call assert(not Spare, 'once'); task Spare := true;");
+    let faulty = LAMP.replace(
+        "task Spare := true;",
+        "call assert(not Spare, 'once'); task Spare := true;",
+    );
     let desk = Desk::with(&[("m.sdl", &faulty)]);
     let (status, output, _) = desk.run("explore m.sdl --cover tests");
     assert!(status == 1 && output.contains("fault assert"), "{output}");
     let (status, output, _) = desk.run("run m.sdl --scenario tests --coverage");
-    assert_eq!((status, &*output), (0, "4 of 4 transitions and branches taken\n"));
+    assert_eq!(
+        (status, &*output),
+        (0, "4 of 4 transitions and branches taken\n")
+    );
 }
 
 #[test]
 fn a_fault_beyond_a_partial_search_is_shown() {
     let sheet = "syntype Count = Integer constants 0:20 endsyntype; signal Up;
         process P; dcl N Count := 0; start; nextstate S; state S; input Up; task N := N + 1; nextstate -; endprocess;";
-    let (status, output, _) = Desk::with(&[("m.sdl", sheet)]).run("explore m.sdl --cover tests --max-depth 3");
-    let fault = format!("this dialogue ends in a fault:\n{}fault range\n", "> Up\n".repeat(21));
+    let (status, output, _) =
+        Desk::with(&[("m.sdl", sheet)]).run("explore m.sdl --cover tests --max-depth 3");
+    let fault = format!(
+        "this dialogue ends in a fault:\n{}fault range\n",
+        "> Up\n".repeat(21)
+    );
     assert!(status == 0 && output.contains(&fault), "{output}");
 }
 
 #[test]
 fn a_cover_replaces_only_what_a_cover_has_written() {
-    let desk = Desk::with(&[("m.sdl", LAMP), ("cover-001.scn", "> Gone\n"), ("cover-mine.scn", "> Press\n< Lit\n")]);
+    let desk = Desk::with(&[
+        ("m.sdl", LAMP),
+        ("cover-001.scn", "> Gone\n"),
+        ("cover-mine.scn", "> Press\n< Lit\n"),
+    ]);
     assert_eq!(desk.run("explore m.sdl --cover .").0, 0);
     let first = desk.read("cover-on.scn");
     assert_eq!(desk.run("explore m.sdl --cover .").0, 0);
     assert_eq!(desk.read("cover-on.scn"), first);
     desk.write("m.sdl", LAMP.replace("On;", "Bright;").as_bytes());
     assert_eq!(desk.run("explore m.sdl --cover .").0, 0);
-    assert_eq!(names(&desk, "."), ["cover-bright.scn", "cover-mine.scn", "cover-out.scn", "m.sdl"]);
+    assert_eq!(
+        names(&desk, "."),
+        [
+            "cover-bright.scn",
+            "cover-mine.scn",
+            "cover-out.scn",
+            "m.sdl"
+        ]
+    );
     desk.write("cover-out.scn", b"# mine now\n");
     assert_eq!(desk.run("explore m.sdl --cover .").0, 2);
     assert_eq!(desk.read("cover-out.scn"), "# mine now\n");
@@ -131,8 +165,13 @@ fn a_cover_keeps_to_the_start_and_the_links_of_its_search() {
         endprocess;
         process Rx; start; nextstate S; state S; input Data; output Got, Ack; nextstate -; endprocess;";
     let desk = Desk::with(&[("m.sdl", pair), ("from.scn", "> Put\n< Got\n< Done\n")]);
-    let output = desk.run("explore m.sdl --cover tests --lose all --from from.scn").1;
+    let output = desk
+        .run("explore m.sdl --cover tests --lose all --from from.scn")
+        .1;
     assert!(!output.contains("m.sdl:5: changes nothing"), "{output}");
     let (status, output, _) = desk.run("run m.sdl --scenario tests --coverage");
-    assert_eq!((status, &*output), (0, "6 of 6 transitions and branches taken\n"));
+    assert_eq!(
+        (status, &*output),
+        (0, "6 of 6 transitions and branches taken\n")
+    );
 }

@@ -7,6 +7,8 @@ use sdlgen_sim::{Halt, Script, Settings, Stimulus};
 
 /// In microseconds.
 pub const SECOND: i64 = 1_000_000;
+/// Sums of these are exact, in a program that counts milliseconds and in one that adds floats.
+pub const EIGHTH: i64 = SECOND / 8;
 
 /// A stimulus, and all that follows from it.
 #[derive(Clone, Debug, Default)]
@@ -27,7 +29,10 @@ pub struct Dialogue {
 
 /// How large their numbers are together.
 pub fn size(settings: &Settings) -> f64 {
-    let values = settings.synonyms.values().chain(settings.parameters.values());
+    let values = settings
+        .synonyms
+        .values()
+        .chain(settings.parameters.values());
     values.map(|value| value.real().abs().ln_1p()).sum()
 }
 
@@ -146,8 +151,12 @@ impl Dialogue {
         let mut all_settings = machine.settings().iter();
         let settings = all_settings.position(|settings| *settings == script.settings)?;
         let before = machine.plan().from.as_ref().map(|prelude| &prelude.script);
-        let stimuli = script.stimuli.get(before.map_or(0, |it| it.stimuli.len())..)?;
-        let replies = script.replies.get(before.map_or(0, |it| it.replies.len())..)?;
+        let stimuli = script
+            .stimuli
+            .get(before.map_or(0, |it| it.stimuli.len())..)?;
+        let replies = script
+            .replies
+            .get(before.map_or(0, |it| it.replies.len())..)?;
         let mut replies = replies.iter().cloned();
         let mut turns = Vec::new();
         for stimulus in [None].into_iter().chain(stimuli.iter().map(Some)) {

@@ -51,7 +51,8 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
 
     fn drop_pair(&mut self) {
         let count = if self.len() <= SHORT { self.len() } else { 0 };
-        let mut pairs = (1..count).flat_map(|later| (1..later).map(move |earlier| [later, earlier]));
+        let mut pairs =
+            (1..count).flat_map(|later| (1..later).map(move |earlier| [later, earlier]));
         pairs.any(|pair| self.attempt(|dialogue| _ = pair.map(|at| dialogue.turns.remove(at))));
     }
 
@@ -62,7 +63,8 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
                 && first.events.is_empty()
             {
                 self.attempt(|dialogue| {
-                    dialogue.turns[later].stimulus = Turn::waiting(one.saturating_add(other)).stimulus;
+                    dialogue.turns[later].stimulus =
+                        Turn::waiting(one.saturating_add(other)).stimulus;
                     dialogue.turns.remove(later - 1);
                 });
             }
@@ -75,14 +77,17 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
             while let Some(known) = self.best.turns.get(turn).filter(|it| it.events.len() > 2)
                 && let Some(half) = known.wait().map(|micros| micros / 2 / SECOND * SECOND)
                 && half > 0
-                && self.attempt(|dialogue| dialogue.turns[turn].stimulus = Some(Stimulus::Wait(half)))
-            {}
+                && self
+                    .attempt(|dialogue| dialogue.turns[turn].stimulus = Some(Stimulus::Wait(half)))
+            {
+            }
         }
     }
 
     fn simplify_settings(&mut self, all: &[Settings]) {
         let sizes = Vec::from_iter(all.iter().map(size));
-        let mut smaller = Vec::from_iter((0..all.len()).filter(|it| sizes[*it] < sizes[self.best.settings]));
+        let mut smaller =
+            Vec::from_iter((0..all.len()).filter(|it| sizes[*it] < sizes[self.best.settings]));
         smaller.sort_by(|one, other| sizes[*one].total_cmp(&sizes[*other]));
         let mut smallest = smaller.into_iter().take(PLAIN_SETTINGS);
         smallest.any(|settings| self.attempt(|dialogue| dialogue.settings = settings));
@@ -157,6 +162,9 @@ mod tests {
         };
         let dialogue = Dialogue { settings: 0, turns };
         let shrunk = shrink(dialogue, &Alphabet::default(), &[], 1000, lasts_three);
-        assert_eq!(Vec::from_iter(shrunk.turns.iter().map(Turn::wait)), [None, Some(3)]);
+        assert_eq!(
+            Vec::from_iter(shrunk.turns.iter().map(Turn::wait)),
+            [None, Some(3)]
+        );
     }
 }

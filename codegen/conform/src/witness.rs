@@ -122,7 +122,12 @@ impl Witness {
     }
 
     /// The statement that gives an event of the last turn. `position` is that among its events.
-    pub fn place_of(&self, statements: &Statements<'_>, position: usize, event: &Event) -> Option<Span> {
+    pub fn place_of(
+        &self,
+        statements: &Statements<'_>,
+        position: usize,
+        event: &Event,
+    ) -> Option<Span> {
         let items = self.last_turn();
         let mut events = (0..items.len()).filter(|at| matches!(items[*at], Item::Event));
         let before = &items[..events.nth(position)?];
@@ -140,7 +145,9 @@ impl Witness {
             seen <= events
         });
         let transitions = earlier.filter_map(|item| match item {
-            Item::Heading(mark, state) if is_transition(program, *mark) => Some((*mark, state.as_str())),
+            Item::Heading(mark, state) if is_transition(program, *mark) => {
+                Some((*mark, state.as_str()))
+            }
             _ => None,
         });
         transitions.last()
@@ -159,7 +166,10 @@ impl Witness {
             match *item {
                 Item::Fault(span) => return span,
                 Item::Rest => is_in_transition = false,
-                Item::Heading(mark, _) if is_transition(program, mark) || is_in_transition && program[mark].is_branch => {
+                Item::Heading(mark, _)
+                    if is_transition(program, mark)
+                        || is_in_transition && program[mark].is_branch =>
+                {
                     is_in_transition = true;
                     heading = Some(program[mark].span);
                 }
@@ -167,10 +177,18 @@ impl Witness {
             }
         }
         let process = self.concerned.process().unwrap_or_default();
-        let of_process = program.procedures.iter().filter(|it| it.process == Some(process));
-        let mut bodies = [&program[process].body].into_iter().chain(of_process.map(|it| &it.body));
+        let of_process = program
+            .procedures
+            .iter()
+            .filter(|it| it.process == Some(process));
+        let mut bodies = [&program[process].body]
+            .into_iter()
+            .chain(of_process.map(|it| &it.body));
         let state = bodies.find_map(|body| {
-            let state = body.state_ids().skip(1).find(|id| body[*id].name.is(self.state()))?;
+            let state = body
+                .state_ids()
+                .skip(1)
+                .find(|id| body[*id].name.is(self.state()))?;
             let clauses = body.states.iter().flat_map(|level| &level.clauses);
             let mut clauses = clauses.filter(|clause| clause.excepted.is_none());
             let clause = clauses.find(|clause| clause.states.contains(state.0));

@@ -24,7 +24,8 @@ pub fn line(data: &Data, span: Span) -> String {
 
 /// A statement's place is without its keyword, which can serve several. That of a decision is all of it.
 pub fn statement(program: &Program, statement: &Statement) -> String {
-    let is_informal = |call: &Expr| matches!(call.op, Op::External(id) if program[id].kind == ExternalKind::Task);
+    let is_informal =
+        |call: &Expr| matches!(call.op, Op::External(id) if program[id].kind == ExternalKind::Task);
     let text = quote(program, statement.span);
     let text = text.trim_matches('`');
     let keyword = match &statement.action {
@@ -32,7 +33,9 @@ pub fn statement(program: &Program, statement: &Statement) -> String {
             return quote(program, decision.question.span).replacen('`', "`decision ", 1);
         }
         Action::SetTimer { .. } if text.starts_with('(') => return format!("`set{text}`"),
-        Action::ResetTimer { .. } if !text.to_lowercase().starts_with("call") => return format!("`reset({text})`"),
+        Action::ResetTimer { .. } if !text.to_lowercase().starts_with("call") => {
+            return format!("`reset({text})`");
+        }
         Action::Assign { .. } => "task ",
         Action::Call(call) if is_informal(call) => "task ",
         Action::Call(_) => "call ",

@@ -54,7 +54,9 @@ impl<'m> Machine<'m> {
         };
         let instances = InstanceCodec::new(model, &plan.properties);
         let timing = clock_reading(model).map_or(Timing::Given, Timing::ReadsClock);
-        Self(System::of_parts(instances, plan, timing, false, alphabet, kept))
+        Self(System::of_parts(
+            instances, plan, timing, false, alphabet, kept,
+        ))
     }
 
     pub fn model(&self) -> &'m Model {

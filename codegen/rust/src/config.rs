@@ -245,12 +245,11 @@ impl Config {
             return Err(Error::from_failure(Failure::Model(report)));
         }
         let tests = self.tests(&model)?;
-        let paths = model
-            .sources
-            .0
-            .iter()
-            .map(|source| &source.path)
-            .chain(tests.chunk_by(|one, other| one.path == other.path).map(|file| &file[0].path));
+        let paths = model.sources.0.iter().map(|source| &source.path).chain(
+            tests
+                .chunk_by(|one, other| one.path == other.path)
+                .map(|file| &file[0].path),
+        );
         let warnings = model
             .warnings
             .iter()

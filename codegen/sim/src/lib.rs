@@ -4,8 +4,8 @@
 //! on the generated Rust. [`check`] has it follow a scenario, and [`Dialogue`] a user at a prompt.
 //! This crate serves the `sdlgen` command and changes with it.
 
-pub mod coverage;
 mod choices;
+pub mod coverage;
 mod dialogue;
 mod environment;
 mod interpreter;

@@ -276,7 +276,8 @@ fn play_dialogue(program: &Program, path: &str, lines: &[Line], since: i64) -> (
             break;
         } else if work > MOST_WORK && runs >= LEAST_RUNS {
             if let Some(mismatch) = &mut furthest.0.mismatch {
-                mismatch.actual += &format!(", in the best of {runs} tries for `*`; there are more");
+                mismatch.actual +=
+                    &format!(", in the best of {runs} tries for `*`; there are more");
             }
             break;
         }

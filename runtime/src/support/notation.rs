@@ -86,7 +86,9 @@ pub fn octets(value: &[Ranged<u8, 0, 255>], f: &mut Formatter<'_>) -> Result {
 
 /// `names` are those of the model's processes.
 pub fn pid(value: &Pid, names: &[&str], f: &mut Formatter<'_>) -> Result {
-    let name = value.process().and_then(|process| names.get(usize::from(process)));
+    let name = value
+        .process()
+        .and_then(|process| names.get(usize::from(process)));
     match name {
         Some(name) => write!(f, "{name}({})", value.serial()),
         None if *value == Pid::ENV => f.write_str("env"),
@@ -101,13 +103,20 @@ pub fn items<'a, T: 'a>(
     f: &mut Formatter<'_>,
 ) -> Result {
     let opened = Parts::new("{", f);
-    all.into_iter().fold(opened, |parts, item| parts.with("", item, notation)).end("}")
+    all.into_iter()
+        .fold(opened, |parts, item| parts.with("", item, notation))
+        .end("}")
 }
 
 /// Of a set that has only a bit for each.
-pub fn members<T>(all: impl Iterator<Item = T>, notation: Notation<T>, f: &mut Formatter<'_>) -> Result {
+pub fn members<T>(
+    all: impl Iterator<Item = T>,
+    notation: Notation<T>,
+    f: &mut Formatter<'_>,
+) -> Result {
     let opened = Parts::new("{", f);
-    all.fold(opened, |parts, member| parts.with("", &member, notation)).end("}")
+    all.fold(opened, |parts, member| parts.with("", &member, notation))
+        .end("}")
 }
 
 /// After a field's name, a leading minus would be read as a subtraction from that name.
@@ -193,12 +202,20 @@ mod tests {
     fn seconds_are_exact() {
         let all = [0, 1, 1_500_000, -20_000, i64::MIN].map(Duration::from_micros);
         let written = all.each_ref().map(|it| shown(it, duration).to_string());
-        assert_eq!(written, ["0", "0.000001", "1.5", "-0.02", "-9223372036854.775808"]);
+        assert_eq!(
+            written,
+            ["0", "0.000001", "1.5", "-0.02", "-9223372036854.775808"]
+        );
     }
 
     #[test]
     fn a_named_field_does_not_begin_with_a_minus() {
-        let fields = fmt::from_fn(|f| Parts::new("{", f).with("A", &-1, plain).with("", &-2, plain).end("}"));
+        let fields = fmt::from_fn(|f| {
+            Parts::new("{", f)
+                .with("A", &-1, plain)
+                .with("", &-2, plain)
+                .end("}")
+        });
         assert_eq!(fields.to_string(), "{A 0-1, -2}");
     }
 }

@@ -73,13 +73,21 @@ impl Log {
             }
             Entry::Setting(setting) => self.write(writer, format_args!("set {setting}\n")),
             Entry::Input(sender, input) if sender.is_outside() && sender != Pid::ENV => {
-                self.write(writer, format_args!("{input} from env({})\n", sender.serial()));
+                self.write(
+                    writer,
+                    format_args!("{input} from env({})\n", sender.serial()),
+                );
             }
             Entry::Input(_, input) => self.write(writer, format_args!("{input}\n")),
             Entry::Time(now) => self.now = now.max(self.now),
             Entry::Fault(fault) => {
-                let Fault { kind, file, line, .. } = fault;
-                self.write(writer, format_args!("fault {} # at {file}:{line}\n", kind.name()));
+                let Fault {
+                    kind, file, line, ..
+                } = fault;
+                self.write(
+                    writer,
+                    format_args!("fault {} # at {file}:{line}\n", kind.name()),
+                );
                 self.has_ended = true;
             }
         }
@@ -96,11 +104,27 @@ mod tests {
         let fault = crate::support::Sheet("a.sdl").range(7);
         let at = |millis| Entry::Time(Time::from_millis(millis));
         let input = Entry::Input(Pid::outside(2), &"> Go");
-        let entries = [Entry::Start, at(1), at(250), at(9), input, Entry::Fault(&fault), at(300), input, Entry::Start, input];
+        let entries = [
+            Entry::Start,
+            at(1),
+            at(250),
+            at(9),
+            input,
+            Entry::Fault(&fault),
+            at(300),
+            input,
+            Entry::Start,
+            input,
+        ];
         let mut log = Log::NEW;
         let mut text = String::new();
-        entries.into_iter().for_each(|entry| log.add(&mut text, entry));
-        assert_eq!(text, "wait 0.25\n> Go from env(2)\nfault range # at a.sdl:7\nrestart\n> Go from env(2)\n");
+        entries
+            .into_iter()
+            .for_each(|entry| log.add(&mut text, entry));
+        assert_eq!(
+            text,
+            "wait 0.25\n> Go from env(2)\nfault range # at a.sdl:7\nrestart\n> Go from env(2)\n"
+        );
     }
 
     #[test]

@@ -78,8 +78,14 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
     }
 
     /// Each question of a step begins with another answer, so that a loop soon ends.
-    fn choose(&mut self, replies: fn(&Event, usize) -> Option<Reply>, event: &Event) -> Option<Reply> {
-        let count = (0..).take_while(|number| replies(event, *number).is_some()).count();
+    fn choose(
+        &mut self,
+        replies: fn(&Event, usize) -> Option<Reply>,
+        event: &Event,
+    ) -> Option<Reply> {
+        let count = (0..)
+            .take_while(|number| replies(event, *number).is_some())
+            .count();
         let last = count.checked_sub(1)?;
         let given = self.choices.get(self.asked).map_or(0, |(given, _)| *given);
         match self.choices.get_mut(self.asked) {
@@ -91,7 +97,9 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
     }
 
     fn upcoming(&mut self) -> Option<&'a Line<Event, Reply>> {
-        while let Some(Line(_, _, Expect::Allow(_) | Expect::OpenAllow(_))) = self.lines.get(self.next) {
+        while let Some(Line(_, _, Expect::Allow(_) | Expect::OpenAllow(_))) =
+            self.lines.get(self.next)
+        {
             self.next += 1;
         }
         self.lines.get(self.next)

@@ -29,7 +29,9 @@ fn vocabulary(program: &Program) -> HashSet<String> {
 fn constants(program: &Program, statement: &Statement) -> Vec<String> {
     let mut shown = Vec::new();
     statement.visit_own_expressions(&mut |expr| {
-        expr.visit(&mut |part| shown.extend(program.constant(part).map(|it| program.show(it, part.sort))));
+        expr.visit(&mut |part| {
+            shown.extend(program.constant(part).map(|it| program.show(it, part.sort)))
+        });
     });
     shown
 }
@@ -50,7 +52,8 @@ impl<'p> Sheets<'p> {
         for piece in text.split_inclusive(|character| !is_in_word(character)) {
             let word = piece.trim_end_matches(|character| !is_in_word(character));
             let lower = word.to_lowercase();
-            let is_kept = !word.starts_with(char::is_alphabetic) || self.shared_words.contains(&lower);
+            let is_kept =
+                !word.starts_with(char::is_alphabetic) || self.shared_words.contains(&lower);
             masked += if is_kept { &lower } else { "_" };
             masked += piece[word.len()..].trim();
         }
@@ -75,7 +78,11 @@ impl<'p> Sheets<'p> {
             Action::Loop(_) => Vec::new(),
             _ => vec![text(span)],
         };
-        shape.extend(constants(program, statement).iter().map(|it| self.masked(it)));
+        shape.extend(
+            constants(program, statement)
+                .iter()
+                .map(|it| self.masked(it)),
+        );
         shape
     }
 
@@ -86,7 +93,9 @@ impl<'p> Sheets<'p> {
 
     fn is_alike(&self, pair: (&Item, &Item)) -> bool {
         match pair {
-            (Item::Statement(one), Item::Statement(other)) => self.shape(0, *one) == self.shape(1, *other),
+            (Item::Statement(one), Item::Statement(other)) => {
+                self.shape(0, *one) == self.shape(1, *other)
+            }
             (Item::Heading(one, state), Item::Heading(other, other_state)) => {
                 self.heading(0, *one, state) == self.heading(1, *other, other_state)
             }
@@ -100,7 +109,11 @@ impl<'p> Sheets<'p> {
         let mut causes = Vec::new();
         for (ones, others) in first.turns.iter().zip(&second.turns) {
             let mut is_in_step = true;
-            for pair in ones.iter().filter(is_read).zip(others.iter().filter(is_read)) {
+            for pair in ones
+                .iter()
+                .filter(is_read)
+                .zip(others.iter().filter(is_read))
+            {
                 match pair {
                     _ if self.is_alike(pair) => is_in_step |= matches!(pair.0, Item::Statement(_)),
                     (Item::Statement(one), Item::Statement(other)) if is_in_step => {
@@ -117,7 +130,8 @@ impl<'p> Sheets<'p> {
 
     /// Each statement with its line. Where their texts are alike, with their values too.
     pub fn told(&self, cause: [Span; 2]) -> [String; 2] {
-        let texts = [0, 1].map(|side| words::statement(self.programs[side], self.statements[side][&cause[side]]));
+        let texts = [0, 1]
+            .map(|side| words::statement(self.programs[side], self.statements[side][&cause[side]]));
         [0, 1].map(|side| {
             let program = self.programs[side];
             let values = constants(program, self.statements[side][&cause[side]]);

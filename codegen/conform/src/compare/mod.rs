@@ -39,13 +39,29 @@ fn line_counts(model: &Model) -> HashMap<String, usize> {
 }
 
 /// Plays each model's covering dialogues to both, with those that notice a change in a line that the other lacks.
-fn add_walks(product: &Product<'_>, report: &mut Report<'_>, mut known: BTreeSet<Kind>, limits: Limits<'_>) {
+fn add_walks(
+    product: &Product<'_>,
+    report: &mut Report<'_>,
+    mut known: BTreeSet<Kind>,
+    limits: Limits<'_>,
+) {
     let counts = product.sides.map(|side| line_counts(side.model));
     let mut follower = product.follower();
-    for (side, Side { model, plan, alphabet }) in product.sides.into_iter().enumerate() {
+    for (
+        side,
+        Side {
+            model,
+            plan,
+            alphabet,
+        },
+    ) in product.sides.into_iter().enumerate()
+    {
         let is_changed = |mutant: &Mutant| {
             let (source, _) = model.sources.locate(mutant.span);
-            let line = source.text.lines().nth(model.sources.line(mutant.span) as usize - 1);
+            let line = source
+                .text
+                .lines()
+                .nth(model.sources.line(mutant.span) as usize - 1);
             let line = plain(line.unwrap_or_default());
             counts[0].get(&line) != counts[1].get(&line)
         };
@@ -58,18 +74,34 @@ fn add_walks(product: &Product<'_>, report: &mut Report<'_>, mut known: BTreeSet
                 continue;
             }
             let settings = product.machines[side].settings();
-            let shortest = shrink(found.dialogues[side].clone(), alphabet, settings, SHRINKING_BUDGET, |planned| {
-                let again = follower.follow(side, planned).filter(|it| it.kind == found.kind)?;
-                again.dialogues.into_iter().nth(side)
-            });
-            report.add(&follower.follow(side, &shortest).unwrap_or(found), Origin::Walk);
+            let shortest = shrink(
+                found.dialogues[side].clone(),
+                alphabet,
+                settings,
+                SHRINKING_BUDGET,
+                |planned| {
+                    let again = follower
+                        .follow(side, planned)
+                        .filter(|it| it.kind == found.kind)?;
+                    again.dialogues.into_iter().nth(side)
+                },
+            );
+            report.add(
+                &follower.follow(side, &shortest).unwrap_or(found),
+                Origin::Walk,
+            );
         }
     }
 }
 
 /// Each plan is the same, as its model reads it. Unless `is_limited`, the search keeps to about a minute,
 /// and walks go on where it is partial.
-pub fn compare(models: [&Model; 2], plans: [&Plan; 2], limits: Limits<'_>, is_limited: bool) -> Comparison {
+pub fn compare(
+    models: [&Model; 2],
+    plans: [&Plan; 2],
+    limits: Limits<'_>,
+    is_limited: bool,
+) -> Comparison {
     with_deep_stack(|| {
         let alphabets = [0, 1].map(|side| Alphabet::new(models[side], plans[side]));
         let side = |side: usize| Side {
@@ -79,7 +111,10 @@ pub fn compare(models: [&Model; 2], plans: [&Plan; 2], limits: Limits<'_>, is_li
         };
         let product = Product::new([0, 1].map(side));
         let search = |extent: Extent, work: u64| {
-            let bounds = &Bounds { work, ..limits.bounds.clone() };
+            let bounds = &Bounds {
+                work,
+                ..limits.bounds.clone()
+            };
             product.search(extent, parallel::cores(), Limits { bounds, ..limits })
         };
         let mut outcome = match is_limited {
@@ -99,7 +134,10 @@ pub fn compare(models: [&Model; 2], plans: [&Plan; 2], limits: Limits<'_>, is_li
             add_walks(&product, &mut report, known.clone(), limits);
         }
         if !report.is_empty() {
-            let work = outcome.work.saturating_mul(8).clamp(WORK_FOR_OTHERS / 64, WORK_FOR_OTHERS / 2);
+            let work = outcome
+                .work
+                .saturating_mul(8)
+                .clamp(WORK_FOR_OTHERS / 64, WORK_FOR_OTHERS / 2);
             for divergence in &search(Extent::Beyond, work).divergences {
                 if known.insert(divergence.kind) {
                     report.add(divergence, Origin::Beyond);

@@ -76,20 +76,30 @@ impl<'r> Report<'r> {
 
     fn end(&self, side: usize, divergence: &Divergence, witness: &Witness) -> (String, String) {
         let program = self.sheets.programs[side];
-        let last = divergence.dialogues[side].turns.last().cloned().unwrap_or_default();
+        let last = divergence.dialogues[side]
+            .turns
+            .last()
+            .cloned()
+            .unwrap_or_default();
         let mut lines = last.event_lines(&self.product.machines[side]);
         let position = divergence.parting[side];
         let statements = &self.sheets.statements[side];
         let place = position.and_then(|at| witness.place_of(statements, at, &last.events[at]));
         let words = match position.or(last.fault.map(|_| last.events.len())) {
             Some(position) => lines.swap_remove(position),
-            None if divergence.parting == [None, None] && side == 1 && !self.has_fault(divergence) => {
+            None if divergence.parting == [None, None]
+                && side == 1
+                && !self.has_fault(divergence) =>
+            {
                 "has no such answer".into()
             }
             None if lines.is_empty() => format!("nothing, and is in `{}`", witness.state()),
             None => "nothing more".into(),
         };
-        (line(program, place.unwrap_or_else(|| witness.end(program))), words)
+        (
+            line(program, place.unwrap_or_else(|| witness.end(program))),
+            words,
+        )
     }
 
     fn has_fault(&self, divergence: &Divergence) -> bool {
@@ -100,10 +110,12 @@ impl<'r> Report<'r> {
     /// Unless both its lines are known. After another difference, it must have a cause of its own too.
     pub fn add(&mut self, divergence: &Divergence, origin: Origin) {
         let machines = &self.product.machines;
-        let witnesses = [0, 1].map(|side| Witness::of(&machines[side], &divergence.dialogues[side]));
+        let witnesses =
+            [0, 1].map(|side| Witness::of(&machines[side], &divergence.dialogues[side]));
         let ends = [0, 1].map(|side| self.end(side, divergence, &witnesses[side]));
         let causes = self.sheets.causes(&witnesses);
-        let is_known = |cause: &[Span; 2]| self.differences.iter().any(|it| it.causes.contains(cause));
+        let is_known =
+            |cause: &[Span; 2]| self.differences.iter().any(|it| it.causes.contains(cause));
         let has_new_cause = !causes.iter().all(is_known);
         let has_new_line = (0..2).any(|side| !self.lines[side].contains(&ends[side].0));
         if !has_new_cause && (origin == Origin::Beyond || !has_new_line) {
@@ -112,7 +124,8 @@ impl<'r> Report<'r> {
         for (lines, (line, _)) in self.lines.iter_mut().zip(&ends) {
             lines.insert(line.clone());
         }
-        let has_same_causes = |known: &&mut Difference| !causes.is_empty() && known.causes == causes;
+        let has_same_causes =
+            |known: &&mut Difference| !causes.is_empty() && known.causes == causes;
         if let Some(known) = self.differences.iter_mut().find(has_same_causes) {
             return known.echoes.push(ends.map(|(line, _)| line));
         }
@@ -154,14 +167,24 @@ impl<'r> Report<'r> {
     fn one_sided(&self) -> String {
         let models = self.product.sides.map(|side| side.model);
         let told = |side: usize, span: Span, words: &str| {
-            format!("{}: only the {} {words}\n", line(models[side], span), SIDES[side])
+            format!(
+                "{}: only the {} {words}\n",
+                line(models[side], span),
+                SIDES[side]
+            )
         };
         let inputs = self.product.interface.one_sided.iter();
         let mut text = String::from_iter(inputs.map(|it| told(it.side, it.span, &it.words)));
         for (side, model) in models.into_iter().enumerate() {
             let other = models[1 - side];
-            let sent = other.processes.iter().flat_map(|process| process.outputs.keys());
-            let is_shared = |name: &&Named| sent.clone().any(|signal| other[*signal].name.is(&name.text));
+            let sent = other
+                .processes
+                .iter()
+                .flat_map(|process| process.outputs.keys());
+            let is_shared = |name: &&Named| {
+                sent.clone()
+                    .any(|signal| other[*signal].name.is(&name.text))
+            };
             for name in outputs(model).filter(|name| !is_shared(name)) {
                 text += &told(side, name.span, &format!("sends the signal `{name}`"));
             }
@@ -172,7 +195,12 @@ impl<'r> Report<'r> {
     /// The first model, given something that the second does not take.
     fn one_sided_trace(&self) -> Option<String> {
         let machine = &self.product.machines[0];
-        let of_first = self.product.interface.one_sided.iter().filter(|it| it.side == 0);
+        let of_first = self
+            .product
+            .interface
+            .one_sided
+            .iter()
+            .filter(|it| it.side == 0);
         let input: Stimulus = of_first.filter_map(|it| it.input.clone()).next()?;
         machine.settings().first()?;
         let mut simulator = Simulator::new(machine);
@@ -193,22 +221,44 @@ impl<'r> Report<'r> {
 
     pub fn comparison(&self, outcome: &Outcome) -> Comparison {
         let interface = &self.product.interface;
-        let reach = format!("{}, to depth {}", plural(outcome.states, "state"), outcome.depth);
-        let end = if outcome.end == End::Reached { End::Work } else { outcome.end };
+        let reach = format!(
+            "{}, to depth {}",
+            plural(outcome.states, "state"),
+            outcome.depth
+        );
+        let end = if outcome.end == End::Reached {
+            End::Work
+        } else {
+            outcome.end
+        };
         let shortfall = match end {
-            End::Questions => Some("one step is too long, or asks too many questions, to be followed"),
+            End::Questions => {
+                Some("one step is too long, or asks too many questions, to be followed")
+            }
             _ => end.shortfall(!interface.sampled.is_empty(), outcome.samples_waits),
         };
         let found = match self.differences.len() {
             0 if interface.one_sided.is_empty() => None,
-            0 => Some("the two take different inputs; with those that both take, no difference was found".into()),
-            count => Some(format!("the two differ: {} found", plural(count, "difference"))),
+            0 => Some(
+                "the two take different inputs; with those that both take, no difference was found"
+                    .into(),
+            ),
+            count => Some(format!(
+                "the two differ: {} found",
+                plural(count, "difference")
+            )),
         };
         let mut text = match (&found, shortfall) {
-            (None, None) => format!("no difference: all reachable states were searched ({reach})\n"),
-            (None, Some(why)) => format!("no difference found in {reach}; the search is partial: {why}\n"),
+            (None, None) => {
+                format!("no difference: all reachable states were searched ({reach})\n")
+            }
+            (None, Some(why)) => {
+                format!("no difference found in {reach}; the search is partial: {why}\n")
+            }
             (Some(found), None) => format!("{found} in {reach}\n"),
-            (Some(found), Some(why)) => format!("{found} in {reach}; the search is partial: {why}\n"),
+            (Some(found), Some(why)) => {
+                format!("{found} in {reach}; the search is partial: {why}\n")
+            }
         };
         let plan = self.product.sides[0].plan;
         if !interface.sampled.is_empty() {

@@ -16,7 +16,9 @@ impl Case {
     /// `None` if the program does not pass it.
     pub fn new(program: &Program, lines: Vec<Line>) -> Option<Self> {
         let (run, script) = record_dialogue(program, &lines);
-        run.mismatch.is_none().then_some(Self { lines, run, script })
+        run.mismatch
+            .is_none()
+            .then_some(Self { lines, run, script })
     }
 
     /// So that it is judged as it will be written.

@@ -37,7 +37,14 @@ impl Outline {
                 homes.extend(spans.into_iter().map(|span| (span, (owner, name(state)))));
             };
             for level in &body.states {
-                add(level.variables.iter().map(|id| program[*id].name.span).collect(), "start");
+                add(
+                    level
+                        .variables
+                        .iter()
+                        .map(|id| program[*id].name.span)
+                        .collect(),
+                    "start",
+                );
                 for start in &level.starts {
                     add(spans_of(&start.transition), "start");
                 }
@@ -45,10 +52,21 @@ impl Outline {
                     add(spans_in(*span, statements), "connections");
                 }
                 for clause in &level.clauses {
-                    let first = clause.states.iter().next().map(|state| &body[StateId(state)].name.text);
-                    let state = first.filter(|_| clause.excepted.is_none()).map_or("any state", String::as_str);
+                    let first = clause
+                        .states
+                        .iter()
+                        .next()
+                        .map(|state| &body[StateId(state)].name.text);
+                    let state = first
+                        .filter(|_| clause.excepted.is_none())
+                        .map_or("any state", String::as_str);
                     for trigger in &clause.triggers {
-                        add(body.transition_of(trigger).map(spans_of).unwrap_or_default(), state);
+                        add(
+                            body.transition_of(trigger)
+                                .map(spans_of)
+                                .unwrap_or_default(),
+                            state,
+                        );
                     }
                 }
             }
@@ -59,7 +77,9 @@ impl Outline {
     /// From the finest to the coarsest.
     fn names(&self, program: &Program, span: Span, is_by_file: bool) -> [String; 3] {
         let path = Path::new(&program.sources.locate(span).0.path);
-        let named = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().into_owned();
+        let named = |part: Option<&std::ffi::OsStr>| {
+            part.unwrap_or_default().to_string_lossy().into_owned()
+        };
         let [fine, coarse] = match self.0.get(&span) {
             Some((Owner::Process(_), name)) if !is_by_file => [name.clone(), name.clone()],
             Some((_, name)) if !is_by_file => [name.clone(), "procedures".into()],
@@ -89,16 +109,25 @@ fn spans_of(transition: &Transition) -> Vec<Span> {
 fn file_name(name: &str) -> String {
     let plain = cased(name, Case::Snake).replace(|it: char| !it.is_alphanumeric(), "-");
     let short = String::from_iter(plain.trim_matches('-').chars().take(40));
-    format!("cover-{}.scn", if short.is_empty() { "model" } else { &short })
+    format!(
+        "cover-{}.scn",
+        if short.is_empty() { "model" } else { &short }
+    )
 }
 
 /// Each file's name and text. Its dialogues are in the order of the sheets.
 pub fn files(program: &Program, mut entries: Vec<Entry>) -> BTreeMap<String, String> {
     let outline = Outline::new(program);
     entries.sort_by_key(|entry| program.sources.written(entry.span));
-    let is_by_file = BTreeSet::from_iter(entries.iter().map(|it| it.span.file)).len() >= SEVERAL_FILES;
-    let names = Vec::from_iter(entries.iter().map(|it| outline.names(program, it.span, is_by_file)));
-    let is_few = |level: &usize| BTreeSet::from_iter(names.iter().map(|it| &it[*level])).len() <= MOST_FILES;
+    let is_by_file =
+        BTreeSet::from_iter(entries.iter().map(|it| it.span.file)).len() >= SEVERAL_FILES;
+    let names = Vec::from_iter(
+        entries
+            .iter()
+            .map(|it| outline.names(program, it.span, is_by_file)),
+    );
+    let is_few =
+        |level: &usize| BTreeSet::from_iter(names.iter().map(|it| &it[*level])).len() <= MOST_FILES;
     let level = (0..2).find(is_few).unwrap_or(2);
     let mut files = BTreeMap::<String, String>::new();
     for (entry, names) in entries.iter().zip(&names) {

@@ -43,12 +43,21 @@ pub struct Hunter<'h> {
 pub fn search_work(states: usize, changes: usize) -> u64 {
     let share = 10 * WORK_A_SECOND / changes.max(1) as u64;
     let is_hopeless = states as u64 > share / 200;
-    if is_hopeless { 0 } else { share.min(WORK_A_SECOND) }
+    if is_hopeless {
+        0
+    } else {
+        share.min(WORK_A_SECOND)
+    }
 }
 
 impl<'h> Hunter<'h> {
     /// It first walks so many turns through the sheet, from these dialogues too.
-    pub fn new(machine: &'h Machine<'h>, alphabet: &'h Alphabet, known: &[Dialogue], turns: usize) -> Self {
+    pub fn new(
+        machine: &'h Machine<'h>,
+        alphabet: &'h Alphabet,
+        known: &[Dialogue],
+        turns: usize,
+    ) -> Self {
         let model = machine.model();
         let generator = Generator::new(model, machine.plan(), alphabet, 0);
         let survey = survey(Simulator::new(machine), generator, known, turns);
@@ -65,19 +74,25 @@ impl<'h> Hunter<'h> {
     /// The shortest part of a dialogue that ends in a turn which `shows` something.
     fn shortened(&self, dialogue: Dialogue, shows: impl Fn(&Reaction) -> bool) -> String {
         let mut simulator = Simulator::new(self.machine);
-        let shortest = shrink(dialogue, self.alphabet, self.machine.settings(), SHRINKING_BUDGET, |planned| {
-            let settings = planned.settings;
-            let mut turns = Vec::new();
-            for turn in &planned.turns {
-                let reaction = turn.repeat(&mut simulator, settings, self.alphabet);
-                turns.push(Turn::of(turn.stimulus.clone(), &reaction));
-                if shows(&reaction) {
-                    return Some(Dialogue { settings, turns });
+        let shortest = shrink(
+            dialogue,
+            self.alphabet,
+            self.machine.settings(),
+            SHRINKING_BUDGET,
+            |planned| {
+                let settings = planned.settings;
+                let mut turns = Vec::new();
+                for turn in &planned.turns {
+                    let reaction = turn.repeat(&mut simulator, settings, self.alphabet);
+                    turns.push(Turn::of(turn.stimulus.clone(), &reaction));
+                    if shows(&reaction) {
+                        return Some(Dialogue { settings, turns });
+                    }
+                    advance(&mut simulator, &reaction)?;
                 }
-                advance(&mut simulator, &reaction)?;
-            }
-            None
-        });
+                None
+            },
+        );
         shortest.text(self.machine)
     }
 
@@ -85,7 +100,9 @@ impl<'h> Hunter<'h> {
     pub fn fault(&self) -> Option<String> {
         let faulty = self.survey.faulty.clone()?;
         let kind = faulty.turns.last()?.fault;
-        Some(self.shortened(faulty, |reaction| crate::dialogue::fault_of(reaction) == kind))
+        Some(self.shortened(faulty, |reaction| {
+            crate::dialogue::fault_of(reaction) == kind
+        }))
     }
 
     /// A scenario for each branch, and each pair of a state and an input, that the walks have taken.
@@ -108,11 +125,14 @@ impl<'h> Hunter<'h> {
         for &position in &self.by_depth {
             let node = &self.survey.archive[position];
             let new_marks = Vec::from_iter(node.marks.iter().filter(|mark| marks.insert(**mark)));
-            let new_inputs = Vec::from_iter(node.inputs.iter().filter(|input| inputs.insert(**input)));
+            let new_inputs =
+                Vec::from_iter(node.inputs.iter().filter(|input| inputs.insert(**input)));
             let shows_all = |reaction: &Reaction| {
                 reaction.halt.is_none()
                     && new_marks.iter().all(|mark| reaction.marks.contains(mark))
-                    && new_inputs.iter().all(|input| reaction.inputs.contains(input))
+                    && new_inputs
+                        .iter()
+                        .all(|input| reaction.inputs.contains(input))
             };
             if !new_marks.is_empty() || !new_inputs.is_empty() {
                 scenarios.push(self.shortened(self.survey.archive.dialogue(position), shows_all));
@@ -141,11 +161,20 @@ impl<'h> Hunter<'h> {
     fn walk(&self, mutant: &Mutant, changed: &Model, turns: usize) -> Option<Decision> {
         let marks = self.marks_before(mutant.site);
         let comes_there = |node: &usize| {
-            marks.is_empty() || self.survey.archive[*node].marks.iter().any(|mark| marks.contains(mark))
+            marks.is_empty()
+                || self.survey.archive[*node]
+                    .marks
+                    .iter()
+                    .any(|mark| marks.contains(mark))
         };
         let leads = Vec::from_iter(self.by_depth.iter().copied().filter(comes_there));
         leads.first()?;
-        let twin = Machine::new(changed, self.machine.plan(), self.machine.settings().to_vec(), false);
+        let twin = Machine::new(
+            changed,
+            self.machine.plan(),
+            self.machine.settings().to_vec(),
+            false,
+        );
         let mut generator = self.survey.generator.clone();
         generator.rng.seed(hash((&mutant.words, turns)));
         let hunt = Hunt {
@@ -159,7 +188,13 @@ impl<'h> Hunter<'h> {
     }
 
     /// Only the search of all values and all moments proves anything, and not for other links.
-    fn search(&self, changed: &Model, work: u64, is_whole: bool, is_interrupted: &AtomicBool) -> Option<Decision> {
+    fn search(
+        &self,
+        changed: &Model,
+        work: u64,
+        is_whole: bool,
+        is_interrupted: &AtomicBool,
+    ) -> Option<Decision> {
         let side = |model| Side {
             model,
             plan: self.machine.plan(),
@@ -167,7 +202,10 @@ impl<'h> Hunter<'h> {
         };
         let product = Product::new([self.machine.model(), changed].map(side));
         let limits = Limits {
-            bounds: &Bounds { work, ..Bounds::default() },
+            bounds: &Bounds {
+                work,
+                ..Bounds::default()
+            },
             is_interrupted,
             progress: &|_, _| {},
         };
@@ -180,13 +218,22 @@ impl<'h> Hunter<'h> {
     }
 
     /// `is_whole` tells that its inputs and links are all that the user has asked about.
-    pub fn decide(&self, mutant: &Mutant, effort: Effort, is_whole: bool, is_interrupted: &AtomicBool) -> Option<Decision> {
+    pub fn decide(
+        &self,
+        mutant: &Mutant,
+        effort: Effort,
+        is_whole: bool,
+        is_interrupted: &AtomicBool,
+    ) -> Option<Decision> {
         let model = self.machine.model();
         let changed = lower_changed(mutant.program(&model.program))?;
         if effort.proof > 0 && is_harmless(model, &changed, mutant, effort.proof) {
             return Some(Decision::Harmless);
         }
-        let searched = (effort.search > 0).then(|| self.search(&changed, effort.search, is_whole, is_interrupted));
-        searched.flatten().or_else(|| self.walk(mutant, &changed, effort.turns))
+        let searched = (effort.search > 0)
+            .then(|| self.search(&changed, effort.search, is_whole, is_interrupted));
+        searched
+            .flatten()
+            .or_else(|| self.walk(mutant, &changed, effort.turns))
     }
 }

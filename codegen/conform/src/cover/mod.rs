@@ -29,7 +29,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// In turns: for the walks through the sheet alone.
 const SURVEY: usize = 400_000;
 /// For each round of walks: the most turns for one change, and for all together.
-const ROUNDS: [(usize, usize); 3] = [(1_000, 1_000_000), (20_000, 1_000_000), (200_000, 2_000_000)];
+const ROUNDS: [(usize, usize); 3] = [
+    (1_000, 1_000_000),
+    (20_000, 1_000_000),
+    (200_000, 2_000_000),
+];
 
 /// What `cover` has made.
 pub struct Suite {
@@ -79,23 +83,36 @@ impl<'b> Builder<'b> {
             return;
         };
         let newest = self.cases.len();
-        self.cases.extend(Case::read(program, &mut self.reader, &text));
+        self.cases
+            .extend(Case::read(program, &mut self.reader, &text));
         let noticing = first_to_notice(program, mutant, &self.cases, newest..self.cases.len());
         *verdict = noticing.map_or(Verdict::Open, Verdict::Noticed);
     }
 
     /// With a `share` of the usual turns, and `proves` what no dialogue notices.
-    fn hunt(&mut self, asked: &Plan, findings: &Findings, share: usize, proves: bool, is_interrupted: &AtomicBool) {
+    fn hunt(
+        &mut self,
+        asked: &Plan,
+        findings: &Findings,
+        share: usize,
+        proves: bool,
+        is_interrupted: &AtomicBool,
+    ) {
         let model = self.model;
         let plan = asked.as_generated();
         let alphabet = Alphabet::new(model, &plan);
         let machine = Machine::new(model, &plan, alphabet.settings.clone(), false);
         let mut simulator = Simulator::new(&machine);
-        let known = self.cases.iter().filter_map(|case| Dialogue::of_script(&mut simulator, &case.script));
+        let known = self
+            .cases
+            .iter()
+            .filter_map(|case| Dialogue::of_script(&mut simulator, &case.script));
         let known = Vec::from_iter(known);
         let hunter = Hunter::new(&machine, &alphabet, &known, SURVEY / share);
         self.add_all(&hunter.branch_scenarios(&known));
-        self.fault = hunter.fault().filter(|_| findings.end != End::Fault && !asked.is_offered);
+        self.fault = hunter
+            .fault()
+            .filter(|_| findings.end != End::Fault && !asked.is_offered);
         let is_whole = alphabet.sampled.is_empty() && !asked.has_links();
         let mut tried = 0;
         for (round, (each, all)) in ROUNDS.into_iter().enumerate() {
@@ -109,7 +126,11 @@ impl<'b> Builder<'b> {
             if round == 1 {
                 let is_finite = matches!(findings.end, End::Complete | End::Fault);
                 effort.proof = if proves { proof_budget(open.len()) } else { 0 };
-                effort.search = if is_finite { search_work(findings.states, open.len()) } else { 0 };
+                effort.search = if is_finite {
+                    search_work(findings.states, open.len())
+                } else {
+                    0
+                };
             }
             let decide = |position: &usize| {
                 let mutant = &self.mutation.verdicts[*position].0;
@@ -117,7 +138,9 @@ impl<'b> Builder<'b> {
                 (!is_interrupted.load(Ordering::Relaxed)).then(decide)?
             };
             for (position, decision) in open.iter().zip(parallel::map(&open, decide)) {
-                decision.into_iter().for_each(|decision| self.accept(*position, decision));
+                decision
+                    .into_iter()
+                    .for_each(|decision| self.accept(*position, decision));
             }
         }
         self.mutation.try_cases(&model.program, &self.cases, tried);
@@ -127,21 +150,33 @@ impl<'b> Builder<'b> {
     /// first, since they do the work of many others.
     fn needed(&self) -> Vec<(usize, Span, String)> {
         let program = &self.model.program;
-        let noticed = self.mutation.verdicts.iter().filter_map(|(mutant, verdict)| match verdict {
-            Verdict::Noticed(case) => Some((mutant, *case)),
-            _ => None,
-        });
+        let noticed = self
+            .mutation
+            .verdicts
+            .iter()
+            .filter_map(|(mutant, verdict)| match verdict {
+                Verdict::Noticed(case) => Some((mutant, *case)),
+                _ => None,
+            });
         let mut noticed = Vec::from_iter(noticed);
         noticed.sort_by_key(|(_, case)| std::cmp::Reverse(self.cases[*case].lines.len()));
         let mut needed = Vec::<(usize, Span, String)>::new();
         for (mutant, case) in noticed {
             let kept = || needed.iter().rev().map(|(case, ..)| *case);
-            if !kept().any(|kept| kept == case) && first_to_notice(program, mutant, &self.cases, kept()).is_none() {
-                needed.push((case, mutant.site.span(), format!("Notices: {}", mutant.words)));
+            if !kept().any(|kept| kept == case)
+                && first_to_notice(program, mutant, &self.cases, kept()).is_none()
+            {
+                needed.push((
+                    case,
+                    mutant.site.span(),
+                    format!("Notices: {}", mutant.words),
+                ));
             }
         }
         let mut covered = Coverage::default();
-        needed.iter().for_each(|(case, ..)| covered.add(&self.cases[*case].run.coverage));
+        needed
+            .iter()
+            .for_each(|(case, ..)| covered.add(&self.cases[*case].run.coverage));
         for (position, case) in self.cases.iter().enumerate() {
             if let Some((span, words)) = self.news(&case.run.coverage, &covered) {
                 needed.push((position, span, format!("Takes the {words}")));
@@ -166,18 +201,33 @@ impl<'b> Builder<'b> {
         let entry = |(case, span, comment): (usize, Span, String)| {
             let lines = self.cases[case].lines.iter();
             let text = lines.map(|line| format!("{}\n", line.text)).collect();
-            Entry { span, comment, text }
+            Entry {
+                span,
+                comment,
+                text,
+            }
         };
         files(&self.model.program, needed.into_iter().map(entry).collect())
     }
 }
 
 /// Adds to the scenarios of a search those that walks find, and keeps the ones that are needed.
-pub fn cover(model: &Model, plan: &Plan, findings: &Findings, is_interrupted: &AtomicBool) -> Suite {
+pub fn cover(
+    model: &Model,
+    plan: &Plan,
+    findings: &Findings,
+    is_interrupted: &AtomicBool,
+) -> Suite {
     with_deep_stack(|| {
         let mut builder = Builder::new(model, &findings.cover, mutants(&model.program));
-        match plan.from.as_ref().is_some_and(|prelude| prelude.needs_simulator) {
-            true => builder.mutation.try_cases(&model.program, &builder.cases, 0),
+        match plan
+            .from
+            .as_ref()
+            .is_some_and(|prelude| prelude.needs_simulator)
+        {
+            true => builder
+                .mutation
+                .try_cases(&model.program, &builder.cases, 0),
             false => builder.hunt(plan, findings, 1, true, is_interrupted),
         }
         let needed = builder.needed();

@@ -41,7 +41,8 @@ impl Mutation {
     /// Tries the open changes on the cases from this position on.
     pub(super) fn try_cases(&mut self, program: &Program, cases: &[Case], first: usize) {
         let open = self.open();
-        let noticing = |at: &usize| first_to_notice(program, &self.verdicts[*at].0, cases, first..cases.len());
+        let noticing =
+            |at: &usize| first_to_notice(program, &self.verdicts[*at].0, cases, first..cases.len());
         for (position, case) in open.iter().zip(parallel::map(&open, noticing)) {
             self.verdicts[*position].1 = case.map_or(Verdict::Open, Verdict::Noticed);
         }
@@ -50,7 +51,9 @@ impl Mutation {
     /// How many are noticed, change nothing, and are neither.
     pub fn counts(&self) -> [usize; 3] {
         let all = self.verdicts.iter();
-        let harmless = all.filter(|(_, verdict)| *verdict == Verdict::Harmless).count();
+        let harmless = all
+            .filter(|(_, verdict)| *verdict == Verdict::Harmless)
+            .count();
         let open = self.open().len();
         [self.verdicts.len() - harmless - open, harmless, open]
     }
@@ -80,7 +83,10 @@ pub fn judge_scenarios(model: &Model, scenarios: &[Scenario]) -> Mutation {
     let mut cases = Vec::from_iter(dialogues.filter_map(case));
     cases.sort_by_key(|case| case.lines.len());
     let mut mutation = Mutation {
-        verdicts: mutants(program).into_iter().map(|it| (it, Verdict::Open)).collect(),
+        verdicts: mutants(program)
+            .into_iter()
+            .map(|it| (it, Verdict::Open))
+            .collect(),
         open: "not noticed",
     };
     mutation.try_cases(program, &cases, 0);
@@ -88,7 +94,8 @@ pub fn judge_scenarios(model: &Model, scenarios: &[Scenario]) -> Mutation {
     let is_proved = |position: &usize| {
         let mutant = &mutation.verdicts[*position].0;
         let changed = lower_changed(mutant.program(program));
-        changed.is_some_and(|changed| is_harmless(model, &changed, mutant, proof_budget(open.len())))
+        changed
+            .is_some_and(|changed| is_harmless(model, &changed, mutant, proof_budget(open.len())))
     };
     for (position, is_proved) in open.iter().zip(parallel::map(&open, is_proved)) {
         if is_proved {

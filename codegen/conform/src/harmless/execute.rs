@@ -53,7 +53,9 @@ fn can_fault(model: &Model, expr: &Expr) -> bool {
         }
         Op::Divide | Op::Modulo | Op::Remainder if is_integer => model.range(&expr.args[1]).0 <= 0,
         Op::Convert if is_integer && model.is_integer(expr.args[0].sort) => {
-            let bounds = model.bounds(expr.sort).filter(|_| !model.has_rule(expr.sort));
+            let bounds = model
+                .bounds(expr.sort)
+                .filter(|_| !model.has_rule(expr.sort));
             !bounds.is_some_and(|bounds| lies_within(model.range(&expr.args[0]), bounds))
         }
         _ => true,
@@ -68,7 +70,9 @@ impl Instance<'_> {
 
     pub fn deadline(&self, timer: SignalId) -> Option<Term> {
         let mut running = self.timers.iter().flatten();
-        running.find(|(signal, _)| *signal == timer).map(|(_, deadline)| *deadline)
+        running
+            .find(|(signal, _)| *signal == timer)
+            .map(|(_, deadline)| *deadline)
     }
 
     pub fn stop_timer(&mut self, timer: SignalId) {
@@ -123,7 +127,10 @@ impl Execution<'_, '_, '_> {
             Op::Variable(variable) => self.instance.read(variable, self.terms),
             Op::Call(procedure) => self.call(procedure, expr)?,
             Op::External(id) if model[id].kind != ExternalKind::Setting => self.ask(id, expr)?,
-            Op::Now | Op::Active(_) if self.instance.is_in_guard && (expr.op == Op::Now || self.instance.timers.is_none()) => {
+            Op::Now | Op::Active(_)
+                if self.instance.is_in_guard
+                    && (expr.op == Op::Now || self.instance.timers.is_none()) =>
+            {
                 return Err(Exit::Unknown);
             }
             Op::External(_) | Op::Now => self.terms.applied(operator, Vec::new()),
@@ -153,7 +160,10 @@ impl Execution<'_, '_, '_> {
         let model = self.instance.model;
         let operands = self.values(&expr.args)?;
         let constants = operands.iter().map(|term| self.terms.value(*term).cloned());
-        match constants.collect::<Option<Vec<Value>>>().map(|values| eval::apply(model, expr, &values)) {
+        match constants
+            .collect::<Option<Vec<Value>>>()
+            .map(|values| eval::apply(model, expr, &values))
+        {
             Some(Ok(value)) => Ok(self.terms.constant(value)),
             Some(Err(kind)) => Err(self.end(Action::Fault(kind))),
             None if can_fault(model, expr) => {
@@ -174,7 +184,10 @@ impl Execution<'_, '_, '_> {
         let operands = self.values(&call.args)?;
         let variables = &mut self.instance.variables;
         variables.extend(procedure.parameters.iter().copied().zip(operands));
-        procedure.locals.iter().for_each(|local| _ = variables.remove(local));
+        procedure
+            .locals
+            .iter()
+            .for_each(|local| _ = variables.remove(local));
         let result = self.run(procedure.start)?;
         let read = |parameter: &VariableId| self.instance.read(*parameter, self.terms);
         let results = Vec::from_iter(procedure.parameters.iter().map(read));
@@ -213,8 +226,13 @@ impl Execution<'_, '_, '_> {
         }
         let mut operands = self.values(&place.args)?;
         operands.push(value);
-        let whole = self.terms.applied(Operator::Store(place.op.clone()), operands);
-        if !matches!(self.instance.model.kind(place.args[0].sort), Kind::Struct(_)) {
+        let whole = self
+            .terms
+            .applied(Operator::Store(place.op.clone()), operands);
+        if !matches!(
+            self.instance.model.kind(place.args[0].sort),
+            Kind::Struct(_)
+        ) {
             self.check(whole);
         }
         self.store(&place.args[0], whole)
@@ -227,9 +245,13 @@ impl Execution<'_, '_, '_> {
             term = self.terms.constant(truth.into());
         }
         let fits = |arm: &Vec<Bounds>| match self.terms.value(term) {
-            Some(value) => arm.iter().any(|(min, max)| (*min..=*max).contains(&value.int())),
+            Some(value) => arm
+                .iter()
+                .any(|(min, max)| (*min..=*max).contains(&value.int())),
             None => {
-                let test = self.terms.applied(Operator::Within(arm.clone()), vec![term]);
+                let test = self
+                    .terms
+                    .applied(Operator::Within(arm.clone()), vec![term]);
                 self.terms.is_true(test)
             }
         };
@@ -247,7 +269,10 @@ impl Execution<'_, '_, '_> {
                 let operands = vec![self.value(&node.args[0])?, self.moment()];
                 let deadline = self.terms.applied(Operator::Given("deadline"), operands);
                 self.instance.stop_timer(timer);
-                self.instance.timers.get_or_insert_default().push((timer, deadline));
+                self.instance
+                    .timers
+                    .get_or_insert_default()
+                    .push((timer, deadline));
             }
             Action::ResetTimer(timer) if follows_timers && !self.instance.is_in_guard => {
                 self.instance.stop_timer(timer);
@@ -276,7 +301,10 @@ impl Execution<'_, '_, '_> {
                 Action::Fault(_) | Action::Stop => return Err(self.end(node.action.clone())),
                 Action::Return | Action::End { .. } => {
                     let nothing = Ok(self.terms.constant(Value::Absent));
-                    return node.args.first().map_or(nothing, |result| self.value(result));
+                    return node
+                        .args
+                        .first()
+                        .map_or(nothing, |result| self.value(result));
                 }
                 _ => self.act(node).map(|()| 0)?,
             };

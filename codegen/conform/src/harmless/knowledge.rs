@@ -35,7 +35,11 @@ fn class_of<T: PartialEq>(met: &mut Vec<T>, item: T) -> Fact {
 
 impl Knowledge {
     /// The key has the states and the running timers, and with `splits_flags` each truth value.
-    pub fn of(instances: &[Instance<'_>; 2], terms: &mut Terms<'_>, splits_flags: bool) -> (Key, Self) {
+    pub fn of(
+        instances: &[Instance<'_>; 2],
+        terms: &mut Terms<'_>,
+        splits_flags: bool,
+    ) -> (Key, Self) {
         let mut key = Vec::new();
         let mut facts = Vec::new();
         let mut met = Vec::<Term>::new();
@@ -55,7 +59,9 @@ impl Knowledge {
             for timer in &instance.process.timers {
                 let deadline = instance.deadline(*timer);
                 key.push(deadline.map(|_| 0));
-                facts.push(deadline.map_or(Fact::Is(Value::Absent), |term| class_of(&mut met, term)));
+                facts.push(
+                    deadline.map_or(Fact::Is(Value::Absent), |term| class_of(&mut met, term)),
+                );
             }
         }
         (key, Self(facts))

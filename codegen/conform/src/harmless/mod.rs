@@ -76,7 +76,10 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
             if let Trigger::Input { targets, .. } = &rules[side].trigger {
                 for (position, target) in targets.iter().enumerate() {
                     let value = execution.terms.given("value", position);
-                    execution.instance.variables.extend(target.map(|target| (target, value)));
+                    execution
+                        .instance
+                        .variables
+                        .extend(target.map(|target| (target, value)));
                 }
             }
             execution.run(rules[side].entry().ok_or(Exit::Unknown)?)
@@ -105,10 +108,14 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
     fn receive(&mut self, signal: SignalId) -> Moved {
         let responses = self.together(|_, execution| response(execution, signal))?;
         if !responses.iter().any(|it| matches!(it, Response::Keep)) {
-            self.instances.iter_mut().for_each(|it| it.stop_timer(signal));
+            self.instances
+                .iter_mut()
+                .for_each(|it| it.stop_timer(signal));
         }
         match responses {
-            [Response::Take(first), Response::Take(second)] if first.is_priority() == second.is_priority() => {
+            [Response::Take(first), Response::Take(second)]
+                if first.is_priority() == second.is_priority() =>
+            {
                 self.take([first, second])
             }
             [Response::Discard, Response::Discard] => Ok(true),
@@ -139,7 +146,9 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
         let Instance { model, process, .. } = self.instances[0];
         let chosen = self.terms.choices.choose(process.inputs.len() + 1);
         let Some(&signal) = process.inputs.iter().nth(chosen) else {
-            return self.continuous()?.map_or(Ok(false), |rules| self.take(rules));
+            return self
+                .continuous()?
+                .map_or(Ok(false), |rules| self.take(rules));
         };
         if model[signal].kind == SignalKind::Timer && self.instances[0].timers.is_some() {
             return match self.instances.each_ref().map(|it| it.deadline(signal)) {
@@ -163,7 +172,9 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
     fn have_one_order(&self) -> bool {
         let [first, second] = [0, 1].map(|side| {
             let timers = self.instances[side].timers.iter().flatten();
-            timers.filter(move |(timer, deadline)| self.instances[1 - side].deadline(*timer) == Some(*deadline))
+            timers.filter(move |(timer, deadline)| {
+                self.instances[1 - side].deadline(*timer) == Some(*deadline)
+            })
         });
         first.eq(second)
     }
@@ -178,8 +189,15 @@ fn rules<'m>(
     let state = execution.instance.read(process.state, execution.terms);
     let state = execution.terms.value(state).ok_or(Exit::Unknown)?.int() as usize;
     let mut found = Vec::new();
-    for rule in process.rules.iter().filter(|rule| rule.states.contains(state) && is_wanted(rule)) {
-        let applies = rule.when.as_ref().map_or(Ok(true), |when| execution.is_true(when))?;
+    for rule in process
+        .rules
+        .iter()
+        .filter(|rule| rule.states.contains(state) && is_wanted(rule))
+    {
+        let applies = rule
+            .when
+            .as_ref()
+            .map_or(Ok(true), |when| execution.is_true(when))?;
         found.extend(applies.then_some(rule));
     }
     Ok(found)
@@ -188,7 +206,10 @@ fn rules<'m>(
 fn is_enabled(execution: &mut Execution<'_, '_, '_>, rule: &Rule) -> Result<bool, Exit> {
     let process = execution.instance.process;
     let state_of = |instance: &Instance<'_>| {
-        let kept = process.variables.iter().filter(|id| instance.model[**id].role != Role::Temporary);
+        let kept = process
+            .variables
+            .iter()
+            .filter(|id| instance.model[**id].role != Role::Temporary);
         Vec::from_iter(kept.map(|id| instance.variables.get(id).copied()))
     };
     let Some(guard) = rule.provided() else {
@@ -204,12 +225,19 @@ fn is_enabled(execution: &mut Execution<'_, '_, '_>, rule: &Rule) -> Result<bool
     }
 }
 
-fn response<'m>(execution: &mut Execution<'_, '_, 'm>, signal: SignalId) -> Result<Response<'m>, Exit> {
-    Ok(match rules(execution, |rule| rule.signals().contains(&signal))?.first() {
-        None => Response::Discard,
-        Some(rule) if rule.entry().is_some() && is_enabled(execution, rule)? => Response::Take(rule),
-        Some(_) => Response::Keep,
-    })
+fn response<'m>(
+    execution: &mut Execution<'_, '_, 'm>,
+    signal: SignalId,
+) -> Result<Response<'m>, Exit> {
+    Ok(
+        match rules(execution, |rule| rule.signals().contains(&signal))?.first() {
+            None => Response::Discard,
+            Some(rule) if rule.entry().is_some() && is_enabled(execution, rule)? => {
+                Response::Take(rule)
+            }
+            Some(_) => Response::Keep,
+        },
+    )
 }
 
 struct Proof<'m> {
@@ -239,7 +267,9 @@ impl Proof<'_> {
         };
         let mut choices = Choices::default();
         loop {
-            self.budget = self.budget.checked_sub(self.models[0][self.process].variables.len() + 1)?;
+            self.budget = self
+                .budget
+                .checked_sub(self.models[0][self.process].variables.len() + 1)?;
             let mut step = Step {
                 instances: self.models.map(instance),
                 terms: Terms::new(&mut choices),
@@ -255,7 +285,8 @@ impl Proof<'_> {
             if moved == Err(Exit::Unknown) || !step.have_one_order() {
                 return None;
             } else if moved == Ok(true) {
-                let (key, after) = Knowledge::of(&step.instances, &mut step.terms, self.splits_flags);
+                let (key, after) =
+                    Knowledge::of(&step.instances, &mut step.terms, self.splits_flags);
                 let joined = self.known.get(&key).unwrap_or(&after).join(&after);
                 if self.known.insert(key.clone(), joined.clone()) != Some(joined) {
                     self.pending.insert(key);
@@ -282,7 +313,9 @@ fn concerned(program: &sdlgen_front::Program, mutant: &Mutant) -> BTreeSet<Proce
     for owner in &mutant.owners {
         match *owner {
             Owner::Process(process) => _ = processes.insert(process),
-            Owner::Procedure(id) if let Some(process) = program[id].process => _ = processes.insert(process),
+            Owner::Procedure(id) if let Some(process) = program[id].process => {
+                _ = processes.insert(process)
+            }
             Owner::Procedure(_) => processes.extend(program.process_ids()),
         }
     }
@@ -291,19 +324,21 @@ fn concerned(program: &sdlgen_front::Program, mutant: &Mutant) -> BTreeSet<Proce
 
 /// `changed` is the mutant's model. It gives up after about `budget` actions.
 pub fn is_harmless(model: &Model, changed: &Model, mutant: &Mutant, mut budget: usize) -> bool {
-    concerned(&model.program, mutant).into_iter().all(|process| {
-        [false, true].into_iter().any(|splits_flags| {
-            let mut proof = Proof {
-                models: [model, changed],
-                process,
-                splits_flags,
-                budget,
-                known: BTreeMap::new(),
-                pending: BTreeSet::new(),
-            };
-            let is_proved = proof.complete().is_some();
-            budget = proof.budget;
-            is_proved
+    concerned(&model.program, mutant)
+        .into_iter()
+        .all(|process| {
+            [false, true].into_iter().any(|splits_flags| {
+                let mut proof = Proof {
+                    models: [model, changed],
+                    process,
+                    splits_flags,
+                    budget,
+                    known: BTreeMap::new(),
+                    pending: BTreeSet::new(),
+                };
+                let is_proved = proof.complete().is_some();
+                budget = proof.budget;
+                is_proved
+            })
         })
-    })
 }

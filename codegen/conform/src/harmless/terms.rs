@@ -115,7 +115,10 @@ impl<'c> Terms<'c> {
 
     fn compared(&self, comparison: Comparison, left: Term, right: Term) -> Option<bool> {
         if left == right {
-            return Some(matches!(comparison, Comparison::Eq | Comparison::Le | Comparison::Ge));
+            return Some(matches!(
+                comparison,
+                Comparison::Eq | Comparison::Le | Comparison::Ge
+            ));
         }
         settled(comparison, self.bounds(left)?, self.bounds(right)?)
     }
@@ -157,8 +160,10 @@ mod tests {
         ];
         let ranges = || (0..4).flat_map(|min| (min..4).map(move |max| (min, max)));
         for (comparison, holds) in all {
-            for (left, right) in ranges().flat_map(|left| ranges().map(move |right| (left, right))) {
-                let mut pairs = (left.0..=left.1).flat_map(|a| (right.0..=right.1).map(move |b| (a, b)));
+            for (left, right) in ranges().flat_map(|left| ranges().map(move |right| (left, right)))
+            {
+                let mut pairs =
+                    (left.0..=left.1).flat_map(|a| (right.0..=right.1).map(move |b| (a, b)));
                 let result = settled(comparison, left, right);
                 assert!(result.is_none_or(|result| pairs.all(|(a, b)| holds(&a, &b) == result)));
             }

@@ -155,7 +155,10 @@ impl<'p> Finder<'p> {
         let span = statement.span;
         let site = Site::Statement(span);
         // A scenario sees neither.
-        if matches!(statement.action, Action::Write { .. } | Action::Assert { .. }) {
+        if matches!(
+            statement.action,
+            Action::Write { .. } | Action::Assert { .. }
+        ) {
             return;
         } else if statement.action.is_simple() {
             let words = format!("without {}", words::statement(self.program, statement));
@@ -223,7 +226,9 @@ impl<'p> Finder<'p> {
         let (least, most) = program.range(&decision.question);
         let taken_by = |value: i128| {
             let fits = |answer: &Answer| match &answer.fit {
-                Fit::Values(ranges) => ranges.iter().any(|(min, max)| (*min..=*max).contains(&value)),
+                Fit::Values(ranges) => ranges
+                    .iter()
+                    .any(|(min, max)| (*min..=*max).contains(&value)),
                 Fit::Test(_) => false,
                 Fit::Else => true,
             };
@@ -235,7 +240,8 @@ impl<'p> Finder<'p> {
             };
             let ends = ranges.iter().flat_map(|(min, max)| [(*min, -1), (*max, 1)]);
             let pairs = ends.map(|(end, outward)| [end, end.saturating_add(outward)]);
-            let pairs = pairs.filter(|pair| pair.iter().all(|value| (least..=most).contains(value)));
+            let pairs =
+                pairs.filter(|pair| pair.iter().all(|value| (least..=most).contains(value)));
             for [value, beside] in pairs.flat_map(|[end, beyond]| [[end, beyond], [beyond, end]]) {
                 let Some(other) = taken_by(beside).filter(|other| taken_by(value) != Some(*other))
                 else {
@@ -244,7 +250,12 @@ impl<'p> Finder<'p> {
                 let heading = decision.answers[other].transition.span;
                 let question = quote(program, decision.question.span);
                 let words = format!("{value} for {question} takes {}", quote(program, heading));
-                self.add(Site::Statement(span), heading, Change::Answer(value, other), words);
+                self.add(
+                    Site::Statement(span),
+                    heading,
+                    Change::Answer(value, other),
+                    words,
+                );
             }
         }
     }
@@ -253,7 +264,9 @@ impl<'p> Finder<'p> {
     fn expression(&mut self, site: Site, whole: Span, expr: &'p Expr) {
         let program = self.program;
         let mut compound = Vec::new();
-        expr.visit(&mut |part| compound.extend(program.constant(part).is_none().then_some(part.span)));
+        expr.visit(&mut |part| {
+            compound.extend(program.constant(part).is_none().then_some(part.span))
+        });
         // The checker gives what it adds the place of something else.
         let is_written = |part: &Expr| !compound.contains(&part.span) && whole.holds(part.span);
         expr.visit(&mut |part| match (&part.op, program.constant(part)) {

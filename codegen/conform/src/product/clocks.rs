@@ -51,7 +51,9 @@ impl Change {
     /// `count` is that of the clocks before it, and then of those after it.
     pub fn apply(&self, zone: &mut Zone, count: &mut usize) {
         begin(zone, self.due, *count);
-        self.removed.iter().for_each(|position| zone.remove(*position));
+        self.removed
+            .iter()
+            .for_each(|position| zone.remove(*position));
         for (position, duration) in &self.inserted {
             zone.insert(*position, *duration);
         }
@@ -97,7 +99,10 @@ impl Clocks {
         begin(&mut kept.zone, due, self.owners.len());
         for (position, &side) in self.owners.iter().enumerate().rev() {
             let origin = Some(self.share(position, side));
-            match reactions[usize::from(side)].timers().position(|timer| timer.0 == origin) {
+            match reactions[usize::from(side)]
+                .timers()
+                .position(|timer| timer.0 == origin)
+            {
                 Some(now_at) => kept.timers.insert(0, (side, now_at)),
                 None => {
                     kept.zone.remove(position);
@@ -107,7 +112,11 @@ impl Clocks {
         }
         let mut placings = vec![kept];
         for (side, reaction) in (0..).zip(reactions) {
-            for (at, (_, duration)) in reaction.timers().enumerate().filter(|(_, it)| it.0.is_none()) {
+            for (at, (_, duration)) in reaction
+                .timers()
+                .enumerate()
+                .filter(|(_, it)| it.0.is_none())
+            {
                 let each = |placing: &Placing| placing.with((side, at), duration);
                 placings = placings.iter().flat_map(each).collect();
             }
@@ -118,7 +127,8 @@ impl Clocks {
 
 impl Placing {
     fn with(&self, timer: (u8, usize), duration: i64) -> Vec<Self> {
-        let places = (0..=self.timers.len()).filter(|earlier| self.zone.may_follow(*earlier, duration));
+        let places =
+            (0..=self.timers.len()).filter(|earlier| self.zone.may_follow(*earlier, duration));
         let placed = |position: usize| {
             let mut placing = self.clone();
             placing.zone.insert(position, duration);

@@ -88,7 +88,10 @@ type Label = (String, String);
 
 fn label(model: &Model, name: &Named, process: Option<ProcessId>) -> Label {
     let process = process.map(|process| model.process_names[process.0].written());
-    (name.text.to_lowercase(), process.unwrap_or_default().to_lowercase())
+    (
+        name.text.to_lowercase(),
+        process.unwrap_or_default().to_lowercase(),
+    )
 }
 
 /// For each of the first, the position of its twin. Processes matter only where a name alone does not settle it.
@@ -116,7 +119,12 @@ fn in_order<T>(side: usize, of_side: T, of_other: T) -> [T; 2] {
 
 impl SharedEntrance {
     /// An input of one side, for both.
-    fn shared(&self, sides: [Side<'_>; 2], side: usize, message: &Message) -> Option<[Stimulus; 2]> {
+    fn shared(
+        &self,
+        sides: [Side<'_>; 2],
+        side: usize,
+        message: &Message,
+    ) -> Option<[Stimulus; 2]> {
         let (to, signal) = self.ends[1 - side];
         let values = translation(sides, side).signal(&message.values, message.signal, signal)?;
         let twin = Message {
@@ -137,7 +145,9 @@ impl Interface {
         interface.add_replies(sides);
         for side in sides {
             interface.waits.extend(&side.alphabet.waits);
-            interface.sampled.extend(side.alphabet.sampled.iter().cloned());
+            interface
+                .sampled
+                .extend(side.alphabet.sampled.iter().cloned());
         }
         interface.waits.sort_unstable();
         interface.waits.dedup();
@@ -145,7 +155,12 @@ impl Interface {
     }
 
     /// A stimulus of one side, for both.
-    pub fn shared(&self, sides: [Side<'_>; 2], side: usize, stimulus: &Stimulus) -> Option<[Stimulus; 2]> {
+    pub fn shared(
+        &self,
+        sides: [Side<'_>; 2],
+        side: usize,
+        stimulus: &Stimulus,
+    ) -> Option<[Stimulus; 2]> {
         let Stimulus::Send(to, message) = stimulus else {
             return Some([stimulus.clone(), stimulus.clone()]);
         };
@@ -167,11 +182,21 @@ impl Interface {
     }
 
     fn add_entrances(&mut self, sides: [Side<'_>; 2]) {
-        let labels = sides.map(|Side { model, alphabet, .. }| {
-            let of = |it: &Entrance| label(model, &model[it.signal].name, Some(it.to));
-            Vec::from_iter(alphabet.entrances.iter().map(of))
-        });
-        for (side, Side { model, alphabet, .. }) in sides.into_iter().enumerate() {
+        let labels = sides.map(
+            |Side {
+                 model, alphabet, ..
+             }| {
+                let of = |it: &Entrance| label(model, &model[it.signal].name, Some(it.to));
+                Vec::from_iter(alphabet.entrances.iter().map(of))
+            },
+        );
+        for (
+            side,
+            Side {
+                model, alphabet, ..
+            },
+        ) in sides.into_iter().enumerate()
+        {
             let twins = twins(&labels[side], &labels[1 - side]);
             for (entrance, twin) in alphabet.entrances.iter().zip(twins) {
                 let name = &model[entrance.signal].name;
@@ -181,7 +206,12 @@ impl Interface {
                     }
                     (None, Some(message)) => {
                         let input = Stimulus::Send(Pid::new(entrance.to, 0), message.clone());
-                        self.note(side, name, format!("takes the signal `{name}`"), Some(input));
+                        self.note(
+                            side,
+                            name,
+                            format!("takes the signal `{name}`"),
+                            Some(input),
+                        );
                     }
                     _ => {}
                 }
@@ -196,13 +226,20 @@ impl Interface {
             inputs: first..first,
         };
         let mut known = HashSet::default();
-        for (side, Side { model, alphabet, .. }) in sides.into_iter().enumerate() {
+        for (
+            side,
+            Side {
+                model, alphabet, ..
+            },
+        ) in sides.into_iter().enumerate()
+        {
             for message in &alphabet.inputs[entrances[side].inputs.clone()] {
                 match shared.shared(sides, side, message) {
                     Some(both) if known.insert(format!("{:?}", both[0])) => self.inputs.push(both),
                     Some(_) => {}
                     None => {
-                        let input = Stimulus::Send(Pid::new(entrances[side].to, 0), message.clone());
+                        let input =
+                            Stimulus::Send(Pid::new(entrances[side].to, 0), message.clone());
                         let line = stimulus_line(&model.program, &input);
                         let words = format!("takes values such as `{line}`");
                         self.note(side, &model[message.signal].name, words, Some(input));
@@ -227,7 +264,13 @@ impl Interface {
             Vec::from_iter(slots[side].iter().map(of))
         });
         let mut known = HashSet::default();
-        for (side, Side { model, alphabet, .. }) in sides.into_iter().enumerate() {
+        for (
+            side,
+            Side {
+                model, alphabet, ..
+            },
+        ) in sides.into_iter().enumerate()
+        {
             let other = sides[1 - side].model;
             let twins = twins(&labels[side], &labels[1 - side]);
             'rows: for mut settings in alphabet.settings.iter().cloned() {
@@ -269,7 +312,9 @@ impl Interface {
         let [first, second] = sides.map(|side| side.model);
         self.replies.clone_from(&sides[0].alphabet.replies);
         let asked = second.externals.iter().enumerate();
-        for (id, external) in asked.filter(|(_, it)| matches!(it.kind, ExternalKind::Question | ExternalKind::Procedure)) {
+        for (id, external) in asked
+            .filter(|(_, it)| matches!(it.kind, ExternalKind::Question | ExternalKind::Procedure))
+        {
             let is_twin = |twin: &usize| {
                 let twin = &first.externals[*twin];
                 twin.kind == external.kind && twin.name.is(&external.name.text)
@@ -287,7 +332,12 @@ impl Interface {
                 }
                 if !is_shared {
                     let line = exchange_line(second, ExternalId(id), &[], reply);
-                    self.note(1, &external.name, format!("takes answers such as `{line}`"), None);
+                    self.note(
+                        1,
+                        &external.name,
+                        format!("takes answers such as `{line}`"),
+                        None,
+                    );
                 }
             }
         }

@@ -134,7 +134,9 @@ fn with_waits(dialogues: [Dialogue; 2], waits: &[i64]) -> [Dialogue; 2] {
             match turn.wait() {
                 Some(_) if silences[position + 1] => continue,
                 Some(_) => turn.stimulus = Some(Stimulus::Wait(passed)),
-                None => dialogue.turns.extend((passed > 0).then(|| Turn::waiting(passed))),
+                None => dialogue
+                    .turns
+                    .extend((passed > 0).then(|| Turn::waiting(passed))),
             }
             passed = 0;
             dialogue.turns.push(turn);
@@ -144,8 +146,13 @@ fn with_waits(dialogues: [Dialogue; 2], waits: &[i64]) -> [Dialogue; 2] {
 }
 
 /// Takes the steps to a sighting again. `None` if no waits in whole microseconds fit them.
-fn divergence(worker: &mut Worker<'_>, states: &Store, (last, position): (u32, usize)) -> Option<Divergence> {
-    let backward = std::iter::successors(Some(last), |id| (*id != START).then(|| states.parent(*id)));
+fn divergence(
+    worker: &mut Worker<'_>,
+    states: &Store,
+    (last, position): (u32, usize),
+) -> Option<Divergence> {
+    let backward =
+        std::iter::successors(Some(last), |id| (*id != START).then(|| states.parent(*id)));
     let mut path = Vec::from_iter(backward.map(|id| (id != START).then(|| states.state(id))));
     path.reverse();
     let mut dialogues = <[Dialogue; 2]>::default();
@@ -156,20 +163,28 @@ fn divergence(worker: &mut Worker<'_>, states: &Store, (last, position): (u32, u
     for (step, source) in path.iter().enumerate() {
         let mut positions = 0..;
         let mut is_taken = false;
-        worker.successors(*source, |Successor { triggers, pair, change, target }| {
-            let is_meant = match path.get(step + 1) {
-                Some(next) => target == *next,
-                None => positions.next() == Some(position),
-            };
-            if is_meant && !std::mem::replace(&mut is_taken, true) {
-                if let Some(history) = zone.history.as_mut().filter(|_| source.is_some()) {
-                    history.begin_step(false);
+        worker.successors(
+            *source,
+            |Successor {
+                 triggers,
+                 pair,
+                 change,
+                 target,
+             }| {
+                let is_meant = match path.get(step + 1) {
+                    Some(next) => target == *next,
+                    None => positions.next() == Some(position),
+                };
+                if is_meant && !std::mem::replace(&mut is_taken, true) {
+                    if let Some(history) = zone.history.as_mut().filter(|_| source.is_some()) {
+                        history.begin_step(false);
+                    }
+                    change.apply(&mut zone, &mut clocks);
+                    add_turns(&mut dialogues, triggers, pair);
+                    found = Divergence::of(Default::default(), pair);
                 }
-                change.apply(&mut zone, &mut clocks);
-                add_turns(&mut dialogues, triggers, pair);
-                found = Divergence::of(Default::default(), pair);
-            }
-        });
+            },
+        );
     }
     let waits = match worker.has_zones {
         true => zone.history?.waits()?,
@@ -204,7 +219,10 @@ impl<'p> Product<'p> {
 
     /// With zones, and with sampled waits where those will not do.
     pub fn search(&self, extent: Extent, threads: usize, limits: Limits<'_>) -> Outcome {
-        let mut has_zones = self.sides.iter().all(|side| clock_reading(side.model).is_none());
+        let mut has_zones = self
+            .sides
+            .iter()
+            .all(|side| clock_reading(side.model).is_none());
         loop {
             match self.search_with(has_zones, extent, threads, limits) {
                 Some(outcome) => return outcome,
@@ -213,7 +231,13 @@ impl<'p> Product<'p> {
         }
     }
 
-    fn search_with(&self, has_zones: bool, extent: Extent, threads: usize, limits: Limits<'_>) -> Option<Outcome> {
+    fn search_with(
+        &self,
+        has_zones: bool,
+        extent: Extent,
+        threads: usize,
+        limits: Limits<'_>,
+    ) -> Option<Outcome> {
         let worker = |_| Worker {
             pairing: self.pairing(),
             extent,
@@ -281,7 +305,12 @@ impl Follower<'_> {
                 None => [Trigger::Start(planned.settings); 2],
             };
             let pairs = pairing.pairs(triggers);
-            let rank = |pair: &&Pair| (pair.parting.is_none(), pair.reactions[side].events != turn.events);
+            let rank = |pair: &&Pair| {
+                (
+                    pair.parting.is_none(),
+                    pair.reactions[side].events != turn.events,
+                )
+            };
             let pair = pairs.iter().min_by_key(rank)?;
             add_turns(&mut dialogues, triggers, pair);
             if pair.parting.is_some() {

@@ -1,8 +1,8 @@
 //! Each way in which two models can take one stimulus, with the same answers to the same questions.
 
+use super::Side;
 use super::interface::Interface;
 use super::translate::Translation;
-use super::Side;
 use crate::dialogue::fault_of;
 use sdlgen_explore::{Event, Reaction, Simulator};
 use sdlgen_front::model::*;
@@ -58,13 +58,21 @@ fn calls(reaction: &Reaction) -> impl Iterator<Item = (ExternalId, &Vec<Value>)>
 
 /// A decision only asks, so it shows by what follows from its answer.
 fn visible<'r>(model: &'r Model, reaction: &'r Reaction) -> impl Iterator<Item = usize> + 'r {
-    let is_decision = |id: ExternalId| matches!(model[id].kind, ExternalKind::Question | ExternalKind::Any);
-    let is_visible = move |at: &usize| reaction.events[*at].reply().is_none_or(|(id, _)| !is_decision(id));
+    let is_decision =
+        |id: ExternalId| matches!(model[id].kind, ExternalKind::Question | ExternalKind::Any);
+    let is_visible = move |at: &usize| {
+        reaction.events[*at]
+            .reply()
+            .is_none_or(|(id, _)| !is_decision(id))
+    };
     (0..reaction.events.len()).filter(is_visible)
 }
 
 /// The answers of its `decision any`s.
-fn free_answers<'r>(model: &'r Model, reaction: &'r Reaction) -> impl Iterator<Item = &'r Vec<Value>> {
+fn free_answers<'r>(
+    model: &'r Model,
+    reaction: &'r Reaction,
+) -> impl Iterator<Item = &'r Vec<Value>> {
     let free = calls(reaction).filter(|(id, _)| model[*id].kind == ExternalKind::Any);
     free.map(|(_, reply)| reply)
 }
@@ -80,10 +88,17 @@ impl Pairing<'_> {
                     && values().as_ref() == Some(&other.values)
             }
             (
-                Event::Call { external, given, .. },
-                Event::Call { external: twin, given: twin_given, .. },
+                Event::Call {
+                    external, given, ..
+                },
+                Event::Call {
+                    external: twin,
+                    given: twin_given,
+                    ..
+                },
             ) => {
-                let values = || translation.row(given, first[*external].given(), second[*twin].given());
+                let values =
+                    || translation.row(given, first[*external].given(), second[*twin].given());
                 first[*external].name.is(&second[*twin].name.text)
                     && values().as_ref() == Some(twin_given)
             }
@@ -96,7 +111,8 @@ impl Pairing<'_> {
         let mut seconds = visible(self.sides[1].model, second);
         loop {
             match [firsts.next(), seconds.next()] {
-                [Some(one), Some(other)] if self.is_same(&first.events[one], &second.events[other]) => {}
+                [Some(one), Some(other)]
+                    if self.is_same(&first.events[one], &second.events[other]) => {}
                 [None, None] => {
                     let ends = [first, second].map(|it| (fault_of(it), it.halt.is_some()));
                     return (ends[0] != ends[1]).then_some([None, None]);
@@ -141,23 +157,35 @@ impl Pairing<'_> {
             let mut lacks_answer = false;
             let reply = |id: ExternalId| {
                 let external = &second[id];
-                let is_twin = |twin: &External| twin.kind == external.kind && twin.name.is(&external.name.text);
+                let is_twin = |twin: &External| {
+                    twin.kind == external.kind && twin.name.is(&external.name.text)
+                };
                 let rows = &self.sides[1].alphabet.replies[id.0];
                 if external.kind == ExternalKind::Any || external.returned().next().is_none() {
                     return Some(rows[choices.choose(rows.len())].clone());
                 }
                 asked.push(id);
-                let times = asked.iter().filter(|earlier| is_twin(&second[**earlier])).count();
+                let times = asked
+                    .iter()
+                    .filter(|earlier| is_twin(&second[**earlier]))
+                    .count();
                 let twins = calls(leader).filter(|(twin, _)| is_twin(&first[*twin]));
                 let Some((twin, reply)) = twins.take(times).last() else {
                     return Some(rows[choices.choose(rows.len())].clone());
                 };
-                let reply = Translation(first, second).row(reply, first[twin].returned(), external.returned());
+                let reply = Translation(first, second).row(
+                    reply,
+                    first[twin].returned(),
+                    external.returned(),
+                );
                 lacks_answer = reply.is_none();
                 reply
             };
             match react(&mut self.simulators[1], trigger, reply) {
-                it if it.halt == Some(Halt::Abandoned) && !lacks_answer && self.agrees_so_far(leader, &it) => {
+                it if it.halt == Some(Halt::Abandoned)
+                    && !lacks_answer
+                    && self.agrees_so_far(leader, &it) =>
+                {
                     self.is_cut_off = true;
                 }
                 reaction => ways.push(Rc::new(reaction)),
@@ -169,7 +197,8 @@ impl Pairing<'_> {
     }
 
     fn agrees_so_far(&self, first: &Reaction, second: &Reaction) -> bool {
-        self.parting(first, second).is_none_or(|parting| parting[1].is_none())
+        self.parting(first, second)
+            .is_none_or(|parting| parting[1].is_none())
     }
 
     fn all_pairs(&mut self, triggers: [Trigger<'_>; 2]) -> Vec<Pair> {
@@ -195,13 +224,24 @@ impl Pairing<'_> {
             [is_long, is_other_long] => is_long != is_other_long,
         };
         if all.iter().any(needs_fuel) {
-            self.simulators.iter_mut().for_each(|it| it.set_full_fuel(true));
+            self.simulators
+                .iter_mut()
+                .for_each(|it| it.set_full_fuel(true));
             all = self.all_pairs(triggers);
-            self.simulators.iter_mut().for_each(|it| it.set_full_fuel(false));
+            self.simulators
+                .iter_mut()
+                .for_each(|it| it.set_full_fuel(false));
         }
-        self.is_cut_off |= all.extract_if(.., |pair| are_long(pair) == [true; 2]).count() > 0;
+        self.is_cut_off |= all
+            .extract_if(.., |pair| are_long(pair) == [true; 2])
+            .count()
+            > 0;
         let is_free = |pair: &Pair| {
-            (0..2).any(|side| free_answers(self.sides[side].model, &pair.reactions[side]).next().is_some())
+            (0..2).any(|side| {
+                free_answers(self.sides[side].model, &pair.reactions[side])
+                    .next()
+                    .is_some()
+            })
         };
         match all.iter().any(is_free) {
             true => self.matched(all),
@@ -213,7 +253,8 @@ impl Pairing<'_> {
     /// Where several do, that with the same answers is taken.
     fn matched(&self, all: Vec<Pair>) -> Vec<Pair> {
         let rank = |pair: &Pair| {
-            let [first, second] = [0, 1].map(|side| free_answers(self.sides[side].model, &pair.reactions[side]));
+            let [first, second] =
+                [0, 1].map(|side| free_answers(self.sides[side].model, &pair.reactions[side]));
             (pair.parting.is_some(), !first.eq(second))
         };
         let mut by_rank = Vec::from_iter(all.into_iter().map(|pair| (rank(&pair), pair)));
@@ -221,7 +262,10 @@ impl Pairing<'_> {
         let mut served = [Vec::new(), Vec::new()];
         let mut chosen = Vec::new();
         for (_, mut pair) in by_rank {
-            let ways = pair.reactions.each_ref().map(|it| Vec::from_iter(calls(it).map(|(_, reply)| reply.clone())));
+            let ways = pair
+                .reactions
+                .each_ref()
+                .map(|it| Vec::from_iter(calls(it).map(|(_, reply)| reply.clone())));
             let is_new = [0, 1].map(|side| !served[side].contains(&ways[side]));
             if is_new.contains(&true) {
                 pair.is_only_second = !is_new[0];

@@ -74,13 +74,20 @@ impl Worker<'_> {
         joint.sampled_waits += 1;
         let samples = self.pairing.interface.waits.iter().copied();
         let is_short = |micros: &i64| (1..deadline.unwrap_or(i64::MAX)).contains(micros);
-        let waits = samples.chain(deadline.map(|left| left / 2)).filter(is_short);
+        let waits = samples
+            .chain(deadline.map(|left| left / 2))
+            .filter(is_short);
         for wait in waits.filter(|_| joint.sampled_waits <= MOST_SAMPLED_WAITS) {
             self.step(&joint, [Trigger::Stimulus(&Stimulus::Wait(wait)); 2], visit);
         }
     }
 
-    fn step(&mut self, source: &Joint<'_>, triggers: [Trigger<'_>; 2], visit: &mut impl FnMut(Successor<'_>)) {
+    fn step(
+        &mut self,
+        source: &Joint<'_>,
+        triggers: [Trigger<'_>; 2],
+        visit: &mut impl FnMut(Successor<'_>),
+    ) {
         let expiries = triggers.map(|trigger| match trigger {
             Trigger::Expiry(count) => count,
             _ => 0,
@@ -109,7 +116,9 @@ impl Worker<'_> {
                 visit(&Change::at(due), None);
             } else if self.has_zones {
                 for placing in source.clocks.placings(due, reactions) {
-                    let save = |side: usize| simulators[side].save_in_order(reactions[side], placing.order(side as u8));
+                    let save = |side: usize| {
+                        simulators[side].save_in_order(reactions[side], placing.order(side as u8))
+                    };
                     let states = [0, 1].map(save);
                     let target = Joint {
                         clocks: placing.at_rest(),

@@ -10,8 +10,10 @@ pub struct Translation<'d>(pub &'d Data, pub &'d Data);
 
 /// The field of this name. One that was renamed has kept its position.
 fn twin(position: usize, fields: &[Field], others: &[Field]) -> Option<usize> {
-    let namesake = |field: &Field, among: &[Field]| among.iter().position(|it| it.name.is(&field.name.text));
-    let is_renamed = || fields.len() == others.len() && namesake(&others[position], fields).is_none();
+    let namesake =
+        |field: &Field, among: &[Field]| among.iter().position(|it| it.name.is(&field.name.text));
+    let is_renamed =
+        || fields.len() == others.len() && namesake(&others[position], fields).is_none();
     namesake(&fields[position], others).or_else(|| is_renamed().then_some(position))
 }
 
@@ -29,7 +31,11 @@ impl Translation<'_> {
         mut to: impl Iterator<Item = SortId>,
     ) -> Option<Vec<Value>> {
         let translated = |(value, from): (&Value, SortId)| self.value(value, from, to.next()?);
-        let row = values.iter().zip(from).map(translated).collect::<Option<_>>()?;
+        let row = values
+            .iter()
+            .zip(from)
+            .map(translated)
+            .collect::<Option<_>>()?;
         to.next().is_none().then_some(row)
     }
 
@@ -48,8 +54,12 @@ impl Translation<'_> {
             }
             (Kind::Pid, Kind::Pid) => self.pid(Pid(value.int() as u64))?.into(),
             (Kind::Struct(fields), Kind::Struct(others)) => self.fields(value, fields, others)?,
-            (Kind::Choice(fields), Kind::Choice(others)) if let Value::Choice(which, held) = value => {
-                let other = others.iter().position(|it| it.name.is(&fields[*which].name.text))?;
+            (Kind::Choice(fields), Kind::Choice(others))
+                if let Value::Choice(which, held) = value =>
+            {
+                let other = others
+                    .iter()
+                    .position(|it| it.name.is(&fields[*which].name.text))?;
                 let held = self.value(held, fields[*which].sort, others[other].sort)?;
                 Value::Choice(other, held.into())
             }

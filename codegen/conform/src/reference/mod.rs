@@ -34,12 +34,16 @@ impl Environment for Outputs {
 /// What the last stimulus gives, and the state after it.
 fn play(program: &Program, stimuli: &[&Stimulus]) -> (Outputs, Result<String, Halt>) {
     let mut outputs = Outputs::default();
-    let (mut interpreter, mut result) = Interpreter::start(program, Default::default(), &mut outputs);
+    let (mut interpreter, mut result) =
+        Interpreter::start(program, Default::default(), &mut outputs);
     for stimulus in stimuli {
         outputs.0.clear();
         result = interpreter.apply(stimulus, &mut outputs);
     }
-    (outputs, result.map(|()| format!("{:?}", interpreter.snapshot())))
+    (
+        outputs,
+        result.map(|()| format!("{:?}", interpreter.snapshot())),
+    )
 }
 
 fn differ_plainly(programs: [&Program; 2], stimuli: &[Stimulus]) -> bool {
@@ -59,20 +63,32 @@ fn differ_plainly(programs: [&Program; 2], stimuli: &[Stimulus]) -> bool {
 }
 
 fn passes(program: &Program, scenario: &str) -> bool {
-    let scenario = Reader::new(program).read(Source::new("", scenario)).unwrap();
+    let scenario = Reader::new(program)
+        .read(Source::new("", scenario))
+        .unwrap();
     sdlgen_sim::check(program, &scenario).mismatch.is_none()
 }
 
 /// A scenario that tells them apart, or else whether the search was whole.
 fn search(models: [&Model; 2], plan: &Plan, alphabet: &Alphabet) -> Result<String, bool> {
-    let product = Product::new(models.map(|model| Side { model, plan, alphabet }));
+    let product = Product::new(models.map(|model| Side {
+        model,
+        plan,
+        alphabet,
+    }));
     let limits = Limits {
-        bounds: &Bounds { states: 3000, ..Bounds::default() },
+        bounds: &Bounds {
+            states: 3000,
+            ..Bounds::default()
+        },
         is_interrupted: &false.into(),
         progress: &|_, _| {},
     };
     let outcome = product.search(Extent::First, 1, limits);
-    let found = outcome.divergences.first().ok_or(outcome.end == End::Complete)?;
+    let found = outcome
+        .divergences
+        .first()
+        .ok_or(outcome.end == End::Complete)?;
     Ok(found.dialogues[0].text(&product.machines[0]))
 }
 
@@ -92,23 +108,35 @@ fn judge(seed: u64) -> [usize; 3] {
     let mut stimuli = Vec::from_iter(alphabet.inputs.iter().map(send));
     stimuli.push(Stimulus::Wait(500_000));
     for mutant in mutants(&model.program) {
-        let line = text.lines().nth(model.sources.line(mutant.span) as usize - 1);
+        let line = text
+            .lines()
+            .nth(model.sources.line(mutant.span) as usize - 1);
         if line.is_some_and(|line| line.starts_with("provided")) {
             continue;
         }
         let changed = lower_changed(mutant.program(&model.program)).unwrap();
         let programs = [&model.program, &changed.program];
-        let context = format!("seed {seed}, {}\n{text}", mutant.listed(&model.program, "changed"));
+        let context = format!(
+            "seed {seed}, {}\n{text}",
+            mutant.listed(&model.program, "changed")
+        );
         let is_proved = is_harmless(&model, &changed, &mutant, 200_000);
         counts[2] += usize::from(is_proved);
         match search([&model, &changed], &plan, &alphabet) {
             Ok(trace) => {
-                assert_eq!(programs.map(|it| passes(it, &trace)), [true, false], "{context}\n{trace}");
+                assert_eq!(
+                    programs.map(|it| passes(it, &trace)),
+                    [true, false],
+                    "{context}\n{trace}"
+                );
                 assert!(!is_proved, "{context}\n{trace}");
                 counts[0] += 1;
             }
             Err(is_whole) => {
-                assert!(!(is_whole || is_proved) || !differ_plainly(programs, &stimuli), "{context}");
+                assert!(
+                    !(is_whole || is_proved) || !differ_plainly(programs, &stimuli),
+                    "{context}"
+                );
                 counts[1] += usize::from(is_whole);
             }
         }

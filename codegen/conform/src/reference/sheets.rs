@@ -10,7 +10,10 @@ fn pick(rng: &mut Rng, all: &[&'static str]) -> &'static str {
 
 fn action(rng: &mut Rng, depth: usize) -> String {
     if depth < 2 && rng.usize(..4) == 0 {
-        let question = pick(rng, &["Flag", "N < M", "N = 1", "active(T)", "Flag and N > 0"]);
+        let question = pick(
+            rng,
+            &["Flag", "N < M", "N = 1", "active(T)", "Flag and N > 0"],
+        );
         let [yes, no] = [0, 1].map(|_| actions(rng, depth + 1));
         return format!("decision {question}; (true): {yes} (false): {no} enddecision;");
     }
@@ -58,7 +61,9 @@ pub fn sheet(seed: u64) -> String {
             text += &match rng.usize(..10) {
                 0..3 => continue,
                 3 if stimulus.len() == 1 => format!("save {stimulus};\n"),
-                4 if stimulus.len() == 1 => format!("input {stimulus}; provided N > 0; {}", transition(rng)),
+                4 if stimulus.len() == 1 => {
+                    format!("input {stimulus}; provided N > 0; {}", transition(rng))
+                }
                 _ => format!("input {stimulus}; {}", transition(rng)),
             };
         }

@@ -1,8 +1,9 @@
 //! The lines that a program under test reads and writes.
 
+use crate::dialogue::SECOND;
 use sdlgen_front::program::*;
 use sdlgen_sim::trace::output_line;
-use sdlgen_sim::{Message, Settings, Stimulus};
+use sdlgen_sim::{Message, Settings};
 use serde_json::{Map, Value as Json, json};
 use std::cmp::Ordering;
 
@@ -11,7 +12,9 @@ const TOLERANCE: f64 = 1e-12;
 
 fn has_octets(data: &Data, sort: SortId) -> bool {
     let list = data.list(sort);
-    list.is_some_and(|list| list.flavour == Flavour::Octets || data.unaliased(list.element) == SortId::OCTET)
+    list.is_some_and(|list| {
+        list.flavour == Flavour::Octets || data.unaliased(list.element) == SortId::OCTET
+    })
 }
 
 fn number(text: &str) -> Json {
@@ -30,47 +33,72 @@ fn written(data: &Data, value: &Value, sort: SortId) -> Json {
         (Kind::Struct(fields), _) => {
             let parts = fields.iter().zip(value.items());
             let present = parts.filter(|(_, part)| **part != Value::Absent);
-            let member = |(field, part): (&Field, &Value)| (field.name.text.clone(), written(data, part, field.sort));
+            let member = |(field, part): (&Field, &Value)| {
+                (field.name.text.clone(), written(data, part, field.sort))
+            };
             Map::from_iter(present.map(member)).into()
         }
         (Kind::Choice(fields), Value::Choice(which, held)) => {
             json!({ &fields[*which].name.text: written(data, held, fields[*which].sort) })
         }
         _ if data.is_text(sort) => value.text().into(),
-        _ if has_octets(data, sort) => {
-            String::from_iter(value.items().iter().map(|octet| format!("{:02x}", octet.int()))).into()
-        }
-        _ if let Some(element) = data.element(sort) => {
-            value.items().iter().map(|item| written(data, item, element)).collect()
-        }
+        _ if has_octets(data, sort) => String::from_iter(
+            value
+                .items()
+                .iter()
+                .map(|octet| format!("{:02x}", octet.int())),
+        )
+        .into(),
+        _ if let Some(element) = data.element(sort) => value
+            .items()
+            .iter()
+            .map(|item| written(data, item, element))
+            .collect(),
         _ => number(&value.int().to_string()),
     }
 }
 
 fn member<'j>(object: &'j Map<String, Json>, name: &Named) -> Option<&'j Json> {
-    object.iter().find(|(key, _)| name.is(key)).map(|(_, value)| value)
+    object
+        .iter()
+        .find(|(key, _)| name.is(key))
+        .map(|(_, value)| value)
 }
 
 fn whole(json: &Json) -> Option<i128> {
     let exact = json.as_number()?.as_i128();
-    exact.or_else(|| json.as_f64().filter(|it| it.fract() == 0.0).map(|it| it as i128))
+    exact.or_else(|| {
+        json.as_f64()
+            .filter(|it| it.fract() == 0.0)
+            .map(|it| it as i128)
+    })
 }
 
 fn read_fields(data: &Data, object: &Map<String, Json>, fields: &[Field]) -> Option<Value> {
     let part = |field: &Field| match member(object, &field.name) {
-        Some(Json::Null) if field.is_optional && !matches!(data.kind(field.sort), Kind::Null) => Some(Value::Absent),
+        Some(Json::Null) if field.is_optional && !matches!(data.kind(field.sort), Kind::Null) => {
+            Some(Value::Absent)
+        }
         Some(json) => read(data, json, field.sort),
-        None => field.default.clone().or(field.is_optional.then_some(Value::Absent)),
+        None => field
+            .default
+            .clone()
+            .or(field.is_optional.then_some(Value::Absent)),
     };
     let is_known = |key: &String| fields.iter().any(|field| field.name.is(key));
-    object.keys().all(is_known).then(|| fields.iter().map(part).collect())?
+    object
+        .keys()
+        .all(is_known)
+        .then(|| fields.iter().map(part).collect())?
 }
 
 fn read_pid(data: &Data, text: &str) -> Option<Value> {
     let digits = text.strip_suffix(')').and_then(|it| it.rsplit_once('('));
     let serial: u32 = digits.map_or(Some(0), |(_, digits)| digits.parse().ok())?;
     let instances = (0..data.process_names.len()).map(|id| Pid::new(ProcessId(id), serial.into()));
-    let mut all = instances.chain([Pid::NULL, Pid::outside(serial)]).map(Value::from);
+    let mut all = instances
+        .chain([Pid::NULL, Pid::outside(serial)])
+        .map(Value::from);
     all.find(|pid| data.show(pid, SortId::PID).eq_ignore_ascii_case(text))
 }
 
@@ -92,18 +120,26 @@ fn read(data: &Data, json: &Json, sort: SortId) -> Option<Value> {
         (Kind::Pid, Json::String(text)) => read_pid(data, text)?,
         (Kind::Struct(fields), Json::Object(object)) => read_fields(data, object, fields)?,
         (Kind::Choice(fields), Json::Object(object)) if object.len() == 1 => {
-            let which = fields.iter().position(|it| member(object, &it.name).is_some())?;
+            let which = fields
+                .iter()
+                .position(|it| member(object, &it.name).is_some())?;
             let held = read(data, object.values().next()?, fields[which].sort)?;
             Value::Choice(which, held.into())
         }
         (_, Json::String(text)) if data.is_text(sort) => text.chars().map(character).collect(),
         (_, Json::String(digits)) if has_octets(data, sort) && digits.len() % 2 == 0 => {
             let octet = |first: usize| i128::from_str_radix(digits.get(first..first + 2)?, 16).ok();
-            (0..digits.len()).step_by(2).map(|first| octet(first).map(Value::Int)).collect::<Option<_>>()?
+            (0..digits.len())
+                .step_by(2)
+                .map(|first| octet(first).map(Value::Int))
+                .collect::<Option<_>>()?
         }
         (kind, Json::Array(items)) => {
             let element = data.element(sort)?;
-            let mut items: Vec<Value> = items.iter().map(|it| read(data, it, element)).collect::<Option<_>>()?;
+            let mut items: Vec<Value> = items
+                .iter()
+                .map(|it| read(data, it, element))
+                .collect::<Option<_>>()?;
             if matches!(kind, Kind::Set { .. }) {
                 items.sort_by(|one, other| one.partial_cmp(other).unwrap_or(Ordering::Equal));
             }
@@ -119,7 +155,9 @@ fn is_near(one: &Value, other: &Value) -> bool {
         (Value::Items(ones), Value::Items(others)) => {
             ones.len() == others.len() && ones.iter().zip(others.iter()).all(|(a, b)| is_near(a, b))
         }
-        (Value::Choice(which, one), Value::Choice(same, other)) => which == same && is_near(one, other),
+        (Value::Choice(which, one), Value::Choice(same, other)) => {
+            which == same && is_near(one, other)
+        }
         _ => one == other,
     }
 }
@@ -129,15 +167,27 @@ pub fn start_line(program: &Program, settings: &Settings) -> String {
     let mut all = Vec::new();
     for (id, value) in &settings.synonyms {
         let synonym = &program[*id];
-        all.push((None, &synonym.name, written(program, value, synonym.result.unwrap_or_default())));
+        all.push((
+            None,
+            &synonym.name,
+            written(program, value, synonym.result.unwrap_or_default()),
+        ));
     }
     for ((process, position), value) in &settings.parameters {
         let parameter = &program[program[*process].parameters[*position]];
-        all.push((Some(*process), &parameter.name, written(program, value, parameter.sort)));
+        all.push((
+            Some(*process),
+            &parameter.name,
+            written(program, value, parameter.sort),
+        ));
     }
     let mut object = Map::new();
     for (process, name, value) in &all {
-        let has_namesake = all.iter().filter(|(_, other, _)| other.is(&name.text)).count() > 1;
+        let has_namesake = all
+            .iter()
+            .filter(|(_, other, _)| other.is(&name.text))
+            .count()
+            > 1;
         let key = match process.filter(|_| has_namesake) {
             Some(process) => format!("{}.{name}", process_name(program, process)),
             None => name.text.clone(),
@@ -152,11 +202,16 @@ fn process_name(program: &Program, process: ProcessId) -> String {
     format!("{}{}", name.qualifier, name.text)
 }
 
-pub fn stimulus_line(program: &Program, stimulus: &Stimulus) -> String {
-    let Stimulus::Send(to, message) = stimulus else {
-        let micros = if let Stimulus::Wait(micros) = stimulus { *micros } else { 0 };
-        return format!("{{\"wait\":{}}}", seconds(micros.into()));
+/// A clock that adds floats can fall short of a deadline once it has been rounded. A nanosecond makes up for that.
+pub fn wait_line(micros: i64, is_rounded: bool) -> String {
+    let wait = match is_rounded {
+        true => format!("{}.{:06}001", micros / SECOND, micros % SECOND),
+        false => seconds(micros.into()),
     };
+    format!("{{\"wait\":{wait}}}")
+}
+
+pub fn input_line(program: &Program, to: Pid, message: &Message) -> String {
     let signal = &program[message.signal];
     let values = message.values.iter().zip(&signal.parameters);
     let values = Vec::from_iter(values.map(|(value, sort)| written(program, value, *sort)));
@@ -178,7 +233,8 @@ pub struct Output {
 
 /// Says what is wrong, if it is no list of outputs.
 pub fn outputs(line: &str) -> Result<Vec<Output>, &'static str> {
-    let json: Json = serde_json::from_str(line.trim_start_matches('\u{feff}')).map_err(|_| "is no JSON")?;
+    let json: Json =
+        serde_json::from_str(line.trim_start_matches('\u{feff}')).map_err(|_| "is no JSON")?;
     let output = |item: &Json| {
         let values = match &item["values"] {
             Json::Null => Vec::new(),
@@ -202,7 +258,12 @@ impl Output {
 
     pub fn is(&self, data: &Data, message: &Message) -> bool {
         let values = self.as_signal(data, message.signal);
-        values.is_some_and(|values| values.iter().zip(&message.values).all(|(a, b)| is_near(a, b)))
+        values.is_some_and(|values| {
+            values
+                .iter()
+                .zip(&message.values)
+                .all(|(a, b)| is_near(a, b))
+        })
     }
 
     /// As a scenario has it, if the model has such a signal.
@@ -210,7 +271,11 @@ impl Output {
         let message = |signal: SignalId| {
             let values = self.as_signal(data, signal)?;
             let sender = Pid::NULL;
-            Some(Message { signal, values, sender })
+            Some(Message {
+                signal,
+                values,
+                sender,
+            })
         };
         match (0..data.signals.len()).map(SignalId).find_map(message) {
             Some(message) => output_line(data, &message),

@@ -64,7 +64,10 @@ struct Tester<'t> {
 }
 
 fn stimuli(dialogue: &Dialogue) -> impl Iterator<Item = Stimulus> {
-    dialogue.turns.iter().filter_map(|turn| turn.stimulus.clone())
+    dialogue
+        .turns
+        .iter()
+        .filter_map(|turn| turn.stimulus.clone())
 }
 
 impl Tester<'_> {
@@ -73,20 +76,30 @@ impl Tester<'_> {
         let alphabet = self.generator.alphabet;
         let after_prelude = |stray: &Stray| {
             let mut dialogue = stray.dialogue.clone();
-            dialogue.turns.drain(1..dialogue.turns.len().min(1 + self.prelude.len()));
+            dialogue
+                .turns
+                .drain(1..dialogue.turns.len().min(1 + self.prelude.len()));
             dialogue
         };
         let mut trouble = None;
-        shrink(after_prelude(&stray), alphabet, &alphabet.settings, SHRINKING_BUDGET, |planned| {
-            let all = self.prelude.iter().cloned().chain(stimuli(planned));
-            let ending = trouble.is_none().then(|| self.session.play(planned.settings, all));
-            match ending?.err()? {
-                Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
-                Ending::Trouble(found) => return trouble.replace(found).and(None),
-                _ => return None,
-            }
-            Some(after_prelude(&stray))
-        });
+        shrink(
+            after_prelude(&stray),
+            alphabet,
+            &alphabet.settings,
+            SHRINKING_BUDGET,
+            |planned| {
+                let all = self.prelude.iter().cloned().chain(stimuli(planned));
+                let ending = trouble
+                    .is_none()
+                    .then(|| self.session.play(planned.settings, all));
+                match ending?.err()? {
+                    Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
+                    Ending::Trouble(found) => return trouble.replace(found).and(None),
+                    _ => return None,
+                }
+                Some(after_prelude(&stray))
+            },
+        );
         trouble.map_or(Ok(stray), Err)
     }
 
@@ -106,7 +119,11 @@ impl Tester<'_> {
             }
             Err(Ending::Strayed(stray)) => *stray,
         };
-        match self.strays.iter().position(|known| known.kind == stray.kind) {
+        match self
+            .strays
+            .iter()
+            .position(|known| known.kind == stray.kind)
+        {
             Some(known) if self.strays[known].dialogue.turns.len() > stray.dialogue.turns.len() => {
                 self.strays[known] = self.shrunk(stray)?;
             }
@@ -145,12 +162,15 @@ impl Tester<'_> {
                 let stimulus = self.random_stimulus(&situation)?;
                 let forecast = self.session.forecast(Some(stimulus));
                 let path = hash(forecast.path());
-                (!forecast.is_empty() && !self.known_paths.contains(&path)).then_some((forecast, path))
+                (!forecast.is_empty() && !self.known_paths.contains(&path))
+                    .then_some((forecast, path))
             });
             let Some((forecast, path)) = next else {
                 break;
             };
-            self.session.take(forecast).inspect_err(|_| _ = self.known_paths.insert(path))?;
+            self.session
+                .take(forecast)
+                .inspect_err(|_| _ = self.known_paths.insert(path))?;
         }
         Ok(())
     }
@@ -168,7 +188,8 @@ impl Tester<'_> {
         for _ in 0..random {
             let rng = &mut self.generator.rng;
             let known = rng.choice(&agreed).copied().filter(|_| rng.bool());
-            let (settings, beginning) = known.unwrap_or_else(|| (self.generator.settings(), self.prelude));
+            let (settings, beginning) =
+                known.unwrap_or_else(|| (self.generator.settings(), self.prelude));
             let ending = self.random_dialogue(settings, beginning);
             self.note(ending)?;
         }
@@ -188,11 +209,14 @@ pub fn test(
         // The program is played the scenario of `--from` like any other.
         let from_the_start = Plan::default();
         let machine = Machine::new(model, &from_the_start, alphabet.settings.clone(), false);
-        let pipe = Pipe::start(options.command, options.timeout, is_interrupted).map_err(|error| Trouble {
-            message: format!("cannot start the shell: {error}"),
-            trace: None,
-            has_answered: false,
-        })?;
+        let pipe =
+            Pipe::start(options.command, options.timeout, is_interrupted).map_err(|error| {
+                Trouble {
+                    message: format!("cannot start the shell: {error}"),
+                    trace: None,
+                    has_answered: false,
+                }
+            })?;
         let mut tester = Tester {
             session: Session::new(Simulator::new(&machine), &alphabet, pipe, options.hidden),
             generator: Generator::new(model, plan, &alphabet, options.seed),
@@ -206,6 +230,11 @@ pub fn test(
         tester.note(ending)?;
         let scripts = scripts(model, plan, |_| true, is_interrupted);
         tester.play_all(&scripts, options.dialogues)?;
-        Ok(report(&machine, tester.strays, &tester.tally, tester.session.answers))
+        Ok(report(
+            &machine,
+            tester.strays,
+            &tester.tally,
+            tester.session.answers,
+        ))
     })
 }

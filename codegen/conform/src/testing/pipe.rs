@@ -43,7 +43,11 @@ fn shell(command: &str) -> Command {
     shell
 }
 
-fn exchange(input: &mut ChildStdin, output: &mut BufReader<ChildStdout>, question: &str) -> Result<String, Breach> {
+fn exchange(
+    input: &mut ChildStdin,
+    output: &mut BufReader<ChildStdout>,
+    question: &str,
+) -> Result<String, Breach> {
     // A program that has ended may still have written its answer.
     input.write_all(question.as_bytes()).ok();
     let mut line = Vec::new();
@@ -60,11 +64,18 @@ fn exchange(input: &mut ChildStdin, output: &mut BufReader<ChildStdout>, questio
 }
 
 impl<'p> Pipe<'p> {
-    pub fn start(command: &str, timeout: Duration, is_interrupted: &'p AtomicBool) -> std::io::Result<Self> {
+    pub fn start(
+        command: &str,
+        timeout: Duration,
+        is_interrupted: &'p AtomicBool,
+    ) -> std::io::Result<Self> {
         let (questions, asked) = channel::<String>();
         let (answered, answers) = channel();
         let mut pipe = Self {
-            child: shell(command).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?,
+            child: shell(command)
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()?,
             questions: Some(questions),
             answers,
             timeout,
@@ -76,7 +87,9 @@ impl<'p> Pipe<'p> {
         // Writing can block as well as reading, so a thread does both.
         std::thread::Builder::new().spawn(move || {
             for question in asked {
-                answered.send(exchange(&mut input, &mut output, &question)).ok();
+                answered
+                    .send(exchange(&mut input, &mut output, &question))
+                    .ok();
             }
         })?;
         Ok(pipe)
@@ -96,10 +109,12 @@ impl<'p> Pipe<'p> {
                 Ok(Ok(answer)) => Ok(answer),
                 Ok(Err(Breach::TooLong)) => Err("wrote a line of more than 16 MiB".into()),
                 Ok(Err(Breach::MoreLines)) => Err("wrote more than one line".into()),
-                Ok(Err(Breach::Closed)) | Err(RecvTimeoutError::Disconnected) => Err(match self.status() {
-                    Some(status) => format!("ended ({status})"),
-                    None => "closed its output".into(),
-                }),
+                Ok(Err(Breach::Closed)) | Err(RecvTimeoutError::Disconnected) => {
+                    Err(match self.status() {
+                        Some(status) => format!("ended ({status})"),
+                        None => "closed its output".into(),
+                    })
+                }
                 Err(RecvTimeoutError::Timeout) if asked.elapsed() < self.timeout => continue,
                 Err(RecvTimeoutError::Timeout) => Err(format!(
                     "gave no answer in {} s (it must flush each line; --timeout gives it longer)",

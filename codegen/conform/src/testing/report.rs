@@ -29,26 +29,52 @@ fn comments(machine: &Machine<'_>, statements: &Statements<'_>, stray: &Stray) -
     let witness = Witness::of(machine, &stray.dialogue);
     let last = stray.dialogue.turns.last().cloned().unwrap_or_default();
     let position = stray.position.unwrap_or(last.events.len());
-    let nothing = if stray.agreed == 0 { "nothing" } else { "nothing more" };
+    let nothing = if stray.agreed == 0 {
+        "nothing"
+    } else {
+        "nothing more"
+    };
     let expected = last.event_lines(machine).into_iter().nth(position);
     let expected = expected.unwrap_or(nothing.into());
-    let statement = stray.position.and_then(|at| witness.place_of(statements, at, &last.events[at]));
+    let statement = stray
+        .position
+        .and_then(|at| witness.place_of(statements, at, &last.events[at]));
     let place = line(program, statement.unwrap_or_else(|| witness.end(program)));
     let transition = match witness.transition_before(program, position) {
         Some((mark, state)) => {
             let span = program[mark].span;
-            let of_state = if state.is_empty() { String::new() } else { format!(" of `{state}`") };
-            format!("in the transition {}{of_state} ({})", quote(program, span), line(program, span))
+            let of_state = if state.is_empty() {
+                String::new()
+            } else {
+                format!(" of `{state}`")
+            };
+            format!(
+                "in the transition {}{of_state} ({})",
+                quote(program, span),
+                line(program, span)
+            )
         }
         None => format!("as `{}` takes no transition", witness.state()),
     };
     let rest = stray.outputs[stray.agreed..].iter().take(4);
     let got = Vec::from_iter(rest.map(|output| output.line(program)));
-    let got = if got.is_empty() { nothing.into() } else { got.join(", ") };
-    [format!("# the model, at {place}: {expected}, {transition}\n"), format!("# the program: {got}\n")]
+    let got = if got.is_empty() {
+        nothing.into()
+    } else {
+        got.join(", ")
+    };
+    [
+        format!("# the model, at {place}: {expected}, {transition}\n"),
+        format!("# the program: {got}\n"),
+    ]
 }
 
-pub fn report(machine: &Machine<'_>, mut strays: Vec<Stray>, tally: &Tally, events: usize) -> TestReport {
+pub fn report(
+    machine: &Machine<'_>,
+    mut strays: Vec<Stray>,
+    tally: &Tally,
+    events: usize,
+) -> TestReport {
     let model = machine.model();
     let statements = statements(&model.program);
     strays.sort_by_key(|stray| stray.dialogue.turns.len());
@@ -65,14 +91,23 @@ pub fn report(machine: &Machine<'_>, mut strays: Vec<Stray>, tally: &Tally, even
     for (number, scenario) in (1..).zip(&scenarios) {
         text += &format!("difference {number}, as the model has it:\n{scenario}\n");
     }
-    let played = format!("{} and {}", plural(tally.dialogues, "dialogue"), plural(events, "event"));
+    let played = format!(
+        "{} and {}",
+        plural(tally.dialogues, "dialogue"),
+        plural(events, "event")
+    );
     text += &match scenarios.len() {
         0 => format!("no difference found in {played}\n"),
-        count => format!("the program strays: {} found in {played}\n", plural(count, "difference")),
+        count => format!(
+            "the program strays: {} found in {played}\n",
+            plural(count, "difference")
+        ),
     };
     if tally.unjudged > 0 {
         let count = plural(tally.unjudged, "dialogue");
-        text += &format!("{count} ended unjudged, where the model has a fault or more answers than are followed\n");
+        text += &format!(
+            "{count} ended unjudged, where the model has a fault or more answers than are followed\n"
+        );
     }
     text += &tally.coverage.report(model);
     TestReport {

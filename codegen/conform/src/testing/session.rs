@@ -3,7 +3,7 @@
 use super::Trouble;
 use super::json::{self, Output};
 use super::pipe::Pipe;
-use crate::dialogue::{Dialogue, Turn, stimulate};
+use crate::dialogue::{Dialogue, EIGHTH, Turn, stimulate};
 use crate::walk::Situation;
 use sdlgen_explore::{Alphabet, Event, Reaction, Simulator};
 use sdlgen_front::ids::HashSet;
@@ -99,12 +99,19 @@ pub struct Session<'s> {
     candidates: Vec<Candidate>,
     /// The program may have taken a way that is not among those.
     has_lost_track: bool,
+    /// There has been a wait that no float holds exactly.
+    is_clock_rounded: bool,
     /// How many lines the program has answered.
     pub answers: usize,
 }
 
 impl<'s> Session<'s> {
-    pub fn new(simulator: Simulator<'s>, alphabet: &'s Alphabet, pipe: Pipe<'s>, hidden: &'s [String]) -> Self {
+    pub fn new(
+        simulator: Simulator<'s>,
+        alphabet: &'s Alphabet,
+        pipe: Pipe<'s>,
+        hidden: &'s [String],
+    ) -> Self {
         Self {
             simulator,
             alphabet,
@@ -113,6 +120,7 @@ impl<'s> Session<'s> {
             settings: 0,
             candidates: Vec::new(),
             has_lost_track: false,
+            is_clock_rounded: false,
             answers: 0,
         }
     }
@@ -121,6 +129,7 @@ impl<'s> Session<'s> {
     pub fn start(&mut self, settings: usize) -> Result<(), Ending> {
         self.settings = settings;
         self.has_lost_track = false;
+        self.is_clock_rounded = false;
         self.candidates = vec![Candidate::default()];
         let forecast = self.forecast(None);
         self.take(forecast)
@@ -141,7 +150,8 @@ impl<'s> Session<'s> {
 
     /// That of one of the states.
     pub fn situation(&mut self, position: usize) -> Situation {
-        self.simulator.load(&self.candidates[position % self.candidates.len()].state);
+        self.simulator
+            .load(&self.candidates[position % self.candidates.len()].state);
         Situation::of(&self.simulator, &self.simulator.view(), self.alphabet)
     }
 
@@ -158,31 +168,47 @@ impl<'s> Session<'s> {
             while tried < MOST_WAYS {
                 let reply = |id: ExternalId| {
                     let rows = &self.alphabet.replies[id.0];
-                    let all = model[id].returned().map(|sort| model.count(sort).unwrap_or(u64::MAX));
+                    let all = model[id]
+                        .returned()
+                        .map(|sort| model.count(sort).unwrap_or(u64::MAX));
                     is_partial |= all.fold(1, u64::saturating_mul) > rows.len() as u64;
                     Some(rows[choices.choose(rows.len())].clone())
                 };
-                let reaction = stimulate(&mut self.simulator, self.settings, stimulus.as_ref(), reply);
+                let reaction =
+                    stimulate(&mut self.simulator, self.settings, stimulus.as_ref(), reply);
                 tried += 1;
                 is_partial |= reaction.halt.is_some() || tried == MOST_WAYS;
                 if reaction.halt.is_none() {
                     let state = self.simulator.save(&reaction);
-                    ways.push(Way { candidate, reaction, state });
+                    ways.push(Way {
+                        candidate,
+                        reaction,
+                        state,
+                    });
                 }
                 if !choices.next_way() {
                     break;
                 }
             }
         }
-        Forecast { stimulus, ways, is_partial }
+        Forecast {
+            stimulus,
+            ways,
+            is_partial,
+        }
     }
 
     fn ask(&mut self, forecast: &Forecast) -> Result<Vec<Output>, Trouble> {
         let machine = self.simulator.machine;
         let program = &machine.model().program;
         let line = match &forecast.stimulus {
-            Some(stimulus) => json::stimulus_line(program, stimulus),
-            None => json::start_line(program, &machine.settings()[self.settings]),
+            Some(Stimulus::Send(to, message)) => json::input_line(program, *to, message),
+            Some(Stimulus::Wait(micros)) => {
+                let line = json::wait_line(*micros, self.is_clock_rounded);
+                self.is_clock_rounded |= micros % EIGHTH != 0;
+                line
+            }
+            _ => json::start_line(program, &machine.settings()[self.settings]),
         };
         let outputs = self.pipe.ask(&line).and_then(|answer| {
             let shown = String::from_iter(answer.chars().take(200));
@@ -190,7 +216,10 @@ impl<'s> Session<'s> {
         });
         let trouble = |what: String| Trouble {
             message: format!("the program {what}, after the line {line}"),
-            trace: Some(self.dialogue_with(forecast, &forecast.ways[0]).text(machine)),
+            trace: Some(
+                self.dialogue_with(forecast, &forecast.ways[0])
+                    .text(machine),
+            ),
             has_answered: self.answers > 0,
         };
         let mut outputs = outputs.map_err(trouble)?;
@@ -200,19 +229,26 @@ impl<'s> Session<'s> {
     }
 
     /// Each with its position among the events.
-    fn outputs_of<'r>(&self, reaction: &'r Reaction) -> impl Iterator<Item = (usize, &'r Message)> + use<'r, 's> {
+    fn outputs_of<'r>(
+        &self,
+        reaction: &'r Reaction,
+    ) -> impl Iterator<Item = (usize, &'r Message)> + use<'r, 's> {
         let model = self.simulator.machine.model();
         let hidden = self.hidden;
         let events = reaction.events.iter().enumerate();
         events.filter_map(move |(position, event)| match event {
-            Event::Output(message) if !is_among(hidden, &model[message.signal].name.text) => Some((position, message)),
+            Event::Output(message) if !is_among(hidden, &model[message.signal].name.text) => {
+                Some((position, message))
+            }
             _ => None,
         })
     }
 
     fn dialogue_with(&self, forecast: &Forecast, way: &Way) -> Dialogue {
         let mut dialogue = self.dialogue_of(way.candidate);
-        dialogue.turns.push(Turn::of(forecast.stimulus.clone(), &way.reaction));
+        dialogue
+            .turns
+            .push(Turn::of(forecast.stimulus.clone(), &way.reaction));
         dialogue
     }
 
@@ -226,12 +262,15 @@ impl<'s> Session<'s> {
         self.has_lost_track |= forecast.is_partial;
         let agreed = |way: &Way| {
             let pairs = self.outputs_of(&way.reaction).zip(&outputs);
-            pairs.take_while(|((_, message), output)| output.is(model, message)).count()
+            pairs
+                .take_while(|((_, message), output)| output.is(model, message))
+                .count()
         };
         let mut candidates = Vec::<Candidate>::new();
         let mut states = HashSet::default();
         for way in &forecast.ways {
-            let fits = agreed(way) == outputs.len() && self.outputs_of(&way.reaction).count() == outputs.len();
+            let fits = agreed(way) == outputs.len()
+                && self.outputs_of(&way.reaction).count() == outputs.len();
             if fits && states.insert(&way.state) {
                 let mut turns = self.candidates[way.candidate].turns.clone();
                 turns.push(Rc::new(Turn::of(forecast.stimulus.clone(), &way.reaction)));
@@ -244,8 +283,14 @@ impl<'s> Session<'s> {
             return Ok(());
         }
         let nearness = |way: &&Way| {
-            let next = self.outputs_of(&way.reaction).nth(agreed(way)).zip(outputs.get(agreed(way)));
-            (agreed(way), next.is_some_and(|((_, it), got)| model[it.signal].name.is(&got.signal)))
+            let next = self
+                .outputs_of(&way.reaction)
+                .nth(agreed(way))
+                .zip(outputs.get(agreed(way)));
+            (
+                agreed(way),
+                next.is_some_and(|((_, it), got)| model[it.signal].name.is(&got.signal)),
+            )
         };
         match forecast.ways.iter().rev().max_by_key(nearness) {
             Some(way) if !self.has_lost_track => {
@@ -267,7 +312,9 @@ impl<'s> Session<'s> {
             mark,
             input: input_of(forecast.stimulus.as_ref()).filter(|_| expected.is_none()),
             expected: expected.map(|(_, message)| message.signal),
-            got: outputs.get(agreed).map(|output| output.signal.to_lowercase()),
+            got: outputs
+                .get(agreed)
+                .map(|output| output.signal.to_lowercase()),
         };
         Stray {
             dialogue: self.dialogue_with(forecast, way),
@@ -278,7 +325,11 @@ impl<'s> Session<'s> {
         }
     }
 
-    pub fn play(&mut self, settings: usize, stimuli: impl IntoIterator<Item = Stimulus>) -> Result<(), Ending> {
+    pub fn play(
+        &mut self,
+        settings: usize,
+        stimuli: impl IntoIterator<Item = Stimulus>,
+    ) -> Result<(), Ending> {
         self.start(settings)?;
         stimuli.into_iter().try_for_each(|stimulus| {
             let forecast = self.forecast(Some(stimulus));

@@ -56,7 +56,12 @@ impl<State> std::ops::Index<usize> for Archive<State> {
 }
 
 impl<State: PartialEq> Archive<State> {
-    pub(super) fn add(&mut self, parent: Option<usize>, settings: usize, taken: Taken<State>) -> usize {
+    pub(super) fn add(
+        &mut self,
+        parent: Option<usize>,
+        settings: usize,
+        taken: Taken<State>,
+    ) -> usize {
         let node = self.nodes.len();
         let depth = parent.map_or(0, |parent| self.nodes[parent].depth + 1);
         for feature in taken.features.into_iter().filter(|_| node < 2 * MANY_NODES) {

@@ -97,7 +97,12 @@ fn path(marks: &[MarkId]) -> u64 {
 pub fn of_control(model: &Model, reaction: &Reaction, view: &View, context: u64) -> Vec<u64> {
     let control = control(view);
     vec![
-        hash((context, path(&reaction.marks), &reaction.inputs.first(), control)),
+        hash((
+            context,
+            path(&reaction.marks),
+            &reaction.inputs.first(),
+            control,
+        )),
         hash((context, control, flags(model, view))),
         hash((context, control, relations(model, view), "relations")),
     ]
@@ -121,7 +126,9 @@ pub fn of_sheet(model: &Model, reaction: &Reaction, view: &View) -> Vec<Feature>
     of_control.extend(reaction.inputs.iter().map(hash));
     let first = of_control.into_iter().map(|hash| (Group::First, hash));
     let second = of_values(model, view, 0).into_iter();
-    first.chain(second.map(|hash| (Group::Second, hash))).collect()
+    first
+        .chain(second.map(|hash| (Group::Second, hash)))
+        .collect()
 }
 
 #[cfg(test)]
@@ -131,6 +138,9 @@ mod tests {
     #[test]
     fn small_numbers_are_exact_and_large_ones_keep_four_bits() {
         assert_eq!([0, -7, 300].map(magnitude), [0, -7, 300]);
-        assert_eq!([11_300, 12_000, 12_300].map(magnitude), [11_264, 11_264, 12_288]);
+        assert_eq!(
+            [11_300, 12_000, 12_300].map(magnitude),
+            [11_264, 11_264, 12_288]
+        );
     }
 }

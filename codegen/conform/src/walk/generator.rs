@@ -1,6 +1,6 @@
 //! Random stimuli. Their numbers are often those that the model holds or names, since it compares with those.
 
-use crate::dialogue::{SECOND, size};
+use crate::dialogue::{EIGHTH, SECOND, size};
 use crate::mutants::MILLISECOND;
 use fastrand::Rng;
 use sdlgen_explore::{Alphabet, Plan, Simulator, View};
@@ -12,8 +12,6 @@ const MOST_NUMBERS: usize = 48;
 const MOST_SWEPT: usize = 256;
 /// Only so many items of a string or an array are looked at.
 const MOST_ITEMS: usize = 8;
-/// Sums of these are exact, in a program that counts milliseconds and in one that adds floats.
-const EIGHTH: i64 = SECOND / 8;
 
 /// What a generator needs to know of a waiting system.
 #[derive(Clone, Default)]
@@ -39,7 +37,11 @@ fn add_numbers(model: &Model, value: &Value, sort: SortId, numbers: &mut Vec<i12
         }
         _ if let Some(element) = model.element(sort) => {
             numbers.push(value.items().len() as i128);
-            let ends = value.items().first().into_iter().chain(value.items().last());
+            let ends = value
+                .items()
+                .first()
+                .into_iter()
+                .chain(value.items().last());
             ends.for_each(|item| add_numbers(model, item, element, numbers));
         }
         _ => {}
@@ -138,7 +140,8 @@ impl<'g> Generator<'g> {
         let all = &self.alphabet.settings;
         let count = 1 << self.below(7);
         let some = Vec::from_iter((0..count).map(|_| self.below(all.len())));
-        let is_smaller = |one: &usize, other: &usize| size(&all[*one]).total_cmp(&size(&all[*other]));
+        let is_smaller =
+            |one: &usize, other: &usize| size(&all[*one]).total_cmp(&size(&all[*other]));
         some.into_iter().min_by(is_smaller).unwrap_or(0)
     }
 
@@ -163,19 +166,28 @@ impl<'g> Generator<'g> {
     /// So many of the stimuli that have led to some branch, or fewer. They often do so again from another state.
     pub fn ending(&mut self, most: usize) -> Vec<Stimulus> {
         let chosen = self.below(self.endings.len().max(1));
-        let ending = self.endings.values().nth(chosen).map_or(&[][..], Vec::as_slice);
+        let ending = self
+            .endings
+            .values()
+            .nth(chosen)
+            .map_or(&[][..], Vec::as_slice);
         let length = self.rng.usize(1..=most).min(ending.len());
         ending[ending.len() - length..].to_vec()
     }
 
     /// Each input of one entrance, if they are few.
     pub fn sweep(&mut self, situation: &Situation) -> Vec<Stimulus> {
-        let entrance = self.one_of(&situation.minded).map(|it| &self.alphabet.entrances[it]);
+        let entrance = self
+            .one_of(&situation.minded)
+            .map(|it| &self.alphabet.entrances[it]);
         let Some(entrance) = entrance.filter(|it| it.inputs.len() <= MOST_SWEPT) else {
             return Vec::new();
         };
         let input = |message: &Message| Stimulus::Send(Pid::new(entrance.to, 0), message.clone());
-        self.alphabet.inputs[entrance.inputs.clone()].iter().map(input).collect()
+        self.alphabet.inputs[entrance.inputs.clone()]
+            .iter()
+            .map(input)
+            .collect()
     }
 
     /// `None` if nothing can happen any more.
@@ -191,7 +203,9 @@ impl<'g> Generator<'g> {
         }
         let is_in_focus = |entrance: &usize| self.focus >> (entrance % 64) & 1 == 1;
         let in_focus = Vec::from_iter(situation.minded.iter().copied().filter(is_in_focus));
-        let entrance = self.one_of(&in_focus).or_else(|| self.one_of(&situation.minded));
+        let entrance = self
+            .one_of(&in_focus)
+            .or_else(|| self.one_of(&situation.minded));
         let input = entrance.and_then(|entrance| self.input(entrance, &situation.numbers));
         input.or(wait)
     }
@@ -201,7 +215,11 @@ impl<'g> Generator<'g> {
             return self.one_of(&self.alphabet.waits).map(Stimulus::Wait);
         }
         let deadline = deadline?;
-        let unit = if deadline > EIGHTH { EIGHTH } else { MILLISECOND as i64 };
+        let unit = if deadline > EIGHTH {
+            EIGHTH
+        } else {
+            MILLISECOND as i64
+        };
         let shorter = match self.below(10) {
             0 => (deadline - 1) / unit * unit,
             1 => deadline / 2 / unit * unit,
@@ -260,10 +278,17 @@ impl<'g> Generator<'g> {
             return None;
         };
         let model = self.model;
-        let mut values = message.values.iter_mut().zip(&model[message.signal].parameters);
+        let mut values = message
+            .values
+            .iter_mut()
+            .zip(&model[message.signal].parameters);
         let (value, sort) = values.find(|(_, sort)| model.is_integer(**sort))?;
         let higher = Value::Int(value.int().checked_add(1)?);
-        let least = || model.convert(&Value::Int(model.bounds(*sort)?.0), *sort, *sort).ok();
+        let least = || {
+            model
+                .convert(&Value::Int(model.bounds(*sort)?.0), *sort, *sort)
+                .ok()
+        };
         *value = model.convert(&higher, *sort, *sort).ok().or_else(least)?;
         self.is_planned(*to, message).then_some(stimulus)
     }
@@ -297,13 +322,21 @@ impl<'g> Generator<'g> {
             }
             (Kind::Struct(fields), _) if model.sparse(sort).is_none() => {
                 let parts = value.items().iter().zip(fields);
-                Some(parts.map(|(part, field)| self.varied_value(part, field.sort, numbers)).collect())
+                Some(
+                    parts
+                        .map(|(part, field)| self.varied_value(part, field.sort, numbers))
+                        .collect(),
+                )
             }
             (Kind::List(List { element, .. }) | Kind::Array { element, .. }, _)
                 if value.items().len() <= MOST_ITEMS =>
             {
                 let items = value.items().iter();
-                Some(items.map(|item| self.varied_value(item, *element, numbers)).collect())
+                Some(
+                    items
+                        .map(|item| self.varied_value(item, *element, numbers))
+                        .collect(),
+                )
             }
             _ => None,
         };

@@ -217,6 +217,12 @@ impl Hunt<'_> {
             }
         };
         let tell_apart = |dialogue: &Dialogue| walker.subject.tell_apart(dialogue);
-        Some(shrink(found, alphabet, &alphabet.settings, SHRINKING_BUDGET, tell_apart))
+        Some(shrink(
+            found,
+            alphabet,
+            &alphabet.settings,
+            SHRINKING_BUDGET,
+            tell_apart,
+        ))
     }
 }

@@ -135,9 +135,11 @@ impl<S: Subject> Walker<'_, S> {
     ) -> Result<Option<usize>, Dialogue> {
         let numbers = self.subject.situation().numbers.clone();
         let reply = |external| Some(self.generator.reply(external, &numbers));
-        let result = self.subject.take(settings, stimulus, |simulator, stimulus| {
-            stimulate(simulator, settings, stimulus, reply)
-        });
+        let result = self
+            .subject
+            .take(settings, stimulus, |simulator, stimulus| {
+                stimulate(simulator, settings, stimulus, reply)
+            });
         self.note(parent, settings, result)
     }
 
@@ -147,9 +149,11 @@ impl<S: Subject> Walker<'_, S> {
         let settings = dialogue.settings;
         let mut parent = None;
         for turn in dialogue.turns.iter().take(LONGEST) {
-            let result = self.subject.take(settings, turn.stimulus.clone(), |simulator, _| {
-                turn.repeat(simulator, settings, alphabet)
-            });
+            let result = self
+                .subject
+                .take(settings, turn.stimulus.clone(), |simulator, _| {
+                    turn.repeat(simulator, settings, alphabet)
+                });
             parent = self.note(parent, settings, result)?;
             if parent.is_none() {
                 break;
@@ -313,7 +317,9 @@ pub fn survey<'s>(
     };
     let mut walker = Walker::new(subject, generator);
     // A sheet by itself notices nothing.
-    known.iter().for_each(|dialogue| _ = walker.import(dialogue));
+    known
+        .iter()
+        .for_each(|dialogue| _ = walker.import(dialogue));
     (0..STARTS).for_each(|_| _ = walker.start());
     let mut last_gain = (0, 0);
     while walker.turns < turns.min(4 * last_gain.0 + 2000) {

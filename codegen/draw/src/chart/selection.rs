@@ -94,7 +94,9 @@ impl Selection {
 
     /// Time that passes from the last instant on is after the span.
     fn is_in_span(&self, entry: &Happening) -> bool {
-        let reach = entry.micros.saturating_add((entry.kind == EntryKind::Wait).into());
+        let reach = entry
+            .micros
+            .saturating_add((entry.kind == EntryKind::Wait).into());
         self.since <= entry.micros && self.until.is_none_or(|until| reach <= until)
     }
 

@@ -43,8 +43,12 @@ impl End {
     /// Why a search that ends so is partial, if it is.
     pub fn shortfall(self, samples_values: bool, samples_waits: bool) -> Option<&'static str> {
         Some(match self {
-            Self::Complete if samples_values => "it reached all states that its sampled values lead to",
-            Self::Complete if samples_waits => "it reached all states that its sampled waits lead to",
+            Self::Complete if samples_values => {
+                "it reached all states that its sampled values lead to"
+            }
+            Self::Complete if samples_waits => {
+                "it reached all states that its sampled waits lead to"
+            }
             Self::Complete => return None,
             Self::Fault | Self::Reached => "it stopped there",
             Self::Held => "a link would hold more signals than --max-held",

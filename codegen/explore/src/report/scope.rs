@@ -59,7 +59,10 @@ fn links(system: &System<'_>) -> String {
 }
 
 fn inputs(system: &System<'_>) -> String {
-    let which = match (system.plan.inputs.is_empty(), system.alphabet.sampled.is_empty()) {
+    let which = match (
+        system.plan.inputs.is_empty(),
+        system.alphabet.sampled.is_empty(),
+    ) {
         (true, true) => "all inputs",
         (true, false) => "inputs with sampled values",
         (false, _) => "the inputs that --input allows",

@@ -199,7 +199,11 @@ impl<E: Environment> Turn<'_, '_, E> {
     #[inline]
     fn take_input(&mut self, input: usize, instance: usize) -> Result<(), Halt> {
         let stepper = &mut *self.stepper;
-        let intern = || stepper.interner.add_message(&self.system.alphabet.inputs[input]);
+        let intern = || {
+            stepper
+                .interner
+                .add_message(&self.system.alphabet.inputs[input])
+        };
         let message = *stepper.input_ids[input].get_or_insert_with(intern);
         let content = match self.system.plan.is_offered {
             true => Content::Offer(message),

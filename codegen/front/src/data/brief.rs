@@ -43,17 +43,34 @@ impl Data {
             return Vec::new();
         };
         let is_unique = |name: &Named| {
-            let sorts = (0..self.sorts.len()).map(SortId).filter(|id| self.plain(*id) == *id);
+            let sorts = (0..self.sorts.len())
+                .map(SortId)
+                .filter(|id| self.plain(*id) == *id);
             let literals = sorts.flat_map(|id| self.literals(id)).map(|it| &it.name);
             let all = literals.chain(self.synonyms.iter().map(|it| &it.name));
             !self.is_in_body(name.span) && all.filter(|other| other.is(&name.text)).count() == 1
         };
-        let synonyms = self.synonyms.iter().filter(|it| it.sort == sort && is_unique(&it.name));
-        let literals = self.literals(*codes).iter().filter(|it| is_unique(&it.name));
-        let mut named = BTreeMap::from_iter(synonyms.map(|it| (it.value.int(), written_name(&it.name.text))));
-        named.extend(literals.map(|it| (it.number.into(), format!("num({})", written_name(&it.name.text)))));
+        let synonyms = self
+            .synonyms
+            .iter()
+            .filter(|it| it.sort == sort && is_unique(&it.name));
+        let literals = self
+            .literals(*codes)
+            .iter()
+            .filter(|it| is_unique(&it.name));
+        let mut named =
+            BTreeMap::from_iter(synonyms.map(|it| (it.value.int(), written_name(&it.name.text))));
+        named.extend(literals.map(|it| {
+            (
+                it.number.into(),
+                format!("num({})", written_name(&it.name.text)),
+            )
+        }));
         let is_value = |number: i128| self.convert(&Value::Int(number), sort, sort).is_ok();
-        named.into_iter().filter(|(number, _)| is_value(*number)).collect()
+        named
+            .into_iter()
+            .filter(|(number, _)| is_value(*number))
+            .collect()
     }
 
     fn brief_field(&self, field: &Field, value: &Value) -> Option<String> {

@@ -1,7 +1,9 @@
 //! The lines of a scenario, and their order.
 
 use super::patterns::pattern;
-use super::{InputPattern, Line, Pattern, Setting, Step, events, links, processes, stand_ins, states};
+use super::{
+    InputPattern, Line, Pattern, Setting, Step, events, links, processes, stand_ins, states,
+};
 use crate::log::plural;
 use crate::program::*;
 use crate::source::{Source, Span};
@@ -275,7 +277,10 @@ fn send(
         from,
     };
     let slots = invocation.slots();
-    if slots.iter().any(|slot| slot.value().is_some_and(Expression::has_wildcard)) {
+    if slots
+        .iter()
+        .any(|slot| slot.value().is_some_and(Expression::has_wildcard))
+    {
         let patterns = value_patterns(cx, sorts, invocation)?;
         let rows = stand_ins::rows(program, patterns.iter().zip(sorts.iter().copied()));
         return Some(Step::OneOf(rows.into_iter().map(step).collect()));

@@ -67,7 +67,11 @@ fn constants(program: &Program, sort: SortId) -> Vec<Value> {
             found.push(value.clone());
         }
     };
-    for variable in program.variables.iter().filter(|variable| variable.has_value) {
+    for variable in program
+        .variables
+        .iter()
+        .filter(|variable| variable.has_value)
+    {
         add(&variable.initial, variable.sort);
     }
     for body in program.bodies() {

@@ -177,7 +177,10 @@ impl<'p> Life<'p> {
         operands: Vec<Operand<'p>>,
     ) -> Outcome<Value> {
         match call.op {
-            Op::Call(procedure) => self.call_procedure(caller, procedure, call.span, operands).await,
+            Op::Call(procedure) => {
+                self.call_procedure(caller, procedure, call.span, operands)
+                    .await
+            }
             Op::External(external) => self.ask(external, operands).await,
             _ => Ok(Value::Absent),
         }

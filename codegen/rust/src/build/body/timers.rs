@@ -13,7 +13,13 @@ fn key(body: &Body<'_>, timer: SignalId, values: &[Expr]) -> Expr {
     Signal::new(body.plan, "Timer", timer).with(values.to_vec())
 }
 
-fn telling(body: &Body<'_>, step: &'static str, timer: SignalId, values: &[Expr], more: Option<Expr>) -> Stmt {
+fn telling(
+    body: &Body<'_>,
+    step: &'static str,
+    timer: SignalId,
+    values: &[Expr],
+    more: Option<Expr>,
+) -> Stmt {
     let input = Signal::new(body.plan, "Input", timer).with(values.to_vec());
     observe(call(step, [input.borrowed()].into_iter().chain(more)))
 }
@@ -107,7 +113,13 @@ pub fn set(
                 .statement(),
         );
         out.extend(unqueue(body, timer, &values));
-        out.push(telling(body, "rt::Step::TimerSet", timer, &values, Some(duration)));
+        out.push(telling(
+            body,
+            "rt::Step::TimerSet",
+            timer,
+            &values,
+            Some(duration),
+        ));
         return;
     }
     let deadline = body.typed_value(source);
@@ -130,7 +142,13 @@ pub fn set(
     }));
     out.extend(unqueue(body, timer, &values));
     let duration = this("clock").method("until", [deadline.clone()]);
-    out.push(telling(body, "rt::Step::TimerSet", timer, &values, Some(duration)));
+    out.push(telling(
+        body,
+        "rt::Step::TimerSet",
+        timer,
+        &values,
+        Some(duration),
+    ));
     if let Some(expiry) = expiry {
         let has_come = deadline.binary(Binary::Le, this("clock").field("now"));
         out.push(if source.op == Op::Now {

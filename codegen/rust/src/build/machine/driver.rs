@@ -4,8 +4,8 @@ use super::dispatch;
 use super::entrances::{self, Entrances};
 use crate::build::body::Body;
 use crate::build::context::{Callee, Context, complete};
-use crate::build::signals::Signal;
 use crate::build::hosts::observe;
+use crate::build::signals::Signal;
 use crate::ir::*;
 use crate::plan::machine::Machine;
 use sdlgen_front::model::{FaultKind, Identity, Rule};
@@ -107,7 +107,6 @@ struct Queue<'q> {
     waits: Option<&'q Callee>,
     is_urgent: Option<&'q Callee>,
 }
-
 
 fn state_step() -> Expr {
     call("rt::Step::State", [this("state")])
@@ -507,7 +506,11 @@ impl Writer<'_> {
                 .method("ok_or_else", [full])
                 .tried();
             let telling = observe(call("rt::Step::Saved", [self.input().borrowed()]));
-            let saved = vec![telling, keeping.statement(), Stmt::Value(path("rt::Outcome::Saved"))];
+            let saved = vec![
+                telling,
+                keeping.statement(),
+                Stmt::Value(path("rt::Outcome::Saved")),
+            ];
             outcome = Expr::Block(vec![Stmt::If(must_wait, saved, vec![Stmt::Value(outcome)])]);
         }
         let mut settling = settle.call([]).statement();

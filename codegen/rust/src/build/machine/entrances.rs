@@ -28,10 +28,7 @@ impl Entrances<'_> {
         let is_stale =
             call("Timer::of", [path("input").borrowed()]).method("is_some_and", [is_idle]);
         let step = call("rt::Step::Discarded", [path("input").borrowed()]);
-        let discarding = vec![
-            observe(step),
-            Stmt::Return(path("rt::Outcome::Discarded")),
-        ];
+        let discarding = vec![observe(step), Stmt::Return(path("rt::Outcome::Discarded"))];
         self.machine
             .has_timers()
             .then(|| Stmt::when(is_stale, discarding))

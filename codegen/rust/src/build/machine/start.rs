@@ -52,10 +52,7 @@ pub fn starts(
     let inner = Vec::from_iter([&driver.start].into_iter().chain(&driver.settle));
     let all = Vec::from_iter(inner.iter().copied().chain(&driver.catch_up));
     let state = call("rt::Step::State", [path("machine").field("state")]);
-    let mut running = vec![
-        run(&driver.start, []),
-        observe(state),
-    ];
+    let mut running = vec![run(&driver.start, []), observe(state)];
     running.extend(driver.settle.iter().map(|settle| run(settle, [])));
     let now = path("machine").field("clock").field("now");
     let catch_up = driver.catch_up.as_ref().map(|callee| run(callee, [now]));

@@ -33,12 +33,22 @@ fn entry(variant: &'static str) -> Path {
 /// How a machine tells its host of its start, its inputs, the time and its fault.
 pub fn hook() -> Item {
     let entry = Type::generic("rt::support::record::Entry", [Type::Elided]);
-    Item::from(Function::method(HOOK, Receiver::Mutable).taking("_entry", entry)).with(Attribute::Hidden)
+    Item::from(Function::method(HOOK, Receiver::Mutable).taking("_entry", entry))
+        .with(Attribute::Hidden)
 }
 
 pub fn text_observer_name(plan: &Plan<'_>) -> Name {
-    let is_taken = plan.names.externals.iter().any(|name| &**name == "observe_text");
-    if is_taken { "_observe_text" } else { "observe_text" }.into()
+    let is_taken = plan
+        .names
+        .externals
+        .iter()
+        .any(|name| &**name == "observe_text");
+    if is_taken {
+        "_observe_text"
+    } else {
+        "observe_text"
+    }
+    .into()
 }
 
 pub fn text_observer(plan: &Plan<'_>) -> Item {
@@ -54,7 +64,8 @@ impl Scope {
         let model = plan.model;
         let process = &model[id];
         let host = &plan.machines[id.0].host;
-        let input = |signal: &SignalId| (plan.names.signals[signal.0].clone(), *signal, String::new());
+        let input =
+            |signal: &SignalId| (plan.names.signals[signal.0].clone(), *signal, String::new());
         Self {
             machine: plan.names.processes[id.0].machine.clone(),
             inputs: process.inputs.iter().map(input).collect(),
@@ -62,7 +73,9 @@ impl Scope {
                 true => system::outputs(model).into_iter().collect(),
                 false => process.outputs.keys().copied().collect(),
             },
-            parameters: (0..process.parameters.len()).map(|position| (id, position)).collect(),
+            parameters: (0..process.parameters.len())
+                .map(|position| (id, position))
+                .collect(),
             externals: host.asks.externals.iter().copied().collect(),
             is_shared: host.is_shared,
             is_system: false,
@@ -73,7 +86,10 @@ impl Scope {
         let model = plan.model;
         let input = |entrance: &system::Entrance| {
             let name = &model[entrance.signal].name.text;
-            let namesakes = system.entrances.iter().filter(|it| model[it.signal].name.is(name));
+            let namesakes = system
+                .entrances
+                .iter()
+                .filter(|it| model[it.signal].name.is(name));
             let receiver = match namesakes.count() {
                 1 => String::new(),
                 _ => format!(" to {}", model.process_names[entrance.process.0].written()),
@@ -83,7 +99,10 @@ impl Scope {
         Self {
             machine: plan.names.system.clone(),
             inputs: system.entrances.iter().map(input).collect(),
-            outputs: system::ways_out(model).into_iter().map(|(signal, _)| signal).collect(),
+            outputs: system::ways_out(model)
+                .into_iter()
+                .map(|(signal, _)| signal)
+                .collect(),
             parameters: system::start_parameters(model),
             externals: system.host.asks.externals.iter().copied().collect(),
             is_shared: system.host.is_shared,
@@ -121,7 +140,8 @@ impl Recording<'_> {
     fn display(&mut self, name: &str, sign: &str, variants: &[(Name, SignalId, String)]) -> Item {
         let plan = self.plan;
         let arm = |(variant, signal, receiver): &(Name, SignalId, String)| {
-            let pattern = Signal::renamed(plan, Path::from("Self").join(variant.clone()), *signal).taken_apart();
+            let pattern = Signal::renamed(plan, Path::from("Self").join(variant.clone()), *signal)
+                .taken_apart();
             let name = written_name(&plan.model[*signal].name.text);
             let sorts = &plan.model[*signal].parameters;
             if sorts.is_empty() {
@@ -129,13 +149,19 @@ impl Recording<'_> {
             }
             let mut line = parts(&format!("{name}("));
             for (value, sort) in signal_values(plan.model, *signal).iter().zip(sorts) {
-                line = line.method("with", [text(""), path(value), path(self.notations.of(*sort))]);
+                line = line.method(
+                    "with",
+                    [text(""), path(value), path(self.notations.of(*sort))],
+                );
             }
             (pattern, line.method("end", [text(&format!("){receiver}"))]))
         };
         let arms = Vec::from_iter(variants.iter().map(arm));
         let body = match arms.is_empty() {
-            true => Expr::after(vec![Stmt::bind(Pattern::Wild, path("f"))], path("self").dereferenced().matching(arms)),
+            true => Expr::after(
+                vec![Stmt::bind(Pattern::Wild, path("f"))],
+                path("self").dereferenced().matching(arms),
+            ),
             false => {
                 let is_signed = path("f").method("alternate", []).negated();
                 let signing = Stmt::when(is_signed, vec![written(sign).tried().statement()]);
@@ -155,7 +181,9 @@ impl Recording<'_> {
                 true => format!("{}.{name}", model.process_names[process.0].written()),
                 false => name,
             };
-            let shown = self.notations.shown(value.clone().borrowed(), parameter.sort);
+            let shown = self
+                .notations
+                .shown(value.clone().borrowed(), parameter.sort);
             let line = arguments(&format!("{} = {{}}", escaped(&name)), [shown]);
             block.push(telling(call(entry("Setting"), [line])));
         }
@@ -164,15 +192,34 @@ impl Recording<'_> {
 
     /// Has a public method tell the host, and gives what it was as a private one.
     fn wrap(&mut self, scope: &Scope, method: &mut Function) -> Option<Item> {
-        let names = method.parameters.iter().filter_map(|(pattern, _)| match pattern {
-            Pattern::Name(name) => Some(if &**name == "_host" { path("host") } else { path(name) }),
-            _ => None,
-        });
+        let names = method
+            .parameters
+            .iter()
+            .filter_map(|(pattern, _)| match pattern {
+                Pattern::Name(name) => Some(if &**name == "_host" {
+                    path("host")
+                } else {
+                    path(name)
+                }),
+                _ => None,
+            });
         let names = Vec::from_iter(names);
-        let input = |sender: Expr| vec![telling(call(entry("Input"), [sender, path("input").borrowed()]))];
-        let handle_from = self.plan.system.as_ref().filter(|_| scope.is_system).and_then(|it| it.handle_from.as_deref());
+        let input = |sender: Expr| {
+            vec![telling(call(
+                entry("Input"),
+                [sender, path("input").borrowed()],
+            ))]
+        };
+        let handle_from = self
+            .plan
+            .system
+            .as_ref()
+            .filter(|_| scope.is_system)
+            .and_then(|it| it.handle_from.as_deref());
         let mut passes_on = false;
-        method.visit(&mut |part| passes_on |= matches!(part, Expr::Method(_, name, _) if &**name == "handle_from"));
+        method.visit(&mut |part| {
+            passes_on |= matches!(part, Expr::Method(_, name, _) if &**name == "handle_from")
+        });
         let before = match &*method.name {
             "start" => self.starting(scope, &names),
             "advance" => vec![telling(call(entry("Time"), [path("now")]))],
@@ -187,38 +234,61 @@ impl Recording<'_> {
             Some(_) => machine().method(inner.name.clone(), names),
             None => call(Path::from("Self").join(inner.name.clone()), names),
         };
-        let tell = closure(["fault".into()], path("host").method(HOOK, [call(entry("Fault"), [path("fault")])]));
+        let tell = closure(
+            ["fault".into()],
+            path("host").method(HOOK, [call(entry("Fault"), [path("fault")])]),
+        );
         let result = result.method("inspect_err", [tell]).tried();
         if let Some((host, _)) = method.parameters.last_mut() {
             *host = "host".into();
         }
         method.body = before;
         method.exit = None;
-        method.body.push(if method.result.is_some() { Stmt::Return(result) } else { result.statement() });
+        method.body.push(if method.result.is_some() {
+            Stmt::Return(result)
+        } else {
+            result.statement()
+        });
         Some(Item::from(inner).with(Attribute::Inline(Inline::Hint)))
     }
 
     fn add(&mut self, scope: &Scope, items: &mut Vec<Item>) {
         let plan = self.plan;
         for item in items.iter_mut() {
-            if let ItemKind::Impl(Impl { of_trait: None, ty, items, .. }) = &mut item.kind
+            if let ItemKind::Impl(Impl {
+                of_trait: None,
+                ty,
+                items,
+                ..
+            }) = &mut item.kind
                 && *ty == Type::from(&scope.machine)
             {
-                let public = items.iter_mut().filter(|it| it.visibility == Visibility::Public);
+                let public = items
+                    .iter_mut()
+                    .filter(|it| it.visibility == Visibility::Public);
                 let inner = public.filter_map(|method| match &mut method.kind {
-                    ItemKind::Function(function) if function.can_fault => self.wrap(scope, function),
+                    ItemKind::Function(function) if function.can_fault => {
+                        self.wrap(scope, function)
+                    }
                     _ => None,
                 });
                 let inner = Vec::from_iter(inner);
                 items.extend(inner);
             }
         }
-        let output = |signal: &SignalId| (plan.names.signals[signal.0].clone(), *signal, String::new());
+        let output =
+            |signal: &SignalId| (plan.names.signals[signal.0].clone(), *signal, String::new());
         items.push(self.display("Input", "> ", &scope.inputs));
-        items.push(self.display("Output", "< ", &Vec::from_iter(scope.outputs.iter().map(output))));
+        items.push(self.display(
+            "Output",
+            "< ",
+            &Vec::from_iter(scope.outputs.iter().map(output)),
+        ));
         let shared = plan.shared.externals.iter().filter(|_| scope.is_shared);
         let externals = Vec::from_iter(scope.externals.iter().chain(shared).copied());
-        let settings = externals.iter().filter_map(|id| host::setting(plan, &mut self.notations, *id));
+        let settings = externals
+            .iter()
+            .filter_map(|id| host::setting(plan, &mut self.notations, *id));
         let settings = settings.collect();
         let mut recording = |declared: &[Function]| {
             let method = |declared| host::method(plan, &mut self.notations, &externals, declared);

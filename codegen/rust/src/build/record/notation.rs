@@ -37,18 +37,26 @@ pub fn parts(opening: &str) -> Expr {
 /// A value that a scenario cannot have, or that a log must not.
 fn is_hidden(model: &Model, sort: SortId) -> bool {
     let is_secret = match model[sort].kind {
-        Kind::Opaque | Kind::Subset { is_secret: true, .. } => true,
+        Kind::Opaque
+        | Kind::Subset {
+            is_secret: true, ..
+        } => true,
         Kind::Alias(base) | Kind::Subset { base, .. } => is_hidden(model, base),
         // A scenario has no `*` inside these.
         Kind::Set { element, .. } => holds_hidden(model, element),
-        _ => model.sparse(sort).is_some_and(|sparse| holds_hidden(model, sparse.entry)),
+        _ => model
+            .sparse(sort)
+            .is_some_and(|sparse| holds_hidden(model, sparse.entry)),
     };
     is_secret || is_masked(model, sort)
 }
 
 fn holds_hidden(model: &Model, sort: SortId) -> bool {
     let fields = model.fields(sort).iter().map(|field| field.sort);
-    is_hidden(model, sort) || fields.chain(model.element(sort)).any(|part| holds_hidden(model, part))
+    is_hidden(model, sort)
+        || fields
+            .chain(model.element(sort))
+            .any(|part| holds_hidden(model, part))
 }
 
 impl<'p> Notations<'p> {
@@ -64,9 +72,16 @@ impl<'p> Notations<'p> {
     pub fn module(self) -> Option<Item> {
         let mut items = self.functions;
         items.first()?;
-        items.insert(0, Item::from(ItemKind::UseAll("super".into())).allowing("unused_imports"));
+        items.insert(
+            0,
+            Item::from(ItemKind::UseAll("super".into())).allowing("unused_imports"),
+        );
         let module = Item::from(ItemKind::Module(MODULE.into(), items));
-        Some(module.doc("Writes values as a scenario has them.").allowing("clippy::all"))
+        Some(
+            module
+                .doc("Writes values as a scenario has them.")
+                .allowing("clippy::all"),
+        )
     }
 
     /// The function for a sort, from anywhere in the file.
@@ -89,7 +104,9 @@ impl<'p> Notations<'p> {
     fn defined(&mut self, sort: SortId) -> Path {
         if !self.names.contains_key(&sort) {
             let described = self.plan.model.describe(sort);
-            let name = self.namespace.add_avoiding(&described, Case::Snake, &self.plan.names.values);
+            let name =
+                self.namespace
+                    .add_avoiding(&described, Case::Snake, &self.plan.names.values);
             self.names.insert(sort, name.clone());
             let formatter = Type::generic("core::fmt::Formatter", [Type::Elided]);
             let function = Function::new(name)
@@ -97,7 +114,8 @@ impl<'p> Notations<'p> {
                 .taking("f", formatter.mutable())
                 .giving("core::fmt::Result")
                 .returning(self.body(sort));
-            self.functions.push(Item::from(function).visible(Visibility::Super));
+            self.functions
+                .push(Item::from(function).visible(Visibility::Super));
         }
         Path::from(MODULE).join(self.names[&sort].clone())
     }
@@ -107,16 +125,25 @@ impl<'p> Notations<'p> {
         let model = plan.model;
         let with = |function: Path, given: Expr| call(function, [given, path("f")]);
         match &model[sort].kind {
-            Kind::Subset { base, .. } => with(self.of(*base), value().dereferenced().dereferenced().borrowed()),
+            Kind::Subset { base, .. } => with(
+                self.of(*base),
+                value().dereferenced().dereferenced().borrowed(),
+            ),
             Kind::Integer(_) | Kind::Alias(_) => self.number(sort),
             Kind::Pid => {
                 let names = model.process_names.iter().map(|name| text(&name.written()));
-                call(runtime("pid"), [value(), Expr::Array(names.collect()).borrowed(), path("f")])
+                call(
+                    runtime("pid"),
+                    [value(), Expr::Array(names.collect()).borrowed(), path("f")],
+                )
             }
             Kind::Enum(literals) => {
                 let arm = |position: usize| {
                     let name = written_name(&literals[position].name.text);
-                    (Pattern::unit(plan.types.member(sort, position)), written(&name))
+                    (
+                        Pattern::unit(plan.types.member(sort, position)),
+                        written(&name),
+                    )
                 };
                 value().matching((0..literals.len()).map(arm))
             }
@@ -127,15 +154,24 @@ impl<'p> Notations<'p> {
             Kind::Struct(fields) => self.fields(sort, fields),
             Kind::Choice(fields) => {
                 let arm = |(position, field): (usize, &Member)| {
-                    let pattern = Pattern::Variant(plan.types.member(sort, position), vec!["held".into()]);
+                    let pattern =
+                        Pattern::Variant(plan.types.member(sort, position), vec!["held".into()]);
                     let opening = format!("{} : ", written_name(&field.name.text));
                     let held = [text(""), path("held"), path(self.of(field.sort))];
-                    (pattern, parts(&opening).method("with", held).method("end", [text("")]))
+                    (
+                        pattern,
+                        parts(&opening)
+                            .method("with", held)
+                            .method("end", [text("")]),
+                    )
                 };
                 value().matching(fields.iter().enumerate().map(arm))
             }
             Kind::List(list) if list.element == SortId::CHARACTER => with(runtime("text"), value()),
-            Kind::List(list) if list.flavour == Flavour::Octets && model.unaliased(list.element) == SortId::OCTET => {
+            Kind::List(list)
+                if list.flavour == Flavour::Octets
+                    && model.unaliased(list.element) == SortId::OCTET =>
+            {
                 with(runtime("octets"), value())
             }
             kind => {
@@ -143,7 +179,10 @@ impl<'p> Notations<'p> {
                 let items = value().method(if is_array { "items" } else { "iter" }, []);
                 let each = self.of(model.element(sort).unwrap_or_default());
                 let is_bits = matches!(kind, Kind::Set { capacity: None, .. });
-                call(runtime(if is_bits { "members" } else { "items" }), [items, path(each), path("f")])
+                call(
+                    runtime(if is_bits { "members" } else { "items" }),
+                    [items, path(each), path("f")],
+                )
             }
         }
     }
@@ -151,9 +190,13 @@ impl<'p> Notations<'p> {
     /// By its name, where it has one.
     fn number(&self, sort: SortId) -> Expr {
         let named = self.plan.model.named_numbers(sort).into_iter();
-        let arm = |(number, name): (i128, String)| (Pattern::Literal(Literal::Integer(number)), written(&name));
+        let arm = |(number, name): (i128, String)| {
+            (Pattern::Literal(Literal::Integer(number)), written(&name))
+        };
         let other = (Pattern::Wild, call(runtime("plain"), [value(), path("f")]));
-        value().method("get", []).matching(named.map(arm).chain([other]))
+        value()
+            .method("get", [])
+            .matching(named.map(arm).chain([other]))
     }
 
     /// A field that is absent, or has its default, is left out.
@@ -166,11 +209,20 @@ impl<'p> Notations<'p> {
         for (field, member) in fields.iter().zip(members.iter()) {
             let part = value().field(member.clone());
             let is_hidden = holds_hidden(plan.model, field.sort);
-            let (method, given) = match field.default.as_ref().filter(|it| !is_hidden && **it != Value::Absent) {
+            let (method, given) = match field
+                .default
+                .as_ref()
+                .filter(|it| !is_hidden && **it != Value::Absent)
+            {
                 _ if field.is_optional => ("with_optional", part.method("as_ref", [])),
                 Some(default) => {
-                    let differs = part.clone().binary(Binary::Ne, constant(plan, default, field.sort));
-                    ("with_optional", differs.method("then_some", [part.borrowed()]))
+                    let differs = part
+                        .clone()
+                        .binary(Binary::Ne, constant(plan, default, field.sort));
+                    (
+                        "with_optional",
+                        differs.method("then_some", [part.borrowed()]),
+                    )
                 }
                 None => ("with", part.borrowed()),
             };

@@ -172,5 +172,8 @@ pub fn matcher(
     arms.push(Arm::new(Pattern::Wild, vec![Stmt::Value(path("None"))]));
     let mut parameters = vec!["event".into()];
     parameters.extend(is_open.then(|| "_reply".into()));
-    closure(parameters, Expr::Block(vec![Stmt::Match(path("event"), arms)]))
+    closure(
+        parameters,
+        Expr::Block(vec![Stmt::Match(path("event"), arms)]),
+    )
 }

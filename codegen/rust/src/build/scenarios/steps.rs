@@ -87,14 +87,10 @@ fn tested() -> Expr {
 
 /// The value that the last `set` line for something gives it.
 fn given(test: &Test, is_meant: impl Fn(&Setting) -> bool) -> Option<&Value> {
-    test
-        .lines
-        .iter()
-        .rev()
-        .find_map(|line| match &line.step {
-            Step::Set(setting, value) if is_meant(setting) => Some(value),
-            _ => None,
-        })
+    test.lines.iter().rev().find_map(|line| match &line.step {
+        Step::Set(setting, value) if is_meant(setting) => Some(value),
+        _ => None,
+    })
 }
 
 impl Suite<'_> {
@@ -162,7 +158,15 @@ impl Suite<'_> {
     fn line(&self, line: &Line) -> Option<Expr> {
         let expect = |variant: &str| Path::from("rt::support::script::Expect").join(variant);
         let is_open = line.step.is_open();
-        let matcher = |events| [matcher(self.plan, events, is_open, &self.outputs, &self.asks)];
+        let matcher = |events| {
+            [matcher(
+                self.plan,
+                events,
+                is_open,
+                &self.outputs,
+                &self.asks,
+            )]
+        };
         let meaning = match &line.step {
             Step::Expect(events) if is_open => call(expect("OpenEvent"), matcher(events)),
             Step::Allow(events) if is_open => call(expect("OpenAllow"), matcher(events)),
@@ -199,7 +203,9 @@ impl Suite<'_> {
             }
             Step::State(address, names) => {
                 let is_there = self.is_in_state(*address, names);
-                path("player").field("script").method("expect_state", [is_there])
+                path("player")
+                    .field("script")
+                    .method("expect_state", [is_there])
             }
             Step::Wait(_) if model.is_single() && !model.processes[0].uses.clock => {
                 ok(Expr::default())

@@ -66,7 +66,11 @@ fn host(plan: &Plan<'_>, system: &System) -> Vec<Item> {
             .with(Attribute::Inline(Inline::Always)),
         Template::Observers.into(),
     ];
-    provided.extend(plan.recorder.is_some().then(|| crate::build::record::text_observer(plan)));
+    provided.extend(
+        plan.recorder
+            .is_some()
+            .then(|| crate::build::record::text_observer(plan)),
+    );
     host_trait(plan, &system.host, Some("_Observer"), provided)
 }
 

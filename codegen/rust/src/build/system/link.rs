@@ -137,7 +137,11 @@ fn queued(
     let shown = at_hand.filter(|_| is_copy).unwrap_or(input.clone());
     let receiver_name = text(&parts.model[receiver].name.text);
     if parts.plan.recorder.is_some() {
-        let arguments = [sender.clone(), receiver_name.clone(), shown.clone().borrowed()];
+        let arguments = [
+            sender.clone(),
+            receiver_name.clone(),
+            shown.clone().borrowed(),
+        ];
         let name = record::text_observer_name(parts.plan);
         block.push(this("host").method(name, arguments).statement());
     }
