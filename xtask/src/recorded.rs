@@ -18,6 +18,7 @@ pub fn with_recorder(code: &str, case: &Path) -> Result<String> {
     let (model, tests) = code.split_at(code.find("mod scenarios").context("the case has no test")?);
     // Only a test can give an input to a younger instance, and it does so past the recorder.
     if tests.contains("_Queue::new") {
+        _ = std::fs::remove_file(&log);
         return Ok(code.to_owned());
     }
     files::replace(&log, "")?;

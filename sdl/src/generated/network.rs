@@ -6651,6 +6651,7 @@ impl<H: Host, W: core::fmt::Write> Host for Recorder<H, W> {
 
 /// Writes values as a scenario has them.
 #[allow(clippy::all)]
+#[allow(unused_variables)]
 mod _notation {
     #[allow(unused_imports)]
     use super::*;

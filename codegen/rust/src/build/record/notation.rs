@@ -80,7 +80,8 @@ impl<'p> Notations<'p> {
         Some(
             module
                 .doc("Writes values as a scenario has them.")
-                .allowing("clippy::all"),
+                .allowing("clippy::all")
+                .allowing("unused_variables"),
         )
     }
 
@@ -125,10 +126,9 @@ impl<'p> Notations<'p> {
         let model = plan.model;
         let with = |function: Path, given: Expr| call(function, [given, path("f")]);
         match &model[sort].kind {
-            Kind::Subset { base, .. } => with(
-                self.of(*base),
-                value().dereferenced().dereferenced().borrowed(),
-            ),
+            Kind::Subset { base, .. } => {
+                with(self.of(*base), call("core::ops::Deref::deref", [value()]))
+            }
             Kind::Integer(_) | Kind::Alias(_) => self.number(sort),
             Kind::Pid => {
                 let names = model.process_names.iter().map(|name| text(&name.written()));
@@ -203,8 +203,9 @@ impl<'p> Notations<'p> {
     fn fields(&mut self, sort: SortId, fields: &[Member]) -> Expr {
         let plan = self.plan;
         let members = plan.types.members(sort);
-        // The fields of a sparse array have no names in a scenario.
-        let is_named = plan.model.sparse(sort).is_none();
+        // The fields of a sparse array, and of its entries, have no names in a scenario.
+        let mut arrays = (0..plan.model.sorts.len()).filter_map(|it| plan.model.sparse(SortId(it)));
+        let is_named = plan.model.sparse(sort).is_none() && !arrays.any(|it| it.entry == sort);
         let mut written = parts(if is_named { "{" } else { "(. " });
         for (field, member) in fields.iter().zip(members.iter()) {
             let part = value().field(member.clone());
