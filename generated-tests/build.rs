@@ -155,6 +155,15 @@ fn main() -> Result<()> {
     sdlgen::compile(["sheets/door.sdl"])?;
     strict().compile(["sheets/toggle.sdl"])?;
     strict()
+        .record(true)
+        .secret("Pin")
+        .compile(["sheets/login.sdl"])?;
+    strict()
+        .record(true)
+        .secret("Pin")
+        .name("recorded_vault")
+        .compile(["sheets/vault.sdl"])?;
+    strict()
         .serde(true)
         .queue_capacity(2)
         .secret("Pin")

@@ -90,7 +90,7 @@ enum Task {
     },
     /// Measure generated code, the compiler and the search; it needs valgrind and spin
     Bench {
-        /// One of: code, compiler, growth, constructs, build, explore, editor
+        /// One of: code, compiler, growth, constructs, build, explore, cover, editor
         part: Option<String>,
     },
     /// Check that each release's programs, models and stored values work on today's code

@@ -3,7 +3,7 @@
 use crate::dialogue::{Dialogue, SECOND, Turn, size};
 use sdlgen_explore::Alphabet;
 use sdlgen_front::program::Value;
-use sdlgen_sim::{Settings, Stimulus};
+use sdlgen_sim::{Choices, Settings, Stimulus};
 
 /// Up to this length, any two turns are left out together too: one can undo the other.
 const SHORT: usize = 14;
@@ -148,9 +148,61 @@ pub fn shrink(
     }
 }
 
+/// A shorter way can have the same turns in another order, or one of them more often. So each shorter run of them
+/// is tried before the last, within the budget.
+pub fn recombine(
+    dialogue: &Dialogue,
+    budget: usize,
+    mut shows: impl FnMut(&Dialogue) -> Option<Dialogue>,
+) -> Option<Dialogue> {
+    let [start, .., last] = &dialogue.turns[..] else {
+        return None;
+    };
+    let mut distinct = Vec::<&Turn>::new();
+    for turn in &dialogue.turns[1..] {
+        if distinct.iter().all(|known| known.stimulus != turn.stimulus) {
+            distinct.push(turn);
+        }
+    }
+    let mut left = budget;
+    for length in 0..dialogue.turns.len() - 2 {
+        let mut choices = Choices::default();
+        loop {
+            let between = (0..length).map(|_| distinct[choices.choose(distinct.len())]);
+            let turns = [start].into_iter().chain(between).chain([last]);
+            let planned = Dialogue {
+                settings: dialogue.settings,
+                turns: turns.cloned().collect(),
+            };
+            left = left.checked_sub(planned.turns.len())?;
+            if let Some(shorter) = shows(&planned) {
+                return Some(shorter);
+            }
+            if !choices.next_way() {
+                break;
+            }
+        }
+    }
+    None
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_turn_may_be_taken_more_often_to_need_fewer() {
+        let waits = [1, 1, 1, 5, 1, 1, 2].map(Turn::waiting);
+        let turns = [Turn::default()].into_iter().chain(waits).collect();
+        let lasts_twelve = |dialogue: &Dialogue| {
+            let waits = dialogue.turns.iter().filter_map(Turn::wait);
+            (waits.sum::<i64>() == 12).then(|| dialogue.clone())
+        };
+        let dialogue = Dialogue { settings: 0, turns };
+        let shorter = recombine(&dialogue, 1000, lasts_twelve).unwrap();
+        let waits = shorter.turns.iter().filter_map(Turn::wait);
+        assert_eq!(Vec::from_iter(waits), [5, 5, 2]);
+    }
 
     #[test]
     fn all_that_is_needless_goes_and_silent_waits_become_one() {

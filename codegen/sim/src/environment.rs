@@ -93,7 +93,7 @@ impl From<Fault> for Halt {
 }
 
 /// What the environment can do to a system that waits.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Stimulus {
     /// With serial number 0, to the oldest instance.
     Send(Pid, Message),

@@ -2,6 +2,7 @@
 
 mod code;
 mod constructs;
+mod cover;
 mod editor;
 mod explore;
 mod models;
@@ -215,7 +216,7 @@ impl Bench {
 
 pub fn run(only: Option<&str>) -> Result<bool> {
     type Part = fn(&Bench) -> Result<()>;
-    let parts: [(&str, Part); 8] = [
+    let parts: [(&str, Part); 9] = [
         ("instructions", |bench| code::instructions(&bench.folder)),
         ("code", |bench| code::others(&bench.folder)),
         ("compiler", Bench::compiler),
@@ -223,6 +224,7 @@ pub fn run(only: Option<&str>) -> Result<bool> {
         ("constructs", Bench::constructs),
         ("build", Bench::clean_build),
         ("explore", Bench::explore),
+        ("cover", Bench::cover),
         ("editor", Bench::editor),
     ];
     ensure!(

@@ -9,7 +9,7 @@ pub use report::TestReport;
 
 use crate::cover::scripts;
 use crate::dialogue::{Dialogue, SECOND};
-use crate::shrink::shrink;
+use crate::shrink::{recombine, shrink};
 use crate::walk::{Generator, Situation, hash};
 use crate::witness::Witness;
 use pipe::Pipe;
@@ -82,24 +82,24 @@ impl Tester<'_> {
             dialogue
         };
         let mut trouble = None;
-        shrink(
-            after_prelude(&stray),
-            alphabet,
-            &alphabet.settings,
-            SHRINKING_BUDGET,
-            |planned| {
-                let all = self.prelude.iter().cloned().chain(stimuli(planned));
-                let ending = trouble
-                    .is_none()
-                    .then(|| self.session.play(planned.settings, all));
-                match ending?.err()? {
-                    Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
-                    Ending::Trouble(found) => return trouble.replace(found).and(None),
-                    _ => return None,
-                }
-                Some(after_prelude(&stray))
-            },
-        );
+        let first = after_prelude(&stray);
+        let mut shows = |planned: &Dialogue| {
+            let all = self.prelude.iter().cloned().chain(stimuli(planned));
+            let ending = trouble
+                .is_none()
+                .then(|| self.session.play(planned.settings, all));
+            match ending?.err()? {
+                Ending::Strayed(again) if again.kind == stray.kind => stray = *again,
+                Ending::Trouble(found) => return trouble.replace(found).and(None),
+                _ => return None,
+            }
+            Some(after_prelude(&stray))
+        };
+        let settings = &alphabet.settings;
+        let short = shrink(first, alphabet, settings, SHRINKING_BUDGET, &mut shows);
+        if let Some(shorter) = recombine(&short, SHRINKING_BUDGET, &mut shows) {
+            shrink(shorter, alphabet, settings, SHRINKING_BUDGET, &mut shows);
+        }
         trouble.map_or(Ok(stray), Err)
     }
 

@@ -32,7 +32,7 @@ impl Fate {
 }
 
 /// A signal that a link holds arrives.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Release {
     /// It is one of these. Blocks may have processes of one name.
     pub hops: Vec<Hop>,
