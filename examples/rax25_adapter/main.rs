@@ -1,4 +1,12 @@
 //! Lets `sdlgen test` hold the crate `rax25`, another AX.25 data link, to the sheets in `../ax25`.
+//!
+//! ```sh
+//! cargo build --example rax25_adapter
+//! sdlgen test examples/ax25/sheets --against target/debug/examples/rax25_adapter \
+//!   --from examples/rax25_adapter/start.scn \
+//!   --hide=DL_{CONNECT,DISCONNECT}_{confirm,indication} --hide=DL_ERROR_indication \
+//!   --input=DL_{CONNECT,DISCONNECT,DATA}_request --input={SABM,DISC,UA,DM,I_Frame,RR,RNR,REJ}
+//! ```
 
 use rax25::state::{self, Data, Event, Res, ReturnEvent, State};
 use rax25::{Addr, Packet, PacketType};

@@ -13,6 +13,10 @@ mod vault {
 
 use vault::{Amount, Input, Output, Pin, Recorder, State, Vault};
 
+fn pin(digits: u16) -> Pin {
+    Pin::new(digits.try_into().unwrap()).unwrap()
+}
+
 fn load(path: &str) -> Model {
     sdlgen_front::load(&[path.into()], &Options::default()).unwrap()
 }
@@ -31,14 +35,14 @@ fn a_log_hides_its_secrets_and_replays_up_to_its_fault() {
     for seed in 0..40 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut host = Recorder::new(Vec::new(), String::new());
-        let mut machine = Vault::start(Pin::of::<4321>(), &mut host).unwrap();
+        let mut machine = Vault::start(pin(4321), &mut host).unwrap();
         let mut now = 0;
         for _ in 0..25 {
             now += rng.i64(0..5000);
             let input = match rng.u8(..6) {
                 0 | 1 => Input::Unlock,
-                2 => Input::Keyed(Pin::of::<4321>()),
-                3 => Input::Keyed(Pin::of::<8765>()),
+                2 => Input::Keyed(pin(4321)),
+                3 => Input::Keyed(pin(8765)),
                 _ => Input::Deposit(Amount::nearest(rng.i64(..40).max(30))),
             };
             _ = machine.advance(Time::from_millis(now), &mut host);
@@ -107,11 +111,11 @@ fn an_observer_is_told_of_saves_and_timers() {
         }
     }
     let mut host = Recorder::new(Diary(Vec::new()), String::new());
-    let mut machine = Vault::start(Pin::of::<1>(), &mut host).unwrap();
+    let mut machine = Vault::start(pin(1), &mut host).unwrap();
     for input in [
         Input::Unlock,
         Input::Deposit(Amount::of::<5>()),
-        Input::Keyed(Pin::of::<1>()),
+        Input::Keyed(pin(1)),
     ] {
         machine.handle(input, &mut host).unwrap();
     }

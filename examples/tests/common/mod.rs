@@ -11,16 +11,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 
-static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
+static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| built(["--example", "hlr_service"]));
+
+/// The path of a program of the workspace.
+pub fn built(target: [&str; 2]) -> PathBuf {
     let build = Command::new(env!("CARGO"))
-        .args([
-            "build",
-            "--workspace",
-            "--example",
-            "hlr_service",
-            "--message-format",
-            "json",
-        ])
+        .args(["build", "--workspace", "--message-format", "json"])
+        .args(target)
         .args((!cfg!(debug_assertions)).then_some("--release"))
         .output()
         .unwrap();
@@ -35,7 +32,7 @@ static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
         .filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from))
         .last()
         .unwrap()
-});
+}
 
 /// It is killed when it is dropped.
 pub struct Service {

@@ -5,4 +5,5 @@
 mod common;
 mod osmo_hlr;
 mod pdus;
+mod rax25;
 mod tshark;

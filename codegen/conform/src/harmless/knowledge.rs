@@ -70,8 +70,8 @@ impl Knowledge {
     /// What holds in both.
     pub fn join(&self, other: &Self) -> Self {
         let mut met = Vec::new();
-        let joined = |pair| match pair {
-            (&Fact::Is(ref one), &Fact::Is(ref other)) if one == other => Fact::Is(one.clone()),
+        let joined = |pair: (_, _)| match pair {
+            (fact @ &Fact::Is(_), other) if fact == other => fact.clone(),
             _ => class_of(&mut met, pair),
         };
         Self(self.0.iter().zip(&other.0).map(joined).collect())

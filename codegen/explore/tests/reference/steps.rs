@@ -138,7 +138,9 @@ impl Environment for Outside<'_> {
         if matches!(note, Note::Stopped) {
             self.stopped.insert(by);
         }
-        self.record.notes.push((by, note.clone()));
+        if !matches!(note, Note::Time(_) | Note::Statement(_)) {
+            self.record.notes.push((by, note.clone()));
+        }
     }
 
     fn fate(&mut self, hop: Hop, from: Pid, to: Pid) -> Fate {

@@ -110,12 +110,15 @@ fn any_values(program: &Program, sort: SortId) -> Vec<Value> {
         }
         (Kind::List(list), _) => {
             let longest = list.capacity.min(MOST).max(list.min);
-            let lengths = (1..=SHORT).chain([list.min, longest]);
-            lengths
-                .flat_map(|length| filled(program, list.element, length))
-                .collect()
+            filled(
+                program,
+                list.element,
+                (1..=SHORT).chain([list.min, longest]),
+            )
         }
-        (Kind::Array { element, .. }, _) => filled(program, *element, program.capacity(sort)),
+        (Kind::Array { element, .. }, _) => {
+            filled(program, *element, [program.capacity(sort)].into_iter())
+        }
         _ => Vec::new(),
     };
     candidates.extend(constants(program, sort));
@@ -128,10 +131,16 @@ fn any_values(program: &Program, sort: SortId) -> Vec<Value> {
     found
 }
 
-/// Each has one item throughout.
-fn filled(program: &Program, element: SortId, length: usize) -> Vec<Value> {
-    let items = values(program, &Pattern::Any, element).into_iter().take(3);
-    items
-        .map(|item| std::iter::repeat_n(item, length).collect())
-        .collect()
+/// Each has one item throughout. A length is more often wrong than an item, so it changes first.
+fn filled(
+    program: &Program,
+    element: SortId,
+    lengths: impl Iterator<Item = usize> + Clone,
+) -> Vec<Value> {
+    let mut all = Vec::new();
+    for item in values(program, &Pattern::Any, element).into_iter().take(3) {
+        let of_length = |length: usize| Value::from_iter(std::iter::repeat_n(item.clone(), length));
+        all.extend(lengths.clone().map(of_length));
+    }
+    all
 }

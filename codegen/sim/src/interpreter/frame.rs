@@ -5,6 +5,7 @@ use sdlgen_front::ids::HashMap;
 use sdlgen_front::program::{Body, Owner, Program, StateId, StateKind, Value, VariableId};
 use sdlgen_front::source::Span;
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,14 +92,13 @@ impl<'p> Frame<'p> {
         all
     }
 
-    /// Where it was called, and how far each composite state and part has come.
+    /// Where it was called, which states are active, and how far each part has come.
     pub fn position(&self) -> String {
+        let active = self.active.borrow();
         let parts = self.parts.borrow();
-        let of_state = |state: StateId| (self.active_child(state), parts.get(&state).copied());
-        let states = self.body.state_ids();
-        let composite = states.filter(|state| self.body[*state].kind != StateKind::Basic);
-        let progress = Vec::from_iter(composite.map(of_state));
-        format!("{:?}{progress:?}", self.called_at)
+        let active = BTreeMap::from_iter(active.iter());
+        let parts = BTreeMap::from_iter(parts.iter());
+        format!("{:?}{active:?}{parts:?}", self.called_at)
     }
 
     pub fn active_child(&self, composite: StateId) -> Option<StateId> {

@@ -2,7 +2,7 @@
 
 use super::Interpreter;
 use super::life::Instance;
-use super::view::variables;
+use super::view::{state, variables};
 use crate::Message;
 use sdlgen_front::program::{Pid, Value};
 use sdlgen_front::scenario::Probe;
@@ -30,7 +30,13 @@ fn in_words(instance: &Instance<'_>) -> String {
     let waiting = instance.waiting.borrow();
     let frames = std::iter::successors(waiting.as_ref(), |frame| frame.caller.as_ref());
     let positions = Vec::from_iter(frames.map(|frame| frame.position()));
-    let facts = (positions, variables(instance), identities, &*queue);
+    let facts = (
+        state(instance),
+        positions,
+        variables(instance),
+        identities,
+        &*queue,
+    );
     format!("{facts:?}")
 }
 

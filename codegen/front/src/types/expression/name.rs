@@ -105,6 +105,19 @@ pub(super) fn any_literal(
             cx.entity(sort, span);
         }
     }
+    // A scenario declares no sorts, and sees all those of its model.
+    if cx.names_instances && hint.is_none() {
+        let all = (0..cx.program.sorts.len()).map(SortId);
+        let has_it = |sort: &SortId| {
+            cx.literals(*sort)
+                .iter()
+                .any(|it| it.symbol == name.symbol())
+        };
+        let sorts = Vec::from_iter(all.filter(|sort| cx.plain(*sort) == *sort).filter(has_it));
+        if !sorts.is_empty() {
+            cx.sorts.literals.insert(name.symbol(), sorts);
+        }
+    }
     let sorts = cx.sorts.literals.get(&name.symbol())?;
     let first = *sorts.first()?;
     let last = *sorts.last()?;

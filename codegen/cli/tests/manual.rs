@@ -1,4 +1,4 @@
-//! The commands in `docs/explore.md`, each on the sheet before it.
+//! The commands in the manual, each on the files that are shown before it.
 
 mod desk;
 
@@ -37,4 +37,31 @@ fn each_command_prints_what_is_shown() {
         }
     }
     assert_eq!(count, 8);
+}
+
+#[test]
+#[cfg(unix)]
+fn each_command_on_conformance_prints_what_is_shown() {
+    let page = include_str!("../../../docs/conformance.md");
+    let desk = Desk::with(&[]);
+    let sdlgen = format!("sdlgen() {{ '{}' \"$@\"; }}", env!("CARGO_BIN_EXE_sdlgen"));
+    let mut count = 0;
+    for block in page.split("```").skip(1).step_by(2) {
+        let (language, text) = block.split_once('\n').unwrap();
+        match language {
+            "sdl" => desk.write("login.sdl", text.as_bytes()),
+            "scn" => desk.write("happy.scn", text.as_bytes()),
+            "rust,no_run" => desk.write("client.rs", text.as_bytes()),
+            _ => {}
+        }
+        for example in text.split("$ ").skip(1) {
+            let (command, shown) = example.split_once('\n').unwrap();
+            let mut shell = std::process::Command::new("sh");
+            shell.args(["-c", &format!("{sdlgen}; exec 2>&1; {command}")]);
+            let printed = shell.current_dir(desk.0.path()).output().unwrap().stdout;
+            assert_eq!(String::from_utf8_lossy(&printed), shown, "{command}");
+            count += 1;
+        }
+    }
+    assert_eq!(count, 9);
 }
