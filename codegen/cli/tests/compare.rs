@@ -291,3 +291,32 @@ fn the_start_the_inputs_and_the_limits_apply() {
         (1, "the two differ: only the first passes from.scn\n")
     );
 }
+
+#[test]
+fn changes_that_end_in_one_output_are_each_listed() {
+    let sheet = "newtype Fare literals Child, Adult, Senior, Dog; endnewtype;
+        signal Ask(Fare), Price(Natural);
+        process Till; dcl Fare Fare, Last Natural;
+          procedure Price_Of; returns Natural; start; decision Fare;
+            (Child): return 1;
+            (Adult): return 4;
+            (Senior): return 2;
+            (Dog): return 1 + 2;
+          enddecision; endprocedure;
+          start; nextstate Open;
+          state Open; input Ask(Fare); task Last := call Price_Of;
+            decision Last; (0): nextstate -; else: output Price(Last); nextstate -; enddecision;
+        endprocess;";
+    let dearer = sheet
+        .replace("return 4", "return 5")
+        .replace("1 + 2", "1 + 3");
+    let output = differences(&sheet, &dearer);
+    assert_has(
+        &output,
+        &[
+            "2 differences",
+            "a.sdl:6 has `return 4`",
+            "a.sdl:8 has `return 1 + 2`",
+        ],
+    );
+}

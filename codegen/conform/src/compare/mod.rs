@@ -6,7 +6,7 @@ mod report;
 pub use report::Comparison;
 
 use crate::mutants::Mutant;
-use crate::product::{Extent, Kind, Product, Side};
+use crate::product::{Extent, Product, Side, Symptom};
 use crate::shrink::shrink;
 use crate::{WORK_A_SECOND, cover, parallel};
 use report::{Origin, Report};
@@ -42,7 +42,7 @@ fn line_counts(model: &Model) -> HashMap<String, usize> {
 fn add_walks(
     product: &Product<'_>,
     report: &mut Report<'_>,
-    mut known: BTreeSet<Kind>,
+    known: &mut BTreeSet<Symptom>,
     limits: Limits<'_>,
 ) {
     let counts = product.sides.map(|side| line_counts(side.model));
@@ -70,7 +70,9 @@ fn add_walks(
             let Some(found) = dialogue.and_then(|dialogue| follower.follow(side, &dialogue)) else {
                 continue;
             };
-            if !known.insert(found.kind) {
+            let new = Vec::from_iter(found.symptoms.difference(known).copied());
+            known.extend(&new);
+            if new.is_empty() || !report.is_news(&found) {
                 continue;
             }
             let settings = product.machines[side].settings();
@@ -82,7 +84,7 @@ fn add_walks(
                 |planned| {
                     let again = follower
                         .follow(side, planned)
-                        .filter(|it| it.kind == found.kind)?;
+                        .filter(|it| it.symptoms.contains(&new[0]))?;
                     again.dialogues.into_iter().nth(side)
                 },
             );
@@ -128,10 +130,11 @@ pub fn compare(
         for divergence in &outcome.divergences {
             report.add(divergence, Origin::Search);
         }
-        let mut known = BTreeSet::from_iter(outcome.divergences.iter().map(|it| it.kind));
+        let symptoms = outcome.divergences.iter().flat_map(|it| &it.symptoms);
+        let mut known = BTreeSet::from_iter(symptoms.copied());
         let is_sampled = !product.interface.sampled.is_empty() || outcome.samples_waits;
         if !is_limited && (outcome.end != End::Complete || is_sampled) {
-            add_walks(&product, &mut report, known.clone(), limits);
+            add_walks(&product, &mut report, &mut known, limits);
         }
         if !report.is_empty() {
             let work = outcome
@@ -139,7 +142,7 @@ pub fn compare(
                 .saturating_mul(8)
                 .clamp(WORK_FOR_OTHERS / 64, WORK_FOR_OTHERS / 2);
             for divergence in &search(Extent::Beyond, work).divergences {
-                if known.insert(divergence.kind) {
+                if !divergence.symptoms.is_subset(&known) {
                     report.add(divergence, Origin::Beyond);
                 }
             }

@@ -107,8 +107,8 @@ impl<'r> Report<'r> {
         turns.any(|turn| turn.fault.is_some())
     }
 
-    /// Unless both its lines are known. After another difference, it must have a cause of its own too.
-    pub fn add(&mut self, divergence: &Divergence, origin: Origin) {
+    /// Unless its lines and causes are known. After another difference, only a cause of its own counts.
+    fn news(&self, divergence: &Divergence, origin: Origin) -> Option<Difference> {
         let machines = &self.product.machines;
         let witnesses =
             [0, 1].map(|side| Witness::of(&machines[side], &divergence.dialogues[side]));
@@ -118,26 +118,34 @@ impl<'r> Report<'r> {
             |cause: &[Span; 2]| self.differences.iter().any(|it| it.causes.contains(cause));
         let has_new_cause = !causes.iter().all(is_known);
         let has_new_line = (0..2).any(|side| !self.lines[side].contains(&ends[side].0));
-        if !has_new_cause && (origin == Origin::Beyond || !has_new_line) {
-            return;
-        }
-        for (lines, (line, _)) in self.lines.iter_mut().zip(&ends) {
-            lines.insert(line.clone());
-        }
-        let has_same_causes =
-            |known: &&mut Difference| !causes.is_empty() && known.causes == causes;
-        if let Some(known) = self.differences.iter_mut().find(has_same_causes) {
-            return known.echoes.push(ends.map(|(line, _)| line));
-        }
         let side = usize::from(divergence.is_only_second);
-        self.differences.push(Difference {
+        (has_new_cause || has_new_line && origin != Origin::Beyond).then(|| Difference {
             origin,
             scenario: divergence.dialogues[side].text(&machines[side]),
             is_only_second: divergence.is_only_second,
             ends,
             causes,
             echoes: Vec::new(),
-        });
+        })
+    }
+
+    pub fn is_news(&self, divergence: &Divergence) -> bool {
+        self.news(divergence, Origin::Walk).is_some()
+    }
+
+    pub fn add(&mut self, divergence: &Divergence, origin: Origin) {
+        let Some(new) = self.news(divergence, origin) else {
+            return;
+        };
+        for (lines, (line, _)) in self.lines.iter_mut().zip(&new.ends) {
+            lines.insert(line.clone());
+        }
+        let has_same_causes =
+            |known: &&mut Difference| !new.causes.is_empty() && known.causes == new.causes;
+        match self.differences.iter_mut().find(has_same_causes) {
+            Some(known) => known.echoes.push(new.ends.map(|(line, _)| line)),
+            None => self.differences.push(new),
+        }
     }
 
     fn told(&self, number: usize, difference: &Difference) -> String {

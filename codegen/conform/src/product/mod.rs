@@ -17,8 +17,11 @@ use sdlgen_explore::{Alphabet, End, Event, Machine, Plan, Simulator, Zone, clock
 use sdlgen_front::Model;
 use sdlgen_front::program::{ExternalId, MarkId, ProcessId, SignalId};
 use sdlgen_sim::{Script, Stimulus};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use steps::{Successor, Worker};
+
+/// No more differences than these are looked into.
+const MOST_SIGHTINGS: usize = 400;
 
 #[derive(Clone, Copy)]
 pub struct Side<'s> {
@@ -69,11 +72,27 @@ impl Kind {
     }
 }
 
+/// A kind, with a branch that one side takes in that step. Many causes can end in one output.
+pub type Symptom = (Kind, Option<(usize, MarkId)>);
+
+fn symptoms(pair: &Pair) -> impl Iterator<Item = Symptom> {
+    let of_side = |side: usize| {
+        pair.reactions[side]
+            .marks
+            .iter()
+            .map(move |mark| Some((side, *mark)))
+    };
+    let branches = move || [None].into_iter().chain((0..2).flat_map(of_side));
+    Kind::of(pair)
+        .into_iter()
+        .flat_map(move |kind| branches().map(move |branch| (kind, branch)))
+}
+
 /// One dialogue as each model has it. They differ in its last turn.
 pub struct Divergence {
     pub dialogues: [Dialogue; 2],
     pub parting: Parting,
-    pub kind: Kind,
+    pub symptoms: BTreeSet<Symptom>,
     /// It is the second that can do something which the first cannot.
     pub is_only_second: bool,
 }
@@ -83,7 +102,7 @@ impl Divergence {
         Some(Self {
             dialogues,
             parting: pair.parting?,
-            kind: Kind::of(pair)?,
+            symptoms: symptoms(pair).collect(),
             is_only_second: pair.is_only_second,
         })
     }
@@ -95,7 +114,7 @@ pub struct Outcome {
     pub depth: usize,
     pub work: u64,
     pub samples_waits: bool,
-    /// One of each kind, the shortest first.
+    /// One with each symptom, the shortest first.
     pub divergences: Vec<Divergence>,
 }
 
@@ -143,6 +162,21 @@ fn with_waits(dialogues: [Dialogue; 2], waits: &[i64]) -> [Dialogue; 2] {
         }
         dialogue
     })
+}
+
+/// In the order of the search. Where they are too many, those with a new kind are kept.
+fn first_sightings(workers: &[Worker<'_>]) -> Vec<(u32, usize)> {
+    let rank = |(state, position): (u32, usize)| (state.wrapping_sub(START), position);
+    let mut all = Vec::from_iter(workers.iter().flat_map(|it| &it.sightings));
+    all.sort_by_key(|((_, branch), sighting)| (branch.is_some(), rank(**sighting)));
+    let mut known = BTreeSet::new();
+    let mut kept = BTreeMap::new();
+    for (symptom, sighting) in all {
+        if known.insert(symptom) && kept.len() < MOST_SIGHTINGS {
+            kept.insert(rank(*sighting), *sighting);
+        }
+    }
+    kept.into_values().collect()
 }
 
 /// Takes the steps to a sighting again. `None` if no waits in whole microseconds fit them.
@@ -252,17 +286,13 @@ impl<'p> Product<'p> {
         if workers.iter().any(|worker| worker.has_long_timer) {
             return None;
         }
-        let mut sightings = Vec::from_iter(workers.iter().flat_map(|it| it.sightings.clone()));
-        sightings.sort_by_key(|(_, (state, position))| (state.wrapping_sub(START), *position));
-        let mut divergences = Vec::<Divergence>::new();
-        for (kind, sighting) in sightings {
-            if divergences.iter().all(|known| known.kind != kind) {
-                let found = divergence(&mut workers[0], &search.states, sighting);
-                if found.is_none() && has_zones {
-                    return None;
-                }
-                divergences.extend(found);
+        let mut divergences = Vec::new();
+        for sighting in first_sightings(&workers) {
+            let found = divergence(&mut workers[0], &search.states, sighting);
+            if found.is_none() && has_zones {
+                return None;
             }
+            divergences.extend(found);
         }
         let is_cut_off = workers.iter().any(|worker| worker.pairing.is_cut_off);
         Some(Outcome {

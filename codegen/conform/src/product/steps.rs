@@ -3,14 +3,14 @@
 use super::clocks::Change;
 use super::pairing::{Pair, Pairing, Trigger};
 use super::state::{Joint, split_run};
-use super::{Extent, Kind};
+use super::{Extent, Symptom, symptoms};
 use sdlgen_explore::search::{Expansion, Source, Step, TransitionSystem};
 use sdlgen_explore::{MOST_SAMPLED_WAITS, zone};
 use sdlgen_sim::Stimulus;
 use std::collections::BTreeMap;
 
-/// More kinds of difference are not kept.
-const MOST_KINDS: usize = 400;
+/// More are not kept.
+const MOST_SYMPTOMS: usize = 100_000;
 /// What two models take over a step beyond what one does.
 const WORK_A_STEP: u64 = 256;
 
@@ -28,8 +28,8 @@ pub struct Worker<'w> {
     pub pairing: Pairing<'w>,
     pub extent: Extent,
     pub has_zones: bool,
-    /// For each kind, the first state that shows it and the position of the step among its successors.
-    pub sightings: BTreeMap<Kind, (u32, usize)>,
+    /// For each symptom, the first state that shows it and the position of the step among its successors.
+    pub sightings: BTreeMap<Symptom, (u32, usize)>,
     /// A timer runs so long that a zone cannot hold it.
     pub has_long_timer: bool,
     pub work: u64,
@@ -150,8 +150,8 @@ impl TransitionSystem for Worker<'_> {
         let mut positions = 0..;
         self.successors(source.state, |Successor { pair, target, .. }| {
             let position = positions.next().unwrap_or_default();
-            if let Some(kind) = Kind::of(pair).filter(|_| sightings.len() < MOST_KINDS) {
-                sightings.entry(kind).or_insert((source.id, position));
+            for symptom in symptoms(pair).take(MOST_SYMPTOMS.saturating_sub(sightings.len())) {
+                sightings.entry(symptom).or_insert((source.id, position));
             }
             visit(Step { target, label: &() });
         });
