@@ -1,7 +1,6 @@
 //! How many small changes to a sheet its covering scenarios notice.
 
 use super::{Bench, row};
-use crate::scratch::output;
 use anyhow::{Context, Result};
 use std::process::Command;
 use std::time::Instant;
@@ -43,7 +42,8 @@ impl Bench {
                 .arg("--cover")
                 .arg(self.folder.join("cover").join(name));
             let start = Instant::now();
-            let report = output(&mut command)?;
+            // A sheet may have a fault, and is covered all the same.
+            let report = String::from_utf8(command.output()?.stdout)?;
             let seconds = start.elapsed().as_secs_f64();
             let line_with = |words: &str| report.lines().find(|line| line.contains(words));
             let summary = line_with("changes are noticed").context("no summary")?;

@@ -29,11 +29,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// In turns: for the walks through the sheet alone.
 const SURVEY: usize = 400_000;
 /// For each round of walks: the most turns for one change, and for all together.
-const ROUNDS: [(usize, usize); 3] = [
+const ROUNDS: [(usize, usize); 4] = [
     (1_000, 1_000_000),
     (20_000, 1_000_000),
     (200_000, 2_000_000),
+    (1_000_000, 4_000_000),
 ];
+/// The last round is long. It is for a cover of its own, and only while over one change in so many is open.
+const FEW_OPEN: usize = 25;
 
 /// What `cover` has made.
 pub struct Suite {
@@ -119,6 +122,10 @@ impl<'b> Builder<'b> {
             self.mutation.try_cases(&model.program, &self.cases, tried);
             tried = self.cases.len();
             let open = self.mutation.open();
+            let are_few = open.len() * FEW_OPEN <= self.mutation.verdicts.len();
+            if round + 1 == ROUNDS.len() && (are_few || !proves) {
+                break;
+            }
             let mut effort = Effort {
                 turns: each.min(all / open.len().max(1)) / share,
                 ..Effort::default()

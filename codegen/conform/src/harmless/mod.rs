@@ -7,6 +7,7 @@
 mod execute;
 mod knowledge;
 mod terms;
+mod values;
 
 use crate::mutants::Mutant;
 use execute::{Execution, Exit, Instance};
@@ -324,6 +325,9 @@ fn concerned(program: &sdlgen_front::Program, mutant: &Mutant) -> BTreeSet<Proce
 
 /// `changed` is the mutant's model. It gives up after about `budget` actions.
 pub fn is_harmless(model: &Model, changed: &Model, mutant: &Mutant, mut budget: usize) -> bool {
+    if values::keeps_values(&model.program, &mutant.program(&model.program), mutant) {
+        return true;
+    }
     concerned(&model.program, mutant)
         .into_iter()
         .all(|process| {

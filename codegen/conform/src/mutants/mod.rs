@@ -67,6 +67,13 @@ impl Mutant {
         }
     }
 
+    pub fn is_in_expression(&self) -> bool {
+        matches!(
+            self.change,
+            Change::Constant(_) | Change::RightSide(_) | Change::Strictness
+        )
+    }
+
     /// A line of a report.
     pub fn listed(&self, program: &Program, verdict: &str) -> String {
         let line = words::line(program, self.span);
