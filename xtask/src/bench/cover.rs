@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use std::process::Command;
 use std::time::Instant;
 
-const MODELS: [(&str, &[&str]); 8] = [
+const MODELS: [(&str, &[&str]); 9] = [
     ("ax25", &["examples/ax25/sheets"]),
     ("attach", &["benches/sheets/attach.sdl"]),
     ("credit", &["benches/sheets/credit.sdl"]),
@@ -20,6 +20,7 @@ const MODELS: [(&str, &[&str]); 8] = [
         ],
     ),
     ("window", &["benches/sheets/window.sdl"]),
+    ("gsm", &["sdl/sheets"]),
 ];
 
 /// The share of the changes that are noticed, from a line such as `9 of 10 changes are noticed`.

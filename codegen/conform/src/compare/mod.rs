@@ -47,15 +47,12 @@ fn add_walks(
 ) {
     let counts = product.sides.map(|side| line_counts(side.model));
     let mut follower = product.follower();
-    for (
-        side,
-        Side {
+    for side in [0, 1] {
+        let Side {
             model,
             plan,
             alphabet,
-        },
-    ) in product.sides.into_iter().enumerate()
-    {
+        } = product.sides[side];
         let is_changed = |mutant: &Mutant| {
             let (source, _) = model.sources.locate(mutant.span);
             let line = source

@@ -3,7 +3,6 @@
 use crate::mutants::{Mutant, Site};
 use sdlgen_front::data::eval::{Fault, evaluate};
 use sdlgen_front::program::*;
-use sdlgen_front::source::Span;
 use sdlgen_sim::Choices;
 use std::collections::BTreeMap;
 
@@ -64,11 +63,11 @@ fn are_equivalent(program: &Program, pair: [&Expr; 2]) -> bool {
         || are_always_equal(program, pair) == Some(true)
 }
 
-fn expressions_at<'p>(program: &'p Program, mutant: &Mutant, site: Span) -> Vec<&'p Expr> {
+fn expressions_at<'p>(program: &'p Program, mutant: &Mutant) -> Vec<&'p Expr> {
     let mut all = Vec::new();
     for owner in &mutant.owners {
         program.body(*owner).visit_statements(&mut |statement| {
-            if statement.span == site {
+            if mutant.site == Site::Statement(statement.span) {
                 statement.visit_own_expressions(&mut |expr| all.push(expr));
             }
         });
@@ -77,10 +76,10 @@ fn expressions_at<'p>(program: &'p Program, mutant: &Mutant, site: Span) -> Vec<
 }
 
 pub fn keeps_values(program: &Program, changed: &Program, mutant: &Mutant) -> bool {
-    let (Site::Statement(site), true) = (mutant.site, mutant.is_in_expression()) else {
+    if !mutant.is_in_expression() {
         return false;
-    };
-    let [before, after] = [program, changed].map(|it| expressions_at(it, mutant, site));
+    }
+    let [before, after] = [program, changed].map(|it| expressions_at(it, mutant));
     let pairs = || before.iter().zip(&after).map(|(one, other)| [*one, *other]);
     // If they are identical, the change is in a part that is not looked at here.
     !pairs().all(are_identical) && pairs().all(|pair| are_equivalent(program, pair))

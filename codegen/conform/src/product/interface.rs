@@ -190,13 +190,10 @@ impl Interface {
                 Vec::from_iter(alphabet.entrances.iter().map(of))
             },
         );
-        for (
-            side,
-            Side {
+        for side in [0, 1] {
+            let Side {
                 model, alphabet, ..
-            },
-        ) in sides.into_iter().enumerate()
-        {
+            } = sides[side];
             let twins = twins(&labels[side], &labels[1 - side]);
             for (entrance, twin) in alphabet.entrances.iter().zip(twins) {
                 let name = &model[entrance.signal].name;
@@ -226,13 +223,10 @@ impl Interface {
             inputs: first..first,
         };
         let mut known = HashSet::default();
-        for (
-            side,
-            Side {
+        for side in [0, 1] {
+            let Side {
                 model, alphabet, ..
-            },
-        ) in sides.into_iter().enumerate()
-        {
+            } = sides[side];
             for message in &alphabet.inputs[entrances[side].inputs.clone()] {
                 match shared.shared(sides, side, message) {
                     Some(both) if known.insert(format!("{:?}", both[0])) => self.inputs.push(both),
@@ -264,13 +258,10 @@ impl Interface {
             Vec::from_iter(slots[side].iter().map(of))
         });
         let mut known = HashSet::default();
-        for (
-            side,
-            Side {
+        for side in [0, 1] {
+            let Side {
                 model, alphabet, ..
-            },
-        ) in sides.into_iter().enumerate()
-        {
+            } = sides[side];
             let other = sides[1 - side].model;
             let twins = twins(&labels[side], &labels[1 - side]);
             'rows: for mut settings in alphabet.settings.iter().cloned() {

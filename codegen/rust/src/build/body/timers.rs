@@ -13,15 +13,14 @@ fn key(body: &Body<'_>, timer: SignalId, values: &[Expr]) -> Expr {
     Signal::new(body.plan, "Timer", timer).with(values.to_vec())
 }
 
-fn telling(
-    body: &Body<'_>,
-    step: &'static str,
-    timer: SignalId,
-    values: &[Expr],
-    more: Option<Expr>,
-) -> Stmt {
+/// Tells the host that a timer is set for a duration, or reset.
+fn telling(body: &Body<'_>, timer: SignalId, values: &[Expr], duration: Option<Expr>) -> Stmt {
     let input = Signal::new(body.plan, "Input", timer).with(values.to_vec());
-    observe(call(step, [input.borrowed()].into_iter().chain(more)))
+    let step = match duration {
+        Some(_) => "rt::Step::TimerSet",
+        None => "rt::Step::TimerReset",
+    };
+    observe(call(step, [input.borrowed()].into_iter().chain(duration)))
 }
 
 /// A closure that picks an expired timer out of the queue, if it can be there.
@@ -70,7 +69,7 @@ pub fn reset(body: &mut Body<'_>, timer: SignalId, node: &Node, out: &mut Block)
     out.extend(unqueue(body, timer, &values));
     // Without `record`, the steps of a transition that only resets are those that the first releases told of.
     if body.plan.recorder.is_some() {
-        out.push(telling(body, "rt::Step::TimerReset", timer, &values, None));
+        out.push(telling(body, timer, &values, None));
     }
 }
 
@@ -113,13 +112,7 @@ pub fn set(
                 .statement(),
         );
         out.extend(unqueue(body, timer, &values));
-        out.push(telling(
-            body,
-            "rt::Step::TimerSet",
-            timer,
-            &values,
-            Some(duration),
-        ));
+        out.push(telling(body, timer, &values, Some(duration)));
         return;
     }
     let deadline = body.typed_value(source);
@@ -142,13 +135,7 @@ pub fn set(
     }));
     out.extend(unqueue(body, timer, &values));
     let duration = this("clock").method("until", [deadline.clone()]);
-    out.push(telling(
-        body,
-        "rt::Step::TimerSet",
-        timer,
-        &values,
-        Some(duration),
-    ));
+    out.push(telling(body, timer, &values, Some(duration)));
     if let Some(expiry) = expiry {
         let has_come = deadline.binary(Binary::Le, this("clock").field("now"));
         out.push(if source.op == Op::Now {
