@@ -310,7 +310,7 @@ fn changes_that_end_in_one_output_are_each_listed() {
     let dearer = sheet
         .replace("return 4", "return 5")
         .replace("1 + 2", "1 + 3");
-    let output = differences(&sheet, &dearer);
+    let output = differences(sheet, &dearer);
     assert_has(
         &output,
         &[

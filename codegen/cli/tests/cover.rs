@@ -175,3 +175,19 @@ fn a_cover_keeps_to_the_start_and_the_links_of_its_search() {
         (0, "6 of 6 transitions and branches taken\n")
     );
 }
+
+#[test]
+fn a_cover_gives_back_a_text_that_the_model_has_made() {
+    let sheet = "signal Hello, Challenge(Charstring), Proof(Charstring), Welcome, Refused;
+        process Gate; dcl Nonce Charstring := 'k', Given Charstring; start; nextstate Shut;
+          state Shut; input Hello; task Nonce := 'q7' // substring(Nonce, 1, 1) // 'zz9';
+            output Challenge(Nonce); nextstate Asked;
+          state Asked; input Proof(Given);
+            decision Given = Nonce; (true): output Welcome; (false): output Refused; enddecision;
+            nextstate Shut;
+        endprocess;";
+    let desk = Desk::with(&[("m.sdl", sheet)]);
+    assert_eq!(desk.run("explore m.sdl --cover tests").0, 0);
+    let (_, output, _) = desk.run("run m.sdl --scenario tests --coverage");
+    assert_eq!(output, "5 of 5 transitions and branches taken\n");
+}

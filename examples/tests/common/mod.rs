@@ -11,13 +11,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 
-static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| built(["--example", "hlr_service"]));
+static PROGRAM: LazyLock<PathBuf> =
+    LazyLock::new(|| built("hlr_service", &["--example=hlr_service"]));
 
-/// The path of a program of the workspace.
-pub fn built(target: [&str; 2]) -> PathBuf {
+/// The path of one of these programs of the workspace.
+pub fn built(name: &str, targets: &[&str]) -> PathBuf {
     let build = Command::new(env!("CARGO"))
         .args(["build", "--workspace", "--message-format", "json"])
-        .args(target)
+        .args(targets)
         .args((!cfg!(debug_assertions)).then_some("--release"))
         .output()
         .unwrap();
@@ -30,7 +31,7 @@ pub fn built(target: [&str; 2]) -> PathBuf {
         serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
     messages
         .filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from))
-        .last()
+        .find(|path| path.file_stem().is_some_and(|stem| stem == name))
         .unwrap()
 }
 

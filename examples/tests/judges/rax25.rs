@@ -12,8 +12,10 @@ fn test_with(inputs: &str, start: &str) -> (Option<i32>, String) {
         include_str!("../../rax25_adapter/start.scn").to_owned() + start,
     )
     .unwrap();
-    let adapter = built(["--example", "rax25_adapter"]);
-    let mut command = Command::new(built(["--bin", "sdlgen"]));
+    // Beside an example, the command has the features that the tests have built it with.
+    let targets = ["--example=rax25_adapter", "--bin=sdlgen"];
+    let adapter = built("rax25_adapter", &targets);
+    let mut command = Command::new(built("sdlgen", &targets));
     command.args(["test", "ax25/sheets", "--against"]);
     command.arg(format!("'{}'", adapter.display()));
     command.arg("--from").arg(from);

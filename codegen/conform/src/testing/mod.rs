@@ -146,7 +146,7 @@ impl Tester<'_> {
             0 | 1 if situation.deadline.is_none() => Some(long_wait),
             2..5 if !alphabet.entrances.is_empty() => {
                 let entrance = generator.rng.usize(..alphabet.entrances.len());
-                generator.input(entrance, &situation.numbers)
+                generator.input(entrance, &situation.held)
             }
             _ => generator.stimulus(situation),
         }

@@ -1,79 +1,17 @@
 //! Random stimuli. Their numbers are often those that the model holds or names, since it compares with those.
 
+use super::situation::{Held, Situation};
 use crate::dialogue::{EIGHTH, SECOND, size};
 use crate::mutants::MILLISECOND;
 use fastrand::Rng;
-use sdlgen_explore::{Alphabet, Plan, Simulator, View};
+use sdlgen_explore::{Alphabet, Plan};
 use sdlgen_front::model::*;
 use sdlgen_sim::{Message, Stimulus};
 use std::collections::BTreeMap;
 
-const MOST_NUMBERS: usize = 48;
 const MOST_SWEPT: usize = 256;
 /// Only so many items of a string or an array are looked at.
 const MOST_ITEMS: usize = 8;
-
-/// What a generator needs to know of a waiting system.
-#[derive(Clone, Default)]
-pub struct Situation {
-    /// The entrances at which an input can change anything.
-    pub minded: Vec<usize>,
-    pub numbers: Vec<i128>,
-    /// In microseconds from now.
-    pub deadline: Option<i64>,
-}
-
-fn add_numbers(model: &Model, value: &Value, sort: SortId, numbers: &mut Vec<i128>) {
-    match (model.kind(sort), value) {
-        _ if numbers.len() >= MOST_NUMBERS => {}
-        (Kind::Integer(_), Value::Int(number)) => numbers.push(*number),
-        (Kind::Choice(fields), Value::Choice(which, held)) => {
-            add_numbers(model, held, fields[*which].sort, numbers);
-        }
-        (Kind::Struct(fields), _) => {
-            for (part, field) in value.items().iter().zip(fields) {
-                add_numbers(model, part, field.sort, numbers);
-            }
-        }
-        _ if let Some(element) = model.element(sort) => {
-            numbers.push(value.items().len() as i128);
-            let ends = value
-                .items()
-                .first()
-                .into_iter()
-                .chain(value.items().last());
-            ends.for_each(|item| add_numbers(model, item, element, numbers));
-        }
-        _ => {}
-    }
-}
-
-impl Situation {
-    /// Of the state that is loaded.
-    pub fn of(simulator: &Simulator<'_>, view: &View, alphabet: &Alphabet) -> Self {
-        let model = simulator.machine.model();
-        let mut numbers = Vec::new();
-        for (id, value) in view.instances.iter().rev().flat_map(|it| &it.variables) {
-            add_numbers(model, value, model[*id].sort, &mut numbers);
-        }
-        let is_minded = |position: &usize| {
-            let entrance = &alphabet.entrances[*position];
-            !entrance.inputs.is_empty() && simulator.minds(entrance.to, entrance.signal)
-        };
-        Self {
-            minded: (0..alphabet.entrances.len()).filter(is_minded).collect(),
-            numbers,
-            deadline: simulator.next_deadline(),
-        }
-    }
-
-    /// Adds that of another system, which gets the same stimuli.
-    pub fn add(&mut self, other: Self) {
-        self.minded.extend(other.minded);
-        self.numbers.extend(other.numbers);
-        self.deadline = self.deadline.into_iter().chain(other.deadline).min();
-    }
-}
 
 #[derive(Clone)]
 pub struct Generator<'g> {
@@ -206,7 +144,7 @@ impl<'g> Generator<'g> {
         let entrance = self
             .one_of(&in_focus)
             .or_else(|| self.one_of(&situation.minded));
-        let input = entrance.and_then(|entrance| self.input(entrance, &situation.numbers));
+        let input = entrance.and_then(|entrance| self.input(entrance, &situation.held));
         input.or(wait)
     }
 
@@ -231,19 +169,19 @@ impl<'g> Generator<'g> {
     }
 
     /// `None` if the plan has no input for this entrance.
-    pub fn input(&mut self, entrance: usize, numbers: &[i128]) -> Option<Stimulus> {
+    pub fn input(&mut self, entrance: usize, held: &Held) -> Option<Stimulus> {
         let entrance = &self.alphabet.entrances[entrance];
         let inputs = &self.alphabet.inputs[entrance.inputs.clone()];
         let message = (!inputs.is_empty()).then(|| &inputs[self.below(inputs.len())])?;
         let input = Stimulus::Send(Pid::new(entrance.to, 0), message.clone());
-        Some(self.varied(input, numbers))
+        Some(self.varied(input, held))
     }
 
-    pub fn reply(&mut self, external: ExternalId, numbers: &[i128]) -> Vec<Value> {
+    pub fn reply(&mut self, external: ExternalId, held: &Held) -> Vec<Value> {
         let rows = &self.alphabet.replies[external.0];
         let row = rows[self.below(rows.len())].iter();
         let sorts = self.model[external].returned();
-        let varied = |(value, sort): (&Value, SortId)| self.varied_value(value, sort, numbers);
+        let varied = |(value, sort): (&Value, SortId)| self.varied_value(value, sort, held);
         row.zip(sorts).map(varied).collect()
     }
 
@@ -259,10 +197,10 @@ impl<'g> Generator<'g> {
     }
 
     /// The same input, with other numbers and truth values as far as the plan allows.
-    pub fn varied(&mut self, mut stimulus: Stimulus, numbers: &[i128]) -> Stimulus {
+    pub fn varied(&mut self, mut stimulus: Stimulus, held: &Held) -> Stimulus {
         if let Stimulus::Send(to, message) = &mut stimulus {
             for (position, sort) in self.model[message.signal].parameters.iter().enumerate() {
-                let varied = self.varied_value(&message.values[position], *sort, numbers);
+                let varied = self.varied_value(&message.values[position], *sort, held);
                 let before = std::mem::replace(&mut message.values[position], varied);
                 if !self.is_planned(*to, message) {
                     message.values[position] = before;
@@ -293,16 +231,16 @@ impl<'g> Generator<'g> {
         self.is_planned(*to, message).then_some(stimulus)
     }
 
-    fn number(&mut self, (min, max): Bounds, numbers: &[i128]) -> Option<i128> {
-        let held = self.one_of(numbers).unwrap_or(0);
+    fn number(&mut self, (min, max): Bounds, held: &Held) -> Option<i128> {
+        let known = self.one_of(&held.numbers).unwrap_or(0);
         let position = self.below(self.constants.len());
         let constant = self.constants[position];
         let nudge = [0, 0, 1, -1][self.below(4)];
         let near = match self.below(20) {
-            0..6 => held,
-            6 => held.checked_add(self.below(8) as i128)?,
+            0..6 => known,
+            6 => known.checked_add(self.below(8) as i128)?,
             7..9 => constant,
-            9..12 => constant.checked_sub(held)?,
+            9..12 => constant.checked_sub(known)?,
             12..14 => return 0.clamp(min, max).checked_add(self.below(3) as i128),
             14 => return Some(max),
             _ => return None,
@@ -310,21 +248,38 @@ impl<'g> Generator<'g> {
         near.checked_add(nudge)
     }
 
-    fn varied_value(&mut self, value: &Value, sort: SortId, numbers: &[i128]) -> Value {
+    /// One time in three, a value of this sort that the system holds: a password, a name or a code.
+    fn echo(&mut self, sort: SortId, held: &Held) -> Option<Value> {
+        let fitting = Vec::from_iter(held.values.iter().filter(|(of, _)| *of == sort));
+        let (_, value) = self.one_of(&fitting).filter(|_| self.below(3) == 0)?;
+        Some(value.clone())
+    }
+
+    /// Most parts of a record are left alone, or few records would stay valid.
+    fn varied_part(&mut self, part: &Value, sort: SortId, held: &Held) -> Value {
+        match self.echo(sort, held) {
+            Some(echo) if *part != Value::Absent => echo,
+            _ if self.rng.bool() => part.clone(),
+            _ => self.varied_value(part, sort, held),
+        }
+    }
+
+    fn varied_value(&mut self, value: &Value, sort: SortId, held: &Held) -> Value {
         let model = self.model;
         let varied = match (model.kind(sort), value) {
             (_, Value::Absent) => return Value::Absent,
-            (Kind::Integer(bounds), _) => self.number(*bounds, numbers).map(Value::Int),
+            (Kind::List(_), _) if let Some(echo) = self.echo(sort, held) => Some(echo),
+            (Kind::Integer(bounds), _) => self.number(*bounds, held).map(Value::Int),
             (Kind::Boolean, _) => Some((value.is_true() != (self.below(4) == 0)).into()),
-            (Kind::Choice(fields), Value::Choice(which, held)) => {
-                let held = self.varied_value(held, fields[*which].sort, numbers);
-                Some(Value::Choice(*which, held.into()))
+            (Kind::Choice(fields), Value::Choice(which, inner)) => {
+                let inner = self.varied_part(inner, fields[*which].sort, held);
+                Some(Value::Choice(*which, inner.into()))
             }
             (Kind::Struct(fields), _) if model.sparse(sort).is_none() => {
                 let parts = value.items().iter().zip(fields);
                 Some(
                     parts
-                        .map(|(part, field)| self.varied_value(part, field.sort, numbers))
+                        .map(|(part, field)| self.varied_part(part, field.sort, held))
                         .collect(),
                 )
             }
@@ -334,7 +289,7 @@ impl<'g> Generator<'g> {
                 let items = value.items().iter();
                 Some(
                     items
-                        .map(|item| self.varied_value(item, *element, numbers))
+                        .map(|item| self.varied_value(item, *element, held))
                         .collect(),
                 )
             }

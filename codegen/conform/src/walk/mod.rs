@@ -6,11 +6,13 @@ mod archive;
 mod features;
 mod generator;
 mod hunt;
+mod situation;
 
 pub use archive::Archive;
 pub use features::hash;
-pub use generator::{Generator, Situation};
+pub use generator::Generator;
 pub use hunt::Hunt;
+pub use situation::Situation;
 
 use crate::dialogue::{Dialogue, Turn, advance, stimulate};
 use features::{Feature, Group};
@@ -133,8 +135,8 @@ impl<S: Subject> Walker<'_, S> {
         settings: usize,
         stimulus: Option<Stimulus>,
     ) -> Result<Option<usize>, Dialogue> {
-        let numbers = self.subject.situation().numbers.clone();
-        let reply = |external| Some(self.generator.reply(external, &numbers));
+        let held = self.subject.situation().held.clone();
+        let reply = |external| Some(self.generator.reply(external, &held));
         let result = self
             .subject
             .take(settings, stimulus, |simulator, stimulus| {
@@ -225,7 +227,7 @@ impl<S: Subject> Walker<'_, S> {
                 (Manner::Repeating, Some(same @ Stimulus::Send(..))) => Some(same),
                 (Manner::Counting, Some(same @ Stimulus::Send(..))) => generator.next_higher(same),
                 (Manner::Retrying, Some(same @ Stimulus::Send(..))) if position == 0 => {
-                    Some(generator.varied(same, &situation.numbers))
+                    Some(generator.varied(same, &situation.held))
                 }
                 _ => generator.stimulus(situation),
             };
