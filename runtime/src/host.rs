@@ -64,7 +64,7 @@ pub enum Step<'a, State, Input> {
     State(State),
     /// This input has arrived, and waits in the queue.
     Saved(&'a Input),
-    /// A timer is set, to give this input after so long.
+    /// A timer is set, to give this input after so long. In an exported procedure, only `record` tells of this.
     TimerSet(&'a Input, Duration),
     /// A timer is reset, whether or not it runs. Only code that is generated with `record` tells of this.
     TimerReset(&'a Input),

@@ -13,14 +13,49 @@ fn key(body: &Body<'_>, timer: SignalId, values: &[Expr]) -> Expr {
     Signal::new(body.plan, "Timer", timer).with(values.to_vec())
 }
 
+/// Whether it is that of an exported procedure, or of one that those call.
+fn is_exported(body: &Body<'_>) -> bool {
+    let model = body.model;
+    let Some((procedure, machine)) = body.procedure.zip(body.machine) else {
+        return false;
+    };
+    let used = machine.process.uses.procedures.iter().copied();
+    let mut pending = Vec::from_iter(used.filter(|id| model[*id].is_public));
+    let mut reached = std::collections::BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if !reached.insert(id) {
+            continue;
+        }
+        let nodes = model.reachable([model[id].start]);
+        for operand in nodes.iter().flat_map(|node| &model[*node].args) {
+            operand.visit(&mut |part| {
+                if let Op::Call(callee) = part.op {
+                    pending.push(callee);
+                }
+            });
+        }
+    }
+    reached.contains(&procedure)
+}
+
 /// Tells the host that a timer is set for a duration, or reset.
-fn telling(body: &Body<'_>, timer: SignalId, values: &[Expr], duration: Option<Expr>) -> Stmt {
+fn telling(
+    body: &Body<'_>,
+    timer: SignalId,
+    values: &[Expr],
+    duration: Option<Expr>,
+) -> Option<Stmt> {
+    // As released, a reset is no step, and an exported procedure needs no host for its timers.
+    if body.plan.recorder.is_none() && (duration.is_none() || is_exported(body)) {
+        return None;
+    }
     let input = Signal::new(body.plan, "Input", timer).with(values.to_vec());
     let step = match duration {
         Some(_) => "rt::Step::TimerSet",
         None => "rt::Step::TimerReset",
     };
-    observe(call(step, [input.borrowed()].into_iter().chain(duration)))
+    let fields = [input.borrowed()].into_iter().chain(duration);
+    Some(observe(call(step, fields)))
 }
 
 /// A closure that picks an expired timer out of the queue, if it can be there.
@@ -67,10 +102,7 @@ pub fn reset(body: &mut Body<'_>, timer: SignalId, node: &Node, out: &mut Block)
             .statement(),
     );
     out.extend(unqueue(body, timer, &values));
-    // Without `record`, the steps of a transition that only resets are those that the first releases told of.
-    if body.plan.recorder.is_some() {
-        out.push(telling(body, timer, &values, None));
-    }
+    out.extend(telling(body, timer, &values, None));
 }
 
 /// The `d` of `now + d`.
@@ -112,7 +144,7 @@ pub fn set(
                 .statement(),
         );
         out.extend(unqueue(body, timer, &values));
-        out.push(telling(body, timer, &values, Some(duration)));
+        out.extend(telling(body, timer, &values, Some(duration)));
         return;
     }
     let deadline = body.typed_value(source);
@@ -135,7 +167,7 @@ pub fn set(
     }));
     out.extend(unqueue(body, timer, &values));
     let duration = this("clock").method("until", [deadline.clone()]);
-    out.push(telling(body, timer, &values, Some(duration)));
+    out.extend(telling(body, timer, &values, Some(duration)));
     if let Some(expiry) = expiry {
         let has_come = deadline.binary(Binary::Le, this("clock").field("now"));
         out.push(if source.op == Op::Now {
