@@ -33,6 +33,9 @@ mod time;
 mod token;
 mod value;
 
+#[cfg(feature = "alloc")]
+#[doc(no_inline)]
+pub use alloc::boxed::Box;
 pub use array::Array;
 pub use checked::{Checked, Rule};
 pub use fault::{Fault, FaultKind, InvalidValue};
@@ -44,7 +47,7 @@ pub use pid::Pid;
 pub use ranged::Ranged;
 pub use sequence::{CloneList, Sequence};
 #[cfg(feature = "alloc")]
-pub use sequence::{HeapList, HeapText};
+pub use sequence::{BoundedHeapList, HeapList, HeapText};
 pub use set::{Set, SortedSet};
 pub use text::Utf8;
 pub use time::{Duration, Time};

@@ -24,6 +24,7 @@ macro_rules! require {
     (version 3) => {};
     (version 4) => {};
     (version 5) => {};
+    (version 6) => {};
     (version $other:literal) => {
         compile_error!(
             "this code comes from a newer sdlgen: update sdlgen-runtime to the same version"

@@ -6,6 +6,7 @@ use sdlgen_front::model::{Kind, Model};
 use sdlgen_front::scenario::Reader;
 use sdlgen_front::source::Source;
 use sdlgen_front::{Failure, Options, files};
+use sdlgen_ide::project;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -51,6 +52,12 @@ pub struct Mode {
     /// Let strings without a size grow on the heap
     #[arg(long)]
     pub heap: bool,
+    /// Put what would take more than so many bytes on the heap
+    #[arg(long, value_name = "BYTES")]
+    pub heap_above: Option<usize>,
+    /// Give the sorts from ASN.1 their encodings
+    #[arg(long)]
+    pub rasn: bool,
     /// Store each machine after each step, as JSON and as postcard, and go on with what is loaded
     #[arg(long)]
     pub stored: bool,
@@ -91,11 +98,20 @@ impl Mode {
         self
     }
 
-    pub fn options(self) -> Options {
-        Options {
-            uses_heap: self.heap,
-            ..Options::default()
+    /// Those of the case's `sdlgen.toml`, with the flags over them.
+    pub fn options(self, case: &Path) -> Result<Options> {
+        let path = case.join(project::FILE_NAME);
+        let mut listed = Options::default();
+        if path.exists() {
+            let models = project::read(&path, &Default::default()).map_err(|error| anyhow!("{error}"))?;
+            listed = models.into_iter().next().unwrap_or_default().options;
         }
+        Ok(Options {
+            uses_heap: self.heap || listed.uses_heap,
+            heap_above: self.heap_above.or(listed.heap_above),
+            has_encodings: self.rasn || listed.has_encodings,
+            ..listed
+        })
     }
 }
 
@@ -152,7 +168,6 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
     };
     let mut config = with_tokens(&model);
     config
-        .heap(mode.heap)
         .serde(mode.stored)
         .record(mode.recorded);
     // Without a pass the Rust is right, but rustc may have something to say of it.
@@ -188,9 +203,8 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
 fn share_package(case: &Path, mode: Mode, config: &mut sdlgen::Config) -> Result<String> {
     let mut paths = files::find(&[case.to_owned()], &files::MODEL_EXTENSIONS)?;
     paths.retain(|path| path.ends_with(PACKAGE) || !files::has_extension(path, &["sdl"]));
-    let alone = sdlgen_front::load(&paths, &mode.options())?;
+    let alone = sdlgen_front::load(&paths, &mode.options(case)?)?;
     let code = with_tokens(&alone)
-        .heap(mode.heap)
         .serde(mode.stored)
         .generate(&paths)?
         .code;
@@ -210,7 +224,7 @@ fn optional(case: &Path, name: &str) -> Result<Option<Source>> {
 /// Gives the case's model, unless it is to be refused.
 pub fn check_on_interpreter(case: &Path, mode: Mode) -> Result<Option<Model>> {
     let model = match (
-        sdlgen_front::load(&[case.to_owned()], &mode.options()),
+        sdlgen_front::load(&[case.to_owned()], &mode.options(case)?),
         optional(case, "refused.txt")?,
     ) {
         (Ok(model), None) => model,
@@ -282,9 +296,26 @@ pub fn opaque_sorts(model: &Model) -> impl Iterator<Item = &str> {
     opaque.map(|sort| sort.name.text.as_str())
 }
 
-/// A configuration in which `Token` stands in for each type of the program's.
-pub fn with_tokens(model: &Model) -> sdlgen::Config {
+pub fn config_of(options: &Options) -> sdlgen::Config {
     let mut config = sdlgen::Config::new();
+    config
+        .strict(options.is_strict)
+        .heap(options.uses_heap)
+        .object_sets(options.has_object_sets)
+        .rasn(options.has_encodings)
+        .string_capacity(options.string_capacity)
+        .queue_capacity(options.queue_capacity)
+        .recursion_depth(options.recursion_depth)
+        .max_instances(options.max_instances);
+    if let Some(bytes) = options.heap_above {
+        config.heap_above(bytes);
+    }
+    config
+}
+
+/// A configuration with the model's options, in which `Token` stands in for each type of the program's.
+pub fn with_tokens(model: &Model) -> sdlgen::Config {
+    let mut config = config_of(&model.options);
     for sort in opaque_sorts(model) {
         config.extern_sort(sort, "sdlgen_runtime::Token");
     }

@@ -72,7 +72,7 @@ fn model(generator: &mut Generator, folder: &Path, mode: Mode) -> Result<Model> 
         let (sdl, asn1) = generator.model();
         files::replace(&folder.join("model.sdl"), &sdl)?;
         files::replace(&folder.join("data.asn"), asn1)?;
-        let failure = match sdlgen_front::load(&[folder.to_owned()], &mode.options()) {
+        let failure = match sdlgen_front::load(&[folder.to_owned()], &mode.options(folder)?) {
             Ok(model) => return Ok(model),
             Err(failure) => failure.to_string(),
         };

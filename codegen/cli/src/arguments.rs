@@ -130,6 +130,18 @@ pub struct Model {
     /// Do not, whatever sdlgen.toml says
     #[arg(long)]
     no_strict: bool,
+    /// Make an open type under a table constraint a choice of the object set's types
+    #[arg(long, overrides_with = "no_object_sets", help_heading = "ASN.1")]
+    object_sets: bool,
+    /// Do not, whatever sdlgen.toml says
+    #[arg(long, help_heading = "ASN.1")]
+    no_object_sets: bool,
+    /// Give the sorts from ASN.1 rasn's `Encode` and `Decode`
+    #[arg(long, overrides_with = "no_rasn", help_heading = "ASN.1")]
+    rasn: bool,
+    /// Do not, whatever sdlgen.toml says
+    #[arg(long, help_heading = "ASN.1")]
+    no_rasn: bool,
     /// Name the Rust method or variant for an informal text
     #[arg(long, value_name = "TEXT=NAME", value_parser = text_and_name)]
     rename: Vec<(String, String)>,
@@ -139,6 +151,9 @@ pub struct Model {
     /// Do not, whatever sdlgen.toml says
     #[arg(long, help_heading = "Bounds")]
     no_heap: bool,
+    /// Put each string, optional field and alternative that would take more on the heap, and whatever contains itself
+    #[arg(long, value_name = "BYTES", help_heading = "Bounds")]
+    heap_above: Option<usize>,
     /// The capacity of a string whose sort gives no size [default: 64]
     #[arg(long, value_name = "ITEMS", value_parser = capacity(), help_heading = "Bounds")]
     string_capacity: Option<usize>,
@@ -163,6 +178,9 @@ impl Model {
             max_instances: self.max_instances.unwrap_or(listed.max_instances),
             is_strict: self.strict || listed.is_strict && !self.no_strict,
             uses_heap: self.heap || listed.uses_heap && !self.no_heap,
+            heap_above: self.heap_above.or(listed.heap_above),
+            has_object_sets: self.object_sets || listed.has_object_sets && !self.no_object_sets,
+            has_encodings: self.rasn || listed.has_encodings && !self.no_rasn,
             renames: self.rename.clone(),
             ..listed
         }

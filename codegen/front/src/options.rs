@@ -14,6 +14,12 @@ pub struct Options {
     pub secret_sorts: Vec<String>,
     /// Whether strings without a size, large sets and sparse arrays grow on the heap.
     pub uses_heap: bool,
+    /// In bytes. A string, an optional field or an alternative that would take more lies on the heap.
+    pub heap_above: Option<usize>,
+    /// Whether an open type under a table constraint is a choice of the object set's types.
+    pub has_object_sets: bool,
+    /// Whether the sorts from ASN.1 are to be encoded and decoded.
+    pub has_encodings: bool,
     /// Informal texts, answers and external names, each with the name that Rust is to have for it.
     pub renames: Vec<(String, String)>,
     /// The packages and ASN.1 modules that are compiled elsewhere, by themselves.
@@ -35,6 +41,9 @@ impl Default for Options {
             max_instances: 8,
             secret_sorts: Vec::new(),
             uses_heap: false,
+            heap_above: None,
+            has_object_sets: false,
+            has_encodings: false,
             renames: Vec::new(),
             shared_packages: Vec::new(),
             is_strict: false,
@@ -45,6 +54,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Whether anything may lie on the heap.
+    pub fn has_heap(&self) -> bool {
+        self.uses_heap || self.heap_above.is_some()
+    }
+
     /// How many items a string holds if its sort gives no size.
     pub fn unsized_capacity(&self) -> usize {
         match self.uses_heap {

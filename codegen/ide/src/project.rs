@@ -12,13 +12,16 @@ pub const FILE_NAME: &str = "sdlgen.toml";
 /// The most that a bound can be, here and on the command line.
 pub const MOST_CAPACITY: u64 = 1 << 20;
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 13] = [
     "name",
     "paths",
     "scenarios",
     "searches",
     "strict",
     "heap",
+    "heap-above",
+    "object-sets",
+    "rasn",
     "string-capacity",
     "queue-capacity",
     "recursion-depth",
@@ -168,6 +171,9 @@ impl Reader<'_> {
                 "searches" => model.searches = self.searches(value),
                 "strict" => options.is_strict = self.truth(value),
                 "heap" => options.uses_heap = self.truth(value),
+                "heap-above" => options.heap_above = Some(self.number(value, 0, u32::MAX.into())),
+                "object-sets" => options.has_object_sets = self.truth(value),
+                "rasn" => options.has_encodings = self.truth(value),
                 "string-capacity" => options.string_capacity = self.bound(value, MOST_CAPACITY),
                 "queue-capacity" => options.queue_capacity = self.bound(value, MOST_CAPACITY),
                 "max-instances" => options.max_instances = self.bound(value, MOST_CAPACITY),
@@ -266,11 +272,15 @@ impl Reader<'_> {
     }
 
     fn bound(&mut self, value: &Value<'_>, most: u64) -> usize {
+        self.number(value, 1, most)
+    }
+
+    fn number(&mut self, value: &Value<'_>, least: u64, most: u64) -> usize {
         let digits = value.get_ref().as_integer();
         let number = digits.and_then(|own| u64::from_str_radix(own.as_str(), own.radix()).ok());
-        let number = number.filter(|own| (1..=most).contains(own));
+        let number = number.filter(|number| (least..=most).contains(number));
         if number.is_none() {
-            self.error(value.span(), format!("expected a number from 1 to {most}"));
+            self.error(value.span(), format!("expected a number from {least} to {most}"));
         }
         number.unwrap_or(1) as usize
     }

@@ -100,6 +100,25 @@ impl Config {
         self
     }
 
+    /// Puts each string, optional field and alternative that would take more than so many bytes on
+    /// the heap, and lets a type from ASN.1 contain itself. It needs the runtime's `alloc` feature.
+    pub fn heap_above(&mut self, bytes: usize) -> &mut Self {
+        self.options.heap_above = Some(bytes);
+        self
+    }
+
+    /// Makes an open type under a table constraint a choice of the object set's types, and of `unknown` octets.
+    pub fn object_sets(&mut self, enabled: bool) -> &mut Self {
+        self.options.has_object_sets = enabled;
+        self
+    }
+
+    /// Gives the sorts from ASN.1 rasn's `Encode` and `Decode`. It needs the runtime's `rasn` feature.
+    pub fn rasn(&mut self, enabled: bool) -> &mut Self {
+        self.options.has_encodings = enabled;
+        self
+    }
+
     /// Gives a `newtype` without a body its Rust type, which must be `Clone + Debug + PartialEq`.
     pub fn extern_sort(&mut self, sort: &str, rust_type: &str) -> &mut Self {
         self.settings

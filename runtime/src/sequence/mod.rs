@@ -18,6 +18,10 @@ pub type CloneList<T, const N: usize> = Sequence<heapless::Vec<T, N>>;
 #[cfg(feature = "alloc")]
 pub type HeapList<T> = Sequence<alloc::collections::VecDeque<T>>;
 
+/// Up to `N` items, on the heap.
+#[cfg(feature = "alloc")]
+pub type BoundedHeapList<T, const N: usize> = Sequence<room::Bounded<T, N>>;
+
 /// Characters, on the heap.
 #[cfg(feature = "alloc")]
 pub type HeapText = HeapList<char>;

@@ -72,3 +72,38 @@ impl<T: Clone> Room for alloc::collections::VecDeque<T> {
         self.drain(..kept.start.min(self.len()));
     }
 }
+
+/// Room on the heap for no more than `N` items.
+#[cfg(feature = "alloc")]
+#[derive(Clone)]
+pub struct Bounded<T, const N: usize>(alloc::collections::VecDeque<T>);
+
+#[cfg(feature = "alloc")]
+impl<T, const N: usize> Default for Bounded<T, N> {
+    fn default() -> Self {
+        Self(alloc::collections::VecDeque::new())
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<T: Clone, const N: usize> Room for Bounded<T, N> {
+    type Item = T;
+    const CAPACITY: usize = N;
+
+    fn items(&self) -> &[T] {
+        self.0.items()
+    }
+
+    fn items_mut(&mut self) -> &mut [T] {
+        self.0.items_mut()
+    }
+
+    fn add(&mut self, items: impl ExactSizeIterator<Item = T>) -> Option<()> {
+        N.checked_sub(self.0.len())?.checked_sub(items.len())?;
+        self.0.add(items)
+    }
+
+    fn narrow_to(&mut self, kept: Range<usize>) {
+        self.0.narrow_to(kept);
+    }
+}

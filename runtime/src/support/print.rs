@@ -91,6 +91,13 @@ impl<T: Print + Clone> Print for crate::HeapSet<T> {
     }
 }
 
+#[cfg(feature = "alloc")]
+impl<T: Print> Print for crate::Box<T> {
+    fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        (**self).print(f)
+    }
+}
+
 impl Print for char {
     fn print(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_char(*self)

@@ -19,6 +19,16 @@ pub(crate) struct Domains<'m> {
     pub sampled: BTreeSet<String>,
 }
 
+/// No size limit keeps long strings of long strings off the heap, so a sample has only so many parts.
+const MOST_PARTS: usize = 1024;
+
+fn count_parts(value: &Value) -> usize {
+    match value {
+        Value::Choice(_, held) => count_parts(held),
+        _ => 1 + value.items().iter().map(count_parts).sum::<usize>(),
+    }
+}
+
 /// Adds the constants that a rule compares its subject with. Tells whether it does no more than that.
 fn add_limits(model: &Model, rule: &Expr, limits: &mut BTreeSet<i128>) -> bool {
     match (&rule.op, model.constant(rule)) {
@@ -226,6 +236,11 @@ impl<'m> Domains<'m> {
             return known.clone();
         }
         let model = self.model;
+        if model[sort].is_recursive {
+            // Inside itself it has only its initial value.
+            self.known.insert(sort, vec![model[sort].initial.clone()]);
+            self.sampled.insert(model.describe(sort));
+        }
         let mut values = self.candidates(sort);
         values.retain(|value| model.convert(value, sort, sort).is_ok());
         values.extend(values.is_empty().then(|| model[sort].initial.clone()));
@@ -366,11 +381,19 @@ impl<'m> Domains<'m> {
     }
 
     fn strings(&mut self, name: &str, mut list: List) -> Vec<Value> {
-        if list.is_on_heap() {
+        if list.grows() {
             list.capacity = self.model.options.string_capacity.max(list.min);
             self.sampled.insert(name.to_owned());
         }
         let items = self.of(list.element);
+        if self.model.options.heap_above.is_some() {
+            let largest = items.iter().map(count_parts).max().unwrap_or(1);
+            let most = (MOST_PARTS / largest).max(list.min).max(1);
+            if most < list.capacity {
+                list.capacity = most;
+                self.sampled.insert(name.to_owned());
+            }
+        }
         if list.capacity <= 8
             && items
                 .len()

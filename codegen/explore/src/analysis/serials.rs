@@ -5,15 +5,7 @@ use sdlgen_front::model::*;
 use sdlgen_front::scenario::Condition;
 
 pub(crate) fn holds_pids(model: &Model, sort: SortId) -> bool {
-    match model.kind(sort) {
-        Kind::Pid => true,
-        Kind::Struct(fields) | Kind::Choice(fields) => {
-            fields.iter().any(|field| holds_pids(model, field.sort))
-        }
-        _ => model
-            .element(sort)
-            .is_some_and(|element| holds_pids(model, element)),
-    }
+    model.any_part(sort, |part| matches!(model[part].kind, Kind::Pid))
 }
 
 /// Whether the model takes `PId`s out of a set one by one. Their order there is that of their numbers.

@@ -19,7 +19,7 @@ fn sort(data: &Data, id: SortId) -> String {
         Kind::Integer((min, max)) if (*min, *max) != INTEGER_BOUNDS && !name.contains('(') => {
             format!("{name} ({min}:{max})")
         }
-        Kind::List(list) if !list.is_on_heap() => {
+        Kind::List(list) if !list.grows() => {
             format!("{name} (size {}:{})", list.min, list.capacity)
         }
         _ => name,

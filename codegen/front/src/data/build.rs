@@ -11,8 +11,6 @@ use crate::symbol::Symbols;
 use crate::{Options, limits};
 use std::sync::Arc;
 
-const HANDLE_BYTES: u64 = 32;
-
 impl Data {
     /// With the predefined sorts, in the order of the constants of [`SortId`].
     pub(crate) fn new(options: Options, sources: Arc<Sources>, symbols: Symbols, log: Log) -> Self {
@@ -46,23 +44,30 @@ impl Data {
     }
 
     pub(crate) fn add_sort(&mut self, name: Named, mut kind: Kind, origin: Origin) -> SortId {
-        if let (Kind::List(list), true) = (&mut kind, self.options.uses_heap) {
+        if let (Kind::List(list), true) = (&mut kind, self.options.has_heap()) {
             list.capacity = list.capacity.min(limits::HEAP_ITEMS);
         }
-        let parts = parts_of(&kind);
+        let parts = kind.parts();
         let has_fields = matches!(kind, Kind::Struct(_) | Kind::Choice(_));
         let is_faulty = parts.contains(&SortId::UNKNOWN) && !has_fields;
         if is_faulty || !self.log.may_expand(1 + parts.len(), name.span) {
             return SortId::UNKNOWN;
         }
-        let bytes = self.bytes(&kind);
+        let bytes = self.bytes(&kind, origin);
+        // A string of one fixed size starts full, wherever it lies.
+        let filled = match &kind {
+            Kind::List(list) if list.min >= list.capacity => {
+                self[list.element].bytes.saturating_mul(list.min as u64)
+            }
+            _ => 0,
+        };
         let depths = parts.iter().map(|part| self[*part].depth);
         let depth = 1 + depths.max().unwrap_or(0);
         let what = || match name.text.as_str() {
             "" => "this sort".to_owned(),
             text => format!("`{text}`"),
         };
-        if bytes > limits::MACHINE_BYTES {
+        if bytes.max(filled) > limits::MACHINE_BYTES {
             let message = format!("a value of {} is past the size limit of 16 MiB", what());
             let reason = self.why_large(&kind);
             self.log.error(name.span, message).help = reason;
@@ -81,12 +86,14 @@ impl Data {
             _ => Vec::new(),
         };
         let is_opaque = matches!(kind, Kind::Opaque);
-        let is_on_heap = kind.is_on_heap();
+        let is_incomplete = parts.iter().any(|part| self[*part].is_incomplete);
         let sort = Sort {
             name,
             has_initial: self.has_initial(&kind),
             holds_opaque: is_opaque || parts.iter().any(|part| self[*part].holds_opaque),
-            is_copy: !is_opaque && !is_on_heap && parts.iter().all(|part| self[*part].is_copy),
+            is_copy: self.is_copy(&kind, origin),
+            is_recursive: is_incomplete,
+            is_incomplete,
             initial: self.first_value(&kind),
             kind,
             has_default: parts.iter().any(|part| self[*part].has_default),
@@ -112,40 +119,7 @@ impl Data {
         }
     }
 
-    fn bytes(&self, kind: &Kind) -> u64 {
-        let times = |count: u64, element: &SortId| count.saturating_mul(self[*element].bytes);
-        let field = |field: &Field| self[field.sort].bytes;
-        match kind {
-            Kind::Boolean | Kind::Null | Kind::Unknown | Kind::Enum(_) => 1,
-            Kind::Integer((min, max)) => {
-                let holds = |bytes: &u64| max.saturating_sub(*min) >> (8 * bytes) == 0;
-                [1, 2, 4, 8].into_iter().find(holds).unwrap_or(16)
-            }
-            Kind::Character => 4,
-            // Only rustc knows the first, so it is taken to be a handle like the second.
-            Kind::Opaque => HANDLE_BYTES,
-            _ if kind.is_on_heap() && self.options.uses_heap => HANDLE_BYTES,
-            Kind::Real | Kind::Duration | Kind::Time | Kind::Pid => 8,
-            Kind::Struct(fields) => {
-                let each = fields
-                    .iter()
-                    .map(|own| field(own) + u64::from(own.is_optional));
-                each.sum::<u64>().max(1)
-            }
-            Kind::Choice(fields) => 1 + fields.iter().map(field).max().unwrap_or(0),
-            Kind::Array { index, element } => {
-                times(self.count(*index).unwrap_or(u64::MAX), element)
-            }
-            Kind::List(list) => times(list.capacity as u64, &list.element).saturating_add(4),
-            Kind::Set { element, capacity } => match capacity {
-                Some(capacity) => times(*capacity as u64, element).saturating_add(4),
-                None => self.count(*element).unwrap_or(0).div_ceil(8),
-            },
-            Kind::Alias(base) | Kind::Subset { base, .. } => self[*base].bytes,
-        }
-    }
-
-    fn first_value(&self, kind: &Kind) -> Value {
+    pub(crate) fn first_value(&self, kind: &Kind) -> Value {
         let of = |sort: SortId| self[sort].initial.clone();
         let repeated = |sort: SortId, count: usize| std::iter::repeat_n(of(sort), count).collect();
         let field = |field: &Field| match &field.default {
@@ -302,17 +276,5 @@ impl Data {
         );
         self.log.error(span, message).help = help.map(String::from);
         Expr::unknown(span)
-    }
-}
-
-fn parts_of(kind: &Kind) -> Vec<SortId> {
-    match kind {
-        Kind::Struct(fields) | Kind::Choice(fields) => {
-            fields.iter().map(|field| field.sort).collect()
-        }
-        Kind::Array { element, .. } | Kind::Set { element, .. } => vec![*element],
-        Kind::List(list) => vec![list.element],
-        Kind::Alias(base) | Kind::Subset { base, .. } => vec![*base],
-        _ => Vec::new(),
     }
 }

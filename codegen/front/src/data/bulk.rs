@@ -1,6 +1,7 @@
 //! What makes a sort large.
 
 use super::{Data, Kind, SortId};
+use crate::limits;
 
 /// How many steps into a sort are named.
 const MOST_STEPS: usize = 8;
@@ -23,7 +24,8 @@ impl Data {
 
     fn heaviest_path(&self, kind: &Kind) -> impl Iterator<Item = (String, SortId)> {
         let inner = |(_, part): &(String, SortId)| self.heaviest_part(self.kind(*part));
-        std::iter::successors(self.heaviest_part(kind), inner)
+        // A sort that contains itself has no end.
+        std::iter::successors(self.heaviest_part(kind), inner).take(limits::NESTING)
     }
 
     /// Whether a string with the default capacity lies on the way to its largest part.
@@ -43,8 +45,9 @@ impl Data {
         let steps: Vec<String> = path.take(MOST_STEPS).map(step).collect();
         let is_open = |(_, part): (String, SortId)| self[self.plain(part)].is_unbounded;
         let cure = match self.heaviest_path(kind).any(is_open) {
-            true => "; `--heap` or a lower `--string-capacity` makes it smaller",
-            false => "",
+            _ if self.options.heap_above.is_some() => "",
+            true => "; `--heap-above`, `--heap` or a lower `--string-capacity` makes it smaller",
+            false => "; `--heap-above` puts large strings, optional fields and alternatives on the heap",
         };
         steps.first()?;
         Some(format!(

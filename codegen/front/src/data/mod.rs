@@ -6,8 +6,10 @@ mod brief;
 mod build;
 mod bulk;
 mod declarations;
+pub mod encoding;
 pub mod eval;
 mod expr;
+mod placement;
 mod process_name;
 pub mod ranges;
 mod slots;
@@ -121,6 +123,10 @@ pub struct Data {
     pub process_names: Vec<ProcessName>,
     /// The packages and ASN.1 modules, each with the whole of its text.
     pub packages: Vec<Named>,
+    /// Of each enumeration, struct and choice from ASN.1.
+    pub layouts: HashMap<SortId, encoding::Layout>,
+    /// Of each sort that an ASN.1 assignment names.
+    pub encodings: HashMap<SortId, encoding::Encoding>,
     /// The insides of the outermost processes, procedures and types, in order.
     pub(crate) bodies: Vec<Span>,
     /// The sorts of numbers that the model fills with `num` of another sort's literals, each with that sort.

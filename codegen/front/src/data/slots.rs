@@ -20,7 +20,6 @@ impl Data {
             symbol: Symbol::NONE,
             sort: held,
             is_optional: true,
-            is_addition: false,
             default: None,
         };
         let kind = Kind::Struct(vec![field]);

@@ -26,6 +26,10 @@ pub struct Sort {
     pub holds_opaque: bool,
     /// Whether it has no part that is opaque or on the heap.
     pub is_copy: bool,
+    /// Whether it contains itself. Only then can a part of a sort come after it.
+    pub is_recursive: bool,
+    /// Whether it contains a sort that is still being defined. It then has no initial value yet.
+    pub(crate) is_incomplete: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,9 +79,23 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub fn is_on_heap(&self) -> bool {
+    /// The sorts that it is made of.
+    pub fn parts(&self) -> Vec<SortId> {
         match self {
-            Self::List(list) => list.is_on_heap(),
+            Self::Struct(fields) | Self::Choice(fields) => {
+                fields.iter().map(|field| field.sort).collect()
+            }
+            Self::Array { element, .. } | Self::Set { element, .. } => vec![*element],
+            Self::List(list) => vec![list.element],
+            Self::Alias(base) | Self::Subset { base, .. } => vec![*base],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether it is a string or a set that has no bound but that of the heap.
+    pub fn grows(&self) -> bool {
+        match self {
+            Self::List(list) => list.grows(),
             Self::Set { capacity, .. } => *capacity >= Some(crate::limits::HEAP_ITEMS),
             _ => false,
         }
@@ -119,7 +137,7 @@ impl List {
         }
     }
 
-    pub fn is_on_heap(&self) -> bool {
+    pub fn grows(&self) -> bool {
         self.capacity >= crate::limits::HEAP_ITEMS
     }
 
@@ -150,8 +168,6 @@ pub struct Field {
     pub symbol: Symbol,
     pub sort: SortId,
     pub is_optional: bool,
-    /// Whether it stands after an extension marker of ASN.1.
-    pub is_addition: bool,
     pub default: Option<Value>,
 }
 

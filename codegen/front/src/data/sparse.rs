@@ -9,7 +9,7 @@ pub struct Sparse {
     pub index: SortId,
     pub item: SortId,
     pub entry: SortId,
-    entries: SortId,
+    pub entries: SortId,
 }
 
 impl Data {
@@ -29,7 +29,6 @@ impl Data {
             symbol: Symbol::NONE,
             sort,
             is_optional: false,
-            is_addition: false,
             default: None,
         };
         let pair = vec![

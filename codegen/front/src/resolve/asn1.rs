@@ -52,6 +52,7 @@ fn declare_module<'t>(resolver: &mut Resolver<'t, '_>, module: Module<'t>) -> Sc
             .lenient(name.span(), message)
             .related(first, "first here");
     }
+    resolver.log.diagnostics.extend(module.mistakes());
     for assignment in module.assignments() {
         declare_assignment(resolver, scope, assignment);
     }
@@ -67,7 +68,6 @@ fn declare_assignment<'t>(
     let id = resolver.declare(scope, assignment.name(), kind, assignment.comment());
     // All of the model sees it, without an import.
     resolver.names.scopes.add_name(ScopeId::ASN1, id);
-    resolver.log.diagnostics.extend(assignment.mistake());
     let formals = assignment.formals();
     if formals.is_empty() {
         for number in assignment.numbers() {

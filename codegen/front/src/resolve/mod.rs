@@ -60,6 +60,7 @@ pub struct Resolution<'t> {
     pub undeclared_signals: Vec<Span>,
     /// Each `select` with the scope that it stands in, once for each expansion of that.
     pub selects: Vec<(ScopeId, Select<'t>)>,
+    pub trees: &'t [Tree],
     processes: HashMap<Symbol, Vec<DefinitionId>>,
     uses: HashMap<(Unit, NodeKey), Use>,
     candidates: Vec<DefinitionId>,
@@ -250,6 +251,7 @@ impl<'t, 'a> Resolver<'t, 'a> {
         Self {
             names: Resolution {
                 scopes: Scopes::new(symbols),
+                trees,
                 ..Resolution::default()
             },
             remote: remote::Remote::new(trees, log),

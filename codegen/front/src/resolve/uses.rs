@@ -74,10 +74,16 @@ pub(super) fn resolve_name<'t>(
             let known = found.iter().copied().filter(is_in_space).count();
             let is_in_sight =
                 |id: &DefinitionId| !resolver.out_of_sight.holds(names.scopes[*id].name.span);
+            // A parameter `Attribute` does not hide the class `ATTRIBUTE`.
+            let is_spelt_so = |id: &DefinitionId| {
+                let definition = &names.scopes[*id];
+                !matches!(definition.kind, Kind::Formal) || definition.name.text == name.text()
+            };
             let here = named
                 .iter()
                 .copied()
                 .filter(is_in_space)
+                .filter(is_spelt_so)
                 .filter(is_in_sight);
             match space {
                 Space::Procedure | Space::Route => found.extend(here),

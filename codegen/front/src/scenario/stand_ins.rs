@@ -1,6 +1,8 @@
 //! The values that are tried where a scenario has `*` for something that the environment gives.
 
 use super::Pattern;
+use crate::ids::HashMap;
+use std::collections::hash_map::Entry;
 use crate::program::*;
 
 /// Of a sort with more values, and of more combinations, only some are tried.
@@ -40,7 +42,7 @@ pub(super) fn values(program: &Program, pattern: &Pattern, sort: SortId) -> Vec<
     let rows = match pattern {
         Pattern::Is(value) => return vec![value.clone()],
         Pattern::Any | Pattern::Each(_) => {
-            let mut found = any_values(program, sort);
+            let mut found = any_values(program, sort, &mut Known::default());
             found.retain(|value| pattern.fits(value));
             found.extend(found.is_empty().then(|| program[sort].initial.clone()));
             return found;
@@ -86,8 +88,20 @@ fn constants(program: &Program, sort: SortId) -> Vec<Value> {
     found
 }
 
-fn any_values(program: &Program, sort: SortId) -> Vec<Value> {
-    let of_field = |field: &Field| values(program, &Pattern::Any, field.sort);
+type Known = HashMap<SortId, Vec<Value>>;
+
+/// Never empty. Inside itself a sort has only its initial value.
+fn any_values(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> {
+    if let Entry::Vacant(entry) = known.entry(sort) {
+        entry.insert(vec![program[sort].initial.clone()]);
+        let found = candidates(program, sort, known);
+        known.extend((!found.is_empty()).then_some((sort, found)));
+    }
+    known[&sort].clone()
+}
+
+fn candidates(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> {
+    let mut of_field = |field: &Field| any_values(program, field.sort, known);
     let mut candidates = match (program.kind(sort), program.bounds(sort)) {
         (Kind::Enum(literals), _) => return (0..literals.len() as i128).map(Value::Int).collect(),
         (Kind::Opaque, _) => return [1, 2, 3].map(Value::Int).into(),
@@ -110,14 +124,14 @@ fn any_values(program: &Program, sort: SortId) -> Vec<Value> {
         }
         (Kind::List(list), _) => {
             let longest = list.capacity.min(MOST).max(list.min);
-            filled(
-                program,
-                list.element,
-                (1..=SHORT).chain([list.min, longest]),
-            )
+            let items = any_values(program, list.element, known);
+            // Long strings of long strings would have no end.
+            let is_nested = program.is_on_heap(program.kind(sort)) && !program[list.element].is_copy;
+            let longest = if is_nested { list.min } else { longest };
+            filled(items, (1..=SHORT).chain([list.min, longest]))
         }
         (Kind::Array { element, .. }, _) => {
-            filled(program, *element, [program.capacity(sort)].into_iter())
+            filled(any_values(program, *element, known), [program.capacity(sort)].into_iter())
         }
         _ => Vec::new(),
     };
@@ -133,12 +147,11 @@ fn any_values(program: &Program, sort: SortId) -> Vec<Value> {
 
 /// Each has one item throughout. A length is more often wrong than an item, so it changes first.
 fn filled(
-    program: &Program,
-    element: SortId,
+    items: Vec<Value>,
     lengths: impl Iterator<Item = usize> + Clone,
 ) -> Vec<Value> {
     let mut all = Vec::new();
-    for item in values(program, &Pattern::Any, element).into_iter().take(3) {
+    for item in items.into_iter().take(3) {
         let of_length = |length: usize| Value::from_iter(std::iter::repeat_n(item.clone(), length));
         all.extend(lengths.clone().map(of_length));
     }

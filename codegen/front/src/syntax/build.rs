@@ -202,7 +202,12 @@ impl<'a> Builder<'a> {
             _ => {
                 self.open_children(pair)?;
                 match rule {
-                    primary if self.open.len() == first + 1 => Ok(self.open.remove(first)),
+                    primary | asn_union | asn_intersection | asn_range | asn_typed
+                        if self.open.len() == first + 1 =>
+                    {
+                        Ok(self.open.remove(first))
+                    }
+                    asn_typed => Ok(self.close(asn_open_value, span, first)),
                     operator_body => Ok(self.close(procedure, span, first)),
                     written_file => Ok(self.close(file, span, first)),
                     loop_task => Ok(self.close(task, span, first)),

@@ -56,8 +56,8 @@ pub(super) struct Nesting {
     /// After `=`, where `external` ends no procedure.
     after_equals: bool,
     after_bracket: bool,
-    /// `SEQUENCE OF`s in a row.
-    lists: usize,
+    /// What nests in ASN.1 without brackets, such as `SEQUENCE OF`s in a row.
+    links: usize,
     /// The tokens since the last separator, at each depth. The tree's own check of operator chains
     /// is exact, but would come only after megabytes of one chain were parsed.
     chains: Vec<usize>,
@@ -74,7 +74,7 @@ impl Nesting {
     /// Whether the text is still within the limits after this token.
     pub fn take(&mut self, token: &str) -> bool {
         self.follow_depth(token);
-        let is_shallow = self.depth + self.lists <= limits::NESTING;
+        let is_shallow = self.depth + self.links <= limits::NESTING;
         is_shallow && (!self.is_sdl || self.follow_chain(token) <= LONGEST_CHAIN)
     }
 
@@ -87,8 +87,9 @@ impl Nesting {
         let mut closes = matches!(token, ")" | "}" | "]");
         match token {
             "(" | "{" | "[" => self.depth += 1,
-            "OF" => self.lists += 1,
-            "," | "=" => self.lists = 0,
+            "OF" => self.links += 1,
+            ":" | "<" | "CONTAINING" if !self.is_sdl => self.links += 1,
+            "," | "=" | "|" | "UNION" => self.links = 0,
             ":" | ";" => closes = std::mem::take(&mut self.in_heading) && token == ":",
             _ if token.len() == 1 || !self.is_sdl => {}
             _ if names_scope(token) => self.follow_scope(token),

@@ -3,9 +3,11 @@
 //! X.680 ends a comment at the next `--`, which people who comment out a commented line forget.
 //! Its block comments nest, which surprises those who write a `/*` inside one.
 
+use super::ast::asn1;
 use super::scan::{Language, Loose, Reading};
 use super::{Rule, Tree, scan_file};
 use crate::Diagnostic;
+use crate::ids::HashSet;
 use crate::source::{Source, Span};
 use crate::symbol::Symbols;
 
@@ -54,11 +56,30 @@ pub(super) fn parse_asn1(
 }
 
 fn better(first: Parsed, second: Parsed) -> Parsed {
-    if unread(&second) < unread(&first) {
+    let spoils = match (&first, &second) {
+        (Ok(first), Ok(second)) => is_taken(first) && !keeps_definitions(first, second),
+        _ => false,
+    };
+    if unread(&second) < unread(&first) && !spoils {
         second
     } else {
         first
     }
+}
+
+/// Whether a model that uses only the definitions that parsed would be accepted.
+fn is_taken(tree: &Tree) -> bool {
+    asn1::modules(tree).all(|module| module.mistakes().next().is_none())
+}
+
+/// Whether each definition that parsed in the first reading is the same in the second.
+fn keeps_definitions(first: &Tree, second: &Tree) -> bool {
+    let parsed = |tree: &Tree| -> HashSet<String> {
+        let modules = tree.root().children();
+        let definitions = modules.flat_map(|module| module.all(Rule::asn_assignment));
+        definitions.map(|definition| tree.written(definition.span())).collect()
+    };
+    is_taken(second) && parsed(first).is_subset(&parsed(second))
 }
 
 /// The definitions that did not parse, in order.

@@ -46,6 +46,11 @@ impl Tree {
         Node { tree: self, index }
     }
 
+    /// `None` if the key is another tree's.
+    pub fn node_of(&self, key: NodeKey) -> Option<Node<'_>> {
+        (key.0 == self.file()).then(|| self.node(key.1))
+    }
+
     /// All nodes, each after those inside it.
     pub(super) fn all_nodes(&self) -> impl Iterator<Item = Node<'_>> {
         (0..self.nodes.len() as u32).map(|index| self.node(index))

@@ -17,6 +17,7 @@ pub(crate) struct Here {
     pub unit: Unit,
     pub process: Option<ProcessId>,
     pub owner: Option<Owner>,
+    pub asn1: sorts::asn1::Here,
 }
 
 /// What a definition has come to stand for.
@@ -50,6 +51,7 @@ pub(crate) struct Context<'r, 't> {
     pub processes: HashMap<AgentId, ProcessId>,
     pub(super) locals: Locals,
     pub(super) sorts: sorts::Tables,
+    pub(super) asn1: sorts::asn1::Tables,
     pub(super) declarations: declarations::Tables,
     pub(super) procedures: procedures::Tables,
     pub(super) routing: routes::Tables,
@@ -93,6 +95,7 @@ impl<'r, 't> Context<'r, 't> {
             processes: HashMap::default(),
             locals: Locals::default(),
             sorts: sorts::Tables::default(),
+            asn1: sorts::asn1::Tables::default(),
             declarations: declarations::Tables::default(),
             procedures: procedures::Tables::default(),
             routing: routes::Tables::default(),
@@ -136,6 +139,7 @@ impl<'r, 't> Context<'r, 't> {
         };
         Here {
             unit: scope.unit,
+            asn1: sorts::asn1::Here::default(),
             ..around
         }
     }
@@ -205,11 +209,16 @@ impl<'r, 't> Context<'r, 't> {
     }
 
     pub(super) fn entity(&mut self, id: DefinitionId, used_at: Span) -> Entity {
+        if matches!(self.names[id].kind, Kind::Formal) {
+            return sorts::asn1::parameter_entity(self, id, used_at);
+        }
         match self.known(id) {
             None => {}
+            Some(Entity::Open) if sorts::asn1::may_contain_itself(self, id) => {}
             Some(Entity::Open) => {
                 let name = &self.names[id].name;
-                self.error(used_at, format!("`{name}` is defined in terms of itself"));
+                let help = sorts::asn1::recursion_help(self, id);
+                self.error(used_at, format!("`{name}` is defined in terms of itself")).help = help;
                 return Entity::Broken;
             }
             Some(entity) => return entity.clone(),

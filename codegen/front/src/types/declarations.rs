@@ -39,7 +39,7 @@ pub(super) fn define(cx: &mut Context<'_, '_>, id: DefinitionId, used_at: Span) 
             name.span,
         )),
         Kind::Sort(sort) => Entity::Sort(sorts::define(cx, name, *sort)),
-        Kind::Assignment(assignment) => sorts::asn1::define(cx, name, *assignment, used_at),
+        Kind::Assignment(assignment) => sorts::asn1::define(cx, id, *assignment, used_at),
         Kind::Synonym(synonym) => define_synonym(cx, name, *synonym),
         Kind::Variable(variable) => define_variable(cx, id, *variable),
         Kind::Parameter(group) => define_process_parameter(cx, id, *group),

@@ -114,6 +114,7 @@ fn inside(cx: &Context<'_, '_>, id: DefinitionId, procedure: ProcedureId) -> Her
         unit: cx.names.scopes[definition.inner.unwrap_or(definition.scope)].unit,
         process: cx[procedure].process,
         owner: Some(Owner::Procedure(procedure)),
+        ..Here::default()
     }
 }
 

@@ -77,6 +77,7 @@ pub(super) fn inside(cx: &Context<'_, '_>, agent: &Agent<'_>, process: ProcessId
         unit: cx.names.scopes[agent.scope].unit,
         process: Some(process),
         owner: Some(Owner::Process(process)),
+        ..Here::default()
     }
 }
 

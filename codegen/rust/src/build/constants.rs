@@ -12,7 +12,7 @@ const LONGEST_LISTED: usize = 8;
 pub fn constant(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
     let model = plan.model;
     if model.held(sort).is_some() {
-        return field_constant(plan, &model.fields(sort)[0], &value.items()[0]);
+        return field_constant(plan, sort, 0, &value.items()[0]);
     }
     let is_copy = model[sort].is_copy;
     let definition = &model[model.unaliased(sort)];
@@ -66,15 +66,12 @@ pub fn spelled_out(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
         (Kind::Enum(_), _) => path(plan.types.member(sort, value.int() as usize)),
         (Kind::Choice(fields), Value::Choice(which, inner)) => {
             let alternative = plan.types.member(sort, *which);
-            call(alternative, [constant(plan, inner, fields[*which].sort)])
+            let held = constant(plan, inner, fields[*which].sort);
+            call(alternative, [placed(model, sort, *which, held)])
         }
         (Kind::Struct(fields), _) => {
-            let parts = fields.iter().zip(value.items());
-            record(
-                plan,
-                sort,
-                parts.map(|(field, part)| field_constant(plan, field, part)),
-            )
+            let part = |position: usize| field_constant(plan, sort, position, &value.items()[position]);
+            record(plan, sort, (0..fields.len()).map(part))
         }
         _ => match model.element(sort) {
             Some(element) => collection(plan, value.items(), sort, element),
@@ -129,16 +126,33 @@ pub fn any_value(plan: &Plan<'_>, sort: SortId) -> Expr {
         Kind::Struct(fields) => record(plan, sort, fields.iter().map(part)),
         Kind::Choice(fields) => call(
             plan.types.member(sort, 0),
-            [any_value(plan, fields[0].sort)],
+            [placed(model, sort, 0, any_value(plan, fields[0].sort))],
         ),
         _ => call(ty.member("default"), []),
     }
 }
 
-fn field_constant(plan: &Plan<'_>, field: &Field, value: &Value) -> Expr {
+/// A value as an optional field or an alternative holds it.
+pub fn placed(model: &Model, whole: SortId, position: usize, value: Expr) -> Expr {
+    match model.is_boxed(whole, position) {
+        true => call("rt::Box::new", [value]),
+        false => value,
+    }
+}
+
+/// The method that gives an optional field as an `Option` of a reference.
+pub fn borrowing(model: &Model, whole: SortId, position: usize) -> &'static str {
+    match model.is_boxed(whole, position) {
+        true => "as_deref",
+        false => "as_ref",
+    }
+}
+
+fn field_constant(plan: &Plan<'_>, whole: SortId, position: usize, value: &Value) -> Expr {
+    let field = &plan.model.fields(whole)[position];
     match value {
         Value::Absent => path("None"),
-        _ if field.is_optional => some(constant(plan, value, field.sort)),
+        _ if field.is_optional => some(placed(plan.model, whole, position, constant(plan, value, field.sort))),
         _ => constant(plan, value, field.sort),
     }
 }
@@ -172,7 +186,7 @@ fn collection(plan: &Plan<'_>, items: &[Value], sort: SortId, element: SortId) -
         Kind::Set { capacity: None, .. } => {
             call(ty.member("from_bits"), [bits(model, items, sort, element)])
         }
-        set @ Kind::Set { .. } if !set.is_on_heap() => {
+        set @ Kind::Set { .. } if !set.grows() => {
             call(ty.member("from_sorted"), [call("rt::List::of", [all()])])
         }
         _ => call(ty.member("of"), [all()]),

@@ -5,7 +5,7 @@ use super::constants::{constant, spelled_out};
 use super::context::Context;
 use super::packages::Imported;
 use super::parameters::default_impl;
-use super::signals::{Case, enum_debug, enum_definition, struct_debug, usual_derives};
+use super::signals::{Case, enum_debug, struct_debug, usual_derives};
 use super::{docs, lints};
 use crate::ir::template::{Accessor, SparseArray, Template};
 use crate::ir::*;
@@ -101,10 +101,10 @@ fn sparse_array(plan: &Plan<'_>, sort: SortId, name: &Name) -> Option<Item> {
         index: plan.types.ty(sparse.index),
         item: plan.types.ty(sparse.item),
         entry: plan.types.ty(sparse.entry),
-        list: if plan.model[sort].is_copy {
-            "rt::List"
-        } else {
-            "rt::HeapList"
+        list: match plan.model.kind(sparse.entries) {
+            _ if plan.model[sort].is_copy => "rt::List",
+            entries if entries.grows() => "rt::HeapList",
+            _ => "rt::Sequence",
         }
         .into(),
     };
@@ -215,8 +215,8 @@ fn record(plan: &Plan<'_>, sort: SortId, name: &Name, fields: &[model::Field]) -
     let mut declared = Vec::new();
     let mut sorts = Vec::new();
     let mut values = Vec::new();
-    for (member, field) in plan.types.members(sort).iter().zip(fields) {
-        let ty = plan.types.ty(field.sort);
+    for (position, (member, field)) in plan.types.members(sort).iter().zip(fields).enumerate() {
+        let ty = plan.types.held_type(sort, position);
         let ty = if field.is_optional { ty.optional() } else { ty };
         let mut declaration = Field::public(member, ty, docs::of_field(model, field));
         if field.is_optional && matches!(model.kind(field.sort), Kind::Null) {
@@ -269,8 +269,14 @@ fn choice(plan: &Plan<'_>, sort: SortId, name: &Name, fields: &[model::Field]) -
         ));
     }
     let debug = enum_debug(plan.model, name, &cases);
-    let definition =
-        enum_definition(plan, name, &cases).with_all(data_attributes(plan, sort, debug.is_none()));
+    let variant = |(position, case): (usize, &Case)| Variant {
+        doc: case.doc.clone(),
+        name: case.name.clone(),
+        fields: vec![Field::unnamed(plan.types.held_type(sort, position))],
+    };
+    let variants = cases.iter().enumerate().map(variant).collect();
+    let definition = Item::from(ItemKind::Enum(name.clone(), variants));
+    let definition = definition.with_all(data_attributes(plan, sort, debug.is_none()));
     let mut items = vec![definition.allowing(lints::ENUMS)];
     items.extend(debug);
     items.push(Template::Accessors(name.clone(), accessors).into());

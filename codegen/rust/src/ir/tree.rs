@@ -140,6 +140,8 @@ pub struct Optional {
     pub name: Name,
     /// Whether the value is read through a reference.
     pub is_large: bool,
+    /// Whether it is in a `Box`, which a pattern does not see through.
+    pub is_boxed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

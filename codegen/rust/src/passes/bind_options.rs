@@ -127,7 +127,8 @@ impl Binder<'_> {
     }
 
     fn local_for(&mut self, optional: &Optional) -> Option<LocalId> {
-        let found = self.found.iter_mut().rfind(|found| found.is(optional))?;
+        let found = self.found.iter_mut().rfind(|found| found.is(optional));
+        let found = found.filter(|_| !optional.is_boxed)?;
         if !found.is_valid || found.local.is_some() {
             return found.local.filter(|_| found.is_valid);
         }

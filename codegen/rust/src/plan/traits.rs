@@ -20,9 +20,17 @@ fn parts(model: &Model, sort: SortId) -> impl Iterator<Item = SortId> {
 
 /// For each sort, whether it or a part of it passes the test.
 fn holding(model: &Model, test: impl Fn(SortId) -> bool) -> Vec<bool> {
-    let mut holds: Vec<bool> = Vec::new();
-    for sort in (0..model.sorts.len()).map(SortId) {
-        holds.push(test(model.plain(sort)) || parts(model, sort).any(|part| holds[part.0]));
+    let all = || (0..model.sorts.len()).map(SortId);
+    let mut holds: Vec<bool> = all().map(|sort| test(model.plain(sort))).collect();
+    // Parts come before their wholes, but for a sort that contains itself.
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for sort in all() {
+            if !holds[sort.0] && parts(model, sort).any(|part| holds[part.0]) {
+                holds[sort.0] = true;
+                has_changed = true;
+            }
+        }
     }
     holds
 }

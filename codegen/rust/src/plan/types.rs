@@ -131,6 +131,15 @@ impl<'m> Types<'m> {
         }
     }
 
+    /// Of a field or an alternative, without the `Option` around an optional one.
+    pub fn held_type(&self, whole: SortId, position: usize) -> Type {
+        let ty = self.ty(self.model.fields(whole)[position].sort);
+        match self.model.is_boxed(whole, position) {
+            true => Type::generic("rt::Box", [ty]),
+            false => ty,
+        }
+    }
+
     /// What a sort is made of, without its own name.
     pub fn structure(&self, sort: SortId) -> Type {
         let model = self.model;
@@ -174,14 +183,15 @@ impl<'m> Types<'m> {
             Kind::Array { index, .. } => {
                 Type::generic("rt::Array", [self.ty(*index), item, capacity])
             }
-            Kind::List(_) if kind.is_on_heap() && is_text => "rt::HeapText".into(),
-            Kind::List(_) if kind.is_on_heap() => Type::generic("rt::HeapList", [item]),
+            Kind::List(_) if kind.grows() && is_text => "rt::HeapText".into(),
+            Kind::List(_) if kind.grows() => Type::generic("rt::HeapList", [item]),
+            Kind::List(_) if model.is_on_heap(kind) => Type::generic("rt::BoundedHeapList", [item, capacity]),
             Kind::List(_) if !model[sort].is_copy => {
                 Type::generic("rt::CloneList", [item, capacity])
             }
             Kind::List(_) if is_text => Type::generic("rt::Text", [capacity]),
             Kind::List(_) => Type::generic("rt::List", [item, capacity]),
-            Kind::Set { .. } if kind.is_on_heap() => Type::generic("rt::HeapSet", [item]),
+            Kind::Set { .. } if kind.grows() => Type::generic("rt::HeapSet", [item]),
             Kind::Set { capacity: None, .. } => Type::generic(
                 "rt::Set",
                 [item, Type::count(model.capacity(sort).div_ceil(8))],

@@ -28,6 +28,8 @@ pub fn payload(optional: &Optional, absent: &Absent, is_written: bool) -> Expr {
     let reference = match (&optional.alternative, is_written) {
         (Some(alternative), true) => holder.clone().change(alternative.writer.clone(), []),
         (Some(alternative), false) => holder.clone().method(alternative.reader.clone(), []),
+        (None, true) if optional.is_boxed => holder.clone().change("as_deref_mut", []),
+        (None, false) if optional.is_boxed => holder.clone().method("as_deref", []),
         (None, true) => holder.clone().change("as_mut", []),
         (None, false) => holder.clone().method("as_ref", []),
     };

@@ -1,5 +1,6 @@
 //! Expressions, and ASN.1's values as the expressions that SDL has for them.
 
+use super::asn1::{Reference, Setting};
 use super::{Name, Text, View};
 use crate::source::Span;
 use crate::syntax::{Node, Rule};
@@ -8,7 +9,7 @@ views! {
     /// A place in a list of values, which may be empty.
     Slot = slot;
     /// `(. a, b .)` or `{ a 1, b 2 }`.
-    Aggregate = tuple | braces | asn_braces | asn_arcs;
+    Aggregate = tuple | braces | asn_braces;
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +40,8 @@ pub enum Form<'t> {
     Conditional([Expression<'t>; 3]),
     Prefix(Prefix, Expression<'t>),
     Infix(Infix, Expression<'t>, Expression<'t>),
+    /// In ASN.1, a value that is taken from an object or is given parameters.
+    Derived(Reference<'t>),
     /// `*`.
     Wildcard,
 }
@@ -177,9 +180,9 @@ impl<'t> Expression<'t> {
             Rule::primary => Form::Call(node.last_child().name()),
             Rule::arguments => Form::Application(self.first(), node.views().collect()),
             Rule::selection => Form::Selection(self.first(), Name(node.last_child())),
-            Rule::tuple | Rule::braces | Rule::asn_braces | Rule::asn_arcs => {
-                Form::Aggregate(Aggregate(node))
-            }
+            Rule::tuple | Rule::braces | Rule::asn_braces => Form::Aggregate(Aggregate(node)),
+            Rule::asn_derived => Form::Derived(Reference::of(node)),
+            Rule::asn_open_value => Form::Pick(node.child(0).child(0).name(), last()),
             Rule::conditional => Form::Conditional([0, 1, 2].map(|at| node.value_at(at))),
             Rule::inversion => Form::Prefix(Prefix::Not, last()),
             Rule::negation => Form::Prefix(Prefix::Minus, last()),
@@ -246,13 +249,6 @@ impl<'t> Slot<'t> {
     }
 }
 
-/// A part of an object identifier.
-#[derive(Clone, Copy)]
-pub enum Arc<'t> {
-    Name(Name<'t>),
-    Value(Expression<'t>),
-}
-
 /// A part of an aggregate.
 #[derive(Clone, Copy)]
 pub struct Item<'t>(Node<'t>);
@@ -264,21 +260,27 @@ impl<'t> Aggregate<'t> {
 
     /// Whether it can only be an object identifier.
     pub fn has_only_arcs(self) -> bool {
-        self.0.rule() == Rule::asn_arcs
+        let is_neither = |item: &Item<'_>| !item.has_name() && item.value().is_none();
+        self.0.rule() == Rule::asn_braces && self.items().iter().any(is_neither)
     }
 
     /// Read as ASN.1 writes an object identifier: each number, or the name that stands for some.
-    pub fn arcs(self) -> Option<Vec<Arc<'t>>> {
-        let value = |node: Node<'t>| Arc::Value(Expression::of(node));
-        let arc = |node: Node<'t>| node.get(Rule::asn_value).map(value);
-        match (self.0.rule(), &self.items()[..]) {
-            (Rule::asn_arcs, _) => self.0.all(Rule::asn_arc).map(arc).collect(),
-            (Rule::asn_braces, [only]) if only.has_name() => {
-                Some(vec![Arc::Name(only.0.name()), arc(only.0)?])
+    pub fn arcs(self) -> Option<Vec<Expression<'t>>> {
+        let [entry] = self.items()[..] else {
+            return None;
+        };
+        let mut arcs = Vec::new();
+        for part in entry.0.children() {
+            match part.rule() {
+                Rule::asn_value => arcs.push(Expression::of(part)),
+                // In `name(number)`, only the number counts.
+                Rule::asn_constraint => {
+                    *arcs.last_mut()? = Expression::of(part.get(Rule::asn_value)?);
+                }
+                _ => return None,
             }
-            (Rule::asn_braces, [only]) => Some(vec![value(only.0)]),
-            _ => None,
         }
+        (entry.0.rule() == Rule::asn_entry).then_some(arcs)
     }
 
     pub fn items(self) -> Vec<Item<'t>> {
@@ -286,7 +288,7 @@ impl<'t> Aggregate<'t> {
         let is_item = |part: &Node<'t>| {
             matches!(
                 part.rule(),
-                slot | expression | named | asn_value | asn_named
+                slot | expression | named | asn_entry | asn_extension
             )
         };
         self.0.children().filter(is_item).map(Item).collect()
@@ -300,7 +302,7 @@ impl<'t> Item<'t> {
 
     /// Whether it can only be read as a field and its value.
     pub fn has_name(self) -> bool {
-        matches!(self.0.rule(), Rule::named | Rule::asn_named)
+        self.0.rule() == Rule::named || self.asn1_named().is_some()
     }
 
     /// Read as a value alone. `None` if it is empty or has a name.
@@ -308,16 +310,33 @@ impl<'t> Item<'t> {
         match self.0.rule() {
             Rule::slot => self.0.value(),
             _ if self.has_name() => None,
-            _ => Some(Expression::of(self.0)),
+            Rule::expression => Some(Expression::of(self.0)),
+            _ => Setting::alone_in(self.0)?.as_value(),
         }
     }
 
     /// Read as a field and its value.
     pub fn named(self) -> Option<(Name<'t>, Expression<'t>)> {
-        if self.has_name() {
-            Some((self.0.name(), Expression::of(self.0.last_child())))
-        } else {
-            self.value()?.split_name()
+        match self.0.rule() {
+            Rule::named => Some((self.0.name(), Expression::of(self.0.last_child()))),
+            Rule::asn_entry => self.asn1_named(),
+            _ => self.value()?.split_name(),
+        }
+    }
+
+    fn asn1_named(self) -> Option<(Name<'t>, Expression<'t>)> {
+        let mut parts = self.0.children();
+        let first = parts.next().filter(|part| part.rule() == Rule::asn_value)?;
+        let first = Expression::of(first);
+        match (parts.next(), parts.next()) {
+            (Some(value), None) => Some((first.as_name()?, Setting::cast(value)?.as_value()?)),
+            // `field { ... }` parses as a value with its parameters.
+            (None, _) if first.node.rule() == Rule::asn_derived => {
+                let braces = first.node.child(1);
+                let is_all = braces.rule() == Rule::asn_braces && braces.span().end == first.span.end;
+                is_all.then(|| (first.node.name(), Expression::of(braces)))
+            }
+            _ => None,
         }
     }
 }

@@ -37,10 +37,8 @@ pub(super) fn role_in(rule: Rule, position: usize) -> Option<Role> {
     use Rule::*;
     Some(match (rule, position) {
         (expression | operator | negation | inversion | arguments, _) => Role::Value,
-        (selection, 0) | (picker, 1..) | (asn_value, _) => Role::Value,
-        // It is a field, or the beginning of an object identifier.
-        (asn_named, 0) => Role::Value,
-        (sort | asn_reference | asn_class_name, _) => Role::Sort,
+        (selection, 0) | (picker, 1..) | (asn_value | asn_derived, _) => Role::Value,
+        (sort | asn_reference, _) => Role::Sort,
         (stimulus | signal_names | base_signal, _) => Role::Signal,
         (call_name, _) => Role::Procedure,
         (state, _) | (nextstate, 1) => Role::State,

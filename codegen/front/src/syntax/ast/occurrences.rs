@@ -94,7 +94,8 @@ fn usage(trail: &[Node<'_>], position: usize, own: Name<'_>) -> Usage {
         (state, _) => Usage::StateHeading,
         (field | asn_field | name_of_value, _) => Usage::FieldDeclaration,
         (selection, _) if position > 0 => Usage::Field,
-        (picker | named | asn_named | asn_presence, _) if position == 0 => Usage::Field,
+        (picker | named | asn_presence | asn_selection, _) if position == 0 => Usage::Field,
+        (asn_at, _) => Usage::Field,
         (place_name | signature | asn_exports, _) => Usage::Repeated,
         (use_clause, _) if position > 1 => Usage::Repeated,
         (closing, _) => {

@@ -8,7 +8,7 @@ use crate::source::Span;
 use crate::symbol::Word;
 use crate::syntax::ast::{Aggregate, Expression, Item, Name, View};
 use crate::types::context::Context;
-use crate::types::sorts::object_identifier;
+use crate::types::sorts::asn1::object_identifier;
 
 fn refuse_form(cx: &mut Context<'_, '_>, hint: Option<SortId>, span: Span) -> Expr {
     let message = match hint {

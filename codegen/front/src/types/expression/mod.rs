@@ -27,7 +27,7 @@ use super::sorts;
 use crate::data::*;
 use crate::resolve::Space;
 use crate::source::Span;
-use crate::symbol::Word;
+use crate::symbol::{Symbol, Word};
 use crate::syntax::ast::{Expression, Form, Infix, Name, View};
 
 pub(crate) fn typed(
@@ -88,6 +88,7 @@ fn of_form(cx: &mut Context<'_, '_>, written: Expression<'_>, hint: Option<SortI
         Form::Infix(infix, left, right) => {
             operator::infixed(cx, written, infix, [left, right], hint)
         }
+        Form::Derived(reference) => sorts::asn1::derived_value(cx, reference),
         Form::Wildcard => cx.refuse(
             span,
             "`*` stands for any value only in what a scenario expects",
@@ -128,12 +129,20 @@ pub(super) fn is_always(cx: &Context<'_, '_>, condition: &Expr, truth: bool) -> 
         .is_some_and(|value| value.is_true() == truth)
 }
 
+/// Members from ASN.1 may differ in letter case alone. The one that is spelt as the name is then meant.
+fn position_of<'m>(
+    name: Name<'_>,
+    members: impl Iterator<Item = (&'m Named, Symbol)>,
+) -> Option<usize> {
+    let namesakes = members.enumerate().filter(|(_, (_, symbol))| *symbol == name.symbol());
+    let best = namesakes.min_by_key(|(_, (declared, _))| declared.text != name.text());
+    best.map(|(position, _)| position)
+}
+
 /// The position of a field or an alternative.
 pub(crate) fn field(cx: &mut Context<'_, '_>, sort: SortId, name: Name<'_>) -> Option<usize> {
-    let found = cx
-        .fields(sort)
-        .iter()
-        .position(|field| field.symbol == name.symbol());
+    let fields = cx.fields(sort).iter();
+    let found = position_of(name, fields.map(|field| (&field.name, field.symbol)));
     match found.map(|position| cx.fields(sort)[position].name.span) {
         Some(declared) => cx.log.note_meaning(name.span(), declared),
         None => report_no_field(cx, sort, &name.text(), name.span()),
@@ -206,7 +215,8 @@ fn needs_hint(cx: &Context<'_, '_>, written: Expression<'_>) -> bool {
         Form::Prefix(_, operand) => needs_hint(cx, operand),
         Form::String(text) => !quoted::is_value(cx, text),
         Form::Number(_) | Form::Bits(_) | Form::Aggregate(_) | Form::Pick(..) => true,
-        Form::Call(_) | Form::Selection(..) | Form::Infix(..) | Form::Wildcard => false,
+        Form::Call(_) | Form::Selection(..) | Form::Infix(..) => false,
+        Form::Derived(_) | Form::Wildcard => false,
     }
 }
 

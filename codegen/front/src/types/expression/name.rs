@@ -7,6 +7,7 @@ use crate::source::Span;
 use crate::symbol::Word;
 use crate::syntax::ast::{Name, View};
 use crate::types::body::state_value;
+use crate::types::sorts::asn1;
 use crate::types::context::{Context, Entity};
 use crate::types::processes;
 
@@ -23,7 +24,11 @@ pub(super) fn noted_value(
 
 fn value_of(cx: &mut Context<'_, '_>, name: Name<'_>, hint: Option<SortId>, span: Span) -> Expr {
     let literal = hint.and_then(|hint| literal_of(cx, hint, name, span));
-    let is_usable = |id: &_| literal.is_none() || !matches!(cx.known(*id), Some(Entity::Open));
+    let is_usable = |id: &_| {
+        let is_no_value =
+            || matches!(cx.known(*id), Some(Entity::Open)) || asn1::is_object(cx, *id);
+        literal.is_none() || !is_no_value()
+    };
     if let Some(id) = cx.find(name, Space::Value).filter(is_usable) {
         let value = match cx.entity(id, span) {
             Entity::Value(value) => Expr { span, ..value },
@@ -76,11 +81,9 @@ fn note_literal(cx: &mut Context<'_, '_>, name: Name<'_>, value: &Expr) {
 
 pub(super) fn literal_of(data: &Data, sort: SortId, name: Name<'_>, span: Span) -> Option<Expr> {
     let symbol = name.symbol();
-    if let Some(position) = data
-        .literals(sort)
-        .iter()
-        .position(|own| own.symbol == symbol)
-    {
+    let literals = data.literals(sort).iter();
+    let literals = literals.map(|literal| (&literal.name, literal.symbol));
+    if let Some(position) = super::position_of(name, literals) {
         return Some(Expr::constant(
             Value::Int(position as i128),
             data.plain(sort),

@@ -38,7 +38,7 @@ struct Search<'d> {
 }
 
 /// A constant and its neighbours.
-fn near(value: &Value) -> Vec<Value> {
+pub(super) fn near(value: &Value) -> Vec<Value> {
     match *value {
         Value::Int(number) => [0, 1, -1]
             .map(|step| Value::Int(number.saturating_add(step)))

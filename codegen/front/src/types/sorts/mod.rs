@@ -1,21 +1,19 @@
 //! Sorts, as SDL and ASN.1 define them.
 
-pub(super) mod asn1;
-mod asn1_constraints;
-mod asn1_objects;
+pub(crate) mod asn1;
 pub(super) mod constraint;
 mod initial;
 mod restrict;
 mod sdl;
+mod solve;
 
-pub(super) use asn1_objects::object_identifier;
 pub(super) use sdl::define;
 
 use super::context::{Context, Entity};
 use crate::data::*;
 use crate::ids::{HashMap, HashSet};
 use crate::resolve::Space;
-use crate::source::Span;
+use crate::source::{Source, Span};
 use crate::symbol::Symbol;
 use crate::syntax::ast::{Name, View};
 
@@ -207,7 +205,10 @@ pub(super) fn check_distinct<'n>(
 ) {
     let mut seen = HashMap::default();
     for (name, symbol) in names {
-        if let Some(first) = seen.insert(symbol, name.span) {
+        // ASN.1 tells letter case apart.
+        let is_asn1 = cx.sources.0.get(name.span.file as usize).is_some_and(Source::is_asn1);
+        let spelling = is_asn1.then_some(&name.text);
+        if let Some(first) = seen.insert((symbol, spelling), name.span) {
             cx.log.declared_twice(&name.text, name.span, first);
         }
     }

@@ -1,10 +1,13 @@
 //! Makes the sort that has only the values which a constraint allows.
 
 use super::constraint::Constraint;
-use super::initial;
+use super::{initial, solve};
 use crate::data::ranges::intersection;
 use crate::data::*;
 use crate::source::Span;
+
+pub(super) const NO_VALUE: &str =
+    "sdlgen finds no value that fits this constraint, for a variable to start at";
 
 /// Ranges and sizes narrow how it is held. What else the constraint says becomes its rule.
 pub(super) fn restrict(
@@ -55,6 +58,7 @@ pub(super) fn restrict(
         .into_iter()
         .chain(initial::candidates(data, base, &rule));
     let initial = candidates.find(|value| data.holds(&rule, value));
+    let initial = initial.or_else(|| solve::value_for(data, base, &rule));
     let made = if has_rule {
         let is_secret = matches!(
             data[data.unaliased(sort)].kind,
@@ -77,9 +81,7 @@ pub(super) fn restrict(
     };
     match initial {
         None => {
-            let message =
-                "sdlgen finds no value that fits this constraint, for a variable to start at";
-            data.log.error(span, message);
+            data.log.error(span, NO_VALUE);
         }
         Some(initial) if made != SortId::UNKNOWN && made != data.plain(sort) => {
             data[made].initial = initial;

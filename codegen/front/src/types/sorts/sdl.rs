@@ -166,7 +166,6 @@ fn fields(
             symbol: name.symbol(),
             sort,
             is_optional: group.is_optional(),
-            is_addition: false,
             default: default.clone(),
         }));
     }

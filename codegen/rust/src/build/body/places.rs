@@ -2,7 +2,7 @@
 
 use super::builder::Body;
 use super::conversions::array_index;
-use crate::build::constants::constant;
+use crate::build::constants::{constant, placed};
 use crate::ir::*;
 use crate::plan::sizes::is_large;
 use sdlgen_front::model::{Expr as Source, FaultKind, Kind, NodeId, Op, SortId, Value};
@@ -43,6 +43,7 @@ fn optional(body: &Body<'_>, whole: Expr, sort: SortId, position: usize) -> Box<
         alternative,
         name: cased(&fields[position].name.text, Case::Snake).into(),
         is_large: is_large(model, fields[position].sort),
+        is_boxed: model.is_boxed(sort, position),
     })
 }
 
@@ -181,14 +182,11 @@ pub fn assignment(body: &mut Body<'_>, id: NodeId, out: &mut Block) {
         body.pinned("value", source, typed, out)
     };
     out.append(&mut setup);
-    out.push(Stmt::Assign(
-        place,
-        if optional_field.is_some() {
-            some(value)
-        } else {
-            value
-        },
-    ));
+    let value = match optional_field {
+        Some(field) => some(placed(model, target.args[0].sort, field, value)),
+        None => value,
+    };
+    out.push(Stmt::Assign(place, value));
 }
 
 /// What a call of a procedure with states leaves in `caller`, if it carries anything.

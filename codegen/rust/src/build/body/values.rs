@@ -5,7 +5,7 @@
 
 use super::builder::Body;
 use super::{calls, collections, conversions, logic, numbers, places, timers};
-use crate::build::constants::{constant, record};
+use crate::build::constants::{constant, placed, record};
 use crate::ir::*;
 use crate::plan::machine::identity_name;
 use crate::plan::types::is_ranged;
@@ -144,7 +144,8 @@ impl Body<'_> {
             }
             Op::Pick(which) => {
                 let alternative = self.plan.types.member(source.sort, *which);
-                call(alternative, [self.value(&args[0])])
+                let held = self.value(&args[0]);
+                call(alternative, [placed(model, source.sort, *which, held)])
             }
             Op::Convert => conversions::conversion(self, source),
             Op::Number if model.literals(args[0].sort).is_empty() => {
@@ -188,12 +189,12 @@ impl Body<'_> {
             return some(self.value(&source.args[0]));
         }
         let plan = self.plan;
-        let part = |(field, value): (&model::Field, &Source)| match value.op {
+        let part = |(position, value): (usize, &Source)| match value.op {
             Op::Const(Value::Absent) => path("None"),
-            _ if field.is_optional => some(self.value(value)),
+            _ if fields[position].is_optional => some(placed(plan.model, source.sort, position, self.value(value))),
             _ => self.value(value),
         };
-        record(plan, source.sort, fields.iter().zip(&source.args).map(part))
+        record(plan, source.sort, source.args.iter().enumerate().map(part))
     }
 
     /// The literal or the character with a number.

@@ -28,7 +28,7 @@ pub fn shape(model: &Model, sort: SortId) -> String {
             format!("a {}, once it is given one", name_of(model, held))
         }
         Kind::Opaque => "a value that the sheets carry and never look into".into(),
-        Kind::List(list) if list.is_on_heap() => {
+        Kind::List(list) if list.grows() => {
             format!("a string of {}", name_of(model, list.element))
         }
         Kind::Boolean => "true or false".into(),

@@ -1,6 +1,6 @@
 //! A function for each sort that writes its values as a scenario has them.
 
-use crate::build::constants::constant;
+use crate::build::constants::{borrowing, constant};
 use crate::ir::*;
 use crate::plan::Plan;
 use crate::plan::namespace::Namespace;
@@ -52,11 +52,11 @@ fn is_hidden(model: &Model, sort: SortId) -> bool {
 }
 
 fn holds_hidden(model: &Model, sort: SortId) -> bool {
-    let fields = model.fields(sort).iter().map(|field| field.sort);
-    is_hidden(model, sort)
-        || fields
-            .chain(model.element(sort))
-            .any(|part| holds_hidden(model, part))
+    let is_hidden_itself = |part: SortId| match model[part].kind {
+        Kind::Opaque | Kind::Subset { is_secret: true, .. } => true,
+        _ => is_masked(model, part),
+    };
+    model.any_part(sort, is_hidden_itself)
 }
 
 impl<'p> Notations<'p> {
@@ -157,7 +157,11 @@ impl<'p> Notations<'p> {
                     let pattern =
                         Pattern::Variant(plan.types.member(sort, position), vec!["held".into()]);
                     let opening = format!("{} : ", written_name(&field.name.text));
-                    let held = [text(""), path("held"), path(self.of(field.sort))];
+                    let held = match model.is_boxed(sort, position) {
+                        true => path("held").method("as_ref", []),
+                        false => path("held"),
+                    };
+                    let held = [text(""), held, path(self.of(field.sort))];
                     (
                         pattern,
                         parts(&opening)
@@ -207,7 +211,7 @@ impl<'p> Notations<'p> {
         let mut arrays = (0..plan.model.sorts.len()).filter_map(|it| plan.model.sparse(SortId(it)));
         let is_named = plan.model.sparse(sort).is_none() && !arrays.any(|it| it.entry == sort);
         let mut written = parts(if is_named { "{" } else { "(. " });
-        for (field, member) in fields.iter().zip(members.iter()) {
+        for (position, (field, member)) in fields.iter().zip(members.iter()).enumerate() {
             let part = value().field(member.clone());
             let is_hidden = holds_hidden(plan.model, field.sort);
             let (method, given) = match field
@@ -215,7 +219,7 @@ impl<'p> Notations<'p> {
                 .as_ref()
                 .filter(|it| !is_hidden && **it != Value::Absent)
             {
-                _ if field.is_optional => ("with_optional", part.method("as_ref", [])),
+                _ if field.is_optional => ("with_optional", part.method(borrowing(plan.model, sort, position), [])),
                 Some(default) => {
                     let differs = part
                         .clone()

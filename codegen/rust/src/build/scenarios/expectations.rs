@@ -1,7 +1,7 @@
 //! The closures that tell whether an event is one that a scenario expects.
 
 use super::player::case_name;
-use crate::build::constants::{constant, pid};
+use crate::build::constants::{borrowing, constant, pid};
 use crate::build::signals::{Signal, bindings, names_of_sorts};
 use crate::ir::*;
 use crate::plan::Plan;
@@ -63,17 +63,14 @@ fn fits(plan: &Plan<'_>, value: Expr, wanted: &Wanted, sort: SortId) -> Expr {
 fn field_tests(plan: &Plan<'_>, record: &Expr, parts: &[Wanted], sort: SortId) -> Vec<Expr> {
     let members = plan.types.members(sort);
     let mut tests = Vec::new();
-    for ((wanted, field), member) in parts
-        .iter()
-        .zip(plan.model.fields(sort))
-        .zip(members.iter())
-    {
-        let value = record.clone().field(member.clone());
+    for (position, (wanted, field)) in parts.iter().zip(plan.model.fields(sort)).enumerate() {
+        let value = record.clone().field(members[position].clone());
         tests.push(match wanted {
             Wanted::Any => true.into(),
             Wanted::Is(Value::Absent) => value.method("is_none", []),
             _ if field.is_optional => {
-                has_fitting(plan, value.method("as_ref", []), wanted, field.sort)
+                let held = value.method(borrowing(plan.model, sort, position), []);
+                has_fitting(plan, held, wanted, field.sort)
             }
             _ => fits(plan, value, wanted, field.sort),
         });

@@ -106,6 +106,11 @@ impl<'p> Soundness<'p> {
             serde,
             ..
         } = self.plan;
+        let name = Name::from(format!("_has_sizes_{}", types.name(sort).unwrap_or_default()));
+        let is_recursive = model[sort].is_recursive;
+        if is_recursive {
+            self.tests.insert(sort, Some(name.clone()));
+        }
         let mut tests = Vec::new();
         for (position, field) in model.fields(sort).iter().enumerate() {
             let part = path("value").field(types.members(sort)[position].clone());
@@ -118,16 +123,13 @@ impl<'p> Soundness<'p> {
                 _ => self.has_sizes(part, field.sort),
             });
         }
-        let name = Expr::all(tests).map(|test| {
-            let name = Name::from(format!(
-                "_has_sizes_{}",
-                types.name(sort).unwrap_or_default()
-            ));
+        let test = Expr::all(tests).or(is_recursive.then(|| true.into()));
+        let name = test.map(|test| {
             let function = Function::new(name.clone()).taking("value", types.ty(sort).reference());
             let function = Item::from(function.giving("bool").returning(test));
             let function = function.with_all(serde.clone().map(Attribute::Cfg));
             self.functions
-                .push(function.allowing("non_snake_case clippy::all"));
+                .push(function.allowing(if is_recursive { "non_snake_case unused_variables clippy::all" } else { "non_snake_case clippy::all" }));
             name
         });
         self.tests.entry(sort).or_insert(name).clone()

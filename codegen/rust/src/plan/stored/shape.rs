@@ -62,20 +62,39 @@ pub fn transition_at(model: &Model, id: ProcessId, place: Span) -> String {
 pub struct Shapes<'p> {
     plan: &'p Plan<'p>,
     hashes: HashMap<SortId, u64>,
+    /// The sorts that contain themselves, in the order that the hash under way has met them.
+    met: Vec<SortId>,
 }
 
 impl<'p> Shapes<'p> {
     pub fn new(plan: &'p Plan<'p>) -> Self {
-        let hashes = HashMap::default();
-        Self { plan, hashes }
+        Self { plan, hashes: HashMap::default(), met: Vec::new() }
     }
 
     fn hash_of(&mut self, sort: SortId) -> u64 {
-        if let Some(known) = self.hashes.get(&sort) {
+        let is_recursive = self.plan.model[sort].is_recursive;
+        if is_recursive && !self.met.is_empty() {
+            return self.recursive_hash(sort);
+        } else if let Some(known) = self.hashes.get(&sort) {
             return *known;
         }
-        let own = hash(&self.description(sort));
-        *self.hashes.entry(sort).or_insert(own)
+        // What is remembered must not depend on the way here.
+        let outer = std::mem::take(&mut self.met);
+        let fresh = match is_recursive {
+            true => self.recursive_hash(sort),
+            false => hash(&self.description(sort)),
+        };
+        self.met = outer;
+        *self.hashes.entry(sort).or_insert(fresh)
+    }
+
+    fn recursive_hash(&mut self, sort: SortId) -> u64 {
+        let sort = self.plan.model.unaliased(sort);
+        if let Some(position) = self.met.iter().position(|met| *met == sort) {
+            return hash(&format!("again {position}"));
+        }
+        self.met.push(sort);
+        hash(&self.description(sort))
     }
 
     fn hashes(&mut self, sorts: &[SortId]) -> String {
@@ -128,7 +147,7 @@ impl<'p> Shapes<'p> {
                 format!("string {} {}", list.min, self.hash_of(list.element))
             }
             // A sparse array on the heap is stored as one in place is.
-            Kind::List(list) if list.is_on_heap() && is_entry(model, list.element) => {
+            Kind::List(list) if list.grows() && is_entry(model, list.element) => {
                 let capacity = model.options.string_capacity;
                 format!("string 0 {capacity} {}", self.hash_of(list.element))
             }

@@ -1,14 +1,43 @@
 //! ASN.1's constraints, as sets of values.
 
-use super::constraint::{Constraint, as_sizes, compared};
-use super::restrict::restrict;
+use super::{Typed, objects, recursion, sort_of};
 use crate::data::ranges::{self, EVERYTHING};
 use crate::data::*;
 use crate::source::Span;
 use crate::syntax::ast::asn1::{self, Bound, ConstraintForm, Presence};
-use crate::syntax::ast::{Relation, View};
+use crate::syntax::ast::{Form, Relation, View};
 use crate::types::context::Context;
 use crate::types::expression::field;
+use crate::types::sorts::constraint::{Constraint, as_sizes, compared};
+use crate::types::sorts::restrict::restrict;
+
+pub(super) fn constrained(cx: &mut Context<'_, '_>, mut typed: Typed, written: asn1::Constraint<'_>) -> Typed {
+    let parent = typed.sort;
+    if is_unchecked(cx, written, parent) {
+        return typed;
+    }
+    let is_size = matches!(written.innermost().form(), ConstraintForm::Size(_));
+    if cx[parent].is_incomplete && !is_size {
+        typed.sort = recursion::constrain_later(cx, parent, written);
+    } else {
+        let allowed = constraint(cx, written, parent, false);
+        typed.sort = restrict(cx, parent, allowed, written.span(), Origin::Asn1);
+    }
+    super::note_subtype(cx, typed.sort, parent);
+    if cx.options.has_encodings && typed.sort != SortId::UNKNOWN {
+        super::visible::narrow(cx, &mut typed.encoding.form, written, parent);
+    }
+    typed
+}
+
+/// Whether it says what we do not check: a comment, a table, or what an encoding holds.
+fn is_unchecked(cx: &Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortId) -> bool {
+    match written.innermost().form() {
+        ConstraintForm::UserDefined | ConstraintForm::Contents(..) => true,
+        ConstraintForm::Included(_) if cx.asn1.open_types.contains(&cx.plain(sort)) => true,
+        _ => written.table().is_some_and(|braces| objects::is_object_set(cx, braces)),
+    }
+}
 
 /// With `is_alphabet` the constraint is on one character, and a string stands for any of its own.
 pub(super) fn constraint(
@@ -21,7 +50,14 @@ pub(super) fn constraint(
     if sort == SortId::UNKNOWN {
         return Constraint::Test(Expr::unknown(span));
     }
+    if is_unchecked(cx, written, sort) {
+        return Constraint::All(Vec::new());
+    }
     let whole = Expr::subject(cx.plain(sort), span);
+    let is_value_set = asn1::Braces::cast(written.node()).is_some();
+    if is_value_set && let Some(allowed) = numbers_in_alternative(cx, written, &whole) {
+        return allowed;
+    }
     let mut each = |parts: Vec<asn1::Constraint<'_>>| -> Vec<Constraint> {
         let parts = parts.into_iter();
         parts
@@ -46,24 +82,79 @@ pub(super) fn constraint(
             let tests = on_fields(cx, &presences, is_partial, &whole);
             Constraint::All(tests.into_iter().map(Constraint::Test).collect())
         }
-        ConstraintForm::Value(Some(value)) => match value.as_text().filter(|_| is_alphabet) {
+        ConstraintForm::Value(value) => match value.as_text().filter(|_| is_alphabet) {
             Some(text) => {
                 Constraint::Values(ranges::of(text.value().chars().map(|each| each as i128)))
             }
             None => compared(cx, Relation::Eq, value, sort),
         },
-        ConstraintForm::Value(None) => {
-            Constraint::Test(cx.refuse(span, "MIN and MAX can only end a range"))
+        ConstraintForm::Malformed => {
+            let message = match written.node().text() {
+                "MIN" | "MAX" => "MIN and MAX can only end a range",
+                _ => "expected a value, a range or a type",
+            };
+            Constraint::Test(cx.refuse(span, message))
         }
         ConstraintForm::Range(low, high) => range(cx, low, high, sort),
         ConstraintForm::Included(ty) => {
-            let included = super::asn1::sort_of(cx, ty, &Named::new("included", span));
-            values_of(cx, included, sort, span)
+            let included = sort_of(cx, ty, &Named::new("included", span)).sort;
+            match is_alphabet && cx.is_text(included) {
+                true => characters_of(cx, included, span),
+                false => values_of(cx, included, sort, span),
+            }
         }
-        ConstraintForm::Containing(_) => {
-            Constraint::Test(cx.refuse(span, "CONTAINING must be the whole of its constraint"))
+        ConstraintForm::Pattern(word) => {
+            cx.log.lenient(span, format!("sdlgen does not check a {word} constraint"));
+            Constraint::All(Vec::new())
+        }
+        ConstraintForm::UserDefined | ConstraintForm::Contents(..) => Constraint::All(Vec::new()),
+    }
+}
+
+/// `{ a : 1 | a : 2 }` as ranges, since a value set may list hundreds of numbers.
+fn numbers_in_alternative(
+    cx: &mut Context<'_, '_>,
+    written: asn1::Constraint<'_>,
+    whole: &Expr,
+) -> Option<Constraint> {
+    let ConstraintForm::Union(parts) = written.innermost().form() else {
+        return None;
+    };
+    let pick = |part: asn1::Constraint<'_>| match part.form() {
+        ConstraintForm::Value(value) if let Form::Pick(name, _) = value.form() => Some(name.symbol()),
+        _ => None,
+    };
+    let symbol = pick(*parts.first()?)?;
+    let fields = cx.fields(whole.sort);
+    let position = fields.iter().position(|field| field.symbol == symbol)?;
+    let sort = fields[position].sort;
+    if !cx.is_integer(sort) || !parts.iter().all(|part| pick(*part) == Some(symbol)) {
+        return None;
+    }
+    let mut numbers = Vec::new();
+    for part in parts {
+        let value = crate::types::expression::constant(cx, part.as_setting()?.as_value()?, whole.sort);
+        if let Some(Value::Choice(_, number)) = value {
+            numbers.push(number.int());
         }
     }
+    let held = Expr::new(Op::Field(position), vec![whole.clone()], sort, whole.span);
+    let is_held = Expr::test(Op::Has(position), vec![whole.clone()], whole.span);
+    Some(Constraint::Test(is_held.and(ranges::test(cx, &ranges::of(numbers), &held))))
+}
+
+/// In `FROM (Type)`, the characters that a string of that type can have.
+fn characters_of(cx: &Context<'_, '_>, text: SortId, span: Span) -> Constraint {
+    let mut allowed = Expr::truth(true, span);
+    let mut pending = Vec::from_iter(cx.rule(text));
+    while let Some(part) = pending.pop() {
+        match part.op {
+            Op::All => allowed = allowed.and(part.args[1].clone()),
+            Op::If if part.args[2].op == Op::Const(false.into()) => pending.extend(&part.args[..2]),
+            _ => {}
+        }
+    }
+    Constraint::Test(allowed)
 }
 
 fn on_items(
@@ -173,30 +264,14 @@ fn on_fields(
     tests
 }
 
-/// A string type with the characters that X.680 allows it.
+/// A string whose characters all lie in these ranges.
 pub(super) fn with_alphabet(
     cx: &mut Context<'_, '_>,
     text: SortId,
-    name: &str,
+    alphabet: &[Bounds],
     span: Span,
 ) -> SortId {
-    let alphabet: &[(u8, u8)] = match name {
-        "NumericString" => &[(b' ', b' '), (b'0', b'9')],
-        "PrintableString" => &[
-            (b' ', b' '),
-            (b'\'', b')'),
-            (b'+', b':'),
-            (b'=', b'='),
-            (b'?', b'?'),
-            (b'A', b'Z'),
-            (b'a', b'z'),
-        ],
-        "IA5String" => &[(0, 127)],
-        _ => &[(b' ', b'~')],
-    };
-    let widened = |(min, max): &(u8, u8)| (i128::from(*min), i128::from(*max));
-    let alphabet: Vec<Bounds> = alphabet.iter().map(widened).collect();
-    let each = ranges::test(cx, &alphabet, &Expr::subject(SortId::CHARACTER, span));
+    let each = ranges::test(cx, alphabet, &Expr::subject(SortId::CHARACTER, span));
     let all = Expr::test(Op::All, vec![Expr::subject(text, span), each], span);
     restrict(cx, text, Constraint::Test(all), span, Origin::Asn1)
 }

@@ -1,15 +1,14 @@
-//! Object identifiers, and the types that ASN.1 takes from classes.
+//! Object identifiers.
 
-use super::add_unbounded;
-use super::asn1::{list, sort_of};
+use crate::data::encoding::Rules;
 use crate::data::*;
 use crate::limits;
-use crate::resolve::{self, Space};
+use crate::resolve::Space;
 use crate::source::Span;
-use crate::syntax::ast::asn1::{FieldType, names_type};
-use crate::syntax::ast::{Arc, Name, View};
+use crate::syntax::ast::{Expression, Name, View};
 use crate::types::context::{Context, Entity};
-use crate::types::expression::{require_constant, typed};
+use crate::types::expression::{constant, require_constant, typed};
+use crate::types::sorts::add_unbounded;
 
 const FEWEST_ARCS: usize = 16;
 
@@ -35,7 +34,7 @@ const KNOWN_ARCS: [(&[i128], &str, i128); 14] = [
 pub(super) fn identifier_type(cx: &mut Context<'_, '_>, span: Span) -> SortId {
     let bounds = Kind::Integer((0, u32::MAX.into()));
     let arc = cx.add_sort(Named::new("", span), bounds, Origin::Asn1);
-    let capacity = match cx.options.uses_heap {
+    let capacity = match cx.options.has_heap() {
         true => limits::HEAP_ITEMS,
         false => FEWEST_ARCS.max(cx.options.string_capacity / 4),
     };
@@ -43,51 +42,28 @@ pub(super) fn identifier_type(cx: &mut Context<'_, '_>, span: Span) -> SortId {
     add_unbounded(cx, arcs, span, Origin::Asn1)
 }
 
-/// A value of any type, as its encoding.
-pub(super) fn open_type(cx: &mut Context<'_, '_>, span: Span) -> SortId {
-    list(cx, SortId::OCTET, Flavour::Octets, span)
-}
-
-pub(super) fn of_class(cx: &mut Context<'_, '_>, written: FieldType<'_>, name: &Named) -> SortId {
-    let span = written.span();
-    let class = written.class();
-    let field = written.field();
-    if names_type(field) {
-        return open_type(cx, span);
+/// The encoding rules that `ENCODED BY` names, by their identifiers in X.690, X.691 and X.696.
+pub(super) fn rules(cx: &mut Context<'_, '_>, written: Expression<'_>) -> Option<Rules> {
+    let sort = identifier_type(cx, written.span());
+    let arcs: Vec<i128> = constant(cx, written, sort)?.items().iter().map(Value::int).collect();
+    match arcs[..] {
+        [2, 1, 1] => Some(Rules::Ber),
+        [2, 1, 2, 0] => Some(Rules::Cer),
+        [2, 1, 2, 1] => Some(Rules::Der),
+        [2, 1, 3, 0 | 1, 0] => Some(Rules::Aper),
+        [2, 1, 3, 0 | 1, 1] => Some(Rules::Uper),
+        [2, 1, 6, 0] => Some(Rules::Oer),
+        [2, 1, 6, 1] => Some(Rules::Coer),
+        _ => {
+            cx.error(written.span(), "sdlgen knows no encoding rules with this identifier");
+            None
+        }
     }
-    let names = cx.names;
-    let Some(definition) = cx.find(class, Space::Sort) else {
-        if matches!(&*class.text(), "TYPE_IDENTIFIER" | "ABSTRACT_SYNTAX") {
-            return identifier_type(cx, span);
-        }
-        cx.report_unknown("class", class, &[Space::Sort], &[]);
-        return SortId::UNKNOWN;
-    };
-    cx.mark_used(definition, class);
-    let ty = match &names[definition].kind {
-        resolve::Kind::Assignment(assignment) => assignment.class_field(field),
-        resolve::Kind::BrokenImport(error) => {
-            cx.log.diagnostics.push((**error).clone());
-            return SortId::UNKNOWN;
-        }
-        _ => None,
-    };
-    let Some(ty) = ty else {
-        let message = format!("`{class}` is no class with a value field `&{field}`");
-        return cx.refuse(span, message).sort;
-    };
-    let inside = cx.place_of(names[definition].scope);
-    let has_room = cx.log.may_expand(20, span);
-    let sort = has_room.then(|| cx.deeper(|cx| cx.at(inside, |cx| sort_of(cx, ty, name))));
-    sort.flatten().unwrap_or_else(|| {
-        let message = format!("`{class}` is past the nesting limit of {}", limits::NESTING);
-        cx.refuse(span, message).sort
-    })
 }
 
 pub(in crate::types) fn object_identifier(
     cx: &mut Context<'_, '_>,
-    arcs: &[Arc<'_>],
+    arcs: &[Expression<'_>],
     sort: SortId,
     span: Span,
 ) -> Expr {
@@ -104,13 +80,10 @@ pub(in crate::types) fn object_identifier(
     cx.coerce(Expr::constant(value, written, span), sort)
 }
 
-fn numbers_of(cx: &mut Context<'_, '_>, arc: Arc<'_>, before: &[i128]) -> Option<Vec<i128>> {
-    let expr = match arc {
-        Arc::Name(name) => named_arc(cx, name, before)?,
-        Arc::Value(written) => match written.as_name() {
-            Some(name) => named_arc(cx, name, before)?,
-            None => typed(cx, written, Some(SortId::INTEGER)),
-        },
+fn numbers_of(cx: &mut Context<'_, '_>, arc: Expression<'_>, before: &[i128]) -> Option<Vec<i128>> {
+    let expr = match arc.as_name() {
+        Some(name) => named_arc(cx, name, before)?,
+        None => typed(cx, arc, Some(SortId::INTEGER)),
     };
     let value = require_constant(cx, &expr)?;
     match cx.list(expr.sort) {
@@ -132,6 +105,10 @@ fn named_arc(cx: &mut Context<'_, '_>, name: Name<'_>, before: &[i128]) -> Optio
         (Some(Entity::Value(value)), _) => Some(Expr { span, ..value }),
         (Some(_), _) => None,
         (None, Some((_, _, number))) => Some(Expr::integer(*number, span)),
+        // Each series of Recommendations is known by its letter.
+        (None, None) if let ([0, 0], [letter @ b'a'..=b'z']) = (before, name.text().as_bytes()) => {
+            Some(Expr::integer((letter - b'a' + 1).into(), span))
+        }
         (None, None) => {
             cx.report_unknown("name", name, &[Space::Value], &[]);
             None
