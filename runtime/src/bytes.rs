@@ -42,8 +42,8 @@ macro_rules! octet_string {
     )*};
 }
 octet_string! {
-    [const N: usize] List<Ranged<u8, MIN, MAX>, N>;
-    [R: Room<Item = Ranged<u8, MIN, MAX>>] Sequence<R>;
+    [const N: usize, A: Copy] List<Ranged<u8, MIN, MAX>, N, A>;
+    [R: Room<Item = Ranged<u8, MIN, MAX>>, A: Copy] Sequence<R, A>;
 }
 
 #[cfg(test)]

@@ -46,6 +46,13 @@ impl<T, R: Constraint<Subject = T>> Checked<T, R> {
         Self(value, core::marker::PhantomData)
     }
 
+    /// For a decoder, to fill in the open types of a value that it has made.
+    #[cfg(feature = "rasn")]
+    #[doc(hidden)]
+    pub fn inner_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+
     /// The value without its rule, to look at.
     pub const fn inner(&self) -> &T {
         &self.0

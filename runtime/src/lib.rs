@@ -11,6 +11,9 @@ extern crate alloc;
 extern crate std;
 
 mod array;
+#[cfg(feature = "rasn")]
+#[doc(hidden)]
+pub mod asn1;
 mod bytes;
 mod checked;
 mod fault;
@@ -37,6 +40,8 @@ mod value;
 #[doc(no_inline)]
 pub use alloc::boxed::Box;
 pub use array::Array;
+#[cfg(feature = "rasn")]
+pub use asn1::is_unknown_extension;
 pub use checked::{Checked, Rule};
 pub use fault::{Fault, FaultKind, InvalidValue};
 #[cfg(feature = "alloc")]
@@ -54,6 +59,9 @@ pub use time::{Duration, Time};
 pub use token::Token;
 pub use value::{Initial, Ordinal};
 
+#[cfg(feature = "rasn")]
+#[doc(no_inline)]
+pub use rasn;
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub use serde;

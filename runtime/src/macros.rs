@@ -42,6 +42,12 @@ macro_rules! require {
             "this model needs sdlgen-runtime's `alloc` feature"
         );
     };
+    (rasn) => {
+        const _: () = assert!(
+            $crate::support::HAS_RASN,
+            "this model needs sdlgen-runtime's `rasn` feature"
+        );
+    };
     (serde) => {
         const _: () = assert!(
             $crate::support::HAS_SERDE,

@@ -1,5 +1,6 @@
 use crate::{Initial, InvalidValue, Ordinal};
 use core::fmt;
+use core::marker::PhantomData;
 use zerocopy::{Immutable, IntoBytes};
 
 /// An integer from `MIN` to `MAX`, stored as an `R`. It cannot hold another value.
@@ -9,23 +10,25 @@ use zerocopy::{Immutable, IntoBytes};
 /// assert_eq!(Level::new(150), Some(Level::of::<150>()));
 /// assert_eq!(Level::new(201), None);
 /// ```
+///
+/// `A` only tells which ASN.1 type it is, in code that is generated with the `rasn` option.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, IntoBytes, Immutable)]
 #[repr(transparent)]
-pub struct Ranged<R, const MIN: i128, const MAX: i128>(R);
+pub struct Ranged<R, const MIN: i128, const MAX: i128, A = ()>(R, PhantomData<A>);
 
 /// A constant at some width. It lets one `of` serve all widths, which rustc can then infer.
 pub trait Holds<const VALUE: i128> {
     const HELD: Self;
 }
 
-impl<R, const MIN: i128, const MAX: i128> Ranged<R, MIN, MAX> {
+impl<R, const MIN: i128, const MAX: i128, A: Copy> Ranged<R, MIN, MAX, A> {
     /// A constant, checked when the program is compiled.
     pub const fn of<const VALUE: i128>() -> Self
     where
         R: Holds<VALUE>,
     {
         const { assert!(MIN <= VALUE && VALUE <= MAX, "the constant is out of range") };
-        Self(R::HELD)
+        Self(R::HELD, PhantomData)
     }
 }
 
@@ -35,18 +38,18 @@ macro_rules! ranged {
             const HELD: Self = VALUE as $stored;
         }
 
-        impl<const MIN: i128, const MAX: i128> Ranged<$stored, MIN, MAX> {
+        impl<const MIN: i128, const MAX: i128, A: Copy> Ranged<$stored, MIN, MAX, A> {
             /// The value, if it is in range.
             pub const fn new(value: $number) -> Option<Self> {
-                if value >= MIN as $number && value <= MAX as $number { Some(Self(value as $stored)) } else { None }
+                if value >= MIN as $number && value <= MAX as $number { Some(Self(value as $stored, PhantomData)) } else { None }
             }
 
             /// The value, or the bound nearest to it.
             pub const fn nearest(value: $number) -> Self {
                 match Self::new(value) {
                     Some(inside) => inside,
-                    None if value < MIN as $number => Self(MIN as $stored),
-                    None => Self(MAX as $stored),
+                    None if value < MIN as $number => Self(MIN as $stored, PhantomData),
+                    None => Self(MAX as $stored, PhantomData),
                 }
             }
 
@@ -55,11 +58,11 @@ macro_rules! ranged {
             #[inline]
             pub const fn within(value: $number) -> Self {
                 if MIN == 0 && MAX & MAX.wrapping_add(1) == 0 {
-                    return Self((value & MAX as $number) as $stored);
+                    return Self((value & MAX as $number) as $stored, PhantomData);
                 }
                 match Self::new(value) {
                     Some(inside) => inside,
-                    None => Self(MIN as $stored),
+                    None => Self(MIN as $stored, PhantomData),
                 }
             }
 
@@ -69,17 +72,17 @@ macro_rules! ranged {
             }
         }
 
-        impl<const MIN: i128, const MAX: i128> Initial for Ranged<$stored, MIN, MAX> {
+        impl<const MIN: i128, const MAX: i128, A: Copy> Initial for Ranged<$stored, MIN, MAX, A> {
             const INITIAL: Self = Self::nearest(0);
         }
 
-        impl<const MIN: i128, const MAX: i128> Default for Ranged<$stored, MIN, MAX> {
+        impl<const MIN: i128, const MAX: i128, A: Copy> Default for Ranged<$stored, MIN, MAX, A> {
             fn default() -> Self {
                 Self::INITIAL
             }
         }
 
-        impl<const MIN: i128, const MAX: i128> Ordinal for Ranged<$stored, MIN, MAX> {
+        impl<const MIN: i128, const MAX: i128, A: Copy> Ordinal for Ranged<$stored, MIN, MAX, A> {
             fn position(self) -> usize {
                 self.get().wrapping_sub(MIN as $number) as usize
             }
@@ -89,7 +92,7 @@ macro_rules! ranged {
             }
         }
 
-        impl<const MIN: i128, const MAX: i128> TryFrom<$stored> for Ranged<$stored, MIN, MAX> {
+        impl<const MIN: i128, const MAX: i128, A: Copy> TryFrom<$stored> for Ranged<$stored, MIN, MAX, A> {
             type Error = InvalidValue;
 
             fn try_from(value: $stored) -> Result<Self, InvalidValue> {
@@ -97,8 +100,8 @@ macro_rules! ranged {
             }
         }
 
-        impl<const MIN: i128, const MAX: i128> From<Ranged<$stored, MIN, MAX>> for $stored {
-            fn from(value: Ranged<$stored, MIN, MAX>) -> Self {
+        impl<const MIN: i128, const MAX: i128, A: Copy> From<Ranged<$stored, MIN, MAX, A>> for $stored {
+            fn from(value: Ranged<$stored, MIN, MAX, A>) -> Self {
                 value.0
             }
         }
@@ -109,13 +112,13 @@ ranged!(
 );
 ranged!(u64 as i128, i128 as i128);
 
-impl<R: fmt::Debug, const MIN: i128, const MAX: i128> fmt::Debug for Ranged<R, MIN, MAX> {
+impl<R: fmt::Debug, const MIN: i128, const MAX: i128, A: Copy> fmt::Debug for Ranged<R, MIN, MAX, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
 }
 
-impl<R: fmt::Display, const MIN: i128, const MAX: i128> fmt::Display for Ranged<R, MIN, MAX> {
+impl<R: fmt::Display, const MIN: i128, const MAX: i128, A: Copy> fmt::Display for Ranged<R, MIN, MAX, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

@@ -1,7 +1,7 @@
 //! Character strings to and from `str`.
 
 use crate::sequence::Room;
-use crate::{InvalidValue, Sequence, Text};
+use crate::{InvalidValue, List, Sequence};
 use core::fmt::{self, Write};
 use core::ops::Deref;
 
@@ -12,7 +12,7 @@ pub struct Utf8<const N: usize> {
     bytes: [[u8; 4]; N],
 }
 
-impl<const N: usize> Text<N> {
+impl<const N: usize, A: Copy> List<char, N, A> {
     /// The text as a `str`. This is one copy, since a text holds `char`s for the sheet to index.
     pub fn as_str(&self) -> Utf8<N> {
         let mut text = Utf8 {
@@ -33,7 +33,7 @@ impl<const N: usize> Text<N> {
 }
 
 #[cfg(feature = "alloc")]
-impl crate::HeapText {
+impl<R: Room<Item = char>, A: Copy> Sequence<R, A> {
     /// The text as a `str`. This is one copy, since a text holds `char`s for the sheet to index.
     pub fn as_str(&self) -> alloc::string::String {
         self.iter().collect()
@@ -91,8 +91,8 @@ macro_rules! text {
     )*};
 }
 text! {
-    [const N: usize] Text<N>;
-    [R: Room<Item = char>] Sequence<R>;
+    [const N: usize, A: Copy] List<char, N, A>;
+    [R: Room<Item = char>, A: Copy] Sequence<R, A>;
 }
 
 pub(crate) fn debug_items<T: fmt::Debug>(items: &[T], f: &mut fmt::Formatter<'_>) -> fmt::Result {

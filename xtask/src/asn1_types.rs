@@ -1,6 +1,7 @@
 //! Makes a signal of every type in some ASN.1 modules, and compiles the Rust.
 
 use crate::scratch::Scratch;
+use crate::wire::standards::echo_sheet;
 use anyhow::Result;
 use sdlgen_front::log::Log;
 use sdlgen_front::source::Source;
@@ -8,7 +9,6 @@ use sdlgen_front::symbol::Symbols;
 use sdlgen_front::syntax::ast::asn1;
 use sdlgen_front::{Options, files, load_texts, syntax};
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::path::PathBuf;
 
 /// Each type without parameters, as its module and its name.
@@ -22,24 +22,8 @@ fn types_in(source: &Source) -> Vec<(String, String)> {
     found
 }
 
-/// One line for each type, and then a process that gives each signal back.
 fn sheet(types: &[&(String, String)]) -> String {
-    let mut signals = String::new();
-    let mut variables = String::new();
-    let mut inputs = String::new();
-    for (number, (module, name)) in types.iter().enumerate() {
-        let sort = format!("<<package {module}>> {name}");
-        writeln!(signals, "syntype T{number} = {sort} endsyntype; signal In{number}(T{number}), Out{number}(T{number});").ok();
-        writeln!(variables, "dcl V{number} T{number};").ok();
-        writeln!(
-            inputs,
-            "input In{number}(V{number}); output Out{number}(V{number}); nextstate -;"
-        )
-        .ok();
-    }
-    format!(
-        "{signals}process Echo;\n{variables}start; nextstate Idle; state Idle;\n{inputs}endprocess;"
-    )
+    echo_sheet(types.iter().map(|(module, name)| format!("<<package {module}>> {name}")))
 }
 
 pub fn run(folders: &[PathBuf]) -> Result<bool> {

@@ -19,6 +19,7 @@ mod rewriting;
 mod scratch;
 mod spin;
 mod stack;
+mod wire;
 
 use clap::Parser;
 use corpus::{Also, Mode};
@@ -49,6 +50,8 @@ enum Task {
         #[arg(required = true)]
         folders: Vec<PathBuf>,
     },
+    /// Pass real messages and pycrate's random values through generated types, and fuzz their decoders
+    Wire(wire::Wire),
     /// Compare the interpreter with generated Rust, on random models and inputs
     Differential {
         #[arg(long, default_value_t = 40)]
@@ -129,6 +132,7 @@ fn main() -> std::process::ExitCode {
         Task::Bench { part } => bench::run(part.as_deref()),
         Task::Released { commit } => released::run(commit.as_deref()),
         Task::Asn1Types { folders } => asn1_types::run(&folders),
+        Task::Wire(wire) => wire.run(),
         Task::Awkward => awkward::run(),
         Task::Packages => packages::run(),
         Task::Browser => browser::run(),

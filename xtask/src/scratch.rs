@@ -67,7 +67,7 @@ impl Scratch {
         lock.lock()?;
         let runtime = crate::root().join("runtime");
         let manifest = format!(
-            "[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\", \"serde\"] }}\n{FORMATS}\n[profile.dev]\ndebug = false\nincremental = false"
+            "[dependencies]\nsdlgen-runtime = {{ path = {runtime:?}, features = [\"libm\", \"rasn\", \"serde\"] }}\n{FORMATS}\n[profile.dev]\ndebug = false\nincremental = false"
         );
         let reload = include_str!("../fixtures/reload.rs");
         write_crate(&folder, &manifest, &[("src/reload.rs", reload)])?;

@@ -12,7 +12,7 @@ pub(super) const LARGEST_COPIED_WHOLE: usize = 128;
 
 /// What fails changes nothing.
 #[doc(hidden)]
-impl<T: Initial, const N: usize> List<T, N> {
+impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
     /// The positions of `count` items from an offset, if the list has them.
     pub(super) fn span(&self, offset: i64, count: i64) -> Option<Range<usize>> {
         let start = usize::try_from(offset).ok()?;

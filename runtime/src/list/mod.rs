@@ -2,19 +2,23 @@ mod in_place;
 
 use crate::{Fault, FaultKind, Initial, InvalidValue};
 use core::hash::{Hash, Hasher};
+use core::marker::PhantomData;
 use core::ops::{Deref, Range};
 use core::{cmp::Ordering, fmt};
 
 /// Up to `N` items, held in place. It reads as a slice, from 0.
 ///
 /// Unlike `heapless::Vec` it is `Copy` and can be a constant.
+///
+/// `A` only tells which ASN.1 type it is, in code that is generated with the `rasn` option.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct List<T, const N: usize> {
+pub struct List<T, const N: usize, A = ()> {
     /// The items lie from here to `end`, so that dropping the first moves none of the others.
     start: u32,
     end: u32,
     items: [T; N],
+    asn1: PhantomData<A>,
 }
 
 /// Up to `N` characters.
@@ -26,7 +30,7 @@ pub struct List<T, const N: usize> {
 /// ```
 pub type Text<const N: usize> = List<char, N>;
 
-impl<T, const N: usize> List<T, N> {
+impl<T, const N: usize, A: Copy> List<T, N, A> {
     /// Whether the items may lie anywhere in their room. Moving those of a small list costs less
     /// than asking at each read where they begin.
     const SLIDES: bool = size_of::<[T; N]>() > 512;
@@ -44,12 +48,13 @@ impl<T, const N: usize> List<T, N> {
     }
 }
 
-impl<T: Initial, const N: usize> List<T, N> {
+impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
     /// No items.
     pub const EMPTY: Self = Self {
         start: 0,
         end: 0,
         items: [T::INITIAL; N],
+        asn1: PhantomData,
     };
 
     /// These items. That they fit is checked when the program is compiled.
@@ -70,6 +75,7 @@ impl<T: Initial, const N: usize> List<T, N> {
             start: 0,
             end: if count < N { count } else { N } as u32,
             items: [item; N],
+            asn1: PhantomData,
         }
     }
 
@@ -93,7 +99,7 @@ impl<T: Initial, const N: usize> List<T, N> {
 
 /// SDL's operators, as generated code calls them. Offsets count from 0.
 #[doc(hidden)]
-impl<T: Initial, const N: usize> List<T, N> {
+impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
     pub fn length(&self) -> i64 {
         self.end.wrapping_sub(self.origin()).into()
     }
@@ -179,7 +185,7 @@ impl<T: Initial, const N: usize> List<T, N> {
     }
 }
 
-impl<const N: usize> Text<N> {
+impl<const N: usize, A: Copy> List<char, N, A> {
     /// A constant. The generator has checked that it fits.
     #[doc(hidden)]
     pub const fn text(text: &str) -> Self {
@@ -202,7 +208,7 @@ impl<const N: usize> Text<N> {
     }
 }
 
-impl<T, const N: usize> Deref for List<T, N> {
+impl<T, const N: usize, A: Copy> Deref for List<T, N, A> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
@@ -210,7 +216,7 @@ impl<T, const N: usize> Deref for List<T, N> {
     }
 }
 
-impl<'a, T, const N: usize> IntoIterator for &'a List<T, N> {
+impl<'a, T, const N: usize, A: Copy> IntoIterator for &'a List<T, N, A> {
     type Item = &'a T;
     type IntoIter = core::slice::Iter<'a, T>;
 
@@ -219,7 +225,7 @@ impl<'a, T, const N: usize> IntoIterator for &'a List<T, N> {
     }
 }
 
-impl<T: Initial, const N: usize> Initial for List<T, N> {
+impl<T: Initial, const N: usize, A: Copy> Initial for List<T, N, A> {
     const INITIAL: Self = Self::EMPTY;
 
     #[inline]
@@ -234,39 +240,39 @@ impl<T: Initial, const N: usize> Initial for List<T, N> {
     }
 }
 
-impl<T: Initial, const N: usize> Default for List<T, N> {
+impl<T: Initial, const N: usize, A: Copy> Default for List<T, N, A> {
     fn default() -> Self {
         Self::EMPTY
     }
 }
 
-impl<T: PartialEq, const N: usize, const M: usize> PartialEq<List<T, M>> for List<T, N> {
-    fn eq(&self, other: &List<T, M>) -> bool {
+impl<T: PartialEq, const N: usize, const M: usize, A: Copy, B: Copy> PartialEq<List<T, M, B>> for List<T, N, A> {
+    fn eq(&self, other: &List<T, M, B>) -> bool {
         **self == **other
     }
 }
 
-impl<T: Eq, const N: usize> Eq for List<T, N> {}
+impl<T: Eq, const N: usize, A: Copy> Eq for List<T, N, A> {}
 
-impl<T: PartialOrd, const N: usize, const M: usize> PartialOrd<List<T, M>> for List<T, N> {
-    fn partial_cmp(&self, other: &List<T, M>) -> Option<Ordering> {
+impl<T: PartialOrd, const N: usize, const M: usize, A: Copy, B: Copy> PartialOrd<List<T, M, B>> for List<T, N, A> {
+    fn partial_cmp(&self, other: &List<T, M, B>) -> Option<Ordering> {
         (**self).partial_cmp(other)
     }
 }
 
-impl<T: Ord, const N: usize> Ord for List<T, N> {
+impl<T: Ord, const N: usize, A: Copy> Ord for List<T, N, A> {
     fn cmp(&self, other: &Self) -> Ordering {
         (**self).cmp(other)
     }
 }
 
-impl<T: Hash, const N: usize> Hash for List<T, N> {
+impl<T: Hash, const N: usize, A: Copy> Hash for List<T, N, A> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         (**self).hash(hasher);
     }
 }
 
-impl<T: fmt::Debug, const N: usize> fmt::Debug for List<T, N> {
+impl<T: fmt::Debug, const N: usize, A: Copy> fmt::Debug for List<T, N, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         crate::text::debug_items(self, f)
     }

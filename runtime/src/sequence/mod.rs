@@ -1,15 +1,26 @@
 mod operators;
 mod room;
 
+#[cfg(feature = "alloc")]
+pub(crate) use room::Bounded;
 pub use room::Room;
 
 use crate::{InvalidValue, List};
 use core::hash::{Hash, Hasher};
+use core::marker::PhantomData;
 use core::{cmp::Ordering, fmt, ops::Deref};
 
 /// A string that is not `Copy`. Like a [`List`], it reads as a slice, from 0.
-#[derive(Clone, Default)]
-pub struct Sequence<R>(R);
+///
+/// `A` only tells which ASN.1 type it is, in code that is generated with the `rasn` option.
+#[derive(Clone)]
+pub struct Sequence<R, A = ()>(R, PhantomData<A>);
+
+impl<R: Default, A> Default for Sequence<R, A> {
+    fn default() -> Self {
+        Self(R::default(), PhantomData)
+    }
+}
 
 /// Up to `N` items that are not `Copy`, held in place.
 pub type CloneList<T, const N: usize> = Sequence<heapless::Vec<T, N>>;
@@ -20,13 +31,13 @@ pub type HeapList<T> = Sequence<alloc::collections::VecDeque<T>>;
 
 /// Up to `N` items, on the heap.
 #[cfg(feature = "alloc")]
-pub type BoundedHeapList<T, const N: usize> = Sequence<room::Bounded<T, N>>;
+pub type BoundedHeapList<T, const N: usize> = Sequence<Bounded<T, N>>;
 
 /// Characters, on the heap.
 #[cfg(feature = "alloc")]
 pub type HeapText = HeapList<char>;
 
-impl<R: Room> Sequence<R> {
+impl<R: Room, A: Copy> Sequence<R, A> {
     /// These items, if they fit.
     pub fn new(items: impl IntoIterator<Item = R::Item>) -> Option<Self> {
         let mut list = Self::default();
@@ -40,6 +51,11 @@ impl<R: Room> Sequence<R> {
         let mut list = Self::default();
         list.0.add(items)?;
         Some(list)
+    }
+
+    #[cfg(feature = "rasn")]
+    pub(crate) fn collected(items: impl ExactSizeIterator<Item = R::Item>) -> Option<Self> {
+        Some(Self(R::collected(items)?, PhantomData))
     }
 
     /// These items. That they fit is checked when the program is compiled.
@@ -57,7 +73,7 @@ impl<R: Room> Sequence<R> {
     }
 }
 
-impl<R: Room> Deref for Sequence<R> {
+impl<R: Room, A: Copy> Deref for Sequence<R, A> {
     type Target = [R::Item];
 
     fn deref(&self) -> &[R::Item] {
@@ -65,7 +81,7 @@ impl<R: Room> Deref for Sequence<R> {
     }
 }
 
-impl<'a, R: Room> IntoIterator for &'a Sequence<R> {
+impl<'a, R: Room, A: Copy> IntoIterator for &'a Sequence<R, A> {
     type Item = &'a R::Item;
     type IntoIter = core::slice::Iter<'a, R::Item>;
 
@@ -76,13 +92,13 @@ impl<'a, R: Room> IntoIterator for &'a Sequence<R> {
 
 macro_rules! compared {
     ($([$($generics:tt)*] $left:ty, $right:ty;)*) => {$(
-        impl<T: PartialEq, $($generics)*> PartialEq<$right> for $left {
+        impl<T: PartialEq, A: Copy, B: Copy, $($generics)*> PartialEq<$right> for $left {
             fn eq(&self, other: &$right) -> bool {
                 **self == **other
             }
         }
 
-        impl<T: PartialOrd, $($generics)*> PartialOrd<$right> for $left {
+        impl<T: PartialOrd, A: Copy, B: Copy, $($generics)*> PartialOrd<$right> for $left {
             fn partial_cmp(&self, other: &$right) -> Option<Ordering> {
                 (**self).partial_cmp(other)
             }
@@ -90,26 +106,26 @@ macro_rules! compared {
     )*};
 }
 compared! {
-    [R: Room<Item = T>, S: Room<Item = T>] Sequence<R>, Sequence<S>;
-    [R: Room<Item = T>, const N: usize] Sequence<R>, List<T, N>;
-    [R: Room<Item = T>, const N: usize] List<T, N>, Sequence<R>;
+    [R: Room<Item = T>, S: Room<Item = T>] Sequence<R, A>, Sequence<S, B>;
+    [R: Room<Item = T>, const N: usize] Sequence<R, A>, List<T, N, B>;
+    [R: Room<Item = T>, const N: usize] List<T, N, A>, Sequence<R, B>;
 }
 
-impl<R: Room<Item: Eq>> Eq for Sequence<R> {}
+impl<R: Room<Item: Eq>, A: Copy> Eq for Sequence<R, A> {}
 
-impl<R: Room<Item: Ord>> Ord for Sequence<R> {
+impl<R: Room<Item: Ord>, A: Copy> Ord for Sequence<R, A> {
     fn cmp(&self, other: &Self) -> Ordering {
         (**self).cmp(other)
     }
 }
 
-impl<R: Room<Item: Hash>> Hash for Sequence<R> {
+impl<R: Room<Item: Hash>, A: Copy> Hash for Sequence<R, A> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         (**self).hash(hasher);
     }
 }
 
-impl<R: Room<Item: fmt::Debug>> fmt::Debug for Sequence<R> {
+impl<R: Room<Item: fmt::Debug>, A: Copy> fmt::Debug for Sequence<R, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         crate::text::debug_items(self, f)
     }

@@ -11,14 +11,14 @@ fn span(offset: i64, count: i64, length: usize) -> Option<Range<usize>> {
 }
 
 #[doc(hidden)]
-impl<R: Room<Item = char>> Sequence<R> {
+impl<R: Room<Item = char>, A: Copy> Sequence<R, A> {
     pub fn text(text: &str) -> Self {
         Self::new(text.chars()).unwrap_or_default()
     }
 }
 
 #[doc(hidden)]
-impl<T: Clone, R: Room<Item = T>> Sequence<R> {
+impl<T: Clone, R: Room<Item = T>, A: Copy> Sequence<R, A> {
     pub fn repeat(item: T, count: usize) -> Self {
         Self::counted(core::iter::repeat_n(item, count)).unwrap_or_default()
     }

@@ -10,6 +10,13 @@ pub trait Room: Default {
     fn items_mut(&mut self) -> &mut [Self::Item];
     /// Adds all of them at the end, or none.
     fn add(&mut self, items: impl ExactSizeIterator<Item = Self::Item>) -> Option<()>;
+    /// Just these items, if they fit. On the heap it takes over their `Vec`, where they come from one.
+    #[cfg(feature = "rasn")]
+    fn collected(items: impl ExactSizeIterator<Item = Self::Item>) -> Option<Self> {
+        let mut room = Self::default();
+        room.add(items)?;
+        Some(room)
+    }
     /// Drops the others at once, as they may hold something of the program's.
     fn narrow_to(&mut self, kept: Range<usize>);
 }
@@ -67,6 +74,11 @@ impl<T: Clone> Room for alloc::collections::VecDeque<T> {
         Some(())
     }
 
+    #[cfg(feature = "rasn")]
+    fn collected(items: impl ExactSizeIterator<Item = T>) -> Option<Self> {
+        (items.len() <= Self::CAPACITY).then(|| items.collect::<alloc::vec::Vec<T>>().into())
+    }
+
     fn narrow_to(&mut self, kept: Range<usize>) {
         self.truncate(kept.end);
         self.drain(..kept.start.min(self.len()));
@@ -101,6 +113,12 @@ impl<T: Clone, const N: usize> Room for Bounded<T, N> {
     fn add(&mut self, items: impl ExactSizeIterator<Item = T>) -> Option<()> {
         N.checked_sub(self.0.len())?.checked_sub(items.len())?;
         self.0.add(items)
+    }
+
+    #[cfg(feature = "rasn")]
+    fn collected(items: impl ExactSizeIterator<Item = T>) -> Option<Self> {
+        N.checked_sub(items.len())?;
+        Room::collected(items).map(Self)
     }
 
     fn narrow_to(&mut self, kept: Range<usize>) {

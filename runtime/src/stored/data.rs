@@ -10,7 +10,7 @@ use serde::de::{Error, SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-impl<R: Serialize + From<Self>, const MIN: i128, const MAX: i128> Serialize for Ranged<R, MIN, MAX>
+impl<R: Serialize + From<Self>, const MIN: i128, const MAX: i128, A: Copy> Serialize for Ranged<R, MIN, MAX, A>
 where
     Self: Copy,
 {
@@ -19,8 +19,8 @@ where
     }
 }
 
-impl<'de, R: Deserialize<'de>, const MIN: i128, const MAX: i128> Deserialize<'de>
-    for Ranged<R, MIN, MAX>
+impl<'de, R: Deserialize<'de>, const MIN: i128, const MAX: i128, A: Copy> Deserialize<'de>
+    for Ranged<R, MIN, MAX, A>
 where
     Self: TryFrom<R>,
 {
@@ -80,25 +80,25 @@ pub(super) fn counted<S: Serializer, T: Serialize>(
     sequence.end()
 }
 
-impl<T: Serialize, const N: usize> Serialize for List<T, N> {
+impl<T: Serialize, const N: usize, A: Copy> Serialize for List<T, N, A> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         (**self).serialize(serializer)
     }
 }
 
-impl<'de, T: Deserialize<'de> + Initial, const N: usize> Deserialize<'de> for List<T, N> {
+impl<'de, T: Deserialize<'de> + Initial, const N: usize, A: Copy> Deserialize<'de> for List<T, N, A> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         sequence(deserializer, Self::EMPTY, |list, item| list.push(item).ok())
     }
 }
 
-impl<R: Room<Item: Serialize>> Serialize for Sequence<R> {
+impl<R: Room<Item: Serialize>, A: Copy> Serialize for Sequence<R, A> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         (**self).serialize(serializer)
     }
 }
 
-impl<'de, R: Room<Item: Deserialize<'de>>> Deserialize<'de> for Sequence<R> {
+impl<'de, R: Room<Item: Deserialize<'de>>, A: Copy> Deserialize<'de> for Sequence<R, A> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         sequence(deserializer, Self::default(), |list, item| {
             list.push(item).ok()

@@ -33,6 +33,7 @@ use core::cell::Cell;
 
 pub const HAS_ALLOC: bool = cfg!(feature = "alloc");
 pub const HAS_LIBM: bool = cfg!(feature = "libm");
+pub const HAS_RASN: bool = cfg!(feature = "rasn");
 pub const HAS_SERDE: bool = cfg!(feature = "serde");
 
 /// A file of the model, which faults are placed in.

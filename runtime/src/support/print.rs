@@ -75,10 +75,10 @@ prints! {
     };
     [T: Print + ?Sized] &T => |value, f| (**value).print(f);
     [T: Print] Option<T> => |field, f| field.as_ref().map_or(Ok(()), |value| value.print(f));
-    [R: Display, const MIN: i128, const MAX: i128] Ranged<R, MIN, MAX> => |number, f| write!(f, "{number}");
+    [R: Display, const MIN: i128, const MAX: i128, A: Copy] Ranged<R, MIN, MAX, A> => |number, f| write!(f, "{number}");
     [T: Print, R: Constraint] Checked<T, R> => |value, f| if R::IS_SECRET { f.write_str("<secret>") } else { (**value).print(f) };
-    [T: Print, const N: usize] List<T, N> => |list, f| T::print_all(list, f);
-    [R: Room<Item: Print>] Sequence<R> => |list, f| Print::print_all(list, f);
+    [T: Print, const N: usize, A: Copy] List<T, N, A> => |list, f| T::print_all(list, f);
+    [R: Room<Item: Print>, A: Copy] Sequence<R, A> => |list, f| Print::print_all(list, f);
     [I: Ordinal, T: Print, const N: usize] Array<I, T, N> => |array, f| print_items(f, array.items().iter());
     [T: Print + Ordinal, const N: usize] Set<T, N> => |set, f| print_items(f, set.iter());
     [T: Print, const N: usize] SortedSet<T, N> => |set, f| print_items(f, set.iter());

@@ -94,6 +94,7 @@ impl Data {
             is_copy: self.is_copy(&kind, origin),
             is_recursive: is_incomplete,
             is_incomplete,
+            is_distinct: false,
             initial: self.first_value(&kind),
             kind,
             has_default: parts.iter().any(|part| self[*part].has_default),

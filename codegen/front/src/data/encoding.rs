@@ -122,6 +122,8 @@ pub struct Layout {
     /// [`Form::Nested`] for the choice of an object set's types.
     pub form: Form,
     pub is_extensible: bool,
+    /// How many fields stand before a second extension marker, if there is one.
+    pub second_marker: Option<usize>,
     /// How many literals stand before the extension marker.
     pub root_literals: usize,
     /// One for each field.
@@ -157,7 +159,6 @@ pub struct ComponentRelation {
     pub keys: Vec<Vec<PathStep>>,
     /// Their values, and the position of the alternative that they select.
     pub rows: Vec<(Vec<Value>, usize)>,
-    pub rules: Option<Rules>,
 }
 
 #[derive(Clone, Debug)]

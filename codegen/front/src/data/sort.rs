@@ -26,6 +26,8 @@ pub struct Sort {
     pub holds_opaque: bool,
     /// Whether it has no part that is opaque or on the heap.
     pub is_copy: bool,
+    /// Whether it is a number or a string with a Rust type of its own, which tells its encoding.
+    pub is_distinct: bool,
     /// Whether it contains itself. Only then can a part of a sort come after it.
     pub is_recursive: bool,
     /// Whether it contains a sort that is still being defined. It then has no initial value yet.
@@ -210,6 +212,10 @@ impl Data {
         &self[self.plain(sort)].kind
     }
 
+    pub fn is_distinct(&self, sort: SortId) -> bool {
+        self[self.plain(sort)].is_distinct
+    }
+
     pub fn has_rule(&self, sort: SortId) -> bool {
         self.unaliased(sort) != self.plain(sort)
     }
@@ -297,6 +303,7 @@ impl Data {
         let b = self.unaliased(b);
         a == b
             || match (&self[a].kind, &self[b].kind) {
+                _ if self[a].is_distinct || self[b].is_distinct => false,
                 (Kind::Integer(a), Kind::Integer(b)) => a == b,
                 (Kind::List(a), Kind::List(b)) => {
                     a.capacity == b.capacity && self.same(a.element, b.element)

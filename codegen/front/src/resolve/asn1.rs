@@ -99,7 +99,15 @@ fn import_all<'t>(
         resolver.names.record(scope, source, found);
         for name in import.names() {
             let target = exported(resolver, source, name, imports);
-            let id = target.unwrap_or_else(|error| broken(resolver, scope, name, error));
+            let id = match target {
+                Ok((id, is_listed)) => {
+                    let key = (resolver.names.scopes[scope].unit, id);
+                    let caveat = || Diagnostic::warning(name.span(), not_exported(source, name));
+                    resolver.names.unexported.extend((!is_listed).then(|| (key, caveat())));
+                    id
+                }
+                Err(error) => broken(resolver, scope, name, error),
+            };
             resolver.names.record(scope, name, [id]);
             if !resolver
                 .names
@@ -127,31 +135,34 @@ fn broken<'t>(
         .define(scope, named, name.symbol(), kind)
 }
 
-/// The definition that a module gives others under a name. It may have imported it in its turn.
+fn not_exported(source: Name<'_>, name: Name<'_>) -> String {
+    format!("module `{source}` does not export `{name}`")
+}
+
+/// The definition that a module has under a name, and whether its `EXPORTS` allow that. It may have
+/// imported it in its turn.
 fn exported<'t>(
     resolver: &Resolver<'t, '_>,
     mut source: Name<'t>,
     name: Name<'t>,
     imports: &Imports<'t>,
-) -> Result<DefinitionId, Box<Diagnostic>> {
+) -> Result<(DefinitionId, bool), Box<Diagnostic>> {
+    let mut is_listed = true;
     for _ in 0..limits::NESTING {
         let (module, scope) = find_module(resolver, source)?;
         let lists_it =
             |exports: Vec<Name<'_>>| exports.iter().any(|own| own.symbol() == name.symbol());
-        if !module.exports().is_none_or(lists_it) {
-            break;
-        }
+        is_listed &= module.exports().is_none_or(lists_it);
         match (
             defined_in(resolver, scope, name),
             imports.get(&(scope, name.text().into())),
         ) {
-            (Some(definition), _) => return Ok(definition),
+            (Some(definition), _) => return Ok((definition, is_listed)),
             (None, Some(further)) => source = *further,
             (None, None) => break,
         }
     }
-    let message = format!("module `{source}` does not export `{name}`");
-    Err(Diagnostic::error(name.span(), message).into())
+    Err(Diagnostic::error(name.span(), not_exported(source, name)).into())
 }
 
 fn find_module<'t>(

@@ -66,6 +66,8 @@ pub struct Resolution<'t> {
     candidates: Vec<DefinitionId>,
     /// What is to be said of a use in or of ASN.1, if the model comes to depend on it.
     caveats: HashMap<(Unit, NodeKey), Diagnostic>,
+    /// The same of an import that its source does not export.
+    unexported: HashMap<(Unit, DefinitionId), Diagnostic>,
     /// For `Sort_field` and `Choice_selection`, each sort that it may begin with, and the rest.
     compounds: HashMap<(Unit, NodeKey), Vec<(DefinitionId, String)>>,
     /// For the inside of what inherits, the inherited texts with their scopes, the oldest first.
@@ -135,8 +137,10 @@ impl Resolution<'_> {
             .map(|found| found.scope)
     }
 
-    pub fn caveat(&self, unit: Unit, name: Name<'_>) -> Option<&Diagnostic> {
-        self.caveats.get(&(unit, name.node().key()))
+    /// Of a use that stands for this definition.
+    pub fn caveat(&self, unit: Unit, name: Name<'_>, id: DefinitionId) -> Option<&Diagnostic> {
+        let of_use = self.caveats.get(&(unit, name.node().key()));
+        of_use.or_else(|| self.unexported.get(&(unit, id)))
     }
 
     pub fn compounds(&self, unit: Unit, name: Name<'_>) -> &[(DefinitionId, String)] {

@@ -183,7 +183,7 @@ impl<'r, 't> Context<'r, 't> {
         self.used.insert(id);
         let declared = self.names[id].name.span;
         self.log.note_meaning(name.span(), declared);
-        let caveat = self.names.caveat(self.here.unit, name);
+        let caveat = self.names.caveat(self.here.unit, name, id);
         if let Some(caveat) = caveat.filter(|_| self.names[id].kind.is_asn1()) {
             let mut caveat = caveat.clone();
             caveat.is_warning = !self.log.is_strict;

@@ -6,7 +6,7 @@ use super::context::Context;
 use super::packages::Imported;
 use super::parameters::default_impl;
 use super::signals::{Case, enum_debug, struct_debug, usual_derives};
-use super::{docs, lints};
+use super::{docs, encodings, lints};
 use crate::ir::template::{Accessor, SparseArray, Template};
 use crate::ir::*;
 use crate::plan::Plan;
@@ -34,7 +34,7 @@ pub fn synonyms(plan: &Plan<'_>, imported: &mut Imported) -> Vec<Item> {
     items
 }
 
-/// Those of all declared sorts, and of the others that the code has named.
+/// Those of all declared sorts, and of the others that the code has named, with their encodings.
 pub fn definitions(cx: &Context<'_>, imported: &mut Imported) -> Vec<Item> {
     let mut definitions = BTreeMap::new();
     while let Some((sort, name)) = cx.plan.types.next_to_define() {
@@ -43,7 +43,8 @@ pub fn definitions(cx: &Context<'_>, imported: &mut Imported) -> Vec<Item> {
             None => _ = definitions.insert(sort, definition(cx, sort, &name)),
         }
     }
-    definitions.into_values().flatten().collect()
+    let encodings = encodings::module(cx.plan, definitions.keys().copied());
+    definitions.into_values().flatten().chain(encodings).collect()
 }
 
 /// A type with what belongs to it, and how `write` prints it.
@@ -75,7 +76,8 @@ fn definition(cx: &Context<'_>, id: SortId, name: &Name) -> Vec<Item> {
         } => return subset(cx, id, name, *base, rule, *is_secret),
         _ => {
             let alias = Item::from(ItemKind::Alias(name.clone(), plan.types.structure(id)));
-            return vec![alias.public().told(told)];
+            let marker = sort.is_distinct.then(|| marker(plan, id).doc("The ASN.1 type of the sort above."));
+            return [alias.public().told(told)].into_iter().chain(marker).collect();
         }
     };
     items[0].attributes.push(Attribute::Doc(told));
@@ -286,6 +288,13 @@ fn choice(plan: &Plan<'_>, sort: SortId, name: &Name, fields: &[model::Field]) -
     }
 }
 
+fn marker(plan: &Plan<'_>, sort: SortId) -> Item {
+    let mut derives = usual_derives(true, true);
+    derives.extend(["Eq", "PartialOrd", "Ord", "Hash"]);
+    let marker = Item::from(ItemKind::UnitStruct(plan.types.marker(sort)));
+    marker.with(Attribute::Derive(derives)).public()
+}
+
 fn subset(
     cx: &Context<'_>,
     sort: SortId,
@@ -300,7 +309,7 @@ fn subset(
         true => ["rt::Rule", "Base", "SECRET", "holds"],
         false => ["rt::support::Constraint", "Subject", "IS_SECRET", "admits"],
     };
-    let rule_name = plan.types.add_name(&format!("{name}_rule"));
+    let rule_name = plan.types.marker(sort);
     let ty = plan.types.ty(base);
     let mut body = Body::new(cx, None);
     let (subject, holds) = body.predicate(rule);
@@ -319,13 +328,9 @@ fn subset(
     members.push(test);
     let checked = Type::generic("rt::Checked", [ty, Type::from(&rule_name)]);
     let alias = Item::from(ItemKind::Alias(name.clone(), checked));
-    let mut derives = usual_derives(true, true);
-    derives.extend(["Eq", "PartialOrd", "Ord", "Hash"]);
-    let marker =
-        Item::from(ItemKind::UnitStruct(rule_name.clone())).with(Attribute::Derive(derives));
     vec![
         alias.public().told(docs::of_sort(cx.model, sort)),
-        marker.public().doc("The constraint of the sort above."),
+        marker(plan, sort).doc("The constraint of the sort above."),
         Item::implementation(of_trait, &rule_name, members),
     ]
 }

@@ -5,6 +5,7 @@ mod constants;
 mod context;
 mod data;
 mod docs;
+mod encodings;
 mod entrances;
 mod file;
 mod hosts;

@@ -4,6 +4,7 @@
 //! an `Option`; `print` spells those out.
 
 mod access;
+pub mod encoding;
 mod expr;
 mod function;
 mod item;

@@ -36,6 +36,7 @@ pub enum Template {
     Stored(Box<Stored>),
     Scenarios(Box<Scenarios>),
     Recorder(Box<Recorder>),
+    Encoding(Box<super::encoding::Item>),
 }
 
 /// The host that writes a scenario, and passes all on to another.

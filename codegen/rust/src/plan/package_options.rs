@@ -15,7 +15,7 @@ pub const OPTIONS: [&str; 6] = [
     "capacity of sets and sparse arrays, or `heap`",
     "recursion depth",
     "choice of `strict`",
-    "list of secret sorts",
+    "list of secret sorts, or `heap_above`, `object_sets` or `rasn`",
     "list of attributes for its sorts",
 ];
 
@@ -104,6 +104,16 @@ pub fn options_of(model: &Model, overrides: &Overrides, package: &Named) -> [u64
         .flat_map(|sort| model.fields(sort))
         .filter(|field| is_masked(model, field.sort));
     let secrets = secrets.chain(masked.map(|field| model.describe(field.sort)));
+    let options = &model.options;
+    let has_asn1 = sorts.iter().any(|sort| model[*sort].origin == Origin::Asn1);
+    // Each of these changes types, and is seldom set. They share a number, as released packages have six.
+    let on_heap = sorts.iter().filter(|sort| model.allocates(&model[**sort].kind, model[**sort].origin));
+    let shapes = [
+        options.heap_above.filter(|_| on_heap.count() > 0).map(|bytes| format!("heap above {bytes}")),
+        (has_asn1 && options.has_object_sets).then(|| "object sets".into()),
+        (has_asn1 && options.has_encodings).then(|| "rasn".into()),
+    ];
+    let secrets = secrets.chain(shapes.into_iter().flatten());
     let attributes =
         declared(model, package).flat_map(|sort| overrides.attributes_named_for(&model[sort]));
     let attributes: BTreeSet<String> = attributes.map(|attribute| attribute.text).collect();

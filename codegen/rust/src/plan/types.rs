@@ -41,6 +41,7 @@ struct Table {
     names: HashMap<SortId, Name>,
     members: HashMap<SortId, Rc<[Name]>>,
     accessors: HashMap<SortId, Vec<Accessors>>,
+    markers: HashMap<SortId, Name>,
     undefined: VecDeque<SortId>,
 }
 
@@ -50,9 +51,10 @@ pub struct Types<'m> {
     table: RefCell<Table>,
 }
 
-/// Whether an integer sort is narrower than the type that it is computed in.
+/// Whether an integer sort is held in another type than it is computed in.
 pub fn is_ranged(model: &Model, sort: SortId) -> bool {
-    matches!(model.kind(sort), Kind::Integer(bounds) if *bounds != INTEGER_BOUNDS && bounds.0 != i128::MIN)
+    let is_narrow = |bounds: &Bounds| *bounds != INTEGER_BOUNDS && bounds.0 != i128::MIN;
+    matches!(model.kind(sort), Kind::Integer(bounds) if is_narrow(bounds) || model.is_distinct(sort))
 }
 
 /// What the name of a sort's type is made of. `None` if it needs none.
@@ -95,6 +97,21 @@ impl<'m> Types<'m> {
     /// A name for a type that stands for no sort.
     pub fn add_name(&self, text: &str) -> Name {
         self.table.borrow_mut().taken.add(text, Case::Camel)
+    }
+
+    /// The unit struct that carries a sort's rule, or its encoding.
+    pub fn marker(&self, sort: SortId) -> Name {
+        if let Some(known) = self.table.borrow().markers.get(&sort) {
+            return known.clone();
+        }
+        let role = if self.model[sort].is_distinct { "asn1" } else { "rule" };
+        let name = self.add_name(&format!("{}_{role}", self.name(sort).unwrap_or_default()));
+        self.table.borrow_mut().markers.insert(sort, name.clone());
+        name
+    }
+
+    fn distinction(&self, sort: SortId) -> Option<Type> {
+        self.model[sort].is_distinct.then(|| Type::from(&self.marker(sort)))
     }
 
     pub fn is_taken(&self, name: &str) -> bool {
@@ -148,10 +165,8 @@ impl<'m> Types<'m> {
             Kind::Integer((min, max)) if is_ranged(model, sort) => {
                 let holds = |(_, (least, most)): &&(&str, Bounds)| least <= min && max <= most;
                 let stored = WIDTHS.iter().find(holds).map_or("i128", |(name, _)| name);
-                Type::generic(
-                    "rt::Ranged",
-                    [stored.into(), Type::Number(*min), Type::Number(*max)],
-                )
+                let arguments = [stored.into(), Type::Number(*min), Type::Number(*max)];
+                Type::generic("rt::Ranged", arguments.into_iter().chain(self.distinction(sort)))
             }
             Kind::Integer(_) if model.is_wide(sort) => "i128".into(),
             Kind::Integer(_) => "i64".into(),
@@ -180,6 +195,12 @@ impl<'m> Types<'m> {
         let capacity = Type::count(model.capacity(sort));
         let is_text = element == SortId::CHARACTER;
         match kind {
+            _ if let Some(marker) = self.distinction(sort) => match model[sort].is_copy {
+                true => Type::generic("rt::List", [item, capacity, marker]),
+                false if kind.grows() => Type::generic("rt::asn1::HeapList", [item, marker]),
+                false if model.is_on_heap(kind) => Type::generic("rt::asn1::BoundedHeapList", [item, capacity, marker]),
+                false => Type::generic("rt::asn1::CloneList", [item, capacity, marker]),
+            },
             Kind::Array { index, .. } => {
                 Type::generic("rt::Array", [self.ty(*index), item, capacity])
             }

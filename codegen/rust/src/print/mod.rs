@@ -2,6 +2,7 @@
 
 mod bodies;
 mod comments;
+mod encodings;
 mod file;
 pub mod given;
 mod idioms;

@@ -1,6 +1,7 @@
 //! The text of each template.
 
 use super::bodies::tokens;
+use super::encodings::encoding;
 use super::leaves::{count, given, ident, number, ty};
 use super::recorder::recorder;
 use super::scenarios::scenarios;
@@ -48,6 +49,7 @@ pub fn template(template: &Template) -> syn::Result<TokenStream> {
         Template::Display(name, body) => {
             formatting(&quote!(core::fmt::Display), "fmt", name, &tokens(body))
         }
+        Template::Encoding(item) => encoding(item),
         Template::Recorder(host) => recorder(host)?,
         Template::Scenarios(module) => scenarios(module)?,
     })
@@ -58,7 +60,7 @@ fn prelude(features: &[&str]) -> TokenStream {
     quote! {
         #[allow(unused_imports)]
         use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-        rt::require!(version 5);
+        rt::require!(version 6);
         #(rt::require!(#features);)*
     }
 }

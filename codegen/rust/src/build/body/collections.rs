@@ -80,7 +80,10 @@ pub fn operation(body: &mut Body<'_>, source: &Source) -> Expr {
             string(*sort, StringForm::Join { ty, parts, full })
         }
         (_, Kind::Set { capacity, .. }) => set_operation(body, source, capacity.is_some()),
-        _ => item_by_item(body, source),
+        _ => {
+            let result = item_by_item(body, source);
+            in_sort_of(body, source, result)
+        }
     }
 }
 
@@ -94,6 +97,21 @@ fn slice(body: &mut Body<'_>, source: &Source) -> Expr {
         count: body.working(&source.args[2]),
         filler: padding.map(|(filler, element)| constant(body.plan, filler, element)),
         fault: body.cx.fault(FaultKind::Index, source.span),
+    };
+    in_sort_of(body, source, string(source.sort, form))
+}
+
+/// A string's method gives a string of the same type, which may be the operand's alone.
+fn in_sort_of(body: &Body<'_>, source: &Source, result: Expr) -> Expr {
+    let operand = source.args[0].sort;
+    if body.model.same(body.model.plain(operand), source.sort) || !body.model.is_distinct(operand) {
+        return result;
+    }
+    let form = StringForm::Convert {
+        ty: body.plan.types.ty(source.sort),
+        from: source.sort,
+        items: result,
+        resize: Resize::Widen,
     };
     string(source.sort, form)
 }

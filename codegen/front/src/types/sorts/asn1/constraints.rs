@@ -1,6 +1,6 @@
 //! ASN.1's constraints, as sets of values.
 
-use super::{Typed, objects, recursion, sort_of};
+use super::{Closure, Typed, objects, recursion, sort_of};
 use crate::data::ranges::{self, EVERYTHING};
 use crate::data::*;
 use crate::source::Span;
@@ -18,7 +18,7 @@ pub(super) fn constrained(cx: &mut Context<'_, '_>, mut typed: Typed, written: a
     }
     let is_size = matches!(written.innermost().form(), ConstraintForm::Size(_));
     if cx[parent].is_incomplete && !is_size {
-        typed.sort = recursion::constrain_later(cx, parent, written);
+        typed.sort = recursion::constrain_later(cx, parent, Some(Closure::of(cx, written)), written.span());
     } else {
         let allowed = constraint(cx, written, parent, false);
         typed.sort = restrict(cx, parent, allowed, written.span(), Origin::Asn1);

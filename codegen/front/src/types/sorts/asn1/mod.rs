@@ -3,6 +3,7 @@
 mod builtin;
 mod classes;
 mod constraints;
+mod distinct;
 mod identifiers;
 mod objects;
 mod open_types;
@@ -154,7 +155,8 @@ pub(in crate::types) fn define<'t>(
         _ => {
             let first = cx.program.sorts.len();
             recursion::note_opened(cx, id);
-            let typed = assigned_type(cx, assignment, &name);
+            let mut typed = assigned_type(cx, assignment, &name);
+            distinct::widen_bare_integer(cx, &mut typed, ty);
             match cx.known(id) {
                 // It contains itself, and was finished in there.
                 Some(Entity::Sort(sort)) => Entity::Sort(*sort),
@@ -201,7 +203,10 @@ fn assigned_type(cx: &mut Context<'_, '_>, assignment: Assignment<'_>, name: &Na
 /// Makes a type a sort of this name. Those from `first` on are new.
 fn with_name(cx: &mut Context<'_, '_>, mut typed: Typed, name: Named, first: usize) -> Typed {
     let parent = typed.sort;
-    typed.sort = christen(cx, parent, name, first, Origin::Asn1);
+    if cx.options.has_encodings && parent != SortId::UNKNOWN {
+        typed.sort = distinct::with_own_type(cx, &typed, &name, first);
+    }
+    typed.sort = christen(cx, typed.sort, name, first, Origin::Asn1);
     note_subtype(cx, typed.sort, parent);
     if typed.sort != SortId::UNKNOWN {
         cx.encodings.insert(typed.sort, typed.encoding.clone());

@@ -23,7 +23,6 @@ pub(super) struct Unbound {
     keys: Vec<Vec<String>>,
     /// Each object, with the position of its type's alternative.
     rows: Vec<(Object, usize)>,
-    rules: Option<Rules>,
     span: Span,
 }
 
@@ -60,18 +59,19 @@ pub(super) fn containing(cx: &mut Context<'_, '_>, string: Typed, written: asn1:
         _ => Carrier::OpenType,
     };
     let rules = encoded_by.filter(|_| cx.options.has_encodings).and_then(|written| identifiers::rules(cx, written));
-    carried(sort_of(cx, ty, name), string, carrier, rules)
+    let inner = sort_of(cx, ty, name);
+    if rules.is_some() && !inner.relations.is_empty() {
+        return Typed::refused(cx, written.span(), "sdlgen cannot select an open type inside other encoding rules");
+    }
+    carried(inner, string, carrier, rules)
 }
 
-fn carried(mut inner: Typed, outer: Typed, carrier: Carrier, rules: Option<Rules>) -> Typed {
+fn carried(inner: Typed, outer: Typed, carrier: Carrier, rules: Option<Rules>) -> Typed {
     let contents = match inner.encoding.form {
         // The string is all that the open type's own encoding would be.
         Form::Nested { carrier: Carrier::OpenType, contents, .. } if inner.encoding.tags.is_empty() => contents,
         _ => Contents::Value(inner.encoding.into()),
     };
-    for relation in &mut inner.relations {
-        relation.rules = relation.rules.or(rules);
-    }
     let mut encoding = outer.encoding;
     encoding.form = Form::Nested { carrier, contents, rules };
     Typed { relations: inner.relations, ..Typed::new(inner.sort, encoding) }
@@ -219,7 +219,7 @@ fn keys_of(cx: &mut Context<'_, '_>, written: &[AtNotation<'_>]) -> Option<(Node
 
 impl Unbound {
     fn new(owner: NodeKey, keys: Vec<Vec<String>>, rows: Vec<(Object, usize)>, span: Span) -> Self {
-        Self { owner, path: Vec::new(), keys, rows, rules: None, span }
+        Self { owner, path: Vec::new(), keys, rows, span }
     }
 
     /// With the values that each object gives the keys, which are among these fields.
@@ -244,7 +244,6 @@ impl Unbound {
             path: self.path,
             keys: self.keys.into_iter().map(steps).collect(),
             rows,
-            rules: self.rules,
         })
     }
 }

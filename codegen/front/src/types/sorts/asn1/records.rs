@@ -141,6 +141,9 @@ fn add_components(cx: &mut Context<'_, '_>, members: &mut Members, record: Recor
         match component {
             asn1::Component::Extension => {
                 members.layout.is_extensible = true;
+                if members.is_in_additions {
+                    members.layout.second_marker = Some(members.fields.len());
+                }
                 members.is_in_additions = !members.is_in_additions && !members.is_in_group;
             }
             // The alternatives of a group are numbered like any others.

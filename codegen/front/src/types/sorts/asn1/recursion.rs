@@ -28,7 +28,7 @@ pub(super) struct Tables {
     forward: HashSet<SortId>,
     first_incomplete: Option<usize>,
     /// Each subset that lacks its rule, with its parent and its constraint.
-    postponed: Vec<(SortId, SortId, Closure)>,
+    postponed: Vec<(SortId, SortId, Option<Closure>)>,
 }
 
 pub(super) fn note_opened(cx: &mut Context<'_, '_>, id: DefinitionId) {
@@ -118,16 +118,14 @@ fn forward(cx: &mut Context<'_, '_>, name: Named) -> SortId {
 }
 
 /// A subset of an incomplete sort, whose rule is worked out when that is complete.
-pub(super) fn constrain_later(cx: &mut Context<'_, '_>, parent: SortId, written: asn1::Constraint<'_>) -> SortId {
-    let span = written.span();
+pub(super) fn constrain_later(cx: &mut Context<'_, '_>, parent: SortId, written: Option<Closure>, span: Span) -> SortId {
     let subset = Kind::Subset {
         base: cx.plain(parent),
         rule: Expr::truth(true, span),
         is_secret: false,
     };
     let sort = cx.add_sort(Named::new("", span), subset, Origin::Asn1);
-    let closure = Closure::of(cx, written);
-    cx.asn1.recursion.postponed.push((sort, parent, closure));
+    cx.asn1.recursion.postponed.push((sort, parent, written));
     sort
 }
 
@@ -148,11 +146,12 @@ fn complete(cx: &mut Context<'_, '_>, first: usize) {
     give_initial_values(cx, incomplete, &circles);
 }
 
-fn add_rule(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId, written: Closure) {
-    let test = written.enter(cx, |cx, written: asn1::Constraint<'_>| {
+fn add_rule(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId, written: Option<Closure>) {
+    let test_of = |cx: &mut Context<'_, '_>, written: asn1::Constraint<'_>| {
         let subject = Expr::subject(cx.plain(parent), written.span());
         Some(constraint(cx, written, parent, false).test(cx, &subject))
-    });
+    };
+    let test = written.and_then(|written| written.enter(cx, test_of));
     let test = test.filter(|test| !test.any(&Expr::is_unknown));
     let all = cx.rule(parent).cloned().into_iter().chain(test).reduce(Expr::and);
     if let (Kind::Subset { rule, .. }, Some(all)) = (&mut cx[sort].kind, all) {

@@ -1,0 +1,223 @@
+//! SEQUENCE and SET. PER and OER have a SET as a SEQUENCE in the order of its tags.
+
+mod reading;
+mod writing;
+
+use super::adapters::Nothing;
+use super::errors::{decoded, encoded, undecodable};
+use super::nested::ObjectSet;
+use super::rules::{Families, OfDecoder, OfEncoder, is_ber, is_oer};
+use super::{Decoded, Decodes, Encoded, Encodes, Level, Type};
+use core::marker::PhantomData;
+use rasn::types::fields::{Field, Fields};
+use rasn::types::{AsnType, Constructed, Identifier, Tag, TagTree};
+use rasn::{Decoder, Encoder};
+
+/// A struct, or with `GROUP` above 0 one of its groups of extension additions.
+pub trait Record<const GROUP: usize = 0> {
+    /// For a group, a tuple of options.
+    type Decoded;
+    /// In the order written. The root of a SET is in the order of its tags.
+    const COMPONENTS: &'static [Component];
+    /// The position of the component that later additions would stand before.
+    const INSERTION_POINT: Option<usize> = None;
+    const IS_SET: bool = false;
+
+    fn decode(reader: &mut impl Reader) -> Decoded<Self::Decoded>;
+    fn encode(&self, writer: &mut impl Writer) -> Encoded;
+}
+
+#[derive(Clone, Copy)]
+pub struct Component {
+    name: &'static str,
+    tags: TagTree,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Mandatory,
+    /// Or with a default.
+    Optional,
+    Addition,
+    /// PER and OER have a group as one addition, and BER has each of its members.
+    Group,
+    Member,
+}
+
+macro_rules! roles {
+    ($($function:ident $role:ident),*) => {$(
+        pub const fn $function(name: &'static str, tags: TagTree) -> Self {
+            Self { name, tags, role: Role::$role }
+        }
+    )*};
+}
+
+impl Component {
+    roles!(mandatory Mandatory, optional Optional, addition Addition, member Member);
+
+    pub const GROUP: Self = Self {
+        name: "a group of additions",
+        tags: TagTree::Choice(&[]),
+        role: Role::Group,
+    };
+
+    fn is_root(&self) -> bool {
+        matches!(self.role, Role::Mandatory | Role::Optional)
+    }
+
+    fn is_numbered_addition(&self) -> bool {
+        matches!(self.role, Role::Addition | Role::Group)
+    }
+}
+
+pub trait Reader {
+    /// The position of the next component that may be there, which must then be read.
+    fn next(&mut self) -> Decoded<Option<usize>>;
+    fn read<C: Decodes<V>, V>(&mut self, slot: &mut Option<V>) -> Decoded<()>;
+    /// `N` is `C`, or a [`Deeper`](super::Deeper) one for where it is an encoding of its own.
+    fn read_addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, slot: &mut Option<V>) -> Decoded<()>;
+    fn required<V>(&self, position: usize, slot: Option<V>) -> Decoded<V>;
+    fn open(&self, value: &mut impl ObjectSet, selected: Option<usize>) -> Decoded<()>;
+}
+
+pub trait Writer {
+    /// The position of the next component, which must then be written, if only as absent.
+    fn next(&mut self) -> Result<Option<usize>, rasn::error::EncodeError>;
+    fn write<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded;
+    fn write_addition<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded;
+    fn check(&self, value: &impl ObjectSet, selected: Option<usize>) -> Encoded;
+}
+
+/// `FIELDS` is two more than the optional components of the root. `ADDITIONS` counts a group as one.
+pub struct Sequence<R, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize = 0>(PhantomData<R>);
+
+/// All that rasn needs to know of a record. It has a mandatory field, or rasn would not ask for
+/// the others where the input has ended.
+///
+/// rasn's OER neither passes unknown additions over nor nests known ones rightly. So with
+/// `HAS_OWN_ADDITIONS` the extension bit is that of one more optional field, and the rest is ours.
+struct Shape<const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool = false>;
+
+const fn fields<const N: usize>(optional: usize) -> Fields<N> {
+    let mut fields = [Field::new_required(0, Nothing::TAG, Nothing::TAG_TREE, ""); N];
+    let mut position = 0;
+    while position < optional {
+        fields[position] = Field::new_optional(position, Nothing::TAG, Nothing::TAG_TREE, "");
+        position += 1;
+    }
+    Fields::from_static(fields)
+}
+
+impl<const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool> Constructed<FIELDS, ADDITIONS>
+    for Shape<FIELDS, ADDITIONS, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>
+{
+    const FIELDS: Fields<FIELDS> = fields(FIELDS - 2 + HAS_OWN_ADDITIONS as usize);
+    const IS_EXTENSIBLE: bool = IS_EXTENSIBLE;
+    const EXTENDED_FIELDS: Option<Fields<ADDITIONS>> = match IS_EXTENSIBLE {
+        true => Some(fields(ADDITIONS)),
+        false => None,
+    };
+}
+
+/// The function is `dyn`, so that rasn's part is compiled once for each shape, and not for each type.
+fn decode_shape<D: Decoder, S: Constructed<F, A>, const F: usize, const A: usize>(
+    decoder: &mut D,
+    shape: S,
+    tag: Tag,
+    contents: &mut dyn FnMut(&mut D::AnyDecoder<F, A>) -> Decoded<()>,
+) -> Decoded<()> {
+    let read = |inner: &mut D::AnyDecoder<F, A>| Ok(contents(inner).map(|()| shape)?);
+    decoded(decoder.decode_sequence::<F, A, S, fn() -> S, _>(tag, None, read)).map(drop)
+}
+
+fn encode_shape<'b, 'e, E: Encoder<'b>, S: Constructed<F, A>, const F: usize, const A: usize>(
+    encoder: &'e mut E,
+    tag: Tag,
+    is_sorted: bool,
+    contents: &mut dyn FnMut(&mut E::AnyEncoder<'e, F, A>) -> Encoded,
+) -> Encoded {
+    let write = |inner: &mut E::AnyEncoder<'e, F, A>| Ok(contents(inner)?);
+    if OfEncoder::<E>::BER && is_sorted {
+        return encoded(encoder.encode_set::<F, A, S, _>(tag, write, Identifier::EMPTY));
+    }
+    encoded(encoder.encode_sequence::<F, A, S, _>(tag, write, Identifier::EMPTY))
+}
+
+/// In OER, reads no octet and counts toward rasn's limit on depth.
+pub(super) fn in_constructed<D: Decoder, T>(decoder: &mut D, mut contents: impl FnMut(&mut D::AnyDecoder<2, 0>) -> Decoded<T>) -> Decoded<T> {
+    let mut value = None;
+    decode_shape(decoder, Shape::<2, 0, false>, Tag::SEQUENCE, &mut |inner| contents(inner).map(|read| value = Some(read)))?;
+    value.ok_or_else(|| undecodable(NOT_READ, decoder.codec()))
+}
+
+const NOT_READ: &str = "the decoder has not read the contents";
+
+impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Sequence<R, FIELDS, ADDITIONS, GROUP> {
+    const IS_EXTENSIBLE: bool = R::INSERTION_POINT.is_some();
+    const TABLE: Table = Table {
+        components: R::COMPONENTS,
+        insertion_point: R::INSERTION_POINT,
+        is_set: R::IS_SET,
+    };
+}
+
+/// The constants of a [`Record`].
+struct Table {
+    components: &'static [Component],
+    insertion_point: Option<usize>,
+    is_set: bool,
+}
+
+impl Table {
+    /// The position of the next component from `cursor` on that passes the test. The cursor moves past it.
+    #[inline]
+    fn advance(&self, cursor: &mut usize, test: impl Fn(&Component) -> bool) -> Option<usize> {
+        while let Some(component) = self.components.get(*cursor) {
+            *cursor += 1;
+            if test(component) {
+                return Some(*cursor - 1);
+            }
+        }
+        None
+    }
+}
+
+impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Type for Sequence<R, FIELDS, ADDITIONS, GROUP> {
+    const TAG: Tag = if R::IS_SET { Tag::SET } else { Tag::SEQUENCE };
+}
+
+impl<R: Record<GROUP, Decoded = V>, V, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Decodes<V>
+    for Sequence<R, FIELDS, ADDITIONS, GROUP>
+{
+    fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
+        let mut value = None;
+        let contents = &mut |inner: &mut D::AnyDecoder<FIELDS, ADDITIONS>| {
+            value = Some(R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE))?);
+            Ok(())
+        };
+        if !Self::IS_EXTENSIBLE {
+            decode_shape(decoder, Shape::<FIELDS, ADDITIONS, false>, tag, contents)?;
+        } else if OfDecoder::<D>::OER && is_oer(decoder.codec()) {
+            decode_shape(decoder, Shape::<FIELDS, ADDITIONS, false, true>, tag, contents)?;
+        } else {
+            decode_shape(decoder, Shape::<FIELDS, ADDITIONS, true>, tag, contents)?;
+        }
+        value.ok_or_else(|| undecodable(NOT_READ, decoder.codec()))
+    }
+}
+
+impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Encodes<R> for Sequence<R, FIELDS, ADDITIONS, GROUP> {
+    fn encode<'b, E: Encoder<'b>>(value: &R, encoder: &mut E, tag: Tag) -> Encoded {
+        let codec = encoder.codec();
+        let is_sorted = R::IS_SET && is_ber(codec);
+        let contents = &mut |inner: &mut E::AnyEncoder<'_, FIELDS, ADDITIONS>| value.encode(&mut writing::Fields::new(inner, &Self::TABLE));
+        if !Self::IS_EXTENSIBLE {
+            encode_shape::<E, Shape<FIELDS, ADDITIONS, false>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+        } else if OfEncoder::<E>::OER && is_oer(codec) {
+            encode_shape::<E, Shape<FIELDS, ADDITIONS, false, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+        } else {
+            encode_shape::<E, Shape<FIELDS, ADDITIONS, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+        }
+    }
+}
