@@ -41,7 +41,7 @@ mod value;
 pub use alloc::boxed::Box;
 pub use array::Array;
 #[cfg(feature = "rasn")]
-pub use asn1::is_unknown_extension;
+pub use asn1::{SentDefaults, is_unknown_extension};
 pub use checked::{Checked, Rule};
 pub use fault::{Fault, FaultKind, InvalidValue};
 #[cfg(feature = "alloc")]

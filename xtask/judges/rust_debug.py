@@ -34,7 +34,7 @@ def unescaped(escape: re.Match[str]) -> str:
 
 
 def parse(text: str) -> Any:
-    tokens = TOKEN.findall(text)[::-1]
+    tokens = TOKEN.findall(text.replace(", _sent_defaults: ..", ""))[::-1]
 
     def until(closing: str) -> list[Any]:
         parts = []

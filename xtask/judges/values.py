@@ -35,6 +35,10 @@ def rows(asn1: Any) -> list[Any]:
     return members(table.get_val()) if table else []
 
 
+def least_tag(asn1: Any) -> Any:
+    return asn1._tagc[0] if asn1._tagc else min(least_tag(asn1._cont[name]) for name in asn1._root)
+
+
 def bits_of(number: int, count: int) -> list[bool]:
     return [bool(number >> (count - 1 - place) & 1) for place in range(count)]
 
@@ -162,8 +166,6 @@ class Generator:
                 expected[name] = None if field._def is None else expected_of(field, field._def)
                 continue
             value[name], expected[name] = self.inside(asn1, value, field)
-            if value[name] == field._def:
-                del value[name]
         return value, expected
 
     def items(self, asn1: Any) -> Pair:
@@ -175,6 +177,8 @@ class Generator:
         return [value for value, _ in pairs], [expected for _, expected in pairs]
 
     def choice(self, asn1: Any) -> Pair:
+        # pycrate numbers the alternatives as they are written, and X.691, 23.2 by their tags.
+        asn1._root.sort(key=lambda name: least_tag(asn1._cont[name]))
         # Most choices of 3GPP have many spare alternatives, which would crowd the others out.
         weights = [1 if field.TYPE == "NULL" and not self.is_deep() else 8 for field in asn1._cont.values()]
         (name,) = self.random.choices(list(asn1._cont), weights)

@@ -2,9 +2,9 @@
 
 use super::errors::encoded;
 use super::extents::size;
-use super::rules::{Families, OfDecoder, OfEncoder, encode_whole, is_oer, is_per};
+use super::rules::{Families, OerOf, OfDecoder, OfEncoder, encode_whole, is_oer, is_per};
 use super::strings::write_octets;
-use super::tags::{context, has_tag};
+use super::tags::{context, has_tag, only_tag};
 use super::{Decoded, Decodes, Encoded, Encodes, Level, Type};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -17,6 +17,7 @@ use rasn::{Codec, Decode, Decoder, Encode, Encoder};
 /// An enum whose variants each hold a value.
 pub trait Alternatives: Sized {
     fn decode(position: usize, source: impl Source<Self>) -> Decoded<Self>;
+    fn position(&self) -> usize;
     fn visit<T>(&self, visitor: impl Visitor<T>) -> T;
 }
 
@@ -26,10 +27,12 @@ pub trait Source<T> {
 }
 
 pub trait Visitor<T> {
-    fn visit<C: Encodes<V>, V>(self, position: usize, value: &V) -> T;
+    fn visit<C: Encodes<V>, V>(self, value: &V) -> T;
 }
 
 /// Positions count those of the root in the order of their tags, and then the additions.
+///
+/// These are the outermost tags, so the type that an alternative is read and written as may lack an implicit one.
 pub trait ChoiceTags: Alternatives {
     const NAME: &'static str;
     const ROOT: &'static [TagTree];
@@ -39,31 +42,31 @@ pub trait ChoiceTags: Alternatives {
 /// Of `N` alternatives.
 pub struct Choice<V, const N: usize>(PhantomData<V>);
 
-struct Inline<'d, D, L>(&'d mut D, PhantomData<L>);
+struct Inline<'d, D, L>(&'d mut D, Tag, PhantomData<L>);
 
 impl<D: Decoder, L: Level, T> Source<T> for Inline<'_, D, L> {
     #[inline]
     fn read<C: Decodes<V>, V>(self, variant: impl FnOnce(V) -> T) -> Decoded<T> {
-        C::decode::<D, L>(self.0, C::TAG).map(variant)
+        C::decode::<D, L>(self.0, self.1).map(variant)
     }
 }
 
-/// Finds an alternative's position, and the tag that its encoding begins with.
-pub(super) struct Locate;
+/// Finds the tag that an alternative's type begins a value with.
+struct InnerTag;
 
-impl Visitor<(usize, Tag)> for Locate {
-    #[inline]
-    fn visit<C: Encodes<V>, V>(self, position: usize, value: &V) -> (usize, Tag) {
-        (position, C::tag_of(value))
+impl Visitor<Tag> for InnerTag {
+    fn visit<C: Encodes<V>, V>(self, value: &V) -> Tag {
+        C::tag_of(value)
     }
 }
 
-pub(super) struct Write<'e, E>(pub &'e mut E);
+/// With a tag, if that is not the type's own.
+pub(super) struct Write<'e, E>(pub &'e mut E, pub Option<Tag>);
 
 impl<'b, E: Encoder<'b>> Visitor<Encoded> for Write<'_, E> {
     #[inline]
-    fn visit<C: Encodes<V>, V>(self, _: usize, value: &V) -> Encoded {
-        C::encode(value, self.0, C::TAG)
+    fn visit<C: Encodes<V>, V>(self, value: &V) -> Encoded {
+        C::encode(value, self.0, self.1.unwrap_or(C::TAG))
     }
 }
 
@@ -71,7 +74,7 @@ impl<'b, E: Encoder<'b>> Visitor<Encoded> for Write<'_, E> {
 pub(super) struct WriteWhole<F>(pub Codec, pub PhantomData<F>);
 
 impl<F: Families> Visitor<Result<Vec<u8>, EncodeError>> for WriteWhole<F> {
-    fn visit<C: Encodes<V>, V>(self, _: usize, value: &V) -> Result<Vec<u8>, EncodeError> {
+    fn visit<C: Encodes<V>, V>(self, value: &V) -> Result<Vec<u8>, EncodeError> {
         encode_whole::<F, C, V>(self.0, value)
     }
 }
@@ -130,7 +133,7 @@ impl<V: ChoiceTags, L: Level, const N: usize, const BY_POSITION: bool> DecodeCho
             false => trees.position(|tree| has_tag(tree, tag)),
         };
         let position = position.ok_or_else(|| DecodeError::no_valid_choice(V::NAME, decoder.codec()))?;
-        Ok(Self(V::decode(position, Inline::<D, L>(decoder, PhantomData))?, PhantomData))
+        Ok(Self(V::decode(position, Inline::<D, L>(decoder, tag, PhantomData))?, PhantomData))
     }
 }
 
@@ -163,26 +166,38 @@ impl<V: ChoiceTags, const N: usize> Decodes<V> for Choice<V, N> {
     }
 }
 
+impl<V: ChoiceTags, const N: usize> Choice<V, N> {
+    /// [`Tag::EOC`] for an untagged choice.
+    fn tag_at(position: usize) -> Tag {
+        let mut trees = V::ROOT.iter().chain(Self::ADDITIONS);
+        trees.nth(position).map_or(Tag::EOC, only_tag)
+    }
+}
+
 impl<V: ChoiceTags, const N: usize> Encodes<V> for Choice<V, N> {
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, _: Tag) -> Encoded {
         let codec = encoder.codec();
+        let position = value.position();
         if OfEncoder::<E>::PER && is_per(codec) {
-            let tag = Tag::new(Class::Context, value.visit(Locate).0 as u32);
-            let write = |encoder: &mut E| Ok(value.visit(Write(encoder)).map(|()| tag)?);
+            let tag = Tag::new(Class::Context, position as u32);
+            let write = |encoder: &mut E| Ok(value.visit(Write(encoder, None)).map(|()| tag)?);
             return encoded(encoder.encode_choice::<Adapter<V, (), N, true>>(&Self::CONSTRAINTS, tag, write, Identifier::EMPTY));
         } else if OfEncoder::<E>::OER && is_oer(codec) {
-            let (position, tag) = value.visit(Locate);
+            let tag = Self::tag_of(value);
             write_oer_tag(encoder, tag)?;
             if position >= V::ROOT.len() {
-                let octets = value.visit(WriteWhole::<OfEncoder<E>>(codec, PhantomData))?;
+                let octets = value.visit(WriteWhole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>>(codec, PhantomData))?;
                 return write_octets(encoder, tag, &Constraints::NONE, &octets);
             }
         }
-        value.visit(Write(encoder))
+        value.visit(Write(encoder, Some(Self::tag_at(position))))
     }
 
     fn tag_of(value: &V) -> Tag {
-        value.visit(Locate).1
+        match Self::tag_at(value.position()) {
+            Tag::EOC => value.visit(InnerTag),
+            tag => tag,
+        }
     }
 }
 

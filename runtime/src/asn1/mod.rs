@@ -6,6 +6,7 @@
 
 mod adapters;
 mod choice;
+mod defaults;
 mod enumerated;
 mod errors;
 mod extents;
@@ -22,6 +23,7 @@ mod text;
 mod wrappers;
 
 pub use choice::{Alternatives, Choice, ChoiceTags, Source, Visitor};
+pub use defaults::SentDefaults;
 pub use enumerated::{Enumerated, Literals};
 pub use errors::is_unknown_extension;
 pub use extents::{AtLeast, AtMost, Between, Extensible, NoFewer, Unbounded};

@@ -1,6 +1,6 @@
 //! One encoding inside another: open types, and strings that contain a type.
 
-use super::choice::{Alternatives, Locate, Source, Write, WriteWhole};
+use super::choice::{Alternatives, Source, Write, WriteWhole};
 use super::errors::{decoded, encoded, innermost, undecodable, unencodable};
 use super::extents::{Extent, Unbounded};
 use super::lists::Items;
@@ -209,7 +209,7 @@ impl<K: Carrier, V: ObjectSet> Encodes<V> for Selected<K> {
         if let Some(octets) = value.octets() {
             return K::write(octets.as_bytes(), encoder, tag);
         } else if OfEncoder::<E>::BER && K::is_transparent(codec) {
-            return value.visit(Write(encoder));
+            return value.visit(Write(encoder, None));
         }
         let octets = value.visit(WriteWhole::<OfEncoder<E::AnyEncoder<'b, 0, 0>>>(codec, PhantomData))?;
         K::write(&octets, encoder, tag)
@@ -239,7 +239,7 @@ pub(super) fn open<F: Families, L: Level, V: ObjectSet>(value: &mut V, selected:
 }
 
 pub(super) fn check_selected(value: &impl ObjectSet, selected: Option<usize>, codec: Codec) -> Encoded {
-    let (position, _) = value.visit(Locate);
+    let position = value.position();
     match position == 0 || selected.is_none_or(|selected| selected == position) {
         true => Ok(()),
         false => Err(unencodable("an open type holds another type than its object set gives for its key", codec)),

@@ -31,6 +31,15 @@ pub(super) fn has_tag(tree: &TagTree, tag: Tag) -> bool {
     }
 }
 
+/// [`Tag::EOC`] for a type that has none of its own.
+#[inline]
+pub(super) fn only_tag(tree: &TagTree) -> Tag {
+    match tree {
+        TagTree::Leaf(tag) => *tag,
+        TagTree::Choice(_) => Tag::EOC,
+    }
+}
+
 pub struct Implicit<T, C>(PhantomData<(T, C)>);
 pub struct Explicit<T, C>(PhantomData<(T, C)>);
 

@@ -12,6 +12,7 @@ use rasn::{Decoder, Encoder};
 /// How many encodings of a recursive type lie one inside the other.
 ///
 /// rasn limits the depth of each, but begins anew with the next, and carries no state of ours.
+/// Each level is compiled by itself, and counts toward rustc's recursion limit, so there are few.
 pub trait Level {
     type Next: Level;
     const IS_LAST: bool = false;
@@ -26,9 +27,9 @@ macro_rules! levels {
         }
     )*};
 }
-levels!(0 1, 1 2, 2 3, 3 4, 4 5, 5 6, 6 7, 7 8);
+levels!(0 1, 1 2, 2 3, 3 4);
 
-impl Level for Depth<8> {
+impl Level for Depth<4> {
     type Next = Self;
     const IS_LAST: bool = true;
 }

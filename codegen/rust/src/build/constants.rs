@@ -3,7 +3,8 @@
 use crate::ir::{Expr, Item, ItemKind, Literal, Name, Path, Type, call, number, path, some, text};
 use crate::plan::Plan;
 use crate::plan::numbers::NUMBERS;
-use crate::plan::types::is_ranged;
+use crate::plan::types::{has_sent_defaults, is_ranged};
+use crate::ir::encoding::SENT_DEFAULTS;
 use sdlgen_front::model::{Field, Kind, Model, Pid, SortId, Value};
 
 /// A longer string of one item is written with its length.
@@ -107,7 +108,8 @@ pub fn record(plan: &Plan<'_>, sort: SortId, values: impl Iterator<Item = Expr>)
         return Expr::default();
     };
     let members = plan.types.members(sort);
-    Expr::Struct(name, members.iter().cloned().zip(values).collect())
+    let sent = has_sent_defaults(plan.model, sort).then(|| (SENT_DEFAULTS.into(), path("rt::SentDefaults::NONE")));
+    Expr::Struct(name, members.iter().cloned().zip(values).chain(sent).collect())
 }
 
 /// Some value of a sort, with `Default` standing in for each opaque part that it must have.

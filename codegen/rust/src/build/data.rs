@@ -11,6 +11,8 @@ use crate::ir::template::{Accessor, SparseArray, Template};
 use crate::ir::*;
 use crate::plan::Plan;
 use crate::plan::traits::is_masked;
+use crate::plan::types::has_sent_defaults;
+use crate::ir::encoding::SENT_DEFAULTS;
 use sdlgen_front::model::{self, Kind, Origin, SortId, SynonymId};
 use std::collections::BTreeMap;
 
@@ -229,6 +231,12 @@ fn record(plan: &Plan<'_>, sort: SortId, name: &Name, fields: &[model::Field]) -
         declared.push(declaration);
         sorts.push((member.clone(), Some(field.sort)));
         values.push(printed(plan, this(member.clone()).borrowed(), field.sort));
+    }
+    if has_sent_defaults(model, sort) {
+        let doc = "Which fields with a default were there when it was decoded.";
+        let mut sent = Field::public(&SENT_DEFAULTS.into(), "rt::SentDefaults".into(), doc.into());
+        sent.attributes.extend(plan.serde.clone().map(Attribute::SerdeSkip));
+        declared.push(sent);
     }
     let debug = struct_debug(model, name, &sorts);
     let definition = Item::from(ItemKind::Struct(name.clone(), declared));

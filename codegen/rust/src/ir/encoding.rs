@@ -3,6 +3,9 @@
 use super::tree::Expr;
 use super::types::{Name, Type};
 
+/// The field in which a struct notes which defaults were sent. No other begins with `_`.
+pub const SENT_DEFAULTS: &str = "_sent_defaults";
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Item {
     Import,
@@ -69,7 +72,8 @@ pub struct Field {
 pub enum IfAbsent {
     Error,
     None,
-    Default(Expr),
+    /// With its number among the struct's fields that have one.
+    Default(Expr, usize),
 }
 
 /// An open type that other fields select.

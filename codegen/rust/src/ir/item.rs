@@ -76,6 +76,7 @@ pub enum Attribute {
     DeriveSerde(Gate),
     /// Tells an absent `NULL` from one that is there, in formats that write both alike.
     SerdeNull(Gate),
+    SerdeSkip(Gate),
     Cfg(Gate),
     Inline(Inline),
     ReprU8,

@@ -57,6 +57,13 @@ pub fn is_ranged(model: &Model, sort: SortId) -> bool {
     matches!(model.kind(sort), Kind::Integer(bounds) if is_narrow(bounds) || model.is_distinct(sort))
 }
 
+/// Whether a struct notes which of its fields with a DEFAULT were there when it was decoded.
+pub fn has_sent_defaults(model: &Model, sort: SortId) -> bool {
+    let has_default = |component: &encoding::Component| component.presence == encoding::Presence::Default;
+    let layout = model.layouts.get(&model.plain(sort)).filter(|_| model.options.has_encodings);
+    layout.is_some_and(|layout| layout.components.iter().any(has_default))
+}
+
 /// What the name of a sort's type is made of. `None` if it needs none.
 fn name_text(model: &Model, id: SortId) -> Option<String> {
     let sort = &model[id];

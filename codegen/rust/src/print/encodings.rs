@@ -2,10 +2,11 @@
 
 use super::bodies::tokens;
 use super::leaves::{count, ident, number, ty};
-use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item, Record, Relation, Step};
+use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item, Record, Relation, SENT_DEFAULTS, Step};
 use crate::ir::{Name, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
+use std::collections::BTreeMap;
 
 pub fn encoding(item: &Item) -> TokenStream {
     match item {
@@ -100,8 +101,11 @@ fn alternatives(name: &str, all: &[(Name, Type)]) -> TokenStream {
             fn decode(position: usize, source: impl asn1::Source<Self>) -> asn1::Decoded<Self> {
                 match position { #(#patterns => source.read::<#types, _>(Self::#variants),)* }
             }
+            fn position(&self) -> usize {
+                match self { #(Self::#variants(_) => #positions,)* }
+            }
             fn visit<_T>(&self, visitor: impl asn1::Visitor<_T>) -> _T {
-                match self { #(Self::#variants(value) => visitor.visit::<#types, _>(#positions, value),)* }
+                match self { #(Self::#variants(value) => visitor.visit::<#types, _>(value),)* }
             }
         }
     }
@@ -194,9 +198,11 @@ fn encoded(field: &Field) -> TokenStream {
     match &field.if_absent {
         IfAbsent::Error => quote!(Some(&self.#name)),
         IfAbsent::None => quote!(self.#name.as_ref()),
-        IfAbsent::Default(default) => {
+        IfAbsent::Default(default, number) => {
             let default = tokens(default);
-            quote!((self.#name != (#default)).then_some(&self.#name))
+            let sent = ident(SENT_DEFAULTS);
+            let number = count(*number);
+            quote!((self.#name != (#default) || _writer.repeats(self.#sent, #number)).then_some(&self.#name))
         }
     }
 }
@@ -221,13 +227,23 @@ fn whole_value(record: &Record) -> TokenStream {
         match &field.if_absent {
             IfAbsent::Error => quote!(#name: _reader.required(#position, #name)?),
             IfAbsent::None => quote!(#name),
-            IfAbsent::Default(default) => {
+            IfAbsent::Default(default, _) => {
                 let default = tokens(default);
                 quote!(#name: #name.unwrap_or_else(|| #default))
             }
         }
     });
-    let value = quote!(Self { #(#parts),* });
+    let numbered = |(_, field): (usize, &Field)| match field.if_absent {
+        IfAbsent::Default(_, number) => Some((number, ident(&field.name))),
+        _ => None,
+    };
+    let defaults: BTreeMap<_, _> = fields(record).filter_map(numbered).collect();
+    let sent = (!defaults.is_empty()).then(|| {
+        let name = ident(SENT_DEFAULTS);
+        let slots = defaults.values();
+        quote!(#name: asn1::SentDefaults::of([#(#slots.is_some()),*]),)
+    });
+    let value = quote!(Self { #sent #(#parts),* });
     if record.relations.is_empty() {
         return quote!(Ok(#value));
     }

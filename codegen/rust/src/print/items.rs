@@ -47,6 +47,7 @@ fn attribute(attribute: &Attribute) -> TokenStream {
         Attribute::SerdeNull(gate) => {
             serde(gate, &[quote!(serde(default, with = "rt::stored::null"))])
         }
+        Attribute::SerdeSkip(gate) => serde(gate, &[quote!(serde(skip))]),
         Attribute::Cfg(gate) => cfg(gate.0.as_deref()),
         Attribute::Inline(Inline::Hint) => quote!(#[inline]),
         Attribute::Inline(Inline::Always) => {

@@ -7,7 +7,8 @@ use super::adapters::Nothing;
 use super::errors::{decoded, encoded, undecodable};
 use super::nested::ObjectSet;
 use super::rules::{Families, OfDecoder, OfEncoder, is_ber, is_oer};
-use super::{Decoded, Decodes, Encoded, Encodes, Level, Type};
+use super::tags::only_tag;
+use super::{Decoded, Decodes, Encoded, Encodes, Level, SentDefaults, Type};
 use core::marker::PhantomData;
 use rasn::types::fields::{Field, Fields};
 use rasn::types::{AsnType, Constructed, Identifier, Tag, TagTree};
@@ -27,6 +28,7 @@ pub trait Record<const GROUP: usize = 0> {
     fn encode(&self, writer: &mut impl Writer) -> Encoded;
 }
 
+/// It has the outermost tag, so the type that a component is read and written as may lack an implicit one.
 #[derive(Clone, Copy)]
 pub struct Component {
     name: &'static str,
@@ -86,6 +88,8 @@ pub trait Writer {
     fn next(&mut self) -> Result<Option<usize>, rasn::error::EncodeError>;
     fn write<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded;
     fn write_addition<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded;
+    /// Whether a field that has its default value is encoded all the same.
+    fn repeats(&self, sent: SentDefaults, number: u32) -> bool;
     fn check(&self, value: &impl ObjectSet, selected: Option<usize>) -> Encoded;
 }
 
@@ -170,6 +174,12 @@ struct Table {
 }
 
 impl Table {
+    /// Of the component that the cursor has just passed.
+    #[inline]
+    fn tag_before(&self, cursor: usize) -> Tag {
+        self.components.get(cursor.wrapping_sub(1)).map_or(Tag::EOC, |component| only_tag(&component.tags))
+    }
+
     /// The position of the next component from `cursor` on that passes the test. The cursor moves past it.
     #[inline]
     fn advance(&self, cursor: &mut usize, test: impl Fn(&Component) -> bool) -> Option<usize> {

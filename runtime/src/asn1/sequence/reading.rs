@@ -4,7 +4,7 @@ use super::{Component, Reader, Role, Table};
 use crate::asn1::adapters::{Held, Nothing, next_tag};
 use crate::asn1::errors::{decoded, undecodable};
 use crate::asn1::nested::{self, ObjectSet};
-use crate::asn1::rules::{Families, OfDecoder, decode_whole, is_ber, is_oer, is_per};
+use crate::asn1::rules::{Families, OerOf, OfDecoder, decode_whole, is_ber, is_oer, is_per};
 use crate::asn1::strings::{read_bits, read_octets, unpacked};
 use crate::asn1::tags::has_tag;
 use crate::asn1::{Decoded, Decodes, Level};
@@ -153,7 +153,7 @@ impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
         if slot.is_some() {
             return Err(self.placed(undecodable("a SET has this component twice", self.decoder.codec())));
         }
-        match C::decode::<D, L>(self.decoder, C::TAG) {
+        match C::decode::<D, L>(self.decoder, self.table.tag_before(self.cursor)) {
             Ok(value) => *slot = Some(value),
             Err(error) => return Err(self.placed(error)),
         }
@@ -168,7 +168,7 @@ impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
             decoded(addition).map(|held| held.map(|held| held.0))
         } else if OfDecoder::<D>::OER && is_oer(codec) {
             let octets = read_octets(self.decoder, Tag::OCTET_STRING, &Constraints::NONE)?;
-            decode_whole::<OfDecoder<D::AnyDecoder<0, 0>>, N, V, L>(codec, &octets).map(Some)
+            decode_whole::<OerOf<OfDecoder<D::AnyDecoder<0, 0>>>, N, V, L>(codec, &octets).map(Some)
         } else if OfDecoder::<D>::BER {
             return self.read::<C, V>(slot);
         } else {

@@ -4,9 +4,9 @@ use super::{Component, Role, Table, Writer};
 use crate::asn1::adapters::{Lent, Nothing};
 use crate::asn1::errors::{encoded, unencodable};
 use crate::asn1::nested::{self, ObjectSet};
-use crate::asn1::rules::{Families, OfEncoder, encode_whole, is_ber, is_oer, is_per};
+use crate::asn1::rules::{Families, OerOf, OfEncoder, encode_whole, is_ber, is_canonical_ber, is_oer, is_per};
 use crate::asn1::strings::{write_bits, write_octets};
-use crate::asn1::{Encoded, Encodes};
+use crate::asn1::{Encoded, Encodes, SentDefaults};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use rasn::Encoder;
@@ -109,7 +109,7 @@ impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
     #[inline]
     fn write<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded {
         self.begin(value.is_some())?;
-        value.map_or(Ok(()), |value| C::encode(value, self.encoder, C::TAG))
+        value.map_or(Ok(()), |value| C::encode(value, self.encoder, self.table.tag_before(self.cursor)))
     }
 
     fn write_addition<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded {
@@ -119,7 +119,7 @@ impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
             encoded(self.encoder.encode_extension_addition(C::TAG, &Constraints::NONE, lent, Identifier::EMPTY))
         } else if OfEncoder::<E>::OER && is_oer(codec) {
             if let Some(value) = value {
-                let octets = encode_whole::<OfEncoder<E::AnyEncoder<'b, 0, 0>>, C, V>(codec, value)?;
+                let octets = encode_whole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>, C, V>(codec, value)?;
                 self.additions.push((self.addition_count, octets));
             }
             Ok(())
@@ -128,6 +128,12 @@ impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
         } else {
             Ok(())
         }
+    }
+
+    fn repeats(&self, sent: SentDefaults, number: u32) -> bool {
+        // rasn's OER is always the canonical one.
+        let codec = self.encoder.codec();
+        sent.has(number) && !is_canonical_ber(codec) && !is_oer(codec)
     }
 
     fn check(&self, value: &impl ObjectSet, selected: Option<usize>) -> Encoded {

@@ -104,7 +104,11 @@ fn field(plan: &Plan<'_>, sort: SortId, position: usize) -> Field {
         ty: plan.types.held_type(sort, position),
         if_absent: match &field.default {
             _ if field.is_optional => IfAbsent::None,
-            Some(default) => IfAbsent::Default(constant(plan, default, field.sort)),
+            Some(default) => {
+                let earlier = &plan.model.layouts[&sort].components[..position];
+                let number = earlier.iter().filter(|other| other.presence == Presence::Default).count();
+                IfAbsent::Default(constant(plan, default, field.sort), number)
+            }
             None => IfAbsent::Error,
         },
     }

@@ -79,7 +79,13 @@ impl<'p> Asn1Types<'p> {
     pub fn of_field(&mut self, whole: SortId, position: usize) -> Type {
         let model = self.plan.model;
         let sort = model.fields(whole)[position].sort;
-        let mut ty = self.of(&model.layouts[&whole].components[position].encoding, sort);
+        let layout = &model.layouts[&whole];
+        let mut encoding = layout.components[position].encoding.clone();
+        // The table of a record or a choice has the outermost tag, and so fields of one type share their code.
+        if matches!(encoding.tags[..], [(_, false), ..]) && !matches!(layout.form, Form::Nested { .. }) {
+            encoding.tags.remove(0);
+        }
+        let mut ty = self.of(&encoding, sort);
         let has_records = || model.any_part(sort, |part| !model.fields(part).is_empty());
         if model[whole].is_recursive && !model[sort].is_recursive && has_records() {
             ty = runtime("Outermost", [ty]);
