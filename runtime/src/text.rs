@@ -113,6 +113,9 @@ struct Unquoted<'a, 'b>(&'a mut fmt::Formatter<'b>, bool);
 impl Write for Unquoted<'_, '_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for character in text.chars() {
+            if character == '"' {
+                self.0.write_char('\\')?;
+            }
             if character != '\'' || self.1 {
                 self.0.write_char(character)?;
             }

@@ -17,7 +17,7 @@ from typing import Any
 
 import modules
 import rust_debug
-from values import Generator
+from values import BeyondPycrate, Generator
 
 # pycrate keeps no `WITH COMPONENTS`, so some of its values break one.
 BROKEN_CONSTRAINT = "a value breaks the constraint of its sort"
@@ -43,6 +43,15 @@ def read(asn1: Any, rules: str, octets: bytes) -> Any:
     return copy.deepcopy(asn1.get_val())
 
 
+def is_same(given: Any, read_back: Any) -> bool:
+    """But for the defaults that pycrate fills in, and for how it names the type of an open type."""
+    if isinstance(given, dict) and isinstance(read_back, dict):
+        return all(name in read_back and is_same(part, read_back[name]) for name, part in given.items())
+    if isinstance(given, list | tuple) and isinstance(read_back, list | tuple):
+        return len(given) == len(read_back) and all(map(is_same, given, read_back))
+    return hasattr(given, "TYPE") or bool(given == read_back)
+
+
 def written(asn1: Any, rules: str, value: Any) -> bytes | None:
     """`None` if pycrate cannot write the value, or does not read it back."""
     try:
@@ -56,12 +65,15 @@ def written(asn1: Any, rules: str, value: Any) -> bytes | None:
 
 
 def judge(program: Program, asn1: Any, name: str, rules: str, seed: int) -> tuple[str, bytes]:
+    generator = Generator(f"{name} {seed}", rules)
     try:
-        value, expected = Generator(f"{name} {seed}", is_der=rules == "der").value(asn1)
-    except RecursionError:
+        value, expected = generator.value(asn1)
+    except BeyondPycrate:
         return "beyond pycrate", b""
     octets = written(asn1, rules, value)
-    if octets is None:
+    # pycrate keeps a value in its type, and in PER mixes up those of a type inside itself.
+    may_be_mixed_up = generator.is_recursive and rules.endswith("per")
+    if octets is None or may_be_mixed_up and not is_same(value, read(asn1, rules, octets)):
         return "beyond pycrate", b""
     status, _, answer = program.ask(f"echo {name} {rules} {octets.hex()}").partition(" ")
     if status != "ok" and BROKEN_CONSTRAINT in answer:
@@ -83,7 +95,7 @@ def judge(program: Program, asn1: Any, name: str, rules: str, seed: int) -> tupl
     return "alike" if ours == octets else "alike in other octets", octets
 
 
-def judge_type(program: Program, asn1: Any, name: str, rules: str, count: int) -> bool:
+def judge_type(program: Program, asn1: Any, name: str, rules: str, count: int) -> Counter[str]:
     verdicts: Counter[str] = Counter()
     for seed in range(count):
         try:
@@ -97,7 +109,7 @@ def judge_type(program: Program, asn1: Any, name: str, rules: str, count: int) -
             print(f"sample {name} {rules} {octets.hex()}")
         verdicts[verdict] += 1
     print(f"{name} in {rules}: " + ", ".join(f"{number} {verdict}" for verdict, number in sorted(verdicts.items())))
-    return not verdicts["DIFFERENT"] and verdicts["alike"] + verdicts["alike in other octets"] > 0
+    return verdicts
 
 
 def main() -> None:
@@ -105,12 +117,13 @@ def main() -> None:
     sys.setrecursionlimit(5000)
     program = Program(path)
     types = modules.compiled(Path(folder), names)
-    verdicts = [
-        judge_type(program, asn1, name, rules, int(count))
-        for name, asn1 in zip(names, types, strict=True)
-        for rules in all_rules.split(",")
-    ]
-    sys.exit(0 if all(verdicts) else 1)
+    agrees = True
+    for name, asn1 in zip(names, types, strict=True):
+        verdicts: Counter[str] = Counter()
+        for rules in all_rules.split(","):
+            verdicts += judge_type(program, asn1, name, rules, int(count))
+        agrees &= verdicts["alike"] > 0 and not verdicts["DIFFERENT"]
+    sys.exit(0 if agrees else 1)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,22 @@ from pycrate_asn1c import asnproc
 
 COMMENT = re.compile(r"/\*.*?\*/|--.*?(?:--|$)", re.DOTALL | re.MULTILINE)
 WRAPPER = "Instances"
+# pycrate encodes EXTERNAL as the type that X.680 gives its values, and not as X.690, 8.18 says.
+EXTERNAL = """
+EncodedExternal ::= [UNIVERSAL 8] IMPLICIT SEQUENCE {
+  direct-reference OBJECT IDENTIFIER OPTIONAL, indirect-reference INTEGER OPTIONAL,
+  data-value-descriptor ObjectDescriptor OPTIONAL,
+  encoding CHOICE {
+    single-ASN1-type [0] EXPLICIT ANY, octet-aligned [1] IMPLICIT OCTET STRING, arbitrary [2] IMPLICIT BIT STRING
+  }
+}
+END
+"""
+
+
+def with_encoded_external(text: str) -> str:
+    changed, count = re.subn(r"\bEXTERNAL\b", "EncodedExternal", COMMENT.sub(" ", text))
+    return changed.rstrip().removesuffix("END") + EXTERNAL if count else text
 
 
 def read(folder: Path) -> dict[str, str]:
@@ -65,7 +81,7 @@ def compiled(folder: Path, names: list[str]) -> list[Any]:
     wrapper = f"{WRAPPER} DEFINITIONS ::= BEGIN\nIMPORTS {imports};\n{assignments}END\n"
     with tempfile.TemporaryDirectory() as scratch, contextlib.redirect_stdout(io.StringIO()):
         path = Path(scratch, "compiled.py")
-        asnproc.compile_text(imported(modules, wrapper))
+        asnproc.compile_text([with_encoded_external(text) for text in imported(modules, wrapper)])
         asnproc.generate_modules(asnproc.PycrateGenerator, str(path))
         spec = importlib.util.spec_from_file_location("compiled", path)
         assert spec and spec.loader

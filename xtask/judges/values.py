@@ -19,11 +19,15 @@ TIMES = {
     "UTCTime": (("24", "02", "29", "23", "59", "58", "Z"), "240229235958Z"),
     "GeneralizedTime": (("2031", "12", "31", "01", "02", "03", None, "Z"), "20311231010203Z"),
 }
-RECORDS = ("SEQUENCE", "SET", "EXTERNAL", "EMBEDDED PDV", "CHARACTER STRING", "INSTANCE OF")
+RECORDS = ("SEQUENCE", "SET", "INSTANCE OF")
 # The encoding of an OCTET STRING in BER, and so octets that any open type can hold.
 SOME_ENCODING = b"\x04\x02\xab\xcd"
 
 Pair = tuple[Any, Any]
+
+
+class BeyondPycrate(Exception):
+    pass
 
 
 def members(constraint: Any) -> list[Any]:
@@ -69,16 +73,19 @@ def expected_of(asn1: Any, value: Any) -> Any:
 
 
 class Generator:
-    def __init__(self, seed: str, is_der: bool) -> None:
+    def __init__(self, seed: str, rules: str) -> None:
         self.random = random.Random(seed)
-        self.is_der = is_der
+        self.rules = rules
+        self.is_der = rules == "der"
         # The types around the one that is being made, each with as much as there is of its value.
         self.around: list[Pair] = []
+        self.is_recursive = False
 
     def value(self, asn1: Any) -> Pair:
         """In pycrate's form, and as it is expected in Rust."""
-        if len(self.around) > 8 * DEEPEST:
-            raise RecursionError
+        # In OER pycrate writes a REAL's tag and length too, and X.696, 12.4 only its contents.
+        if len(self.around) > 8 * DEEPEST or (asn1.TYPE, self.rules) == ("REAL", "oer"):
+            raise BeyondPycrate
         if asn1.TYPE in ("OPEN_TYPE", "ANY"):
             return self.open_type(asn1)
         if asn1.TYPE in TIMES:
@@ -146,6 +153,7 @@ class Generator:
         return "".join(self.random.choices(alphabet, k=size))
 
     def inside(self, whole: Any, value: Any, part: Any) -> Pair:
+        self.is_recursive |= any(outer._cont is whole._cont for outer, _ in self.around)
         self.around.append((whole, value))
         try:
             return self.value(part)
@@ -207,7 +215,9 @@ class Generator:
         if selected is None:
             octets = list(SOME_ENCODING)
             is_choice = getattr(asn1, "_const_tab", None) is not None
-            return ("_unk_004", SOME_ENCODING), Variant("unknown", octets) if is_choice else octets
+            # In BER pycrate adds the tag and the length itself.
+            given = SOME_ENCODING[2:] if self.rules in ("ber", "der") else SOME_ENCODING
+            return ("_unk_004", given), Variant("unknown", octets) if is_choice else octets
         value, expected = self.value(selected)
         return (selected, value), Variant(None, expected)
 

@@ -116,7 +116,11 @@ fn decode_oer<C: Decodes<V>, V, L: Level>(codec: Codec, octets: &[u8]) -> Decode
     };
     let mut decoder = rasn::oer::Decoder::<0, 0>::new(octets, options);
     let value = C::decode::<_, L>(&mut decoder, C::TAG)?;
-    nothing_in(decoder.remaining(), codec).map(|()| value)
+    match octets {
+        // Some peers write a zero for an empty encoding, as PER has it.
+        [0] => Ok(value),
+        _ => nothing_in(decoder.remaining(), codec).map(|()| value),
+    }
 }
 
 fn nothing_in(rest: &[u8], codec: Codec) -> Decoded<()> {

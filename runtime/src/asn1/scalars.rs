@@ -99,8 +99,14 @@ impl<X> Type for Integer<X> {
 impl<X: Extent, V: Number> Decodes<V> for Integer<X> {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
-        let wide = decoded(decoder.decode_integer(tag, Self::constraints_in(codec)))?;
-        V::narrowed(wide).ok_or_else(|| out_of_bounds("a number", X::IS_EXTENSIBLE, codec))
+        let constraints = Self::constraints_in(codec);
+        // PER sends the distance from the lower bound, which may need one bit more than the number.
+        let wide = if const { matches!((X::MIN, X::MAX), (Some(..0), None)) } {
+            V::Wide::try_from(decoded(decoder.decode_integer::<i128>(tag, constraints))?).ok()
+        } else {
+            Some(decoded(decoder.decode_integer(tag, constraints))?)
+        };
+        wide.and_then(V::narrowed).ok_or_else(|| out_of_bounds("a number", X::IS_EXTENSIBLE, codec))
     }
 }
 

@@ -337,6 +337,6 @@ mod tests {
 
     #[test]
     fn a_text_is_shown_as_one_string() {
-        assert_eq!(format!("{:?}", Text::<4>::text("a\nb")), r#""a\nb""#);
+        assert_eq!(format!("{:?}", Text::<4>::text("a\n\"")), r#""a\n\"""#);
     }
 }

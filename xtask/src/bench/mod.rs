@@ -56,7 +56,7 @@ fn watched(command: &mut Command) -> Result<(f64, f64)> {
 }
 
 /// The instructions that a program takes, and the first line that it prints.
-fn counted(program: &Path, arguments: &[&str], folder: &Path) -> Result<(f64, String)> {
+pub fn counted(program: &Path, arguments: &[&str], folder: &Path) -> Result<(f64, String)> {
     let mut valgrind = Command::new("valgrind");
     valgrind.args(["--tool=callgrind", "--callgrind-out-file=callgrind.out"]);
     // Or else callgrind counts each byte of a `memset`.

@@ -1,5 +1,6 @@
 //! Has others judge the encodings: real messages, and pycrate with random values.
 
+mod rival;
 pub mod standards;
 
 use crate::scratch::{self, cargo, output, write_crate};
@@ -22,6 +23,9 @@ pub struct Wire {
     /// How many random values each type gets in each encoding
     #[arg(long, default_value_t = 40)]
     values: usize,
+    /// Also measure instructions and rustc's time beside `rasn-compiler`'s types, in the first rules named
+    #[arg(long, requires = "only")]
+    bench: bool,
 }
 
 impl Wire {
@@ -42,7 +46,7 @@ impl Wire {
         let mut is_well = true;
         for standard in standards::read(&self.folder)? {
             let rules = self.rules_for(&standard);
-            if rules.is_empty() && standard.messages.is_empty() {
+            if rules.is_empty() && (self.bench || standard.messages.is_empty()) {
                 continue;
             }
             println!("{}:", standard.name);
@@ -53,14 +57,31 @@ impl Wire {
                 let verdicts = report.lines().filter(|line| !line.starts_with("sample "));
                 verdicts.for_each(|line| println!("  {line}"));
                 is_well &= agrees;
+                if self.bench {
+                    rival::measure(&standard, rules[0], &samples(&standard, rules[0], &report))?;
+                }
             }
         }
         Ok(is_well)
     }
 }
 
+/// The real messages, and the judge's random values of each type, as lines of a type and octets.
+fn samples<'s>(standard: &'s Standard, rules: &str, report: &str) -> Vec<(&'s str, String)> {
+    let real = standard.messages.iter().filter(|message| message.rules == rules);
+    let real = real.map(|message| format!("{} {}\n", message.type_name, message.digits));
+    let mut all = vec![("real messages", real.collect::<String>())];
+    for name in &standard.types {
+        let opening = format!("sample {name} {rules} ");
+        let random = report.lines().filter_map(|line| line.strip_prefix(&opening));
+        all.push((name, random.map(|digits| format!("{name} {digits}\n")).collect()));
+    }
+    all.retain(|(_, lines)| !lines.is_empty());
+    all
+}
+
 /// It has each type in these rules, and each message's type in that message's. Its arithmetic is checked.
-pub fn echo_program(standard: &Standard, rules: &[&str]) -> Result<PathBuf> {
+fn echo_program(standard: &Standard, rules: &[&str]) -> Result<PathBuf> {
     let has_message = |name: &str, rules: &str| {
         let mut messages = standard.messages.iter();
         messages.any(|message| message.type_name == name && message.rules == rules)
@@ -109,7 +130,7 @@ fn pass_messages(program: &Path, standard: &Standard) -> Result<bool> {
 }
 
 /// What the judge prints, and whether it agrees.
-pub fn judge(program: &Path, standard: &Standard, rules: &[&str], values: usize) -> Result<(String, bool)> {
+fn judge(program: &Path, standard: &Standard, rules: &[&str], values: usize) -> Result<(String, bool)> {
     let mut python = Command::new("python3");
     python.arg("-B").arg(crate::root().join("xtask/judges/judge.py"));
     python.arg(program).arg(&standard.folder);
