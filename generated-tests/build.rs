@@ -52,6 +52,20 @@ fn embedding() -> Result<()> {
     Ok(())
 }
 
+/// Two releases of a protocol, for the tests of its encodings.
+fn releases() -> Result<()> {
+    for release in ["earlier", "later"] {
+        strict()
+            .heap_above(256)
+            .object_sets(true)
+            .rasn(true)
+            .serde(true)
+            .name(release)
+            .compile([format!("sheets/encodings/{release}.asn"), "sheets/encodings/relay.sdl".into()])?;
+    }
+    Ok(())
+}
+
 /// A later version of a sheet: its name, and the texts that are replaced.
 type Version = (&'static str, &'static [(&'static str, &'static str)]);
 
@@ -145,6 +159,7 @@ fn later_versions(first: &str, versions: &[Version], config: &mut Config) -> Res
 
 fn main() -> Result<()> {
     embedding()?;
+    releases()?;
     later_versions(
         "sheets/vault.sdl",
         &VAULTS,

@@ -86,6 +86,9 @@ class Generator:
         # In OER pycrate writes a REAL's tag and length too, and X.696, 12.4 only its contents.
         if len(self.around) > 8 * DEEPEST or (asn1.TYPE, self.rules) == ("REAL", "oer"):
             raise BeyondPycrate
+        # It leaves out the tag of `[0] INSTANCE OF`, which every certificate with an `otherName` has.
+        if asn1.TYPE == "INSTANCE OF" and not self.rules.endswith("per"):
+            raise BeyondPycrate
         if asn1.TYPE in ("OPEN_TYPE", "ANY"):
             return self.open_type(asn1)
         if asn1.TYPE in TIMES:
@@ -223,5 +226,5 @@ class Generator:
 
     def contained(self, asn1: Any) -> Pair:
         inner = asn1._const_cont
-        value, expected = self.inside(asn1, None, inner)
+        value, expected = self.value(inner)
         return (inner._typeref.called[1] if inner._typeref else inner.TYPE, value), expected

@@ -4,7 +4,7 @@ mod rival;
 pub mod standards;
 
 use crate::scratch::{self, cargo, output, write_crate};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use standards::Standard;
 use std::fmt::Write as _;
 use std::io::Write as _;
@@ -43,8 +43,14 @@ impl Wire {
     }
 
     pub fn run(&self) -> Result<bool> {
+        let standards = standards::read(&self.folder)?;
+        for only in &self.only {
+            let name = only.split(':').next();
+            let is_listed = standards.iter().any(|standard| name == Some(&standard.name));
+            ensure!(is_listed, "types.tsv does not list `{only}`");
+        }
         let mut is_well = true;
-        for standard in standards::read(&self.folder)? {
+        for standard in standards {
             let rules = self.rules_for(&standard);
             if rules.is_empty() && (self.bench || standard.messages.is_empty()) {
                 continue;
@@ -136,8 +142,6 @@ fn judge(program: &Path, standard: &Standard, rules: &[&str], values: usize) -> 
     python.arg(program).arg(&standard.folder);
     python.arg(values.to_string()).arg(rules.join(",")).args(&standard.types);
     let output = python.stderr(Stdio::inherit()).output().context("cannot run python3")?;
-    if output.stdout.is_empty() {
-        bail!("the judge has said nothing; it needs what xtask/judges/requirements.txt lists");
-    }
+    ensure!(!output.stdout.is_empty(), "the judge has said nothing; it needs what xtask/judges/requirements.txt lists");
     Ok((String::from_utf8(output.stdout)?, output.status.success()))
 }

@@ -32,7 +32,8 @@ fn printed(command: &mut Command) -> Result<String> {
 fn their_code(standard: &Standard) -> Result<String> {
     let folder = scratch::target().join("their_compiler");
     let files = [("src/main.rs", include_str!("../../fixtures/rasn_compiler.rs"))];
-    write_crate(&folder, "[dependencies]\nrasn-compiler = \"=0.16.0\"", &files)?;
+    let manifest = "[dependencies]\nrasn-compiler = \"=0.16.0\"\nprettyplease = \"0.2\"\nsyn = { version = \"2\", features = [\"full\"] }";
+    write_crate(&folder, manifest, &files)?;
     let modules = std::path::absolute(&standard.folder)?;
     printed(in_folder(cargo().args(["run", "--quiet", "--"]).arg(modules), &folder))
 }

@@ -35,7 +35,8 @@ pub(super) fn with_own_type(cx: &mut Context<'_, '_>, typed: &Typed, name: &Name
     let sort = typed.sort;
     let plain = cx.plain(sort);
     let is_written_here = |sort: SortId| sort.0 >= first && cx[sort].name.span == name.span;
-    if is_written_here(sort) && cx.layouts.contains_key(&sort) {
+    let is_met_in_itself = recursion::is_forward(cx, sort) && cx[sort].name.span == name.span;
+    if is_met_in_itself || is_written_here(sort) && cx.layouts.contains_key(&sort) {
         return sort;
     }
     // The name goes to the sort with the constraint.

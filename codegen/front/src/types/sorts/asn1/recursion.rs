@@ -56,9 +56,13 @@ pub(in crate::types) fn recursion_help(cx: &Context<'_, '_>, id: DefinitionId) -
     is_type.then(|| help.into())
 }
 
+pub(super) fn is_forward(cx: &Context<'_, '_>, sort: SortId) -> bool {
+    cx.asn1.recursion.forward.contains(&sort)
+}
+
 /// Refuses a use that needs the fields of a sort which has none yet.
 pub(super) fn refuses(cx: &mut Context<'_, '_>, sort: SortId, span: Span) -> bool {
-    let is_forward = cx.asn1.recursion.forward.contains(&cx.plain(sort));
+    let is_forward = is_forward(cx, cx.plain(sort));
     if is_forward {
         let message = format!("sdlgen cannot look into `{}` inside its own definition", cx.describe(sort));
         cx.error(span, message);
