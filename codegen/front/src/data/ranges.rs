@@ -46,6 +46,27 @@ pub fn joined(mut tests: Vec<Expr>, join: fn(Expr, Expr) -> Expr, none: Expr) ->
     join(joined(tests, join, none.clone()), joined(later, join, none))
 }
 
+/// The numbers that meet a condition, if it only compares its subject with constants.
+pub fn meeting(condition: &Expr) -> Option<Vec<Bounds>> {
+    match (&condition.op, &condition.args[..]) {
+        (Op::Const(truth), _) => Some(Vec::from_iter(truth.is_true().then_some(EVERYTHING))),
+        (Op::Not, [negated]) => Some(complement(&meeting(negated)?)),
+        (Op::If, [question, yes, no]) => {
+            let asked = meeting(question)?;
+            let if_yes = intersection(&asked, &meeting(yes)?);
+            let if_no = intersection(&complement(&asked), &meeting(no)?);
+            Some(normalised([if_yes, if_no].concat()))
+        }
+        (Op::Compare(comparison), [subject, bound]) if subject.op == Op::Subject => match (comparison, &bound.op) {
+            (Comparison::Eq, Op::Const(number)) => Some(of([number.int()])),
+            (Comparison::Le, Op::Const(number)) => Some(vec![(i128::MIN, number.int())]),
+            (Comparison::Ge, Op::Const(number)) => Some(vec![(number.int(), i128::MAX)]),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
 /// The condition that an expression has one of these values.
 pub fn test(data: &Data, ranges: &[Bounds], measured: &Expr) -> Expr {
     let bounds = data.bounds(measured.sort).unwrap_or(INTEGER_BOUNDS);

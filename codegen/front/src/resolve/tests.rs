@@ -33,11 +33,8 @@ fn resolved(files: &[(&str, &str)], word: &str) -> Vec<String> {
                         sources.line(target)
                     ));
                 }
-                found.extend(
-                    names
-                        .caveat(*unit, name)
-                        .map(|caveat| caveat.message.clone()),
-                );
+                let caveat = names.candidates(*unit, name).first().and_then(|id| names.caveat(*unit, name, *id));
+found.extend(caveat.map(|caveat| caveat.message.clone()));
             }
         });
     }

@@ -279,6 +279,10 @@ impl<'r, 't> Context<'r, 't> {
         if let Some(refusal) = crate::syntax::unsupported_word(noun, name) {
             return self.log.diagnostics.push(refusal);
         }
+        if let word @ ("PLUS-INFINITY" | "MINUS-INFINITY" | "NOT-A-NUMBER") = name.node().text() {
+            self.error(name.span(), format!("sdlgen does not support {word} as a value: its reals are finite"));
+            return;
+        }
         let mut known = Vec::new();
         if self.log.wants_suggestions() {
             known = self.names.alternatives(self.here.unit, name, spaces);

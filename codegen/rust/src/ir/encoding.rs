@@ -46,12 +46,36 @@ pub struct Record {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Component {
+    pub role: Role,
     /// The runtime's entry for it.
     pub entry: Expr,
     pub asn1: Type,
     /// For an addition, its type where it is an encoding of its own.
     pub nested: Option<Type>,
     pub held: Held,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Mandatory,
+    Optional,
+    Addition,
+    Group,
+    /// Of a group.
+    Member,
+}
+
+impl Role {
+    /// What the runtime calls its functions for such a component.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mandatory => "mandatory",
+            Self::Optional => "optional",
+            Self::Addition => "addition",
+            Self::Group => "group",
+            Self::Member => "member",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

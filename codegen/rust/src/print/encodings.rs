@@ -2,7 +2,7 @@
 
 use super::bodies::tokens;
 use super::leaves::{count, ident, number, ty};
-use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item, Record, Relation, SENT_DEFAULTS, Step};
+use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item, Record, Relation, Role, SENT_DEFAULTS, Step};
 use crate::ir::{Name, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -135,8 +135,8 @@ fn record(record: &Record) -> TokenStream {
             (quote!((#(Option<#types>,)*)), quote!(Ok((#(#slots,)*))))
         }
     };
-    let reads = dispatch(record, quote!(_reader), read);
-    let writes = dispatch(record, quote!(_writer), write);
+    let reads = passes(record, quote!(_reader), read);
+    let writes = passes(record, quote!(_writer), write);
     let checks = record.relations.iter().map(|relation| along(relation, false));
     quote! {
         impl asn1::Record #(<#group>)* for #name {
@@ -158,36 +158,37 @@ fn record(record: &Record) -> TokenStream {
     }
 }
 
-fn dispatch(record: &Record, driver: TokenStream, action: fn(&Component) -> TokenStream) -> TokenStream {
-    let patterns = patterns(record.components.len());
-    let actions = record.components.iter().map(action);
-    match record.components.len() {
-        0 => quote!(#driver.next()?;),
-        _ => quote! {
-            while let Some(_position) = #driver.next()? {
-                match _position { #(#patterns => #actions,)* }?
-            }
-        },
+/// The root and then the additions, as PER has them. Other rules may need to go over them again.
+fn passes(record: &Record, driver: TokenStream, action: fn(usize, &Component) -> TokenStream) -> TokenStream {
+    let mut components = Vec::from_iter(record.components.iter().enumerate());
+    components.sort_by_key(|(_, component)| !matches!(component.role, Role::Mandatory | Role::Optional));
+    let actions = components.into_iter().map(|(position, component)| action(position, component));
+    quote! {
+        loop {
+            #(#actions)*
+            if #driver.is_done()? { break; }
+        }
     }
 }
 
-fn read(component: &Component) -> TokenStream {
+fn read(position: usize, component: &Component) -> TokenStream {
+    let position = count(position);
+    let method = ident(component.role.name());
     let asn1 = ty(&component.asn1);
-    let into = |slot: proc_macro2::Ident| match component.nested.as_ref().map(ty) {
-        Some(nested) => quote!(_reader.read_addition::<#asn1, #nested, _>(&mut #slot)),
-        None => quote!(_reader.read::<#asn1, _>(&mut #slot)),
-    };
+    let nested = component.nested.iter().map(ty);
+    let reading = quote!(_reader.#method::<#asn1, #(#nested,)* _>);
     match &component.held {
-        Held::Field(field) => into(ident(&field.name)),
+        Held::Field(field) => {
+            let slot = ident(&field.name);
+            quote!(#reading(#position, &mut #slot)?;)
+        }
         Held::Group(members) => {
             let slots = members.iter().map(|member| ident(&member.name));
-            let reading = into(ident("_group"));
-            quote!({
+            quote! {
                 let mut _group = None;
-                let _result = #reading;
+                #reading(#position, &mut _group)?;
                 if let Some(_members) = _group { (#(#slots,)*) = _members; }
-                _result
-            })
+            }
         }
     }
 }
@@ -207,9 +208,10 @@ fn encoded(field: &Field) -> TokenStream {
     }
 }
 
-fn write(component: &Component) -> TokenStream {
+fn write(position: usize, component: &Component) -> TokenStream {
+    let position = count(position);
     let asn1 = ty(&component.asn1);
-    let method = ident(if component.nested.is_some() { "write_addition" } else { "write" });
+    let method = ident(component.role.name());
     let value = match &component.held {
         Held::Field(field) => encoded(field),
         Held::Group(members) => {
@@ -217,7 +219,7 @@ fn write(component: &Component) -> TokenStream {
             quote!((#(#members.is_some())||*).then_some(self))
         }
     };
-    quote!(_writer.#method::<#asn1, _>(#value))
+    quote!(_writer.#method::<#asn1, _>(#position, #value)?;)
 }
 
 fn whole_value(record: &Record) -> TokenStream {

@@ -64,30 +64,29 @@ impl Component {
         role: Role::Group,
     };
 
-    fn is_root(&self) -> bool {
-        matches!(self.role, Role::Mandatory | Role::Optional)
-    }
-
-    fn is_numbered_addition(&self) -> bool {
-        matches!(self.role, Role::Addition | Role::Group)
-    }
 }
 
+/// Is offered the components of the root and then the additions, again and again until it is done.
 pub trait Reader {
-    /// The position of the next component that may be there, which must then be read.
-    fn next(&mut self) -> Decoded<Option<usize>>;
-    fn read<C: Decodes<V>, V>(&mut self, slot: &mut Option<V>) -> Decoded<()>;
+    fn mandatory<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
+    fn optional<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
     /// `N` is `C`, or a [`Deeper`](super::Deeper) one for where it is an encoding of its own.
-    fn read_addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, slot: &mut Option<V>) -> Decoded<()>;
+    fn addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
+    fn group<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
+    fn member<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
+    fn is_done(&mut self) -> Decoded<bool>;
     fn required<V>(&self, position: usize, slot: Option<V>) -> Decoded<V>;
     fn open(&self, value: &mut impl ObjectSet, selected: Option<usize>) -> Decoded<()>;
 }
 
+/// Is offered the components as a [`Reader`] is.
 pub trait Writer {
-    /// The position of the next component, which must then be written, if only as absent.
-    fn next(&mut self) -> Result<Option<usize>, rasn::error::EncodeError>;
-    fn write<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded;
-    fn write_addition<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded;
+    fn mandatory<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded;
+    fn optional<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded;
+    fn addition<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded;
+    fn group<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded;
+    fn member<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded;
+    fn is_done(&mut self) -> Result<bool, rasn::error::EncodeError>;
     /// Whether a field that has its default value is encoded all the same.
     fn repeats(&self, sent: SentDefaults, number: u32) -> bool;
     fn check(&self, value: &impl ObjectSet, selected: Option<usize>) -> Encoded;
@@ -174,22 +173,15 @@ struct Table {
 }
 
 impl Table {
-    /// Of the component that the cursor has just passed.
     #[inline]
-    fn tag_before(&self, cursor: usize) -> Tag {
-        self.components.get(cursor.wrapping_sub(1)).map_or(Tag::EOC, |component| only_tag(&component.tags))
+    fn tag_at(&self, position: usize) -> Tag {
+        self.components.get(position).map_or(Tag::EOC, |component| only_tag(&component.tags))
     }
 
-    /// The position of the next component from `cursor` on that passes the test. The cursor moves past it.
+    /// Whether the root goes on after the additions.
     #[inline]
-    fn advance(&self, cursor: &mut usize, test: impl Fn(&Component) -> bool) -> Option<usize> {
-        while let Some(component) = self.components.get(*cursor) {
-            *cursor += 1;
-            if test(component) {
-                return Some(*cursor - 1);
-            }
-        }
-        None
+    fn has_second_root(&self) -> bool {
+        self.insertion_point.is_some_and(|position| position < self.components.len())
     }
 }
 
@@ -203,7 +195,7 @@ impl<R: Record<GROUP, Decoded = V>, V, const FIELDS: usize, const ADDITIONS: usi
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let mut value = None;
         let contents = &mut |inner: &mut D::AnyDecoder<FIELDS, ADDITIONS>| {
-            value = Some(R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE))?);
+            value = Some(R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE)?)?);
             Ok(())
         };
         if !Self::IS_EXTENSIBLE {

@@ -18,45 +18,93 @@ use rasn::types::{AsnType, Constraints, Tag};
 pub(super) struct Fields<'d, D, L> {
     decoder: &'d mut D,
     table: &'static Table,
-    /// Past the component that was given last.
+    /// In BER, past the component that was read last.
     cursor: usize,
-    phase: Phase,
+    turn: Turn,
     level: PhantomData<L>,
 }
 
-enum Phase {
-    Start,
-    Root { has_additions: bool },
+/// Which of the components that are offered are read.
+enum Turn {
+    /// Each that is there.
+    InOrder,
+    /// In BER, where the order is not the one offered: the one with the next tag, once that has been looked at.
+    Only(Option<usize>),
+    /// In OER, where the first bit says that additions follow.
+    Root,
     /// In OER, with the bits that tell which of the rest are there.
     Additions(vec::IntoIter<bool>),
 }
 
-impl<'d, D: Decoder, L> Fields<'d, D, L> {
+impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
     #[inline]
-    pub fn new(decoder: &'d mut D, table: &'static Table) -> Self {
-        Self { decoder, table, cursor: 0, phase: Phase::Start, level: PhantomData }
+    pub fn new(decoder: &'d mut D, table: &'static Table) -> Decoded<Self> {
+        let mut fields = Self { decoder, table, cursor: 0, turn: Turn::InOrder, level: PhantomData };
+        if fields.is_ber() && (table.is_set || table.has_second_root()) {
+            fields.turn = Turn::Only(None);
+        } else if fields.is_oer() && table.insertion_point.is_some() && fields.is_present()? {
+            fields.turn = Turn::Root;
+        }
+        Ok(fields)
     }
 
+    #[inline]
+    fn is_ber(&self) -> bool {
+        OfDecoder::<D>::BER && is_ber(self.decoder.codec())
+    }
+
+    #[inline]
+    fn is_oer(&self) -> bool {
+        OfDecoder::<D>::OER && is_oer(self.decoder.codec())
+    }
+
+    #[inline]
     fn is_present(&mut self) -> Decoded<bool> {
         Ok(decoded(self.decoder.decode_optional_with_tag::<Nothing>(Nothing::TAG))?.is_some())
     }
 
+    #[inline]
+    fn read<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+        if self.is_ber() {
+            self.cursor = position + 1;
+            if slot.is_some() {
+                return Err(self.placed(position, undecodable("a SET has this component twice", self.decoder.codec())));
+            }
+        }
+        match C::decode::<D, L>(self.decoder, self.table.tag_at(position)) {
+            Ok(value) => *slot = Some(value),
+            Err(error) => return Err(self.placed(position, error)),
+        }
+        Ok(())
+    }
+
+    /// In BER, whether a component that may be absent comes now.
+    #[inline]
+    fn is_next(&mut self, position: usize) -> Decoded<bool> {
+        if let Turn::Only(next) = self.turn {
+            return Ok(next == Some(position));
+        }
+        let next = next_tag(self.decoder)?.zip(self.table.components.get(position));
+        Ok(next.is_some_and(|(tag, component)| has_tag(&component.tags, tag)))
+    }
+
+    /// Passes unknown additions over.
     fn next_in_ber(&mut self) -> Decoded<Option<usize>> {
         while let Some(tag) = next_tag(self.decoder)? {
             let first = if self.table.is_set { 0 } else { self.cursor };
             // One that must come next is given too, and says what is wrong with the tag.
             let is_due = |component: &Component| component.role == Role::Mandatory && !self.table.is_set;
             let is_it = |component: &Component| component.role != Role::Group && has_tag(&component.tags, tag);
-            let mut cursor = first;
-            let found = self.table.advance(&mut cursor, |component| is_it(component) || is_due(component));
-            let is_known = found.is_some_and(|position| is_it(&self.table.components[position]));
-            if !is_known && self.may_be_later_addition(found, is_it) {
+            let mut rest = self.table.components.iter().enumerate().skip(first);
+            let found = rest.find(|(_, component)| is_it(component) || is_due(component));
+            let position = found.map(|(position, _)| position);
+            let is_known = found.is_some_and(|(_, component)| is_it(component));
+            if !is_known && self.may_be_later_addition(position, is_it) {
                 decoded(self.decoder.decode_any(Tag::EOC))?;
                 continue;
             }
-            self.cursor = cursor;
             let unknown = || DecodeError::unknown_field(first, tag, self.decoder.codec());
-            return found.map(Some).ok_or_else(unknown);
+            return position.map(Some).ok_or_else(unknown);
         }
         Ok(None)
     }
@@ -73,109 +121,89 @@ impl<'d, D: Decoder, L> Fields<'d, D, L> {
         self.table.is_set || is_there && !optional.any(is_it)
     }
 
-    fn next_in_root(&mut self) -> Decoded<Option<usize>> {
-        while let Some(position) = self.table.advance(&mut self.cursor, Component::is_root) {
-            if self.table.components[position].role == Role::Mandatory || self.is_present()? {
-                return Ok(Some(position));
-            }
+    /// In OER, whether the next addition is there. `None` past the last that the peer knows.
+    fn has_addition(&mut self) -> Decoded<Option<bool>> {
+        if let Turn::Root = self.turn {
+            let (octets, count) = read_bits(self.decoder, Tag::BIT_STRING, &Constraints::NONE)?;
+            self.turn = Turn::Additions(unpacked(&octets, count).into_iter());
         }
-        Ok(None)
-    }
-
-    /// rasn knows which additions are there, and passes the unknown ones over.
-    fn next_in_per(&mut self) -> Decoded<Option<usize>> {
-        if let Phase::Start = self.phase {
-            match self.next_in_root()? {
-                None if self.table.insertion_point.is_some() => self.cursor = 0,
-                next => return Ok(next),
-            }
-            self.phase = Phase::Root { has_additions: true };
-        }
-        Ok(self.table.advance(&mut self.cursor, Component::is_numbered_addition))
-    }
-
-    fn next_in_oer(&mut self) -> Decoded<Option<usize>> {
-        loop {
-            match &mut self.phase {
-                Phase::Start => {
-                    let has_additions = self.table.insertion_point.is_some() && self.is_present()?;
-                    self.phase = Phase::Root { has_additions };
-                }
-                Phase::Root { has_additions: false } => return self.next_in_root(),
-                Phase::Root { has_additions: true } => {
-                    if let Some(position) = self.next_in_root()? {
-                        return Ok(Some(position));
-                    }
-                    let (octets, count) = read_bits(self.decoder, Tag::BIT_STRING, &Constraints::NONE)?;
-                    self.phase = Phase::Additions(unpacked(&octets, count).into_iter());
-                    self.cursor = 0;
-                }
-                Phase::Additions(presence) => {
-                    let known = self.table.advance(&mut self.cursor, Component::is_numbered_addition);
-                    match (presence.next(), known) {
-                        (None, _) => return Ok(None),
-                        (Some(true), Some(position)) => return Ok(Some(position)),
-                        (Some(true), None) => _ = read_octets(self.decoder, Tag::OCTET_STRING, &Constraints::NONE)?,
-                        (Some(false), _) => {}
-                    }
-                }
-            }
-        }
+        Ok(match &mut self.turn {
+            Turn::Additions(presence) => presence.next(),
+            _ => None,
+        })
     }
 
     fn name(&self, position: usize) -> &'static str {
         self.table.components.get(position).map_or("", |component| component.name)
     }
 
-    /// The error, as one of the component that is being read.
     #[cold]
-    fn placed(&self, error: DecodeError) -> DecodeError {
-        DecodeError::field_error(self.name(self.cursor.wrapping_sub(1)), error, self.decoder.codec())
+    fn placed(&self, position: usize, error: DecodeError) -> DecodeError {
+        DecodeError::field_error(self.name(position), error, self.decoder.codec())
     }
 }
 
 impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
-    #[inline(never)]
-    fn next(&mut self) -> Decoded<Option<usize>> {
-        let codec = self.decoder.codec();
-        if OfDecoder::<D>::BER && is_ber(codec) {
-            self.next_in_ber()
-        } else if OfDecoder::<D>::OER && is_oer(codec) {
-            self.next_in_oer()
-        } else {
-            self.next_in_per()
+    #[inline]
+    fn mandatory<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+        match self.turn {
+            Turn::Only(next) if self.is_ber() && next != Some(position) => Ok(()),
+            _ => self.read::<C, V>(position, slot),
         }
     }
 
-    // Each component has a frame of its own, so that a recursive record's stays small.
-    #[inline(never)]
-    fn read<C: Decodes<V>, V>(&mut self, slot: &mut Option<V>) -> Decoded<()> {
-        if slot.is_some() {
-            return Err(self.placed(undecodable("a SET has this component twice", self.decoder.codec())));
-        }
-        match C::decode::<D, L>(self.decoder, self.table.tag_before(self.cursor)) {
-            Ok(value) => *slot = Some(value),
-            Err(error) => return Err(self.placed(error)),
-        }
-        Ok(())
+    #[inline]
+    fn optional<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+        let is_there = if self.is_ber() { self.is_next(position)? } else { self.is_present()? };
+        if is_there { self.read::<C, V>(position, slot) } else { Ok(()) }
     }
 
-    #[inline(never)]
-    fn read_addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, slot: &mut Option<V>) -> Decoded<()> {
+    #[inline]
+    fn addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+        self.member::<C, V>(position, slot)?;
+        self.group::<C, N, V>(position, slot)
+    }
+
+    #[inline]
+    fn group<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
         let codec = self.decoder.codec();
+        // In PER rasn knows which additions are there, and passes the unknown ones over.
         let value = if OfDecoder::<D>::PER && is_per(codec) {
             let addition = self.decoder.decode_extension_addition::<Held<C, V, L>>();
             decoded(addition).map(|held| held.map(|held| held.0))
-        } else if OfDecoder::<D>::OER && is_oer(codec) {
+        } else if OfDecoder::<D>::OER && is_oer(codec) && self.has_addition()? == Some(true) {
             let octets = read_octets(self.decoder, Tag::OCTET_STRING, &Constraints::NONE)?;
             decode_whole::<OerOf<OfDecoder<D::AnyDecoder<0, 0>>>, N, V, L>(codec, &octets).map(Some)
-        } else if OfDecoder::<D>::BER {
-            return self.read::<C, V>(slot);
         } else {
-            Ok(None)
+            return Ok(());
         };
-        *slot = value.map_err(|error| self.placed(error))?;
+        *slot = value.map_err(|error| self.placed(position, error))?;
         Ok(())
+    }
+
+    #[inline]
+    fn member<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+        if OfDecoder::<D>::BER && self.is_ber() && self.is_next(position)? {
+            return self.read::<C, V>(position, slot);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn is_done(&mut self) -> Decoded<bool> {
+        // rasn refuses whatever is left of the contents.
+        let may_go_on = self.table.is_set || self.table.insertion_point.is_some();
+        if self.is_ber() && may_go_on {
+            let next = self.next_in_ber()?;
+            self.turn = Turn::Only(next);
+            return Ok(next.is_none());
+        }
+        while self.is_oer() && let Some(is_there) = self.has_addition()? {
+            if is_there {
+                read_octets(self.decoder, Tag::OCTET_STRING, &Constraints::NONE)?;
+            }
+        }
+        Ok(true)
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The order in which each family of rules has the components.
 
-use super::{Component, Role, Table, Writer};
+use super::{Table, Writer};
 use crate::asn1::adapters::{Lent, Nothing};
 use crate::asn1::errors::{encoded, unencodable};
 use crate::asn1::nested::{self, ObjectSet};
@@ -16,29 +16,40 @@ use rasn::types::{AsnType, Constraints, Identifier, Tag};
 pub(super) struct Fields<'e, 'b, E> {
     encoder: &'e mut E,
     table: &'static Table,
-    /// Past the component that was given last.
-    cursor: usize,
-    is_second_pass: bool,
-    /// In OER those that are there, each with its number, until the root has been written.
-    additions: Vec<(usize, Vec<u8>)>,
-    addition_count: usize,
+    is_first_pass: bool,
+    /// In OER each, if it is there, until the root has been written.
+    additions: Vec<Option<Vec<u8>>>,
     buffer: PhantomData<&'b ()>,
 }
 
 impl<'e, 'b, E: Encoder<'b>> Fields<'e, 'b, E> {
     #[inline]
     pub fn new(encoder: &'e mut E, table: &'static Table) -> Self {
-        Self {
-            encoder,
-            table,
-            cursor: 0,
-            is_second_pass: false,
-            additions: Vec::new(),
-            addition_count: 0,
-            buffer: PhantomData,
+        Self { encoder, table, is_first_pass: true, additions: Vec::new(), buffer: PhantomData }
+    }
+
+    #[inline]
+    fn is_ber(&self) -> bool {
+        OfEncoder::<E>::BER && is_ber(self.encoder.codec())
+    }
+
+    #[inline]
+    fn is_oer(&self) -> bool {
+        OfEncoder::<E>::OER && is_oer(self.encoder.codec())
+    }
+
+    /// Whether a component of the root is written now. A second pass has those that follow the
+    /// additions in BER, and all in OER, whose first bit tells whether there are any additions.
+    #[inline]
+    fn is_due(&self, position: usize) -> bool {
+        match self.table.insertion_point {
+            Some(insertion_point) if self.is_ber() => self.is_first_pass == (position < insertion_point),
+            Some(_) if self.is_oer() => !self.is_first_pass,
+            _ => true,
         }
     }
 
+    #[inline]
     fn write_presence(&mut self, is_present: bool) -> Encoded {
         match is_present {
             true => encoded(self.encoder.encode_some_with_tag(Nothing::TAG, &Nothing, Identifier::EMPTY)),
@@ -46,88 +57,85 @@ impl<'e, 'b, E: Encoder<'b>> Fields<'e, 'b, E> {
         }
     }
 
-    fn next_in_per(&mut self) -> Option<usize> {
-        if !self.is_second_pass {
-            match self.table.advance(&mut self.cursor, Component::is_root) {
-                None if self.table.insertion_point.is_some() => self.cursor = 0,
-                next => return next,
-            }
-            self.is_second_pass = true;
+    fn end_pass_in_oer(&mut self) -> Encoded {
+        let has_additions = self.additions.iter().any(Option::is_some);
+        if self.is_first_pass {
+            return self.write_presence(has_additions);
         }
-        self.table.advance(&mut self.cursor, Component::is_numbered_addition)
-    }
-
-    /// The additions are encoded first, since the first bit tells whether there are any.
-    fn next_in_oer(&mut self) -> Result<Option<usize>, EncodeError> {
-        if !self.is_second_pass && self.table.insertion_point.is_some() {
-            if let Some(position) = self.table.advance(&mut self.cursor, Component::is_numbered_addition) {
-                self.addition_count += 1;
-                return Ok(Some(position));
-            }
-            self.write_presence(!self.additions.is_empty())?;
-            self.is_second_pass = true;
-            self.cursor = 0;
-        }
-        let next = self.table.advance(&mut self.cursor, Component::is_root);
-        if next.is_none() && !self.additions.is_empty() {
-            let is_present = |number: usize| self.additions.iter().any(|(present, _)| *present == number);
-            let presence: Vec<bool> = (1..=self.addition_count).map(is_present).collect();
+        if has_additions {
+            let presence: Vec<bool> = self.additions.iter().map(Option::is_some).collect();
             write_bits(self.encoder, Tag::BIT_STRING, &Constraints::NONE, &presence)?;
-            for (_, octets) in &self.additions {
+            for octets in self.additions.iter().flatten() {
                 write_octets(self.encoder, Tag::OCTET_STRING, &Constraints::NONE, octets)?;
             }
         }
-        Ok(next)
+        Ok(())
     }
 
-    /// Notes whether the component that is being written is there.
-    fn begin(&mut self, is_present: bool) -> Encoded {
-        let codec = self.encoder.codec();
-        match self.table.components.get(self.cursor.wrapping_sub(1)).map(|component| component.role) {
-            Some(Role::Mandatory) if !is_present => {
-                Err(unencodable("a group of additions lacks a mandatory component", codec))
-            }
-            Some(Role::Optional) if !is_ber(codec) => self.write_presence(is_present),
-            _ => Ok(()),
+    #[inline]
+    fn write<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded {
+        match value {
+            Some(value) => C::encode(value, self.encoder, self.table.tag_at(position)),
+            None => Ok(()),
         }
     }
 }
 
 impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
-    #[inline(never)]
-    fn next(&mut self) -> Result<Option<usize>, EncodeError> {
-        let codec = self.encoder.codec();
-        if OfEncoder::<E>::BER && is_ber(codec) {
-            Ok(self.table.advance(&mut self.cursor, |component| component.role != Role::Group))
-        } else if OfEncoder::<E>::OER && is_oer(codec) {
-            self.next_in_oer()
-        } else {
-            Ok(self.next_in_per())
+    #[inline]
+    fn mandatory<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded {
+        if value.is_none() {
+            return Err(unencodable("a group of additions lacks a mandatory component", self.encoder.codec()));
         }
+        self.write::<C, V>(position, value.filter(|_| self.is_due(position)))
     }
 
     #[inline]
-    fn write<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded {
-        self.begin(value.is_some())?;
-        value.map_or(Ok(()), |value| C::encode(value, self.encoder, self.table.tag_before(self.cursor)))
+    fn optional<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded {
+        if !self.is_due(position) {
+            return Ok(());
+        }
+        if !self.is_ber() {
+            self.write_presence(value.is_some())?;
+        }
+        self.write::<C, V>(position, value)
     }
 
-    fn write_addition<C: Encodes<V>, V>(&mut self, value: Option<&V>) -> Encoded {
+    #[inline]
+    fn addition<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded {
+        self.member::<C, V>(position, value)?;
+        self.group::<C, V>(position, value)
+    }
+
+    #[inline]
+    fn group<C: Encodes<V>, V>(&mut self, _: usize, value: Option<&V>) -> Encoded {
         let codec = self.encoder.codec();
         if OfEncoder::<E>::PER && is_per(codec) {
             let lent = value.map(Lent::<C, V>::of);
-            encoded(self.encoder.encode_extension_addition(C::TAG, &Constraints::NONE, lent, Identifier::EMPTY))
-        } else if OfEncoder::<E>::OER && is_oer(codec) {
-            if let Some(value) = value {
-                let octets = encode_whole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>, C, V>(codec, value)?;
-                self.additions.push((self.addition_count, octets));
-            }
-            Ok(())
-        } else if OfEncoder::<E>::BER {
-            self.write::<C, V>(value)
-        } else {
-            Ok(())
+            encoded(self.encoder.encode_extension_addition(C::TAG, &Constraints::NONE, lent, Identifier::EMPTY))?;
+        } else if OfEncoder::<E>::OER && is_oer(codec) && self.is_first_pass {
+            let encode = |value| encode_whole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>, C, V>(codec, value);
+            self.additions.push(value.map(encode).transpose()?);
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn member<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded {
+        if OfEncoder::<E>::BER && self.is_ber() && self.is_first_pass {
+            return self.write::<C, V>(position, value);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn is_done(&mut self) -> Result<bool, EncodeError> {
+        if self.is_oer() && self.table.insertion_point.is_some() {
+            self.end_pass_in_oer()?;
+        } else if !(self.is_ber() && self.table.has_second_root()) {
+            return Ok(true);
+        }
+        Ok(!core::mem::replace(&mut self.is_first_pass, false))
     }
 
     fn repeats(&self, sent: SentDefaults, number: u32) -> bool {

@@ -258,10 +258,14 @@ impl<'t> Aggregate<'t> {
         self.0.rule() == Rule::tuple
     }
 
+    pub fn is_in_asn1(self) -> bool {
+        self.0.rule() == Rule::asn_braces
+    }
+
     /// Whether it can only be an object identifier.
     pub fn has_only_arcs(self) -> bool {
         let is_neither = |item: &Item<'_>| !item.has_name() && item.value().is_none();
-        self.0.rule() == Rule::asn_braces && self.items().iter().any(is_neither)
+        self.is_in_asn1() && self.items().iter().any(is_neither)
     }
 
     /// Read as ASN.1 writes an object identifier: each number, or the name that stands for some.
@@ -313,6 +317,11 @@ impl<'t> Item<'t> {
             Rule::expression => Some(Expression::of(self.0)),
             _ => Setting::alone_in(self.0)?.as_value(),
         }
+    }
+
+    /// Read as an item of a string. ASN.1 may repeat the name that its type gives the items.
+    pub fn element(self) -> Option<Expression<'t>> {
+        self.value().or_else(|| Some(self.asn1_named()?.1))
     }
 
     /// Read as a field and its value.

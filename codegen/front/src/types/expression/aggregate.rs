@@ -53,7 +53,48 @@ pub(super) fn build(
     match (identifier, written.arcs()) {
         (Some(sort), Some(arcs)) => object_identifier(cx, &arcs, sort, span),
         _ if written.has_only_arcs() => refuse_form(cx, hint, span),
+        _ if written.is_in_asn1() && let Some(sort) = hint.filter(|sort| holds_characters(cx, *sort)) => {
+            characters(cx, &written.items(), sort, span)
+        }
         _ => of_items(cx, &written.items(), written.is_tuple(), hint, span),
+    }
+}
+
+fn holds_characters(data: &Data, sort: SortId) -> bool {
+    data.is_text(sort) || matches!(data.kind(sort), Kind::Character)
+}
+
+/// X.680, 41.8: a character by its place in a table, or a list of such and of strings.
+fn characters(cx: &mut Context<'_, '_>, items: &[Item<'_>], sort: SortId, span: Span) -> Expr {
+    let Some(written) = item_parts(cx, items) else {
+        return Expr::unknown(span);
+    };
+    let mut parts = Vec::new();
+    for part in written {
+        let part = typed(cx, part, Some(SortId::CHARSTRING));
+        let Some(value) = cx.constant(&part).cloned() else {
+            return Expr::unknown(span);
+        };
+        parts.push((part.sort, value));
+    }
+    let is_place = parts.iter().all(|(sort, _)| cx.is_integer(*sort));
+    let places = Vec::from_iter(parts.iter().map(|(_, place)| place.int()));
+    let codes: Option<Vec<i128>> = match places[..] {
+        _ if parts.iter().all(|(sort, _)| cx.is_text(*sort)) => {
+            Some(parts.iter().flat_map(|(_, text)| text.items()).map(Value::int).collect())
+        }
+        [column @ 0..8, row @ 0..16] if is_place => Some(vec![column << 4 | row]),
+        [0, plane @ 0..17, row @ 0..256, cell @ 0..256] if is_place => {
+            let code = plane << 16 | row << 8 | cell;
+            char::from_u32(code as u32).map(|_| vec![code])
+        }
+        _ => None,
+    };
+    let character = |code: &i128| Expr::constant(Value::Int(*code), SortId::CHARACTER, span);
+    match (codes.as_deref(), cx.list(sort)) {
+        (Some(codes), Some(list)) => list_of(cx, codes.iter().map(character).collect(), list, span),
+        (Some([code]), None) => character(code),
+        _ => cx.refuse(span, "expected strings, or a character as `{ group, plane, row, cell }` or `{ column, row }`"),
     }
 }
 
@@ -230,7 +271,7 @@ pub(crate) fn item_parts<'t>(
     cx: &mut Context<'_, '_>,
     items: &[Item<'t>],
 ) -> Option<Vec<Expression<'t>>> {
-    match items.iter().find(|item| item.value().is_none()) {
+    match items.iter().find(|item| item.element().is_none()) {
         Some(named) if named.has_name() => {
             cx.error(
                 named.span(),
@@ -240,7 +281,7 @@ pub(crate) fn item_parts<'t>(
         Some(empty) => _ = cx.error(empty.span(), "a value is missing here"),
         None => {}
     }
-    items.iter().map(|item| item.value()).collect()
+    items.iter().map(|item| item.element()).collect()
 }
 
 fn collection(

@@ -3,7 +3,7 @@
 use super::relations::relation;
 use super::types::{Asn1Types, least_tag, runtime, sequence, tag_tree, tags_of};
 use crate::build::constants::constant;
-use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item as Description, Record};
+use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item as Description, Record, Role};
 use crate::ir::*;
 use crate::plan::Plan;
 use sdlgen_front::model::SortId;
@@ -30,10 +30,10 @@ pub fn describe(types: &mut Asn1Types<'_>, sort: SortId, layout: &Layout, name: 
             let number = groups.len() + 1;
             groups.push(group(types, sort, run, name, number));
             components.push(group_component(plan, sort, run, number));
-            components.extend(run.iter().map(|position| component(types, sort, *position, "member")));
+            components.extend(run.iter().map(|position| component(types, sort, *position, Role::Member)));
         } else if first.addition.is_some() {
             let nested = Some(types.of_nested_field(sort, run[0]));
-            components.push(Component { nested, ..component(types, sort, run[0], "addition") });
+            components.push(Component { nested, ..component(types, sort, run[0], Role::Addition) });
         } else {
             components.push(root_component(types, sort, run[0]));
         }
@@ -70,6 +70,7 @@ fn group_component(plan: &Plan<'_>, sort: SortId, members: &[usize], number: usi
         false => asn1.clone(),
     };
     Component {
+        role: Role::Group,
         entry: path("asn1::Component::GROUP"),
         asn1,
         nested: Some(nested),
@@ -79,18 +80,19 @@ fn group_component(plan: &Plan<'_>, sort: SortId, members: &[usize], number: usi
 
 fn root_component(types: &mut Asn1Types<'_>, sort: SortId, position: usize) -> Component {
     let role = match types.plan.model.layouts[&sort].components[position].presence {
-        Presence::Mandatory => "mandatory",
-        Presence::Optional | Presence::Default => "optional",
+        Presence::Mandatory => Role::Mandatory,
+        Presence::Optional | Presence::Default => Role::Optional,
     };
     component(types, sort, position, role)
 }
 
-fn component(types: &mut Asn1Types<'_>, sort: SortId, position: usize, role: &str) -> Component {
+fn component(types: &mut Asn1Types<'_>, sort: SortId, position: usize, role: Role) -> Component {
     let model = types.plan.model;
     let name = text(&model.fields(sort)[position].name.text);
     let tags = tag_tree(&tags_of(model, sort, position));
     Component {
-        entry: call(Path::from("asn1::Component").join(role), [name, tags]),
+        role,
+        entry: call(Path::from("asn1::Component").join(role.name()), [name, tags]),
         asn1: types.of_field(sort, position),
         nested: None,
         held: Held::Field(field(types.plan, sort, position)),

@@ -34,9 +34,13 @@ pub(super) fn constrained(cx: &mut Context<'_, '_>, mut typed: Typed, written: a
 fn is_unchecked(cx: &Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortId) -> bool {
     match written.innermost().form() {
         ConstraintForm::UserDefined | ConstraintForm::Contents(..) => true,
-        ConstraintForm::Included(_) if cx.asn1.open_types.contains(&cx.plain(sort)) => true,
+        _ if cx.asn1.open_types.contains(&cx.plain(sort)) && is_type(written.innermost()) => true,
         _ => written.table().is_some_and(|braces| objects::is_object_set(cx, braces)),
     }
+}
+
+fn is_type(written: asn1::Constraint<'_>) -> bool {
+    written.as_setting().and_then(asn1::Setting::as_type).is_some()
 }
 
 /// With `is_alphabet` the constraint is on one character, and a string stands for any of its own.
@@ -78,6 +82,10 @@ pub(super) fn constraint(
         }
         ConstraintForm::Alphabet(characters) => on_items(cx, characters, whole, true),
         ConstraintForm::Items(items) => on_items(cx, items, whole, false),
+        ConstraintForm::Components(..) if matches!(cx.kind(sort), Kind::Real) => {
+            cx.log.lenient(span, "sdlgen does not check the mantissa, base or exponent of a REAL");
+            Constraint::All(Vec::new())
+        }
         ConstraintForm::Components(presences, is_partial) => {
             let tests = on_fields(cx, &presences, is_partial, &whole);
             Constraint::All(tests.into_iter().map(Constraint::Test).collect())
@@ -191,7 +199,10 @@ fn values_of(cx: &mut Context<'_, '_>, included: SortId, sort: SortId, span: Spa
         )])],
         _ => Vec::new(),
     };
-    parts.extend(cx.rule(included).cloned().map(Constraint::Test));
+    if let Some(rule) = cx.rule(included) {
+        let numbers = cx.is_integer(included).then(|| ranges::meeting(rule)).flatten();
+        parts.push(numbers.map_or_else(|| Constraint::Test(rule.clone()), Constraint::Values));
+    }
     Constraint::both(parts)
 }
 

@@ -81,13 +81,17 @@ impl Closure {
             asn1: Here { bindings: self.bindings, depth: 0 },
             ..context::Here::default()
         };
-        cx.log.may_expand(2, view.span()).then_some(())?;
-        cx.deeper(|cx| cx.at(here, |cx| work(cx, view))).unwrap_or_else(|| {
-            let message = format!("this is past the nesting limit of {}", limits::NESTING);
-            cx.error(view.span(), message);
-            None
-        })
+        expanded(cx, view.span(), |cx| cx.at(here, |cx| work(cx, view)))
     }
+}
+
+/// For work that may lead back to itself. `None` past a limit, which is reported.
+fn expanded<'r, 't, T>(cx: &mut Context<'r, 't>, span: Span, work: impl FnOnce(&mut Context<'r, 't>) -> Option<T>) -> Option<T> {
+    cx.log.may_expand(2, span).then_some(())?;
+    cx.deeper(work).unwrap_or_else(|| {
+        cx.error(span, format!("this is past the nesting limit of {}", limits::NESTING));
+        None
+    })
 }
 
 fn view_of<'t, V: View<'t>>(cx: &Context<'_, 't>, key: NodeKey) -> Option<V> {

@@ -137,7 +137,7 @@ pub(super) fn target(cx: &mut Context<'_, '_>, reference: Reference<'_>, instanc
     let own_name = Named::new(name.text(), name.span());
     let instance = instance.unwrap_or(&own_name);
     let closure = bind(cx, id, assignment, |cx, position, formal, inside| {
-        actual(cx, name, formal, inside, given[position], instance)
+        super::expanded(cx, formal.span(), |cx| actual(cx, name, formal, inside, given[position], instance))
     });
     closure.map(Target::Assignment)
 }
