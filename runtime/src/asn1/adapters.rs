@@ -14,8 +14,13 @@ impl<C: Type, V, L> AsnType for Held<C, V, L> {
 }
 
 impl<C: Decodes<V>, V, L: Level> Decode for Held<C, V, L> {
-    fn decode_with_tag_and_constraints<D: Decoder>(decoder: &mut D, _: Tag, _: &Constraints) -> Result<Self, D::Error> {
+    #[inline]
+    fn decode<D: Decoder>(decoder: &mut D) -> Result<Self, D::Error> {
         Ok(Self(C::decode::<D, L>(decoder, C::TAG)?, PhantomData))
+    }
+
+    fn decode_with_tag_and_constraints<D: Decoder>(decoder: &mut D, _: Tag, _: &Constraints) -> Result<Self, D::Error> {
+        Self::decode(decoder)
     }
 }
 

@@ -97,6 +97,7 @@ impl Type for Enumerated {
 }
 
 impl<V: Literals> Decodes<V> for Enumerated {
+    #[inline]
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         if !Literal::<V>::needs_aligning(decoder.codec()) {
             return Ok(decoded(decoder.decode_enumerated::<Literal<V>>(tag))?.0);

@@ -36,10 +36,11 @@ impl Type for InOpenType {
 }
 
 impl Carrier for InOpenType {
+    #[inline]
     fn read(decoder: &mut impl Decoder, tag: Tag) -> Decoded<Cow<'_, [u8]>> {
-        match is_ber(decoder.codec()) {
-            true => Ok(decoded(decoder.decode_any(Tag::EOC))?.into_bytes().into()),
-            false => read_octets(decoder, tag, &Constraints::NONE),
+        match is_oer(decoder.codec()) {
+            true => read_octets(decoder, tag, &Constraints::NONE),
+            false => Ok(decoded(decoder.decode_any(Tag::EOC))?.into_bytes().into()),
         }
     }
 
@@ -134,6 +135,7 @@ carried! {
 }
 
 impl<K: Carrier, V: Items<Item = Octet>> Decodes<V> for Undecoded<K> {
+    #[inline]
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
         let octets = K::read(decoder, tag)?;

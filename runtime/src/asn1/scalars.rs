@@ -97,6 +97,7 @@ impl<X> Type for Integer<X> {
 }
 
 impl<X: Extent, V: Number> Decodes<V> for Integer<X> {
+    #[inline]
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
         let constraints = Self::constraints_in(codec);

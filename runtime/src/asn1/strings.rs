@@ -30,11 +30,14 @@ pub(super) fn write_octets<'b>(encoder: &mut impl Encoder<'b>, tag: Tag, size: &
     encoded(encoder.encode_octet_string(tag, size, octets, Identifier::EMPTY))
 }
 
+#[inline]
 pub(super) fn held_octets<V: Items<Item = Octet>>(octets: Cow<'_, [u8]>) -> Option<V> {
     let octet = |byte: u8| Octet::within(byte.into());
+    let is_in_place = size_of::<V>() >= V::CAPACITY;
     match octets {
-        Cow::Borrowed(bytes) => V::collected(bytes.iter().copied().map(octet)),
-        Cow::Owned(bytes) => V::collected(bytes.into_iter().map(octet)),
+        Cow::Borrowed(bytes) if is_in_place => V::collected(bytes.iter().copied().map(octet)),
+        // A string on the heap takes the `Vec` over.
+        _ => V::collected(octets.into_owned().into_iter().map(octet)),
     }
 }
 
@@ -43,6 +46,7 @@ impl<X> Type for Octets<X> {
 }
 
 impl<X: Extent, V: Items<Item = Octet>> Decodes<V> for Octets<X> {
+    #[inline]
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
         let octets = read_octets(decoder, tag, X::size_in(codec))?;

@@ -75,6 +75,7 @@ impl<T: Clone> Room for alloc::collections::VecDeque<T> {
     }
 
     #[cfg(feature = "rasn")]
+    #[inline]
     fn collected(items: impl ExactSizeIterator<Item = T>) -> Option<Self> {
         (items.len() <= Self::CAPACITY).then(|| items.collect::<alloc::vec::Vec<T>>().into())
     }

@@ -144,11 +144,13 @@ fn record(record: &Record) -> TokenStream {
             const COMPONENTS: &[asn1::Component] = &[#(#entries),*];
             #(const INSERTION_POINT: Option<usize> = Some(#insertion_point);)*
             #is_set
+            #[inline]
             fn decode(_reader: &mut impl asn1::Reader) -> asn1::Decoded<#decoded> {
                 #(let mut #slots = None;)*
                 #reads
                 #result
             }
+            #[inline]
             fn encode(&self, _writer: &mut impl asn1::Writer) -> asn1::Encoded {
                 #(#checks)*
                 #writes

@@ -4,7 +4,7 @@ mod reading;
 mod writing;
 
 use super::adapters::Nothing;
-use super::errors::{decoded, encoded, undecodable};
+use super::errors::{decoded, encoded};
 use super::nested::ObjectSet;
 use super::rules::{Families, OfDecoder, OfEncoder, is_ber, is_oer};
 use super::tags::only_tag;
@@ -100,7 +100,7 @@ pub struct Sequence<R, const FIELDS: usize, const ADDITIONS: usize, const GROUP:
 ///
 /// rasn's OER neither passes unknown additions over nor nests known ones rightly. So with
 /// `HAS_OWN_ADDITIONS` the extension bit is that of one more optional field, and the rest is ours.
-struct Shape<const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool = false>;
+struct Shape<V, const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool = false>(V);
 
 const fn fields<const N: usize>(optional: usize) -> Fields<N> {
     let mut fields = [Field::new_required(0, Nothing::TAG, Nothing::TAG_TREE, ""); N];
@@ -112,8 +112,8 @@ const fn fields<const N: usize>(optional: usize) -> Fields<N> {
     Fields::from_static(fields)
 }
 
-impl<const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool> Constructed<FIELDS, ADDITIONS>
-    for Shape<FIELDS, ADDITIONS, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>
+impl<V, const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool> Constructed<FIELDS, ADDITIONS>
+    for Shape<V, FIELDS, ADDITIONS, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>
 {
     const FIELDS: Fields<FIELDS> = fields(FIELDS - 2 + HAS_OWN_ADDITIONS as usize);
     const IS_EXTENSIBLE: bool = IS_EXTENSIBLE;
@@ -123,22 +123,22 @@ impl<const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, con
     };
 }
 
-/// The function is `dyn`, so that rasn's part is compiled once for each shape, and not for each type.
-fn decode_shape<D: Decoder, S: Constructed<F, A>, const F: usize, const A: usize>(
+#[inline]
+fn decode_shape<D: Decoder, V, const F: usize, const A: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool>(
     decoder: &mut D,
-    shape: S,
     tag: Tag,
-    contents: &mut dyn FnMut(&mut D::AnyDecoder<F, A>) -> Decoded<()>,
-) -> Decoded<()> {
-    let read = |inner: &mut D::AnyDecoder<F, A>| Ok(contents(inner).map(|()| shape)?);
-    decoded(decoder.decode_sequence::<F, A, S, fn() -> S, _>(tag, None, read)).map(drop)
+    contents: impl FnOnce(&mut D::AnyDecoder<F, A>) -> Decoded<V>,
+) -> Decoded<V> {
+    let read = |inner: &mut D::AnyDecoder<F, A>| Ok(Shape::<V, F, A, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>(contents(inner)?));
+    Ok(decoded(decoder.decode_sequence::<F, A, _, fn() -> _, _>(tag, None, read))?.0)
 }
 
+#[inline]
 fn encode_shape<'b, 'e, E: Encoder<'b>, S: Constructed<F, A>, const F: usize, const A: usize>(
     encoder: &'e mut E,
     tag: Tag,
     is_sorted: bool,
-    contents: &mut dyn FnMut(&mut E::AnyEncoder<'e, F, A>) -> Encoded,
+    contents: impl FnOnce(&mut E::AnyEncoder<'e, F, A>) -> Encoded,
 ) -> Encoded {
     let write = |inner: &mut E::AnyEncoder<'e, F, A>| Ok(contents(inner)?);
     if OfEncoder::<E>::BER && is_sorted {
@@ -148,13 +148,9 @@ fn encode_shape<'b, 'e, E: Encoder<'b>, S: Constructed<F, A>, const F: usize, co
 }
 
 /// In OER, reads no octet and counts toward rasn's limit on depth.
-pub(super) fn in_constructed<D: Decoder, T>(decoder: &mut D, mut contents: impl FnMut(&mut D::AnyDecoder<2, 0>) -> Decoded<T>) -> Decoded<T> {
-    let mut value = None;
-    decode_shape(decoder, Shape::<2, 0, false>, Tag::SEQUENCE, &mut |inner| contents(inner).map(|read| value = Some(read)))?;
-    value.ok_or_else(|| undecodable(NOT_READ, decoder.codec()))
+pub(super) fn in_constructed<D: Decoder, T>(decoder: &mut D, contents: impl FnOnce(&mut D::AnyDecoder<2, 0>) -> Decoded<T>) -> Decoded<T> {
+    decode_shape::<D, T, 2, 0, false, false>(decoder, Tag::SEQUENCE, contents)
 }
-
-const NOT_READ: &str = "the decoder has not read the contents";
 
 impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Sequence<R, FIELDS, ADDITIONS, GROUP> {
     const IS_EXTENSIBLE: bool = R::INSERTION_POINT.is_some();
@@ -193,19 +189,14 @@ impl<R: Record<GROUP, Decoded = V>, V, const FIELDS: usize, const ADDITIONS: usi
     for Sequence<R, FIELDS, ADDITIONS, GROUP>
 {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
-        let mut value = None;
-        let contents = &mut |inner: &mut D::AnyDecoder<FIELDS, ADDITIONS>| {
-            value = Some(R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE)?)?);
-            Ok(())
-        };
+        let contents = |inner: &mut D::AnyDecoder<FIELDS, ADDITIONS>| R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE)?);
         if !Self::IS_EXTENSIBLE {
-            decode_shape(decoder, Shape::<FIELDS, ADDITIONS, false>, tag, contents)?;
+            decode_shape::<D, V, FIELDS, ADDITIONS, false, false>(decoder, tag, contents)
         } else if OfDecoder::<D>::OER && is_oer(decoder.codec()) {
-            decode_shape(decoder, Shape::<FIELDS, ADDITIONS, false, true>, tag, contents)?;
+            decode_shape::<D, V, FIELDS, ADDITIONS, false, true>(decoder, tag, contents)
         } else {
-            decode_shape(decoder, Shape::<FIELDS, ADDITIONS, true>, tag, contents)?;
+            decode_shape::<D, V, FIELDS, ADDITIONS, true, false>(decoder, tag, contents)
         }
-        value.ok_or_else(|| undecodable(NOT_READ, decoder.codec()))
     }
 }
 
@@ -213,13 +204,13 @@ impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP:
     fn encode<'b, E: Encoder<'b>>(value: &R, encoder: &mut E, tag: Tag) -> Encoded {
         let codec = encoder.codec();
         let is_sorted = R::IS_SET && is_ber(codec);
-        let contents = &mut |inner: &mut E::AnyEncoder<'_, FIELDS, ADDITIONS>| value.encode(&mut writing::Fields::new(inner, &Self::TABLE));
+        let contents = |inner: &mut E::AnyEncoder<'_, FIELDS, ADDITIONS>| value.encode(&mut writing::Fields::new(inner, &Self::TABLE));
         if !Self::IS_EXTENSIBLE {
-            encode_shape::<E, Shape<FIELDS, ADDITIONS, false>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, false>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
         } else if OfEncoder::<E>::OER && is_oer(codec) {
-            encode_shape::<E, Shape<FIELDS, ADDITIONS, false, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, false, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
         } else {
-            encode_shape::<E, Shape<FIELDS, ADDITIONS, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
         }
     }
 }

@@ -20,6 +20,8 @@ pub(super) struct Fields<'d, D, L> {
     table: &'static Table,
     /// In BER, past the component that was read last.
     cursor: usize,
+    /// In BER, the next tag or the end, where that has been looked at.
+    ahead: Option<Option<Tag>>,
     turn: Turn,
     level: PhantomData<L>,
 }
@@ -39,7 +41,7 @@ enum Turn {
 impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
     #[inline]
     pub fn new(decoder: &'d mut D, table: &'static Table) -> Decoded<Self> {
-        let mut fields = Self { decoder, table, cursor: 0, turn: Turn::InOrder, level: PhantomData };
+        let mut fields = Self { decoder, table, cursor: 0, ahead: None, turn: Turn::InOrder, level: PhantomData };
         if fields.is_ber() && (table.is_set || table.has_second_root()) {
             fields.turn = Turn::Only(None);
         } else if fields.is_oer() && table.insertion_point.is_some() && fields.is_present()? {
@@ -67,6 +69,7 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
     fn read<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
         if self.is_ber() {
             self.cursor = position + 1;
+            self.ahead = None;
             if slot.is_some() {
                 return Err(self.placed(position, undecodable("a SET has this component twice", self.decoder.codec())));
             }
@@ -78,19 +81,27 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
         Ok(())
     }
 
+    #[inline]
+    fn next_tag(&mut self) -> Decoded<Option<Tag>> {
+        match self.ahead {
+            Some(known) => Ok(known),
+            None => Ok(*self.ahead.insert(next_tag(self.decoder)?)),
+        }
+    }
+
     /// In BER, whether a component that may be absent comes now.
     #[inline]
     fn is_next(&mut self, position: usize) -> Decoded<bool> {
         if let Turn::Only(next) = self.turn {
             return Ok(next == Some(position));
         }
-        let next = next_tag(self.decoder)?.zip(self.table.components.get(position));
+        let next = self.next_tag()?.zip(self.table.components.get(position));
         Ok(next.is_some_and(|(tag, component)| has_tag(&component.tags, tag)))
     }
 
     /// Passes unknown additions over.
     fn next_in_ber(&mut self) -> Decoded<Option<usize>> {
-        while let Some(tag) = next_tag(self.decoder)? {
+        while let Some(tag) = self.next_tag()? {
             let first = if self.table.is_set { 0 } else { self.cursor };
             // One that must come next is given too, and says what is wrong with the tag.
             let is_due = |component: &Component| component.role == Role::Mandatory && !self.table.is_set;
@@ -101,6 +112,7 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
             let is_known = found.is_some_and(|(_, component)| is_it(component));
             if !is_known && self.may_be_later_addition(position, is_it) {
                 decoded(self.decoder.decode_any(Tag::EOC))?;
+                self.ahead = None;
                 continue;
             }
             let unknown = || DecodeError::unknown_field(first, tag, self.decoder.codec());
@@ -193,7 +205,7 @@ impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
     fn is_done(&mut self) -> Decoded<bool> {
         // rasn refuses whatever is left of the contents.
         let may_go_on = self.table.is_set || self.table.insertion_point.is_some();
-        if self.is_ber() && may_go_on {
+        if self.is_ber() && may_go_on && self.next_tag()?.is_some() {
             let next = self.next_in_ber()?;
             self.turn = Turn::Only(next);
             return Ok(next.is_none());
