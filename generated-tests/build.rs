@@ -61,7 +61,10 @@ fn releases() -> Result<()> {
             .rasn(true)
             .serde(true)
             .name(release)
-            .compile([format!("sheets/encodings/{release}.asn"), "sheets/encodings/relay.sdl".into()])?;
+            .compile([
+                format!("sheets/encodings/{release}.asn"),
+                "sheets/encodings/relay.sdl".into(),
+            ])?;
     }
     Ok(())
 }

@@ -23,6 +23,11 @@ fn sheets_are_accepted_and_scenarios_pass() {
         let parts = page.text.split("```").collect::<Vec<_>>();
         let mut data = Vec::new();
         let mut model = None;
+        let mut options = Options::default();
+        if page.text.contains(".heap_above(256).object_sets(true)") {
+            options.heap_above = Some(256);
+            options.has_object_sets = true;
+        }
         for (before, block) in parts
             .chunks_exact(2)
             .map(|pair| (pair[0].lines().last().unwrap_or(""), pair[1]))
@@ -51,7 +56,7 @@ fn sheets_are_accepted_and_scenarios_pass() {
                     model = Some(
                         sdlgen_front::load_texts(
                             &[&data[..], &[("model.sdl", text)]].concat(),
-                            &Options::default(),
+                            &options,
                         )
                         .unwrap(),
                     )

@@ -50,9 +50,9 @@ pub use host::{Envelope, Offer, Outcome, Sink, Step};
 pub use list::{List, Text};
 pub use pid::Pid;
 pub use ranged::Ranged;
-pub use sequence::{CloneList, Sequence};
 #[cfg(feature = "alloc")]
 pub use sequence::{BoundedHeapList, HeapList, HeapText};
+pub use sequence::{CloneList, Sequence};
 pub use set::{Set, SortedSet};
 pub use text::Utf8;
 pub use time::{Duration, Time};

@@ -112,13 +112,17 @@ ranged!(
 );
 ranged!(u64 as i128, i128 as i128);
 
-impl<R: fmt::Debug, const MIN: i128, const MAX: i128, A: Copy> fmt::Debug for Ranged<R, MIN, MAX, A> {
+impl<R: fmt::Debug, const MIN: i128, const MAX: i128, A: Copy> fmt::Debug
+    for Ranged<R, MIN, MAX, A>
+{
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
 }
 
-impl<R: fmt::Display, const MIN: i128, const MAX: i128, A: Copy> fmt::Display for Ranged<R, MIN, MAX, A> {
+impl<R: fmt::Display, const MIN: i128, const MAX: i128, A: Copy> fmt::Display
+    for Ranged<R, MIN, MAX, A>
+{
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

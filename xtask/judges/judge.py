@@ -35,7 +35,9 @@ class Program:
     def ask(self, line: str) -> str:
         assert self.process.stdin and self.process.stdout
         print(line, file=self.process.stdin, flush=True)
-        return self.process.stdout.readline().rstrip("\n") or sys.exit(f"the program has died at: {line:.300}")
+        return self.process.stdout.readline().rstrip("\n") or sys.exit(
+            f"the program has died at: {line:.300}"
+        )
 
 
 def read(asn1: Any, rules: str, octets: bytes) -> Any:
@@ -108,7 +110,10 @@ def judge_type(program: Program, asn1: Any, name: str, rules: str, count: int) -
         if verdict == "alike":
             print(f"sample {name} {rules} {octets.hex()}")
         verdicts[verdict] += 1
-    print(f"{name} in {rules}: " + ", ".join(f"{number} {verdict}" for verdict, number in sorted(verdicts.items())))
+    print(
+        f"{name} in {rules}: "
+        + ", ".join(f"{number} {verdict}" for verdict, number in sorted(verdicts.items()))
+    )
     return verdicts
 
 

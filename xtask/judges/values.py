@@ -11,7 +11,7 @@ DEEPEST = 14
 ALPHABETS = {
     "NumericString": string.digits + " ",
     "PrintableString": string.ascii_letters + string.digits + " '()+,-./:=?",
-    "UTF8String": "aZ9 \"éßЖ€😀",
+    "UTF8String": 'aZ9 "éßЖ€😀',
     "BMPString": "aZ9 éЖ€",
     "UniversalString": "aZ9 éЖ😀",
 }
@@ -67,7 +67,8 @@ def expected_of(asn1: Any, value: Any) -> Any:
         case "SEQUENCE" | "SET":
             given = {name: value.get(name, field._def) for name, field in asn1._cont.items()}
             return {
-                name: None if part is None else expected_of(asn1._cont[name], part) for name, part in given.items()
+                name: None if part is None else expected_of(asn1._cont[name], part)
+                for name, part in given.items()
             }
     return value
 
@@ -144,7 +145,11 @@ class Generator:
             case "OCTET STRING":
                 return self.random.randbytes(size)
             case "OBJECT IDENTIFIER" | "RELATIVE-OID":
-                return (pick([0, 1, 2]), pick([0, 39]), *(pick([1, 127, 128, 2**32 - 1]) for _ in range(size % 5)))
+                return (
+                    pick([0, 1, 2]),
+                    pick([0, 39]),
+                    *(pick([1, 127, 128, 2**32 - 1]) for _ in range(size % 5)),
+                )
         return self.text(asn1, size)
 
     def text(self, asn1: Any, size: int) -> str:
@@ -164,6 +169,9 @@ class Generator:
             self.around.pop()
 
     def record(self, asn1: Any) -> Pair:
+        # pycrate writes a count above 64 as a number, and X.691, 11.9.3.4 as a length.
+        if len(asn1._ext or []) > 64 and self.rules.endswith("per"):
+            raise BeyondPycrate
         share = 0 if self.is_deep() else self.random.choice([0.1, 0.5, 0.9])
         chosen = {name for name in asn1._cont if self.random.random() < share}
         for group in getattr(asn1, "_ext_group", {}).values() if asn1._ext else []:

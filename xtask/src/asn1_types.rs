@@ -23,7 +23,11 @@ fn types_in(source: &Source) -> Vec<(String, String)> {
 }
 
 fn sheet(types: &[&(String, String)]) -> String {
-    echo_sheet(types.iter().map(|(module, name)| format!("<<package {module}>> {name}")))
+    echo_sheet(
+        types
+            .iter()
+            .map(|(module, name)| format!("<<package {module}>> {name}")),
+    )
 }
 
 pub fn run(folders: &[PathBuf]) -> Result<bool> {

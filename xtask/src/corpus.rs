@@ -103,7 +103,8 @@ impl Mode {
         let path = case.join(project::FILE_NAME);
         let mut listed = Options::default();
         if path.exists() {
-            let models = project::read(&path, &Default::default()).map_err(|error| anyhow!("{error}"))?;
+            let models =
+                project::read(&path, &Default::default()).map_err(|error| anyhow!("{error}"))?;
             listed = models.into_iter().next().unwrap_or_default().options;
         }
         Ok(Options {
@@ -167,9 +168,7 @@ pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
         return Ok(None);
     };
     let mut config = with_tokens(&model);
-    config
-        .serde(mode.stored)
-        .record(mode.recorded);
+    config.serde(mode.stored).record(mode.recorded);
     // Without a pass the Rust is right, but rustc may have something to say of it.
     let mut opening = "";
     if let Some(LeftOut::One(pass)) = mode.without {

@@ -280,7 +280,10 @@ impl Reader<'_> {
         let number = digits.and_then(|own| u64::from_str_radix(own.as_str(), own.radix()).ok());
         let number = number.filter(|number| (least..=most).contains(number));
         if number.is_none() {
-            self.error(value.span(), format!("expected a number from {least} to {most}"));
+            self.error(
+                value.span(),
+                format!("expected a number from {least} to {most}"),
+            );
         }
         number.unwrap_or(1) as usize
     }

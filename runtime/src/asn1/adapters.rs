@@ -19,7 +19,11 @@ impl<C: Decodes<V>, V, L: Level> Decode for Held<C, V, L> {
         Ok(Self(C::decode::<D, L>(decoder, C::TAG)?, PhantomData))
     }
 
-    fn decode_with_tag_and_constraints<D: Decoder>(decoder: &mut D, _: Tag, _: &Constraints) -> Result<Self, D::Error> {
+    fn decode_with_tag_and_constraints<D: Decoder>(
+        decoder: &mut D,
+        _: Tag,
+        _: &Constraints,
+    ) -> Result<Self, D::Error> {
         Self::decode(decoder)
     }
 }
@@ -37,7 +41,13 @@ impl<C: Type, V> AsnType for Lent<'_, C, V> {
 }
 
 impl<C: Encodes<V>, V> Encode for Lent<'_, C, V> {
-    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(&self, encoder: &mut E, _: Tag, _: &Constraints, _: Identifier) -> Result<(), E::Error> {
+    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(
+        &self,
+        encoder: &mut E,
+        _: Tag,
+        _: &Constraints,
+        _: Identifier,
+    ) -> Result<(), E::Error> {
         Ok(C::encode(self.0, encoder, C::TAG)?)
     }
 }
@@ -65,13 +75,23 @@ impl AsnType for Nothing {
 }
 
 impl Decode for Nothing {
-    fn decode_with_tag_and_constraints<D: Decoder>(_: &mut D, _: Tag, _: &Constraints) -> Result<Self, D::Error> {
+    fn decode_with_tag_and_constraints<D: Decoder>(
+        _: &mut D,
+        _: Tag,
+        _: &Constraints,
+    ) -> Result<Self, D::Error> {
         Ok(Self)
     }
 }
 
 impl Encode for Nothing {
-    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(&self, _: &mut E, _: Tag, _: &Constraints, _: Identifier) -> Result<(), E::Error> {
+    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(
+        &self,
+        _: &mut E,
+        _: Tag,
+        _: &Constraints,
+        _: Identifier,
+    ) -> Result<(), E::Error> {
         Ok(())
     }
 }
@@ -96,7 +116,11 @@ impl DecodeChoice for NextTag {
 }
 
 impl Decode for NextTag {
-    fn decode_with_tag_and_constraints<D: Decoder>(decoder: &mut D, _: Tag, constraints: &Constraints) -> Result<Self, D::Error> {
+    fn decode_with_tag_and_constraints<D: Decoder>(
+        decoder: &mut D,
+        _: Tag,
+        constraints: &Constraints,
+    ) -> Result<Self, D::Error> {
         decoder.decode_choice(constraints)
     }
 }

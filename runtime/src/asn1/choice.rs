@@ -109,7 +109,9 @@ impl<V, L, const N: usize, const BY_POSITION: bool> AsnType for Adapter<V, L, N,
     const TAG: Tag = Tag::EOC;
 }
 
-impl<V: ChoiceTags, L, const N: usize, const BY_POSITION: bool> types::Choice for Adapter<V, L, N, BY_POSITION> {
+impl<V: ChoiceTags, L, const N: usize, const BY_POSITION: bool> types::Choice
+    for Adapter<V, L, N, BY_POSITION>
+{
     const VARIANTS: &'static [TagTree] = match BY_POSITION {
         true => Choice::<V, N>::POSITIONS.split_at(V::ROOT.len()).0,
         false => V::ROOT,
@@ -125,42 +127,65 @@ impl<V: ChoiceTags, L, const N: usize, const BY_POSITION: bool> types::Choice fo
     const IDENTIFIERS: &'static [&'static str] = &[];
 }
 
-impl<V: ChoiceTags, L: Level, const N: usize, const BY_POSITION: bool> DecodeChoice for Adapter<V, L, N, BY_POSITION> {
+impl<V: ChoiceTags, L: Level, const N: usize, const BY_POSITION: bool> DecodeChoice
+    for Adapter<V, L, N, BY_POSITION>
+{
     fn from_tag<D: Decoder>(decoder: &mut D, tag: Tag) -> Result<Self, D::Error> {
         let mut trees = V::ROOT.iter().chain(Choice::<V, N>::ADDITIONS);
         let position = match BY_POSITION {
             true => Some(tag.value as usize),
             false => trees.position(|tree| has_tag(tree, tag)),
         };
-        let position = position.ok_or_else(|| DecodeError::no_valid_choice(V::NAME, decoder.codec()))?;
-        Ok(Self(V::decode(position, Inline::<D, L>(decoder, tag, PhantomData))?, PhantomData))
+        let position =
+            position.ok_or_else(|| DecodeError::no_valid_choice(V::NAME, decoder.codec()))?;
+        Ok(Self(
+            V::decode(position, Inline::<D, L>(decoder, tag, PhantomData))?,
+            PhantomData,
+        ))
     }
 }
 
-impl<V: ChoiceTags, L: Level, const N: usize, const BY_POSITION: bool> Decode for Adapter<V, L, N, BY_POSITION> {
-    fn decode_with_tag_and_constraints<D: Decoder>(decoder: &mut D, _: Tag, _: &Constraints) -> Result<Self, D::Error> {
+impl<V: ChoiceTags, L: Level, const N: usize, const BY_POSITION: bool> Decode
+    for Adapter<V, L, N, BY_POSITION>
+{
+    fn decode_with_tag_and_constraints<D: Decoder>(
+        decoder: &mut D,
+        _: Tag,
+        _: &Constraints,
+    ) -> Result<Self, D::Error> {
         decoder.decode_choice(&Choice::<V, N>::CONSTRAINTS)
     }
 }
 
 impl<V: ChoiceTags, const N: usize> Encode for Adapter<V, (), N, true> {
-    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(&self, encoder: &mut E, tag: Tag, _: &Constraints, _: Identifier) -> Result<(), E::Error> {
+    fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(
+        &self,
+        encoder: &mut E,
+        tag: Tag,
+        _: &Constraints,
+        _: Identifier,
+    ) -> Result<(), E::Error> {
         Ok(Choice::<V, N>::encode(&self.0, encoder, tag)?)
     }
 }
 
 impl<V: ChoiceTags, const N: usize> Type for Choice<V, N> {
     const TAG: Tag = Tag::EOC;
-    const TAG_TREE: TagTree = TagTree::Choice(&[TagTree::Choice(V::ROOT), TagTree::Choice(Self::ADDITIONS)]);
+    const TAG_TREE: TagTree =
+        TagTree::Choice(&[TagTree::Choice(V::ROOT), TagTree::Choice(Self::ADDITIONS)]);
 }
 
 impl<V: ChoiceTags, const N: usize> Decodes<V> for Choice<V, N> {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, _: Tag) -> Decoded<V> {
         let is_per = is_per(decoder.codec());
         if OfDecoder::<D>::PER && is_per {
-            return Adapter::<V, L, N, true>::decode(decoder).map(|choice| choice.0).map_err(Into::into);
+            return Adapter::<V, L, N, true>::decode(decoder)
+                .map(|choice| choice.0)
+                .map_err(Into::into);
         } else if OfDecoder::<D>::BER || OfDecoder::<D>::OER {
-            return Adapter::<V, L, N, false>::decode(decoder).map(|choice| choice.0).map_err(Into::into);
+            return Adapter::<V, L, N, false>::decode(decoder)
+                .map(|choice| choice.0)
+                .map_err(Into::into);
         }
         Err(DecodeError::no_valid_choice(V::NAME, decoder.codec()))
     }
@@ -181,12 +206,19 @@ impl<V: ChoiceTags, const N: usize> Encodes<V> for Choice<V, N> {
         if OfEncoder::<E>::PER && is_per(codec) {
             let tag = Tag::new(Class::Context, position as u32);
             let write = |encoder: &mut E| Ok(value.visit(Write(encoder, None)).map(|()| tag)?);
-            return encoded(encoder.encode_choice::<Adapter<V, (), N, true>>(&Self::CONSTRAINTS, tag, write, Identifier::EMPTY));
+            return encoded(encoder.encode_choice::<Adapter<V, (), N, true>>(
+                &Self::CONSTRAINTS,
+                tag,
+                write,
+                Identifier::EMPTY,
+            ));
         } else if OfEncoder::<E>::OER && is_oer(codec) {
             let tag = Self::tag_of(value);
             write_oer_tag(encoder, tag)?;
             if position >= V::ROOT.len() {
-                let octets = value.visit(WriteWhole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>>(codec, PhantomData))?;
+                let octets = value.visit(
+                    WriteWhole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>>(codec, PhantomData),
+                )?;
                 return write_octets(encoder, tag, &Constraints::NONE, &octets);
             }
         }

@@ -15,7 +15,12 @@ impl SentDefaults {
 
     #[doc(hidden)]
     pub fn of<const N: usize>(are_sent: [bool; N]) -> Self {
-        Self(are_sent.into_iter().rev().fold(0, |bits, is_sent| bits << 1 | u32::from(is_sent)))
+        Self(
+            are_sent
+                .into_iter()
+                .rev()
+                .fold(0, |bits, is_sent| bits << 1 | u32::from(is_sent)),
+        )
     }
 
     pub(super) fn has(self, number: u32) -> bool {

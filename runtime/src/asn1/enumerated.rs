@@ -38,7 +38,10 @@ impl<V: Literals> Literal<V> {
         let declared = self.0.position();
         match V::ORDER.get(declared) {
             Some(literal) if *literal == self.0 => declared,
-            _ => V::ORDER.iter().position(|literal| *literal == self.0).unwrap_or(0),
+            _ => V::ORDER
+                .iter()
+                .position(|literal| *literal == self.0)
+                .unwrap_or(0),
         }
     }
 
@@ -80,15 +83,24 @@ impl<V: Literals> types::Enumerated for Literal<V> {
 
     fn from_discriminant(number: isize) -> Option<Self> {
         let mut literals = V::ORDER.iter().copied();
-        literals.find(|literal| literal.number() == number as i64).map(Self)
+        literals
+            .find(|literal| literal.number() == number as i64)
+            .map(Self)
     }
 
     fn from_enumeration_index(index: usize) -> Option<Self> {
-        V::ORDER.get(index).filter(|_| index < Self::ROOT).copied().map(Self)
+        V::ORDER
+            .get(index)
+            .filter(|_| index < Self::ROOT)
+            .copied()
+            .map(Self)
     }
 
     fn from_extended_enumeration_index(index: usize) -> Option<Self> {
-        V::ORDER.get(index.checked_add(Self::ROOT)?).copied().map(Self)
+        V::ORDER
+            .get(index.checked_add(Self::ROOT)?)
+            .copied()
+            .map(Self)
     }
 }
 
@@ -109,7 +121,9 @@ impl<V: Literals> Decodes<V> for Enumerated {
         };
         let index: u32 = decoded(decoder.decode_integer(tag, indexes))?;
         let literal = V::ORDER.get(first.saturating_add(index as usize)).copied();
-        literal.ok_or_else(|| DecodeError::enumeration_index_not_found(index as usize, is_addition, Codec::Aper))
+        literal.ok_or_else(|| {
+            DecodeError::enumeration_index_not_found(index as usize, is_addition, Codec::Aper)
+        })
     }
 }
 
@@ -122,6 +136,11 @@ impl<V: Literals> Encodes<V> for Enumerated {
         if V::ADDITIONS.is_some() {
             encoded(encoder.encode_bool(tag, false, Identifier::EMPTY))?;
         }
-        encoded(encoder.encode_integer(tag, &Literal::<V>::INDEXES, &literal.index(), Identifier::EMPTY))
+        encoded(encoder.encode_integer(
+            tag,
+            &Literal::<V>::INDEXES,
+            &literal.index(),
+            Identifier::EMPTY,
+        ))
     }
 }

@@ -1,10 +1,13 @@
 //! Our errors, as rasn's.
 
 use super::{Decoded, Encoded};
-use rasn::error::{CodecDecodeError, DecodeError, DecodeErrorKind, EncodeError, OerDecodeErrorKind};
+use rasn::error::{
+    CodecDecodeError, DecodeError, DecodeErrorKind, EncodeError, OerDecodeErrorKind,
+};
 use rasn::{Codec, de::Error as _, enc::Error as _};
 
-const PAST_THE_ROOT: &str = "an extensible number or size lies outside those that this release knows";
+const PAST_THE_ROOT: &str =
+    "an extensible number or size lies outside those that this release knows";
 
 /// Whether decoding failed at an alternative, a literal or an extended range that the model's
 /// ASN.1 does not have. A peer of a later release may send one.
@@ -14,7 +17,9 @@ pub fn is_unknown_extension(error: &DecodeError) -> bool {
         | DecodeErrorKind::NoValidChoice { .. }
         | DecodeErrorKind::EnumerationIndexNotFound { .. }
         | DecodeErrorKind::DiscriminantValueNotFound { .. } => true,
-        DecodeErrorKind::CodecSpecific { inner: CodecDecodeError::Oer(inner) } => {
+        DecodeErrorKind::CodecSpecific {
+            inner: CodecDecodeError::Oer(inner),
+        } => {
             matches!(inner, OerDecodeErrorKind::InvalidTagVariantOnChoice { .. })
         }
         DecodeErrorKind::Custom { msg } => msg == PAST_THE_ROOT,
@@ -45,7 +50,10 @@ pub(super) fn unencodable(reason: &str, codec: Codec) -> EncodeError {
 pub(super) fn out_of_bounds(what: &str, is_extensible: bool, codec: Codec) -> DecodeError {
     match is_extensible {
         true => undecodable(PAST_THE_ROOT, codec),
-        false => DecodeError::custom(format_args!("{what} lies outside the bounds of its sort"), codec),
+        false => DecodeError::custom(
+            format_args!("{what} lies outside the bounds of its sort"),
+            codec,
+        ),
     }
 }
 

@@ -52,7 +52,10 @@ pub trait Extent {
     fn check(count: usize, codec: Codec) -> Encoded {
         match count >= Self::FEWEST {
             true => Ok(()),
-            false => Err(unencodable("a string has fewer items than its size asks", codec)),
+            false => Err(unencodable(
+                "a string has fewer items than its size asks",
+                codec,
+            )),
         }
     }
 }
@@ -64,11 +67,18 @@ const fn count(bound: Option<i128>) -> Option<usize> {
     }
 }
 
-pub(super) const fn size(min: Option<usize>, max: Option<usize>, is_extensible: bool) -> Constraints {
+pub(super) const fn size(
+    min: Option<usize>,
+    max: Option<usize>,
+    is_extensible: bool,
+) -> Constraints {
     let bounds = match (min, max) {
         (None, None) if !is_extensible => return Constraints::NONE,
         (Some(min), Some(max)) if min == max => Bounded::Single(min),
-        (None, end) => Bounded::Range { start: Some(0), end },
+        (None, end) => Bounded::Range {
+            start: Some(0),
+            end,
+        },
         (start, end) => Bounded::Range { start, end },
     };
     let root = constraints::Extensible::new(Size::new(bounds));

@@ -48,7 +48,9 @@ impl<C, X, const IS_SET: bool> Type for SequenceOf<C, X, IS_SET> {
     const TAG: Tag = if IS_SET { Tag::SET } else { Tag::SEQUENCE };
 }
 
-impl<C: Decodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Decodes<V> for SequenceOf<C, X, IS_SET> {
+impl<C: Decodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Decodes<V>
+    for SequenceOf<C, X, IS_SET>
+{
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
         // rasn's OER takes room for as many items as the octets claim, before it reads any.
@@ -56,16 +58,25 @@ impl<C: Decodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Decodes<V> fo
             let count: usize = decoded(decoder.decode_integer(tag, &AtLeast::<0>::VALUE))?;
             X::checked(count, (count <= V::CAPACITY).then_some(()), codec)?;
             let items = in_constructed(decoder, |decoder| {
-                (0..count).map(|_| C::decode::<_, L>(decoder, C::TAG)).collect::<Decoded<Vec<_>>>()
+                (0..count)
+                    .map(|_| C::decode::<_, L>(decoder, C::TAG))
+                    .collect::<Decoded<Vec<_>>>()
             })?;
             return X::checked(count, V::collected(items.into_iter()), codec);
         }
-        let items = decoded(decoder.decode_sequence_of::<Held<C, V::Item, L>>(tag, X::size_in(codec)))?;
-        X::checked(items.len(), V::collected(items.into_iter().map(|held| held.0)), codec)
+        let items =
+            decoded(decoder.decode_sequence_of::<Held<C, V::Item, L>>(tag, X::size_in(codec)))?;
+        X::checked(
+            items.len(),
+            V::collected(items.into_iter().map(|held| held.0)),
+            codec,
+        )
     }
 }
 
-impl<C: Encodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Encodes<V> for SequenceOf<C, X, IS_SET> {
+impl<C: Encodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Encodes<V>
+    for SequenceOf<C, X, IS_SET>
+{
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
         let codec = encoder.codec();
         X::check(value.len(), codec)?;
@@ -73,7 +84,12 @@ impl<C: Encodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Encodes<V> fo
         let size = X::size_in(codec);
         // Other rules keep the order, so that a message that is passed on keeps its octets.
         if IS_SET && is_canonical_ber(codec) {
-            return encoded(encoder.encode_set_of(tag, &SetOf::from_vec(items), size, Identifier::EMPTY));
+            return encoded(encoder.encode_set_of(
+                tag,
+                &SetOf::from_vec(items),
+                size,
+                Identifier::EMPTY,
+            ));
         }
         encoded(encoder.encode_sequence_of(tag, &items, size, Identifier::EMPTY))
     }

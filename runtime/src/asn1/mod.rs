@@ -29,14 +29,19 @@ pub use errors::is_unknown_extension;
 pub use extents::{AtLeast, AtMost, Between, Extensible, NoFewer, Unbounded};
 pub use lists::SequenceOf;
 pub use named::{BoundedHeapList, CloneList, HeapList, Named, decode, encode};
-pub use nested::{Containing, InBits, InOctets, InOpenType, ObjectSet, Selected, Undecoded, Unknown};
 pub use nested::{Aper, Ber, Cer, Coer, Der, Oer, Uper};
+pub use nested::{
+    Containing, InBits, InOctets, InOpenType, ObjectSet, Selected, Undecoded, Unknown,
+};
 pub use rasn::types::TagTree;
 pub use real::Real;
 pub use scalars::{Boolean, Integer, Null};
 pub use sequence::{Component, Reader, Record, Sequence, Writer};
 pub use strings::{Bits, ObjectIdentifier, Octets, RelativeOid, has_arcs};
-pub use tags::{Application, Context, Explicit, Implicit, Private, Universal, application, context, private, universal};
+pub use tags::{
+    Application, Context, Explicit, Implicit, Private, Universal, application, context, private,
+    universal,
+};
 pub use text::{Alphabet, Date, Text, characters};
 pub use wrappers::{Boxed, Constrained, Deeper, Level, Outermost};
 

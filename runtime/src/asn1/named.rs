@@ -31,7 +31,11 @@ pub fn decode<C: Decodes<V>, V, D: Decoder>(decoder: &mut D, tag: Tag) -> Result
     Err(undecodable(UNSUPPORTED, decoder.codec()).into())
 }
 
-pub fn encode<'b, C: Encodes<V>, V, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Result<(), E::Error> {
+pub fn encode<'b, C: Encodes<V>, V, E: Encoder<'b>>(
+    value: &V,
+    encoder: &mut E,
+    tag: Tag,
+) -> Result<(), E::Error> {
     if OfEncoder::<E>::ANY && is_supported::<OfEncoder<E>>(encoder.codec()) {
         return Ok(C::encode(value, encoder, tag)?);
     }

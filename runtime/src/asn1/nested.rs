@@ -4,7 +4,9 @@ use super::choice::{Alternatives, Source, Write, WriteWhole};
 use super::errors::{decoded, encoded, innermost, undecodable, unencodable};
 use super::extents::{Extent, Unbounded};
 use super::lists::Items;
-use super::rules::{AllFamilies, Families, OfDecoder, OfEncoder, decode_whole, encode_whole, is_ber, is_oer};
+use super::rules::{
+    AllFamilies, Families, OfDecoder, OfEncoder, decode_whole, encode_whole, is_ber, is_oer,
+};
 use super::strings::{Octet, held_octets, read_bits, read_octets, write_octets};
 use super::{Decoded, Decodes, Encoded, Encodes, Level, Type};
 use crate::HeapList;
@@ -75,7 +77,9 @@ impl<X: Extent> Carrier for InOctets<X> {
     fn read(decoder: &mut impl Decoder, tag: Tag) -> Decoded<Cow<'_, [u8]>> {
         let codec = decoder.codec();
         let octets = read_octets(decoder, tag, X::size_in(codec))?;
-        is_within::<X>(octets.len()).then_some(octets).ok_or_else(|| undecodable(WRONG_SIZE, codec))
+        is_within::<X>(octets.len())
+            .then_some(octets)
+            .ok_or_else(|| undecodable(WRONG_SIZE, codec))
     }
 
     fn write<'b>(octets: &[u8], encoder: &mut impl Encoder<'b>, tag: Tag) -> Encoded {
@@ -107,7 +111,12 @@ impl<X: Extent> Carrier for InBits<X> {
     fn write<'b>(octets: &[u8], encoder: &mut impl Encoder<'b>, tag: Tag) -> Encoded {
         let bits = BitStr::from_slice(octets);
         match is_within::<X>(bits.len()) {
-            true => encoded(encoder.encode_bit_string(tag, X::size_in(encoder.codec()), bits, Identifier::EMPTY)),
+            true => encoded(encoder.encode_bit_string(
+                tag,
+                X::size_in(encoder.codec()),
+                bits,
+                Identifier::EMPTY,
+            )),
             false => Err(unencodable(WRONG_SIZE, encoder.codec())),
         }
     }
@@ -213,7 +222,10 @@ impl<K: Carrier, V: ObjectSet> Encodes<V> for Selected<K> {
         } else if OfEncoder::<E>::BER && K::is_transparent(codec) {
             return value.visit(Write(encoder, None));
         }
-        let octets = value.visit(WriteWhole::<OfEncoder<E::AnyEncoder<'b, 0, 0>>>(codec, PhantomData))?;
+        let octets = value.visit(WriteWhole::<OfEncoder<E::AnyEncoder<'b, 0, 0>>>(
+            codec,
+            PhantomData,
+        ))?;
         K::write(&octets, encoder, tag)
     }
 }
@@ -227,23 +239,41 @@ impl<F: Families, L: Level, T> Source<T> for Whole<'_, F, L> {
 }
 
 /// Decodes `unknown` octets as the alternative that their key selects.
-pub(super) fn open<F: Families, L: Level, V: ObjectSet>(value: &mut V, selected: Option<usize>, codec: Codec) -> Decoded<()> {
+pub(super) fn open<F: Families, L: Level, V: ObjectSet>(
+    value: &mut V,
+    selected: Option<usize>,
+    codec: Codec,
+) -> Decoded<()> {
     let Some((position, octets)) = selected.zip(value.octets()) else {
         return Ok(());
     };
-    match V::decode(position, Whole::<F, L>(codec, octets.as_bytes(), PhantomData)) {
+    match V::decode(
+        position,
+        Whole::<F, L>(codec, octets.as_bytes(), PhantomData),
+    ) {
         Ok(opened) => *value = opened,
         // Keys and signatures are valid numbers that no sort holds, so they stay as they came.
-        Err(error) if matches!(*innermost(&error).kind, DecodeErrorKind::IntegerOverflow { .. }) => {}
+        Err(error)
+            if matches!(
+                *innermost(&error).kind,
+                DecodeErrorKind::IntegerOverflow { .. }
+            ) => {}
         Err(error) => return Err(error),
     }
     Ok(())
 }
 
-pub(super) fn check_selected(value: &impl ObjectSet, selected: Option<usize>, codec: Codec) -> Encoded {
+pub(super) fn check_selected(
+    value: &impl ObjectSet,
+    selected: Option<usize>,
+    codec: Codec,
+) -> Encoded {
     let position = value.position();
     match position == 0 || selected.is_none_or(|selected| selected == position) {
         true => Ok(()),
-        false => Err(unencodable("an open type holds another type than its object set gives for its key", codec)),
+        false => Err(unencodable(
+            "an open type holds another type than its object set gives for its key",
+            codec,
+        )),
     }
 }

@@ -38,7 +38,12 @@ fn value_of(contents: &[u8]) -> Option<f64> {
     match contents {
         [] => Some(0.0),
         [MINUS_ZERO] => Some(-0.0),
-        [1..=3, digits @ ..] => str::from_utf8(digits).ok()?.trim().replace(',', ".").parse().ok(),
+        [1..=3, digits @ ..] => str::from_utf8(digits)
+            .ok()?
+            .trim()
+            .replace(',', ".")
+            .parse()
+            .ok(),
         [first @ BINARY..=u8::MAX, rest @ ..] => binary_value(*first, rest),
         _ => None,
     }
@@ -51,15 +56,23 @@ fn binary_value(first: u8, rest: &[u8]) -> Option<f64> {
         (length, _) => rest.split_at_checked(usize::from(length) + 1)?,
     };
     let sign = i64::from(*exponent.first()? as i8 >> 7);
-    let exponent = exponent.iter().fold(sign, |sum, octet| sum.saturating_mul(256).saturating_add((*octet).into()));
+    let exponent = exponent.iter().fold(sign, |sum, octet| {
+        sum.saturating_mul(256).saturating_add((*octet).into())
+    });
     // An `f64` has no use for more than sixteen octets.
     let mantissa = &mantissa[mantissa.iter().take_while(|octet| **octet == 0).count()..];
     let (leading, dropped) = mantissa.split_at(mantissa.len().min(16));
-    let leading = leading.iter().fold(0, |sum, octet| sum << 8 | u128::from(*octet));
+    let leading = leading
+        .iter()
+        .fold(0, |sum, octet| sum << 8 | u128::from(*octet));
     let scale = i64::from(first >> 2 & 3) + 8 * dropped.len() as i64;
     let power = exponent.saturating_mul(bits_in_digit).saturating_add(scale);
     let magnitude = scaled(leading as f64, power);
-    Some(if first & NEGATIVE == 0 { magnitude } else { -magnitude })
+    Some(if first & NEGATIVE == 0 {
+        magnitude
+    } else {
+        -magnitude
+    })
 }
 
 /// `value` times two to a power, in steps that an `f64` holds.
@@ -84,8 +97,18 @@ fn contents_of(value: f64) -> Vec<u8> {
     let is_long = i8::try_from(exponent).is_err();
     let sign = if value < 0.0 { NEGATIVE } else { 0 };
     let mut contents = Vec::from([BINARY | sign | u8::from(is_long)]);
-    contents.extend(exponent.to_be_bytes().into_iter().skip(usize::from(!is_long)));
-    contents.extend(mantissa.to_be_bytes().into_iter().skip_while(|octet| *octet == 0));
+    contents.extend(
+        exponent
+            .to_be_bytes()
+            .into_iter()
+            .skip(usize::from(!is_long)),
+    );
+    contents.extend(
+        mantissa
+            .to_be_bytes()
+            .into_iter()
+            .skip_while(|octet| *octet == 0),
+    );
     contents
 }
 
@@ -106,8 +129,20 @@ mod tests {
 
     #[test]
     fn a_value_comes_back_as_it_was() {
-        for value in [0.0, -0.0, 1.0, -0.1, 1e300, f64::MAX, f64::MIN_POSITIVE, 5e-324] {
-            assert_eq!(value_of(&contents_of(value)).map(f64::to_bits), Some(value.to_bits()));
+        for value in [
+            0.0,
+            -0.0,
+            1.0,
+            -0.1,
+            1e300,
+            f64::MAX,
+            f64::MIN_POSITIVE,
+            5e-324,
+        ] {
+            assert_eq!(
+                value_of(&contents_of(value)).map(f64::to_bits),
+                Some(value.to_bits())
+            );
         }
         assert_eq!(contents_of(0.15625), [0x80, 0xfb, 0x05]);
     }

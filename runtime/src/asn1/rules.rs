@@ -75,7 +75,10 @@ const fn if_needed<T: Copy>(is_needed: bool, needed: T, otherwise: T) -> T {
 }
 
 /// All of the octets must belong to the value.
-pub(super) fn decode_whole<F: Families, C: Decodes<V>, V, L: Level>(codec: Codec, octets: &[u8]) -> Decoded<V> {
+pub(super) fn decode_whole<F: Families, C: Decodes<V>, V, L: Level>(
+    codec: Codec,
+    octets: &[u8],
+) -> Decoded<V> {
     let decode = if is_per(codec) {
         const { if_needed::<Decoding<V>>(F::PER, decode_per::<C, V, L>, undecoded) }
     } else if is_ber(codec) {
@@ -130,7 +133,10 @@ fn nothing_in(rest: &[u8], codec: Codec) -> Decoded<()> {
     }
 }
 
-pub(super) fn encode_whole<F: Families, C: Encodes<V>, V>(codec: Codec, value: &V) -> Result<Vec<u8>, EncodeError> {
+pub(super) fn encode_whole<F: Families, C: Encodes<V>, V>(
+    codec: Codec,
+    value: &V,
+) -> Result<Vec<u8>, EncodeError> {
     let encode = if is_per(codec) {
         const { if_needed::<Encoding<V>>(F::PER, encode_per::<C, V>, unencoded) }
     } else if is_ber(codec) {

@@ -79,7 +79,9 @@ macro_rules! numbers {
         }
     )*};
 }
-numbers!(u8 as i64, i8 as i64, u16 as i64, i16 as i64, u32 as i64, i32 as i64, i64 as i64);
+numbers!(
+    u8 as i64, i8 as i64, u16 as i64, i16 as i64, u32 as i64, i32 as i64, i64 as i64
+);
 numbers!(u64 as i128, i128 as i128);
 
 impl<X: Extent> Integer<X> {
@@ -107,7 +109,8 @@ impl<X: Extent, V: Number> Decodes<V> for Integer<X> {
         } else {
             Some(decoded(decoder.decode_integer(tag, constraints))?)
         };
-        wide.and_then(V::narrowed).ok_or_else(|| out_of_bounds("a number", X::IS_EXTENSIBLE, codec))
+        wide.and_then(V::narrowed)
+            .ok_or_else(|| out_of_bounds("a number", X::IS_EXTENSIBLE, codec))
     }
 }
 

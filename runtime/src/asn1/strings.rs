@@ -22,11 +22,20 @@ pub struct Bits<X, const HAS_NAMES: bool = false>(PhantomData<X>);
 pub struct ObjectIdentifier;
 pub struct RelativeOid;
 
-pub(super) fn read_octets<'d>(decoder: &'d mut impl Decoder, tag: Tag, size: &Constraints) -> Decoded<Cow<'d, [u8]>> {
+pub(super) fn read_octets<'d>(
+    decoder: &'d mut impl Decoder,
+    tag: Tag,
+    size: &Constraints,
+) -> Decoded<Cow<'d, [u8]>> {
     decoded(decoder.decode_octet_string(tag, size))
 }
 
-pub(super) fn write_octets<'b>(encoder: &mut impl Encoder<'b>, tag: Tag, size: &Constraints, octets: &[u8]) -> Encoded {
+pub(super) fn write_octets<'b>(
+    encoder: &mut impl Encoder<'b>,
+    tag: Tag,
+    size: &Constraints,
+    octets: &[u8],
+) -> Encoded {
     encoded(encoder.encode_octet_string(tag, size, octets, Identifier::EMPTY))
 }
 
@@ -74,25 +83,39 @@ static UNPACKED: [[bool; 8]; 256] = {
 
 fn pack(bits: &[bool], octets: &mut [u8]) {
     // Each bit has a byte. The product moves those of eight bytes into the highest.
-    let packed = |bits: &[u8; 8]| (u64::from_be_bytes(*bits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+    let packed = |bits: &[u8; 8]| {
+        (u64::from_be_bytes(*bits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+    };
     let (whole, rest) = bits.as_bytes().as_chunks();
     for (octet, bits) in octets.iter_mut().zip(whole) {
         *octet = packed(bits);
     }
     if let Some(last) = octets.get_mut(whole.len()) {
-        *last = rest.iter().zip((0..8).rev()).fold(0, |sum, (bit, place)| sum | bit << place);
+        *last = rest
+            .iter()
+            .zip((0..8).rev())
+            .fold(0, |sum, (bit, place)| sum | bit << place);
     }
 }
 
 /// Their octets, filled up with zeros, and their count.
-pub(super) fn read_bits(decoder: &mut impl Decoder, tag: Tag, size: &Constraints) -> Decoded<(Vec<u8>, usize)> {
+pub(super) fn read_bits(
+    decoder: &mut impl Decoder,
+    tag: Tag,
+    size: &Constraints,
+) -> Decoded<(Vec<u8>, usize)> {
     let mut bits = decoded(decoder.decode_bit_string(tag, size))?;
     let count = bits.len();
     bits.force_align();
     Ok((bits.into_vec(), count))
 }
 
-pub(super) fn write_bits<'b>(encoder: &mut impl Encoder<'b>, tag: Tag, size: &Constraints, bits: &[bool]) -> Encoded {
+pub(super) fn write_bits<'b>(
+    encoder: &mut impl Encoder<'b>,
+    tag: Tag,
+    size: &Constraints,
+    bits: &[bool],
+) -> Encoded {
     let mut few = [0; 16];
     let mut many = Vec::new();
     let length = bits.len().div_ceil(8);
@@ -106,7 +129,10 @@ pub(super) fn write_bits<'b>(encoder: &mut impl Encoder<'b>, tag: Tag, size: &Co
 }
 
 pub(super) fn unpacked(octets: &[u8], count: usize) -> Vec<bool> {
-    let groups: Vec<[bool; 8]> = octets.iter().map(|octet| UNPACKED[usize::from(*octet)]).collect();
+    let groups: Vec<[bool; 8]> = octets
+        .iter()
+        .map(|octet| UNPACKED[usize::from(*octet)])
+        .collect();
     let mut bits = groups.into_flattened();
     bits.truncate(count);
     bits
@@ -162,7 +188,10 @@ impl Type for ObjectIdentifier {
 
 impl<V: Items<Item = Arc>> Decodes<V> for ObjectIdentifier {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
-        held_arcs(&decoded(decoder.decode_object_identifier(tag))?, decoder.codec())
+        held_arcs(
+            &decoded(decoder.decode_object_identifier(tag))?,
+            decoder.codec(),
+        )
     }
 }
 
@@ -171,8 +200,13 @@ impl<V: Items<Item = Arc>> Encodes<V> for ObjectIdentifier {
         let arcs = <[u32] as zerocopy::FromBytes>::ref_from_bytes(value.as_bytes()).unwrap_or(&[]);
         // rasn adds the first two up without looking at them.
         match arcs {
-            [0 | 1, ..=39, ..] | [2, ..=0xffff_ffaf, ..] => encoded(encoder.encode_object_identifier(tag, arcs, Identifier::EMPTY)),
-            _ => Err(unencodable("no object identifier begins with these arcs", encoder.codec())),
+            [0 | 1, ..=39, ..] | [2, ..=0xffff_ffaf, ..] => {
+                encoded(encoder.encode_object_identifier(tag, arcs, Identifier::EMPTY))
+            }
+            _ => Err(unencodable(
+                "no object identifier begins with these arcs",
+                encoder.codec(),
+            )),
         }
     }
 }
@@ -193,10 +227,18 @@ impl<V: Items<Item = Arc>> Decodes<V> for RelativeOid {
 
 impl<V: Items<Item = Arc>> Encodes<V> for RelativeOid {
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
-        let arcs: Vec<u32> = [0, 0].into_iter().chain(value.iter().map(|arc| u32::from(*arc))).collect();
+        let arcs: Vec<u32> = [0, 0]
+            .into_iter()
+            .chain(value.iter().map(|arc| u32::from(*arc)))
+            .collect();
         let mut contents = Vec::new();
         rasn::ber::enc::object_identifier_as_bytes(&arcs, &mut contents)?;
-        write_octets(encoder, tag, &Constraints::NONE, contents.get(1..).unwrap_or(&[]))
+        write_octets(
+            encoder,
+            tag,
+            &Constraints::NONE,
+            contents.get(1..).unwrap_or(&[]),
+        )
     }
 }
 

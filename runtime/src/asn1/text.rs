@@ -64,38 +64,58 @@ impl<const KIND: u32, X: Extent, A: Alphabet> Text<KIND, X, A> {
         _ => 1,
     };
     /// Whether the size and the alphabet count for the encoding.
-    const IS_KNOWN_MULTIPLIER: bool = matches!(KIND, NUMERIC | PRINTABLE | IA5 | VISIBLE | UNIVERSAL | BMP);
+    const IS_KNOWN_MULTIPLIER: bool =
+        matches!(KIND, NUMERIC | PRINTABLE | IA5 | VISIBLE | UNIVERSAL | BMP);
     const IN_PER: Constraints = match A::CHARACTERS {
         _ if !Self::IS_KNOWN_MULTIPLIER => Constraints::NONE,
         Some(all) => {
-            let alphabet = Constraint::PermittedAlphabet(Extensible::new(PermittedAlphabet::new(all)));
+            let alphabet =
+                Constraint::PermittedAlphabet(Extensible::new(PermittedAlphabet::new(all)));
             X::SIZE.intersect(Constraints::new(&[alphabet]))
         }
         None => X::SIZE,
     };
     const IN_OER: Constraints = match X::FIXED {
-        Some(count) if Self::IS_KNOWN_MULTIPLIER => size(Some(count * Self::WIDTH), Some(count * Self::WIDTH), false),
+        Some(count) if Self::IS_KNOWN_MULTIPLIER => {
+            size(Some(count * Self::WIDTH), Some(count * Self::WIDTH), false)
+        }
         _ => Constraints::NONE,
     };
 
     fn size_as_octets(codec: Codec) -> &'static Constraints {
-        if is_oer(codec) { &Self::IN_OER } else { &Constraints::NONE }
+        if is_oer(codec) {
+            &Self::IN_OER
+        } else {
+            &Constraints::NONE
+        }
     }
 
     /// The characters as BER has them.
     fn read_per<L: Level>(decoder: &mut impl Decoder, tag: Tag) -> Decoded<Vec<u8>> {
         let constraints = &Self::IN_PER;
         Ok(match KIND {
-            NUMERIC => decoded(decoder.decode_numeric_string(tag, constraints))?.as_bytes().into(),
-            PRINTABLE => decoded(decoder.decode_printable_string(tag, constraints))?.as_bytes().into(),
-            IA5 => decoded(decoder.decode_ia5_string(tag, constraints))?.as_iso646_bytes().into(),
+            NUMERIC => decoded(decoder.decode_numeric_string(tag, constraints))?
+                .as_bytes()
+                .into(),
+            PRINTABLE => decoded(decoder.decode_printable_string(tag, constraints))?
+                .as_bytes()
+                .into(),
+            IA5 => decoded(decoder.decode_ia5_string(tag, constraints))?
+                .as_iso646_bytes()
+                .into(),
             VISIBLE | UTC_TIME | GENERALIZED_TIME => {
-                decoded(decoder.decode_visible_string(tag, constraints))?.as_iso646_bytes().into()
+                decoded(decoder.decode_visible_string(tag, constraints))?
+                    .as_iso646_bytes()
+                    .into()
             }
             BMP => decoded(decoder.decode_bmp_string(tag, constraints))?.to_bytes(),
             UNIVERSAL => {
-                let all: HeapList<List<Octet, 4>> = UniversalCharacters::<X>::decode::<_, L>(decoder, tag)?;
-                all.iter().flat_map(|character| character.as_bytes()).copied().collect()
+                let all: HeapList<List<Octet, 4>> =
+                    UniversalCharacters::<X>::decode::<_, L>(decoder, tag)?;
+                all.iter()
+                    .flat_map(|character| character.as_bytes())
+                    .copied()
+                    .collect()
             }
             _ => read_octets(decoder, tag, constraints)?.into_owned(),
         })
@@ -106,15 +126,40 @@ impl<const KIND: u32, X: Extent, A: Alphabet> Text<KIND, X, A> {
         let codec = encoder.codec();
         let name = Identifier::EMPTY;
         match KIND {
-            NUMERIC => encoded(encoder.encode_numeric_string(tag, constraints, &converted(octets, codec)?, name)),
-            PRINTABLE => encoded(encoder.encode_printable_string(tag, constraints, &converted(octets, codec)?, name)),
-            IA5 => encoded(encoder.encode_ia5_string(tag, constraints, &converted(octets, codec)?, name)),
-            VISIBLE | UTC_TIME | GENERALIZED_TIME => {
-                encoded(encoder.encode_visible_string(tag, constraints, &converted(octets, codec)?, name))
-            }
-            BMP => encoded(encoder.encode_bmp_string(tag, constraints, &converted(octets, codec)?, name)),
+            NUMERIC => encoded(encoder.encode_numeric_string(
+                tag,
+                constraints,
+                &converted(octets, codec)?,
+                name,
+            )),
+            PRINTABLE => encoded(encoder.encode_printable_string(
+                tag,
+                constraints,
+                &converted(octets, codec)?,
+                name,
+            )),
+            IA5 => encoded(encoder.encode_ia5_string(
+                tag,
+                constraints,
+                &converted(octets, codec)?,
+                name,
+            )),
+            VISIBLE | UTC_TIME | GENERALIZED_TIME => encoded(encoder.encode_visible_string(
+                tag,
+                constraints,
+                &converted(octets, codec)?,
+                name,
+            )),
+            BMP => encoded(encoder.encode_bmp_string(
+                tag,
+                constraints,
+                &converted(octets, codec)?,
+                name,
+            )),
             UNIVERSAL => {
-                let characters = octets.chunks(4).filter_map(|octets| List::<Octet, 4>::try_from(octets).ok());
+                let characters = octets
+                    .chunks(4)
+                    .filter_map(|octets| List::<Octet, 4>::try_from(octets).ok());
                 let all = HeapList::new(characters).unwrap_or_default();
                 UniversalCharacters::<X>::encode(&all, encoder, tag)
             }
@@ -125,27 +170,47 @@ impl<const KIND: u32, X: Extent, A: Alphabet> Text<KIND, X, A> {
     /// Where an octet is a character, it is the one of Latin-1.
     fn held<V: Items<Item = char>>(octets: &[u8], codec: Codec) -> Decoded<V> {
         if Self::WIDTH == 1 && (!IN_UTF8.contains(&KIND) || octets.is_ascii()) {
-            return X::checked(octets.len(), V::collected(octets.iter().copied().map(char::from)), codec);
+            return X::checked(
+                octets.len(),
+                V::collected(octets.iter().copied().map(char::from)),
+                codec,
+            );
         }
         let character = |octets: &[u8]| {
-            let code = octets.iter().fold(0, |code, octet| code << 8 | u32::from(*octet));
+            let code = octets
+                .iter()
+                .fold(0, |code, octet| code << 8 | u32::from(*octet));
             char::from_u32(code).filter(|_| octets.len() == Self::WIDTH)
         };
         let characters: Option<Vec<char>> = match Self::WIDTH {
-            1 => str::from_utf8(octets).ok().map(|text| text.chars().collect()),
+            1 => str::from_utf8(octets)
+                .ok()
+                .map(|text| text.chars().collect()),
             width => octets.chunks(width).map(character).collect(),
         };
-        let characters = characters.ok_or_else(|| undecodable("these octets are no characters", codec))?;
-        X::checked(characters.len(), V::collected(characters.into_iter()), codec)
+        let characters =
+            characters.ok_or_else(|| undecodable("these octets are no characters", codec))?;
+        X::checked(
+            characters.len(),
+            V::collected(characters.into_iter()),
+            codec,
+        )
     }
 
     fn octets_of(text: &[char]) -> Option<Vec<u8>> {
-        let widest = text.iter().fold(0, |bits, character| bits | u32::from(*character));
+        let widest = text
+            .iter()
+            .fold(0, |bits, character| bits | u32::from(*character));
         if IN_UTF8.contains(&KIND) && widest > 0x7f {
             return Some(text.iter().collect::<String>().into_bytes());
         }
         (u64::from(widest) >> (8 * Self::WIDTH) == 0).then_some(())?;
-        let low_octets = |character: &char| u32::from(*character).to_be_bytes().into_iter().skip(4 - Self::WIDTH);
+        let low_octets = |character: &char| {
+            u32::from(*character)
+                .to_be_bytes()
+                .into_iter()
+                .skip(4 - Self::WIDTH)
+        };
         Some(match Self::WIDTH {
             1 => text.iter().map(|character| *character as u8).collect(),
             _ => text.iter().flat_map(low_octets).collect(),
@@ -155,7 +220,10 @@ impl<const KIND: u32, X: Extent, A: Alphabet> Text<KIND, X, A> {
 
 const FOREIGN_CHARACTER: &str = "a text has a character that its type does not";
 
-fn converted<'o, S: TryFrom<&'o [u8]>>(octets: &'o [u8], codec: Codec) -> Result<S, rasn::error::EncodeError> {
+fn converted<'o, S: TryFrom<&'o [u8]>>(
+    octets: &'o [u8],
+    codec: Codec,
+) -> Result<S, rasn::error::EncodeError> {
     S::try_from(octets).map_err(|_| unencodable(FOREIGN_CHARACTER, codec))
 }
 
@@ -163,17 +231,24 @@ impl<const KIND: u32, X, A> Type for Text<KIND, X, A> {
     const TAG: Tag = Tag::new(Class::Universal, KIND);
 }
 
-impl<const KIND: u32, X: Extent, A: Alphabet, V: Items<Item = char>> Decodes<V> for Text<KIND, X, A> {
+impl<const KIND: u32, X: Extent, A: Alphabet, V: Items<Item = char>> Decodes<V>
+    for Text<KIND, X, A>
+{
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
         match is_per(codec) {
             true => Self::held(&Self::read_per::<L>(decoder, tag)?, codec),
-            false => Self::held(&read_octets(decoder, tag, Self::size_as_octets(codec))?, codec),
+            false => Self::held(
+                &read_octets(decoder, tag, Self::size_as_octets(codec))?,
+                codec,
+            ),
         }
     }
 }
 
-impl<const KIND: u32, X: Extent, A: Alphabet, V: Items<Item = char>> Encodes<V> for Text<KIND, X, A> {
+impl<const KIND: u32, X: Extent, A: Alphabet, V: Items<Item = char>> Encodes<V>
+    for Text<KIND, X, A>
+{
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
         let codec = encoder.codec();
         X::check(value.len(), codec)?;
@@ -207,7 +282,10 @@ impl<V: Items<Item = char>> Encodes<V> for Date {
         match value.iter().collect::<String>().parse::<types::Date>() {
             _ if is_oer(encoder.codec()) => Err(unencodable(NO_DATE_IN_OER, encoder.codec())),
             Ok(date) => encoded(encoder.encode_date(tag, &date, Identifier::EMPTY)),
-            Err(_) => Err(unencodable("a DATE is not written YYYY-MM-DD", encoder.codec())),
+            Err(_) => Err(unencodable(
+                "a DATE is not written YYYY-MM-DD",
+                encoder.codec(),
+            )),
         }
     }
 }

@@ -80,14 +80,19 @@ impl<C: Decodes<V>, V> Decodes<Box<V>> for Boxed<C> {
 impl<C: Decodes<V>, V, R: Constraint<Subject = V>> Decodes<Checked<V, R>> for Constrained<C> {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<Checked<V, R>> {
         let checked = Checked::new(C::decode::<D, L>(decoder, tag)?);
-        checked.ok_or_else(|| undecodable("a value breaks the constraint of its sort", decoder.codec()))
+        checked.ok_or_else(|| {
+            undecodable("a value breaks the constraint of its sort", decoder.codec())
+        })
     }
 }
 
 impl<C: Decodes<V>, V> Decodes<V> for Deeper<C> {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         if L::IS_LAST {
-            return Err(DecodeError::from_kind(DecodeErrorKind::ExceedsMaxParseDepth, decoder.codec()));
+            return Err(DecodeError::from_kind(
+                DecodeErrorKind::ExceedsMaxParseDepth,
+                decoder.codec(),
+            ));
         }
         C::decode::<D, L::Next>(decoder, tag)
     }

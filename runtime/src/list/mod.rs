@@ -246,7 +246,9 @@ impl<T: Initial, const N: usize, A: Copy> Default for List<T, N, A> {
     }
 }
 
-impl<T: PartialEq, const N: usize, const M: usize, A: Copy, B: Copy> PartialEq<List<T, M, B>> for List<T, N, A> {
+impl<T: PartialEq, const N: usize, const M: usize, A: Copy, B: Copy> PartialEq<List<T, M, B>>
+    for List<T, N, A>
+{
     fn eq(&self, other: &List<T, M, B>) -> bool {
         **self == **other
     }
@@ -254,7 +256,9 @@ impl<T: PartialEq, const N: usize, const M: usize, A: Copy, B: Copy> PartialEq<L
 
 impl<T: Eq, const N: usize, A: Copy> Eq for List<T, N, A> {}
 
-impl<T: PartialOrd, const N: usize, const M: usize, A: Copy, B: Copy> PartialOrd<List<T, M, B>> for List<T, N, A> {
+impl<T: PartialOrd, const N: usize, const M: usize, A: Copy, B: Copy> PartialOrd<List<T, M, B>>
+    for List<T, N, A>
+{
     fn partial_cmp(&self, other: &List<T, M, B>) -> Option<Ordering> {
         (**self).partial_cmp(other)
     }

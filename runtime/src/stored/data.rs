@@ -10,7 +10,8 @@ use serde::de::{Error, SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-impl<R: Serialize + From<Self>, const MIN: i128, const MAX: i128, A: Copy> Serialize for Ranged<R, MIN, MAX, A>
+impl<R: Serialize + From<Self>, const MIN: i128, const MAX: i128, A: Copy> Serialize
+    for Ranged<R, MIN, MAX, A>
 where
     Self: Copy,
 {
@@ -86,7 +87,9 @@ impl<T: Serialize, const N: usize, A: Copy> Serialize for List<T, N, A> {
     }
 }
 
-impl<'de, T: Deserialize<'de> + Initial, const N: usize, A: Copy> Deserialize<'de> for List<T, N, A> {
+impl<'de, T: Deserialize<'de> + Initial, const N: usize, A: Copy> Deserialize<'de>
+    for List<T, N, A>
+{
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         sequence(deserializer, Self::EMPTY, |list, item| list.push(item).ok())
     }

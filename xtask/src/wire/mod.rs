@@ -34,10 +34,15 @@ impl Wire {
         if self.only.is_empty() {
             return ALL_RULES.into();
         }
-        let chosen = self.only.iter().find_map(|only| only.strip_prefix(&standard.name));
+        let chosen = self
+            .only
+            .iter()
+            .find_map(|only| only.strip_prefix(&standard.name));
         match chosen {
             Some("") => ALL_RULES.into(),
-            Some(rest) => rest.strip_prefix(':').map_or(Vec::new(), |rules| rules.split(',').collect()),
+            Some(rest) => rest
+                .strip_prefix(':')
+                .map_or(Vec::new(), |rules| rules.split(',').collect()),
             None => Vec::new(),
         }
     }
@@ -46,7 +51,9 @@ impl Wire {
         let standards = standards::read(&self.folder)?;
         for only in &self.only {
             let name = only.split(':').next();
-            let is_listed = standards.iter().any(|standard| name == Some(&standard.name));
+            let is_listed = standards
+                .iter()
+                .any(|standard| name == Some(&standard.name));
             ensure!(is_listed, "types.tsv does not list `{only}`");
         }
         let mut is_well = true;
@@ -74,13 +81,21 @@ impl Wire {
 
 /// The real messages, and the judge's random values of each type, as lines of a type and octets.
 fn samples<'s>(standard: &'s Standard, rules: &str, report: &str) -> Vec<(&'s str, String)> {
-    let real = standard.messages.iter().filter(|message| message.rules == rules);
+    let real = standard
+        .messages
+        .iter()
+        .filter(|message| message.rules == rules);
     let real = real.map(|message| format!("{} {}\n", message.type_name, message.digits));
     let mut all = vec![("real messages", real.collect::<String>())];
     for name in &standard.types {
         let opening = format!("sample {name} {rules} ");
-        let random = report.lines().filter_map(|line| line.strip_prefix(&opening));
-        all.push((name, random.map(|digits| format!("{name} {digits}\n")).collect()));
+        let random = report
+            .lines()
+            .filter_map(|line| line.strip_prefix(&opening));
+        all.push((
+            name,
+            random.map(|digits| format!("{name} {digits}\n")).collect(),
+        ));
     }
     all.retain(|(_, lines)| !lines.is_empty());
     all
@@ -92,8 +107,19 @@ fn echo_program(standard: &Standard, rules: &[&str]) -> Result<PathBuf> {
         let mut messages = standard.messages.iter();
         messages.any(|message| message.type_name == name && message.rules == rules)
     };
-    let rules_of = |name: &str| Vec::from_iter(ALL_RULES.into_iter().filter(|it| rules.contains(it) || has_message(name, it)));
-    let types = Vec::from_iter(standard.types.iter().filter(|name| !rules_of(name).is_empty()));
+    let rules_of = |name: &str| {
+        Vec::from_iter(
+            ALL_RULES
+                .into_iter()
+                .filter(|it| rules.contains(it) || has_message(name, it)),
+        )
+    };
+    let types = Vec::from_iter(
+        standard
+            .types
+            .iter()
+            .filter(|name| !rules_of(name).is_empty()),
+    );
     let mut echoes = String::new();
     for (number, name) in types.iter().enumerate() {
         for rules in rules_of(name) {
@@ -112,7 +138,12 @@ fn echo_program(standard: &Standard, rules: &[&str]) -> Result<PathBuf> {
         ("src/echoes.rs", &format!("echoes! {{\n{echoes}}}\n")),
     ];
     write_crate(&folder, &manifest, &files)?;
-    output(cargo().args(["build", "--quiet"]).current_dir(&folder).env("CARGO_TARGET_DIR", scratch::target()))?;
+    output(
+        cargo()
+            .args(["build", "--quiet"])
+            .current_dir(&folder)
+            .env("CARGO_TARGET_DIR", scratch::target()),
+    )?;
     Ok(scratch::target().join("debug/echo"))
 }
 
@@ -120,9 +151,18 @@ fn echo_program(standard: &Standard, rules: &[&str]) -> Result<PathBuf> {
 fn pass_messages(program: &Path, standard: &Standard) -> Result<bool> {
     let mut same = 0;
     for message in &standard.messages {
-        let mut child = Command::new(program).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        let line = format!("fuzz {} {} {}", message.type_name, message.rules, message.digits);
-        writeln!(child.stdin.take().context("the program has no input")?, "{line}")?;
+        let mut child = Command::new(program)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let line = format!(
+            "fuzz {} {} {}",
+            message.type_name, message.rules, message.digits
+        );
+        writeln!(
+            child.stdin.take().context("the program has no input")?,
+            "{line}"
+        )?;
         let answer = String::from_utf8(child.wait_with_output()?.stdout)?;
         match answer.split_whitespace().nth(1) {
             Some(digits) if digits == message.digits => same += 1,
@@ -130,18 +170,37 @@ fn pass_messages(program: &Path, standard: &Standard) -> Result<bool> {
         }
     }
     if !standard.messages.is_empty() {
-        println!("  {same} of {} messages come back the same", standard.messages.len());
+        println!(
+            "  {same} of {} messages come back the same",
+            standard.messages.len()
+        );
     }
     Ok(same == standard.messages.len())
 }
 
 /// What the judge prints, and whether it agrees.
-fn judge(program: &Path, standard: &Standard, rules: &[&str], values: usize) -> Result<(String, bool)> {
+fn judge(
+    program: &Path,
+    standard: &Standard,
+    rules: &[&str],
+    values: usize,
+) -> Result<(String, bool)> {
     let mut python = Command::new("python3");
-    python.arg("-B").arg(crate::root().join("xtask/judges/judge.py"));
+    python
+        .arg("-B")
+        .arg(crate::root().join("xtask/judges/judge.py"));
     python.arg(program).arg(&standard.folder);
-    python.arg(values.to_string()).arg(rules.join(",")).args(&standard.types);
-    let output = python.stderr(Stdio::inherit()).output().context("cannot run python3")?;
-    ensure!(!output.stdout.is_empty(), "the judge has said nothing; it needs what xtask/judges/requirements.txt lists");
+    python
+        .arg(values.to_string())
+        .arg(rules.join(","))
+        .args(&standard.types);
+    let output = python
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run python3")?;
+    ensure!(
+        !output.stdout.is_empty(),
+        "the judge has said nothing; it needs what xtask/judges/requirements.txt lists"
+    );
     Ok((String::from_utf8(output.stdout)?, output.status.success()))
 }

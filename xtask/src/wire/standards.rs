@@ -23,7 +23,9 @@ pub struct Message {
 pub fn read(folder: &Path) -> Result<Vec<Standard>> {
     let mut standards: Vec<Standard> = Vec::new();
     for line in files::read(&folder.join("types.tsv"))?.text.lines() {
-        let (name, type_name) = line.split_once('\t').context("a line of types.tsv has no tab")?;
+        let (name, type_name) = line
+            .split_once('\t')
+            .context("a line of types.tsv has no tab")?;
         if standards.last().is_none_or(|last| last.name != name) {
             standards.push(Standard {
                 name: name.into(),
@@ -32,7 +34,10 @@ pub fn read(folder: &Path) -> Result<Vec<Standard>> {
                 messages: messages(folder, name)?,
             });
         }
-        standards.last_mut().into_iter().for_each(|last| last.types.push(type_name.into()));
+        standards
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last.types.push(type_name.into()));
     }
     Ok(standards)
 }
@@ -45,9 +50,18 @@ fn messages(folder: &Path, standard: &str) -> Result<Vec<Message>> {
     }
     for line in files::read(&path)?.text.lines() {
         let object: serde_json::Value = serde_json::from_str(line)?;
-        let text = |key: &str| object[key].as_str().map(String::from).with_context(|| format!("a message has no `{key}`"));
+        let text = |key: &str| {
+            object[key]
+                .as_str()
+                .map(String::from)
+                .with_context(|| format!("a message has no `{key}`"))
+        };
         if text("set")? == standard {
-            messages.push(Message { type_name: text("type")?, rules: text("codec")?, digits: text("hex")? });
+            messages.push(Message {
+                type_name: text("type")?,
+                rules: text("codec")?,
+                digits: text("hex")?,
+            });
         }
     }
     Ok(messages)
@@ -63,7 +77,10 @@ pub fn config() -> sdlgen::Config {
 pub const HEAP_ABOVE: usize = 256;
 
 pub fn runtime_dependency() -> String {
-    format!("sdlgen-runtime = {{ path = {:?}, features = [\"rasn\"] }}", crate::root().join("runtime"))
+    format!(
+        "sdlgen-runtime = {{ path = {:?}, features = [\"rasn\"] }}",
+        crate::root().join("runtime")
+    )
 }
 
 /// A process `Echo` that answers `Put0` with `Got0`, and so on for each type.
@@ -74,16 +91,25 @@ pub fn echo_sheet(sorts: impl Iterator<Item = String>) -> String {
     for (number, sort) in sorts.enumerate() {
         writeln!(signals, "syntype T{number} = {sort} endsyntype; signal Put{number}(T{number}), Got{number}(T{number});").ok();
         writeln!(variables, "dcl V{number} T{number};").ok();
-        writeln!(inputs, "input Put{number}(V{number}); output Got{number}(V{number}); nextstate -;").ok();
+        writeln!(
+            inputs,
+            "input Put{number}(V{number}); output Got{number}(V{number}); nextstate -;"
+        )
+        .ok();
     }
-    format!("{signals}process Echo;\n{variables}start; nextstate Idle; state Idle;\n{inputs}endprocess;")
+    format!(
+        "{signals}process Echo;\n{variables}start; nextstate Idle; state Idle;\n{inputs}endprocess;"
+    )
 }
 
 impl Standard {
     /// The Rust of [`echo_sheet`].
     pub fn generate(&self, types: &[&String], config: &sdlgen::Config) -> Result<String> {
         let sheet = crate::scratch::target().join("echo.sdl");
-        files::replace(&sheet, &echo_sheet(types.iter().map(|name| name.replace('-', "_"))))?;
+        files::replace(
+            &sheet,
+            &echo_sheet(types.iter().map(|name| name.replace('-', "_"))),
+        )?;
         Ok(config.generate([&self.folder, &sheet])?.code)
     }
 }

@@ -47,7 +47,9 @@ impl Data {
         let cure = match self.heaviest_path(kind).any(is_open) {
             _ if self.options.heap_above.is_some() => "",
             true => "; `--heap-above`, `--heap` or a lower `--string-capacity` makes it smaller",
-            false => "; `--heap-above` puts large strings, optional fields and alternatives on the heap",
+            false => {
+                "; `--heap-above` puts large strings, optional fields and alternatives on the heap"
+            }
         };
         steps.first()?;
         Some(format!(

@@ -224,6 +224,12 @@ impl Encoding {
     }
 
     pub fn is_open_type(&self) -> bool {
-        matches!(self.form, Form::Nested { carrier: Carrier::OpenType, .. })
+        matches!(
+            self.form,
+            Form::Nested {
+                carrier: Carrier::OpenType,
+                ..
+            }
+        )
     }
 }

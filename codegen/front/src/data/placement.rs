@@ -15,7 +15,9 @@ impl Data {
     }
 
     fn bytes_in_place(&self, list: &List) -> u64 {
-        let items = self[list.element].bytes.saturating_mul(list.capacity as u64);
+        let items = self[list.element]
+            .bytes
+            .saturating_mul(list.capacity as u64);
         items.saturating_add(4)
     }
 

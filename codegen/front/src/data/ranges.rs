@@ -57,12 +57,14 @@ pub fn meeting(condition: &Expr) -> Option<Vec<Bounds>> {
             let if_no = intersection(&complement(&asked), &meeting(no)?);
             Some(normalised([if_yes, if_no].concat()))
         }
-        (Op::Compare(comparison), [subject, bound]) if subject.op == Op::Subject => match (comparison, &bound.op) {
-            (Comparison::Eq, Op::Const(number)) => Some(of([number.int()])),
-            (Comparison::Le, Op::Const(number)) => Some(vec![(i128::MIN, number.int())]),
-            (Comparison::Ge, Op::Const(number)) => Some(vec![(number.int(), i128::MAX)]),
-            _ => None,
-        },
+        (Op::Compare(comparison), [subject, bound]) if subject.op == Op::Subject => {
+            match (comparison, &bound.op) {
+                (Comparison::Eq, Op::Const(number)) => Some(of([number.int()])),
+                (Comparison::Le, Op::Const(number)) => Some(vec![(i128::MIN, number.int())]),
+                (Comparison::Ge, Op::Const(number)) => Some(vec![(number.int(), i128::MAX)]),
+                _ => None,
+            }
+        }
         _ => None,
     }
 }

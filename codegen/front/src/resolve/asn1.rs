@@ -103,7 +103,10 @@ fn import_all<'t>(
                 Ok((id, is_listed)) => {
                     let key = (resolver.names.scopes[scope].unit, id);
                     let caveat = || Diagnostic::warning(name.span(), not_exported(source, name));
-                    resolver.names.unexported.extend((!is_listed).then(|| (key, caveat())));
+                    resolver
+                        .names
+                        .unexported
+                        .extend((!is_listed).then(|| (key, caveat())));
                     id
                 }
                 Err(error) => broken(resolver, scope, name, error),

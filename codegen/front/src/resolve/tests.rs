@@ -33,8 +33,11 @@ fn resolved(files: &[(&str, &str)], word: &str) -> Vec<String> {
                         sources.line(target)
                     ));
                 }
-                let caveat = names.candidates(*unit, name).first().and_then(|id| names.caveat(*unit, name, *id));
-found.extend(caveat.map(|caveat| caveat.message.clone()));
+                let caveat = names
+                    .candidates(*unit, name)
+                    .first()
+                    .and_then(|id| names.caveat(*unit, name, *id));
+                found.extend(caveat.map(|caveat| caveat.message.clone()));
             }
         });
     }

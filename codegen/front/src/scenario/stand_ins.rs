@@ -2,8 +2,8 @@
 
 use super::Pattern;
 use crate::ids::HashMap;
-use std::collections::hash_map::Entry;
 use crate::program::*;
+use std::collections::hash_map::Entry;
 
 /// Of a sort with more values, and of more combinations, only some are tried.
 const MOST: usize = 256;
@@ -126,13 +126,15 @@ fn candidates(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> 
             let longest = list.capacity.min(MOST).max(list.min);
             let items = any_values(program, list.element, known);
             // Long strings of long strings would have no end.
-            let is_nested = program.is_on_heap(program.kind(sort)) && !program[list.element].is_copy;
+            let is_nested =
+                program.is_on_heap(program.kind(sort)) && !program[list.element].is_copy;
             let longest = if is_nested { list.min } else { longest };
             filled(items, (1..=SHORT).chain([list.min, longest]))
         }
-        (Kind::Array { element, .. }, _) => {
-            filled(any_values(program, *element, known), [program.capacity(sort)].into_iter())
-        }
+        (Kind::Array { element, .. }, _) => filled(
+            any_values(program, *element, known),
+            [program.capacity(sort)].into_iter(),
+        ),
         _ => Vec::new(),
     };
     candidates.extend(constants(program, sort));
@@ -146,10 +148,7 @@ fn candidates(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> 
 }
 
 /// Each has one item throughout. A length is more often wrong than an item, so it changes first.
-fn filled(
-    items: Vec<Value>,
-    lengths: impl Iterator<Item = usize> + Clone,
-) -> Vec<Value> {
+fn filled(items: Vec<Value>, lengths: impl Iterator<Item = usize> + Clone) -> Vec<Value> {
     let mut all = Vec::new();
     for item in items.into_iter().take(3) {
         let of_length = |length: usize| Value::from_iter(std::iter::repeat_n(item.clone(), length));

@@ -77,7 +77,9 @@ fn keeps_definitions(first: &Tree, second: &Tree) -> bool {
     let parsed = |tree: &Tree| -> HashSet<String> {
         let modules = tree.root().children();
         let definitions = modules.flat_map(|module| module.all(Rule::asn_assignment));
-        definitions.map(|definition| tree.written(definition.span())).collect()
+        definitions
+            .map(|definition| tree.written(definition.span()))
+            .collect()
     };
     is_taken(second) && parsed(first).is_subset(&parsed(second))
 }

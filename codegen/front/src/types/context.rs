@@ -218,7 +218,8 @@ impl<'r, 't> Context<'r, 't> {
             Some(Entity::Open) => {
                 let name = &self.names[id].name;
                 let help = sorts::asn1::recursion_help(self, id);
-                self.error(used_at, format!("`{name}` is defined in terms of itself")).help = help;
+                self.error(used_at, format!("`{name}` is defined in terms of itself"))
+                    .help = help;
                 return Entity::Broken;
             }
             Some(entity) => return entity.clone(),
@@ -280,7 +281,10 @@ impl<'r, 't> Context<'r, 't> {
             return self.log.diagnostics.push(refusal);
         }
         if let word @ ("PLUS-INFINITY" | "MINUS-INFINITY" | "NOT-A-NUMBER") = name.node().text() {
-            self.error(name.span(), format!("sdlgen does not support {word} as a value: its reals are finite"));
+            self.error(
+                name.span(),
+                format!("sdlgen does not support {word} as a value: its reals are finite"),
+            );
             return;
         }
         let mut known = Vec::new();

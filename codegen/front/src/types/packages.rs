@@ -64,7 +64,12 @@ pub(super) fn complete_shared_modules(cx: &mut Context<'_, '_>) {
         let is_faulty = |part: SortId| matches!(cx.kind(part), data::Kind::Unknown);
         let has_faulty_part = match cx[sort].is_recursive {
             true => cx.any_part(sort, is_faulty),
-            false => cx[sort].kind.parts().into_iter().chain([sort]).any(is_faulty),
+            false => cx[sort]
+                .kind
+                .parts()
+                .into_iter()
+                .chain([sort])
+                .any(is_faulty),
         };
         if has_faulty_part {
             cx[sort].kind = data::Kind::Unknown;

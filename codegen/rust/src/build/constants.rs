@@ -1,10 +1,10 @@
 //! Values as constant expressions.
 
+use crate::ir::encoding::SENT_DEFAULTS;
 use crate::ir::{Expr, Item, ItemKind, Literal, Name, Path, Type, call, number, path, some, text};
 use crate::plan::Plan;
 use crate::plan::numbers::NUMBERS;
 use crate::plan::types::{has_sent_defaults, is_ranged};
-use crate::ir::encoding::SENT_DEFAULTS;
 use sdlgen_front::model::{Field, Kind, Model, Pid, SortId, Value};
 
 /// A longer string of one item is written with its length.
@@ -71,7 +71,8 @@ pub fn spelled_out(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
             call(alternative, [placed(model, sort, *which, held)])
         }
         (Kind::Struct(fields), _) => {
-            let part = |position: usize| field_constant(plan, sort, position, &value.items()[position]);
+            let part =
+                |position: usize| field_constant(plan, sort, position, &value.items()[position]);
             record(plan, sort, (0..fields.len()).map(part))
         }
         _ => match model.element(sort) {
@@ -108,8 +109,12 @@ pub fn record(plan: &Plan<'_>, sort: SortId, values: impl Iterator<Item = Expr>)
         return Expr::default();
     };
     let members = plan.types.members(sort);
-    let sent = has_sent_defaults(plan.model, sort).then(|| (SENT_DEFAULTS.into(), path("rt::SentDefaults::NONE")));
-    Expr::Struct(name, members.iter().cloned().zip(values).chain(sent).collect())
+    let sent = has_sent_defaults(plan.model, sort)
+        .then(|| (SENT_DEFAULTS.into(), path("rt::SentDefaults::NONE")));
+    Expr::Struct(
+        name,
+        members.iter().cloned().zip(values).chain(sent).collect(),
+    )
 }
 
 /// Some value of a sort, with `Default` standing in for each opaque part that it must have.
@@ -154,7 +159,12 @@ fn field_constant(plan: &Plan<'_>, whole: SortId, position: usize, value: &Value
     let field = &plan.model.fields(whole)[position];
     match value {
         Value::Absent => path("None"),
-        _ if field.is_optional => some(placed(plan.model, whole, position, constant(plan, value, field.sort))),
+        _ if field.is_optional => some(placed(
+            plan.model,
+            whole,
+            position,
+            constant(plan, value, field.sort),
+        )),
         _ => constant(plan, value, field.sort),
     }
 }

@@ -7,12 +7,12 @@ use super::packages::Imported;
 use super::parameters::default_impl;
 use super::signals::{Case, enum_debug, struct_debug, usual_derives};
 use super::{docs, encodings, lints};
+use crate::ir::encoding::SENT_DEFAULTS;
 use crate::ir::template::{Accessor, SparseArray, Template};
 use crate::ir::*;
 use crate::plan::Plan;
 use crate::plan::traits::is_masked;
 use crate::plan::types::has_sent_defaults;
-use crate::ir::encoding::SENT_DEFAULTS;
 use sdlgen_front::model::{self, Kind, Origin, SortId, SynonymId};
 use std::collections::BTreeMap;
 
@@ -46,7 +46,11 @@ pub fn definitions(cx: &Context<'_>, imported: &mut Imported) -> Vec<Item> {
         }
     }
     let encodings = encodings::module(cx.plan, definitions.keys().copied());
-    definitions.into_values().flatten().chain(encodings).collect()
+    definitions
+        .into_values()
+        .flatten()
+        .chain(encodings)
+        .collect()
 }
 
 /// A type with what belongs to it, and how `write` prints it.
@@ -78,8 +82,13 @@ fn definition(cx: &Context<'_>, id: SortId, name: &Name) -> Vec<Item> {
         } => return subset(cx, id, name, *base, rule, *is_secret),
         _ => {
             let alias = Item::from(ItemKind::Alias(name.clone(), plan.types.structure(id)));
-            let marker = sort.is_distinct.then(|| marker(plan, id).doc("The ASN.1 type of the sort above."));
-            return [alias.public().told(told)].into_iter().chain(marker).collect();
+            let marker = sort
+                .is_distinct
+                .then(|| marker(plan, id).doc("The ASN.1 type of the sort above."));
+            return [alias.public().told(told)]
+                .into_iter()
+                .chain(marker)
+                .collect();
         }
     };
     items[0].attributes.push(Attribute::Doc(told));
@@ -235,7 +244,8 @@ fn record(plan: &Plan<'_>, sort: SortId, name: &Name, fields: &[model::Field]) -
     if has_sent_defaults(model, sort) {
         let doc = "Which fields with a default were there when it was decoded.";
         let mut sent = Field::public(&SENT_DEFAULTS.into(), "rt::SentDefaults".into(), doc.into());
-        sent.attributes.extend(plan.serde.clone().map(Attribute::SerdeSkip));
+        sent.attributes
+            .extend(plan.serde.clone().map(Attribute::SerdeSkip));
         declared.push(sent);
     }
     let debug = struct_debug(model, name, &sorts);

@@ -65,7 +65,11 @@ pub fn file<'p>(plan: &'p Plan<'p>, tests: &[Test], improve: &'p dyn Fn(&mut Fun
 }
 
 fn prelude(cx: &Context<'_>) -> Item {
-    let needs_alloc = cx.model.sorts.iter().any(|sort| cx.model.allocates(&sort.kind, sort.origin));
+    let needs_alloc = cx
+        .model
+        .sorts
+        .iter()
+        .any(|sort| cx.model.allocates(&sort.kind, sort.origin));
     let mut features = Vec::from_iter(needs_alloc.then_some("alloc"));
     features.extend(cx.model.options.has_encodings.then_some("rasn"));
     features.extend(cx.needs_libm.get().then_some("libm"));

@@ -107,9 +107,14 @@ pub fn options_of(model: &Model, overrides: &Overrides, package: &Named) -> [u64
     let options = &model.options;
     let has_asn1 = sorts.iter().any(|sort| model[*sort].origin == Origin::Asn1);
     // Each of these changes types, and is seldom set. They share a number, as released packages have six.
-    let on_heap = sorts.iter().filter(|sort| model.allocates(&model[**sort].kind, model[**sort].origin));
+    let on_heap = sorts
+        .iter()
+        .filter(|sort| model.allocates(&model[**sort].kind, model[**sort].origin));
     let shapes = [
-        options.heap_above.filter(|_| on_heap.count() > 0).map(|bytes| format!("heap above {bytes}")),
+        options
+            .heap_above
+            .filter(|_| on_heap.count() > 0)
+            .map(|bytes| format!("heap above {bytes}")),
         (has_asn1 && options.has_object_sets).then(|| "object sets".into()),
         (has_asn1 && options.has_encodings).then(|| "rasn".into()),
     ];

@@ -59,8 +59,12 @@ pub fn is_ranged(model: &Model, sort: SortId) -> bool {
 
 /// Whether a struct notes which of its fields with a DEFAULT were there when it was decoded.
 pub fn has_sent_defaults(model: &Model, sort: SortId) -> bool {
-    let has_default = |component: &encoding::Component| component.presence == encoding::Presence::Default;
-    let layout = model.layouts.get(&model.plain(sort)).filter(|_| model.options.has_encodings);
+    let has_default =
+        |component: &encoding::Component| component.presence == encoding::Presence::Default;
+    let layout = model
+        .layouts
+        .get(&model.plain(sort))
+        .filter(|_| model.options.has_encodings);
     layout.is_some_and(|layout| layout.components.iter().any(has_default))
 }
 
@@ -111,14 +115,20 @@ impl<'m> Types<'m> {
         if let Some(known) = self.table.borrow().markers.get(&sort) {
             return known.clone();
         }
-        let role = if self.model[sort].is_distinct { "asn1" } else { "rule" };
+        let role = if self.model[sort].is_distinct {
+            "asn1"
+        } else {
+            "rule"
+        };
         let name = self.add_name(&format!("{}_{role}", self.name(sort).unwrap_or_default()));
         self.table.borrow_mut().markers.insert(sort, name.clone());
         name
     }
 
     fn distinction(&self, sort: SortId) -> Option<Type> {
-        self.model[sort].is_distinct.then(|| Type::from(&self.marker(sort)))
+        self.model[sort]
+            .is_distinct
+            .then(|| Type::from(&self.marker(sort)))
     }
 
     pub fn is_taken(&self, name: &str) -> bool {
@@ -173,7 +183,10 @@ impl<'m> Types<'m> {
                 let holds = |(_, (least, most)): &&(&str, Bounds)| least <= min && max <= most;
                 let stored = WIDTHS.iter().find(holds).map_or("i128", |(name, _)| name);
                 let arguments = [stored.into(), Type::Number(*min), Type::Number(*max)];
-                Type::generic("rt::Ranged", arguments.into_iter().chain(self.distinction(sort)))
+                Type::generic(
+                    "rt::Ranged",
+                    arguments.into_iter().chain(self.distinction(sort)),
+                )
             }
             Kind::Integer(_) if model.is_wide(sort) => "i128".into(),
             Kind::Integer(_) => "i64".into(),
@@ -205,7 +218,9 @@ impl<'m> Types<'m> {
             _ if let Some(marker) = self.distinction(sort) => match model[sort].is_copy {
                 true => Type::generic("rt::List", [item, capacity, marker]),
                 false if kind.grows() => Type::generic("rt::asn1::HeapList", [item, marker]),
-                false if model.is_on_heap(kind) => Type::generic("rt::asn1::BoundedHeapList", [item, capacity, marker]),
+                false if model.is_on_heap(kind) => {
+                    Type::generic("rt::asn1::BoundedHeapList", [item, capacity, marker])
+                }
                 false => Type::generic("rt::asn1::CloneList", [item, capacity, marker]),
             },
             Kind::Array { index, .. } => {
@@ -213,7 +228,9 @@ impl<'m> Types<'m> {
             }
             Kind::List(_) if kind.grows() && is_text => "rt::HeapText".into(),
             Kind::List(_) if kind.grows() => Type::generic("rt::HeapList", [item]),
-            Kind::List(_) if model.is_on_heap(kind) => Type::generic("rt::BoundedHeapList", [item, capacity]),
+            Kind::List(_) if model.is_on_heap(kind) => {
+                Type::generic("rt::BoundedHeapList", [item, capacity])
+            }
             Kind::List(_) if !model[sort].is_copy => {
                 Type::generic("rt::CloneList", [item, capacity])
             }

@@ -2,7 +2,9 @@
 
 use super::bodies::tokens;
 use super::leaves::{count, ident, number, ty};
-use crate::ir::encoding::{Component, Field, Held, IfAbsent, Item, Record, Relation, Role, SENT_DEFAULTS, Step};
+use crate::ir::encoding::{
+    Component, Field, Held, IfAbsent, Item, Record, Relation, Role, SENT_DEFAULTS, Step,
+};
 use crate::ir::{Name, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -10,7 +12,10 @@ use std::collections::BTreeMap;
 
 pub fn encoding(item: &Item) -> TokenStream {
     match item {
-        Item::Import => quote!(use super::*; use rt::asn1;),
+        Item::Import => quote!(
+            use super::*;
+            use rt::asn1;
+        ),
         Item::Traits(name, asn1) => {
             let name = ident(name);
             let asn1 = ty(asn1);
@@ -22,9 +27,17 @@ pub fn encoding(item: &Item) -> TokenStream {
             quote!(impl asn1::Named for #marker { type Type = #asn1; })
         }
         Item::Alphabet(name, ranges) => alphabet(name, ranges),
-        Item::Literals { name, order, additions } => literals(name, order.as_deref(), *additions),
+        Item::Literals {
+            name,
+            order,
+            additions,
+        } => literals(name, order.as_deref(), *additions),
         Item::Alternatives(name, all) => alternatives(name, all),
-        Item::ChoiceTags { name, root, additions } => {
+        Item::ChoiceTags {
+            name,
+            root,
+            additions,
+        } => {
             let text: &str = name;
             let name = ident(name);
             let root = root.iter().map(tokens);
@@ -58,7 +71,12 @@ pub fn encoding(item: &Item) -> TokenStream {
 
 fn alphabet(name: &str, ranges: &[(u32, u32)]) -> TokenStream {
     let name = ident(name);
-    let size = number(ranges.iter().map(|(first, last)| last - first + 1).sum::<u32>());
+    let size = number(
+        ranges
+            .iter()
+            .map(|(first, last)| last - first + 1)
+            .sum::<u32>(),
+    );
     let firsts = ranges.iter().map(|(first, _)| number(*first));
     let lasts = ranges.iter().map(|(_, last)| number(*last));
     quote! {
@@ -87,7 +105,13 @@ fn literals(name: &str, order: Option<&[Name]>, additions: Option<usize>) -> Tok
 
 /// The positions, with `_` for the last.
 fn patterns(length: usize) -> impl Iterator<Item = TokenStream> {
-    (0..length).map(move |position| if position + 1 < length { count(position) } else { quote!(_) })
+    (0..length).map(move |position| {
+        if position + 1 < length {
+            count(position)
+        } else {
+            quote!(_)
+        }
+    })
 }
 
 fn alternatives(name: &str, all: &[(Name, Type)]) -> TokenStream {
@@ -124,10 +148,19 @@ fn fields(record: &Record) -> impl Iterator<Item = (usize, &Field)> {
 fn record(record: &Record) -> TokenStream {
     let name = ident(&record.name);
     let group = (record.group > 0).then(|| count(record.group)).into_iter();
-    let entries = record.components.iter().map(|component| tokens(&component.entry));
+    let entries = record
+        .components
+        .iter()
+        .map(|component| tokens(&component.entry));
     let insertion_point = record.insertion_point.map(count).into_iter();
-    let is_set = record.is_set.then(|| quote!(const IS_SET: bool = true;));
-    let slots: Vec<_> = fields(record).map(|(_, field)| ident(&field.name)).collect();
+    let is_set = record.is_set.then(|| {
+        quote!(
+            const IS_SET: bool = true;
+        )
+    });
+    let slots: Vec<_> = fields(record)
+        .map(|(_, field)| ident(&field.name))
+        .collect();
     let (decoded, result) = match record.group {
         0 => (quote!(Self), whole_value(record)),
         _ => {
@@ -137,7 +170,10 @@ fn record(record: &Record) -> TokenStream {
     };
     let reads = passes(record, quote!(_reader), read);
     let writes = passes(record, quote!(_writer), write);
-    let checks = record.relations.iter().map(|relation| along(relation, false));
+    let checks = record
+        .relations
+        .iter()
+        .map(|relation| along(relation, false));
     quote! {
         impl asn1::Record #(<#group>)* for #name {
             type Decoded = #decoded;
@@ -161,10 +197,17 @@ fn record(record: &Record) -> TokenStream {
 }
 
 /// The root and then the additions, as PER has them. Other rules may need to go over them again.
-fn passes(record: &Record, driver: TokenStream, action: fn(usize, &Component) -> TokenStream) -> TokenStream {
+fn passes(
+    record: &Record,
+    driver: TokenStream,
+    action: fn(usize, &Component) -> TokenStream,
+) -> TokenStream {
     let mut components = Vec::from_iter(record.components.iter().enumerate());
-    components.sort_by_key(|(_, component)| !matches!(component.role, Role::Mandatory | Role::Optional));
-    let actions = components.into_iter().map(|(position, component)| action(position, component));
+    components
+        .sort_by_key(|(_, component)| !matches!(component.role, Role::Mandatory | Role::Optional));
+    let actions = components
+        .into_iter()
+        .map(|(position, component)| action(position, component));
     quote! {
         loop {
             #(#actions)*
@@ -251,20 +294,30 @@ fn whole_value(record: &Record) -> TokenStream {
     if record.relations.is_empty() {
         return quote!(Ok(#value));
     }
-    let openings = record.relations.iter().map(|relation| along(relation, true));
+    let openings = record
+        .relations
+        .iter()
+        .map(|relation| along(relation, true));
     quote!(let mut _value = #value; #(#openings)* Ok(_value))
 }
 
 /// Opens each open type of a relation, or checks that it is the one selected.
 fn along(relation: &Relation, is_opening: bool) -> TokenStream {
-    let whole = if is_opening { quote!(_value) } else { quote!(self) };
+    let whole = if is_opening {
+        quote!(_value)
+    } else {
+        quote!(self)
+    };
     let keys = relation.keys.iter().enumerate().map(|(position, path)| {
         let name = ident(&format!("key_{position}"));
         let key = key_at(path, whole.clone());
         quote!(let #name = #key;)
     });
     let conditions = relation.rows.iter().map(|(condition, _)| tokens(condition));
-    let alternatives = relation.rows.iter().map(|(_, alternative)| count(*alternative));
+    let alternatives = relation
+        .rows
+        .iter()
+        .map(|(_, alternative)| count(*alternative));
     let walk = walk(&relation.path, whole.clone(), is_opening);
     quote! {
         let _select = || { #(#keys)* #(if #conditions { return Some(#alternatives); })* None };

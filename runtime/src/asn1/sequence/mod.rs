@@ -63,16 +63,24 @@ impl Component {
         tags: TagTree::Choice(&[]),
         role: Role::Group,
     };
-
 }
 
 /// Is offered the components of the root and then the additions, again and again until it is done.
 pub trait Reader {
-    fn mandatory<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
+    fn mandatory<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>)
+    -> Decoded<()>;
     fn optional<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
     /// `N` is `C`, or a [`Deeper`](super::Deeper) one for where it is an encoding of its own.
-    fn addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
-    fn group<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
+    fn addition<C: Decodes<V>, N: Decodes<V>, V>(
+        &mut self,
+        position: usize,
+        slot: &mut Option<V>,
+    ) -> Decoded<()>;
+    fn group<C: Decodes<V>, N: Decodes<V>, V>(
+        &mut self,
+        position: usize,
+        slot: &mut Option<V>,
+    ) -> Decoded<()>;
     fn member<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
     fn is_done(&mut self) -> Decoded<bool>;
     fn required<V>(&self, position: usize, slot: Option<V>) -> Decoded<V>;
@@ -93,14 +101,22 @@ pub trait Writer {
 }
 
 /// `FIELDS` is two more than the optional components of the root. `ADDITIONS` counts a group as one.
-pub struct Sequence<R, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize = 0>(PhantomData<R>);
+pub struct Sequence<R, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize = 0>(
+    PhantomData<R>,
+);
 
 /// All that rasn needs to know of a record. It has a mandatory field, or rasn would not ask for
 /// the others where the input has ended.
 ///
 /// rasn's OER neither passes unknown additions over nor nests known ones rightly. So with
 /// `HAS_OWN_ADDITIONS` the extension bit is that of one more optional field, and the rest is ours.
-struct Shape<V, const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool = false>(V);
+struct Shape<
+    V,
+    const FIELDS: usize,
+    const ADDITIONS: usize,
+    const IS_EXTENSIBLE: bool,
+    const HAS_OWN_ADDITIONS: bool = false,
+>(V);
 
 const fn fields<const N: usize>(optional: usize) -> Fields<N> {
     let mut fields = [Field::new_required(0, Nothing::TAG, Nothing::TAG_TREE, ""); N];
@@ -112,8 +128,13 @@ const fn fields<const N: usize>(optional: usize) -> Fields<N> {
     Fields::from_static(fields)
 }
 
-impl<V, const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool> Constructed<FIELDS, ADDITIONS>
-    for Shape<V, FIELDS, ADDITIONS, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>
+impl<
+    V,
+    const FIELDS: usize,
+    const ADDITIONS: usize,
+    const IS_EXTENSIBLE: bool,
+    const HAS_OWN_ADDITIONS: bool,
+> Constructed<FIELDS, ADDITIONS> for Shape<V, FIELDS, ADDITIONS, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>
 {
     const FIELDS: Fields<FIELDS> = fields(FIELDS - 2 + HAS_OWN_ADDITIONS as usize);
     const IS_EXTENSIBLE: bool = IS_EXTENSIBLE;
@@ -124,12 +145,23 @@ impl<V, const FIELDS: usize, const ADDITIONS: usize, const IS_EXTENSIBLE: bool, 
 }
 
 #[inline]
-fn decode_shape<D: Decoder, V, const F: usize, const A: usize, const IS_EXTENSIBLE: bool, const HAS_OWN_ADDITIONS: bool>(
+fn decode_shape<
+    D: Decoder,
+    V,
+    const F: usize,
+    const A: usize,
+    const IS_EXTENSIBLE: bool,
+    const HAS_OWN_ADDITIONS: bool,
+>(
     decoder: &mut D,
     tag: Tag,
     contents: impl FnOnce(&mut D::AnyDecoder<F, A>) -> Decoded<V>,
 ) -> Decoded<V> {
-    let read = |inner: &mut D::AnyDecoder<F, A>| Ok(Shape::<V, F, A, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>(contents(inner)?));
+    let read = |inner: &mut D::AnyDecoder<F, A>| {
+        Ok(Shape::<V, F, A, IS_EXTENSIBLE, HAS_OWN_ADDITIONS>(
+            contents(inner)?,
+        ))
+    };
     Ok(decoded(decoder.decode_sequence::<F, A, _, fn() -> _, _>(tag, None, read))?.0)
 }
 
@@ -148,11 +180,16 @@ fn encode_shape<'b, 'e, E: Encoder<'b>, S: Constructed<F, A>, const F: usize, co
 }
 
 /// In OER, reads no octet and counts toward rasn's limit on depth.
-pub(super) fn in_constructed<D: Decoder, T>(decoder: &mut D, contents: impl FnOnce(&mut D::AnyDecoder<2, 0>) -> Decoded<T>) -> Decoded<T> {
+pub(super) fn in_constructed<D: Decoder, T>(
+    decoder: &mut D,
+    contents: impl FnOnce(&mut D::AnyDecoder<2, 0>) -> Decoded<T>,
+) -> Decoded<T> {
     decode_shape::<D, T, 2, 0, false, false>(decoder, Tag::SEQUENCE, contents)
 }
 
-impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Sequence<R, FIELDS, ADDITIONS, GROUP> {
+impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize>
+    Sequence<R, FIELDS, ADDITIONS, GROUP>
+{
     const IS_EXTENSIBLE: bool = R::INSERTION_POINT.is_some();
     const TABLE: Table = Table {
         components: R::COMPONENTS,
@@ -171,25 +208,37 @@ struct Table {
 impl Table {
     #[inline]
     fn tag_at(&self, position: usize) -> Tag {
-        self.components.get(position).map_or(Tag::EOC, |component| only_tag(&component.tags))
+        self.components
+            .get(position)
+            .map_or(Tag::EOC, |component| only_tag(&component.tags))
     }
 
     /// Whether the root goes on after the additions.
     #[inline]
     fn has_second_root(&self) -> bool {
-        self.insertion_point.is_some_and(|position| position < self.components.len())
+        self.insertion_point
+            .is_some_and(|position| position < self.components.len())
     }
 }
 
-impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Type for Sequence<R, FIELDS, ADDITIONS, GROUP> {
+impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Type
+    for Sequence<R, FIELDS, ADDITIONS, GROUP>
+{
     const TAG: Tag = if R::IS_SET { Tag::SET } else { Tag::SEQUENCE };
 }
 
-impl<R: Record<GROUP, Decoded = V>, V, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Decodes<V>
-    for Sequence<R, FIELDS, ADDITIONS, GROUP>
+impl<
+    R: Record<GROUP, Decoded = V>,
+    V,
+    const FIELDS: usize,
+    const ADDITIONS: usize,
+    const GROUP: usize,
+> Decodes<V> for Sequence<R, FIELDS, ADDITIONS, GROUP>
 {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
-        let contents = |inner: &mut D::AnyDecoder<FIELDS, ADDITIONS>| R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE)?);
+        let contents = |inner: &mut D::AnyDecoder<FIELDS, ADDITIONS>| {
+            R::decode(&mut reading::Fields::<_, L>::new(inner, &Self::TABLE)?)
+        };
         if !Self::IS_EXTENSIBLE {
             decode_shape::<D, V, FIELDS, ADDITIONS, false, false>(decoder, tag, contents)
         } else if OfDecoder::<D>::OER && is_oer(decoder.codec()) {
@@ -200,17 +249,27 @@ impl<R: Record<GROUP, Decoded = V>, V, const FIELDS: usize, const ADDITIONS: usi
     }
 }
 
-impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Encodes<R> for Sequence<R, FIELDS, ADDITIONS, GROUP> {
+impl<R: Record<GROUP>, const FIELDS: usize, const ADDITIONS: usize, const GROUP: usize> Encodes<R>
+    for Sequence<R, FIELDS, ADDITIONS, GROUP>
+{
     fn encode<'b, E: Encoder<'b>>(value: &R, encoder: &mut E, tag: Tag) -> Encoded {
         let codec = encoder.codec();
         let is_sorted = R::IS_SET && is_ber(codec);
-        let contents = |inner: &mut E::AnyEncoder<'_, FIELDS, ADDITIONS>| value.encode(&mut writing::Fields::new(inner, &Self::TABLE));
+        let contents = |inner: &mut E::AnyEncoder<'_, FIELDS, ADDITIONS>| {
+            value.encode(&mut writing::Fields::new(inner, &Self::TABLE))
+        };
         if !Self::IS_EXTENSIBLE {
-            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, false>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, false>, FIELDS, ADDITIONS>(
+                encoder, tag, is_sorted, contents,
+            )
         } else if OfEncoder::<E>::OER && is_oer(codec) {
-            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, false, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, false, true>, FIELDS, ADDITIONS>(
+                encoder, tag, is_sorted, contents,
+            )
         } else {
-            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, true>, FIELDS, ADDITIONS>(encoder, tag, is_sorted, contents)
+            encode_shape::<E, Shape<(), FIELDS, ADDITIONS, true>, FIELDS, ADDITIONS>(
+                encoder, tag, is_sorted, contents,
+            )
         }
     }
 }

@@ -41,7 +41,14 @@ enum Turn {
 impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
     #[inline]
     pub fn new(decoder: &'d mut D, table: &'static Table) -> Decoded<Self> {
-        let mut fields = Self { decoder, table, cursor: 0, ahead: None, turn: Turn::InOrder, level: PhantomData };
+        let mut fields = Self {
+            decoder,
+            table,
+            cursor: 0,
+            ahead: None,
+            turn: Turn::InOrder,
+            level: PhantomData,
+        };
         if fields.is_ber() && (table.is_set || table.has_second_root()) {
             fields.turn = Turn::Only(None);
         } else if fields.is_oer() && table.insertion_point.is_some() && fields.is_present()? {
@@ -62,7 +69,11 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
 
     #[inline]
     fn is_present(&mut self) -> Decoded<bool> {
-        Ok(decoded(self.decoder.decode_optional_with_tag::<Nothing>(Nothing::TAG))?.is_some())
+        Ok(decoded(
+            self.decoder
+                .decode_optional_with_tag::<Nothing>(Nothing::TAG),
+        )?
+        .is_some())
     }
 
     #[inline]
@@ -71,7 +82,10 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
             self.cursor = position + 1;
             self.ahead = None;
             if slot.is_some() {
-                return Err(self.placed(position, undecodable("a SET has this component twice", self.decoder.codec())));
+                return Err(self.placed(
+                    position,
+                    undecodable("a SET has this component twice", self.decoder.codec()),
+                ));
             }
         }
         match C::decode::<D, L>(self.decoder, self.table.tag_at(position)) {
@@ -104,8 +118,11 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
         while let Some(tag) = self.next_tag()? {
             let first = if self.table.is_set { 0 } else { self.cursor };
             // One that must come next is given too, and says what is wrong with the tag.
-            let is_due = |component: &Component| component.role == Role::Mandatory && !self.table.is_set;
-            let is_it = |component: &Component| component.role != Role::Group && has_tag(&component.tags, tag);
+            let is_due =
+                |component: &Component| component.role == Role::Mandatory && !self.table.is_set;
+            let is_it = |component: &Component| {
+                component.role != Role::Group && has_tag(&component.tags, tag)
+            };
             let mut rest = self.table.components.iter().enumerate().skip(first);
             let found = rest.find(|(_, component)| is_it(component) || is_due(component));
             let position = found.map(|(position, _)| position);
@@ -123,13 +140,18 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
 
     /// `due` is the next mandatory component. An addition cannot have the tag of an optional one just before it.
     #[cold]
-    fn may_be_later_addition(&self, due: Option<usize>, is_it: impl Fn(&Component) -> bool) -> bool {
+    fn may_be_later_addition(
+        &self,
+        due: Option<usize>,
+        is_it: impl Fn(&Component) -> bool,
+    ) -> bool {
         let Some(insertion_point) = self.table.insertion_point else {
             return false;
         };
         let before = self.table.components.iter().take(insertion_point).rev();
         let mut optional = before.take_while(|component| component.role != Role::Mandatory);
-        let is_there = self.cursor <= insertion_point && due.is_none_or(|due| due >= insertion_point);
+        let is_there =
+            self.cursor <= insertion_point && due.is_none_or(|due| due >= insertion_point);
         self.table.is_set || is_there && !optional.any(is_it)
     }
 
@@ -146,7 +168,10 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
     }
 
     fn name(&self, position: usize) -> &'static str {
-        self.table.components.get(position).map_or("", |component| component.name)
+        self.table
+            .components
+            .get(position)
+            .map_or("", |component| component.name)
     }
 
     #[cold]
@@ -157,7 +182,11 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
 
 impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
     #[inline]
-    fn mandatory<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+    fn mandatory<C: Decodes<V>, V>(
+        &mut self,
+        position: usize,
+        slot: &mut Option<V>,
+    ) -> Decoded<()> {
         match self.turn {
             Turn::Only(next) if self.is_ber() && next != Some(position) => Ok(()),
             _ => self.read::<C, V>(position, slot),
@@ -166,18 +195,34 @@ impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
 
     #[inline]
     fn optional<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
-        let is_there = if self.is_ber() { self.is_next(position)? } else { self.is_present()? };
-        if is_there { self.read::<C, V>(position, slot) } else { Ok(()) }
+        let is_there = if self.is_ber() {
+            self.is_next(position)?
+        } else {
+            self.is_present()?
+        };
+        if is_there {
+            self.read::<C, V>(position, slot)
+        } else {
+            Ok(())
+        }
     }
 
     #[inline]
-    fn addition<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+    fn addition<C: Decodes<V>, N: Decodes<V>, V>(
+        &mut self,
+        position: usize,
+        slot: &mut Option<V>,
+    ) -> Decoded<()> {
         self.member::<C, V>(position, slot)?;
         self.group::<C, N, V>(position, slot)
     }
 
     #[inline]
-    fn group<C: Decodes<V>, N: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()> {
+    fn group<C: Decodes<V>, N: Decodes<V>, V>(
+        &mut self,
+        position: usize,
+        slot: &mut Option<V>,
+    ) -> Decoded<()> {
         let codec = self.decoder.codec();
         // In PER rasn knows which additions are there, and passes the unknown ones over.
         let value = if OfDecoder::<D>::PER && is_per(codec) {
@@ -210,7 +255,9 @@ impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
             self.turn = Turn::Only(next);
             return Ok(next.is_none());
         }
-        while self.is_oer() && let Some(is_there) = self.has_addition()? {
+        while self.is_oer()
+            && let Some(is_there) = self.has_addition()?
+        {
             if is_there {
                 read_octets(self.decoder, Tag::OCTET_STRING, &Constraints::NONE)?;
             }

@@ -4,7 +4,9 @@ use super::{Table, Writer};
 use crate::asn1::adapters::{Lent, Nothing};
 use crate::asn1::errors::{encoded, unencodable};
 use crate::asn1::nested::{self, ObjectSet};
-use crate::asn1::rules::{Families, OerOf, OfEncoder, encode_whole, is_ber, is_canonical_ber, is_oer, is_per};
+use crate::asn1::rules::{
+    Families, OerOf, OfEncoder, encode_whole, is_ber, is_canonical_ber, is_oer, is_per,
+};
 use crate::asn1::strings::{write_bits, write_octets};
 use crate::asn1::{Encoded, Encodes, SentDefaults};
 use alloc::vec::Vec;
@@ -25,7 +27,13 @@ pub(super) struct Fields<'e, 'b, E> {
 impl<'e, 'b, E: Encoder<'b>> Fields<'e, 'b, E> {
     #[inline]
     pub fn new(encoder: &'e mut E, table: &'static Table) -> Self {
-        Self { encoder, table, is_first_pass: true, additions: Vec::new(), buffer: PhantomData }
+        Self {
+            encoder,
+            table,
+            is_first_pass: true,
+            additions: Vec::new(),
+            buffer: PhantomData,
+        }
     }
 
     #[inline]
@@ -43,7 +51,9 @@ impl<'e, 'b, E: Encoder<'b>> Fields<'e, 'b, E> {
     #[inline]
     fn is_due(&self, position: usize) -> bool {
         match self.table.insertion_point {
-            Some(insertion_point) if self.is_ber() => self.is_first_pass == (position < insertion_point),
+            Some(insertion_point) if self.is_ber() => {
+                self.is_first_pass == (position < insertion_point)
+            }
             Some(_) if self.is_oer() => !self.is_first_pass,
             _ => true,
         }
@@ -52,8 +62,15 @@ impl<'e, 'b, E: Encoder<'b>> Fields<'e, 'b, E> {
     #[inline]
     fn write_presence(&mut self, is_present: bool) -> Encoded {
         match is_present {
-            true => encoded(self.encoder.encode_some_with_tag(Nothing::TAG, &Nothing, Identifier::EMPTY)),
-            false => encoded(self.encoder.encode_none_with_tag(Nothing::TAG, Identifier::EMPTY)),
+            true => encoded(self.encoder.encode_some_with_tag(
+                Nothing::TAG,
+                &Nothing,
+                Identifier::EMPTY,
+            )),
+            false => encoded(
+                self.encoder
+                    .encode_none_with_tag(Nothing::TAG, Identifier::EMPTY),
+            ),
         }
     }
 
@@ -85,7 +102,10 @@ impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
     #[inline]
     fn mandatory<C: Encodes<V>, V>(&mut self, position: usize, value: Option<&V>) -> Encoded {
         if value.is_none() {
-            return Err(unencodable("a group of additions lacks a mandatory component", self.encoder.codec()));
+            return Err(unencodable(
+                "a group of additions lacks a mandatory component",
+                self.encoder.codec(),
+            ));
         }
         self.write::<C, V>(position, value.filter(|_| self.is_due(position)))
     }
@@ -112,9 +132,16 @@ impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
         let codec = self.encoder.codec();
         if OfEncoder::<E>::PER && is_per(codec) {
             let lent = value.map(Lent::<C, V>::of);
-            encoded(self.encoder.encode_extension_addition(C::TAG, &Constraints::NONE, lent, Identifier::EMPTY))?;
+            encoded(self.encoder.encode_extension_addition(
+                C::TAG,
+                &Constraints::NONE,
+                lent,
+                Identifier::EMPTY,
+            ))?;
         } else if OfEncoder::<E>::OER && is_oer(codec) && self.is_first_pass {
-            let encode = |value| encode_whole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>, C, V>(codec, value);
+            let encode = |value| {
+                encode_whole::<OerOf<OfEncoder<E::AnyEncoder<'b, 0, 0>>>, C, V>(codec, value)
+            };
             self.additions.push(value.map(encode).transpose()?);
         }
         Ok(())

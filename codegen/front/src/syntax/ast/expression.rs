@@ -342,7 +342,8 @@ impl<'t> Item<'t> {
             // `field { ... }` parses as a value with its parameters.
             (None, _) if first.node.rule() == Rule::asn_derived => {
                 let braces = first.node.child(1);
-                let is_all = braces.rule() == Rule::asn_braces && braces.span().end == first.span.end;
+                let is_all =
+                    braces.rule() == Rule::asn_braces && braces.span().end == first.span.end;
                 is_all.then(|| (first.node.name(), Expression::of(braces)))
             }
             _ => None,

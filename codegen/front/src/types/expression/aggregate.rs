@@ -53,7 +53,9 @@ pub(super) fn build(
     match (identifier, written.arcs()) {
         (Some(sort), Some(arcs)) => object_identifier(cx, &arcs, sort, span),
         _ if written.has_only_arcs() => refuse_form(cx, hint, span),
-        _ if written.is_in_asn1() && let Some(sort) = hint.filter(|sort| holds_characters(cx, *sort)) => {
+        _ if written.is_in_asn1()
+            && let Some(sort) = hint.filter(|sort| holds_characters(cx, *sort)) =>
+        {
             characters(cx, &written.items(), sort, span)
         }
         _ => of_items(cx, &written.items(), written.is_tuple(), hint, span),
@@ -80,9 +82,13 @@ fn characters(cx: &mut Context<'_, '_>, items: &[Item<'_>], sort: SortId, span: 
     let is_place = parts.iter().all(|(sort, _)| cx.is_integer(*sort));
     let places = Vec::from_iter(parts.iter().map(|(_, place)| place.int()));
     let codes: Option<Vec<i128>> = match places[..] {
-        _ if parts.iter().all(|(sort, _)| cx.is_text(*sort)) => {
-            Some(parts.iter().flat_map(|(_, text)| text.items()).map(Value::int).collect())
-        }
+        _ if parts.iter().all(|(sort, _)| cx.is_text(*sort)) => Some(
+            parts
+                .iter()
+                .flat_map(|(_, text)| text.items())
+                .map(Value::int)
+                .collect(),
+        ),
         [column @ 0..8, row @ 0..16] if is_place => Some(vec![column << 4 | row]),
         [0, plane @ 0..17, row @ 0..256, cell @ 0..256] if is_place => {
             let code = plane << 16 | row << 8 | cell;

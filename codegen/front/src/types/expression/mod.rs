@@ -134,7 +134,9 @@ fn position_of<'m>(
     name: Name<'_>,
     members: impl Iterator<Item = (&'m Named, Symbol)>,
 ) -> Option<usize> {
-    let namesakes = members.enumerate().filter(|(_, (_, symbol))| *symbol == name.symbol());
+    let namesakes = members
+        .enumerate()
+        .filter(|(_, (_, symbol))| *symbol == name.symbol());
     let best = namesakes.min_by_key(|(_, (declared, _))| declared.text != name.text());
     best.map(|(position, _)| position)
 }

@@ -7,9 +7,9 @@ use crate::source::Span;
 use crate::symbol::Word;
 use crate::syntax::ast::{Name, View};
 use crate::types::body::state_value;
-use crate::types::sorts::asn1;
 use crate::types::context::{Context, Entity};
 use crate::types::processes;
+use crate::types::sorts::asn1;
 
 pub(super) fn noted_value(
     cx: &mut Context<'_, '_>,

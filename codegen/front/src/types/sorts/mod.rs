@@ -206,7 +206,11 @@ pub(super) fn check_distinct<'n>(
     let mut seen = HashMap::default();
     for (name, symbol) in names {
         // ASN.1 tells letter case apart.
-        let is_asn1 = cx.sources.0.get(name.span.file as usize).is_some_and(Source::is_asn1);
+        let is_asn1 = cx
+            .sources
+            .0
+            .get(name.span.file as usize)
+            .is_some_and(Source::is_asn1);
         let spelling = is_asn1.then_some(&name.text);
         if let Some(first) = seen.insert((symbol, spelling), name.span) {
             cx.log.declared_twice(&name.text, name.span, first);

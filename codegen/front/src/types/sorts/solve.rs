@@ -50,8 +50,12 @@ fn on_field(condition: &Expr) -> Expr {
 }
 
 fn goals_on(field: usize, goals: &[Goal]) -> Vec<Goal> {
-    let relevant = goals.iter().filter(|(goal, _)| field_of(goal) == Some(field));
-    relevant.map(|(goal, truth)| (on_field(goal), *truth)).collect()
+    let relevant = goals
+        .iter()
+        .filter(|(goal, _)| field_of(goal) == Some(field));
+    relevant
+        .map(|(goal, truth)| (on_field(goal), *truth))
+        .collect()
 }
 
 fn demands_presence(field: usize, goals: &[Goal], presence: bool) -> bool {
@@ -85,7 +89,8 @@ impl Solver<'_> {
                 Op::Not => pending.push((goal.args.remove(0), !truth)),
                 Op::If => return self.branch(sort, &goal.args, truth, &pending, &simple),
                 Op::Has(field)
-                    if goal.args[0].op == Op::Subject && demands_presence(field, &simple, !truth) =>
+                    if goal.args[0].op == Op::Subject
+                        && demands_presence(field, &simple, !truth) =>
                 {
                     return None;
                 }
@@ -105,10 +110,15 @@ impl Solver<'_> {
     ) -> Option<Value> {
         let depth = self.depth.get();
         (depth < MOST_CHOICES).then(|| self.depth.set(depth + 1))?;
-        let found = [(true, 1), (false, 2)].into_iter().find_map(|(taken, arm)| {
-            let chosen = [(conditional[0].clone(), taken), (conditional[arm].clone(), truth)];
-            self.split(sort, [pending, &chosen].concat(), simple.to_vec())
-        });
+        let found = [(true, 1), (false, 2)]
+            .into_iter()
+            .find_map(|(taken, arm)| {
+                let chosen = [
+                    (conditional[0].clone(), taken),
+                    (conditional[arm].clone(), truth),
+                ];
+                self.split(sort, [pending, &chosen].concat(), simple.to_vec())
+            });
         self.depth.set(depth);
         found
     }
@@ -123,7 +133,9 @@ impl Solver<'_> {
             Kind::Struct(fields) => self.structs(fields, goals).into_iter().find(fits),
             Kind::Choice(fields) => fields.iter().enumerate().find_map(|(which, field)| {
                 let held = self.variants(field.sort, goals_on(which, goals));
-                held.into_iter().map(|value| Value::Choice(which, value.into())).find(fits)
+                held.into_iter()
+                    .map(|value| Value::Choice(which, value.into()))
+                    .find(fits)
             }),
             Kind::List(list) => self.strings(*list, goals).find(fits),
             _ => None,
@@ -137,7 +149,10 @@ impl Solver<'_> {
             return Vec::new();
         };
         let span = self.data[sort].name.span;
-        let sides = vec![Expr::subject(sort, span), Expr::constant(first.clone(), sort, span)];
+        let sides = vec![
+            Expr::subject(sort, span),
+            Expr::constant(first.clone(), sort, span),
+        ];
         goals.push((Expr::test(Op::Compare(Comparison::Eq), sides, span), false));
         let is_scalar = self.data.bounds(sort).is_some();
         let second = is_scalar.then(|| self.solve(sort, goals)).flatten();
@@ -176,7 +191,9 @@ impl Solver<'_> {
     /// One item for each `All` that must fail, and then one item over and over.
     fn strings(&self, list: List, goals: &[Goal]) -> impl Iterator<Item = Value> {
         let on_items = |truth: bool| {
-            let relevant = goals.iter().filter(move |goal| goal.0.op == Op::All && goal.1 == truth);
+            let relevant = goals
+                .iter()
+                .filter(move |goal| goal.0.op == Op::All && goal.1 == truth);
             relevant.map(move |(goal, _)| (goal.args[1].clone(), truth))
         };
         let on_each: Vec<Goal> = on_items(true).collect();
@@ -185,7 +202,9 @@ impl Solver<'_> {
         let fillers = self.variants(list.element, on_each);
         let named = self.beside_constants(SortId::NATURAL, goals).into_iter();
         let named = named.map(|size| size.int() as usize);
-        let mut sizes: Vec<usize> = named.chain([list.min, list.min + 1, exceptions.len()]).collect();
+        let mut sizes: Vec<usize> = named
+            .chain([list.min, list.min + 1, exceptions.len()])
+            .collect();
         sizes.retain(|size| (list.min..=list.capacity).contains(size));
         sizes.sort_unstable();
         sizes.dedup();
@@ -209,7 +228,8 @@ impl Solver<'_> {
             goal.visit(&mut |part| {
                 let constant = data.constant(part).filter(|_| data.fits(part.sort, sort));
                 let around = constant.into_iter().flat_map(near);
-                values.extend(around.filter_map(|value| data.convert(&value, part.sort, sort).ok()));
+                values
+                    .extend(around.filter_map(|value| data.convert(&value, part.sort, sort).ok()));
             });
         }
         if let Some((min, max)) = data.bounds(sort) {

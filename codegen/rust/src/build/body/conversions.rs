@@ -226,7 +226,9 @@ fn resize(
         if has_same_items && least(given.element) >= least(wanted.element) && wanted.min == 0 {
             let is_copy = model[wanted.element].is_copy;
             match given.capacity.cmp(&wanted.capacity) {
-                std::cmp::Ordering::Equal if model.same(model.plain(from.sort), to) => return from.code,
+                std::cmp::Ordering::Equal if model.same(model.plain(from.sort), to) => {
+                    return from.code;
+                }
                 std::cmp::Ordering::Equal | std::cmp::Ordering::Less => Resize::Widen,
                 std::cmp::Ordering::Greater => Resize::Narrow { is_copy, full },
             }

@@ -191,7 +191,9 @@ impl Body<'_> {
         let plan = self.plan;
         let part = |(position, value): (usize, &Source)| match value.op {
             Op::Const(Value::Absent) => path("None"),
-            _ if fields[position].is_optional => some(placed(plan.model, source.sort, position, self.value(value))),
+            _ if fields[position].is_optional => {
+                some(placed(plan.model, source.sort, position, self.value(value)))
+            }
             _ => self.value(value),
         };
         record(plan, source.sort, source.args.iter().enumerate().map(part))

@@ -36,7 +36,10 @@ fn steps(plan: &Plan<'_>, mut sort: SortId, path: &[PathStep]) -> Option<(Vec<St
                 model.element(sort)?
             }
             PathStep::Field(name) => {
-                let position = model.fields(sort).iter().position(|field| field.name.text == *name)?;
+                let position = model
+                    .fields(sort)
+                    .iter()
+                    .position(|field| field.name.text == *name)?;
                 steps.extend(into_field(plan, sort, position));
                 model.fields(sort)[position].sort
             }
@@ -55,8 +58,15 @@ fn into_field(plan: &Plan<'_>, sort: SortId, position: usize) -> Vec<Step> {
     }
     let mut steps = vec![Step::Field(plan.types.members(sort)[position].clone())];
     if model.fields(sort)[position].is_optional {
-        let writer = if model.is_boxed(sort, position) { "as_deref_mut" } else { "as_mut" };
-        steps.push(Step::IfPresent(borrowing(model, sort, position).into(), writer.into()));
+        let writer = if model.is_boxed(sort, position) {
+            "as_deref_mut"
+        } else {
+            "as_mut"
+        };
+        steps.push(Step::IfPresent(
+            borrowing(model, sort, position).into(),
+            writer.into(),
+        ));
     }
     steps
 }
@@ -65,8 +75,12 @@ fn into_field(plan: &Plan<'_>, sort: SortId, position: usize) -> Vec<Step> {
 fn equals(plan: &Plan<'_>, key: Expr, value: &Value, sort: SortId) -> Expr {
     let model = plan.model;
     match (model.kind(sort), value) {
-        _ if model.has_rule(sort) => equals(plan, key.method("inner", []), value, model.plain(sort)),
-        (Kind::Integer(_), _) if is_ranged(model, sort) => key.method("get", []).equals(number(value.int())),
+        _ if model.has_rule(sort) => {
+            equals(plan, key.method("inner", []), value, model.plain(sort))
+        }
+        (Kind::Integer(_), _) if is_ranged(model, sort) => {
+            key.method("get", []).equals(number(value.int()))
+        }
         (Kind::List(list), _) if list.flavour == Flavour::Arcs => {
             let arcs = value.items().iter().map(|arc| number(arc.int())).collect();
             call("asn1::has_arcs", [key, Expr::Array(arcs).borrowed()])

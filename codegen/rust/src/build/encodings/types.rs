@@ -4,7 +4,9 @@ use crate::ir::encoding::Item as Description;
 use crate::ir::*;
 use crate::plan::Plan;
 use sdlgen_front::ids::HashSet;
-use sdlgen_front::model::encoding::{Carrier, Component, Contents, Encoding, Extent, Form, Presence, Tag};
+use sdlgen_front::model::encoding::{
+    Carrier, Component, Contents, Encoding, Extent, Form, Presence, Tag,
+};
 use sdlgen_front::model::{Bounds, Model, SortId, ranges};
 
 /// PER looks at the alphabet of no other: NumericString, PrintableString, IA5String, VisibleString and BMPString.
@@ -51,7 +53,11 @@ fn truth(is_true: bool) -> Option<Type> {
 }
 
 /// A struct, or one of its groups, which has these components.
-pub fn sequence<'c>(whole: Type, components: impl Iterator<Item = &'c Component>, group: usize) -> Type {
+pub fn sequence<'c>(
+    whole: Type,
+    components: impl Iterator<Item = &'c Component>,
+    group: usize,
+) -> Type {
     let mut optional = 0;
     let mut additions = 0;
     for component in components {
@@ -60,20 +66,33 @@ pub fn sequence<'c>(whole: Type, components: impl Iterator<Item = &'c Component>
             None => optional += usize::from(component.presence != Presence::Mandatory),
         }
     }
-    let counts = [optional + 2, additions].into_iter().chain((group > 0).then_some(group));
-    runtime("Sequence", [whole].into_iter().chain(counts.map(Type::count)))
+    let counts = [optional + 2, additions]
+        .into_iter()
+        .chain((group > 0).then_some(group));
+    runtime(
+        "Sequence",
+        [whole].into_iter().chain(counts.map(Type::count)),
+    )
 }
 
 impl<'p> Asn1Types<'p> {
     pub fn new(plan: &'p Plan<'p>) -> Self {
-        Self { plan, alphabets: Vec::new() }
+        Self {
+            plan,
+            alphabets: Vec::new(),
+        }
     }
 
     pub fn alphabets(self) -> impl Iterator<Item = Description> {
-        self.alphabets.into_iter().enumerate().map(|(position, ranges)| {
-            let ranges = ranges.into_iter().map(|(first, last)| (first as u32, last as u32));
-            Description::Alphabet(alphabet_name(position), ranges.collect())
-        })
+        self.alphabets
+            .into_iter()
+            .enumerate()
+            .map(|(position, ranges)| {
+                let ranges = ranges
+                    .into_iter()
+                    .map(|(first, last)| (first as u32, last as u32));
+                Description::Alphabet(alphabet_name(position), ranges.collect())
+            })
     }
 
     pub fn of_field(&mut self, whole: SortId, position: usize) -> Type {
@@ -82,7 +101,9 @@ impl<'p> Asn1Types<'p> {
         let layout = &model.layouts[&whole];
         let mut encoding = layout.components[position].encoding.clone();
         // The table of a record or a choice has the outermost tag, and so fields of one type share their code.
-        if matches!(encoding.tags[..], [(_, false), ..]) && !matches!(layout.form, Form::Nested { .. }) {
+        if matches!(encoding.tags[..], [(_, false), ..])
+            && !matches!(layout.form, Form::Nested { .. })
+        {
             encoding.tags.remove(0);
         }
         let mut ty = self.of(&encoding, sort);
@@ -110,8 +131,14 @@ impl<'p> Asn1Types<'p> {
         let model = self.plan.model;
         let mut ty = self.untagged(&encoding.form, model.plain(sort));
         for (tag, is_explicit) in encoding.tags.iter().rev() {
-            let tag = runtime(&format!("{:?}", tag.class), [Type::Number(tag.number.into())]);
-            ty = runtime(if *is_explicit { "Explicit" } else { "Implicit" }, [tag, ty]);
+            let tag = runtime(
+                &format!("{:?}", tag.class),
+                [Type::Number(tag.number.into())],
+            );
+            ty = runtime(
+                if *is_explicit { "Explicit" } else { "Implicit" },
+                [tag, ty],
+            );
         }
         match model.has_rule(sort) {
             true => runtime("Constrained", [ty]),
@@ -132,19 +159,44 @@ impl<'p> Asn1Types<'p> {
             Form::Enumerated => runtime("Enumerated", []),
             Form::Integer(visible) => runtime("Integer", [extent(*visible)]),
             Form::Octets(size) => runtime("Octets", [sized(size)]),
-            Form::Bits { size, has_names } => runtime("Bits", [sized(size)].into_iter().chain(truth(*has_names))),
-            Form::Text { kind, size, alphabet } => {
-                let alphabet = alphabet.as_deref().filter(|_| WITH_ALPHABETS.contains(kind));
+            Form::Bits { size, has_names } => {
+                runtime("Bits", [sized(size)].into_iter().chain(truth(*has_names)))
+            }
+            Form::Text {
+                kind,
+                size,
+                alphabet,
+            } => {
+                let alphabet = alphabet
+                    .as_deref()
+                    .filter(|_| WITH_ALPHABETS.contains(kind));
                 let alphabet = alphabet.map(|ranges| self.alphabet(ranges));
-                runtime("Text", [Type::Number((*kind).into()), sized(size)].into_iter().chain(alphabet))
+                runtime(
+                    "Text",
+                    [Type::Number((*kind).into()), sized(size)]
+                        .into_iter()
+                        .chain(alphabet),
+                )
             }
             Form::List { item, size, is_set } => {
                 let item = self.of(item, model.element(sort).unwrap_or_default());
-                runtime("SequenceOf", [item, sized(size)].into_iter().chain(truth(*is_set)))
+                runtime(
+                    "SequenceOf",
+                    [item, sized(size)].into_iter().chain(truth(*is_set)),
+                )
             }
-            Form::Sequence | Form::Set => sequence(types.ty(sort), model.layouts[&sort].components.iter(), 0),
-            Form::Choice => runtime("Choice", [types.ty(sort), Type::count(model.fields(sort).len())]),
-            Form::Nested { carrier, contents, rules } => {
+            Form::Sequence | Form::Set => {
+                sequence(types.ty(sort), model.layouts[&sort].components.iter(), 0)
+            }
+            Form::Choice => runtime(
+                "Choice",
+                [types.ty(sort), Type::count(model.fields(sort).len())],
+            ),
+            Form::Nested {
+                carrier,
+                contents,
+                rules,
+            } => {
                 let carrier = match carrier {
                     Carrier::OpenType => runtime("InOpenType", []),
                     Carrier::Octets(size) => runtime("InOctets", [extent(*size)]),
@@ -153,7 +205,9 @@ impl<'p> Asn1Types<'p> {
                 let inner = match contents {
                     Contents::Octets => return runtime("Undecoded", [carrier]),
                     Contents::ObjectSet => return runtime("Selected", [carrier]),
-                    Contents::Value(inner) if model[sort].is_recursive => runtime("Deeper", [self.of(inner, sort)]),
+                    Contents::Value(inner) if model[sort].is_recursive => {
+                        runtime("Deeper", [self.of(inner, sort)])
+                    }
                     Contents::Value(inner) => self.of(inner, sort),
                 };
                 let rules = rules.map(|rules| runtime(&format!("{rules:?}"), []));
@@ -186,7 +240,10 @@ fn leading_tags(model: &Model, whole: SortId, position: usize) -> Vec<(Tag, bool
             None if encoding.form != Form::Choice => return Vec::new(),
             None if seen.insert(sort) => {
                 let alternatives = model.layouts[&sort].components.iter().enumerate();
-                pending.extend(alternatives.map(|(position, it)| (sort, position, is_added || it.addition.is_some())));
+                pending.extend(
+                    alternatives
+                        .map(|(position, it)| (sort, position, is_added || it.addition.is_some())),
+                );
             }
             None => {}
         }
@@ -196,7 +253,10 @@ fn leading_tags(model: &Model, whole: SortId, position: usize) -> Vec<(Tag, bool
 }
 
 pub fn tags_of(model: &Model, whole: SortId, position: usize) -> Vec<Tag> {
-    leading_tags(model, whole, position).into_iter().map(|(tag, _)| tag).collect()
+    leading_tags(model, whole, position)
+        .into_iter()
+        .map(|(tag, _)| tag)
+        .collect()
 }
 
 /// What a field is put in order by (X.691, 21.1).
@@ -212,6 +272,9 @@ pub fn tag_tree(tags: &[Tag]) -> Expr {
     };
     match tags {
         [only] => leaf(only),
-        _ => call("asn1::TagTree::Choice", [Expr::Array(tags.iter().map(leaf).collect()).borrowed()]),
+        _ => call(
+            "asn1::TagTree::Choice",
+            [Expr::Array(tags.iter().map(leaf).collect()).borrowed()],
+        ),
     }
 }

@@ -53,7 +53,10 @@ fn is_hidden(model: &Model, sort: SortId) -> bool {
 
 fn holds_hidden(model: &Model, sort: SortId) -> bool {
     let is_hidden_itself = |part: SortId| match model[part].kind {
-        Kind::Opaque | Kind::Subset { is_secret: true, .. } => true,
+        Kind::Opaque
+        | Kind::Subset {
+            is_secret: true, ..
+        } => true,
         _ => is_masked(model, part),
     };
     model.any_part(sort, is_hidden_itself)
@@ -219,7 +222,10 @@ impl<'p> Notations<'p> {
                 .as_ref()
                 .filter(|it| !is_hidden && **it != Value::Absent)
             {
-                _ if field.is_optional => ("with_optional", part.method(borrowing(plan.model, sort, position), [])),
+                _ if field.is_optional => (
+                    "with_optional",
+                    part.method(borrowing(plan.model, sort, position), []),
+                ),
                 Some(default) => {
                     let differs = part
                         .clone()

@@ -106,7 +106,10 @@ impl<'p> Soundness<'p> {
             serde,
             ..
         } = self.plan;
-        let name = Name::from(format!("_has_sizes_{}", types.name(sort).unwrap_or_default()));
+        let name = Name::from(format!(
+            "_has_sizes_{}",
+            types.name(sort).unwrap_or_default()
+        ));
         let is_recursive = model[sort].is_recursive;
         if is_recursive {
             self.tests.insert(sort, Some(name.clone()));
@@ -128,8 +131,11 @@ impl<'p> Soundness<'p> {
             let function = Function::new(name.clone()).taking("value", types.ty(sort).reference());
             let function = Item::from(function.giving("bool").returning(test));
             let function = function.with_all(serde.clone().map(Attribute::Cfg));
-            self.functions
-                .push(function.allowing(if is_recursive { "non_snake_case unused_variables clippy::all" } else { "non_snake_case clippy::all" }));
+            self.functions.push(function.allowing(if is_recursive {
+                "non_snake_case unused_variables clippy::all"
+            } else {
+                "non_snake_case clippy::all"
+            }));
             name
         });
         self.tests.entry(sort).or_insert(name).clone()

@@ -68,7 +68,11 @@ pub struct Shapes<'p> {
 
 impl<'p> Shapes<'p> {
     pub fn new(plan: &'p Plan<'p>) -> Self {
-        Self { plan, hashes: HashMap::default(), met: Vec::new() }
+        Self {
+            plan,
+            hashes: HashMap::default(),
+            met: Vec::new(),
+        }
     }
 
     fn hash_of(&mut self, sort: SortId) -> u64 {

@@ -73,7 +73,10 @@ impl<'t> Constraint<'t> {
             Rule::asn_user_defined => Form::UserDefined,
             Rule::asn_pattern => Form::Pattern(node.child(0).text()),
             Rule::asn_range => Form::Range(bound(node.children()), bound(node.children().rev())),
-            Rule::asn_value if node.text() != "NULL" && let Some(ty) = self.as_setting().and_then(Setting::as_type) => {
+            Rule::asn_value
+                if node.text() != "NULL"
+                    && let Some(ty) = self.as_setting().and_then(Setting::as_type) =>
+            {
                 Form::Included(ty)
             }
             Rule::asn_value | Rule::asn_open_value => Form::Value(Expression::of(node)),

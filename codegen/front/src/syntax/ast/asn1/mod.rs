@@ -106,7 +106,8 @@ impl<'t> Module<'t> {
     /// Whether a word is, or may be, a macro: one that is defined here, or an imported word in capitals.
     pub fn may_have_macro(self, word: &str) -> bool {
         let is_it = |name: Name<'_>| name.0.text() == word;
-        let is_defined = |assignment: Assignment<'_>| is_it(assignment.name()) && assignment.is_macro();
+        let is_defined =
+            |assignment: Assignment<'_>| is_it(assignment.name()) && assignment.is_macro();
         let is_imported = || self.imports().flat_map(Import::names).any(is_it);
         !word.contains(char::is_lowercase) && (is_imported() || self.assignments().any(is_defined))
     }
@@ -116,7 +117,9 @@ impl<'t> Module<'t> {
         let mut macros = HashMap::default();
         self.assignments().filter_map(move |assignment| {
             let word = assignment.first_word()?;
-            let is_macro = *macros.entry(word).or_insert_with(|| self.may_have_macro(word));
+            let is_macro = *macros
+                .entry(word)
+                .or_insert_with(|| self.may_have_macro(word));
             (!is_macro).then(|| assignment.mistake())?
         })
     }
@@ -224,4 +227,3 @@ impl<'t> Formal<'t> {
         self.0.view()
     }
 }
-

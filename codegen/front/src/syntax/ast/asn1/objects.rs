@@ -110,7 +110,8 @@ impl<'t> Setting<'t> {
 
     pub fn as_value(self) -> Option<Expression<'t>> {
         use Rule::*;
-        matches!(self.0.rule(), asn_value | asn_open_value | asn_braces).then(|| Expression::of(self.0))
+        matches!(self.0.rule(), asn_value | asn_open_value | asn_braces)
+            .then(|| Expression::of(self.0))
     }
 
     pub fn as_braces(self) -> Option<Braces<'t>> {

@@ -19,7 +19,10 @@ views! {
 
 pub enum TypeForm<'t> {
     /// `SEQUENCE OF` or `SET OF`.
-    List { item: Type<'t>, is_set: bool },
+    List {
+        item: Type<'t>,
+        is_set: bool,
+    },
     Record(Record<'t>),
     Enumerated {
         root: Vec<Number<'t>>,
@@ -54,9 +57,12 @@ impl<'t> Type<'t> {
 
     /// The type without its tags and the constraints that follow it.
     fn bare(self) -> Node<'t> {
-        let is_prefix = |part: &Node<'t>| matches!(part.rule(), Rule::asn_tag | Rule::asn_instruction);
+        let is_prefix =
+            |part: &Node<'t>| matches!(part.rule(), Rule::asn_tag | Rule::asn_instruction);
         let first = self.0.children().find(|part| !is_prefix(part));
-        first.filter(|part| part.rule() != Rule::name).unwrap_or(self.0)
+        first
+            .filter(|part| part.rule() != Rule::name)
+            .unwrap_or(self.0)
     }
 
     pub fn bare_span(self) -> Span {
@@ -72,7 +78,10 @@ impl<'t> Type<'t> {
     pub fn instructions(self) -> impl Iterator<Item = (Span, Option<&'t str>)> {
         let with_encoding = |instruction: Node<'t>| {
             let before_colon = instruction.text()[1..].split_once(':');
-            (instruction.span(), before_colon.map(|(name, _)| name.trim()))
+            (
+                instruction.span(),
+                before_colon.map(|(name, _)| name.trim()),
+            )
         };
         self.0.all(Rule::asn_instruction).map(with_encoding)
     }
@@ -115,7 +124,10 @@ impl<'t> Type<'t> {
                 None => reference.words(),
             },
             TypeForm::List { .. } | TypeForm::Instance => {
-                let first = self.bare().text().split(|letter: char| !letter.is_alphabetic());
+                let first = self
+                    .bare()
+                    .text()
+                    .split(|letter: char| !letter.is_alphabetic());
                 first.take(1).chain([" OF"]).collect()
             }
             _ => self.bare().child(0).text().to_owned(),

@@ -37,7 +37,13 @@ const OBJECT_DESCRIPTOR: u32 = 7;
 /// These are texts too, but we cannot encode them.
 const TIME_TYPES: [&str; 4] = ["DATE_TIME", "TIME", "TIME_OF_DAY", "DURATION"];
 /// Modules from before these were reserved define them themselves.
-const LATER_NAMES: [&str; 5] = ["TIME", "TIME_OF_DAY", "DURATION", "OID_IRI", "RELATIVE_OID_IRI"];
+const LATER_NAMES: [&str; 5] = [
+    "TIME",
+    "TIME_OF_DAY",
+    "DURATION",
+    "OID_IRI",
+    "RELATIVE_OID_IRI",
+];
 
 /// The characters of the string type with this tag, where X.680 lists them.
 pub(super) fn alphabet(kind: u32) -> Option<Vec<Bounds>> {
@@ -65,12 +71,18 @@ fn integer() -> Typed {
 }
 
 pub(super) fn bits(cx: &mut Context<'_, '_>, span: Span) -> Typed {
-    let form = Form::Bits { size: Extent::default(), has_names: false };
+    let form = Form::Bits {
+        size: Extent::default(),
+        has_names: false,
+    };
     Typed::new(list(cx, SortId::BOOLEAN, Flavour::Bits, span), form)
 }
 
 fn octets(cx: &mut Context<'_, '_>, span: Span) -> Typed {
-    Typed::new(list(cx, SortId::OCTET, Flavour::Octets, span), Form::Octets(Extent::default()))
+    Typed::new(
+        list(cx, SortId::OCTET, Flavour::Octets, span),
+        Form::Octets(Extent::default()),
+    )
 }
 
 pub(super) fn object_identifier(cx: &mut Context<'_, '_>, span: Span) -> Typed {
@@ -82,11 +94,22 @@ fn text(cx: &mut Context<'_, '_>, kind: u32, span: Span) -> Typed {
     if let Some(alphabet) = alphabet(kind) {
         sort = with_alphabet(cx, sort, &alphabet, span);
     }
-    Typed::new(sort, Form::Text { kind, size: Extent::default(), alphabet: None })
+    Typed::new(
+        sort,
+        Form::Text {
+            kind,
+            size: Extent::default(),
+            alphabet: None,
+        },
+    )
 }
 
 /// `None` if it names no built-in type.
-pub(super) fn simple_type(cx: &mut Context<'_, '_>, reference: Reference<'_>, name: &Named) -> Option<Typed> {
+pub(super) fn simple_type(
+    cx: &mut Context<'_, '_>,
+    reference: Reference<'_>,
+    name: &Named,
+) -> Option<Typed> {
     let span = reference.span();
     let words = reference.words();
     let defined = reference.name().and_then(|name| cx.find(name, Space::Sort));
@@ -97,7 +120,10 @@ pub(super) fn simple_type(cx: &mut Context<'_, '_>, reference: Reference<'_>, na
         "BOOLEAN" => Typed::new(SortId::BOOLEAN, Form::Boolean),
         "NULL" => Typed::new(SortId::NULL, Form::Null),
         "INTEGER" => integer(),
-        "REAL" => Typed::new(cx.add_sort(Named::new("", span), Kind::Real, Origin::Asn1), Form::Real),
+        "REAL" => Typed::new(
+            cx.add_sort(Named::new("", span), Kind::Real, Origin::Asn1),
+            Form::Real,
+        ),
         "BIT STRING" => bits(cx, span),
         "OCTET STRING" => octets(cx, span),
         "OBJECT IDENTIFIER" => object_identifier(cx, span),
@@ -106,13 +132,19 @@ pub(super) fn simple_type(cx: &mut Context<'_, '_>, reference: Reference<'_>, na
         "EXTERNAL" => open_types::octets(cx, span),
         "EMBEDDED PDV" => identified(cx, name, "data_value", 11, span),
         "CHARACTER STRING" => identified(cx, name, "string_value", 29, span),
-        "DATE" => Typed::new(list(cx, SortId::CHARACTER, Flavour::Items, span), Form::Date),
-        time if TIME_TYPES.contains(&time) && cx.options.has_encodings => {
-            Typed::refused(cx, span, format!("sdlgen cannot encode the type {}", reference.node().text()))
-        }
-        time if TIME_TYPES.contains(&time) => {
-            Typed::new(list(cx, SortId::CHARACTER, Flavour::Items, span), Form::Unknown)
-        }
+        "DATE" => Typed::new(
+            list(cx, SortId::CHARACTER, Flavour::Items, span),
+            Form::Date,
+        ),
+        time if TIME_TYPES.contains(&time) && cx.options.has_encodings => Typed::refused(
+            cx,
+            span,
+            format!("sdlgen cannot encode the type {}", reference.node().text()),
+        ),
+        time if TIME_TYPES.contains(&time) => Typed::new(
+            list(cx, SortId::CHARACTER, Flavour::Items, span),
+            Form::Unknown,
+        ),
         other => {
             let (_, kind) = TEXT_TYPES.iter().find(|(name, _)| *name == other)?;
             text(cx, *kind, span)
@@ -120,7 +152,11 @@ pub(super) fn simple_type(cx: &mut Context<'_, '_>, reference: Reference<'_>, na
     })
 }
 
-fn members(cx: &mut Context<'_, '_>, span: Span, parts: impl IntoIterator<Item = (&'static str, Typed, Presence)>) -> Members {
+fn members(
+    cx: &mut Context<'_, '_>,
+    span: Span,
+    parts: impl IntoIterator<Item = (&'static str, Typed, Presence)>,
+) -> Members {
     let mut members = Members::default();
     for (name, typed, presence) in parts {
         members.add_named(cx, Named::new(name, span), typed, presence);
@@ -129,8 +165,16 @@ fn members(cx: &mut Context<'_, '_>, span: Span, parts: impl IntoIterator<Item =
 }
 
 /// Mandatory fields or alternatives, with automatic tags.
-fn tagged<const N: usize>(cx: &mut Context<'_, '_>, span: Span, parts: [(&'static str, Typed); N]) -> Members {
-    let mut members = members(cx, span, parts.map(|(name, typed)| (name, typed, Presence::Mandatory)));
+fn tagged<const N: usize>(
+    cx: &mut Context<'_, '_>,
+    span: Span,
+    parts: [(&'static str, Typed); N],
+) -> Members {
+    let mut members = members(
+        cx,
+        span,
+        parts.map(|(name, typed)| (name, typed, Presence::Mandatory)),
+    );
     members.tag_automatically();
     members
 }
@@ -152,11 +196,23 @@ fn external(cx: &mut Context<'_, '_>, name: &Named, span: Span) -> Typed {
         ("octet_aligned", octets(cx, span)),
         ("arbitrary", bits(cx, span)),
     ];
-    let encoding = tagged(cx, span, alternatives).into_type(cx, part_name(name, "encoding", span), Form::Choice);
+    let encoding = tagged(cx, span, alternatives).into_type(
+        cx,
+        part_name(name, "encoding", span),
+        Form::Choice,
+    );
     let fields = [
-        ("direct_reference", object_identifier(cx, span), Presence::Optional),
+        (
+            "direct_reference",
+            object_identifier(cx, span),
+            Presence::Optional,
+        ),
         ("indirect_reference", integer(), Presence::Optional),
-        ("data_value_descriptor", text(cx, OBJECT_DESCRIPTOR, span), Presence::Optional),
+        (
+            "data_value_descriptor",
+            text(cx, OBJECT_DESCRIPTOR, span),
+            Presence::Optional,
+        ),
         ("encoding", encoding, Presence::Mandatory),
     ];
     let members = members(cx, span, fields);
@@ -164,12 +220,26 @@ fn external(cx: &mut Context<'_, '_>, name: &Named, span: Span) -> Typed {
 }
 
 /// `EMBEDDED PDV` and `CHARACTER STRING` (X.680, 36.5 and 44.5).
-fn identified(cx: &mut Context<'_, '_>, name: &Named, value_name: &'static str, tag: u32, span: Span) -> Typed {
+fn identified(
+    cx: &mut Context<'_, '_>,
+    name: &Named,
+    value_name: &'static str,
+    tag: u32,
+    span: Span,
+) -> Typed {
     let syntax = object_identifier(cx, span);
     let syntaxes = [("abstract", syntax.clone()), ("transfer", syntax.clone())];
-    let syntaxes = tagged(cx, span, syntaxes).into_type(cx, part_name(name, "syntaxes", span), Form::Sequence);
-    let negotiation = [("presentation_context_id", integer()), ("transfer_syntax", syntax.clone())];
-    let negotiation = tagged(cx, span, negotiation).into_type(cx, part_name(name, "negotiation", span), Form::Sequence);
+    let syntaxes =
+        tagged(cx, span, syntaxes).into_type(cx, part_name(name, "syntaxes", span), Form::Sequence);
+    let negotiation = [
+        ("presentation_context_id", integer()),
+        ("transfer_syntax", syntax.clone()),
+    ];
+    let negotiation = tagged(cx, span, negotiation).into_type(
+        cx,
+        part_name(name, "negotiation", span),
+        Form::Sequence,
+    );
     let alternatives = [
         ("syntaxes", syntaxes),
         ("syntax", syntax.clone()),
@@ -179,7 +249,8 @@ fn identified(cx: &mut Context<'_, '_>, name: &Named, value_name: &'static str, 
         ("fixed", Typed::new(SortId::NULL, Form::Null)),
     ];
     let identification_name = part_name(name, "identification", span);
-    let mut identification = tagged(cx, span, alternatives).into_type(cx, identification_name, Form::Choice);
+    let mut identification =
+        tagged(cx, span, alternatives).into_type(cx, identification_name, Form::Choice);
     identification.add_tag(Tag::context(0), true);
     // The descriptor between the two is always absent.
     let mut value = octets(cx, span);
@@ -199,7 +270,10 @@ pub(super) fn instance_of(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) 
     id.class_field = Some("id".into());
     let mut value = open_types::of_instance(cx, ty, &part_name(name, "value", span));
     value.add_tag(Tag::context(0), true);
-    let fields = [("type_id", id, Presence::Mandatory), ("value", value, Presence::Mandatory)];
+    let fields = [
+        ("type_id", id, Presence::Mandatory),
+        ("value", value, Presence::Mandatory),
+    ];
     let mut members = members(cx, span, fields);
     members.bind_relations(cx, ty.node().key());
     sequence(cx, members, name, 8)

@@ -35,14 +35,22 @@ pub(super) fn is_class(cx: &Context<'_, '_>, mut id: DefinitionId) -> bool {
     for _ in 0..limits::NESTING {
         let assignment = match cx.names[id].kind {
             Kind::Assignment(assignment) if assignment.value().is_none() => assignment,
-            _ => return matches!(parameters::bound(cx, id), Some(parameters::Actual::Class(_))),
+            _ => {
+                return matches!(
+                    parameters::bound(cx, id),
+                    Some(parameters::Actual::Class(_))
+                );
+            }
         };
         let alias = assignment.ty().and_then(Type::as_reference);
         let Some(reference) = alias.filter(|reference| reference.path().is_empty()) else {
             return assignment.class().is_some();
         };
         let unit = cx.names.scopes[cx.names[id].scope].unit;
-        match reference.name().and_then(|name| cx.names.find(unit, name, Space::Sort)) {
+        match reference
+            .name()
+            .and_then(|name| cx.names.find(unit, name, Space::Sort))
+        {
             _ if predefined(reference).is_some() => return true,
             Some(next) => id = next,
             None => return false,
@@ -52,15 +60,23 @@ pub(super) fn is_class(cx: &Context<'_, '_>, mut id: DefinitionId) -> bool {
 }
 
 /// Whether a reference begins with a class.
-pub(super) fn begins_with_class(cx: &Context<'_, '_>, unit: Unit, reference: Reference<'_>) -> bool {
-    let found = reference.name().and_then(|name| cx.names.find(unit, name, Space::Sort));
+pub(super) fn begins_with_class(
+    cx: &Context<'_, '_>,
+    unit: Unit,
+    reference: Reference<'_>,
+) -> bool {
+    let found = reference
+        .name()
+        .and_then(|name| cx.names.find(unit, name, Space::Sort));
     let is_named_so = reference.name().is_some_and(asn1::names_type);
     predefined(reference).is_some() || is_named_so && found.is_some_and(|id| is_class(cx, id))
 }
 
 /// Whether what stands for a type or a class is a class.
 pub(super) fn names_class(cx: &Context<'_, '_>, unit: Unit, ty: Type<'_>) -> bool {
-    let reference = ty.as_reference().filter(|reference| reference.path().is_empty());
+    let reference = ty
+        .as_reference()
+        .filter(|reference| reference.path().is_empty());
     reference.is_some_and(|reference| begins_with_class(cx, unit, reference))
 }
 
@@ -77,12 +93,13 @@ pub(super) fn first_class(cx: &mut Context<'_, '_>, reference: Reference<'_>) ->
     match parameters::target(cx, reference, None)? {
         parameters::Target::Actual(parameters::Actual::Class(class)) => Some(class),
         parameters::Target::Actual(_) => None,
-        parameters::Target::Assignment(assignment) => {
-            assignment.enter(cx, |cx, assignment: asn1::Assignment<'_>| match assignment.class() {
+        parameters::Target::Assignment(assignment) => assignment.enter(
+            cx,
+            |cx, assignment: asn1::Assignment<'_>| match assignment.class() {
                 Some(class) => Some(Class::Defined(Closure::of(cx, class))),
                 None => class_of(cx, assignment.ty()?),
-            })
-        }
+            },
+        ),
     }
 }
 
@@ -98,7 +115,8 @@ impl Class {
 
     pub fn field_named(self, cx: &mut Context<'_, '_>, name: &str) -> Option<ClassField> {
         let Self::Defined(class) = self else {
-            let has_it = matches!(name, "id" | "Type") || name == "property" && self == Self::AbstractSyntax;
+            let has_it =
+                matches!(name, "id" | "Type") || name == "property" && self == Self::AbstractSyntax;
             return has_it.then(ClassField::default);
         };
         class.enter(cx, |cx, class: asn1::Class<'_>| {
@@ -115,17 +133,27 @@ impl Class {
         let field = |name: &str| SyntaxItem::Field(name.into());
         let mut items = vec![field("Type"), word("IDENTIFIED"), word("BY"), field("id")];
         match self {
-            Self::Defined(class) => return class.enter(cx, |_, class: asn1::Class<'_>| class.syntax()),
+            Self::Defined(class) => {
+                return class.enter(cx, |_, class: asn1::Class<'_>| class.syntax());
+            }
             Self::TypeIdentifier => {}
             Self::AbstractSyntax => {
-                items.push(SyntaxItem::Optional(vec![word("HAS"), word("PROPERTY"), field("property")]));
+                items.push(SyntaxItem::Optional(vec![
+                    word("HAS"),
+                    word("PROPERTY"),
+                    field("property"),
+                ]));
             }
         }
         Some(items)
     }
 
     /// What an object of this class gives each of its fields.
-    pub fn settings(self, cx: &mut Context<'_, '_>, object: Braces<'_>) -> Option<HashMap<String, Closure>> {
+    pub fn settings(
+        self,
+        cx: &mut Context<'_, '_>,
+        object: Braces<'_>,
+    ) -> Option<HashMap<String, Closure>> {
         let mut reader = Reader {
             rest: object.tokens().into_iter().rev().collect(),
             settings: Vec::new(),
@@ -134,14 +162,30 @@ impl Class {
             Some(syntax) => reader.read(&syntax),
             None => reader.read_default_syntax(),
         };
-        let is_over = || reader.rest.is_empty().then_some(()).ok_or("the end of the object".to_owned());
+        let is_over = || {
+            reader
+                .rest
+                .is_empty()
+                .then_some(())
+                .ok_or("the end of the object".to_owned())
+        };
         if let Err(expected) = read.and_then(|()| is_over()) {
-            let span = reader.rest.last().map_or(object.span(), |token| token.span());
-            cx.error(span, format!("the syntax of this object's class asks for {expected} here"));
+            let span = reader
+                .rest
+                .last()
+                .map_or(object.span(), |token| token.span());
+            cx.error(
+                span,
+                format!("the syntax of this object's class asks for {expected} here"),
+            );
             return None;
         }
         let settings = reader.settings.into_iter();
-        Some(settings.map(|(field, setting)| (field, Closure::of(cx, setting))).collect())
+        Some(
+            settings
+                .map(|(field, setting)| (field, Closure::of(cx, setting)))
+                .collect(),
+        )
     }
 }
 
@@ -173,7 +217,9 @@ impl Reader<'_> {
             ([], _) | (_, None) => false,
             ([SyntaxItem::Literal(word), ..], Some(next)) => next.after_word(word).is_some(),
             ([SyntaxItem::Field(_), ..], _) => true,
-            ([SyntaxItem::Optional(inner), rest @ ..], _) => self.begins(inner) || self.begins(rest),
+            ([SyntaxItem::Optional(inner), rest @ ..], _) => {
+                self.begins(inner) || self.begins(rest)
+            }
         }
     }
 

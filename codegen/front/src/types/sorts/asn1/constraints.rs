@@ -11,14 +11,19 @@ use crate::types::expression::field;
 use crate::types::sorts::constraint::{Constraint, as_sizes, compared};
 use crate::types::sorts::restrict::restrict;
 
-pub(super) fn constrained(cx: &mut Context<'_, '_>, mut typed: Typed, written: asn1::Constraint<'_>) -> Typed {
+pub(super) fn constrained(
+    cx: &mut Context<'_, '_>,
+    mut typed: Typed,
+    written: asn1::Constraint<'_>,
+) -> Typed {
     let parent = typed.sort;
     if is_unchecked(cx, written, parent) {
         return typed;
     }
     let is_size = matches!(written.innermost().form(), ConstraintForm::Size(_));
     if cx[parent].is_incomplete && !is_size {
-        typed.sort = recursion::constrain_later(cx, parent, Some(Closure::of(cx, written)), written.span());
+        typed.sort =
+            recursion::constrain_later(cx, parent, Some(Closure::of(cx, written)), written.span());
     } else {
         let allowed = constraint(cx, written, parent, false);
         typed.sort = restrict(cx, parent, allowed, written.span(), Origin::Asn1);
@@ -35,12 +40,17 @@ fn is_unchecked(cx: &Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortI
     match written.innermost().form() {
         ConstraintForm::UserDefined | ConstraintForm::Contents(..) => true,
         _ if cx.asn1.open_types.contains(&cx.plain(sort)) && is_type(written.innermost()) => true,
-        _ => written.table().is_some_and(|braces| objects::is_object_set(cx, braces)),
+        _ => written
+            .table()
+            .is_some_and(|braces| objects::is_object_set(cx, braces)),
     }
 }
 
 fn is_type(written: asn1::Constraint<'_>) -> bool {
-    written.as_setting().and_then(asn1::Setting::as_type).is_some()
+    written
+        .as_setting()
+        .and_then(asn1::Setting::as_type)
+        .is_some()
 }
 
 /// With `is_alphabet` the constraint is on one character, and a string stands for any of its own.
@@ -83,7 +93,10 @@ pub(super) fn constraint(
         ConstraintForm::Alphabet(characters) => on_items(cx, characters, whole, true),
         ConstraintForm::Items(items) => on_items(cx, items, whole, false),
         ConstraintForm::Components(..) if matches!(cx.kind(sort), Kind::Real) => {
-            cx.log.lenient(span, "sdlgen does not check the mantissa, base or exponent of a REAL");
+            cx.log.lenient(
+                span,
+                "sdlgen does not check the mantissa, base or exponent of a REAL",
+            );
             Constraint::All(Vec::new())
         }
         ConstraintForm::Components(presences, is_partial) => {
@@ -112,7 +125,8 @@ pub(super) fn constraint(
             }
         }
         ConstraintForm::Pattern(word) => {
-            cx.log.lenient(span, format!("sdlgen does not check a {word} constraint"));
+            cx.log
+                .lenient(span, format!("sdlgen does not check a {word} constraint"));
             Constraint::All(Vec::new())
         }
         ConstraintForm::UserDefined | ConstraintForm::Contents(..) => Constraint::All(Vec::new()),
@@ -129,7 +143,9 @@ fn numbers_in_alternative(
         return None;
     };
     let pick = |part: asn1::Constraint<'_>| match part.form() {
-        ConstraintForm::Value(value) if let Form::Pick(name, _) = value.form() => Some(name.symbol()),
+        ConstraintForm::Value(value) if let Form::Pick(name, _) = value.form() => {
+            Some(name.symbol())
+        }
         _ => None,
     };
     let symbol = pick(*parts.first()?)?;
@@ -141,14 +157,19 @@ fn numbers_in_alternative(
     }
     let mut numbers = Vec::new();
     for part in parts {
-        let value = crate::types::expression::constant(cx, part.as_setting()?.as_value()?, whole.sort);
+        let value =
+            crate::types::expression::constant(cx, part.as_setting()?.as_value()?, whole.sort);
         if let Some(Value::Choice(_, number)) = value {
             numbers.push(number.int());
         }
     }
     let held = Expr::new(Op::Field(position), vec![whole.clone()], sort, whole.span);
     let is_held = Expr::test(Op::Has(position), vec![whole.clone()], whole.span);
-    Some(Constraint::Test(is_held.and(ranges::test(cx, &ranges::of(numbers), &held))))
+    Some(Constraint::Test(is_held.and(ranges::test(
+        cx,
+        &ranges::of(numbers),
+        &held,
+    ))))
 }
 
 /// In `FROM (Type)`, the characters that a string of that type can have.
@@ -200,7 +221,10 @@ fn values_of(cx: &mut Context<'_, '_>, included: SortId, sort: SortId, span: Spa
         _ => Vec::new(),
     };
     if let Some(rule) = cx.rule(included) {
-        let numbers = cx.is_integer(included).then(|| ranges::meeting(rule)).flatten();
+        let numbers = cx
+            .is_integer(included)
+            .then(|| ranges::meeting(rule))
+            .flatten();
         parts.push(numbers.map_or_else(|| Constraint::Test(rule.clone()), Constraint::Values));
     }
     Constraint::both(parts)

@@ -45,7 +45,11 @@ pub(super) fn identifier_type(cx: &mut Context<'_, '_>, span: Span) -> SortId {
 /// The encoding rules that `ENCODED BY` names, by their identifiers in X.690, X.691 and X.696.
 pub(super) fn rules(cx: &mut Context<'_, '_>, written: Expression<'_>) -> Option<Rules> {
     let sort = identifier_type(cx, written.span());
-    let arcs: Vec<i128> = constant(cx, written, sort)?.items().iter().map(Value::int).collect();
+    let arcs: Vec<i128> = constant(cx, written, sort)?
+        .items()
+        .iter()
+        .map(Value::int)
+        .collect();
     match arcs[..] {
         [2, 1, 1] => Some(Rules::Ber),
         [2, 1, 2, 0] => Some(Rules::Cer),
@@ -55,7 +59,10 @@ pub(super) fn rules(cx: &mut Context<'_, '_>, written: Expression<'_>) -> Option
         [2, 1, 6, 0] => Some(Rules::Oer),
         [2, 1, 6, 1] => Some(Rules::Coer),
         _ => {
-            cx.error(written.span(), "sdlgen knows no encoding rules with this identifier");
+            cx.error(
+                written.span(),
+                "sdlgen knows no encoding rules with this identifier",
+            );
             None
         }
     }

@@ -78,7 +78,10 @@ impl Closure {
         let view: V = view_of(cx, self.node)?;
         let here = context::Here {
             unit: self.unit,
-            asn1: Here { bindings: self.bindings, depth: 0 },
+            asn1: Here {
+                bindings: self.bindings,
+                depth: 0,
+            },
             ..context::Here::default()
         };
         expanded(cx, view.span(), |cx| cx.at(here, |cx| work(cx, view)))
@@ -86,10 +89,17 @@ impl Closure {
 }
 
 /// For work that may lead back to itself. `None` past a limit, which is reported.
-fn expanded<'r, 't, T>(cx: &mut Context<'r, 't>, span: Span, work: impl FnOnce(&mut Context<'r, 't>) -> Option<T>) -> Option<T> {
+fn expanded<'r, 't, T>(
+    cx: &mut Context<'r, 't>,
+    span: Span,
+    work: impl FnOnce(&mut Context<'r, 't>) -> Option<T>,
+) -> Option<T> {
     cx.log.may_expand(2, span).then_some(())?;
     cx.deeper(work).unwrap_or_else(|| {
-        cx.error(span, format!("this is past the nesting limit of {}", limits::NESTING));
+        cx.error(
+            span,
+            format!("this is past the nesting limit of {}", limits::NESTING),
+        );
         None
     })
 }
@@ -118,7 +128,11 @@ struct Typed {
 impl Typed {
     fn new(sort: SortId, encoding: impl Into<Encoding>) -> Self {
         let encoding = encoding.into();
-        Self { sort, encoding, ..Self::default() }
+        Self {
+            sort,
+            encoding,
+            ..Self::default()
+        }
     }
 
     fn refused(cx: &mut Context<'_, '_>, span: Span, message: impl Into<String>) -> Self {
@@ -140,7 +154,8 @@ pub(in crate::types) fn define<'t>(
 ) -> Entity {
     let name = cx.names[id].name.clone();
     if let Some(reason) = why_no_data(cx, id, assignment) {
-        cx.error(used_at, format!("`{name}` {reason}")).related(name.span, "defined here");
+        cx.error(used_at, format!("`{name}` {reason}"))
+            .related(name.span, "defined here");
         return Entity::Broken;
     }
     let Some(ty) = assignment.ty() else {
@@ -171,10 +186,16 @@ pub(in crate::types) fn define<'t>(
 }
 
 /// Why a definition is neither a type nor a value.
-fn why_no_data(cx: &Context<'_, '_>, id: DefinitionId, assignment: Assignment<'_>) -> Option<&'static str> {
+fn why_no_data(
+    cx: &Context<'_, '_>,
+    id: DefinitionId,
+    assignment: Assignment<'_>,
+) -> Option<&'static str> {
     let is_macro_use = || {
         let word = assignment.first_word()?;
-        module_of(assignment.node())?.may_have_macro(word).then_some(())
+        module_of(assignment.node())?
+            .may_have_macro(word)
+            .then_some(())
     };
     if assignment.is_macro() {
         Some("is a macro, which sdlgen does not expand")
@@ -197,7 +218,9 @@ fn assigned_type(cx: &mut Context<'_, '_>, assignment: Assignment<'_>, name: &Na
         return Typed::default();
     };
     let typed = sort_of(cx, ty, name);
-    let values = assignment.value().and_then(|value| value.as_braces()?.as_set());
+    let values = assignment
+        .value()
+        .and_then(|value| value.as_braces()?.as_set());
     match values {
         Some(values) => constraints::constrained(cx, typed, values),
         None => typed,
@@ -214,7 +237,9 @@ fn with_name(cx: &mut Context<'_, '_>, mut typed: Typed, name: Named, first: usi
     note_subtype(cx, typed.sort, parent);
     if typed.sort != SortId::UNKNOWN {
         cx.encodings.insert(typed.sort, typed.encoding.clone());
-        cx.asn1.class_fields.extend(typed.class_field.clone().map(|field| (typed.sort, field)));
+        cx.asn1
+            .class_fields
+            .extend(typed.class_field.clone().map(|field| (typed.sort, field)));
     }
     typed
 }
@@ -223,8 +248,9 @@ fn with_name(cx: &mut Context<'_, '_>, mut typed: Typed, name: Named, first: usi
 fn sort_of(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) -> Typed {
     let mut typed = unconstrained(cx, ty, name);
     // The string's other constraints go first, as it then stands for what it contains.
-    let (contents, others): (Vec<_>, Vec<_>) =
-        ty.constraints().partition(|written| open_types::is_contents(*written));
+    let (contents, others): (Vec<_>, Vec<_>) = ty
+        .constraints()
+        .partition(|written| open_types::is_contents(*written));
     for written in others {
         typed = match open_types::looked_into(cx, ty, written, &typed, name) {
             Some(opened) => opened,
@@ -243,17 +269,26 @@ fn sort_of(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) -> Typed {
 fn add_tags(cx: &mut Context<'_, '_>, ty: Type<'_>, typed: &mut Typed) {
     let module = module_of(ty.node());
     for (span, encoding) in ty.instructions() {
-        let is_for_per = encoding.map_or(module.is_some_and(Module::has_per_instructions), |name| name == "PER");
+        let is_for_per = encoding
+            .map_or(module.is_some_and(Module::has_per_instructions), |name| {
+                name == "PER"
+            });
         if is_for_per {
             cx.error(span, "sdlgen cannot encode by an instruction for PER");
         }
     }
     for written in ty.tags().rev() {
-        let Some(number) = written.number().and_then(|number| constant(cx, number, SortId::INTEGER)) else {
+        let Some(number) = written
+            .number()
+            .and_then(|number| constant(cx, number, SortId::INTEGER))
+        else {
             continue;
         };
         let Ok(number) = u32::try_from(number.int()) else {
-            cx.error(written.span(), format!("a tag's number must lie between 0 and {}", u32::MAX));
+            cx.error(
+                written.span(),
+                format!("a tag's number must lie between 0 and {}", u32::MAX),
+            );
             continue;
         };
         let class = match written.class() {
@@ -263,7 +298,10 @@ fn add_tags(cx: &mut Context<'_, '_>, ty: Type<'_>, typed: &mut Typed) {
             None => TagClass::Context,
         };
         let by_default = module.is_none_or(|module| module.tag_default() == TagDefault::Explicit);
-        typed.add_tag(Tag { class, number }, written.is_explicit().unwrap_or(by_default));
+        typed.add_tag(
+            Tag { class, number },
+            written.is_explicit().unwrap_or(by_default),
+        );
     }
 }
 
@@ -286,7 +324,10 @@ fn unconstrained(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) -> Typed 
                 is_set,
             };
             let relations = open_types::below(encoding::PathStep::EachItem, item.relations);
-            Typed { relations, ..Typed::new(sort, form) }
+            Typed {
+                relations,
+                ..Typed::new(sort, form)
+            }
         }
         TypeForm::Record(record) => records::record(cx, record, name),
         TypeForm::Enumerated { root, additions } => enumerated(cx, ty, root, additions, name),
@@ -303,7 +344,12 @@ fn list(cx: &mut Context<'_, '_>, element: SortId, flavour: Flavour, span: Span)
         true => limits::HEAP_ITEMS,
         false => cx.options.string_capacity.min(room.max(1) as usize),
     };
-    add_unbounded(cx, List::buffer(element, capacity, flavour), span, Origin::Asn1)
+    add_unbounded(
+        cx,
+        List::buffer(element, capacity, flavour),
+        span,
+        Origin::Asn1,
+    )
 }
 
 fn enumerated(
@@ -315,7 +361,8 @@ fn enumerated(
 ) -> Typed {
     let layout = Layout {
         form: Form::Enumerated,
-        is_extensible: additions.is_some() || module_of(ty.node()).is_some_and(Module::implies_extensibility),
+        is_extensible: additions.is_some()
+            || module_of(ty.node()).is_some_and(Module::implies_extensibility),
         root_literals: root.len(),
         ..Layout::default()
     };
@@ -325,7 +372,12 @@ fn enumerated(
         return Typed::refused(cx, ty.bare_span(), "an ENUMERATED type needs a literal");
     }
     let literals = numbered(cx, root, additions);
-    let sort = add_enumeration(cx, Named::new(&name.text, name.span), literals, Origin::Asn1);
+    let sort = add_enumeration(
+        cx,
+        Named::new(&name.text, name.span),
+        literals,
+        Origin::Asn1,
+    );
     cx.layouts.insert(sort, layout);
     Typed::new(sort, Form::Enumerated)
 }
@@ -355,7 +407,10 @@ fn selected(cx: &mut Context<'_, '_>, alternative: Name<'_>, ty: Type<'_>, name:
     let Some(position) = field(cx, choice, alternative) else {
         return Typed::default();
     };
-    Typed::new(cx.fields(choice)[position].sort, layout.components[position].encoding.clone())
+    Typed::new(
+        cx.fields(choice)[position].sort,
+        layout.components[position].encoding.clone(),
+    )
 }
 
 fn referenced(cx: &mut Context<'_, '_>, reference: Reference<'_>, name: &Named) -> Typed {
@@ -375,9 +430,14 @@ fn referenced(cx: &mut Context<'_, '_>, reference: Reference<'_>, name: &Named) 
     if let Some(typed) = found.and_then(|id| parameters::bound_type(cx, id)) {
         return typed;
     }
-    let is_of_sdl = found.is_some_and(|id| matches!(cx.names[id].kind, resolve::Kind::PredefinedSort(_)));
+    let is_of_sdl =
+        found.is_some_and(|id| matches!(cx.names[id].kind, resolve::Kind::PredefinedSort(_)));
     if is_of_sdl && cx.options.has_encodings {
-        return Typed::refused(cx, defined.span(), format!("`{defined}` is a sort of SDL, and has no encoding"));
+        return Typed::refused(
+            cx,
+            defined.span(),
+            format!("`{defined}` is a sort of SDL, and has no encoding"),
+        );
     }
     Typed {
         class_field: cx.asn1.class_fields.get(&sort).cloned(),
@@ -393,7 +453,12 @@ fn with_numbers(cx: &mut Context<'_, '_>, mut typed: Typed, reference: Reference
     }
     let alias = Kind::Alias(typed.sort);
     let sort = cx.add_sort(Named::new("", reference.span()), alias, Origin::Asn1);
-    for Unnumbered { name, symbol, number } in numbers {
+    for Unnumbered {
+        name,
+        symbol,
+        number,
+    } in numbers
+    {
         let Some(number) = number else {
             return Typed::refused(cx, name.span, format!("`{name}` needs a number"));
         };

@@ -3,7 +3,9 @@
 use super::objects::{self, Object};
 use super::records::Members;
 use super::{Closure, Typed, classes, identifiers, list, recursion, sort_of, view_of};
-use crate::data::encoding::{Carrier, Component, ComponentRelation, Contents, Form, PathStep, Presence, Rules};
+use crate::data::encoding::{
+    Carrier, Component, ComponentRelation, Contents, Form, PathStep, Presence, Rules,
+};
 use crate::data::*;
 use crate::limits;
 use crate::source::Span;
@@ -46,7 +48,12 @@ pub(super) fn is_contents(written: asn1::Constraint<'_>) -> bool {
 }
 
 /// A string that contains a type stands for its value.
-pub(super) fn containing(cx: &mut Context<'_, '_>, string: Typed, written: asn1::Constraint<'_>, name: &Named) -> Typed {
+pub(super) fn containing(
+    cx: &mut Context<'_, '_>,
+    string: Typed,
+    written: asn1::Constraint<'_>,
+    name: &Named,
+) -> Typed {
     let ConstraintForm::Contents(Some(ty), encoded_by) = written.innermost().form() else {
         return string;
     };
@@ -54,14 +61,24 @@ pub(super) fn containing(cx: &mut Context<'_, '_>, string: Typed, written: asn1:
         Form::Octets(size) => Carrier::Octets(size),
         Form::Bits { size, .. } => Carrier::Bits(size),
         _ if cx.options.has_encodings && string.sort != SortId::UNKNOWN => {
-            return Typed::refused(cx, written.span(), "only an OCTET STRING or a BIT STRING can contain an encoding");
+            return Typed::refused(
+                cx,
+                written.span(),
+                "only an OCTET STRING or a BIT STRING can contain an encoding",
+            );
         }
         _ => Carrier::OpenType,
     };
-    let rules = encoded_by.filter(|_| cx.options.has_encodings).and_then(|written| identifiers::rules(cx, written));
+    let rules = encoded_by
+        .filter(|_| cx.options.has_encodings)
+        .and_then(|written| identifiers::rules(cx, written));
     let inner = sort_of(cx, ty, name);
     if rules.is_some() && !inner.relations.is_empty() {
-        return Typed::refused(cx, written.span(), "sdlgen cannot select an open type inside other encoding rules");
+        return Typed::refused(
+            cx,
+            written.span(),
+            "sdlgen cannot select an open type inside other encoding rules",
+        );
     }
     carried(inner, string, carrier, rules)
 }
@@ -69,12 +86,23 @@ pub(super) fn containing(cx: &mut Context<'_, '_>, string: Typed, written: asn1:
 fn carried(inner: Typed, outer: Typed, carrier: Carrier, rules: Option<Rules>) -> Typed {
     let contents = match inner.encoding.form {
         // The string is all that the open type's own encoding would be.
-        Form::Nested { carrier: Carrier::OpenType, contents, .. } if inner.encoding.tags.is_empty() => contents,
+        Form::Nested {
+            carrier: Carrier::OpenType,
+            contents,
+            ..
+        } if inner.encoding.tags.is_empty() => contents,
         _ => Contents::Value(inner.encoding.into()),
     };
     let mut encoding = outer.encoding;
-    encoding.form = Form::Nested { carrier, contents, rules };
-    Typed { relations: inner.relations, ..Typed::new(inner.sort, encoding) }
+    encoding.form = Form::Nested {
+        carrier,
+        contents,
+        rules,
+    };
+    Typed {
+        relations: inner.relations,
+        ..Typed::new(inner.sort, encoding)
+    }
 }
 
 /// What `object_sets` makes of an open type under this constraint.
@@ -90,7 +118,12 @@ pub(super) fn looked_into(
         return None;
     }
     if let ConstraintForm::Included(only) = written.innermost().form() {
-        return Some(carried(sort_of(cx, only, name), typed.clone(), Carrier::OpenType, None));
+        return Some(carried(
+            sort_of(cx, only, name),
+            typed.clone(),
+            Carrier::OpenType,
+            None,
+        ));
     }
     let table = written.table()?;
     let reference = ty.as_reference()?;
@@ -102,43 +135,67 @@ pub(super) fn looked_into(
     let keys = written.relation();
     if cx.options.has_encodings && !keys.is_empty() && !rows.is_empty() {
         let found = keys_of(cx, &keys);
-        choice.relations.extend(found.map(|(owner, keys)| Unbound::new(owner, keys, rows, written.span())));
+        choice
+            .relations
+            .extend(found.map(|(owner, keys)| Unbound::new(owner, keys, rows, written.span())));
     }
     Some(choice)
 }
 
 /// The `value` of an `INSTANCE OF`.
 pub(super) fn of_instance(cx: &mut Context<'_, '_>, ty: Type<'_>, name: &Named) -> Typed {
-    let table = ty.constraints().find_map(|written| written.table()?.as_set());
+    let table = ty
+        .constraints()
+        .find_map(|written| written.table()?.as_set());
     let Some(table) = table.filter(|_| cx.options.has_object_sets) else {
         return octets(cx, ty.bare_span());
     };
     let objects = objects::elements(cx, table, classes::Class::TypeIdentifier).unwrap_or_default();
     let (mut choice, rows) = choice_of(cx, Closure::of(cx, table), &objects, "Type", name);
     let keys = vec![vec!["type_id".into()]];
-    choice.relations.push(Unbound::new(ty.node().key(), keys, rows, table.span()));
+    choice
+        .relations
+        .push(Unbound::new(ty.node().key(), keys, rows, table.span()));
     choice
 }
 
 /// The choice of `unknown` and the types that the objects give a field, and each object's alternative.
-fn choice_of(cx: &mut Context<'_, '_>, place: Closure, objects: &[Object], field: &str, name: &Named) -> (Typed, Vec<(Object, usize)>) {
+fn choice_of(
+    cx: &mut Context<'_, '_>,
+    place: Closure,
+    objects: &[Object],
+    field: &str,
+    name: &Named,
+) -> (Typed, Vec<(Object, usize)>) {
     let mut rows = Vec::new();
     let form = Form::open_type(Contents::ObjectSet);
     let choice = recursion::with_members(cx, place, name, form, |cx| {
         let mut members = Members::default();
         let unknown = unknown(cx, name.span);
         let doc = "The encoding of a value whose type the object set does not give.".into();
-        members.add_named(cx, Named { doc, ..Named::new("unknown", name.span) }, unknown, Presence::Mandatory);
+        members.add_named(
+            cx,
+            Named {
+                doc,
+                ..Named::new("unknown", name.span)
+            },
+            unknown,
+            Presence::Mandatory,
+        );
         let mut alternatives: Vec<Alternative> = Vec::new();
         for object in objects {
             let Some(setting) = object.setting(cx, field) else {
                 continue;
             };
             let alternative = Alternative::of(cx, setting, name)?;
-            let position = alternatives.iter().position(|other| other.is_same(cx, &alternative));
+            let position = alternatives
+                .iter()
+                .position(|other| other.is_same(cx, &alternative));
             rows.push((*object, 1 + position.unwrap_or(alternatives.len())));
             if position.is_none() {
-                let namesakes = alternatives.iter().filter(|other| other.name.text == alternative.name.text);
+                let namesakes = alternatives
+                    .iter()
+                    .filter(|other| other.name.text == alternative.name.text);
                 let mut name = alternative.name.clone();
                 if let count @ 1.. = namesakes.count() {
                     name.text = format!("{name}_{}", count + 1);
@@ -173,7 +230,11 @@ impl Alternative {
         let written: Setting<'_> = view_of(cx, setting.node)?;
         let title = written.as_type().map(Type::title).unwrap_or_default();
         let name = Named::new(title.replace([' ', '-'], "_"), written.span());
-        let typed = objects::type_in(cx, setting, &Named::new(format!("{choice}_{name}"), name.span))?;
+        let typed = objects::type_in(
+            cx,
+            setting,
+            &Named::new(format!("{choice}_{name}"), name.span),
+        )?;
         Some(Self { name, typed })
     }
 
@@ -187,19 +248,29 @@ impl Alternative {
 }
 
 /// The record in which the ways to the open type and to its keys part, and the way from there to each key.
-fn keys_of(cx: &mut Context<'_, '_>, written: &[AtNotation<'_>]) -> Option<(NodeKey, Vec<Vec<String>>)> {
+fn keys_of(
+    cx: &mut Context<'_, '_>,
+    written: &[AtNotation<'_>],
+) -> Option<(NodeKey, Vec<Vec<String>>)> {
     let all = &cx.asn1.enclosing;
     let enclosing = all[all.len() - cx.here.asn1.depth..].to_vec();
     let has_field = |depth: usize, name: &str| {
         let record: Option<Record<'_>> = view_of(cx, enclosing[depth].0);
-        record.is_some_and(|record| record.fields().iter().any(|field| field.name().text() == name))
+        record.is_some_and(|record| {
+            record
+                .fields()
+                .iter()
+                .any(|field| field.name().text() == name)
+        })
     };
     let mut paths = Vec::new();
     for key in written {
         let names: Vec<String> = key.names().iter().map(ToString::to_string).collect();
         let start = match key.level() {
             // It counts from the outermost record. Some modules mean a field further in.
-            0 => (0..enclosing.len()).find(|depth| has_field(*depth, &names[0])).or((!enclosing.is_empty()).then_some(0)),
+            0 => (0..enclosing.len())
+                .find(|depth| has_field(*depth, &names[0]))
+                .or((!enclosing.is_empty()).then_some(0)),
             level => enclosing.len().checked_sub(level),
         };
         let Some(start) = start else {
@@ -210,23 +281,49 @@ fn keys_of(cx: &mut Context<'_, '_>, written: &[AtNotation<'_>]) -> Option<(Node
         paths.push(before.chain(names).collect::<Vec<String>>());
     }
     let shared = |path: &Vec<String>| {
-        let common = path.iter().zip(&enclosing).take_while(|(name, (_, field))| *name == field);
+        let common = path
+            .iter()
+            .zip(&enclosing)
+            .take_while(|(name, (_, field))| *name == field);
         common.count().min(path.len() - 1).min(enclosing.len() - 1)
     };
     let depth = paths.iter().map(shared).min()?;
-    Some((enclosing[depth].0, paths.into_iter().map(|path| path[depth..].to_vec()).collect()))
+    Some((
+        enclosing[depth].0,
+        paths
+            .into_iter()
+            .map(|path| path[depth..].to_vec())
+            .collect(),
+    ))
 }
 
 impl Unbound {
     fn new(owner: NodeKey, keys: Vec<Vec<String>>, rows: Vec<(Object, usize)>, span: Span) -> Self {
-        Self { owner, path: Vec::new(), keys, rows, span }
+        Self {
+            owner,
+            path: Vec::new(),
+            keys,
+            rows,
+            span,
+        }
     }
 
     /// With the values that each object gives the keys, which are among these fields.
-    pub fn bind(self, cx: &mut Context<'_, '_>, fields: &[Field], components: &[Component]) -> Option<ComponentRelation> {
-        let keys = self.keys.iter().map(|path| key_at(cx, fields, components, path));
+    pub fn bind(
+        self,
+        cx: &mut Context<'_, '_>,
+        fields: &[Field],
+        components: &[Component],
+    ) -> Option<ComponentRelation> {
+        let keys = self
+            .keys
+            .iter()
+            .map(|path| key_at(cx, fields, components, path));
         let Some(keys) = keys.collect::<Option<Vec<_>>>() else {
-            cx.error(self.span, "what selects an open type must be a field whose type is a field of the class");
+            cx.error(
+                self.span,
+                "what selects an open type must be a field whose type is a field of the class",
+            );
             return None;
         };
         let mut rows = Vec::new();
@@ -249,11 +346,21 @@ impl Unbound {
 }
 
 /// The sort of the field at the end of a path, and the field of the class that it is.
-fn key_at(data: &Data, fields: &[Field], components: &[Component], path: &[String]) -> Option<(SortId, String)> {
+fn key_at(
+    data: &Data,
+    fields: &[Field],
+    components: &[Component],
+    path: &[String],
+) -> Option<(SortId, String)> {
     let position = fields.iter().position(|field| field.name.text == path[0])?;
     let sort = fields[position].sort;
     match &path[1..] {
         [] => Some((sort, components[position].class_field.clone()?)),
-        rest => key_at(data, data.fields(sort), &data.layouts.get(&data.plain(sort))?.components, rest),
+        rest => key_at(
+            data,
+            data.fields(sort),
+            &data.layouts.get(&data.plain(sort))?.components,
+            rest,
+        ),
     }
 }

@@ -59,7 +59,8 @@ pub(super) enum Target {
 }
 
 fn bindings<'c>(cx: &'c Context<'_, '_>, id: BindingsId) -> &'c [(DefinitionId, Actual)] {
-    id.0.checked_sub(1).map_or(&[], |position| &cx.asn1.parameters.bindings[position])
+    id.0.checked_sub(1)
+        .map_or(&[], |position| &cx.asn1.parameters.bindings[position])
 }
 
 /// What a parameter stands for here.
@@ -70,19 +71,29 @@ pub(super) fn bound<'c>(cx: &'c Context<'_, '_>, formal: DefinitionId) -> Option
 
 pub(super) fn bound_type(cx: &Context<'_, '_>, formal: DefinitionId) -> Option<Typed> {
     match bound(cx, formal)? {
-        Actual::Type(typed) => Some(Typed { is_parameter: true, ..typed.clone() }),
+        Actual::Type(typed) => Some(Typed {
+            is_parameter: true,
+            ..typed.clone()
+        }),
         _ => None,
     }
 }
 
-pub(in crate::types) fn parameter_entity(cx: &mut Context<'_, '_>, formal: DefinitionId, used_at: Span) -> Entity {
+pub(in crate::types) fn parameter_entity(
+    cx: &mut Context<'_, '_>,
+    formal: DefinitionId,
+    used_at: Span,
+) -> Entity {
     match bound(cx, formal) {
         Some(Actual::Type(typed)) => return Entity::Sort(typed.sort),
         Some(Actual::Value(value)) => return Entity::Value(value.clone()),
         _ => {}
     }
     let name = &cx.names[formal].name;
-    cx.error(used_at, format!("`{name}` stands for no type and no value here"));
+    cx.error(
+        used_at,
+        format!("`{name}` stands for no type and no value here"),
+    );
     Entity::Broken
 }
 
@@ -94,7 +105,10 @@ fn intern(cx: &mut Context<'_, '_>, actuals: Vec<(DefinitionId, Actual)>) -> Bin
         Actual::Object(object) => Identity::Objects(vec![*object]),
         Actual::Objects(set) => Identity::Objects(set.objects.clone()),
     };
-    let key = actuals.iter().map(|(formal, actual)| (*formal, identity(actual))).collect();
+    let key = actuals
+        .iter()
+        .map(|(formal, actual)| (*formal, identity(actual)))
+        .collect();
     let tables = &mut cx.asn1.parameters;
     *tables.ids.entry(key).or_insert_with(|| {
         tables.bindings.push(actuals);
@@ -103,9 +117,17 @@ fn intern(cx: &mut Context<'_, '_>, actuals: Vec<(DefinitionId, Actual)>) -> Bin
 }
 
 /// What a reference names, before any of its fields. A type among its parameters is called after `instance`.
-pub(super) fn target(cx: &mut Context<'_, '_>, reference: Reference<'_>, instance: Option<&Named>) -> Option<Target> {
+pub(super) fn target(
+    cx: &mut Context<'_, '_>,
+    reference: Reference<'_>,
+    instance: Option<&Named>,
+) -> Option<Target> {
     let name = reference.name()?;
-    let space = if names_type(name) { Space::Sort } else { Space::Value };
+    let space = if names_type(name) {
+        Space::Sort
+    } else {
+        Space::Value
+    };
     let Some(id) = cx.find(name, space) else {
         cx.report_unknown("name", name, &[space], &[]);
         return None;
@@ -125,7 +147,9 @@ pub(super) fn target(cx: &mut Context<'_, '_>, reference: Reference<'_>, instanc
             return None;
         }
     };
-    let given = reference.actuals().map_or(Some(Vec::new()), |braces| braces.settings());
+    let given = reference
+        .actuals()
+        .map_or(Some(Vec::new()), |braces| braces.settings());
     let Some(given) = given.filter(|given| given.len() == assignment.formals().len()) else {
         let error = assignment.syntax_error().unwrap_or_else(|| {
             let count = crate::log::plural(assignment.formals().len(), "parameter");
@@ -137,7 +161,9 @@ pub(super) fn target(cx: &mut Context<'_, '_>, reference: Reference<'_>, instanc
     let own_name = Named::new(name.text(), name.span());
     let instance = instance.unwrap_or(&own_name);
     let closure = bind(cx, id, assignment, |cx, position, formal, inside| {
-        super::expanded(cx, formal.span(), |cx| actual(cx, name, formal, inside, given[position], instance))
+        super::expanded(cx, formal.span(), |cx| {
+            actual(cx, name, formal, inside, given[position], instance)
+        })
     });
     closure.map(Target::Assignment)
 }
@@ -151,11 +177,17 @@ fn bind<'r, 't>(
 ) -> Option<Closure> {
     let names = cx.names;
     let mut inside = cx.place_of(names[id].scope);
-    let ids = names[id].inner.iter().flat_map(|scope| &names.scopes[*scope].members);
+    let ids = names[id]
+        .inner
+        .iter()
+        .flat_map(|scope| &names.scopes[*scope].members);
     let mut actuals = Vec::new();
     for (position, (formal, id)) in assignment.formals().into_iter().zip(ids).enumerate() {
         actuals.push((*id, actual(cx, position, formal, inside)?));
-        inside.asn1 = Here { bindings: intern(cx, actuals.clone()), depth: 0 };
+        inside.asn1 = Here {
+            bindings: intern(cx, actuals.clone()),
+            depth: 0,
+        };
     }
     Some(cx.at(inside, |cx| Closure::of(cx, assignment)))
 }
@@ -177,8 +209,15 @@ fn actual(
             false => objects::object_of(cx, given, class).map(Actual::Object),
         };
     }
-    let governing = |cx: &mut Context<'_, '_>, governor: Type<'_>| cx.at(inside, |cx| sort_of(cx, governor, &own_name));
-    let (takes, is) = match (names_type(parameter), governor, given.as_type(), given.as_value()) {
+    let governing = |cx: &mut Context<'_, '_>, governor: Type<'_>| {
+        cx.at(inside, |cx| sort_of(cx, governor, &own_name))
+    };
+    let (takes, is) = match (
+        names_type(parameter),
+        governor,
+        given.as_type(),
+        given.as_value(),
+    ) {
         (true, _, Some(ty), _) => {
             let class = class_of(cx, ty).map(Actual::Class);
             return class.or_else(|| Some(Actual::Type(sort_of(cx, ty, &own_name))));
@@ -202,7 +241,8 @@ fn actual(
         (false, ..) => ("a value", "a type"),
     };
     let message = format!("`{template}` takes {takes} for `{parameter}`, and this is {is}");
-    cx.error(given.span(), message).related(formal.span(), "the parameter");
+    cx.error(given.span(), message)
+        .related(formal.span(), "the parameter");
     None
 }
 
@@ -211,7 +251,9 @@ fn object_set(cx: &mut Context<'_, '_>, given: Setting<'_>, class: Class) -> Opt
         return Some(ObjectSet::default());
     }
     let objects = objects::set_of(cx, given, class)?;
-    let first = given.as_braces().map_or(Some(given), |braces| braces.tokens().first().copied());
+    let first = given
+        .as_braces()
+        .map_or(Some(given), |braces| braces.tokens().first().copied());
     let name = first.and_then(|first| first.as_reference()?.name());
     let name = match name.and_then(|name| bound(cx, cx.find(name, Space::Sort)?)) {
         _ if objects.is_empty() => String::new(),
@@ -221,13 +263,21 @@ fn object_set(cx: &mut Context<'_, '_>, given: Setting<'_>, class: Class) -> Opt
     Some(ObjectSet { objects, name })
 }
 
-pub(super) fn instantiate_type(cx: &mut Context<'_, '_>, reference: Reference<'_>, name: &Named) -> Typed {
+pub(super) fn instantiate_type(
+    cx: &mut Context<'_, '_>,
+    reference: Reference<'_>,
+    name: &Named,
+) -> Typed {
     let Some(Target::Assignment(instance)) = target(cx, reference, Some(name)) else {
         return Typed::default();
     };
     let id = reference.name().and_then(|name| cx.find(name, Space::Sort));
     if id.is_some_and(|id| classes::is_class(cx, id) || objects::is_object(cx, id)) {
-        return Typed::refused(cx, reference.span(), format!("`{}` is no type", reference.words()));
+        return Typed::refused(
+            cx,
+            reference.span(),
+            format!("`{}` is no type", reference.words()),
+        );
     }
     type_of(cx, instance, name, reference.span())
 }
@@ -235,8 +285,12 @@ pub(super) fn instantiate_type(cx: &mut Context<'_, '_>, reference: Reference<'_
 /// An instance with types and values alone is a new sort, named for its place. One with objects is
 /// the same wherever it is used, and is named for its parameters.
 fn type_of(cx: &mut Context<'_, '_>, instance: Closure, place: &Named, used_at: Span) -> Typed {
-    let actuals = bindings(cx, instance.bindings).iter().map(|(_, actual)| actual);
-    let is_plain = actuals.clone().all(|actual| matches!(actual, Actual::Type(_) | Actual::Value(_)));
+    let actuals = bindings(cx, instance.bindings)
+        .iter()
+        .map(|(_, actual)| actual);
+    let is_plain = actuals
+        .clone()
+        .all(|actual| matches!(actual, Actual::Type(_) | Actual::Value(_)));
     let mut words: Vec<String> = actuals.filter_map(|actual| name_of(cx, actual)).collect();
     words.dedup();
     let key = (instance, is_in_shared_module(cx, used_at));
@@ -249,7 +303,10 @@ fn type_of(cx: &mut Context<'_, '_>, instance: Closure, place: &Named, used_at: 
             return Some(assigned_type(cx, template, place));
         }
         words.insert(0, template.name().to_string());
-        let name = Named { doc: template.comment(), ..Named::new(words.join("_"), used_at) };
+        let name = Named {
+            doc: template.comment(),
+            ..Named::new(words.join("_"), used_at)
+        };
         let typed = assigned_type(cx, template, &name);
         // It may contain itself, and have been finished in there.
         let finished = cx.asn1.parameters.instances.get(&key).cloned();
@@ -263,9 +320,20 @@ fn type_of(cx: &mut Context<'_, '_>, instance: Closure, place: &Named, used_at: 
 fn is_in_shared_module(cx: &Context<'_, '_>, span: Span) -> bool {
     let is_it = |module: crate::syntax::ast::asn1::Module<'_>| {
         let name = module.name().text();
-        module.span().holds(span) && cx.options.shared_packages.iter().any(|shared| Named::new(&*name, span).is(shared))
+        module.span().holds(span)
+            && cx
+                .options
+                .shared_packages
+                .iter()
+                .any(|shared| Named::new(&*name, span).is(shared))
     };
-    !cx.options.shared_packages.is_empty() && cx.names.trees.iter().flat_map(crate::syntax::ast::asn1::modules).any(is_it)
+    !cx.options.shared_packages.is_empty()
+        && cx
+            .names
+            .trees
+            .iter()
+            .flat_map(crate::syntax::ast::asn1::modules)
+            .any(is_it)
 }
 
 fn name_of(cx: &Context<'_, '_>, actual: &Actual) -> Option<String> {
@@ -278,7 +346,10 @@ fn name_of(cx: &Context<'_, '_>, actual: &Actual) -> Option<String> {
     (!name.is_empty()).then_some(name)
 }
 
-pub(super) fn instantiate_value(cx: &mut Context<'_, '_>, reference: Reference<'_>) -> Option<Expr> {
+pub(super) fn instantiate_value(
+    cx: &mut Context<'_, '_>,
+    reference: Reference<'_>,
+) -> Option<Expr> {
     let Target::Assignment(instance) = target(cx, reference, None)? else {
         return None;
     };
@@ -291,7 +362,12 @@ pub(super) fn instantiate_value(cx: &mut Context<'_, '_>, reference: Reference<'
 
 /// SDL has no notation for actual parameters. Those of a class need none: a set is left open, and an
 /// object is the only one that the class has.
-pub(super) fn without_actuals<'t>(cx: &mut Context<'_, 't>, id: DefinitionId, assignment: Assignment<'t>, used_at: Span) -> Entity {
+pub(super) fn without_actuals<'t>(
+    cx: &mut Context<'_, 't>,
+    id: DefinitionId,
+    assignment: Assignment<'t>,
+    used_at: Span,
+) -> Entity {
     let name = cx.names[id].name.clone();
     let mut taken = Vec::new();
     let instance = bind(cx, id, assignment, |cx, _, formal, inside| {
@@ -305,12 +381,24 @@ pub(super) fn without_actuals<'t>(cx: &mut Context<'_, 't>, id: DefinitionId, as
         Some(Actual::Object(object))
     });
     let Some(instance) = instance.filter(|_| names_type(assignment.name())) else {
-        let noun = if names_type(assignment.name()) { "type" } else { "value" };
-        cx.error(used_at, format!("`{name}` is a parameterised {noun} and needs its parameters"));
+        let noun = if names_type(assignment.name()) {
+            "type"
+        } else {
+            "value"
+        };
+        cx.error(
+            used_at,
+            format!("`{name}` is a parameterised {noun} and needs its parameters"),
+        );
         return Entity::Broken;
     };
-    let message = format!("`{name}` is a parameterised type, and is taken with {}", taken.join(" and "));
-    cx.log.lenient(used_at, message).help("give it its parameters in a module of your own");
+    let message = format!(
+        "`{name}` is a parameterised type, and is taken with {}",
+        taken.join(" and ")
+    );
+    cx.log
+        .lenient(used_at, message)
+        .help("give it its parameters in a module of your own");
     Entity::Sort(type_of(cx, instance, &name, name.span).sort)
 }
 
@@ -321,7 +409,10 @@ fn only_object(cx: &mut Context<'_, '_>, class: Class) -> Option<(String, Object
         let resolve::Kind::Assignment(assignment) = names[id].kind else {
             continue;
         };
-        if names_type(assignment.name()) || !assignment.formals().is_empty() || !objects::is_object(cx, id) {
+        if names_type(assignment.name())
+            || !assignment.formals().is_empty()
+            || !objects::is_object(cx, id)
+        {
             continue;
         }
         let place = cx.place_of(names[id].scope);

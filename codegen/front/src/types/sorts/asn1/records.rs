@@ -28,7 +28,13 @@ pub(super) struct Members {
 }
 
 impl Members {
-    pub fn add_named(&mut self, cx: &mut Context<'_, '_>, name: Named, typed: Typed, presence: Presence) {
+    pub fn add_named(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        name: Named,
+        typed: Typed,
+        presence: Presence,
+    ) {
         let symbol = match cx.symbols.find(&name.text) {
             Some(symbol) => symbol,
             None => Arc::make_mut(&mut cx.symbols).intern(&name.text),
@@ -45,7 +51,8 @@ impl Members {
 
     fn add(&mut self, field: Field, typed: Typed, presence: Presence) {
         let step = PathStep::Field(field.name.text.clone());
-        self.relations.extend(open_types::below(step, typed.relations));
+        self.relations
+            .extend(open_types::below(step, typed.relations));
         self.additions += usize::from(self.is_in_additions && !self.is_in_group);
         self.layout.components.push(Component {
             encoding: typed.encoding,
@@ -64,13 +71,17 @@ impl Members {
         order.sort_by_key(|position| self.layout.components[*position].addition.is_some());
         for (position, number) in order.into_iter().zip(0..) {
             let encoding = &mut self.layout.components[position].encoding;
-            *encoding = std::mem::take(encoding).tagged(Tag::context(number), self.are_parameters[position]);
+            *encoding = std::mem::take(encoding)
+                .tagged(Tag::context(number), self.are_parameters[position]);
         }
     }
 
     /// Takes on the relations whose keys are fields of this record.
     pub fn bind_relations(&mut self, cx: &mut Context<'_, '_>, record: NodeKey) {
-        for relation in self.relations.extract_if(.., |relation| relation.owner == record) {
+        for relation in self
+            .relations
+            .extract_if(.., |relation| relation.owner == record)
+        {
             let bound = relation.bind(cx, &self.fields, &self.layout.components);
             self.layout.relations.extend(bound);
         }
@@ -95,7 +106,11 @@ impl Members {
             self.let_additions_be_absent(cx);
         }
         self.layout.form = form;
-        let kind = if is_struct { Kind::Struct } else { Kind::Choice };
+        let kind = if is_struct {
+            Kind::Struct
+        } else {
+            Kind::Choice
+        };
         (kind(self.fields), self.layout, self.relations)
     }
 
@@ -125,7 +140,8 @@ pub(super) fn record(cx: &mut Context<'_, '_>, written: Record<'_>, name: &Named
             cx.error(written.span(), "a CHOICE needs an alternative");
             return None;
         }
-        let is_automatic = module.is_some_and(|module| module.tag_default() == TagDefault::Automatic);
+        let is_automatic =
+            module.is_some_and(|module| module.tag_default() == TagDefault::Automatic);
         let has_tag = |field: &asn1::Field<'_>| field.ty().tags().next().is_some();
         if is_automatic && !written.fields().iter().any(has_tag) {
             members.tag_automatically();
@@ -136,7 +152,13 @@ pub(super) fn record(cx: &mut Context<'_, '_>, written: Record<'_>, name: &Named
 }
 
 /// `part` is the record itself, or a group in it.
-fn add_components(cx: &mut Context<'_, '_>, members: &mut Members, record: Record<'_>, part: Record<'_>, outer: &Named) {
+fn add_components(
+    cx: &mut Context<'_, '_>,
+    members: &mut Members,
+    record: Record<'_>,
+    part: Record<'_>,
+    outer: &Named,
+) {
     for component in part.components() {
         match component {
             asn1::Component::Extension => {
@@ -162,11 +184,23 @@ fn add_components(cx: &mut Context<'_, '_>, members: &mut Members, record: Recor
     }
 }
 
-fn add_field(cx: &mut Context<'_, '_>, members: &mut Members, record: Record<'_>, written: asn1::Field<'_>, outer: &Named) {
+fn add_field(
+    cx: &mut Context<'_, '_>,
+    members: &mut Members,
+    record: Record<'_>,
+    written: asn1::Field<'_>,
+    outer: &Named,
+) {
     let name = written.name();
-    cx.asn1.enclosing.push((record.node().key(), name.to_string()));
+    cx.asn1
+        .enclosing
+        .push((record.node().key(), name.to_string()));
     cx.here.asn1.depth += 1;
-    let typed = sort_of(cx, written.ty(), &Named::new(format!("{outer}_{name}"), name.span()));
+    let typed = sort_of(
+        cx,
+        written.ty(),
+        &Named::new(format!("{outer}_{name}"), name.span()),
+    );
     cx.here.asn1.depth -= 1;
     cx.asn1.enclosing.pop();
     let presence = match written.default() {
@@ -174,7 +208,9 @@ fn add_field(cx: &mut Context<'_, '_>, members: &mut Members, record: Record<'_>
         None if written.is_optional() => Presence::Optional,
         None => Presence::Mandatory,
     };
-    let default = written.default().filter(|value| !recursion::refuses(cx, typed.sort, value.span()));
+    let default = written
+        .default()
+        .filter(|value| !recursion::refuses(cx, typed.sort, value.span()));
     let field = Field {
         name: named(name, written),
         symbol: name.symbol(),
@@ -209,10 +245,9 @@ fn include(cx: &mut Context<'_, '_>, members: &mut Members, ty: Type<'_>, outer:
             members.add(field.clone(), typed, component.presence);
         }
     }
-    let is_included = |path: &Vec<PathStep>| {
-        matches!(&path[0], PathStep::Field(name) if members.fields.iter().any(|field| field.name.text == *name))
-    };
+    let is_included = |path: &Vec<PathStep>| matches!(&path[0], PathStep::Field(name) if members.fields.iter().any(|field| field.name.text == *name));
     let relations = layout.relations.into_iter();
-    let relations = relations.filter(|relation| is_included(&relation.path) && relation.keys.iter().all(is_included));
+    let relations = relations
+        .filter(|relation| is_included(&relation.path) && relation.keys.iter().all(is_included));
     members.layout.relations.extend(relations);
 }

@@ -39,7 +39,10 @@ pub(super) fn note_opened(cx: &mut Context<'_, '_>, id: DefinitionId) {
 /// Rust has no alias of itself, so a record must lie on the way round.
 fn is_in_own_record(cx: &Context<'_, '_>, id: DefinitionId) -> bool {
     let tables = &cx.asn1.recursion;
-    tables.open_before.get(&id).is_some_and(|before| *before < tables.open.len())
+    tables
+        .open_before
+        .get(&id)
+        .is_some_and(|before| *before < tables.open.len())
 }
 
 /// Whether a definition that is being typed may be typed again, up to the record that is open.
@@ -51,7 +54,9 @@ pub(in crate::types) fn recursion_help(cx: &Context<'_, '_>, id: DefinitionId) -
     let is_type = matches!(cx.names[id].kind, resolve::Kind::Assignment(it) if it.is_plain_type());
     let help = match is_in_own_record(cx, id) {
         true => NEEDS_HEAP,
-        false => "with `--heap-above`, a type can contain itself inside a SEQUENCE, a SET or a CHOICE",
+        false => {
+            "with `--heap-above`, a type can contain itself inside a SEQUENCE, a SET or a CHOICE"
+        }
     };
     is_type.then(|| help.into())
 }
@@ -64,7 +69,10 @@ pub(super) fn is_forward(cx: &Context<'_, '_>, sort: SortId) -> bool {
 pub(super) fn refuses(cx: &mut Context<'_, '_>, sort: SortId, span: Span) -> bool {
     let is_forward = is_forward(cx, cx.plain(sort));
     if is_forward {
-        let message = format!("sdlgen cannot look into `{}` inside its own definition", cx.describe(sort));
+        let message = format!(
+            "sdlgen cannot look into `{}` inside its own definition",
+            cx.describe(sort)
+        );
         cx.error(span, message);
     }
     is_forward
@@ -88,7 +96,8 @@ pub(super) fn with_members(
     let members = members(cx);
     let forward = cx.asn1.recursion.open.remove(&place).flatten();
     let forward = forward.filter(|sort| cx.asn1.recursion.forward.remove(sort));
-    let Some((kind, layout, relations)) = members.map(|members| members.finish(cx, form.clone())) else {
+    let Some((kind, layout, relations)) = members.map(|members| members.finish(cx, form.clone()))
+    else {
         return Typed::default();
     };
     let sort = match forward {
@@ -99,15 +108,21 @@ pub(super) fn with_members(
         None => cx.add_sort(name, kind, Origin::Asn1),
     };
     cx.layouts.insert(sort, layout);
-    if cx.asn1.recursion.forward.is_empty() && let Some(first) = cx.asn1.recursion.first_incomplete.take() {
+    if cx.asn1.recursion.forward.is_empty()
+        && let Some(first) = cx.asn1.recursion.first_incomplete.take()
+    {
         complete(cx, first);
     }
-    Typed { relations, ..Typed::new(sort, form) }
+    Typed {
+        relations,
+        ..Typed::new(sort, form)
+    }
 }
 
 fn forward(cx: &mut Context<'_, '_>, name: Named) -> SortId {
     if cx.options.heap_above.is_none() {
-        cx.error(name.span, format!("`{name}` is defined in terms of itself")).help(NEEDS_HEAP);
+        cx.error(name.span, format!("`{name}` is defined in terms of itself"))
+            .help(NEEDS_HEAP);
         return SortId::UNKNOWN;
     }
     let sort = cx.add_sort(name, Kind::Struct(Vec::new()), Origin::Asn1);
@@ -122,7 +137,12 @@ fn forward(cx: &mut Context<'_, '_>, name: Named) -> SortId {
 }
 
 /// A subset of an incomplete sort, whose rule is worked out when that is complete.
-pub(super) fn constrain_later(cx: &mut Context<'_, '_>, parent: SortId, written: Option<Closure>, span: Span) -> SortId {
+pub(super) fn constrain_later(
+    cx: &mut Context<'_, '_>,
+    parent: SortId,
+    written: Option<Closure>,
+    span: Span,
+) -> SortId {
     let subset = Kind::Subset {
         base: cx.plain(parent),
         rule: Expr::truth(true, span),
@@ -157,7 +177,12 @@ fn add_rule(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId, written: Opt
     };
     let test = written.and_then(|written| written.enter(cx, test_of));
     let test = test.filter(|test| !test.any(&Expr::is_unknown));
-    let all = cx.rule(parent).cloned().into_iter().chain(test).reduce(Expr::and);
+    let all = cx
+        .rule(parent)
+        .cloned()
+        .into_iter()
+        .chain(test)
+        .reduce(Expr::and);
     if let (Kind::Subset { rule, .. }, Some(all)) = (&mut cx[sort].kind, all) {
         *rule = all;
     }
@@ -167,18 +192,31 @@ fn add_rule(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId, written: Opt
 fn circles(data: &Data, sorts: &[SortId]) -> HashMap<SortId, usize> {
     let parts_at = |position: usize| -> Vec<usize> {
         let parts = data[sorts[position]].kind.parts().into_iter();
-        parts.filter_map(|part| sorts.binary_search(&part).ok()).collect()
+        parts
+            .filter_map(|part| sorts.binary_search(&part).ok())
+            .collect()
     };
     let mut circles = HashMap::default();
-    for (number, members) in crate::graph::components(sorts.len(), parts_at).into_iter().enumerate() {
+    for (number, members) in crate::graph::components(sorts.len(), parts_at)
+        .into_iter()
+        .enumerate()
+    {
         if members.len() > 1 || parts_at(members[0]).contains(&members[0]) {
-            circles.extend(members.into_iter().map(|position| (sorts[position], number)));
+            circles.extend(
+                members
+                    .into_iter()
+                    .map(|position| (sorts[position], number)),
+            );
         }
     }
     circles
 }
 
-fn give_initial_values(data: &mut Data, mut pending: Vec<SortId>, circles: &HashMap<SortId, usize>) {
+fn give_initial_values(
+    data: &mut Data,
+    mut pending: Vec<SortId>,
+    circles: &HashMap<SortId, usize>,
+) {
     loop {
         let before = pending.len();
         pending.retain(|sort| {
@@ -193,13 +231,14 @@ fn give_initial_values(data: &mut Data, mut pending: Vec<SortId>, circles: &Hash
             break;
         }
     }
-    let is_constrained = |sort: &&SortId| {
-        matches!(data[**sort].kind, Kind::Subset { base, .. } if !data[base].is_incomplete)
-    };
+    let is_constrained = |sort: &&SortId| matches!(data[**sort].kind, Kind::Subset { base, .. } if !data[base].is_incomplete);
     if let Some(sort) = pending.iter().find(is_constrained) {
         data.log.error(data.sorts[sort.0].name.span, NO_VALUE);
     } else if let Some(sort) = pending.first() {
-        let message = format!("each value of `{}` would contain another, without end", data.describe(*sort));
+        let message = format!(
+            "each value of `{}` would contain another, without end",
+            data.describe(*sort)
+        );
         data.log.error(data.sorts[sort.0].name.span, message);
     }
     for sort in pending {
@@ -214,7 +253,9 @@ fn initial_value(data: &Data, sort: SortId, circles: &HashMap<SortId, usize>) ->
     let kind = &data[sort].kind;
     let has_parts = match kind {
         Kind::Choice(fields) => {
-            let leads_out = |field: &Field| !circles.contains_key(&sort) || circles.get(&field.sort) != circles.get(&sort);
+            let leads_out = |field: &Field| {
+                !circles.contains_key(&sort) || circles.get(&field.sort) != circles.get(&sort)
+            };
             let way_out = fields.iter().position(leads_out);
             let which = way_out.or(fields.iter().position(|field| is_ready(field.sort)))?;
             let held = fields[which].sort;
@@ -223,9 +264,9 @@ fn initial_value(data: &Data, sort: SortId, circles: &HashMap<SortId, usize>) ->
         Kind::Subset { base, rule, .. } => {
             return is_ready(*base).then(|| solve::value_for(data, *base, rule))?;
         }
-        Kind::Struct(fields) => {
-            fields.iter().all(|field| field.is_optional || field.default.is_some() || is_ready(field.sort))
-        }
+        Kind::Struct(fields) => fields
+            .iter()
+            .all(|field| field.is_optional || field.default.is_some() || is_ready(field.sort)),
         Kind::List(list) => list.min < list.capacity || list.min == 0 || is_ready(list.element),
         _ => kind.parts().into_iter().all(is_ready),
     };

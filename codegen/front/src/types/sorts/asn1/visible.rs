@@ -26,10 +26,19 @@ struct Root {
 }
 
 /// Applies one more constraint to a type of this sort.
-pub(super) fn narrow(cx: &mut Context<'_, '_>, form: &mut Form, written: asn1::Constraint<'_>, sort: SortId) {
+pub(super) fn narrow(
+    cx: &mut Context<'_, '_>,
+    form: &mut Form,
+    written: asn1::Constraint<'_>,
+    sort: SortId,
+) {
     let (extent, aspect) = match form {
         Form::Integer(extent) => (extent, Aspect::Number),
-        Form::Text { kind, size, alphabet } => {
+        Form::Text {
+            kind,
+            size,
+            alphabet,
+        } => {
             let characters = root(cx, written, sort, Aspect::Alphabet);
             if let Some(characters) = characters.filter(|root| !root.is_extensible) {
                 let before = alphabet.take().or(builtin::alphabet(*kind));
@@ -50,52 +59,88 @@ pub(super) fn narrow(cx: &mut Context<'_, '_>, form: &mut Form, written: asn1::C
     };
     let ranges = intersection(&root.ranges, &[bounds_of(*extent)]);
     // Values that only an earlier constraint's additions allow.
-    let ranges = if ranges.is_empty() { root.ranges } else { ranges };
+    let ranges = if ranges.is_empty() {
+        root.ranges
+    } else {
+        ranges
+    };
     *extent = Extent {
-        min: ranges.first().map(|(min, _)| *min).filter(|min| *min > i128::MIN),
-        max: ranges.last().map(|(_, max)| *max).filter(|max| *max < i128::MAX),
+        min: ranges
+            .first()
+            .map(|(min, _)| *min)
+            .filter(|min| *min > i128::MIN),
+        max: ranges
+            .last()
+            .map(|(_, max)| *max)
+            .filter(|max| *max < i128::MAX),
         is_extensible: root.is_extensible,
     };
 }
 
 fn size_of(form: &mut Form) -> Option<&mut Extent> {
     match form {
-        Form::Octets(size) | Form::Bits { size, .. } | Form::Text { size, .. } | Form::List { size, .. } => Some(size),
-        Form::Nested { carrier: Carrier::Octets(size) | Carrier::Bits(size), .. } => Some(size),
+        Form::Octets(size)
+        | Form::Bits { size, .. }
+        | Form::Text { size, .. }
+        | Form::List { size, .. } => Some(size),
+        Form::Nested {
+            carrier: Carrier::Octets(size) | Carrier::Bits(size),
+            ..
+        } => Some(size),
         _ => None,
     }
 }
 
 fn bounds_of(extent: Extent) -> Bounds {
-    (extent.min.unwrap_or(EVERYTHING.0), extent.max.unwrap_or(EVERYTHING.1))
+    (
+        extent.min.unwrap_or(EVERYTHING.0),
+        extent.max.unwrap_or(EVERYTHING.1),
+    )
 }
 
 fn closed(ranges: Vec<Bounds>) -> Option<Root> {
     let is_extensible = false;
-    Some(Root { ranges, is_extensible })
+    Some(Root {
+        ranges,
+        is_extensible,
+    })
 }
 
 /// `None` if the constraint is not visible in this aspect.
-fn root(cx: &mut Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortId, aspect: Aspect) -> Option<Root> {
+fn root(
+    cx: &mut Context<'_, '_>,
+    written: asn1::Constraint<'_>,
+    sort: SortId,
+    aspect: Aspect,
+) -> Option<Root> {
     match (written.form(), aspect) {
         (ConstraintForm::Union(_), _) => union(cx, written, sort, aspect),
         (ConstraintForm::Intersection(parts), _) => {
-            let visible = parts.into_iter().filter_map(|part| root(cx, part, sort, aspect));
+            let visible = parts
+                .into_iter()
+                .filter_map(|part| root(cx, part, sort, aspect));
             visible.reduce(|both, next| Root {
                 ranges: intersection(&both.ranges, &next.ranges),
                 is_extensible: both.is_extensible && next.is_extensible,
             })
         }
-        (ConstraintForm::Size(sizes), Aspect::Size) => root(cx, sizes, SortId::INTEGER, Aspect::Number),
+        (ConstraintForm::Size(sizes), Aspect::Size) => {
+            root(cx, sizes, SortId::INTEGER, Aspect::Number)
+        }
         (ConstraintForm::Alphabet(characters), Aspect::Alphabet) => {
             root(cx, characters, SortId::CHARACTER, Aspect::Character)
         }
-        (ConstraintForm::Value(_) | ConstraintForm::Range(..), Aspect::Number | Aspect::Character) => {
+        (
+            ConstraintForm::Value(_) | ConstraintForm::Range(..),
+            Aspect::Number | Aspect::Character,
+        ) => {
             let allowed = constraint(cx, written, sort, aspect == Aspect::Character);
             closed(allowed.values()?.to_vec())
         }
         (ConstraintForm::Included(ty), _) => {
-            let mut form = sort_of(cx, ty, &Named::new("included", ty.span())).encoding.form;
+            let mut form = sort_of(cx, ty, &Named::new("included", ty.span()))
+                .encoding
+                .form;
             match (&mut form, aspect) {
                 (Form::Integer(extent), Aspect::Number) => closed(vec![bounds_of(*extent)]),
                 (Form::Text { kind, alphabet, .. }, Aspect::Alphabet | Aspect::Character) => {
@@ -109,7 +154,12 @@ fn root(cx: &mut Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortId, a
     }
 }
 
-fn union(cx: &mut Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortId, aspect: Aspect) -> Option<Root> {
+fn union(
+    cx: &mut Context<'_, '_>,
+    written: asn1::Constraint<'_>,
+    sort: SortId,
+    aspect: Aspect,
+) -> Option<Root> {
     let mut ranges = Vec::new();
     let mut is_extensible = written.is_extensible();
     let parts = written.root();
@@ -122,5 +172,8 @@ fn union(cx: &mut Context<'_, '_>, written: asn1::Constraint<'_>, sort: SortId, 
         is_extensible |= part.is_extensible;
     }
     let ranges = normalised(ranges);
-    Some(Root { ranges, is_extensible })
+    Some(Root {
+        ranges,
+        is_extensible,
+    })
 }
