@@ -127,7 +127,7 @@ impl Write for Unquoted<'_, '_> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::Text;
 
     #[test]
     fn a_full_text_of_any_characters_comes_back_as_it_went_in() {

@@ -6,10 +6,12 @@ use sdlgen_front::{Options, load_texts};
 #[test]
 fn each_form_of_asn1_gives_a_sort() {
     let sheet = "signal S(T); process P; start; nextstate I; state I; input S; stop; endprocess;";
-    let mut with_all = Options::default();
-    with_all.heap_above = Some(64);
-    with_all.has_object_sets = true;
-    with_all.has_encodings = true;
+    let with_all = Options {
+        heap_above: Some(64),
+        has_object_sets: true,
+        has_encodings: true,
+        ..Options::default()
+    };
     for line in include_str!("inputs/asn1-accepted.txt").lines() {
         let modules = line.replace(" / ", "\n");
         for options in [&Options::default(), &with_all] {

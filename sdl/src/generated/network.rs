@@ -2,7 +2,7 @@
 
 #[allow(unused_imports)]
 use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
-rt::require!(version 5);
+rt::require!(version 6);
 
 /// Takes what the machine does, and answers what it asks.
 #[allow(
@@ -1237,6 +1237,7 @@ pub mod hlr {
         clippy::should_implement_trait,
         clippy::single_match,
         clippy::too_many_arguments,
+        clippy::unit_arg,
         clippy::wrong_self_convention
     )]
     impl Hlr {
@@ -2620,6 +2621,7 @@ pub mod vlr {
         clippy::should_implement_trait,
         clippy::single_match,
         clippy::too_many_arguments,
+        clippy::unit_arg,
         clippy::wrong_self_convention
     )]
     impl Vlr {
@@ -3240,6 +3242,7 @@ pub mod msc {
         clippy::should_implement_trait,
         clippy::single_match,
         clippy::too_many_arguments,
+        clippy::unit_arg,
         clippy::wrong_self_convention
     )]
     impl Msc {
@@ -4130,6 +4133,7 @@ pub mod gmsc {
         clippy::should_implement_trait,
         clippy::single_match,
         clippy::too_many_arguments,
+        clippy::unit_arg,
         clippy::wrong_self_convention
     )]
     impl Gmsc {
@@ -4682,6 +4686,7 @@ pub mod sgsn {
         clippy::should_implement_trait,
         clippy::single_match,
         clippy::too_many_arguments,
+        clippy::unit_arg,
         clippy::wrong_self_convention
     )]
     impl Sgsn {
@@ -5177,6 +5182,7 @@ pub mod handset {
         clippy::should_implement_trait,
         clippy::single_match,
         clippy::too_many_arguments,
+        clippy::unit_arg,
         clippy::wrong_self_convention
     )]
     impl Handset {
@@ -12372,6 +12378,7 @@ pub use _procedures::*;
     clippy::should_implement_trait,
     clippy::single_match,
     clippy::too_many_arguments,
+    clippy::unit_arg,
     clippy::wrong_self_convention
 )]
 mod _procedures {

@@ -8,7 +8,8 @@ pub const LOGIC: &str = "missing_docs unconditional_recursion unreachable_patter
     clippy::manual_unwrap_or_default clippy::match_like_matches_macro clippy::match_single_binding
     clippy::needless_bool clippy::needless_bool_assign clippy::new_ret_no_self clippy::nonminimal_bool
     clippy::only_used_in_recursion clippy::overly_complex_bool_expr clippy::redundant_closure
-    clippy::should_implement_trait clippy::single_match clippy::too_many_arguments clippy::wrong_self_convention";
+    clippy::should_implement_trait clippy::single_match clippy::too_many_arguments clippy::unit_arg
+    clippy::wrong_self_convention";
 
 /// The part of that which is about the names and parameters of methods.
 pub const METHODS: &str = "clippy::len_without_is_empty clippy::new_ret_no_self
