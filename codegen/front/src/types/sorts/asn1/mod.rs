@@ -141,7 +141,7 @@ impl Typed {
     }
 
     fn add_tag(&mut self, tag: Tag, is_explicit: bool) {
-        let is_explicit = is_explicit || std::mem::take(&mut self.is_parameter);
+        let is_explicit = std::mem::take(&mut self.is_parameter) || is_explicit;
         self.encoding = std::mem::take(&mut self.encoding).tagged(tag, is_explicit);
     }
 }
