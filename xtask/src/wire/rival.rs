@@ -161,8 +161,14 @@ pub fn measure(standard: &Standard, rules: &str, samples: &[(&str, String)]) -> 
     let path = folder.join("samples.txt");
     for (what, lines) in samples {
         replace(&path, lines)?;
-        let kept = printed(Command::new(&theirs.program).args(["keep", "0"]).arg(&path))?;
+        let kept_by =
+            |side: &Built| printed(Command::new(&side.program).args(["keep", "0"]).arg(&path));
+        let kept = kept_by(&theirs)?;
         replace(&path, &kept)?;
+        ensure!(
+            kept_by(&ours)? == kept,
+            "our types do not give each sample of {what} back the same"
+        );
         let ratio = |task: &str| -> Result<f64> {
             let cost = |side: &Built| -> Result<f64> {
                 let instructions =
