@@ -19,7 +19,6 @@ TIMES = {
     "UTCTime": (("24", "02", "29", "23", "59", "58", "Z"), "240229235958Z"),
     "GeneralizedTime": (("2031", "12", "31", "01", "02", "03", None, "Z"), "20311231010203Z"),
 }
-RECORDS = ("SEQUENCE", "SET", "INSTANCE OF")
 # The encoding of an OCTET STRING in BER, and so octets that any open type can hold.
 SOME_ENCODING = b"\x04\x02\xab\xcd"
 
@@ -88,7 +87,7 @@ class Generator:
         if len(self.around) > 8 * DEEPEST or (asn1.TYPE, self.rules) == ("REAL", "oer"):
             raise BeyondPycrate
         # It leaves out the tag of `[0] INSTANCE OF`, which every certificate with an `otherName` has.
-        if asn1.TYPE == "INSTANCE OF" and not self.rules.endswith("per"):
+        if asn1.TYPE == "SEQUENCE" and asn1._tagc == [(0, 8)] and "type-id" in asn1._cont:
             raise BeyondPycrate
         if asn1.TYPE in ("OPEN_TYPE", "ANY"):
             return self.open_type(asn1)
@@ -98,7 +97,7 @@ class Generator:
             return listed, expected_of(asn1, listed)
         if getattr(asn1, "_const_cont", None):
             return self.contained(asn1)
-        if asn1.TYPE in RECORDS:
+        if asn1.TYPE in ("SEQUENCE", "SET"):
             return self.record(asn1)
         if asn1.TYPE in ("SEQUENCE OF", "SET OF"):
             return self.items(asn1)

@@ -208,9 +208,30 @@ pub trait ObjectSet: Alternatives {
     fn octets(&self) -> Option<&Unknown>;
 }
 
+impl<K: Carrier> Selected<K> {
+    /// Outside BER an open type has a length of its own, even in a string that contains it.
+    fn has_inner_length(codec: Codec) -> bool {
+        K::TAG != InOpenType::TAG && !is_ber(codec)
+    }
+
+    fn write<'b, E: Encoder<'b>>(octets: &[u8], encoder: &mut E, tag: Tag) -> Encoded {
+        let codec = encoder.codec();
+        if !Self::has_inner_length(codec) {
+            return K::write(octets, encoder, tag);
+        }
+        let held: Unknown =
+            held_octets(octets.into()).ok_or_else(|| unencodable(WRONG_SIZE, codec))?;
+        Containing::<K, Undecoded<InOpenType>>::encode(&held, encoder, tag)
+    }
+}
+
 impl<K: Carrier, V: ObjectSet> Decodes<V> for Selected<K> {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
-        Undecoded::<K>::decode::<D, L>(decoder, tag).map(V::unknown)
+        let octets = match Self::has_inner_length(decoder.codec()) {
+            true => Containing::<K, Undecoded<InOpenType>>::decode::<D, L>(decoder, tag),
+            false => Undecoded::<K>::decode::<D, L>(decoder, tag),
+        };
+        octets.map(V::unknown)
     }
 }
 
@@ -218,7 +239,7 @@ impl<K: Carrier, V: ObjectSet> Encodes<V> for Selected<K> {
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
         let codec = encoder.codec();
         if let Some(octets) = value.octets() {
-            return K::write(octets.as_bytes(), encoder, tag);
+            return Self::write(octets.as_bytes(), encoder, tag);
         } else if OfEncoder::<E>::BER && K::is_transparent(codec) {
             return value.visit(Write(encoder, None));
         }
@@ -226,7 +247,7 @@ impl<K: Carrier, V: ObjectSet> Encodes<V> for Selected<K> {
             codec,
             PhantomData,
         ))?;
-        K::write(&octets, encoder, tag)
+        Self::write(&octets, encoder, tag)
     }
 }
 
