@@ -74,7 +74,7 @@ pub fn config() -> sdlgen::Config {
     config
 }
 
-pub const HEAP_ABOVE: usize = 256;
+const HEAP_ABOVE: usize = 256;
 
 pub fn runtime_dependency() -> String {
     format!(

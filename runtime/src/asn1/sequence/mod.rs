@@ -39,12 +39,10 @@ pub struct Component {
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Mandatory,
-    /// Or with a default.
+    /// Also one with a default, an addition, and a member of a group.
     Optional,
-    Addition,
     /// PER and OER have a group as one addition, and BER has each of its members.
     Group,
-    Member,
 }
 
 macro_rules! roles {
@@ -56,7 +54,7 @@ macro_rules! roles {
 }
 
 impl Component {
-    roles!(mandatory Mandatory, optional Optional, addition Addition, member Member);
+    roles!(mandatory Mandatory, optional Optional, addition Optional, member Optional);
 
     pub const GROUP: Self = Self {
         name: "a group of additions",
