@@ -53,8 +53,10 @@ pub enum Command {
     )]
     Run(Run),
     /// Write SVG sheets and an index.html
-    #[command(after_help = "Example:\n  sdlgen draw sheets/ -o drawn --scenario scenarios/")]
-    Draw(Draw),
+    #[command(
+        after_help = "Examples:\n  sdlgen draw sheets/ -o drawn --watch\n  sdlgen draw sheets/ -o drawn --scenario scenarios/ --mutants\n  sdlgen draw release-18/ -o drawn --with release-17/"
+    )]
+    Draw(Box<Draw>),
     /// Search all reachable states for faults
     #[command(
         after_help = "Examples:\n  sdlgen explore door.sdl --trace fault.scn --cover scenarios\n  sdlgen explore link.sdl --concurrent --lose all --home 'Sender = Idle'\n  sdlgen explore sdlgen.toml"
@@ -169,6 +171,17 @@ pub struct Model {
 }
 
 impl Model {
+    /// The second model of a comparison, with this one's flags.
+    pub fn other(&self, paths: &[PathBuf], name: &Option<String>) -> Self {
+        let is_project = paths.iter().any(|path| project_file(path).is_some());
+        let same_name = self.name.clone().filter(|_| is_project);
+        Self {
+            paths: paths.to_vec(),
+            name: name.clone().or(same_name),
+            ..self.clone()
+        }
+    }
+
     /// The project file's options, with the flags over them.
     pub fn options(&self, listed: Options) -> Options {
         Options {
@@ -315,8 +328,24 @@ pub struct Draw {
     /// Mark the branches that these scenarios take and miss
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub scenario: Vec<PathBuf>,
+    /// Mark each small change to the model that those scenarios do not notice
+    #[arg(long, requires = "scenario")]
+    pub mutants: bool,
+    /// Mark where the model differs from this one, as `compare` finds it
+    #[arg(long, value_name = "MODEL", num_args = 1..)]
+    pub with: Vec<PathBuf>,
+    /// That model's name in sdlgen.toml, if it is not the first's
+    #[arg(long, value_name = "NAME", requires = "with")]
+    pub with_model: Option<String>,
+    /// Draw again whenever a file is saved, until interrupted. An open index.html reloads itself
+    #[arg(long)]
+    pub watch: bool,
     #[command(flatten)]
     pub model: Model,
+    #[command(flatten)]
+    pub start: Start,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 #[derive(Args)]
@@ -340,10 +369,10 @@ pub struct Explore {
 pub struct Compare {
     /// The second model
     #[arg(long, required = true, value_name = "MODEL", num_args = 1..)]
-    with: Vec<PathBuf>,
+    pub with: Vec<PathBuf>,
     /// Its name in sdlgen.toml, if that is not the first's
     #[arg(long, value_name = "NAME")]
-    with_model: Option<String>,
+    pub with_model: Option<String>,
     /// Write the shortest difference as a scenario that passes on the first, and fails on the second
     #[arg(long, value_name = "FILE.scn")]
     pub trace: Option<PathBuf>,
@@ -353,19 +382,6 @@ pub struct Compare {
     pub start: Start,
     #[command(flatten)]
     pub limits: Limits,
-}
-
-impl Compare {
-    /// The second model, with the first's flags.
-    pub fn other(&self) -> Model {
-        let is_project = self.with.iter().any(|path| project_file(path).is_some());
-        let same_name = self.model.name.clone().filter(|_| is_project);
-        Model {
-            paths: self.with.clone(),
-            name: self.with_model.clone().or(same_name),
-            ..self.model.clone()
-        }
-    }
 }
 
 #[derive(Args)]

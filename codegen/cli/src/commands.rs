@@ -1,6 +1,6 @@
 //! What each command does.
 
-use crate::arguments::{self, Build, Draw, Run};
+use crate::arguments::{self, Build, Run};
 use crate::console::{Console, Stop, complain, print};
 use crate::models::Extent;
 use crate::outputs::Kind;
@@ -12,15 +12,6 @@ use sdlgen_sim::{Coverage, Dialogue};
 use std::path::PathBuf;
 
 impl Console {
-    pub fn load(&self, model: &arguments::Model, with_sheets: bool) -> Result<Model, Stop> {
-        let listed = self.only_model(model)?;
-        let options = Options {
-            with_sheets,
-            ..listed.options
-        };
-        self.load_with(&listed.paths, &options)
-    }
-
     pub fn check(&self, given: &arguments::Model) -> Result<(), Stop> {
         let models = self.models(given, Extent::WholeModel)?;
         let stops = models
@@ -29,7 +20,7 @@ impl Console {
         stops.max_by_key(|stop| *stop as u8).map_or(Ok(()), Err)
     }
 
-    fn load_with(&self, paths: &[PathBuf], options: &Options) -> Result<Model, Stop> {
+    pub fn load_with(&self, paths: &[PathBuf], options: &Options) -> Result<Model, Stop> {
         let model = sdlgen_front::load(paths, options).map_err(|failure| self.failure(failure))?;
         self.diagnose(&model.warnings, &model.sources)
             .map(|()| model)
@@ -37,11 +28,16 @@ impl Console {
 
     pub fn load_runnable(&self, listed: &Listed) -> Result<Model, Stop> {
         let model = self.load_with(&listed.paths, &listed.options)?;
+        self.check_runnable(&model)?;
+        Ok(model)
+    }
+
+    pub fn check_runnable(&self, model: &Model) -> Result<(), Stop> {
         if model.processes.is_empty() {
             self.trouble("the model has no process to run");
             return Err(Stop::Fault);
         }
-        Ok(model)
+        Ok(())
     }
 
     pub fn build(&self, build: &Build) -> Result<(), Stop> {
@@ -88,7 +84,7 @@ impl Console {
     }
 
     /// Runs each scenario, and reports those that fail.
-    fn check_all(&self, model: &Model, scenarios: &[Scenario], since: i64) -> Vec<sdlgen_sim::Run> {
+    pub fn check_all(&self, model: &Model, scenarios: &[Scenario], since: i64) -> Vec<sdlgen_sim::Run> {
         let runs: Vec<_> = scenarios
             .iter()
             .map(|scenario| sdlgen_sim::check_since(&model.program, scenario, since))
@@ -161,38 +157,9 @@ impl Console {
         }
         stop.map_or(Ok(()), Err)
     }
-
-    pub fn draw(&self, draw: &Draw) -> Result<(), Stop> {
-        if draw.output.as_os_str() == "-" {
-            return Err(self.trouble("`draw` writes a folder, which standard output cannot take"));
-        } else if !draw.force {
-            self.check_site(&draw.output)?;
-        }
-        let model = self.load(&draw.model, true)?;
-        let scenarios = self.scenarios(&model, &draw.scenario)?;
-        let runs = self.check_all(&model, &scenarios, 0);
-        let files = sdlgen_draw::site(&model, (!runs.is_empty()).then(|| coverage(&runs)).as_ref());
-        for name in files.iter().map(|(name, _)| name) {
-            self.check_output(
-                &draw.output.join(name),
-                Kind::Drawing,
-                &model,
-                &paths_of(&scenarios),
-            )?;
-        }
-        for (name, content) in &files {
-            self.write(&draw.output.join(name), content)?;
-        }
-        print(&format!("{}\n", draw.output.join("index.html").display()))?;
-        if runs.iter().all(|run| run.mismatch.is_none()) {
-            Ok(())
-        } else {
-            Err(Stop::Fault)
-        }
-    }
 }
 
-fn coverage(runs: &[sdlgen_sim::Run]) -> Coverage {
+pub fn coverage(runs: &[sdlgen_sim::Run]) -> Coverage {
     let mut all = Coverage::default();
     for run in runs {
         all.add(&run.coverage);
@@ -200,7 +167,7 @@ fn coverage(runs: &[sdlgen_sim::Run]) -> Coverage {
     all
 }
 
-fn paths_of(scenarios: &[Scenario]) -> Vec<PathBuf> {
+pub fn paths_of(scenarios: &[Scenario]) -> Vec<PathBuf> {
     scenarios
         .iter()
         .map(|own| own.path.clone().into())

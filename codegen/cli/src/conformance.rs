@@ -4,8 +4,8 @@ use crate::arguments::{Compare, Test};
 use crate::console::{Console, Stop, complain, print};
 use crate::outputs::Kind;
 use crate::progress::IS_INTERRUPTED;
-use crate::search::Start;
-use sdlgen_conform::TestOptions;
+use crate::search::{self, Start};
+use sdlgen_conform::{Comparison, TestOptions};
 use sdlgen_explore::Plan;
 use sdlgen_explore::search::Limits;
 use sdlgen_front::Model;
@@ -48,34 +48,44 @@ impl Console {
         }
     }
 
-    pub fn compare(&self, compare: &Compare) -> Result<(), Stop> {
-        let first = self.load_runnable(&self.only_model(&compare.model)?)?;
-        let second = self.load_runnable(&self.only_model(&compare.other())?)?;
-        for model in [&first, &second] {
-            self.check_trace(&compare.trace, model, &compare.start)?;
-        }
-        let first_plan = self.generated_plan(&first, &compare.start)?;
+    pub fn comparison(
+        &self,
+        [first, second]: [&Model; 2],
+        start: &Start,
+        given: &search::Limits,
+    ) -> Result<Comparison, Stop> {
+        let first_plan = self.generated_plan(first, start)?;
         if let Some(prelude) = &first_plan.from
-            && self
-                .prelude(&second, &prelude.path.clone().into(), false)
-                .is_err()
+            && self.prelude(second, &prelude.path.clone().into(), false).is_err()
         {
             let lines = prelude.lines.iter().map(|line| format!("{line}\n"));
-            self.write_trace(&compare.trace, Some(&String::from_iter(lines)))?;
-            let verdict = format!("the two differ: only the first passes {}\n", prelude.path);
-            return self.conclude(&verdict, true);
+            return Ok(Comparison {
+                differs: true,
+                text: format!("the two differ: only the first passes {}\n", prelude.path),
+                trace: Some(lines.collect()),
+                findings: Vec::new(),
+            });
         }
-        let second_plan = self.generated_plan(&second, &compare.start)?;
-        self.catch_interrupt()?;
-        let comparison = self.with_progress(|progress| {
+        let plans = [&first_plan, &self.generated_plan(second, start)?];
+        Ok(self.with_progress(|progress| {
             let limits = Limits {
-                bounds: &compare.limits.bounds(),
+                bounds: &given.bounds(),
                 is_interrupted: &IS_INTERRUPTED,
                 progress,
             };
-            let plans = [&first_plan, &second_plan];
-            sdlgen_conform::compare([&first, &second], plans, limits, compare.limits.are_given())
-        });
+            sdlgen_conform::compare([first, second], plans, limits, given.are_given())
+        }))
+    }
+
+    pub fn compare(&self, compare: &Compare) -> Result<(), Stop> {
+        let first = self.load_runnable(&self.only_model(&compare.model)?)?;
+        let other = compare.model.other(&compare.with, &compare.with_model);
+        let second = self.load_runnable(&self.only_model(&other)?)?;
+        for model in [&first, &second] {
+            self.check_trace(&compare.trace, model, &compare.start)?;
+        }
+        self.catch_interrupt()?;
+        let comparison = self.comparison([&first, &second], &compare.start, &compare.limits)?;
         self.write_trace(&compare.trace, comparison.trace.as_deref())?;
         if comparison.differs && comparison.trace.is_none() && compare.trace.is_some() {
             complain(

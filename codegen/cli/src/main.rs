@@ -5,6 +5,7 @@ mod commands;
 mod conformance;
 mod console;
 mod cover;
+mod draw;
 mod editing;
 mod explore;
 mod models;
@@ -12,6 +13,7 @@ mod outputs;
 mod progress;
 mod prompt;
 mod search;
+mod watch;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};

@@ -30,6 +30,12 @@ pub struct Start {
     input: Vec<String>,
 }
 
+impl Start {
+    pub fn is_given(&self) -> bool {
+        self.from.is_some() || !self.input.is_empty()
+    }
+}
+
 #[derive(Args, Clone, PartialEq)]
 pub struct Limits {
     /// Stop at this many states [default: 10000000]

@@ -6,6 +6,7 @@
 mod compare;
 mod cover;
 mod dialogue;
+mod finding;
 mod harmless;
 mod mutants;
 mod parallel;
@@ -20,6 +21,7 @@ mod words;
 
 pub use compare::{Comparison, compare};
 pub use cover::{HEADING, Mutation, Suite, branches, cover, judge_scenarios};
+pub use finding::Finding;
 pub use testing::{TestOptions, TestReport, Trouble, test};
 
 /// About what one core does in a second, in the measure of [`Bounds::work`](sdlgen_explore::Bounds::work).

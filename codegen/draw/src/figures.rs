@@ -1,9 +1,10 @@
 //! All drawings of a model, each with its name.
 
 use crate::geometry::Drawing;
-use crate::svg::{Trimming, svg};
+use crate::pages::Page;
+use crate::svg::{Decoration, svg};
 use crate::{blocks, pages, states};
-use sdlgen_front::model::Model;
+use sdlgen_front::model::{Model, Sheet};
 use std::collections::HashMap;
 
 /// One SVG file.
@@ -14,13 +15,19 @@ pub struct Figure {
     pub drawing: Drawing,
     /// The sheet that it shows, or whose states it shows.
     pub(crate) sheet: Option<usize>,
-    pub(crate) is_overview: bool,
+    /// How many of that sheet's titles stand before it in the text. An overview has none.
+    pub(crate) section: Option<usize>,
 }
 
 impl Figure {
+    /// The sheet that it is a page of.
+    pub(crate) fn page_of(&self) -> Option<usize> {
+        self.section.and(self.sheet)
+    }
+
     /// By itself, without links to others.
     pub fn svg(&self) -> String {
-        svg(&self.drawing, &self.title, |_| Trimming::default())
+        svg(&self.drawing, &self.title, |_| Decoration::default())
     }
 }
 
@@ -52,6 +59,22 @@ fn make_distinct(figures: &mut [Figure]) {
     }
 }
 
+/// The first page has no number.
+fn numbered(name: &str, separator: &str, number: usize) -> String {
+    match number {
+        1 => name.to_owned(),
+        _ => format!("{name}{separator}sheet {number}"),
+    }
+}
+
+pub(crate) fn page_title(sheet: &Sheet, page: &Page, number: usize) -> String {
+    let heading = format!("{} {}", sheet.kind, sheet.name);
+    match &page.title {
+        Some(title) => format!("{heading}, {title}"),
+        None => numbered(&heading, ", ", number),
+    }
+}
+
 /// The block diagram, each process's states, and then the pages of each sheet, file by file.
 pub fn figures(model: &Model) -> Vec<Figure> {
     let program = &model.program;
@@ -62,7 +85,7 @@ pub fn figures(model: &Model) -> Vec<Figure> {
             title: format!("system {}", program.system),
             drawing: blocks::diagram(model),
             sheet: None,
-            is_overview: true,
+            section: None,
         });
     }
     for id in model.process_ids() {
@@ -72,31 +95,29 @@ pub fn figures(model: &Model) -> Vec<Figure> {
             .sheets
             .iter()
             .position(|sheet| sheet.name.span == start);
-        let kinds = [("states", "states"), ("table", "state table")];
-        for ((prefix, noun), drawing) in kinds.into_iter().zip(states::drawings(program, id)) {
-            figures.extend(drawing.map(|drawing| Figure {
-                name: format!("{prefix}-{name}"),
-                title: format!("{noun} of {name}"),
-                drawing,
-                sheet,
-                is_overview: true,
-            }));
+        let (overview, tables) = states::drawings(program, id);
+        let figure = |prefix: &str, noun: &str, number: usize, drawing: Drawing| Figure {
+            name: numbered(&format!("{prefix} {name}"), " ", number),
+            title: numbered(&format!("{noun} of {name}"), ", ", number),
+            drawing,
+            sheet,
+            section: None,
+        };
+        figures.extend(overview.map(|drawing| figure("states", "states", 1, drawing)));
+        for (drawing, number) in tables.into_iter().zip(1..) {
+            figures.push(figure("table", "state table", number, drawing));
         }
     }
     let mut sheets: Vec<_> = program.sheets.iter().enumerate().collect();
     sheets.sort_by_key(|(_, sheet)| (&model.sources.of(sheet.span).path, sheet.span.start));
     for (position, sheet) in sheets {
-        for (drawing, number) in pages::pages(sheet).into_iter().zip(1..) {
-            let title = match number {
-                1 => format!("{} {}", sheet.kind, sheet.name),
-                _ => format!("{} {}, sheet {number}", sheet.kind, sheet.name),
-            };
+        for (page, number) in pages::pages(sheet).into_iter().zip(1..) {
             figures.push(Figure {
-                name: title.replace(", sheet ", " sheet "),
-                title,
-                drawing,
+                name: numbered(&format!("{} {}", sheet.kind, sheet.name), " ", number),
+                title: page_title(sheet, &page, number),
+                drawing: page.drawing,
                 sheet: Some(position),
-                is_overview: false,
+                section: Some(page.section),
             });
         }
     }

@@ -3,6 +3,7 @@
 use crate::text;
 use sdlgen_front::model::Shape;
 use sdlgen_front::source::Span;
+use sdlgen_sim::coverage::Pair;
 
 pub(crate) type Point = (f64, f64);
 
@@ -12,6 +13,10 @@ pub(crate) enum Outline {
     LoopEnd,
     /// Text alone.
     None,
+    /// The title below a sheet.
+    Caption,
+    /// Below a connector: the sheet on which the flow goes on.
+    Reference,
     Comment,
     TextBox,
     /// A process in a block diagram.
@@ -55,19 +60,26 @@ pub(crate) struct Symbol {
     pub height: f64,
     pub lines: Vec<String>,
     pub span: Option<Span>,
-    /// The procedure or state that it names, in lower case.
+    /// The procedure, state or label that it names, in lower case.
     pub target: String,
     /// The whole of a text that is shortened.
     pub tooltip: String,
+    /// Of a cell in a state table: its transition, state and input.
+    pub pair: Option<Pair>,
 }
 
 impl Symbol {
     /// A symbol that holds its text, with the middle of its top at the origin.
     pub fn new(outline: Outline, text: &str, room: f64) -> Self {
-        let lines = text::wrap(text, room);
+        Self::of_lines(outline, text::wrap(text, room))
+    }
+
+    /// The same, for text that is wrapped already.
+    pub fn of_lines(outline: Outline, lines: Vec<String>) -> Self {
         let (w, h) = text::extent(&lines);
         let (width, height) = match outline {
             Outline::None | Outline::Name | Outline::Sdl(Shape::Answer) => (w, h),
+            Outline::Caption | Outline::Reference => (w, h),
             Outline::Cell(_) => ((w + 14.0).max(64.0), (h + 8.0).max(22.0)),
             Outline::Bar => (60.0, 5.0),
             Outline::Dot => (9.0, 9.0),
@@ -101,6 +113,7 @@ impl Symbol {
             span: None,
             target: String::new(),
             tooltip: String::new(),
+            pair: None,
         }
     }
 
@@ -112,6 +125,11 @@ impl Symbol {
             height: symbol.height + if inside.is_empty() { 0.0 } else { 8.0 },
             ..symbol
         }
+    }
+
+    /// Its lines as one, with a name that was broken after `_` whole again.
+    pub fn text(&self) -> String {
+        self.lines.join(" ").replace("_ ", "_")
     }
 
     pub fn at(self, x: f64, y: f64) -> Self {

@@ -62,6 +62,13 @@ pub(crate) fn wrap(text: &str, room: f64) -> Vec<String> {
     lines
 }
 
+/// Joins the lines of each paragraph of a comment, so that it can be wrapped anew.
+pub(crate) fn reflowed(comment: &str) -> String {
+    let paragraphs = comment.split("\n\n");
+    let paragraphs = paragraphs.map(|paragraph| paragraph.replace('\n', " "));
+    Vec::from_iter(paragraphs).join("\n")
+}
+
 /// The width and height of wrapped text.
 pub(crate) fn extent(lines: &[String]) -> (f64, f64) {
     (

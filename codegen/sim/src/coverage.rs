@@ -18,7 +18,7 @@ pub struct Pair {
 }
 
 impl Pair {
-    pub(crate) fn of(
+    pub fn of(
         program: &Program,
         transition: &Transition,
         state: &State,
@@ -37,6 +37,14 @@ impl Pair {
 pub struct Coverage {
     pub marks: BTreeSet<MarkId>,
     pub pairs: BTreeSet<Pair>,
+}
+
+/// A transition or a branch that scenarios should take.
+pub struct Goal<'m> {
+    pub mark: &'m Mark,
+    /// Where several share the transition: the input and the state, in words.
+    pub case: Option<String>,
+    pub is_taken: bool,
 }
 
 impl Coverage {
@@ -70,29 +78,40 @@ impl Coverage {
         places.into_values().collect()
     }
 
-    /// A line for each that was not taken, then the count. A transition that several states or inputs
-    /// share counts once for each pair of them.
-    pub fn report(&self, model: &Model) -> String {
+    /// What coverage counts, in source order. A transition that several states or inputs share counts
+    /// once for each pair of them.
+    pub fn goals<'m>(&self, model: &'m Model) -> Vec<Goal<'m>> {
         let pairs = pairs_by_transition(&model.program);
-        let mut all = Vec::new();
+        let mut goals = Vec::new();
         for (mark, is_taken) in self.by_place(model) {
-            let line = |more: &str| {
-                let place = model.sources.place(mark.span);
-                format!("{place}: not taken: {}{more}\n", describe(model, mark))
-            };
-            match pairs.get(&mark.span).filter(|own| own.len() > 1) {
-                Some(shared) => {
-                    let missed = |(pair, words): (&Pair, &String)| {
-                        (!self.pairs.contains(pair)).then(|| line(words))
-                    };
-                    all.extend(shared.iter().map(missed));
-                }
-                None => all.push((!is_taken).then(|| line(""))),
+            match pairs.get(&mark.span).filter(|shared| shared.len() > 1) {
+                Some(shared) => goals.extend(shared.iter().map(|(pair, case)| Goal {
+                    mark,
+                    case: Some(case.clone()),
+                    is_taken: self.pairs.contains(pair),
+                })),
+                None => goals.push(Goal {
+                    mark,
+                    case: None,
+                    is_taken,
+                }),
             }
         }
-        let taken = all.iter().filter(|missed| missed.is_none()).count();
-        let count = format!("{taken} of {} transitions and branches taken\n", all.len());
-        all.into_iter().flatten().chain([count]).collect()
+        goals
+    }
+
+    /// A line for each goal that was not taken, then the count.
+    pub fn report(&self, model: &Model) -> String {
+        let goals = self.goals(model);
+        let mut report = String::new();
+        for goal in goals.iter().filter(|goal| !goal.is_taken) {
+            let place = model.sources.place(goal.mark.span);
+            report += &format!("{place}: not taken: {}", describe(model, goal.mark));
+            report.extend(goal.case.iter().map(|case| format!(", for {case}")));
+            report.push('\n');
+        }
+        let taken = goals.iter().filter(|goal| goal.is_taken).count();
+        report + &format!("{taken} of {} transitions and branches taken\n", goals.len())
     }
 }
 
@@ -107,7 +126,7 @@ fn pairs_by_transition(program: &Program) -> BTreeMap<Span, BTreeMap<Pair, Strin
     for (process, body) in of_processes.chain(of_procedures) {
         for ((state, signal), transition) in inputs_of(program, process, body) {
             let pair = Pair::of(program, transition, &body[state], signal);
-            let words = format!(", for `{}` in `{}`", program[signal].name, body[state].name);
+            let words = format!("`{}` in `{}`", program[signal].name, body[state].name);
             all.entry(pair.transition).or_default().insert(pair, words);
         }
     }

@@ -54,6 +54,8 @@ pub enum Note {
     },
     /// The `output` at this place sends the signal to a process.
     Sent(SignalId, Span),
+    /// A link has accepted what it sent to this receiver, and neither loses nor holds it.
+    Passed(Message, Pid),
     Arrived(Message),
     Saved(Message),
     Discarded(Message),

@@ -29,6 +29,19 @@ pub struct Run {
     pub(crate) now: i64,
     /// How often each `output` has sent its signal to a process since the last stimulus.
     sent: BTreeMap<(Span, SignalId), u32>,
+    /// The oldest is first.
+    in_flight: Vec<InFlight>,
+    /// The instance that acted last, to which a fault is put down.
+    last_actor: Option<String>,
+}
+
+/// A signal between two instances that has yet to arrive.
+#[derive(Clone, Debug)]
+struct InFlight {
+    message: Message,
+    to: Pid,
+    /// The position in the trace at which it was sent.
+    sent_at: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,11 +76,71 @@ impl Run {
             Note::Statement(span) => _ = self.statements.insert(*span),
             Note::Time(now) => self.now = *now,
             Note::Printed(text) => self.printed.push_str(text),
-            _ => self.add(|| Happening::of_note(program, by, note)),
+            Note::Passed(message, to) => self.add_in_flight(message, *to),
+            _ => {
+                let position = self.trace.len();
+                self.add(|| Happening::of_note(program, by, note));
+                match note {
+                    Note::Arrived(message) => self.move_to_sending(position, message, by),
+                    // No instance is left to take it.
+                    Note::Discarded(message) if by.serial() == 0 => {
+                        self.take_in_flight(message, by);
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn add_in_flight(&mut self, message: &Message, to: Pid) {
+        if self.now >= self.traced_since && self.trace.len() < LONGEST_TRACE {
+            self.in_flight.push(InFlight {
+                message: message.clone(),
+                to,
+                sent_at: self.trace.len(),
+            });
+        }
+    }
+
+    /// Gives its place among the signals in flight too.
+    fn take_in_flight(&mut self, message: &Message, receiver: Pid) -> Option<(usize, InFlight)> {
+        let is_it = |sent: &InFlight| sent.to.covers(receiver) && sent.message == *message;
+        let place = self.in_flight.iter().position(is_it)?;
+        Some((place, self.in_flight.remove(place)))
+    }
+
+    /// Moves the arrival at this position of the trace up to where the signal was sent, so that a chart
+    /// shows its sender's actions in their order. It stays after all that reached the receiver earlier.
+    fn move_to_sending(&mut self, arrival: usize, message: &Message, receiver: Pid) {
+        let Some((place, sent)) = self.take_in_flight(message, receiver) else {
+            return;
+        };
+        if arrival >= self.trace.len().min(LONGEST_TRACE) {
+            return;
+        }
+        let name = &self.trace[arrival].instance;
+        let must_precede = |entry: &Happening| match entry.kind {
+            EntryKind::Signal(_) | EntryKind::Created(_) | EntryKind::Timeout => {
+                entry.instance == *name
+            }
+            EntryKind::Wait => true,
+            _ => false,
+        };
+        let meanwhile = &self.trace[sent.sent_at..arrival];
+        let skipped = meanwhile.iter().rposition(must_precede);
+        let position = sent.sent_at + skipped.map_or(0, |last| last + 1);
+        self.trace[position..].rotate_right(1);
+        for (other_place, other) in self.in_flight.iter_mut().enumerate() {
+            let is_later = (other.sent_at, other_place) >= (position, place);
+            other.sent_at += usize::from(is_later);
         }
     }
 
     fn push(&mut self, entry: Happening) {
+        self.last_actor = Some(match &entry.kind {
+            EntryKind::Signal(from) if entry.instance == "env" => from.clone(),
+            _ => entry.instance.clone(),
+        });
         let micros = self.now;
         self.trace.push(Happening { micros, ..entry });
     }
@@ -142,15 +215,8 @@ impl Run {
 
     /// Puts the fault on the instance that acted last, and gives its line.
     pub(crate) fn add_fault(&mut self, program: &Program, fault: Fault) -> String {
-        let instance = match self.trace.last() {
-            Some(Happening {
-                kind: EntryKind::Signal(from),
-                instance,
-                ..
-            }) if instance == "env" => from,
-            Some(entry) => &entry.instance,
-            None => &program.processes[0].name.text,
-        };
+        let first_process = &program.processes[0].name.text;
+        let instance = self.last_actor.as_ref().unwrap_or(first_process);
         let line = format!("fault {}", fault.kind.name());
         let file = program.sources.locate(fault.span).0.file_name();
         self.push(Happening::from(Entry {

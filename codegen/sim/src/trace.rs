@@ -151,6 +151,7 @@ impl Happening {
             Note::Stopped => (EntryKind::Stopped, "stops".into()),
             Note::Started { .. }
             | Note::Sent(..)
+            | Note::Passed(..)
             | Note::Mark(_)
             | Note::Statement(_)
             | Note::Time(_)

@@ -1,5 +1,6 @@
-import { ExtensionContext, FileSystemWatcher, window, workspace } from "vscode";
+import { commands, ExtensionContext, FileSystemWatcher, window, workspace } from "vscode";
 import { LanguageClient, LanguageClientOptions } from "vscode-languageclient/node";
+import { SheetPreview } from "./preview";
 
 let client: LanguageClient | undefined;
 
@@ -18,6 +19,11 @@ export async function activate(context: ExtensionContext): Promise<void> {
     synchronize: { fileEvents: watcher },
   };
   client = new LanguageClient("sdlgen", { command, args: ["lsp"] }, options);
+  const preview: SheetPreview = new SheetPreview(context.extensionUri, client);
+  context.subscriptions.push(
+    preview,
+    commands.registerCommand("sdlgen.showSheet", (): void => preview.show()),
+  );
   try {
     await client.start();
   } catch {

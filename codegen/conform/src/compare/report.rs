@@ -1,6 +1,7 @@
 //! The differences between two models, in words.
 
 use super::causes::Sheets;
+use crate::Finding;
 use crate::dialogue::{Dialogue, Turn};
 use crate::product::{Divergence, Outcome, Product};
 use crate::witness::Witness;
@@ -32,6 +33,8 @@ struct Difference {
     is_only_second: bool,
     /// For each model, the line that makes it and what happens there.
     ends: [(String, String); 2],
+    /// The place of the first model's line.
+    place: Span,
     causes: Vec<[Span; 2]>,
     /// The lines of other differences that have the same causes.
     echoes: Vec<[String; 2]>,
@@ -50,6 +53,8 @@ pub struct Comparison {
     pub text: String,
     /// A scenario that passes on the first model and fails on the second, if there is one.
     pub trace: Option<String>,
+    /// Each difference, at its places in the first model.
+    pub findings: Vec<Finding>,
 }
 
 /// The signals that a model can send to the environment without `to`.
@@ -74,7 +79,7 @@ impl<'r> Report<'r> {
         self.differences.is_empty()
     }
 
-    fn end(&self, side: usize, divergence: &Divergence, witness: &Witness) -> (String, String) {
+    fn end(&self, side: usize, divergence: &Divergence, witness: &Witness) -> (Span, String) {
         let program = self.sheets.programs[side];
         let last = divergence.dialogues[side]
             .turns
@@ -96,10 +101,7 @@ impl<'r> Report<'r> {
             None if lines.is_empty() => format!("nothing, and is in `{}`", witness.state()),
             None => "nothing more".into(),
         };
-        (
-            line(program, place.unwrap_or_else(|| witness.end(program))),
-            words,
-        )
+        (place.unwrap_or_else(|| witness.end(program)), words)
     }
 
     fn has_fault(&self, divergence: &Divergence) -> bool {
@@ -113,6 +115,11 @@ impl<'r> Report<'r> {
         let witnesses =
             [0, 1].map(|side| Witness::of(&machines[side], &divergence.dialogues[side]));
         let ends = [0, 1].map(|side| self.end(side, divergence, &witnesses[side]));
+        let (place, _) = ends[0];
+        let ends = [0, 1].map(|side| {
+            let (span, words) = &ends[side];
+            (line(self.sheets.programs[side], *span), words.clone())
+        });
         let causes = self.sheets.causes(&witnesses);
         let is_known =
             |cause: &[Span; 2]| self.differences.iter().any(|it| it.causes.contains(cause));
@@ -124,6 +131,7 @@ impl<'r> Report<'r> {
             scenario: divergence.dialogues[side].text(&machines[side]),
             is_only_second: divergence.is_only_second,
             ends,
+            place,
             causes,
             echoes: Vec::new(),
         })
@@ -171,18 +179,37 @@ impl<'r> Report<'r> {
         text
     }
 
-    /// A line for each signal or value that only one has.
-    fn one_sided(&self) -> String {
+    fn findings(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for (number, difference) in (1..).zip(&self.differences) {
+            let [(_, first), (_, second)] = &difference.ends;
+            let causes = difference.causes.iter().rev().take(MOST_CAUSES);
+            let causes = causes.map(|[in_first, _]| *in_first);
+            findings.push(Finding {
+                summary: format!("difference {number}: {first}; the other model: {second}"),
+                details: self.told(number, difference).trim().to_owned(),
+                spans: causes.chain([difference.place]).collect(),
+            });
+        }
+        for (side, span, summary) in self.one_sided() {
+            findings.push(Finding {
+                summary,
+                details: String::new(),
+                spans: Vec::from_iter((side == 0).then_some(span)),
+            });
+        }
+        findings
+    }
+
+    /// Each signal or value that only one model has: that model, the place there, and words for it.
+    fn one_sided(&self) -> Vec<(usize, Span, String)> {
         let models = self.product.sides.map(|side| side.model);
         let told = |side: usize, span: Span, words: &str| {
-            format!(
-                "{}: only the {} {words}\n",
-                line(models[side], span),
-                SIDES[side]
-            )
+            (side, span, format!("only the {} {words}", SIDES[side]))
         };
         let inputs = self.product.interface.one_sided.iter();
-        let mut text = String::from_iter(inputs.map(|it| told(it.side, it.span, &it.words)));
+        let inputs = inputs.map(|input| told(input.side, input.span, &input.words));
+        let mut found = Vec::from_iter(inputs);
         for (side, model) in models.into_iter().enumerate() {
             let other = models[1 - side];
             let sent = other
@@ -194,10 +221,10 @@ impl<'r> Report<'r> {
                     .any(|signal| other[*signal].name.is(&name.text))
             };
             for name in outputs(model).filter(|name| !is_shared(name)) {
-                text += &told(side, name.span, &format!("sends the signal `{name}`"));
+                found.push(told(side, name.span, &format!("sends the signal `{name}`")));
             }
         }
-        text
+        found
     }
 
     /// The first model, given something that the second does not take.
@@ -279,7 +306,9 @@ impl<'r> Report<'r> {
         if !plan.inputs.is_empty() {
             text += "it sent only the inputs that were named\n";
         }
-        text += &self.one_sided();
+        for (side, span, words) in self.one_sided() {
+            text += &format!("{}: {words}\n", line(self.sheets.programs[side], span));
+        }
         for (number, difference) in (1..).zip(&self.differences) {
             text += &self.told(number, difference);
         }
@@ -289,6 +318,7 @@ impl<'r> Report<'r> {
             differs: found.is_some(),
             text,
             trace: trace.or_else(|| self.one_sided_trace()),
+            findings: self.findings(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::case::{Case, first_to_notice};
 use crate::harmless::is_harmless;
 use crate::mutants::{Mutant, mutants};
-use crate::parallel;
+use crate::{Finding, parallel};
 use sdlgen_front::scenario::{Line, Scenario};
 use sdlgen_front::{Model, Program, lower_changed};
 
@@ -56,6 +56,19 @@ impl Mutation {
             .count();
         let open = self.open().len();
         [self.verdicts.len() - harmless - open, harmless, open]
+    }
+
+    /// The changes that are neither noticed nor harmless.
+    pub fn findings(&self) -> Vec<Finding> {
+        let finding = |position: usize| {
+            let (mutant, _) = &self.verdicts[position];
+            Finding {
+                summary: format!("{}: {}", self.open, mutant.words),
+                details: String::new(),
+                spans: vec![mutant.span],
+            }
+        };
+        self.open().into_iter().map(finding).collect()
     }
 
     /// A line for each that is not noticed, then the counts.

@@ -7,7 +7,7 @@ pub use mermaid::mermaid_chart;
 pub use selection::Selection;
 
 use crate::geometry::{Drawing, Outline, Stroke, Symbol};
-use crate::svg::{Trimming, svg};
+use crate::svg::{Decoration, svg};
 use crate::text;
 use sdlgen_front::model::Shape;
 use sdlgen_sim::trace::{EntryKind, Happening};
@@ -279,6 +279,6 @@ fn happenings(trace: &[impl Clone + Into<Happening>]) -> Vec<Happening> {
 /// The run as SVG.
 pub fn chart(trace: &[impl Clone + Into<Happening>]) -> String {
     svg(&chart_drawing(&happenings(trace)), "Sequence chart", |_| {
-        Trimming::default()
+        Decoration::default()
     })
 }

@@ -1,7 +1,7 @@
 //! The state overview: one arrow for each pair of states, and inside a state the inputs that keep it there.
 
 use super::condition;
-use super::reach::{Ending, Reach, transition_of};
+use super::reach::{Ending, Reach};
 use crate::column::{Edge, End, Graph, Group, Item};
 use crate::geometry::{Drawing, Outline, Symbol};
 use sdlgen_front::program::*;
@@ -120,7 +120,7 @@ impl Overview<'_, '_> {
             for trigger in &clause.triggers {
                 let names = trigger_names(self.reach.program, body, trigger);
                 for source in &sources {
-                    match transition_of(body, trigger) {
+                    match body.transition_of(trigger) {
                         Some(transition) => self.add_edges(*source, transition, &names),
                         None => add_new(self.saved.entry(*source).or_default(), &names),
                     }

@@ -34,9 +34,9 @@ struct Node {
 
 /// Where a procedure first waits, and whether it can return before that.
 #[derive(Clone, Default)]
-struct Summary {
-    endings: BTreeSet<Ending>,
-    returns: bool,
+pub(super) struct Summary {
+    pub endings: BTreeSet<Ending>,
+    pub returns: bool,
 }
 
 pub(super) struct Reach<'p> {
@@ -60,6 +60,19 @@ struct Site<'s> {
     body: usize,
     level: StateId,
     states: &'s [StateId],
+}
+
+/// The procedures that a statement's own expressions call.
+pub(super) fn calls_in(statement: &Statement) -> Vec<ProcedureId> {
+    let mut callees = Vec::new();
+    statement.visit_own_expressions(&mut |expr| {
+        expr.visit(&mut |part| {
+            if let Op::Call(callee) = part.op {
+                callees.push(callee);
+            }
+        });
+    });
+    callees
 }
 
 fn waiting_procedures(program: &Program, process: ProcessId) -> Vec<ProcedureId> {
@@ -111,7 +124,7 @@ impl<'p> Reach<'p> {
             let transitions = clause
                 .triggers
                 .iter()
-                .filter_map(|own| transition_of(body, own));
+                .filter_map(|own| body.transition_of(own));
             sources.extend(transitions.map(|own| (own.statements.as_ptr(), &clause.states)));
         }
         for (level, statements) in body.transitions() {
@@ -164,18 +177,8 @@ impl<'p> Reach<'p> {
         let mut next = last;
         for statement in statements.iter().rev() {
             next = self.add_action(site, statement, next);
-            let mut callees = Vec::new();
-            statement.visit_own_expressions(&mut |expr| {
-                expr.visit(&mut |part| {
-                    if let Op::Call(id) = part.op {
-                        callees.extend(
-                            self.bodies
-                                .iter()
-                                .position(|own| *own == Owner::Procedure(id)),
-                        );
-                    }
-                });
-            });
+            let callees = calls_in(statement).into_iter();
+            let callees = Vec::from_iter(callees.filter_map(|callee| self.position_of(callee)));
             for callee in callees.into_iter().rev() {
                 next = self.add(site, Step::Call(callee), vec![next]);
                 self.callers[callee].push(next);
@@ -216,7 +219,7 @@ impl<'p> Reach<'p> {
         while std::mem::take(&mut has_grown) {
             for body in 1..self.bodies.len() {
                 let start = self.body(body)[StateId::BODY].start(None);
-                let summary = start.map(|own| self.follow(own, false)).unwrap_or_default();
+                let summary = self.follow(start.and_then(|start| self.entry(start)), false);
                 let old = std::mem::replace(&mut self.summaries[body], summary);
                 let new = &self.summaries[body];
                 has_grown |= old.endings != new.endings || old.returns != new.returns;
@@ -224,13 +227,23 @@ impl<'p> Reach<'p> {
         }
     }
 
-    /// With `goes_back`, a return leads on after each call of its procedure.
-    fn follow(&self, transition: &Transition, goes_back: bool) -> Summary {
+    fn entry(&self, transition: &Transition) -> Option<(usize, bool)> {
+        let node = self.entries.get(&transition.statements.as_ptr())?;
+        Some((*node, false))
+    }
+
+    /// The node after each call of a body.
+    fn return_points(&self, body: usize) -> impl Iterator<Item = (usize, bool)> {
+        let calls = self.callers[body].iter();
+        calls.map(|call| (self.nodes[*call].next[0], true))
+    }
+
+    /// Walks from these nodes, each with whether a return lies on the way to it. With `goes_back`, a
+    /// return leads on after each call of its procedure.
+    fn follow(&self, starts: impl IntoIterator<Item = (usize, bool)>, goes_back: bool) -> Summary {
         let mut found = Summary::default();
         let mut seen = BTreeSet::new();
-        // Each with whether a return lies on the way to it.
-        let entry = self.entries.get(&transition.statements.as_ptr());
-        let mut pending = Vec::from_iter(entry.map(|own| (*own, false)));
+        let mut pending = Vec::from_iter(starts);
         while let Some((id, has_returned)) = pending.pop() {
             let node = &self.nodes[id];
             let onward = node.next.iter().map(|own| (*own, has_returned));
@@ -247,31 +260,33 @@ impl<'p> Reach<'p> {
                         .extend(node.states.iter().map(|own| Ending::State(node.body, *own)));
                 }
                 Step::End(ending) => _ = found.endings.insert(ending),
-                Step::Return if goes_back => {
-                    let calls = self.callers[node.body].iter();
-                    pending.extend(calls.map(|own| (self.nodes[*own].next[0], true)));
-                }
+                Step::Return if goes_back => pending.extend(self.return_points(node.body)),
                 Step::Return => found.returns = true,
             }
         }
         found
     }
 
+    /// Where the process can wait next, once this body has returned.
+    pub fn endings_after_return(&self, body: usize) -> BTreeSet<Ending> {
+        self.follow(self.return_points(body), true).endings
+    }
+
+    /// Where a call of this body first waits, and whether it can return without waiting.
+    pub fn summary(&self, body: usize) -> &Summary {
+        &self.summaries[body]
+    }
+
+    pub fn position_of(&self, procedure: ProcedureId) -> Option<usize> {
+        let wanted = Owner::Procedure(procedure);
+        self.bodies.iter().position(|body| *body == wanted)
+    }
+
     pub fn endings(&self, transition: &Transition) -> BTreeSet<Ending> {
         let mut known = self.known.borrow_mut();
         known
             .entry(transition)
-            .or_insert_with(|| self.follow(transition, true).endings)
+            .or_insert_with(|| self.follow(self.entry(transition), true).endings)
             .clone()
-    }
-}
-
-pub(super) fn transition_of<'b>(body: &'b Body, trigger: &'b Trigger) -> Option<&'b Transition> {
-    match trigger {
-        Trigger::Input { transition, .. } | Trigger::Continuous { transition, .. } => {
-            Some(transition)
-        }
-        Trigger::Connect(connect) => Some(&body[*connect].transition),
-        Trigger::Save(_) => None,
     }
 }

@@ -13,6 +13,7 @@ pub use index::{Entry, EntryKind, Index, Reference};
 use crate::files::{self, Unsaved};
 use crate::load::{self, Stages, Texts};
 use crate::log::Note;
+use crate::program::Sheet;
 use crate::scenario::Reader;
 use crate::source::{Source, Sources, Span};
 use crate::{Diagnostic, Model, Options, limits};
@@ -37,6 +38,8 @@ pub struct Analysis {
     pub has_syntax_errors: bool,
     /// For each name in order, which of them declares it. Names that macros join are among them.
     pub bindings: Vec<usize>,
+    /// With [`Options::with_sheets`], also if the model has errors.
+    pub sheets: Vec<Sheet>,
     /// If it has no errors.
     pub model: Option<Model>,
 }
@@ -97,6 +100,7 @@ impl Analysis {
             analysis.has_syntax_errors = stages.has_syntax_errors;
             analysis.index = Index::of(&stages);
             analysis.choices = choices::in_model(&stages);
+            analysis.sheets.clone_from(&stages.program.sheets);
             if !scenarios.is_empty() {
                 let mut reader = Reader::new(stages.program);
                 played.extend(scenarios.iter().map(|own| play(&mut reader, own.clone())));

@@ -7,7 +7,7 @@ mod calls;
 mod whereabouts;
 
 pub use crate::data::*;
-pub use crate::program::{Flow, Link, Mark, Shape, Sheet, Symbol};
+pub use crate::program::{Flow, Link, Mark, Shape, Sheet, Symbol, Title};
 pub use behaviour::*;
 pub(crate) use calls::CallGraph;
 pub use whereabouts::Whereabouts;

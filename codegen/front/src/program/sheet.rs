@@ -15,15 +15,31 @@ pub struct Sheet {
     pub declarations: Vec<String>,
     /// Each begins with a start, a state or a connector.
     pub flows: Vec<Flow>,
+    /// In source order. Each begins a page, which holds the symbols up to the next.
+    pub titles: Vec<Title>,
+}
+
+/// A comment that begins a page, such as `/* Figure B.7 (2 of 10) */`.
+#[derive(Clone, Debug)]
+pub struct Title {
+    pub text: String,
+    pub span: Span,
 }
 
 impl Sheet {
     pub(crate) fn move_spans(&mut self, moved: &impl Fn(Span) -> Span) {
         self.name.span = moved(self.name.span);
         self.span = moved(self.span);
+        for title in &mut self.titles {
+            title.span = moved(title.span);
+        }
+        self.visit_symbols(|symbol| symbol.span = moved(symbol.span));
+    }
+
+    pub(crate) fn visit_symbols(&mut self, mut visitor: impl FnMut(&mut Symbol)) {
         let mut pending: Vec<&mut Symbol> = self.flows.iter_mut().flatten().collect();
         while let Some(symbol) = pending.pop() {
-            symbol.span = moved(symbol.span);
+            visitor(symbol);
             pending.extend(symbol.branches.iter_mut().flatten());
         }
     }

@@ -15,9 +15,24 @@ impl Tree {
         // CIF comments hold an editor's layout.
         let texts = texts.filter(|text| !text.starts_with("CIF "));
         let text = texts.chain(remark).collect::<Vec<_>>().join("\n");
-        let clean = |line: &str| line.trim().replace(char::is_control, " ");
-        let lines: Vec<_> = text.lines().map(clean).collect();
+        let lines: Vec<_> = text.lines().map(cleaned).collect();
         lines.join("\n").trim().to_owned()
+    }
+
+    /// Each comment that starts a line, with the first line of its text.
+    pub(crate) fn comment_headlines(&self) -> impl Iterator<Item = (Span, String)> {
+        let comments = self.comments().iter().copied();
+        comments.filter(|span| self.starts_line(*span)).map(|span| {
+            let text = inside(self.text(span));
+            let first_line = text.trim().lines().next().unwrap_or_default();
+            (span, cleaned(first_line))
+        })
+    }
+
+    /// The offset of the first token after a span, or the end of the text.
+    pub(crate) fn next_token_after(&self, span: Span) -> usize {
+        let blanked = &self.scanned.blanked;
+        blanked.len() - blanked[span.end as usize..].trim_start().len()
     }
 
     fn comments_above(&self, span: Span) -> Vec<Span> {
@@ -51,6 +66,10 @@ impl Tree {
         let mut gap = self.text[span.end as usize..after.start as usize].chars();
         gap.all(|each| " \t,;".contains(each)).then_some(after)
     }
+}
+
+fn cleaned(line: &str) -> String {
+    line.trim().replace(char::is_control, " ")
 }
 
 /// A comment without its brackets and margins.

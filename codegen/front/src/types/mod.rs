@@ -14,6 +14,7 @@ mod processes;
 mod router;
 mod routes;
 pub(crate) mod selects;
+mod sheet_titles;
 mod sheets;
 mod sorts;
 #[cfg(test)]
@@ -45,9 +46,10 @@ pub fn check(trees: &[Tree], names: &Resolution<'_>, data: Data) -> Typed {
     program.system = names.system.clone();
     if !program.log.has_errors() {
         program.connect_calls();
-        if program.options.with_sheets {
-            program.sheets = sheets::record(trees, &program.data);
-        }
+    }
+    // Also with errors: an editor draws a sheet while its names are still being declared.
+    if program.options.with_sheets {
+        program.sheets = sheets::record(trees, &program.data);
     }
     Typed { program, used }
 }

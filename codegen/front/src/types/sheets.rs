@@ -1,6 +1,7 @@
 //! Records processes and procedures as they were written, for drawing.
 
 use super::context::named;
+use super::sheet_titles::add_titles;
 use crate::program::{Data, Flow, Shape, Sheet, Symbol};
 use crate::source::Span;
 use crate::syntax::ast::*;
@@ -15,8 +16,10 @@ pub(super) fn record(trees: &[Tree], data: &Data) -> Vec<Sheet> {
         let parse = |source| parse_as_written(source, tree.file(), data.options.is_strict).ok();
         let written = written.and_then(parse);
         let first = sheets.len();
-        if let Some(file) = written.as_ref().unwrap_or(tree).sdl_file() {
+        let drawn = written.as_ref().unwrap_or(tree);
+        if let Some(file) = drawn.sdl_file() {
             add_sheets(file, None, &mut sheets);
+            add_titles(drawn, &mut sheets[first..]);
         }
         for sheet in sheets[first..].iter_mut().filter(|_| written.is_none()) {
             sheet.move_spans(&|span| data.sources.in_own_file(span));
@@ -48,6 +51,7 @@ fn add_sheets(container: Container<'_>, mut parent: Option<usize>, sheets: &mut 
             span: container.span(),
             declarations: declarations(container),
             flows: flows.filter(|flow| !flow.is_empty()).collect(),
+            titles: Vec::new(),
         });
         parent = Some(sheets.len() - 1);
     }
@@ -85,6 +89,7 @@ fn macro_sheet(definition: MacroDefinition<'_>, parent: Option<usize>) -> Sheet 
         span: definition.span(),
         declarations: texts.map(|span| tree.written(span)).collect(),
         flows,
+        titles: Vec::new(),
     }
 }
 

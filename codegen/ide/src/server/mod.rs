@@ -7,6 +7,7 @@ mod membership;
 mod navigation;
 mod outline;
 mod positions;
+mod preview;
 mod rename;
 mod semantic_tokens;
 mod workspace;
@@ -112,6 +113,7 @@ fn capabilities() -> Value {
         "documentFormattingProvider": true,
         "renameProvider": { "prepareProvider": true },
         "semanticTokensProvider": { "legend": semantic_tokens::legend(), "full": true },
+        "experimental": { "sdlgenDraw": true },
     })
 }
 
@@ -144,6 +146,7 @@ fn dispatch(workspace: &mut Workspace, method: &str, parameters: Value) -> Answe
         ($($way:ident $request:ident => $handler:path,)*) => {
             match method {
                 $(asked::$request::METHOD => $way::<asked::$request>(workspace, parameters, $handler),)*
+                preview::Draw::METHOD => plain::<preview::Draw>(workspace, parameters, preview::draw),
                 _ => Err((ErrorCode::MethodNotFound, format!("sdlgen does not answer `{method}`"))),
             }
         };

@@ -31,6 +31,8 @@ pub(super) struct Workspace {
     /// Since the diagnostics were last worked out.
     pub has_changed: bool,
     pub has_flat_outline: bool,
+    /// Once the client has asked for a drawing. Until then no analysis pays for it.
+    records_sheets: bool,
     pub trees: TreeCache,
     checked: Vec<Rc<Checked>>,
 }
@@ -95,7 +97,15 @@ impl Workspace {
     }
 
     pub fn subjects(&self, path: &Path) -> Vec<Subject> {
-        membership::subjects(path, &self.unsaved)
+        let mut subjects = membership::subjects(path, &self.unsaved);
+        for subject in &mut subjects {
+            subject.options.with_sheets = self.records_sheets;
+        }
+        subjects
+    }
+
+    pub fn record_sheets(&mut self) {
+        self.records_sheets = true;
     }
 
     pub fn check(&mut self, subject: Subject) -> Rc<Checked> {

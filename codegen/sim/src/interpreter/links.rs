@@ -22,7 +22,11 @@ impl Interpreter<'_> {
         while copies > 0 {
             copies -= 1;
             let copy = message.clone();
-            match environment.fate(hop, sender, to) {
+            let fate = environment.fate(hop, sender, to);
+            if fate == Fate::Pass {
+                environment.note(sender, &Note::Passed(message.clone(), to));
+            }
+            match fate {
                 Fate::Pass if is_concurrent => world.held.push((to, copy)),
                 Fate::Pass => world.enqueue(to, Content::Signal(copy)),
                 Fate::Lose => environment.note(sender, &Note::Lost(copy, to)),
