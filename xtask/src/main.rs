@@ -3,7 +3,6 @@
 mod asn1_types;
 mod awkward;
 mod bench;
-mod browser;
 mod classics;
 mod corpus;
 mod differential;
@@ -11,6 +10,7 @@ mod fuzz;
 mod no_panic;
 mod packages;
 mod parser;
+mod pictures;
 mod random;
 mod recorded;
 mod regen;
@@ -104,8 +104,8 @@ enum Task {
     },
     /// Package the crates, and use them from the packages and from git
     Packages,
-    /// Open the drawn GSM sheets in chromium, and check their links and that their text fits
-    Browser,
+    /// Render each kind of drawing with rsvg-convert, resvg and CairoSVG, and open and print the page in chromium
+    Pictures,
 }
 
 fn root() -> &'static Path {
@@ -135,7 +135,7 @@ fn main() -> std::process::ExitCode {
         Task::Wire(wire) => wire.run(),
         Task::Awkward => awkward::run(),
         Task::Packages => packages::run(),
-        Task::Browser => browser::run(),
+        Task::Pictures => pictures::run(),
         Task::Corpus {
             folder,
             clippy,

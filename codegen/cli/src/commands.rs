@@ -84,7 +84,12 @@ impl Console {
     }
 
     /// Runs each scenario, and reports those that fail.
-    pub fn check_all(&self, model: &Model, scenarios: &[Scenario], since: i64) -> Vec<sdlgen_sim::Run> {
+    pub fn check_all(
+        &self,
+        model: &Model,
+        scenarios: &[Scenario],
+        since: i64,
+    ) -> Vec<sdlgen_sim::Run> {
         let runs: Vec<_> = scenarios
             .iter()
             .map(|scenario| sdlgen_sim::check_since(&model.program, scenario, since))

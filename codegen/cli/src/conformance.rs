@@ -56,7 +56,9 @@ impl Console {
     ) -> Result<Comparison, Stop> {
         let first_plan = self.generated_plan(first, start)?;
         if let Some(prelude) = &first_plan.from
-            && self.prelude(second, &prelude.path.clone().into(), false).is_err()
+            && self
+                .prelude(second, &prelude.path.clone().into(), false)
+                .is_err()
         {
             let lines = prelude.lines.iter().map(|line| format!("{line}\n"));
             return Ok(Comparison {

@@ -35,7 +35,9 @@ impl Console {
         if draw.output.as_os_str() == "-" {
             return Err(self.trouble("`draw` writes a folder, which standard output cannot take"));
         } else if steers_search && draw.with.is_empty() {
-            return Err(self.trouble("the flags of a search need --with, the model to compare with"));
+            return Err(
+                self.trouble("the flags of a search need --with, the model to compare with")
+            );
         } else if !draw.force {
             self.check_site(&draw.output)?;
         }

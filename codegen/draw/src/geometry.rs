@@ -78,8 +78,8 @@ impl Symbol {
     pub fn of_lines(outline: Outline, lines: Vec<String>) -> Self {
         let (w, h) = text::extent(&lines);
         let (width, height) = match outline {
-            Outline::None | Outline::Name | Outline::Sdl(Shape::Answer) => (w, h),
-            Outline::Caption | Outline::Reference => (w, h),
+            Outline::None | Outline::Name | Outline::Caption | Outline::Reference => (w, h),
+            Outline::Sdl(Shape::Answer) => (w + 6.0, h),
             Outline::Cell(_) => ((w + 14.0).max(64.0), (h + 8.0).max(22.0)),
             Outline::Bar => (60.0, 5.0),
             Outline::Dot => (9.0, 9.0),

@@ -74,9 +74,14 @@ fn unframed_pages(sheet: &Sheet, reference: Option<&Symbol>) -> Vec<Page> {
     for (section, drawings) in sections.iter().enumerate() {
         let title = title_of(sheet, section);
         let enlarged = ENLARGEMENTS.iter().filter(|_| title.is_some());
-        let mut enlarged = enlarged.map(|factor| pack(drawings, (PAGE.0 * factor, PAGE.1 * factor)));
+        let mut enlarged =
+            enlarged.map(|factor| pack(drawings, (PAGE.0 * factor, PAGE.1 * factor)));
         let whole = enlarged.find(|packed| packed.len() == 1);
-        for (drawing, part) in whole.unwrap_or_else(|| pack(drawings, PAGE)).into_iter().zip(1..) {
+        for (drawing, part) in whole
+            .unwrap_or_else(|| pack(drawings, PAGE))
+            .into_iter()
+            .zip(1..)
+        {
             pages.push(Page {
                 drawing,
                 title: title.map(|title| with_part(title, part)),
@@ -162,7 +167,11 @@ fn write_references(sheet: &Sheet, pages: &mut [Page]) {
     let mut references = Vec::new();
     let mut page_of_label = HashMap::new();
     for (position, page) in pages.iter().enumerate() {
-        references.push(reference_to(title_of(sheet, page.section), page.part, position + 1));
+        references.push(reference_to(
+            title_of(sheet, page.section),
+            page.part,
+            position + 1,
+        ));
         let symbols = page.drawing.symbols.iter();
         let labels = symbols.filter(|symbol| symbol.outline == Outline::Sdl(Shape::Label));
         page_of_label.extend(labels.map(|label| (label.target.clone(), position)));
@@ -184,7 +193,9 @@ fn write_references(sheet: &Sheet, pages: &mut [Page]) {
 
 /// Below the frame, where standards have it.
 fn add_caption(page: &mut Drawing, title: &str) {
-    let caption = Symbol::new(Outline::Caption, title, (page.width() - 2.0 * MARGIN) * 0.9);
+    // Bold text is wider than it is measured.
+    let room = page.width() * 0.85;
+    let caption = Symbol::new(Outline::Caption, title, room);
     let x = (page.width() - caption.width) / 2.0;
     let y = page.height + 10.0;
     page.add(caption.at(x, y));

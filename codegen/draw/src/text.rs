@@ -1,14 +1,15 @@
 //! Measuring, wrapping and escaping text.
 
-pub(crate) const SIZE: f64 = 12.0;
+pub(crate) const SIZE: f64 = 11.0;
 pub(crate) const LINE: f64 = 14.0;
 
-/// The advance of each printable ASCII character in Helvetica and its kin, in hundredths of the size.
+/// The advance of each printable ASCII character, in hundredths of the size. It is the larger of Helvetica's
+/// and that of DejaVu Sans, which a Linux without Helvetica's kin falls back on, so text fits in either.
 const ADVANCES: [u8; 95] = [
-    28, 28, 36, 56, 56, 89, 67, 19, 33, 33, 39, 58, 28, 33, 28, 28, 56, 56, 56, 56, 56, 56, 56, 56,
-    56, 56, 28, 28, 58, 58, 58, 56, 102, 67, 67, 72, 72, 67, 61, 78, 72, 28, 50, 67, 56, 83, 72,
-    78, 67, 78, 72, 67, 61, 72, 67, 94, 67, 67, 61, 28, 28, 28, 47, 56, 33, 56, 56, 50, 56, 56, 28,
-    56, 56, 22, 22, 50, 22, 83, 56, 56, 56, 56, 33, 50, 28, 56, 50, 72, 50, 50, 50, 33, 26, 33, 58,
+    32, 40, 46, 84, 64, 95, 78, 27, 39, 39, 50, 84, 32, 36, 32, 34, 64, 64, 64, 64, 64, 64, 64, 64,
+    64, 64, 34, 34, 84, 84, 84, 56, 102, 68, 69, 72, 77, 67, 61, 78, 75, 29, 50, 67, 56, 86, 75,
+    79, 67, 79, 72, 67, 61, 73, 68, 99, 69, 67, 69, 39, 34, 39, 84, 56, 50, 61, 63, 55, 63, 62, 35,
+    63, 63, 28, 28, 58, 28, 97, 63, 61, 63, 63, 41, 52, 39, 63, 59, 82, 59, 59, 52, 64, 34, 64, 84,
 ];
 
 pub(crate) fn width(text: &str) -> f64 {
@@ -16,7 +17,7 @@ pub(crate) fn width(text: &str) -> f64 {
         ADVANCES
             .get((character as usize).wrapping_sub(32))
             .copied()
-            .unwrap_or(if character < '\u{2000}' { 64 } else { 100 })
+            .unwrap_or(if character < '\u{2000}' { 72 } else { 100 })
     };
     text.chars()
         .map(|character| f64::from(advance(character)))

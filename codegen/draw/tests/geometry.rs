@@ -25,7 +25,14 @@ fn flaws(model: &Model, scenarios: &Path) -> Vec<String> {
                 .iter()
                 .map(|flaw| format!("{}: {flaw}", figure.name)),
         );
-        let is_oversized = figure.drawing.width() > 1100.0 || figure.drawing.height() > 1500.0;
+        // A titled sheet grows, so that a standard's figure stays whole.
+        let scale = if figure.title.contains("Figure") {
+            2.0
+        } else {
+            1.0
+        };
+        let is_oversized =
+            figure.drawing.width() > 1100.0 * scale || figure.drawing.height() > 1500.0 * scale;
         flaws.extend((is_oversized && figure.name.starts_with("proce")).then(|| {
             format!(
                 "{} is {} by {}",
@@ -118,4 +125,49 @@ fn a_models_text_stays_text() {
             .chain([&chart, &mermaid])
             .all(|content| !content.contains("<script") && !content.contains("<b>.sdl"))
     );
+}
+
+/// The text of each symbol that stands in the source, without the states that are drawn again.
+fn drawn_texts(model: &Model) -> BTreeSet<String> {
+    let mut texts = BTreeSet::new();
+    let sheets = sdlgen_draw::figures(model).into_iter();
+    for figure in sheets.filter(|figure| figure.name.starts_with("proce")) {
+        let svg = figure.svg();
+        let lines = svg
+            .split("</text>")
+            .filter_map(|part| part.rsplit_once('>'));
+        texts.extend(lines.map(|(_, text)| text.to_owned()));
+    }
+    texts.retain(|text| !text.starts_with("sheet ") && text.parse::<u32>().is_err());
+    texts
+}
+
+#[test]
+fn titles_on_any_lines_lose_no_symbol_and_make_no_flaw() {
+    let read = |name: &str| files::read(&root().join("examples/ax25/sheets").join(name)).unwrap();
+    let [data, link, station] = ["data.sdl", "link.sdl", "station.sdl"].map(|name| read(name).text);
+    let load = |link: &str| {
+        let files = [
+            ("data.sdl", &*data),
+            ("link.sdl", link),
+            ("station.sdl", &station),
+        ];
+        sdlgen_front::load_texts(&files, &options()).unwrap()
+    };
+    let plain = drawn_texts(&load(&link));
+    for period in [1, 2, 7, 40] {
+        let titled = |(number, line): (usize, &str)| match number % period {
+            0 => format!("/* Figure {number} */\n{line}\n"),
+            _ => format!("{line}\n"),
+        };
+        let model = load(&String::from_iter(link.lines().enumerate().map(titled)));
+        let figures = sdlgen_draw::figures(&model);
+        let flaws = Vec::from_iter(figures.iter().flat_map(|figure| figure.drawing.flaws()));
+        assert_eq!(flaws, [""; 0], "{period}");
+        let texts = drawn_texts(&model);
+        let lost = plain
+            .difference(&texts)
+            .filter(|text| !text.contains("/*") && !text.contains("*/"));
+        assert_eq!(Vec::from_iter(lost), [""; 0], "{period}");
+    }
 }

@@ -18,12 +18,7 @@ pub struct Pair {
 }
 
 impl Pair {
-    pub fn of(
-        program: &Program,
-        transition: &Transition,
-        state: &State,
-        signal: SignalId,
-    ) -> Self {
+    pub fn of(program: &Program, transition: &Transition, state: &State, signal: SignalId) -> Self {
         Self {
             transition: program[transition.mark].span,
             state: state.name.span,
@@ -111,7 +106,11 @@ impl Coverage {
             report.push('\n');
         }
         let taken = goals.iter().filter(|goal| goal.is_taken).count();
-        report + &format!("{taken} of {} transitions and branches taken\n", goals.len())
+        report
+            + &format!(
+                "{taken} of {} transitions and branches taken\n",
+                goals.len()
+            )
     }
 }
 

@@ -57,7 +57,7 @@ impl Fragment {
         };
         let line_end = self.drawing.height;
         let (x, y) = match shape {
-            Shape::Answer => (6.0, top),
+            Shape::Answer => (3.0, top),
             _ if is_side_entry => (-symbol.width - 22.0, top + GAP),
             _ => (symbol.x, top),
         };
@@ -70,7 +70,10 @@ impl Fragment {
             self.drawing.line(Stroke::Arrow, entry);
         }
         self.drawing.add(symbol);
-        let notes = [(Outline::None, value, 6.0), (Outline::Comment, comment, 16.0)];
+        let notes = [
+            (Outline::None, value, 6.0),
+            (Outline::Comment, comment, 16.0),
+        ];
         for (outline, text, distance) in notes {
             if text.is_empty() {
                 continue;
@@ -165,4 +168,3 @@ impl Fragment {
         }
     }
 }
-

@@ -86,7 +86,9 @@ fn labels_of(sheet: &Sheet) -> HashSet<&str> {
 
 /// How many of a sheet's titles stand before an offset in its file.
 pub(crate) fn section_at(sheet: &Sheet, offset: u32) -> usize {
-    sheet.titles.partition_point(|title| title.span.start < offset)
+    sheet
+        .titles
+        .partition_point(|title| title.span.start < offset)
 }
 
 /// A loop is drawn as its heading, its body, and the heading's mirror image.
@@ -222,7 +224,8 @@ impl<'s> Layout<'s> {
         for trigger in &state.branches {
             let section = self.section_of(trigger.first().unwrap_or(state));
             let fragment = self.flow(trigger, section, room, &Continuation::default());
-            let fits = |row: &[Fragment]| total_width(row) + fragment.drawing.width() <= PAGE.0 - 60.0;
+            let fits =
+                |row: &[Fragment]| total_width(row) + fragment.drawing.width() <= PAGE.0 - 60.0;
             match rows.last_mut() {
                 Some((last, row)) if *last == section && fits(row) => row.push(fragment),
                 _ => rows.push((section, vec![fragment])),
@@ -305,7 +308,11 @@ impl<'s> Layout<'s> {
                     match source.shape {
                         Shape::Decision => {
                             let is_last = position + 1 == steps.len();
-                            let onward = if is_last { continuation } else { &after_decision };
+                            let onward = if is_last {
+                                continuation
+                            } else {
+                                &after_decision
+                            };
                             next = self.decision(source, &source.branches, onward);
                         }
                         Shape::Label | Shape::Answer if is_on_line && next_section == section => {

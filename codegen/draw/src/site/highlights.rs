@@ -29,7 +29,12 @@ pub(super) struct Highlights<'s> {
 }
 
 /// The smallest symbol around a place, or else the first page of the sheet that declares it.
-fn locate(model: &Model, figures: &[Figure], links: &Links<'_>, place: Span) -> Option<Destination> {
+fn locate(
+    model: &Model,
+    figures: &[Figure],
+    links: &Links<'_>,
+    place: Span,
+) -> Option<Destination> {
     let sheets = model.program.sheets.iter().enumerate();
     let around = sheets.filter(|(_, sheet)| sheet.span.holds(place.first(1)));
     let (sheet, _) = around.max_by_key(|(_, sheet)| sheet.span.start)?;
@@ -61,9 +66,16 @@ impl<'s> Highlights<'s> {
             summaries: HashMap::new(),
             destinations: Vec::new(),
         };
-        for goal in options.coverage.iter().flat_map(|coverage| coverage.goals(model)) {
+        for goal in options
+            .coverage
+            .iter()
+            .flat_map(|coverage| coverage.goals(model))
+        {
             let span = model.sources.written(goal.mark.span);
-            let covered = highlights.covered.entry((span.file, span.start)).or_default();
+            let covered = highlights
+                .covered
+                .entry((span.file, span.start))
+                .or_default();
             match goal.case {
                 _ if goal.is_taken => covered.taken += 1,
                 Some(case) => covered.missed.push(format!("not taken for {case}")),
@@ -71,7 +83,10 @@ impl<'s> Highlights<'s> {
             }
         }
         for annotation in options.annotations.iter().flatten() {
-            let places = annotation.spans.iter().map(|span| model.sources.written(*span));
+            let places = annotation
+                .spans
+                .iter()
+                .map(|span| model.sources.written(*span));
             let destinations = places.map(|place| locate(model, figures, links, place));
             highlights.add_annotation(annotation, destinations.collect());
         }

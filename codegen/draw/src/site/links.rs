@@ -101,7 +101,8 @@ impl<'s> Links<'s> {
         use Shape::{Call, Decision, Join, Macro, NextState, Output, Return, State, Task};
         let sheets = self.sheets;
         let outward = || std::iter::successors(figure.sheet, |sheet| sheets[*sheet].parent);
-        let is_named = |sheet: &Sheet, kind: &str| sheet.kind == kind && sheet.name.is(&symbol.target);
+        let is_named =
+            |sheet: &Sheet, kind: &str| sheet.kind == kind && sheet.name.is(&symbol.target);
         let visible = |kind: &str| {
             let mut scopes = outward().map(Some).chain([None]);
             let is_it = |sheet: &Sheet, scope| sheet.parent == scope && is_named(sheet, kind);

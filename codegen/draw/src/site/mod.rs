@@ -70,7 +70,9 @@ impl Site<'_> {
             let (highlight, notes) = self.highlights.of(symbol);
             let is_finding = highlight == Some(Highlight::Finding) && figure.page_of().is_some();
             let needs_anchor = is_finding || links::is_destination(symbol);
-            let anchored = symbol.span.filter(|span| needs_anchor && anchors.insert(*span));
+            let anchored = symbol
+                .span
+                .filter(|span| needs_anchor && anchors.insert(*span));
             let destination = self.links.destination(figure, symbol);
             Decoration {
                 link: destination.map(|destination| link(self, destination)),

@@ -41,17 +41,25 @@ impl Site<'_> {
         let title_start = |title: usize| Some(sheet.titles.get(title)?.span.start);
         let is_in_section = |other: Option<usize>| {
             let other = other.and_then(|other| self.figures.get(other));
-            other.is_some_and(|other| (other.sheet, other.section) == (figure.sheet, figure.section))
+            other
+                .is_some_and(|other| (other.sheet, other.section) == (figure.sheet, figure.section))
         };
         let is_first = self.links.first_page(figure.sheet?) == Some(position);
-        let mut start = section.checked_sub(1).and_then(title_start).unwrap_or(sheet.span.start);
+        let mut start = section
+            .checked_sub(1)
+            .and_then(title_start)
+            .unwrap_or(sheet.span.start);
         if is_first {
             start = start.min(sheet.span.start);
         }
         let source = self.model.sources.of(sheet.span).as_written();
         let before_title = |start: u32| (source.line_start(start) as u32).saturating_sub(1);
         let mut end = title_start(section).map_or(sheet.span.end, before_title);
-        let spans = figure.drawing.symbols.iter().filter_map(|symbol| symbol.span);
+        let spans = figure
+            .drawing
+            .symbols
+            .iter()
+            .filter_map(|symbol| symbol.span);
         if is_in_section(position.checked_sub(1)) {
             start = start.max(spans.clone().map(|span| span.start).min().unwrap_or(start));
         }
@@ -79,7 +87,10 @@ impl Site<'_> {
                 false => "",
             };
             if !line.trim_start().starts_with("/* CIF ") {
-                html += &format!("<span data-line=\"{number}\"{class}>{}</span>\n", escape(line));
+                html += &format!(
+                    "<span data-line=\"{number}\"{class}>{}</span>\n",
+                    escape(line)
+                );
             }
         }
         html + "</pre>"
@@ -93,7 +104,12 @@ impl Site<'_> {
         let sources = &self.model.sources;
         let path = &sources.of(self.model.program.sheets[sheet].span).path;
         let mut folders = path.rmatch_indices(['/', '\\']).map(|(at, _)| &path[..=at]);
-        let shared = folders.find(|folder| sources.0.iter().all(|source| source.path.starts_with(folder)));
+        let shared = folders.find(|folder| {
+            sources
+                .0
+                .iter()
+                .all(|source| source.path.starts_with(folder))
+        });
         let rest = &path[shared.map_or(0, str::len)..];
         // Files from far apart would show where on the machine they lie.
         let is_far = rest.starts_with(['/', '.']) || rest.matches(['/', '\\']).count() > 2;
@@ -107,7 +123,8 @@ impl Site<'_> {
     fn contents_item(&self, figure: &Figure) -> String {
         let mut texts = Vec::from_iter(figure.drawing.symbols.iter().map(Symbol::text));
         texts.extend([figure.title.clone(), self.heading_of(figure).into()]);
-        let is_separator = |character: char| !character.is_alphanumeric() && !"_-./".contains(character);
+        let is_separator =
+            |character: char| !character.is_alphanumeric() && !"_-./".contains(character);
         let words = texts.iter().flat_map(|text| text.split(is_separator));
         let words = BTreeSet::from_iter(words.map(str::to_lowercase));
         let words = escape(&Vec::from_iter(words).join(" "));
@@ -118,7 +135,8 @@ impl Site<'_> {
 
     /// The figures by file.
     fn contents(&self) -> String {
-        let share_file = |one: &Figure, other: &Figure| self.heading_of(one) == self.heading_of(other);
+        let share_file =
+            |one: &Figure, other: &Figure| self.heading_of(one) == self.heading_of(other);
         let group = |figures: &[Figure]| {
             let heading = escape(self.heading_of(&figures[0]));
             let items = String::from_iter(figures.iter().map(|figure| self.contents_item(figure)));
@@ -132,7 +150,11 @@ impl Site<'_> {
         let mut named = HashSet::new();
         for (span, destination) in annotation.spans.iter().zip(destinations) {
             let sources = &self.model.sources;
-            let place = format!("{}:{}", sources.locate(*span).0.file_name(), sources.line(*span));
+            let place = format!(
+                "{}:{}",
+                sources.locate(*span).0.file_name(),
+                sources.line(*span)
+            );
             if !named.insert(place.clone()) {
                 continue;
             }
@@ -174,7 +196,9 @@ impl Site<'_> {
         }
         if let Some(annotations) = &self.options.annotations {
             let count = annotations.len();
-            html += &format!("<p><a href=\"#findings\">Findings</a>: <mark class=\"finding\">{count}</mark></p>");
+            html += &format!(
+                "<p><a href=\"#findings\">Findings</a>: <mark class=\"finding\">{count}</mark></p>"
+            );
         }
         html
     }
@@ -200,7 +224,11 @@ impl Site<'_> {
     }
 
     pub(super) fn page(&self) -> String {
-        let only_process = self.model.processes.first().filter(|_| self.model.is_single());
+        let only_process = self
+            .model
+            .processes
+            .first()
+            .filter(|_| self.model.is_single());
         let name = only_process.map_or(&self.model.program.system, |only| &only.name);
         let title = escape(&name.text);
         let style = include_str!("page.css");

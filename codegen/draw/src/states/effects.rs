@@ -19,7 +19,8 @@ const LONGEST_TEXT: usize = 60;
 #[derive(Clone, PartialEq)]
 enum Entry {
     Action(String),
-    Ending(Ending),
+    /// One of these. After a procedure's return, which one depends on its caller.
+    Endings(BTreeSet<Ending>),
     Return,
     /// A call or a loop, and what happens in it.
     Block(String, Vec<Entry>),
@@ -108,7 +109,10 @@ impl<'r, 'p> Effects<'r, 'p> {
         let procedures = (0..program.procedures.len()).map(ProcedureId);
         let procedures = procedures.filter(|id| program[*id].process == Some(process));
         let mut labels = HashMap::new();
-        for owner in procedures.map(Owner::Procedure).chain([Owner::Process(process)]) {
+        for owner in procedures
+            .map(Owner::Procedure)
+            .chain([Owner::Process(process)])
+        {
             for (level, statements) in program.body(owner).transitions() {
                 add_labels(statements, &mut Vec::new(), &mut |label, remainder| {
                     labels.insert((owner, label), (level, remainder.clone()));
@@ -138,10 +142,8 @@ impl<'r, 'p> Effects<'r, 'p> {
         self.write(&self.known[&key], here, 0, &mut lines);
         if lines.len() > MOST_LINES {
             lines.truncate(MOST_LINES - 2);
-            let endings = self.reach.endings(transition).into_iter();
-            let names = BTreeSet::from_iter(endings.map(|ending| self.ending_name(ending, here)));
-            lines.push((0, "... and more, ending in:".into()));
-            lines.push((1, Vec::from_iter(names).join(", ")));
+            lines.push((0, "... and more, and in the end:".into()));
+            lines.push((1, self.ending_names(&self.reach.endings(transition), here)));
         }
         lines
     }
@@ -200,8 +202,8 @@ impl<'r, 'p> Effects<'r, 'p> {
         let mut lists = remainder.iter().rev();
         if lists.all(|statements| self.add_all(site, level, statements, entries)) {
             match site.owner {
-                Owner::Process(_) => entries.push(Entry::Ending(Ending::Same)),
-                Owner::Procedure(_) => self.add_return(site, entries),
+                Owner::Process(_) => entries.push(Entry::Endings([Ending::Same].into())),
+                Owner::Procedure(_) => self.add_return(site, None, entries),
             }
         }
         self.labels_passed.truncate(passed);
@@ -253,8 +255,8 @@ impl<'r, 'p> Effects<'r, 'p> {
                 self.add_join(site, *label, entries);
                 return false;
             }
-            Action::Return(_) => {
-                self.add_return(site, entries);
+            Action::Return(value) => {
+                self.add_return(site, value.as_ref(), entries);
                 return false;
             }
             Action::NextState(Next::State(state, _)) => Ending::State(body, *state),
@@ -271,7 +273,7 @@ impl<'r, 'p> Effects<'r, 'p> {
                 return true;
             }
         };
-        entries.push(Entry::Ending(ending));
+        entries.push(Entry::Endings([ending].into()));
         false
     }
 
@@ -290,13 +292,26 @@ impl<'r, 'p> Effects<'r, 'p> {
             goes_on |= self.add_all(site, level, &answer.transition.statements, &mut branch);
             self.labels_passed.truncate(passed);
             let heading = self.source(answer.transition.span);
-            let bare = heading.strip_prefix('(').and_then(|rest| rest.trim_end().strip_suffix(')'));
+            let bare = heading
+                .strip_prefix('(')
+                .and_then(|rest| rest.trim_end().strip_suffix(')'));
             answers.push((bare.unwrap_or(&heading).trim().to_owned(), branch));
         }
         if answers.iter().any(|(_, branch)| !branch.is_empty()) {
-            entries.push(Entry::Decision(self.source(decision.question.span), answers));
+            entries.push(Entry::Decision(self.question(&decision.question), answers));
         }
         goes_on
+    }
+
+    fn question(&self, question: &Expr) -> String {
+        let program = self.reach.program;
+        match question.op {
+            Op::External(id) if program[id].kind == ExternalKind::Any => "any".into(),
+            Op::External(id) if program[id].kind == ExternalKind::Question => {
+                shortened(program[id].name.text.trim_end_matches('?'), LONGEST_TEXT)
+            }
+            _ => self.source(question.span),
+        }
     }
 
     fn add_join(&mut self, site: Site, label: LabelId, entries: &mut Vec<Entry>) {
@@ -314,11 +329,14 @@ impl<'r, 'p> Effects<'r, 'p> {
         }
     }
 
-    fn add_return(&self, site: Site, entries: &mut Vec<Entry>) {
-        entries.push(Entry::Return);
+    fn add_return(&self, site: Site, value: Option<&Expr>, entries: &mut Vec<Entry>) {
+        // The caller's next decision may ask for the value.
+        entries.push(match value {
+            Some(value) => Entry::Action(format!("return {}", self.source(value.span))),
+            None => Entry::Return,
+        });
         if let Some(body) = self.position_of(site.owner).filter(|_| !site.is_called) {
-            let endings = self.reach.endings_after_return(body).into_iter();
-            entries.extend(endings.map(Entry::Ending));
+            entries.push(Entry::Endings(self.reach.endings_after_return(body)));
         }
     }
 
@@ -333,7 +351,10 @@ impl<'r, 'p> Effects<'r, 'p> {
         }
         let mut inside = Vec::new();
         let is_spelt_out = site.call_depth > 0 && !self.calls.contains(&callee);
-        match procedure.body[StateId::BODY].start(None).filter(|_| is_spelt_out) {
+        match procedure.body[StateId::BODY]
+            .start(None)
+            .filter(|_| is_spelt_out)
+        {
             Some(start) => {
                 let site = Site {
                     owner: Owner::Procedure(callee),
@@ -369,11 +390,21 @@ impl<'r, 'p> Effects<'r, 'p> {
                     actions.extend(stops.then(|| "stop".to_owned()));
                     actions.extend(action_name(program, &statement.action));
                 });
-                pending.extend(program[next].callees.iter().filter(|callee| seen.insert(**callee)));
+                pending.extend(
+                    program[next]
+                        .callees
+                        .iter()
+                        .filter(|callee| seen.insert(**callee)),
+                );
             }
             actions
         });
         summary.clone()
+    }
+
+    fn ending_names(&self, endings: &BTreeSet<Ending>, here: Ending) -> String {
+        let names = endings.iter().map(|ending| self.ending_name(*ending, here));
+        Vec::from_iter(BTreeSet::from_iter(names)).join(" or ")
     }
 
     fn ending_name(&self, ending: Ending, here: Ending) -> String {
@@ -390,14 +421,13 @@ impl<'r, 'p> Effects<'r, 'p> {
         for entry in entries {
             match entry {
                 Entry::Action(text) => lines.push((depth, text.clone())),
-                Entry::Ending(ending) => lines.push((depth, self.ending_name(*ending, here))),
+                Entry::Endings(endings) => lines.push((depth, self.ending_names(endings, here))),
                 Entry::Return => lines.push((depth, "return".into())),
                 Entry::Block(heading, inside) => {
                     lines.push((depth, format!("{heading}:")));
                     self.write(inside, here, depth + 1, lines);
                 }
                 Entry::Decision(question, answers) => {
-                    let question = question.trim_matches('\'').trim_end_matches('?');
                     lines.push((depth, format!("{question}?")));
                     for (answer, branch) in answers {
                         let mut inner = Vec::new();

@@ -26,7 +26,11 @@ pub(crate) fn drawings(program: &Program, process: ProcessId) -> (Option<Drawing
     let count = pages.len();
     let page = |(drawing, number): (Drawing, usize)| match count {
         1 => framed(drawing, &heading, "state table"),
-        _ => framed(drawing, &heading, &format!("state table, sheet {number} of {count}")),
+        _ => framed(
+            drawing,
+            &heading,
+            &format!("state table, sheet {number} of {count}"),
+        ),
     };
     (overview, pages.into_iter().zip(1..).map(page).collect())
 }

@@ -67,7 +67,11 @@ fn wrapped(lines: &[Line]) -> Vec<String> {
         let hanging = format!("{indent}      ");
         let pieces = text::wrap(line, CELL_ROOM - text::width(&hanging));
         let indents = [&indent].into_iter().chain(std::iter::repeat(&hanging));
-        wrapped.extend(indents.zip(pieces).map(|(indent, piece)| format!("{indent}{piece}")));
+        wrapped.extend(
+            indents
+                .zip(pieces)
+                .map(|(indent, piece)| format!("{indent}{piece}")),
+        );
     }
     wrapped
 }
@@ -93,7 +97,10 @@ impl<'p> Table<'_, 'p> {
     fn rows(&self) -> Vec<Row<'p>> {
         let mut rows = Vec::from_iter(self.process.inputs.iter().copied().map(Row::Signal));
         let bodies = (0..self.reach.bodies.len()).map(|position| self.reach.body(position));
-        for trigger in bodies.flat_map(|body| &body.states).flat_map(State::triggers) {
+        for trigger in bodies
+            .flat_map(|body| &body.states)
+            .flat_map(State::triggers)
+        {
             if let Trigger::Continuous { provided, .. } = trigger {
                 rows.push(Row::Condition(provided));
             }
@@ -118,7 +125,9 @@ impl<'p> Table<'_, 'p> {
         let program = self.reach.program;
         match row {
             Row::Signal(signal) => heading(&program[signal].name.text),
-            Row::Condition(provided) => heading(&format!("provided {}", condition(program, provided))),
+            Row::Condition(provided) => {
+                heading(&format!("provided {}", condition(program, provided)))
+            }
         }
     }
 
@@ -149,9 +158,17 @@ impl<'p> Table<'_, 'p> {
         let mut pair = None;
         if let Row::Signal(signal) = row {
             if let Some(guard) = trigger.provided() {
-                lines.insert(0, (0, format!("if {}, else save", condition(program, guard))));
+                lines.insert(
+                    0,
+                    (0, format!("if {}, else save", condition(program, guard))),
+                );
             }
-            pair = Some(Pair::of(program, transition, &body[handling_state(body, state, trigger)], signal));
+            pair = Some(Pair::of(
+                program,
+                transition,
+                &body[handling_state(body, state, trigger)],
+                signal,
+            ));
         }
         Symbol {
             span,

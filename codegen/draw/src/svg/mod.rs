@@ -66,34 +66,32 @@ fn style_of(outline: Outline, highlight: Option<Highlight>) -> Style {
     }
 }
 
-/// One line of a symbol's text. Its length is stated, so that it fits in whatever font the reader has.
+/// One line of a symbol's text.
 fn write_text(symbol: &Symbol, position: usize) -> String {
-    const BOLD: &str = r#" font-weight="bold""#;
+    const CENTRED: &str = r#" text-anchor="middle""#;
+    const CENTRED_BOLD: &str = r#" text-anchor="middle" font-weight="bold""#;
+    const CENTRED_ITALIC: &str = r#" text-anchor="middle" font-style="italic""#;
     let line = symbol.lines[position].trim_start();
-    let width = text::width(line);
-    let indent = text::width(&symbol.lines[position]) - width;
-    let centred = (symbol.width - width) / 2.0;
+    let indent = text::width(&symbol.lines[position]) - text::width(line);
+    let centre = symbol.width / 2.0;
     let middle = (symbol.height - symbol.lines.len() as f64 * LINE) / 2.0;
-    let (left, top, font) = match symbol.outline {
-        Outline::None | Outline::Sdl(Shape::Answer) => (0.0, middle, ""),
+    let (left, top, style) = match symbol.outline {
+        Outline::None => (0.0, middle, ""),
+        Outline::Sdl(Shape::Answer) => (3.0, middle, ""),
         Outline::Name => (0.0, middle, r#" font-style="italic""#),
-        Outline::Reference => (centred, 0.0, r#" font-style="italic""#),
-        Outline::Caption => (centred, middle, BOLD),
+        Outline::Reference => (centre, 0.0, CENTRED_ITALIC),
+        Outline::Caption => (centre, middle, CENTRED_BOLD),
         Outline::Comment => (6.0, middle, ""),
         Outline::Cell(Cell::Discard) => (8.0, 4.0, r#" fill-opacity=".45""#),
         Outline::Cell(_) => (8.0 + indent, 4.0, ""),
         Outline::TextBox => (8.0, middle, ""),
-        Outline::Headed(name_lines) if position < name_lines => (centred, 8.0, BOLD),
+        Outline::Headed(name_lines) if position < name_lines => (centre, 8.0, CENTRED_BOLD),
         Outline::Headed(_) => (12.0, 17.0, ""),
-        _ => (centred, middle, ""),
+        _ => (centre, middle, CENTRED),
     };
     let x = rounded_off(symbol.x + left);
     let y = rounded_off(symbol.y + top + position as f64 * LINE + 11.0);
-    let length = rounded_off(width);
-    let line = escape(line);
-    format!(
-        r#"<text x="{x}" y="{y}" textLength="{length}" lengthAdjust="spacingAndGlyphs"{font}>{line}</text>"#
-    )
+    format!(r#"<text x="{x}" y="{y}"{style}>{}</text>"#, escape(line))
 }
 
 fn write_outline(symbol: &Symbol, style: &Style) -> String {
@@ -115,7 +113,11 @@ fn write_symbol(symbol: &Symbol, decoration: Decoration) -> String {
     let mut svg = "<g".to_owned();
     svg.extend(style.class.map(|class| format!(r#" class="{class}""#)));
     svg.extend(decoration.id.map(|id| format!(r#" id="{}""#, escape(&id))));
-    svg.extend(decoration.line.map(|line| format!(r#" data-line="{line}""#)));
+    svg.extend(
+        decoration
+            .line
+            .map(|line| format!(r#" data-line="{line}""#)),
+    );
     svg += ">";
     let tooltip = [&symbol.tooltip].into_iter().chain(&decoration.notes);
     let tooltip = tooltip.filter(|line| !line.is_empty());

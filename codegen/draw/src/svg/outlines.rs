@@ -34,7 +34,8 @@ pub(super) fn outline(symbol: &Symbol) -> String {
     let closed = |points: &[Point]| polyline(points) + "Z";
     let rectangle = closed(&[(left, top), (right, top), (right, bottom), (left, bottom)]);
     let bars = |inset: f64| {
-        polyline(&[(left + inset, top), (left + inset, bottom)]) + &polyline(&[(right - inset, top), (right - inset, bottom)])
+        polyline(&[(left + inset, top), (left + inset, bottom)])
+            + &polyline(&[(right - inset, top), (right - inset, bottom)])
     };
     let rounded = |rx: f64| {
         format!(
@@ -48,22 +49,47 @@ pub(super) fn outline(symbol: &Symbol) -> String {
         )
     };
     let cross = |reach: f64| {
-        polyline(&[(centre - reach, middle - reach), (centre + reach, middle + reach)])
-            + &polyline(&[(centre + reach, middle - reach), (centre - reach, middle + reach)])
+        polyline(&[
+            (centre - reach, middle - reach),
+            (centre + reach, middle + reach),
+        ]) + &polyline(&[
+            (centre + reach, middle - reach),
+            (centre - reach, middle + reach),
+        ])
     };
-    let notched = closed(&[(left, top), (right, top), (right - 12.0, middle), (right, bottom), (left, bottom)]);
+    let notched = closed(&[
+        (left, top),
+        (right, top),
+        (right - 12.0, middle),
+        (right, bottom),
+        (left, bottom),
+    ]);
     match symbol.outline {
         Outline::Sdl(Shape::Start) => rounded(half),
         Outline::Sdl(Shape::ProcedureStart) => rounded(half) + &bars(half),
         Outline::Sdl(Shape::State | Shape::NextState) => rounded(9.0),
         Outline::Sdl(Shape::Input) => notched,
         Outline::Sdl(Shape::PriorityInput) => {
-            notched + &polyline(&[(right - 6.0, top), (right - 18.0, middle), (right - 6.0, bottom)])
+            notched
+                + &polyline(&[
+                    (right - 6.0, top),
+                    (right - 18.0, middle),
+                    (right - 6.0, bottom),
+                ])
         }
-        Outline::Sdl(Shape::Output) => {
-            closed(&[(left, top), (right - 12.0, top), (right, middle), (right - 12.0, bottom), (left, bottom)])
-        }
-        Outline::Sdl(Shape::Save) => closed(&[(left + 12.0, top), (right, top), (right - 12.0, bottom), (left, bottom)]),
+        Outline::Sdl(Shape::Output) => closed(&[
+            (left, top),
+            (right - 12.0, top),
+            (right, middle),
+            (right - 12.0, bottom),
+            (left, bottom),
+        ]),
+        Outline::Sdl(Shape::Save) => closed(&[
+            (left + 12.0, top),
+            (right, top),
+            (right - 12.0, bottom),
+            (left, bottom),
+        ]),
         Outline::Sdl(Shape::Condition) => {
             polyline(&[(left + 12.0, top), (left, middle), (left + 12.0, bottom)])
                 + &polyline(&[(right - 12.0, top), (right, middle), (right - 12.0, bottom)])
@@ -76,7 +102,12 @@ pub(super) fn outline(symbol: &Symbol) -> String {
                 + &polyline(&[(left, top + 4.0), (right, top + 4.0)])
                 + &polyline(&[(left, bottom - 4.0), (right, bottom - 4.0)])
         }
-        Outline::Sdl(Shape::Decision) => closed(&[(centre, top), (right, middle), (centre, bottom), (left, middle)]),
+        Outline::Sdl(Shape::Decision) => closed(&[
+            (centre, top),
+            (right, middle),
+            (centre, bottom),
+            (left, middle),
+        ]),
         Outline::Sdl(Shape::Label | Shape::Join) => rounded(symbol.width / 2.0),
         Outline::Sdl(Shape::Return) => {
             rounded(half) + &cross(half * std::f64::consts::FRAC_1_SQRT_2)
@@ -116,10 +147,24 @@ pub(super) fn outline(symbol: &Symbol) -> String {
             (left + 9.0, bottom),
             (left, middle),
         ]),
-        Outline::Comment => polyline(&[(left + 14.0, top), (left, top), (left, bottom), (left + 14.0, bottom)]),
+        Outline::Comment => polyline(&[
+            (left + 14.0, top),
+            (left, top),
+            (left, bottom),
+            (left + 14.0, bottom),
+        ]),
         Outline::TextBox => {
-            closed(&[(left, top), (right - 12.0, top), (right, top + 12.0), (right, bottom), (left, bottom)])
-                + &polyline(&[(right - 12.0, top), (right - 12.0, top + 12.0), (right, top + 12.0)])
+            closed(&[
+                (left, top),
+                (right - 12.0, top),
+                (right, top + 12.0),
+                (right, bottom),
+                (left, bottom),
+            ]) + &polyline(&[
+                (right - 12.0, top),
+                (right - 12.0, top + 12.0),
+                (right, top + 12.0),
+            ])
         }
         Outline::Headed(name_lines) => {
             let rule = top + 12.0 + name_lines as f64 * LINE;
@@ -144,4 +189,3 @@ pub(super) fn outline(symbol: &Symbol) -> String {
         Outline::Cell(_) | Outline::Bar => rectangle,
     }
 }
-

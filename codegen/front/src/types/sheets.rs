@@ -230,7 +230,7 @@ fn action_symbol(statement: Statement<'_>, action: Action<'_>) -> Symbol {
         Action::Call(..) => (Shape::Call, statement.caption()),
         Action::Create(_) => (Shape::Create, statement.caption()),
         Action::NextState(_) => (Shape::NextState, statement.caption()),
-        Action::Join(_) => (Shape::Join, statement.caption()),
+        Action::Join(name) => (Shape::Join, name.text().into_owned()),
         Action::Return(_) => (Shape::Return, statement.caption()),
         Action::Stop => (Shape::Stop, String::new()),
         Action::Label(name) => (Shape::Label, name.text().into_owned()),

@@ -21,11 +21,17 @@ pub(super) struct Picture {
 }
 
 /// `None` if the file has a syntax error, or no sheet. Other errors do not keep it from being drawn.
-pub(super) fn draw(workspace: &mut Workspace, place: TextDocumentPositionParams) -> Option<Picture> {
+pub(super) fn draw(
+    workspace: &mut Workspace,
+    place: TextDocumentPositionParams,
+) -> Option<Picture> {
     workspace.record_sheets();
     let (model, file) = workspace.model_of(&positions::path_of(&place.text_document.uri))?;
     let analysis = &model.analysis;
-    let mut errors = analysis.diagnostics.iter().filter(|diagnostic| !diagnostic.is_warning);
+    let mut errors = analysis
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| !diagnostic.is_warning);
     if analysis.has_syntax_errors && errors.any(|error| error.span.file == file) {
         return None;
     }

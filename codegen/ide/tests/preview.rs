@@ -1,0 +1,65 @@
+//! The request `sdlgen/draw`.
+
+#[allow(dead_code)]
+mod client;
+
+use client::{Desk, cursor, uri};
+use serde_json::json;
+
+const DOOR: &str = "signal Push, Opened;
+process Door;
+  procedure Unlock; start; task 'Turn the key'; return; endprocedure;
+  start; nextstate Shut;
+  /* Figure 2 */
+  state Shut;
+    input Push;
+      call Unlock;
+      output Opened;
+      nextstate -;
+endprocess;
+";
+
+/// The title, and the line of the symbol at the cursor.
+fn picture(desk: &mut Desk, piece: &str) -> Option<(String, Option<u32>)> {
+    let (position, _) = cursor(&DOOR.replacen(&piece.replace('|', ""), piece, 1));
+    let document = json!({ "uri": uri(&desk.path("door.sdl")) });
+    let place = json!({ "textDocument": document, "position": position });
+    let picture = desk.client.request("sdlgen/draw", place).unwrap();
+    let current = picture["svg"]
+        .as_str()?
+        .split_once("class=\"current\" data-line=\"");
+    let line = current.map(|(_, rest)| rest.split('"').next().unwrap().parse().unwrap());
+    Some((picture["title"].as_str()?.to_owned(), line))
+}
+
+#[test]
+fn it_is_the_sheet_at_the_cursor_or_the_nearest() {
+    let mut desk = Desk::new(&[("door.sdl", DOOR)]);
+    for (piece, title, line) in [
+        ("output Op|ened", "process Door, Figure 2", Some(9)),
+        ("|      output", "process Door, Figure 2", Some(9)),
+        ("output Opened;|", "process Door, Figure 2", Some(9)),
+        ("/* Fig|ure", "process Door, Figure 2", None),
+        ("Turn |the", "procedure Unlock", Some(3)),
+        ("nextstate Sh|ut", "process Door", Some(4)),
+        ("sig|nal", "process Door", None),
+    ] {
+        assert_eq!(
+            picture(&mut desk, piece),
+            Some((title.into(), line)),
+            "{piece}"
+        );
+    }
+}
+
+#[test]
+fn only_a_syntax_error_in_the_file_itself_leaves_no_picture() {
+    let mut desk = Desk::new(&[("door.sdl", DOOR), ("other.sdl", "signal Other;")]);
+    desk.open("other.sdl", "signal signal (");
+    desk.open("door.sdl", &DOOR.replace("call Unlock", "call Undeclared"));
+    assert_eq!(picture(&mut desk, "call Un|lock").unwrap().1, Some(8));
+    desk.open("door.sdl", &DOOR.replace("call Unlock", "call ("));
+    assert_eq!(picture(&mut desk, "out|put"), None);
+    desk.open("door.sdl", "signal Push;");
+    assert_eq!(picture(&mut desk, "Pu|sh"), None);
+}
