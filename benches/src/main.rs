@@ -92,7 +92,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             "{}",
             WORKLOADS
                 .iter()
-                .find(|(own, _)| own == name)
+                .find(|(known, _)| known == name)
                 .ok_or("no such workload")?
                 .1(count.parse()?)
         ),

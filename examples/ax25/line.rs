@@ -17,7 +17,8 @@ pub struct Line {
     dice: u64,
 }
 
-/// The frame that the other station gets, or else the output, which is for this one's user.
+/// Converts an output to the frame that the other station receives. Any other output is for this station's
+/// user.
 pub fn as_frame(output: Output) -> Result<Input, Output> {
     Ok(match output {
         Output::Sabm(poll) => Input::Sabm(poll),
@@ -94,7 +95,7 @@ impl Line {
         }
     }
 
-    /// It may be cancelled without losing a frame.
+    /// Cancel-safe: dropping the future loses no frame.
     pub async fn receive(&mut self) -> Option<Input> {
         if self.arriving.is_none() {
             self.arriving = self.incoming.recv().await;

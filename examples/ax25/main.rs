@@ -54,7 +54,7 @@ async fn send(file: Bytes, line: Line) -> Result<()> {
         while indications
             .recv()
             .await
-            .is_some_and(|own| own != Output::DlDisconnectIndication)
+            .is_some_and(|output| output != Output::DlDisconnectIndication)
         {}
         Result::<()>::Err("the sender has lost the link".into())
     };
@@ -82,7 +82,7 @@ async fn transfer(file: &Bytes, seed: u64) -> Result<Vec<Bytes>> {
     }
 }
 
-/// No two frames of it are alike.
+/// Test data in which no two frames are equal.
 fn megabyte() -> Bytes {
     (0..1_u32 << 18).flat_map(u32::to_be_bytes).collect()
 }

@@ -6,8 +6,8 @@ use sdlgen_runtime::Fault;
 use tokio::sync::mpsc::{Receiver, Sender};
 use tokio::time::{Instant, sleep_until};
 
-/// Runs until the user hangs up. While the machine refuses a request, no further one is read, so
-/// the user's `send` waits.
+/// Runs until the user's channel closes. While the machine refuses a request, no further one is read, so the
+/// user's `send` waits.
 pub async fn run(
     parameters: Parameters,
     mut requests: Receiver<Input>,

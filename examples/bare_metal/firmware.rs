@@ -25,7 +25,7 @@ pub fn run(board: &mut impl Board) -> Result<(), Fault> {
     let mut last = board.ticks();
     let mut elapsed = 0_i64;
     while board.sleep() {
-        // The counter is short, so its steps are added up.
+        // The counter wraps, so the time is the sum of its increments.
         let ticks = board.ticks();
         elapsed =
             elapsed.saturating_add(i64::from(ticks.wrapping_sub(last)) * MILLISECONDS_PER_TICK);

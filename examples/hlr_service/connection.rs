@@ -1,6 +1,6 @@
 //! What the two ports share: a bounded count of connections, each with a bounded queue of answers.
 
-use crate::register::Letter;
+use crate::register::Envelope;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::io::{AsyncWriteExt, BufReader, BufWriter};
@@ -9,22 +9,22 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio::sync::mpsc::{self, OwnedPermit, Receiver, Sender};
 
-/// How many answers wait for a client. One that does not read them is not read either.
+/// How many answers may wait for a client. If it stops reading them, its requests are no longer read either.
 const BACKLOG: usize = 1024;
-/// A failing `accept` mostly lacks a file descriptor, which takes a while to come free.
+/// `accept` usually fails for lack of file descriptors, and those take a while to be freed.
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(200);
 
 pub type Reader = BufReader<OwnedReadHalf>;
 /// The queue of a connection's answers. It also tells connections apart.
 pub type Client = Sender<Vec<u8>>;
-/// A place in that queue, kept for the answer to one letter.
-pub type Room = OwnedPermit<Vec<u8>>;
+/// A slot in that queue, reserved for the answer to one request.
+pub type ReservedSlot = OwnedPermit<Vec<u8>>;
 
-/// The two ways out of a connection's reader.
+/// The two channels that a connection's reader writes to: the register, and the client's answers.
 #[derive(Clone)]
 pub struct Peer {
     pub client: Client,
-    letters: Sender<Letter>,
+    envelopes: Sender<Envelope>,
 }
 
 impl Peer {
@@ -33,10 +33,10 @@ impl Peer {
         self.client.send(bytes).await.ok()
     }
 
-    /// Writes to the register, once there is room for its answer.
-    pub async fn post(&self, letter: impl FnOnce(Room) -> Letter) -> Option<()> {
+    /// Sends a request to the register, once a slot is reserved for its answer.
+    pub async fn post(&self, envelope: impl FnOnce(ReservedSlot) -> Envelope) -> Option<()> {
         let room = self.client.clone().reserve_owned().await.ok()?;
-        self.letters.send(letter(room)).await.ok()
+        self.envelopes.send(envelope(room)).await.ok()
     }
 }
 
@@ -44,19 +44,19 @@ impl Peer {
 pub struct Port {
     places: Arc<Semaphore>,
     most: u32,
-    letters: Sender<Letter>,
+    envelopes: Sender<Envelope>,
 }
 
 impl Port {
-    pub fn new(most: u32, letters: &Sender<Letter>) -> Self {
+    pub fn new(most: u32, envelopes: &Sender<Envelope>) -> Self {
         Self {
             places: Arc::new(Semaphore::new(most as usize)),
             most,
-            letters: letters.clone(),
+            envelopes: envelopes.clone(),
         }
     }
 
-    /// A connection past the most is closed at once.
+    /// Accepts connections. Any beyond the maximum is closed at once.
     pub async fn accept<Serving>(
         self,
         listener: TcpListener,
@@ -72,8 +72,8 @@ impl Port {
             stream.set_nodelay(true).ok();
             let (reader, writer) = stream.into_split();
             let (client, answers) = mpsc::channel(BACKLOG);
-            let letters = self.letters.clone();
-            let peer = Peer { client, letters };
+            let envelopes = self.envelopes.clone();
+            let peer = Peer { client, envelopes };
             let serving = serve(BufReader::new(reader), peer.clone());
             tokio::spawn(async move {
                 tokio::join!(read(serving, peer), write(answers, writer));
@@ -101,12 +101,12 @@ async fn next_connection(listener: &TcpListener) -> TcpStream {
 async fn read(serving: impl Future<Output = Option<()>>, peer: Peer) {
     tokio::select! {
         _ = serving => {}
-        () = peer.letters.closed() => {}
+        () = peer.envelopes.closed() => {}
     }
-    peer.letters.send(Letter::Gone(peer.client)).await.ok();
+    peer.envelopes.send(Envelope::Gone(peer.client)).await.ok();
 }
 
-/// It ends when no one can answer this client any more.
+/// Writes answers until every sender for this client has been dropped.
 async fn write(mut answers: Receiver<Vec<u8>>, writer: OwnedWriteHalf) -> Option<()> {
     let mut writer = BufWriter::new(writer);
     while let Some(answer) = answers.recv().await {

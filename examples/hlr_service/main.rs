@@ -14,7 +14,7 @@ mod view;
 
 use connection::Port;
 use options::Options;
-use register::{Letter, Register};
+use register::{Envelope, Register};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,12 +24,12 @@ use tokio::sync::mpsc;
 
 type Error = Box<dyn std::error::Error + Send + Sync>;
 
-const MOST_LINE_CONNECTIONS: u32 = 512;
-const MOST_GSUP_CONNECTIONS: u32 = 64;
-/// How many letters wait for the register. Connections are not read while it is full.
-const WAITING_LETTERS: usize = 1024;
-/// How long the last answers may take to leave.
-const FAREWELL: Duration = Duration::from_secs(2);
+const MAX_LINE_CONNECTIONS: u32 = 512;
+const MAX_GSUP_CONNECTIONS: u32 = 64;
+/// How many requests may wait for the register. Connections are not read while the queue is full.
+const MAX_WAITING_REQUESTS: usize = 1024;
+/// How long to wait at shutdown for the last answers to be sent.
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(2);
 
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
@@ -71,14 +71,14 @@ async fn run(options: Options) -> Result<(), Error> {
         None => None,
     };
 
-    let (letters, inbox) = mpsc::channel(WAITING_LETTERS);
+    let (envelopes, inbox) = mpsc::channel(MAX_WAITING_REQUESTS);
     let runtime = tokio::runtime::Handle::current();
     let register = Register::new(store, options.plmn);
     let mut register = tokio::task::spawn_blocking(move || register.run(inbox, &runtime));
 
     println!("listening on {}", line_listener.local_addr()?);
-    let line_port = Port::new(MOST_LINE_CONNECTIONS, &letters);
-    let gsup_port = Port::new(MOST_GSUP_CONNECTIONS, &letters);
+    let line_port = Port::new(MAX_LINE_CONNECTIONS, &envelopes);
+    let gsup_port = Port::new(MAX_GSUP_CONNECTIONS, &envelopes);
     tokio::spawn(line_port.clone().accept(line_listener, line::serve));
     if let Some(listener) = gsup_listener {
         println!("GSUP on {}", listener.local_addr()?);
@@ -92,12 +92,12 @@ async fn run(options: Options) -> Result<(), Error> {
     }
 
     tokio::select! {
-        () = stop => letters.send(Letter::Stop).await.map_err(|_| "the register has ended")?,
+        () = stop => envelopes.send(Envelope::Stop).await.map_err(|_| "the register has ended")?,
         ended = &mut register => return Err(format!("the register has ended: {ended:?}").into()),
     }
     register.await?;
     let all_closed = async { tokio::join!(line_port.emptied(), gsup_port.emptied()) };
-    tokio::time::timeout(FAREWELL, all_closed).await.ok();
+    tokio::time::timeout(SHUTDOWN_GRACE, all_closed).await.ok();
     Ok(())
 }
 

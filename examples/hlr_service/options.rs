@@ -17,7 +17,7 @@ usage: hlr_service DATABASE PORT [SECONDS TO WAIT FOR A PASSWORD]
   --listen ADDRESS          put the line port there, and not on loopback
   --subscribers COUNT       know no more than this many (1000000)";
 
-const LONGEST_NAME: usize = 100;
+const MAX_NAME_LENGTH: usize = 100;
 
 pub struct Options {
     pub database: PathBuf,
@@ -100,8 +100,8 @@ impl Options {
             return Err("--upstream needs --gsup".into());
         }
 
-        if !(1..=LONGEST_NAME).contains(&name.len()) {
-            return Err(format!("--name has 1 to {LONGEST_NAME} bytes"));
+        if !(1..=MAX_NAME_LENGTH).contains(&name.len()) {
+            return Err(format!("--name has 1 to {MAX_NAME_LENGTH} bytes"));
         }
 
         let mut positional = positional.into_iter();

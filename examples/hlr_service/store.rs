@@ -24,8 +24,8 @@ pub struct Store {
     _lock: File,
 }
 
-/// Two services would each count wrong passwords for themselves. The system frees the lock however
-/// its holder ends.
+/// Two services on one database would count wrong passwords separately. The operating system frees the lock
+/// however this process ends.
 fn lock(database: &Path) -> Result<File, Error> {
     let mut options = File::options();
     options.create(true).append(true);
@@ -141,7 +141,7 @@ fn is_stored(connection: &Connection, id: i64) -> rusqlite::Result<bool> {
     query.exists([id])
 }
 
-/// Tells a connection which subscribers are ours, without a wait for the register's next commit.
+/// Lets a connection look up which subscribers are ours, without waiting for the register's next commit.
 pub struct Directory(Mutex<Connection>);
 
 impl Directory {
@@ -150,7 +150,7 @@ impl Directory {
         Ok(Self(Mutex::new(connection)))
     }
 
-    /// In doubt a subscriber is ours, so that nothing of theirs goes elsewhere.
+    /// On a database error the subscriber counts as ours, so that none of their messages goes upstream.
     pub fn has(&self, id: i64) -> bool {
         let Ok(connection) = self.0.lock() else {
             return true;

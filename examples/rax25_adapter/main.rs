@@ -107,7 +107,7 @@ impl Link {
         })
     }
 
-    /// The crate's timers run on the real clock, and only its `Debug` tells when one is started.
+    /// The crate's timers use the real clock, and only its `Debug` output shows when one is started.
     fn timers(&self) -> Vec<String> {
         let text = format!("{:?}", self.data);
         let timers = text.split("Timer {").skip(1);
@@ -130,7 +130,7 @@ impl Link {
             .timers()
             .iter()
             .enumerate()
-            .filter(|(at, it)| **it != before[*at])
+            .filter(|(at, after)| **after != before[*at])
         {
             self.left[at] = timer.contains("running: true").then_some(durations[at]);
         }
@@ -147,7 +147,7 @@ impl Link {
             let Some(due) = self
                 .left
                 .iter()
-                .position(|left| left.is_some_and(|it| it < 1e-9))
+                .position(|left| left.is_some_and(|seconds| seconds < 1e-9))
             else {
                 return;
             };

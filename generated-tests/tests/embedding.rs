@@ -250,12 +250,12 @@ fn a_wish_that_fits_nothing_is_refused() {
             .unwrap_err()
             .to_string()
     };
-    assert!(error(|own| own.extern_sort("Parcle", "u8")).contains("did you mean `Parcel`"));
-    assert!(error(|own| own.extern_sort("Parcel", "u8; fn")).contains("no Rust type"));
-    assert!(error(|own| own.extern_package("Common", "a")).contains("no such package"));
-    assert!(error(|own| own.type_attribute("Parcel", "#[a]")).contains("no sort with"));
-    assert!(error(|own| own.type_attribute(".", "derive")).contains("no Rust attribute"));
-    assert!(error(|own| own.rename("Count", "a")).contains("no informal text"));
+    assert!(error(|config| config.extern_sort("Parcle", "u8")).contains("did you mean `Parcel`"));
+    assert!(error(|config| config.extern_sort("Parcel", "u8; fn")).contains("no Rust type"));
+    assert!(error(|config| config.extern_package("Common", "a")).contains("no such package"));
+    assert!(error(|config| config.type_attribute("Parcel", "#[a]")).contains("no sort with"));
+    assert!(error(|config| config.type_attribute(".", "derive")).contains("no Rust attribute"));
+    assert!(error(|config| config.rename("Count", "a")).contains("no informal text"));
     let untyped = sdlgen::Config::new().generate(["sheets/embedding/locker.sdl"]);
     assert!(untyped.unwrap_err().to_string().contains("locker.sdl:1:9"));
 }

@@ -82,14 +82,14 @@ fn the_queue_has_the_capacity_that_was_set() {
 
 #[test]
 fn an_observer_is_told_of_inputs_states_and_discards() {
-    struct Diary(Vec<String>);
-    impl vault::Host for Diary {
+    struct EventLog(Vec<String>);
+    impl vault::Host for EventLog {
         fn output(&mut self, _: Output) {}
         fn observe(&mut self, step: Step<'_, State, Input>) {
             self.0.push(format!("{step:?}"));
         }
     }
-    let mut diary = Diary(Vec::new());
+    let mut diary = EventLog(Vec::new());
     in_mid_dialogue()
         .handle(Input::Keyed(pin(1)), &mut diary)
         .unwrap();

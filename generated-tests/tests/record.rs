@@ -101,8 +101,8 @@ fn a_log_of_the_gsm_network_replays() {
 
 #[test]
 fn an_observer_is_told_of_saves_and_timers() {
-    struct Diary(Vec<String>);
-    impl vault::Host for Diary {
+    struct EventLog(Vec<String>);
+    impl vault::Host for EventLog {
         fn output(&mut self, _: Output) {}
         fn observe(&mut self, step: Step<'_, State, Input>) {
             if !matches!(step, Step::Input(_) | Step::State(_)) {
@@ -110,7 +110,7 @@ fn an_observer_is_told_of_saves_and_timers() {
             }
         }
     }
-    let mut host = Recorder::new(Diary(Vec::new()), String::new());
+    let mut host = Recorder::new(EventLog(Vec::new()), String::new());
     let mut machine = Vault::start(pin(1), &mut host).unwrap();
     for input in [
         Input::Unlock,

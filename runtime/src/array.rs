@@ -19,14 +19,14 @@ impl<I: Ordinal, T, const N: usize> Array<I, T, N> {
         Self::of(core::array::repeat(item))
     }
 
-    /// The item at an index, to look at.
+    /// A reference to the item at an index.
     pub fn at(&self, index: I) -> &T {
         &self.0[index.position().min(const { N - 1 })]
     }
 
-    /// The item at an index, to change.
+    /// A mutable reference to the item at an index.
     pub fn get_mut(&mut self, index: I) -> &mut T {
-        // Each index has its item. Saying so with `min` leaves no panic in the code.
+        // The index is always in range. `min` shows the compiler so, which removes the panic path.
         &mut self.0[index.position().min(const { N - 1 })]
     }
 

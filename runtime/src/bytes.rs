@@ -4,7 +4,7 @@ use crate::sequence::Room;
 use crate::{InvalidValue, List, Ranged, Sequence};
 use zerocopy::IntoBytes;
 
-/// The bytes as octets, if all are in range. For a whole octet the test compiles to nothing.
+/// The bytes as octets, if all are in range. For the full range 0..=255 the check compiles to nothing.
 fn octets<const MIN: i128, const MAX: i128>(
     bytes: &[u8],
 ) -> Option<impl ExactSizeIterator<Item = Ranged<u8, MIN, MAX>>> {
@@ -18,7 +18,7 @@ fn octets<const MIN: i128, const MAX: i128>(
 macro_rules! octet_string {
     ($([$($generics:tt)*] $string:ty;)*) => {$(
         impl<$($generics)*, const MIN: i128, const MAX: i128> $string {
-            /// The octets, where they lie.
+            /// The octets as bytes, without a copy.
             pub fn as_bytes(&self) -> &[u8] {
                 IntoBytes::as_bytes(&**self)
             }

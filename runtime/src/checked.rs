@@ -53,14 +53,14 @@ impl<T, R: Constraint<Subject = T>> Checked<T, R> {
         &mut self.0
     }
 
-    /// The value without its rule, to look at.
+    /// A reference to the inner value.
     pub const fn inner(&self) -> &T {
         &self.0
     }
 }
 
 impl<T: Copy, R: Rule<Base = T>> Checked<T, R> {
-    /// The value without its rule.
+    /// Unwraps the inner value.
     pub const fn into_inner(self) -> T {
         self.0
     }

@@ -12,13 +12,13 @@ pub struct Fault {
     pub file: &'static str,
     /// The line in that file, from 1.
     pub line: u32,
-    // Positions in a table keep a `Result` small.
+    // Names are kept as indexes into this table, which keeps a `Result` small.
     names: Option<&'static Names>,
     state: u32,
     signal: u16,
 }
 
-/// What the sheet calls a process, its states and its inputs.
+/// The names of a process, its states and its inputs, as the sheet spells them.
 #[doc(hidden)]
 #[derive(PartialEq, Eq, Hash)]
 pub struct Names {
@@ -39,7 +39,7 @@ impl Fault {
         }
     }
 
-    /// Notes what the machine was doing, unless an inner step has.
+    /// Records the state and the signal being handled, unless a nested step has already done so.
     #[doc(hidden)]
     #[cold]
     #[must_use]
@@ -56,7 +56,7 @@ impl Fault {
         }
     }
 
-    /// Marks a machine as halted. As a call, it keeps the making of a fault apart from the usual way out.
+    /// Marks a machine as halted. It is a separate function to keep the fault path out of the hot code.
     #[doc(hidden)]
     #[cold]
     #[inline(never)]

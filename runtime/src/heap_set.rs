@@ -38,7 +38,7 @@ impl<T: Clone + PartialOrd> HeapSet<T> {
         Some(())
     }
 
-    /// This set but for the value.
+    /// This set without the value.
     #[must_use]
     pub fn without(&self, value: T) -> Self {
         self.keeping(|member| *member != value)

@@ -64,9 +64,10 @@ pub enum Step<'a, State, Input> {
     State(State),
     /// This input has arrived, and waits in the queue.
     Saved(&'a Input),
-    /// A timer is set, to give this input after so long. In an exported procedure, only `record` tells of this.
+    /// A timer is set, and will give this input after this duration. Inside an exported procedure it is
+    /// reported only with `record`.
     TimerSet(&'a Input, Duration),
-    /// A timer is reset, whether or not it runs. Only code that is generated with `record` tells of this.
+    /// A timer is reset, whether or not it was running. Only code that is generated with `record` reports this.
     TimerReset(&'a Input),
 }
 

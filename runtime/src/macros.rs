@@ -15,7 +15,7 @@ macro_rules! include_sdl {
     };
 }
 
-/// Stops the build unless this runtime serves code of that generation and has that feature.
+/// Fails the build unless this runtime supports that version of generated code and has that feature.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! require {

@@ -5,7 +5,8 @@ use crate::Initial;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Pid(u64);
 
-/// The low bits name the process, counted after null and the environment; the others are a serial number.
+/// The low bits hold the process number, which starts after those of null and the environment. The high bits
+/// hold a serial number.
 const PROCESS_BITS: u32 = 16;
 
 impl Pid {

@@ -16,7 +16,8 @@ use zerocopy::{Immutable, IntoBytes};
 #[repr(transparent)]
 pub struct Ranged<R, const MIN: i128, const MAX: i128, A = ()>(R, PhantomData<A>);
 
-/// A constant at some width. It lets one `of` serve all widths, which rustc can then infer.
+/// Implemented for each integer type that can hold `VALUE`. It lets one `of` serve all widths, with the width
+/// inferred.
 pub trait Holds<const VALUE: i128> {
     const HELD: Self;
 }
@@ -53,7 +54,8 @@ macro_rules! ranged {
                 }
             }
 
-            /// For a value that the generator knows to be in range. Any other gives some value that is.
+            /// For a value that the generator has proved to be in range. An out-of-range value gives an
+            /// unspecified one in range.
             #[doc(hidden)]
             #[inline]
             pub const fn within(value: $number) -> Self {

@@ -39,7 +39,7 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
         self
     }
 
-    /// This set but for the value.
+    /// This set without the value.
     #[must_use]
     pub fn without(mut self, value: T) -> Self {
         if let Some(byte) = self.0.get_mut(value.position() / 8) {
@@ -53,7 +53,7 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
         self.0
             .iter()
             .zip(other.0)
-            .all(|(own, other)| own & !other == 0)
+            .all(|(left, other)| left & !other == 0)
     }
 
     /// The members, in the order of their sort.
@@ -82,11 +82,12 @@ impl<T: Ordinal, const BYTES: usize> Set<T, BYTES> {
     }
 }
 
-/// It is no `impl Iterator`, which before edition 2024 could not borrow a local in a function's last expression.
+/// A named type, because before edition 2024 an `impl Iterator` could not borrow a local in a function's tail
+/// expression.
 pub struct Members<'s, T, const BYTES: usize> {
     set: &'s Set<T, BYTES>,
     byte: usize,
-    /// Those of that byte that are still to come.
+    /// The bits of the current byte that are not yet yielded.
     bits: u8,
 }
 
@@ -107,8 +108,8 @@ impl<T: Ordinal, const BYTES: usize> Iterator for Members<'_, T, BYTES> {
 
 impl<T, const BYTES: usize> Set<T, BYTES> {
     fn combined(mut self, other: Self, combine: impl Fn(u8, u8) -> u8) -> Self {
-        for (own, other) in self.0.iter_mut().zip(other.0) {
-            *own = combine(*own, other);
+        for (byte, other) in self.0.iter_mut().zip(other.0) {
+            *byte = combine(*byte, other);
         }
         self
     }
@@ -118,7 +119,7 @@ impl<T, const BYTES: usize> ops::BitOr for Set<T, BYTES> {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
-        self.combined(other, |own, other| own | other)
+        self.combined(other, |byte, other| byte | other)
     }
 }
 
@@ -126,7 +127,7 @@ impl<T, const BYTES: usize> ops::BitAnd for Set<T, BYTES> {
     type Output = Self;
 
     fn bitand(self, other: Self) -> Self {
-        self.combined(other, |own, other| own & other)
+        self.combined(other, |byte, other| byte & other)
     }
 }
 
@@ -135,7 +136,7 @@ impl<T, const BYTES: usize> ops::Sub for Set<T, BYTES> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        self.combined(other, |own, other| own & !other)
+        self.combined(other, |byte, other| byte & !other)
     }
 }
 
@@ -199,7 +200,7 @@ impl<T: Initial + PartialOrd, const N: usize> SortedSet<T, N> {
         List::new(below.chain([value]).chain(above)).map(Self)
     }
 
-    /// This set but for the value.
+    /// This set without the value.
     #[must_use]
     pub fn without(self, value: T) -> Self {
         self.keeping(|member| *member != value)

@@ -45,7 +45,9 @@ impl<const N: usize> Deref for Utf8<N> {
 
     fn deref(&self) -> &str {
         let bytes = self.bytes.as_flattened().get(..self.length);
-        bytes.and_then(|own| str::from_utf8(own).ok()).unwrap_or("")
+        bytes
+            .and_then(|byte| str::from_utf8(byte).ok())
+            .unwrap_or("")
     }
 }
 

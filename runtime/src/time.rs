@@ -90,7 +90,7 @@ impl Duration {
     #[doc(hidden)]
     #[inline(always)]
     pub fn times(self, factor: f64) -> Option<Self> {
-        // Up to here the three roundings on the way through `f64` stay below half a microsecond.
+        // Up to this value, the three roundings of going through `f64` stay below half a microsecond.
         const EXACT: u64 = 1 << 50;
         let whole = factor as i32;
         let product = self.0.checked_mul(whole.into());

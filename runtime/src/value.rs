@@ -3,7 +3,7 @@ pub trait Initial: Copy {
     /// Zero or the value nearest to it, `false`, the first literal, or empty.
     const INITIAL: Self;
 
-    /// An assignment that need not copy unused room.
+    /// Assigns a value without copying unused capacity.
     #[doc(hidden)]
     #[inline]
     fn overwrite(&mut self, value: &Self) {
@@ -33,9 +33,9 @@ impl<T: Copy> Initial for Option<T> {
 
 /// A sort whose values can be counted, so that it can index an array or fill a set.
 pub trait Ordinal: Copy {
-    /// The place of this value, from 0.
+    /// The index of this value, from 0.
     fn position(self) -> usize;
-    /// The value at that place.
+    /// The value with that index.
     fn at(position: usize) -> Option<Self>;
 }
 

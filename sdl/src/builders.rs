@@ -1,11 +1,11 @@
-//! Short ways to write the values that the sheets take. The sheets do all the deciding.
+//! Constructors for the values that the sheets take. They contain no service logic.
 
 use crate::runtime::{Initial, InvalidValue, List, Text};
 use crate::*;
 use core::fmt;
 
-/// What the user typed for a password. Only its start is kept: more than four characters are wrong
-/// whatever follows.
+/// A password as the user typed it. Only its start is kept, since anything over four characters is wrong
+/// anyway.
 pub fn typed(text: &str) -> Password {
     Text::new(text.chars().take(8))
         .and_then(Password::new)
@@ -19,7 +19,8 @@ impl From<Service> for SsCode {
 }
 
 impl Request {
-    /// A request for all groups. The service is a [`Service`], or the [`SsCode`] of an operator's own.
+    /// A request for all basic service groups. `service` is a [`Service`], or the [`SsCode`] of an
+    /// operator-specific one.
     pub fn new(operation: Operation, service: impl Into<SsCode>) -> Self {
         Self {
             operation,
@@ -28,7 +29,7 @@ impl Request {
         }
     }
 
-    /// The same, for a basic service or a group of them.
+    /// Restricts the request to a basic service, or to a group of them.
     #[must_use]
     pub fn of(self, basic_service: impl Into<BasicService>) -> Self {
         Self {
@@ -78,9 +79,10 @@ impl Subscriber {
         }
     }
 
-    /// The record after the provider's order. [`provision`] also knows an operator's own services.
+    /// Applies a provider's order to the record. For operator-specific services, use [`provision`].
     ///
     /// # Errors
+    ///
     /// The verdict, unless it is `Accepted`.
     pub fn with(mut self, order: Order) -> Result<Self, Verdict> {
         match provision(&mut self, &order, Settings::INITIAL).unwrap_or(Verdict::RequestRefused) {
@@ -100,9 +102,10 @@ impl Subscriber {
     /// With every standard service provisioned.
     ///
     /// # Errors
-    /// If the record has no room, which only an operator's own services can take.
+    ///
+    /// If the record is full. That can happen only if it has operator-specific services.
     pub fn with_standard_services(self) -> Result<Self, Verdict> {
-        let is_single = |own: &Service| generated::members((*own).into()).len() == 1;
+        let is_single = |service: &Service| generated::members((*service).into()).len() == 1;
         let mut services = Service::ALL.into_iter().filter(is_single);
         services.try_fold(self, Self::with_service)
     }
@@ -150,7 +153,7 @@ impl From<Subscriber> for FullRecord {
 /// The keys of the digits 0 to 14.
 const KEYS: &str = "0123456789*#abc";
 
-/// From what a user keys. A `+` in front makes it international, and otherwise its nature is unknown.
+/// Parses a number as a user dials it. A leading `+` makes it international. Otherwise its nature is unknown.
 impl core::str::FromStr for Address {
     type Err = InvalidValue;
 
@@ -170,7 +173,7 @@ impl core::str::FromStr for Address {
     }
 }
 
-/// As a user keys it.
+/// Writes the number as a user dials it.
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let plus = (self.nature.get() == 1).then_some('+');

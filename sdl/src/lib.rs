@@ -94,7 +94,7 @@ mod stored;
 pub mod wire;
 
 pub use builders::typed;
-// By name, so that a helper in a sheet does not become a promise.
+// Items are listed by name, so that a helper in a sheet does not become public API by accident.
 pub use generated::{
     A_BIT, ALL_GROUPS, Abandonment, Access, AccessByGroup, Acknowledgement, Activation, Answer,
     AnswerSelection, Attempts, Authorisation, AuthorisationSelection, BARRING, BasicService,

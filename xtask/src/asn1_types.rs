@@ -16,8 +16,12 @@ fn types_in(source: &Source) -> Vec<(String, String)> {
     let tree = syntax::parse(source, 0, &mut Symbols::default(), &mut Log::default());
     let mut found = Vec::new();
     for module in tree.iter().flat_map(asn1::modules) {
-        let types = module.assignments().filter(|own| own.is_plain_type());
-        found.extend(types.map(|own| (module.name().to_string(), own.name().to_string())));
+        let types = module
+            .assignments()
+            .filter(|assignment| assignment.is_plain_type());
+        found.extend(
+            types.map(|assignment| (module.name().to_string(), assignment.name().to_string())),
+        );
     }
     found
 }
@@ -34,27 +38,30 @@ pub fn run(folders: &[PathBuf]) -> Result<bool> {
     let paths = files::find(folders, &["asn", "asn1"])?;
     let sources: Vec<Source> = paths
         .iter()
-        .map(|own| files::read(own))
+        .map(|path| files::read(path))
         .collect::<Result<_, _>>()?;
     let all: Vec<(String, String)> = sources.iter().flat_map(types_in).collect();
     let first_error = |types: &[&(String, String)], uses_heap: bool| {
         let sheet = sheet(types);
         let modules = sources
             .iter()
-            .map(|own| (own.path.as_str(), own.text.as_str()));
+            .map(|source| (source.path.as_str(), source.text.as_str()));
         let texts: Vec<_> = modules.chain([("echo.sdl", sheet.as_str())]).collect();
         let options = Options {
             uses_heap,
             ..Options::default()
         };
         let report = load_texts(&texts, &options).err()?;
-        let error = report.diagnostics.iter().find(|own| !own.is_warning)?;
+        let error = report
+            .diagnostics
+            .iter()
+            .find(|diagnostic| !diagnostic.is_warning)?;
         Some(error.short(&report.sources))
     };
     let path = crate::scratch::target().join("asn1-types/echo.sdl");
     let mut modules = BTreeMap::new();
     let mut refused = 0;
-    // Halving finds the few that fail, and parts a model that is too large as a whole.
+    // Bisects to find the few types that fail. This also splits a model that is too large as a whole.
     let mut pending = vec![(all.iter().collect::<Vec<_>>(), false)];
     while let Some((mut types, uses_heap)) = pending.pop() {
         match (first_error(&types, uses_heap), &types[..]) {

@@ -16,7 +16,7 @@ const PRELUDE: &str = "Copy Send Sized Sync Unpin Drop Fn FnMut FnOnce AsyncFn A
     IntoFuture Debug Hash Error Item Target alloc core std serde clippy rustfmt derive test doc cfg allow main \
     bool char str f32 f64 u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize";
 
-/// Calls for all that the back end can write around a model's own items. Its names end in `_q`.
+/// A model that makes the back end generate all its supporting items. Its own names end in `_q`.
 const SURROUNDINGS: &str = "
 signal Go_q(Either_q, Text_q), Hop_q(Integer), Back_q(Integer), Done_q(Boolean), Slow_q;
 newtype Hue_q literals red_q, green_q; endnewtype;

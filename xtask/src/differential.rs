@@ -17,10 +17,10 @@ use std::path::{Path, PathBuf};
 const BATCH: u64 = 100;
 const STEPS: usize = 40;
 /// A longer run, such as one that ends in `fault loop`, would make a slow test.
-const LONGEST_STEP: usize = 60;
+const MAX_STEP_LENGTH: usize = 60;
 
 /// A user who types at random, and takes back each step that faults but the last.
-struct Monkey<'a> {
+struct RandomUser<'a> {
     generator: &'a mut Generator,
     scenario: PathBuf,
     steps: usize,
@@ -29,12 +29,12 @@ struct Monkey<'a> {
     is_saved: bool,
 }
 
-impl Terminal for Monkey<'_> {
+impl Terminal for RandomUser<'_> {
     fn read(&mut self, prompt: &str) -> Option<String> {
         if prompt != "sdl> " {
-            return (self.said <= LONGEST_STEP).then(|| self.generator.answer(prompt));
+            return (self.said <= MAX_STEP_LENGTH).then(|| self.generator.answer(prompt));
         }
-        let is_long = std::mem::take(&mut self.said) > LONGEST_STEP;
+        let is_long = std::mem::take(&mut self.said) > MAX_STEP_LENGTH;
         let has_fault = std::mem::take(&mut self.has_fault);
         self.steps += 1;
         Some(match self.steps {
@@ -54,12 +54,12 @@ impl Terminal for Monkey<'_> {
         self.has_fault |= line.starts_with("fault");
         // It has taken a million steps, and the next input may well do so again.
         if line.starts_with("fault loop") {
-            self.said += LONGEST_STEP;
+            self.said += MAX_STEP_LENGTH;
             self.steps = STEPS;
         }
     }
 
-    fn complain(&mut self, _: &str) {}
+    fn print_error(&mut self, _: &str) {}
 
     fn save(&mut self, path: &Path, scenario: &str) -> Result<(), String> {
         files::replace(path, scenario).map_err(|error| error.to_string())
@@ -128,7 +128,7 @@ pub fn write_case(seed: u64, folder: &Path, mode: Mode) -> Result<Model> {
     loop {
         let model = model(&mut generator, folder, mode)?;
         let scenario = folder.join("run.scn");
-        let mut monkey = Monkey {
+        let mut monkey = RandomUser {
             generator: &mut generator,
             scenario: scenario.clone(),
             steps: 0,

@@ -21,7 +21,7 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// `source` says where a crate comes from, as in a manifest. `patches` sends the crates to one another.
 fn try_out(
-    desk: &Path,
+    checkout: &Path,
     source: impl Fn(&str) -> String,
     install: &[&str],
     patches: &[String],
@@ -35,8 +35,8 @@ fn try_out(
                 .env("CARGO_TARGET_DIR", target().join("users")),
         )
     };
-    let user = desk.join("user");
-    let hlr = desk.join("hlr");
+    let user = checkout.join("user");
+    let hlr = checkout.join("hlr");
     let files = [
         (
             "door.sdl",
@@ -83,11 +83,11 @@ fn try_out(
         "gsm-ss does not work alone"
     );
     run(
-        desk,
+        checkout,
         &[&["install", "--debug", "--force", "--root", "."], install].concat(),
     )?;
     output(
-        Command::new(desk.join("bin/sdlgen"))
+        Command::new(checkout.join("bin/sdlgen"))
             .args(["run", "door.sdl", "--scenario", "open.scn"])
             .current_dir(&user),
     )
@@ -95,7 +95,7 @@ fn try_out(
 }
 
 pub fn run() -> Result<bool> {
-    let desk = tempfile::tempdir()?;
+    let checkout = tempfile::tempdir()?;
     let packages = target().join("package");
     // Building from them, below, is the verification.
     output(
@@ -105,13 +105,13 @@ pub fn run() -> Result<bool> {
             .current_dir(crate::root())
             .env("CARGO_TARGET_DIR", target()),
     )?;
-    let unpacked = |name: &str| desk.path().join(format!("{name}-{VERSION}"));
+    let unpacked = |name: &str| checkout.path().join(format!("{name}-{VERSION}"));
     for name in CRATES {
         output(
             Command::new("tar")
                 .arg("-xmf")
                 .arg(packages.join(format!("{name}-{VERSION}.crate")))
-                .current_dir(desk.path()),
+                .current_dir(checkout.path()),
         )?;
         for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
             ensure!(
@@ -126,18 +126,18 @@ pub fn run() -> Result<bool> {
         .map(|name| format!("--config=patch.crates-io.{name}.path={:?}", unpacked(name)))
         .collect();
     try_out(
-        desk.path(),
+        checkout.path(),
         |_| format!("version = \"{VERSION}\""),
         &["--path", &unpacked("sdlgen-cli").to_string_lossy()],
         &patches,
     )?;
     println!("the packages work");
     // A fresh repository of the last commit, since a checkout may be shallow or on no branch.
-    let desk = tempfile::tempdir()?;
+    let checkout = tempfile::tempdir()?;
     let git = |folder: &Path, arguments: &[&str]| {
         output(Command::new("git").args(arguments).current_dir(folder))
     };
-    let repository = desk.path().join("sdlgen");
+    let repository = checkout.path().join("sdlgen");
     std::fs::create_dir(&repository)?;
     git(
         crate::root(),
@@ -145,7 +145,7 @@ pub fn run() -> Result<bool> {
             "archive",
             "HEAD",
             "-o",
-            &desk.path().join("head.tar").to_string_lossy(),
+            &checkout.path().join("head.tar").to_string_lossy(),
         ],
     )?;
     output(
@@ -172,7 +172,7 @@ pub fn run() -> Result<bool> {
     }
     let url = format!("file://{}", repository.display());
     try_out(
-        desk.path(),
+        checkout.path(),
         |_| format!("git = {url:?}"),
         &["--git", &url, "sdlgen-cli"],
         &[],

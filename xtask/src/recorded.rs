@@ -22,9 +22,10 @@ pub fn with_recorder(code: &str, case: &Path) -> Result<String> {
         return Ok(code.to_owned());
     }
     files::replace(&log, "")?;
-    let recorder = model
-        .split("pub struct ")
-        .find_map(|rest| rest.split_once("<H, W>").filter(|it| !it.0.contains(' ')));
+    let recorder = model.split("pub struct ").find_map(|rest| {
+        rest.split_once("<H, W>")
+            .filter(|parts| !parts.0.contains(' '))
+    });
     let (recorder, _) = recorder.context("the code has no recorder")?;
     let wrapping = format!(
         "struct Log(std::fs::File);

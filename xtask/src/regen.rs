@@ -82,9 +82,9 @@ fn with_released_fingerprints(code: &str) -> Result<String> {
     let of_network = code.lines().find_map(fingerprint_in);
     let of_network = of_network.ok_or_else(|| anyhow!("gsm-ss has no stored form"))?;
     let mended = |line: &str| match fingerprint_in(line) {
-        Some(own) => {
-            let released = own ^ of_network ^ RELEASED_FINGERPRINT;
-            line.replace(&own.to_string(), &released.to_string())
+        Some(current) => {
+            let released = current ^ of_network ^ RELEASED_FINGERPRINT;
+            line.replace(&current.to_string(), &released.to_string())
         }
         None => line.to_owned(),
     };
@@ -112,7 +112,7 @@ fn wanted() -> Result<BTreeMap<PathBuf, String>> {
     for (source, folder, names) in SHOWN {
         let figures = sdlgen_draw::figures(&load(&root.join(source))?);
         for name in names {
-            let figure = figures.iter().find(|own| own.name == *name);
+            let figure = figures.iter().find(|figure| figure.name == *name);
             let figure = figure.ok_or_else(|| anyhow!("{source} has no figure {name}"))?;
             wanted.insert(format!("{folder}/{name}.svg").into(), figure.svg());
         }

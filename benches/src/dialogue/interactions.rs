@@ -16,7 +16,7 @@ pub fn members(code: SsCode) -> impl Iterator<Item = SsCode> {
     let single = several.is_empty().then_some(code);
     several
         .iter()
-        .map(|own| SsCode::nearest((*own).into()))
+        .map(|code| SsCode::nearest((*code).into()))
         .chain(single)
 }
 
@@ -25,8 +25,8 @@ fn active(record: &Subscriber, is_meant: impl Fn(i64) -> bool) -> Groups {
     let meant = record
         .services
         .iter()
-        .filter(|own| is_meant(own.code.get()));
-    meant.fold(Groups::EMPTY, |all, own| all | own.active)
+        .filter(|state| is_meant(state.code.get()));
+    meant.fold(Groups::EMPTY, |all, state| all | state.active)
 }
 
 pub fn excluded(record: &Subscriber, request: &Request) -> Groups {

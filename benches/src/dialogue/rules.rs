@@ -6,7 +6,7 @@ use gsm_ss::*;
 fn profile(code: SsCode, settings: &Settings) -> Option<Profile> {
     static STANDARD: ProfileList = STANDARD_PROFILES;
     let mut listed = settings.own_profiles.iter().chain(STANDARD.iter());
-    let listed = listed.find(|own| own.code == code).copied();
+    let listed = listed.find(|profile| profile.code == code).copied();
     listed.or_else(|| further_profile(code))
 }
 
@@ -67,17 +67,17 @@ fn groups_of(service: Option<BasicService>) -> Groups {
 }
 
 pub fn service(record: &Subscriber, code: SsCode) -> Option<&ServiceState> {
-    record.services.iter().find(|own| own.code == code)
+    record.services.iter().find(|state| state.code == code)
 }
 
 /// The services under a code that the subscriber has.
 pub fn provisioned(record: &Subscriber, code: SsCode) -> impl Iterator<Item = SsCode> {
-    members(code).filter(|own| service(record, *own).is_some_and(|own| own.provisioned))
+    members(code).filter(|number| service(record, *number).is_some_and(|state| state.provisioned))
 }
 
 fn numbers(record: &Subscriber, code: SsCode) -> Option<&Numbers> {
-    let found = record.registrations.iter().find(|own| own.code == code);
-    found.map(|own| &own.numbers)
+    let found = record.registrations.iter().find(|data| data.code == code);
+    found.map(|data| &data.numbers)
 }
 
 /// Why a request goes no further.
@@ -129,8 +129,8 @@ pub fn check(
 
 fn acknowledgement(service: Option<BasicService>) -> Acknowledgement {
     const CODES: [u8; 8] = [0x10, 0x20, 0x60, 0x90, 0x10, 0x18, 0x20, 0x28];
-    let of_group = |own: BasicService| {
-        let (BasicService::Teleservice(code) | BasicService::BearerService(code)) = own;
+    let of_group = |basic_service: BasicService| {
+        let (BasicService::Teleservice(code) | BasicService::BearerService(code)) = basic_service;
         let group = groups_of(service)
             .iter()
             .next()
@@ -143,7 +143,7 @@ fn acknowledgement(service: Option<BasicService>) -> Acknowledgement {
         })
     };
     Acknowledgement {
-        basic_service: service.map(|own| of_group(own).unwrap_or(own)),
+        basic_service: service.map(|service| of_group(service).unwrap_or(service)),
     }
 }
 
@@ -153,13 +153,16 @@ fn set_number(record: &mut Subscriber, code: SsCode, groups: Groups, number: Num
         *numbers.get_mut(group) = number;
     }
     let entry = (numbers != Numbers::default()).then_some(RegistrationData { code, numbers });
-    let others = record.registrations.iter().filter(|own| own.code != code);
+    let others = record.registrations.iter().filter(|data| data.code != code);
     let all = Registrations::new(entry.into_iter().chain(others.copied()));
     record.registrations = all.unwrap_or(record.registrations);
 }
 
 fn service_mut(record: &mut Subscriber, code: SsCode) -> Option<&mut ServiceState> {
-    let at = record.services.iter().position(|own| own.code == code)?;
+    let at = record
+        .services
+        .iter()
+        .position(|state| state.code == code)?;
     record.services.at_mut(at as i64)
 }
 
@@ -171,13 +174,13 @@ fn change_one(
     task: &GroupTask,
     mut groups: Groups,
 ) -> Option<Groups> {
-    service(record, code).filter(|own| own.provisioned)?;
+    service(record, code).filter(|state| state.provisioned)?;
     match request.operation {
         Operation::Register => set_number(record, code, groups, request.forwarded_to?),
         Operation::Erase => set_number(record, code, groups, Number::default()),
         Operation::Activate if task.profile.operations.contains(&Operation::Register) => {
             let numbers = numbers(record, code)?;
-            groups = Groups::of(groups.iter().filter(|own| numbers.get(*own).get() != 0));
+            groups = Groups::of(groups.iter().filter(|group| numbers.get(*group).get() != 0));
         }
         Operation::Activate => interactions::lift_programs(record, code, groups),
         _ => {}
@@ -208,9 +211,9 @@ pub fn change(
     if registers && !has_room(record, request.service) {
         return Answer::Abandoned(Abandonment::Overruled);
     }
-    let changed =
-        members(request.service).filter_map(|own| change_one(record, own, request, task, allowed));
-    match changed.fold(Groups::EMPTY, |all, own| all | own) {
+    let changed = members(request.service)
+        .filter_map(|number| change_one(record, number, request, task, allowed));
+    match changed.fold(Groups::EMPTY, |all, set| all | set) {
         done if done == task.groups => Answer::Acknowledged(acknowledgement(request.basic_service)),
         done if done == Groups::EMPTY => Answer::Error(MapError::SsErrorStatus),
         done => Answer::Partial(done),
@@ -218,7 +221,7 @@ pub fn change(
 }
 
 fn has_room(record: &Subscriber, code: SsCode) -> bool {
-    let new = provisioned(record, code).filter(|own| numbers(record, *own).is_none());
+    let new = provisioned(record, code).filter(|number| numbers(record, *number).is_none());
     record.registrations.len() + new.count() <= 6
 }
 

@@ -67,7 +67,7 @@ pub enum Command {
         after_help = "Example:\n  sdlgen compare release-17/ --with release-18/ --trace differs.scn"
     )]
     Compare(Compare),
-    /// Hold another program to the model
+    /// Test whether another program behaves as the model does
     #[command(
         after_help = "Example:\n  sdlgen test link.sdl --against 'python3 adapter.py' --trace strays.scn\n\nThe program reads a line of JSON for each event: {\"start\": {}}, {\"signal\": \"Dial\", \"values\": [2]} or\n{\"wait\": 4}. It answers each with one line, the outputs that followed: [{\"signal\": \"Setup\", \"values\": [2]}]."
     )]
@@ -88,7 +88,7 @@ pub enum Command {
 }
 
 fn capacity() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=sdlgen_ide::project::MOST_CAPACITY)
+    RangedU64ValueParser::new().range(1..=sdlgen_ide::project::MAX_CAPACITY)
 }
 
 fn duration(seconds: &str) -> Result<Duration, &'static str> {
@@ -114,7 +114,7 @@ fn pair(text: &str) -> Result<(String, String), String> {
 fn text_and_name(text: &str) -> Result<(String, String), String> {
     let (text, name) = text
         .rsplit_once('=')
-        .ok_or("expected a text, `=` and a name")?;
+        .ok_or("expected an informal text, `=` and a name")?;
     Ok((text.trim().into(), name.trim().into()))
 }
 
@@ -126,22 +126,22 @@ pub struct Model {
     /// Take the model of this name in sdlgen.toml
     #[arg(long = "model", value_name = "NAME")]
     pub name: Option<String>,
-    /// Turn off what is accepted beyond the standards for the sake of other tools' models
+    /// Refuse the departures from the standards that other tools' models need
     #[arg(long, overrides_with = "no_strict")]
     strict: bool,
-    /// Do not, whatever sdlgen.toml says
+    /// Turn --strict off, even if sdlgen.toml sets it
     #[arg(long)]
     no_strict: bool,
     /// Make an open type under a table constraint a choice of the object set's types
     #[arg(long, overrides_with = "no_object_sets", help_heading = "ASN.1")]
     object_sets: bool,
-    /// Do not, whatever sdlgen.toml says
+    /// Turn --object-sets off, even if sdlgen.toml sets it
     #[arg(long, help_heading = "ASN.1")]
     no_object_sets: bool,
     /// Give the sorts from ASN.1 rasn's `Encode` and `Decode`
     #[arg(long, overrides_with = "no_rasn", help_heading = "ASN.1")]
     rasn: bool,
-    /// Do not, whatever sdlgen.toml says
+    /// Turn --rasn off, even if sdlgen.toml sets it
     #[arg(long, help_heading = "ASN.1")]
     no_rasn: bool,
     /// Name the Rust method or variant for an informal text
@@ -150,10 +150,10 @@ pub struct Model {
     /// Let strings whose sorts give no size, large sets and sparse arrays grow on the heap
     #[arg(long, overrides_with = "no_heap", help_heading = "Bounds")]
     heap: bool,
-    /// Do not, whatever sdlgen.toml says
+    /// Turn --heap off, even if sdlgen.toml sets it
     #[arg(long, help_heading = "Bounds")]
     no_heap: bool,
-    /// Put each string, optional field and alternative that would take more on the heap, and whatever contains itself
+    /// Put strings, optional fields and alternatives larger than this on the heap, and recursive types too
     #[arg(long, value_name = "BYTES", help_heading = "Bounds")]
     heap_above: Option<usize>,
     /// The capacity of a string whose sort gives no size [default: 64]
@@ -221,7 +221,7 @@ pub struct Build {
     /// Derive serde's traits, so that machines can be stored
     #[arg(long)]
     serde: bool,
-    /// The same, only with this feature of the including crate
+    /// Derive them only when the including crate has this feature
     #[arg(long, value_name = "FEATURE", conflicts_with = "serde")]
     serde_feature: Option<String>,
     /// Add a host that writes the dialogue as a scenario, and let signals print as its lines
@@ -230,7 +230,7 @@ pub struct Build {
     /// Give a newtype without a body its Rust type
     #[arg(long, value_name = "SORT=TYPE", value_parser = pair)]
     extern_sort: Vec<(String, String)>,
-    /// Take a package from the module where it is compiled by itself
+    /// Import a package from the Rust module where it is compiled separately
     #[arg(long, value_name = "PACKAGE=MODULE", value_parser = pair)]
     extern_package: Vec<(String, String)>,
     /// Put attributes on a sort's type, or with `.` on all
@@ -286,10 +286,10 @@ pub struct Run {
     /// Draw the run as a sequence chart: SVG, or Mermaid for a .mmd name
     #[arg(long, value_name = "FILE.svg")]
     pub chart: Option<PathBuf>,
-    /// Chart only this process, and the others that are named so. `env` is the environment
+    /// Chart only this process; repeat it for several. `env` is the environment
     #[arg(long, value_name = "NAME", requires = "chart")]
     process: Vec<String>,
-    /// Chart only this signal or timer, and the others that are named so
+    /// Chart only this signal or timer; repeat it for several
     #[arg(long, value_name = "NAME", requires = "chart")]
     signal: Vec<String>,
     /// Leave this process, signal, timer or external procedure out of the chart
@@ -389,16 +389,16 @@ pub struct Test {
     /// The program, as the shell starts it
     #[arg(long, value_name = "COMMAND")]
     pub against: String,
-    /// Write the shortest scenario in which it strays
+    /// Write the shortest scenario in which the program differs from the model
     #[arg(long, value_name = "FILE.scn")]
     pub trace: Option<PathBuf>,
-    /// Do not look at this output, which the program may not have
+    /// Ignore this output, which the program may not have
     #[arg(long, value_name = "SIGNAL")]
     pub hide: Vec<String>,
     /// How many random dialogues follow those that cover the model
     #[arg(long, value_name = "N", default_value_t = 300)]
     pub dialogues: usize,
-    /// What they are made from
+    /// The seed of the random dialogues
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
     /// How long the program may take over one line

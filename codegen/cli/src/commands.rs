@@ -1,7 +1,7 @@
 //! What each command does.
 
 use crate::arguments::{self, Build, Run};
-use crate::console::{Console, Stop, complain, print};
+use crate::console::{Console, Stop, print, print_error};
 use crate::models::Extent;
 use crate::outputs::Kind;
 use crate::prompt::Prompt;
@@ -16,7 +16,7 @@ impl Console {
         let models = self.models(given, Extent::WholeModel)?;
         let stops = models
             .iter()
-            .filter_map(|own| self.load_with(&own.paths, &own.options).err());
+            .filter_map(|model| self.load_with(&model.paths, &model.options).err());
         stops.max_by_key(|stop| *stop as u8).map_or(Ok(()), Err)
     }
 
@@ -34,7 +34,7 @@ impl Console {
 
     pub fn check_runnable(&self, model: &Model) -> Result<(), Stop> {
         if model.processes.is_empty() {
-            self.trouble("the model has no process to run");
+            self.error("the model has no process to run");
             return Err(Stop::Fault);
         }
         Ok(())
@@ -49,10 +49,10 @@ impl Console {
         let config = build.config();
         self.diagnose(&config.unmet(&model), &model.sources)?;
         let failure =
-            |error: sdlgen::Error| self.trouble(error.to_string().trim_start_matches("error: "));
+            |error: sdlgen::Error| self.error(error.to_string().trim_start_matches("error: "));
         let (code, notes) = config.emit_with_notes(&model).map_err(failure)?;
         self.show(&notes, &model.sources);
-        // The command ends here, which frees the model's many small parts at once.
+        // The process exits next, which is quicker than freeing the model's many small allocations.
         std::mem::forget(model);
         build
             .output
@@ -69,9 +69,9 @@ impl Console {
                 .map_err(Failure::from)
                 .and_then(|source| reader.read(source).map_err(Failure::Model))
         };
-        let warned = |own: Scenario| {
-            self.diagnose(&own.warnings.diagnostics, &own.warnings.sources)?;
-            Ok(own)
+        let warned = |scenario: Scenario| {
+            self.diagnose(&scenario.warnings.diagnostics, &scenario.warnings.sources)?;
+            Ok(scenario)
         };
         paths
             .iter()
@@ -100,8 +100,8 @@ impl Console {
                 mismatch.expected, mismatch.actual
             );
             match self.format {
-                arguments::Format::Json => complain(&serde_json::json!({ "severity": "error", "message": message, "file": mismatch.path, "line": mismatch.line }).to_string()),
-                _ => complain(&format!("{}:{}: error: {message}", mismatch.path, mismatch.line)),
+                arguments::Format::Json => print_error(&serde_json::json!({ "severity": "error", "message": message, "file": mismatch.path, "line": mismatch.line }).to_string()),
+                _ => print_error(&format!("{}:{}: error: {message}", mismatch.path, mismatch.line)),
             }
         }
         runs
@@ -111,16 +111,16 @@ impl Console {
         let model = self.load_runnable(&self.only_model(&run.model)?)?;
         let scenarios = self.scenarios(&model, &run.scenario)?;
         if run.chart.is_some() && scenarios.len() > 1 {
-            return Err(self.trouble("--chart draws one run: give it one scenario"));
+            return Err(self.error("--chart draws one run: give it one scenario"));
         }
         if let Some(path) = &run.chart {
             self.check_output(path, Kind::Drawing, &model, &paths_of(&scenarios))?;
         }
         let selection = run.selection();
         if let Some((name, noun)) = selection.unknown(&model.program) {
-            return Err(self.trouble(format_args!("the model has no {noun} `{name}` to chart")));
+            return Err(self.error(format_args!("the model has no {noun} `{name}` to chart")));
         } else if selection.until.is_some_and(|until| until < selection.since) {
-            return Err(self.trouble("--until is before --since"));
+            return Err(self.error("--until is before --since"));
         }
         let (runs, stop) = if scenarios.is_empty() {
             let mut prompt = Prompt::new(&model);
@@ -137,7 +137,7 @@ impl Console {
             let printed = runs.iter().try_for_each(|run| print(&run.printed));
             // Standard output holds what the model prints, and nothing else.
             if self.format != arguments::Format::Json {
-                complain(&format!("{passed} of {} scenarios pass", runs.len()));
+                print_error(&format!("{passed} of {} scenarios pass", runs.len()));
             }
             (
                 runs,
@@ -175,6 +175,6 @@ pub fn coverage(runs: &[sdlgen_sim::Run]) -> Coverage {
 pub fn paths_of(scenarios: &[Scenario]) -> Vec<PathBuf> {
     scenarios
         .iter()
-        .map(|own| own.path.clone().into())
+        .map(|scenario| scenario.path.clone().into())
         .collect()
 }

@@ -1,7 +1,7 @@
 //! The commands `compare` and `test`.
 
 use crate::arguments::{Compare, Test};
-use crate::console::{Console, Stop, complain, print};
+use crate::console::{Console, Stop, print, print_error};
 use crate::outputs::Kind;
 use crate::progress::IS_INTERRUPTED;
 use crate::search::{self, Start};
@@ -15,8 +15,8 @@ impl Console {
     fn generated_plan(&self, model: &Model, start: &Start) -> Result<Plan, Stop> {
         let plan = self.started_plan(model, start, false)?;
         match plan.from.as_ref().filter(|prelude| prelude.needs_simulator) {
-            Some(prelude) => Err(self.trouble(format_args!(
-                "{} has links or an order of steps that a generated system has not",
+            Some(prelude) => Err(self.error(format_args!(
+                "{} uses lossy or delayed links, or a concurrent order of steps, which a generated system does not have",
                 prelude.path
             ))),
             None => Ok(plan),
@@ -90,7 +90,7 @@ impl Console {
         let comparison = self.comparison([&first, &second], &compare.start, &compare.limits)?;
         self.write_trace(&compare.trace, comparison.trace.as_deref())?;
         if comparison.differs && comparison.trace.is_none() && compare.trace.is_some() {
-            complain(
+            print_error(
                 "no trace is written: no scenario was found that only the first passes; try the two the other way round",
             );
         }
@@ -102,7 +102,7 @@ impl Console {
         self.check_trace(&test.trace, &model, &test.start)?;
         let is_unknown = |name: &&String| !model.signals.iter().any(|signal| signal.name.is(name));
         if let Some(name) = test.hide.iter().find(is_unknown) {
-            return Err(self.trouble(format_args!("the model has no signal `{name}` to hide")));
+            return Err(self.error(format_args!("the model has no signal `{name}` to hide")));
         }
         let plan = self.generated_plan(&model, &test.start)?;
         self.catch_interrupt()?;
@@ -118,13 +118,13 @@ impl Console {
                 self.write_trace(&test.trace, report.trace.as_deref())?;
                 self.conclude(&report.text, report.strays)
             }
-            Err(trouble) => {
-                let stop = self.trouble(&trouble.message);
-                if !trouble.has_answered {
+            Err(error) => {
+                let stop = self.error(&error.message);
+                if !error.has_answered {
                     return Err(stop);
                 }
-                self.write_trace(&test.trace, trouble.trace.as_deref())?;
-                let trace = trouble.trace.unwrap_or_default();
+                self.write_trace(&test.trace, error.trace.as_deref())?;
+                let trace = error.trace.unwrap_or_default();
                 self.conclude(
                     &format!("the dialogue up to there, as the model has it:\n{trace}"),
                     true,

@@ -6,14 +6,14 @@ use sdlgen_front::source::Sources;
 use sdlgen_front::{Diagnostic, Failure};
 use std::io::{ErrorKind, Write};
 
-/// What is wrong has been printed by the time that one of these is returned.
+/// A command's exit status. The error has already been printed when one of these is returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
     /// The model or a scenario is at fault.
     Fault = 1,
-    /// Usage or I/O.
-    Trouble = 2,
-    /// The reader has gone.
+    /// A usage or I/O error.
+    Usage = 2,
+    /// Standard output was closed, as by `head`.
     ClosedPipe = 0,
 }
 
@@ -22,8 +22,8 @@ pub struct Console {
     pub deny_warnings: bool,
 }
 
-/// Standard error has nowhere to report its own failure.
-pub fn complain(text: &str) {
+/// Prints to standard error. A failure to do so is ignored, as there is nowhere to report it.
+pub fn print_error(text: &str) {
     writeln!(anstream::stderr(), "{text}").ok();
 }
 
@@ -36,31 +36,31 @@ pub fn print(text: &str) -> Result<(), Stop> {
         Ok(()) => Ok(()),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Stop::ClosedPipe),
         Err(error) => {
-            complain(&format!("error: cannot write to standard output: {error}"));
-            Err(Stop::Trouble)
+            print_error(&format!("error: cannot write to standard output: {error}"));
+            Err(Stop::Usage)
         }
     }
 }
 
 impl Console {
-    pub fn trouble(&self, message: impl std::fmt::Display) -> Stop {
+    pub fn error(&self, message: impl std::fmt::Display) -> Stop {
         match self.format {
-            Format::Json => complain(
+            Format::Json => print_error(
                 &serde_json::json!({ "severity": "error", "message": message.to_string() })
                     .to_string(),
             ),
-            _ => complain(&format!("error: {message}")),
+            _ => print_error(&format!("error: {message}")),
         }
-        Stop::Trouble
+        Stop::Usage
     }
 
     pub fn written(&self, result: Result<(), FileError>) -> Result<(), Stop> {
-        result.map_err(|error| self.trouble(error))
+        result.map_err(|error| self.error(error))
     }
 
     pub fn failure(&self, failure: impl Into<Failure>) -> Stop {
         match failure.into() {
-            Failure::File(error) => self.trouble(error),
+            Failure::File(error) => self.error(error),
             Failure::Model(report) => self
                 .diagnose(&report.diagnostics, &report.sources)
                 .err()
@@ -70,7 +70,7 @@ impl Console {
 
     pub fn show(&self, diagnostics: &[Diagnostic], sources: &Sources) {
         for diagnostic in diagnostics {
-            complain(&match self.format {
+            print_error(&match self.format {
                 Format::Human => diagnostic.render(sources, true) + "\n",
                 Format::Short => diagnostic.short(sources),
                 Format::Json => json(diagnostic, sources),
@@ -85,7 +85,7 @@ impl Console {
             && !diagnostics.is_empty()
             && diagnostics.iter().all(|diagnostic| diagnostic.is_warning);
         if is_denied && self.format == Format::Human {
-            complain("error: --deny-warnings makes these warnings a fault");
+            print_error("error: --deny-warnings makes these warnings a fault");
         }
         if is_denied || diagnostics.iter().any(|diagnostic| !diagnostic.is_warning) {
             Err(Stop::Fault)

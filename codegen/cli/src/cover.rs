@@ -8,17 +8,18 @@ use sdlgen_front::log::plural;
 use sdlgen_front::{Model, files};
 use std::path::{Path, PathBuf};
 
-/// Each file has a heading, or from the first releases a number for its name.
+/// Whether `--cover` wrote this file: it starts with our heading, or has a numeric name as in earlier releases.
 fn is_ours(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let Some(subject) = name
         .strip_prefix("cover-")
-        .and_then(|it| it.strip_suffix(".scn"))
+        .and_then(|rest| rest.strip_suffix(".scn"))
     else {
         return false;
     };
-    let is_number = subject.len() >= 3 && subject.bytes().all(|it| it.is_ascii_digit());
-    is_number || files::read(path).is_ok_and(|it| it.text.starts_with(sdlgen_conform::HEADING))
+    let is_number = subject.len() >= 3 && subject.bytes().all(|byte| byte.is_ascii_digit());
+    is_number
+        || files::read(path).is_ok_and(|source| source.text.starts_with(sdlgen_conform::HEADING))
 }
 
 /// What an earlier run has written.
@@ -34,7 +35,7 @@ pub fn earlier_cover(folder: &Path) -> Vec<PathBuf> {
 }
 
 impl Console {
-    /// Gives the words for it.
+    /// Writes the scenarios, and returns a summary to print.
     pub fn write_cover(
         &self,
         folder: &Path,
@@ -48,8 +49,8 @@ impl Console {
             self.check_output(&path, Kind::Scenario, model, &[])?;
             if path.exists() && !stale.contains(&path) {
                 let path = path.display();
-                return Err(self.trouble(format_args!(
-                    "{path} is not from --cover, and is not overwritten"
+                return Err(self.error(format_args!(
+                    "{path} was not written by --cover, so it is not overwritten"
                 )));
             }
             stale.retain(|earlier| *earlier != path);
@@ -57,25 +58,24 @@ impl Console {
         for (name, text) in &suite.files {
             self.write(&folder.join(name), text)?;
         }
-        // They would fail against today's model.
+        // Scenarios from an earlier run could fail against the current model.
         for path in stale {
             let failure =
-                |error| self.trouble(format_args!("cannot remove {}: {error}", path.display()));
+                |error| self.error(format_args!("cannot remove {}: {error}", path.display()));
             std::fs::remove_file(&path).map_err(failure)?;
         }
         let mut text = match suite.fault {
             Some(scenario) => {
-                format!("beyond the search, this dialogue ends in a fault:\n{scenario}")
+                format!(
+                    "a random walk beyond the searched states found this dialogue, which ends in a fault:\n{scenario}"
+                )
             }
             None => String::new(),
         };
         text += &suite.mutation.report(&model.program);
         let dialogues = plural(suite.dialogues, "dialogue");
-        let count = suite.files.len();
-        Ok(text
-            + &format!(
-                "{count} scenarios written to {}, with {dialogues}\n",
-                folder.display()
-            ))
+        let scenarios = plural(suite.files.len(), "scenario");
+        let folder = folder.display();
+        Ok(text + &format!("{scenarios} written to {folder}, with {dialogues}\n"))
     }
 }

@@ -33,11 +33,9 @@ impl Console {
     pub fn draw(&self, draw: &Draw) -> Result<(), Stop> {
         let steers_search = draw.start.is_given() || draw.limits.are_given();
         if draw.output.as_os_str() == "-" {
-            return Err(self.trouble("`draw` writes a folder, which standard output cannot take"));
+            return Err(self.error("`draw` writes a folder, which standard output cannot take"));
         } else if steers_search && draw.with.is_empty() {
-            return Err(
-                self.trouble("the flags of a search need --with, the model to compare with")
-            );
+            return Err(self.error("the flags of a search need --with, the model to compare with"));
         } else if !draw.force {
             self.check_site(&draw.output)?;
         }

@@ -8,12 +8,16 @@ use std::io::{self, BufReader};
 use std::path::PathBuf;
 
 impl Console {
-    /// A file that is at fault does not keep the others from being laid out.
+    /// A file with an error does not stop the others from being formatted.
     pub fn fmt(&self, fmt: &Fmt) -> Result<(), Stop> {
         let mut paths = Vec::new();
         for path in &fmt.paths {
             match path.ends_with(project::FILE_NAME) {
-                true => paths.extend(self.listed_in(path)?.into_iter().flat_map(|own| own.paths)),
+                true => paths.extend(
+                    self.listed_in(path)?
+                        .into_iter()
+                        .flat_map(|model| model.paths),
+                ),
                 false => paths.push(path.clone()),
             }
         }
@@ -30,7 +34,7 @@ impl Console {
     fn lay_out(&self, path: &PathBuf, fmt: &Fmt) -> Result<(), Stop> {
         let bytes = files::read_bytes(path).map_err(|error| self.failure(error))?;
         let listed = self.listed_with(std::slice::from_ref(path))?;
-        let is_strict = fmt.strict || listed.first().is_some_and(|own| own.options.is_strict);
+        let is_strict = fmt.strict || listed.first().is_some_and(|model| model.options.is_strict);
         let formatted = format::format_bytes(&path.to_string_lossy(), &bytes, is_strict);
         match formatted.map_err(|report| self.failure(Failure::Model(report)))? {
             same if same == bytes => Ok(()),
@@ -48,7 +52,7 @@ impl Console {
             Ok(true) => Ok(()),
             Ok(false) => Err(Stop::Fault),
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::ClosedPipe),
-            Err(error) => Err(self.trouble(error)),
+            Err(error) => Err(self.error(error)),
         }
     }
 }

@@ -12,7 +12,8 @@ use sdlgen_explore::{End, Findings, explore_by_plan};
 use sdlgen_ide::project::Listed;
 use std::sync::atomic::Ordering;
 
-/// With `--cover` and no limit, the search leaves most of a minute to the walks.
+/// With `--cover` and no explicit limit, the search stops after this much work, to leave time for the random
+/// walks.
 const WORK_BEFORE_COVER: u64 = 8 * WORK_A_SECOND;
 
 /// A search of `sdlgen.toml`.
@@ -22,7 +23,7 @@ struct Job {
     search: Search,
 }
 
-/// The trace that `--trace` writes, and all traces in words.
+/// The trace that `--trace` writes, and all traces as text to print.
 fn traces(findings: &Findings) -> (Option<&str>, String) {
     let way = if findings.is_shortest {
         "the shortest way"
@@ -78,13 +79,14 @@ impl Console {
         verdict.and(print(&text))
     }
 
-    /// Those that are asked for by name, or all where a project file is given and no flag of a search.
+    /// The named searches to run: those chosen with `--search`, or all if a project file is given without any
+    /// search flag.
     fn jobs(&self, explore: &Explore) -> Result<Vec<Job>, Stop> {
         let name = explore.search_name.as_ref();
         let is_project = matches!(&explore.model.paths[..], [only] if project_file(only).is_some());
         match (name, explore.search.has_flags()) {
             (Some(_), true) => {
-                return Err(self.trouble("--search takes its flags from sdlgen.toml alone"));
+                return Err(self.error("--search takes its flags from sdlgen.toml alone"));
             }
             (None, has_flags) if has_flags || !is_project => return Ok(Vec::new()),
             _ => {}
@@ -100,12 +102,12 @@ impl Console {
                 jobs.push(Job {
                     title: format!("search `{}`{}", named.name, of_model.unwrap_or_default()),
                     model: model.clone(),
-                    search: Search::named(named).map_err(|why| self.trouble(why))?,
+                    search: Search::named(named).map_err(|why| self.error(why))?,
                 });
             }
         }
         match name.filter(|_| jobs.is_empty()) {
-            Some(name) => Err(self.trouble(format_args!(
+            Some(name) => Err(self.error(format_args!(
                 "no sdlgen.toml lists a search `{name}` for these paths"
             ))),
             None => Ok(jobs),
@@ -118,8 +120,9 @@ impl Console {
         if jobs.is_empty() {
             return self.explore_one(explore, &self.only_model(&explore.model)?, &explore.search);
         } else if jobs.len() > 1 && (explore.trace.is_some() || explore.cover.is_some()) {
-            return Err(self
-                .trouble("--trace and --cover are for one search: choose it with --search NAME"));
+            return Err(
+                self.error("--trace and --cover are for one search: choose it with --search NAME")
+            );
         }
         let count = jobs.len();
         let mut failed = Vec::new();
@@ -130,13 +133,13 @@ impl Console {
                 result => result?,
             }
             if IS_INTERRUPTED.load(Ordering::Relaxed) {
-                return Err(self.trouble("the searches were interrupted"));
+                return Err(self.error("the searches were interrupted"));
             }
         }
         if failed.is_empty() {
             return Ok(());
         }
-        self.trouble(format_args!(
+        self.error(format_args!(
             "{} of {count} found a fault: {}",
             failed.len(),
             failed.join(", ")

@@ -6,14 +6,14 @@ use sdlgen_front::files::Unsaved;
 use sdlgen_ide::project::{self, Listed};
 use std::path::{Path, PathBuf};
 
-/// What a command takes, where the paths are only a part of a listed model.
+/// Whether a command takes only the given paths, or the whole listed model that they belong to.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extent {
     AsGiven,
     WholeModel,
 }
 
-/// The project file that a path is, or that its folder holds.
+/// The project file that a path names, directly or as its folder.
 pub fn project_file(path: &Path) -> Option<PathBuf> {
     let file = if path.is_dir() {
         path.join(project::FILE_NAME)
@@ -23,7 +23,7 @@ pub fn project_file(path: &Path) -> Option<PathBuf> {
     (file.ends_with(project::FILE_NAME) && file.exists()).then_some(file)
 }
 
-/// As the user would write it, if it lies under the working folder.
+/// Makes a path relative to the working folder, if it lies under it.
 fn shortened(path: PathBuf) -> PathBuf {
     let here = std::env::current_dir().unwrap_or_default();
     path.strip_prefix(here).map_or(path.clone(), PathBuf::from)
@@ -38,7 +38,7 @@ impl Console {
     pub fn listed_with(&self, paths: &[PathBuf]) -> Result<Vec<Listed>, Stop> {
         for file in project::files_above(&paths[0]) {
             let mut models = self.listed_in(&shortened(file))?;
-            models.retain(|own| paths.iter().all(|path| own.holds(path)));
+            models.retain(|model| paths.iter().all(|path| model.holds(path)));
             if !models.is_empty() {
                 return Ok(models);
             }
@@ -46,7 +46,7 @@ impl Console {
         Ok(Vec::new())
     }
 
-    /// There are several only where a project file is given.
+    /// The models that the arguments name. There can be several only if a project file is given.
     pub fn models(&self, given: &arguments::Model, extent: Extent) -> Result<Vec<Listed>, Stop> {
         let file = project_file(&given.paths[0]).filter(|_| given.paths.len() == 1);
         let mut models = match &file {
@@ -54,9 +54,9 @@ impl Console {
             None => self.listed_with(&given.paths)?,
         };
         if let Some(name) = &given.name {
-            models.retain(|own| own.name.as_ref() == Some(name));
+            models.retain(|model| model.name.as_ref() == Some(name));
             if models.is_empty() {
-                return Err(self.trouble(format_args!(
+                return Err(self.error(format_args!(
                     "no sdlgen.toml lists a model `{name}` for these paths"
                 )));
             }
@@ -80,9 +80,7 @@ impl Console {
         let mut models = self.models(given, Extent::AsGiven)?;
         match models.pop() {
             Some(only) if models.is_empty() => Ok(only),
-            _ => {
-                Err(self.trouble("sdlgen.toml lists several models: choose one with --model NAME"))
-            }
+            _ => Err(self.error("sdlgen.toml lists several models: choose one with --model NAME")),
         }
     }
 }

@@ -5,7 +5,7 @@ use sdlgen_front::Model;
 use sdlgen_front::files::{self, MODEL_EXTENSIONS};
 use std::path::{Path, PathBuf};
 
-/// Each release's page has begun so.
+/// Two pieces of text by which an `index.html` from any release is recognised.
 const OUR_PAGE: [&str; 2] = [
     "<!doctype html>\n<html lang=\"en\">\n",
     "\n  --taken: light-dark(",
@@ -25,7 +25,7 @@ pub fn is_standard_output(path: &Path) -> bool {
         .contains(&path)
 }
 
-/// What a file of this name holds, if that is somebody's source and not of this kind.
+/// Describes the file if its extension marks it as a source file of another kind than the output.
 fn other_source(path: &Path, kind: Kind) -> Option<&'static str> {
     let sources: [(&[&str], &str, Option<Kind>); 4] = [
         (&MODEL_EXTENSIONS, "a model's file", None),
@@ -33,11 +33,13 @@ fn other_source(path: &Path, kind: Kind) -> Option<&'static str> {
         (&["rs"], "Rust", Some(Kind::Rust)),
         (&["toml"], "a manifest", None),
     ];
-    let mut others = sources.into_iter().filter(|(_, _, own)| *own != Some(kind));
+    let mut others = sources
+        .into_iter()
+        .filter(|(_, _, written_as)| *written_as != Some(kind));
     others.find_map(|(extensions, what, _)| files::has_extension(path, extensions).then_some(what))
 }
 
-/// Why an output is not written: it is one of the files read, or a source of another kind.
+/// The reason to refuse an output path: it is an input of the command, or a source file of another kind.
 pub fn refusal(path: &Path, kind: Kind, model: &Model, also_read: &[PathBuf]) -> Option<String> {
     let target = path
         .canonicalize()
@@ -70,7 +72,7 @@ impl Console {
         model: &Model,
         also_read: &[PathBuf],
     ) -> Result<(), Stop> {
-        refusal(path, kind, model, also_read).map_or(Ok(()), |why| Err(self.trouble(why)))
+        refusal(path, kind, model, also_read).map_or(Ok(()), |why| Err(self.error(why)))
     }
 
     /// Refuses a folder whose `index.html` something else has written.
@@ -78,9 +80,9 @@ impl Console {
         let page = folder.join("index.html");
         let [head, style] = OUR_PAGE;
         let is_ours = |text: &str| text.starts_with(head) && text.contains(style);
-        let text = std::fs::read(&page).map(|own| files::decode(&own).replace("\r\n", "\n"));
+        let text = std::fs::read(&page).map(|bytes| files::decode(&bytes).replace("\r\n", "\n"));
         match text {
-            Ok(text) if !is_ours(&text) => Err(self.trouble(format_args!(
+            Ok(text) if !is_ours(&text) => Err(self.error(format_args!(
                 "{} is not a page that sdlgen drew; --force replaces it",
                 page.display()
             ))),

@@ -1,6 +1,6 @@
 //! The terminal of `sdlgen run`: a line editor, or plain lines from a pipe.
 
-use crate::console::{Stop, complain, print};
+use crate::console::{Stop, print, print_error};
 use crate::outputs::{self, Kind};
 use rustyline::history::DefaultHistory;
 use rustyline::{Context, Editor};
@@ -13,9 +13,9 @@ use std::path::Path;
 pub struct Prompt<'m> {
     model: &'m Model,
     editor: Option<Editor<Words, DefaultHistory>>,
-    /// Lines that had to be decoded together.
+    /// Lines that were decoded but not yet returned.
     ahead: VecDeque<String>,
-    /// Why the dialogue fails in the end: a piped line was wrong, or printing failed.
+    /// The exit status, if a piped line was wrong or printing failed.
     pub stop: Option<Stop>,
 }
 
@@ -64,7 +64,7 @@ impl<'m> Prompt<'m> {
             .flatten();
         if let Some(editor) = &mut editor {
             editor.set_helper(Some(Words(Dialogue::words(&model.program))));
-            complain("Type a signal to send it, or `help`.");
+            print_error("Type a signal to send it, or `help`.");
         }
         Self {
             model,
@@ -86,7 +86,7 @@ impl<'m> Prompt<'m> {
                 .read_until(b'\n', &mut bytes)
                 .ok()
                 .filter(|count| *count > 0)?;
-            // UTF-16 cannot be split at a byte.
+            // UTF-16 cannot be split into lines byte by byte, so all of the input is read at once.
             if bytes.contains(&0) || bytes.starts_with(&[0xff, 0xfe]) {
                 input.read_to_end(&mut bytes).ok()?;
             }
@@ -128,8 +128,8 @@ impl Terminal for Prompt<'_> {
         files::replace(path, scenario).map_err(|error| error.to_string())
     }
 
-    fn complain(&mut self, message: &str) {
-        complain(message);
+    fn print_error(&mut self, message: &str) {
+        print_error(message);
         self.stop = self
             .stop
             .or((!self.is_interactive()).then_some(Stop::Fault));

@@ -10,7 +10,7 @@ use sdlgen_front::{Failure, Model, Report};
 use sdlgen_ide::project::NamedSearch;
 use std::path::PathBuf;
 
-const MOST_CLIENTS: i64 = 64;
+const MAX_CLIENTS: i64 = 64;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum WhenFull {
@@ -25,7 +25,7 @@ pub struct Start {
     /// Start where this scenario ends
     #[arg(long, value_name = "FILE.scn", help_heading = "Environment")]
     pub from: Option<PathBuf>,
-    /// Send only this, and the other inputs that are named so. `*` stands for any value
+    /// Send only this input; repeat it for several. `*` stands for any value
     #[arg(long, value_name = "SIGNAL(VALUES)", help_heading = "Environment")]
     input: Vec<String>,
 }
@@ -54,7 +54,7 @@ pub struct Search {
     #[command(flatten)]
     pub start: Start,
     /// How many parties outside send the inputs
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=MOST_CLIENTS), help_heading = "Environment")]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=MAX_CLIENTS), help_heading = "Environment")]
     clients: u32,
     /// Send only what `offer` would take
     #[arg(long, help_heading = "Environment")]
@@ -65,19 +65,19 @@ pub struct Search {
     /// This channel or route may lose a signal. `A:B` is the way from process A to B, and `all` is each
     #[arg(long, value_name = "ROUTE", help_heading = "Links")]
     lose: Vec<String>,
-    /// It may hold its signals in order: for any time, or within these seconds
+    /// This route may delay its signals, keeping their order: for any time, or within these seconds
     #[arg(long, value_name = "ROUTE[=MIN..MAX]", help_heading = "Links")]
     delay: Vec<String>,
-    /// It may deliver a signal twice
+    /// This route may deliver a signal twice
     #[arg(long, value_name = "ROUTE", help_heading = "Links")]
     duplicate: Vec<String>,
-    /// Its signals may overtake each other
+    /// Signals on this route may overtake each other
     #[arg(long, value_name = "ROUTE", help_heading = "Links")]
     reorder: Vec<String>,
     /// How many signals a link holds at most
     #[arg(long, value_name = "SIGNALS", default_value_t = Plan::default().most_held, help_heading = "Links")]
     max_held: usize,
-    /// What becomes of one more
+    /// What happens when a link that is full gets another signal
     #[arg(
         long,
         value_enum,
@@ -101,7 +101,7 @@ pub struct Search {
     /// Every instance must be able to move again, unless it is in an end state
     #[arg(long, help_heading = "Properties")]
     deadlock: bool,
-    /// An end state, beside those that a start leads to
+    /// A state in which an instance may rest, besides those that its start transition leads to
     #[arg(long, value_name = "PROCESS = STATE", help_heading = "Properties")]
     end: Vec<String>,
     /// On every fair run the second must follow the first. Each is a COND, `> Signal` or `< Signal`
@@ -208,14 +208,14 @@ impl Console {
         is_concurrent: bool,
     ) -> Result<Prelude, Stop> {
         let [scenario] = &self.scenarios(model, std::slice::from_ref(path))?[..] else {
-            return Err(self.trouble("--from takes one scenario"));
+            return Err(self.error("--from takes one scenario"));
         };
         let prelude = match is_concurrent {
             true => Prelude::concurrent(&model.program, scenario),
             false => Prelude::new(&model.program, scenario),
         };
         prelude.map_err(|why| {
-            self.trouble(why);
+            self.error(why);
             Stop::Fault
         })
     }
@@ -247,7 +247,7 @@ impl Console {
         plan.is_offered = search.offer;
         search
             .add_links(&mut plan, &model.program)
-            .map_err(|why| self.trouble(why))?;
+            .map_err(|why| self.error(why))?;
         let properties = search.properties(&mut Reader::new(&model.program));
         plan.properties = properties.map_err(|report| self.failure(Failure::Model(report)))?;
         Ok(plan)

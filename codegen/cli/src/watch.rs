@@ -4,7 +4,7 @@
 //! where notifications from the file system do not.
 
 use crate::arguments::{Draw, Format};
-use crate::console::{Console, Stop, complain};
+use crate::console::{Console, Stop, print_error};
 use crate::models::project_file;
 use sdlgen_front::files::{self, MODEL_EXTENSIONS, Unsaved};
 use sdlgen_ide::project;
@@ -17,7 +17,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(200);
 /// The time and the length of each file that exists.
 type Stamps = BTreeMap<PathBuf, (Option<SystemTime>, u64)>;
 
-/// The files and folders that the command names, with its project files and what those list.
+/// The paths to watch: those on the command line, the project files, and what those list.
 fn watched_paths(draw: &Draw) -> Vec<PathBuf> {
     let mut paths = draw.scenario.clone();
     paths.extend(draw.start.from.clone());
@@ -46,14 +46,14 @@ fn stamps(paths: &[PathBuf]) -> Stamps {
     paths.iter().flat_map(under).filter_map(stamp).collect()
 }
 
-/// It differs from that of any page that an earlier run has left open.
+/// A version number that differs from that of any page left open by an earlier run.
 fn new_version() -> u64 {
     let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     elapsed.as_micros() as u64
 }
 
 impl Console {
-    /// Ends only if it cannot read or write at its start.
+    /// Runs until interrupted. It returns only if the first drawing fails to read or write a file.
     pub fn watch(&self, draw: &Draw) -> Result<(), Stop> {
         let mut sources = Vec::new();
         let mut names = Vec::<String>::new();
@@ -76,7 +76,7 @@ impl Console {
                     shown_version = Some(version);
                 }
                 Err(Stop::Fault) => {}
-                Err(Stop::Trouble) if !is_first => {}
+                Err(Stop::Usage) if !is_first => {}
                 Err(stop) => return Err(stop),
             }
             let of_sources = stamps(&sources);
@@ -85,7 +85,7 @@ impl Console {
                 self.write(&draw.output.join(name), &script)?;
             }
             if std::mem::take(&mut is_first) && self.format != Format::Json {
-                complain("watching for changes; Ctrl-C ends it");
+                print_error("watching for changes; Ctrl-C ends it");
             }
             while current() == before && stamps(&sources) == of_sources {
                 std::thread::sleep(POLL_INTERVAL);

@@ -1,9 +1,9 @@
 //! `sdlgen test`.
 #![cfg(unix)]
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 use std::process::Command;
 
 /// Whether the door stays open for 4 s or 6 s shows only later.
@@ -22,8 +22,8 @@ process Lift; fpar Home Floor; dcl Wanted Floor; timer Door;
   state Open; input Door, Hurry; reset(Door); output Closed; nextstate Shut;
 endprocess;";
 
-fn desk() -> Desk {
-    Desk::with(&[
+fn sandbox() -> Sandbox {
+    Sandbox::with(&[
         ("m.sdl", LIFT),
         ("lift.rs", include_str!("against/lift.rs")),
     ])
@@ -31,13 +31,13 @@ fn desk() -> Desk {
 
 #[test]
 fn a_program_may_choose_and_each_slip_is_told_as_a_short_scenario() {
-    let desk = desk();
+    let sandbox = sandbox();
     let mut rustc = Command::new("rustc");
     let rustc = rustc
         .args(["--edition=2024", "lift.rs"])
-        .current_dir(desk.0.path());
+        .current_dir(sandbox.0.path());
     assert!(rustc.status().unwrap().success());
-    let (status, output, errors) = desk.run("test m.sdl --against ./lift");
+    let (status, output, errors) = sandbox.run("test m.sdl --against ./lift");
     assert!(
         status == 0 && output.starts_with("no difference found"),
         "{output}{errors}"
@@ -69,7 +69,7 @@ fn a_program_may_choose_and_each_slip_is_told_as_a_short_scenario() {
         ),
     ];
     for (slip, length, words) in slips {
-        let (status, output, _) = desk.run(&format!(
+        let (status, output, _) = sandbox.run(&format!(
             "test m.sdl --against `./lift {slip}` --trace t.scn"
         ));
         assert!(status == 1 && output.contains(words), "{slip}: {output}");
@@ -77,8 +77,8 @@ fn a_program_may_choose_and_each_slip_is_told_as_a_short_scenario() {
             output.matches("difference ").count() <= 5,
             "{slip}: {output}"
         );
-        desk.assert_replays("m.sdl");
-        let trace = desk.read("t.scn");
+        sandbox.assert_replays("m.sdl");
+        let trace = sandbox.read("t.scn");
         let stimuli = trace.lines().filter(|line| line.starts_with(['>', 'w']));
         assert_eq!(stimuli.count(), length, "{slip}: {trace}");
     }
@@ -86,7 +86,7 @@ fn a_program_may_choose_and_each_slip_is_told_as_a_short_scenario() {
 
 #[test]
 fn a_program_that_dies_hangs_or_babbles_gets_a_clear_error_and_is_ended() {
-    let desk = desk();
+    let sandbox = sandbox();
     let troubles = [
         (
             "no-such-program",
@@ -118,7 +118,7 @@ fn a_program_that_dies_hangs_or_babbles_gets_a_clear_error_and_is_ended() {
         } else {
             "30"
         };
-        let (status, _, errors) = desk.run(&format!(
+        let (status, _, errors) = sandbox.run(&format!(
             "test m.sdl --against `{command}` --timeout {patience}"
         ));
         assert!(
@@ -127,7 +127,7 @@ fn a_program_that_dies_hangs_or_babbles_gets_a_clear_error_and_is_ended() {
         );
     }
     // Its standard error is the command's, so the command's output has ended only when all of it has.
-    assert!(!desk.0.path().join("alive").exists());
+    assert!(!sandbox.0.path().join("alive").exists());
 }
 
 #[test]
@@ -143,14 +143,14 @@ fn values_of_each_kind_go_both_ways() {
     let echo = r#"while read -r line; do printf '%s\n' "$line" >> lines
         case "$line" in *Ping*) printf '[{"signal":"Pong%s]\n' "${line#*Ping}";; *) echo [];; esac; done"#;
     let from = "allow < *\n> Ping({171, 1}, {'Dark blue'}, {'a', '\"'}, Ratio : 0.1, {Gap 1.5, Who env}, -3, 2)\n";
-    let desk = Desk::with(&[("m.sdl", sheet), ("echo.sh", echo), ("from.scn", from)]);
+    let sandbox = Sandbox::with(&[("m.sdl", sheet), ("echo.sh", echo), ("from.scn", from)]);
     let (status, output, errors) =
-        desk.run("test m.sdl --against `sh echo.sh` --from from.scn --dialogues 20");
+        sandbox.run("test m.sdl --against `sh echo.sh` --from from.scn --dialogues 20");
     assert_eq!(status, 0, "{output}{errors}");
     let line = r#"{"signal":"Ping","values":["ab01",["Dark blue"],["a","\""],{"Ratio":0.1},{"Gap":1.5,"Who":"env"},-3,2]}"#;
     assert!(
-        desk.read("lines").contains(line),
+        sandbox.read("lines").contains(line),
         "{}",
-        &desk.read("lines")[..300]
+        &sandbox.read("lines")[..300]
     );
 }

@@ -1,8 +1,8 @@
 //! The `sdlgen` command, run as a user runs it.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 use std::path::Path;
 use std::process::Command;
 
@@ -11,7 +11,7 @@ const STORE: &str = include_str!("../../../cases/explore/hidden-range-fault/mode
 
 #[test]
 fn a_bad_file_gets_one_error_that_names_it_and_the_output_stays() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("empty.sdl", ""),
         ("letter.sdl", "Dear reader,\nthis is a letter."),
         ("image.sdl", "\u{89}PNG\r\n\u{1a}\n\0"),
@@ -24,20 +24,20 @@ fn a_bad_file_gets_one_error_that_names_it_and_the_output_stays() {
         ("image.sdl", 1),
     ] {
         let (status, _, errors) =
-            desk.run(&format!("build {name} -o out.rs --message-format short"));
+            sandbox.run(&format!("build {name} -o out.rs --message-format short"));
         assert!(
             status == code && errors.lines().count() == 1 && errors.contains(name),
             "{errors}"
         );
     }
-    assert_eq!(desk.read("out.rs"), "earlier");
+    assert_eq!(sandbox.read("out.rs"), "earlier");
 }
 
 #[test]
 fn warnings_can_be_denied_and_read_as_json() {
-    let desk = Desk::with(&[("m.sdl", "/* é */ signal Idle;")]);
-    assert_eq!(desk.run("check m.sdl").0, 0);
-    let (status, _, errors) = desk.run("check m.sdl --deny-warnings --message-format json");
+    let sandbox = Sandbox::with(&[("m.sdl", "/* é */ signal Idle;")]);
+    assert_eq!(sandbox.run("check m.sdl").0, 0);
+    let (status, _, errors) = sandbox.run("check m.sdl --deny-warnings --message-format json");
     let warning: serde_json::Value = serde_json::from_str(&errors).unwrap();
     assert_eq!(
         (
@@ -52,11 +52,12 @@ fn warnings_can_be_denied_and_read_as_json() {
 
 #[test]
 fn an_unchanged_file_is_not_rewritten_and_a_model_never_overwritten() {
-    let desk = Desk::with(&[("door.sdl", DOOR)]);
+    let sandbox = Sandbox::with(&[("door.sdl", DOOR)]);
     let built = || {
         (
-            desk.run("build door.sdl -o out.rs").0,
-            desk.0
+            sandbox.run("build door.sdl -o out.rs").0,
+            sandbox
+                .0
                 .path()
                 .join("out.rs")
                 .metadata()
@@ -66,11 +67,11 @@ fn an_unchanged_file_is_not_rewritten_and_a_model_never_overwritten() {
         )
     };
     assert_eq!(built(), built());
-    assert_eq!(desk.run("build door.sdl").1, desk.read("out.rs"));
+    assert_eq!(sandbox.run("build door.sdl").1, sandbox.read("out.rs"));
     assert_eq!(
         (
-            desk.run("build door.sdl -o door.sdl").0,
-            desk.read("door.sdl").as_str()
+            sandbox.run("build door.sdl -o door.sdl").0,
+            sandbox.read("door.sdl").as_str()
         ),
         (2, DOOR)
     );
@@ -89,8 +90,8 @@ fn files_as_people_save_them_give_the_same_result() {
         ),
         ("r.scn", "# é\n< S('é')\n"),
     ];
-    let desk = Desk::with(&files);
-    let clean = desk.run("build .");
+    let sandbox = Sandbox::with(&files);
+    let clean = sandbox.run("build .");
     let savers: [fn(&str) -> Vec<u8>; 8] = [
         |text| format!("\u{feff}{text}").into(),
         |text| {
@@ -109,9 +110,12 @@ fn files_as_people_save_them_give_the_same_result() {
     for save in savers {
         files
             .iter()
-            .for_each(|(name, text)| desk.write(name, &save(text)));
+            .for_each(|(name, text)| sandbox.write(name, &save(text)));
         assert_eq!(
-            (desk.run("build ."), desk.run("run . --scenario r.scn").0),
+            (
+                sandbox.run("build ."),
+                sandbox.run("run . --scenario r.scn").0
+            ),
             (clean.clone(), 0)
         );
     }
@@ -120,8 +124,8 @@ fn files_as_people_save_them_give_the_same_result() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_and_a_folder_that_takes_no_files_are_errors_and_a_closed_pipe_is_none() {
-    let desk = Desk::with(&[("door.sdl", DOOR)]);
-    let full = desk
+    let sandbox = Sandbox::with(&[("door.sdl", DOOR)]);
+    let full = sandbox
         .command("build door.sdl")
         .stdout(std::fs::File::create("/dev/full").unwrap())
         .output()
@@ -130,10 +134,10 @@ fn a_full_disk_and_a_folder_that_takes_no_files_are_errors_and_a_closed_pipe_is_
         full.status.code() == Some(2)
             && String::from_utf8_lossy(&full.stderr).contains("No space left")
     );
-    assert_eq!(desk.run("build door.sdl -o door.sdl/out.rs").0, 2);
+    assert_eq!(sandbox.run("build door.sdl -o door.sdl/out.rs").0, 2);
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let closed = desk
+    let closed = sandbox
         .command("build door.sdl")
         .stdout(writer)
         .output()
@@ -145,12 +149,12 @@ fn a_full_disk_and_a_folder_that_takes_no_files_are_errors_and_a_closed_pipe_is_
 #[cfg(unix)]
 fn a_read_only_folder_and_a_disk_that_fills_up_leave_the_old_output() {
     use std::os::unix::{fs::MetadataExt, process::CommandExt};
-    let desk = Desk::with(&[("door.sdl", DOOR), ("out.rs", "old")]);
+    let sandbox = Sandbox::with(&[("door.sdl", DOOR), ("out.rs", "old")]);
     let shell = |script: &str| {
         let mut command = Command::new("sh");
         command
             .args(["-c", script, env!("CARGO_BIN_EXE_sdlgen")])
-            .current_dir(desk.0.path());
+            .current_dir(sandbox.0.path());
         command
     };
     let assert_refused = |command: &mut Command, reason: &str| {
@@ -162,9 +166,9 @@ fn a_read_only_folder_and_a_disk_that_fills_up_leave_the_old_output() {
                 && errors.contains(reason),
             "{errors}"
         );
-        assert_eq!(desk.read("out.rs"), "old");
+        assert_eq!(sandbox.read("out.rs"), "old");
         assert_eq!(
-            std::fs::read_dir(desk.0.path()).unwrap().count(),
+            std::fs::read_dir(sandbox.0.path()).unwrap().count(),
             3,
             "nothing is left behind"
         );
@@ -188,7 +192,7 @@ fn a_read_only_folder_and_a_disk_that_fills_up_leave_the_old_output() {
     ] {
         let mut command = shell(&format!("exec ./sdlgen {line}"));
         // Root may write anywhere.
-        if desk.0.path().metadata().unwrap().uid() == 0 {
+        if sandbox.0.path().metadata().unwrap().uid() == 0 {
             command.uid(65534);
         }
         assert_refused(&mut command, "Permission denied");
@@ -198,12 +202,12 @@ fn a_read_only_folder_and_a_disk_that_fills_up_leave_the_old_output() {
 
 #[test]
 fn a_mismatch_names_its_line_and_coverage_what_was_not_taken() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("door.sdl", DOOR),
         ("good.scn", "> Push\n< Opened\n"),
         ("bad.scn", "> Push\n< Opened\nwait 29\n< Closed\n"),
     ]);
-    let (status, _, errors) = desk.run("run door.sdl --scenario good.scn bad.scn");
+    let (status, _, errors) = sandbox.run("run door.sdl --scenario good.scn bad.scn");
     assert_eq!(
         (status, errors.as_str()),
         (
@@ -212,22 +216,22 @@ fn a_mismatch_names_its_line_and_coverage_what_was_not_taken() {
         )
     );
     let (status, output, _) =
-        desk.run("run door.sdl --scenario good.scn --coverage --chart run.mmd");
+        sandbox.run("run door.sdl --scenario good.scn --coverage --chart run.mmd");
     assert_eq!(status, 0);
     assert_eq!(
         output,
         "door.sdl:11: not taken: transition `input Push`\ndoor.sdl:14: not taken: transition `input Hold`\n2 of 4 transitions and branches taken\n"
     );
-    assert!(desk.read("run.mmd").contains("p1->>p0: Opened"));
+    assert!(sandbox.read("run.mmd").contains("p1->>p0: Opened"));
 }
 
 #[test]
 fn a_dialogue_survives_typing_errors_and_is_saved_as_a_scenario() {
-    let desk = Desk::with(&[(
+    let sandbox = Sandbox::with(&[(
         "m.sdl",
         include_str!("../../../cases/core/informal/model.sdl"),
     )]);
-    let (_, output, errors) = desk.typing("run m.sdl", "set Greeting = 100\ncrad(7)\ncard(1)\nno\n1\nundo\ncard(7)\nmaybe\nyes\n3\n2\nvariables\ninputs\nsave s.scn\n");
+    let (_, output, errors) = sandbox.typing("run m.sdl", "set Greeting = 100\ncrad(7)\ncard(1)\nno\n1\nundo\ncard(7)\nmaybe\nyes\n3\n2\nvariables\ninputs\nsave s.scn\n");
     assert!(
         errors.contains("did you mean `Card`?") && errors.contains("no answer `maybe`"),
         "{errors}"
@@ -237,20 +241,20 @@ fn a_dialogue_survives_typing_errors_and_is_saved_as_a_scenario() {
         "{output}"
     );
     assert_eq!(
-        desk.read("s.scn"),
+        sandbox.read("s.scn"),
         "set Greeting = 100\n> Card(7)\n? 'Card valid?' : 'Yes'\n! 'Log the visit'\n? Look_Up(7, 0) : 3\n< Welcome(103)\n? any : 2\n< Searched\n"
     );
-    assert_eq!(desk.run("run m.sdl --scenario s.scn").0, 0);
+    assert_eq!(sandbox.run("run m.sdl --scenario s.scn").0, 0);
 }
 
 #[test]
 fn a_fault_is_found_by_a_shortest_trace_that_replays() {
-    let desk = Desk::with(&[("m.sdl", STORE)]);
-    assert_eq!(desk.run("explore m.sdl --trace t.scn").0, 1);
-    assert_eq!(desk.read("t.scn").lines().count(), 6);
-    assert_eq!(desk.run("run m.sdl --scenario t.scn --chart t.svg").0, 0);
-    assert!(desk.read("t.svg").contains("fault range at m.sdl:14"));
-    let (status, output, _) = desk.run("explore m.sdl --max-depth 4");
+    let sandbox = Sandbox::with(&[("m.sdl", STORE)]);
+    assert_eq!(sandbox.run("explore m.sdl --trace t.scn").0, 1);
+    assert_eq!(sandbox.read("t.scn").lines().count(), 6);
+    assert_eq!(sandbox.run("run m.sdl --scenario t.scn --chart t.svg").0, 0);
+    assert!(sandbox.read("t.svg").contains("fault range at m.sdl:14"));
+    let (status, output, _) = sandbox.run("explore m.sdl --max-depth 4");
     assert!(
         status == 0 && output.contains("partial: it was cut off by --max-depth"),
         "{output}"
@@ -263,7 +267,7 @@ fn each_constraint_of_a_case_gives_its_fault() {
         let case = Path::new(env!("CARGO_MANIFEST_DIR"))
             .join("../../cases/asn1")
             .join(name);
-        let output = Desk::with(&[])
+        let output = Sandbox::with(&[])
             .command("run . --scenario faults")
             .current_dir(case)
             .output()
@@ -305,33 +309,34 @@ fn a_fault_behind_one_value_of_any_sort_is_found_and_replays() {
             state Open; input Put(V); nextstate Holding;
             state Holding; input Look; call assert(not ({condition}), 'hit'); nextstate Open; endprocess;"
         );
-        let desk = Desk::with(&[("m.sdl", &model)]);
-        let (status, output, errors) = desk.run("explore m.sdl --trace t.scn");
+        let sandbox = Sandbox::with(&[("m.sdl", &model)]);
+        let (status, output, errors) = sandbox.run("explore m.sdl --trace t.scn");
         assert!(
             status == 1 && errors.contains("assert"),
             "{sort}: {output}{errors}"
         );
         assert!(
-            desk.read("t.scn").ends_with("> Look\nfault assert\n"),
+            sandbox.read("t.scn").ends_with("> Look\nfault assert\n"),
             "{sort}"
         );
-        assert_eq!(desk.run("run m.sdl --scenario t.scn").0, 0, "{sort}");
+        assert_eq!(sandbox.run("run m.sdl --scenario t.scn").0, 0, "{sort}");
     }
 }
 
 #[test]
 fn a_cover_takes_every_branch() {
-    let desk = Desk::with(&[(
+    let sandbox = Sandbox::with(&[(
         "m.sdl",
         include_str!("../../../cases/core/decisions/model.sdl"),
     )]);
     assert!(
-        desk.run("explore m.sdl --cover tests")
+        sandbox
+            .run("explore m.sdl --cover tests")
             .1
             .contains("values were sampled for: Integer")
     );
     assert_eq!(
-        desk.run("run m.sdl --scenario tests --coverage").1,
+        sandbox.run("run m.sdl --scenario tests --coverage").1,
         "8 of 8 transitions and branches taken\n"
     );
 }
@@ -343,7 +348,7 @@ fn periodic_timers_and_created_instances_give_a_finite_search_with_warnings() {
         process Hand (0, 2); timer Life := 2; start; set(Life); nextstate Working;
         state Working; input Life; decision self = null; (true): nextstate Stuck; (false): stop; enddecision; state Stuck; input Lost; stop; endprocess;";
     let (status, output, errors) =
-        Desk::with(&[("m.sdl", model)]).run("explore m.sdl --message-format short");
+        Sandbox::with(&[("m.sdl", model)]).run("explore m.sdl --message-format short");
     assert!(
         status == 0 && output.starts_with("no fault: all reachable states"),
         "{output}{errors}"
@@ -355,7 +360,7 @@ fn periodic_timers_and_created_instances_give_a_finite_search_with_warnings() {
     ] {
         assert!(errors.contains(warning), "{errors}");
     }
-    let stuck = Desk::with(&[(
+    let stuck = Sandbox::with(&[(
         "m.sdl",
         "signal Go; process P; start; nextstate A; state A; input Go; nextstate B; state B; endprocess;",
     )])
@@ -369,26 +374,31 @@ fn periodic_timers_and_created_instances_give_a_finite_search_with_warnings() {
 
 #[test]
 fn drawing_marks_what_scenarios_take() {
-    let desk = Desk::with(&[("door.sdl", DOOR), ("good.scn", "> Push\n< Opened\n")]);
-    assert_eq!(desk.run("draw door.sdl -o out --scenario good.scn").0, 0);
-    let sheet = desk.read("out/process-door.svg");
+    let sandbox = Sandbox::with(&[("door.sdl", DOOR), ("good.scn", "> Push\n< Opened\n")]);
+    assert_eq!(sandbox.run("draw door.sdl -o out --scenario good.scn").0, 0);
+    let sheet = sandbox.read("out/process-door.svg");
     assert_eq!(
         ["class=\"taken\"", "class=\"missed\""].map(|class| sheet.matches(class).count()),
         [2, 2]
     );
-    assert!(Path::exists(&desk.0.path().join("out/index.html")));
+    assert!(Path::exists(&sandbox.0.path().join("out/index.html")));
 }
 
 #[test]
 fn each_command_has_an_example_in_its_help() {
-    let desk = Desk::with(&[]);
+    let sandbox = Sandbox::with(&[]);
     for command in ["check", "build", "run", "draw", "explore", "completions"] {
-        assert!(desk.run(&format!("{command} --help")).1.contains("Example"));
+        assert!(
+            sandbox
+                .run(&format!("{command} --help"))
+                .1
+                .contains("Example")
+        );
     }
     assert_eq!(
-        desk.run("--version").1.trim(),
+        sandbox.run("--version").1.trim(),
         concat!("sdlgen ", env!("CARGO_PKG_VERSION"))
     );
-    assert!(desk.run("completions bash").1.contains("--max-states"));
-    assert_eq!(desk.run("check").0, 2);
+    assert!(sandbox.run("completions bash").1.contains("--max-states"));
+    assert_eq!(sandbox.run("check").0, 2);
 }

@@ -1,24 +1,24 @@
 //! `sdlgen compare`.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const SAME: &str = "no difference: all reachable states were searched";
 
 /// The exit status and the output. A trace must pass on the first, and fail on the second.
 fn compare_with(first: &str, second: &str, flags: &str) -> (i32, String) {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("a.sdl", first),
         ("b.sdl", second),
         ("from.scn", "> Push\n< Opened\n"),
     ]);
     let (status, output, errors) =
-        desk.run(&format!("compare a.sdl --with b.sdl --trace t.scn {flags}"));
+        sandbox.run(&format!("compare a.sdl --with b.sdl --trace t.scn {flags}"));
     assert!(!output.is_empty(), "{errors}");
-    if desk.0.path().join("t.scn").exists() {
-        desk.assert_replays("a.sdl");
-        assert_eq!(desk.run("run b.sdl --scenario t.scn").0, 1, "{output}");
+    if sandbox.0.path().join("t.scn").exists() {
+        sandbox.assert_replays("a.sdl");
+        assert_eq!(sandbox.run("run b.sdl --scenario t.scn").0, 1, "{output}");
     }
     (status, output)
 }

@@ -1,8 +1,8 @@
 //! `sdlgen explore --cover` and `sdlgen run --mutants`.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const TRANSPORT: &str = include_str!("cover/transport.sdl");
 
@@ -18,10 +18,10 @@ process Lamp; dcl Spare Boolean := false; timer Off := 5;
     input Off; output Dark; nextstate Out;
 endprocess;";
 
-fn names(desk: &Desk, folder: &str) -> Vec<String> {
-    let entries = std::fs::read_dir(desk.0.path().join(folder)).unwrap();
+fn names(sandbox: &Sandbox, folder: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(sandbox.0.path().join(folder)).unwrap();
     let mut names =
-        Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
+        Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()));
     names.sort();
     names
 }
@@ -29,22 +29,26 @@ fn names(desk: &Desk, folder: &str) -> Vec<String> {
 /// The changes are made in the text here, so the command's own idea of them plays no part.
 #[test]
 fn a_cover_notices_each_deleted_line_that_is_not_proved_harmless() {
-    let desk = Desk::with(&[("m.sdl", TRANSPORT)]);
-    let (status, output, _) = desk.run("explore m.sdl --cover tests --max-states 2000");
+    let sandbox = Sandbox::with(&[("m.sdl", TRANSPORT)]);
+    let (status, output, _) = sandbox.run("explore m.sdl --cover tests --max-states 2000");
     assert!(status == 0 && output.contains("partial"), "{output}");
     assert!(output.matches(": undecided: ").count() <= 3, "{output}");
-    assert_eq!(desk.run("run m.sdl --scenario tests").0, 0);
-    assert!(names(&desk, "tests").len() <= 8);
+    assert_eq!(sandbox.run("run m.sdl --scenario tests").0, 0);
+    assert!(names(&sandbox, "tests").len() <= 8);
     let lines = Vec::from_iter(TRANSPORT.lines());
     let mut deleted = 0;
     for (position, line) in lines.iter().enumerate() {
         let keywords = ["task ", "output ", "set(", "reset(", "call "];
-        if !keywords.iter().any(|it| line.trim().starts_with(it)) || !line.ends_with(';') {
+        if !keywords
+            .iter()
+            .any(|keyword| line.trim().starts_with(keyword))
+            || !line.ends_with(';')
+        {
             continue;
         }
         let rest = [&lines[..position], &lines[position + 1..]].concat();
-        desk.write("changed.sdl", rest.join("\n").as_bytes());
-        let is_noticed = desk.run("run changed.sdl --scenario tests").0 == 1;
+        sandbox.write("changed.sdl", rest.join("\n").as_bytes());
+        let is_noticed = sandbox.run("run changed.sdl --scenario tests").0 == 1;
         let is_harmless =
             output.contains(&format!("m.sdl:{}: changes nothing: without", position + 1));
         assert_ne!(is_noticed, is_harmless, "{line}\n{output}");
@@ -55,12 +59,12 @@ fn a_cover_notices_each_deleted_line_that_is_not_proved_harmless() {
 
 #[test]
 fn mutants_lists_what_scenarios_miss_at_their_lines() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("m.sdl", LAMP),
         ("a.scn", "> Press\n< Lit\nwait 9\n< Dark\n"),
         ("bad.scn", "< Lit\n"),
     ]);
-    let (status, output, _) = desk.run("run m.sdl --scenario a.scn --mutants");
+    let (status, output, _) = sandbox.run("run m.sdl --scenario a.scn --mutants");
     assert_eq!(status, 0);
     for line in [
         "m.sdl:4: not noticed: `Off` fires 1 ms later\n",
@@ -71,10 +75,10 @@ fn mutants_lists_what_scenarios_miss_at_their_lines() {
         assert!(output.contains(line), "{output}");
     }
     assert!(!output.contains("output Lit") && !output.contains("m.sdl:10: not noticed: without"));
-    let (status, output, _) = desk.run("run m.sdl --scenario bad.scn --mutants");
+    let (status, output, _) = sandbox.run("run m.sdl --scenario bad.scn --mutants");
     assert_eq!((status, &*output), (1, ""));
-    desk.run("explore m.sdl --cover tests");
-    let output = desk.run("run m.sdl --scenario tests --mutants").1;
+    sandbox.run("explore m.sdl --cover tests");
+    let output = sandbox.run("run m.sdl --scenario tests --mutants").1;
     assert!(!output.contains("not noticed"), "{output}");
 }
 
@@ -88,7 +92,7 @@ fn a_change_that_only_a_search_can_clear_is_undecided_where_that_is_partial() {
         )
     };
     let cover = |text: &str| {
-        Desk::with(&[("m.sdl", text)])
+        Sandbox::with(&[("m.sdl", text)])
             .run("explore m.sdl --cover tests")
             .1
     };
@@ -105,10 +109,10 @@ fn a_fault_leaves_a_cover_of_the_rest() {
         "task Spare := true;",
         "call assert(not Spare, 'once'); task Spare := true;",
     );
-    let desk = Desk::with(&[("m.sdl", &faulty)]);
-    let (status, output, _) = desk.run("explore m.sdl --cover tests");
+    let sandbox = Sandbox::with(&[("m.sdl", &faulty)]);
+    let (status, output, _) = sandbox.run("explore m.sdl --cover tests");
     assert!(status == 1 && output.contains("fault assert"), "{output}");
-    let (status, output, _) = desk.run("run m.sdl --scenario tests --coverage");
+    let (status, output, _) = sandbox.run("run m.sdl --scenario tests --coverage");
     assert_eq!(
         (status, &*output),
         (0, "4 of 4 transitions and branches taken\n")
@@ -120,7 +124,7 @@ fn a_fault_beyond_a_partial_search_is_shown() {
     let sheet = "syntype Count = Integer constants 0:20 endsyntype; signal Up;
         process P; dcl N Count := 0; start; nextstate S; state S; input Up; task N := N + 1; nextstate -; endprocess;";
     let (status, output, _) =
-        Desk::with(&[("m.sdl", sheet)]).run("explore m.sdl --cover tests --max-depth 3");
+        Sandbox::with(&[("m.sdl", sheet)]).run("explore m.sdl --cover tests --max-depth 3");
     let fault = format!(
         "this dialogue ends in a fault:\n{}fault range\n",
         "> Up\n".repeat(21)
@@ -130,19 +134,19 @@ fn a_fault_beyond_a_partial_search_is_shown() {
 
 #[test]
 fn a_cover_replaces_only_what_a_cover_has_written() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("m.sdl", LAMP),
         ("cover-001.scn", "> Gone\n"),
         ("cover-mine.scn", "> Press\n< Lit\n"),
     ]);
-    assert_eq!(desk.run("explore m.sdl --cover .").0, 0);
-    let first = desk.read("cover-on.scn");
-    assert_eq!(desk.run("explore m.sdl --cover .").0, 0);
-    assert_eq!(desk.read("cover-on.scn"), first);
-    desk.write("m.sdl", LAMP.replace("On;", "Bright;").as_bytes());
-    assert_eq!(desk.run("explore m.sdl --cover .").0, 0);
+    assert_eq!(sandbox.run("explore m.sdl --cover .").0, 0);
+    let first = sandbox.read("cover-on.scn");
+    assert_eq!(sandbox.run("explore m.sdl --cover .").0, 0);
+    assert_eq!(sandbox.read("cover-on.scn"), first);
+    sandbox.write("m.sdl", LAMP.replace("On;", "Bright;").as_bytes());
+    assert_eq!(sandbox.run("explore m.sdl --cover .").0, 0);
     assert_eq!(
-        names(&desk, "."),
+        names(&sandbox, "."),
         [
             "cover-bright.scn",
             "cover-mine.scn",
@@ -150,9 +154,9 @@ fn a_cover_replaces_only_what_a_cover_has_written() {
             "m.sdl"
         ]
     );
-    desk.write("cover-out.scn", b"# mine now\n");
-    assert_eq!(desk.run("explore m.sdl --cover .").0, 2);
-    assert_eq!(desk.read("cover-out.scn"), "# mine now\n");
+    sandbox.write("cover-out.scn", b"# mine now\n");
+    assert_eq!(sandbox.run("explore m.sdl --cover .").0, 2);
+    assert_eq!(sandbox.read("cover-out.scn"), "# mine now\n");
 }
 
 #[test]
@@ -164,12 +168,12 @@ fn a_cover_keeps_to_the_start_and_the_links_of_its_search() {
             input Retry; output Data; set(Retry); nextstate -;
         endprocess;
         process Rx; start; nextstate S; state S; input Data; output Got, Ack; nextstate -; endprocess;";
-    let desk = Desk::with(&[("m.sdl", pair), ("from.scn", "> Put\n< Got\n< Done\n")]);
-    let output = desk
+    let sandbox = Sandbox::with(&[("m.sdl", pair), ("from.scn", "> Put\n< Got\n< Done\n")]);
+    let output = sandbox
         .run("explore m.sdl --cover tests --lose all --from from.scn")
         .1;
     assert!(!output.contains("m.sdl:5: changes nothing"), "{output}");
-    let (status, output, _) = desk.run("run m.sdl --scenario tests --coverage");
+    let (status, output, _) = sandbox.run("run m.sdl --scenario tests --coverage");
     assert_eq!(
         (status, &*output),
         (0, "6 of 6 transitions and branches taken\n")
@@ -186,8 +190,8 @@ fn a_cover_gives_back_a_text_that_the_model_has_made() {
             decision Given = Nonce; (true): output Welcome; (false): output Refused; enddecision;
             nextstate Shut;
         endprocess;";
-    let desk = Desk::with(&[("m.sdl", sheet)]);
-    assert_eq!(desk.run("explore m.sdl --cover tests").0, 0);
-    let (_, output, _) = desk.run("run m.sdl --scenario tests --coverage");
+    let sandbox = Sandbox::with(&[("m.sdl", sheet)]);
+    assert_eq!(sandbox.run("explore m.sdl --cover tests").0, 0);
+    let (_, output, _) = sandbox.run("run m.sdl --scenario tests --coverage");
     assert_eq!(output, "5 of 5 transitions and branches taken\n");
 }

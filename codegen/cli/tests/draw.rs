@@ -1,9 +1,9 @@
 //! What `draw` marks in the sheets.
 
 #[allow(dead_code)]
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const NEW: &str = "signal Dial, Busy, Ring, Tone(Integer);
 process Line;
@@ -47,37 +47,38 @@ fn assert_findings_link_to_symbols(page: &str) {
 #[test]
 fn what_differs_from_another_release_is_marked_and_listed() {
     let old = NEW.replace("Tone(2)", "Tone(1)");
-    let desk = Desk::with(&[("new.sdl", NEW), ("old.sdl", &old)]);
-    assert_eq!(desk.run("draw new.sdl --with old.sdl -o drawn").0, 0);
-    assert_eq!(marked(&desk.read("drawn/process-line.svg")), ["Tone(2)"]);
-    let page = desk.read("drawn/index.html");
+    let sandbox = Sandbox::with(&[("new.sdl", NEW), ("old.sdl", &old)]);
+    assert_eq!(sandbox.run("draw new.sdl --with old.sdl -o drawn").0, 0);
+    assert_eq!(marked(&sandbox.read("drawn/process-line.svg")), ["Tone(2)"]);
+    let page = sandbox.read("drawn/index.html");
     assert!(page.contains("1 difference found") && page.contains("&#62; Dial\n"));
     assert!(page.contains("<span data-line=\"7\" class=\"finding\">"));
     assert_findings_link_to_symbols(&page);
 
-    assert_eq!(desk.run("draw new.sdl --with new.sdl -o drawn").0, 0);
-    assert_eq!(marked(&desk.read("drawn/process-line.svg")), [""; 0]);
-    assert!(desk.read("drawn/index.html").contains("no difference"));
-    assert_eq!(desk.run("draw new.sdl --max-states 5 -o drawn").0, 2);
+    assert_eq!(sandbox.run("draw new.sdl --with new.sdl -o drawn").0, 0);
+    assert_eq!(marked(&sandbox.read("drawn/process-line.svg")), [""; 0]);
+    assert!(sandbox.read("drawn/index.html").contains("no difference"));
+    assert_eq!(sandbox.run("draw new.sdl --max-states 5 -o drawn").0, 2);
 }
 
 #[test]
 fn the_changes_that_scenarios_miss_are_marked_and_listed() {
     let scenario = "> Dial\n< Tone(2)\n> Busy\n< Ring\nstate Line = Idle";
-    let desk = Desk::with(&[("new.sdl", NEW), ("a.scn", scenario)]);
+    let sandbox = Sandbox::with(&[("new.sdl", NEW), ("a.scn", scenario)]);
     assert_eq!(
-        desk.run("draw new.sdl --scenario a.scn --mutants -o drawn")
+        sandbox
+            .run("draw new.sdl --scenario a.scn --mutants -o drawn")
             .0,
         0
     );
-    let svg = desk.read("drawn/process-line.svg");
+    let svg = sandbox.read("drawn/process-line.svg");
     let marked = marked(&svg);
     assert!(
         marked.contains(&"set(Guard)") && !marked.contains(&"Ring"),
         "{marked:?}"
     );
-    let (_, listed, _) = desk.run("run new.sdl --scenario a.scn --mutants");
-    let page = desk.read("drawn/index.html");
+    let (_, listed, _) = sandbox.run("run new.sdl --scenario a.scn --mutants");
+    let page = sandbox.read("drawn/index.html");
     assert_eq!(
         page.matches("<li>not noticed").count(),
         listed.matches("not noticed").count()
@@ -87,6 +88,6 @@ fn the_changes_that_scenarios_miss_are_marked_and_listed() {
 
 #[test]
 fn watching_ends_at_once_if_there_is_nothing_to_watch() {
-    let desk = Desk::with(&[]);
-    assert_eq!(desk.run("draw missing.sdl --watch -o drawn").0, 2);
+    let sandbox = Sandbox::with(&[]);
+    assert_eq!(sandbox.run("draw missing.sdl --watch -o drawn").0, 2);
 }

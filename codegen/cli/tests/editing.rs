@@ -1,8 +1,8 @@
 //! `fmt`, `lsp` and `sdlgen.toml` on the command line.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 #[test]
 fn fmt_takes_each_file_by_itself_and_leaves_a_broken_one() {
@@ -12,20 +12,20 @@ fn fmt_takes_each_file_by_itself_and_leaves_a_broken_one() {
         ("c.sdl", "SIGNAL A;"),
         ("d.asn", "no  module"),
     ];
-    let desk = Desk::with(&files);
-    let (code, listed, _) = desk.run("fmt --check a.sdl c.sdl d.asn");
+    let sandbox = Sandbox::with(&files);
+    let (code, listed, _) = sandbox.run("fmt --check a.sdl c.sdl d.asn");
     assert_eq!(
-        (code, &*listed, &*desk.read("a.sdl")),
+        (code, &*listed, &*sandbox.read("a.sdl")),
         (1, "a.sdl\nc.sdl\n", "SIGNAL A;")
     );
-    let (code, _, said) = desk.run("fmt .");
+    let (code, _, said) = sandbox.run("fmt .");
     assert!(code == 1 && said.contains("b.pr:1:10"), "{said}");
     assert_eq!(
-        files.map(|(name, _)| desk.read(name)),
+        files.map(|(name, _)| sandbox.read(name)),
         ["signal A;\n", "SIGNAL A B;", "signal A;\n", "no  module"]
     );
-    assert_eq!(desk.run("fmt --check a.sdl c.sdl").0, 0);
-    assert_eq!(desk.run("fmt none.sdl").0, 2);
+    assert_eq!(sandbox.run("fmt --check a.sdl c.sdl").0, 0);
+    assert_eq!(sandbox.run("fmt none.sdl").0, 2);
 }
 
 const PROJECT: &str = "
@@ -39,8 +39,8 @@ paths = ['signals.sdl', 'q.sdl']
 strict = true
 ";
 
-fn project() -> Desk {
-    Desk::with(&[
+fn project() -> Sandbox {
+    Sandbox::with(&[
         ("sdlgen.toml", PROJECT),
         ("signals.sdl", "signal Say(Charstring);"),
         (
@@ -56,7 +56,7 @@ fn project() -> Desk {
 
 #[test]
 fn a_project_file_gives_the_options_and_flags_override_them() {
-    let desk = project();
+    let sandbox = project();
     for (line, wanted) in [
         ("check p.sdl", 1),
         ("check p.sdl --string-capacity 4", 0),
@@ -69,19 +69,19 @@ fn a_project_file_gives_the_options_and_flags_override_them() {
         ("build signals.sdl p.sdl", 1),
         ("check . --model none", 2),
     ] {
-        let (code, _, said) = desk.run(line);
+        let (code, _, said) = sandbox.run(line);
         assert_eq!(code, wanted, "{line}: {said}");
     }
 }
 
 #[test]
 fn a_mistake_in_the_project_file_has_its_place() {
-    let desk = project();
-    desk.write(
+    let sandbox = project();
+    sandbox.write(
         "sdlgen.toml",
         PROJECT.replace("strict", "strikt").as_bytes(),
     );
-    let (code, _, said) = desk.run("check p.sdl");
+    let (code, _, said) = sandbox.run("check p.sdl");
     assert!(code == 1 && said.contains("sdlgen.toml:9:1"), "{said}");
 }
 
@@ -91,10 +91,13 @@ fn lsp_exits_with_0_only_after_shutdown() {
     let begin = framed(r#"{"id":1,"method":"initialize","params":{}}"#);
     let shutdown = framed(r#"{"id":2,"method":"shutdown"}"#);
     let exit = framed(r#"{"method":"exit"}"#);
-    let desk = Desk::with(&[]);
-    let (code, answers, _) = desk.typing("lsp", &format!("{begin}{shutdown}{exit}"));
+    let sandbox = Sandbox::with(&[]);
+    let (code, answers, _) = sandbox.typing("lsp", &format!("{begin}{shutdown}{exit}"));
     assert!(code == 0 && answers.contains("renameProvider"), "{answers}");
-    assert_eq!(desk.typing("lsp --stdio", &format!("{begin}{exit}")).0, 1);
+    assert_eq!(
+        sandbox.typing("lsp --stdio", &format!("{begin}{exit}")).0,
+        1
+    );
 }
 
 #[test]
@@ -102,17 +105,17 @@ fn text_pasted_from_a_standard_runs_with_a_warning_for_each_character() {
     let sheet = "signal Go(Integer), Is(Boolean, Charstring, Octet);
 process P; dcl N Integer; start; nextstate ‘0 Idle’; state ‘0 Idle’;
 input Go(N); output Is(N – 1 ≤ 3 and N ≥ –2 and N ≠ 0, “the user’s”, ‘0A’H); nextstate –; endprocess;";
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("a.sdl", sheet),
         ("a.scn", "> Go(–1)\n< Is(true, ‘the user’s’, 10)\n"),
     ]);
-    let (code, _, said) = desk.run("run a.sdl --scenario a.scn --message-format short");
+    let (code, _, said) = sandbox.run("run a.sdl --scenario a.scn --message-format short");
     assert_eq!(
         (code, said.matches("warning: typographic").count()),
         (0, 12),
         "{said}"
     );
-    assert_eq!(desk.run("check a.sdl --strict").0, 1);
+    assert_eq!(sandbox.run("check a.sdl --strict").0, 1);
 }
 
 #[test]
@@ -120,8 +123,8 @@ fn each_option_of_embedding_has_its_flag() {
     let common = "package Common; newtype Hue literals red, green; endnewtype; endpackage;";
     let sheet = "use Common; newtype Parcel endnewtype; newtype Pin struct N Integer; endnewtype;
 signal Put(Parcel, Hue, Pin, Charstring); process P; start; nextstate I; state I; input Put; task 'N + 1'; stop; endprocess;";
-    let desk = Desk::with(&[("common.sdl", common), ("a.sdl", sheet)]);
-    let mut command = desk.command("build . --heap --secret Pin --extern-sort Parcel=my::Parcel --extern-package Common=my::common");
+    let sandbox = Sandbox::with(&[("common.sdl", common), ("a.sdl", sheet)]);
+    let mut command = sandbox.command("build . --heap --secret Pin --extern-sort Parcel=my::Parcel --extern-package Common=my::common");
     let output = command
         .args([
             "--type-attribute",

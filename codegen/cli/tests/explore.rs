@@ -1,24 +1,24 @@
 //! `sdlgen explore`: time, links, steering and coverage.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const PROOF: &str = "no fault: all reachable states were searched";
 
-fn timed(case: &str) -> Desk {
+fn timed(case: &str) -> Sandbox {
     let folder = format!("{}/../../cases/timed/{case}", env!("CARGO_MANIFEST_DIR"));
     let read = |name| std::fs::read_to_string(format!("{folder}/{name}")).unwrap_or_default();
-    Desk::with(&[("m.sdl", &read("model.sdl")), ("run.scn", &read("run.scn"))])
+    Sandbox::with(&[("m.sdl", &read("model.sdl")), ("run.scn", &read("run.scn"))])
 }
 
 /// The trace of the fault that the search must find. It has replayed.
-fn trace(desk: &Desk, options: &str) -> String {
+fn trace(sandbox: &Sandbox, options: &str) -> String {
     let (status, output, errors) =
-        desk.run(format!("explore m.sdl --trace t.scn {options}").trim());
+        sandbox.run(format!("explore m.sdl --trace t.scn {options}").trim());
     assert_eq!(status, 1, "{output}{errors}");
-    desk.assert_replays("m.sdl");
-    desk.read("t.scn")
+    sandbox.assert_replays("m.sdl");
+    sandbox.read("t.scn")
 }
 
 #[test]
@@ -31,13 +31,13 @@ fn an_input_can_come_between_deadlines() {
 
 #[test]
 fn a_model_that_reads_the_clock_is_sampled_and_says_so() {
-    let desk = timed("reads-the-clock");
-    assert_eq!(trace(&desk, ""), "wait 5\n> Req\nfault assert\n");
-    desk.write(
+    let sandbox = timed("reads-the-clock");
+    assert_eq!(trace(&sandbox, ""), "wait 5\n> Req\nfault assert\n");
+    sandbox.write(
         "m.sdl",
-        desk.read("m.sdl").replace("< 5", ">= 0").as_bytes(),
+        sandbox.read("m.sdl").replace("< 5", ">= 0").as_bytes(),
     );
-    let output = desk.run("explore m.sdl").1;
+    let output = sandbox.run("explore m.sdl").1;
     assert!(
         output.contains("partial") && output.contains("m.sdl:4 depends on what time it is"),
         "{output}"
@@ -51,13 +51,13 @@ fn a_fault_that_needs_an_input_between_two_microseconds_is_none() {
         state Idle; input Send; set(Short); nextstate Sent;
         state Sent; input Long; set(now, Last); nextstate Between;
         state Between; input Last; call assert(false, 'in between'); stop; input Short; stop; endprocess;";
-    let (status, output, _) = Desk::with(&[("m.sdl", model)]).run("explore m.sdl");
+    let (status, output, _) = Sandbox::with(&[("m.sdl", model)]).run("explore m.sdl");
     assert!(
         status == 0 && output.contains("within microseconds"),
         "{output}"
     );
     trace(
-        &Desk::with(&[("m.sdl", &model.replace("0.000001", "0.000002"))]),
+        &Sandbox::with(&[("m.sdl", &model.replace("0.000001", "0.000002"))]),
         "",
     );
 }
@@ -74,16 +74,16 @@ fn dead_variables_make_no_states() {
 
 #[test]
 fn coverage_counts_each_pair_and_a_cover_takes_them_all() {
-    let desk = timed("two-inputs-one-transition");
-    let report = desk.run("run m.sdl --scenario run.scn --coverage").1;
+    let sandbox = timed("two-inputs-one-transition");
+    let report = sandbox.run("run m.sdl --scenario run.scn --coverage").1;
     assert!(
         report.contains("`input T1, T3`, for `T3` in `Connected`\n"),
         "{report}"
     );
     assert!(report.ends_with("3 of 7 transitions and branches taken\n"));
-    desk.run("explore m.sdl --cover tests");
+    sandbox.run("explore m.sdl --cover tests");
     assert_eq!(
-        desk.run("run m.sdl --scenario tests --coverage").1,
+        sandbox.run("run m.sdl --scenario tests --coverage").1,
         "7 of 7 transitions and branches taken\n"
     );
 }
@@ -93,7 +93,7 @@ fn a_place_in_a_type_is_reached_if_any_of_its_processes_reaches_it() {
     let model = "system S; signal Go; process type T; gate G in with Go; start; nextstate A;
         state A; input Go; nextstate B; state B; input Go; nextstate A; endprocess type;
         block K; process P : T; process Q : T; signalroute R from env to P via G with Go; endblock; endsystem;";
-    let (_, output, errors) = Desk::with(&[("m.sdl", model)]).run("explore m.sdl");
+    let (_, output, errors) = Sandbox::with(&[("m.sdl", model)]).run("explore m.sdl");
     assert!(
         output.starts_with(PROOF) && !errors.contains("never reached"),
         "{errors}"
@@ -114,31 +114,32 @@ const REPEATER: &str = "system S; signal Go, Frame(Integer), Ack; block K;
 
 #[test]
 fn a_link_loses_or_delays_only_when_asked_and_its_traces_replay() {
-    let desk = Desk::with(&[("m.sdl", REPEATER)]);
-    assert!(desk.run("explore m.sdl").1.starts_with(PROOF));
+    let sandbox = Sandbox::with(&[("m.sdl", REPEATER)]);
+    assert!(sandbox.run("explore m.sdl").1.starts_with(PROOF));
     assert_eq!(
-        trace(&desk, "--lose wire"),
+        trace(&sandbox, "--lose wire"),
         "> Go\nlose Ack from B to A\nwait 2\nfault assert\n"
     );
-    assert!(desk.read("t.svg").contains("Ack (lost)"));
+    assert!(sandbox.read("t.svg").contains("Ack (lost)"));
     let second_is_lost =
         "> Go\npass Frame from A to B\nlose Frame from A to B\nwait 2\nfault assert\n";
-    assert_eq!(trace(&desk, "--lose A:B"), second_is_lost);
+    assert_eq!(trace(&sandbox, "--lose A:B"), second_is_lost);
     assert_eq!(
-        trace(&desk, "--delay B:A"),
+        trace(&sandbox, "--delay B:A"),
         "> Go\nhold Ack from B to A\nwait 2\nfault assert\n"
     );
-    assert!(trace(&desk, "--delay A:B").ends_with("release Frame from A to B\nfault assert\n"));
+    assert!(trace(&sandbox, "--delay A:B").ends_with("release Frame from A to B\nfault assert\n"));
     for route in ["Keys", "Nowhere", "A:C", "A:A"] {
         assert_eq!(
-            desk.run(&format!("explore m.sdl --lose {route}")).0,
+            sandbox.run(&format!("explore m.sdl --lose {route}")).0,
             2,
             "{route}"
         );
     }
-    desk.write("none.scn", b"> Go\nrelease Ack from B to A\n");
+    sandbox.write("none.scn", b"> Go\nrelease Ack from B to A\n");
     assert!(
-        desk.run("run m.sdl --scenario none.scn")
+        sandbox
+            .run("run m.sdl --scenario none.scn")
             .2
             .contains("holds no such signal")
     );
@@ -146,13 +147,19 @@ fn a_link_loses_or_delays_only_when_asked_and_its_traces_replay() {
 
 #[test]
 fn a_delayed_link_keeps_its_order_and_says_when_it_is_full() {
-    let desk = Desk::with(&[(
+    let sandbox = Sandbox::with(&[(
         "m.sdl",
         &REPEATER.replace("input T; output Frame(1);", "input T;"),
     )]);
-    assert!(desk.run("explore m.sdl --delay Wire").1.starts_with(PROOF));
     assert!(
-        desk.run("explore m.sdl --delay Wire --max-held 1")
+        sandbox
+            .run("explore m.sdl --delay Wire")
+            .1
+            .starts_with(PROOF)
+    );
+    assert!(
+        sandbox
+            .run("explore m.sdl --delay Wire --max-held 1")
             .1
             .contains("partial: a link would hold")
     );
@@ -165,29 +172,33 @@ const SAFE: &str = "newtype Key struct A Integer; B Octet; endnewtype; signal Un
 
 #[test]
 fn a_search_starts_where_a_scenario_ends_and_sends_what_it_is_told() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("m.sdl", SAFE),
         ("open.scn", "> Unlock((. 17, 23 .))\nwait 4\n"),
     ]);
     assert_eq!(
-        trace(&desk, "--from open.scn --input Turn(7,*)"),
+        trace(&sandbox, "--from open.scn --input Turn(7,*)"),
         "> Unlock((. 17, 23 .))\nwait 4\n> Turn(7, false)\n> Turn(7, false)\nwait 6\nfault assert\n"
     );
-    assert!(trace(&desk, "--input Unlock((.391,*.)) --input Turn").contains("> Turn(14, false)"));
-    assert!(desk.run("explore m.sdl --input Turm").2.contains("Turn"));
+    assert!(
+        trace(&sandbox, "--input Unlock((.391,*.)) --input Turn").contains("> Turn(14, false)")
+    );
+    assert!(sandbox.run("explore m.sdl --input Turm").2.contains("Turn"));
     assert_eq!(
-        desk.run("explore m.sdl --from open.scn --trace open.scn").0,
+        sandbox
+            .run("explore m.sdl --from open.scn --trace open.scn")
+            .0,
         2
     );
 }
 
 #[test]
 fn a_search_that_is_cut_off_stops_at_its_bound_and_names_what_multiplies() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("m.sdl", &SAFE.replace("/= 14", ">= 0")),
         ("open.scn", "> Unlock((. 17, 23 .))\n"),
     ]);
-    let output = desk
+    let output = sandbox
         .run("explore m.sdl --from open.scn --max-states 1000")
         .1;
     assert!(
@@ -207,14 +218,14 @@ const PAIR: &str = include_str!("../../../benches/sheets/ax25-pair.sdl");
 #[test]
 fn an_ax25_station_takes_a_late_acknowledgement_while_it_retransmits() {
     let options = "--lose Air --delay Air --max-held 1";
-    let desk = Desk::with(&[("m.sdl", &[DATA, LINK, PAIR].concat())]);
-    let (status, output, _) = desk.run(&format!("explore m.sdl {options}"));
+    let sandbox = Sandbox::with(&[("m.sdl", &[DATA, LINK, PAIR].concat())]);
+    let (status, output, _) = sandbox.run(&format!("explore m.sdl {options}"));
     assert_eq!(status, 0, "{output}");
     assert!(output.contains("more signals than --max-held"), "{output}");
 
     let forgetful = LINK.replace("<= (VH - VA)", "<= (VS - VA)");
-    desk.write("m.sdl", [DATA, &forgetful, PAIR].concat().as_bytes());
-    let found = trace(&desk, options);
+    sandbox.write("m.sdl", [DATA, &forgetful, PAIR].concat().as_bytes());
+    let found = trace(&sandbox, options);
     assert!(found.ends_with("release RR from B to A\nfault assert\n"));
 }
 
@@ -229,10 +240,10 @@ fn an_ax25_station_that_does_not_repeat_its_disc_is_never_released() {
         &after.replacen("set(now + T1V, T1);", "", 1),
         PAIR,
     ];
-    let desk = Desk::with(&[("m.sdl", &hasty.concat())]);
+    let sandbox = Sandbox::with(&[("m.sdl", &hasty.concat())]);
     let links = "--lose Air --delay Air --max-held 1 --when-full lose --max-states 20000";
     let found = trace(
-        &desk,
+        &sandbox,
         &format!("{links} --leads-to `A = Awaiting_Release` `A = Disconnected`"),
     );
     assert!(

@@ -1,8 +1,8 @@
 //! The commands in the manual, each on the files that are shown before it.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 /// The one line that the manual may leave out.
 const SCOPE: &str = "this holds for";
@@ -11,8 +11,8 @@ fn assert_shown(sheet: &str, example: &str) {
     let mut shown = example.lines();
     let command = shown.next().unwrap().replace('\'', "`");
     let file = command.split(' ').nth(1).unwrap();
-    let desk = Desk::with(&[(file, sheet)]);
-    let (status, output, _) = desk.run(&format!("{command} --trace t.scn"));
+    let sandbox = Sandbox::with(&[(file, sheet)]);
+    let (status, output, _) = sandbox.run(&format!("{command} --trace t.scn"));
     let shows_scope = example.contains(SCOPE);
     let printed = output
         .lines()
@@ -20,7 +20,7 @@ fn assert_shown(sheet: &str, example: &str) {
     assert_eq!(Vec::from_iter(printed), Vec::from_iter(shown));
     assert_eq!(status == 1, output.starts_with("a fault"), "{command}");
     if output.contains("way to") {
-        desk.assert_replays(file);
+        sandbox.assert_replays(file);
     }
 }
 
@@ -43,22 +43,22 @@ fn each_command_prints_what_is_shown() {
 #[cfg(unix)]
 fn each_command_on_conformance_prints_what_is_shown() {
     let page = include_str!("../../../docs/conformance.md");
-    let desk = Desk::with(&[]);
+    let sandbox = Sandbox::with(&[]);
     let sdlgen = format!("sdlgen() {{ '{}' \"$@\"; }}", env!("CARGO_BIN_EXE_sdlgen"));
     let mut count = 0;
     for block in page.split("```").skip(1).step_by(2) {
         let (language, text) = block.split_once('\n').unwrap();
         match language {
-            "sdl" => desk.write("login.sdl", text.as_bytes()),
-            "scn" => desk.write("happy.scn", text.as_bytes()),
-            "rust,no_run" => desk.write("client.rs", text.as_bytes()),
+            "sdl" => sandbox.write("login.sdl", text.as_bytes()),
+            "scn" => sandbox.write("happy.scn", text.as_bytes()),
+            "rust,no_run" => sandbox.write("client.rs", text.as_bytes()),
             _ => {}
         }
         for example in text.split("$ ").skip(1) {
             let (command, shown) = example.split_once('\n').unwrap();
             let mut shell = std::process::Command::new("sh");
             shell.args(["-c", &format!("{sdlgen}; exec 2>&1; {command}")]);
-            let printed = shell.current_dir(desk.0.path()).output().unwrap().stdout;
+            let printed = shell.current_dir(sandbox.0.path()).output().unwrap().stdout;
             assert_eq!(String::from_utf8_lossy(&printed), shown, "{command}");
             count += 1;
         }

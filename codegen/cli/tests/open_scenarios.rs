@@ -1,8 +1,8 @@
 //! Scenarios that leave answers and values open, start anew, and are charted in part.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 /// A toss shows only when the count is asked for.
 const COINS: &str = "signal Toss, Tell, Heads(Natural), Login(Charstring), Change(Charstring), Welcome, Refused;
@@ -18,7 +18,7 @@ endprocess;";
 
 fn run(scenario: &str) -> (i32, String) {
     let (status, _, errors) =
-        Desk::with(&[("m.sdl", COINS), ("a.scn", scenario)]).run("run m.sdl --scenario a.scn");
+        Sandbox::with(&[("m.sdl", COINS), ("a.scn", scenario)]).run("run m.sdl --scenario a.scn");
     (status, errors)
 }
 
@@ -76,20 +76,22 @@ fn nothing_outlasts_a_restart() {
 #[test]
 fn a_chart_shows_a_late_span_of_a_long_run() {
     let scenario = "> Change('early')\nwait 9000.5\n> Change('late')\nwait 2\n> Change('later')\n";
-    let desk = Desk::with(&[("m.sdl", COINS), ("a.scn", scenario)]);
+    let sandbox = Sandbox::with(&[("m.sdl", COINS), ("a.scn", scenario)]);
     assert_eq!(
-        desk.run("run m.sdl --scenario a.scn --chart c.mmd --since 9000 --until 9001")
+        sandbox
+            .run("run m.sdl --scenario a.scn --chart c.mmd --since 9000 --until 9001")
             .0,
         0
     );
-    let chart = desk.read("c.mmd");
+    let chart = sandbox.read("c.mmd");
     assert_eq!(chart.matches("Change").count(), 1, "{chart}");
     assert!(
         chart.contains("late") && chart.contains("from 9000 s") && !chart.contains("cut off"),
         "{chart}"
     );
     assert_eq!(
-        desk.run("run m.sdl --scenario a.scn --chart c.mmd --since 2 --until 1")
+        sandbox
+            .run("run m.sdl --scenario a.scn --chart c.mmd --since 2 --until 1")
             .0,
         2
     );

@@ -1,8 +1,8 @@
 //! What the command says names the right thing, at its place in the text.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const HALVES: &str = "signal Go(Integer), Is(Integer);
 macrodefinition Share; fpar By;
@@ -18,8 +18,8 @@ endprocess;
 #[test]
 fn an_error_has_its_line_and_column_in_a_macro_and_after_a_call() {
     let sheet = HALVES.replace("100", "Nope").replace("Is(N)", "Is(Wrong)");
-    let desk = Desk::with(&[("a.sdl", &sheet)]);
-    let errors = desk.run("check a.sdl --message-format short").2;
+    let sandbox = Sandbox::with(&[("a.sdl", &sheet)]);
+    let errors = sandbox.run("check a.sdl --message-format short").2;
     let places: Vec<_> = errors
         .lines()
         .filter_map(|line| line.split(": ").next())
@@ -29,18 +29,23 @@ fn an_error_has_its_line_and_column_in_a_macro_and_after_a_call() {
 
 #[test]
 fn a_fault_and_a_branch_that_is_missed_lie_in_the_macro() {
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("a.sdl", HALVES),
         ("a.scn", "> Go(1)\n< Is(100)\n< Is(1)\n"),
     ]);
-    let output = desk.typing("run a.sdl", "Go(0)\n").1;
+    let output = sandbox.typing("run a.sdl", "Go(0)\n").1;
     assert!(
         output.ends_with("fault division # at a.sdl:5\n"),
         "{output}"
     );
-    let (_, output, errors) = desk.run("run a.sdl --scenario a.scn --coverage");
+    let (_, output, errors) = sandbox.run("run a.sdl --scenario a.scn --coverage");
     assert!((output + &errors).contains("a.sdl:4"), "{errors}");
-    assert!(desk.run("build a.sdl").1.contains("A_SDL.fault(kind, 5)"));
+    assert!(
+        sandbox
+            .run("build a.sdl")
+            .1
+            .contains("A_SDL.fault(kind, 5)")
+    );
 }
 
 #[test]
@@ -52,8 +57,8 @@ fn a_signal_that_goes_round_is_named_with_its_output() {
         output Again; nextstate -; endprocess; process Q; start; nextstate S; state S; input Again;
         output Back; nextstate -; endprocess;";
     for (sheet, signals) in [(alone, &["Again"][..]), (pair, &["Again", "Back"])] {
-        let desk = Desk::with(&[("a.sdl", sheet), ("a.scn", "> Data\n")]);
-        let errors = desk.run("run a.sdl --scenario a.scn").2;
+        let sandbox = Sandbox::with(&[("a.sdl", sheet), ("a.scn", "> Data\n")]);
+        let errors = sandbox.run("run a.sdl --scenario a.scn").2;
         let is_named = |signal: &&str| {
             errors.contains(&format!("{signal} goes round, by the `output` at a.sdl:"))
         };
@@ -68,8 +73,8 @@ fn a_signal_that_goes_round_is_named_with_its_output() {
 fn a_name_that_gets_a_number_in_rust_is_explained_and_is_no_fault() {
     let sheet = "newtype A_B literals x; endnewtype; newtype 'a b' literals y; endnewtype;
         signal Is(A_B, 'a b'); process Link; start; output Is(x, y); stop; endprocess;";
-    let desk = Desk::with(&[("a.sdl", sheet)]);
-    let (status, _, errors) = desk.run("build a.sdl --deny-warnings");
+    let sandbox = Sandbox::with(&[("a.sdl", sheet)]);
+    let (status, _, errors) = sandbox.run("build a.sdl --deny-warnings");
     assert_eq!(status, 0, "{errors}");
     assert!(
         errors.contains(
@@ -91,16 +96,17 @@ fn a_saved_dialogue_names_twins_and_their_instances_so_that_it_replays() {
         block North; block X : Cell; endblock; block 'South 2'; block X : Cell; endblock; endsystem;";
     let north = "<<block North/block X>> 'Base station'(2)";
     let south = "<<block 'South 2'/block X>> 'Base station'(1)";
-    let desk = Desk::with(&[("a.sdl", sheet)]);
+    let sandbox = Sandbox::with(&[("a.sdl", sheet)]);
     let typed =
         format!("Ask to {north}\nTell({north}) to {south}\nTell(null) to {south}\nsave a.scn\n");
-    let (status, _, errors) = desk.typing("run a.sdl", &typed);
+    let (status, _, errors) = sandbox.typing("run a.sdl", &typed);
     assert_eq!(status, 0, "{errors}");
     assert_eq!(
-        desk.read("a.scn")
+        sandbox
+            .read("a.scn")
             .matches(&format!("< Is({north})"))
             .count(),
         2
     );
-    assert_eq!(desk.run("run a.sdl --scenario a.scn").0, 0);
+    assert_eq!(sandbox.run("run a.sdl --scenario a.scn").0, 0);
 }

@@ -1,14 +1,14 @@
 //! `sdlgen explore`: faulty links, instances that run alone, and properties.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const PROOF: &str = "no fault: all reachable states were searched";
 
 fn proves(sheet: &str, flags: &str) -> String {
     let (status, output, errors) =
-        Desk::with(&[("m.sdl", sheet)]).run(&format!("explore m.sdl {flags}"));
+        Sandbox::with(&[("m.sdl", sheet)]).run(&format!("explore m.sdl {flags}"));
     assert!(
         status == 0 && output.starts_with(PROOF),
         "{flags}\n{output}{errors}"
@@ -18,13 +18,13 @@ fn proves(sheet: &str, flags: &str) -> String {
 
 /// The headline and the trace, which has replayed.
 fn refutes(sheet: &str, flags: &str) -> String {
-    let desk = Desk::with(&[("m.sdl", sheet)]);
-    let (status, output, errors) = desk.run(&format!("explore m.sdl --trace t.scn {flags}"));
+    let sandbox = Sandbox::with(&[("m.sdl", sheet)]);
+    let (status, output, errors) = sandbox.run(&format!("explore m.sdl --trace t.scn {flags}"));
     assert!(
         status == 1 && output.starts_with("a fault"),
         "{flags}\n{output}{errors}"
     );
-    desk.assert_replays("m.sdl");
+    sandbox.assert_replays("m.sdl");
     output
 }
 
@@ -239,7 +239,7 @@ fn an_offer_never_overflows_a_queue() {
 
 #[test]
 fn a_mistake_in_a_condition_is_shown_at_its_place() {
-    let desk = Desk::with(&[("m.sdl", POLLER)]);
+    let sandbox = Sandbox::with(&[("m.sdl", POLLER)]);
     let mistakes = [
         ("--always `Master = Poling`", "Polling"),
         ("--reach `Master!Trys > 1`", "Tries"),
@@ -249,7 +249,7 @@ fn a_mistake_in_a_condition_is_shown_at_its_place() {
         ("--deadlock --end `Mister = Sure`", "Master"),
     ];
     for (flags, word) in mistakes {
-        let (status, output, errors) = desk.run(&format!("explore m.sdl {flags}"));
+        let (status, output, errors) = sandbox.run(&format!("explore m.sdl {flags}"));
         let is_placed = errors.contains("--> --") && errors.contains('^');
         assert!(
             status == 1 && output.is_empty() && is_placed && errors.contains(word),
@@ -263,12 +263,12 @@ fn the_searches_of_a_project_run_by_name_or_all_at_once() {
     let project = "[[model]]\npaths = ['m.sdl']\n[model.searches]\n\
         quick = \"--from go.scn --reach 'Master = Sure'\"\n\
         lossy = ['--lose', 'all', '--home', 'Master /= Given_Up']\n";
-    let desk = Desk::with(&[
+    let sandbox = Sandbox::with(&[
         ("m.sdl", POLLER),
         ("sdlgen.toml", project),
         ("go.scn", "wait 1\n"),
     ]);
-    let (status, output, errors) = desk.run("explore sdlgen.toml");
+    let (status, output, errors) = sandbox.run("explore sdlgen.toml");
     assert!(
         status == 1 && errors.contains("1 of 2 found a fault: search `lossy`"),
         "{errors}"
@@ -277,20 +277,20 @@ fn the_searches_of_a_project_run_by_name_or_all_at_once() {
         output.contains("search `quick`:\nthe condition was reached"),
         "{output}"
     );
-    assert_eq!(desk.run("explore . --search quick --trace t.scn").0, 0);
-    assert!(desk.read("t.scn").starts_with("wait 1\n> Check\n"));
+    assert_eq!(sandbox.run("explore . --search quick --trace t.scn").0, 0);
+    assert!(sandbox.read("t.scn").starts_with("wait 1\n> Check\n"));
     for flags in [
         "--search slow",
         "--search quick --concurrent",
         "--trace t.scn",
     ] {
-        assert_eq!(desk.run(&format!("explore . {flags}")).0, 2, "{flags}");
+        assert_eq!(sandbox.run(&format!("explore . {flags}")).0, 2, "{flags}");
     }
-    desk.write(
+    sandbox.write(
         "sdlgen.toml",
         project.replace("--lose", "--loose").as_bytes(),
     );
-    let (status, output, errors) = desk.run("explore sdlgen.toml");
+    let (status, output, errors) = sandbox.run("explore sdlgen.toml");
     assert!(
         status == 2 && output.is_empty() && errors.contains("sdlgen.toml:5"),
         "{errors}"
@@ -346,7 +346,7 @@ fn a_full_link_that_loses_makes_a_search_complete() {
         process Monitor; start; nextstate S; state S; input Beat; nextstate -; endprocess;";
     // Unwatched, the monitor would take each beat at once, and the link would never fill.
     let flags = "--delay all --always `Monitor = S`";
-    let (_, output, _) = Desk::with(&[("m.sdl", sheet)]).run(&format!("explore m.sdl {flags}"));
+    let (_, output, _) = Sandbox::with(&[("m.sdl", sheet)]).run(&format!("explore m.sdl {flags}"));
     assert!(output.contains("partial: a link would hold"), "{output}");
     proves(sheet, &format!("{flags} --when-full lose"));
 }
@@ -357,14 +357,16 @@ fn a_cycle_can_be_replayed_again_and_again() {
         .replace("task Tries := Tries + 1;", "")
         .replace("task Seen := Seen + 1;", "");
     let deaf = endless.replace("input Alive; reset(Guard); output Up; nextstate Sure;", "");
-    let desk = Desk::with(&[("m.sdl", &deaf)]);
+    let sandbox = Sandbox::with(&[("m.sdl", &deaf)]);
     let flags = "--concurrent --delay all=1..2 --leads-to `> Check` `Master = Idle`";
     assert_eq!(
-        desk.run(&format!("explore m.sdl --trace t.scn {flags}")).0,
+        sandbox
+            .run(&format!("explore m.sdl --trace t.scn {flags}"))
+            .0,
         1
     );
-    let trace = desk.read("t.scn");
+    let trace = sandbox.read("t.scn");
     let (_, cycle) = trace.split_once("repeat for ever\n").unwrap();
-    desk.write("t.scn", format!("{trace}{}", cycle.repeat(3)).as_bytes());
-    desk.assert_replays("m.sdl");
+    sandbox.write("t.scn", format!("{trace}{}", cycle.repeat(3)).as_bytes());
+    sandbox.assert_replays("m.sdl");
 }

@@ -1,8 +1,8 @@
 //! `sdlgen explore` on the models with known verdicts.
 
-mod desk;
+mod sandbox;
 
-use desk::Desk;
+use sandbox::Sandbox;
 
 const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/verdicts");
 
@@ -11,10 +11,10 @@ fn read(name: &str) -> String {
 }
 
 fn is_right(model: &str, flags: &str, verdict: &str) -> Result<(), String> {
-    let desk = Desk::with(&[("m.sdl", &read(&format!("{model}.sdl")))]);
+    let sandbox = Sandbox::with(&[("m.sdl", &read(&format!("{model}.sdl")))]);
     let flags = flags.replace('\'', "`");
-    let (status, output, errors) = desk.run(&format!("explore m.sdl --trace t.scn {flags}"));
-    let replays = || desk.run("run m.sdl --scenario t.scn --chart t.svg").0 == 0;
+    let (status, output, errors) = sandbox.run(&format!("explore m.sdl --trace t.scn {flags}"));
+    let replays = || sandbox.run("run m.sdl --scenario t.scn --chart t.svg").0 == 0;
     let is_proof = output.contains("all reachable states");
     let is_right = match verdict {
         "proof" => status == 0 && is_proof,

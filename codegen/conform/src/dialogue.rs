@@ -51,7 +51,7 @@ pub fn stimulate(
     reply: impl FnMut(ExternalId) -> Option<Vec<Value>>,
 ) -> Reaction {
     match stimulus {
-        Some(stimulus) => simulator.undergo(stimulus, reply),
+        Some(stimulus) => simulator.apply_stimulus(stimulus, reply),
         None => simulator.start(settings, reply),
     }
 }
@@ -153,10 +153,10 @@ impl Dialogue {
         let before = machine.plan().from.as_ref().map(|prelude| &prelude.script);
         let stimuli = script
             .stimuli
-            .get(before.map_or(0, |it| it.stimuli.len())..)?;
+            .get(before.map_or(0, |script| script.stimuli.len())..)?;
         let replies = script
             .replies
-            .get(before.map_or(0, |it| it.replies.len())..)?;
+            .get(before.map_or(0, |script| script.replies.len())..)?;
         let mut replies = replies.iter().cloned();
         let mut turns = Vec::new();
         for stimulus in [None].into_iter().chain(stimuli.iter().map(Some)) {

@@ -74,7 +74,11 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
     /// A wait in which many timers fire may end sooner.
     fn halve_waits(&mut self) {
         for turn in (1..self.len()).rev() {
-            while let Some(known) = self.best.turns.get(turn).filter(|it| it.events.len() > 2)
+            while let Some(known) = self
+                .best
+                .turns
+                .get(turn)
+                .filter(|turn| turn.events.len() > 2)
                 && let Some(half) = known.wait().map(|micros| micros / 2 / SECOND * SECOND)
                 && half > 0
                 && self
@@ -86,8 +90,9 @@ impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
 
     fn simplify_settings(&mut self, all: &[Settings]) {
         let sizes = Vec::from_iter(all.iter().map(size));
-        let mut smaller =
-            Vec::from_iter((0..all.len()).filter(|it| sizes[*it] < sizes[self.best.settings]));
+        let mut smaller = Vec::from_iter(
+            (0..all.len()).filter(|setting| sizes[*setting] < sizes[self.best.settings]),
+        );
         smaller.sort_by(|one, other| sizes[*one].total_cmp(&sizes[*other]));
         let mut smallest = smaller.into_iter().take(PLAIN_SETTINGS);
         smallest.any(|settings| self.attempt(|dialogue| dialogue.settings = settings));
@@ -178,7 +183,7 @@ pub fn recombine(
             if let Some(shorter) = shows(&planned) {
                 return Some(shorter);
             }
-            if !choices.next_way() {
+            if !choices.next_combination() {
                 break;
             }
         }

@@ -85,7 +85,10 @@ fn is_cause_of(statement: &Statement, event: &Event) -> bool {
 
 /// Neither a branch nor the start of a procedure.
 fn is_transition(program: &Program, mark: MarkId) -> bool {
-    let levels = program.procedures.iter().flat_map(|it| &it.body.states);
+    let levels = program
+        .procedures
+        .iter()
+        .flat_map(|procedure| &procedure.body.states);
     let mut starts = levels.flat_map(|level| &level.starts);
     !program[mark].is_branch && starts.all(|start| start.transition.mark != mark)
 }
@@ -180,10 +183,10 @@ impl Witness {
         let of_process = program
             .procedures
             .iter()
-            .filter(|it| it.process == Some(process));
+            .filter(|procedure| procedure.process == Some(process));
         let mut bodies = [&program[process].body]
             .into_iter()
-            .chain(of_process.map(|it| &it.body));
+            .chain(of_process.map(|procedure| &procedure.body));
         let state = bodies.find_map(|body| {
             let state = body
                 .state_ids()

@@ -3,14 +3,14 @@
 use sdlgen_front::program::*;
 use sdlgen_front::source::Span;
 
-const LONGEST_QUOTE: usize = 60;
+const MAX_QUOTE_LENGTH: usize = 60;
 
 /// The text at a place, on one line and in backticks.
 pub fn quote(data: &Data, span: Span) -> String {
     let words = Vec::from_iter(data.sources.text(span).split_whitespace());
     let text = words.join(" ");
     let text = text.trim_end_matches([';', ':']);
-    match text.char_indices().nth(LONGEST_QUOTE) {
+    match text.char_indices().nth(MAX_QUOTE_LENGTH) {
         Some((end, _)) => format!("`{}...`", &text[..end]),
         None => format!("`{text}`"),
     }

@@ -1,4 +1,5 @@
-//! The block diagram: processes in their blocks, one line for each pair that talks, and the environment as the frame.
+//! The block diagram: processes in their blocks, one line for each pair that exchanges signals, and the
+//! environment as the frame.
 
 use crate::column::{Edge, End, Graph, Group, Item};
 use crate::geometry::{Drawing, Outline, Symbol};
@@ -8,9 +9,9 @@ use sdlgen_front::model::{Model, ProcessId, SignalId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A longer list gets a name, which the legend spells out.
-const MOST_SIGNALS: usize = 4;
-/// No one could follow more lines, so the legend then has them all.
-const MOST_EDGES: usize = 200;
+const MAX_SIGNALS: usize = 4;
+/// With more lines than this the diagram is unreadable, so only the legend is drawn.
+const MAX_EDGES: usize = 200;
 const LEGEND_WIDTH: f64 = 620.0;
 
 struct Legend<'m> {
@@ -23,15 +24,15 @@ impl<'m> Legend<'m> {
     fn spelt(&self, signals: &[SignalId]) -> String {
         let names: Vec<&str> = signals
             .iter()
-            .map(|own| self.model[*own].name.text.as_str())
+            .map(|signal| self.model[*signal].name.text.as_str())
             .collect();
         names.join(", ")
     }
 
     fn define(&mut self, signals: &'m [SignalId], ends: [Option<ProcessId>; 2]) -> String {
-        let [from, to] = ends.map(|own| own.map_or("env", |id| &self.model[id].name.text));
+        let [from, to] = ends.map(|process| process.map_or("env", |id| &self.model[id].name.text));
         let mut name = format!("{from}_to_{to}");
-        if self.names.values().any(|own| *own == name) {
+        if self.names.values().any(|taken| *taken == name) {
             name = format!("{name}_{}", self.lines.len() + 1);
         }
         self.lines
@@ -40,10 +41,10 @@ impl<'m> Legend<'m> {
         name
     }
 
-    /// What stands in brackets at the arrowhead.
+    /// The signal list to write at an arrowhead, in brackets.
     fn list(&mut self, signals: &'m [SignalId], ends: [Option<ProcessId>; 2]) -> String {
         match self.names.get(signals) {
-            _ if signals.len() <= MOST_SIGNALS => format!("[{}]", self.spelt(signals)),
+            _ if signals.len() <= MAX_SIGNALS => format!("[{}]", self.spelt(signals)),
             Some(name) => format!("[({name})]"),
             None => format!("[({})]", self.define(signals, ends)),
         }
@@ -51,18 +52,18 @@ impl<'m> Legend<'m> {
 }
 
 fn process_symbol(model: &Model, id: ProcessId) -> Symbol {
-    let own = &model[id];
-    let text = match (own.initial, own.maximum) {
-        (1, 1) => own.name.text.clone(),
-        (initial, maximum) => format!("{} ({initial}, {maximum})", own.name),
+    let process = &model[id];
+    let text = match (process.initial, process.maximum) {
+        (1, 1) => process.name.text.clone(),
+        (initial, maximum) => format!("{} ({initial}, {maximum})", process.name),
     };
     Symbol {
-        target: own.name.text.to_lowercase(),
+        target: process.name.text.to_lowercase(),
         ..Symbol::new(Outline::Process, &text, 150.0)
     }
 }
 
-/// Puts a process into its block, which is made if this is its first.
+/// Adds a process to its block, creating the block if needed.
 fn add_to(group: &mut Group, blocks: &[String], process: usize) {
     let Some((outermost, inner)) = blocks.split_first() else {
         return group.items.push(Item::Node(process));
@@ -81,9 +82,14 @@ fn add_to(group: &mut Group, blocks: &[String], process: usize) {
 
 fn channels<'m>(model: &'m Model, legend: &mut Legend<'m>) -> Vec<Edge> {
     let mut edges = BTreeMap::<(usize, Option<usize>), (Edge, BTreeSet<&str>)>::new();
-    for link in model.program.links.iter().filter(|own| own.from != own.to) {
-        let [sender, receiver] = [link.from, link.to].map(|own| own.map(|id| id.0));
-        // The edge leads from a process.
+    for link in model
+        .program
+        .links
+        .iter()
+        .filter(|link| link.from != link.to)
+    {
+        let [sender, receiver] = [link.from, link.to].map(|process| process.map(|id| id.0));
+        // An edge always starts at a process, never at the environment.
         let Some(from) = sender.max(receiver) else {
             continue;
         };
@@ -129,17 +135,17 @@ pub(crate) fn diagram(model: &Model) -> Drawing {
     };
     let mut graph = Graph::default();
     let links = &model.program.links;
-    if links.len() > MOST_EDGES || model.processes.len() > MOST_EDGES {
-        let ends = |own: Option<ProcessId>| own.map_or("env", |id| &model[id].name.text);
-        let each = links.iter().map(|own| {
+    if links.len() > MAX_EDGES || model.processes.len() > MAX_EDGES {
+        let ends = |process: Option<ProcessId>| process.map_or("env", |id| &model[id].name.text);
+        let lines = links.iter().map(|link| {
             format!(
                 "from {} to {} with {};",
-                ends(own.from),
-                ends(own.to),
-                legend.spelt(&own.signals)
+                ends(link.from),
+                ends(link.to),
+                legend.spelt(&link.signals)
             )
         });
-        legend.lines = each.collect();
+        legend.lines = lines.collect();
     } else {
         for id in model.process_ids() {
             graph.nodes.push(process_symbol(model, id));

@@ -34,9 +34,9 @@ impl Figure {
 /// Gives each a name that suits a file, and that no earlier figure has.
 fn make_distinct(figures: &mut [Figure]) {
     let mut counts = HashMap::<String, usize>::new();
-    let safe = |own: char| {
-        if own.is_ascii_alphanumeric() || own == '_' {
-            own
+    let safe = |character: char| {
+        if character.is_ascii_alphanumeric() || character == '_' {
+            character
         } else {
             '-'
         }

@@ -26,7 +26,7 @@ pub(crate) enum Outline {
     Fault,
     /// The name of a channel.
     Name,
-    /// A state in an overview, whose first so many lines are its name.
+    /// A state in an overview. The number is how many lines its name takes.
     Headed(usize),
     Cell(Cell),
     /// Z.120's end of a lifeline.
@@ -35,7 +35,7 @@ pub(crate) enum Outline {
     Dot,
 }
 
-/// Of a state table.
+/// The kind of a cell in a state table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cell {
     Heading,
@@ -117,7 +117,7 @@ impl Symbol {
         }
     }
 
-    /// A name, and below a rule what is said of it.
+    /// A state box: its name, then a horizontal rule, then further text.
     pub fn headed(name: &str, inside: &str, room: f64) -> Self {
         let outline = Outline::Headed(text::wrap(name, room).len());
         let symbol = Self::new(outline, &format!("{name}\n{inside}"), room);
@@ -155,7 +155,7 @@ impl Symbol {
         }
     }
 
-    /// Whether a box reaches into this one by more than a hair.
+    /// Whether a rectangle overlaps this symbol, ignoring rounding errors.
     fn meets(&self, (left, top): Point, (right, bottom): Point) -> bool {
         left < self.right() - 0.6
             && right > self.x + 0.6

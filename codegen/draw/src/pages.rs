@@ -13,7 +13,7 @@ const TEXT_BOX_LINES: usize = 80;
 /// A titled page stands for one figure of a standard, so it grows by these factors before it is split.
 const ENLARGEMENTS: [f64; 4] = [1.0, 1.25, 1.5, 2.0];
 const REFERENCE_WIDTH: f64 = 112.0;
-const LONGEST_REFERENCE: usize = 40;
+const MAX_REFERENCE_LENGTH: usize = 40;
 
 pub(crate) struct Page {
     pub drawing: Drawing,
@@ -139,7 +139,7 @@ fn reference_to(title: Option<&str>, part: usize, number: usize) -> Symbol {
     let name = match title {
         Some(title) => {
             let short = title.split_once(": ").map_or(title, |(short, _)| short);
-            with_part(&text::shortened(short, LONGEST_REFERENCE), part)
+            with_part(&text::shortened(short, MAX_REFERENCE_LENGTH), part)
         }
         None => format!("sheet {number}"),
     };

@@ -11,7 +11,7 @@ fn model(files: &[(&str, &str)]) -> Model {
         with_sheets: true,
         ..Options::default()
     };
-    load_texts(files, &options).unwrap_or_else(|own| panic!("{}", own.render(false)))
+    load_texts(files, &options).unwrap_or_else(|report| panic!("{}", report.render(false)))
 }
 
 fn site(sheet: &str) -> BTreeMap<String, String> {
@@ -25,7 +25,7 @@ fn texts(svg: &str) -> String {
     let symbol = |group: &str| {
         let lines = group
             .split("</text>")
-            .filter_map(|own| own.rsplit_once("<text ")?.1.split_once('>'));
+            .filter_map(|part| part.rsplit_once("<text ")?.1.split_once('>'));
         lines.map(|(_, text)| text).collect::<Vec<_>>().join(" ")
     };
     svg.split("</g>").map(symbol).collect::<Vec<_>>().join("|")
@@ -66,10 +66,10 @@ fn the_table_has_each_state_by_each_input_and_links_to_the_transition() {
     let links: Vec<&str> = site["table-line.svg"]
         .split("href=\"")
         .skip(1)
-        .filter_map(|own| own.split('"').next())
+        .filter_map(|rest| rest.split('"').next())
         .collect();
     assert_eq!(links.len(), 3 + 14);
-    for (file, anchor) in links.iter().map(|own| own.split_once('#').unwrap()) {
+    for (file, anchor) in links.iter().map(|link| link.split_once('#').unwrap()) {
         assert!(
             site[file].contains(&format!("id=\"{anchor}\"")),
             "{file}#{anchor}"
@@ -99,7 +99,7 @@ fn a_block_diagram_has_one_line_for_a_pair_and_long_lists_in_its_legend() {
     assert!(!shown.contains("env"));
     assert_eq!(
         svg.lines()
-            .filter(|own| own.matches("class=\"head\"").count() == 2)
+            .filter(|line| line.matches("class=\"head\"").count() == 2)
             .count(),
         1
     );
@@ -141,7 +141,7 @@ fn the_index_is_by_file_and_knows_the_names_in_each_figure() {
         "<h3>b/a.sdl</h3>",
         "one_needle",
     ];
-    assert!(parts.map(|own| page.find(own).unwrap()).is_sorted());
+    assert!(parts.map(|part| page.find(part).unwrap()).is_sorted());
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn a_chart_shows_what_is_chosen_and_a_long_value_in_a_tooltip() {
     let chart = |selection: Selection| sdlgen_draw::chart(&selection.of(&trace));
     let whole = chart(Selection::default());
     assert!(whole.contains("end&#39;)</title>") && !texts(&whole).contains("end"));
-    let names = |all: &[&str]| all.iter().map(|own| own.to_string()).collect();
+    let names = |all: &[&str]| all.iter().map(|name| name.to_string()).collect();
     for (selection, wanted) in [
         (
             Selection {
@@ -186,7 +186,7 @@ fn a_chart_shows_what_is_chosen_and_a_long_value_in_a_tooltip() {
         assert_eq!(selection.unknown(&model.program), None);
         let shown = texts(&chart(selection));
         assert_eq!(
-            ["|Go", "|Log", "|Hop"].map(|own| shown.contains(own)),
+            ["|Go", "|Log", "|Hop"].map(|signal| shown.contains(signal)),
             wanted,
             "{shown}"
         );

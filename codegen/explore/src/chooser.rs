@@ -4,7 +4,7 @@ use crate::observations::{Answer, Observations, Target};
 use crate::process::Note;
 use crate::state::world::World;
 use crate::state::zone::Zone;
-use crate::stepper::{Environment, Obstacle, Push, Stepper, Transmission, is_urgent};
+use crate::stepper::{Cutoff, Environment, Push, Stepper, Transmission, is_urgent};
 use crate::system::System;
 use hashbrown::HashSet;
 use sdlgen_front::model::*;
@@ -13,8 +13,8 @@ use sdlgen_sim::trace::{exchange_line, fate_line, output_line};
 use sdlgen_sim::{Halt, Message};
 
 /// The most questions in one step, and the most ways to answer them, that are followed.
-const MOST_QUESTIONS: usize = 256;
-const MOST_WAYS: usize = 1 << 16;
+const MAX_QUESTIONS: usize = 256;
+const MAX_OUTCOMES: usize = 1 << 16;
 
 /// What `--leads-to` needs to know of a step.
 #[derive(Default)]
@@ -117,7 +117,7 @@ impl<'m> Chooser<'m> {
 
     /// Goes on to the next way through a step, and tells whether there is one.
     #[inline]
-    pub fn next_way(&mut self) -> bool {
+    pub fn next_combination(&mut self) -> bool {
         let is_last = |answer: &mut Answer| answer.given + 1 == answer.count;
         while self.answers.pop_if(is_last).is_some() {}
         self.answers
@@ -129,15 +129,15 @@ impl<'m> Chooser<'m> {
     /// Whether this way through a step is one more than are followed.
     #[inline]
     pub fn is_one_too_many(&mut self, way: usize) -> bool {
-        self.observations.is_cut_off |= way > MOST_WAYS;
-        way > MOST_WAYS
+        self.observations.is_cut_off |= way > MAX_OUTCOMES;
+        way > MAX_OUTCOMES
     }
 
     #[inline]
     fn choose(&mut self, count: usize, is_timed: bool) -> Result<usize, Halt> {
         if count < 2 {
             return Ok(0);
-        } else if self.asked == MOST_QUESTIONS {
+        } else if self.asked == MAX_QUESTIONS {
             self.observations.is_cut_off = true;
             return Err(Halt::Abandoned);
         } else if self.asked == self.answers.len() {
@@ -232,10 +232,10 @@ impl Environment for Chooser<'_> {
         Ok(fate)
     }
 
-    fn give_up(&mut self, obstacle: Obstacle) -> Halt {
+    fn give_up(&mut self, obstacle: Cutoff) -> Halt {
         match obstacle {
-            Obstacle::LinkFull => self.observations.is_link_full = true,
-            Obstacle::LongTimer => self.observations.has_long_timer = true,
+            Cutoff::LinkFull => self.observations.is_link_full = true,
+            Cutoff::LongTimer => self.observations.has_long_timer = true,
         }
         Halt::Abandoned
     }

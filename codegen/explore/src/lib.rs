@@ -22,7 +22,7 @@ mod stepper;
 mod system;
 
 pub use alphabet::{Alphabet, Entrance};
-pub use analysis::timing::{MOST_SAMPLED_WAITS, clock_reading};
+pub use analysis::timing::{MAX_SAMPLED_WAITS, clock_reading};
 pub use plan::{Plan, Prelude, Properties};
 pub use report::{End, Findings};
 pub use search::Bounds;

@@ -2,7 +2,7 @@
 
 use crate::expander::Expander;
 use crate::observations::Observations;
-use crate::properties::{Label, has_fleeting_answer};
+use crate::properties::{Label, has_transient_answer};
 use crate::search::{Graph, Limits, Search, Source, Stop, Store};
 use crate::state::interner::Interner;
 use crate::state::world::World;
@@ -10,7 +10,7 @@ use crate::state::world_codec::Decoded;
 use crate::system::System;
 
 /// What the cache of each thread may take, in bytes.
-const MOST_ROOM: usize = 64 << 20;
+const MAX_ROOM: usize = 64 << 20;
 
 pub(crate) struct Outcome<'m> {
     pub system: &'m System<'m>,
@@ -28,7 +28,7 @@ impl<'m> Outcome<'m> {
     pub fn of(system: &'m System<'m>, limits: Limits<'_>) -> Self {
         let properties = &system.plan.properties;
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        let room = (limits.bounds.memory_bytes / 4 / threads).min(MOST_ROOM);
+        let room = (limits.bounds.memory_bytes / 4 / threads).min(MAX_ROOM);
         let mut workers: Vec<_> = (0..threads).map(|_| Expander::new(system, room)).collect();
         let mut search = Search::new(properties.need_graph());
         let stop = search.run(&mut workers, limits);
@@ -56,7 +56,7 @@ impl<'m> Outcome<'m> {
     /// Whether holding each signal may have hidden a run on which a `--leads-to` fails.
     pub fn needs_passing(&self) -> bool {
         self.system.independence.always_holds
-            && self.graph.as_ref().is_some_and(has_fleeting_answer)
+            && self.graph.as_ref().is_some_and(has_transient_answer)
     }
 
     pub fn expander(&self) -> Expander<'m> {

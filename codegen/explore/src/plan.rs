@@ -104,7 +104,7 @@ impl Prelude {
             return Err(mismatch.to_string());
         } else if let Some(line) = last.iter().find(is_fault) {
             return Err(format!(
-                "{}:{}: nothing follows a fault, so no search starts there",
+                "{}:{}: this scenario ends in a fault, so a search cannot start from its end",
                 scenario.path, line.number
             ));
         }

@@ -4,7 +4,7 @@ use sdlgen_front::program::{ProcessId, Program, seconds};
 use sdlgen_front::symbol::Symbol;
 
 /// In microseconds, some 30 years.
-const LONGEST_DELAY: i64 = 1_000_000_000_000_000;
+const MAX_DELAY_LENGTH: i64 = 1_000_000_000_000_000;
 
 /// In microseconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ fn micros(text: &str) -> Option<i64> {
     let digits = format!("{whole}{fraction:0<6}");
     let is_number = !whole.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     let number = digits.parse().ok()?;
-    (is_number && fraction.len() <= 6 && number <= LONGEST_DELAY).then_some(number)
+    (is_number && fraction.len() <= 6 && number <= MAX_DELAY_LENGTH).then_some(number)
 }
 
 impl Delay {
@@ -34,8 +34,8 @@ impl Delay {
             }),
             (Some(_), Some(_)) => Err(format!("the delay `{text}` ends before it begins")),
             _ => Err(format!(
-                "`{text}` is no delay: write `MIN..MAX` in seconds up to {}, such as `0.5..4`",
-                seconds(LONGEST_DELAY.into())
+                "`{text}` is not a delay: write `MIN..MAX` in seconds up to {}, such as `0.5..4`",
+                seconds(MAX_DELAY_LENGTH.into())
             )),
         }
     }
@@ -63,7 +63,7 @@ enum Route {
 
 /// The ends of a link, and what it passes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Course {
+pub(crate) struct RouteEnds {
     pub from: ProcessId,
     pub to: ProcessId,
     pub by: Vec<Symbol>,
@@ -127,7 +127,7 @@ impl Impairment {
         matches!(self.route, Route::All)
     }
 
-    pub fn applies_to(&self, course: &Course) -> bool {
+    pub fn applies_to(&self, course: &RouteEnds) -> bool {
         match &self.route {
             Route::All => !course.is_loop,
             Route::Between { senders, receivers } => {

@@ -9,7 +9,7 @@ use crate::state::instance_codec::InstanceCodec;
 use crate::state::ranks::rank;
 use crate::state::world::{NEW, NOT_DUE, World};
 use crate::state::world_codec::Decoded;
-use crate::stepper::{Environment, Obstacle, Stepper, Transmission};
+use crate::stepper::{Cutoff, Environment, Stepper, Transmission};
 use crate::system::{System, Timing};
 use sdlgen_front::limits::FUEL;
 use sdlgen_front::model::*;
@@ -19,7 +19,7 @@ use sdlgen_sim::{Halt, Message, Settings, Stimulus};
 /// What a simulator may remember of the runs that it has seen, in bytes.
 const ROOM: usize = 4 << 20;
 /// A step that asks more is abandoned.
-const MOST_QUESTIONS: usize = 256;
+const MAX_QUESTIONS: usize = 256;
 /// The steps of one instant. A changed sheet often loops for ever, and that must soon show.
 const SHORT_FUEL: u32 = 5000;
 
@@ -159,7 +159,7 @@ impl<Reply: FnMut(ExternalId) -> Option<Vec<Value>>> Environment for Listener<Re
     }
 
     fn ask(&mut self, external: ExternalId, given: &[Value]) -> Result<&[Value], Halt> {
-        let reply = (self.reply)(external).filter(|_| self.questions < MOST_QUESTIONS);
+        let reply = (self.reply)(external).filter(|_| self.questions < MAX_QUESTIONS);
         let reply = reply.ok_or(Halt::Abandoned)?;
         self.questions += usize::from(!reply.is_empty());
         let call = Event::Call {
@@ -192,7 +192,7 @@ impl<Reply: FnMut(ExternalId) -> Option<Vec<Value>>> Environment for Listener<Re
         Ok(Fate::Pass)
     }
 
-    fn give_up(&mut self, _: Obstacle) -> Halt {
+    fn give_up(&mut self, _: Cutoff) -> Halt {
         Halt::Abandoned
     }
 }
@@ -267,14 +267,14 @@ impl<'m> Simulator<'m> {
         })
     }
 
-    pub fn undergo(
+    pub fn apply_stimulus(
         &mut self,
         stimulus: &Stimulus,
         reply: impl FnMut(ExternalId) -> Option<Vec<Value>>,
     ) -> Reaction {
         let world = self.source.world.clone();
         self.react(world, reply, |stepper, world, listener| {
-            stepper.undergo(world, stimulus, listener)
+            stepper.apply_stimulus(world, stimulus, listener)
         })
     }
 
@@ -289,7 +289,7 @@ impl<'m> Simulator<'m> {
             clock.deadline = world.now;
         }
         self.react(world, reply, |stepper, world, listener| {
-            stepper.undergo(world, &Stimulus::Wait(0), listener)
+            stepper.apply_stimulus(world, &Stimulus::Wait(0), listener)
         })
     }
 
@@ -327,11 +327,11 @@ impl<'m> Simulator<'m> {
     }
 
     /// Whether this input can change anything.
-    pub fn minds(&self, to: ProcessId, signal: SignalId) -> bool {
+    pub fn reacts_to(&self, to: ProcessId, signal: SignalId) -> bool {
         let world = &self.source.world;
         world.receiver(Pid::new(to, 0)).is_some_and(|oldest| {
             let state = self.stepper.interner[world.instances[oldest].id].state;
-            self.machine.0.layout().minds(to, state, signal)
+            self.machine.0.layout().reacts_to(to, state, signal)
         })
     }
 

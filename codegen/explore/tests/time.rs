@@ -32,7 +32,7 @@ fn transitions(random: &mut fastrand::Rng) -> Vec<Transition> {
             let setting = |_| {
                 (
                     random.usize(..TIMERS),
-                    Some(random.u32(..5)).filter(|own| *own > 0),
+                    Some(random.u32(..5)).filter(|ticks| *ticks > 0),
                 )
             };
             let settings = (0..count).map(setting).collect();
@@ -57,15 +57,18 @@ fn model(transitions: &[Transition], unit: f64) -> Model {
         2.0 * unit,
         3.0 * unit
     );
-    for own in transitions {
-        text += &format!("state S{}; input {};", own.state, SIGNALS[own.signal]);
-        for (timer, units) in &own.settings {
+    for transition in transitions {
+        text += &format!(
+            "state S{}; input {};",
+            transition.state, SIGNALS[transition.signal]
+        );
+        for (timer, units) in &transition.settings {
             text += &match units {
                 Some(units) => format!(" set(now + {:.3}, T{timer});", f64::from(*units) * unit),
                 None => format!(" reset(T{timer});"),
             };
         }
-        text += &format!(" nextstate S{};\n", own.next);
+        text += &format!(" nextstate S{};\n", transition.next);
     }
     sdlgen_front::load_texts(&[("p.sdl", &(text + "endprocess;"))], &Options::default()).unwrap()
 }
@@ -81,17 +84,17 @@ impl Moment {
     fn take(&mut self, signal: usize, transitions: &[Transition], taken: &mut BTreeSet<usize>) {
         let Some(at) = transitions
             .iter()
-            .position(|own| own.state == self.state && own.signal == signal)
+            .position(|transition| transition.state == self.state && transition.signal == signal)
         else {
             return;
         };
         taken.insert(at);
         self.state = transitions[at].next;
         for (timer, units) in &transitions[at].settings {
-            self.timers.retain(|own| own.1 != *timer);
+            self.timers.retain(|running| running.1 != *timer);
             self.timers
-                .extend(units.map(|own| (own * TICKS_A_UNIT, *timer)));
-            self.timers.sort_by_key(|own| own.0);
+                .extend(units.map(|unit| (unit * TICKS_A_UNIT, *timer)));
+            self.timers.sort_by_key(|timer| timer.0);
         }
     }
 }
@@ -114,9 +117,9 @@ fn taken_by_brute_force(
                 .take(signal, transitions, &mut taken);
         }
         let first = moment.timers.first().filter(|_| !lets_time_pass_freely);
-        let ticks = first.map_or(1, |own| own.0);
-        moment.timers.iter_mut().for_each(|own| own.0 -= ticks);
-        while moment.timers.first().is_some_and(|own| own.0 == 0) {
+        let ticks = first.map_or(1, |running| running.0);
+        moment.timers.iter_mut().for_each(|timer| timer.0 -= ticks);
+        while moment.timers.first().is_some_and(|timer| timer.0 == 0) {
             let (_, timer) = moment.timers.remove(0);
             moment.take(timer, transitions, &mut taken);
         }

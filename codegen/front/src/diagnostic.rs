@@ -77,10 +77,10 @@ impl Diagnostic {
         let help = self.help.as_deref()?;
         let meant = help
             .strip_prefix("did you mean `")
-            .and_then(|own| own.strip_suffix("`?"));
+            .and_then(|rest| rest.strip_suffix("`?"));
         let plain = help
             .strip_prefix("write `")
-            .and_then(|own| own.strip_suffix('`'));
+            .and_then(|rest| rest.strip_suffix('`'));
         meant.or(plain.filter(|_| self.is_typographic()))
     }
 
@@ -178,14 +178,16 @@ pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> V
     diagnostics.sort();
     diagnostics.dedup();
     let mut said_of_macros = HashSet::new();
-    diagnostics.retain(|each| {
-        let origin = sources.origin(each.span);
-        origin.call.is_none() || said_of_macros.insert((origin.written, each.message.clone()))
+    diagnostics.retain(|diagnostic| {
+        let origin = sources.origin(diagnostic.span);
+        origin.call.is_none() || said_of_macros.insert((origin.written, diagnostic.message.clone()))
     });
     // A long chain passes the limit again and again.
     let mut is_said = false;
     let is_about_nesting = |diagnostic: &Diagnostic| diagnostic.message.contains("nesting limit");
-    diagnostics.retain(|each| !is_about_nesting(each) || !std::mem::replace(&mut is_said, true));
+    diagnostics.retain(|diagnostic| {
+        !is_about_nesting(diagnostic) || !std::mem::replace(&mut is_said, true)
+    });
     diagnostics
 }
 

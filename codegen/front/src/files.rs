@@ -41,10 +41,10 @@ impl std::error::Error for FileError {}
 pub const MODEL_EXTENSIONS: [&str; 4] = ["sdl", "pr", "asn", "asn1"];
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| {
+    path.extension().is_some_and(|found| {
         extensions
             .iter()
-            .any(|extension| own.eq_ignore_ascii_case(extension))
+            .any(|extension| found.eq_ignore_ascii_case(extension))
     })
 }
 
@@ -103,19 +103,19 @@ pub fn read(path: &Path) -> Result<Source, FileError> {
 pub type Unsaved = std::collections::BTreeMap<PathBuf, String>;
 
 pub fn read_or_unsaved(path: &Path, unsaved: &Unsaved) -> Result<Source, FileError> {
-    let is_it = |(own, _): &(&PathBuf, &String)| {
-        own.file_name() == path.file_name() && is_same_file(own, path)
+    let is_it = |(file, _): &(&PathBuf, &String)| {
+        file.file_name() == path.file_name() && is_same_file(file, path)
     };
     match unsaved.iter().find(is_it) {
         Some((_, text)) if text.len() as u64 > limits::FILE_BYTES => Err(too_large(path)),
-        Some((own, text)) => Ok(Source::new(own.to_string_lossy(), text)),
+        Some((path, text)) => Ok(Source::new(path.to_string_lossy(), text)),
         None => read(path),
     }
 }
 
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    let [own, others] = [one, other].map(Path::canonicalize);
-    one == other || own.is_ok_and(|own| others.is_ok_and(|others| own == others))
+    let [resolved, others] = [one, other].map(Path::canonicalize);
+    one == other || resolved.is_ok_and(|path| others.is_ok_and(|others| path == others))
 }
 
 fn too_large(path: &Path) -> FileError {
@@ -153,13 +153,13 @@ pub fn encode_like(bytes: &[u8], text: &str) -> Vec<u8> {
     let mut encoded = bytes[..mark].to_vec();
     // `encoding_rs` writes no UTF-16.
     match encoding_of(bytes) {
-        own if own == encoding_rs::UTF_16BE => {
+        encoding if encoding == encoding_rs::UTF_16BE => {
             encoded.extend(text.encode_utf16().flat_map(u16::to_be_bytes))
         }
-        own if own == encoding_rs::UTF_16LE => {
+        encoding if encoding == encoding_rs::UTF_16LE => {
             encoded.extend(text.encode_utf16().flat_map(u16::to_le_bytes))
         }
-        own => encoded.extend_from_slice(&own.encode(text).0),
+        encoding => encoded.extend_from_slice(&encoding.encode(text).0),
     }
     encoded
 }

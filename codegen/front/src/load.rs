@@ -208,9 +208,10 @@ impl<'u> Texts<'u> {
         let mut file = 0;
         while let Some(source) = self.sources.get(file) {
             let folder = Path::new(&source.path).with_file_name("");
-            if source.is_asn1_in_disguise() && self.sources.iter().any(|own| names_asn1(&own.path))
+            if source.is_asn1_in_disguise()
+                && self.sources.iter().any(|source| names_asn1(&source.path))
             {
-                let message = "this file is taken for a copy of the model's ASN.1, and is left out";
+                let message = "this file looks like a copy of the model's ASN.1, so it is ignored";
                 log.lenient(Span::new(file as u32, 0..0), message);
                 file += 1;
                 continue;
@@ -245,7 +246,7 @@ impl<'u> Texts<'u> {
         let is_given = self
             .sources
             .iter()
-            .any(|own| name.eq_ignore_ascii_case(own.file_name()));
+            .any(|source| name.eq_ignore_ascii_case(source.file_name()));
         if is_given && !(self.unsaved.is_some() && path.exists()) {
             return Ok(());
         }

@@ -79,12 +79,17 @@ impl Log {
     }
 
     pub fn error_count(&self) -> usize {
-        let errors = self.diagnostics.iter().filter(|each| !each.is_warning);
+        let errors = self
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| !diagnostic.is_warning);
         errors.count()
     }
 
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(|each| !each.is_warning)
+        self.diagnostics
+            .iter()
+            .any(|diagnostic| !diagnostic.is_warning)
     }
 
     /// Past a screenful of errors, "did you mean" costs more than it gives.

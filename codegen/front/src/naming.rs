@@ -47,13 +47,16 @@ pub fn cased(text: &str, case: Case) -> String {
 
 /// Whether a name can be written without quotes, wherever it stands.
 pub fn is_plain(name: &str) -> bool {
-    let is_letter = |own: char| {
-        own == '_' || own <= 'ÿ' && own.is_alphabetic() && !matches!(own, 'ª' | 'µ' | 'º')
+    let is_letter = |character: char| {
+        character == '_'
+            || character <= 'ÿ'
+                && character.is_alphabetic()
+                && !matches!(character, 'ª' | 'µ' | 'º')
     };
     name.starts_with(is_letter)
         && name
             .chars()
-            .all(|own| is_letter(own) || own.is_ascii_digit())
+            .all(|character| is_letter(character) || character.is_ascii_digit())
 }
 
 /// `5` or `5.1`, which can name a state without quotes.

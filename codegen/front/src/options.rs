@@ -70,7 +70,7 @@ impl Options {
     /// The name that a text has been given, in any letter case and spacing.
     pub fn renamed(&self, text: &str) -> Option<&str> {
         let mut renames = self.renames.iter();
-        let found = renames.rfind(|(own, _)| crate::naming::is_same_text(own, text));
+        let found = renames.rfind(|(renamed, _)| crate::naming::is_same_text(renamed, text));
         found.map(|(_, name)| name.as_str())
     }
 

@@ -12,7 +12,7 @@ use crate::syntax::{SelectKey, Selected};
 use crate::{limits, types};
 
 /// Of all readings together, unless that leaves fewer than [`FEWEST_READINGS`].
-const MOST_BYTES: usize = 1 << 25;
+const MAX_BYTES: usize = 1 << 25;
 const FEWEST_READINGS: usize = 10;
 
 pub(crate) struct Selection {
@@ -28,7 +28,7 @@ impl Selection {
         Self {
             selected: Selected::default(),
             tried: Vec::new(),
-            most_readings: (MOST_BYTES / bytes.max(1)).clamp(FEWEST_READINGS, limits::NESTING),
+            most_readings: (MAX_BYTES / bytes.max(1)).clamp(FEWEST_READINGS, limits::NESTING),
         }
     }
 
@@ -60,7 +60,7 @@ impl Selection {
         };
         let limit = self.most_readings;
         let message = if self.tried.contains(&next) {
-            "the condition of this `select` depends on whether it holds".to_owned()
+            "the condition of this `select` depends on its own result".to_owned()
         } else if self.tried.len() >= limit {
             format!("this `select` is past the limit of {limit} that depend on one another")
         } else {

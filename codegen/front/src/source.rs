@@ -160,7 +160,7 @@ impl Source {
         for span in self
             .hidden
             .iter()
-            .filter(|own| self.text.get(own.range()).is_some())
+            .filter(|span| self.text.get(span.range()).is_some())
         {
             let blank = |byte: u8| if byte == b'\n' { '\n' } else { ' ' };
             let blanks: String = self.text[span.range()].bytes().map(blank).collect();

@@ -114,7 +114,10 @@ fn several_syntax_errors_are_reported_in_one_run() {
 fn what_stays_out_is_refused_by_name_with_what_to_write() {
     for line in include_str!("inputs/unsupported.txt").lines() {
         let report = report(&[("model.sdl", line)]);
-        let mut errors = report.diagnostics.iter().filter(|own| !own.is_warning);
+        let mut errors = report
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| !diagnostic.is_warning);
         let first = errors.next().unwrap_or_else(|| panic!("accepted: {line}"));
         let is_by_name = first.message.contains("sdlgen does not support");
         assert!(is_by_name && first.help.is_some(), "{line}: {first:?}");

@@ -9,8 +9,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 pub const FILE_NAME: &str = "sdlgen.toml";
-/// The most that a bound can be, here and on the command line.
-pub const MOST_CAPACITY: u64 = 1 << 20;
+/// The largest value of a bound, in the project file and on the command line.
+pub const MAX_CAPACITY: u64 = 1 << 20;
 
 const KEYS: [&str; 13] = [
     "name",
@@ -33,7 +33,7 @@ pub struct Listed {
     pub name: Option<String>,
     /// Files, and folders that stand for those under them.
     pub paths: Vec<PathBuf>,
-    /// The same. If none are listed, they are looked for under the paths.
+    /// Scenario files and folders. If none are listed, scenarios are looked for under `paths`.
     pub scenarios: Vec<PathBuf>,
     pub options: Options,
     /// In the order written.
@@ -45,14 +45,14 @@ pub struct Listed {
 pub struct NamedSearch {
     pub name: String,
     pub flags: Vec<String>,
-    /// The folder that its paths begin in.
+    /// The folder that its relative paths start from.
     pub folder: PathBuf,
     /// The file and the line.
     pub place: String,
 }
 
 impl Listed {
-    /// Whether a file or a folder is part of it, whether or not that has been saved yet.
+    /// Whether a file or folder belongs to the model. It need not exist on disk yet.
     pub fn holds(&self, path: &Path) -> bool {
         let is_scenario = files::has_extension(path, &["scn"]);
         let places = if is_scenario {
@@ -61,7 +61,7 @@ impl Listed {
             &self.paths
         };
         let path = real(path);
-        places.iter().any(|own| path.starts_with(real(own)))
+        places.iter().any(|file| path.starts_with(real(file)))
     }
 }
 
@@ -75,12 +75,12 @@ fn real(path: &Path) -> PathBuf {
 
 /// The project files in the folder of a path and above, the nearest first.
 pub fn files_above(path: &Path) -> Vec<PathBuf> {
-    let path = std::path::absolute(path).map_or(path.into(), |own| tidied(&own));
+    let path = std::path::absolute(path).map_or(path.into(), |path| tidied(&path));
     let candidates = path.ancestors().map(|folder| folder.join(FILE_NAME));
-    candidates.filter(|own| own.is_file()).collect()
+    candidates.filter(|path| path.is_file()).collect()
 }
 
-/// Without `.`, and without a `..` that only undoes the step before it.
+/// Normalises a path by removing each `.`, and each `..` with the folder before it.
 fn tidied(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for part in path.components() {
@@ -99,7 +99,7 @@ fn tidied(path: &Path) -> PathBuf {
     }
 }
 
-/// The models that a project file lists. Their paths begin as its own does.
+/// Reads the models that a project file lists. Their paths are relative in the same way as `path`.
 pub fn read(path: &Path, unsaved: &Unsaved) -> Result<Vec<Listed>, Failure> {
     let source = files::read_or_unsaved(path, unsaved)?;
     let mut reader = Reader {
@@ -174,9 +174,9 @@ impl Reader<'_> {
                 "heap-above" => options.heap_above = Some(self.number(value, 0, u32::MAX.into())),
                 "object-sets" => options.has_object_sets = self.truth(value),
                 "rasn" => options.has_encodings = self.truth(value),
-                "string-capacity" => options.string_capacity = self.bound(value, MOST_CAPACITY),
-                "queue-capacity" => options.queue_capacity = self.bound(value, MOST_CAPACITY),
-                "max-instances" => options.max_instances = self.bound(value, MOST_CAPACITY),
+                "string-capacity" => options.string_capacity = self.bound(value, MAX_CAPACITY),
+                "queue-capacity" => options.queue_capacity = self.bound(value, MAX_CAPACITY),
+                "max-instances" => options.max_instances = self.bound(value, MAX_CAPACITY),
                 "recursion-depth" => {
                     options.recursion_depth = self.bound(value, limits::RECURSION.into()) as u32
                 }
@@ -208,7 +208,7 @@ impl Reader<'_> {
         let items = value
             .get_ref()
             .as_array()
-            .map_or(std::slice::from_ref(value), |own| own);
+            .map_or(std::slice::from_ref(value), |array| array);
         if items.is_empty() {
             self.error(value.span(), "expected a file or a folder");
         }
@@ -277,7 +277,8 @@ impl Reader<'_> {
 
     fn number(&mut self, value: &Value<'_>, least: u64, most: u64) -> usize {
         let digits = value.get_ref().as_integer();
-        let number = digits.and_then(|own| u64::from_str_radix(own.as_str(), own.radix()).ok());
+        let number =
+            digits.and_then(|integer| u64::from_str_radix(integer.as_str(), integer.radix()).ok());
         let number = number.filter(|number| (least..=most).contains(number));
         if number.is_none() {
             self.error(

@@ -12,17 +12,17 @@ use std::path::{Path, PathBuf};
 fn all_files(extensions: &[&str]) -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let mut folders = vec![root.join("cases")];
-    folders.extend(std::env::var_os("MORE_CASES").map(|own| root.join(own)));
+    folders.extend(std::env::var_os("MORE_CASES").map(|name| root.join(name)));
     let paths = files::find(&folders, extensions).unwrap();
     paths
         .iter()
-        .map(|own| own.canonicalize().unwrap())
+        .map(|path| path.canonicalize().unwrap())
         .collect()
 }
 
 /// Words, strings, comments and other characters, split without the compiler's help.
 fn pieces(text: &str) -> Vec<String> {
-    let is_word = |own: char| own.is_alphanumeric() || own == '_';
+    let is_word = |character: char| character.is_alphanumeric() || character == '_';
     let mut pieces = Vec::new();
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
@@ -40,7 +40,9 @@ fn pieces(text: &str) -> Vec<String> {
                 let closing = quotes.find(|(at, _)| !rest[..*at].ends_with('\\'));
                 closing.map_or(rest.len(), |(at, _)| at + 1)
             }
-            _ if is_word(first) => rest.find(|own| !is_word(own)).unwrap_or(rest.len()),
+            _ if is_word(first) => rest
+                .find(|character| !is_word(character))
+                .unwrap_or(rest.len()),
             _ => first.len_utf8(),
         };
         let piece = rest[..length].trim_end();
@@ -69,7 +71,9 @@ fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
         }
         let Ok(once) = formatted else {
             let report = load_texts(&[(&path, &text)], &Options::default()).err();
-            let said = report.map(|own| own.render(false)).unwrap_or_default();
+            let said = report
+                .map(|report| report.render(false))
+                .unwrap_or_default();
             let is_syntax = [
                 "expected",
                 "does not support",
@@ -79,7 +83,7 @@ fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
                 "not expect",
             ];
             assert!(
-                is_syntax.iter().any(|own| said.contains(own)),
+                is_syntax.iter().any(|words| said.contains(words)),
                 "{path} is refused"
             );
             continue;
@@ -97,7 +101,7 @@ fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
 /// Each text is cut short, or loses a stretch, at places that its length chooses.
 #[test]
 fn no_broken_text_gets_an_internal_error() {
-    let rounds: usize = std::env::var("ROUNDS").map_or(1, |own| own.parse().unwrap());
+    let rounds: usize = std::env::var("ROUNDS").map_or(1, |count| count.parse().unwrap());
     for path in all_files(&["sdl", "pr", "asn", "scn"]) {
         let text = files::read(&path).unwrap().text;
         if text.len() > 2500 || text.is_empty() {

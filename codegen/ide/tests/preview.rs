@@ -3,7 +3,7 @@
 #[allow(dead_code)]
 mod client;
 
-use client::{Desk, cursor, uri};
+use client::{Project, cursor, uri};
 use serde_json::json;
 
 const DOOR: &str = "signal Push, Opened;
@@ -20,11 +20,11 @@ endprocess;
 ";
 
 /// The title, and the line of the symbol at the cursor.
-fn picture(desk: &mut Desk, piece: &str) -> Option<(String, Option<u32>)> {
+fn picture(project: &mut Project, piece: &str) -> Option<(String, Option<u32>)> {
     let (position, _) = cursor(&DOOR.replacen(&piece.replace('|', ""), piece, 1));
-    let document = json!({ "uri": uri(&desk.path("door.sdl")) });
+    let document = json!({ "uri": uri(&project.path("door.sdl")) });
     let place = json!({ "textDocument": document, "position": position });
-    let picture = desk.client.request("sdlgen/draw", place).unwrap();
+    let picture = project.client.request("sdlgen/draw", place).unwrap();
     let current = picture["svg"]
         .as_str()?
         .split_once("class=\"current\" data-line=\"");
@@ -34,7 +34,7 @@ fn picture(desk: &mut Desk, piece: &str) -> Option<(String, Option<u32>)> {
 
 #[test]
 fn it_is_the_sheet_at_the_cursor_or_the_nearest() {
-    let mut desk = Desk::new(&[("door.sdl", DOOR)]);
+    let mut project = Project::new(&[("door.sdl", DOOR)]);
     for (piece, title, line) in [
         ("output Op|ened", "process Door, Figure 2", Some(9)),
         ("|      output", "process Door, Figure 2", Some(9)),
@@ -45,7 +45,7 @@ fn it_is_the_sheet_at_the_cursor_or_the_nearest() {
         ("sig|nal", "process Door", None),
     ] {
         assert_eq!(
-            picture(&mut desk, piece),
+            picture(&mut project, piece),
             Some((title.into(), line)),
             "{piece}"
         );
@@ -54,12 +54,12 @@ fn it_is_the_sheet_at_the_cursor_or_the_nearest() {
 
 #[test]
 fn only_a_syntax_error_in_the_file_itself_leaves_no_picture() {
-    let mut desk = Desk::new(&[("door.sdl", DOOR), ("other.sdl", "signal Other;")]);
-    desk.open("other.sdl", "signal signal (");
-    desk.open("door.sdl", &DOOR.replace("call Unlock", "call Undeclared"));
-    assert_eq!(picture(&mut desk, "call Un|lock").unwrap().1, Some(8));
-    desk.open("door.sdl", &DOOR.replace("call Unlock", "call ("));
-    assert_eq!(picture(&mut desk, "out|put"), None);
-    desk.open("door.sdl", "signal Push;");
-    assert_eq!(picture(&mut desk, "Pu|sh"), None);
+    let mut project = Project::new(&[("door.sdl", DOOR), ("other.sdl", "signal Other;")]);
+    project.open("other.sdl", "signal signal (");
+    project.open("door.sdl", &DOOR.replace("call Unlock", "call Undeclared"));
+    assert_eq!(picture(&mut project, "call Un|lock").unwrap().1, Some(8));
+    project.open("door.sdl", &DOOR.replace("call Unlock", "call ("));
+    assert_eq!(picture(&mut project, "out|put"), None);
+    project.open("door.sdl", "signal Push;");
+    assert_eq!(picture(&mut project, "Pu|sh"), None);
 }

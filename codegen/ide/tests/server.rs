@@ -2,7 +2,7 @@
 
 mod client;
 
-use client::{Desk, cursor, file_name, uri};
+use client::{Project, cursor, file_name, uri};
 use serde_json::{Value, json};
 
 const DATA: &str = "Shop DEFINITIONS ::= BEGIN
@@ -31,8 +31,8 @@ endprocess Till;
 ";
 const SCENARIO: &str = "> buy({ item_count 2 })\n< Sold(2)\nstate Till = Shut\n";
 
-fn shop() -> Desk {
-    Desk::new(&[
+fn shop() -> Project {
+    Project::new(&[
         ("data.asn", DATA),
         ("signals.sdl", SIGNALS),
         ("till.sdl", TILL),
@@ -42,11 +42,11 @@ fn shop() -> Desk {
 
 /// Each location as `file:line`.
 fn places(locations: &Value) -> Vec<String> {
-    let place = |own: &Value| {
+    let place = |value: &Value| {
         format!(
             "{}:{}",
-            file_name(&own["uri"]),
-            own["range"]["start"]["line"].as_u64().unwrap() + 1
+            file_name(&value["uri"]),
+            value["range"]["start"]["line"].as_u64().unwrap() + 1
         )
     };
     locations.as_array().unwrap().iter().map(place).collect()
@@ -54,32 +54,33 @@ fn places(locations: &Value) -> Vec<String> {
 
 #[test]
 fn unsaved_text_gives_errors_in_other_files_and_closing_it_clears_them() {
-    let mut desk = shop();
-    desk.open("signals.sdl", SIGNALS);
-    assert_eq!(desk.client.diagnostics(), [""; 0]);
-    let document = json!({ "uri": uri(&desk.path("signals.sdl")), "version": 2 });
+    let mut project = shop();
+    project.open("signals.sdl", SIGNALS);
+    assert_eq!(project.client.diagnostics(), [""; 0]);
+    let document = json!({ "uri": uri(&project.path("signals.sdl")), "version": 2 });
     let range =
         json!({ "start": { "line": 1, "character": 25 }, "end": { "line": 1, "character": 26 } });
     let changes = json!([{ "range": range, "text": "a" }]);
-    desk.client.notify(
+    project.client.notify(
         "didChange",
         json!({ "textDocument": document, "contentChanges": changes }),
     );
     assert_eq!(
-        desk.client.diagnostics(),
+        project.client.diagnostics(),
         ["till.sdl:8: unknown signal `Sold`\ndid you mean `Sald`?"]
     );
-    desk.client
+    project
+        .client
         .notify("didClose", json!({ "textDocument": document }));
-    assert_eq!(desk.client.diagnostics(), [""; 0]);
+    assert_eq!(project.client.diagnostics(), [""; 0]);
 }
 
 #[test]
 fn a_scenario_is_checked_against_its_model() {
-    let mut desk = shop();
-    desk.open("runs/buy.scn", "> Buy({ item_count 12 })");
+    let mut project = shop();
+    project.open("runs/buy.scn", "> Buy({ item_count 12 })");
     assert_eq!(
-        desk.client.diagnostics(),
+        project.client.diagnostics(),
         ["buy.scn:1: 12 is not a value of Integer (1:9)\nits range is 1:9"]
     );
 }
@@ -91,22 +92,22 @@ fn did_you_mean_is_a_quick_fix() {
         ("nextstate Shut", "nexstate Shut"),
         ("!item_count", "!itemcount"),
     ] {
-        let mut desk = shop();
-        std::fs::write(desk.path("till.sdl"), TILL.replace(right, wrong)).unwrap();
+        let mut project = shop();
+        std::fs::write(project.path("till.sdl"), TILL.replace(right, wrong)).unwrap();
         let range = json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 20, "character": 0 } });
         let asked = json!({ "range": range, "context": { "diagnostics": [] } });
-        let actions = desk
+        let actions = project
             .client
-            .try_ask("codeAction", &desk.path("till.sdl"), asked)
+            .try_ask("codeAction", &project.path("till.sdl"), asked)
             .unwrap();
-        desk.apply(&actions[0]["edit"]);
-        assert_eq!(desk.text("till.sdl"), TILL);
+        project.apply(&actions[0]["edit"]);
+        assert_eq!(project.text("till.sdl"), TILL);
     }
 }
 
 #[test]
 fn a_definition_is_found_across_files_languages_and_letter_case() {
-    let mut desk = shop();
+    let mut project = shop();
     for (file, piece, wanted) in [
         ("till.sdl", "input B|UY", "signals.sdl:2"),
         ("till.sdl", "Last Order_|Line", "data.asn:2"),
@@ -121,7 +122,7 @@ fn a_definition_is_found_across_files_languages_and_letter_case() {
         ("runs/buy.scn", "= |Shut", "till.sdl:11"),
     ] {
         assert_eq!(
-            places(&desk.at("definition", file, piece)),
+            places(&project.at("definition", file, piece)),
             [wanted],
             "{piece}"
         );
@@ -131,26 +132,26 @@ fn a_definition_is_found_across_files_languages_and_letter_case() {
 #[test]
 fn a_signals_inputs_are_told_from_its_outputs() {
     let sheet = "signal Ping;\nprocess A; start;\noutput Ping; stop; endprocess;\nprocess B; start; nextstate I; state I;\ninput Ping; stop; endprocess;";
-    let mut desk = Desk::new(&[("a.sdl", sheet)]);
+    let mut project = Project::new(&[("a.sdl", sheet)]);
     assert_eq!(
-        places(&desk.at("references", "a.sdl", "signal |Ping")),
+        places(&project.at("references", "a.sdl", "signal |Ping")),
         ["a.sdl:1", "a.sdl:5", "a.sdl:3"]
     );
     assert_eq!(
-        places(&desk.at("implementation", "a.sdl", "output |Ping")),
+        places(&project.at("implementation", "a.sdl", "output |Ping")),
         ["a.sdl:5"]
     );
-    let highlights = desk.at("documentHighlight", "a.sdl", "signal |Ping");
+    let highlights = project.at("documentHighlight", "a.sdl", "signal |Ping");
     assert_eq!(
-        [0, 1, 2].map(|own| highlights[own]["kind"].as_u64()),
+        [0, 1, 2].map(|position| highlights[position]["kind"].as_u64()),
         [Some(1), Some(3), Some(2)]
     );
-    let item = json!({ "item": desk.at("prepareCallHierarchy", "a.sdl", "input |Ping")[0] });
-    let senders = desk
+    let item = json!({ "item": project.at("prepareCallHierarchy", "a.sdl", "input |Ping")[0] });
+    let senders = project
         .client
         .request("callHierarchy/incomingCalls", item.clone())
         .unwrap();
-    let takers = desk
+    let takers = project
         .client
         .request("callHierarchy/outgoingCalls", item)
         .unwrap();
@@ -162,7 +163,7 @@ fn a_signals_inputs_are_told_from_its_outputs() {
 
 #[test]
 fn rename_reaches_every_spelling_and_nothing_else() {
-    let mut desk = shop();
+    let mut project = shop();
     for (file, piece, name) in [
         ("till.sdl", "Last!|item_count", "how_many"),
         ("data.asn", "|note BOOLEAN", "is-gift"),
@@ -171,18 +172,18 @@ fn rename_reaches_every_spelling_and_nothing_else() {
         ("till.sdl", "state |Open", "Idle"),
         ("till.sdl", "L = |red", "bright"),
     ] {
-        let edit = desk
+        let edit = project
             .try_at("rename", file, piece, json!({ "newName": name }))
             .unwrap();
-        desk.apply(&edit);
+        project.apply(&edit);
     }
     assert_eq!(
-        desk.text("data.asn"),
+        project.text("data.asn"),
         DATA.replace("item-count", "how-many")
             .replace("note", "is-gift")
     );
     assert_eq!(
-        desk.text("runs/buy.scn"),
+        project.text("runs/buy.scn"),
         "> 'BUY request'({ how_many 2 })\n< Sold(2)\nstate Desk = Shut\n"
     );
     let pairs = [
@@ -198,19 +199,19 @@ fn rename_reaches_every_spelling_and_nothing_else() {
     let wanted = pairs
         .iter()
         .fold(TILL.to_owned(), |text, (old, new)| text.replace(old, new));
-    assert_eq!(desk.text("till.sdl"), wanted);
+    assert_eq!(project.text("till.sdl"), wanted);
 }
 
 #[test]
 fn a_rename_that_changes_the_meaning_is_refused() {
     let sheet = "synonym Most Integer = 3; signal Is(Integer);\nprocess P; dcl N Integer := 1; start; output Is(Most + N); stop; endprocess;";
-    let mut desk = Desk::new(&[("a.sdl", sheet)]);
+    let mut project = Project::new(&[("a.sdl", sheet)]);
     for (name, reason) in [
         ("Most", "what a name stands for"),
         ("+ -", "is no name"),
         ("if", "an error"),
     ] {
-        let refusal = desk
+        let refusal = project
             .try_at("rename", "a.sdl", "dcl |N", json!({ "newName": name }))
             .unwrap_err();
         assert!(refusal.contains(reason), "{name}: {refusal}");
@@ -220,8 +221,8 @@ fn a_rename_that_changes_the_meaning_is_refused() {
 #[test]
 fn names_in_macros_are_found_where_they_are_written() {
     let sheet = "signal Done, Other;\nmacrodefinition Say; fpar S;\noutput Done, S; endmacro;\nprocess P; start; macro Say(Other); macro Say(Done); output Done; stop; endprocess;";
-    let mut desk = Desk::new(&[("a.sdl", sheet)]);
-    let edit = desk
+    let mut project = Project::new(&[("a.sdl", sheet)]);
+    let edit = project
         .try_at(
             "rename",
             "a.sdl",
@@ -229,16 +230,16 @@ fn names_in_macros_are_found_where_they_are_written() {
             json!({ "newName": "Over" }),
         )
         .unwrap();
-    desk.apply(&edit);
-    assert_eq!(desk.text("a.sdl"), sheet.replace("Done", "Over"));
+    project.apply(&edit);
+    assert_eq!(project.text("a.sdl"), sheet.replace("Done", "Over"));
 }
 
 /// The sheet after a rename, or why that is refused.
 fn renamed(sheet: &str, piece: &str, name: &str) -> Result<String, String> {
-    let mut desk = Desk::new(&[("a.sdl", sheet)]);
-    let edit = desk.try_at("rename", "a.sdl", piece, json!({ "newName": name }))?;
-    desk.apply(&edit);
-    Ok(desk.text("a.sdl"))
+    let mut project = Project::new(&[("a.sdl", sheet)]);
+    let edit = project.try_at("rename", "a.sdl", piece, json!({ "newName": name }))?;
+    project.apply(&edit);
+    Ok(project.text("a.sdl"))
 }
 
 #[test]
@@ -305,16 +306,16 @@ fn anything_can_be_renamed_to_and_from_a_name_in_quotes() {
 fn places_after_a_call_and_inside_a_macro_are_those_of_the_text() {
     let sheet = "signal Is(Integer);\nmacrodefinition Say; fpar X;\n/* é */ output Is(X + Nope);\nendmacro;
 process P; dcl N Integer := 1; start; macro Say(1); output Is(N); macro Say(Wrong); stop; endprocess;";
-    let mut desk = Desk::new(&[("a.sdl", sheet)]);
-    desk.open("a.sdl", sheet);
+    let mut project = Project::new(&[("a.sdl", sheet)]);
+    project.open("a.sdl", sheet);
     assert_eq!(
-        desk.client.diagnostics(),
+        project.client.diagnostics(),
         [
             "a.sdl:3: unknown name `Nope`",
             "a.sdl:5: unknown name `Wrong`"
         ]
     );
-    let found = desk.at("references", "a.sdl", "Is(|N)");
+    let found = project.at("references", "a.sdl", "Is(|N)");
     let columns = found.as_array().unwrap().iter();
     let columns: Vec<_> = columns
         .map(|place| &place["range"]["start"]["character"])
@@ -324,7 +325,7 @@ process P; dcl N Integer := 1; start; macro Say(1); output Is(N); macro Say(Wron
 
 #[test]
 fn hover_tells_the_sort_the_comment_and_the_name_in_rust() {
-    let mut desk = shop();
+    let mut project = shop();
     for (piece, parts) in [
         (
             "output |Sold",
@@ -343,26 +344,26 @@ fn hover_tells_the_sort_the_comment_and_the_name_in_rust() {
         ("task |S", &["dcl S State (0:1)", "`Till::s()`"]),
         ("nextstate |Shut", &["`State::Shut`"]),
     ] {
-        let hover = desk.at("hover", "till.sdl", piece);
+        let hover = project.at("hover", "till.sdl", piece);
         let text = hover["contents"]["value"].as_str().unwrap();
         assert!(parts.iter().all(|part| text.contains(part)), "{text}");
     }
-    desk.open(
+    project.open(
         "signals.sdl",
         &SIGNALS.replace(", Sold(Count),", "; signal Sold(Count),"),
     );
-    let hover = desk.at("hover", "till.sdl", "input |BUY").to_string();
+    let hover = project.at("hover", "till.sdl", "input |BUY").to_string();
     assert!(hover.contains(r"A \\<b\\>bought\\</b\\> thing."), "{hover}");
 }
 
-fn completions(desk: &mut Desk, file: &str, text: &str) -> Vec<String> {
+fn completions(project: &mut Project, file: &str, text: &str) -> Vec<String> {
     let (position, text) = cursor(text);
-    desk.open(file, &text);
-    let items = desk
+    project.open(file, &text);
+    let items = project
         .client
         .try_ask(
             "completion",
-            &desk.path(file),
+            &project.path(file),
             json!({ "position": position }),
         )
         .unwrap();
@@ -370,13 +371,13 @@ fn completions(desk: &mut Desk, file: &str, text: &str) -> Vec<String> {
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| own["label"].as_str().unwrap().into())
+        .map(|value| value["label"].as_str().unwrap().into())
         .collect()
 }
 
 #[test]
 fn completion_knows_its_place_in_broken_text() {
-    let mut desk = shop();
+    let mut project = shop();
     for (typed, wanted) in [
         ("nextstate |", &["Open", "Shut"][..]),
         ("nextstate Sh|", &["Open", "Shut"]),
@@ -399,13 +400,21 @@ fn completion_knows_its_place_in_broken_text() {
                 "set(Rest);\n      nextstate Shut;",
                 &format!("\n{typed}{rest}"),
             );
-            assert_eq!(completions(&mut desk, "till.sdl", &text), wanted, "{typed}");
+            assert_eq!(
+                completions(&mut project, "till.sdl", &text),
+                wanted,
+                "{typed}"
+            );
         }
     }
-    let at_statement = completions(&mut desk, "till.sdl", &TILL.replace("set(Rest);", "\nnex|"));
+    let at_statement = completions(
+        &mut project,
+        "till.sdl",
+        &TILL.replace("set(Rest);", "\nnex|"),
+    );
     assert!(at_statement.contains(&"nextstate".into()));
     let cut_short = completions(
-        &mut desk,
+        &mut project,
         "till.sdl",
         "process P; start; nextstate 'A 1'; state 'A 1'; input Buy; nextstate 'A|",
     );
@@ -414,14 +423,14 @@ fn completion_knows_its_place_in_broken_text() {
 
 #[test]
 fn completion_in_a_scenario_offers_what_the_line_can_name() {
-    let mut desk = shop();
-    assert_eq!(completions(&mut desk, "runs/buy.scn", "> |"), ["Buy"]);
+    let mut project = shop();
+    assert_eq!(completions(&mut project, "runs/buy.scn", "> |"), ["Buy"]);
     assert_eq!(
-        completions(&mut desk, "runs/buy.scn", "< S|"),
+        completions(&mut project, "runs/buy.scn", "< S|"),
         ["Sold", "Result"]
     );
     assert_eq!(
-        completions(&mut desk, "runs/buy.scn", "state Till = |"),
+        completions(&mut project, "runs/buy.scn", "state Till = |"),
         ["Stopped", "Open", "Shut"]
     );
 }
@@ -429,41 +438,43 @@ fn completion_in_a_scenario_offers_what_the_line_can_name() {
 #[test]
 fn the_outline_nests_inputs_in_states_in_processes() {
     fn shown(symbols: &Value) -> String {
-        let each = |own: &Value| match &own["children"] {
-            Value::Null => own["name"].as_str().unwrap().to_owned(),
-            children => format!("{}({})", own["name"].as_str().unwrap(), shown(children)),
+        let shown = |value: &Value| match &value["children"] {
+            Value::Null => value["name"].as_str().unwrap().to_owned(),
+            children => format!("{}({})", value["name"].as_str().unwrap(), shown(children)),
         };
         symbols
             .as_array()
             .unwrap()
             .iter()
-            .map(each)
+            .map(shown)
             .collect::<Vec<_>>()
             .join(" ")
     }
-    let mut desk = shop();
+    let mut project = shop();
     assert_eq!(
-        shown(&desk.at("documentSymbol", "till.sdl", "|")),
+        shown(&project.at("documentSymbol", "till.sdl", "|")),
         "Till(Last H L S Rest Open(Buy) Shut(Rest))"
     );
     assert_eq!(
-        shown(&desk.at("documentSymbol", "data.asn", "|")),
+        shown(&project.at("documentSymbol", "data.asn", "|")),
         "Shop(Order_Line(item_count note))"
     );
 }
 
 #[test]
 fn semantic_tokens_tell_a_keyword_from_a_name_of_its_spelling() {
-    let mut desk = Desk::new(&[("a.sdl", "/* 😀\n😀 */ signal Signal(Integer);")]);
-    let tokens = desk.at("semanticTokens/full", "a.sdl", "|");
-    let legend = &desk.client.capabilities["semanticTokensProvider"]["legend"]["tokenTypes"];
-    let shown = |own: &[Value]| {
+    let mut project = Project::new(&[("a.sdl", "/* 😀\n😀 */ signal Signal(Integer);")]);
+    let tokens = project.at("semanticTokens/full", "a.sdl", "|");
+    let legend = &project.client.capabilities["semanticTokensProvider"]["legend"]["tokenTypes"];
+    let shown = |values: &[Value]| {
         format!(
             "{} {} {} {}",
-            own[0],
-            own[1],
-            own[2],
-            legend[own[3].as_u64().unwrap() as usize].as_str().unwrap()
+            values[0],
+            values[1],
+            values[2],
+            legend[values[3].as_u64().unwrap() as usize]
+                .as_str()
+                .unwrap()
         )
     };
     let shown: Vec<String> = tokens["data"]
@@ -486,22 +497,23 @@ fn semantic_tokens_tell_a_keyword_from_a_name_of_its_spelling() {
 
 #[test]
 fn formatting_replaces_the_whole_text_unless_it_has_a_syntax_error() {
-    let mut desk = shop();
+    let mut project = shop();
     let options = json!({ "options": { "tabSize": 8, "insertSpaces": false } });
-    desk.open("a.sdl", "SIGNAL A;\r\nSIGNAL B /*😀*/;");
-    let edits = desk
+    project.open("a.sdl", "SIGNAL A;\r\nSIGNAL B /*😀*/;");
+    let edits = project
         .client
-        .try_ask("formatting", &desk.path("a.sdl"), options.clone())
+        .try_ask("formatting", &project.path("a.sdl"), options.clone())
         .unwrap();
     assert_eq!(edits[0]["newText"], "signal A;\r\nsignal B /*😀*/;\r\n");
     assert_eq!(
         edits[0]["range"]["end"],
         json!({ "line": 1, "character": 16 })
     );
-    desk.open("a.sdl", "SIGNAL A B;");
+    project.open("a.sdl", "SIGNAL A B;");
     assert_eq!(
-        desk.client
-            .try_ask("formatting", &desk.path("a.sdl"), options),
+        project
+            .client
+            .try_ask("formatting", &project.path("a.sdl"), options),
         Ok(Value::Null)
     );
 }
@@ -517,24 +529,25 @@ fn a_project_file_says_what_a_model_is_and_how_it_is_checked() {
         ("a/a.sdl", user),
         ("b/b.sdl", user),
     ];
-    let mut desk = Desk::new(&files);
-    desk.open("a/a.sdl", user);
-    desk.open("b/b.sdl", user);
-    let said = desk.client.diagnostics();
+    let mut project = Project::new(&files);
+    project.open("a/a.sdl", user);
+    project.open("b/b.sdl", user);
+    let said = project.client.diagnostics();
     assert!(
         said[0].contains("a.sdl:1: this string is never closed")
             && said[1].contains("b.sdl:1: the standard has no backslash"),
         "{said:?}"
     );
-    desk.open("sdlgen.toml", &listing.replace("strict", "strikt"));
+    project.open("sdlgen.toml", &listing.replace("strict", "strikt"));
     assert!(
-        desk.client
+        project
+            .client
             .diagnostics()
             .contains(&"sdlgen.toml:3: unknown key `strikt`\ndid you mean `strict`?".into())
     );
-    desk.open("sdlgen.toml", &listing.replace("true", "false"));
+    project.open("sdlgen.toml", &listing.replace("true", "false"));
     assert_eq!(
-        places(&desk.at("references", "b/b.sdl", "|Say")),
+        places(&project.at("references", "b/b.sdl", "|Say")),
         ["say.sdl:1", "b.sdl:1", "a.sdl:1"]
     );
 }
@@ -560,16 +573,18 @@ fn no_order_of_messages_and_no_malformed_one_ends_the_server() {
     ];
     let input: String = messages
         .iter()
-        .map(|own| format!("Content-Length: {}\r\n\r\n{own}", own.len()))
+        .map(|message| format!("Content-Length: {}\r\n\r\n{message}", message.len()))
         .collect();
     let mut output = Vec::new();
     assert!(sdlgen_ide::server::serve(std::io::Cursor::new(input), &mut output).unwrap());
     let mut output = &output[..];
     let replies = std::iter::from_fn(|| lsp_server::Message::read(&mut output).unwrap());
-    let codes = replies.filter_map(|own| match own {
-        lsp_server::Message::Response(own) => {
-            Some(own.response_result.map_or_else(|error| error.code, |_| 0))
-        }
+    let codes = replies.filter_map(|message| match message {
+        lsp_server::Message::Response(response) => Some(
+            response
+                .response_result
+                .map_or_else(|error| error.code, |_| 0),
+        ),
         _ => None,
     });
     assert_eq!(

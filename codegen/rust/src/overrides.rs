@@ -110,11 +110,11 @@ impl Overrides {
             fitting.map(|sort| &sort.name)
         };
         for name in &model.options.secret_sorts {
-            let complaint = "is to be secret, but the model has no such sort";
+            let complaint = "is marked as secret, but the model has no such sort";
             require(name, complaint, sorts(|_| true))?;
         }
         for (name, text) in &self.types {
-            let complaint = "is to be a Rust type, but is no `newtype` without a body";
+            let complaint = "is given a Rust type, but is not a `newtype` without a body";
             require(
                 name,
                 complaint,
@@ -123,13 +123,13 @@ impl Overrides {
             parsed(text, "type", given::check_type)?;
         }
         for (name, text) in &self.packages {
-            let complaint = "is to come from a module, but the model has no such package";
+            let complaint = "is given a Rust module, but the model has no such package";
             require(name, complaint, model.packages.iter())?;
             parsed(text, "path", given::check_path)?;
         }
         for (name, text) in &self.attributes {
             let complaint =
-                "is to have an attribute, but is no sort with literals or fields of its own";
+                "is given an attribute, but is not a sort with literals or fields of its own";
             if !is_for_all(name) {
                 require(name, complaint, sorts(is_own_type))?;
             }
@@ -137,7 +137,8 @@ impl Overrides {
         }
         let texts = renamable(model);
         for (text, _) in &model.options.renames {
-            let complaint = "is to be renamed, but is no informal text, answer or external name";
+            let complaint =
+                "is given a new name, but is not an informal text, an answer or an external name";
             require(text, complaint, texts.iter())?;
         }
         Ok(())
@@ -156,8 +157,8 @@ fn renamable(model: &Model) -> Vec<Named> {
     }
     for process in &model.processes {
         let qualified = |id: &ExternalId| {
-            let own = &model[*id].name;
-            Named::new(format!("{}.{own}", process.name), own.span)
+            let name = &model[*id].name;
+            Named::new(format!("{}.{name}", process.name), name.span)
         };
         texts.extend(process.uses.externals.iter().map(qualified));
     }

@@ -1,9 +1,10 @@
-//! The choices of a run, so that it can be had again with each other combination of them.
+//! Records the choices of a run, so that it can be repeated with every other combination of them.
 
-/// Each run makes the choices of the last, up to the one that [`next_way`](Self::next_way) has changed.
+/// A depth-first enumeration: each run repeats the last one's choices, up to the one that
+/// [`next_combination`](Self::next_way) has changed.
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
-    /// Which was taken, and of how many.
+    /// For each choice, the option taken and the number of options.
     made: Vec<(usize, usize)>,
     asked: usize,
     ways: usize,
@@ -26,18 +27,18 @@ impl Choices {
         self.asked
     }
 
-    /// How many ways have come before this one.
+    /// How many combinations were tried before this one.
     pub fn ways(&self) -> usize {
         self.ways
     }
 
-    /// Whether this run has made the choice that sets it apart from the last.
-    pub fn is_new_way(&self) -> bool {
+    /// Whether this run has reached the choice in which it differs from the previous one.
+    pub fn is_new_combination(&self) -> bool {
         self.asked == self.made.len()
     }
 
-    /// Tells whether there is another way.
-    pub fn next_way(&mut self) -> bool {
+    /// Moves to the next combination. Returns `false` if there is none.
+    pub fn next_combination(&mut self) -> bool {
         self.ways += 1;
         self.made.truncate(std::mem::take(&mut self.asked));
         let is_last = |(taken, count): &mut (usize, usize)| *taken + 1 == *count;
@@ -58,7 +59,7 @@ mod tests {
         loop {
             let first = choices.choose(3);
             ways.push((first, choices.choose(first + 1)));
-            if !choices.next_way() {
+            if !choices.next_combination() {
                 break;
             }
         }

@@ -1,4 +1,4 @@
-//! Which transitions and branches have been taken. The model knows which of them can be.
+//! Coverage: which transitions and branches have been taken, out of those that the model can reach.
 
 use sdlgen_front::Model;
 use sdlgen_front::model::{Action, Mark, MarkId, Owner, SignalId, SignalKind};
@@ -8,7 +8,8 @@ use sdlgen_front::program::{
 use sdlgen_front::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A transition, a state and an input, each by its place, which the processes of a type share.
+/// A transition with the state and the input that triggered it. They are spans, so that the processes of one
+/// type share them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pair {
     pub transition: Span,
@@ -114,13 +115,13 @@ impl Coverage {
     }
 }
 
-/// Each pair of a state and an input, with words for it.
+/// For each transition, the pairs of a state and an input that trigger it, each with a description.
 fn pairs_by_transition(program: &Program) -> BTreeMap<Span, BTreeMap<Pair, String>> {
     let of_processes = program.process_ids().map(|id| (id, &program[id].body));
     let of_procedures = program
         .procedures
         .iter()
-        .filter_map(|own| Some((own.process?, &own.body)));
+        .filter_map(|procedure| Some((procedure.process?, &procedure.body)));
     let mut all = BTreeMap::<Span, BTreeMap<Pair, String>>::new();
     for (process, body) in of_processes.chain(of_procedures) {
         for ((state, signal), transition) in inputs_of(program, process, body) {
@@ -138,8 +139,12 @@ fn inputs_of<'p>(
     process: ProcessId,
     body: &'p Body,
 ) -> Vec<((StateId, SignalId), &'p Transition)> {
-    let is_sent =
-        |own: &SignalId| matches!(program[*own].kind, SignalKind::Declared | SignalKind::Timer);
+    let is_sent = |signal: &SignalId| {
+        matches!(
+            program[*signal].kind,
+            SignalKind::Declared | SignalKind::Timer
+        )
+    };
     let all_signals: Vec<SignalId> = program[process]
         .inputs
         .iter()
@@ -149,7 +154,7 @@ fn inputs_of<'p>(
     let levels = body
         .states
         .iter()
-        .filter(|own| own.kind != StateKind::Aggregation);
+        .filter(|state| state.kind != StateKind::Aggregation);
     let mut stimuli: Vec<(&Clause, &Trigger, &[SignalId])> = Vec::new();
     for clause in levels.flat_map(|level| &level.clauses) {
         for trigger in &clause.triggers {
@@ -157,11 +162,11 @@ fn inputs_of<'p>(
                 trigger
                     .stimuli()
                     .iter()
-                    .map(|own| (clause, trigger, &own.signals[..])),
+                    .map(|stimulus| (clause, trigger, &stimulus.signals[..])),
             );
         }
     }
-    // One that names a signal goes before a `*`, and a state's own before that of `state *`.
+    // A named signal takes precedence over `input *`, and a state's own input over that of `state *`.
     stimuli.sort_by_key(|(clause, _, signals)| (signals.is_empty(), clause.excepted.is_some()));
     let mut chosen = BTreeMap::<(StateId, SignalId), &Trigger>::new();
     for (clause, trigger, signals) in stimuli {

@@ -10,10 +10,11 @@ use std::collections::BTreeMap;
 
 pub trait Environment {
     fn output(&mut self, message: &Message) -> Result<(), Halt>;
-    /// Gives the `out` and `in/out` values, then the result.
+    /// Calls an external procedure or asks an informal question. Returns the `out` and `in/out` values, then
+    /// the result.
     fn ask(&mut self, by: Pid, external: ExternalId, given: &[Value]) -> Result<Vec<Value>, Halt>;
     fn note(&mut self, _by: Pid, _note: &Note) {}
-    /// What becomes of a signal from one instance to another.
+    /// Decides whether a link passes, loses, holds or duplicates a signal between two instances.
     fn fate(&mut self, _hop: Hop, _from: Pid, _to: Pid) -> Fate {
         Fate::Pass
     }
@@ -61,7 +62,7 @@ pub enum Note {
     Discarded(Message),
     /// A link has lost what it sent to this receiver.
     Lost(Message, Pid),
-    /// A link has made two of what it sent.
+    /// A link has duplicated what the instance sent.
     Duplicated(Message),
     /// A link holds what it sent.
     Held(Message),
@@ -72,7 +73,7 @@ pub enum Note {
     Mark(MarkId),
     /// It begins the statement at this place.
     Statement(Span),
-    /// The time is now so many microseconds.
+    /// The clock has moved to this time, in microseconds.
     Time(i64),
     /// With its duration, in microseconds.
     TimerSet(Message, i64),
@@ -97,9 +98,9 @@ impl From<Fault> for Halt {
 /// What the environment can do to a system that waits.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stimulus {
-    /// With serial number 0, to the oldest instance.
+    /// Sends a signal. Serial number 0 means the oldest instance of the process.
     Send(Pid, Message),
-    /// In microseconds.
+    /// Lets this many microseconds pass.
     Wait(i64),
     /// The same, but the timers that are due at its last instant do not fire yet.
     Advance(i64),
@@ -136,11 +137,11 @@ impl Stimulus {
     }
 }
 
-/// What the embedding program supplies. What it leaves out has its sort's initial value.
+/// The values that the embedding program supplies. Any that is missing has its sort's initial value.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     pub synonyms: BTreeMap<ExternalId, Value>,
-    /// By their positions in their processes.
+    /// Keyed by process and parameter position.
     pub parameters: BTreeMap<(ProcessId, usize), Value>,
     /// Each instance runs alone, from its start transition on.
     pub is_concurrent: bool,
@@ -152,7 +153,7 @@ impl Settings {
             Setting::Synonym(synonym) => _ = self.synonyms.insert(*synonym, value.clone()),
             Setting::Parameters(all) => self
                 .parameters
-                .extend(all.iter().map(|own| (*own, value.clone()))),
+                .extend(all.iter().map(|key| (*key, value.clone()))),
         }
     }
 }

@@ -14,15 +14,16 @@ const NOT_DUE: &str = "an instance with no timer that is due";
 
 const MET_BEFORE: &str = "a state from which no answers make it pass";
 
-/// So many lines and choices are played in the search for what `*` stands for, unless that is in fewer runs than these.
-const MOST_WORK: usize = 400_000;
+/// The budget for finding values for `*`, in lines and choices played. A minimum number of runs is always
+/// tried.
+const MAX_WORK: usize = 400_000;
 const LEAST_RUNS: usize = 64;
 
 /// The search for answers and values that make a dialogue pass.
 #[derive(Default)]
 struct Attempts {
     choices: Choices,
-    /// Each state that has been played on from, with the number of lines left.
+    /// The states already tried, each with the number of scenario lines left.
     met: HashSet<(usize, String)>,
 }
 
@@ -31,20 +32,20 @@ struct Player<'a> {
     lines: &'a [Line],
     allowed: Vec<&'a [Expected]>,
     attempts: &'a mut Attempts,
-    /// Since the last stimulus.
+    /// How many answers were chosen freely since the last stimulus.
     open_answers: usize,
     unexpected: Option<String>,
     run: Run,
     script: Script,
 }
 
-/// All that the environment did in a run, each kind in its order. With it the run can be had again.
+/// All that the environment did in a run, each kind in order. It is enough to repeat the run.
 #[derive(Clone, Debug, Default)]
 pub struct Script {
     pub settings: Settings,
     pub stimuli: Vec<Stimulus>,
     pub replies: Vec<Vec<Value>>,
-    /// Of each signal between two processes.
+    /// What the link did with each signal between two processes.
     pub fates: Vec<Fate>,
 }
 
@@ -84,18 +85,18 @@ impl<'a> Player<'a> {
         settings
     }
 
-    /// Each question of a step begins with another answer, so that a loop soon ends.
+    /// Successive questions of one step start from different answers, so that a loop on a question soon ends.
     fn reply(&mut self, fitting: &[&Expected]) -> Vec<Value> {
         let chosen = self.attempts.choices.choose(fitting.len()) + self.open_answers;
         self.open_answers += usize::from(fitting.len() > 1);
         fitting[chosen % fitting.len()].reply.clone()
     }
 
-    /// Whether other choices have led here too, and found no way on.
+    /// Whether this state was already reached with other choices, and led to no match.
     fn has_met(&mut self, interpreter: &Interpreter<'_>) -> bool {
         let Attempts { choices, met } = &mut *self.attempts;
         let state = || (self.lines.len(), format!("{:?}", interpreter.snapshot()));
-        choices.asked() > 0 && choices.is_new_way() && !met.insert(state())
+        choices.asked() > 0 && choices.is_new_combination() && !met.insert(state())
     }
 
     fn happen(
@@ -128,7 +129,7 @@ impl<'a> Player<'a> {
         Err(Halt::Abandoned)
     }
 
-    /// Plays until the scenario ends, or gives what happened in the place of its next line.
+    /// Plays the scenario to its end. On a mismatch, returns what happened instead of the expected line.
     fn play(&mut self) -> Option<String> {
         let program = self.program;
         let settings = self.settings();
@@ -245,7 +246,7 @@ impl Player<'_> {
     }
 }
 
-/// A run that passes, or else the one that has come furthest.
+/// Returns a run that passes, or else the one that matched the most lines.
 fn play_dialogue(program: &Program, path: &str, lines: &[Line], since: i64) -> (Run, Script) {
     let mut attempts = Attempts::default();
     let mut furthest = (Run::default(), Script::default());
@@ -272,9 +273,9 @@ fn play_dialogue(program: &Program, path: &str, lines: &[Line], since: i64) -> (
             player.run.mismatch = Some(player.mismatch(path, lines, actual));
             furthest = (player.run, player.script);
         }
-        if !attempts.choices.next_way() {
+        if !attempts.choices.next_combination() {
             break;
-        } else if work > MOST_WORK && runs >= LEAST_RUNS {
+        } else if work > MAX_WORK && runs >= LEAST_RUNS {
             if let Some(mismatch) = &mut furthest.0.mismatch {
                 mismatch.actual +=
                     &format!(", in the best of {runs} tries for `*`; there are more");
@@ -290,7 +291,7 @@ pub fn check(program: &Program, scenario: &Scenario) -> Run {
     check_since(program, scenario, 0)
 }
 
-/// As [`check`], with a trace that begins at so many microseconds.
+/// Like [`check`], but the trace starts at `since` microseconds.
 pub fn check_since(program: &Program, scenario: &Scenario, since: i64) -> Run {
     play(program, scenario, since).0
 }

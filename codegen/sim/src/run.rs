@@ -10,12 +10,12 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 /// How many entries of a run are kept for a chart.
-const LONGEST_TRACE: usize = 10_000;
+const MAX_TRACE_LENGTH: usize = 10_000;
 
-/// A signal that is sent this often for one stimulus is taken to go round.
+/// A signal that is sent this often for one stimulus is reported as the cause of a `loop` fault.
 const ROUNDS: u32 = 1000;
 
-/// What came of a scenario or a dialogue.
+/// The result of a scenario or a dialogue.
 #[derive(Clone, Debug, Default)]
 pub struct Run {
     pub mismatch: Option<Mismatch>,
@@ -31,7 +31,7 @@ pub struct Run {
     sent: BTreeMap<(Span, SignalId), u32>,
     /// The oldest is first.
     in_flight: Vec<InFlight>,
-    /// The instance that acted last, to which a fault is put down.
+    /// The instance that acted last. A chart shows a fault on its lifeline.
     last_actor: Option<String>,
 }
 
@@ -93,7 +93,7 @@ impl Run {
     }
 
     fn add_in_flight(&mut self, message: &Message, to: Pid) {
-        if self.now >= self.traced_since && self.trace.len() < LONGEST_TRACE {
+        if self.now >= self.traced_since && self.trace.len() < MAX_TRACE_LENGTH {
             self.in_flight.push(InFlight {
                 message: message.clone(),
                 to,
@@ -102,7 +102,7 @@ impl Run {
         }
     }
 
-    /// Gives its place among the signals in flight too.
+    /// Removes a signal from those in flight, and returns it with its position among them.
     fn take_in_flight(&mut self, message: &Message, receiver: Pid) -> Option<(usize, InFlight)> {
         let is_it = |sent: &InFlight| sent.to.covers(receiver) && sent.message == *message;
         let place = self.in_flight.iter().position(is_it)?;
@@ -115,7 +115,7 @@ impl Run {
         let Some((place, sent)) = self.take_in_flight(message, receiver) else {
             return;
         };
-        if arrival >= self.trace.len().min(LONGEST_TRACE) {
+        if arrival >= self.trace.len().min(MAX_TRACE_LENGTH) {
             return;
         }
         let name = &self.trace[arrival].instance;
@@ -146,11 +146,11 @@ impl Run {
     }
 
     fn add(&mut self, entry: impl FnOnce() -> Option<Happening>) {
-        let entry = match self.trace.len().cmp(&LONGEST_TRACE) {
+        let entry = match self.trace.len().cmp(&MAX_TRACE_LENGTH) {
             _ if self.now < self.traced_since => None,
             Ordering::Less => entry(),
             Ordering::Equal => Some(Happening::caption(format!(
-                "cut off at {LONGEST_TRACE} events"
+                "cut off at {MAX_TRACE_LENGTH} events"
             ))),
             Ordering::Greater => None,
         };
@@ -197,7 +197,7 @@ impl Run {
         }
     }
 
-    /// Where a fault is, and for `loop` which signal has gone round.
+    /// Describes where a fault is and, for `loop`, which signal is sent over and over.
     pub(crate) fn whereabouts(&self, program: &Program, fault: Fault) -> String {
         let place = program.sources.place(fault.span);
         match self.sent.iter().max_by_key(|(_, count)| **count) {
@@ -213,7 +213,7 @@ impl Run {
         }
     }
 
-    /// Puts the fault on the instance that acted last, and gives its line.
+    /// Adds a fault to the trace, and returns its scenario line.
     pub(crate) fn add_fault(&mut self, program: &Program, fault: Fault) -> String {
         let first_process = &program.processes[0].name.text;
         let instance = self.last_actor.as_ref().unwrap_or(first_process);

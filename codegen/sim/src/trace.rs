@@ -36,7 +36,7 @@ pub struct Happening {
     pub text: String,
     /// The signal, the timer or the external procedure that it is about, if any.
     pub subject: String,
-    /// A signal as a scenario has it, with all its values.
+    /// The signal as a scenario writes it, with all its values.
     pub whole: String,
     /// When it happened.
     pub micros: i64,
@@ -93,7 +93,7 @@ impl Happening {
         })
     }
 
-    /// Words across the whole chart.
+    /// A caption that spans the whole chart.
     pub fn caption(text: String) -> Self {
         Self::from(Entry {
             instance: "env".into(),
@@ -127,7 +127,9 @@ impl Happening {
             }
             Note::Discarded(message) => (EntryKind::Remark, format!("discards {}", name(message))),
             Note::Lost(message, to) => {
-                let oldest = to.process().map(|own| Pid::new(own, to.serial().max(1)));
+                let oldest = to
+                    .process()
+                    .map(|process| Pid::new(process, to.serial().max(1)));
                 let to = instance_name(program, oldest.unwrap_or(*to));
                 (EntryKind::Lost(to), brief(message))
             }

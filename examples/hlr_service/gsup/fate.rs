@@ -1,4 +1,4 @@
-//! Decides for each frame from an MSC who gets it.
+//! Routes each frame from an MSC: to the register, upstream, or to a refusal.
 
 use super::Node;
 use super::message::*;
@@ -38,9 +38,9 @@ fn holds_password(message: &Message<'_>) -> bool {
     components(message).iter().any(is_password)
 }
 
-/// For a message of a session that we have not seen begin. A password in it may answer a prompt from
-/// before a restart, and another HLR would log it.
-fn of_stranger(message: &Message<'_>, answer: Option<Vec<u8>>) -> Fate {
+/// Handles a message of a session whose start we did not see. It may hold a password that answers a prompt from
+/// before a restart, so it must not go upstream, where it could be logged.
+fn of_unknown_session(message: &Message<'_>, answer: Option<Vec<u8>>) -> Fate {
     match holds_password(message) {
         true => Fate::Refused(answer),
         false => Fate::Foreign(answer),
@@ -64,7 +64,7 @@ pub fn of_frame(frame: &[u8], sessions: &mut Sessions, client: &Client, node: &N
     }
     let invalid = || message.refusal(INVALID_MANDATORY_INFORMATION);
     let Some(key) = key_of(&message) else {
-        return of_stranger(&message, invalid());
+        return of_unknown_session(&message, invalid());
     };
     let is_error = message.kind & 1 == 1;
     let state = message.get(SESSION_STATE);
@@ -103,7 +103,7 @@ fn of_later_message(
         None => message.refusal(INVALID_MANDATORY_INFORMATION),
     };
     match owner {
-        None => of_stranger(message, refusal()),
+        None => of_unknown_session(message, refusal()),
         Some(Owner::Upstream) => Fate::Foreign(None),
         Some(Owner::Here(session)) => match (session.upgrade(), facility) {
             (Some(open), _) if is_end => Fate::Ended(open),

@@ -62,7 +62,7 @@ fn identity(tag: u8, name: &str) -> Vec<u8> {
 
 pub struct Message<'a> {
     pub kind: u8,
-    /// Those up to the first that is cut short.
+    /// The information elements, up to the first truncated one.
     pub elements: Vec<(u8, &'a [u8])>,
 }
 
@@ -86,7 +86,7 @@ impl<'a> Message<'a> {
     }
 
     pub fn get(&self, tag: u8) -> Option<&'a [u8]> {
-        let element = self.elements.iter().find(|(own, _)| *own == tag);
+        let element = self.elements.iter().find(|(found, _)| *found == tag);
         element.map(|(_, value)| *value)
     }
 
@@ -97,7 +97,8 @@ impl<'a> Message<'a> {
         source.into_iter().chain(destination).collect()
     }
 
-    /// One without a destination is for whoever gets it. Osmocom ends a name with a zero.
+    /// Whether it is addressed to this name. A message without a destination is for any receiver. Osmocom ends
+    /// a name with a zero byte.
     pub fn is_for(&self, name: &str) -> bool {
         let is_named = |named: &[u8]| named.strip_suffix(b"\0").unwrap_or(named) == name.as_bytes();
         self.get(DESTINATION_NAME).is_none_or(is_named)
@@ -132,10 +133,14 @@ impl<'a> Message<'a> {
     }
 }
 
-/// The number that an IMSI in swapped BCD is.
+/// Converts an IMSI in swapped BCD to a number.
 pub fn subscriber_id(imsi: &[u8]) -> Option<i64> {
     let mut digits: Vec<u8> = imsi.iter().flat_map(|two| [two & 0xf, two >> 4]).collect();
     digits.pop_if(|last| *last == 0xf);
-    let is_imsi = (1..=15).contains(&digits.len()) && digits.iter().all(|own| *own < 10);
-    is_imsi.then(|| digits.iter().fold(0, |id, own| id * 10 + i64::from(*own)))
+    let is_imsi = (1..=15).contains(&digits.len()) && digits.iter().all(|digit| *digit < 10);
+    is_imsi.then(|| {
+        digits
+            .iter()
+            .fold(0, |id, digit| id * 10 + i64::from(*digit))
+    })
 }

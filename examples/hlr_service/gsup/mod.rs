@@ -7,7 +7,7 @@ mod sessions;
 pub use sessions::Session;
 
 use crate::connection::{Peer, Reader};
-use crate::register::Letter;
+use crate::register::Envelope;
 use crate::store::Directory;
 use fate::Fate;
 use message::{BEGIN, Message, SESSION_STATE, identity_request, read_frame};
@@ -39,14 +39,14 @@ async fn from_msc(
         let fate = fate::of_frame(&frame, &mut *sessions.lock().ok()?, &peer.client, node);
         match (fate, &mut upstream) {
             (Fate::Begin(session, facility), _) => {
-                peer.post(|room| Letter::Begin(session, facility, room))
+                peer.post(|room| Envelope::Begin(session, facility, room))
                     .await?;
             }
             (Fate::Continue(session, facility), _) => {
-                peer.post(|room| Letter::Continue(session, facility, room))
+                peer.post(|room| Envelope::Continue(session, facility, room))
                     .await?;
             }
-            (Fate::Ended(session), _) => peer.post(|_| Letter::Ended(session)).await?,
+            (Fate::Ended(session), _) => peer.post(|_| Envelope::Ended(session)).await?,
             (Fate::Foreign(_), Some(upstream)) => upstream.write_all(&frame).await.ok()?,
             (Fate::Foreign(Some(answer)) | Fate::Refused(Some(answer)), _) => {
                 peer.answer(answer).await?;
@@ -76,7 +76,7 @@ async fn connect(address: &str) -> std::io::Result<TcpStream> {
     Ok(stream)
 }
 
-/// Each MSC has a connection of its own upstream, and loses ours with that one, so that it tries again.
+/// Each MSC has its own upstream connection. When that ends, the MSC's is closed too, so that it reconnects.
 pub async fn serve(reader: Reader, peer: Peer, node: Arc<Node>) -> Option<()> {
     let sessions = Mutex::default();
     let Some(address) = &node.upstream else {

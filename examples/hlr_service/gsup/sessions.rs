@@ -43,7 +43,7 @@ impl Session {
         }
     }
 
-    /// Whether the MSC would take a message of the one for a message of the other.
+    /// Whether the MSC could not tell the two sessions' messages apart.
     pub fn has_address_of(&self, other: &Self) -> bool {
         self.id == other.id
             && self.way_back == other.way_back
@@ -95,7 +95,7 @@ pub enum Owner {
     Upstream,
 }
 
-/// The sessions of one connection. Those that have ended are forgotten a generation at a time.
+/// The sessions of one connection. Ended ones are forgotten in two generations, the older one at once.
 #[derive(Default)]
 pub struct Sessions {
     recent: HashMap<Key, Owner>,

@@ -5,7 +5,7 @@ use gsm_ss::*;
 
 const UNKNOWN: Problem = "unknown command";
 /// No international number is so short.
-const LONGEST_SHORT_CODE: usize = 5;
+const MAX_SHORT_CODE_LENGTH: usize = 5;
 
 pub enum Command {
     Provision(Password),
@@ -22,7 +22,7 @@ pub enum Command {
     Release,
 }
 
-/// A line is too short for a whole subscription.
+/// A change to one CUG. A line is too short for a whole subscription.
 pub enum CugChange {
     Join(Cug),
     Leave(CugIndex),
@@ -187,7 +187,7 @@ fn incoming_call(words: &mut Words<'_>) -> Result<IncomingCall, Problem> {
 }
 
 fn dial(words: &mut Words<'_>) -> Result<Command, Problem> {
-    let called = address(words.next("a number is missing")?, LONGEST_SHORT_CODE)?;
+    let called = address(words.next("a number is missing")?, MAX_SHORT_CODE_LENGTH)?;
     let group = words.group().unwrap_or(Group::Speech);
     let index = words.flag("cug").then(|| cug_index(words));
     let selection = CugSelection {

@@ -4,11 +4,11 @@ pub mod answers;
 pub mod commands;
 pub mod words;
 
-use crate::connection::{Client, Peer, Reader, Room};
-use crate::register::Letter;
+use crate::connection::{Client, Peer, Reader, ReservedSlot};
+use crate::register::Envelope;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt};
 
-const LONGEST_LINE: usize = 128;
+const MAX_LINE_LENGTH: usize = 128;
 
 /// Who wrote a line, and about whom.
 #[derive(Clone)]
@@ -28,16 +28,16 @@ impl Writer {
 /// A line, or as much of it as a line may have.
 async fn piece(reader: &mut Reader) -> Option<Vec<u8>> {
     let mut piece = Vec::new();
-    let mut bounded = reader.take(LONGEST_LINE as u64);
+    let mut bounded = reader.take(MAX_LINE_LENGTH as u64);
     bounded.read_until(b'\n', &mut piece).await.ok()?;
-    Some(piece).filter(|own| !own.is_empty())
+    Some(piece).filter(|bytes| !bytes.is_empty())
 }
 
 fn is_cut(piece: &[u8]) -> bool {
-    piece.len() == LONGEST_LINE && !piece.ends_with(b"\n")
+    piece.len() == MAX_LINE_LENGTH && !piece.ends_with(b"\n")
 }
 
-fn letter(line: &[u8], client: &Client, room: Room) -> Letter {
+fn envelope(line: &[u8], client: &Client, room: ReservedSlot) -> Envelope {
     let text = String::from_utf8_lossy(line).to_ascii_lowercase();
     let words: Vec<&str> = text
         .trim_start_matches('\u{feff}')
@@ -45,7 +45,7 @@ fn letter(line: &[u8], client: &Client, room: Room) -> Letter {
         .collect();
     let (name, rest) = words.split_first().unwrap_or((&"", &[]));
     let Ok(id) = name.parse() else {
-        return Letter::LineWithoutId("a line begins with a subscriber's number", room);
+        return Envelope::LineWithoutId("a line begins with a subscriber's number", room);
     };
     let writer = Writer {
         id,
@@ -59,13 +59,14 @@ fn letter(line: &[u8], client: &Client, room: Room) -> Letter {
     } else {
         commands::parse(rest)
     };
-    Letter::Line(writer, command, room)
+    Envelope::Line(writer, command, room)
 }
 
 pub async fn serve(mut reader: Reader, peer: Peer) -> Option<()> {
     loop {
         let line = piece(&mut reader).await?;
-        peer.post(|room| letter(&line, &peer.client, room)).await?;
+        peer.post(|room| envelope(&line, &peer.client, room))
+            .await?;
         if is_cut(&line) {
             while is_cut(&piece(&mut reader).await?) {}
         }

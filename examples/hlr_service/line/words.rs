@@ -103,8 +103,8 @@ pub fn groups(word: &str) -> Option<Groups> {
     if word == "none" {
         return Some(Groups::EMPTY);
     }
-    let each: Option<Vec<Group>> = word.split(',').map(|name| named(&GROUPS, name)).collect();
-    each.map(Groups::of)
+    let groups: Option<Vec<Group>> = word.split(',').map(|name| named(&GROUPS, name)).collect();
+    groups.map(Groups::of)
 }
 
 pub fn ss_code(words: &mut Words<'_>) -> Result<SsCode, Problem> {

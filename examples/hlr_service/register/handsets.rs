@@ -1,7 +1,7 @@
 //! What the register does with a handset's components.
 
 use super::{Answer, Held, Register, Requester};
-use crate::connection::Room;
+use crate::connection::ReservedSlot;
 use crate::gsup::Session;
 use gsm_ss::runtime::{Fault, Time};
 use gsm_ss::{Effects, HlrSubscriber};
@@ -21,7 +21,12 @@ impl Register {
         self.waiting.remove(&session.subscriber)
     }
 
-    pub(super) fn begin_session(&mut self, session: &Arc<Session>, facility: &[u8], room: Room) {
+    pub(super) fn begin_session(
+        &mut self,
+        session: &Arc<Session>,
+        facility: &[u8],
+        room: ReservedSlot,
+    ) {
         let id = session.subscriber;
         let is_busy = match self.waiting.get(&id) {
             Some(held) => matches!(held.requester, Some(Requester::Line(_))),
@@ -33,7 +38,8 @@ impl Register {
         };
         match held {
             Ok(mut held) => {
-                // An MSC does not say that a handset has lost its radio link. A new session does.
+                // An MSC does not report a lost radio link, so a new session is taken as the sign that the old
+                // one has ended.
                 let is_reused = matches!(&held.requester, Some(Requester::Handset(old)) if old.has_address_of(session));
                 let released = held.subscriber.release();
                 if !is_reused {
@@ -46,7 +52,12 @@ impl Register {
         }
     }
 
-    pub(super) fn continue_session(&mut self, session: &Arc<Session>, facility: &[u8], room: Room) {
+    pub(super) fn continue_session(
+        &mut self,
+        session: &Arc<Session>,
+        facility: &[u8],
+        room: ReservedSlot,
+    ) {
         let take = HlrSubscriber::continue_transaction;
         match self.waiting_in(session) {
             Some(held) => self.take_facility(held, session, facility, take, room),
@@ -65,7 +76,13 @@ impl Register {
         }
     }
 
-    fn answer_handset(&mut self, session: &Session, facility: &[u8], bytes: Vec<u8>, room: Room) {
+    fn answer_handset(
+        &mut self,
+        session: &Session,
+        facility: &[u8],
+        bytes: Vec<u8>,
+        room: ReservedSlot,
+    ) {
         self.answers.push(Answer {
             subscriber: Some(session.subscriber),
             bytes,
@@ -80,9 +97,9 @@ impl Register {
         session: &Arc<Session>,
         facility: &[u8],
         take: Take,
-        room: Room,
+        room: ReservedSlot,
     ) {
-        // After an uncommitted password, even the operation's invoke id would tell how that fared.
+        // While a password attempt is uncommitted, even the invoke id would reveal whether it was right.
         let is_settled = !self.store.is_changed(held.id);
         let before = held.subscriber.clone();
         let effects = match take(&mut held.subscriber, facility, self.now()) {

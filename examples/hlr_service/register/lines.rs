@@ -1,7 +1,7 @@
 //! What the register does with a line.
 
 use super::{Answer, Held, Register, Requester};
-use crate::connection::Room;
+use crate::connection::ReservedSlot;
 use crate::line::commands::{Command, CugChange};
 use crate::line::words::Problem;
 use crate::line::{Writer, answers};
@@ -16,7 +16,7 @@ impl Register {
         &mut self,
         writer: &Writer,
         command: Result<Command, Problem>,
-        room: Room,
+        room: ReservedSlot,
     ) {
         let outcome = match command {
             Ok(command) => self.obey(writer, command),

@@ -1,11 +1,11 @@
-//! The one thread that holds all dialogues and the database, so that none of a subscriber's overlap.
+//! The single thread that owns all dialogues and the database, so that a subscriber's dialogues never overlap.
 //!
-//! It takes the letters that are waiting, commits their changes together, and only then answers.
+//! It takes all waiting requests, commits their changes together, and only then answers.
 
 mod handsets;
 mod lines;
 
-use crate::connection::{Client, Room};
+use crate::connection::{Client, ReservedSlot};
 use crate::gsup::Session;
 use crate::line::commands::Command;
 use crate::line::words::Problem;
@@ -20,18 +20,18 @@ use std::time::{Duration, Instant};
 use tokio::runtime::Handle;
 use tokio::sync::mpsc::Receiver;
 
-const MOST_DIALOGUES: usize = 16_384;
+const MAX_DIALOGUES: usize = 16_384;
 const LETTERS_IN_A_COMMIT: usize = 256;
 /// How often it looks for prompts that have run out.
 const TICK: Duration = Duration::from_millis(250);
 
-pub enum Letter {
+pub enum Envelope {
     /// A bad line comes here too, so that its answer keeps its place among the others.
-    Line(Writer, Result<Command, Problem>, Room),
-    LineWithoutId(Problem, Room),
+    Line(Writer, Result<Command, Problem>, ReservedSlot),
+    LineWithoutId(Problem, ReservedSlot),
     /// A session's first Facility.
-    Begin(Arc<Session>, Vec<u8>, Room),
-    Continue(Arc<Session>, Vec<u8>, Room),
+    Begin(Arc<Session>, Vec<u8>, ReservedSlot),
+    Continue(Arc<Session>, Vec<u8>, ReservedSlot),
     /// The handset has hung up.
     Ended(Arc<Session>),
     /// The connection has ended.
@@ -61,16 +61,16 @@ struct Held {
     requester: Option<Requester>,
 }
 
-/// It waits for the commit.
+/// An answer that is held back until the commit.
 struct Answer {
     subscriber: Option<i64>,
     bytes: Vec<u8>,
-    /// What leaves if the subscriber's change is lost. It tells nothing of a password.
+    /// What to send if the commit fails. It reveals nothing about a password.
     if_lost: Vec<u8>,
-    room: Room,
+    room: ReservedSlot,
 }
 
-/// It is logged once it is on disk.
+/// A change to log once it is on disk.
 struct Change {
     subscriber: i64,
     by: &'static str,
@@ -80,7 +80,7 @@ struct Change {
 pub struct Register {
     store: Store,
     plmn: Plmn,
-    /// The subscribers who are asked for a password. The others are only in the store.
+    /// The subscribers who are being asked for a password. All others are only in the store.
     waiting: HashMap<i64, Held>,
     answers: Vec<Answer>,
     changes: Vec<Change>,
@@ -99,17 +99,17 @@ impl Register {
         }
     }
 
-    pub fn run(mut self, mut inbox: Receiver<Letter>, runtime: &Handle) {
-        let mut letters = Vec::new();
+    pub fn run(mut self, mut inbox: Receiver<Envelope>, runtime: &Handle) {
+        let mut envelopes = Vec::new();
         let mut last_tick = Instant::now();
         let mut is_stopping = false;
         while !is_stopping {
-            let waiting = inbox.recv_many(&mut letters, LETTERS_IN_A_COMMIT);
+            let waiting = inbox.recv_many(&mut envelopes, LETTERS_IN_A_COMMIT);
             let count = runtime.block_on(async { tokio::time::timeout(TICK, waiting).await });
             is_stopping = count == Ok(0);
-            for letter in letters.drain(..) {
-                is_stopping |= matches!(letter, Letter::Stop);
-                self.take(letter);
+            for envelope in envelopes.drain(..) {
+                is_stopping |= matches!(envelope, Envelope::Stop);
+                self.take(envelope);
             }
             if is_stopping {
                 self.release_each(|_| true);
@@ -126,31 +126,33 @@ impl Register {
     }
 
     fn is_full(&self) -> bool {
-        self.waiting.len() >= MOST_DIALOGUES
+        self.waiting.len() >= MAX_DIALOGUES
     }
 
-    fn take(&mut self, letter: Letter) {
-        match letter {
-            Letter::Line(writer, command, room) => self.take_line(&writer, command, room),
-            Letter::LineWithoutId(problem, room) => self.answers.push(Answer {
+    fn take(&mut self, envelope: Envelope) {
+        match envelope {
+            Envelope::Line(writer, command, room) => self.take_line(&writer, command, room),
+            Envelope::LineWithoutId(problem, room) => self.answers.push(Answer {
                 subscriber: None,
                 bytes: format!("error {problem}\n").into(),
                 if_lost: Vec::new(),
                 room,
             }),
-            Letter::Begin(session, facility, room) => self.begin_session(&session, &facility, room),
-            Letter::Continue(session, facility, room) => {
+            Envelope::Begin(session, facility, room) => {
+                self.begin_session(&session, &facility, room)
+            }
+            Envelope::Continue(session, facility, room) => {
                 self.continue_session(&session, &facility, room);
             }
-            Letter::Ended(session) => drop(self.waiting_in(&session)),
-            Letter::Gone(client) => {
+            Envelope::Ended(session) => drop(self.waiting_in(&session)),
+            Envelope::Gone(client) => {
                 self.release_each(|requester| requester.client().same_channel(&client));
             }
-            Letter::Stop => {}
+            Envelope::Stop => {}
         }
     }
 
-    /// Takes a subscriber out of those that wait, or else from the store.
+    /// Takes a subscriber from those that wait for a password, or else loads them from the store.
     fn hold(&mut self, id: i64) -> Result<Option<Held>, Error> {
         if let Some(held) = self.waiting.remove(&id) {
             return Ok(Some(held));
@@ -232,7 +234,7 @@ impl Register {
             ),
             Requester::Handset(session) => session.result(&effects.to_handset, true),
         };
-        // That a request was still open after an uncommitted password would tell how that fared.
+        // Saying that a request was still open after an uncommitted password would reveal whether it was right.
         self.answers.push(Answer {
             subscriber: Some(held.id),
             bytes,

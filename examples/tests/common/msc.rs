@@ -16,13 +16,13 @@ pub const SYSTEM_FAILURE: &str = "a306020101020122";
 pub const OWN_NUMBER_USSD: &str = "a11302010102013b300b04010f0406aa510c061b01";
 
 pub fn bytes(hex: &str) -> Vec<u8> {
-    let digits: Vec<u8> = hex.bytes().filter(|own| *own != b' ').collect();
+    let digits: Vec<u8> = hex.bytes().filter(|byte| *byte != b' ').collect();
     let octet = |two| u8::from_str_radix(str::from_utf8(two).unwrap(), 16).unwrap();
     digits.chunks(2).map(octet).collect()
 }
 
 pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|own| format!("{own:02x}")).collect()
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The answer to a first getPassword, of four digits.
@@ -46,9 +46,9 @@ impl Gsup {
     /// Empty if there is no such element.
     pub fn get(&self, tag: u8) -> Vec<u8> {
         let mut rest = &self.elements[..];
-        while let [own, length, after @ ..] = rest {
+        while let [found, length, after @ ..] = rest {
             let (value, after) = after.split_at(usize::from(*length));
-            if *own == tag {
+            if *found == tag {
                 return value.into();
             }
             rest = after;

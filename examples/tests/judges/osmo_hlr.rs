@@ -80,7 +80,11 @@ fn introduce(msc: &mut Msc) {
 /// The text of septets that are packed into octets.
 fn unpacked(octets: &[u8]) -> String {
     let bit = |at: usize| octets[at / 8] >> (at % 8) & 1;
-    let septet = |index: usize| (0..7).map(|own| bit(index * 7 + own) << own).sum::<u8>();
+    let septet = |index: usize| {
+        (0..7)
+            .map(|shift| bit(index * 7 + shift) << shift)
+            .sum::<u8>()
+    };
     (0..octets.len() * 8 / 7)
         .map(septet)
         .map(char::from)

@@ -8,7 +8,7 @@ use gsm_ss::*;
 type Passage = Result<(Vec<u8>, Vec<u8>), String>;
 
 fn through<T: Ber>(bytes: &[u8]) -> Passage {
-    let written = T::decode(bytes).and_then(|own| own.encode());
+    let written = T::decode(bytes).and_then(|decoded| decoded.encode());
     Ok((bytes.into(), written.map_err(|error| error.to_string())?))
 }
 
@@ -19,8 +19,8 @@ fn component(bytes: &[u8]) -> Passage {
 
 fn message(bytes: &[u8]) -> Passage {
     let mut message = Message::decode(bytes).map_err(|error| error.to_string())?;
-    for own in &mut message.components {
-        (_, *own) = component(own)?;
+    for part in &mut message.components {
+        (_, *part) = component(part)?;
     }
     Ok((bytes.into(), message.encode().unwrap()))
 }
@@ -71,7 +71,7 @@ fn leaves(mut bytes: &[u8]) -> Vec<(u8, &[u8])> {
 fn is_part_of(written: &[u8], read: &[u8]) -> bool {
     let mut all = leaves(read).into_iter();
     let kept = leaves(written);
-    !kept.is_empty() && kept.iter().all(|own| all.any(|other| other == *own))
+    !kept.is_empty() && kept.iter().all(|byte| all.any(|other| other == *byte))
 }
 
 #[test]

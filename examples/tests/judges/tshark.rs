@@ -303,7 +303,7 @@ fn wireshark_reads_what_we_meant() {
         let missing = case
             .fields
             .split(' ')
-            .find(|wanted| !rest.any(|own| own == wanted));
+            .find(|wanted| !rest.any(|line| line == wanted));
         if missing.is_some() || packet.contains("_ws.malformed") || packet.contains("_ws.expert") {
             faults.push(format!("{missing:?} in {}", fields.join(" ")));
         }

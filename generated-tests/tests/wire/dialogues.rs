@@ -5,8 +5,8 @@ fn with_password(dialogue: &mut Dialogue, operation: u8, fields: &str) -> String
     ask(dialogue, &password(2, "1234"))
 }
 
-fn features(each: &[&str]) -> String {
-    let list: String = each.iter().map(|own| tagged("30", own)).collect();
+fn features(bodies: &[&str]) -> String {
+    let list: String = bodies.iter().map(|body| tagged("30", body)).collect();
     result(INTERROGATE, &tagged("a3", &list))
 }
 
@@ -272,7 +272,10 @@ fn a_vlr_is_told_when_cfu_puts_a_conditional_forwarding_to_rest() {
     ask(&mut dialogue, &invoke(REGISTER, "040129 830110 84028110"));
     assert!(send(&mut dialogue, &invoke(REGISTER, "040121 84029121")).must_tell_vlr);
     let all = provisioned_ss(dialogue.record(), Settings::default()).unwrap();
-    let all: Vec<String> = all.iter().map(|own| hex(&own.encode().unwrap())).collect();
+    let all: Vec<String> = all
+        .iter()
+        .map(|ext_ss_info| hex(&ext_ss_info.encode().unwrap()))
+        .collect();
     let resting = tagged(
         "30",
         "300d 830110 84010f 85028110 860104 3009 830160 840104 860104",

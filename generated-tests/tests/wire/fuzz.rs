@@ -28,10 +28,12 @@ fn seeds() -> Vec<Vec<u8>> {
         format!("1b7b {} 7f0100", tagged("1c", &invoke(14, "040121"))),
         format!("7b813a {}", tagged("", &password(2, "1234"))),
     ];
-    let for_vlr = for_vlr.iter().map(|own| own.encode().unwrap());
+    let for_vlr = for_vlr
+        .iter()
+        .map(|ext_ss_info| ext_ss_info.encode().unwrap());
     components
         .iter()
-        .map(|own| bytes(own))
+        .map(|component| bytes(component))
         .chain(for_vlr)
         .collect()
 }
@@ -60,7 +62,7 @@ fn mutated(seeds: &[Vec<u8>], random: &mut fastrand::Rng) -> Vec<u8> {
 
 #[test]
 fn no_bytes_panic_and_what_is_read_is_written_alike() {
-    let runs = std::env::var("WIRE_FUZZ_RUNS").map_or(30_000, |own| own.parse().unwrap());
+    let runs = std::env::var("WIRE_FUZZ_RUNS").map_or(30_000, |count| count.parse().unwrap());
     let seeds = seeds();
     let mut random = fastrand::Rng::with_seed(1);
     let mut served = dialogue();

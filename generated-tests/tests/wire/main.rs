@@ -13,13 +13,13 @@ use gsm_ss::wire::*;
 use gsm_ss::*;
 
 fn bytes(hex: &str) -> Vec<u8> {
-    let digits: Vec<u8> = hex.bytes().filter(|own| *own != b' ').collect();
+    let digits: Vec<u8> = hex.bytes().filter(|byte| *byte != b' ').collect();
     let octet = |two| u8::from_str_radix(str::from_utf8(two).unwrap(), 16).unwrap();
     digits.chunks(2).map(octet).collect()
 }
 
 fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|own| format!("{own:02x}")).collect()
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Puts a tag and a length before contents.

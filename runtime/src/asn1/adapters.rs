@@ -1,4 +1,4 @@
-//! Values with their ASN.1 types, for those methods of rasn that take one of its traits.
+//! Wrappers that pair a value with its ASN.1 type, for the methods of rasn that need one of its traits.
 
 use super::errors::decoded;
 use super::{Decoded, Decodes, Encodes, Level, Type};
@@ -28,19 +28,19 @@ impl<C: Decodes<V>, V, L: Level> Decode for Held<C, V, L> {
     }
 }
 
-pub(super) struct Lent<'v, C, V>(&'v V, PhantomData<C>);
+pub(super) struct Borrowed<'v, C, V>(&'v V, PhantomData<C>);
 
-impl<'v, C, V> Lent<'v, C, V> {
+impl<'v, C, V> Borrowed<'v, C, V> {
     pub fn of(value: &'v V) -> Self {
         Self(value, PhantomData)
     }
 }
 
-impl<C: Type, V> AsnType for Lent<'_, C, V> {
+impl<C: Type, V> AsnType for Borrowed<'_, C, V> {
     const TAG: Tag = C::TAG;
 }
 
-impl<C: Encodes<V>, V> Encode for Lent<'_, C, V> {
+impl<C: Encodes<V>, V> Encode for Borrowed<'_, C, V> {
     fn encode_with_tag_and_constraints<'b, E: Encoder<'b>>(
         &self,
         encoder: &mut E,
@@ -52,22 +52,22 @@ impl<C: Encodes<V>, V> Encode for Lent<'_, C, V> {
     }
 }
 
-// rasn asks these of the items of a SET OF, though it sorts them by their encodings.
-impl<C, V> PartialEq for Lent<'_, C, V> {
+// rasn requires `Eq` and `Hash` of the items of a SET OF, though it sorts them by their encodings.
+impl<C, V> PartialEq for Borrowed<'_, C, V> {
     fn eq(&self, other: &Self) -> bool {
         core::ptr::eq(self.0, other.0)
     }
 }
 
-impl<C, V> Eq for Lent<'_, C, V> {}
+impl<C, V> Eq for Borrowed<'_, C, V> {}
 
-impl<C, V> Hash for Lent<'_, C, V> {
+impl<C, V> Hash for Borrowed<'_, C, V> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         core::ptr::hash(self.0, hasher);
     }
 }
 
-/// Takes no bits. As an optional field it reads or writes that field's presence alone.
+/// A type that takes no bits. As an optional field, it reads or writes only that field's presence bit.
 pub(super) struct Nothing;
 
 impl AsnType for Nothing {
@@ -96,7 +96,8 @@ impl Encode for Nothing {
     }
 }
 
-/// A choice that reads nothing. BER shows it the next tag, which the trait `Decoder` has no method for.
+/// A dummy CHOICE that reads nothing. It is a way to peek at the next BER tag, which `Decoder` has no method
+/// for.
 struct NextTag(Tag);
 
 impl AsnType for NextTag {
@@ -125,7 +126,7 @@ impl Decode for NextTag {
     }
 }
 
-/// In BER. `None` at the end of the contents.
+/// Peeks at the next BER tag. `None` at the end of the contents.
 pub(super) fn next_tag(decoder: &mut impl Decoder) -> Decoded<Option<Tag>> {
     let next = decoded(decoder.decode_optional_with_tag::<NextTag>(Tag::EOC))?;
     Ok(next.map(|next| next.0))

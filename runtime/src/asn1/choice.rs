@@ -30,16 +30,16 @@ pub trait Visitor<T> {
     fn visit<C: Encodes<V>, V>(self, value: &V) -> T;
 }
 
-/// Positions count those of the root in the order of their tags, and then the additions.
+/// The tags of a CHOICE's alternatives, by position: the root in tag order, then the additions.
 ///
-/// These are the outermost tags, so the type that an alternative is read and written as may lack an implicit one.
+/// These are the outermost tags, so the type used to read and write an alternative may omit an implicit tag.
 pub trait ChoiceTags: Alternatives {
     const NAME: &'static str;
     const ROOT: &'static [TagTree];
     const ADDITIONS: Option<&'static [TagTree]> = None;
 }
 
-/// Of `N` alternatives.
+/// The ASN.1 type of a CHOICE with `N` alternatives.
 pub struct Choice<V, const N: usize>(PhantomData<V>);
 
 struct Inline<'d, D, L>(&'d mut D, Tag, PhantomData<L>);
@@ -60,7 +60,7 @@ impl Visitor<Tag> for InnerTag {
     }
 }
 
-/// With a tag, if that is not the type's own.
+/// Writes an alternative, with an overriding tag if one is given.
 pub(super) struct Write<'e, E>(pub &'e mut E, pub Option<Tag>);
 
 impl<'b, E: Encoder<'b>> Visitor<Encoded> for Write<'_, E> {
@@ -70,7 +70,7 @@ impl<'b, E: Encoder<'b>> Visitor<Encoded> for Write<'_, E> {
     }
 }
 
-/// Makes a whole encoding of the alternative alone.
+/// Encodes the alternative as a complete encoding of its own.
 pub(super) struct WriteWhole<F>(pub Codec, pub PhantomData<F>);
 
 impl<F: Families> Visitor<Result<Vec<u8>, EncodeError>> for WriteWhole<F> {
@@ -79,8 +79,8 @@ impl<F: Families> Visitor<Result<Vec<u8>, EncodeError>> for WriteWhole<F> {
     }
 }
 
-/// The choice as rasn sees it. In PER that counts the tags inside an untagged choice as alternatives,
-/// so there each alternative has its position for a tag.
+/// The choice as rasn sees it. In PER, rasn counts the tags inside an untagged choice as alternatives. To avoid
+/// that, each alternative there is tagged with its position.
 struct Adapter<V, L, const N: usize, const BY_POSITION: bool>(V, PhantomData<L>);
 
 const fn positions<const N: usize>() -> [TagTree; N] {

@@ -2,10 +2,10 @@ use core::cmp::Ordering;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-/// Which fields with a DEFAULT were there when a struct was decoded.
+/// Records which fields with a DEFAULT were present when a struct was decoded.
 ///
-/// They are then encoded again, even with their default values, so that a message which is passed on
-/// keeps its octets. It is no part of the value: all are equal, and it is not stored.
+/// Those fields are encoded again even if they have their default values, so a forwarded message keeps its
+/// bytes. It is not part of the value: all instances compare equal, and it is not stored.
 #[derive(Clone, Copy, Default)]
 pub struct SentDefaults(u32);
 

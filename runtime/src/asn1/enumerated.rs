@@ -20,7 +20,8 @@ pub trait Literals: Ordinal + PartialEq + Debug + 'static {
 
 pub struct Enumerated;
 
-/// rasn reads the tables of its trait only through the methods, which look into ours.
+/// Implements rasn's `Enumerated` by overriding its methods to use our tables. rasn does not read its own
+/// tables directly.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Literal<V>(V);
 
@@ -45,7 +46,7 @@ impl<V: Literals> Literal<V> {
         }
     }
 
-    /// An index of so many is aligned like any other number, which rasn leaves out (X.691, 14.2).
+    /// Whether the index is large enough to need octet alignment, which rasn omits (X.691, 14.2).
     fn needs_aligning(codec: Codec) -> bool {
         Self::ROOT >= 256 && codec == Codec::Aper
     }

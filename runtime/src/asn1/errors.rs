@@ -1,4 +1,4 @@
-//! Our errors, as rasn's.
+//! Builds our errors as rasn's error types.
 
 use super::{Decoded, Encoded};
 use rasn::error::{
@@ -27,7 +27,7 @@ pub fn is_unknown_extension(error: &DecodeError) -> bool {
     }
 }
 
-/// Without the fields that it lies in.
+/// Strips the context of the enclosing fields from an error.
 pub(super) fn innermost(mut error: &DecodeError) -> &DecodeError {
     while let DecodeErrorKind::FieldError { nested, .. } = &*error.kind {
         error = nested;
@@ -57,7 +57,7 @@ pub(super) fn out_of_bounds(what: &str, is_extensible: bool, codec: Codec) -> De
     }
 }
 
-/// Each of rasn's decoders and encoders names its own types of result.
+/// Converts the result type of a particular decoder, since each of rasn's has its own.
 pub(super) fn decoded<T>(result: Result<T, impl Into<DecodeError>>) -> Decoded<T> {
     result.map_err(Into::into)
 }

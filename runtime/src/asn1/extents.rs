@@ -11,7 +11,7 @@ pub trait Extent {
     const MIN: Option<i128> = None;
     const MAX: Option<i128> = None;
     const IS_EXTENSIBLE: bool = false;
-    /// The fewest items that the sort allows. The most are its capacity.
+    /// The minimum number of items. The maximum is the sort's capacity.
     const FEWEST: usize = match count(Self::MIN) {
         Some(min) if !Self::IS_EXTENSIBLE => min,
         _ => 0,
@@ -25,13 +25,14 @@ pub trait Extent {
         }
     };
     const SIZE: Constraints = size(count(Self::MIN), count(Self::MAX), Self::IS_EXTENSIBLE);
-    /// Only such a size counts in OER.
+    /// The size, if it is fixed. OER takes no other size constraint into account.
     const FIXED: Option<usize> = match (count(Self::MIN), count(Self::MAX)) {
         (Some(min), Some(max)) if min == max && !Self::IS_EXTENSIBLE => Some(min),
         _ => None,
     };
 
-    /// What rasn is to know of a size. Its checks in BER and OER are not complete, so we make them.
+    /// The size constraint to pass to rasn. Its checks in BER and OER are incomplete, so we check sizes
+    /// ourselves.
     fn size_in(codec: Codec) -> &'static Constraints {
         if is_per(codec) {
             &Self::SIZE
@@ -90,7 +91,7 @@ pub struct Between<const MIN: i128, const MAX: i128>;
 pub struct AtLeast<const MIN: i128>;
 pub struct AtMost<const MAX: i128>;
 pub struct Extensible<X>(PhantomData<X>);
-/// For a sort whose least size is not the one that is visible.
+/// An extent whose sort has a minimum size other than the PER-visible one.
 pub struct NoFewer<X, const FEWEST: usize>(PhantomData<X>);
 
 impl Extent for Unbounded {}

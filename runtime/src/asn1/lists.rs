@@ -1,6 +1,6 @@
-//! SEQUENCE OF and SET OF, and what holds any string.
+//! SEQUENCE OF and SET OF, and the trait that all string containers implement.
 
-use super::adapters::{Held, Lent};
+use super::adapters::{Borrowed, Held};
 use super::errors::{decoded, encoded};
 use super::extents::{AtLeast, Extent};
 use super::rules::{Families, OfDecoder, is_canonical_ber, is_oer};
@@ -53,7 +53,8 @@ impl<C: Decodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Decodes<V>
 {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V> {
         let codec = decoder.codec();
-        // rasn's OER takes room for as many items as the octets claim, before it reads any.
+        // rasn's OER decoder allocates for as many items as the input claims before it reads any, so we read
+        // the items ourselves.
         if OfDecoder::<D>::OER && is_oer(codec) {
             let count: usize = decoded(decoder.decode_integer(tag, &AtLeast::<0>::VALUE))?;
             X::checked(count, (count <= V::CAPACITY).then_some(()), codec)?;
@@ -80,7 +81,7 @@ impl<C: Encodes<V::Item>, X: Extent, V: Items, const IS_SET: bool> Encodes<V>
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
         let codec = encoder.codec();
         X::check(value.len(), codec)?;
-        let items: Vec<Lent<'_, C, V::Item>> = value.iter().map(Lent::of).collect();
+        let items: Vec<Borrowed<'_, C, V::Item>> = value.iter().map(Borrowed::of).collect();
         let size = X::size_in(codec);
         // Other rules keep the order, so that a message that is passed on keeps its octets.
         if IS_SET && is_canonical_ber(codec) {

@@ -59,7 +59,7 @@ pub trait Type {
     const TAG_TREE: TagTree = TagTree::Leaf(Self::TAG);
 }
 
-/// An ASN.1 type whose values are held as a `V`. `tag` is its own, or an implicit one.
+/// An ASN.1 type that decodes into the Rust type `V`. `tag` is the type's own tag, or an implicit one.
 pub trait Decodes<V>: Type {
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<V>;
 }

@@ -23,7 +23,7 @@ fn is_supported<F: Families>(codec: Codec) -> bool {
     F::BER && is_ber(codec) || F::PER && is_per(codec) || F::OER && is_oer(codec)
 }
 
-/// The constant spares rustc from compiling the type for other rules.
+/// Choosing in a constant keeps rustc from compiling the type for the other encoding rules.
 pub fn decode<C: Decodes<V>, V, D: Decoder>(decoder: &mut D, tag: Tag) -> Result<V, D::Error> {
     if OfDecoder::<D>::ANY && is_supported::<OfDecoder<D>>(decoder.codec()) {
         return Ok(C::decode::<D, Depth<0>>(decoder, tag)?);

@@ -17,7 +17,7 @@ use rasn::types::{Any, BitStr, Constraints, Identifier, Tag, TagTree};
 use rasn::{Codec, Decoder, Encoder};
 use zerocopy::IntoBytes;
 
-/// What the inner encoding stands in.
+/// The type that carries the inner encoding: an open type, an OCTET STRING or a BIT STRING.
 pub trait Carrier: Type {
     fn read(decoder: &mut impl Decoder, tag: Tag) -> Decoded<Cow<'_, [u8]>>;
     fn write<'b>(octets: &[u8], encoder: &mut impl Encoder<'b>, tag: Tag) -> Encoded;
@@ -62,7 +62,8 @@ impl Carrier for InOpenType {
     }
 }
 
-/// The size of a string that stands for its contents is no part of any sort.
+/// Checks the size of a string with CONTAINING. No sort has that constraint, since the string is replaced by
+/// its contents.
 fn is_within<X: Extent>(count: usize) -> bool {
     X::IS_EXTENSIBLE || count >= X::FEWEST && X::MAX.is_none_or(|max| count as i128 <= max)
 }
@@ -126,7 +127,7 @@ impl<X: Extent> Carrier for InBits<X> {
 pub struct Undecoded<K>(PhantomData<K>);
 /// Held as the value inside.
 pub struct Containing<K, C, R = ()>(PhantomData<(K, C, R)>);
-/// Held as an [`ObjectSet`]. It is `unknown` until the struct with its key has opened it.
+/// Held as an [`ObjectSet`]. It stays `unknown` until the enclosing struct, which has the key, decodes it.
 pub struct Selected<K>(PhantomData<K>);
 
 macro_rules! carried {
@@ -273,7 +274,7 @@ pub(super) fn open<F: Families, L: Level, V: ObjectSet>(
         Whole::<F, L>(codec, octets.as_bytes(), PhantomData),
     ) {
         Ok(opened) => *value = opened,
-        // Keys and signatures are valid numbers that no sort holds, so they stay as they came.
+        // Keys and signatures are valid integers that are too large for any sort, so they stay undecoded.
         Err(error)
             if matches!(
                 *innermost(&error).kind,

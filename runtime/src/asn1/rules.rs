@@ -1,6 +1,6 @@
-//! Which encoding rules are at work, and a whole encoding by them.
+//! Detects which encoding rules are in use, and encodes or decodes a complete value with them.
 
-use super::adapters::{Held, Lent};
+use super::adapters::{Borrowed, Held};
 use super::errors::{undecodable, unencodable};
 use super::{Decoded, Decodes, Encodes, Level};
 use alloc::vec::Vec;
@@ -26,10 +26,11 @@ pub(super) fn is_canonical_ber(codec: Codec) -> bool {
     matches!(codec, Codec::Cer | Codec::Der)
 }
 
-/// The families of rules that a decoder or an encoder can be of, as far as its type tells.
+/// The families of encoding rules that a decoder or encoder type may belong to.
 ///
-/// rasn tells only at run time, so rustc would compile each type for all three. A type of another
-/// size than rasn's for a family is not that one. A likeness by chance only costs that time.
+/// rasn reveals this only at run time, so rustc would compile every type for all three families. We compare the
+/// type's size with that of rasn's codec for each family: a different size rules the family out. A chance match
+/// only costs compile time.
 pub trait Families {
     const BER: bool;
     const PER: bool;
@@ -69,7 +70,7 @@ impl Families for AllFamilies {
 type Decoding<V> = fn(Codec, &[u8]) -> Decoded<V>;
 type Encoding<V> = fn(Codec, &V) -> Result<Vec<u8>, EncodeError>;
 
-/// Where there is a choice among functions in a constant, rustc does not so much as look at the others.
+/// Selects one of two functions in a constant, so that rustc never instantiates the other.
 const fn if_needed<T: Copy>(is_needed: bool, needed: T, otherwise: T) -> T {
     if is_needed { needed } else { otherwise }
 }
@@ -153,8 +154,8 @@ fn unencoded<V>(codec: Codec, _: &V) -> Result<Vec<u8>, EncodeError> {
 
 fn encode_per<C: Encodes<V>, V>(codec: Codec, value: &V) -> Result<Vec<u8>, EncodeError> {
     match codec {
-        Codec::Aper => rasn::aper::encode(&Lent::<C, V>::of(value)),
-        _ => rasn::uper::encode(&Lent::<C, V>::of(value)),
+        Codec::Aper => rasn::aper::encode(&Borrowed::<C, V>::of(value)),
+        _ => rasn::uper::encode(&Borrowed::<C, V>::of(value)),
     }
 }
 
@@ -170,5 +171,5 @@ fn encode_ber<C: Encodes<V>, V>(codec: Codec, value: &V) -> Result<Vec<u8>, Enco
 }
 
 fn encode_oer<C: Encodes<V>, V>(_: Codec, value: &V) -> Result<Vec<u8>, EncodeError> {
-    rasn::oer::encode(&Lent::<C, V>::of(value))
+    rasn::oer::encode(&Borrowed::<C, V>::of(value))
 }

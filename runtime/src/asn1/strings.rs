@@ -82,7 +82,7 @@ static UNPACKED: [[bool; 8]; 256] = {
 };
 
 fn pack(bits: &[bool], octets: &mut [u8]) {
-    // Each bit has a byte. The product moves those of eight bytes into the highest.
+    // Each bit is stored as a byte. The multiplication gathers the bits of eight bytes into the top byte.
     let packed = |bits: &[u8; 8]| {
         (u64::from_be_bytes(*bits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
     };
@@ -198,7 +198,7 @@ impl<V: Items<Item = Arc>> Decodes<V> for ObjectIdentifier {
 impl<V: Items<Item = Arc>> Encodes<V> for ObjectIdentifier {
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
         let arcs = <[u32] as zerocopy::FromBytes>::ref_from_bytes(value.as_bytes()).unwrap_or(&[]);
-        // rasn adds the first two up without looking at them.
+        // rasn combines the first two arcs without checking their range.
         match arcs {
             [0 | 1, ..=39, ..] | [2, ..=0xffff_ffaf, ..] => {
                 encoded(encoder.encode_object_identifier(tag, arcs, Identifier::EMPTY))

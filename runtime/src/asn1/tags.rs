@@ -1,6 +1,6 @@
 //! Tags, and tagged types.
 
-use super::adapters::{Held, Lent};
+use super::adapters::{Borrowed, Held};
 use super::errors::{decoded, encoded};
 use super::{Decoded, Decodes, Encoded, Encodes, Level, Type};
 use core::marker::PhantomData;
@@ -75,6 +75,10 @@ impl<T: Type, C: Decodes<V>, V> Decodes<V> for Explicit<T, C> {
 impl<T: Type, C: Encodes<V>, V> Encodes<V> for Explicit<T, C> {
     #[inline]
     fn encode<'b, E: Encoder<'b>>(value: &V, encoder: &mut E, tag: Tag) -> Encoded {
-        encoded(encoder.encode_explicit_prefix(tag, &Lent::<C, V>::of(value), Identifier::EMPTY))
+        encoded(encoder.encode_explicit_prefix(
+            tag,
+            &Borrowed::<C, V>::of(value),
+            Identifier::EMPTY,
+        ))
     }
 }

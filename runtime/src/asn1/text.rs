@@ -53,7 +53,7 @@ pub const fn characters<const N: usize>(mut ranges: &[(u32, u32)]) -> [u32; N] {
 pub struct Text<const KIND: u32, X, A = ()>(PhantomData<(X, A)>);
 pub struct Date;
 
-/// In PER, which rasn gives no UniversalString, each of its characters is four aligned octets.
+/// rasn has no UniversalString in PER, so we encode each character as four aligned octets.
 type UniversalCharacters<X> = SequenceOf<Octets<Between<4, 4>>, X>;
 
 impl<const KIND: u32, X: Extent, A: Alphabet> Text<KIND, X, A> {

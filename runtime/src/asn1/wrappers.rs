@@ -9,10 +9,11 @@ use rasn::error::{DecodeError, DecodeErrorKind};
 use rasn::types::{Tag, TagTree};
 use rasn::{Decoder, Encoder};
 
-/// How many encodings of a recursive type lie one inside the other.
+/// The nesting level of a recursive type's encodings inside each other.
 ///
-/// rasn limits the depth of each, but begins anew with the next, and carries no state of ours.
-/// Each level is compiled by itself, and counts toward rustc's recursion limit, so there are few.
+/// rasn limits the depth within one encoding, but restarts its count in a nested one, and carries no state of
+/// ours. So the level is a type. Each level is compiled separately and counts toward rustc's recursion limit,
+/// which is why there are few.
 pub trait Level {
     type Next: Level;
     const IS_LAST: bool = false;
@@ -70,7 +71,7 @@ transparent! {
 }
 
 impl<C: Decodes<V>, V> Decodes<Box<V>> for Boxed<C> {
-    // The value's room on the stack is then not the caller's, which may recurse.
+    // Not inlined, so that the value does not take stack space in the caller, which may recurse.
     #[inline(never)]
     fn decode<D: Decoder, L: Level>(decoder: &mut D, tag: Tag) -> Decoded<Box<V>> {
         C::decode::<D, L>(decoder, tag).map(Box::new)

@@ -7,10 +7,10 @@ use super::List;
 use crate::{FaultKind, Initial};
 use core::ops::Range;
 
-/// A larger value is worth looking into, to copy only what it uses of its room.
-pub(super) const LARGEST_COPIED_WHOLE: usize = 128;
+/// Values larger than this are copied item by item, so that unused capacity is skipped.
+pub(super) const MAX_COPIED_WHOLE_SIZE: usize = 128;
 
-/// What fails changes nothing.
+/// An operation that fails leaves the list unchanged.
 #[doc(hidden)]
 impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
     /// The positions of `count` items from an offset, if the list has them.
@@ -26,7 +26,7 @@ impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
         if start > N.checked_sub(length)? {
             return None;
         }
-        if size_of::<T>() > LARGEST_COPIED_WHOLE && start < from {
+        if size_of::<T>() > MAX_COPIED_WHOLE_SIZE && start < from {
             for offset in 0..length {
                 let [to, item] = self
                     .items
@@ -71,7 +71,8 @@ impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
 
     fn grow_front(&mut self, count: usize) -> Option<&mut [T]> {
         if count > self.origin() as usize {
-            // Room is left on both sides, so that adding at each in turn does not move all each time.
+            // Spare capacity is split between both ends, so that adding at each in turn does not move all items
+            // every time.
             let spare = N.checked_sub(self.length() as usize)?.checked_sub(count)?;
             self.move_to(count.saturating_add(if Self::SLIDES { spare / 2 } else { 0 }))?;
         }
@@ -135,7 +136,8 @@ impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
         self.reaching(end - 1, filler).keep(offset, count)
     }
 
-    /// Becomes one part of itself, `middle`, and another part. Each part is an offset and a count.
+    /// Replaces the list with a slice of itself, then `middle`, then another slice. Each slice is an offset and
+    /// a count.
     pub fn splice(
         &mut self,
         head: [i64; 2],
@@ -227,9 +229,9 @@ mod tests {
 
     fn agrees<T: Initial + PartialEq + core::fmt::Debug>(changes: &[Change], item: fn(i64) -> T) {
         let mut list = List::EMPTY;
-        for each in changes {
+        for planned in changes {
             let old = list.to_vec();
-            let (has_worked, expected) = change(&mut list, *each, item);
+            let (has_worked, expected) = change(&mut list, *planned, item);
             let expected = expected.filter(|items| items.len() <= CAPACITY);
             assert_eq!(has_worked, expected.is_some());
             assert_eq!(list.to_vec(), expected.unwrap_or(old));

@@ -31,18 +31,18 @@ pub struct List<T, const N: usize, A = ()> {
 pub type Text<const N: usize> = List<char, N>;
 
 impl<T, const N: usize, A: Copy> List<T, N, A> {
-    /// Whether the items may lie anywhere in their room. Moving those of a small list costs less
-    /// than asking at each read where they begin.
+    /// Whether the items may start at any offset in the buffer. For a small list, moving them is cheaper than
+    /// loading the start offset on every read.
     const SLIDES: bool = size_of::<[T; N]>() > 512;
 
     const fn origin(&self) -> u32 {
         if Self::SLIDES { self.start } else { 0 }
     }
 
-    /// Where the items lie.
+    /// The range of the buffer that is in use.
     #[inline]
     fn held(&self) -> Range<usize> {
-        // The bounds always hold. Saying so with `min` leaves no panic and no branch in the code.
+        // These bounds always hold. `min` shows the compiler so, which removes the panic path and its branch.
         let end = (self.end as usize).min(N);
         (self.origin() as usize).min(end)..end
     }
@@ -143,7 +143,7 @@ impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
         Self::new(items.iter().copied()).unwrap_or(Self::EMPTY)
     }
 
-    /// `full` is the fault for too many items, and gives its place to that for too few.
+    /// `full` is the fault for too many items. The fault for too few is reported at the same place.
     pub fn converted<S: Clone>(
         items: &[S],
         min: usize,
@@ -230,7 +230,7 @@ impl<T: Initial, const N: usize, A: Copy> Initial for List<T, N, A> {
 
     #[inline]
     fn overwrite(&mut self, value: &Self) {
-        if size_of::<Self>() <= in_place::LARGEST_COPIED_WHOLE {
+        if size_of::<Self>() <= in_place::MAX_COPIED_WHOLE_SIZE {
             *self = *value;
         } else if let Some(room) = self.items.get_mut(..value.len()) {
             room.copy_from_slice(value);

@@ -1,4 +1,4 @@
-//! Where a [`Sequence`](super::Sequence) keeps its items.
+//! The storage of a [`Sequence`](super::Sequence).
 
 use core::ops::Range;
 
@@ -17,7 +17,8 @@ pub trait Room: Default {
         room.add(items)?;
         Some(room)
     }
-    /// Drops the others at once, as they may hold something of the program's.
+    /// Keeps only these items. The others are dropped at once, since they may own resources of the user's
+    /// program.
     fn narrow_to(&mut self, kept: Range<usize>);
 }
 
@@ -47,7 +48,7 @@ impl<T: Clone, const N: usize> Room for heapless::Vec<T, N> {
     }
 }
 
-/// It is kept in one piece, and dropping its first items moves none of the others.
+/// The deque is kept contiguous, and dropping its first items moves none of the others.
 #[cfg(feature = "alloc")]
 impl<T: Clone> Room for alloc::collections::VecDeque<T> {
     type Item = T;
@@ -67,7 +68,7 @@ impl<T: Clone> Room for alloc::collections::VecDeque<T> {
         self.try_reserve(items.len()).ok()?;
         self.extend(items);
         if !self.as_slices().1.is_empty() {
-            // With as much room again, the next move is as many additions away as this one costs.
+            // Doubling the capacity keeps the cost of these moves amortised constant.
             self.try_reserve(self.len()).ok();
             self.make_contiguous();
         }

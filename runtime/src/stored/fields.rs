@@ -25,11 +25,11 @@ pub fn skip<'de, T: Deserialize<'de>, D: Deserializer<'de>>(from: D) -> Result<(
     T::deserialize(from).map(drop)
 }
 
-/// For `self`, which stays as it is if the stored machine had no use for it.
+/// Loads `self`. It keeps its value if the stored machine did not record one.
 pub fn take_own<'de, D: Deserializer<'de>>(place: &mut Pid, from: D) -> Result<(), D::Error> {
     match Pid::deserialize(from)? {
         Pid::NULL => {}
-        own => *place = own,
+        pid => *place = pid,
     }
     Ok(())
 }
@@ -50,7 +50,7 @@ pub fn take_waiting<'de, I: Deserialize<'de> + Clone, D: Deserializer<'de>, cons
     sequence(from, queue, |queue, (_, input): (Pid, I)| queue.push(input)).map(drop)
 }
 
-/// For what all machines store, and this one does not hold.
+/// Writes a default for a field that the format always has, but this machine does not hold.
 pub fn put_unheld<S: Serializer>(field: &str, to: S) -> Result<S::Ok, S::Error> {
     match field {
         "halted" => put(&false, to),
@@ -72,12 +72,12 @@ pub fn take_unheld<'de, D: Deserializer<'de>>(field: &str, from: D) -> Result<()
     }
 }
 
-/// Whether `depth` recursive calls can be open, with stacks of these lengths for each procedure.
+/// Whether a recursion depth is consistent with the lengths of each procedure's variable stacks.
 pub fn is_open(depth: i64, limit: i64, procedures: &[&[usize]]) -> bool {
-    let is_even = |stacks: &&[usize]| stacks.iter().all(|own| Some(own) == stacks.first());
+    let is_even = |stacks: &&[usize]| stacks.iter().all(|stack| Some(stack) == stacks.first());
     let lengths = procedures.iter().filter_map(|stacks| stacks.first());
-    let stacked = lengths.fold(0_i64, |sum, own| sum.saturating_add(*own as i64));
-    // A procedure without variables leaves no trace but in the depth.
+    let stacked = lengths.fold(0_i64, |sum, length| sum.saturating_add(*length as i64));
+    // A procedure without variables has no stack, so its calls show only in the depth.
     let all_stack = procedures.iter().all(|stacks| !stacks.is_empty());
     let adds_up = stacked == depth || stacked < depth && !all_stack;
     depth < limit && adds_up && procedures.iter().all(is_even)

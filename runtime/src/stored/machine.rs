@@ -10,20 +10,21 @@ use serde::{Deserializer, Serialize, Serializer};
 
 pub trait Stored: Sized {
     const SHAPE: &'static Shape;
-    /// Whether its fields are other machines, which see to their own values.
+    /// Whether its fields are other machines, which validate themselves.
     const IS_SYSTEM: bool = false;
 
-    /// What the fields are read into.
+    /// An empty machine to deserialise the fields into.
     fn blank() -> Self;
     fn put<S: Serializer>(&self, field: &str, to: S) -> Result<S::Ok, S::Error>;
     fn take<'de, S: Deserializer<'de>>(&mut self, field: &str, from: S) -> Result<(), S::Error>;
 
-    /// A field that holds what no run can leave in it, and that its type lets through.
+    /// The name of a field whose value has the right type, but cannot result from any run.
     fn unsound_field(&self) -> Option<&'static str> {
         None
     }
 
-    /// A hash of the text where it waits, as far as only their order tells places apart. Otherwise 0.
+    /// A hash of the text at which it waits, where waiting places are told apart only by their order. Otherwise
+    /// 0.
     fn place(&self) -> u32 {
         0
     }
@@ -65,11 +66,11 @@ pub fn save<M: Stored, S: Serializer>(machine: &M, to: S) -> Result<S::Ok, S::Er
 
 pub fn load<'de, M: Stored, D: Deserializer<'de>>(from: D) -> Result<M, D::Error> {
     let mut machine = M::blank();
-    // A format without names reads at most as many fields as it is told of.
+    // A format without field names reads at most as many fields as it is told about, so pass the longer list.
     let lists = [M::SHAPE.fields_of_format_1, M::SHAPE.fields].into_iter();
     let longer = lists.max_by_key(|list| list.len()).unwrap_or_default();
     let format = from.deserialize_struct(M::SHAPE.name, longer, Loader(&mut machine))?;
-    // Format 1 opens as it always has.
+    // Format 1 is loaded without the later checks.
     let Format::Two { place } = format else {
         return Ok(machine);
     };
@@ -104,9 +105,9 @@ impl<'de, M: Stored> Visitor<'de> for Loader<'_, M> {
 
     /// The fields may come in any order, so the format is known only in the end.
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Format, A::Error> {
-        // Format 1 has `queue` for `_waiting`, and otherwise a part of these.
+        // Format 1 has `queue` in place of `_waiting`. Its other fields are a subset of these.
         let all = || M::SHAPE.fields.iter().chain(M::SHAPE.fields_of_format_1);
-        let find = |name: &str| all().copied().enumerate().find(|(_, own)| *own == name);
+        let find = |name: &str| all().copied().enumerate().find(|(_, known)| *known == name);
         let mut seen = Seen::default();
         let mut format = None;
         while let Some(found) = fields.next_key_seed(Key(find))? {
@@ -122,7 +123,8 @@ impl<'de, M: Stored> Visitor<'de> for Loader<'_, M> {
             }
         }
         let format = format.ok_or_else(|| Error::missing_field("model"))?;
-        let is_missing = |field: &&&str| find(field).is_some_and(|(own, _)| seen.lacks(own));
+        let is_missing =
+            |field: &&&str| find(field).is_some_and(|(position, _)| seen.lacks(position));
         match M::SHAPE.fields_of(format).iter().find(is_missing) {
             Some(field) => Err(Error::missing_field(field)),
             None => Ok(format),

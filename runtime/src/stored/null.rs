@@ -1,5 +1,5 @@
-//! An optional field that holds `NULL`. JSON has one `null` for "absent" and for "there", so formats
-//! for people get `true` for the second.
+//! Serde for `NULL OPTIONAL`. JSON would write both absent and present as `null`, so human-readable formats
+//! write `true` for present.
 
 use crate::Initial;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -21,5 +21,5 @@ pub fn deserialize<'de, T: Deserialize<'de> + Initial, D: Deserializer<'de>>(
     Ok(mark.map(|_| T::INITIAL))
 }
 
-/// Whatever stands for "there": a format that could tell the two apart has written a unit.
+/// Any value means present: a format that could tell the two apart has written a unit.
 type Mark = serde::de::IgnoredAny;

@@ -1,5 +1,5 @@
-//! The counterpart of `writing`. It also knows a field whose name has changed only in letter case,
-//! which format 1 lets through and serde would take for absent.
+//! The counterpart of `writing`. It also matches a field whose name changed only in letter case, which format 1
+//! allows and serde would treat as missing.
 
 use super::shape::{Shape, is_keyed};
 use core::fmt;
@@ -233,7 +233,7 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Identifier<V> {
 
     fn visit_str<E: Error>(self, name: &str) -> Result<V::Value, E> {
         let names = self.1.names;
-        let is_alike = |own: &&str| letters(own).eq(letters(name));
+        let is_alike = |known: &&str| letters(known).eq(letters(name));
         let alike = (!names.contains(&name)).then(|| names.iter().copied().find(is_alike));
         self.0.visit_str(alike.flatten().unwrap_or(name))
     }
@@ -245,7 +245,7 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Identifier<V> {
         }
         let mut found = names
             .iter()
-            .filter(|own| u64::from(shape.key(own)) == index);
+            .filter(|name| u64::from(shape.key(name)) == index);
         match (found.next(), found.next()) {
             (Some(only), None) => self.0.visit_str(only),
             _ => Err(Error::custom(

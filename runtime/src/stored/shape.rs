@@ -25,9 +25,9 @@ pub struct Shape {
     pub signals: &'static [(&'static str, u32)],
     /// In the order stored, `model` first.
     pub fields: &'static [&'static str],
-    /// Those that the machine does not hold. A format for people leaves them out, and says so.
+    /// The fields that the machine does not hold. A human-readable format omits them, and lists their names.
     pub unheld: &'static [&'static str],
-    /// What format 1 has in their place: a hash of the model's tokens, and the fields held.
+    /// What format 1 stores instead: a hash of the model's tokens, and the fields that the machine holds.
     pub fingerprint: u64,
     pub fields_of_format_1: &'static [&'static str],
 }
@@ -49,21 +49,21 @@ impl Shape {
         }
     }
 
-    /// A number for a variant that, unlike its position, no change to another variant moves.
+    /// A stable number for a variant. Unlike its position, it does not change when other variants do.
     pub(super) fn key(&self, variant: &str) -> u32 {
         let mix = |hash: u32, byte: u8| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
         let start = self.signal(variant).unwrap_or(0x811c_9dc5);
-        // The top bit tells it from the position that format 1 has.
+        // The top bit distinguishes a key from the position that format 1 stores.
         variant.bytes().fold(start, mix) | 1 << 31
     }
 
     fn signal(&self, name: &str) -> Option<u32> {
-        let found = self.signals.iter().find(|(own, _)| *own == name);
+        let found = self.signals.iter().find(|(known, _)| *known == name);
         found.map(|(_, hash)| *hash)
     }
 }
 
-/// Whether the variants of an enum go by their keys. No sort can have these names.
+/// Whether an enum's variants are stored by their keys. No user's sort can have one of these names.
 pub(super) fn is_keyed(name: &str) -> bool {
     matches!(name, "State" | "Input" | "Timer")
 }
@@ -114,7 +114,7 @@ impl Serialize for Heading {
     }
 }
 
-/// Which names of a list have been met. Past 1024 names, it only counts.
+/// Which names of a list have been seen. Beyond 1024 names, they are only counted.
 #[derive(Default)]
 pub(super) struct Seen {
     bits: [u64; 16],
@@ -149,7 +149,7 @@ impl Differences {
     }
 }
 
-/// Reads the name of a struct's field, and gives what a function makes of it.
+/// Reads a field name, and maps it with a function.
 pub(super) struct Key<F>(pub F);
 
 /// The same for any other text.
@@ -187,8 +187,8 @@ impl<T, F: FnOnce(&str) -> T> Visitor<'_> for Key<F> {
     }
 }
 
-/// Reads the `model` of a stored machine, and gives its format if it has this shape. The fields
-/// that it leaves out count as seen.
+/// Reads the `model` of a stored machine, and returns its format if it matches this shape. The fields that it
+/// lists as omitted are marked as seen.
 pub(super) struct Check<'s>(pub &'static Shape, pub &'s mut Seen);
 
 /// What an entry of a stored shape is compared with.
@@ -204,7 +204,7 @@ enum Expected {
 impl Check<'_> {
     fn leave_out(&mut self, names: &str) {
         for name in names.split(' ') {
-            if let Some(position) = self.0.fields.iter().position(|own| *own == name) {
+            if let Some(position) = self.0.fields.iter().position(|field| *field == name) {
                 self.1.add(position);
             }
         }
@@ -218,11 +218,13 @@ impl Check<'_> {
         } else if name == UNHELD {
             return Expected::Unheld;
         } else if let Some(signal) = name.strip_prefix("signal ") {
-            let found = self.0.signals.iter().find(|(own, _)| *own == signal);
-            return found.map_or(Expected::Nothing, |own| Expected::Signal(own.0, own.1));
+            let found = self.0.signals.iter().find(|(known, _)| *known == signal);
+            return found.map_or(Expected::Nothing, |entry| {
+                Expected::Signal(entry.0, entry.1)
+            });
         }
         let mut parts = self.0.parts.iter().enumerate();
-        let Some((position, part)) = parts.find(|(_, (own, _))| *own == name) else {
+        let Some((position, part)) = parts.find(|(_, (known, _))| *known == name) else {
             differences.add(name, "is gone");
             return Expected::Nothing;
         };
@@ -282,10 +284,10 @@ impl<'de> Visitor<'de> for Check<'_> {
                     return Err(Error::custom(format_args!("{NEWER}, in format {format}")));
                 }
                 (Expected::Format, format) => needs_place = format == 3,
-                (Expected::Part(name, own), hash) if hash != own => {
+                (Expected::Part(name, stored), hash) if hash != stored => {
                     differences.add(name, "has changed");
                 }
-                (Expected::Signal(name, own), hash) if hash != own => {
+                (Expected::Signal(name, stored), hash) if hash != stored => {
                     differences.add(name, "carries other values");
                 }
                 _ => {}

@@ -1,15 +1,15 @@
-//! Stands between a machine's values and a format. It writes states, signals and timers by their
-//! keys, and as text each real that a parser of decimals may round.
+//! A serializer wrapper. It writes states, signals and timers by their keys, and writes a real as text if a
+//! decimal parser might round it.
 
 use super::shape::{Shape, is_keyed};
 use crate::support::real::round;
 use core::fmt::Display;
 use serde::ser::{self, Serialize, Serializer};
 
-/// A serializer, a part of one, or a value for one.
+/// Wraps a serializer, one of its compound serializers, or a value.
 pub(super) struct Writing<X>(pub X, pub &'static Shape);
 
-/// Whether one exact division of its digits gives the number, as even a hasty parser does it.
+/// Whether the real has so few digits that even a naive parser, which does one division, reads it back exactly.
 fn is_short(real: f64) -> bool {
     real.abs() < 1e9 && round(real * 1e6) / 1e6 == real
 }

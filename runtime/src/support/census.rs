@@ -1,6 +1,6 @@
 use crate::{List, Pid};
 
-/// For each of `K` processes, how many instances live and how many there have been.
+/// For each of `K` processes, how many instances are alive, and how many were ever created.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Census<const K: usize> {
@@ -21,7 +21,7 @@ impl<const K: usize> Census<K> {
         }
     }
 
-    /// The identity of a new instance, unless the process has all that it may have.
+    /// Allocates the `PId` of a new instance, unless the process is at its maximum.
     #[inline]
     pub fn add(&mut self, process: u16, maximum: i64) -> Option<Pid> {
         let live = self

@@ -8,7 +8,7 @@ use core::marker::PhantomData;
 #[derive(Clone, Copy)]
 struct Slot {
     deadline: Time,
-    /// Says which of two timers was set first. It is 0 in one that is not running.
+    /// Breaks ties by which timer was set first. It is 0 if the timer is not running.
     order: u64,
 }
 
@@ -19,7 +19,7 @@ struct Slot {
 pub struct Deadlines<K, const N: usize, T = ()> {
     slots: [Slot; N],
     last_order: u64,
-    /// No timer is due before this. A reset leaves it as it is.
+    /// A lower bound on the next deadline. A reset does not raise it.
     wake: Time,
     keys: PhantomData<(K, T)>,
 }
@@ -78,7 +78,7 @@ impl<K: Ordinal + PartialEq, const N: usize, T: Order> Deadlines<K, N, T> {
         Some(Due::new(slot.deadline, T::from_order(slot.order)))
     }
 
-    /// If not, none is. It takes one comparison.
+    /// A quick check with one comparison. If it is false, no timer is due.
     #[inline]
     pub fn may_be_due(&self, now: Time) -> bool {
         self.wake <= now
@@ -89,7 +89,7 @@ impl<K: Ordinal + PartialEq, const N: usize, T: Order> Deadlines<K, N, T> {
         self.may_be_due(now) && self.next().is_some_and(|due| due.deadline <= now)
     }
 
-    /// A time before which no timer is due. It lies after `now`, unless one is due by then.
+    /// A lower bound on the next deadline. It is later than `now`, unless a timer is due by then.
     #[inline]
     pub fn wake_after(&mut self, now: Time) -> Time {
         if self.may_be_due(now) {

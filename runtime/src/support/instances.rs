@@ -1,6 +1,6 @@
 //! The live instances of a process in a system.
 
-use super::agenda::Agenda;
+use super::timer_tree::TimerTree;
 use super::timers::{Due, Ticket};
 use crate::{Pid, Time};
 use core::fmt;
@@ -46,7 +46,7 @@ impl<M: Instance> SoleInstance<M> {
     }
 }
 
-/// The position of a slot. No slot has `NOWHERE`, so following a link needs no test of its own.
+/// The index of a slot. `NOWHERE` is out of bounds, so following a link needs only the usual bounds check.
 type Link = u32;
 const NOWHERE: Link = Link::MAX;
 
@@ -55,7 +55,7 @@ struct Slot<M> {
     pid: Pid,
     /// `None` in a free slot.
     machine: Option<M>,
-    /// The next in its bucket, or the next that is free.
+    /// The next slot in its hash bucket, or in the free list.
     next: Link,
     older: Link,
     younger: Link,
@@ -70,9 +70,9 @@ pub struct InstanceTable<M, const N: usize, const TIMED: usize = 0> {
     free: Link,
     oldest: Link,
     youngest: Link,
-    /// The slot that `reach` has last given.
+    /// The slot that `reach` last returned.
     reached: Link,
-    agenda: Agenda<TIMED>,
+    timer_tree: TimerTree<TIMED>,
 }
 
 impl<M: Instance, const N: usize, const TIMED: usize> InstanceTable<M, N, TIMED> {
@@ -83,7 +83,7 @@ impl<M: Instance, const N: usize, const TIMED: usize> InstanceTable<M, N, TIMED>
         oldest: NOWHERE,
         youngest: NOWHERE,
         reached: NOWHERE,
-        agenda: Agenda::EMPTY,
+        timer_tree: TimerTree::EMPTY,
     };
 
     #[inline]
@@ -175,21 +175,21 @@ impl<M: Instance, const N: usize, const TIMED: usize> InstanceTable<M, N, TIMED>
         Some(())
     }
 
-    /// To be called when the instance that was last reached may have set or reset a timer. None of them
-    /// is due before `wake`.
+    /// Call this after the instance that `reach` last returned may have set or reset a timer. `wake` is a lower
+    /// bound on its timers.
     #[inline]
     pub fn reschedule_reached(&mut self, wake: Time) {
         let reached = self.reached as usize;
-        if self.agenda.is_affected(reached, wake) {
+        if self.timer_tree.is_affected(reached, wake) {
             let slots = &self.slots;
             let next_due = |slot: usize| slots.get(slot)?.machine.as_ref()?.next_due();
-            self.agenda.update(reached, next_due);
+            self.timer_tree.update(reached, next_due);
         }
     }
 
     #[inline]
     pub fn next_due(&self) -> Option<(Due<Ticket>, Pid)> {
-        let slot = self.slots.get(self.agenda.winner()?)?;
+        let slot = self.slots.get(self.timer_tree.winner()?)?;
         Some((slot.machine.as_ref()?.next_due()?, slot.pid))
     }
 

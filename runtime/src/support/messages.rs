@@ -1,10 +1,10 @@
-//! The signals under way in a system. There are none while the system waits.
+//! The signals in flight in a system. There are none while the system waits.
 
 use super::timers::{Clock, Due, Ticket};
 use crate::{Pid, Time};
 
-/// The bytes of a message's content, up to which sending it is copied into each output.
-const LARGEST_INLINED: usize = 256;
+/// Sending is inlined into each output if a message's content has at most this many bytes.
+const MAX_INLINED_SIZE: usize = 256;
 
 #[derive(Clone, Copy)]
 pub struct Message<C, S = ()> {
@@ -31,8 +31,8 @@ impl<C, S: Stamp> Message<C, S> {
     }
 }
 
-/// A timer that is set to now expires before the signals that are sent later. Where a model can do
-/// that, each message has an [`Expiries`], which says which timers go before it.
+/// A timer that is set to `now` fires before any signal that is sent later. If a model can do that, each
+/// message carries an [`Expiries`], which says which timers fire before it.
 pub trait Stamp: Copy {
     const NONE: Self;
 
@@ -57,11 +57,11 @@ impl Stamp for Expiries {
     }
 }
 
-/// Room for the messages that are not alone. It is not set up before the first of those.
+/// The overflow storage of a [`MessageQueue`]. It is initialised only when it is first needed.
 pub struct Backlog<C, const N: usize, S = ()>(Option<heapless::Deque<Message<C, S>, N>>);
 
 impl<C, const N: usize, S> Backlog<C, N, S> {
-    /// As a constant, rustc would copy it, and write all of the room.
+    /// A function, because rustc would copy a constant and so write the whole buffer.
     #[inline]
     pub fn empty() -> Self {
         Self(None)
@@ -89,14 +89,14 @@ impl<C, const N: usize, S> Backlog<C, N, S> {
     }
 }
 
-/// Up to `N` messages, the oldest first.
+/// A queue of up to `N` messages.
 ///
-/// The backlog lies apart, so that rustc can keep the rest in registers. A message that is alone then
-/// costs no more than the arguments of a call.
+/// The backlog is a separate value, so that rustc can keep the first messages in registers. Passing a single
+/// message then costs no more than the arguments of a call.
 pub struct MessageQueue<'b, C, const N: usize, S = ()> {
     /// If there is one here, it is the oldest.
     pub first: Option<Message<C, S>>,
-    /// The next, if there is a first and messages are small. Many transitions send two.
+    /// The second oldest. It is used only for small messages. Many transitions send two.
     second: Option<Message<C, S>>,
     has_backlog: bool,
     pub has_overflowed: bool,
@@ -119,7 +119,8 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
         }
     }
 
-    /// The same messages in another place, which a call can be given without taking this one out of registers.
+    /// Moves the messages into a new queue. A function can borrow that one without forcing this one out of
+    /// registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn moved(&mut self) -> MessageQueue<'_, C, N, S> {
         MessageQueue {
@@ -132,14 +133,14 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn send(&mut self, from: Pid, to: Pid, content: C) {
-        if size_of::<C>() > LARGEST_INLINED {
+        if size_of::<C>() > MAX_INLINED_SIZE {
             self.push_large(from, to, content);
         } else {
             self.push(from, to, content);
         }
     }
 
-    /// A call, so that each output does not take stack for copies of its own.
+    /// Not inlined, so that each output does not need stack space for its own copy.
     #[inline(never)]
     fn push_large(&mut self, from: Pid, to: Pid, content: C) {
         self.push(from, to, content);
@@ -178,7 +179,7 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
         };
     }
 
-    /// Sends the start of a new instance, if the census has given it an identity.
+    /// Queues the start of a new instance, if it was given a `PId`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn create(&mut self, parent: Pid, instance: Option<Pid>, start: C) -> Pid {
         let Some(instance) = instance else {
@@ -193,7 +194,8 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
         self.first.is_none() && !self.has_backlog
     }
 
-    /// Whether nothing can overtake the first message: no other is under way, and no timer has been set to now.
+    /// Whether nothing can overtake the first message: no other is in flight, and no timer has been set to
+    /// `now`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_in_order(&self) -> bool {
         self.second.is_none() && !self.has_backlog && self.stamp.expiries().is_none()
@@ -234,7 +236,7 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
         self.is_empty() || self.next_stamp().is_some()
     }
 
-    /// Whether this one does. Time passes only when no message is under way.
+    /// Whether this timer fires before the next message. Time passes only when no message is in flight.
     pub fn yields_to(&self, due: Due<Ticket>, until: Time) -> bool {
         match self.next_stamp() {
             Some(stamp) => due < stamp,
@@ -250,7 +252,7 @@ impl<'b, C, const N: usize, S: Stamp> MessageQueue<'b, C, N, S> {
 }
 
 impl<C, const N: usize> MessageQueue<'_, C, N, Expiries> {
-    /// Notes that a timer has been set to now. `next` is the first ticket that is not drawn yet.
+    /// Records that a timer was set to `now`. `next` is the first ticket not yet issued.
     pub fn note_expiry(&mut self, clock: Clock, next: Ticket) {
         self.stamp = Some(Due::new(clock.now, next));
     }

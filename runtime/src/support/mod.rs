@@ -1,6 +1,5 @@
 //! For generated code only. It changes together with the generator.
 
-mod agenda;
 mod census;
 mod deadlines;
 mod instances;
@@ -14,6 +13,7 @@ pub mod record;
 mod released;
 pub mod script;
 mod timer_operations;
+mod timer_tree;
 mod timers;
 
 pub use crate::checked::Constraint;
@@ -36,7 +36,7 @@ pub const HAS_LIBM: bool = cfg!(feature = "libm");
 pub const HAS_RASN: bool = cfg!(feature = "rasn");
 pub const HAS_SERDE: bool = cfg!(feature = "serde");
 
-/// A file of the model, which faults are placed in.
+/// A source file of the model, from which faults with a line number are made.
 #[derive(Clone, Copy)]
 pub struct Sheet(pub &'static str);
 
@@ -105,7 +105,7 @@ macro_rules! arithmetic {
 
             #[inline]
             fn modulo(self, divisor: Self) -> Option<Self> {
-                // A counter seldom wraps, and a division is slow.
+                // A fast path: a counter seldom wraps, and division is slow.
                 if (0..divisor).contains(&self) {
                     return Some(self);
                 }
@@ -135,8 +135,8 @@ macro_rules! arithmetic {
 }
 arithmetic!(i64, i128);
 
-/// Whether a string of this length has such a part. A change in place asks this before it computes
-/// what comes later in the expression, so that the first fault is the one reported.
+/// Whether a substring lies within a string of this length. An in-place update checks this before it evaluates
+/// the rest of the expression, so that faults are reported in source order.
 pub fn has_part(length: i64, offset: i64, count: i64) -> bool {
     offset >= 0 && count >= 0 && offset.checked_add(count).is_some_and(|end| end <= length)
 }

@@ -1,4 +1,4 @@
-//! Values as a scenario has them.
+//! Writes values in scenario notation.
 
 use crate::{Duration, Pid, Ranged, Time};
 use core::fmt::{self, Display, Formatter, Result, Write};
@@ -10,7 +10,7 @@ pub fn shown<T>(value: &T, notation: Notation<T>) -> impl Display {
     fmt::from_fn(move |f| notation(value, f))
 }
 
-/// For a secret, and for a type of the program's own.
+/// Writes `*`, for a secret or a value of the user's own type.
 pub fn hidden<T>(_: &T, f: &mut Formatter<'_>) -> Result {
     f.write_char('*')
 }
@@ -61,7 +61,7 @@ pub fn character(value: &char, f: &mut Formatter<'_>) -> Result {
     }
 }
 
-/// Nothing in it can end the line, or its quotes.
+/// Writes a character string, escaped so that it cannot end the line or its quotes.
 pub fn text(value: &[char], f: &mut Formatter<'_>) -> Result {
     if !value.iter().copied().all(is_printable) {
         return items(value, character, f);
@@ -108,7 +108,7 @@ pub fn items<'a, T: 'a>(
         .end("}")
 }
 
-/// Of a set that has only a bit for each.
+/// Writes the members of a bit set.
 pub fn members<T>(
     all: impl Iterator<Item = T>,
     notation: Notation<T>,
@@ -201,7 +201,9 @@ mod tests {
     #[test]
     fn seconds_are_exact() {
         let all = [0, 1, 1_500_000, -20_000, i64::MIN].map(Duration::from_micros);
-        let written = all.each_ref().map(|it| shown(it, duration).to_string());
+        let written = all
+            .each_ref()
+            .map(|length| shown(length, duration).to_string());
         assert_eq!(
             written,
             ["0", "0.000001", "1.5", "-0.02", "-9223372036854.775808"]

@@ -1,4 +1,4 @@
-//! What logs are shown.
+//! Wrappers that control what logs show.
 
 use crate::Step;
 use core::fmt::{Debug, Formatter, Result};

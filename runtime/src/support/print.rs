@@ -9,7 +9,7 @@ use core::ops::Deref;
 pub trait Print {
     fn print(&self, f: &mut Formatter<'_>) -> fmt::Result;
 
-    /// How a string of these looks. Characters and octets run together.
+    /// Prints a string of these items. Characters and octets are printed without separators.
     fn print_all(items: &[Self], f: &mut Formatter<'_>) -> fmt::Result
     where
         Self: Sized,

@@ -9,7 +9,7 @@ use crate::Fault;
 )]
 pub struct Queue<T, const N: usize>(heapless::Vec<T, N>);
 
-/// Takes an item out and keeps the order, without the panic that `Vec::remove` has.
+/// Removes an item and keeps the order, without the panic path of `Vec::remove`.
 pub(super) fn take<T, const N: usize>(
     items: &mut heapless::Vec<T, N>,
     position: usize,
@@ -31,7 +31,7 @@ impl<T: Clone, const N: usize> Queue<T, N> {
         if core::mem::needs_drop::<T>() {
             return self.push_owned(item);
         }
-        // `push` would hand the item back on failure, which takes room in each unoptimised frame.
+        // `push` returns the item on failure, which would take stack space in every unoptimised frame.
         self.0.extend_from_slice(core::slice::from_ref(&item)).ok()
     }
 

@@ -4,7 +4,7 @@ use super::notation::{duration, shown};
 use crate::{Duration, Fault, Pid, Time};
 use core::fmt::{self, Arguments, Display, Write};
 
-/// What a machine tells its host beside its outputs and its questions.
+/// What a machine reports to a recording host, besides its outputs and its questions.
 #[derive(Clone, Copy)]
 pub enum Entry<'a> {
     /// The machine begins, and its `set` lines follow.
@@ -12,14 +12,14 @@ pub enum Entry<'a> {
     Setting(Arguments<'a>),
     /// With its sender.
     Input(Pid, &'a dyn Display),
-    /// The time goes on to this.
+    /// The clock has advanced to this time.
     Time(Time),
     Fault(&'a Fault),
 }
 
 #[derive(Clone, Debug)]
 pub struct Log {
-    /// The time that the lines so far come to.
+    /// The time that the `wait` lines so far add up to.
     written: Time,
     now: Time,
     has_begun: bool,
@@ -42,7 +42,7 @@ impl Log {
         !self.has_ended && self.result.is_ok()
     }
 
-    /// Time in which nothing happens is written when something does, so a quick clock adds no lines.
+    /// Writes the elapsed time only when an event follows, so frequent clock ticks add no lines.
     pub fn catch_up(&mut self, writer: &mut impl Write) {
         let passed = self.now.since(self.written).unwrap_or_default();
         self.written = self.now;

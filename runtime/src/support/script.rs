@@ -3,9 +3,9 @@
 use crate::{Fault, FaultKind};
 use core::fmt;
 
-/// So many open answers of one step are varied, in so many ways.
-const MOST_CHOICES: usize = 64;
-const MOST_WAYS: usize = 1 << 16;
+/// The limits on trying answers for `*`: how many questions of one step are varied, and how many combinations.
+const MAX_CHOICES: usize = 64;
+const MAX_OUTCOMES: usize = 1 << 16;
 
 /// A line of a scenario. An event line gives the model its reply if the event fits.
 pub enum Expect<Event, Reply> {
@@ -25,14 +25,14 @@ pub struct Script<'a, Event, Reply> {
     lines: &'a [Line<Event, Reply>],
     next: usize,
     unexpected: Option<Event>,
-    /// For each open answer of this step: which is given, and whether another is left.
-    choices: heapless::Vec<(usize, bool), MOST_CHOICES>,
+    /// For each `*` answer of this step: the option taken, and whether another remains.
+    choices: heapless::Vec<(usize, bool), MAX_CHOICES>,
     asked: usize,
     ways: usize,
     is_in_other_state: bool,
 }
 
-/// Where a run left its scenario.
+/// Where a run departed from its scenario.
 pub struct Mismatch<Event> {
     expected: Option<(u32, &'static str)>,
     event: Option<Event>,
@@ -64,12 +64,12 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
         self.next = position;
     }
 
-    /// Goes on to other open answers for the step that was played. Tells whether there are any.
+    /// Moves to the next combination of answers for the last step. Returns `false` if there is none.
     pub fn next_way(&mut self) -> bool {
         self.asked = 0;
         self.ways += 1;
         while let Some((given, has_more)) = self.choices.pop() {
-            if has_more && self.ways < MOST_WAYS {
+            if has_more && self.ways < MAX_OUTCOMES {
                 return self.choices.push((given + 1, false)).is_ok();
             }
         }
@@ -77,7 +77,7 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
         false
     }
 
-    /// Each question of a step begins with another answer, so that a loop soon ends.
+    /// Successive questions of one step start from different answers, so that a loop on a question soon ends.
     fn choose(
         &mut self,
         replies: fn(&Event, usize) -> Option<Reply>,
@@ -160,7 +160,7 @@ impl<'a, Event, Reply> Script<'a, Event, Reply> {
     }
 }
 
-/// As a sentence, since a test that returns an error prints it with `Debug`.
+/// Formatted as a sentence, because a test that returns an error prints it with `Debug`.
 impl<Event: fmt::Debug> fmt::Debug for Mismatch<Event> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.expected {

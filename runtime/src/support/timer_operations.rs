@@ -1,4 +1,4 @@
-//! What each form of timers does alike, in terms of its own `set_ahead`, `reset` and `due`.
+//! The operations that all timer containers share, built on their own `set_ahead`, `reset` and `due`.
 
 use super::deadlines::Deadlines;
 use super::queue::Queue;

@@ -11,7 +11,7 @@ pub struct Clock {
 impl Clock {
     pub const START: Self = Self { now: Time::ZERO };
 
-    /// How long a timer runs that is set to this deadline now.
+    /// The duration from now until a deadline.
     #[inline]
     pub fn until(self, deadline: Time) -> Duration {
         let micros = deadline.as_micros().saturating_sub(self.now.as_micros());
@@ -35,13 +35,13 @@ impl Clock {
     }
 }
 
-/// Of two processes' next timers.
+/// The earlier of two processes' next timers.
 #[inline]
 pub fn earlier<D: Ord>(one: Option<D>, other: Option<D>) -> Option<D> {
     one.into_iter().chain(other).min()
 }
 
-/// A time before which no timer of a system is due. It only saves work, so all are equal.
+/// A lower bound on a system's next deadline. It is only a cache, so all values compare equal.
 #[derive(Clone, Copy, Debug)]
 pub struct Wake(Time);
 
@@ -70,8 +70,8 @@ impl PartialEq for Wake {
     }
 }
 
-/// Orders the timers of a system that have one deadline. It is never zero, so that it costs an
-/// `Option` nothing.
+/// A sequence number that orders timers with equal deadlines across a system. It is non-zero, so an `Option` of
+/// it is no larger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Ticket(NonZeroU64);
@@ -84,14 +84,15 @@ impl Ticket {
         self.0.get()
     }
 
-    /// Gives this ticket, and becomes the next.
+    /// Returns this ticket, and advances to the next.
     #[inline]
     pub fn draw(&mut self) -> Self {
         core::mem::replace(self, Self(self.0.saturating_add(1)))
     }
 }
 
-/// What orders timers that have one deadline: a system's tickets, or nothing but when each was set.
+/// The tie-breaker for timers with equal deadlines: a system's tickets, or `()` for the order in which they
+/// were set.
 pub trait Order: Copy + Ord {
     /// The number for a timer that is set after the one with `last`.
     fn after(self, last: u64) -> u64;
@@ -139,8 +140,8 @@ impl<T: Copy> Due<T> {
     }
 }
 
-/// The running timers of a machine that has one, or some with values; the next to fire first. Those due alike stay in the order set,
-/// so a machine that is alone needs no tickets.
+/// The running timers, in firing order, of a machine with one timer or with timer parameters. Equal deadlines
+/// keep the order in which they were set, so a machine on its own needs no tickets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Timers<K, const N: usize, T = ()>([Option<(Due<T>, K)>; N]);
 

@@ -38,7 +38,7 @@ fn service(code: &str) -> Result<SsCode, String> {
 
 fn is_forwarding(code: SsCode) -> bool {
     let profile = find_profile(code, Settings::default()).profile;
-    profile.is_some_and(|own| own.operations.contains(&Operation::Register))
+    profile.is_some_and(|profile| profile.operations.contains(&Operation::Register))
 }
 
 fn basic_service(code: &str) -> Result<Option<BasicService>, String> {
@@ -73,7 +73,7 @@ pub fn number(digits: &str) -> Result<Number, String> {
 pub struct Dialled<'a> {
     pub request: Request,
     pub given: ForwardingData,
-    /// To give when the network asks for them.
+    /// The passwords to send when the network prompts for them.
     pub passwords: Vec<&'a str>,
 }
 
@@ -138,7 +138,7 @@ pub fn parse(keys: &str) -> Result<Dialled<'_>, String> {
         dialled.request.basic_service = basic_service(field(2))?;
         dialled
             .passwords
-            .extend(Some(field(1)).filter(|own| !own.is_empty()));
+            .extend(Some(field(1)).filter(|digits| !digits.is_empty()));
     }
     match prepare_request(dialled.request, &dialled.given) {
         PreparedRequest::Request(request) => Ok(Dialled { request, ..dialled }),

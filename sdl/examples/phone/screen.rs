@@ -9,7 +9,7 @@ use std::io::Write;
 pub struct Screen {
     pub trace: Vec<Entry>,
     pub is_prompting: bool,
-    /// The last request, and the record with its details, which an HLR's host keeps.
+    /// The last request, and the data of a registration. An HLR's host keeps these.
     pub asked: (Request, ForwardingData),
     record: FullRecord,
 }
@@ -23,7 +23,7 @@ pub fn say(line: &str) {
     }
 }
 
-/// A signal as a scenario has it, without its sign. Of a long one, only the name.
+/// A signal as a scenario writes it, without the `<` or `>`. A long one is shown by its name alone.
 pub fn brief(signal: &dyn Display) -> String {
     let text = format!("{signal:#}");
     match text.split_once('(') {
@@ -63,7 +63,7 @@ impl Screen {
         }
     }
 
-    /// What the service that was asked about has beside its status.
+    /// The details of the interrogated service, besides its status.
     fn details(&self, group: Group) -> String {
         let code = self.asked.0.service;
         let details = &self.record.details;

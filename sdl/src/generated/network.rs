@@ -4,7 +4,7 @@
 use sdlgen_runtime::{self as rt, Initial as _, support::Arithmetic as _};
 rt::require!(version 6);
 
-/// Takes what the machine does, and answers what it asks.
+/// Receives the machine's outputs, and answers its questions.
 #[allow(
     clippy::len_without_is_empty,
     clippy::new_ret_no_self,
@@ -22,7 +22,7 @@ pub trait Host: _Observer {
     /// Whether a conflict that the sheets do not know rules out this registration or activation in this group.
     fn conflicts(&mut self, operation: Operation, service: SsCode, group: Group) -> bool;
 
-    /// Takes an output with its sender and addressee. By default it passes them over.
+    /// Takes an output with its sender and addressee. By default it ignores them.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn output_from(&mut self, _envelope: rt::Envelope, output: Output) {
         self.output(output);
@@ -292,7 +292,7 @@ impl Network {
             .inspect_err(|fault| host._record(rt::support::record::Entry::Fault(fault)))
     }
 
-    /// Apart from `handle`, so that its copies have left the stack when the system runs.
+    /// Separate from `handle`, so that its temporaries are off the stack while the system runs.
     fn _send_input(sender: rt::Pid, input: &Input, queue: &mut _Queue<'_>) {
         let (to, content) = match *input {
             Input::KeyAttach(visit) => {
@@ -457,7 +457,7 @@ impl Network {
         }
     }
 
-    /// Delivers all that is under way, and fires the timers up to an instant. Gives the first message's outcome.
+    /// Delivers all signals in flight, and fires the timers up to an instant. Gives the first message's outcome.
     fn run(
         &mut self,
         until: rt::Time,
@@ -495,7 +495,7 @@ impl Network {
         queue.take(0)
     }
 
-    /// Hands a message to the method for its process, so that only that one takes stack.
+    /// Dispatches a message to its process's method, so that only that method's frame is on the stack.
     fn deliver(
         &mut self,
         message: &rt::support::Message<Content>,
@@ -1074,7 +1074,7 @@ rt::serde_for_machine!(Network);
 pub mod hlr {
     use super::*;
 
-    /// Takes what the machine does, and answers what it asks.
+    /// Receives the machine's outputs, and answers its questions.
     #[allow(
         clippy::len_without_is_empty,
         clippy::new_ret_no_self,
@@ -1097,7 +1097,7 @@ pub mod hlr {
             rt::support::Ticket::FIRST
         }
 
-        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        /// Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.
         fn observe(&mut self, step: rt::Step<'_, State, Input>) {
             step.trace("HLR");
         }
@@ -1645,7 +1645,7 @@ pub mod hlr {
                                 4
                             },
                         )
-                        .ok_or(PW2_SDL.range(21))?;
+                        .ok_or(PW2_SDL.range(22))?;
                     if self.record.wpa == Attempts::of::<4>() {
                         self.record.control = Control::ByProvider;
                         host.output(Output::Store(self.record));
@@ -1744,7 +1744,8 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            // TS 23.011 clause 2.2, figure 2.1 sheet 1: a request at the HLR, from its checks to its answer.
+            // Figure 2.1 (sheet 1 of 4): a request at the HLR, from its checks to its answer
+            // TS 23.011 clause 2.2.
             // A password needs no service
             let provisioned = request.operation != Operation::RegisterPassword
                 && is_provisioned(&self.record, request.service);
@@ -1831,7 +1832,8 @@ pub mod hlr {
             caller: Pw2Caller,
             host: &mut (impl Host + ?Sized),
         ) -> Result<(), rt::Fault> {
-            // TS 23.011 clause 3.1, figure 3.2: PW2, check of the password input (HLR).
+            // Figure 3.2: PW2, check of the password input (HLR)
+            // TS 23.011 clause 3.1.
             self.pw2_again(caller, host)?;
             Ok(())
         }
@@ -1957,7 +1959,7 @@ pub mod hlr {
             host: &mut (impl Host + ?Sized),
             fuel: &rt::support::Fuel,
         ) -> Result<(), rt::Fault> {
-            fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(70))?;
+            fuel.burn(1).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(71))?;
             // TS 29.002 gives the others no ss-Incompatibility
             let mut refused = Groups::EMPTY;
             match request.operation {
@@ -1994,7 +1996,8 @@ pub mod hlr {
             Ok(())
         }
 
-        /// TS 23.011 clause 3.1, figure 3.1: PW1, check of the subscription option (HLR).
+        /// Figure 3.1: PW1, check of the subscription option (HLR)
+        /// TS 23.011 clause 3.1.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn pw1(&self, host: &mut (impl Host + ?Sized)) -> bool {
             if self.record.control == Control::BySubscriber {
@@ -2014,7 +2017,8 @@ pub mod hlr {
             false
         }
 
-        /// TS 23.011 clause 3.1, figure 3.4: PW4, check of the new password (HLR).
+        /// Figure 3.4: PW4, check of the new password (HLR)
+        /// TS 23.011 clause 3.1.
         #[inline]
         fn pw4(
             typed: &Password,
@@ -2085,7 +2089,7 @@ pub mod hlr {
         }
     }
 
-    /// Who has called the procedure, with what the caller needs afterwards.
+    /// The procedure's call site, with the values that the caller needs after it returns.
     #[derive(Clone, Copy, Debug, PartialEq)]
     #[cfg_attr(
         feature = "serde",
@@ -2105,7 +2109,7 @@ pub mod hlr {
         RegisterPassword2(Password),
     }
 
-    /// Who has called the procedure, with what the caller needs afterwards.
+    /// The procedure's call site, with the values that the caller needs after it returns.
     #[derive(Clone, Copy, Debug, PartialEq)]
     #[cfg_attr(
         feature = "serde",
@@ -2493,11 +2497,11 @@ pub mod hlr {
 pub mod vlr {
     use super::*;
 
-    /// Takes what the machine does. A closure or a `Vec` serves.
+    /// Receives the machine's outputs. A closure or a `Vec` can be used as one.
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
-        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        /// Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.
         fn observe(&mut self, step: rt::Step<'_, State, Input>) {
             step.trace("VLR");
         }
@@ -3072,7 +3076,7 @@ pub mod vlr {
 pub mod msc {
     use super::*;
 
-    /// Takes what the machine does, and answers what it asks.
+    /// Receives the machine's outputs, and answers its questions.
     #[allow(
         clippy::len_without_is_empty,
         clippy::new_ret_no_self,
@@ -3085,7 +3089,7 @@ pub mod msc {
         fn output(&mut self, output: Output);
         /// Whether the route to this number can carry CUG information.
         fn route_supports_cug(&mut self, called: Number) -> bool;
-        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        /// Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.
         fn observe(&mut self, step: rt::Step<'_, State, Input>) {
             step.trace("MSC");
         }
@@ -3552,7 +3556,7 @@ pub mod msc {
             host.output(Output::MsAnswer(*answer));
         }
 
-        /// Figure 1.6: sends a call on to another network.
+        /// Sends a call on to another network (figure 1.6).
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn send_on(leg: Leg, host: &mut (impl Host + ?Sized)) -> Authorisation {
             let operand = leg.cug;
@@ -4013,7 +4017,7 @@ pub mod msc {
 pub mod gmsc {
     use super::*;
 
-    /// Takes what the machine does, and answers what it asks.
+    /// Receives the machine's outputs, and answers its questions.
     #[allow(
         clippy::len_without_is_empty,
         clippy::new_ret_no_self,
@@ -4026,7 +4030,7 @@ pub mod gmsc {
         fn output(&mut self, output: Output);
         /// Whether the route to this number can carry CUG information.
         fn route_supports_cug(&mut self, called: Number) -> bool;
-        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        /// Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.
         fn observe(&mut self, step: rt::Step<'_, State, Input>) {
             step.trace("GMSC");
         }
@@ -4305,7 +4309,7 @@ pub mod gmsc {
             self.state = State::Idle;
         }
 
-        /// Figure 1.6: sends a call on to another network.
+        /// Sends a call on to another network (figure 1.6).
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn send_on(leg: Leg, host: &mut (impl Host + ?Sized)) -> Authorisation {
             let operand = leg.cug;
@@ -4582,11 +4586,11 @@ pub mod gmsc {
 pub mod sgsn {
     use super::*;
 
-    /// Takes what the machine does. A closure or a `Vec` serves.
+    /// Receives the machine's outputs. A closure or a `Vec` can be used as one.
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
-        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        /// Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.
         fn observe(&mut self, step: rt::Step<'_, State, Input>) {
             step.trace("SGSN");
         }
@@ -5014,11 +5018,11 @@ pub mod sgsn {
 pub mod handset {
     use super::*;
 
-    /// Takes what the machine does. A closure or a `Vec` serves.
+    /// Receives the machine's outputs. A closure or a `Vec` can be used as one.
     pub trait Host {
         /// Takes a signal that the machine sends.
         fn output(&mut self, output: Output);
-        /// Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.
+        /// Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.
         fn observe(&mut self, step: rt::Step<'_, State, Input>) {
             step.trace("Handset");
         }
@@ -12385,7 +12389,8 @@ mod _procedures {
     #[allow(unused_imports)]
     use super::*;
 
-    /// TS 23.011 clause 3.1, figure 3.3: PW3, format check (HLR). A password is four digits.
+    /// Figure 3.3: PW3, format check (HLR)
+    /// TS 23.011 clause 3.1. A password is four digits.
     #[inline]
     pub fn pw3(candidate: &Password) -> bool {
         if candidate.length() != 4 {
@@ -12730,7 +12735,8 @@ mod _procedures {
         answer.as_acknowledged().is_some() || answer.as_partial().is_some()
     }
 
-    /// Figure 2.1 sheet 3: the elementary groups that a request names. An unknown code names none.
+    /// Figure 2.1 (sheet 3 of 4): the elementary groups that a request names
+    /// An unknown code names none.
     #[inline]
     pub fn split(request: Request) -> Groups {
         let Some(basic_service) = request.basic_service else {
@@ -12764,7 +12770,8 @@ mod _procedures {
         }
     }
 
-    /// Figure 2.1 sheet 3: groups without a subscribed basic service, or that the service does not apply to, are ignored.
+    /// Figure 2.1 (sheet 3 of 4): the groups that are ignored
+    /// Groups without a subscribed basic service, or that the service does not apply to, are ignored.
     #[inline]
     pub fn ignore_groups(
         request: Request,
@@ -12794,7 +12801,7 @@ mod _procedures {
         }
     }
 
-    /// Figure 2.1 sheet 2: the general checks, at the HLR or the VLR.
+    /// Figure 2.1 (sheet 2 of 4): the general checks, at the HLR or the VLR
     #[inline]
     pub fn general_checks(
         request: Request,
@@ -13012,7 +13019,7 @@ mod _procedures {
                     record,
                     code,
                     allowed,
-                    request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(49))?,
+                    request.forwarded_to.ok_or(GROUPS_4_EACH_GROUP_SDL.field(50))?,
                 )?;
             }
             Operation::Erase => {
@@ -13082,7 +13089,7 @@ mod _procedures {
         }
     }
 
-    /// The procedure Change_Allowed of groups-4-each-group.sdl. It may change Record. It gives a choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
+    /// Figure 2.1 (sheet 4 of 4): the change itself
     pub fn change_allowed(
         record: &mut Subscriber,
         request: Request,
@@ -13098,7 +13105,7 @@ mod _procedures {
         )
     }
 
-    /// The procedure Change_Allowed of groups-4-each-group.sdl. It may change Record. It gives a choice among Acknowledged, Partial, Reported, Status, Error, Password_Failure and others.
+    /// Figure 2.1 (sheet 4 of 4): the change itself
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn change_allowed_counted(
         record: &mut Subscriber,
@@ -13107,7 +13114,7 @@ mod _procedures {
         allowed: Groups,
         fuel: &rt::support::Fuel,
     ) -> Result<Answer, rt::Fault> {
-        fuel.burn(4).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(11))?;
+        fuel.burn(4).ok_or(GROUPS_4_EACH_GROUP_SDL.endless(12))?;
         if request.operation == Operation::Register
             && request
                 .forwarded_to
@@ -13692,7 +13699,8 @@ mod _procedures {
         CugLookup { cug: None }
     }
 
-    /// TS 23.085 clause 1.2.1, figure 1.2 and table 1.4: MAF15, mobile terminated CUG call authorisation (HLR).
+    /// Figure 1.2: MAF15, mobile terminated CUG call authorisation (HLR)
+    /// TS 23.085 clause 1.2.1 and table 1.4.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn maf15(
         subscription: &CugSubscription,
@@ -13882,7 +13890,8 @@ mod _procedures {
         )
     }
 
-    /// TS 23.085 clause 1.2.1, figure 1.1 and table 1.3: MAF14, mobile originated CUG call authorisation (VLR).
+    /// Figure 1.1: MAF14, mobile originated CUG call authorisation (VLR)
+    /// TS 23.085 clause 1.2.1 and table 1.3.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn maf14(
         subscription: &CugSubscription,
@@ -14086,7 +14095,7 @@ mod _procedures {
         }
     }
 
-    /// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
+    /// Figure 2.1 (sheet 4 of 4): the change in each group that no interaction refuses
     pub fn change_groups(
         record: &mut Subscriber,
         request: Request,
@@ -14096,7 +14105,7 @@ mod _procedures {
         change_groups_counted(record, request, work, refused, &rt::support::Fuel::full())
     }
 
-    /// Figure 2.1 sheet 4: makes a change in each group that no interaction refuses.
+    /// Figure 2.1 (sheet 4 of 4): the change in each group that no interaction refuses
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn change_groups_counted(
         record: &mut Subscriber,

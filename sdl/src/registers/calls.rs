@@ -1,4 +1,4 @@
-//! Questions about calls, and their answers.
+//! The calls that an HLR or a VLR is asked about, and its answers.
 
 use super::Notifications;
 use crate::generated::{CheckedCall, FullRouting, Notice};
@@ -14,9 +14,9 @@ pub struct IncomingCall {
     pub group: Group,
     /// The CUG that it carries. By default none.
     pub cug: CugInfo,
-    /// How the subscriber takes it. `Free`, the default, is also for a call that has not rung yet.
+    /// The state of the subscriber's line. Use the default, `Free`, for a call that has not rung yet.
     pub line: Line,
-    /// The GMSC that asks knows nothing of CUG.
+    /// Whether the interrogating GMSC is of phase 1, and so does not support CUG.
     pub is_from_phase_1_gmsc: bool,
 }
 
@@ -57,11 +57,11 @@ impl IncomingCall {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CallRoute {
-    /// To the subscriber. The offer's leg has no number.
+    /// Deliver it to the subscriber. The offer's leg has no number.
     Deliver(Offer),
-    /// To another number.
+    /// Forward it to another number.
     Forward(ForwardedCall),
-    /// Nowhere, with this error of MAP, such as [`Failure::ABSENT_SUBSCRIBER`].
+    /// Reject it with this MAP error, such as [`Failure::ABSENT_SUBSCRIBER`].
     Reject(Failure),
 }
 
@@ -73,9 +73,9 @@ pub struct ForwardedCall {
     pub address: Address,
     /// Which service forwards it.
     pub reason: ForwardingReason,
-    /// Who is told.
+    /// Which parties are notified.
     pub notifications: Notifications,
-    /// The CUG that the call goes on with.
+    /// The CUG information that the forwarded call carries.
     pub cug: CugInfo,
 }
 
@@ -118,7 +118,8 @@ impl CallRoute {
 pub struct OutgoingCall {
     /// Whether it may be made, and in which CUG.
     pub authorisation: Authorisation,
-    /// The handset gets a notifySS for each: of the barring, a forwarding that is operative, or an implicit CUG.
+    /// The notifySS operations to send to the handset: for a barring, an operative forwarding, or an implicitly
+    /// chosen CUG.
     pub notifications: Vec<NotifySsArg>,
 }
 

@@ -9,18 +9,18 @@ use crate::*;
 /// The first octet of a Reject.
 const REJECT: u8 = 0xa4;
 
-/// The ids of an operation that is open.
+/// The invoke ids of the operation in progress.
 #[derive(Clone, Copy, Debug)]
 pub struct InvokeIds {
     operation: i8,
-    /// That of the last getPassword.
+    /// The invoke id of the last getPassword.
     prompt: i8,
 }
 
 impl InvokeIds {
     /// The next getPassword.
     pub fn prompt(&mut self, request: Request, prompt: Prompt) -> Component {
-        // Ids stay positive, which every handset takes.
+        // Invoke ids stay positive, since every handset accepts those.
         self.prompt = self.prompt.wrapping_add(1) & i8::MAX;
         let is_linked = request.operation == Operation::RegisterPassword;
         Component::Invoke {
@@ -78,7 +78,7 @@ fn registration(argument: &RegisterSsArg) -> Option<FullRequest> {
     Some(FullRequest { request, given })
 }
 
-/// What an Invoke asks of the HLR, or the answer that it gets without one.
+/// Converts an Invoke to a request for the HLR. If it is not one, returns the component to answer with.
 fn request_of(id: i8, invocation: &Invocation) -> Result<FullRequest, Component> {
     let of = |operation: Operation, argument: &SsForBsCode| Request {
         basic_service: argument.basic_service,
@@ -113,7 +113,7 @@ fn meaning_of_invoke(id: i8, invocation: &Invocation) -> Meaning {
     }
 }
 
-/// `is_busy` also holds for an open request that came without components, and so has no ids.
+/// `is_busy` is also true for a request in progress that did not come as a component, and so has no invoke ids.
 pub fn meaning_of(component: &[u8], is_busy: bool, open: Option<InvokeIds>) -> Meaning {
     let is_prompt = |id: i8| open.is_some_and(|ids| ids.prompt == id);
     let is_open = |id: i8| open.is_some_and(|ids| ids.operation == id);
@@ -145,7 +145,7 @@ pub fn meaning_of(component: &[u8], is_busy: bool, open: Option<InvokeIds>) -> M
     }
 }
 
-/// The answer to a component that no operation can take now.
+/// The answer to a component that cannot be served now.
 pub fn refusal(component: &[u8]) -> Option<Component> {
     match Component::decode(component) {
         Ok(Component::Invoke { id, .. }) if Dialogue::serves(component) => {
@@ -154,7 +154,7 @@ pub fn refusal(component: &[u8]) -> Option<Component> {
         Ok(Component::Invoke { id, .. }) => Some(reject(id, Problem::UNRECOGNIZED_OPERATION)),
         Ok(Component::ReturnResult { id, .. }) => Some(reject(id, Problem::STRAY_RESULT)),
         Ok(Component::ReturnError { id, .. }) => Some(reject(id, Problem::STRAY_ERROR)),
-        // Two sides that rejected Rejects would never stop.
+        // A Reject is never rejected, or two peers could do so for ever.
         _ if component.first() == Some(&REJECT) => None,
         Ok(Component::Reject(_)) => None,
         Err(reject) => Some(Component::Reject(reject)),

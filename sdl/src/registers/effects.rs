@@ -4,29 +4,29 @@ use crate::wire::{Component, DataChange};
 use crate::{Answer, Groups, Prompt, Stored};
 use alloc::vec::Vec;
 
-/// What the host does next, in the order of these fields.
+/// What the host must do next, in the order of these fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[must_use]
 pub struct Effects {
-    /// It must be on disk before anything else leaves. There is one after each password, right or wrong,
-    /// so that a failing disk tells nothing about it.
+    /// The record to write to disk before anything is sent. It is set after every password, right or wrong, so
+    /// that a failed write reveals nothing about the password.
     pub store: Option<Stored>,
-    /// If it cannot be stored, the handset gets this and nothing else is sent. Then drop the subscriber.
+    /// What to send to the handset, and nothing else, if the write fails. Then drop this subscriber's value.
     pub if_not_stored: Vec<Component>,
-    /// For the VLR that has the subscriber, in order.
+    /// The inserts and deletes for the subscriber's VLR, in order.
     pub to_vlr: Vec<DataChange>,
-    /// For the SGSN that has the subscriber, in order.
+    /// The inserts and deletes for the subscriber's SGSN, in order.
     pub to_sgsn: Vec<DataChange>,
     /// For the handset. [`Component::pack`] puts them into Facility elements.
     pub to_handset: Vec<Component>,
-    /// For whoever made a request without components.
+    /// The response to a request that was made through `request` or `password`.
     pub response: Option<Response>,
-    /// The subscribed groups for which an order held.
+    /// The subscribed groups that an order was applied to.
     pub groups: Groups,
 }
 
-/// What comes of a request, or of its password.
+/// The response to a request, or to a password.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Response {

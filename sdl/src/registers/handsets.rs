@@ -10,10 +10,10 @@ use alloc::vec::Vec;
 
 /// Handsets.
 impl HlrSubscriber {
-    /// Takes the Facility of a REGISTER, and answers each component in it.
+    /// Handles the Facility of a REGISTER message, and answers each component in it.
     ///
-    /// A transaction that still waits for a password is forgotten, since its handset has lost the radio
-    /// link. Call [`release`](Self::release) first to end it at the MSC too.
+    /// An earlier transaction that still waits for a password is dropped, since its handset has lost the radio
+    /// link. To end that transaction at the MSC too, call [`release`](Self::release) first.
     pub fn begin_transaction(&mut self, facility: &[u8], now: Time) -> Result<Effects, Fault> {
         self.open = None;
         self.ids = None;
@@ -31,23 +31,24 @@ impl HlrSubscriber {
         self.open.is_some()
     }
 
-    /// When the prompt runs out. Call [`advance`](Self::advance) then.
+    /// When the password prompt times out. Call [`advance`](Self::advance) at that time.
     pub fn next_deadline(&self) -> Option<Time> {
         self.open.as_ref()?.deadline()
     }
 
-    /// Moves the clock. A prompt that has run out ends its request, for a handset with `systemFailure`.
+    /// Advances the clock. If the prompt has timed out, its request ends, and a handset gets `systemFailure`.
     pub fn advance(&mut self, now: Time) -> Option<Effects> {
         let is_due = self.next_deadline()? <= now;
         is_due.then(|| self.ended(Abandonment::TimedOut))
     }
 
-    /// Ends the request that waits, with `systemFailure` for a handset that still listens.
+    /// Ends the request that waits for a password. A handset that is still connected gets `systemFailure`.
     pub fn release(&mut self) -> Effects {
         self.ended(Abandonment::Released)
     }
 
-    /// A subscriber's request that comes without components. It gets an [`Effects::response`].
+    /// Handles a subscriber's request that does not come as a component. The result is in
+    /// [`Effects::response`].
     pub fn request(
         &mut self,
         request: Request,
@@ -65,7 +66,7 @@ impl HlrSubscriber {
         })
     }
 
-    /// The reply to a [`Response::Prompt`]. Without one it has no effect.
+    /// Answers a [`Response::Prompt`]. It has no effect if no prompt is open.
     pub fn password(&mut self, typed: Password, now: Time) -> Result<Effects, Fault> {
         self.change(|this, effects| {
             let Some(open) = this.open.take_if(|_| this.ids.is_none()) else {
@@ -89,7 +90,7 @@ impl HlrSubscriber {
         effects
     }
 
-    /// The attempts that a request has counted are stored already, so ending it changes nothing.
+    /// The request's wrong attempts are already stored, so ending it changes nothing in the record.
     pub(super) fn abandon(&mut self, why: Abandonment, effects: &mut Effects) {
         match (self.open.take(), self.ids.take()) {
             (_, Some(ids)) => effects.to_handset.push(ids.system_failure()),
@@ -115,7 +116,7 @@ impl HlrSubscriber {
             Ok::<bool, Fault>(must_store)
         })?;
         if effects.store.is_some() {
-            // None of this depends on how a password fared.
+            // Nothing here depends on whether a password was right.
             let components = components.iter().map(AsRef::as_ref);
             let invokes = components.filter(|bytes| Component::operation_of(bytes).is_some());
             effects.if_not_stored = Vec::from_iter(waiting.map(InvokeIds::system_failure));
@@ -132,7 +133,7 @@ impl HlrSubscriber {
         effects: &mut Effects,
     ) -> Result<bool, Fault> {
         let before = self.record.full.subscriber;
-        // TS 24.010 has a handset expect that a wrong password ends its operation.
+        // By TS 24.010, a handset expects a wrong password to end its operation.
         let mut plmn = self.plmn;
         plmn.settings.ask_again = false;
         let step = match meaning_of(component, self.is_waiting(), self.ids) {

@@ -8,21 +8,22 @@ use crate::wire::DataChange;
 use crate::*;
 use alloc::boxed::Box;
 
-/// A subscriber at an HLR, without I/O. [The crate's front page](crate) shows it at work.
+/// A subscriber at an HLR, without I/O. [The crate's front page](crate) has an example.
 ///
-/// It takes what a handset sends, the provider's orders, location updates and questions about calls.
-/// Whatever can change the record gives [`Effects`]: what to store, and then what to send to whom.
+/// It handles a handset's messages, the provider's orders, location updates and call routing. Every method that
+/// can change the record returns [`Effects`]: what to store, and then what to send to whom.
 ///
-/// Keep one for a subscriber at most, or wrong passwords go uncounted. It can be dropped, and opened
-/// from the stored record again, whenever it [is not waiting](Self::is_waiting) for a password.
+/// Keep at most one value for each subscriber, or wrong passwords go uncounted. You can drop it, and load it
+/// again from the stored record, whenever it [is not waiting](Self::is_waiting) for a password.
 ///
-/// A [`Fault`] is one of the sheets, and no record is known to cause one. After one, drop the subscriber.
+/// A [`Fault`] means a run-time error in the sheets, and no record is known to cause one. After one, drop the
+/// value.
 #[derive(Clone, Debug)]
 pub struct HlrSubscriber {
     pub(super) record: HomeRecord,
     pub(super) plmn: Plmn,
     pub(super) open: Option<Box<OpenRequest>>,
-    /// Those of the open request, if it came as a component.
+    /// The invoke ids of the request in progress, if it came as a component.
     pub(super) ids: Option<InvokeIds>,
 }
 
@@ -33,10 +34,11 @@ impl HlrSubscriber {
         Self::of(HomeRecord::with_defaults(record.into()), plmn)
     }
 
-    /// From what any release has stored.
+    /// Loads a record that any release has stored.
     ///
     /// # Errors
-    /// If the bytes are no whole record of a known format version.
+    ///
+    /// If the bytes are not a complete record of a known format version.
     pub fn from_stored(bytes: &[u8], plmn: &Plmn) -> Result<Self, StoredError> {
         Ok(Self::of(HomeRecord::from_stored(bytes)?, plmn))
     }
@@ -74,7 +76,7 @@ impl HlrSubscriber {
         Ok(Some(view_at_hlr(&current.subscriber, profile)))
     }
 
-    /// Who is told when a call is forwarded for this reason.
+    /// Which parties are notified when a call is forwarded for this reason.
     pub fn notifications(&self, reason: ForwardingReason) -> Notifications {
         Notifications::in_options(self.record.notifications.get(reason))
     }
@@ -88,14 +90,15 @@ impl HlrSubscriber {
         }
     }
 
-    /// The network of the VLR that has the subscriber. An older record has a visit without a country, and so none.
+    /// The network of the subscriber's VLR. `None` for a record of an older format, which did not store the
+    /// country.
     pub fn visited(&self) -> Option<VisitedNetwork> {
         let visit = self.record.full.subscriber.visit?;
         VisitedNetwork::of(self.record.vlr, visit.supports_cug)
     }
 
-    /// Runs a change, and adds what it means for the store, the VLR and the SGSN.
-    /// The change says whether the record must be stored.
+    /// Runs a change, and adds its effects for the store, the VLR and the SGSN. The closure returns whether the
+    /// record must be stored.
     pub(super) fn change<E: From<Fault>>(
         &mut self,
         make: impl FnOnce(&mut Self, &mut Effects) -> Result<bool, E>,
@@ -124,11 +127,12 @@ impl HlrSubscriber {
 
 /// The provider.
 impl HlrSubscriber {
-    /// Carries out an order for all the groups that it names, and gives those in [`Effects::groups`].
-    /// That ends a request that waits for a password, since its checks may no longer hold.
+    /// Applies an order to all the groups that it names, and returns those in [`Effects::groups`]. This ends
+    /// any request that waits for a password, since its checks may no longer hold.
     ///
     /// # Errors
-    /// Why it cannot hold for one of them. Then nothing has changed.
+    ///
+    /// The reason why it cannot be applied to one of the groups. Nothing has changed then.
     pub fn order(&mut self, order: impl Into<ProviderOrder>) -> Result<Effects, OrderRefusal> {
         let order = order.into().for_sheets();
         self.change(|this, effects| {
@@ -146,8 +150,8 @@ impl HlrSubscriber {
 
 /// Location.
 impl HlrSubscriber {
-    /// `updateLocation`: this VLR has the subscriber now, and is given all its data. The host cancels the
-    /// location at the one before.
+    /// `updateLocation`: registers the subscriber at this VLR, and returns all the data for it. The host must
+    /// cancel the location at the previous VLR.
     pub fn update_location(&mut self, vlr: impl Into<VisitedNetwork>) -> Result<Effects, Fault> {
         let vlr = vlr.into();
         let Plmn { plan, settings, .. } = &self.plmn;
@@ -159,7 +163,8 @@ impl HlrSubscriber {
         })
     }
 
-    /// `updateGprsLocation`: this SGSN has the subscriber now, and is given the barring of short messages.
+    /// `updateGprsLocation`: registers the subscriber at this SGSN, and returns the barring of short messages
+    /// for it.
     pub fn update_gprs_location(
         &mut self,
         sgsn: impl Into<VisitedNetwork>,
@@ -189,7 +194,7 @@ impl HlrSubscriber {
 
 /// Calls.
 impl HlrSubscriber {
-    /// Where a call goes. Past the HLR's own checks, it is what a VLR with this HLR's data decides.
+    /// Routes an incoming call: first the HLR's own checks, then what a VLR with this HLR's data would decide.
     pub fn route(&self, call: impl Into<IncomingCall>) -> Result<CallRoute, Fault> {
         let call = call.into();
         let routing = sheets::route_call(
@@ -203,8 +208,8 @@ impl HlrSubscriber {
         routing.map(CallRoute::of)
     }
 
-    /// Whether the subscriber may dial a number from where they are, for a switch that has no VLR's data.
-    /// It reads prefixes and emergency numbers as the home network does.
+    /// Checks whether the subscriber may dial a number from their current location. It is for a switch that
+    /// lacks a VLR's data, and reads prefixes and emergency numbers as the home network does.
     pub fn dial(
         &self,
         called: &Address,

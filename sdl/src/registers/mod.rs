@@ -1,4 +1,5 @@
-//! A subscriber at an HLR and at a VLR. These types hold the data and call the sheets, which do all the deciding.
+//! A subscriber at an HLR and at a VLR. These types hold the data and call the sheets, which contain all the
+//! logic.
 
 mod calls;
 mod components;

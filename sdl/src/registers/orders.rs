@@ -8,7 +8,7 @@ use crate::runtime::Fault;
 use crate::{ClirMode, ForwardingData, MapError, Octet, Order, Request, SsCode, Verdict};
 use core::fmt;
 
-/// Who is told that a call is forwarded (TS 22.082). By default no one is.
+/// Which parties are notified when a call is forwarded (TS 22.082). By default none is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Notifications {
     /// The subscriber. Only CFB and CFNRy have this option.
@@ -83,11 +83,11 @@ impl ProviderOrder {
     }
 }
 
-/// Why an order has changed nothing.
+/// Why an order was refused. It has changed nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OrderRefusal {
-    /// The order is unsound, or the record has no room for it.
+    /// The order is invalid, or the record has no room for it.
     Verdict(Verdict),
     /// The service does not allow it in some group. A handset would get this error.
     Error(MapError),

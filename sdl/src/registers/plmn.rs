@@ -1,4 +1,4 @@
-//! What is the same for all subscribers of a network, and what a visited network supports.
+//! The settings that all subscribers of a network share, and what a visited network supports.
 
 use crate::generated::{CountryCode, DiallingPlan, VisitedNode, country_of, digits_of};
 use crate::runtime::{Initial, InvalidValue, List};
@@ -10,7 +10,7 @@ use core::fmt;
 pub struct Country(pub(super) CountryCode);
 
 impl Country {
-    /// `None` unless E.164 has a code of that length there: 49 and 882 are codes, and 4 and 491 are not.
+    /// `None` unless it is a complete E.164 country code: 49 and 882 are, and 4 and 491 are not.
     pub fn new(code: u16) -> Option<Self> {
         let code = CountryCode::new(code.into())?;
         let is_whole = code.get() != 0 && country_of(digits_of(code).ok()?) == code;
@@ -39,13 +39,14 @@ impl fmt::Display for Country {
     }
 }
 
-/// Whether a conflict that the sheets do not know refuses a registration or activation in a group.
+/// Returns whether a conflict that the sheets do not know about forbids a registration or activation in a
+/// group.
 type Conflicts = fn(Operation, SsCode, Group) -> bool;
 
-/// A network: its country, how numbers are dialled in it, and its settings.
+/// A network: its country, its dialling plan and its settings.
 ///
-/// The default has no country. It keeps numbers as they are dialled, and **cannot hold a forwarding
-/// against the barring of international calls**.
+/// The default has no country. It keeps numbers as they are dialled, and so **cannot check a forwarding against
+/// the barring of international calls**.
 #[derive(Clone, Copy, Debug)]
 pub struct Plmn {
     pub(super) plan: DiallingPlan,
@@ -85,16 +86,16 @@ impl Plmn {
         Country::new(self.plan.country.into())
     }
 
-    /// With other prefixes, such as `011` and `1`. The national one may be empty.
-    /// `None` if either is more than digits, or the international one is empty.
+    /// With other prefixes, such as `011` and `1`. The national one may be empty. `None` if either contains
+    /// anything but digits, or the international one is empty.
     pub fn with_prefixes(mut self, international: &str, national: &str) -> Option<Self> {
         self.plan.international_prefix = digits(international).filter(|found| !found.is_empty())?;
         self.plan.national_prefix = digits(national)?;
         Some(self)
     }
 
-    /// With one more number that passes all barring, and that no call is forwarded to.
-    /// `None` if it is no number, or the seventeenth.
+    /// Adds an emergency number, which is never barred and cannot be forwarded to. `None` if it is not a
+    /// number, or if there are already sixteen.
     pub fn with_emergency_number(mut self, number: &str) -> Option<Self> {
         let number = digits(number).filter(|found| !found.is_empty())?;
         List::push(&mut self.plan.emergency_numbers, number).ok()?;
@@ -107,7 +108,8 @@ impl Plmn {
         Self { settings, ..self }
     }
 
-    /// With conflicts between services beside those that the sheets know. They bind no provider's order.
+    /// Adds conflicts between services to those that the sheets know. They do not apply to the provider's
+    /// orders.
     #[must_use]
     pub fn with_conflicts(self, conflicts: fn(Operation, SsCode, Group) -> bool) -> Self {
         Self { conflicts, ..self }
@@ -120,9 +122,9 @@ impl Plmn {
 pub struct VisitedNetwork {
     /// Its country.
     pub country: Country,
-    /// Without it, a member of a CUG who lacks outgoing access is barred. It is true by default.
+    /// Whether it supports CUG. If not, a CUG member without outgoing access is barred. The default is true.
     pub supports_cug: bool,
-    /// Without it, BOIC is applied in place of BOIC-exHC. It is true by default.
+    /// Whether it supports BOIC-exHC. If not, BOIC is applied instead. The default is true.
     pub supports_boic_ex_hc: bool,
     /// `longFTN-Supported`, which chooses the field of a forwarded-to number. It is false by default.
     pub supports_long_numbers: bool,

@@ -15,7 +15,7 @@ pub struct OpenRequest {
     asked: FullRequest,
 }
 
-/// What comes of one input.
+/// The result of one input.
 pub struct Step {
     pub must_store: bool,
     pub request: Request,

@@ -10,7 +10,7 @@ use crate::wire::{
 use crate::*;
 use alloc::vec::Vec;
 
-/// What is answered when a VLR cannot take a change. A fault of the sheets counts as one too.
+/// The error for a change that a VLR cannot apply, which includes a fault in the sheets.
 const UNEXPECTED: MapError = MapError::UnexpectedDataValue;
 
 /// A subscriber at a VLR: what an HLR has inserted and deleted, and the checks of calls on it.
@@ -50,7 +50,7 @@ impl PartialEq for VlrSubscriber {
 }
 
 impl VlrSubscriber {
-    /// A visitor from a home country, of whom this network's VLR knows nothing yet.
+    /// A visitor from a home country, for whom this network's VLR has no data yet.
     pub fn new(plmn: &Plmn, home: Country) -> Self {
         Self {
             record: VisitorRecord::INITIAL,
@@ -74,10 +74,11 @@ impl VlrSubscriber {
         Ok(self)
     }
 
-    /// Takes what [`Effects::to_vlr`](super::Effects::to_vlr) holds.
+    /// Applies a change from [`Effects::to_vlr`](super::Effects::to_vlr).
     ///
     /// # Errors
-    /// As [`insert`](Self::insert) and [`delete`](Self::delete).
+    ///
+    /// As for [`insert`](Self::insert) and [`delete`](Self::delete).
     pub fn apply(&mut self, change: &DataChange) -> Result<(), MapError> {
         match change {
             DataChange::Insert(argument) => self.insert(argument).map(drop),
@@ -85,10 +86,12 @@ impl VlrSubscriber {
         }
     }
 
-    /// `insertSubscriberData`. Its result lists what is not supported, and was discarded.
+    /// `insertSubscriberData`. The result lists what was discarded as not supported.
     ///
     /// # Errors
-    /// `dataMissing` or `unexpectedDataValue`, for an entry that is incomplete or unsound. Then nothing has changed.
+    ///
+    /// `dataMissing` or `unexpectedDataValue`, for an entry that is incomplete or invalid. Nothing has changed
+    /// then.
     pub fn insert(
         &mut self,
         argument: &InsertSubscriberDataArg,
@@ -107,10 +110,11 @@ impl VlrSubscriber {
         Ok(received.unsupported)
     }
 
-    /// `deleteSubscriberData`. What the VLR does not hold is passed over.
+    /// `deleteSubscriberData`. Data that the VLR does not hold is ignored.
     ///
     /// # Errors
-    /// `unexpectedDataValue`, which no argument is known to cause.
+    ///
+    /// `unexpectedDataValue`, though no argument is known to cause it.
     pub fn delete(&mut self, argument: &DeleteSubscriberDataArg) -> Result<(), MapError> {
         let mut record = self.record;
         for deletion in argument.deletions().map_err(|_| UNEXPECTED)? {
@@ -146,7 +150,7 @@ impl VlrSubscriber {
         checked.map(OutgoingCall::of)
     }
 
-    /// Where a call goes that the HLR has let through.
+    /// Routes a call that the HLR has already accepted.
     pub fn route(&self, call: impl Into<IncomingCall>) -> Result<CallRoute, Fault> {
         let call = call.into();
         sheets::ring_at_vlr(&self.record, call.leg(), call.line).map(CallRoute::of)

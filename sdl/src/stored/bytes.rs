@@ -15,7 +15,7 @@ pub const GROUPS: [Group; 8] = [
     Group::Pad,
     Group::Packet,
 ];
-/// More than the largest record takes.
+/// An upper bound on the size of a record.
 const ROOM: usize = 3344;
 
 /// A record as bytes, for a database. It holds the password in the clear, so `Debug` hides it all.

@@ -22,16 +22,20 @@ fn write_addresses(stored: &mut Stored, data: &AddressData) {
     stored.put_flags(addresses.iter().map(is_given));
     for address in addresses.into_iter().filter(is_given) {
         stored.put([address.nature.into(), address.plan.into()]);
-        stored.put_list(&address.digits, |stored, own| stored.put([u8::from(*own)]));
-        stored.put_list(&address.subaddress, |stored, own| {
-            stored.put([u8::from(*own)])
+        stored.put_list(&address.digits, |stored, number| {
+            stored.put([u8::from(*number)])
+        });
+        stored.put_list(&address.subaddress, |stored, number| {
+            stored.put([u8::from(*number)])
         });
     }
 }
 
 pub fn read(reader: &mut Reader<'_>) -> Option<Details> {
     let mode = i64::from(reader.byte()?);
-    let clir_mode = ClirMode::ALL.into_iter().find(|own| own.number() == mode)?;
+    let clir_mode = ClirMode::ALL
+        .into_iter()
+        .find(|clir_mode| clir_mode.number() == mode)?;
     let mut no_reply_times = NoReplyTimes::INITIAL;
     for group in GROUPS {
         *no_reply_times.get_mut(group) = reader.small()?;
@@ -47,7 +51,7 @@ fn read_addresses(reader: &mut Reader<'_>) -> Option<AddressData> {
     let code = reader.small()?;
     let given = reader.groups()?;
     let mut addresses = Addresses::INITIAL;
-    for group in GROUPS.into_iter().filter(|own| given.contains(own)) {
+    for group in GROUPS.into_iter().filter(|group| given.contains(group)) {
         *addresses.get_mut(group) = Address {
             nature: reader.small()?,
             plan: reader.small()?,

@@ -22,7 +22,7 @@ const FORMAT_2: u8 = 2;
 /// Both, and then the location and the subscription options.
 const FORMAT_3: u8 = 3;
 
-/// Why bytes are no record.
+/// Why bytes could not be loaded as a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StoredError {
@@ -92,14 +92,15 @@ impl FullRecord {
         write(self, FORMAT_2)
     }
 
-    /// Reads what any release wrote, and checks each range and length. A record of format 1 gets the
-    /// default details, with which its numbers are international.
+    /// Loads a record that any release has stored, checking each range and length. A record of format 1 gets
+    /// the default details, under which its numbers are international.
     ///
-    /// It leaves out the countries and options that an `HlrSubscriber` stores. A program that writes such
-    /// records back opens them with that type.
+    /// It drops the countries and options that an `HlrSubscriber` stores. To write such a record back, load it
+    /// with that type.
     ///
     /// # Errors
-    /// If the bytes are no whole record of a known format version.
+    ///
+    /// If the bytes are not a complete record of a known format version.
     pub fn from_stored(bytes: &[u8]) -> Result<Self, StoredError> {
         HomeRecord::from_stored(bytes).map(|record| record.full)
     }
@@ -111,11 +112,12 @@ impl Subscriber {
         FullRecord::from(*self).to_stored()
     }
 
-    /// As [`FullRecord::from_stored`], without the details. A program that writes records back which
-    /// may have any uses that.
+    /// Like [`FullRecord::from_stored`], but it drops the details. To write back a record that may have
+    /// details, use that instead.
     ///
     /// # Errors
-    /// If the bytes are no whole record of a known format version.
+    ///
+    /// If the bytes are not a complete record of a known format version.
     pub fn from_stored(bytes: &[u8]) -> Result<Self, StoredError> {
         FullRecord::from_stored(bytes).map(|record| record.subscriber)
     }

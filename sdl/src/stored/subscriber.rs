@@ -34,8 +34,8 @@ pub fn write(stored: &mut Stored, subscriber: &Subscriber) {
         visit.is_some_and(|visit| visit.abroad),
     ]);
     stored.put([u8::from(*wpa)]);
-    stored.put_list(password, |stored, own: &char| {
-        stored.put(u32::from(*own).to_be_bytes())
+    stored.put_list(password, |stored, character: &char| {
+        stored.put(u32::from(*character).to_be_bytes())
     });
     stored.put_list(services, write_service);
     stored.put_list(registrations, write_registration);
@@ -64,7 +64,9 @@ fn write_registration(stored: &mut Stored, data: &RegistrationData) {
 }
 
 fn write_cug(stored: &mut Stored, cug: &Cug) {
-    let restriction = RESTRICTIONS.iter().position(|own| *own == cug.restriction);
+    let restriction = RESTRICTIONS
+        .iter()
+        .position(|restriction| *restriction == cug.restriction);
     stored.put(u16::from(cug.index).to_be_bytes());
     stored.put(u32::from(cug.interlock).to_be_bytes());
     stored.put([restriction.unwrap_or(0) as u8]);
@@ -82,7 +84,8 @@ pub fn read(reader: &mut Reader<'_>) -> Option<Subscriber> {
         abroad,
     ] = reader.flags()?;
     let wpa = reader.small()?;
-    let password: Text<8> = reader.list(|own| char::from_u32(u32::from_be_bytes(own.bytes()?)))?;
+    let password: Text<8> =
+        reader.list(|reader| char::from_u32(u32::from_be_bytes(reader.bytes()?)))?;
     let control = if by_subscriber {
         Control::BySubscriber
     } else {

@@ -94,7 +94,10 @@ impl Element {
     }
 
     pub fn of_children(tag: Tag, children: Vec<Self>) -> Result<Self, Error> {
-        let children: Vec<Any> = children.into_iter().map(|own| own.encoding).collect();
+        let children: Vec<Any> = children
+            .into_iter()
+            .map(|element| element.encoding)
+            .collect();
         Self::written(tag, |encoder| {
             encoder.encode_sequence_of(tag, &children, &ANY_SIZE, Identifier::EMPTY)
         })
@@ -169,17 +172,18 @@ pub trait Ber: Codec {
 
 impl<T: Codec> Ber for T {}
 
-/// Takes the first element that is meant for a field out of a sequence.
+/// Removes the first element that matches a field from a sequence, and returns it.
 fn take(
     elements: &mut Vec<Element>,
     is_meant: impl Fn(Tag) -> bool,
 ) -> Result<Option<Element>, Error> {
-    let Some(at) = elements.iter().position(|own| is_meant(own.tag)) else {
+    let Some(at) = elements.iter().position(|element| is_meant(element.tag)) else {
         return Ok(None);
     };
     let element = elements.remove(at);
     // A universal tag may come again, for a later field.
-    let is_repeat = |own: &Element| own.tag.class == Class::Context && is_meant(own.tag);
+    let is_repeat =
+        |element: &Element| element.tag.class == Class::Context && is_meant(element.tag);
     if elements.iter().any(is_repeat) {
         return Err(Error::Mistyped);
     }
@@ -194,13 +198,14 @@ pub trait Field: Sized {
 
 impl<T: Codec> Field for Option<T> {
     fn take(elements: &mut Vec<Element>, tag: Option<Tag>) -> Result<Self, Error> {
-        let is_meant = |found: Tag| tag.map_or(T::has_tag(found), |own| own == found);
+        let is_meant = |found: Tag| tag.map_or(T::has_tag(found), |tag| tag == found);
         let element = take(elements, is_meant)?;
         element.as_ref().map(T::read).transpose()
     }
 
     fn put(&self, elements: &mut Vec<Element>, tag: Option<Tag>) -> Result<(), Error> {
-        self.as_ref().map_or(Ok(()), |own| own.put(elements, tag))
+        self.as_ref()
+            .map_or(Ok(()), |value| value.put(elements, tag))
     }
 }
 

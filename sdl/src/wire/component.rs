@@ -76,11 +76,11 @@ by_operation! {
     }
 }
 
-/// An error, with its parameter if that is one of these.
+/// A MAP error. Some variants include the error's parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Failure {
-    /// One that the sheets name.
+    /// An error that the sheets can return.
     Map(MapError),
     /// `systemFailure`.
     SystemFailure,
@@ -112,13 +112,13 @@ pub enum Problem {
 choice!(for Problem { General = 0, Invoke = 1, ReturnResult = 2, ReturnError = 3, });
 
 impl Problem {
-    /// Its tag is that of no component.
+    /// The tag is not that of any component.
     pub const UNRECOGNIZED_COMPONENT: Self = Self::General(0);
     /// It lacks a part, or has one too many.
     pub const MISTYPED_COMPONENT: Self = Self::General(1);
     /// Its lengths do not add up.
     pub const BADLY_STRUCTURED_COMPONENT: Self = Self::General(2);
-    /// An open operation has that id.
+    /// An operation in progress already has that invoke id.
     pub const DUPLICATE_INVOKE_ID: Self = Self::Invoke(0);
     /// The operation is not served here.
     pub const UNRECOGNIZED_OPERATION: Self = Self::Invoke(1);
@@ -126,7 +126,7 @@ impl Problem {
     pub const MISTYPED_ARGUMENT: Self = Self::Invoke(2);
     /// Another operation is open.
     pub const RESOURCE_LIMITATION: Self = Self::Invoke(3);
-    /// It is linked to nothing that is open.
+    /// Its linked id names no operation in progress.
     pub const UNRECOGNIZED_LINKED_ID: Self = Self::Invoke(5);
     /// Nothing with that id waits for a result.
     pub const STRAY_RESULT: Self = Self::ReturnResult(0);
@@ -150,25 +150,25 @@ pub struct Reject {
 pub enum Component {
     /// Asks for an operation.
     Invoke {
-        /// The answer carries it.
+        /// The invoke id, which the answer repeats.
         id: i8,
-        /// That of the operation on whose behalf this one is asked.
+        /// The invoke id of the operation on whose behalf this one is invoked.
         linked_id: Option<i8>,
-        /// What is asked.
+        /// The operation and its argument.
         invocation: Invocation,
     },
     /// The operation has succeeded.
     ReturnResult {
         /// That of the Invoke.
         id: i8,
-        /// It may be left out.
+        /// The result, which may be absent.
         outcome: Option<Outcome>,
     },
     /// The operation has failed.
     ReturnError {
         /// That of the Invoke.
         id: i8,
-        /// Why.
+        /// The error.
         failure: Failure,
     },
     /// A component is not understood.
@@ -202,9 +202,12 @@ impl Failure {
         }
     }
 
-    /// A parameter only adds to the code, so one that cannot be read is passed over.
+    /// The parameter only refines the error code, so one that cannot be decoded is ignored.
     fn read(code: i64, parameter: Option<&Element>) -> Self {
-        let Some(error) = MapError::ALL.into_iter().find(|own| own.number() == code) else {
+        let Some(error) = MapError::ALL
+            .into_iter()
+            .find(|map_error| map_error.number() == code)
+        else {
             return match code {
                 SYSTEM_FAILURE => Self::SystemFailure,
                 _ => Self::Other(code),
@@ -221,7 +224,7 @@ impl Failure {
             }
             _ => Ok(Self::Map(error)),
         };
-        let failure = parameter.and_then(|own| with_parameter(own).ok());
+        let failure = parameter.and_then(|element| with_parameter(element).ok());
         failure.unwrap_or(Self::Map(error))
     }
 
@@ -230,10 +233,12 @@ impl Failure {
             Self::Map(error) => (error.number(), None),
             Self::SystemFailure => (SYSTEM_FAILURE, None),
             Self::Other(code) => (code, None),
-            Self::ErrorStatus(own) => (MapError::SsErrorStatus.number(), Some(own.write(None)?)),
-            Self::Password(own) => (
+            Self::ErrorStatus(number) => {
+                (MapError::SsErrorStatus.number(), Some(number.write(None)?))
+            }
+            Self::Password(failure) => (
                 MapError::PwRegistrationFailure.number(),
-                Some(own.write(None)?),
+                Some(failure.write(None)?),
             ),
             Self::OperatorBarring => {
                 let cause = Element::of_integer(Tag::ENUMERATED, OPERATOR_BARRING)?;
@@ -334,9 +339,11 @@ impl Component {
         read(element.tag, id, parts).map_err(|problem| Reject { id, problem })
     }
 
-    /// The code of the operation that an Invoke asks for, be it unknown or its argument mistyped.
+    /// The operation code of an Invoke, even if the operation is unknown or its argument is mistyped.
     pub fn operation_of(bytes: &[u8]) -> Option<i64> {
-        let element = Element::whole(bytes).ok().filter(|own| own.tag == INVOKE)?;
+        let element = Element::whole(bytes)
+            .ok()
+            .filter(|element| element.tag == INVOKE)?;
         let parts = element.children().ok()?;
         let (_, parts) = linked(parts.get(1..)?).ok()?;
         i64::read_untagged(parts.first()?).ok()

@@ -1,17 +1,18 @@
-//! One subscriber's HLR, behind components, in a network that does not know its country.
+//! One subscriber's HLR, driven by components, in a network without a country.
 
 use super::Component;
 use crate::registers::refusal;
 use crate::runtime::Time;
 use crate::*;
 
-/// A subscriber's side of the HLR, without I/O: components in, components out.
+/// One subscriber's HLR, without I/O: components in, components out.
 ///
-/// **It knows no country, so it lets a subscriber forward calls abroad while international calls are
-/// barred**, and it keeps numbers as they are dialled. [`HlrSubscriber`] does all that this does, and that too.
+/// **It knows no country, so it lets a subscriber forward calls abroad while international calls are barred**,
+/// and it keeps numbers as they are dialled. Prefer [`HlrSubscriber`], which does all that this does and checks
+/// countries too.
 ///
-/// Keep one for a subscriber at most, or wrong passwords go uncounted. It serves one operation after
-/// another. A wrong password ends an operation, as TS 24.010 has a handset expect.
+/// Keep at most one value for each subscriber, or wrong passwords go uncounted. It serves one operation after
+/// another. A wrong password ends an operation, as a handset expects by TS 24.010.
 #[derive(Clone, Debug)]
 pub struct Dialogue(HlrSubscriber);
 
@@ -20,8 +21,8 @@ pub struct Dialogue(HlrSubscriber);
 #[non_exhaustive]
 #[must_use]
 pub struct Reply {
-    /// [`Dialogue::record`] must be on disk before the component leaves. That holds after each
-    /// password, right or wrong, so that a failing disk tells nothing about it.
+    /// Whether [`Dialogue::record`] must be written to disk before the component is sent. It is true after
+    /// every password, right or wrong, so that a failed write reveals nothing about the password.
     pub must_store: bool,
     /// What the handset gets if the record cannot be stored. Then drop the dialogue.
     pub if_not_stored: Option<Component>,
@@ -40,7 +41,7 @@ impl Dialogue {
         Self(HlrSubscriber::new(record, &plmn))
     }
 
-    /// With conflicts between services beside those that the sheets know.
+    /// Adds conflicts between services to those that the sheets know.
     #[must_use]
     pub fn with_conflicts(self, conflicts: fn(Operation, SsCode, Group) -> bool) -> Self {
         Self(self.0.with_plmn(|plmn| plmn.with_conflicts(conflicts)))
@@ -55,7 +56,7 @@ impl Dialogue {
         Operation::ALL.into_iter().any(is_served)
     }
 
-    /// The answer to a component that no dialogue can take now: the record is out of reach, or in use.
+    /// The answer to a component that cannot be served now, because the record is unavailable or in use.
     pub fn refusal(component: &[u8]) -> Option<Component> {
         refusal(component)
     }
@@ -65,18 +66,18 @@ impl Dialogue {
         self.0.record()
     }
 
-    /// When the open prompt runs out. Call [`advance`](Self::advance) then.
+    /// When the password prompt times out. Call [`advance`](Self::advance) at that time.
     pub fn next_deadline(&self) -> Option<Time> {
         self.0.next_deadline()
     }
 
-    /// Moves the clock. A prompt that has run out ends its operation with `systemFailure`.
+    /// Advances the clock. If the prompt has timed out, its operation ends with `systemFailure`.
     pub fn advance(&mut self, now: Time) -> Option<Reply> {
         let effects = self.0.advance(now)?;
         Some(self.reply(effects))
     }
 
-    /// Ends the open operation, with `systemFailure` for a handset that still listens.
+    /// Ends the operation in progress. A handset that is still connected gets `systemFailure`.
     pub fn abandon(&mut self) -> Reply {
         let effects = self.0.release();
         self.reply(effects)

@@ -5,10 +5,11 @@ use super::{Component, Error};
 use alloc::vec::Vec;
 
 /// What a Facility element, and one of GSUP, has room for.
-pub const LONGEST_FACILITY: usize = 255;
+pub const MAX_FACILITY_OCTETS: usize = 255;
 
 impl Component {
-    /// The components in the contents of a Facility. Bytes that cannot be split are the last one.
+    /// Splits the contents of a Facility into components. Any bytes that cannot be split are returned as the
+    /// last one.
     pub fn split(mut facility: &[u8]) -> Vec<Vec<u8>> {
         let mut components = Vec::new();
         while let Ok((component, rest)) = Element::first_of(facility) {
@@ -21,15 +22,16 @@ impl Component {
         components
     }
 
-    /// The contents of as few Facility elements as hold these components in order, each for one message.
+    /// Packs components, in order, into as few Facility elements as possible. Each is for one message.
     ///
     /// # Errors
+    ///
     /// If a component cannot be encoded, or is too long for a Facility by itself.
     pub fn pack(components: &[Self]) -> Result<Vec<Vec<u8>>, Error> {
         let mut facilities: Vec<Vec<u8>> = Vec::new();
         for component in components {
             let bytes = component.encode()?;
-            let room = LONGEST_FACILITY
+            let room = MAX_FACILITY_OCTETS
                 .checked_sub(bytes.len())
                 .ok_or(Error::TooLong)?;
             match facilities.last_mut() {

@@ -1,4 +1,4 @@
-//! Puts what the sheets give a VLR or an SGSN into MAP's types.
+//! Converts the sheets' data for a VLR or an SGSN into MAP's types.
 
 use super::results::{barring_feature, forwarding_feature};
 use super::subscriber_data::{OPERATOR_DETERMINED_BARRING, SERVICE_GRANTED};
@@ -12,7 +12,7 @@ use crate::*;
 use alloc::vec::Vec;
 
 /// `maxNumOfSS`.
-const MOST_ENTRIES: usize = 30;
+const MAX_ENTRIES: usize = 30;
 
 /// The `provisionedSS` that a VLR is given at a location update.
 ///
@@ -52,7 +52,7 @@ impl DataChange {
         settings: Settings,
     ) -> Vec<Self> {
         let entries = entries(insertion, node, settings);
-        let mut lists = entries.chunks(MOST_ENTRIES).map(Vec::from);
+        let mut lists = entries.chunks(MAX_ENTRIES).map(Vec::from);
         let first = InsertSubscriberDataArg {
             provisioned_ss: lists.next(),
             ..InsertSubscriberDataArg::without_services(insertion)

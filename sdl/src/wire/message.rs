@@ -36,7 +36,8 @@ pub struct Message {
     pub transaction_extension: Option<u8>,
     /// The two bits in which a handset numbers what it sends.
     pub sequence: u8,
-    /// Each for [`Component::decode`] or a dialogue. Bytes that cannot be split are the last one.
+    /// The encoded components, for [`Component::decode`] or a dialogue. Any bytes that cannot be split are the
+    /// last one.
     pub components: Vec<Vec<u8>>,
     /// In a handset's REGISTER: 0 is phase 2.
     pub ss_version: Option<u8>,
@@ -92,10 +93,11 @@ impl Message {
         })
     }
 
-    /// Reads a message. Elements that it does not know are passed over, and so are repeated ones.
+    /// Decodes a message. Unknown and repeated elements are ignored.
     ///
     /// # Errors
-    /// If it is cut short, of another protocol or type, or lacks a Facility that it must have.
+    ///
+    /// If it is truncated, of another protocol or type, or lacks a mandatory Facility.
     pub fn decode(mut bytes: &[u8]) -> Result<Self, Error> {
         let first = octet(&mut bytes)?;
         let transaction = first >> 4;
@@ -109,7 +111,7 @@ impl Message {
         ];
         let kind = kinds
             .into_iter()
-            .find(|own| *own as u8 == type_octet & 0x3f);
+            .find(|message_kind| *message_kind as u8 == type_octet & 0x3f);
         let kind = kind
             .filter(|_| first & 0xf == PROTOCOL)
             .ok_or(Error::Mistyped)?;
@@ -123,7 +125,7 @@ impl Message {
                 FACILITY => facility = facility.or(Some(value(&mut bytes)?)),
                 SS_VERSION => ss_version = ss_version.or(value(&mut bytes)?.first().copied()),
                 CAUSE => cause = cause.or(Some(value(&mut bytes)?)),
-                // TS 24.007: such an element is its one octet.
+                // By TS 24.007, such an element consists of this one octet.
                 0x80.. => {}
                 _ => _ = value(&mut bytes)?,
             }

@@ -60,13 +60,13 @@ pub use subscription::{
 
 use core::fmt;
 
-/// Why bytes are no value, or a value has no bytes.
+/// Why decoding or encoding failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
     /// A tag or a length is broken, or bytes are missing or left over.
     Malformed,
-    /// The structure is sound, and not that of the type.
+    /// The encoding is well formed, but not of this type.
     Mistyped,
     /// It is longer than [`LONGEST_VALUE`], or than its field in a message.
     TooLong,

@@ -1,4 +1,4 @@
-//! Takes what an HLR gives a VLR out of MAP's types, for the sheets (TS 29.002 clause 8.8).
+//! Converts the MAP data that an HLR sends to a VLR into the sheets' sorts (TS 29.002 clause 8.8).
 
 use super::subscriber_data::SERVICE_GRANTED;
 use super::*;
@@ -17,7 +17,7 @@ const EMERGENCY_CALLS: BasicService = BasicService::Teleservice(Octet::of::<0x12
 
 /// The argument of one `insertSubscriberData`.
 pub struct Received {
-    /// All but the services, of which there may be more entries than it has room for.
+    /// Everything but the services, which may be more than an `Insertion` has room for.
     pub insertion: Insertion,
     pub services: Vec<ServiceData>,
     pub unsupported: InsertSubscriberDataRes,
@@ -161,7 +161,7 @@ fn other_service(data: &SsData) -> Result<ServiceData, MapError> {
     Ok(service)
 }
 
-/// An entry without CUGs goes on with an earlier one, and brings only features.
+/// An entry without CUGs continues an earlier one, and adds only features.
 fn cugs(list: &CugList, earlier: &CugSubscription) -> Result<CugSubscription, MapError> {
     let cug = |entry: &CugEntry| Cug {
         index: entry.index,
@@ -193,7 +193,7 @@ fn cugs(list: &CugList, earlier: &CugSubscription) -> Result<CugSubscription, Ma
 }
 
 impl DeleteSubscriberDataArg {
-    /// One for each code, since there may be more codes than one has room for.
+    /// One deletion for each code, since there may be more codes than a single one has room for.
     pub(crate) fn deletions(&self) -> Result<Vec<Deletion>, Fault> {
         let mut deletions = Vec::new();
         for code in self.basic_services.iter().flatten() {

@@ -1,6 +1,6 @@
 //! Puts an HLR's answer into MAP's types. The sheets say which form it takes, and what is in it.
 
-use super::facility::LONGEST_FACILITY;
+use super::facility::MAX_FACILITY_OCTETS;
 use super::*;
 use crate::generated::{
     Feature, ServiceKind, changed_feature, feature_of, groups_done, kind_of, listed_groups,
@@ -13,13 +13,13 @@ use crate::{
 use alloc::vec::Vec;
 
 /// The octets of an `ISDN-AddressString`. A longer address goes into a field of its own.
-const LONGEST_SHORT_ADDRESS: usize = 9;
+const MAX_SHORT_ADDRESS_LENGTH: usize = 9;
 
 /// The short field and the long one, of which an address fills one.
 pub fn address_fields(address: &Address) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
     match address.to_octets() {
         _ if address.digits.is_empty() => (None, None),
-        octets if octets.len() > LONGEST_SHORT_ADDRESS => (None, Some(octets)),
+        octets if octets.len() > MAX_SHORT_ADDRESS_LENGTH => (None, Some(octets)),
         octets => (Some(octets), None),
     }
 }
@@ -77,7 +77,7 @@ impl Answered<'_> {
         let whole = result(outcome.clone());
         if whole
             .encode()
-            .is_ok_and(|bytes| bytes.len() <= LONGEST_FACILITY)
+            .is_ok_and(|bytes| bytes.len() <= MAX_FACILITY_OCTETS)
         {
             return Ok(whole);
         }
@@ -131,32 +131,35 @@ impl Answered<'_> {
     /// Each basic service code that a result names, and what holds there.
     fn changed(&self, answer: &Answer) -> Result<Vec<(Option<BasicService>, Feature)>, Fault> {
         let done = groups_done(&self.record.subscriber, self.settings, self.request, answer);
-        let mut each = Vec::new();
+        let mut features = Vec::new();
         for group in done.iter() {
             let feature =
                 changed_feature(self.before, self.record, self.settings, self.request, group)?;
-            each.push((Some(group.into()), feature));
+            features.push((Some(group.into()), feature));
         }
         let Answer::Acknowledged(whole) = answer else {
-            return Ok(each);
+            return Ok(features);
         };
-        let Some((_, first)) = each.first() else {
-            return Ok(each);
+        let Some((_, first)) = features.first() else {
+            return Ok(features);
         };
-        if each
+        if features
             .iter()
             .any(|(_, feature)| feature.status != first.status)
         {
-            return Ok(each);
+            return Ok(features);
         }
-        // One code stands for all the groups, so it can tell only what they have in common.
+        // One code stands for all the groups, so it can report only what they have in common.
         let mut common = *first;
-        if each.iter().any(|(_, own)| own.address != first.address) {
+        if features
+            .iter()
+            .any(|(_, feature)| feature.address != first.address)
+        {
             common.address = Default::default();
         }
-        if each
+        if features
             .iter()
-            .any(|(_, own)| own.no_reply_time != first.no_reply_time)
+            .any(|(_, feature)| feature.no_reply_time != first.no_reply_time)
         {
             common.no_reply_time = None;
         }
@@ -166,31 +169,31 @@ impl Answered<'_> {
     fn change(&self, answer: &Answer) -> Result<SsInfo, Fault> {
         let changed = self.changed(answer)?;
         let ss_code = Some(self.request.service);
-        let each = changed.iter();
+        let changes = changed.iter();
         Ok(match kind_of(self.request.service, self.settings) {
             ServiceKind::ForwardingService => SsInfo::Forwarding(ForwardingInfo {
                 ss_code,
-                features: each
-                    .map(|(code, own)| forwarding_feature(*code, own))
+                features: changes
+                    .map(|(code, feature)| forwarding_feature(*code, feature))
                     .collect(),
             }),
             ServiceKind::BarringService => SsInfo::CallBarring(CallBarringInfo {
                 ss_code,
-                features: each
-                    .map(|(code, own)| barring_feature(*code, own.status))
+                features: changes
+                    .map(|(code, feature)| barring_feature(*code, feature.status))
                     .collect(),
             }),
             _ => SsInfo::Data(SsData {
                 ss_code,
-                ss_status: changed.first().map(|(_, own)| own.status),
+                ss_status: changed.first().map(|(_, feature)| feature.status),
                 subscription_option: None,
-                basic_services: each.map(|(code, _)| *code).collect(),
+                basic_services: changes.map(|(code, _)| *code).collect(),
             }),
         })
     }
 }
 
-/// Makes a result fit into a message: nothing else in it can be so long.
+/// Shortens a result to fit into a message. Only subaddresses can make it too long.
 fn drop_subaddresses(outcome: &mut Outcome) {
     let features = match outcome {
         Outcome::InterrogateSs(InterrogateSsRes::ForwardingFeatures(features)) => features,

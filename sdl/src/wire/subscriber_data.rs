@@ -105,7 +105,7 @@ sequence! {
     }
 }
 
-/// One operation from the HLR to a VLR or an SGSN. The HLR does not know the IMSI, so it has none.
+/// An operation from the HLR to a VLR or an SGSN. It has no IMSI until the host adds one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DataChange {

@@ -47,7 +47,7 @@ macro_rules! enumerated {
             Tag::ENUMERATED,
             |element: &Element| {
                 let number = element.integer()?;
-                Self::ALL.into_iter().find(|own| own.number() == number).ok_or(Error::Mistyped)
+                Self::ALL.into_iter().find(|known| known.number() == number).ok_or(Error::Mistyped)
             },
             |tag: Tag, value: &Self| Element::of_integer(tag, value.number())
         );
@@ -106,7 +106,7 @@ fn write_interlock(tag: Tag, value: &Interlock) -> Result<Element, Error> {
     Element::of_octets(tag, &u32::from(*value).to_be_bytes())
 }
 
-/// Whatever was typed is read, since it is for the sheets to count a malformed password as a guess.
+/// Any text is accepted, so that the sheets can count a malformed password as a wrong attempt.
 fn read_password(element: &Element) -> Result<Password, Error> {
     let text: String = element.octets()?.into_iter().map(char::from).collect();
     Ok(typed(&text))
@@ -127,9 +127,11 @@ impl Address {
             .flat_map(|two| [two & 0xf, two >> 4])
             .collect();
         digits.pop_if(|last| *last == FILLER);
-        let digits: Option<Vec<Digit>> =
-            digits.into_iter().map(|own| own.try_into().ok()).collect();
-        let subaddress = subaddress.iter().map(|own| Octet::nearest((*own).into()));
+        let digits: Option<Vec<Digit>> = digits
+            .into_iter()
+            .map(|digit| digit.try_into().ok())
+            .collect();
+        let subaddress = subaddress.iter().map(|byte| Octet::nearest((*byte).into()));
         Some(Self {
             nature: (kind >> 4 & 7).try_into().ok()?,
             plan: (kind & 0xf).try_into().ok()?,
@@ -142,7 +144,7 @@ impl Address {
     pub fn to_octets(&self) -> Vec<u8> {
         let kind = NO_EXTENSION | u8::from(self.nature) << 4 | u8::from(self.plan);
         let pack = |two: &[Digit]| {
-            let digit = |at: usize| two.get(at).map_or(FILLER, |own| u8::from(*own));
+            let digit = |at: usize| two.get(at).map_or(FILLER, |number| u8::from(*number));
             digit(1) << 4 | digit(0)
         };
         let packed = self.digits.chunks(2).map(pack);

@@ -9,9 +9,9 @@ use std::process::Command;
 
 /// Each workload, with its instructions as a multiple of the hand-written form's.
 const RECORD: &str = "benches/instructions.tsv";
-const MOST_WORSE_THAN_RECORDED: f64 = 1.1;
-const MOST_MEAN: f64 = 1.15;
-const MOST_WORST: f64 = 1.4;
+const MAX_WORSE_THAN_RECORDED: f64 = 1.1;
+const MAX_MEAN_RATIO: f64 = 1.15;
+const MAX_WORST_RATIO: f64 = 1.4;
 
 fn program(name: &str) -> PathBuf {
     target().join("release").join(name)
@@ -23,7 +23,7 @@ struct Cost {
     checksum: String,
 }
 
-/// The difference between two runs leaves out all that is not an event.
+/// Subtracting a shorter run removes the fixed costs.
 fn cost(workload: &str, form: &str, folder: &Path) -> Result<Cost> {
     let has_own_program = crate::root()
         .join("benches/src/bin")
@@ -79,7 +79,7 @@ pub fn instructions(folder: &Path) -> Result<()> {
             "the forms of {workload} differ"
         );
         let ratio = ours.instructions / hand.instructions;
-        let most = recorded * MOST_WORSE_THAN_RECORDED;
+        let most = recorded * MAX_WORSE_THAN_RECORDED;
         let figure = format!(
             "{:.1} instructions an event; by hand {:.1} ({ratio:.2})",
             ours.instructions, hand.instructions
@@ -94,14 +94,14 @@ pub fn instructions(folder: &Path) -> Result<()> {
     row(
         "Geometric mean",
         format!("{mean:.2}"),
-        &MOST_MEAN.to_string(),
-        mean <= MOST_MEAN,
+        &MAX_MEAN_RATIO.to_string(),
+        mean <= MAX_MEAN_RATIO,
     );
     row(
         "Worst",
         format!("{worst:.2}"),
-        &MOST_WORST.to_string(),
-        worst <= MOST_WORST,
+        &MAX_WORST_RATIO.to_string(),
+        worst <= MAX_WORST_RATIO,
     );
     for most in ["64", "4096"] {
         let cost = cost_in_rounds("instances", most, folder)?;

@@ -59,14 +59,17 @@ fn macro_parameters(count: usize) -> String {
 }
 
 fn selects(count: usize) -> String {
-    let rivals = each(count, |n| {
+    let conflicting_declarations = each(count, |n| {
         format!(
             "synonym F{n} Boolean = {}; select if (F{n}); synonym X{n} Integer = 1; endselect; \
              select if (not F{n}); synonym X{n} Integer = 2; endselect;",
             n % 2 == 0
         )
     });
-    process(&rivals, &each(count, |n| format!("output Is(X{n});")))
+    process(
+        &conflicting_declarations,
+        &each(count, |n| format!("output Is(X{n});")),
+    )
 }
 
 fn references(count: usize) -> String {

@@ -28,7 +28,7 @@ fn write_copies(folder: &Path, count: usize) -> Result<()> {
     // A model has one system, and its processes need none.
     let sheets = (0..)
         .zip(&analysis.sources.0)
-        .filter(|(_, own)| own.file_name() != "network.sdl");
+        .filter(|(_, source)| source.file_name() != "network.sdl");
     for (file, source) in sheets {
         for copy in 0..count {
             let mut text = source.text.clone();
@@ -74,11 +74,13 @@ impl Bench {
             Message::from(Notification::new(method.into(), parameters)).write(&mut input)?;
             let diagnostics = loop {
                 match Message::read(&mut output)?.context("the server has ended")? {
-                    Message::Notification(mut own) if own.params["version"] == version => {
-                        break own.params["diagnostics"].take();
+                    Message::Notification(mut notification)
+                        if notification.params["version"] == version =>
+                    {
+                        break notification.params["diagnostics"].take();
                     }
-                    Message::Notification(own) => {
-                        anyhow::bail!("the model is at fault: {}", own.params)
+                    Message::Notification(notification) => {
+                        anyhow::bail!("the model is at fault: {}", notification.params)
                     }
                     _ => {}
                 }

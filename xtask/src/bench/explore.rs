@@ -110,12 +110,12 @@ impl Bench {
             arguments.extend(options.split(' ').chain(paths.iter().map(String::as_str)));
             self.instructions(&self.sdlgen, &arguments)
         };
-        let each = (count(STATES)? - count(STATES / 2)?) / (STATES / 2) as f64;
+        let per_state = (count(STATES)? - count(STATES / 2)?) / (STATES / 2) as f64;
         row(
             &format!("`explore`, {what}, delayed"),
-            format!("{each:.0} instructions a state"),
+            format!("{per_state:.0} instructions a state"),
             "19,000",
-            each <= 19_000.0,
+            per_state <= 19_000.0,
         );
         Ok(())
     }
@@ -136,7 +136,8 @@ impl Bench {
         let report = output(&mut on_one_core(&["./pan", "-E", "-m10000000"]))?;
         ensure!(pan::is_proof(&report), "no proof from Spin:\n{report}");
         let verifier = ["./pan", "-E", &stack_flag(&report)?];
-        // In turns, and the best of each, since other work on the machine only ever adds time.
+        // Runs the two alternately and keeps the best time of each, since other load on the machine can only
+        // add time.
         let mut ours = f64::MAX;
         let mut spin = f64::MAX;
         let mut memory = 0.0;

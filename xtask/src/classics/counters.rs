@@ -28,7 +28,7 @@ pub fn apart() -> Classic {
     }
 }
 
-/// None of its runs ever comes again, so each is interpreted.
+/// No run of its process ever repeats, so the step cache never helps.
 pub fn in_one_process() -> Classic {
     let inputs = joined(0..3, "\n", input);
     Classic {

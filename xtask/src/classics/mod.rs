@@ -16,7 +16,7 @@ use std::path::Path;
 pub struct Classic {
     pub name: String,
     pub sdl: String,
-    /// Those with which the search sees the runs that Spin does.
+    /// The flags with which our search explores the same runs as Spin.
     pub flags: String,
     pub promela: String,
 }

@@ -17,7 +17,7 @@ pub fn build(folder: &Path, spin_flags: &[&str], cc_flags: &[&str]) -> Result<()
     Ok(())
 }
 
-/// It reports no errors also when its stack was too small.
+/// Spin also reports no errors when its stack was too small, which is no proof.
 pub fn is_proof(report: &str) -> bool {
     report.contains("errors: 0") && !report.contains("too small")
 }

@@ -10,7 +10,7 @@ const WAITING: [&str; 3] = ["Wait", "Hold", "Stay"];
 
 impl Generator {
     fn actions(&mut self, depth: u32, endings: Endings<'_>) -> String {
-        (0..self.dice.0.u32(..4))
+        (0..self.random.0.u32(..4))
             .map(|_| self.action(depth, endings) + "\n")
             .collect()
     }
@@ -53,7 +53,7 @@ impl Generator {
         let callee = self.pick(&callees);
         let given = self.expression("Integer", 0);
         let passed = self.variable("Integer").unwrap_or_default();
-        let (kept, sort) = self.scope[self.scope.len() - self.dice.0.usize(1..=3)].clone();
+        let (kept, sort) = self.scope[self.scope.len() - self.random.0.usize(1..=3)].clone();
         let report = self
             .sorts
             .contains(&sort)
@@ -66,7 +66,7 @@ impl Generator {
 
     fn action(&mut self, depth: u32, endings: Endings<'_>) -> String {
         let sort = self.any_sort();
-        match self.dice.0.u32(..20) {
+        match self.random.0.u32(..20) {
             0..5 if self.in_process => format!("output Out_{sort}({});", self.expression(sort, 2)),
             5..8 if depth > 0 => self.decision(depth - 1, endings),
             8 if depth > 0 => self.for_loop(depth - 1),
@@ -102,7 +102,7 @@ impl Generator {
                 self.pick(&choices[..[1, 3, 5][self.peers]])
                     .replace('@', &value)
             }
-            12 if !self.is_quiet => match (self.dice.0.u32(..4), self.variable(sort)) {
+            12 if !self.is_quiet => match (self.random.0.u32(..4), self.variable(sort)) {
                 (0, _) => "task 'Take note';".into(),
                 (1, _) => format!(
                     "call assert({} or {}, 'hope');",
@@ -129,7 +129,7 @@ impl Generator {
                 }
             })
         };
-        let (question, answers) = match self.dice.0.u32(..9) {
+        let (question, answers) = match self.random.0.u32(..9) {
             0 if !self.is_quiet => (
                 "'Shall we?'".into(),
                 vec!["('Yes')".into(), "('No', 'Perhaps')".into()],
@@ -303,7 +303,7 @@ impl Generator {
                 .map(|(name, _)| name.clone())
                 .or_else(|| self.variable(sort?));
             let stimulus = target.map_or(signal.clone(), |target| format!("{signal}({target})"));
-            text += &match self.dice.0.u32(..12) {
+            text += &match self.random.0.u32(..12) {
                 0..4 => continue,
                 _ if self.is_small && !self.one_in(3) => continue,
                 4 if signal != "none" => format!("save {signal};\n"),
@@ -317,7 +317,7 @@ impl Generator {
             };
         }
         self.scope.truncate(outer);
-        match self.dice.0.u32(..8) {
+        match self.random.0.u32(..8) {
             0 => {
                 text += &format!(
                     "provided v_Small > 4; task v_Small := v_Small - 3; {}",
@@ -369,7 +369,7 @@ impl Generator {
         text += &self.procedure("Own", false, false);
         for name in WAITING
             .into_iter()
-            .take(self.dice.0.usize(..=WAITING.len()))
+            .take(self.random.0.usize(..=WAITING.len()))
         {
             text += &self.procedure(name, false, true);
         }
@@ -391,7 +391,7 @@ impl Generator {
         ]
         .map(String::from)
         .into();
-        let inside = match self.dice.0.u32(..5) {
+        let inside = match self.random.0.u32(..5) {
             0 => self.composite("C", &signals[..3]),
             1 => format!(
                 "state aggregation C; substructure\n{}{}endsubstructure;\n",

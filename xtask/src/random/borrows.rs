@@ -1,7 +1,7 @@
 //! Random sheets whose Rust borrows: loops over a string's indexes, replies that may be absent, and
 //! records that a caller keeps while it waits. rustc refuses a wrong borrow, and a stale one shows.
 
-use super::Dice;
+use super::Random;
 
 const DATA: &str = "newtype Row String(Integer, Empty) constants size(0:6) endnewtype;
 newtype Pair struct low, high Integer; endnewtype;
@@ -62,27 +62,27 @@ impl Scope {
 }
 
 struct Writer<'d> {
-    dice: &'d mut Dice,
+    random: &'d mut Random,
     count: usize,
 }
 
 /// The model, and what can be sent to it.
-pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
-    let mut writer = Writer { dice, count: 0 };
-    let own = Scope::default().with_pair("own").with_row("copy");
-    let scope = own.clone().with_box("lent").with_row("other");
+pub fn model(random: &mut Random) -> (String, Vec<String>) {
+    let mut writer = Writer { random, count: 0 };
+    let locals = Scope::default().with_pair("own").with_row("copy");
+    let scope = locals.clone().with_box("lent").with_row("other");
     let mut text = format!(
         "{DATA}procedure Change; fpar in/out lent Box, in/out other Row; returns Integer;
 dcl own Pair, copy Row;\nstart; {}return {};\nendprocedure;\nprocess Main;\n{HELPERS}",
         writer.actions(&scope, 4),
         writer.number(&scope),
     );
-    let mut scope = own.with_box("held");
+    let mut scope = locals.with_box("held");
     scope.in_process = true;
     text += &writer.asker();
     text += &writer.caller("Inner", "Ask(1)", &scope);
     for name in ["First", "Second"] {
-        let call = writer.dice.pick(&["Ask(2)", "Inner(own, copy)"]);
+        let call = writer.random.pick(&["Ask(2)", "Inner(own, copy)"]);
         text += &writer.caller(name, call, &scope);
     }
     text += "start; nextstate Idle;\nstate Idle;
@@ -99,26 +99,26 @@ impl Writer<'_> {
     }
 
     fn number(&mut self, scope: &Scope) -> String {
-        let number = self.dice.pick(&scope.numbers);
-        match self.dice.below(8) {
-            0 => format!("Sum_Of({})", self.dice.pick(&scope.rows)),
-            1 => format!("length({})", self.dice.pick(&scope.rows)),
+        let number = self.random.pick(&scope.numbers);
+        match self.random.below(8) {
+            0 => format!("Sum_Of({})", self.random.pick(&scope.rows)),
+            1 => format!("length({})", self.random.pick(&scope.rows)),
             2 if scope.in_process => "(call Look)".into(),
-            3 | 4 => format!("({number} + {}) mod 10", self.dice.pick(&scope.numbers)),
+            3 | 4 => format!("({number} + {}) mod 10", self.random.pick(&scope.numbers)),
             _ => number,
         }
     }
 
     fn actions(&mut self, scope: &Scope, most: usize) -> String {
-        let count = self.dice.below(most + 1);
+        let count = self.random.below(most + 1);
         (0..count).map(|_| self.action(scope, most / 2)).collect()
     }
 
     fn action(&mut self, scope: &Scope, inner: usize) -> String {
         let value = self.number(scope);
-        let [row, other_row] = [(); 2].map(|()| self.dice.pick(&scope.rows));
-        let [pair, other_pair] = [(); 2].map(|()| self.dice.pick(&scope.pairs));
-        match self.dice.below(12) {
+        let [row, other_row] = [(); 2].map(|()| self.random.pick(&scope.rows));
+        let [pair, other_pair] = [(); 2].map(|()| self.random.pick(&scope.pairs));
+        match self.random.below(12) {
             0 if row != other_row => format!("task {row} := {other_row};\n"),
             1 if pair != other_pair => format!("task {pair} := {other_pair};\n"),
             2 | 3 if inner > 0 => self.indexed_loop(scope, inner),
@@ -130,20 +130,20 @@ impl Writer<'_> {
             5 if scope.in_process => "call Count_Up;\n".into(),
             6 if scope.in_process => "output Is(call Change(held, copy));\n".into(),
             7.. if scope.in_process => format!("output Is({value});\n"),
-            _ => format!("task {} := {value};\n", self.dice.pick(&scope.numbers)),
+            _ => format!("task {} := {value};\n", self.random.pick(&scope.numbers)),
         }
     }
 
     fn indexed_loop(&mut self, scope: &Scope, most: usize) -> String {
         let at = self.name("at");
-        let over_pairs = self.dice.one_in(2);
+        let over_pairs = self.random.one_in(2);
         let string = match over_pairs {
-            true => format!("{}!pairs", self.dice.pick(&scope.boxes)),
-            false => self.dice.pick(&scope.rows),
+            true => format!("{}!pairs", self.random.pick(&scope.boxes)),
+            false => self.random.pick(&scope.rows),
         };
         let mut inner = scope.clone();
         // The item is often all that the body changes.
-        if self.dice.one_in(2) {
+        if self.random.one_in(2) {
             inner.numbers.truncate(1);
         }
         let item = format!("{string}({at})");
@@ -152,8 +152,8 @@ impl Writer<'_> {
         } else {
             inner.numbers.extend([item.clone(), item]);
         }
-        let target = self.dice.pick(&inner.numbers);
-        let value = self.dice.pick(&inner.numbers);
+        let target = self.random.pick(&inner.numbers);
+        let value = self.random.pick(&inner.numbers);
         let rest = self.actions(&inner, most);
         format!(
             "task for {at} in range(1, length({string}) + 1):
@@ -163,7 +163,7 @@ task {target} := ({value} + 1) mod 10;\n{rest}endfor;\n"
 
     fn asker(&mut self) -> String {
         let change = self
-            .dice
+            .random
             .pick(&["", "", "", "task heard := heard // Empty;"]);
         format!(
             "procedure Ask; fpar in prompt Integer; returns Reply; dcl heard Row;
@@ -181,10 +181,10 @@ endprocedure;\n"
         let present = self.actions(scope, 2);
         let retry = self.actions(scope, 1);
         let rest = self.actions(scope, 3);
-        let row = self.dice.pick(&scope.rows);
-        let taken = self.dice.pick(&["", "", "task copy := reply!row;"]);
+        let row = self.random.pick(&scope.rows);
+        let taken = self.random.pick(&["", "", "task copy := reply!row;"]);
         let is_refused = format!("length(reply!row) = 3 or reply!row = {row}");
-        let result = self.dice.pick(&["reply", "reply", "{}"]);
+        let result = self.random.pick(&["reply", "reply", "{}"]);
         format!(
             "procedure {name}; fpar in own Pair, in copy Row; returns Reply; dcl reply Reply;
 start; {lead}{label}: task reply := call {call};\n{first}

@@ -39,9 +39,9 @@ procedure Probe; fpar in a Integer, in/out b Small, out c Boolean; returns Integ
 signal Poke, Prod, Hop(Integer), Skip(Small), Back(Integer);
 ";
 
-pub struct Dice(fastrand::Rng);
+pub struct Random(fastrand::Rng);
 
-impl Dice {
+impl Random {
     pub fn new(seed: u64) -> Self {
         Self(fastrand::Rng::with_seed(seed))
     }
@@ -65,7 +65,7 @@ impl Dice {
 
 pub struct Generator {
     seed: u64,
-    dice: Dice,
+    random: Random,
     /// What the model takes, unless it is about values.
     stimuli: Vec<String>,
     /// The sorts of this model's variables, of which each has an input and an output.
@@ -87,7 +87,7 @@ impl Generator {
     pub fn new(seed: u64) -> Self {
         Self {
             seed,
-            dice: Dice::new(seed),
+            random: Random::new(seed),
             stimuli: Vec::new(),
             sorts: Vec::new(),
             scope: Vec::new(),
@@ -101,11 +101,11 @@ impl Generator {
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
-        self.dice.pick(items)
+        self.random.pick(items)
     }
 
     fn one_in(&mut self, count: usize) -> bool {
-        self.dice.one_in(count)
+        self.random.one_in(count)
     }
 
     fn any_sort(&mut self) -> &'static str {
@@ -115,11 +115,11 @@ impl Generator {
     /// The SDL, and the ASN.1 that it uses.
     pub fn model(&mut self) -> (String, &'static str) {
         let (text, stimuli) = match self.seed % 8 {
-            1 => references::model(&mut self.dice),
-            3 => nesting::model(&mut self.dice),
-            5 => systems::model(&mut self.dice),
-            6 => types::model(&mut self.dice),
-            7 => borrows::model(&mut self.dice),
+            1 => references::model(&mut self.random),
+            3 => nesting::model(&mut self.random),
+            5 => systems::model(&mut self.random),
+            6 => types::model(&mut self.random),
+            7 => borrows::model(&mut self.random),
             _ => return (self.about_values(), ASN1),
         };
         self.stimuli = stimuli;
@@ -131,7 +131,7 @@ impl Generator {
             .iter()
             .enumerate()
             .filter(|(position, _)| {
-                *position < 3 || self.dice.0.u32(..if self.is_small { 7 } else { 3 }) == 0
+                *position < 3 || self.random.0.u32(..if self.is_small { 7 } else { 3 }) == 0
             })
             .map(|(_, sort)| *sort)
             .collect();
@@ -154,9 +154,9 @@ impl Generator {
 
     pub fn stimulus(&mut self) -> String {
         if !self.stimuli.is_empty() {
-            return self.dice.pick(&self.stimuli);
+            return self.random.pick(&self.stimuli);
         }
-        match (self.dice.0.u32(..10), self.any_sort()) {
+        match (self.random.0.u32(..10), self.any_sort()) {
             (0, _) => format!("wait {}", self.pick(&["0", "0.5", "1", "4"])),
             (1..4, _) => self.pick(&["Poke", "Prod", "Poke", "Prod", "none"]).into(),
             (_, sort) => format!("In_{sort}({})", self.literal(sort)),

@@ -1,7 +1,7 @@
 //! Random trees of states: composite ones and aggregations, with entry and exit points, history,
 //! `connect`, `state *`, and procedures that wait.
 
-use super::Dice;
+use super::Random;
 
 const SIGNALS: [&str; 4] = ["Poke", "Prod", "Nudge", "Tap"];
 
@@ -23,20 +23,20 @@ enum Kind {
 #[derive(Clone, Default)]
 struct Level {
     /// What a `nextstate` can name, of this level and of those around it.
-    own: Vec<String>,
+    declared: Vec<String>,
     outer: Vec<String>,
     /// The ways out of the composite state.
     returns: Vec<&'static str>,
 }
 
 struct Writer<'d> {
-    dice: &'d mut Dice,
+    random: &'d mut Random,
     count: usize,
 }
 
 /// The model, and what can be sent to it.
-pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
-    let mut writer = Writer { dice, count: 0 };
+pub fn model(random: &mut Random) -> (String, Vec<String>) {
+    let mut writer = Writer { random, count: 0 };
     let body = writer.level(Level::default(), 2);
     let stimuli = SIGNALS.into_iter().chain(SIGNALS).chain(["Peek"]);
     (
@@ -65,24 +65,24 @@ impl Writer<'_> {
             Kind::Aggregation,
         ];
         let mut states = vec![(format!("S{}", self.number()), Kind::Basic)];
-        for _ in 0..=self.dice.below(2) {
+        for _ in 0..=self.random.below(2) {
             let kind = if depth == 0 {
                 Kind::Basic
             } else {
-                self.dice.pick(&kinds)
+                self.random.pick(&kinds)
             };
             states.push((format!("S{}", self.number()), kind));
         }
         for (name, kind) in &states {
-            level.own.push(name.clone());
+            level.declared.push(name.clone());
             level
-                .own
+                .declared
                 .extend((*kind == Kind::Composite).then(|| format!("{name} via Side")));
         }
         let mut text = String::new();
         for (name, kind) in states.iter().filter(|(_, kind)| *kind != Kind::Basic) {
             let inner = Level {
-                outer: [&level.own[..], &level.outer].concat(),
+                outer: [&level.declared[..], &level.outer].concat(),
                 returns: vec!["return", "return Early"],
                 ..Level::default()
             };
@@ -91,10 +91,10 @@ impl Writer<'_> {
         text += &format!(
             "start; {} nextstate {};\n",
             self.trace(),
-            self.dice.pick(&level.own)
+            self.random.pick(&level.declared)
         );
         if level.returns.len() > 1 {
-            let ending = if self.dice.one_in(4) {
+            let ending = if self.random.one_in(4) {
                 "return Early".into()
             } else {
                 format!("nextstate {}", states[0].0)
@@ -105,8 +105,8 @@ impl Writer<'_> {
             text += &format!("state {name};\n{}", self.triggers(&level));
             text += &self.connects(*kind, &level);
         }
-        if self.dice.one_in(3) {
-            let excepted = if self.dice.one_in(2) {
+        if self.random.one_in(3) {
+            let excepted = if self.random.one_in(2) {
                 format!("({})", states[0].0)
             } else {
                 String::new()
@@ -124,7 +124,7 @@ impl Writer<'_> {
         };
         let mut text = format!("state {keyword}{name}; substructure\n");
         for hook in ["entry", "exit"] {
-            if !self.dice.one_in(3) {
+            if !self.random.one_in(3) {
                 text += &format!("procedure {hook}; start; {} endprocedure;\n", self.trace());
             }
         }
@@ -133,7 +133,7 @@ impl Writer<'_> {
         }
         for _ in 0..2 {
             let name = format!("S{}", self.number());
-            let kind = if depth > 0 && self.dice.one_in(4) {
+            let kind = if depth > 0 && self.random.one_in(4) {
                 Kind::Aggregation
             } else {
                 Kind::Composite
@@ -153,7 +153,7 @@ impl Writer<'_> {
     }
 
     fn connects(&mut self, kind: Kind, level: &Level) -> String {
-        let points: &[&str] = match (kind, self.dice.below(4)) {
+        let points: &[&str] = match (kind, self.random.below(4)) {
             (Kind::Basic, _) | (Kind::Aggregation, 0) => &[],
             (Kind::Aggregation, _) => &[""],
             (Kind::Composite, 0) => &["*"],
@@ -167,7 +167,7 @@ impl Writer<'_> {
     fn triggers(&mut self, level: &Level) -> String {
         let mut text = String::new();
         for signal in SIGNALS {
-            text += &match self.dice.below(12) {
+            text += &match self.random.below(12) {
                 0 => format!("save {signal};\n"),
                 1 => format!("priority input {signal}; {}", self.transition(level)),
                 2 => format!(
@@ -178,7 +178,7 @@ impl Writer<'_> {
                 _ => String::new(),
             };
         }
-        match self.dice.below(12) {
+        match self.random.below(12) {
             0 => text + "input *; " + &self.transition(level),
             1 => text + "provided n mod 4 = 3; task n := n + 1; " + &self.transition(level),
             _ => text,
@@ -186,17 +186,17 @@ impl Writer<'_> {
     }
 
     fn transition(&mut self, level: &Level) -> String {
-        let pause = if self.dice.one_in(10) {
+        let pause = if self.random.one_in(10) {
             "call Pause;"
         } else {
             ""
         };
-        let ending = match self.dice.below(10) {
+        let ending = match self.random.below(10) {
             0 | 1 => "nextstate -".into(),
             2 => "nextstate -*".into(),
-            3..6 if !level.returns.is_empty() => self.dice.pick(&level.returns).into(),
-            6 if !level.outer.is_empty() => format!("nextstate {}", self.dice.pick(&level.outer)),
-            _ => format!("nextstate {}", self.dice.pick(&level.own)),
+            3..6 if !level.returns.is_empty() => self.random.pick(&level.returns).into(),
+            6 if !level.outer.is_empty() => format!("nextstate {}", self.random.pick(&level.outer)),
+            _ => format!("nextstate {}", self.random.pick(&level.declared)),
         };
         format!("{} task n := n + 1; {pause} {ending};\n", self.trace())
     }

@@ -1,7 +1,7 @@
 //! Random procedures that share variables: nested, referenced and exported ones, with `in/out` and
 //! `out` parameters that alias each other, and variables of narrower sorts than their parameters.
 
-use super::Dice;
+use super::Random;
 
 const DATA: &str = "syntype Small = Integer constants -3:12 endsyntype;
 syntype Odd = Integer constants 1, 3, 5:9 endsyntype;
@@ -56,16 +56,16 @@ struct Scope {
 }
 
 struct Writer<'d> {
-    dice: &'d mut Dice,
+    random: &'d mut Random,
     /// The definitions that are referenced.
     remote: String,
     count: usize,
 }
 
 /// The model, and what can be sent to it.
-pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
+pub fn model(random: &mut Random) -> (String, Vec<String>) {
     let mut writer = Writer {
-        dice,
+        random,
         remote: String::new(),
         count: 0,
     };
@@ -75,7 +75,7 @@ pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
     scope.checked.extend(CHECKED.map(String::from));
     scope.may_wait = true;
     text += &format!("process Main;\n{VARIABLES}");
-    for _ in 0..writer.dice.below(3) + 2 {
+    for _ in 0..writer.random.below(3) + 2 {
         text += &writer.procedure(&mut scope, 2);
     }
     let mut stimuli = [
@@ -88,7 +88,7 @@ pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
     ]
     .map(String::from)
     .to_vec();
-    if writer.dice.one_in(2) {
+    if writer.random.one_in(2) {
         scope.may_wait = false;
         let body = writer.actions(&scope);
         scope.may_wait = true;
@@ -111,17 +111,17 @@ pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
 
 impl Writer<'_> {
     fn place(&mut self, scope: &Scope) -> String {
-        if scope.checked.is_empty() || !self.dice.one_in(3) && !scope.plain.is_empty() {
-            self.dice.pick(&scope.plain)
+        if scope.checked.is_empty() || !self.random.one_in(3) && !scope.plain.is_empty() {
+            self.random.pick(&scope.plain)
         } else {
-            self.dice.pick(&scope.checked)
+            self.random.pick(&scope.checked)
         }
     }
 
     fn value(&mut self, scope: &Scope) -> String {
         let place = self.place(scope);
-        match self.dice.below(6) {
-            0 => self.dice.pick(&["1", "3"]).into(),
+        match self.random.below(6) {
+            0 => self.random.pick(&["1", "3"]).into(),
             1 => format!("{place} mod 3 + 1"),
             2 => format!("({place} + {}) mod 10", self.place(scope)),
             3 => format!("{place} + 2"),
@@ -130,7 +130,7 @@ impl Writer<'_> {
     }
 
     fn actions(&mut self, scope: &Scope) -> String {
-        let action = |_| match self.dice.below(5) {
+        let action = |_| match self.random.below(5) {
             0 => format!("output Is({});\n", self.place(scope)),
             1 | 2 => self.call(scope),
             _ => format!("task {} := {};\n", self.place(scope), self.value(scope)),
@@ -142,21 +142,21 @@ impl Writer<'_> {
         let callable = scope
             .callable
             .iter()
-            .filter(|own| scope.may_wait || !own.waits);
+            .filter(|signature| scope.may_wait || !signature.waits);
         let callable: Vec<&Signature> = callable.collect();
         if callable.is_empty() {
             return String::new();
         }
-        let callee = self.dice.pick(&callable);
+        let callee = self.random.pick(&callable);
         let operand = |(mode, _): &(&str, &str)| match *mode {
             "in" => self.value(scope),
             // A copy that several calls share is checked only on its way back.
-            _ if callee.waits => self.dice.pick(&["x", "y", "again", "row(at)"]).into(),
+            _ if callee.waits => self.random.pick(&["x", "y", "again", "row(at)"]).into(),
             _ => self.place(scope),
         };
         let operands: Vec<String> = callee.parameters.iter().map(operand).collect();
         let call = format!("{}({})", callee.name, operands.join(", "));
-        match self.dice.below(3) {
+        match self.random.below(3) {
             0 => format!(
                 "task {} := {} + {call};\n",
                 self.place(scope),
@@ -172,7 +172,7 @@ impl Writer<'_> {
         self.count += 1;
         let name = format!("Do{}", self.count);
         let mut inner = scope.clone();
-        inner.may_wait &= self.dice.one_in(3);
+        inner.may_wait &= self.random.one_in(3);
         let sorts: &[&str] = if inner.may_wait {
             &["Integer"]
         } else {
@@ -180,9 +180,9 @@ impl Writer<'_> {
         };
         let mut parameters = Vec::new();
         let mut heading = Vec::new();
-        for position in 0..=self.dice.below(3) {
-            let mode = self.dice.pick(&["in", "in/out", "in/out", "out"]);
-            let sort = self.dice.pick(sorts);
+        for position in 0..=self.random.below(3) {
+            let mode = self.random.pick(&["in", "in/out", "in/out", "out"]);
+            let sort = self.random.pick(sorts);
             let parameter = format!("{name}_{position}");
             heading.push(format!("{mode} {parameter} {sort}"));
             parameters.push((mode, sort));
@@ -199,7 +199,7 @@ impl Writer<'_> {
             heading.join(", ")
         );
         text += &format!("dcl {name}_own Integer := 2;\n");
-        if depth > 0 && self.dice.one_in(2) {
+        if depth > 0 && self.random.one_in(2) {
             text += &self.procedure(&mut inner, depth - 1);
         }
         text += &format!("start; {}", self.actions(&inner));
@@ -216,7 +216,7 @@ impl Writer<'_> {
             parameters,
             waits,
         });
-        if scope.plain.is_empty() || !self.dice.one_in(3) {
+        if scope.plain.is_empty() || !self.random.one_in(3) {
             return text;
         }
         self.remote += &text;

@@ -1,6 +1,6 @@
 //! Random systems: routes, addresses, created instances, priority with `save`, and timers set to now.
 
-use super::Dice;
+use super::Random;
 
 /// Each carries the number of hops that are left, so that no exchange goes on for ever.
 const SIGNALS: [&str; 3] = ["Red", "Green", "Blue"];
@@ -14,7 +14,7 @@ struct Route {
 }
 
 struct Writer<'d> {
-    dice: &'d mut Dice,
+    random: &'d mut Random,
     processes: usize,
     /// With none, signals go to those who input them.
     routes: Vec<Route>,
@@ -24,18 +24,18 @@ struct Writer<'d> {
 }
 
 /// The model, and what can be sent to it.
-pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
-    let processes = dice.pick(&[1, 2, 3, 3]);
-    let has_worker = processes > 1 && dice.one_in(3);
+pub fn model(random: &mut Random) -> (String, Vec<String>) {
+    let processes = random.pick(&[1, 2, 3, 3]);
+    let has_worker = processes > 1 && random.one_in(3);
     let mut writer = Writer {
-        dice,
+        random,
         processes,
         routes: Vec::new(),
         has_worker,
         count: 0,
     };
     let mut text = "system Net;\nsignal Poke, Prod, Red(Integer), Green(Integer), Blue(Integer), Is(Integer);\nblock All;\n".to_owned();
-    if processes > 1 && writer.dice.one_in(2) {
+    if processes > 1 && writer.random.one_in(2) {
         text += &writer.routes();
     }
     text.extend((0..processes).map(|process| writer.process(process)));
@@ -56,7 +56,7 @@ impl Writer<'_> {
                 .map(Some)
                 .chain([None])
             {
-                let carried = SIGNALS.into_iter().filter(|_| self.dice.one_in(2));
+                let carried = SIGNALS.into_iter().filter(|_| self.random.one_in(2));
                 self.routes
                     .extend(carried.map(|signal| Route { from, to, signal }));
             }
@@ -89,7 +89,7 @@ impl Writer<'_> {
                     self.transition(process)
                 );
             }
-            if self.dice.one_in(3) {
+            if self.random.one_in(3) {
                 text += &format!(
                     "provided owed > 0; task owed := owed - 1; {} nextstate {};\n",
                     self.trace(),
@@ -102,7 +102,7 @@ impl Writer<'_> {
     }
 
     fn trigger(&mut self, process: usize, signal: &str, stimulus: &str, first: &str) -> String {
-        let heading = match self.dice.below(10) {
+        let heading = match self.random.below(10) {
             0 => return String::new(),
             1 | 2 => return format!("save {signal};\n"),
             3 | 4 => format!("priority input {stimulus};"),
@@ -118,14 +118,14 @@ impl Writer<'_> {
     }
 
     fn state(&mut self) -> &'static str {
-        self.dice.pick(&["One", "Two"])
+        self.random.pick(&["One", "Two"])
     }
 
     fn transition(&mut self, process: usize) -> String {
-        let actions: String = (0..=self.dice.below(4))
+        let actions: String = (0..=self.random.below(4))
             .map(|_| self.action(process) + " ")
             .collect();
-        let stops = self.has_worker && process + 1 == self.processes && self.dice.one_in(4);
+        let stops = self.has_worker && process + 1 == self.processes && self.random.one_in(4);
         let ending = if stops {
             "stop".into()
         } else {
@@ -138,12 +138,12 @@ impl Writer<'_> {
     }
 
     fn action(&mut self, process: usize) -> String {
-        let timer = self.dice.pick(&TIMERS);
-        match self.dice.below(12) {
+        let timer = self.random.pick(&TIMERS);
+        match self.random.below(12) {
             0 | 1 => format!("set(now, {timer});"),
             2 => format!(
                 "set(now + {}, {timer});",
-                self.dice.pick(&["1", "1", "hops - 1"])
+                self.random.pick(&["1", "1", "hops - 1"])
             ),
             3 => format!("reset({timer});"),
             4 => format!("output Is(num(active({timer})));"),
@@ -154,8 +154,8 @@ impl Writer<'_> {
     }
 
     fn output(&mut self, process: usize) -> String {
-        let signal = self.dice.pick(&SIGNALS);
-        let to = self.dice.pick(&[
+        let signal = self.random.pick(&SIGNALS);
+        let to = self.random.pick(&[
             "",
             "",
             "to self",
@@ -165,10 +165,10 @@ impl Writer<'_> {
             "to parent",
         ]);
         let routes = self.routes.iter().enumerate();
-        let own = routes.filter(|(_, route)| route.from == process && route.signal == signal);
-        let own: Vec<usize> = own.map(|(number, _)| number).collect();
-        let via = match !own.is_empty() && self.dice.one_in(2) {
-            true => format!("via R{}", self.dice.pick(&own)),
+        let matching = routes.filter(|(_, route)| route.from == process && route.signal == signal);
+        let numbers: Vec<usize> = matching.map(|(number, _)| number).collect();
+        let via = match !numbers.is_empty() && self.random.one_in(2) {
+            true => format!("via R{}", self.random.pick(&numbers)),
             false => String::new(),
         };
         format!("output {signal}(hops - 1) {to} {via};")

@@ -1,7 +1,7 @@
 //! Random systems that are put together from types, macros and `select`: types that inherit, operators of
 //! one name on sorts of one shape, quoted names, `via all`, `input none` and `decision any`.
 
-use super::Dice;
+use super::Random;
 
 const UNITS: [&str; 3] = ["Metres", "Miles", "'sea miles'"];
 const SIGNALS: [&str; 3] = ["Poke", "Prod", "'L-DATA (req)'"];
@@ -24,13 +24,13 @@ endmacro;
 ";
 
 struct Writer<'d> {
-    dice: &'d mut Dice,
+    random: &'d mut Random,
     count: usize,
 }
 
 /// The model, and what can be sent to it.
-pub fn model(dice: &mut Dice) -> (String, Vec<String>) {
-    let mut writer = Writer { dice, count: 0 };
+pub fn model(random: &mut Random) -> (String, Vec<String>) {
+    let mut writer = Writer { random, count: 0 };
     let mut text = OPENING.to_owned();
     text.extend(UNITS.map(|unit| writer.unit(unit)));
     text += &writer.settings();
@@ -63,7 +63,7 @@ endnewtype;\n"
 
     /// Each scope that has these hides those of the scopes around it.
     fn settings(&mut self) -> String {
-        let truth = self.dice.one_in(2);
+        let truth = self.random.one_in(2);
         let [first, second] = [self.number(), self.number()];
         format!(
             "select if (Is_Rich); synonym Step Integer = {first}; endselect;
@@ -73,9 +73,9 @@ synonym Is_Rich Boolean = {truth};\n"
     }
 
     fn state_types(&mut self) -> String {
-        let [inner, added] = [self.dice.pick(&SIGNALS[..2]), SIGNALS[2]];
+        let [inner, added] = [self.random.pick(&SIGNALS[..2]), SIGNALS[2]];
         let ending = self
-            .dice
+            .random
             .pick(&["return Done", "nextstate -", "nextstate Late"]);
         format!(
             "state type Phase; substructure out (Done); dcl rounds Integer := 0;
@@ -91,7 +91,7 @@ endsubstructure;\n"
     fn process_types(&mut self) -> String {
         let variables = "dcl 'V(S)', total Integer := 1, near Metres := 2, far Miles := 3, deep 'sea miles' := 4;
 dcl kept Triple := (. 5, blue .), row Digits := { 1, 2, 3 }, table Table; timer 'T 200';";
-        let phases = [0, 1].map(|_| self.dice.pick(&["Phase", "Long_Phase"]));
+        let phases = [0, 1].map(|_| self.random.pick(&["Phase", "Long_Phase"]));
         let mut text = format!(
             "process type Base;\n{variables}\nstart; nextstate 1.0;
 state First : {}; connect Done; {}state Second : {}; connect Done; {}",
@@ -141,26 +141,26 @@ endblock type;\nblock East : Shop;\nblock West : Shop;\nendsystem;\n",
     }
 
     fn transition(&mut self) -> String {
-        let actions: String = (0..=self.dice.below(3))
+        let actions: String = (0..=self.random.below(3))
             .map(|_| self.action(true) + " ")
             .collect();
-        let next = self.dice.pick(&["1.0", "1.0", "1.1", "First", "Second"]);
+        let next = self.random.pick(&["1.0", "1.0", "1.1", "First", "Second"]);
         format!("{actions}nextstate {next};\n")
     }
 
     fn action(&mut self, is_outermost: bool) -> String {
         let value = self.value();
-        match self.dice.below(11) {
+        match self.random.below(11) {
             0 => format!("task 'V(S)' := ({value}) mod 8;"),
             1 => format!("output Spread(Step + {}) via all To_Left, To_Right;", self.number()),
             2 if is_outermost => {
                 let [first, second] = [self.action(false), self.action(false)];
                 format!("decision any; (): {first} (): {second} enddecision;")
             }
-            3 if is_outermost => format!("macro Await({}, {value});", self.dice.pick(&SIGNALS)),
-            4 => format!("output Loud({value}, {});", self.dice.pick(&["kept!tone", "'dark red'"])),
+            3 if is_outermost => format!("macro Await({}, {value});", self.random.pick(&SIGNALS)),
+            4 => format!("output Loud({value}, {});", self.random.pick(&["kept!tone", "'dark red'"])),
             5 => "set(now + 1, 'T 200');".into(),
-            6 => format!("call Bump({});", self.dice.pick(&["total", "kept!'N(R)'", "table('V(S)')"])),
+            6 => format!("call Bump({});", self.random.pick(&["total", "kept!'N(R)'", "table('V(S)')"])),
             // Several parts of these can fault, and the first must be the one that is reported.
             7 => format!("task row := substring(row, 'V(S)', 1) // mkstring(9 / 'V(S)' + {value} mod 2);"),
             8 => "task row := substring(row, 1, 'V(S)') // mkstring(6 / ('V(S)' - 4)) // substring(row, 2, 1);".into(),
@@ -169,13 +169,13 @@ endblock type;\nblock East : Shop;\nblock West : Shop;\nendsystem;\n",
     }
 
     fn value(&mut self) -> String {
-        let amount = self.dice.pick(&["near", "far", "deep", "far + 1"]);
-        match self.dice.below(5) {
+        let amount = self.random.pick(&["near", "far", "deep", "far + 1"]);
+        match self.random.below(5) {
             0 | 1 => format!("Scale({amount})"),
             2 => "Step".into(),
             3 => format!("'V(S)' + {}", self.number()),
             _ => self
-                .dice
+                .random
                 .pick(&["total", "kept!'N(R)'", "table(1)", "length(row)"])
                 .into(),
         }

@@ -140,7 +140,7 @@ impl Generator {
         let names: Vec<_> = self
             .scope
             .iter()
-            .filter(|(_, own)| *own == sort)
+            .filter(|(_, declared)| *declared == sort)
             .map(|(name, _)| name.clone())
             .collect();
         (!names.is_empty()).then(|| self.pick(&names))
@@ -170,7 +170,7 @@ impl Generator {
     }
 
     pub(super) fn expression(&mut self, sort: &str, depth: u32) -> String {
-        let found = match self.dice.0.u32(..12) {
+        let found = match self.random.0.u32(..12) {
             0..3 => self.variable(sort),
             _ if depth == 0 => self.variable(sort).filter(|_| !self.one_in(3)),
             3 if !matches!(sort, "Duration" | "Speed") => self.fill(

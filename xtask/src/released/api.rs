@@ -18,7 +18,9 @@ fn is_public(visibility: &Visibility) -> bool {
 }
 
 fn is_hidden(attributes: &[Attribute]) -> bool {
-    attributes.iter().any(|own| text(own).contains("(hidden)"))
+    attributes
+        .iter()
+        .any(|attribute| text(attribute).contains("(hidden)"))
 }
 
 /// Without the names of parameters, which no caller sees.
@@ -44,7 +46,9 @@ fn signature(signature: &Signature) -> String {
 
 /// The attributes but for docs and lints, which change no behaviour.
 fn settings(attributes: &[Attribute]) -> Vec<String> {
-    let matters = |own: &&Attribute| !own.path().is_ident("doc") && !own.path().is_ident("allow");
+    let matters = |attribute: &&Attribute| {
+        !attribute.path().is_ident("doc") && !attribute.path().is_ident("allow")
+    };
     attributes.iter().filter(matters).map(text).collect()
 }
 
@@ -55,7 +59,7 @@ fn fields(fields: &Fields, with_private: bool) -> String {
         }
         // This reads all that was written without it.
         let mut settings = settings(&field.attrs);
-        settings.retain(|own| !own.contains("rt::stored::null"));
+        settings.retain(|setting| !setting.contains("rt::stored::null"));
         let settings = settings.concat();
         format!("{settings}{}: {}", text(&field.ident), text(&field.ty))
     };
@@ -124,19 +128,23 @@ impl Surface {
 
     fn add_items(&mut self, module: &str, items: &[Item]) {
         let private = |item: &Item| match item {
-            Item::Struct(own) if !is_public(&own.vis) => Some(own.ident.to_string()),
-            Item::Enum(own) if !is_public(&own.vis) => Some(own.ident.to_string()),
+            Item::Struct(item_struct) if !is_public(&item_struct.vis) => {
+                Some(item_struct.ident.to_string())
+            }
+            Item::Enum(item_enum) if !is_public(&item_enum.vis) => {
+                Some(item_enum.ident.to_string())
+            }
             _ => None,
         };
         let private: BTreeSet<String> = items.iter().filter_map(private).collect();
         for item in items {
             match item {
-                Item::Impl(own) => {
-                    let name = text(&own.self_ty);
+                Item::Impl(item_impl) => {
+                    let name = text(&item_impl.self_ty);
                     if !private.contains(name.split(' ').next().unwrap_or("")) {
-                        self.add_impl(module, &name, own);
+                        self.add_impl(module, &name, item_impl);
                     }
-                    if let Some(format) = format_1(own) {
+                    if let Some(format) = format_1(item_impl) {
                         self.add_machine(module, &name, &format, items);
                     }
                 }
@@ -177,44 +185,62 @@ impl Surface {
 
     fn add_item(&mut self, module: &str, item: &Item) {
         match item {
-            Item::Mod(own) if is_public(&own.vis) => {
-                let items = own.content.as_ref().map_or(&[][..], |(_, items)| items);
-                self.add_items(&format!("{module}{}::", own.ident), items);
+            Item::Mod(item_mod) if is_public(&item_mod.vis) => {
+                let items = item_mod
+                    .content
+                    .as_ref()
+                    .map_or(&[][..], |(_, items)| items);
+                self.add_items(&format!("{module}{}::", item_mod.ident), items);
             }
             // Its parent passes on all that is public in it.
             Item::Mod(procedures) if procedures.ident == "_procedures" => {
                 let items = procedures.content.iter().flat_map(|(_, items)| items);
                 items.for_each(|item| self.add_item(module, item));
             }
-            Item::Struct(own) => {
-                let shape = |with_private: bool| fields(&own.fields, with_private);
-                let name = format!("struct {}", own.ident);
-                self.add_type(module, &name, &own.vis, &own.attrs, shape);
+            Item::Struct(item_struct) => {
+                let shape = |with_private: bool| fields(&item_struct.fields, with_private);
+                let name = format!("struct {}", item_struct.ident);
+                self.add_type(module, &name, &item_struct.vis, &item_struct.attrs, shape);
             }
-            Item::Enum(own) => {
-                let variant = |own: &syn::Variant| {
-                    let number = own.discriminant.as_ref().map(|(_, number)| text(number));
-                    let settings = settings(&own.attrs).concat();
-                    let values = fields(&own.fields, true);
+            Item::Enum(item_enum) => {
+                let variant = |variant: &syn::Variant| {
+                    let number = variant
+                        .discriminant
+                        .as_ref()
+                        .map(|(_, number)| text(number));
+                    let settings = settings(&variant.attrs).concat();
+                    let values = fields(&variant.fields, true);
                     let number = number.unwrap_or_default();
-                    format!("{settings}{}({values}){number}", own.ident)
+                    format!("{settings}{}({values}){number}", variant.ident)
                 };
-                let variants: Vec<String> = own.variants.iter().map(variant).collect();
-                let name = format!("enum {}", own.ident);
-                self.add_type(module, &name, &own.vis, &own.attrs, |_| variants.join(", "));
+                let variants: Vec<String> = item_enum.variants.iter().map(variant).collect();
+                let name = format!("enum {}", item_enum.ident);
+                self.add_type(module, &name, &item_enum.vis, &item_enum.attrs, |_| {
+                    variants.join(", ")
+                });
             }
-            Item::Trait(own) if is_public(&own.vis) && !is_hidden(&own.attrs) => {
-                self.add_trait(module, own)
+            Item::Trait(item_trait)
+                if is_public(&item_trait.vis) && !is_hidden(&item_trait.attrs) =>
+            {
+                self.add_trait(module, item_trait)
             }
-            Item::Fn(own) if is_public(&own.vis) => self.add(module, signature(&own.sig)),
-            Item::Const(own) if is_public(&own.vis) => {
-                self.add(module, format!("const {}: {}", own.ident, text(&own.ty)));
+            Item::Fn(item_fn) if is_public(&item_fn.vis) => {
+                self.add(module, signature(&item_fn.sig))
             }
-            Item::Type(own) if is_public(&own.vis) => {
-                self.add(module, format!("type {} = {}", own.ident, text(&own.ty)));
+            Item::Const(item_const) if is_public(&item_const.vis) => {
+                self.add(
+                    module,
+                    format!("const {}: {}", item_const.ident, text(&item_const.ty)),
+                );
             }
-            Item::Use(own) if is_public(&own.vis) => {
-                self.add(module, format!("use {}", text(&own.tree)));
+            Item::Type(item_type) if is_public(&item_type.vis) => {
+                self.add(
+                    module,
+                    format!("type {} = {}", item_type.ident, text(&item_type.ty)),
+                );
+            }
+            Item::Use(item_use) if is_public(&item_use.vis) => {
+                self.add(module, format!("use {}", text(&item_use.tree)));
             }
             _ => {}
         }
@@ -231,10 +257,13 @@ impl Surface {
     ) {
         let settings = settings(attributes);
         // Private fields are seen too, in what is stored.
-        if settings.iter().any(|own| own.contains("Deserialize")) {
+        if settings
+            .iter()
+            .any(|setting| setting.contains("Deserialize"))
+        {
             let serde = settings
                 .iter()
-                .filter(|own| own.contains("serde (") && !is_usual(own));
+                .filter(|setting| setting.contains("serde (") && !is_usual(setting));
             let serde: String = serde.cloned().collect();
             self.add(
                 module,
@@ -253,16 +282,19 @@ impl Surface {
         }
     }
 
-    fn add_trait(&mut self, module: &str, own: &syn::ItemTrait) {
+    fn add_trait(&mut self, module: &str, item_trait: &syn::ItemTrait) {
         let mut required = Vec::new();
-        for item in &own.items {
+        for item in &item_trait.items {
             match item {
                 TraitItem::Fn(method) if method.default.is_none() => {
                     required.push(signature(&method.sig));
                 }
                 TraitItem::Fn(method) if !is_hidden(&method.attrs) => {
                     let method = signature(&method.sig);
-                    self.add(module, format!("trait {} provides {method}", own.ident));
+                    self.add(
+                        module,
+                        format!("trait {} provides {method}", item_trait.ident),
+                    );
                 }
                 _ => {}
             }
@@ -270,36 +302,40 @@ impl Surface {
         // One line for all that is required, since a new requirement is a break too.
         required.sort();
         // All hosts have this one by themselves.
-        let asked = own
+        let asked = item_trait
             .supertraits
             .iter()
             .map(text)
-            .filter(|own| own != "_Observer");
+            .filter(|name| name != "_Observer");
         let bounds: String = asked.collect();
         let required = required.join(";");
         self.add(
             module,
-            format!("trait {}: {bounds} {{ {required} }}", own.ident),
+            format!("trait {}: {bounds} {{ {required} }}", item_trait.ident),
         );
     }
 
-    fn add_impl(&mut self, module: &str, name: &str, own: &syn::ItemImpl) {
-        if let Some((implemented, _)) = &own.trait_ {
-            let generics = text(&own.generics);
+    fn add_impl(&mut self, module: &str, name: &str, item_impl: &syn::ItemImpl) {
+        if let Some((implemented, _)) = &item_impl.trait_ {
+            let generics = text(&item_impl.generics);
             self.add(
                 module,
                 format!("impl{generics} {} for {name}", text(implemented)),
             );
         }
-        for item in &own.items {
+        for item in &item_impl.items {
             match item {
                 ImplItem::Fn(method) if is_public(&method.vis) => {
                     self.add(module, format!("{name}: {}", signature(&method.sig)));
                 }
-                ImplItem::Const(own) if is_public(&own.vis) => {
+                ImplItem::Const(impl_item_const) if is_public(&impl_item_const.vis) => {
                     self.add(
                         module,
-                        format!("{name}: const {}: {}", own.ident, text(&own.ty)),
+                        format!(
+                            "{name}: const {}: {}",
+                            impl_item_const.ident,
+                            text(&impl_item_const.ty)
+                        ),
                     );
                 }
                 _ => {}

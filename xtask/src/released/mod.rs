@@ -1,14 +1,14 @@
 //! Holds today's code to what each release promised: to programs, to models and to what was stored.
 
 mod api;
-mod desk;
+mod checkout;
 mod history;
 mod releases;
 
 use crate::corpus::{opaque_sorts, with_tokens};
 use crate::scratch::output;
 use anyhow::{Context, Result};
-use desk::Desk;
+use checkout::Checkout;
 use releases::{RELEASES, Release};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -51,20 +51,20 @@ fn release_at(commit: &str) -> Release<'_> {
 
 fn breaks_of(release: &Release<'_>) -> Result<Vec<String>> {
     let files = history::files(crate::root(), release.commit)?;
-    let desk = Desk::lay_out(release, &files)?;
-    let mut breaks = scenarios(release, &desk)?;
-    if let Err(error) = output(tests(release, &desk).arg("--no-run")) {
+    let checkout = Checkout::lay_out(release, &files)?;
+    let mut breaks = scenarios(release, &checkout)?;
+    if let Err(error) = output(tests(release, &checkout).arg("--no-run")) {
         breaks.push(format!("{error:#}"));
         return Ok(breaks);
     }
-    breaks.extend(generated_items(release, &desk)?);
-    breaks.extend(programs(release, &desk));
+    breaks.extend(generated_items(release, &checkout)?);
+    breaks.extend(programs(release, &checkout));
     Ok(breaks)
 }
 
 /// Each released case gives today's interpreter the result that it gave then.
-fn scenarios(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
-    let mut cases = crate::corpus::cases(&desk.then.join("cases"))?;
+fn scenarios(release: &Release<'_>, checkout: &Checkout) -> Result<Vec<String>> {
+    let mut cases = crate::corpus::cases(&checkout.then.join("cases"))?;
     let is_supported = |case: &Path| {
         release
             .supported_since
@@ -74,7 +74,7 @@ fn scenarios(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
     cases.retain(|case| !is_supported(case));
     let failure = |case: &PathBuf| {
         let error = crate::corpus::interpret(case, Default::default()).err()?;
-        Some(format!("{}: {error:#}", desk.shown(case)))
+        Some(format!("{}: {error:#}", checkout.shown(case)))
     };
     println!("ran its {} cases", cases.len());
     Ok(cases.iter().filter_map(failure).collect())
@@ -102,13 +102,13 @@ fn models(release: &Release<'_>, then: &Path) -> Result<Vec<Vec<PathBuf>>> {
 }
 
 /// Compiles each released model with the released compiler and with today's, and compares the items.
-fn generated_items(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
-    let folder = desk.now.join("generated");
-    let mut released_compiler = desk.released_compiler();
+fn generated_items(release: &Release<'_>, checkout: &Checkout) -> Result<Vec<String>> {
+    let folder = checkout.now.join("generated");
+    let mut released_compiler = checkout.released_compiler();
     released_compiler.arg(&folder);
     let mut todays = Vec::new();
-    for paths in models(release, &desk.then)? {
-        let name = desk.shown(&paths[0]);
+    for paths in models(release, &checkout.then)? {
+        let name = checkout.shown(&paths[0]);
         let model = sdlgen_front::load(&paths, &Default::default());
         let model = model.with_context(|| format!("{name} is refused"))?;
         let lines: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
@@ -124,7 +124,7 @@ fn generated_items(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
         pairs.push((name, then, now));
     }
     let checked_in = "sdl/src/generated/network.rs";
-    let then = std::fs::read_to_string(desk.then.join(checked_in))?;
+    let then = std::fs::read_to_string(checkout.then.join(checked_in))?;
     let now = std::fs::read_to_string(crate::root().join(checked_in))?;
     pairs.push(("gsm-ss".into(), then, now));
 
@@ -148,8 +148,8 @@ fn generated_items(release: &Release<'_>, desk: &Desk) -> Result<Vec<String>> {
 }
 
 /// The release's examples and tests, and the tests that carry machines from then to now.
-fn tests(release: &Release<'_>, desk: &Desk) -> Command {
-    let mut tests = desk.cargo(&["test", "--no-fail-fast", "--color", "never"]);
+fn tests(release: &Release<'_>, checkout: &Checkout) -> Command {
+    let mut tests = checkout.cargo(&["test", "--no-fail-fast", "--color", "never"]);
     let always = ["generated-tests", "gsm-ss@0.1.0", "sdlgen-cli", "judge"];
     for package in always.iter().chain(release.more_packages) {
         tests.args(["--package", package]);
@@ -160,8 +160,8 @@ fn tests(release: &Release<'_>, desk: &Desk) -> Command {
     tests
 }
 
-fn programs(release: &Release<'_>, desk: &Desk) -> Option<String> {
-    match output(&mut tests(release, desk)) {
+fn programs(release: &Release<'_>, checkout: &Checkout) -> Option<String> {
+    match output(&mut tests(release, checkout)) {
         Ok(report) => {
             let passed = report.lines().filter(|line| line.ends_with("... ok"));
             println!("{} tests of released behaviour pass", passed.count());

@@ -1,7 +1,7 @@
 //! Moves the declarations whose order means nothing.
 
 use super::text::{Edits, Files, text_of};
-use crate::random::Dice;
+use crate::random::Random;
 use anyhow::Result;
 use sdlgen_front::syntax::ast::{Container, ContainerKind, Definition, Member, View};
 
@@ -50,7 +50,7 @@ fn with_referenced<'t>(file: Container<'t>, mut found: Vec<Container<'t>>) -> Ve
 }
 
 /// All that the model declares at its top, but for its agents and what those refer to, goes into `package.sdl`.
-pub fn into_package(model: &mut Files, _: &mut Dice) -> Result<()> {
+pub fn into_package(model: &mut Files, _: &mut Random) -> Result<()> {
     for (name, tree) in model.trees()? {
         let Some(file) = tree.sdl_file() else {
             continue;
@@ -89,7 +89,7 @@ pub fn into_package(model: &mut Files, _: &mut Dice) -> Result<()> {
 }
 
 /// The declarations of each scope change places, and some at the top of a file go to others.
-pub fn reorder(model: &mut Files, dice: &mut Dice) -> Result<()> {
+pub fn reorder(model: &mut Files, random: &mut Random) -> Result<()> {
     for (name, tree) in model.trees()? {
         let mut edits = Edits::new();
         let containers: Vec<_> = tree.containers().collect();
@@ -99,10 +99,10 @@ pub fn reorder(model: &mut Files, dice: &mut Dice) -> Result<()> {
             }
             let members = movable(container);
             let mut texts: Vec<&str> = members.iter().map(|member| text_of(*member)).collect();
-            dice.shuffle(&mut texts);
+            random.shuffle(&mut texts);
             for (member, text) in members.iter().zip(texts) {
                 let other_file = ["a.sdl", "z.sdl"]
-                    .get(dice.below(4))
+                    .get(random.below(4))
                     .filter(|_| container.kind() == ContainerKind::File);
                 if let Some(other_file) = other_file {
                     model.add(other_file, &format!("{text}\n"));

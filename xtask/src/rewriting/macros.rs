@@ -1,7 +1,7 @@
 //! Wraps definitions in `select`s that hold, and actions in macros.
 
 use super::text::{Edits, Files, is_in_macro, text_of};
-use crate::random::Dice;
+use crate::random::Random;
 use anyhow::Result;
 use sdlgen_front::source::Span;
 use sdlgen_front::syntax::Tree;
@@ -19,7 +19,7 @@ fn rival(text: &str) -> String {
 }
 
 /// Each condition is a synonym that another `select` declares, and that hides one of the opposite value.
-pub fn into_selects(model: &mut Files, dice: &mut Dice) -> Result<()> {
+pub fn into_selects(model: &mut Files, random: &mut Random) -> Result<()> {
     for (name, tree) in model.trees()? {
         let mut edits = Edits::new();
         for container in tree
@@ -32,7 +32,7 @@ pub fn into_selects(model: &mut Files, dice: &mut Dice) -> Result<()> {
                 let is_in_heading = matches!(member.definition(), Definition::Specialisation);
                 if holds_edit
                     || is_in_heading
-                    || !dice.one_in(6)
+                    || !random.one_in(6)
                     || is_in_macro(&tree, member.span())
                 {
                     continue;
@@ -71,15 +71,15 @@ fn transitions(member: Member<'_>) -> Vec<Transition<'_>> {
 }
 
 /// Picks runs of actions that do not overlap.
-fn add_runs(transition: Transition<'_>, dice: &mut Dice, runs: &mut Vec<Span>) {
+fn add_runs(transition: Transition<'_>, random: &mut Random, runs: &mut Vec<Span>) {
     let statements: Vec<Statement<'_>> = transition.statements().collect();
-    for run in statements.chunks(1 + dice.below(3)) {
-        if dice.one_in(3) {
+    for run in statements.chunks(1 + random.below(3)) {
+        if random.one_in(3) {
             runs.push(run[0].span().to(run[run.len() - 1].span()));
         } else if let Action::Decision(decision) = run[0].action() {
             decision
                 .answers()
-                .for_each(|answer| add_runs(answer.transition(), dice, runs));
+                .for_each(|answer| add_runs(answer.transition(), random, runs));
         }
     }
 }
@@ -90,7 +90,7 @@ fn call_for(
     tree: &Tree,
     run: Span,
     tokens: &[Token],
-    dice: &mut Dice,
+    random: &mut Random,
 ) -> String {
     let name = model.fresh("Macro");
     let mut body = tree.text(run).to_owned();
@@ -101,7 +101,7 @@ fn call_for(
             token.kind,
             TokenKind::Name | TokenKind::Number | TokenKind::Text
         );
-        if is_value && dice.one_in(4) {
+        if is_value && random.one_in(4) {
             let parameter = model.fresh("Value");
             let start = (token.span.start - run.start) as usize;
             body.replace_range(start..start + token.span.range().len(), &parameter);
@@ -123,7 +123,7 @@ fn call_for(
     format!("macro {name}{given};")
 }
 
-pub fn into_macros(model: &mut Files, dice: &mut Dice) -> Result<()> {
+pub fn into_macros(model: &mut Files, random: &mut Random) -> Result<()> {
     for (name, tree) in model.trees()? {
         let mut runs = Vec::new();
         for transition in tree
@@ -131,11 +131,11 @@ pub fn into_macros(model: &mut Files, dice: &mut Dice) -> Result<()> {
             .flat_map(Container::members)
             .flat_map(transitions)
         {
-            add_runs(transition, dice, &mut runs);
+            add_runs(transition, random, &mut runs);
         }
         let tokens = tree.layout();
         runs.retain(|run| !is_in_macro(&tree, *run) && tree.text(*run).ends_with(';'));
-        let call = |run: Span| (run, call_for(model, &tree, run, &tokens, dice));
+        let call = |run: Span| (run, call_for(model, &tree, run, &tokens, random));
         let edits: Edits = runs.into_iter().map(call).collect();
         model.apply(&name, edits);
     }

@@ -10,13 +10,13 @@ mod quoting;
 mod text;
 
 use crate::corpus::{self, Mode};
-use crate::random::Dice;
+use crate::random::Random;
 use anyhow::Result;
 use std::ops::Range;
 use std::path::Path;
 use text::Files;
 
-type Rewrite = fn(&mut Files, &mut Dice) -> Result<()>;
+type Rewrite = fn(&mut Files, &mut Random) -> Result<()>;
 
 /// Each leaves text that those after it can read.
 const REWRITES: [(&str, Rewrite); 7] = [
@@ -34,12 +34,12 @@ const REWRITES: [(&str, Rewrite); 7] = [
 
 /// Replaces the SDL of a case, and tells what it has done.
 pub fn rewrite(case: &Path, seed: u64) -> Result<Vec<&'static str>> {
-    let mut dice = Dice::new(seed);
+    let mut random = Random::new(seed);
     let mut files = Files::read(case)?;
     let mut done = Vec::new();
     for (name, rewrite) in REWRITES {
-        if !dice.one_in(3) {
-            rewrite(&mut files, &mut dice)?;
+        if !random.one_in(3) {
+            rewrite(&mut files, &mut random)?;
             files.write()?;
             done.push(name);
         }
@@ -50,7 +50,7 @@ pub fn rewrite(case: &Path, seed: u64) -> Result<Vec<&'static str>> {
 /// Gives a case a `package.sdl`, with all of it but its agents.
 pub fn into_package(case: &Path) -> Result<()> {
     let mut files = Files::read(case)?;
-    declarations::into_package(&mut files, &mut Dice::new(0))?;
+    declarations::into_package(&mut files, &mut Random::new(0))?;
     files.write()
 }
 

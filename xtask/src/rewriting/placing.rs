@@ -1,7 +1,7 @@
 //! Moves definitions away from where they run, next to other declarations of the names that they use.
 
-use super::text::{Edits, Files, rivals, text_of};
-use crate::random::Dice;
+use super::text::{Edits, Files, conflicting_declarations, text_of};
+use crate::random::Random;
 use anyhow::Result;
 use sdlgen_front::files;
 use sdlgen_front::source::Span;
@@ -28,8 +28,8 @@ fn declared_in(container: Container<'_>) -> BTreeSet<String> {
             _ => {}
         }
     }
-    let own = names.into_iter().filter(|name| name.word().is_none());
-    own.map(|name| name.text().to_lowercase()).collect()
+    let unreserved = names.into_iter().filter(|name| name.word().is_none());
+    unreserved.map(|name| name.text().to_lowercase()).collect()
 }
 
 fn has_text(container: Container<'_>) -> bool {
@@ -40,7 +40,7 @@ fn has_text(container: Container<'_>) -> bool {
 }
 
 /// Each process becomes the instance of a type. One outside any block goes into a block of its own.
-pub fn as_instances(model: &mut Files, _: &mut Dice) -> Result<()> {
+pub fn as_instances(model: &mut Files, _: &mut Random) -> Result<()> {
     for (file, tree) in model.trees()? {
         let mut edits = Edits::new();
         for holder in tree.containers() {
@@ -64,9 +64,10 @@ pub fn as_instances(model: &mut Files, _: &mut Dice) -> Result<()> {
                 let body = &body[..body.to_lowercase().rfind("endprocess").unwrap_or(0)];
                 let mut instance = format!("{heading} : {type_name};");
                 if holder.kind() == ContainerKind::File {
-                    let rivals = rivals(process, &declared_in(holder));
+                    let conflicting_declarations =
+                        conflicting_declarations(process, &declared_in(holder));
                     instance = format!(
-                        "block {};\n{rivals}{instance}\nendblock;",
+                        "block {};\n{conflicting_declarations}{instance}\nendblock;",
                         model.fresh("Block")
                     );
                 }
@@ -95,7 +96,7 @@ fn counts(trees: &[(String, Tree)]) -> BTreeMap<String, usize> {
 }
 
 /// Some procedures, processes and blocks go into another file.
-pub fn as_references(model: &mut Files, dice: &mut Dice) -> Result<()> {
+pub fn as_references(model: &mut Files, random: &mut Random) -> Result<()> {
     let trees = model.trees()?;
     let counts = counts(&trees);
     let mut taken = BTreeSet::new();
@@ -133,7 +134,7 @@ pub fn as_references(model: &mut Files, dice: &mut Dice) -> Result<()> {
                 if is_moved
                     || !is_unique
                     || inner.kind() == ContainerKind::Composite
-                    || dice.one_in(2)
+                    || random.one_in(2)
                 {
                     continue;
                 }
@@ -141,7 +142,11 @@ pub fn as_references(model: &mut Files, dice: &mut Dice) -> Result<()> {
                     declared_in(holder).difference(&taken).cloned().collect();
                 model.add(
                     "referenced.sdl",
-                    &format!("{}{}\n", rivals(inner, &hidden), text_of(inner)),
+                    &format!(
+                        "{}{}\n",
+                        conflicting_declarations(inner, &hidden),
+                        text_of(inner)
+                    ),
                 );
                 taken.extend(hidden);
                 let reference = format!(

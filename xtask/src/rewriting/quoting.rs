@@ -1,7 +1,7 @@
 //! Puts each name that SDL declares in quotes, wherever it stands.
 
 use super::text::{Edits, Files};
-use crate::random::Dice;
+use crate::random::Random;
 use anyhow::Result;
 use sdlgen_front::analysis::{Subject, TreeCache, analyse};
 use sdlgen_front::files::{self, MODEL_EXTENSIONS, Unsaved};
@@ -10,7 +10,7 @@ use sdlgen_front::source::Span;
 use sdlgen_front::syntax::ast::{TokenKind, View};
 use std::collections::BTreeSet;
 
-pub fn quote_names(model: &mut Files, _: &mut Dice) -> Result<()> {
+pub fn quote_names(model: &mut Files, _: &mut Random) -> Result<()> {
     let subject = Subject {
         files: files::find(std::slice::from_ref(&model.folder), &MODEL_EXTENSIONS)?,
         ..Subject::default()

@@ -86,7 +86,7 @@ pub fn is_in_macro(tree: &Tree, span: Span) -> bool {
 }
 
 /// A synonym, a sort and a procedure for each of these names that a definition uses.
-pub fn rivals(definition: Container<'_>, names: &BTreeSet<String>) -> String {
+pub fn conflicting_declarations(definition: Container<'_>, names: &BTreeSet<String>) -> String {
     let mut used = BTreeSet::new();
     definition
         .node()

@@ -111,7 +111,7 @@ fn echo_program(standard: &Standard, rules: &[&str]) -> Result<PathBuf> {
         Vec::from_iter(
             ALL_RULES
                 .into_iter()
-                .filter(|it| rules.contains(it) || has_message(name, it)),
+                .filter(|encoding| rules.contains(encoding) || has_message(name, encoding)),
         )
     };
     let types = Vec::from_iter(

@@ -30,7 +30,11 @@ fn constants(program: &Program, statement: &Statement) -> Vec<String> {
     let mut shown = Vec::new();
     statement.visit_own_expressions(&mut |expr| {
         expr.visit(&mut |part| {
-            shown.extend(program.constant(part).map(|it| program.show(it, part.sort)))
+            shown.extend(
+                program
+                    .constant(part)
+                    .map(|value| program.show(value, part.sort)),
+            )
         });
     });
     shown
@@ -70,7 +74,8 @@ impl<'p> Sheets<'p> {
         let mut shape = match &statement.action {
             Action::Decision(decision) => {
                 let answers = decision.answers.iter();
-                let mut headings = Vec::from_iter(answers.map(|it| text(it.transition.span)));
+                let mut headings =
+                    Vec::from_iter(answers.map(|answer| text(answer.transition.span)));
                 headings.sort();
                 headings.push(text(decision.question.span));
                 headings
@@ -81,7 +86,7 @@ impl<'p> Sheets<'p> {
         shape.extend(
             constants(program, statement)
                 .iter()
-                .map(|it| self.masked(it)),
+                .map(|constant| self.masked(constant)),
         );
         shape
     }
@@ -129,16 +134,16 @@ impl<'p> Sheets<'p> {
     }
 
     /// Each statement with its line. Where their texts are alike, with their values too.
-    pub fn told(&self, cause: [Span; 2]) -> [String; 2] {
+    pub fn describe(&self, cause: [Span; 2]) -> [String; 2] {
         let texts = [0, 1]
             .map(|side| words::statement(self.programs[side], self.statements[side][&cause[side]]));
         [0, 1].map(|side| {
             let program = self.programs[side];
             let values = constants(program, self.statements[side][&cause[side]]);
-            let told = format!("{} has {}", words::line(program, cause[side]), texts[side]);
+            let describe = format!("{} has {}", words::line(program, cause[side]), texts[side]);
             match texts[0] == texts[1] && !values.is_empty() {
-                true => format!("{told} with {}", values.join(", ")),
-                false => told,
+                true => format!("{describe} with {}", values.join(", ")),
+                false => describe,
             }
         })
     }

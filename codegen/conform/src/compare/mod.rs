@@ -69,7 +69,7 @@ fn add_walks(
             };
             let new = Vec::from_iter(found.symptoms.difference(known).copied());
             known.extend(&new);
-            if new.is_empty() || !report.is_news(&found) {
+            if new.is_empty() || !report.is_new(&found) {
                 continue;
             }
             let settings = product.machines[side].settings();
@@ -81,7 +81,7 @@ fn add_walks(
                 |planned| {
                     let again = follower
                         .follow(side, planned)
-                        .filter(|it| it.symptoms.contains(&new[0]))?;
+                        .filter(|divergence| divergence.symptoms.contains(&new[0]))?;
                     again.dialogues.into_iter().nth(side)
                 },
             );
@@ -127,7 +127,10 @@ pub fn compare(
         for divergence in &outcome.divergences {
             report.add(divergence, Origin::Search);
         }
-        let symptoms = outcome.divergences.iter().flat_map(|it| &it.symptoms);
+        let symptoms = outcome
+            .divergences
+            .iter()
+            .flat_map(|divergence| &divergence.symptoms);
         let mut known = BTreeSet::from_iter(symptoms.copied());
         let is_sampled = !product.interface.sampled.is_empty() || outcome.samples_waits;
         if !is_limited && (outcome.end != End::Complete || is_sampled) {

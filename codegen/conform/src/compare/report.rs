@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 
 const SIDES: [&str; 2] = ["first", "second"];
 /// Of the places on the way where the sheets differ, the last so many are told.
-const MOST_CAUSES: usize = 3;
+const MAX_CAUSES: usize = 3;
 
 /// How a difference was found.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,7 +96,7 @@ impl<'r> Report<'r> {
                 && side == 1
                 && !self.has_fault(divergence) =>
             {
-                "has no such answer".into()
+                "has no answer with this behaviour".into()
             }
             None if lines.is_empty() => format!("nothing, and is in `{}`", witness.state()),
             None => "nothing more".into(),
@@ -105,12 +105,15 @@ impl<'r> Report<'r> {
     }
 
     fn has_fault(&self, divergence: &Divergence) -> bool {
-        let mut turns = divergence.dialogues.iter().filter_map(|it| it.turns.last());
+        let mut turns = divergence
+            .dialogues
+            .iter()
+            .filter_map(|dialogue| dialogue.turns.last());
         turns.any(|turn| turn.fault.is_some())
     }
 
     /// Unless its lines and causes are known. After another difference, only a cause of its own counts.
-    fn news(&self, divergence: &Divergence, origin: Origin) -> Option<Difference> {
+    fn new_difference(&self, divergence: &Divergence, origin: Origin) -> Option<Difference> {
         let machines = &self.product.machines;
         let witnesses =
             [0, 1].map(|side| Witness::of(&machines[side], &divergence.dialogues[side]));
@@ -121,8 +124,11 @@ impl<'r> Report<'r> {
             (line(self.sheets.programs[side], *span), words.clone())
         });
         let causes = self.sheets.causes(&witnesses);
-        let is_known =
-            |cause: &[Span; 2]| self.differences.iter().any(|it| it.causes.contains(cause));
+        let is_known = |cause: &[Span; 2]| {
+            self.differences
+                .iter()
+                .any(|difference| difference.causes.contains(cause))
+        };
         let has_new_cause = !causes.iter().all(is_known);
         let has_new_line = (0..2).any(|side| !self.lines[side].contains(&ends[side].0));
         let side = usize::from(divergence.is_only_second);
@@ -137,12 +143,12 @@ impl<'r> Report<'r> {
         })
     }
 
-    pub fn is_news(&self, divergence: &Divergence) -> bool {
-        self.news(divergence, Origin::Walk).is_some()
+    pub fn is_new(&self, divergence: &Divergence) -> bool {
+        self.new_difference(divergence, Origin::Walk).is_some()
     }
 
     pub fn add(&mut self, divergence: &Divergence, origin: Origin) {
-        let Some(new) = self.news(divergence, origin) else {
+        let Some(new) = self.new_difference(divergence, origin) else {
             return;
         };
         for (lines, (line, _)) in self.lines.iter_mut().zip(&new.ends) {
@@ -156,7 +162,7 @@ impl<'r> Report<'r> {
         }
     }
 
-    fn told(&self, number: usize, difference: &Difference) -> String {
+    fn describe(&self, number: usize, difference: &Difference) -> String {
         let way = match difference.origin {
             Origin::Search => "the shortest dialogue",
             Origin::Beyond => "the shortest dialogue, through an earlier difference",
@@ -168,9 +174,9 @@ impl<'r> Report<'r> {
         for (side, (line, words)) in SIDES.iter().zip(&difference.ends) {
             text += &format!("# the {side}, at {line}: {words}\n");
         }
-        let untold = difference.causes.len().saturating_sub(MOST_CAUSES);
+        let untold = difference.causes.len().saturating_sub(MAX_CAUSES);
         for cause in &difference.causes[untold..] {
-            let [first, second] = self.sheets.told(*cause);
+            let [first, second] = self.sheets.describe(*cause);
             text += &format!("# on the way, {first} where {second}\n");
         }
         for [first, second] in &difference.echoes {
@@ -183,11 +189,11 @@ impl<'r> Report<'r> {
         let mut findings = Vec::new();
         for (number, difference) in (1..).zip(&self.differences) {
             let [(_, first), (_, second)] = &difference.ends;
-            let causes = difference.causes.iter().rev().take(MOST_CAUSES);
+            let causes = difference.causes.iter().rev().take(MAX_CAUSES);
             let causes = causes.map(|[in_first, _]| *in_first);
             findings.push(Finding {
                 summary: format!("difference {number}: {first}; the other model: {second}"),
-                details: self.told(number, difference).trim().to_owned(),
+                details: self.describe(number, difference).trim().to_owned(),
                 spans: causes.chain([difference.place]).collect(),
             });
         }
@@ -204,11 +210,11 @@ impl<'r> Report<'r> {
     /// Each signal or value that only one model has: that model, the place there, and words for it.
     fn one_sided(&self) -> Vec<(usize, Span, String)> {
         let models = self.product.sides.map(|side| side.model);
-        let told = |side: usize, span: Span, words: &str| {
+        let describe = |side: usize, span: Span, words: &str| {
             (side, span, format!("only the {} {words}", SIDES[side]))
         };
         let inputs = self.product.interface.one_sided.iter();
-        let inputs = inputs.map(|input| told(input.side, input.span, &input.words));
+        let inputs = inputs.map(|input| describe(input.side, input.span, &input.words));
         let mut found = Vec::from_iter(inputs);
         for (side, model) in models.into_iter().enumerate() {
             let other = models[1 - side];
@@ -221,7 +227,11 @@ impl<'r> Report<'r> {
                     .any(|signal| other[*signal].name.is(&name.text))
             };
             for name in outputs(model).filter(|name| !is_shared(name)) {
-                found.push(told(side, name.span, &format!("sends the signal `{name}`")));
+                found.push(describe(
+                    side,
+                    name.span,
+                    &format!("sends the signal `{name}`"),
+                ));
             }
         }
         found
@@ -235,8 +245,10 @@ impl<'r> Report<'r> {
             .interface
             .one_sided
             .iter()
-            .filter(|it| it.side == 0);
-        let input: Stimulus = of_first.filter_map(|it| it.input.clone()).next()?;
+            .filter(|one_sided| one_sided.side == 0);
+        let input: Stimulus = of_first
+            .filter_map(|one_sided| one_sided.input.clone())
+            .next()?;
         machine.settings().first()?;
         let mut simulator = Simulator::new(machine);
         let mut dialogue = Dialogue::default();
@@ -310,9 +322,12 @@ impl<'r> Report<'r> {
             text += &format!("{}: {words}\n", line(self.sheets.programs[side], span));
         }
         for (number, difference) in (1..).zip(&self.differences) {
-            text += &self.told(number, difference);
+            text += &self.describe(number, difference);
         }
-        let of_first = self.differences.iter().find(|it| !it.is_only_second);
+        let of_first = self
+            .differences
+            .iter()
+            .find(|difference| !difference.is_only_second);
         let trace = of_first.map(|difference| difference.scenario.clone());
         Comparison {
             differs: found.is_some(),

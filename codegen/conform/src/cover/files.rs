@@ -9,7 +9,7 @@ use std::path::Path;
 
 /// The first line of each file, by which a later run knows that it may replace it.
 pub const HEADING: &str = "# Written by `sdlgen explore --cover`, which will replace it.";
-const MOST_FILES: usize = 12;
+const MAX_FILES: usize = 12;
 /// A model with sheets in so many files is sorted by those.
 const SEVERAL_FILES: usize = 4;
 
@@ -107,7 +107,8 @@ fn spans_of(transition: &Transition) -> Vec<Span> {
 }
 
 fn file_name(name: &str) -> String {
-    let plain = cased(name, Case::Snake).replace(|it: char| !it.is_alphanumeric(), "-");
+    let plain =
+        cased(name, Case::Snake).replace(|character: char| !character.is_alphanumeric(), "-");
     let short = String::from_iter(plain.trim_matches('-').chars().take(40));
     format!(
         "cover-{}.scn",
@@ -120,14 +121,15 @@ pub fn files(program: &Program, mut entries: Vec<Entry>) -> BTreeMap<String, Str
     let outline = Outline::new(program);
     entries.sort_by_key(|entry| program.sources.written(entry.span));
     let is_by_file =
-        BTreeSet::from_iter(entries.iter().map(|it| it.span.file)).len() >= SEVERAL_FILES;
+        BTreeSet::from_iter(entries.iter().map(|entry| entry.span.file)).len() >= SEVERAL_FILES;
     let names = Vec::from_iter(
         entries
             .iter()
-            .map(|it| outline.names(program, it.span, is_by_file)),
+            .map(|entry| outline.names(program, entry.span, is_by_file)),
     );
-    let is_few =
-        |level: &usize| BTreeSet::from_iter(names.iter().map(|it| &it[*level])).len() <= MOST_FILES;
+    let is_few = |level: &usize| {
+        BTreeSet::from_iter(names.iter().map(|name| &name[*level])).len() <= MAX_FILES
+    };
     let level = (0..2).find(is_few).unwrap_or(2);
     let mut files = BTreeMap::<String, String>::new();
     for (entry, names) in entries.iter().zip(&names) {

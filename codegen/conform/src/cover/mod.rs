@@ -2,7 +2,7 @@
 
 mod case;
 mod files;
-mod hunter;
+mod mutant_search;
 mod mutation;
 
 pub use files::HEADING;
@@ -14,7 +14,7 @@ use crate::words::quote;
 use crate::{WORK_A_SECOND, parallel};
 use case::{Case, first_to_notice};
 use files::{Entry, files};
-use hunter::{Decision, Effort, Hunter, search_work};
+use mutant_search::{Decision, Effort, MutantSearch, search_work};
 use mutation::{Verdict, proof_budget};
 use sdlgen_explore::{Alphabet, Bounds, End, Findings, Machine, Plan, Simulator, explore_by_plan};
 use sdlgen_front::limits::with_deep_stack;
@@ -63,7 +63,10 @@ impl<'b> Builder<'b> {
             reader: Reader::new(&model.program),
             cases: Vec::new(),
             mutation: Mutation {
-                verdicts: mutants.into_iter().map(|it| (it, Verdict::Open)).collect(),
+                verdicts: mutants
+                    .into_iter()
+                    .map(|mutant| (mutant, Verdict::Open))
+                    .collect(),
                 open: "undecided",
             },
             fault: None,
@@ -111,14 +114,14 @@ impl<'b> Builder<'b> {
             .iter()
             .filter_map(|case| Dialogue::of_script(&mut simulator, &case.script));
         let known = Vec::from_iter(known);
-        let hunter = Hunter::new(&machine, &alphabet, &known, SURVEY / share);
+        let hunter = MutantSearch::new(&machine, &alphabet, &known, SURVEY / share);
         self.add_all(&hunter.branch_scenarios(&known));
         self.fault = hunter
             .fault()
             .filter(|_| findings.end != End::Fault && !asked.is_offered);
         let is_whole = alphabet.sampled.is_empty() && !asked.has_links();
         let mut tried = 0;
-        for (round, (each, all)) in ROUNDS.into_iter().enumerate() {
+        for (round, (per_change, all)) in ROUNDS.into_iter().enumerate() {
             self.mutation.try_cases(&model.program, &self.cases, tried);
             tried = self.cases.len();
             let open = self.mutation.open();
@@ -127,7 +130,7 @@ impl<'b> Builder<'b> {
                 break;
             }
             let mut effort = Effort {
-                turns: each.min(all / open.len().max(1)) / share,
+                turns: per_change.min(all / open.len().max(1)) / share,
                 ..Effort::default()
             };
             if round == 1 {
@@ -185,7 +188,7 @@ impl<'b> Builder<'b> {
             .iter()
             .for_each(|(case, ..)| covered.add(&self.cases[*case].run.coverage));
         for (position, case) in self.cases.iter().enumerate() {
-            if let Some((span, words)) = self.news(&case.run.coverage, &covered) {
+            if let Some((span, words)) = self.new_difference(&case.run.coverage, &covered) {
                 needed.push((position, span, format!("Takes the {words}")));
                 covered.add(&case.run.coverage);
             }
@@ -194,7 +197,7 @@ impl<'b> Builder<'b> {
     }
 
     /// Something that a run takes and that is not covered yet.
-    fn news(&self, taken: &Coverage, covered: &Coverage) -> Option<(Span, String)> {
+    fn new_difference(&self, taken: &Coverage, covered: &Coverage) -> Option<(Span, String)> {
         let model = self.model;
         if let Some(mark) = taken.marks.difference(&covered.marks).last() {
             return Some((model[*mark].span, describe(model, &model[*mark])));

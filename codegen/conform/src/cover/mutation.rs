@@ -98,7 +98,7 @@ pub fn judge_scenarios(model: &Model, scenarios: &[Scenario]) -> Mutation {
     let mut mutation = Mutation {
         verdicts: mutants(program)
             .into_iter()
-            .map(|it| (it, Verdict::Open))
+            .map(|mutant| (mutant, Verdict::Open))
             .collect(),
         open: "not noticed",
     };

@@ -202,8 +202,10 @@ impl Execution<'_, '_, '_> {
     fn ask(&mut self, id: ExternalId, call: &Expr) -> Result<Term, Exit> {
         let passed = || call.args.iter().zip(&self.instance.model[id].parameters);
         let mut given = vec![self.terms.number(id.0)];
-        let outward = Vec::from_iter(passed().filter(|(_, it)| it.mode != Mode::In));
-        for (arg, _) in Vec::from_iter(passed().filter(|(_, it)| it.mode != Mode::Out)) {
+        let outward = Vec::from_iter(passed().filter(|(_, parameter)| parameter.mode != Mode::In));
+        for (arg, _) in
+            Vec::from_iter(passed().filter(|(_, parameter)| parameter.mode != Mode::Out))
+        {
             given.push(self.value(arg)?);
         }
         self.effect(Operator::Given("call"), given)?;

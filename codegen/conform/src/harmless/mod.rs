@@ -108,10 +108,13 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
 
     fn receive(&mut self, signal: SignalId) -> Moved {
         let responses = self.together(|_, execution| response(execution, signal))?;
-        if !responses.iter().any(|it| matches!(it, Response::Keep)) {
+        if !responses
+            .iter()
+            .any(|response| matches!(response, Response::Keep))
+        {
             self.instances
                 .iter_mut()
-                .for_each(|it| it.stop_timer(signal));
+                .for_each(|instance| instance.stop_timer(signal));
         }
         match responses {
             [Response::Take(first), Response::Take(second)]
@@ -135,7 +138,8 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
         // While it is due it holds continuous signals back, and other processes could get ahead of those.
         let is_continuous = |rule: &Rule| matches!(rule.trigger, Trigger::Continuous { .. });
         let can_delay = !model.is_single() && process.rules.iter().any(is_continuous);
-        let takers = self.together(|_, it| rules(it, |rule| rule.signals().contains(&timer)))?;
+        let takers =
+            self.together(|_, execution| rules(execution, |rule| rule.signals().contains(&timer)))?;
         if can_delay || !takers[side].is_empty() {
             return Err(Exit::Unknown);
         }
@@ -152,13 +156,20 @@ impl<'c, 'm> Step<'_, 'c, 'm> {
                 .map_or(Ok(false), |rules| self.take(rules));
         };
         if model[signal].kind == SignalKind::Timer && self.instances[0].timers.is_some() {
-            return match self.instances.each_ref().map(|it| it.deadline(signal)) {
+            return match self
+                .instances
+                .each_ref()
+                .map(|instance| instance.deadline(signal))
+            {
                 [None, None] => Ok(false),
                 [first, second] if first == second => self.receive(signal),
                 _ => self.expire_alone(signal),
             };
         }
-        let is_kept = self.instances.iter().any(|it| it.process.can_keep(signal));
+        let is_kept = self
+            .instances
+            .iter()
+            .any(|instance| instance.process.can_keep(signal));
         let comes_at_rest = model.is_single()
             && process.from_environment.contains(&signal)
             && !process.uses.loops_back
@@ -293,7 +304,7 @@ impl Proof<'_> {
                     self.pending.insert(key);
                 }
             }
-            if !choices.next_way() {
+            if !choices.next_combination() {
                 return Some(());
             }
         }

@@ -7,7 +7,7 @@ use sdlgen_sim::Choices;
 use std::collections::BTreeMap;
 
 /// Of all its variables together.
-const MOST_VALUES: u64 = 100_000;
+const MAX_VALUES: u64 = 100_000;
 
 /// `None` if it reads anything but variables of small sorts.
 fn domains(program: &Program, expr: &Expr) -> Option<BTreeMap<VariableId, SortId>> {
@@ -21,7 +21,7 @@ fn domains(program: &Program, expr: &Expr) -> Option<BTreeMap<VariableId, SortId
     expr.visit_variables(&mut |id| _ = sorts.insert(id, program[id].sort));
     let mut counts = sorts.values().map(|sort| program.count(*sort));
     let count = counts.try_fold(1, |all: u64, count| all.checked_mul(count?))?;
-    (count <= MOST_VALUES && !expr.any(&is_other)).then_some(sorts)
+    (count <= MAX_VALUES && !expr.any(&is_other)).then_some(sorts)
 }
 
 fn are_always_equal(program: &Program, pair: [&Expr; 2]) -> Option<bool> {
@@ -40,7 +40,7 @@ fn are_always_equal(program: &Program, pair: [&Expr; 2]) -> Option<bool> {
         };
         let results = pair.map(|expr| evaluate(program, expr, &Value::Absent, &mut leaf));
         let [first, second] = results.map(|result| result.map_err(|fault| fault.kind));
-        if first != second || !choices.next_way() {
+        if first != second || !choices.next_combination() {
             return Some(first == second);
         }
     }
@@ -79,7 +79,7 @@ pub fn keeps_values(program: &Program, changed: &Program, mutant: &Mutant) -> bo
     if !mutant.is_in_expression() {
         return false;
     }
-    let [before, after] = [program, changed].map(|it| expressions_at(it, mutant));
+    let [before, after] = [program, changed].map(|program| expressions_at(program, mutant));
     let pairs = || before.iter().zip(&after).map(|(one, other)| [*one, *other]);
     // If they are identical, the change is in a part that is not looked at here.
     !pairs().all(are_identical) && pairs().all(|pair| are_equivalent(program, pair))

@@ -21,7 +21,7 @@ fn own_expressions(action: &mut Action) -> Vec<&mut Expr> {
             });
             tests.chain([&mut decision.question]).collect()
         }
-        Action::Loop(each) => match &mut each.rounds {
+        Action::Loop(repeated) => match &mut repeated.rounds {
             Rounds::Range { start, stop, .. } => vec![start, stop],
             Rounds::Items { items, .. } => vec![items],
         },
@@ -32,8 +32,8 @@ fn own_expressions(action: &mut Action) -> Vec<&mut Expr> {
 
 fn move_value(decision: &mut Decision, value: i128, answer: usize) {
     let others = ranges::complement(&[(value, value)]);
-    for (position, each) in decision.answers.iter_mut().enumerate() {
-        if let Fit::Values(values) = &mut each.fit {
+    for (position, candidate) in decision.answers.iter_mut().enumerate() {
+        if let Fit::Values(values) = &mut candidate.fit {
             *values = ranges::intersection(&ranges::normalised(values.clone()), &others);
             values.extend((position == answer).then_some((value, value)));
             *values = ranges::normalised(std::mem::take(values));
@@ -83,7 +83,7 @@ impl Editor<'_> {
                 let more = Expr::constant(Value::Int(micros), SortId::DURATION, span);
                 *deadline = Expr::new(Op::Add, vec![deadline.clone(), more], SortId::TIME, span);
             }
-            (_, Action::Loop(each)) => self.data[each.variable].known_range = None,
+            (_, Action::Loop(repeated)) => self.data[repeated.variable].known_range = None,
             _ => {}
         }
         for expr in own_expressions(action) {
@@ -105,7 +105,7 @@ impl Editor<'_> {
                         self.statements(&mut answer.transition.statements, site);
                     }
                 }
-                Action::Loop(each) => self.statements(&mut each.body, site),
+                Action::Loop(repeated) => self.statements(&mut repeated.body, site),
                 _ => {}
             }
         }

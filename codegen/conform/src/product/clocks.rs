@@ -22,7 +22,7 @@ pub struct Change {
 
 /// The clocks after a step.
 #[derive(Clone)]
-pub struct Placing {
+pub struct ClocksAfter {
     zone: Zone,
     /// For each its side, and its position among the timers of that side's reaction.
     timers: Vec<(u8, usize)>,
@@ -90,8 +90,8 @@ impl Clocks {
     }
 
     /// Each order that the clocks can have after these reactions.
-    pub fn placings(&self, due: usize, reactions: [&Reaction; 2]) -> Vec<Placing> {
-        let mut kept = Placing {
+    pub fn placings(&self, due: usize, reactions: [&Reaction; 2]) -> Vec<ClocksAfter> {
+        let mut kept = ClocksAfter {
             zone: self.zone.clone(),
             timers: Vec::new(),
             change: Change::at(due),
@@ -115,17 +115,17 @@ impl Clocks {
             for (at, (_, duration)) in reaction
                 .timers()
                 .enumerate()
-                .filter(|(_, it)| it.0.is_none())
+                .filter(|(_, timer)| timer.0.is_none())
             {
-                let each = |placing: &Placing| placing.with((side, at), duration);
-                placings = placings.iter().flat_map(each).collect();
+                let with_timer = |placing: &ClocksAfter| placing.with((side, at), duration);
+                placings = placings.iter().flat_map(with_timer).collect();
             }
         }
         placings
     }
 }
 
-impl Placing {
+impl ClocksAfter {
     fn with(&self, timer: (u8, usize), duration: i64) -> Vec<Self> {
         let places =
             (0..=self.timers.len()).filter(|earlier| self.zone.may_follow(*earlier, duration));

@@ -96,7 +96,8 @@ fn label(model: &Model, name: &Named, process: Option<ProcessId>) -> Label {
 
 /// For each of the first, the position of its twin. Processes matter only where a name alone does not settle it.
 fn twins(labels: &[Label], others: &[Label]) -> Vec<Option<usize>> {
-    let namesakes = |name: &str, among: &[Label]| among.iter().filter(|it| it.0 == name).count();
+    let namesakes =
+        |name: &str, among: &[Label]| among.iter().filter(|label| label.0 == name).count();
     let twin = |label: &Label| {
         let is_plain = namesakes(&label.0, labels) == 1 && namesakes(&label.0, others) == 1;
         others
@@ -165,7 +166,10 @@ impl Interface {
             return Some([stimulus.clone(), stimulus.clone()]);
         };
         let end = (to.process()?, message.signal);
-        let entrance = self.entrances.iter().find(|it| it.ends[side] == end)?;
+        let entrance = self
+            .entrances
+            .iter()
+            .find(|entrance| entrance.ends[side] == end)?;
         entrance.shared(sides, side, message)
     }
 
@@ -186,7 +190,9 @@ impl Interface {
             |Side {
                  model, alphabet, ..
              }| {
-                let of = |it: &Entrance| label(model, &model[it.signal].name, Some(it.to));
+                let of = |entrance: &Entrance| {
+                    label(model, &model[entrance.signal].name, Some(entrance.to))
+                };
                 Vec::from_iter(alphabet.entrances.iter().map(of))
             },
         );
@@ -303,9 +309,12 @@ impl Interface {
         let [first, second] = sides.map(|side| side.model);
         self.replies.clone_from(&sides[0].alphabet.replies);
         let asked = second.externals.iter().enumerate();
-        for (id, external) in asked
-            .filter(|(_, it)| matches!(it.kind, ExternalKind::Question | ExternalKind::Procedure))
-        {
+        for (id, external) in asked.filter(|(_, external)| {
+            matches!(
+                external.kind,
+                ExternalKind::Question | ExternalKind::Procedure
+            )
+        }) {
             let is_twin = |twin: &usize| {
                 let twin = &first.externals[*twin];
                 twin.kind == external.kind && twin.name.is(&external.name.text)

@@ -8,7 +8,7 @@ mod steps;
 mod translate;
 
 pub use interface::Interface;
-pub use pairing::Parting;
+pub use pairing::DivergencePoint;
 
 use crate::dialogue::{Dialogue, Turn, advance};
 use pairing::{Pair, Pairing, Trigger};
@@ -21,7 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use steps::{Successor, Worker};
 
 /// No more differences than these are looked into.
-const MOST_SIGHTINGS: usize = 400;
+const MAX_OCCURRENCES: usize = 400;
 
 #[derive(Clone, Copy)]
 pub struct Side<'s> {
@@ -91,7 +91,7 @@ fn symptoms(pair: &Pair) -> impl Iterator<Item = Symptom> {
 /// One dialogue as each model has it. They differ in its last turn.
 pub struct Divergence {
     pub dialogues: [Dialogue; 2],
-    pub parting: Parting,
+    pub parting: DivergencePoint,
     pub symptoms: BTreeSet<Symptom>,
     /// It is the second that can do something which the first cannot.
     pub is_only_second: bool,
@@ -165,14 +165,14 @@ fn with_waits(dialogues: [Dialogue; 2], waits: &[i64]) -> [Dialogue; 2] {
 }
 
 /// In the order of the search. Where they are too many, those with a new kind are kept.
-fn first_sightings(workers: &[Worker<'_>]) -> Vec<(u32, usize)> {
+fn first_occurrences(workers: &[Worker<'_>]) -> Vec<(u32, usize)> {
     let rank = |(state, position): (u32, usize)| (state.wrapping_sub(START), position);
-    let mut all = Vec::from_iter(workers.iter().flat_map(|it| &it.sightings));
+    let mut all = Vec::from_iter(workers.iter().flat_map(|worker| &worker.sightings));
     all.sort_by_key(|((_, branch), sighting)| (branch.is_some(), rank(**sighting)));
     let mut known = BTreeSet::new();
     let mut kept = BTreeMap::new();
     for (symptom, sighting) in all {
-        if known.insert(symptom) && kept.len() < MOST_SIGHTINGS {
+        if known.insert(symptom) && kept.len() < MAX_OCCURRENCES {
             kept.insert(rank(*sighting), *sighting);
         }
     }
@@ -287,7 +287,7 @@ impl<'p> Product<'p> {
             return None;
         }
         let mut divergences = Vec::new();
-        for sighting in first_sightings(&workers) {
+        for sighting in first_occurrences(&workers) {
             let found = divergence(&mut workers[0], &search.states, sighting);
             if found.is_none() && has_zones {
                 return None;

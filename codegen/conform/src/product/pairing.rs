@@ -10,7 +10,7 @@ use sdlgen_sim::{Choices, Halt, Stimulus};
 use std::rc::Rc;
 
 /// Of one model in one step.
-const MOST_WAYS: usize = 4096;
+const MAX_OUTCOMES: usize = 4096;
 
 /// What moves one model on.
 #[derive(Clone, Copy)]
@@ -23,11 +23,11 @@ pub enum Trigger<'s> {
 }
 
 /// Where two reactions part: for each the position of an event, or none where it has no more.
-pub type Parting = [Option<usize>; 2];
+pub type DivergencePoint = [Option<usize>; 2];
 
 pub struct Pair {
     pub reactions: [Rc<Reaction>; 2],
-    pub parting: Option<Parting>,
+    pub parting: Option<DivergencePoint>,
     /// It is the second that can do something which the first cannot.
     pub is_only_second: bool,
 }
@@ -47,7 +47,7 @@ fn react(
 ) -> Reaction {
     match trigger {
         Trigger::Start(settings) => simulator.start(settings, reply),
-        Trigger::Stimulus(stimulus) => simulator.undergo(stimulus, reply),
+        Trigger::Stimulus(stimulus) => simulator.apply_stimulus(stimulus, reply),
         Trigger::Expiry(count) => simulator.expire(count, reply),
     }
 }
@@ -106,7 +106,7 @@ impl Pairing<'_> {
         }
     }
 
-    fn parting(&self, first: &Reaction, second: &Reaction) -> Option<Parting> {
+    fn parting(&self, first: &Reaction, second: &Reaction) -> Option<DivergencePoint> {
         let mut firsts = visible(self.sides[0].model, first);
         let mut seconds = visible(self.sides[1].model, second);
         loop {
@@ -114,7 +114,8 @@ impl Pairing<'_> {
                 [Some(one), Some(other)]
                     if self.is_same(&first.events[one], &second.events[other]) => {}
                 [None, None] => {
-                    let ends = [first, second].map(|it| (fault_of(it), it.halt.is_some()));
+                    let ends = [first, second]
+                        .map(|reaction| (fault_of(reaction), reaction.halt.is_some()));
                     return (ends[0] != ends[1]).then_some([None, None]);
                 }
                 parting => return Some(parting),
@@ -141,9 +142,9 @@ impl Pairing<'_> {
     }
 
     fn goes_on(&mut self, choices: &mut Choices) -> bool {
-        let is_enough = choices.ways() >= MOST_WAYS;
+        let is_enough = choices.ways() >= MAX_OUTCOMES;
         self.is_cut_off |= is_enough;
-        !is_enough && choices.next_way()
+        !is_enough && choices.next_combination()
     }
 
     /// The nth time that it asks a text, it gets the first's nth answer to that, or its last.
@@ -182,9 +183,10 @@ impl Pairing<'_> {
                 reply
             };
             match react(&mut self.simulators[1], trigger, reply) {
-                it if it.halt == Some(Halt::Abandoned)
-                    && !lacks_answer
-                    && self.agrees_so_far(leader, &it) =>
+                reaction
+                    if reaction.halt == Some(Halt::Abandoned)
+                        && !lacks_answer
+                        && self.agrees_so_far(leader, &reaction) =>
                 {
                     self.is_cut_off = true;
                 }
@@ -218,7 +220,11 @@ impl Pairing<'_> {
     /// From the states that are loaded. A step in which both go on for long is not followed.
     pub fn pairs(&mut self, triggers: [Trigger<'_>; 2]) -> Vec<Pair> {
         let mut all = self.all_pairs(triggers);
-        let are_long = |pair: &Pair| pair.reactions.each_ref().map(|it| it.is_out_of_fuel());
+        let are_long = |pair: &Pair| {
+            pair.reactions
+                .each_ref()
+                .map(|reaction| reaction.is_out_of_fuel())
+        };
         let needs_fuel = |pair: &Pair| match are_long(pair) {
             [false, true] => pair.parting.is_none_or(|parting| parting[1].is_none()),
             [is_long, is_other_long] => is_long != is_other_long,
@@ -226,11 +232,11 @@ impl Pairing<'_> {
         if all.iter().any(needs_fuel) {
             self.simulators
                 .iter_mut()
-                .for_each(|it| it.set_full_fuel(true));
+                .for_each(|simulator| simulator.set_full_fuel(true));
             all = self.all_pairs(triggers);
             self.simulators
                 .iter_mut()
-                .for_each(|it| it.set_full_fuel(false));
+                .for_each(|simulator| simulator.set_full_fuel(false));
         }
         self.is_cut_off |= all
             .extract_if(.., |pair| are_long(pair) == [true; 2])
@@ -265,7 +271,7 @@ impl Pairing<'_> {
             let ways = pair
                 .reactions
                 .each_ref()
-                .map(|it| Vec::from_iter(calls(it).map(|(_, reply)| reply.clone())));
+                .map(|reaction| Vec::from_iter(calls(reaction).map(|(_, reply)| reply.clone())));
             let is_new = [0, 1].map(|side| !served[side].contains(&ways[side]));
             if is_new.contains(&true) {
                 pair.is_only_second = !is_new[0];

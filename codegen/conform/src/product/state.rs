@@ -3,7 +3,7 @@
 use super::clocks::Clocks;
 
 #[derive(Default)]
-pub struct Joint<'s> {
+pub struct JointState<'s> {
     /// Where waits are sampled it has none, and each model has its deadlines.
     pub clocks: Clocks,
     /// How many waits that end at no deadline have led here.
@@ -23,7 +23,7 @@ pub fn split_run(bytes: &[u8]) -> (&[u8], &[u8]) {
     rest.split_at(u32::from_le_bytes(*length) as usize)
 }
 
-impl<'s> Joint<'s> {
+impl<'s> JointState<'s> {
     pub fn write(&self, bytes: &mut Vec<u8>) {
         bytes.clear();
         bytes.extend((self.clocks.zone.length() as u32).to_le_bytes());

@@ -2,15 +2,15 @@
 
 use super::clocks::Change;
 use super::pairing::{Pair, Pairing, Trigger};
-use super::state::{Joint, split_run};
+use super::state::{JointState, split_run};
 use super::{Extent, Symptom, symptoms};
 use sdlgen_explore::search::{Expansion, Source, Step, TransitionSystem};
-use sdlgen_explore::{MOST_SAMPLED_WAITS, zone};
+use sdlgen_explore::{MAX_SAMPLED_WAITS, zone};
 use sdlgen_sim::Stimulus;
 use std::collections::BTreeMap;
 
 /// More are not kept.
-const MOST_SYMPTOMS: usize = 100_000;
+const MAX_SYMPTOMS: usize = 100_000;
 /// What two models take over a step beyond what one does.
 const WORK_A_STEP: u64 = 256;
 
@@ -39,9 +39,13 @@ impl Worker<'_> {
     /// In an order that depends on the state alone. Without one, each start.
     pub fn successors(&mut self, state: Option<&[u8]>, mut visit: impl FnMut(Successor<'_>)) {
         let interface = self.pairing.interface;
-        let Some(joint) = state.map(Joint::read) else {
+        let Some(joint) = state.map(JointState::read) else {
             for settings in 0..interface.settings[0].len() {
-                self.step(&Joint::default(), [Trigger::Start(settings); 2], &mut visit);
+                self.step(
+                    &JointState::default(),
+                    [Trigger::Start(settings); 2],
+                    &mut visit,
+                );
             }
             return;
         };
@@ -50,7 +54,7 @@ impl Worker<'_> {
         }
         for entrance in &interface.entrances {
             let mut ends = self.pairing.simulators.iter().zip(entrance.ends);
-            if ends.any(|(simulator, (to, signal))| simulator.minds(to, signal)) {
+            if ends.any(|(simulator, (to, signal))| simulator.reacts_to(to, signal)) {
                 for inputs in &interface.inputs[entrance.inputs.clone()] {
                     self.step(&joint, inputs.each_ref().map(Trigger::Stimulus), &mut visit);
                 }
@@ -65,9 +69,11 @@ impl Worker<'_> {
         }
     }
 
-    fn sampled_waits(&mut self, mut joint: Joint<'_>, visit: &mut impl FnMut(Successor<'_>)) {
+    fn sampled_waits(&mut self, mut joint: JointState<'_>, visit: &mut impl FnMut(Successor<'_>)) {
         let simulators = self.pairing.simulators.iter();
-        let deadline = simulators.filter_map(|it| it.next_deadline()).min();
+        let deadline = simulators
+            .filter_map(|simulator| simulator.next_deadline())
+            .min();
         if let Some(wait) = deadline.map(Stimulus::Wait) {
             self.step(&joint, [Trigger::Stimulus(&wait); 2], visit);
         }
@@ -77,14 +83,14 @@ impl Worker<'_> {
         let waits = samples
             .chain(deadline.map(|left| left / 2))
             .filter(is_short);
-        for wait in waits.filter(|_| joint.sampled_waits <= MOST_SAMPLED_WAITS) {
+        for wait in waits.filter(|_| joint.sampled_waits <= MAX_SAMPLED_WAITS) {
             self.step(&joint, [Trigger::Stimulus(&Stimulus::Wait(wait)); 2], visit);
         }
     }
 
     fn step(
         &mut self,
-        source: &Joint<'_>,
+        source: &JointState<'_>,
         triggers: [Trigger<'_>; 2],
         visit: &mut impl FnMut(Successor<'_>),
     ) {
@@ -103,8 +109,8 @@ impl Worker<'_> {
                     target,
                 });
             };
-            let reactions = pair.reactions.each_ref().map(|it| &**it);
-            let lengths = reactions.map(|it| it.marks.len() + it.events.len());
+            let reactions = pair.reactions.each_ref().map(|reaction| &**reaction);
+            let lengths = reactions.map(|reaction| reaction.marks.len() + reaction.events.len());
             self.work += WORK_A_STEP + 16 * (lengths[0] + lengths[1]) as u64;
             let mut timers = reactions.iter().flat_map(|reaction| reaction.timers());
             self.has_long_timer |= self.has_zones && timers.any(|(_, left)| left >= zone::LONGEST);
@@ -120,7 +126,7 @@ impl Worker<'_> {
                         simulators[side].save_in_order(reactions[side], placing.order(side as u8))
                     };
                     let states = [0, 1].map(save);
-                    let target = Joint {
+                    let target = JointState {
                         clocks: placing.at_rest(),
                         sampled_waits: 0,
                         states: states.each_ref().map(Vec::as_slice),
@@ -130,10 +136,10 @@ impl Worker<'_> {
                 }
             } else {
                 let states = [0, 1].map(|side| simulators[side].save(reactions[side]));
-                let target = Joint {
+                let target = JointState {
                     sampled_waits: source.sampled_waits,
                     states: states.each_ref().map(Vec::as_slice),
-                    ..Joint::default()
+                    ..JointState::default()
                 };
                 target.write(&mut bytes);
                 visit(&Change::at(due), Some(&bytes));
@@ -150,7 +156,7 @@ impl TransitionSystem for Worker<'_> {
         let mut positions = 0..;
         self.successors(source.state, |Successor { pair, target, .. }| {
             let position = positions.next().unwrap_or_default();
-            for symptom in symptoms(pair).take(MOST_SYMPTOMS.saturating_sub(sightings.len())) {
+            for symptom in symptoms(pair).take(MAX_SYMPTOMS.saturating_sub(sightings.len())) {
                 sightings.entry(symptom).or_insert((source.id, position));
             }
             visit(Step { target, label: &() });

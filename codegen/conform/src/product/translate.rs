@@ -10,8 +10,11 @@ pub struct Translation<'d>(pub &'d Data, pub &'d Data);
 
 /// The field of this name. One that was renamed has kept its position.
 fn twin(position: usize, fields: &[Field], others: &[Field]) -> Option<usize> {
-    let namesake =
-        |field: &Field, among: &[Field]| among.iter().position(|it| it.name.is(&field.name.text));
+    let namesake = |field: &Field, among: &[Field]| {
+        among
+            .iter()
+            .position(|candidate| candidate.name.is(&field.name.text))
+    };
     let is_renamed =
         || fields.len() == others.len() && namesake(&others[position], fields).is_none();
     namesake(&fields[position], others).or_else(|| is_renamed().then_some(position))
@@ -59,7 +62,7 @@ impl Translation<'_> {
             {
                 let other = others
                     .iter()
-                    .position(|it| it.name.is(&fields[*which].name.text))?;
+                    .position(|field| field.name.is(&fields[*which].name.text))?;
                 let held = self.value(held, fields[*which].sort, others[other].sort)?;
                 Value::Choice(other, held.into())
             }

@@ -15,7 +15,7 @@ use sdlgen_front::{Model, lower_changed};
 use sdlgen_sim::{Environment, Halt, Interpreter, Message, Stimulus};
 use std::collections::{HashSet, VecDeque};
 
-const MOST_STATES: usize = 150;
+const MAX_STATES: usize = 150;
 
 #[derive(Default, PartialEq)]
 struct Outputs(Vec<(SignalId, Vec<Value>)>);
@@ -49,8 +49,9 @@ fn play(program: &Program, stimuli: &[&Stimulus]) -> (Outputs, Result<String, Ha
 fn differ_plainly(programs: [&Program; 2], stimuli: &[Stimulus]) -> bool {
     let mut seen = HashSet::new();
     let mut pending = VecDeque::from([Vec::new()]);
-    while let Some(path) = pending.pop_front().filter(|_| seen.len() < MOST_STATES) {
-        let [(outputs, state), (other_outputs, other_state)] = programs.map(|it| play(it, &path));
+    while let Some(path) = pending.pop_front().filter(|_| seen.len() < MAX_STATES) {
+        let [(outputs, state), (other_outputs, other_state)] =
+            programs.map(|program| play(program, &path));
         if outputs != other_outputs || state.is_ok() != other_state.is_ok() {
             return true;
         } else if let (Ok(one), Ok(other)) = (state, other_state)
@@ -125,7 +126,7 @@ fn judge(seed: u64) -> [usize; 3] {
         match search([&model, &changed], &plan, &alphabet) {
             Ok(trace) => {
                 assert_eq!(
-                    programs.map(|it| passes(it, &trace)),
+                    programs.map(|program| passes(program, &trace)),
                     [true, false],
                     "{context}\n{trace}"
                 );

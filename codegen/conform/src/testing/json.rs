@@ -69,8 +69,8 @@ fn whole(json: &Json) -> Option<i128> {
     let exact = json.as_number()?.as_i128();
     exact.or_else(|| {
         json.as_f64()
-            .filter(|it| it.fract() == 0.0)
-            .map(|it| it as i128)
+            .filter(|real| real.fract() == 0.0)
+            .map(|real| real as i128)
     })
 }
 
@@ -93,7 +93,9 @@ fn read_fields(data: &Data, object: &Map<String, Json>, fields: &[Field]) -> Opt
 }
 
 fn read_pid(data: &Data, text: &str) -> Option<Value> {
-    let digits = text.strip_suffix(')').and_then(|it| it.rsplit_once('('));
+    let digits = text
+        .strip_suffix(')')
+        .and_then(|inner| inner.rsplit_once('('));
     let serial: u32 = digits.map_or(Some(0), |(_, digits)| digits.parse().ok())?;
     let instances = (0..data.process_names.len()).map(|id| Pid::new(ProcessId(id), serial.into()));
     let mut all = instances
@@ -122,7 +124,7 @@ fn read(data: &Data, json: &Json, sort: SortId) -> Option<Value> {
         (Kind::Choice(fields), Json::Object(object)) if object.len() == 1 => {
             let which = fields
                 .iter()
-                .position(|it| member(object, &it.name).is_some())?;
+                .position(|field| member(object, &field.name).is_some())?;
             let held = read(data, object.values().next()?, fields[which].sort)?;
             Value::Choice(which, held.into())
         }
@@ -138,7 +140,7 @@ fn read(data: &Data, json: &Json, sort: SortId) -> Option<Value> {
             let element = data.element(sort)?;
             let mut items: Vec<Value> = items
                 .iter()
-                .map(|it| read(data, it, element))
+                .map(|value| read(data, value, element))
                 .collect::<Option<_>>()?;
             if matches!(kind, Kind::Set { .. }) {
                 items.sort_by(|one, other| one.partial_cmp(other).unwrap_or(Ordering::Equal));
@@ -216,7 +218,10 @@ pub fn input_line(program: &Program, to: Pid, message: &Message) -> String {
     let values = message.values.iter().zip(&signal.parameters);
     let values = Vec::from_iter(values.map(|(value, sort)| written(program, value, *sort)));
     let mut line = json!({ "signal": signal.name.text, "values": values });
-    let inputs = program.processes.iter().flat_map(|it| &it.from_environment);
+    let inputs = program
+        .processes
+        .iter()
+        .flat_map(|process| &process.from_environment);
     let takers = inputs.filter(|other| program[**other].name.is(&signal.name.text));
     if let Some(process) = to.process().filter(|_| takers.count() > 1) {
         line["to"] = process_name(program, process).into();

@@ -19,15 +19,15 @@ use sdlgen_front::Model;
 use sdlgen_front::ids::HashSet;
 use sdlgen_front::limits::with_deep_stack;
 use sdlgen_sim::{Script, Stimulus};
-use session::{Ending, Session, Stray};
+use session::{Deviation, Ending, Session};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// After so many kinds of difference, more say little.
-const MOST_KINDS: usize = 100;
+const MAX_KINDS: usize = 100;
 /// In turns.
 const SHRINKING_BUDGET: usize = 4000;
-const LONGEST_RANDOM: usize = 60;
+const MAX_RANDOM_LENGTH: usize = 60;
 /// How often a random dialogue tries to steer round a turn that is known to go wrong.
 const DETOURS: usize = 8;
 
@@ -57,7 +57,7 @@ struct Tester<'t> {
     generator: Generator<'t>,
     /// Each dialogue begins with these.
     prelude: &'t [Stimulus],
-    strays: Vec<Stray>,
+    strays: Vec<Deviation>,
     /// Hashes of the paths on which the program has strayed.
     known_paths: HashSet<u64>,
     tally: Tally,
@@ -72,9 +72,9 @@ fn stimuli(dialogue: &Dialogue) -> impl Iterator<Item = Stimulus> {
 
 impl Tester<'_> {
     /// A program that chooses may not stray again, so the last run in which it did is kept.
-    fn shrunk(&mut self, mut stray: Stray) -> Result<Stray, Trouble> {
+    fn shrunk(&mut self, mut stray: Deviation) -> Result<Deviation, Trouble> {
         let alphabet = self.generator.alphabet;
-        let after_prelude = |stray: &Stray| {
+        let after_prelude = |stray: &Deviation| {
             let mut dialogue = stray.dialogue.clone();
             dialogue
                 .turns
@@ -127,7 +127,7 @@ impl Tester<'_> {
             Some(known) if self.strays[known].dialogue.turns.len() > stray.dialogue.turns.len() => {
                 self.strays[known] = self.shrunk(stray)?;
             }
-            None if self.strays.len() < MOST_KINDS => {
+            None if self.strays.len() < MAX_KINDS => {
                 let shortest = self.shrunk(stray)?;
                 self.strays.push(shortest);
             }
@@ -156,7 +156,7 @@ impl Tester<'_> {
     fn random_dialogue(&mut self, settings: usize, beginning: &[Stimulus]) -> Result<(), Ending> {
         self.session.play(settings, beginning.iter().cloned())?;
         self.generator.refocus();
-        for _ in 0..self.generator.rng.usize(1..=LONGEST_RANDOM) {
+        for _ in 0..self.generator.rng.usize(1..=MAX_RANDOM_LENGTH) {
             let situation = self.session.situation(self.generator.rng.usize(..));
             let next = (0..DETOURS).find_map(|_| {
                 let stimulus = self.random_stimulus(&situation)?;
@@ -179,7 +179,9 @@ impl Tester<'_> {
         let all_settings = self.session.simulator.machine.settings();
         let mut agreed = Vec::new();
         for script in scripts {
-            let settings = all_settings.iter().position(|it| *it == script.settings);
+            let settings = all_settings
+                .iter()
+                .position(|settings| *settings == script.settings);
             let settings = settings.unwrap_or_default();
             let ending = self.session.play(settings, script.stimuli.iter().cloned());
             agreed.extend(ending.is_ok().then_some((settings, &script.stimuli[..])));
@@ -220,7 +222,10 @@ pub fn test(
         let mut tester = Tester {
             session: Session::new(Simulator::new(&machine), &alphabet, pipe, options.hidden),
             generator: Generator::new(model, plan, &alphabet, options.seed),
-            prelude: plan.from.as_ref().map_or(&[], |it| &it.script.stimuli),
+            prelude: plan
+                .from
+                .as_ref()
+                .map_or(&[], |prelude| &prelude.script.stimuli),
             strays: Vec::new(),
             known_paths: HashSet::default(),
             tally: Tally::default(),

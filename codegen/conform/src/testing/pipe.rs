@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
-const LONGEST_LINE: u64 = 16 << 20;
+const MAX_LINE_LENGTH: u64 = 16 << 20;
 /// How often a wait looks whether the user has interrupted it.
 const POLL: Duration = Duration::from_millis(20);
 /// How long a program has to end by itself, once its input is closed.
@@ -51,12 +51,12 @@ fn exchange(
     // A program that has ended may still have written its answer.
     input.write_all(question.as_bytes()).ok();
     let mut line = Vec::new();
-    let length = output.take(LONGEST_LINE).read_until(b'\n', &mut line);
+    let length = output.take(MAX_LINE_LENGTH).read_until(b'\n', &mut line);
     let line = String::from_utf8_lossy(&line).trim().to_owned();
     let has_more = !output.buffer().trim_ascii().is_empty();
     match length {
         Ok(0) | Err(_) => Err(Breach::Closed),
-        Ok(length) if length as u64 == LONGEST_LINE => Err(Breach::TooLong),
+        Ok(length) if length as u64 == MAX_LINE_LENGTH => Err(Breach::TooLong),
         // Any other first line says more of what is wrong.
         Ok(_) if has_more && line.starts_with('[') => Err(Breach::MoreLines),
         Ok(_) => Ok(line),

@@ -1,6 +1,6 @@
 //! What a test has found, in words.
 
-use super::session::Stray;
+use super::session::Deviation;
 use crate::witness::{Statements, Witness, statements};
 use crate::words::{line, quote};
 use sdlgen_explore::Machine;
@@ -24,7 +24,7 @@ pub struct Tally {
 }
 
 /// What the model does, with its transition, and what the program does.
-fn comments(machine: &Machine<'_>, statements: &Statements<'_>, stray: &Stray) -> [String; 2] {
+fn comments(machine: &Machine<'_>, statements: &Statements<'_>, stray: &Deviation) -> [String; 2] {
     let program = &machine.model().program;
     let witness = Witness::of(machine, &stray.dialogue);
     let last = stray.dialogue.turns.last().cloned().unwrap_or_default();
@@ -71,20 +71,20 @@ fn comments(machine: &Machine<'_>, statements: &Statements<'_>, stray: &Stray) -
 
 pub fn report(
     machine: &Machine<'_>,
-    mut strays: Vec<Stray>,
+    mut strays: Vec<Deviation>,
     tally: &Tally,
     events: usize,
 ) -> TestReport {
     let model = machine.model();
     let statements = statements(&model.program);
     strays.sort_by_key(|stray| stray.dialogue.turns.len());
-    let mut told = Vec::new();
+    let mut describe = Vec::new();
     let mut scenarios = Vec::new();
     for stray in &strays {
         let comments = comments(machine, &statements, stray);
-        if !told.contains(&comments) {
+        if !describe.contains(&comments) {
             scenarios.push(stray.dialogue.text(machine) + &comments.concat());
-            told.push(comments);
+            describe.push(comments);
         }
     }
     let mut text = String::new();
@@ -106,7 +106,7 @@ pub fn report(
     if tally.unjudged > 0 {
         let count = plural(tally.unjudged, "dialogue");
         text += &format!(
-            "{count} ended unjudged, where the model has a fault or more answers than are followed\n"
+            "{count} could not be judged: the model faults there, or has too many possible answers to follow\n"
         );
     }
     text += &tally.coverage.report(model);

@@ -13,7 +13,7 @@ use sdlgen_sim::{Choices, Message, Stimulus};
 use std::rc::Rc;
 
 /// Of all states together, in one turn.
-const MOST_WAYS: usize = 4096;
+const MAX_OUTCOMES: usize = 4096;
 
 /// A state that the model can be in, and a run that leads there.
 #[derive(Clone, Default)]
@@ -39,7 +39,7 @@ pub struct Kind {
 }
 
 /// The program has done something that the model cannot.
-pub struct Stray {
+pub struct Deviation {
     /// As the model has it.
     pub dialogue: Dialogue,
     pub kind: Kind,
@@ -53,21 +53,21 @@ pub struct Stray {
 
 /// Why a dialogue goes no further.
 pub enum Ending {
-    Strayed(Box<Stray>),
+    Strayed(Box<Deviation>),
     /// The model has a fault, or more answers than are followed, so the program cannot be judged.
     Unjudged,
     Trouble(Trouble),
 }
 
 /// All that the model can do on one stimulus.
-pub struct Forecast {
+pub struct Expectation {
     stimulus: Option<Stimulus>,
     ways: Vec<Way>,
     /// It has ways that are not among those.
     is_partial: bool,
 }
 
-impl Forecast {
+impl Expectation {
     /// The branches of its first way. Turns that have the same are likely to go wrong alike.
     pub fn path(&self) -> (Option<SignalId>, Vec<MarkId>) {
         let marks = self.ways.first().map(|way| way.reaction.marks.clone());
@@ -155,7 +155,7 @@ impl<'s> Session<'s> {
         Situation::of(&self.simulator, &self.simulator.view(), self.alphabet)
     }
 
-    pub fn forecast(&mut self, stimulus: Option<Stimulus>) -> Forecast {
+    pub fn forecast(&mut self, stimulus: Option<Stimulus>) -> Expectation {
         let model = self.simulator.machine.model();
         let mut ways = Vec::new();
         let mut is_partial = false;
@@ -165,7 +165,7 @@ impl<'s> Session<'s> {
                 self.simulator.load(state);
             }
             let mut choices = Choices::default();
-            while tried < MOST_WAYS {
+            while tried < MAX_OUTCOMES {
                 let reply = |id: ExternalId| {
                     let rows = &self.alphabet.replies[id.0];
                     let all = model[id]
@@ -177,7 +177,7 @@ impl<'s> Session<'s> {
                 let reaction =
                     stimulate(&mut self.simulator, self.settings, stimulus.as_ref(), reply);
                 tried += 1;
-                is_partial |= reaction.halt.is_some() || tried == MOST_WAYS;
+                is_partial |= reaction.halt.is_some() || tried == MAX_OUTCOMES;
                 if reaction.halt.is_none() {
                     let state = self.simulator.save(&reaction);
                     ways.push(Way {
@@ -186,19 +186,19 @@ impl<'s> Session<'s> {
                         state,
                     });
                 }
-                if !choices.next_way() {
+                if !choices.next_combination() {
                     break;
                 }
             }
         }
-        Forecast {
+        Expectation {
             stimulus,
             ways,
             is_partial,
         }
     }
 
-    fn ask(&mut self, forecast: &Forecast) -> Result<Vec<Output>, Trouble> {
+    fn ask(&mut self, forecast: &Expectation) -> Result<Vec<Output>, Trouble> {
         let machine = self.simulator.machine;
         let program = &machine.model().program;
         let line = match &forecast.stimulus {
@@ -244,7 +244,7 @@ impl<'s> Session<'s> {
         })
     }
 
-    fn dialogue_with(&self, forecast: &Forecast, way: &Way) -> Dialogue {
+    fn dialogue_with(&self, forecast: &Expectation, way: &Way) -> Dialogue {
         let mut dialogue = self.dialogue_of(way.candidate);
         dialogue
             .turns
@@ -253,7 +253,7 @@ impl<'s> Session<'s> {
     }
 
     /// Gives the program the stimulus, and keeps the ways that it can have taken.
-    pub fn take(&mut self, forecast: Forecast) -> Result<(), Ending> {
+    pub fn take(&mut self, forecast: Expectation) -> Result<(), Ending> {
         if forecast.is_empty() {
             return Err(Ending::Unjudged);
         }
@@ -289,7 +289,7 @@ impl<'s> Session<'s> {
                 .zip(outputs.get(agreed(way)));
             (
                 agreed(way),
-                next.is_some_and(|((_, it), got)| model[it.signal].name.is(&got.signal)),
+                next.is_some_and(|((_, message), got)| model[message.signal].name.is(&got.signal)),
             )
         };
         match forecast.ways.iter().rev().max_by_key(nearness) {
@@ -301,7 +301,13 @@ impl<'s> Session<'s> {
         }
     }
 
-    fn stray(&self, forecast: &Forecast, way: &Way, agreed: usize, outputs: Vec<Output>) -> Stray {
+    fn stray(
+        &self,
+        forecast: &Expectation,
+        way: &Way,
+        agreed: usize,
+        outputs: Vec<Output>,
+    ) -> Deviation {
         let reaction = &way.reaction;
         let expected = self.outputs_of(reaction).nth(agreed);
         let mark = match expected {
@@ -316,7 +322,7 @@ impl<'s> Session<'s> {
                 .get(agreed)
                 .map(|output| output.signal.to_lowercase()),
         };
-        Stray {
+        Deviation {
             dialogue: self.dialogue_with(forecast, way),
             kind,
             position: expected.map(|(position, _)| position),

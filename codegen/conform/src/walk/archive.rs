@@ -117,7 +117,9 @@ impl<State: PartialEq> Archive<State> {
         let count = holders.len().checked_sub(1)? + 1;
         let recent = rng.usize(count.saturating_sub(16)..count);
         let few = [rng.usize(..count), rng.usize(..count), recent];
-        let picked = few.into_iter().min_by_key(|it| holders[*it].times_picked)?;
+        let picked = few
+            .into_iter()
+            .min_by_key(|feature| holders[*feature].times_picked)?;
         holders[picked].times_picked += 1;
         Some(holders[picked].node)
     }

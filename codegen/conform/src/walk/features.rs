@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash};
 /// Numbers up to this are told apart exactly, so that a walk can climb to a limit one by one.
 const EXACT: i128 = 300;
 /// So many of an instance's numbers are compared with each other.
-const MOST_COMPARED: usize = 12;
+const MAX_COMPARED: usize = 12;
 const SHORT: usize = 4;
 
 /// Walks share their time between two groups, so that the many features of one do not drown the other's.
@@ -56,7 +56,13 @@ fn numbers<'w>(
 /// The states that instances wait in, and the timers that run.
 pub fn control(view: &View) -> u64 {
     let instances = view.instances.iter();
-    let states = instances.map(|it| hash((it.pid.process(), it.state, it.queue.is_empty())));
+    let states = instances.map(|waiting| {
+        hash((
+            waiting.pid.process(),
+            waiting.state,
+            waiting.queue.is_empty(),
+        ))
+    });
     let timers = view.timers.iter().map(|(timer, _)| hash(timer.signal));
     hash_of_set(states.chain(timers))
 }
@@ -72,7 +78,7 @@ fn flags(model: &Model, view: &View) -> u64 {
         }
         _ => None,
     };
-    let variables = view.instances.iter().flat_map(|it| &it.variables);
+    let variables = view.instances.iter().flat_map(|waiting| &waiting.variables);
     hash_of_set(variables.filter_map(flag))
 }
 
@@ -80,7 +86,7 @@ fn flags(model: &Model, view: &View) -> u64 {
 fn relations(model: &Model, view: &View) -> u64 {
     let of_instance = |instance: &Waiting| {
         let numbers = numbers(model, instance).map(|(_, number)| number);
-        let all = Vec::from_iter([0].into_iter().chain(numbers).take(MOST_COMPARED));
+        let all = Vec::from_iter([0].into_iter().chain(numbers).take(MAX_COMPARED));
         let first_equal = |number: &i128| all.iter().position(|other| other == number);
         let length = |(_, value): &(VariableId, Value)| value.items().len().min(SHORT);
         let lengths = Vec::from_iter(instance.variables.iter().map(length));

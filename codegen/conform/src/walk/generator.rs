@@ -9,9 +9,9 @@ use sdlgen_front::model::*;
 use sdlgen_sim::{Message, Stimulus};
 use std::collections::BTreeMap;
 
-const MOST_SWEPT: usize = 256;
+const MAX_SWEPT: usize = 256;
 /// Only so many items of a string or an array are looked at.
-const MOST_ITEMS: usize = 8;
+const MAX_ITEMS: usize = 8;
 
 #[derive(Clone)]
 pub struct Generator<'g> {
@@ -117,8 +117,8 @@ impl<'g> Generator<'g> {
     pub fn sweep(&mut self, situation: &Situation) -> Vec<Stimulus> {
         let entrance = self
             .one_of(&situation.minded)
-            .map(|it| &self.alphabet.entrances[it]);
-        let Some(entrance) = entrance.filter(|it| it.inputs.len() <= MOST_SWEPT) else {
+            .map(|entrance| &self.alphabet.entrances[entrance]);
+        let Some(entrance) = entrance.filter(|entrance| entrance.inputs.len() <= MAX_SWEPT) else {
             return Vec::new();
         };
         let input = |message: &Message| Stimulus::Send(Pid::new(entrance.to, 0), message.clone());
@@ -284,7 +284,7 @@ impl<'g> Generator<'g> {
                 )
             }
             (Kind::List(List { element, .. }) | Kind::Array { element, .. }, _)
-                if value.items().len() <= MOST_ITEMS =>
+                if value.items().len() <= MAX_ITEMS =>
             {
                 let items = value.items().iter();
                 Some(

@@ -5,13 +5,13 @@
 mod archive;
 mod features;
 mod generator;
-mod hunt;
+mod guided;
 mod situation;
 
 pub use archive::Archive;
 pub use features::hash;
 pub use generator::Generator;
-pub use hunt::Hunt;
+pub use guided::GuidedWalk;
 pub use situation::Situation;
 
 use crate::dialogue::{Dialogue, Turn, advance, stimulate};
@@ -21,7 +21,7 @@ use sdlgen_sim::Stimulus;
 
 /// No one reads a dialogue with more turns.
 const LONGEST: usize = 400;
-const LONGEST_ENDING: usize = 8;
+const MAX_ENDING_LENGTH: usize = 8;
 const STARTS: usize = 24;
 
 /// A turn that was taken, and the state after it.
@@ -60,7 +60,7 @@ trait Subject {
 
 /// How a burst of turns chooses its stimuli.
 #[derive(Clone, Copy, PartialEq)]
-enum Manner {
+enum Strategy {
     /// Among a few of the signals.
     Random,
     /// The same one again and again, to fill a queue or count up to a limit.
@@ -97,7 +97,7 @@ impl<S: Subject> Walker<'_, S> {
     ) -> Result<Option<usize>, Dialogue> {
         self.turns += 1;
         let ending_with = |turn: Turn| {
-            let mut turns = parent.map_or_else(Vec::new, |it| self.archive.dialogue(it).turns);
+            let mut turns = parent.map_or_else(Vec::new, |node| self.archive.dialogue(node).turns);
             turns.push(turn);
             Dialogue { settings, turns }
         };
@@ -122,7 +122,7 @@ impl<S: Subject> Walker<'_, S> {
             if !self.generator.knows(*mark) {
                 let turns = self.archive.dialogue(node).turns.into_iter();
                 let mut stimuli = Vec::from_iter(turns.filter_map(|turn| turn.stimulus));
-                let ending = stimuli.split_off(stimuli.len().saturating_sub(LONGEST_ENDING));
+                let ending = stimuli.split_off(stimuli.len().saturating_sub(MAX_ENDING_LENGTH));
                 self.generator.learn(*mark, ending);
             }
         }
@@ -173,17 +173,17 @@ impl<S: Subject> Walker<'_, S> {
     }
 
     /// With the most turns that the burst may have.
-    fn manner(&mut self) -> (Manner, usize) {
+    fn manner(&mut self) -> (Strategy, usize) {
         match self.generator.rng.u32(..100) {
-            0..3 => (Manner::Repeating, LONGEST),
-            3..5 => (Manner::Counting, LONGEST),
-            5..7 => (Manner::Sweeping, 1),
-            7..15 => (Manner::Repeating, 20),
-            15..25 => (Manner::Waiting, 40),
-            25..45 => (Manner::Retrying, 2),
-            45..65 => (Manner::Splicing, LONGEST_ENDING),
-            65..70 => (Manner::Random, 60),
-            _ => (Manner::Random, 6),
+            0..3 => (Strategy::Repeating, LONGEST),
+            3..5 => (Strategy::Counting, LONGEST),
+            5..7 => (Strategy::Sweeping, 1),
+            7..15 => (Strategy::Repeating, 20),
+            15..25 => (Strategy::Waiting, 40),
+            25..45 => (Strategy::Retrying, 2),
+            45..65 => (Strategy::Splicing, MAX_ENDING_LENGTH),
+            65..70 => (Strategy::Random, 60),
+            _ => (Strategy::Random, 6),
         }
     }
 
@@ -203,7 +203,7 @@ impl<S: Subject> Walker<'_, S> {
         };
         let (manner, count) = self.manner();
         let mut last = self.archive[node].turn.stimulus.clone();
-        if manner == Manner::Retrying {
+        if manner == Strategy::Retrying {
             node = self.archive[node].parent.unwrap_or(node);
         } else if self.generator.rng.bool() {
             last = None;
@@ -212,27 +212,31 @@ impl<S: Subject> Walker<'_, S> {
         self.subject.load(&self.archive[node].state);
         self.generator.refocus();
         self.turns += 1;
-        let is_mixed = matches!(manner, Manner::Random | Manner::Splicing);
+        let is_mixed = matches!(manner, Strategy::Random | Strategy::Splicing);
         let mut ending = match manner {
-            Manner::Sweeping => return self.sweep(node),
-            Manner::Splicing => self.generator.ending(count).into_iter(),
+            Strategy::Sweeping => return self.sweep(node),
+            Strategy::Splicing => self.generator.ending(count).into_iter(),
             _ => Vec::new().into_iter(),
         };
         for position in 0..count.min(LONGEST.saturating_sub(self.archive[node].depth)) {
             let situation = self.subject.situation();
             let generator = &mut self.generator;
             let stimulus = match (manner, last.take()) {
-                (Manner::Waiting, _) => situation.deadline.map(Stimulus::Wait),
-                (Manner::Splicing, _) => ending.next(),
-                (Manner::Repeating, Some(same @ Stimulus::Send(..))) => Some(same),
-                (Manner::Counting, Some(same @ Stimulus::Send(..))) => generator.next_higher(same),
-                (Manner::Retrying, Some(same @ Stimulus::Send(..))) if position == 0 => {
+                (Strategy::Waiting, _) => situation.deadline.map(Stimulus::Wait),
+                (Strategy::Splicing, _) => ending.next(),
+                (Strategy::Repeating, Some(same @ Stimulus::Send(..))) => Some(same),
+                (Strategy::Counting, Some(same @ Stimulus::Send(..))) => {
+                    generator.next_higher(same)
+                }
+                (Strategy::Retrying, Some(same @ Stimulus::Send(..))) if position == 0 => {
                     Some(generator.varied(same, &situation.held))
                 }
                 _ => generator.stimulus(situation),
             };
             last.clone_from(&stimulus);
-            let Some(next) = stimulus.map(|it| self.step(Some(node), settings, Some(it))) else {
+            let Some(next) =
+                stimulus.map(|stimulus| self.step(Some(node), settings, Some(stimulus)))
+            else {
                 break;
             };
             match next? {

@@ -3,8 +3,8 @@
 use sdlgen_explore::{Alphabet, Simulator, View};
 use sdlgen_front::model::*;
 
-const MOST_NUMBERS: usize = 48;
-const MOST_VALUES: usize = 64;
+const MAX_NUMBERS: usize = 48;
+const MAX_VALUES: usize = 64;
 
 /// Some of what is in its variables.
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ impl Held {
     fn add_values(&mut self, model: &Model, value: &Value, sort: SortId) {
         let is_record = |sort: SortId| !model.fields(sort).is_empty();
         match (model.kind(sort), value) {
-            _ if self.values.len() >= MOST_VALUES => {}
+            _ if self.values.len() >= MAX_VALUES => {}
             (_, Value::Absent) => {}
             (Kind::Struct(fields), _) => {
                 for (part, field) in value.items().iter().zip(fields) {
@@ -55,7 +55,7 @@ pub struct Situation {
 
 fn add_numbers(model: &Model, value: &Value, sort: SortId, numbers: &mut Vec<i128>) {
     match (model.kind(sort), value) {
-        _ if numbers.len() >= MOST_NUMBERS => {}
+        _ if numbers.len() >= MAX_NUMBERS => {}
         (Kind::Integer(_), Value::Int(number)) => numbers.push(*number),
         (Kind::Choice(fields), Value::Choice(which, held)) => {
             add_numbers(model, held, fields[*which].sort, numbers);
@@ -83,13 +83,18 @@ impl Situation {
     pub fn of(simulator: &Simulator<'_>, view: &View, alphabet: &Alphabet) -> Self {
         let model = simulator.machine.model();
         let mut held = Held::default();
-        for (id, value) in view.instances.iter().rev().flat_map(|it| &it.variables) {
+        for (id, value) in view
+            .instances
+            .iter()
+            .rev()
+            .flat_map(|waiting| &waiting.variables)
+        {
             add_numbers(model, value, model[*id].sort, &mut held.numbers);
             held.add_values(model, value, model[*id].sort);
         }
         let is_minded = |position: &usize| {
             let entrance = &alphabet.entrances[*position];
-            !entrance.inputs.is_empty() && simulator.minds(entrance.to, entrance.signal)
+            !entrance.inputs.is_empty() && simulator.reacts_to(entrance.to, entrance.signal)
         };
         Self {
             minded: (0..alphabet.entrances.len()).filter(is_minded).collect(),

@@ -14,7 +14,7 @@ use sdlgen_sim::trace::{EntryKind, Happening};
 
 /// The distance between lifelines.
 const COLUMN: f64 = 220.0;
-const LONGEST_TEXT: usize = 84;
+const MAX_TEXT_LENGTH: usize = 84;
 
 /// The instances in the order that they first exchange a signal, the environment first.
 fn lifelines(trace: &[Happening]) -> Vec<&str> {
@@ -71,12 +71,12 @@ fn shown<'t>(trace: &'t [Happening], names: &[&str]) -> Vec<(usize, &'t Happenin
         .collect()
 }
 
-/// A whole record would bury the chart, so that goes into a tooltip.
+/// The label of an entry. Long values are cut short, and shown whole in the tooltip.
 fn caption(outline: Outline, entry: &Happening, room: f64) -> Symbol {
-    let text = text::shortened(&entry.text, LONGEST_TEXT);
+    let text = text::shortened(&entry.text, MAX_TEXT_LENGTH);
     let whole = [&entry.text, &entry.whole]
         .into_iter()
-        .filter(|own| !own.is_empty() && **own != text);
+        .filter(|full| !full.is_empty() && **full != text);
     let mut whole: Vec<&str> = whole.map(String::as_str).collect();
     whole.dedup();
     // A signal's name has a line of its own, if its values do not fit beside it.
@@ -94,7 +94,8 @@ fn caption(outline: Outline, entry: &Happening, room: f64) -> Symbol {
 
 struct Chart {
     drawing: Drawing,
-    /// For each lifeline, where its undrawn stretch begins. None before it is created and after it stops.
+    /// For each lifeline, the y at which its next segment starts. `None` before the instance is created and
+    /// after it stops.
     lifelines: Vec<Option<f64>>,
     /// For each lifeline, how far down it is in use.
     busy: Vec<f64>,
@@ -116,7 +117,7 @@ impl Chart {
         });
     }
 
-    /// Writes a signal over the first stretch of its way, and gives the height of its arrow.
+    /// Writes a signal's label next to its sender, and returns the y of its arrow.
     fn add_caption(&mut self, from: usize, to: usize, entry: &Happening) -> f64 {
         let label = caption(Outline::None, entry, COLUMN - 24.0);
         let toward = if to < from { -0.5 } else { 0.5 };
@@ -144,7 +145,10 @@ impl Chart {
 
     /// Z.120's lost message: an arrow that ends in a dot, short of its receiver.
     fn lost(&mut self, from: usize, to: usize, entry: &Happening) {
-        let text = format!("{} (lost)", text::shortened(&entry.text, LONGEST_TEXT - 10));
+        let text = format!(
+            "{} (lost)",
+            text::shortened(&entry.text, MAX_TEXT_LENGTH - 10)
+        );
         let level = self.add_caption(
             from,
             to,
@@ -217,7 +221,7 @@ pub fn chart_drawing(trace: &[Happening]) -> Drawing {
         busy: vec![0.0; names.len()],
     };
     let head = |name: &str| Symbol::new(Outline::Sdl(Shape::Task), name, COLUMN - 50.0);
-    let column_of = |name: &str| names.iter().position(|own| *own == name).unwrap_or(0);
+    let column_of = |name: &str| names.iter().position(|known| *known == name).unwrap_or(0);
     for (column, name) in names.iter().enumerate() {
         if !trace
             .iter()

@@ -6,16 +6,16 @@ use sdlgen_front::naming::is_same_text;
 use sdlgen_front::program::seconds;
 use sdlgen_sim::trace::{EntryKind, Happening};
 
-/// By name, in any letter case.
+/// Which entries a chart shows. Names match in any letter case.
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
     /// Processes, and `env`. With none, all.
     pub processes: Vec<String>,
     /// Signals, timers and external procedures. With none, all.
     pub signals: Vec<String>,
-    /// Any of either kind.
+    /// Processes and signals to leave out.
     pub hidden: Vec<String>,
-    /// In microseconds, both included.
+    /// The span of time in microseconds, with both ends included.
     pub since: i64,
     pub until: Option<i64>,
 }
@@ -23,11 +23,11 @@ pub struct Selection {
 fn is_among(names: &[String], name: &str) -> bool {
     names
         .iter()
-        .any(|own| is_same_text(own.trim_matches('\''), name))
+        .any(|given| is_same_text(given.trim_matches('\''), name))
 }
 
 impl Selection {
-    /// A name that the program has nothing of, with what it was taken for.
+    /// The first name that does not exist in the program, with the kind of thing that it should have named.
     pub fn unknown(&self, program: &Program) -> Option<(&str, &'static str)> {
         let names = program.process_names.iter();
         let qualified: Vec<String> = names
@@ -38,42 +38,50 @@ impl Selection {
         let processes = processes
             .chain(qualified.iter().map(String::as_str))
             .chain(["env"]);
-        let signals = program.signals.iter().map(|own| own.name.text.as_str());
-        let signals = signals.chain(program.externals.iter().map(|own| own.name.text.as_str()));
+        let signals = program
+            .signals
+            .iter()
+            .map(|signal| signal.name.text.as_str());
+        let signals = signals.chain(
+            program
+                .externals
+                .iter()
+                .map(|external| external.name.text.as_str()),
+        );
         let is_process = |name: &String| {
             processes
                 .clone()
-                .any(|own| is_among(std::slice::from_ref(name), own))
+                .any(|process| is_among(std::slice::from_ref(name), process))
         };
         let is_signal = |name: &String| {
             signals
                 .clone()
-                .any(|own| is_among(std::slice::from_ref(name), own))
+                .any(|signal| is_among(std::slice::from_ref(name), signal))
         };
         let process = self
             .processes
             .iter()
-            .find(|own| !is_process(own))
-            .map(|own| (own, "process"));
+            .find(|process| !is_process(process))
+            .map(|process| (process, "process"));
         let signal = self
             .signals
             .iter()
-            .find(|own| !is_signal(own))
-            .map(|own| (own, "signal"));
+            .find(|signal| !is_signal(signal))
+            .map(|signal| (signal, "signal"));
         let hidden = self
             .hidden
             .iter()
-            .find(|own| !is_process(own) && !is_signal(own));
+            .find(|given| !is_process(given) && !is_signal(given));
         let (name, noun) = process
             .or(signal)
-            .or(hidden.map(|own| (own, "process or signal")))?;
+            .or(hidden.map(|given| (given, "process or signal")))?;
         Some((name, noun))
     }
 
     fn shows_instance(&self, instance: &str) -> bool {
         let without_serial = instance
             .strip_suffix(')')
-            .and_then(|own| own.rsplit_once('('));
+            .and_then(|inner| inner.rsplit_once('('));
         let process = without_serial.map_or(instance, |(process, _)| process);
         let unqualified = process.rsplit_once(">> ").map_or(process, |(_, name)| name);
         let names = [instance, process, unqualified];
@@ -89,10 +97,10 @@ impl Selection {
         entry.kind == EntryKind::Wait
             || is_wanted
                 && !is_among(&self.hidden, &entry.subject)
-                && instances.all(|own| self.shows_instance(own))
+                && instances.all(|instance| self.shows_instance(instance))
     }
 
-    /// Time that passes from the last instant on is after the span.
+    /// A wait that starts at the last instant of the span lies outside it.
     fn is_in_span(&self, entry: &Happening) -> bool {
         let reach = entry
             .micros

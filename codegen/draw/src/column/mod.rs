@@ -22,7 +22,7 @@ pub(crate) enum Item {
 pub(crate) struct Group {
     pub title: String,
     pub items: Vec<Item>,
-    /// How many of them stay at its top.
+    /// How many of the first items keep their position.
     pub fixed: usize,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct End {
 #[derive(Default)]
 pub(crate) struct Edge {
     pub from: usize,
-    /// `None` is the frame around it all, at the left.
+    /// `None` means the outer frame, on the left.
     pub to: Option<usize>,
     /// At `from`, and at `to`.
     pub ends: [End; 2],
@@ -48,15 +48,15 @@ pub(crate) struct Graph {
     pub nodes: Vec<Symbol>,
     pub whole: Group,
     pub edges: Vec<Edge>,
-    /// Whether an edge that leads up goes round on the left.
+    /// Whether upward edges are routed on the left side.
     pub returns_left: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Course {
-    /// So far from the axis.
+enum Routing {
+    /// A vertical line at this distance from the axis.
     Straight(f64),
-    /// On the left, or on the right.
+    /// Around the column: 0 for the left side, 1 for the right.
     Round(usize),
     Outward,
 }
@@ -68,7 +68,7 @@ fn label(text: &str) -> Symbol {
     Symbol::new(Outline::None, text, LABEL_ROOM)
 }
 
-/// A group's frame, while only its height is known.
+/// A group's frame before its width is known.
 struct Frame {
     title: Symbol,
     ranks: std::ops::Range<usize>,
@@ -80,10 +80,10 @@ struct Layout {
     nodes: Vec<Symbol>,
     edges: Vec<Edge>,
     ranks: Vec<usize>,
-    courses: Vec<Course>,
+    routings: Vec<Routing>,
     /// For each edge, where each end meets its node.
     ports: Vec<[Point; 2]>,
-    /// Each after those inside it.
+    /// Inner frames come before outer ones.
     frames: Vec<Frame>,
     drawing: Drawing,
     /// Half the width of the widest node.
@@ -106,12 +106,12 @@ impl Graph {
             ports: vec![[(0.0, 0.0); 2]; self.edges.len()],
             nodes: self.nodes,
             edges: self.edges,
-            courses: Vec::new(),
+            routings: Vec::new(),
             frames: Vec::new(),
             drawing: Drawing::default(),
             y: 0.0,
         };
-        layout.choose_courses(self.returns_left);
+        layout.choose_routings(self.returns_left);
         layout.stack(&self.whole.items);
         layout.draw_lanes();
         layout.draw_outward(margin);
@@ -120,10 +120,10 @@ impl Graph {
 }
 
 impl Layout {
-    fn choose_courses(&mut self, returns_left: bool) {
+    fn choose_routings(&mut self, returns_left: bool) {
         for edge in &self.edges {
             let Some(to) = edge.to else {
-                self.courses.push(Course::Outward);
+                self.routings.push(Routing::Outward);
                 continue;
             };
             let leads_up = self.ranks[to] < self.ranks[edge.from];
@@ -131,17 +131,17 @@ impl Layout {
             let is_twin = |other: &Edge| other.from == to && other.to == Some(edge.from);
             let is_pair =
                 |other: &&Edge| is_twin(other) || other.from == edge.from && other.to == edge.to;
-            let earlier = self.edges[..self.courses.len()]
+            let earlier = self.edges[..self.routings.len()]
                 .iter()
                 .filter(is_pair)
                 .count();
-            self.courses
+            self.routings
                 .push(match self.edges.iter().filter(is_pair).count() {
                     2 if are_neighbours && returns_left => {
-                        Course::Straight(SIGNS[usize::from(!leads_up)] * APART)
+                        Routing::Straight(SIGNS[usize::from(!leads_up)] * APART)
                     }
-                    _ if are_neighbours && earlier == 0 => Course::Straight(0.0),
-                    _ => Course::Round(usize::from(!(leads_up && returns_left))),
+                    _ if are_neighbours && earlier == 0 => Routing::Straight(0.0),
+                    _ => Routing::Round(usize::from(!(leads_up && returns_left))),
                 });
         }
     }
@@ -153,15 +153,15 @@ impl Layout {
             .iter()
             .enumerate()
             .flat_map(|(id, edge)| [(Some(edge.from), (id, 0)), (edge.to, (id, 1))]);
-        ends.filter(|(own, _)| *own == Some(node))
+        ends.filter(|(at_end, _)| *at_end == Some(node))
             .map(|(_, end)| end)
             .collect()
     }
 
-    /// How far below a node the other end of its edge lies.
+    /// How many ranks below this end the edge's other end lies. It is negative if that lies above.
     fn fall(&self, (edge, end): (usize, usize)) -> isize {
-        let own = &self.edges[edge];
-        let ranks = [own.from, own.to.unwrap_or(own.from)].map(|node| self.ranks[node] as isize);
+        let edge = &self.edges[edge];
+        let ranks = [edge.from, edge.to.unwrap_or(edge.from)].map(|node| self.ranks[node] as isize);
         ranks[1 - end] - ranks[end]
     }
 
@@ -194,19 +194,20 @@ impl Layout {
     /// The labels of the straight edges that meet a node from above or from below.
     fn straight_labels(&self, ends: &[(usize, usize)], is_below: bool) -> Vec<Symbol> {
         let mut labels = Vec::new();
-        for &(edge, end) in ends.iter().filter(|own| (self.fall(**own) > 0) == is_below) {
-            let Course::Straight(x) = self.courses[edge] else {
+        for &(edge, end) in ends.iter().filter(|end| (self.fall(**end) > 0) == is_below) {
+            let Routing::Straight(x) = self.routings[edge] else {
                 continue;
             };
-            let own = &self.edges[edge];
-            let list = label(&own.ends[end].label);
+            let edge = &self.edges[edge];
+            let list = label(&edge.ends[end].label);
             let name = Symbol::new(
                 Outline::Name,
-                if is_below { &own.name } else { "" },
+                if is_below { &edge.name } else { "" },
                 LABEL_ROOM,
             );
             // The lists at the two ends of one line lie on its two sides.
-            let is_left = x < 0.0 || x == 0.0 && is_below && own.ends.iter().all(|it| it.has_head);
+            let is_left =
+                x < 0.0 || x == 0.0 && is_below && edge.ends.iter().all(|end| end.has_head);
             for (text, is_left) in [(list, is_left), (name, !is_left)] {
                 let left = if is_left {
                     x - 8.0 - text.width
@@ -216,23 +217,28 @@ impl Layout {
                 labels.push(text.at(left, 0.0));
             }
         }
-        labels.retain(|own| !own.lines.is_empty());
+        labels.retain(|symbol| !symbol.lines.is_empty());
         labels
     }
 
     fn add_row(&mut self, labels: Vec<Symbol>) {
         let top = self.y + 6.0;
-        self.y = top + 6.0 + labels.iter().map(|own| own.height).fold(0.0, f64::max);
-        for own in labels {
-            let x = own.x;
-            self.drawing.add(own.at(x, top));
+        self.y = top
+            + 6.0
+            + labels
+                .iter()
+                .map(|symbol| symbol.height)
+                .fold(0.0, f64::max);
+        for symbol in labels {
+            let x = symbol.x;
+            self.drawing.add(symbol.at(x, top));
         }
     }
 
     fn add_node(&mut self, node: usize) {
         let mut ends = self.ends_at(node);
         // Short edges lie inside long ones, above and below.
-        ends.sort_by_key(|own| (self.fall(*own).signum(), -self.fall(*own)));
+        ends.sort_by_key(|end| (self.fall(*end).signum(), -self.fall(*end)));
         let above = self.straight_labels(&ends, false);
         self.add_row(above);
         let mut symbol = self.nodes[node].clone();
@@ -255,9 +261,9 @@ impl Layout {
             } else {
                 y
             };
-            match self.courses[edge] {
-                Course::Straight(x) => self.ports[edge][end] = (x, level),
-                Course::Round(_) if is_small => {
+            match self.routings[edge] {
+                Routing::Straight(x) => self.ports[edge][end] = (x, level),
+                Routing::Round(_) if is_small => {
                     self.join_small((edge, end), y + symbol.height / 2.0, &symbol)
                 }
                 _ => {}
@@ -270,7 +276,8 @@ impl Layout {
         self.add_row(below);
     }
 
-    /// A symbol of a fixed size has one place on each side, to which its ports are led.
+    /// A symbol of fixed size has a single connection point on each side. This draws the line from a port to
+    /// it.
     fn join_small(&mut self, (edge, end): (usize, usize), middle: f64, symbol: &Symbol) {
         let (x, y) = self.ports[edge][end];
         let bend = x.signum() * (symbol.width / 2.0 + 12.0);
@@ -285,7 +292,7 @@ impl Layout {
         self.ports[edge][end].0 = bend;
     }
 
-    /// Gives the ports on one side their heights and labels, and tells how far down they reach.
+    /// Places the ports and labels on one side of a node, and returns the y below the last.
     fn add_ports(&mut self, ends: &[(usize, usize)], side: usize, symbol: &Symbol) -> f64 {
         let edge_x = SIGNS[side] * symbol.width / 2.0;
         let label_x = SIGNS[side]
@@ -295,30 +302,30 @@ impl Layout {
                 } else {
                     20.0
                 });
-        let beside = |own: Symbol, y: f64| {
+        let beside = |symbol: Symbol, y: f64| {
             let x = if side == 0 {
-                label_x - own.width
+                label_x - symbol.width
             } else {
                 label_x
             };
-            own.at(x, y)
+            symbol.at(x, y)
         };
         let mut y = self.y;
         for &(edge, end) in ends {
-            let is_outward = self.courses[edge] == Course::Outward;
-            if self.courses[edge] != Course::Round(side) && !(is_outward && side == 0) {
+            let is_outward = self.routings[edge] == Routing::Outward;
+            if self.routings[edge] != Routing::Round(side) && !(is_outward && side == 0) {
                 continue;
             }
-            let own = &self.edges[edge];
-            let list = label(&own.ends[end].label);
+            let drawn = &self.edges[edge];
+            let list = label(&drawn.ends[end].label);
             let name = Symbol::new(
                 Outline::Name,
-                if end == 0 { &own.name } else { "" },
+                if end == 0 { &drawn.name } else { "" },
                 LABEL_ROOM,
             );
             // The list at the frame lies below the line, and further out than the name.
             let at_frame = if is_outward {
-                label(&own.ends[1].label).height
+                label(&drawn.ends[1].label).height
             } else {
                 0.0
             };
@@ -336,9 +343,9 @@ impl Layout {
     }
 
     fn draw_edge(&mut self, edge: usize, mut points: Vec<Point>) {
-        let own = &self.edges[edge];
-        let stroke = match (own.ends[0].has_head, own.ends[1].has_head) {
-            _ if own.is_dashed => Stroke::DashedArrow,
+        let edge = &self.edges[edge];
+        let stroke = match (edge.ends[0].has_head, edge.ends[1].has_head) {
+            _ if edge.is_dashed => Stroke::DashedArrow,
             (true, true) => Stroke::BothWays,
             (false, false) => Stroke::Plain,
             (true, false) => {
@@ -355,17 +362,19 @@ impl Layout {
         let widest_title = self
             .frames
             .iter()
-            .map(|own| own.title.width + 2.0 * APART)
+            .map(|frame| frame.title.width + 2.0 * APART)
             .fold(0.0, f64::max);
         let clear = [(-self.drawing.left).max(widest_title), self.drawing.right]
-            .map(|own| own.max(self.half + 12.0));
+            .map(|extent| extent.max(self.half + 12.0));
         let mut pending: Vec<usize> = (0..self.edges.len()).collect();
         pending.sort_by_key(|edge| self.fall((*edge, 0)).abs());
-        // On each side: from where to where something runs, and how far out.
+        // For each side, the lanes in use: top, bottom and distance from the axis.
         let mut taken: [Vec<(f64, f64, f64)>; 2] = Default::default();
         let beyond = |taken: &[(f64, f64, f64)], side: usize, top: f64, bottom: f64| {
-            let beside = taken.iter().filter(|own| own.0 <= bottom && top <= own.1);
-            beside.map(|own| own.2).fold(clear[side], f64::max) + LANE
+            let beside = taken
+                .iter()
+                .filter(|lane| lane.0 <= bottom && top <= lane.1);
+            beside.map(|lane| lane.2).fold(clear[side], f64::max) + LANE
         };
         for frame in std::mem::take(&mut self.frames)
             .into_iter()
@@ -373,18 +382,18 @@ impl Layout {
             .chain([None])
         {
             let is_inside = |edge: &mut usize| {
-                let own = &self.edges[*edge];
+                let edge = &self.edges[*edge];
                 let holds = |node: usize| {
                     frame
                         .as_ref()
-                        .is_none_or(|it| it.ranks.contains(&self.ranks[node]))
+                        .is_none_or(|frame| frame.ranks.contains(&self.ranks[node]))
                 };
-                holds(own.from) && own.to.is_some_and(holds)
+                holds(edge.from) && edge.to.is_some_and(holds)
             };
             for edge in pending.extract_if(.., is_inside).collect::<Vec<_>>() {
                 let [from, to] = self.ports[edge];
                 let mut points = vec![from, to];
-                if let Course::Round(side) = self.courses[edge] {
+                if let Routing::Round(side) = self.routings[edge] {
                     let top = from.1.min(to.1);
                     let bottom = from.1.max(to.1);
                     let out = beyond(&taken[side], side, top, bottom);
@@ -422,13 +431,14 @@ impl Layout {
 
     fn draw_outward(&mut self, margin: f64) {
         let outward: Vec<usize> = (0..self.edges.len())
-            .filter(|own| self.courses[*own] == Course::Outward)
+            .filter(|edge| self.routings[*edge] == Routing::Outward)
             .collect();
         let lists: Vec<Symbol> = outward
             .iter()
-            .map(|own| label(&self.edges[*own].ends[1].label))
+            .map(|edge| label(&self.edges[*edge].ends[1].label))
             .collect();
-        let left = self.drawing.left - 10.0 - lists.iter().map(|own| own.width).fold(0.0, f64::max);
+        let left =
+            self.drawing.left - 10.0 - lists.iter().map(|symbol| symbol.width).fold(0.0, f64::max);
         for (edge, list) in outward.iter().zip(lists) {
             let port = self.ports[*edge][0];
             self.draw_edge(*edge, vec![port, (left - margin, port.1)]);

@@ -1,11 +1,11 @@
-//! The order of a column's nodes: what is joined should be next to each other.
+//! Orders a column's nodes so that connected ones are close together.
 
 use super::{Edge, Item};
 
 /// With more edges, the order stays as it is given.
-const MOST_EDGES: usize = 120;
-const MOST_SIBLINGS: usize = 24;
-/// What an edge that must go round other nodes costs, besides one for each of them.
+const MAX_EDGES: usize = 120;
+const MAX_SIBLINGS: usize = 24;
+/// The extra cost of an edge between nodes that are not neighbours, on top of its length.
 const DETOUR: usize = 3;
 
 pub(super) fn nodes_of(items: &[Item]) -> Vec<usize> {
@@ -35,7 +35,7 @@ fn cost(items: &[Item], edges: &[Edge]) -> usize {
     edges.iter().filter_map(length).sum()
 }
 
-/// The items of the group that these positions lead to, and how many of them keep their place.
+/// The items of the group at this path, and how many of them keep their position.
 fn siblings<'i>(
     items: &'i mut Vec<Item>,
     path: &[usize],
@@ -52,7 +52,7 @@ fn siblings<'i>(
 
 /// Moves one item at a time, for as long as that makes the edges shorter. The first `fixed` stay.
 pub(super) fn improve(items: &mut Vec<Item>, fixed: usize, edges: &[Edge]) {
-    if edges.len() > MOST_EDGES || nodes_of(items).len() > MOST_EDGES {
+    if edges.len() > MAX_EDGES || nodes_of(items).len() > MAX_EDGES {
         return;
     }
     let mut pending = vec![Vec::new()];
@@ -70,8 +70,8 @@ fn make_one_move(items: &mut Vec<Item>, fixed: usize, path: &[usize], edges: &[E
         let item = siblings.remove(from);
         siblings.insert(to, item);
     };
-    let (own, first) = siblings(items, path, fixed);
-    let movable = first..own.len().min(MOST_SIBLINGS);
+    let (row, first) = siblings(items, path, fixed);
+    let movable = first..row.len().min(MAX_SIBLINGS);
     let mut best = (cost(items, edges), None);
     for from in movable.clone() {
         for to in movable.clone() {

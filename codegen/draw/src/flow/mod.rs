@@ -12,7 +12,7 @@ use std::collections::HashSet;
 /// The room inside a page's frame, in the proportions of A4.
 pub(crate) const PAGE: (f64, f64) = (980.0, 1340.0);
 /// Six connectors with their answers are as wide as a page.
-const MOST_ANSWERS: usize = 6;
+const MAX_ANSWERS: usize = 6;
 
 /// A connected piece of a sheet that fits a page.
 pub(crate) struct Part {
@@ -355,8 +355,8 @@ impl<'s> Layout<'s> {
         self.push_source(&mut fragment, source);
         let section = self.section_of(source);
         let room = PAGE.1 - fragment.drawing.height - 2.0 * self.connectors_height() - 100.0;
-        let (here, later) = match answers.len() > MOST_ANSWERS {
-            true => answers.split_at(MOST_ANSWERS - 1),
+        let (here, later) = match answers.len() > MAX_ANSWERS {
+            true => answers.split_at(MAX_ANSWERS - 1),
             false => (answers, &[][..]),
         };
         let mut branches = Vec::new();

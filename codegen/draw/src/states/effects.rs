@@ -9,12 +9,12 @@ use sdlgen_front::syntax::on_one_line;
 use std::collections::{BTreeSet, HashMap};
 
 /// A longer list sums its calls up, and is then cut short.
-const MOST_LINES: usize = 40;
+const MAX_LINES: usize = 40;
 /// How many statements one list may visit. A `join` or a call repeats what it leads to.
-const MOST_STEPS: usize = 2000;
+const MAX_STEPS: usize = 2000;
 /// How deep calls are spelt out, in the order tried.
 const CALL_DEPTHS: [usize; 4] = [8, 2, 1, 0];
-const LONGEST_TEXT: usize = 60;
+const MAX_TEXT_LENGTH: usize = 60;
 
 #[derive(Clone, PartialEq)]
 enum Entry {
@@ -140,8 +140,8 @@ impl<'r, 'p> Effects<'r, 'p> {
         let here = Ending::State(body, state);
         let mut lines = Vec::new();
         self.write(&self.known[&key], here, 0, &mut lines);
-        if lines.len() > MOST_LINES {
-            lines.truncate(MOST_LINES - 2);
+        if lines.len() > MAX_LINES {
+            lines.truncate(MAX_LINES - 2);
             lines.push((0, "... and more, and in the end:".into()));
             lines.push((1, self.ending_names(&self.reach.endings(transition), here)));
         }
@@ -160,11 +160,11 @@ impl<'r, 'p> Effects<'r, 'p> {
                 is_called: false,
             };
             entries.clear();
-            self.steps_left = MOST_STEPS;
+            self.steps_left = MAX_STEPS;
             self.add_to_end(site, level, &[&transition.statements], &mut entries);
             let mut lines = Vec::new();
             self.write(&entries, Ending::Same, 0, &mut lines);
-            if self.steps_left > 0 && lines.len() <= MOST_LINES {
+            if self.steps_left > 0 && lines.len() <= MAX_LINES {
                 break;
             }
         }
@@ -183,7 +183,7 @@ impl<'r, 'p> Effects<'r, 'p> {
 
     fn source(&self, span: Span) -> String {
         let text = on_one_line(self.reach.program.sources.text(span));
-        shortened(text.trim_end_matches([';', ':']), LONGEST_TEXT)
+        shortened(text.trim_end_matches([';', ':']), MAX_TEXT_LENGTH)
     }
 
     fn position_of(&self, owner: Owner) -> Option<usize> {
@@ -308,7 +308,7 @@ impl<'r, 'p> Effects<'r, 'p> {
         match question.op {
             Op::External(id) if program[id].kind == ExternalKind::Any => "any".into(),
             Op::External(id) if program[id].kind == ExternalKind::Question => {
-                shortened(program[id].name.text.trim_end_matches('?'), LONGEST_TEXT)
+                shortened(program[id].name.text.trim_end_matches('?'), MAX_TEXT_LENGTH)
             }
             _ => self.source(question.span),
         }

@@ -11,11 +11,11 @@ use sdlgen_front::program::{Expr, ProcessId, Program};
 use sdlgen_front::syntax::on_one_line;
 
 /// How much of a condition is shown.
-const LONGEST_CONDITION: usize = 40;
+const MAX_CONDITION_LENGTH: usize = 40;
 
 /// The overview, and the pages of the table. Either is left out where it would be too large to read.
 pub(crate) fn drawings(program: &Program, process: ProcessId) -> (Option<Drawing>, Vec<Drawing>) {
-    if program[process].body.states.len() > table::MOST_CELLS {
+    if program[process].body.states.len() > table::MAX_CELLS {
         return (None, Vec::new());
     }
     let reach = reach::Reach::new(program, process);
@@ -37,5 +37,5 @@ pub(crate) fn drawings(program: &Program, process: ProcessId) -> (Option<Drawing
 
 fn condition(program: &Program, provided: &Expr) -> String {
     let text = on_one_line(program.sources.text(provided.span));
-    crate::text::shortened(&text, LONGEST_CONDITION)
+    crate::text::shortened(&text, MAX_CONDITION_LENGTH)
 }

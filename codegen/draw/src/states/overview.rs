@@ -7,19 +7,19 @@ use crate::geometry::{Drawing, Outline, Symbol};
 use sdlgen_front::program::*;
 use std::collections::BTreeMap;
 
-const MOST_NODES: usize = 150;
-const MOST_EDGES: usize = 300;
+const MAX_NODES: usize = 150;
+const MAX_EDGES: usize = 300;
 /// How many inputs an arrow names.
-const MOST_NAMES: usize = 12;
+const MAX_NAMES: usize = 12;
 const STATE_ROOM: f64 = 210.0;
 
-/// In each, a body's position and a state.
+/// A node of the overview. Most hold a body's position in `Reach::bodies`, and a state.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Node {
     /// Of a composite state, or of the process.
     Start(usize, StateId),
     State(usize, StateId),
-    /// The `state *` of a composite state or a body, by the position of the first clause with its exceptions.
+    /// A `state *` in a composite state or body. The last number is the first clause with the same exceptions.
     Any(usize, StateId, usize),
     Exit(usize, StateId),
     Stop,
@@ -43,14 +43,14 @@ fn add_new(known: &mut Vec<String>, names: &[String]) {
 }
 
 fn listed(names: &[String]) -> String {
-    match names.len().checked_sub(MOST_NAMES + 1) {
+    match names.len().checked_sub(MAX_NAMES + 1) {
         None => names.join(", "),
-        Some(more) => format!("{} and {} more", names[..MOST_NAMES].join(", "), more + 1),
+        Some(more) => format!("{} and {} more", names[..MAX_NAMES].join(", "), more + 1),
     }
 }
 
 fn trigger_names(program: &Program, body: &Body, trigger: &Trigger) -> Vec<String> {
-    let of_stimulus = |own: &Stimulus| match &own.signals[..] {
+    let of_stimulus = |stimulus: &Stimulus| match &stimulus.signals[..] {
         [] => vec!["*".to_owned()],
         signals => signals
             .iter()
@@ -68,7 +68,7 @@ fn trigger_names(program: &Program, body: &Body, trigger: &Trigger) -> Vec<Strin
                 ExitPoint::Named(symbol) => format!("connect {}", program.symbols.text(*symbol)),
                 ExitPoint::Any => "connect *".to_owned(),
             };
-            exits.filter(|(_, own)| own == connect).map(name).collect()
+            exits.filter(|(_, id)| id == connect).map(name).collect()
         }
         _ => trigger.stimuli().iter().flat_map(of_stimulus).collect(),
     }
@@ -98,7 +98,7 @@ impl Overview<'_, '_> {
         {
             let point = start
                 .point
-                .map(|own| format!("via {}", self.reach.program.symbols.text(own)));
+                .map(|symbol| format!("via {}", self.reach.program.symbols.text(symbol)));
             self.add_edges(
                 Node::Start(position, level),
                 &start.transition,
@@ -108,13 +108,13 @@ impl Overview<'_, '_> {
         for clause in clauses {
             let sources = match clauses
                 .iter()
-                .position(|own| own.excepted == clause.excepted)
+                .position(|earlier| earlier.excepted == clause.excepted)
             {
                 Some(first) if clause.excepted.is_some() => vec![Node::Any(position, level, first)],
                 _ => clause
                     .states
                     .iter()
-                    .map(|own| Node::State(position, StateId(own)))
+                    .map(|state| Node::State(position, StateId(state)))
                     .collect(),
             };
             for trigger in &clause.triggers {
@@ -139,7 +139,7 @@ impl Overview<'_, '_> {
                     .iter()
                     .flat_map(StateSet::iter);
                 let names: Vec<String> = excepted
-                    .map(|own| body[StateId(own)].name.text.clone())
+                    .map(|state| body[StateId(state)].name.text.clone())
                     .collect();
                 if names.is_empty() {
                     "*".into()
@@ -161,11 +161,11 @@ impl Overview<'_, '_> {
                 let stays = self
                     .edges
                     .get(&(node, node))
-                    .map(|own| format!("stays: {}", own.join(", ")));
+                    .map(|edge| format!("stays: {}", edge.join(", ")));
                 let saves = self
                     .saved
                     .get(&node)
-                    .map(|own| format!("saves: {}", own.join(", ")));
+                    .map(|signals| format!("saves: {}", signals.join(", ")));
                 let inside: Vec<String> = stays.into_iter().chain(saves).collect();
                 return Symbol {
                     target: title.to_lowercase(),
@@ -182,7 +182,7 @@ impl Overview<'_, '_> {
         Item::Node(self.graph.nodes.len() - 1)
     }
 
-    /// Those of these that have an arrow or a save.
+    /// Makes items of those nodes that have an edge or a save.
     fn used_items(&mut self, nodes: impl IntoIterator<Item = Node>) -> Vec<Item> {
         let is_used = |node: &Node| {
             self.saved.contains_key(node)
@@ -195,7 +195,7 @@ impl Overview<'_, '_> {
         used.into_iter().map(|node| self.item(node)).collect()
     }
 
-    /// All that lies in a composite state or a body. What is said of it as a whole comes first.
+    /// The group for a composite state or a body. Its own node and its start come first.
     fn group(&mut self, position: usize, level: StateId, title: String) -> Group {
         let body = self.reach.body(position);
         let mut items =
@@ -217,7 +217,7 @@ impl Overview<'_, '_> {
             .clauses
             .iter()
             .enumerate()
-            .filter(|(_, own)| own.excepted.is_some());
+            .filter(|(_, clause)| clause.excepted.is_some());
         let asterisks = asterisks.map(|(clause, _)| Node::Any(position, level, clause));
         items.extend(self.used_items(asterisks.chain([Node::Exit(position, level)])));
         Group {
@@ -232,9 +232,9 @@ pub(super) fn overview(reach: &Reach<'_>) -> Option<Drawing> {
     let bodies = 0..reach.bodies.len();
     if bodies
         .clone()
-        .map(|own| reach.body(own).states.len())
+        .map(|body| reach.body(body).states.len())
         .sum::<usize>()
-        > MOST_NODES
+        > MAX_NODES
     {
         return None;
     }
@@ -254,11 +254,11 @@ pub(super) fn overview(reach: &Reach<'_>) -> Option<Drawing> {
             .state_ids()
             .for_each(|level| overview.add_level(body, level));
     }
-    if overview.edges.len() > MOST_EDGES {
+    if overview.edges.len() > MAX_EDGES {
         return None;
     }
     let mut whole = overview.group(0, StateId::BODY, String::new());
-    for body in bodies.filter(|own| reach.body(*own).has_states()) {
+    for body in bodies.filter(|body| reach.body(*body).has_states()) {
         if let Owner::Procedure(id) = reach.bodies[body] {
             let title = format!("procedure {}", reach.program[id].name);
             whole

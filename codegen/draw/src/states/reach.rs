@@ -54,7 +54,7 @@ pub(super) struct Reach<'p> {
     known: RefCell<HashMap<*const Transition, BTreeSet<Ending>>>,
 }
 
-/// Where the statements stand that are being added.
+/// The context of the statements that are being added.
 #[derive(Clone, Copy)]
 struct Site<'s> {
     body: usize,
@@ -76,11 +76,11 @@ pub(super) fn calls_in(statement: &Statement) -> Vec<ProcedureId> {
 }
 
 fn waiting_procedures(program: &Program, process: ProcessId) -> Vec<ProcedureId> {
-    let own = (0..program.procedures.len())
+    let of_process = (0..program.procedures.len())
         .map(ProcedureId)
         .filter(|id| program[*id].process == Some(process));
     let (mut waiting, mut others): (Vec<_>, Vec<_>) =
-        own.partition(|id| program[*id].body.has_states());
+        of_process.partition(|id| program[*id].body.has_states());
     let mut next = 0;
     while let Some(callee) = waiting.get(next).copied() {
         waiting.extend(others.extract_if(.., |id| program[*id].callees.contains(&callee)));
@@ -124,8 +124,10 @@ impl<'p> Reach<'p> {
             let transitions = clause
                 .triggers
                 .iter()
-                .filter_map(|own| body.transition_of(own));
-            sources.extend(transitions.map(|own| (own.statements.as_ptr(), &clause.states)));
+                .filter_map(|trigger| body.transition_of(trigger));
+            sources.extend(
+                transitions.map(|transition| (transition.statements.as_ptr(), &clause.states)),
+            );
         }
         for (level, statements) in body.transitions() {
             let states: Vec<StateId> = match sources.get(&statements.as_ptr()) {
@@ -192,7 +194,7 @@ impl<'p> Reach<'p> {
             Action::Decision(_) | Action::Loop(_) => {
                 let branches = statement
                     .branches()
-                    .map(|own| self.add_statements(site, own, next));
+                    .map(|statements| self.add_statements(site, statements, next));
                 let mut all: Vec<usize> = branches.collect();
                 all.extend(matches!(statement.action, Action::Loop(_)).then_some(next));
                 return self.add(site, Step::Pass, all);
@@ -213,7 +215,7 @@ impl<'p> Reach<'p> {
         self.add(site, step, Vec::new())
     }
 
-    /// Procedures may call each other, so this goes on until nothing is new.
+    /// Computes each procedure's summary. Procedures may be recursive, so this iterates to a fixed point.
     fn summarise(&mut self) {
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
@@ -246,7 +248,7 @@ impl<'p> Reach<'p> {
         let mut pending = Vec::from_iter(starts);
         while let Some((id, has_returned)) = pending.pop() {
             let node = &self.nodes[id];
-            let onward = node.next.iter().map(|own| (*own, has_returned));
+            let onward = node.next.iter().map(|next| (*next, has_returned));
             match node.step {
                 _ if !seen.insert((id, has_returned)) => {}
                 Step::Pass => pending.extend(onward),
@@ -255,9 +257,11 @@ impl<'p> Reach<'p> {
                     pending.extend(onward.filter(|_| self.summaries[callee].returns));
                 }
                 Step::End(Ending::Same) if has_returned => {
-                    found
-                        .endings
-                        .extend(node.states.iter().map(|own| Ending::State(node.body, *own)));
+                    found.endings.extend(
+                        node.states
+                            .iter()
+                            .map(|state| Ending::State(node.body, *state)),
+                    );
                 }
                 Step::End(ending) => _ = found.endings.insert(ending),
                 Step::Return if goes_back => pending.extend(self.return_points(node.body)),

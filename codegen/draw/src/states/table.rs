@@ -11,11 +11,11 @@ use sdlgen_front::source::Span;
 use sdlgen_sim::coverage::Pair;
 use std::ops::Range;
 
-pub(super) const MOST_CELLS: usize = 10_000;
+pub(super) const MAX_CELLS: usize = 10_000;
 const CELL_ROOM: f64 = 210.0;
 const HEADING_ROOM: f64 = 150.0;
 /// Deeper lines are indented no further.
-const DEEPEST_INDENT: usize = 12;
+const MAX_INDENT: usize = 12;
 
 /// A state that the process can wait in, with its body's position.
 type Column = (usize, StateId);
@@ -30,11 +30,11 @@ enum Row<'p> {
 fn clauses_of(body: &Body, state: StateId) -> impl Iterator<Item = Vec<&Clause>> {
     body.outward(state).map(|level| {
         let beside = body[body[level].parent].clauses.iter();
-        let mut own: Vec<&Clause> = beside
+        let mut clauses: Vec<&Clause> = beside
             .filter(|clause| clause.states.contains(level.0))
             .collect();
-        own.sort_by_key(|clause| clause.excepted.is_some());
-        own
+        clauses.sort_by_key(|clause| clause.excepted.is_some());
+        clauses
     })
 }
 
@@ -42,18 +42,28 @@ fn clauses_of(body: &Body, state: StateId) -> impl Iterator<Item = Vec<&Clause>>
 fn trigger_for<'b>(body: &'b Body, state: StateId, row: Row<'_>) -> Option<(&'b Trigger, Span)> {
     clauses_of(body, state).find_map(|clauses| {
         let triggers = || clauses.iter().flat_map(|clause| &clause.triggers);
-        let stimuli =
-            || triggers().flat_map(|own| own.stimuli().iter().map(move |each| (own, each)));
+        let stimuli = || {
+            triggers().flat_map(|trigger| {
+                trigger
+                    .stimuli()
+                    .iter()
+                    .map(move |stimulus| (trigger, stimulus))
+            })
+        };
         match row {
             Row::Signal(signal) => {
-                let named = stimuli().find(|(_, own)| own.signals.contains(&signal));
-                let found = named.or_else(|| stimuli().find(|(_, own)| own.signals.is_empty()));
-                found.map(|(trigger, own)| (trigger, own.span))
+                let named = stimuli().find(|(_, stimulus)| stimulus.signals.contains(&signal));
+                let found =
+                    named.or_else(|| stimuli().find(|(_, stimulus)| stimulus.signals.is_empty()));
+                found.map(|(trigger, stimulus)| (trigger, stimulus.span))
             }
             Row::Condition(wanted) => {
-                let mut conditions = triggers()
-                    .filter(|own| own.provided().is_some_and(|it| it.span == wanted.span));
-                conditions.next().map(|own| (own, wanted.span))
+                let mut conditions = triggers().filter(|trigger| {
+                    trigger
+                        .provided()
+                        .is_some_and(|expr| expr.span == wanted.span)
+                });
+                conditions.next().map(|trigger| (trigger, wanted.span))
             }
         }
     })
@@ -63,7 +73,7 @@ fn trigger_for<'b>(body: &'b Body, state: StateId, row: Row<'_>) -> Option<(&'b 
 fn wrapped(lines: &[Line]) -> Vec<String> {
     let mut wrapped = Vec::new();
     for (depth, line) in lines {
-        let indent = "  ".repeat(*depth.min(&DEEPEST_INDENT));
+        let indent = "  ".repeat(*depth.min(&MAX_INDENT));
         let hanging = format!("{indent}      ");
         let pieces = text::wrap(line, CELL_ROOM - text::width(&hanging));
         let indents = [&indent].into_iter().chain(std::iter::repeat(&hanging));
@@ -249,7 +259,7 @@ pub(super) fn table(reach: &Reach<'_>, process: ProcessId) -> Vec<Drawing> {
     };
     let columns = table.columns();
     let rows = table.rows();
-    if !(1..=MOST_CELLS).contains(&(rows.len() * columns.len())) {
+    if !(1..=MAX_CELLS).contains(&(rows.len() * columns.len())) {
         return Vec::new();
     }
     let mut top = vec![heading("")];

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 /// A sort with at most this many values is tried in full.
 const SMALL: usize = 256;
 /// The most combinations of several values that are tried in full.
-const MOST_COMBINATIONS: usize = 4096;
+const MAX_COMBINATIONS: usize = 4096;
 
 pub(crate) struct Domains<'m> {
     model: &'m Model,
@@ -20,7 +20,7 @@ pub(crate) struct Domains<'m> {
 }
 
 /// No size limit keeps long strings of long strings off the heap, so a sample has only so many parts.
-const MOST_PARTS: usize = 1024;
+const MAX_PARTS: usize = 1024;
 
 fn count_parts(value: &Value) -> usize {
     match value {
@@ -172,9 +172,9 @@ impl<'m> Domains<'m> {
                     .map(|value| Value::Choice(*which, value.into()))
                     .collect();
             }
-            Pattern::Each(each) => self.fitting_rows(
+            Pattern::Each(pattern) => self.fitting_rows(
                 name,
-                std::iter::repeat_n((&**each, element), model.capacity(sort)),
+                std::iter::repeat_n((&**pattern, element), model.capacity(sort)),
             ),
             Pattern::Parts(parts) if let Kind::Struct(fields) = model.kind(sort) => {
                 let mut columns = Vec::new();
@@ -196,7 +196,7 @@ impl<'m> Domains<'m> {
 
     /// All combinations; or if they are too many, a spread of them in which each value occurs.
     fn combine(&mut self, name: &str, columns: &[Vec<Value>]) -> Vec<Vec<Value>> {
-        if columns.iter().map(Vec::len).fold(1, usize::saturating_mul) <= MOST_COMBINATIONS {
+        if columns.iter().map(Vec::len).fold(1, usize::saturating_mul) <= MAX_COMBINATIONS {
             let extended = |rows: Vec<Vec<Value>>, column: &Vec<Value>| {
                 rows.iter()
                     .flat_map(|row| {
@@ -223,7 +223,7 @@ impl<'m> Domains<'m> {
             .clone()
         };
         let count = (longest + SMALL)
-            .min(MOST_COMBINATIONS)
+            .min(MAX_COMBINATIONS)
             .min((1 << 20) / columns.len() + 1);
         (0..count)
             .map(|row| columns.iter().map(|column| pick(row, column)).collect())
@@ -388,7 +388,7 @@ impl<'m> Domains<'m> {
         let items = self.of(list.element);
         if self.model.options.heap_above.is_some() {
             let largest = items.iter().map(count_parts).max().unwrap_or(1);
-            let most = (MOST_PARTS / largest).max(list.min).max(1);
+            let most = (MAX_PARTS / largest).max(list.min).max(1);
             if most < list.capacity {
                 list.capacity = most;
                 self.sampled.insert(name.to_owned());

@@ -11,7 +11,7 @@ use sdlgen_front::graph::components;
 use sdlgen_front::model::*;
 
 /// A link into a process.
-pub(crate) struct Inlet {
+pub(crate) struct IncomingLink {
     pub link: LinkId,
     pub from: ProcessId,
     /// For each state of the sender, whether it can ever use the link again.
@@ -27,7 +27,7 @@ pub(crate) struct Party {
     pub is_visible: bool,
     /// A step of its group can set a timer, or keep time from passing.
     pub is_timed: bool,
-    pub inlets: Vec<Inlet>,
+    pub inlets: Vec<IncomingLink>,
 }
 
 pub(crate) struct Independence {
@@ -168,7 +168,7 @@ impl Independence {
         for (id, link) in links.used() {
             let from = link.course.from;
             let is_open = ahead[from.0].iter().map(|links| links.contains(&id));
-            parties[link.course.to.0].inlets.push(Inlet {
+            parties[link.course.to.0].inlets.push(IncomingLink {
                 link: id,
                 from,
                 is_open: is_open.collect(),

@@ -207,9 +207,9 @@ impl<'m> Layout<'m> {
     }
 
     /// A signal that a state does not mind is discarded and changes nothing, whatever its values.
-    pub fn minds(&self, process: ProcessId, state: usize, signal: SignalId) -> bool {
-        let minds = |rule: &Rule| rule.signals().contains(&signal) || rule.provided().is_some();
-        self.rules(process, state).any(minds)
+    pub fn reacts_to(&self, process: ProcessId, state: usize, signal: SignalId) -> bool {
+        let reacts_to = |rule: &Rule| rule.signals().contains(&signal) || rule.provided().is_some();
+        self.rules(process, state).any(reacts_to)
     }
 
     /// Those for the continuous signals of the state that an instance is in.

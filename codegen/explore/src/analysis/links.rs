@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::liveness::Liveness;
 use crate::plan::Plan;
-use crate::routes::{Course, Delay, Effect};
+use crate::routes::{Delay, Effect, RouteEnds};
 use hashbrown::HashMap;
 use sdlgen_front::model::*;
 use sdlgen_front::program::Way;
@@ -16,7 +16,7 @@ pub(crate) struct LinkId(pub u32);
 /// Each pair of instances of its processes has one of its own.
 #[derive(Clone, Debug)]
 pub(crate) struct Link {
-    pub course: Course,
+    pub course: RouteEnds,
     pub can_lose: bool,
     pub can_duplicate: bool,
     pub can_reorder: bool,
@@ -26,7 +26,7 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    fn new(course: Course, plan: &Plan) -> Self {
+    fn new(course: RouteEnds, plan: &Plan) -> Self {
         let mut link = Self {
             course,
             can_lose: false,
@@ -213,7 +213,7 @@ impl Links {
                         links: Vec::new(),
                     };
                     for by in routes.iter().cloned() {
-                        let course = Course {
+                        let course = RouteEnds {
                             from,
                             to,
                             by,

@@ -4,8 +4,8 @@ use sdlgen_front::model::*;
 use sdlgen_front::source::Span;
 
 /// How many waits that end at no deadline a path has, where they are sampled.
-pub const MOST_SAMPLED_WAITS: u8 = 3;
-const MOST_SAMPLES: usize = 12;
+pub const MAX_SAMPLED_WAITS: u8 = 3;
+const MAX_SAMPLES: usize = 12;
 const MILLISECOND: i64 = 1000;
 const SECOND: i64 = 1_000_000;
 
@@ -59,6 +59,6 @@ pub(crate) fn sampled_waits(model: &Model) -> Vec<i64> {
     waits.retain(|micros| *micros > 0);
     waits.sort_unstable();
     waits.dedup();
-    let step = waits.len().div_ceil(MOST_SAMPLES);
+    let step = waits.len().div_ceil(MAX_SAMPLES);
     waits.into_iter().rev().step_by(step).rev().collect()
 }

@@ -283,7 +283,7 @@ impl<'m> Expander<'m> {
                     .worlds
                     .decode(state, &mut self.stepper.interner, &mut self.source);
             }
-            if is_last || !self.chooser.next_way() {
+            if is_last || !self.chooser.next_combination() {
                 break;
             }
         }

@@ -1,7 +1,7 @@
 //! What can move a state on.
 
 use crate::alphabet::Entrance;
-use crate::analysis::timing::MOST_SAMPLED_WAITS;
+use crate::analysis::timing::MAX_SAMPLED_WAITS;
 use crate::state::interner::Interner;
 use crate::state::world::{Clock, Timed, World};
 use crate::stepper::{Push, is_urgent};
@@ -14,9 +14,9 @@ pub(super) struct Pushes<'m> {
     minded: Vec<Vec<Option<Vec<u32>>>>,
 }
 
-fn minded_inputs(system: &System<'_>, process: ProcessId, state: usize) -> Vec<u32> {
+fn relevant_inputs(system: &System<'_>, process: ProcessId, state: usize) -> Vec<u32> {
     let is_minded = |entrance: &&Entrance| {
-        entrance.to == process && system.layout().minds(process, state, entrance.signal)
+        entrance.to == process && system.layout().reacts_to(process, state, entrance.signal)
     };
     let entrances = system.alphabet.entrances.iter().filter(is_minded);
     let inputs = entrances.flat_map(|entrance| entrance.inputs.clone());
@@ -55,7 +55,7 @@ impl<'m> Pushes<'m> {
             let has_entrances = !self.system.model[process].from_environment.is_empty();
             if (is_oldest || world.is_concurrent) && has_entrances {
                 let state = interner[present.id].state;
-                let find = || minded_inputs(self.system, process, state);
+                let find = || relevant_inputs(self.system, process, state);
                 let inputs = self.minded[process.0][state].get_or_insert_with(find);
                 pushes.extend(inputs.iter().map(|&input| Push::Input { input, instance }));
             }
@@ -83,7 +83,7 @@ impl<'m> Pushes<'m> {
     }
 
     fn add_sampled_waits(&self, world: &World, pushes: &mut Vec<Push>) {
-        if self.system.worlds.has_zones || world.sampled_waits >= MOST_SAMPLED_WAITS {
+        if self.system.worlds.has_zones || world.sampled_waits >= MAX_SAMPLED_WAITS {
             return;
         }
         let left = world.next_deadline().map(|deadline| deadline - world.now);

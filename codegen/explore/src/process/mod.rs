@@ -19,7 +19,7 @@ use sdlgen_sim::Halt;
 
 /// What makes an instance run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Occasion {
+pub(crate) enum Activation {
     Start {
         pid: Pid,
         parent: Pid,
@@ -131,7 +131,7 @@ pub(crate) struct Runner<'r, 'm, O> {
 
 pub(crate) fn run<'m>(
     codec: &'m InstanceCodec<'m>,
-    occasion: Occasion,
+    occasion: Activation,
     fuel: u32,
     workspace: &mut Workspace,
     outside: &mut impl Outside<'m>,
@@ -143,8 +143,8 @@ pub(crate) fn run<'m>(
         notes,
     } = workspace;
     match occasion {
-        Occasion::Start { pid, .. } => *instance = layout.fresh(pid),
-        Occasion::Signal(receiver, _) | Occasion::Offer(receiver, _) => {
+        Activation::Start { pid, .. } => *instance = layout.fresh(pid),
+        Activation::Signal(receiver, _) | Activation::Offer(receiver, _) => {
             outside.interner().unpack_into(receiver, instance)
         }
     }
@@ -164,10 +164,10 @@ pub(crate) fn run<'m>(
 }
 
 impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
-    fn handle(&mut self, occasion: Occasion) -> Result<(), Halt> {
+    fn handle(&mut self, occasion: Activation) -> Result<(), Halt> {
         let process = &self.model[self.instance.process];
         match occasion {
-            Occasion::Start {
+            Activation::Start {
                 parent, parameters, ..
             } => {
                 self.instance.parent = parent;
@@ -177,12 +177,12 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
                 }
                 self.transition(process.start)?;
             }
-            Occasion::Signal(receiver, message) | Occasion::Offer(receiver, message) => {
+            Activation::Signal(receiver, message) | Activation::Offer(receiver, message) => {
                 let message = self.outside.interner().message(message).clone();
                 let rule = self.layout.rule_for(self.instance, message.signal);
                 if !self.waits_under(rule, message.signal)? {
                     self.consume(rule, message)?;
-                } else if matches!(occasion, Occasion::Offer(..)) && self.is_crowded() {
+                } else if matches!(occasion, Activation::Offer(..)) && self.is_crowded() {
                     return self.request(Request::End(receiver)).map(drop);
                 } else {
                     self.enqueue(message, process.name.span)?;

@@ -218,7 +218,7 @@ pub(crate) fn unanswered(graph: &Graph<Label>, property: usize) -> Option<Lasso>
 
 /// Whether an arrival can make a condition that answers false again. A run in which that signal is
 /// never held does not show the answer.
-pub(crate) fn has_fleeting_answer(graph: &Graph<Label>) -> bool {
+pub(crate) fn has_transient_answer(graph: &Graph<Label>) -> bool {
     let at_rest = |state: u32| {
         let idle = graph.edges(state).first();
         idle.map_or(&[][..], |idle| &graph.label(idle).responses)

@@ -4,6 +4,6 @@ mod fairness;
 mod label;
 mod progress;
 
-pub(crate) use fairness::{Arc, has_fleeting_answer, unanswered};
+pub(crate) use fairness::{Arc, has_transient_answer, unanswered};
 pub(crate) use label::{Goals, Junction, Label, LinkKey, Obligation, Response};
 pub(crate) use progress::{Progress, progress};

@@ -55,7 +55,7 @@ impl End {
             Self::States => "it was cut off by --max-states",
             Self::Depth => "it was cut off by --max-depth",
             Self::Memory => "it was cut off by --max-memory",
-            Self::Work => "it was cut short to save time, and goes on with --max-states",
+            Self::Work => "it was cut short to save time; give --max-states to search further",
             Self::Questions => "one step asks too many questions to follow them all",
             Self::Undecided => {
                 "it cannot tell whether --home and --deadlock hold for each instance and timing"

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// How many states are looked at.
 const SAMPLE: usize = 2000;
-const MOST_NAMED: usize = 5;
+const MAX_NAMED: usize = 5;
 
 /// The names with the highest counts, in a line.
 fn highest(heading: &str, counts: impl Iterator<Item = (String, usize)>) -> Option<String> {
@@ -15,7 +15,7 @@ fn highest(heading: &str, counts: impl Iterator<Item = (String, usize)>) -> Opti
     counts.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     let named = counts
         .iter()
-        .take(MOST_NAMED)
+        .take(MAX_NAMED)
         .map(|(name, count)| format!("{name} ({count})"));
     let named: Vec<String> = named.collect();
     (!named.is_empty()).then(|| format!("{heading}: {}", named.join(", ")))

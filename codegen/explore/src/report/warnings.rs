@@ -10,7 +10,7 @@ use sdlgen_sim::Coverage;
 use sdlgen_sim::coverage::describe;
 use std::collections::BTreeSet;
 
-const MOST_DEAD_ENDS: usize = 10;
+const MAX_DEAD_ENDS: usize = 10;
 
 fn states(model: &Model, process: ProcessId) -> &[Literal] {
     model.literals(model[model[process].state].sort)
@@ -25,7 +25,7 @@ pub(super) fn unreached(
     let plan = outcome.system.plan;
     let verdict = match (is_complete, plan.from.is_some() || !plan.inputs.is_empty()) {
         (true, false) => "is never reached",
-        (true, true) => "was not reached in this steered search",
+        (true, true) => "was not reached with these inputs and this start",
         (false, _) => "was not reached in this partial search",
     };
     let mut warnings = Vec::new();
@@ -61,7 +61,7 @@ pub(super) fn dead_ends(outcome: &Outcome<'_>, paths: &mut Paths<'_>) -> Vec<Dia
     let system = outcome.system;
     let model = system.model;
     let mut warnings = Vec::new();
-    for (stuck, id) in outcome.observations.dead_ends.iter().take(MOST_DEAD_ENDS) {
+    for (stuck, id) in outcome.observations.dead_ends.iter().take(MAX_DEAD_ENDS) {
         let name = |&(process, state): &(ProcessId, usize)| {
             format!(
                 "{} in {}",

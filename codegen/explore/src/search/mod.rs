@@ -19,7 +19,7 @@ use sdlgen_front::limits::spawn_with_deep_stack;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How many states one thread expands before what it has found is gathered.
-const MOST_IN_BATCH: usize = 4096;
+const MAX_IN_BATCH: usize = 4096;
 /// Fewer are not worth a thread.
 const LEAST_IN_BATCH: usize = 64;
 
@@ -81,7 +81,7 @@ impl<T: TransitionSystem> Search<T> {
         let batch = || Batch::new(keeps_graph);
         self.batches.resize_with(workers.len(), batch);
         self.expand(workers, &[START], false, limits);
-        let most_at_once = workers.len() * MOST_IN_BATCH;
+        let most_at_once = workers.len() * MAX_IN_BATCH;
         let mut level_end = 0;
         let mut reopened = Vec::new();
         loop {

@@ -4,7 +4,7 @@
 //! once, and from then on only its requests are played again.
 
 use super::{Environment, Turn};
-use crate::process::{self, Note, Occasion, Outside, Request, Workspace};
+use crate::process::{self, Activation, Note, Outside, Request, Workspace};
 use crate::state::interner::Interner;
 use hashbrown::HashMap;
 use sdlgen_sim::Halt;
@@ -14,7 +14,7 @@ use std::ops::Range;
 const PAUSE: usize = 15;
 
 /// A run from one request up to the next.
-struct Leg {
+struct RunSegment {
     request: Request,
     /// The fuel used since the run began.
     burnt: u32,
@@ -28,8 +28,8 @@ struct Leg {
 
 #[derive(Default)]
 pub(super) struct StepCache {
-    roots: HashMap<Occasion, u32>,
-    legs: Vec<Leg>,
+    roots: HashMap<Activation, u32>,
+    legs: Vec<RunSegment>,
     /// The leg after any other answer.
     branches: HashMap<(u32, u64), u32>,
     notes: Vec<Note>,
@@ -76,11 +76,11 @@ impl StepCache {
     }
 
     /// Adds a leg at the end of the trail.
-    fn add(&mut self, occasion: Occasion, request: Request, burnt: u32, notes: &[Note]) -> u32 {
+    fn add(&mut self, occasion: Activation, request: Request, burnt: u32, notes: &[Note]) -> u32 {
         let id = self.legs.len() as u32;
         let first_note = self.notes.len() as u32;
         self.notes.extend_from_slice(notes);
-        self.legs.push(Leg {
+        self.legs.push(RunSegment {
             request,
             burnt,
             notes: first_note..self.notes.len() as u32,
@@ -101,7 +101,7 @@ impl StepCache {
 /// Gives a run the answers on the trail, whose requests have been met, and records it from there on.
 struct Recorder<'r, 't, 'm, E> {
     turn: &'r mut Turn<'t, 'm, E>,
-    occasion: Occasion,
+    occasion: Activation,
     fuel_at_start: u32,
     asked: usize,
 }
@@ -146,7 +146,7 @@ impl<'m, E: Environment> Outside<'m> for Turn<'_, 'm, E> {
 
 impl<E: Environment> Turn<'_, '_, E> {
     /// Plays the running instance's part, from the cache as far as that goes.
-    pub(super) fn run(&mut self, occasion: Occasion) -> Result<(), Halt> {
+    pub(super) fn run(&mut self, occasion: Activation) -> Result<(), Halt> {
         let cache = &mut self.stepper.cache;
         if cache.pause > 0 {
             return self.run_really(occasion);
@@ -172,7 +172,7 @@ impl<E: Environment> Turn<'_, '_, E> {
     }
 
     #[inline(never)]
-    fn run_really(&mut self, occasion: Occasion) -> Result<(), Halt> {
+    fn run_really(&mut self, occasion: Activation) -> Result<(), Halt> {
         let codec = &self.system.instances;
         let fuel = self.fuel;
         self.stepper.cache.real_runs += 1;

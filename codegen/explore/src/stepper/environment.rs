@@ -35,7 +35,7 @@ pub(crate) struct Transmission {
 
 /// Why a step is not followed to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Obstacle {
+pub(crate) enum Cutoff {
     /// A link would hold more signals than it may.
     LinkFull,
     /// A zone cannot tell whether this timer's deadline overflows.
@@ -58,5 +58,5 @@ pub(crate) trait Environment {
     fn choose_timing(&mut self, count: usize) -> Result<usize, Halt>;
     /// What becomes of a signal between two processes. `open` is what its link can do.
     fn fate(&mut self, transmission: Transmission, open: &[Fate]) -> Result<Fate, Halt>;
-    fn give_up(&mut self, obstacle: Obstacle) -> Halt;
+    fn give_up(&mut self, obstacle: Cutoff) -> Halt;
 }

@@ -5,7 +5,7 @@ use crate::analysis::links::Link;
 use sdlgen_front::scenario::Fate;
 
 /// The most signals from one step that are followed on one link.
-const LONGEST_BURST: usize = 256;
+const MAX_BURST_LENGTH: usize = 256;
 
 /// Whether a link can hold one more signal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +68,7 @@ impl<E: Environment> Turn<'_, '_, E> {
             0 if plan.most_held > 0 => Room::Empty,
             _ if count < plan.most_held => Room::Behind,
             _ if plan.loses_when_full => Room::Overflow,
-            ..LONGEST_BURST if !self.is_prompt(link) && is_of_this_step() => Room::Burst,
+            ..MAX_BURST_LENGTH if !self.is_prompt(link) && is_of_this_step() => Room::Burst,
             _ => Room::Full,
         }
     }

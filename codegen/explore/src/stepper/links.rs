@@ -1,7 +1,7 @@
 //! Signals between instances, which a link may lose, hold or duplicate.
 
 use super::fates::Room;
-use super::{Content, Environment, Obstacle, Transmission, Turn};
+use super::{Content, Cutoff, Environment, Transmission, Turn};
 use crate::process::Note;
 use crate::routes::Delay;
 use crate::state::interner::MessageId;
@@ -110,9 +110,9 @@ impl<E: Environment> Turn<'_, '_, E> {
     #[inline]
     fn check_room(&mut self, room: Room) -> Result<(), Halt> {
         match room {
-            Room::Burst if !E::IS_SCRIPTED => _ = self.environment.give_up(Obstacle::LinkFull),
+            Room::Burst if !E::IS_SCRIPTED => _ = self.environment.give_up(Cutoff::LinkFull),
             Room::Full if !E::IS_SCRIPTED => {
-                return Err(self.environment.give_up(Obstacle::LinkFull));
+                return Err(self.environment.give_up(Cutoff::LinkFull));
             }
             _ => {}
         }

@@ -9,7 +9,7 @@ mod queue;
 mod requests;
 mod time;
 
-pub(crate) use environment::{Environment, Obstacle, Push, Transmission};
+pub(crate) use environment::{Cutoff, Environment, Push, Transmission};
 
 use crate::analysis::layout::Layout;
 use crate::process::{Note, Workspace};

@@ -1,6 +1,6 @@
 //! Runs the scenario at whose end a search starts.
 
-use super::{Content, Environment, Obstacle, Stepper, Transmission, Turn};
+use super::{Content, Cutoff, Environment, Stepper, Transmission, Turn};
 use crate::process::Note;
 use crate::state::world::World;
 use sdlgen_front::model::{ExternalId, Pid, Value};
@@ -39,7 +39,7 @@ impl Environment for Replay<'_> {
         self.fates.next().copied().ok_or(Halt::Abandoned)
     }
 
-    fn give_up(&mut self, _: Obstacle) -> Halt {
+    fn give_up(&mut self, _: Cutoff) -> Halt {
         Halt::Abandoned
     }
 }
@@ -57,7 +57,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         positions.get(release.overtaken).copied()
     }
 
-    fn undergo(&mut self, stimulus: &Stimulus) -> Result<(), Halt> {
+    fn apply_stimulus(&mut self, stimulus: &Stimulus) -> Result<(), Halt> {
         let now = self.world.now;
         match stimulus {
             Stimulus::Send(to, message) => {
@@ -93,18 +93,18 @@ impl Stepper<'_> {
         };
         self.start(world, 0, &mut replay)?;
         for stimulus in &script.stimuli {
-            self.undergo(world, stimulus, &mut replay)?;
+            self.apply_stimulus(world, stimulus, &mut replay)?;
         }
         Ok(())
     }
 
     /// As a scenario's line does it, in a world without a zone.
-    pub fn undergo(
+    pub fn apply_stimulus(
         &mut self,
         world: &mut World,
         stimulus: &Stimulus,
         environment: &mut impl Environment,
     ) -> Result<(), Halt> {
-        self.turn(world, environment).undergo(stimulus)
+        self.turn(world, environment).apply_stimulus(stimulus)
     }
 }

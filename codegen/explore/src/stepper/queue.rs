@@ -1,7 +1,7 @@
 //! Signals under way and timers that are due, delivered in the order that generated machines keep.
 
 use super::{Environment, Turn};
-use crate::process::{Note, Occasion};
+use crate::process::{Activation, Note};
 use crate::state::interner::{InstanceId, MessageId, RowId};
 use crate::state::world::{Clock, NEW, Present};
 use sdlgen_front::model::eval::Fault;
@@ -155,7 +155,7 @@ impl<E: Environment> Turn<'_, '_, E> {
 
     /// Makes the receiver the running instance, if there is one.
     #[inline]
-    fn occasion(&mut self, to: Pid, content: Content) -> Option<Occasion> {
+    fn occasion(&mut self, to: Pid, content: Content) -> Option<Activation> {
         let (Content::Signal(message) | Content::Offer(message)) = content else {
             return self.occasion_to_start(to, content);
         };
@@ -170,12 +170,12 @@ impl<E: Environment> Turn<'_, '_, E> {
         self.running = receiver;
         let id = self.world.instances[receiver].id;
         Some(match content {
-            Content::Offer(_) => Occasion::Offer(id, message),
-            _ => Occasion::Signal(id, message),
+            Content::Offer(_) => Activation::Offer(id, message),
+            _ => Activation::Signal(id, message),
         })
     }
 
-    fn occasion_to_start(&mut self, pid: Pid, content: Content) -> Option<Occasion> {
+    fn occasion_to_start(&mut self, pid: Pid, content: Content) -> Option<Activation> {
         let Content::Start { parent, parameters } = content else {
             return None;
         };
@@ -188,7 +188,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         };
         self.running = self.world.place_of(pid);
         self.world.instances.insert(self.running, present);
-        Some(Occasion::Start {
+        Some(Activation::Start {
             pid,
             parent,
             parameters,

@@ -1,6 +1,6 @@
 //! Where a step falls among the deadlines, and where a new deadline falls among the others.
 
-use super::{Environment, Obstacle, Push, Turn, is_urgent};
+use super::{Cutoff, Environment, Push, Turn, is_urgent};
 use crate::state::world::{Clock, NEW, NOT_DUE, Timed};
 use crate::state::zone::LONGEST;
 use sdlgen_sim::Halt;
@@ -77,7 +77,7 @@ impl<E: Environment> Turn<'_, '_, E> {
             origin: NEW,
         };
         if deadline - self.world.now >= LONGEST && self.system.worlds.has_zones {
-            return Err(self.environment.give_up(Obstacle::LongTimer));
+            return Err(self.environment.give_up(Cutoff::LongTimer));
         }
         let Some(zone) = &mut self.world.zone else {
             let position = clocks.partition_point(|earlier| earlier.deadline <= deadline);

@@ -143,10 +143,10 @@ fn has_fair_cycle(
                 members.contains(state) && members.contains(&edge.target)
             };
             let inside: Vec<_> = steps.iter().copied().filter(is_inside).collect();
-            let each = inside
+            let targets = inside
                 .iter()
                 .map(|(state, edge)| waiting(flags, &graph.states[*state], edge));
-            let starved = each.reduce(|all, next| &all & &next);
+            let starved = targets.reduce(|all, next| &all & &next);
             if starved.is_none_or(|all| all.iter().any(|(_, is_urgent)| *is_urgent || !is_instant))
             {
                 return false;

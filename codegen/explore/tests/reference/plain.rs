@@ -7,9 +7,9 @@ use sdlgen_front::scenario::Condition;
 use sdlgen_sim::{Interpreter, Message, Note, Snapshot, Stimulus};
 use std::collections::{BTreeSet, HashMap};
 
-const MOST_STATES: usize = 700;
+const MAX_STATES: usize = 700;
 /// In one step.
-const MOST_CHOICES: usize = 8;
+const MAX_CHOICES: usize = 8;
 
 pub struct State {
     path: Vec<Step>,
@@ -243,7 +243,7 @@ impl Search<'_> {
             path[last].choices.clone_from(&outside.choices);
             if self.is_refused(from, &path[last], &outside.record) {
                 // The system stays as it was.
-            } else if outside.record.has_overflowed || outside.choices.len() > MOST_CHOICES {
+            } else if outside.record.has_overflowed || outside.choices.len() > MAX_CHOICES {
                 self.graph.is_partial = true;
             } else if result.is_err() {
                 self.graph.fault.get_or_insert(last);
@@ -259,7 +259,7 @@ impl Search<'_> {
                 ));
             }
             let choices = &mut path[last].choices;
-            choices.truncate(MOST_CHOICES);
+            choices.truncate(MAX_CHOICES);
             while choices
                 .pop_if(|(made, count)| *made + 1 == *count)
                 .is_some()
@@ -283,7 +283,7 @@ pub fn search(model: &Model, flags: &Flags, conditions: &[Condition]) -> Graph {
     search.graph.starts = search.each_way(None, None);
     let mut next = 0;
     while next < search.graph.states.len() && search.graph.fault.is_none() {
-        if search.graph.states.len() > MOST_STATES {
+        if search.graph.states.len() > MAX_STATES {
             search.graph.is_partial = true;
             break;
         }

@@ -145,7 +145,7 @@ impl Flags {
 }
 
 /// What one system makes use of.
-struct Author {
+struct SystemFeatures {
     random: Rng,
     /// How many of the first processes have an instance from the start.
     running: usize,
@@ -160,7 +160,7 @@ struct Author {
     is_restless: bool,
 }
 
-impl Author {
+impl SystemFeatures {
     fn address(&mut self, process: usize, trigger: &str) -> &'static str {
         let others = PROCESSES[..self.running]
             .iter()
@@ -327,7 +327,7 @@ pub fn system(seed: u64) -> (String, Flags) {
     let is_timed = chance(&mut random, 40);
     let flags = Flags::random(&mut random, is_timed);
     let creates = chance(&mut random, 35);
-    let mut author = Author {
+    let mut author = SystemFeatures {
         running: 2 + usize::from(!creates && chance(&mut random, 50)),
         is_timed,
         creates,

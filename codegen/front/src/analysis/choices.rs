@@ -61,7 +61,7 @@ fn expected(notes: &[Note], is_here: impl Fn(Span) -> bool, kind: EntryKind) -> 
 pub(super) fn in_model(stages: &Stages<'_, '_>) -> Option<Vec<Choice>> {
     let symbol = stages.program.symbols.find(MARKER)?;
     let mut occurrences = stages.trees.iter().flat_map(Tree::occurrences);
-    let marker = occurrences.find(|own| own.name.symbol() == symbol)?;
+    let marker = occurrences.find(|occurrence| occurrence.name.symbol() == symbol)?;
     let usage = marker.usage;
     let notes = stages.program.log.notes.as_deref().unwrap_or_default();
     let kind = if usage == Usage::Field {
@@ -82,22 +82,24 @@ pub(super) fn in_model(stages: &Stages<'_, '_>) -> Option<Vec<Choice>> {
     };
     let visible = names.visible(scope, spaces_for(usage)).into_iter();
     let mut visible: Vec<_> = visible.map(|id| &names[id]).collect();
-    visible.retain(|own| match own.space {
-        Space::State => names.scopes[own.scope].procedure == names.scopes[scope].procedure,
-        Space::Label | Space::EntryPoint => own.scope == scope,
+    visible.retain(|definition| match definition.space {
+        Space::State => names.scopes[definition.scope].procedure == names.scopes[scope].procedure,
+        Space::Label | Space::EntryPoint => definition.scope == scope,
         _ => true,
     });
-    visible.retain(|own| own.symbol != symbol && fits(usage, kind_of(names, own)));
-    visible.sort_by_key(|own| {
+    visible.retain(|definition| {
+        definition.symbol != symbol && fits(usage, kind_of(names, definition))
+    });
+    visible.sort_by_key(|definition| {
         (
-            own.space == Space::Literal,
-            std::cmp::Reverse(own.scope),
-            own.name.span,
+            definition.space == Space::Literal,
+            std::cmp::Reverse(definition.scope),
+            definition.name.span,
         )
     });
-    choices.extend(visible.into_iter().map(|own| Choice {
-        name: own.name.clone(),
-        kind: kind_of(names, own),
+    choices.extend(visible.into_iter().map(|definition| Choice {
+        name: definition.name.clone(),
+        kind: kind_of(names, definition),
     }));
     Some(choices)
 }

@@ -2,12 +2,12 @@
 
 use crate::program::*;
 
-const MOST_LISTED: usize = 24;
+const MAX_LISTED: usize = 24;
 const LONGEST_VALUE: usize = 200;
 
 fn listed(parts: impl ExactSizeIterator<Item = String>, joint: &str) -> String {
-    let more = (parts.len() > MOST_LISTED).then(|| "...".to_owned());
-    let shown: Vec<String> = parts.take(MOST_LISTED).chain(more).collect();
+    let more = (parts.len() > MAX_LISTED).then(|| "...".to_owned());
+    let shown: Vec<String> = parts.take(MAX_LISTED).chain(more).collect();
     shown.join(joint)
 }
 
@@ -33,7 +33,12 @@ fn field(data: &Data, field: &Field) -> String {
 
 fn definition(data: &Data, id: SortId) -> String {
     let name = &data[id].name;
-    let fields = || listed(data.fields(id).iter().map(|own| field(data, own)), ";\n  ");
+    let fields = || {
+        listed(
+            data.fields(id).iter().map(|member| field(data, member)),
+            ";\n  ",
+        )
+    };
     let array = |index: SortId, item: SortId| {
         format!(
             "newtype {name} Array({}, {})",
@@ -44,7 +49,7 @@ fn definition(data: &Data, id: SortId) -> String {
     match data.kind(id) {
         Kind::Integer((min, max)) => format!("syntype {name} = Integer constants {min}:{max}"),
         Kind::Enum(literals) => {
-            let names = literals.iter().map(|own| own.name.text.clone());
+            let names = literals.iter().map(|literal| literal.name.text.clone());
             format!("newtype {name} literals {}", listed(names, ", "))
         }
         _ if let Some(sparse) = data.sparse(id) => array(sparse.index, sparse.item),
@@ -74,7 +79,7 @@ fn parameter(data: &Data, name: &Named, mode: Mode, id: SortId) -> String {
 }
 
 fn procedure(data: &Data, name: &Named, parameters: &[String], result: Option<SortId>) -> String {
-    let result = result.map(|own| format!(" -> {}", sort(data, own)));
+    let result = result.map(|id| format!(" -> {}", sort(data, id)));
     format!(
         "procedure {name}({}){}",
         parameters.join(", "),
@@ -102,44 +107,55 @@ pub(super) fn signal<'s>(data: &Data, signal: &'s Signal) -> (&'s Named, String)
 /// All but the signals.
 pub(super) fn all(program: &Program) -> impl Iterator<Item = (&Named, String)> {
     let mut all = Vec::new();
-    for (id, own) in program.sorts.iter().enumerate() {
-        if own.origin == Origin::Internal || own.name.text.is_empty() {
+    for (id, sort) in program.sorts.iter().enumerate() {
+        if sort.origin == Origin::Internal || sort.name.text.is_empty() {
             continue;
         }
-        all.push((&own.name, definition(program, SortId(id))));
-        match &own.kind {
+        all.push((&sort.name, definition(program, SortId(id))));
+        match &sort.kind {
             Kind::Struct(fields) | Kind::Choice(fields) => {
-                all.extend(fields.iter().map(|each| (&each.name, field(program, each))));
+                all.extend(
+                    fields
+                        .iter()
+                        .map(|member| (&member.name, field(program, member))),
+                );
             }
-            Kind::Enum(literals) => all.extend(literals.iter().map(|each| {
+            Kind::Enum(literals) => all.extend(literals.iter().map(|literal| {
                 (
-                    &each.name,
-                    format!("{} = {} /* of {} */", each.name, each.number, own.name),
+                    &literal.name,
+                    format!(
+                        "{} = {} /* of {} */",
+                        literal.name, literal.number, sort.name
+                    ),
                 )
             })),
             _ => {}
         }
     }
-    for own in &program.synonyms {
-        let is_small = program[own.sort].bytes < 4096;
-        let shown = is_small.then(|| program.show(&own.value, own.sort));
+    for synonym in &program.synonyms {
+        let is_small = program[synonym.sort].bytes < 4096;
+        let shown = is_small.then(|| program.show(&synonym.value, synonym.sort));
         let value = shown
             .filter(|text| text.len() <= LONGEST_VALUE)
             .unwrap_or("...".into());
         all.push((
-            &own.name,
-            format!("synonym {} {} = {value}", own.name, sort(program, own.sort)),
+            &synonym.name,
+            format!(
+                "synonym {} {} = {value}",
+                synonym.name,
+                sort(program, synonym.sort)
+            ),
         ));
     }
-    for own in &program.variables {
-        let detail = match own.role {
-            Role::Parameter(mode) => parameter(program, &own.name, mode, own.sort),
-            _ => format!("dcl {} {}", own.name, sort(program, own.sort)),
+    for variable in &program.variables {
+        let detail = match variable.role {
+            Role::Parameter(mode) => parameter(program, &variable.name, mode, variable.sort),
+            _ => format!("dcl {} {}", variable.name, sort(program, variable.sort)),
         };
-        all.push((&own.name, detail));
+        all.push((&variable.name, detail));
     }
-    for own in &program.procedures {
-        let each = |id: &VariableId| {
+    for declared in &program.procedures {
+        let described = |id: &VariableId| {
             parameter(
                 program,
                 &program[*id].name,
@@ -147,22 +163,23 @@ pub(super) fn all(program: &Program) -> impl Iterator<Item = (&Named, String)> {
                 program[*id].sort,
             )
         };
-        let parameters: Vec<String> = own.parameters.iter().map(each).collect();
+        let parameters: Vec<String> = declared.parameters.iter().map(described).collect();
         all.push((
-            &own.name,
-            procedure(program, &own.name, &parameters, own.result),
+            &declared.name,
+            procedure(program, &declared.name, &parameters, declared.result),
         ));
     }
-    for own in &program.externals {
-        let each = |it: &Parameter| parameter(program, &it.name, it.mode, it.sort);
-        let parameters: Vec<String> = own.parameters.iter().map(each).collect();
-        let detail = match (own.kind, own.result) {
+    for external in &program.externals {
+        let described =
+            |formal: &Parameter| parameter(program, &formal.name, formal.mode, formal.sort);
+        let parameters: Vec<String> = external.parameters.iter().map(described).collect();
+        let detail = match (external.kind, external.result) {
             (ExternalKind::Setting, Some(id)) => {
-                format!("synonym {} {} = external", own.name, sort(program, id))
+                format!("synonym {} {} = external", external.name, sort(program, id))
             }
-            _ => procedure(program, &own.name, &parameters, own.result) + " external",
+            _ => procedure(program, &external.name, &parameters, external.result) + " external",
         };
-        all.push((&own.name, detail));
+        all.push((&external.name, detail));
     }
     all.into_iter()
 }

@@ -92,10 +92,14 @@ struct Meanings<'s, 't> {
 impl<'s, 't> Meanings<'s, 't> {
     fn new(stages: &Stages<'s, 't>) -> Self {
         let names = stages.names;
-        let found = names.all_uses().filter(|(_, _, own)| !own.is_empty());
+        let found = names
+            .all_uses()
+            .filter(|(_, _, definitions)| !definitions.is_empty());
         let mut meanings = Self {
             names,
-            candidates: found.map(|(node, _, own)| (node, own)).collect(),
+            candidates: found
+                .map(|(node, _, definitions)| (node, definitions))
+                .collect(),
             noted: HashMap::default(),
             by_symbol: HashMap::default(),
             called: HashMap::default(),
@@ -108,17 +112,23 @@ impl<'s, 't> Meanings<'s, 't> {
             }
         }
         for id in names.scopes.definitions() {
-            let own = &names[id];
-            match own.kind {
+            let definition = &names[id];
+            match definition.kind {
                 Kind::Call(procedure) => {
                     _ = meanings
                         .called
-                        .insert(own.name.span, names[procedure].name.span)
+                        .insert(definition.name.span, names[procedure].name.span)
                 }
                 Kind::BodylessCall(heading) => {
-                    _ = meanings.called.insert(own.name.span, heading.name().span())
+                    _ = meanings
+                        .called
+                        .insert(definition.name.span, heading.name().span())
                 }
-                _ => meanings.by_symbol.entry(own.symbol).or_default().push(id),
+                _ => meanings
+                    .by_symbol
+                    .entry(definition.symbol)
+                    .or_default()
+                    .push(id),
             }
         }
         meanings
@@ -139,7 +149,7 @@ impl<'s, 't> Meanings<'s, 't> {
             let mut namesakes = self.by_symbol.get(&name.symbol())?.iter().map(declared);
             namesakes
                 .clone()
-                .find(|own| own.file == span.file)
+                .find(|namesake| namesake.file == span.file)
                 .or(namesakes.next())
         };
         let noted = self.noted.get(&(span.file, span.start)).copied();
@@ -172,14 +182,14 @@ impl Index {
         let signals = program
             .signals
             .iter()
-            .filter(|own| own.kind != SignalKind::Call);
-        let details =
-            describe::all(program).chain(signals.map(|own| describe::signal(program, own)));
+            .filter(|signal| signal.kind != SignalKind::Call);
+        let details = describe::all(program)
+            .chain(signals.map(|declared| describe::signal(program, declared)));
         for (name, detail) in details {
             if let Some(entry) = index
                 .entries
                 .get_mut(&name.span)
-                .filter(|own| own.detail.is_empty() && own.name.is(&name.text))
+                .filter(|entry| entry.detail.is_empty() && entry.name.is(&name.text))
             {
                 entry.detail = detail;
                 if entry.name.doc.is_empty() {
@@ -207,8 +217,11 @@ impl Index {
             }
             // The name that is closed need not be the one that declares.
             Usage::Closing(opening) => {
-                let opened = self.references.iter().rfind(|own| own.span == opening);
-                target = opened.map_or(target, |own| own.target);
+                let opened = self
+                    .references
+                    .iter()
+                    .rfind(|reference| reference.span == opening);
+                target = opened.map_or(target, |reference| reference.target);
             }
             _ => {}
         }
@@ -260,13 +273,13 @@ impl Index {
             Some((entry.name.span, entry))
         };
         self.entries = self.entries.drain().filter_map(entry).collect();
-        let reference = |own: Reference| {
-            let span = written(own.span)?;
-            let extent = Some(sources.written(own.extent)).filter(|whole| whole.holds(span));
+        let reference = |reference: Reference| {
+            let span = written(reference.span)?;
+            let extent = Some(sources.written(reference.extent)).filter(|whole| whole.holds(span));
             Some(Reference {
                 span,
-                target: written(own.target)?,
-                usage: own.usage,
+                target: written(reference.target)?,
+                usage: reference.usage,
                 extent: extent.unwrap_or(span),
             })
         };
@@ -274,8 +287,10 @@ impl Index {
     }
 
     pub(super) fn sort(&mut self) {
-        self.references.sort_by_key(|own| (own.span, own.target));
-        self.references.dedup_by_key(|own| (own.span, own.target));
+        self.references
+            .sort_by_key(|reference| (reference.span, reference.target));
+        self.references
+            .dedup_by_key(|reference| (reference.span, reference.target));
     }
 
     pub(super) fn bindings(&self) -> Vec<usize> {
@@ -290,21 +305,27 @@ impl Index {
     }
 
     pub fn in_file(&self, file: u32) -> &[Reference] {
-        let first = self.references.partition_point(|own| own.span.file < file);
-        let end = self.references.partition_point(|own| own.span.file <= file);
+        let first = self
+            .references
+            .partition_point(|reference| reference.span.file < file);
+        let end = self
+            .references
+            .partition_point(|reference| reference.span.file <= file);
         &self.references[first..end]
     }
 
     /// The name that a cursor is in or just after.
     pub fn at(&self, file: u32, offset: u32) -> Option<&Reference> {
         let all = self.in_file(file);
-        let earlier = all.partition_point(|own| own.span.start <= offset);
-        all[..earlier].last().filter(|own| offset <= own.span.end)
+        let earlier = all.partition_point(|reference| reference.span.start <= offset);
+        all[..earlier]
+            .last()
+            .filter(|reference| offset <= reference.span.end)
     }
 
     pub fn to(&self, target: Span) -> impl Iterator<Item = &Reference> {
         self.references
             .iter()
-            .filter(move |own| own.target == target)
+            .filter(move |reference| reference.target == target)
     }
 }

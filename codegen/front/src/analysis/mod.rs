@@ -45,7 +45,7 @@ pub struct Analysis {
 }
 
 /// A scenario, read against the program. In its own places the file is number 0.
-struct Played {
+struct ReadScenario {
     source: Source,
     diagnostics: Vec<Diagnostic>,
     notes: Vec<Note>,
@@ -61,7 +61,8 @@ pub fn analyse(subject: &Subject, unsaved: &Unsaved, cache: &mut TreeCache) -> A
         }
         let read = |path: &PathBuf| files::read_or_unsaved(path, unsaved);
         let scenarios = subject.scenarios.iter().map(read);
-        let scenarios = scenarios.filter_map(|own| own.map_err(|error| unread.push(error)).ok());
+        let scenarios =
+            scenarios.filter_map(|scenario| scenario.map_err(|error| unread.push(error)).ok());
         let mut analysis = Analysis::of(texts, scenarios.collect(), &subject.options);
         for error in unread {
             let file = analysis
@@ -74,12 +75,12 @@ pub fn analyse(subject: &Subject, unsaved: &Unsaved, cache: &mut TreeCache) -> A
     })
 }
 
-fn play(reader: &mut Reader<'_>, source: Source) -> Played {
+fn play(reader: &mut Reader<'_>, source: Source) -> ReadScenario {
     let report = reader.read(source.clone());
-    Played {
+    ReadScenario {
         source,
         diagnostics: report
-            .map_or_else(|own| own, |own| own.warnings)
+            .map_or_else(|report| report, |scenario| scenario.warnings)
             .diagnostics,
         notes: reader.take_notes(),
     }
@@ -103,7 +104,11 @@ impl Analysis {
             analysis.sheets.clone_from(&stages.program.sheets);
             if !scenarios.is_empty() {
                 let mut reader = Reader::new(stages.program);
-                played.extend(scenarios.iter().map(|own| play(&mut reader, own.clone())));
+                played.extend(
+                    scenarios
+                        .iter()
+                        .map(|source| play(&mut reader, source.clone())),
+                );
             }
         };
         match load::compile(texts, &options, Some(&mut watcher)) {
@@ -119,7 +124,7 @@ impl Analysis {
         }
         played
             .into_iter()
-            .for_each(|own| analysis.add_scenario(own));
+            .for_each(|played| analysis.add_scenario(played));
         analysis.index.sort();
         analysis.bindings = analysis.index.bindings();
         analysis.undo_expansion();
@@ -127,7 +132,7 @@ impl Analysis {
         analysis
     }
 
-    fn add_scenario(&mut self, played: Played) {
+    fn add_scenario(&mut self, played: ReadScenario) {
         self.choices = self
             .choices
             .take()
@@ -170,14 +175,14 @@ impl Analysis {
             .sources
             .0
             .iter()
-            .position(|own| Path::new(&own.path) == path);
-        position.map(|own| own as u32)
+            .position(|source| Path::new(&source.path) == path);
+        position.map(|index| index as u32)
     }
 
     pub fn error_count(&self) -> usize {
         self.diagnostics
             .iter()
-            .filter(|own| !own.is_warning)
+            .filter(|diagnostic| !diagnostic.is_warning)
             .count()
     }
 }

@@ -8,7 +8,7 @@ impl Data {
     pub(crate) fn note_code(&mut self, numbers: SortId, literals: SortId) {
         let are_codes = (0..)
             .zip(self.literals(literals))
-            .any(|(position, own)| own.number != position);
+            .any(|(position, literal)| literal.number != position);
         if are_codes && self[numbers].origin != Origin::Internal {
             self.codes.entry(numbers).or_insert(literals);
         }
@@ -16,20 +16,23 @@ impl Data {
 
     /// What the model calls a number, in a sort whose numbers have names.
     pub fn name_of_number(&self, number: i128, sort: SortId) -> Option<String> {
-        let named = self[sort].numbers.iter().find(|(_, own)| *own == number);
+        let named = self[sort]
+            .numbers
+            .iter()
+            .find(|(_, named_number)| *named_number == number);
         if let Some((symbol, _)) = named {
             return Some(self.symbols.text(*symbol).into());
         }
         let mut literals = self.literals(*self.codes.get(&sort)?).iter();
-        let literal = literals.find(|own| i128::from(own.number) == number);
+        let literal = literals.find(|literal| i128::from(literal.number) == number);
         let synonym = || {
             self.synonyms
                 .iter()
-                .find(|own| own.sort == sort && own.value.int() == number)
+                .find(|synonym| synonym.sort == sort && synonym.value.int() == number)
         };
         Some(
             literal
-                .map(|own| &own.name)
+                .map(|literal| &literal.name)
                 .or_else(|| Some(&synonym()?.name))?
                 .text
                 .clone(),
@@ -46,24 +49,27 @@ impl Data {
             let sorts = (0..self.sorts.len())
                 .map(SortId)
                 .filter(|id| self.plain(*id) == *id);
-            let literals = sorts.flat_map(|id| self.literals(id)).map(|it| &it.name);
-            let all = literals.chain(self.synonyms.iter().map(|it| &it.name));
+            let literals = sorts
+                .flat_map(|id| self.literals(id))
+                .map(|literal| &literal.name);
+            let all = literals.chain(self.synonyms.iter().map(|synonym| &synonym.name));
             !self.is_in_body(name.span) && all.filter(|other| other.is(&name.text)).count() == 1
         };
         let synonyms = self
             .synonyms
             .iter()
-            .filter(|it| it.sort == sort && is_unique(&it.name));
+            .filter(|synonym| synonym.sort == sort && is_unique(&synonym.name));
         let literals = self
             .literals(*codes)
             .iter()
-            .filter(|it| is_unique(&it.name));
-        let mut named =
-            BTreeMap::from_iter(synonyms.map(|it| (it.value.int(), written_name(&it.name.text))));
-        named.extend(literals.map(|it| {
+            .filter(|literal| is_unique(&literal.name));
+        let mut named = BTreeMap::from_iter(
+            synonyms.map(|synonym| (synonym.value.int(), written_name(&synonym.name.text))),
+        );
+        named.extend(literals.map(|literal| {
             (
-                it.number.into(),
-                format!("num({})", written_name(&it.name.text)),
+                literal.number.into(),
+                format!("num({})", written_name(&literal.name.text)),
             )
         }));
         let is_value = |number: i128| self.convert(&Value::Int(number), sort, sort).is_ok();
@@ -137,8 +143,8 @@ impl Data {
 
     /// `Name(values)`, or the name alone. A lone struct's fields stand for the values.
     pub fn brief_signal(&self, signal: SignalId, values: &[Value]) -> String {
-        let own = &self[signal];
-        let value = |(position, (value, sort)): (usize, (&Value, &SortId))| match own
+        let signal = &self[signal];
+        let value = |(position, (value, sort)): (usize, (&Value, &SortId))| match signal
             .value_names
             .get(position)
         {
@@ -147,19 +153,19 @@ impl Data {
         };
         let shown: Vec<String> = values
             .iter()
-            .zip(&own.parameters)
+            .zip(&signal.parameters)
             .enumerate()
             .map(value)
             .collect();
         let shown = shown.join(", ");
         let is_struct =
-            matches!(own.parameters[..], [only] if matches!(self.kind(only), Kind::Struct(_)));
+            matches!(signal.parameters[..], [only] if matches!(self.kind(only), Kind::Struct(_)));
         let fields = shown
             .strip_prefix('{')
             .and_then(|rest| rest.strip_suffix('}'));
         match fields.filter(|_| is_struct).unwrap_or(&shown) {
-            "" => own.name.text.clone(),
-            inside => format!("{}({inside})", own.name),
+            "" => signal.name.text.clone(),
+            inside => format!("{}({inside})", signal.name),
         }
     }
 }
@@ -176,8 +182,8 @@ mod tests {
             newtype Reply choice Asked Ask; Lit Lamps; endnewtype; synonym It {sort} = {value};"
         );
         let model = load_texts(&[("a.sdl", &sheet)], &Options::default()).unwrap();
-        let it = model.synonyms.last().unwrap();
-        model.brief(&it.value, it.sort)
+        let synonym = model.synonyms.last().unwrap();
+        model.brief(&synonym.value, synonym.sort)
     }
 
     #[test]

@@ -4,14 +4,14 @@ use super::{Data, Kind, SortId};
 use crate::limits;
 
 /// How many steps into a sort are named.
-const MOST_STEPS: usize = 8;
+const MAX_STEPS: usize = 8;
 
 impl Data {
     /// The part that takes most room, with the words for the step into it.
     fn heaviest_part(&self, kind: &Kind) -> Option<(String, SortId)> {
         match kind {
             Kind::Struct(fields) | Kind::Choice(fields) => {
-                let field = fields.iter().max_by_key(|own| self[own.sort].bytes)?;
+                let field = fields.iter().max_by_key(|field| self[field.sort].bytes)?;
                 Some((format!("`{}`", field.name), field.sort))
             }
             Kind::List(list) => Some((format!("{} items", list.capacity), list.element)),
@@ -32,7 +32,7 @@ impl Data {
     pub(crate) fn has_open_size(&self, sort: SortId) -> bool {
         let parts = self.heaviest_path(self.kind(sort)).map(|(_, part)| part);
         let mut all = parts.chain([sort]);
-        all.any(|own| self[self.plain(own)].is_unbounded)
+        all.any(|sort| self[self.plain(sort)].is_unbounded)
     }
 
     pub(crate) fn why_large(&self, kind: &Kind) -> Option<String> {
@@ -42,7 +42,7 @@ impl Data {
             bytes => format!("{words} of {bytes} bytes"),
         };
         let path = self.heaviest_path(kind);
-        let steps: Vec<String> = path.take(MOST_STEPS).map(step).collect();
+        let steps: Vec<String> = path.take(MAX_STEPS).map(step).collect();
         let is_open = |(_, part): (String, SortId)| self[self.plain(part)].is_unbounded;
         let cure = match self.heaviest_path(kind).any(is_open) {
             _ if self.options.heap_above.is_some() => "",

@@ -95,7 +95,7 @@ impl Data {
 
     /// Stores a value of one sort in another.
     pub fn convert(&self, value: &Value, from: SortId, to: SortId) -> Result<Value, FaultKind> {
-        let each = |to: SortId| -> Result<Vec<Value>, FaultKind> {
+        let converted = |to: SortId| -> Result<Vec<Value>, FaultKind> {
             value
                 .items()
                 .iter()
@@ -117,7 +117,7 @@ impl Data {
             (Kind::Duration | Kind::Time, Kind::Real) => whole((value.real() * 1e6).round()),
             (Kind::List(list), _) if value.items().len() > list.capacity => Err(FaultKind::Full),
             (Kind::List(list), _) if value.items().len() < list.min => Err(FaultKind::Range),
-            (Kind::List(List { element, .. }), _) => each(*element).map(Value::from_iter),
+            (Kind::List(List { element, .. }), _) => converted(*element).map(Value::from_iter),
             (Kind::Struct(fields), _) if value.items().len() > fields.len() => {
                 Ok(value.items()[..fields.len()].iter().cloned().collect())
             }

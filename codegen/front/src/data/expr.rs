@@ -309,11 +309,11 @@ impl Data {
 
     /// Bounds on the value of a countable expression.
     pub fn range(&self, expr: &Expr) -> Bounds {
-        let own = self.bounds(expr.sort).unwrap_or(INTEGER_BOUNDS);
+        let of_sort = self.bounds(expr.sort).unwrap_or(INTEGER_BOUNDS);
         self.unchecked_range(expr)
-            .map(|(min, max)| (min.max(own.0), max.min(own.1)))
+            .map(|(min, max)| (min.max(of_sort.0), max.min(of_sort.1)))
             .filter(|(min, max)| min <= max)
-            .unwrap_or(own)
+            .unwrap_or(of_sort)
     }
 
     /// Whether an expression surely neither faults nor calls anything.

@@ -67,7 +67,7 @@ impl Data {
     pub fn index_sort(&self, array: SortId) -> Option<SortId> {
         match self.kind(array) {
             Kind::Array { index, .. } => Some(*index),
-            _ => self.sparse(array).map(|own| own.index),
+            _ => self.sparse(array).map(|sparse| sparse.index),
         }
     }
 
@@ -115,9 +115,9 @@ impl Sparse {
         let rest = &array.items()[0];
         let old = array.items()[1].items().iter();
         let before = old.clone().filter(|entry| entry.items()[0] < *index);
-        let own = (item != rest).then(|| Value::from_iter([index.clone(), item.clone()]));
+        let value = (item != rest).then(|| Value::from_iter([index.clone(), item.clone()]));
         let after = old.filter(|entry| entry.items()[0] > *index);
-        let entries: Value = before.chain(&own).chain(after).cloned().collect();
+        let entries: Value = before.chain(&value).chain(after).cloned().collect();
         if entries.items().len() > data.capacity(self.entries) {
             return Err(FaultKind::Full);
         }

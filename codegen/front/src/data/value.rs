@@ -159,7 +159,7 @@ impl Data {
 
     /// The value in SDL's notation, which a scenario reads back.
     pub fn show(&self, value: &Value, sort: SortId) -> String {
-        let each = |element| {
+        let shown = |element| {
             value
                 .items()
                 .iter()
@@ -225,7 +225,7 @@ impl Data {
             }
             _ => self.element(sort).map_or_else(
                 || self.print(value, sort),
-                |element| format!("{{{}}}", each(element)),
+                |element| format!("{{{}}}", shown(element)),
             ),
         }
     }

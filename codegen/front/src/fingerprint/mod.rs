@@ -87,7 +87,7 @@ impl Hash {
         } else {
             self.add(tree.text.bytes().map(|byte| byte.to_ascii_lowercase()));
         }
-        for kid in &tree.kids {
+        for kid in &tree.child_trees {
             if !matches!(kid.rule, Rule::remark | Rule::closing) {
                 self.add_tree(kid);
             }
@@ -115,7 +115,10 @@ fn parse_asn1(text: &str) -> Option<Tree> {
         let Some(file) = file else {
             return usize::MAX;
         };
-        let definitions = file.kids.iter().flat_map(|module| &module.kids);
+        let definitions = file
+            .child_trees
+            .iter()
+            .flat_map(|module| &module.child_trees);
         let opaque = definitions.filter(|tree| tree.rule == Rule::asn_opaque);
         opaque.count()
     };
@@ -200,17 +203,25 @@ fn string_length(bytes: &[u8]) -> Option<usize> {
 struct Tree {
     rule: Rule,
     text: String,
-    kids: Vec<Tree>,
+    child_trees: Vec<Tree>,
 }
 
 fn leaf(rule: Rule, text: String) -> Tree {
-    let kids = Vec::new();
-    Tree { rule, text, kids }
+    let child_trees = Vec::new();
+    Tree {
+        rule,
+        text,
+        child_trees,
+    }
 }
 
-fn node(rule: Rule, kids: Vec<Tree>) -> Tree {
+fn node(rule: Rule, child_trees: Vec<Tree>) -> Tree {
     let text = String::new();
-    Tree { rule, text, kids }
+    Tree {
+        rule,
+        text,
+        child_trees,
+    }
 }
 
 fn precedence() -> PrattParser<Rule> {
@@ -244,15 +255,15 @@ impl Builder<'_> {
             | asn_limit => leaf(rule, text.to_owned()),
             asn_name => leaf(name, text.replace('-', "_")),
             expression | bare | place => node(expression, vec![self.expression(pair)]),
-            asn_value => asn1_value(self.kids(pair)),
-            loop_task => node(task, self.kids(pair)),
-            asn_braces => node(braces, self.kids(pair)),
-            asn_named => node(named, self.kids(pair)),
-            _ => node(rule, self.kids(pair)),
+            asn_value => asn1_value(self.child_trees(pair)),
+            loop_task => node(task, self.child_trees(pair)),
+            asn_braces => node(braces, self.child_trees(pair)),
+            asn_named => node(named, self.child_trees(pair)),
+            _ => node(rule, self.child_trees(pair)),
         }
     }
 
-    fn kids(&self, pair: Pair<'_, Rule>) -> Vec<Tree> {
+    fn child_trees(&self, pair: Pair<'_, Rule>) -> Vec<Tree> {
         use Rule::*;
         let unwrapped = pair.into_inner().filter_map(|inner| match inner.as_rule() {
             definition | action | trigger => inner.into_inner().next(),
@@ -281,14 +292,14 @@ impl Builder<'_> {
         });
         let prefixed = |prefix: Pair<'_, Rule>, operand: Tree| {
             let mut tree = self.build(prefix);
-            tree.kids.retain(|kid| kid.rule == Rule::name);
-            tree.kids.push(operand);
+            tree.child_trees.retain(|kid| kid.rule == Rule::name);
+            tree.child_trees.push(operand);
             tree
         };
         let postfixed = |operand: Tree, postfix: Pair<'_, Rule>| {
             let mut tree = self.build(postfix);
-            tree.kids.retain(|kid| kid.rule != Rule::DOT);
-            tree.kids.insert(0, operand);
+            tree.child_trees.retain(|kid| kid.rule != Rule::DOT);
+            tree.child_trees.insert(0, operand);
             tree
         };
         self.precedence
@@ -301,24 +312,28 @@ impl Builder<'_> {
 
     fn primary(&self, pair: Pair<'_, Rule>) -> Tree {
         let mut tree = self.build(pair);
-        match tree.kids.pop() {
-            Some(mut inner) if inner.rule == Rule::expression => inner.kids.pop().unwrap_or(inner),
+        match tree.child_trees.pop() {
+            Some(mut inner) if inner.rule == Rule::expression => {
+                inner.child_trees.pop().unwrap_or(inner)
+            }
             Some(inner) => inner,
             None => tree,
         }
     }
 }
 
-fn asn1_value(mut kids: Vec<Tree>) -> Tree {
-    let value = match kids.first().map(|first| first.rule) {
-        Some(Rule::MINUS) => node(Rule::negation, kids.split_off(1)),
-        Some(_) if kids.len() > 1 => {
-            let chosen = kids.pop().and_then(|mut chosen| chosen.kids.pop());
-            kids.truncate(1);
-            kids.extend(chosen);
-            node(Rule::picker, kids)
+fn asn1_value(mut child_trees: Vec<Tree>) -> Tree {
+    let value = match child_trees.first().map(|first| first.rule) {
+        Some(Rule::MINUS) => node(Rule::negation, child_trees.split_off(1)),
+        Some(_) if child_trees.len() > 1 => {
+            let chosen = child_trees
+                .pop()
+                .and_then(|mut chosen| chosen.child_trees.pop());
+            child_trees.truncate(1);
+            child_trees.extend(chosen);
+            node(Rule::picker, child_trees)
         }
-        _ => return node(Rule::expression, kids),
+        _ => return node(Rule::expression, child_trees),
     };
     node(Rule::expression, vec![value])
 }

@@ -54,7 +54,7 @@ fn add_warnings(statements: &[Statement], state: &Named, warnings: &mut Vec<Diag
     let mut visitor = |statement: &Statement| {
         if matches!(statement.action, Action::NextState(Next::History)) {
             let message = format!(
-                "this goes back into `{state}` without its `entry`, though its `exit` has run"
+                "this returns to `{state}` without running its `entry`, though its `exit` has run"
             );
             let mut warning = Diagnostic::warning(statement.span, message);
             warning.help("take the input inside the state, which runs neither, or write `nextstate -`, which runs both");

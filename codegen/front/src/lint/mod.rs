@@ -32,7 +32,7 @@ mod tests {
         model
             .warnings
             .into_iter()
-            .map(|each| each.message)
+            .map(|diagnostic| diagnostic.message)
             .collect()
     }
 

@@ -43,18 +43,19 @@ pub(super) fn warnings(model: &Model) -> Vec<Diagnostic> {
 fn twins(candidates: &[Candidate<'_>]) -> Vec<Diagnostic> {
     let mut firsts = HashMap::new();
     let mut warnings = Vec::new();
-    for own in candidates {
-        let first: &Candidate<'_> = firsts.entry(&own.rust_name).or_insert(own);
+    for candidate in candidates {
+        let first: &Candidate<'_> = firsts.entry(&candidate.rust_name).or_insert(candidate);
         // One text with other answers has another signature, which rustc tells apart.
-        if is_same_text(&first.text.text, &own.text.text) || !own.is_informal && !first.is_informal
+        if is_same_text(&first.text.text, &candidate.text.text)
+            || !candidate.is_informal && !first.is_informal
         {
             continue;
         }
         let message = format!(
-            "'{}' and '{}' are both `{}` in Rust, where only their order tells them apart",
-            first.text, own.text, own.rust_name
+            "'{}' and '{}' are both `{}` in Rust, so they are numbered in the order written",
+            first.text, candidate.text, candidate.rust_name
         );
-        let mut warning = Diagnostic::warning(own.text.span, message);
+        let mut warning = Diagnostic::warning(candidate.text.span, message);
         warning
             .related(first.text.span, "the other")
             .help("reword one, or name it with `Config::rename` or `--rename`");

@@ -44,7 +44,7 @@ pub(super) fn warnings(model: &Model, graph: &CallGraph) -> Vec<Diagnostic> {
         let written = graph.nodes[&owner]
             .iter()
             .flat_map(|node| model.written(&model[*node]));
-        for variable in written.filter(|own| model[*own].owner != owner) {
+        for variable in written.filter(|variable| model[*variable].owner != owner) {
             assigned_elsewhere
                 .entry(model[variable].owner)
                 .or_default()
@@ -57,7 +57,10 @@ pub(super) fn warnings(model: &Model, graph: &CallGraph) -> Vec<Diagnostic> {
             Owner::Process(process) => (&model[process].variables, Some(model[process].state)),
             Owner::Procedure(procedure) => (&model[procedure].locals, None),
         };
-        let unset = variables.iter().copied().filter(|own| model[*own].is_unset);
+        let unset = variables
+            .iter()
+            .copied()
+            .filter(|variable| model[*variable].is_unset);
         let frames = match owner {
             Owner::Process(process) => &model[process].frames[..],
             Owner::Procedure(_) => &[],

@@ -22,11 +22,11 @@ pub(super) fn transition(l: &mut Lowering<'_, '_>, transition: &Transition) {
 }
 
 pub(super) fn sequence(l: &mut Lowering<'_, '_>, statements: &[Statement]) {
-    for each in statements {
-        if !each.comment.is_empty() {
-            l.builder.comment(&each.comment, each.span);
+    for written in statements {
+        if !written.comment.is_empty() {
+            l.builder.comment(&written.comment, written.span);
         }
-        statement(l, each);
+        statement(l, written);
     }
 }
 
@@ -83,8 +83,8 @@ fn statement(l: &mut Lowering<'_, '_>, statement: &Statement) {
             l.builder.comment(text, span);
             l.builder.check(condition, FaultKind::Assert, span);
         }
-        Written::Decision(each) => decision(l, each, span),
-        Written::Loop(each) => for_loop(l, each),
+        Written::Decision(written_decision) => decision(l, written_decision, span),
+        Written::Loop(repeated) => for_loop(l, repeated),
         Written::Label(label) => {
             let node = l.builder.skip(span);
             l.labels[label.0] = Some(node);
@@ -124,7 +124,7 @@ fn output(
     let usual = l
         .builder
         .process()
-        .and_then(|own| program[own].outputs.get(&signal));
+        .and_then(|process| program[process].outputs.get(&signal));
     let address = match to {
         Some(to) => Some(l.translate(to)),
         None if usual == Some(&route.receiver) => None,
@@ -227,10 +227,10 @@ fn branches(l: &mut Lowering<'_, '_>, answers: &[Answer], starts: &[NodeId], spa
     l.builder.merge(ends, span);
 }
 
-fn for_loop(l: &mut Lowering<'_, '_>, each: &Loop) {
-    let name = &l.instances.program[each.variable].name;
-    let (counting, current) = open_loop(l, &each.rounds);
-    let is_counter = matches!(each.rounds, Rounds::Range { .. }) && !each.changes_variable;
+fn for_loop(l: &mut Lowering<'_, '_>, repeated: &Loop) {
+    let name = &l.instances.program[repeated.variable].name;
+    let (counting, current) = open_loop(l, &repeated.rounds);
+    let is_counter = matches!(repeated.rounds, Rounds::Range { .. }) && !repeated.changes_variable;
     let variable = match is_counter {
         true => current.clone(),
         false => l.builder.temporary(&name.text, current.sort, name.span),
@@ -241,9 +241,9 @@ fn for_loop(l: &mut Lowering<'_, '_>, each: &Loop) {
     let span = current.span;
     l.builder.assign(variable.clone(), current, span);
     l.instances
-        .place_at(l.builder.owner, each.variable, variable);
-    sequence(l, &each.body);
-    loops::close(l.builder, counting, each.is_short);
+        .place_at(l.builder.owner, repeated.variable, variable);
+    sequence(l, &repeated.body);
+    loops::close(l.builder, counting, repeated.is_short);
 }
 
 /// Begins the loop, and gives the value of its variable in each round.

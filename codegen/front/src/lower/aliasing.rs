@@ -53,7 +53,7 @@ impl Reach {
             }
         };
         let of_processes = program.processes.iter().map(|process| &process.body);
-        for body in of_processes.chain(program.procedures.iter().map(|own| &own.body)) {
+        for body in of_processes.chain(program.procedures.iter().map(|procedure| &procedure.body)) {
             body.visit_expressions(&mut |whole| whole.visit(&mut note));
         }
         passed
@@ -87,7 +87,7 @@ impl Reach {
                     .iter()
                     .flat_map(|callee| &self.free[callee.0]);
                 let added: Vec<VariableId> = of_callees
-                    .filter(|own| !is_own(*id, own))
+                    .filter(|variable| !is_own(*id, variable))
                     .copied()
                     .collect();
                 let before = self.free[id.0].len();

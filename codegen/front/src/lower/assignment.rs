@@ -15,7 +15,7 @@ impl Builder {
         let is_refused = self
             .model
             .constant(&value)
-            .is_some_and(|own| !accepts(&self.model, own, value.sort, place.sort));
+            .is_some_and(|constant| !accepts(&self.model, constant, value.sort, place.sort));
         let value = match is_refused {
             true => Expr::new(Op::Convert, vec![self.held(value)], place.sort, span),
             false => self.model.coerce(value, place.sort),
@@ -44,8 +44,8 @@ impl Builder {
                 self.assign(place.args.remove(0), chosen, span);
             }
             _ => {
-                let is_sparse_item = |own: &Expr| {
-                    own.op == Op::Index && self.model.sparse(own.args[0].sort).is_some()
+                let is_sparse_item = |expr: &Expr| {
+                    expr.op == Op::Index && self.model.sparse(expr.args[0].sort).is_some()
                 };
                 let is_checked = |whole: &Expr| {
                     whole.op == Op::Convert
@@ -178,7 +178,7 @@ pub(super) fn takes_initial(builder: &Builder, place: &Expr, sort: SortId) -> bo
 /// The sorts of a place and of all that it stands for, outward.
 pub(super) fn sorts_behind(builder: &Builder, place: &Expr) -> Vec<SortId> {
     let mut sorts: Vec<SortId> = views(place).map(|view| view.sort).collect();
-    if let Some(Op::Variable(variable)) = views(place).last().map(|own| &own.op) {
+    if let Some(Op::Variable(variable)) = views(place).last().map(|expr| &expr.op) {
         sorts.extend(builder.guards.get(variable).into_iter().flatten());
     }
     sorts

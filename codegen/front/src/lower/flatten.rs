@@ -4,7 +4,7 @@
 //! Recursion keeps the outer values of each variable on a stack.
 
 use super::builder::Builder;
-use super::frames::{Circle, Plan, Site};
+use super::frames::{Plan, RecursiveGroup, Site};
 use super::outliving::Backwards;
 use crate::model::*;
 use std::collections::BTreeMap;
@@ -97,7 +97,7 @@ fn build_group(builder: &mut Builder, group: &[ProcedureId], is_circle: bool, pl
     let first = &builder.model[group[0]];
     let Some(process) = first.process else { return };
     let name = Named::new(format!("{}_depth", first.name), first.name.span);
-    let circle = is_circle.then(|| Circle {
+    let circle = is_circle.then(|| RecursiveGroup {
         procedures: group.to_vec(),
         depth: builder.add_variable(name, SortId::INTEGER, Owner::Process(process), Role::Hidden),
     });
@@ -123,8 +123,8 @@ fn private_variables(model: &Model, graph: &CallGraph, plans: &Plans) -> Vec<Var
         .filter(is_plain)
         .map(|group| &model[group[0]])
     {
-        for own in procedure.parameters.iter().chain(&procedure.locals) {
-            is_private[own.0] = true;
+        for variable in procedure.parameters.iter().chain(&procedure.locals) {
+            is_private[variable.0] = true;
         }
     }
     for (owner, nodes) in &graph.nodes {

@@ -13,7 +13,7 @@ pub(super) struct Site {
 }
 
 #[derive(Clone)]
-pub(super) struct Circle {
+pub(super) struct RecursiveGroup {
     pub procedures: Vec<ProcedureId>,
     /// How many of their calls are open.
     pub depth: VariableId,
@@ -26,7 +26,7 @@ pub(super) struct Plan {
     pub caller: Option<VariableId>,
     /// The state that it was called in.
     pub resume: Option<VariableId>,
-    pub circle: Option<Circle>,
+    pub circle: Option<RecursiveGroup>,
     result: Option<VariableId>,
     /// All that a recursive call must put aside, and a stack for each.
     variables: Vec<VariableId>,
@@ -56,10 +56,10 @@ impl Plan {
             variable
         };
         for variable in procedure.parameters.iter().chain(&procedure.locals) {
-            let own = &mut builder.model[*variable];
-            own.owner = owner;
-            if own.role != Role::Temporary {
-                own.frame = Some(id);
+            let declared = &mut builder.model[*variable];
+            declared.owner = owner;
+            if declared.role != Role::Temporary {
+                declared.frame = Some(id);
                 self.variables.push(*variable);
             }
             builder.model[process].variables.push(*variable);
@@ -267,7 +267,8 @@ impl Plan {
         builder.check(has_room, FaultKind::Depth, procedure);
         builder.assign(depth.clone(), depth.plus(1), span);
         for (variable, stack) in self.variables.iter().zip(&self.stacks) {
-            let [value, stack] = [variable, stack].map(|own| builder.model.variable(*own, span));
+            let [value, stack] =
+                [variable, stack].map(|variable| builder.model.variable(*variable, span));
             let top = Expr::new(Op::Build, vec![value], stack.sort, span);
             let pushed = Expr::new(Op::Concat, vec![stack.clone(), top], stack.sort, span);
             builder.emit(Action::Assign, vec![stack, pushed], span);
@@ -280,7 +281,8 @@ impl Plan {
         let depth = builder.model.variable(depth, span);
         builder.assign(depth.clone(), depth.plus(-1), span);
         for (variable, stack) in self.variables.iter().zip(&self.stacks) {
-            let [place, stack] = [variable, stack].map(|own| builder.model.variable(*own, span));
+            let [place, stack] =
+                [variable, stack].map(|variable| builder.model.variable(*variable, span));
             let last = Expr::new(Op::Length, vec![stack.clone()], SortId::INTEGER, span).plus(-1);
             let top = Expr::new(
                 Op::Item,
@@ -315,7 +317,7 @@ impl Plan {
             .into_iter()
             .zip(model[id].parameters.iter().copied());
         let is_copied_back =
-            |(_, own): &(Expr, VariableId)| model[*own].role != Role::Parameter(Mode::In);
+            |(_, variable): &(Expr, VariableId)| model[*variable].role != Role::Parameter(Mode::In);
         let kept_state = self.kept_state(builder, site);
         let resumed = kept_state.map(|(state, resume)| (model.variable(state, span), resume));
         let handed = operands
@@ -323,7 +325,7 @@ impl Plan {
             .chain(resumed)
             .chain(target.zip(self.result));
         let mut results: Vec<(Expr, Expr)> = handed
-            .map(|(place, own)| (place, model.variable(own, span)))
+            .map(|(place, variable)| (place, model.variable(variable, span)))
             .collect();
         let recursion = self.recursion(site);
         if let Some(depth) = recursion {

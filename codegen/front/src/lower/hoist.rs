@@ -11,7 +11,7 @@ struct Hoister<'b> {
 
 /// Whether a node of a procedure does anything that can be seen outside it.
 fn has_effect(model: &Model, procedure: ProcedureId, node: &Node) -> bool {
-    let own = &model[procedure];
+    let callee = &model[procedure];
     let is_local = |place: &Expr| {
         place
             .root()
@@ -28,8 +28,8 @@ fn has_effect(model: &Model, procedure: ProcedureId, node: &Node) -> bool {
         .iter()
         .any(|arg| arg.any(&|part| matches!(part.op, Op::External(_))));
     let is_reference = |parameter: &VariableId| model[*parameter].role != Role::Parameter(Mode::In);
-    let is_start = std::ptr::eq(node, &model[own.start]);
-    !is_harmless || asks_host || is_start && own.parameters.iter().any(is_reference)
+    let is_start = std::ptr::eq(node, &model[callee.start]);
+    !is_harmless || asks_host || is_start && callee.parameters.iter().any(is_reference)
 }
 
 fn parameter_sorts(model: &Model, call: &Expr) -> Vec<SortId> {
@@ -100,7 +100,7 @@ impl Hoister<'_> {
     fn guard(&mut self, owner: Owner, position: usize, stateful: &[bool]) {
         let (_, rules) = self.builder.model.body(owner);
         let provided = rules[position].provided();
-        let Some(condition) = provided.filter(|own| self.holds_effect(own)).cloned() else {
+        let Some(condition) = provided.filter(|expr| self.holds_effect(expr)).cloned() else {
             return;
         };
         let span = condition.span;

@@ -13,9 +13,9 @@ use crate::program::Program;
 use std::collections::VecDeque;
 
 /// Recursion could otherwise bind a fresh local at each level.
-const MOST_NESTED_BINDINGS: usize = 4;
+const MAX_NESTED_BINDINGS: usize = 4;
 /// Copying more bytes than this at each call costs more than lowering the procedure again.
-const LARGEST_COPIED: u64 = 256;
+const MAX_COPIED_SIZE: u64 = 256;
 
 enum Passing {
     Copied,
@@ -79,14 +79,16 @@ impl<'p> Instances<'p> {
         owner: Owner,
         source: VariableId,
     ) -> VariableId {
-        let own = &self.program[source];
-        let id = builder.add_variable(own.name.clone(), own.sort, owner, own.role);
+        let variable = &self.program[source];
+        let id = builder.add_variable(variable.name.clone(), variable.sort, owner, variable.role);
         builder.model[id] = Variable {
             owner,
-            ..own.clone()
+            ..variable.clone()
         };
-        self.places
-            .insert((owner, source), builder.model.variable(id, own.name.span));
+        self.places.insert(
+            (owner, source),
+            builder.model.variable(id, variable.name.span),
+        );
         id
     }
 
@@ -164,13 +166,19 @@ impl<'p> Instances<'p> {
 
     /// Lowers a procedure that nothing needs to call.
     pub fn add_root(&mut self, builder: &mut Builder, source: ProcedureId) {
-        let own = &self.program[source];
-        let enclosing = own.enclosing.map(|outer| self.first.get(&outer).copied());
-        let is_real = own
+        let procedure = &self.program[source];
+        let enclosing = procedure
+            .enclosing
+            .map(|outer| self.first.get(&outer).copied());
+        let is_real = procedure
             .process
             .is_none_or(|process| process.0 < self.program.processes.len());
         if is_real && enclosing != Some(None) {
-            let passings = own.parameters.iter().map(|_| Passing::Copied).collect();
+            let passings = procedure
+                .parameters
+                .iter()
+                .map(|_| Passing::Copied)
+                .collect();
             self.instance(builder, source, enclosing.flatten(), passings);
         }
     }
@@ -202,14 +210,14 @@ impl<'p> Instances<'p> {
         let is_aliased = (0..args.len()).any(shares_root) || self.reaches(builder, *source, root);
         // What a machine stores of a procedure with states must stay as it was released.
         let written_root = call.args.get(position).and_then(Expr::root);
-        let is_namesake = written_root.is_some_and(|own| callee.namesakes.contains(&own));
+        let is_namesake = written_root.is_some_and(|variable| callee.namesakes.contains(&variable));
         let was_bound = is_stateful && is_namesake && model.same(place.sort, formal);
         let refuses_initial = mode(position) == Mode::Out && !takes_initial(builder, place, formal);
         // Rust cannot lend a part of a machine beside the machine itself.
         let is_kept =
             model[root].role == Role::Declared && matches!(model[root].owner, Owner::Process(_));
         let is_costly = is_kept
-            && model[formal].bytes > LARGEST_COPIED
+            && model[formal].bytes > MAX_COPIED_SIZE
             && (callee.process.is_some() || !is_plain(model, place));
         let needs_place = refuses_initial || is_costly || has_checked_whole(builder, place);
         let nesting = self
@@ -217,8 +225,7 @@ impl<'p> Instances<'p> {
             .iter()
             .filter(|outer| *outer == source)
             .count();
-        if nesting < MOST_NESTED_BINDINGS
-            && (is_aliased || was_bound || needs_place && !is_stateful)
+        if nesting < MAX_NESTED_BINDINGS && (is_aliased || was_bound || needs_place && !is_stateful)
         {
             return Passing::Bound(place.clone());
         }
@@ -252,17 +259,17 @@ impl<'p> Instances<'p> {
         enclosing: Option<ProcedureId>,
         passings: Vec<Passing>,
     ) -> ProcedureId {
-        let own = &self.program[source];
+        let procedure = &self.program[source];
         let is_bound = passings
             .iter()
             .any(|passing| matches!(passing, Passing::Bound(_)));
         let inherited = enclosing.and_then(|outer| builder.model[outer].process);
-        let process = own
+        let process = procedure
             .process
             .or(inherited)
             .or_else(|| is_bound.then(|| builder.process())?);
         let passing: String = passings.iter().enumerate().map(describe).collect();
-        let is_public = own.is_public && passing.is_empty();
+        let is_public = procedure.is_public && passing.is_empty();
         let id = ProcedureId(self.all.len());
         let key = Key {
             source,
@@ -286,14 +293,14 @@ impl<'p> Instances<'p> {
         self.first.entry(source).or_insert(id);
         self.pending.push_back(id);
         builder.model.procedures.push(Procedure {
-            name: own.name.clone(),
+            name: procedure.name.clone(),
             process,
             is_public,
-            result: own.result,
+            result: procedure.result,
             ..Procedure::default()
         });
         let owner = Owner::Procedure(id);
-        for (parameter, passing) in own.parameters.iter().zip(passings) {
+        for (parameter, passing) in procedure.parameters.iter().zip(passings) {
             match passing {
                 Passing::Copied => _ = self.declare(builder, owner, *parameter),
                 Passing::Guarded(sorts) => {
@@ -337,7 +344,8 @@ fn has_checked_whole(builder: &Builder, place: &Expr) -> bool {
         let can_grow = model
             .list(whole.sort)
             .is_some_and(|list| list.is_buffer && list.min < list.capacity);
-        let is_guarded = matches!(whole.op, Op::Variable(own) if builder.guards.contains_key(&own));
+        let is_guarded =
+            matches!(whole.op, Op::Variable(guarded) if builder.guards.contains_key(&guarded));
         let can_grow = can_grow || model.sparse(whole.sort).is_some();
         can_grow || is_guarded || whole.op == Op::Convert || model.has_rule(whole.sort)
     };

@@ -9,13 +9,13 @@ use std::collections::BTreeSet;
 type Facts = BTreeSet<(VariableId, Vec<usize>)>;
 
 /// More facts than this at one place are not worth their cost.
-const MOST_FACTS: usize = 32;
+const MAX_FACTS: usize = 32;
 
 /// The facts, and what follows from the condition having this value.
 fn given(condition: &Expr, truth: bool, mut facts: Facts) -> Facts {
     let is = |arm: usize, value: bool| condition.args[arm].op == Op::Const(value.into());
     match (&condition.op, truth) {
-        (Op::Has(field), true) if facts.len() < MOST_FACTS => {
+        (Op::Has(field), true) if facts.len() < MAX_FACTS => {
             facts.extend(condition.args[0].path_to(*field))
         }
         (Op::Not, _) => return given(&condition.args[0], !truth, facts),
@@ -66,7 +66,7 @@ fn after(model: &Model, node: &Node, successor: usize, mut facts: Facts) -> Fact
     let count = model
         .count(node.args[0].sort)
         .unwrap_or(u64::MAX)
-        .min(MOST_FACTS as u64 + 1);
+        .min(MAX_FACTS as u64 + 1);
     let arm_of = |value: i128| {
         arms.iter()
             .position(|arm| arm.iter().any(|(min, max)| (*min..=*max).contains(&value)))
@@ -79,7 +79,7 @@ fn after(model: &Model, node: &Node, successor: usize, mut facts: Facts) -> Fact
         model.kind(subject.sort),
     ) {
         ([truth], Kind::Boolean) => return given(subject, *truth == 1, facts),
-        ([which], _) if subject.op == Op::Tag && count <= MOST_FACTS as u64 => {
+        ([which], _) if subject.op == Op::Tag && count <= MAX_FACTS as u64 => {
             facts.extend(subject.args[0].path_to(*which as usize))
         }
         _ => {}

@@ -44,7 +44,7 @@ pub(super) fn of_level(l: &mut Lowering<'_, '_>, level: StateId, found: &mut Vec
         state
             .connections
             .iter()
-            .map(|(span, own)| (*span, Part::Connection(own))),
+            .map(|(span, statements)| (*span, Part::Connection(statements))),
     );
     parts.extend(
         state
@@ -262,8 +262,8 @@ fn targets(
             found.push(None);
             continue;
         };
-        let is_free = |own: VariableId| {
-            !has_call && !awaited.contains(&own) && !l.builder.guards.contains_key(&own)
+        let is_free = |variable: VariableId| {
+            !has_call && !awaited.contains(&variable) && !l.builder.guards.contains_key(&variable)
         };
         match place.op {
             Op::Variable(variable)
@@ -294,7 +294,7 @@ fn call_exported(
     let Some(exported) = l
         .builder
         .process()
-        .and_then(|own| program[own].exported.get(&signal))
+        .and_then(|process| program[process].exported.get(&signal))
     else {
         return Vec::new();
     };

@@ -8,10 +8,11 @@ use crate::model::*;
 pub(super) fn add_slots(builder: &mut Builder, stateful: &[bool]) {
     let model = &mut builder.model;
     let needs_slot = |id: &VariableId| {
-        let own = &model[*id];
-        let is_in_frame = matches!(own.owner, Owner::Procedure(owner) if stateful[owner.0]);
-        let is_held = own.role == Role::Hidden || is_in_frame && own.role != Role::Temporary;
-        is_held && !model[own.sort].has_initial
+        let variable = &model[*id];
+        let is_in_frame = matches!(variable.owner, Owner::Procedure(owner) if stateful[owner.0]);
+        let is_held =
+            variable.role == Role::Hidden || is_in_frame && variable.role != Role::Temporary;
+        is_held && !model[variable.sort].has_initial
     };
     let all = (0..model.variables.len()).map(VariableId);
     let slotted: Vec<VariableId> = all.filter(needs_slot).collect();
@@ -65,7 +66,7 @@ fn mend_trigger(builder: &mut Builder, slotted: &HashSet<VariableId>, trigger: &
         return;
     };
     let targets = targets.iter_mut().flatten();
-    for target in targets.filter(|own| slotted.contains(own)) {
+    for target in targets.filter(|variable| slotted.contains(variable)) {
         let name = builder.model[*target].name.clone();
         let slot = builder.model.variable(*target, name.span);
         let held = builder.model.unslotted(slot.sort);

@@ -12,7 +12,7 @@ use crate::source::Span;
 use crate::symbol::Symbol;
 
 /// With more composite states than this, all dashes share one choice among them.
-const MOST_REPEATED: usize = 4;
+const MAX_REPEATED: usize = 4;
 const FINISHED: usize = 0;
 const STARTING: usize = 1;
 const FIRST_OF_PART: usize = 2;
@@ -156,7 +156,7 @@ fn for_active(
     l: &mut Lowering<'_, '_>,
     states: &[StateId],
     span: Span,
-    each: fn(&mut Lowering<'_, '_>, StateId, Span),
+    action: fn(&mut Lowering<'_, '_>, StateId, Span),
 ) {
     let Some(first) = states.first() else { return };
     let arms = states
@@ -168,7 +168,7 @@ fn for_active(
     let mut ends = Vec::new();
     for state in states {
         l.builder.branch(switch);
-        each(l, *state, span);
+        action(l, *state, span);
         ends.extend(l.builder.cursor);
     }
     l.builder.branch(switch);
@@ -229,8 +229,10 @@ pub(super) fn next_state(l: &mut Lowering<'_, '_>, next: Next, span: Span) {
                 let composites = l.states[level.0].composites.clone();
                 // Each call of a procedure that waits is a part of what a machine stores.
                 let waits = l.instances.reach.is_stateful.contains(&true);
-                let has_entries = composites.iter().any(|own| l.body[*own].entry.is_some());
-                if composites.len() > MOST_REPEATED
+                let has_entries = composites
+                    .iter()
+                    .any(|state| l.body[*state].entry.is_some());
+                if composites.len() > MAX_REPEATED
                     && !(waits && has_entries)
                     && l.builder.cursor.is_some()
                 {
@@ -288,7 +290,7 @@ fn enter_at(l: &mut Lowering<'_, '_>, id: StateId, point: Option<Symbol>, span: 
 /// Ends a transition. One in a part goes on with its aggregation.
 fn end(l: &mut Lowering<'_, '_>, level: StateId, stays: bool, span: Span) {
     let aggregation = part_around(l, level).map(|part| l.body[part].parent);
-    match aggregation.and_then(|own| l.states[own.0].onward) {
+    match aggregation.and_then(|state| l.states[state.0].onward) {
         Some(onward) => l.builder.jump(onward),
         None => _ = l.builder.emit(Action::End { stays }, Vec::new(), span),
     }

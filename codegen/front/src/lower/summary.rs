@@ -98,7 +98,7 @@ fn process_bytes(model: &Model, process: &Process) -> u64 {
     let kept = process
         .variables
         .iter()
-        .filter(|own| model[**own].role != Role::Temporary);
+        .filter(|variable| model[**variable].role != Role::Temporary);
     bytes_of(model, kept)
         .saturating_add(largest_input.saturating_mul(places))
         .saturating_add(largest_timer.saturating_mul(process.timer_slots as u64))
@@ -119,9 +119,11 @@ fn check_sizes(model: &mut Model, graph: &CallGraph) {
         }
     }
     for id in graph.procedures() {
-        let own = &model[id];
-        if bytes_of(model, own.parameters.iter().chain(&own.locals)) > limits::MACHINE_BYTES {
-            let name = own.name.clone();
+        let procedure = &model[id];
+        if bytes_of(model, procedure.parameters.iter().chain(&procedure.locals))
+            > limits::MACHINE_BYTES
+        {
+            let name = procedure.name.clone();
             model.log.error(
                 name.span,
                 format!("the variables of `{name}` are past the size limit of 16 MiB"),
@@ -155,8 +157,8 @@ fn captures_of(model: &Model, graph: &CallGraph, owner: Owner) -> BTreeSet<Varia
     {
         arg.visit_variables(&mut |variable| _ = captures.insert(variable));
     }
-    captures.retain(|own| {
-        model[*own].owner != owner && matches!(model[*own].owner, Owner::Procedure(_))
+    captures.retain(|variable| {
+        model[*variable].owner != owner && matches!(model[*variable].owner, Owner::Procedure(_))
     });
     captures
 }
@@ -186,7 +188,7 @@ fn uses(model: &Model, graph: &CallGraph, id: ProcessId) -> (Uses, bool) {
     let mut uses = Uses {
         procedures: graph
             .procedures()
-            .filter(|own| bodies.contains(&Owner::Procedure(*own)))
+            .filter(|procedure| bodies.contains(&Owner::Procedure(*procedure)))
             .collect(),
         clock: !process.timers.is_empty(),
         loops_back: process.outputs.values().any(|to| *to == Some(id)),
@@ -228,7 +230,7 @@ fn uses(model: &Model, graph: &CallGraph, id: ProcessId) -> (Uses, bool) {
     let is_own_sender = |rule: &Rule| {
         rule.signals()
             .iter()
-            .all(|own| model[*own].kind != SignalKind::Declared)
+            .all(|signal| model[*signal].kind != SignalKind::Declared)
     };
     let can_be_own_sender = !process.timers.is_empty() || process.rules.iter().any(is_own_sender);
     if can_be_own_sender && uses.identities.contains(&Identity::Sender) {

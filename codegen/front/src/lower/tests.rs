@@ -17,8 +17,8 @@ fn lowerings_of_add(declarations: &str, actions: &str) -> Vec<usize> {
         .iter()
         .map(|id| &model[*id]);
     called
-        .filter(|own| own.name.is("Add"))
-        .map(|own| own.parameters.len())
+        .filter(|procedure| procedure.name.is("Add"))
+        .map(|procedure| procedure.parameters.len())
         .collect()
 }
 

@@ -10,7 +10,7 @@ const COSTLY: u64 = 1 << 16;
 /// What the loops that are not counted can multiply a procedure's work by.
 const LOOP_FACTOR: u64 = 32;
 /// So does one that makes more calls than this which are not counted.
-const MOST_CALLS: u64 = 4096;
+const MAX_CALLS: u64 = 4096;
 const CALLS_PER_STEP: u64 = 8;
 
 /// A guess at what one run of a procedure takes.
@@ -35,11 +35,12 @@ pub(super) fn count_steps(builder: &mut Builder) {
         for id in group {
             let mut cost = cost_of(builder, &graph.nodes[&Owner::Procedure(*id)], &costs);
             builder.model[*id].circle = is_circle.then_some(number);
-            if is_circle || cost.work > COSTLY || cost.calls > MOST_CALLS {
+            if is_circle || cost.work > COSTLY || cost.calls > MAX_CALLS {
                 let steps = std::mem::take(&mut cost.calls).div_ceil(CALLS_PER_STEP);
                 let steps = steps.try_into().unwrap_or(u32::MAX);
-                let own = &builder.model[*id];
-                builder.model[*id].start = tick(builder, steps, own.start, own.name.span);
+                let procedure = &builder.model[*id];
+                builder.model[*id].start =
+                    tick(builder, steps, procedure.start, procedure.name.span);
             }
             costs[id.0] = cost;
         }

@@ -332,10 +332,10 @@ impl Model {
 
     /// A variable's name among all those of its process.
     pub fn full_name(&self, variable: VariableId) -> String {
-        let own = &self[variable];
-        own.frame.map_or_else(
-            || own.name.text.clone(),
-            |frame| format!("{}_{}", self[frame].name, own.name),
+        let variable = &self[variable];
+        variable.frame.map_or_else(
+            || variable.name.text.clone(),
+            |frame| format!("{}_{}", self[frame].name, variable.name),
         )
     }
 

@@ -83,7 +83,7 @@ impl Model {
         let users = self
             .processes
             .iter()
-            .filter(|own| own.uses.externals.contains(&id));
+            .filter(|process| process.uses.externals.contains(&id));
         let mut keys = users.map(|process| format!("{}.{name}", process.name));
         let qualified = keys.find_map(|key| self.options.renamed(&key));
         qualified.or_else(|| self.options.renamed(&name.text))

@@ -281,9 +281,20 @@ impl Body {
         let mut found = Vec::new();
         for (id, state) in self.state_ids().zip(&self.states) {
             let starts = state.starts.iter().map(|start| &start.transition);
-            let triggered = state.triggers().filter_map(|it| self.transition_of(it));
-            found.extend(starts.chain(triggered).map(|own| (id, &own.statements[..])));
-            found.extend(state.connections.iter().map(|(_, own)| (id, &own[..])));
+            let triggered = state
+                .triggers()
+                .filter_map(|trigger| self.transition_of(trigger));
+            found.extend(
+                starts
+                    .chain(triggered)
+                    .map(|transition| (id, &transition.statements[..])),
+            );
+            found.extend(
+                state
+                    .connections
+                    .iter()
+                    .map(|(_, statements)| (id, &statements[..])),
+            );
         }
         found
     }
@@ -324,7 +335,9 @@ impl Body {
     /// Visits each statement, at any depth.
     pub fn visit_statements<'b>(&'b self, visitor: &mut impl FnMut(&'b Statement)) {
         for (_, statements) in self.transitions() {
-            statements.iter().for_each(|each| each.visit(visitor));
+            statements
+                .iter()
+                .for_each(|statement| statement.visit(visitor));
         }
     }
 
@@ -337,7 +350,10 @@ impl Body {
                 .chain(&state.exit)
                 .for_each(&mut *visitor);
             for trigger in state.triggers() {
-                let targets = trigger.stimuli().iter().flat_map(|own| &own.targets);
+                let targets = trigger
+                    .stimuli()
+                    .iter()
+                    .flat_map(|stimulus| &stimulus.targets);
                 targets
                     .flatten()
                     .chain(trigger.provided())
@@ -359,7 +375,11 @@ impl State {
     }
 
     pub fn connect(&self, point: ExitPoint) -> Option<ConnectId> {
-        let find = |point: ExitPoint| self.exits.iter().find(|(own, _)| *own == point);
+        let find = |point: ExitPoint| {
+            self.exits
+                .iter()
+                .find(|(exit_point, _)| *exit_point == point)
+        };
         find(point)
             .or(find(ExitPoint::Any))
             .map(|(_, connect)| *connect)
@@ -405,7 +425,7 @@ impl Statement {
     pub fn branches(&self) -> impl Iterator<Item = &[Self]> {
         let (answers, body) = match &self.action {
             Action::Decision(decision) => (&decision.answers[..], None),
-            Action::Loop(each) => (&[][..], Some(&each.body[..])),
+            Action::Loop(repeated) => (&[][..], Some(&repeated.body[..])),
             _ => (&[][..], None),
         };
         let answers = answers
@@ -447,7 +467,7 @@ impl Statement {
                     }
                 }
             }
-            Action::Loop(each) => match &each.rounds {
+            Action::Loop(repeated) => match &repeated.rounds {
                 Rounds::Range { start, stop, .. } => [start, stop].into_iter().for_each(visitor),
                 Rounds::Items { items, .. } => visitor(items),
             },

@@ -55,7 +55,7 @@ impl Program {
             self.procedures[id]
                 .callees
                 .iter()
-                .map(|own| own.0)
+                .map(|procedure| procedure.0)
                 .collect()
         };
         let groups = graph::components(self.procedures.len(), callees).into_iter();
@@ -107,16 +107,16 @@ impl Program {
         let exported = self.with_callees(self.exported_procedures(process));
         let may_be_in_one = exported
             .into_iter()
-            .any(|own| body == Owner::Procedure(own));
+            .any(|procedure| body == Owner::Procedure(procedure));
         let waits = |call: &Expr| matches!(call.op, Op::Call(callee) if self.can_wait(callee));
         let all = self[process].exported.iter();
-        let answered = all.filter(|(_, own)| !may_be_in_one || !waits(&own.call));
+        let answered = all.filter(|(_, exported)| !may_be_in_one || !waits(&exported.call));
         answered.map(|(signal, _)| *signal).collect()
     }
 
     /// Whether a procedure, or one that it calls, has states.
     fn can_wait(&self, procedure: ProcedureId) -> bool {
         let mut all = self.with_callees(vec![procedure]).into_iter();
-        all.any(|each| self[each].body.has_states())
+        all.any(|procedure| self[procedure].body.has_states())
     }
 }

@@ -147,11 +147,11 @@ impl Program {
 
     /// How many instances of a process there can be at once.
     pub fn maximum(&self, process: ProcessId, is_created: bool) -> usize {
-        let own = &self[process];
-        match own.declared_maximum {
-            _ if !is_created => own.initial.max(1),
+        let process = &self[process];
+        match process.declared_maximum {
+            _ if !is_created => process.initial.max(1),
             Some(declared) => declared,
-            None => self.options.max_instances.max(own.initial),
+            None => self.options.max_instances.max(process.initial),
         }
     }
 
@@ -173,7 +173,7 @@ impl Program {
         for &from in senders.iter().filter(|_| !self.is_single()) {
             for &to in receivers {
                 let sent = self[from].outputs.keys();
-                let taken = sent.filter(|own| self[to].inputs.contains(own));
+                let taken = sent.filter(|signal| self[to].inputs.contains(signal));
                 hops.extend(taken.map(|&signal| Hop { from, to, signal }));
             }
         }

@@ -42,7 +42,7 @@ pub struct ProcessAgent<'t> {
 
 /// Where in the tree of agents the next ones go.
 #[derive(Default)]
-struct Descent<'t> {
+struct AgentPosition<'t> {
     /// The bodies around, outermost first.
     open: Vec<Container<'t>>,
     blocks: Vec<String>,
@@ -69,10 +69,9 @@ pub(super) fn declare_structure<'t>(resolver: &mut Resolver<'t, '_>, files: &[Co
     for (position, system) in systems.enumerate() {
         resolver.names.system = named(system);
         if position > 0 {
-            resolver.log.error(
-                system.name().span(),
-                "a model has one system, and this is a second",
-            );
+            resolver
+                .log
+                .error(system.name().span(), "a model can have only one system");
         }
     }
     resolver.names.agents.push(Agent {
@@ -80,7 +79,7 @@ pub(super) fn declare_structure<'t>(resolver: &mut Resolver<'t, '_>, files: &[Co
         members: files.iter().flat_map(|file| file.members()).collect(),
         ..Agent::default()
     });
-    let mut descent = Descent::default();
+    let mut descent = AgentPosition::default();
     add_agents(resolver, AgentId(0), ScopeId::ROOT, tops(), &mut descent);
     add_spare_processes(resolver, &descent.used_types);
     for id in 0..resolver.names.agents.len() {
@@ -123,7 +122,7 @@ fn add_agents<'t>(
     parent: AgentId,
     around: ScopeId,
     containers: impl Iterator<Item = Container<'t>>,
-    descent: &mut Descent<'t>,
+    descent: &mut AgentPosition<'t>,
 ) {
     for agent in containers {
         if !agent.kind().is_agent() || agent.is_type() || resolver.remote.holds(agent) {
@@ -147,7 +146,7 @@ fn body_of<'t>(
     resolver: &mut Resolver<'t, '_>,
     scope: ScopeId,
     heading: Container<'t>,
-    descent: &mut Descent<'t>,
+    descent: &mut AgentPosition<'t>,
 ) -> Option<(Container<'t>, Option<ScopeId>)> {
     let Some(name) = heading.type_name() else {
         return Some((heading, None));
@@ -162,7 +161,7 @@ fn add_agent<'t>(
     parent: AgentId,
     around: ScopeId,
     reference: Container<'t>,
-    descent: &mut Descent<'t>,
+    descent: &mut AgentPosition<'t>,
 ) -> Option<()> {
     let heading = definition_of(resolver, around, reference)?;
     let (body, around_type) = body_of(resolver, around, heading, descent)?;
@@ -256,14 +255,14 @@ fn add_spare_processes(resolver: &mut Resolver<'_, '_>, used_types: &HashSet<Def
         );
     }
     for id in resolver.names.scopes.definitions() {
-        let own = &resolver.names[id];
-        let Kind::AgentType(Some(body)) = own.kind else {
+        let declared = &resolver.names[id];
+        let Kind::AgentType(Some(body)) = declared.kind else {
             continue;
         };
         let is_process = body.kind() == ContainerKind::Process && body.type_name().is_none();
-        let name = own.name.clone();
-        let symbol = own.symbol;
-        let outer = own.scope;
+        let name = declared.name.clone();
+        let symbol = declared.symbol;
+        let outer = declared.scope;
         let is_base = bases.contains(&symbol);
         if !is_process
             || used_types.contains(&id)
@@ -289,10 +288,15 @@ fn add_spare_processes(resolver: &mut Resolver<'_, '_>, used_types: &HashSet<Def
 fn declare_process<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, body: Container<'t>) {
     declare_members(resolver, scope, body);
     declare_parameters(resolver, scope, body);
-    let own = body.containers_of(ContainerKind::Procedure);
+    let procedures = body.containers_of(ContainerKind::Procedure);
     // One without a body is called only where an input waits for it.
-    let own = own.filter(|own| resolver.remote.bodyless(own.name().symbol()).is_none());
-    for procedure in own.collect::<Vec<_>>() {
+    let with_body = procedures.filter(|container| {
+        resolver
+            .remote
+            .bodyless(container.name().symbol())
+            .is_none()
+    });
+    for procedure in with_body.collect::<Vec<_>>() {
         declare_call(resolver, scope, named(procedure), procedure.name());
     }
     if !resolver.names.exported.is_empty() {

@@ -45,7 +45,7 @@ fn declare_module<'t>(resolver: &mut Resolver<'t, '_>, module: Module<'t>) -> Sc
     let scope = resolver.names.scopes.open_unit(ScopeId::ASN1);
     resolver.names.scopes.set_inner(id, scope);
     if let Some(first) = resolver.modules.insert(name.symbol(), id) {
-        let message = format!("module `{name}` is defined twice, and imports take the last");
+        let message = format!("module `{name}` is defined twice; imports use the last definition");
         let first = resolver.names[first].name.span;
         resolver
             .log
@@ -153,8 +153,11 @@ fn exported<'t>(
     let mut is_listed = true;
     for _ in 0..limits::NESTING {
         let (module, scope) = find_module(resolver, source)?;
-        let lists_it =
-            |exports: Vec<Name<'_>>| exports.iter().any(|own| own.symbol() == name.symbol());
+        let lists_it = |exports: Vec<Name<'_>>| {
+            exports
+                .iter()
+                .any(|export| export.symbol() == name.symbol())
+        };
         is_listed &= module.exports().is_none_or(lists_it);
         match (
             defined_in(resolver, scope, name),
@@ -176,7 +179,9 @@ fn find_module<'t>(
         .modules
         .get(&name.symbol())
         .map(|id| &resolver.names[*id]);
-    if let Some((Kind::Module(module), Some(scope))) = found.map(|own| (&own.kind, own.inner)) {
+    if let Some((Kind::Module(module), Some(scope))) =
+        found.map(|definition| (&definition.kind, definition.inner))
+    {
         return Ok((*module, scope));
     }
     let mut error = Diagnostic::error(name.span(), format!("unknown module `{name}`"));
@@ -203,8 +208,8 @@ fn defined_in(
     let is_own = |id: &DefinitionId| {
         scopes[*id].scope == module && matches!(scopes[*id].kind, Kind::Assignment(_))
     };
-    let own = scopes.declared(module, name.symbol(), space).filter(is_own);
-    own.min_by_key(|id| scopes[*id].name.text != name.text())
+    let declared = scopes.declared(module, name.symbol(), space).filter(is_own);
+    declared.min_by_key(|id| scopes[*id].name.text != name.text())
 }
 
 /// `Module.name`.
@@ -237,7 +242,7 @@ pub(super) fn resolve_qualified<'t>(
             return broken(resolver, scope, name, error);
         };
         let mut caveat = Diagnostic::warning(error.span, error.message);
-        caveat.related(scopes[other].name.span, "this definition is taken for it");
+        caveat.related(scopes[other].name.span, "this definition is used instead");
         let key = (scopes[scope].unit, name.node().key());
         resolver.names.caveats.insert(key, caveat);
         other

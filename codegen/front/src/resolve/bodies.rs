@@ -125,11 +125,15 @@ impl<'t> Walk<'t, '_, '_> {
                     .declare(level.reach[0], name, Kind::Label, String::new());
                 self.labels.push(name);
             }
-            Mention::Loop(each) => {
+            Mention::Loop(repeated) => {
                 let inner = self.resolver.names.scopes.open(scope);
-                self.resolver
-                    .declare(inner, each.variable(), Kind::LoopVariable, String::new());
-                self.node(inner, each.body().node());
+                self.resolver.declare(
+                    inner,
+                    repeated.variable(),
+                    Kind::LoopVariable,
+                    String::new(),
+                );
+                self.node(inner, repeated.body().node());
             }
             Mention::ProcessAction => self.acts_as_process = true,
             Mention::Qualified(..) => {}

@@ -14,9 +14,9 @@ use crate::syntax::ast::{
 pub struct Texts<'t>(pub(super) Vec<(Container<'t>, ScopeId)>);
 
 impl<'t> Resolution<'t> {
-    pub fn texts(&self, scope: ScopeId, own: Container<'t>) -> Texts<'t> {
+    pub fn texts(&self, scope: ScopeId, container: Container<'t>) -> Texts<'t> {
         let inherited = self.inherited.get(&scope).into_iter().flatten().copied();
-        Texts(inherited.chain([(own, scope)]).collect())
+        Texts(inherited.chain([(container, scope)]).collect())
     }
 }
 
@@ -64,7 +64,7 @@ pub(super) fn find_type<'t>(
 ) -> Option<(DefinitionId, Container<'t>)> {
     let holders = match name.qualifier() {
         Some(qualifier) => qualifiers::holders(resolver, scope, &qualifier),
-        None => resolver.names.scopes.in_sight(scope).collect(),
+        None => resolver.names.scopes.visible_scopes(scope).collect(),
     };
     let (space, noun) = match kind {
         ContainerKind::Procedure => (Space::Procedure, "procedure".to_owned()),
@@ -93,19 +93,19 @@ pub(super) fn find_type<'t>(
 }
 
 /// Opens a scope for each text that `own` inherits. Nothing is declared in its own scope yet.
-fn inherit<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, own: Container<'t>) {
+fn inherit<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, container: Container<'t>) {
     let mut inherited: Vec<(Container<'t>, ScopeId)> = Vec::new();
-    let mut heir = (own, scope);
+    let mut heir = (container, scope);
     while let Some(name) = heir.0.bases().next() {
         if let Some(second) = heir.0.bases().nth(1) {
             resolver
                 .log
-                .error(second.span(), "a type inherits from one other");
+                .error(second.span(), "a type can inherit from only one type");
         }
-        let Some((id, text)) = find_type(resolver, heir.1, name, own.kind()) else {
+        let Some((id, text)) = find_type(resolver, heir.1, name, container.kind()) else {
             break;
         };
-        let mut heirs = inherited.iter().map(|(other, _)| *other).chain([own]);
+        let mut heirs = inherited.iter().map(|(other, _)| *other).chain([container]);
         if heirs.any(|other| other.node().key() == text.node().key())
             || inherited.len() == limits::NESTING
         {
@@ -135,11 +135,11 @@ fn inherit<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, own: Container<'
 pub(super) fn declare_texts<'t>(
     resolver: &mut Resolver<'t, '_>,
     scope: ScopeId,
-    own: Container<'t>,
+    container: Container<'t>,
     mut declare: impl FnMut(&mut Resolver<'t, '_>, ScopeId, Container<'t>),
 ) -> Texts<'t> {
-    inherit(resolver, scope, own);
-    let texts = resolver.names.texts(scope, own);
+    inherit(resolver, scope, container);
+    let texts = resolver.names.texts(scope, container);
     let mut base = None;
     for (text, inside) in &texts.0 {
         if let Some(base) = base.replace(*inside) {

@@ -72,8 +72,8 @@ fn check_closing(resolver: &mut Resolver<'_, '_>, member: Member<'_>) {
 /// The comment of one of several things that a member declares. An only one shares the member's.
 fn comment_of<'t>(part: impl View<'t>, member: Member<'t>, count: usize) -> String {
     match part.comment() {
-        own if own.is_empty() && count == 1 => member.comment(),
-        own => own,
+        comment if comment.is_empty() && count == 1 => member.comment(),
+        comment => comment,
     }
 }
 
@@ -136,11 +136,11 @@ fn declare_member<'t>(
 fn declare_sort<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, sort: SortDefinition<'t>) {
     let id = resolver.declare(scope, sort.name(), Kind::Sort(sort), sort.comment());
     declare_operators(resolver, scope, sort);
-    let own = match sort.body() {
+    let sort_body = match sort.body() {
         SortBody::Extension(_, added) => *added,
         whole => whole,
     };
-    match own {
+    match sort_body {
         SortBody::Literals(literals) => {
             for literal in literals {
                 resolver.declare(scope, literal.name(), Kind::Literal(id), String::new());
@@ -163,7 +163,7 @@ fn declare_operators<'t>(
     let sorts_of = |body: Container<'t>| {
         let operands = body.parameters().into_iter().map(|(_, group)| group.sort());
         operands
-            .chain(body.returns().map(|own| own.sort()))
+            .chain(body.returns().map(|returns| returns.sort()))
             .map(Name::symbol)
     };
     for signature in sort.signatures() {
@@ -227,11 +227,11 @@ fn twin(
         let result = result.map_or(Symbol::NONE, |returns| returns.sort().symbol());
         sorts.chain([result]).collect()
     };
-    let own = signature(procedure);
+    let symbols = signature(procedure);
     let is_alike = |other: Vec<Symbol>| {
-        let results = [own.last(), other.last()];
+        let results = [symbols.last(), other.last()];
         let is_undecided = results.contains(&Some(&Symbol::NONE)) || results[0] == results[1];
-        is_undecided && own[..own.len() - 1] == other[..other.len() - 1]
+        is_undecided && symbols[..symbols.len() - 1] == other[..other.len() - 1]
     };
     let is_twin = |id: &DefinitionId| matches!(resolver.names[*id].kind, Kind::Procedure(other) if is_alike(signature(other)));
     let scopes = &resolver.names.scopes;

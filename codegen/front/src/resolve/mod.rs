@@ -108,8 +108,12 @@ impl Resolution<'_> {
     /// Whether it is a name for certain, or a string that something in sight is declared as, quotes and all.
     pub fn is_name(&self, unit: Unit, name: Name<'_>) -> bool {
         let is_quoted_value = |id: &DefinitionId| {
-            let own = &self[*id];
-            own.is_quoted && matches!(own.space, Space::Value | Space::Literal | Space::Procedure)
+            let definition = &self[*id];
+            definition.is_quoted
+                && matches!(
+                    definition.space,
+                    Space::Value | Space::Literal | Space::Procedure
+                )
         };
         !name.may_be_string() || self.candidates(unit, name).iter().any(is_quoted_value)
     }
@@ -155,9 +159,9 @@ impl Resolution<'_> {
 
     /// Each name's node in each expansion, with the scope that it stands in and its candidates.
     pub fn all_uses(&self) -> impl Iterator<Item = (NodeKey, ScopeId, &[DefinitionId])> {
-        self.uses.iter().map(|((_, node), own)| {
-            let places = own.candidates.start as usize..own.candidates.end as usize;
-            (*node, own.scope, &self.candidates[places])
+        self.uses.iter().map(|((_, node), usage)| {
+            let places = usage.candidates.start as usize..usage.candidates.end as usize;
+            (*node, usage.scope, &self.candidates[places])
         })
     }
 

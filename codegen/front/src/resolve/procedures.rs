@@ -17,7 +17,7 @@ const OF_A_PROCESS: [Word; 5] = [
 ];
 
 /// All procedures of one name in one scope.
-type Namesakes = (ScopeId, Symbol);
+type Overloads = (ScopeId, Symbol);
 
 /// What a procedure's text says, whatever its names turn out to mean. Which procedures are public
 /// functions, and what a machine stores, rest on this, so it must not become more exact.
@@ -25,13 +25,14 @@ type Namesakes = (ScopeId, Symbol);
 pub(super) struct Summary {
     spelled: HashSet<Symbol>,
     /// The procedures around it whose names it spells.
-    callees: Vec<Namesakes>,
+    callees: Vec<Overloads>,
     needs_process: bool,
 }
 
 pub(super) fn resolve_procedure(resolver: &mut Resolver<'_, '_>, id: DefinitionId) {
-    let own = &resolver.names[id];
-    let (Kind::Procedure(procedure), Some(scope)) = (own.kind.clone(), own.inner) else {
+    let definition = &resolver.names[id];
+    let (Kind::Procedure(procedure), Some(scope)) = (definition.kind.clone(), definition.inner)
+    else {
         return;
     };
     let name = procedure.name();
@@ -102,7 +103,7 @@ impl Summary {
                 && visible(word.symbol(), Space::Value).next().is_none()
         };
         self.needs_process |= OF_A_PROCESS.into_iter().any(is_predefined);
-        for scope in names.scopes.in_sight(around) {
+        for scope in names.scopes.visible_scopes(around) {
             let all = spelled.iter().map(|symbol| (scope, *symbol));
             self.callees
                 .extend(all.filter(|namesakes| names.procedures(*namesakes).next().is_some()));
@@ -113,7 +114,7 @@ impl Summary {
 
 /// A procedure needs a process if one does that it calls or holds.
 pub(super) fn spread_needs(names: &mut Resolution<'_>) {
-    let mut callers = HashMap::<Namesakes, Vec<DefinitionId>>::default();
+    let mut callers = HashMap::<Overloads, Vec<DefinitionId>>::default();
     let mut pending = Vec::new();
     for (id, summary) in &names.summaries {
         for callees in &summary.callees {
@@ -122,7 +123,7 @@ pub(super) fn spread_needs(names: &mut Resolution<'_>) {
         pending.extend(summary.needs_process.then_some(*id));
     }
     // A procedure that is inherited is in the scope of each heir too.
-    let mut called_as = HashMap::<DefinitionId, Vec<Namesakes>>::default();
+    let mut called_as = HashMap::<DefinitionId, Vec<Overloads>>::default();
     for namesakes in callers.keys() {
         for id in names.procedures(*namesakes) {
             called_as.entry(id).or_default().push(*namesakes);
@@ -142,31 +143,31 @@ pub(super) fn spread_needs(names: &mut Resolution<'_>) {
 }
 
 impl Resolution<'_> {
-    fn procedures(&self, (scope, symbol): Namesakes) -> impl Iterator<Item = DefinitionId> {
+    fn procedures(&self, (scope, symbol): Overloads) -> impl Iterator<Item = DefinitionId> {
         self.scopes.declared(scope, symbol, Space::Procedure)
     }
 
     pub fn needs_process(&self, procedure: DefinitionId) -> bool {
         self.summaries
             .get(&procedure)
-            .is_some_and(|own| own.needs_process)
+            .is_some_and(|summary| summary.needs_process)
     }
 
     /// Whether a variable of this name is in sight of a procedure, and it or one that it calls
     /// spells the name without having a parameter of it.
     pub fn spells(&self, procedure: DefinitionId, variable: Symbol) -> bool {
-        let mut in_sight = self
+        let mut visible_scopes = self
             .scopes
             .visible(self[procedure].scope, variable, Space::Value);
         let is_parameter = |id: DefinitionId| matches!(self[id].kind, Kind::Parameter(_));
         let mut seen = HashSet::default();
-        let mut pending = Vec::from_iter(in_sight.next().map(|_| procedure));
+        let mut pending = Vec::from_iter(visible_scopes.next().map(|_| procedure));
         while let Some(id) = pending.pop() {
             let Some((summary, inner)) = self.summaries.get(&id).zip(self[id].inner) else {
                 continue;
             };
-            let mut own = self.scopes.declared(inner, variable, Space::Value);
-            if summary.spelled.contains(&variable) && !own.any(is_parameter) {
+            let mut declared = self.scopes.declared(inner, variable, Space::Value);
+            if summary.spelled.contains(&variable) && !declared.any(is_parameter) {
                 return true;
             }
             let callees = summary

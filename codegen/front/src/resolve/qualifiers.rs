@@ -39,7 +39,7 @@ pub(super) fn names_scope(
         return false;
     };
     let mut around = resolver.names.scopes.outward(scope).skip(1);
-    let is_around = |place: &Place<'_>| around.any(|own| is_inside_of(resolver, own, *place));
+    let is_around = |place: &Place<'_>| around.any(|scope| is_inside_of(resolver, scope, *place));
     is_inside_of(resolver, scope, *innermost) && others.iter().rev().all(is_around)
 }
 
@@ -65,11 +65,11 @@ pub(super) fn holders(
         ContainerKind::Package => package.and_then(|id| scopes[*id].inner),
         _ => {
             // Only what lies around can be reached, but for the name of a process in another block.
-            let others = agents.filter(|own| !scopes[*own].is_local());
+            let others = agents.filter(|scope| !scopes[*scope].is_local());
             scopes
                 .outward(from)
                 .chain(others)
-                .find(|own| names_scope(resolver, *own, qualifier))
+                .find(|scope| names_scope(resolver, *scope, qualifier))
         }
     };
     match found {
@@ -78,11 +78,11 @@ pub(super) fn holders(
         Some(scope) => vec![scope],
         None => {
             let message = format!(
-                "no {} `{name}` that fits this qualifier is in sight",
+                "no {} `{name}` that matches this qualifier is visible here",
                 kind.noun()
             );
             resolver.log.error(name.span(), message);
-            scopes.in_sight(from).collect()
+            scopes.visible_scopes(from).collect()
         }
     }
 }
@@ -103,8 +103,9 @@ pub(super) fn check(
         found.is_some_and(|id| scopes.named(*holder, name.symbol()).contains(&id))
     };
     if !holders.iter().any(holds_it) {
-        let message =
-            format!("the `{name}` that can stand here is not declared where this qualifier says");
+        let message = format!(
+            "the `{name}` that fits here is not declared in the scope that this qualifier names"
+        );
         resolver.log.error(name.span(), message);
     }
 }

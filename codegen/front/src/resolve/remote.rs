@@ -136,11 +136,11 @@ pub(super) fn report_unplaced(resolver: &mut Resolver<'_, '_>) {
     let unfound = remote.placed.iter().filter(|(_, is_found)| !is_found);
     for (container, _) in unfound.filter(|(container, _)| !may_be_left_out(container)) {
         let name = container.name();
-        let message = format!("the place that this qualifier names has no reference to `{name}`");
+        let message = format!("the scope that this qualifier names has no reference to `{name}`");
         resolver
             .log
             .error(name.span(), message)
-            .help("only the definition that a reference stands for has a qualifier");
+            .help("only the definition of something `referenced` can have a qualifier");
     }
 }
 
@@ -201,8 +201,9 @@ pub(super) fn definition_of<'t>(
     if container.kind() == ContainerKind::Process
         && let Some((first, _)) = container.parameters().first()
     {
-        let message =
-            format!("a reference has no parameters: those of the definition of `{name}` hold");
+        let message = format!(
+            "a reference cannot have parameters; those in the definition of `{name}` are used"
+        );
         resolver.log.lenient(first.span(), message);
     }
     if found.is_none() && !container.is_exported() {
@@ -210,7 +211,7 @@ pub(super) fn definition_of<'t>(
         resolver.log.error(name.span(), message);
     } else if found.is_none() && !resolver.remote.implemented.contains(&name.symbol()) {
         let message =
-            format!("the exported procedure `{name}` has no body, so a call runs nothing");
+            format!("the exported procedure `{name}` has no body, so calling it does nothing");
         resolver.log.lenient(name.span(), message);
     }
     found

@@ -200,14 +200,15 @@ impl<'t> Scopes<'t> {
 
     /// An earlier definition in the same scope that this one cannot stand beside.
     pub(super) fn clash(&self, id: DefinitionId) -> Option<DefinitionId> {
-        let own = &self[id];
-        if own.space.allows_namesakes() {
+        let definition = &self[id];
+        if definition.space.allows_namesakes() {
             return None;
         }
         // ASN.1 tells letter case apart.
-        let clashes =
-            |other: &DefinitionId| !own.kind.is_asn1() || self[*other].name.text == own.name.text;
-        self.declared(own.scope, own.symbol, own.space)
+        let clashes = |other: &DefinitionId| {
+            !definition.kind.is_asn1() || self[*other].name.text == definition.name.text
+        };
+        self.declared(definition.scope, definition.symbol, definition.space)
             .take(8)
             .find(clashes)
     }
@@ -240,7 +241,7 @@ impl<'t> Scopes<'t> {
     }
 
     /// The scopes whose names can be seen from one, the innermost first.
-    pub(super) fn in_sight(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
+    pub(super) fn visible_scopes(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
         let with_packages = |scope: ScopeId| {
             [scope]
                 .into_iter()
@@ -249,10 +250,10 @@ impl<'t> Scopes<'t> {
         let outermost = [ScopeId::ROOT, ScopeId::ASN1];
         let mut has_seen_root = false;
         let with_root = move |scope: ScopeId| {
-            let own = Some(scope).filter(|outer| !has_seen_root || !outermost.contains(outer));
+            let id = Some(scope).filter(|outer| !has_seen_root || !outermost.contains(outer));
             let goes_to_root = self[scope].sees_root_first && !has_seen_root;
             has_seen_root |= goes_to_root;
-            own.into_iter()
+            id.into_iter()
                 .chain(outermost.into_iter().filter(move |_| goes_to_root))
         };
         self.outward(from)
@@ -267,7 +268,7 @@ impl<'t> Scopes<'t> {
         symbol: Symbol,
         space: Space,
     ) -> impl Iterator<Item = DefinitionId> {
-        self.in_sight(from)
+        self.visible_scopes(from)
             .flat_map(move |scope| self.declared(scope, symbol, space))
     }
 
@@ -278,7 +279,7 @@ impl<'t> Scopes<'t> {
         spaces: &[Space],
     ) -> impl Iterator<Item = DefinitionId> {
         let named = self
-            .in_sight(from)
+            .visible_scopes(from)
             .flat_map(|scope| self[scope].names.values());
         let all = named.flat_map(|meanings| &meanings.definitions).copied();
         all.filter(|id| spaces.contains(&self[*id].space))

@@ -25,7 +25,7 @@ struct Uses {
     states: HashSet<Symbol>,
 }
 
-struct Declarer<'t, 'a, 'r> {
+struct StateDeclarer<'t, 'a, 'r> {
     resolver: &'r mut Resolver<'t, 'a>,
     /// The innermost first.
     levels: Vec<Level<'t>>,
@@ -39,7 +39,7 @@ pub(super) fn declare<'t>(
     scope: ScopeId,
     body: Container<'t>,
 ) -> Vec<Level<'t>> {
-    let mut declarer = Declarer {
+    let mut declarer = StateDeclarer {
         resolver,
         levels: Vec::new(),
         open: Vec::new(),
@@ -62,16 +62,16 @@ impl Uses {
     }
 }
 
-impl<'t> Declarer<'t, '_, '_> {
+impl<'t> StateDeclarer<'t, '_, '_> {
     /// `uses` are those of the text that `own` stands in, if it stands where it is used.
     fn texts(
         &mut self,
         scope: ScopeId,
-        own: Container<'t>,
+        composite: Container<'t>,
         reach: Vec<ScopeId>,
         uses: Option<&Rc<Uses>>,
     ) {
-        let texts = self.resolver.names.texts(scope, own);
+        let texts = self.resolver.names.texts(scope, composite);
         let is_aggregation = texts.is_aggregation();
         let levels = texts.0.into_iter().map(|(container, scope)| Level {
             container,

@@ -41,7 +41,11 @@ fn resolved(files: &[(&str, &str)], word: &str) -> Vec<String> {
             }
         });
     }
-    found.extend(log.diagnostics.iter().map(|each| each.message.clone()));
+    found.extend(
+        log.diagnostics
+            .iter()
+            .map(|diagnostic| diagnostic.message.clone()),
+    );
     found
 }
 
@@ -121,7 +125,7 @@ fn an_asn1_name_leads_to_the_module_that_it_is_from() {
 
 #[test]
 fn a_doubtful_asn1_name_has_a_caveat() {
-    let doubt = "several ASN.1 modules define `Count`, and the first is taken";
+    let doubt = "several ASN.1 modules define `Count`; the first is used";
     assert_eq!(counts("T ::= Count"), ["4 -> 1", doubt]);
 }
 

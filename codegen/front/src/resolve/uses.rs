@@ -6,9 +6,9 @@ use crate::syntax::Node;
 use crate::syntax::ast::{Mention, Name, Role, View};
 
 /// Two are enough to show that a literal is ambiguous; a few more allow for copies of one sort.
-const MOST_LITERALS: usize = 16;
+const MAX_LITERALS: usize = 16;
 /// How many ways of cutting `Sort_field` in two are tried.
-const MOST_CUTS: usize = 16;
+const MAX_CUTS: usize = 16;
 
 /// Resolves the names in a definition that has no transitions.
 pub(super) fn resolve_in<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, node: Node<'t>) {
@@ -41,16 +41,16 @@ pub(super) fn resolve_name<'t>(
 ) {
     let qualified = name
         .qualifier()
-        .map(|own| qualifiers::holders(resolver, scope, &own));
+        .map(|path| qualifiers::holders(resolver, scope, &path));
     let names = &mut resolver.names;
     let key = (names.scopes[scope].unit, name.node().key());
     let mut found = Vec::new();
-    let in_sight = names
+    let visible_scopes = names
         .scopes
-        .in_sight(scope)
+        .visible_scopes(scope)
         .take_while(|_| qualified.is_none());
     let mut is_past_root = false;
-    let holders = in_sight.chain(qualified.iter().flatten().copied());
+    let holders = visible_scopes.chain(qualified.iter().flatten().copied());
     let matters = |holder: &ScopeId| {
         *holder == ScopeId::ASN1 || !names.scopes.named(*holder, name.symbol()).is_empty()
     };
@@ -87,7 +87,7 @@ pub(super) fn resolve_name<'t>(
                 .filter(is_in_sight);
             match space {
                 Space::Procedure | Space::Route => found.extend(here),
-                Space::Literal => found.extend(here.take(MOST_LITERALS.saturating_sub(known))),
+                Space::Literal => found.extend(here.take(MAX_LITERALS.saturating_sub(known))),
                 _ if known > 0 => {}
                 Space::Value if !takes_values => {}
                 _ => {
@@ -110,7 +110,7 @@ pub(super) fn resolve_name<'t>(
         let is_meant = |id: &&DefinitionId| {
             qualified
                 .as_ref()
-                .is_none_or(|own| own.contains(&names.scopes[**id].scope))
+                .is_none_or(|scopes| scopes.contains(&names.scopes[**id].scope))
         };
         found.extend(processes.and_then(|namesakes| namesakes.iter().find(is_meant)));
     }
@@ -129,7 +129,7 @@ pub(super) fn resolve_name<'t>(
     let is_unknown = found.is_empty();
     resolver
         .log
-        .may_expand(found.len() / (2 * MOST_LITERALS), name.span());
+        .may_expand(found.len() / (2 * MAX_LITERALS), name.span());
     names.record(scope, name, found);
     if is_sort_wanted && is_unknown && !name.may_be_string() {
         resolve_compound(resolver, scope, name);
@@ -156,12 +156,12 @@ fn choose(
         return Some((first, None));
     }
     let rank = |id: &DefinitionId| {
-        let own = &scopes[*id];
+        let definition = &scopes[*id];
         let has_use = scopes
             .outward(from)
-            .any(|scope| scopes[scope].modules.contains(&own.scope));
-        let is_at_home = own.scope == holder || has_use;
-        (own.name.text != text, !is_at_home)
+            .any(|scope| scopes[scope].modules.contains(&definition.scope));
+        let is_at_home = definition.scope == holder || has_use;
+        (definition.name.text != text, !is_at_home)
     };
     let mut ranked: Vec<DefinitionId> = here.collect();
     ranked.sort_by_key(rank);
@@ -170,7 +170,7 @@ fn choose(
     let rival = rival.filter(|rival| scopes[**rival].scope != scopes[chosen].scope);
     let is_in_asn1 = !scopes.outward(from).any(|scope| scope == ScopeId::ROOT);
     let caveat = if let Some(rival) = rival {
-        let message = format!("several ASN.1 modules define `{name}`, and the first is taken");
+        let message = format!("several ASN.1 modules define `{name}`; the first is used");
         let mut caveat = Diagnostic::warning(name.span(), message);
         caveat.related(scopes[*rival].name.span, "this is another");
         caveat.help(match is_in_asn1 {
@@ -180,7 +180,7 @@ fn choose(
         Some(caveat)
     } else if is_in_asn1 && holder == ScopeId::ASN1 {
         let mut caveat = Diagnostic::warning(name.span(), format!("`{name}` is not imported here"));
-        caveat.related(scopes[chosen].name.span, "this definition is taken for it");
+        caveat.related(scopes[chosen].name.span, "this definition is used instead");
         Some(caveat)
     } else {
         None
@@ -202,7 +202,7 @@ fn resolve_compound<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, name: N
     };
     let cuts: Vec<_> = text
         .rmatch_indices('_')
-        .take(MOST_CUTS)
+        .take(MAX_CUTS)
         .filter_map(cut)
         .collect();
     if !cuts.is_empty() {

@@ -208,7 +208,7 @@ fn condition(cx: &mut Context<'_, '_>, program: &Program, written: Expression<'_
     let expression = value(cx, written, SortId::BOOLEAN);
     expression.visit(&mut |part| {
         if matches!(part.op, Op::Now | Op::Identity(_) | Op::External(_)) {
-            let message = "a condition reads only `Process = State` and `Process!Variable`";
+            let message = "a condition can refer only to `Process = State` and `Process!Variable`";
             cx.error(part.span, message);
         }
     });

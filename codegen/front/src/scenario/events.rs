@@ -17,7 +17,7 @@ fn candidates<'p>(program: &'p Program, event: Event<'_>) -> Vec<(&'p Named, Sub
         let sent: BTreeSet<&SignalId> = program
             .processes
             .iter()
-            .flat_map(|own| own.outputs.keys())
+            .flat_map(|process| process.outputs.keys())
             .collect();
         let named = |signal: &SignalId| (&program[*signal].name, Subject::Output(*signal));
         return sent.into_iter().map(named).collect();
@@ -38,9 +38,9 @@ fn candidates<'p>(program: &'p Program, event: Event<'_>) -> Vec<(&'p Named, Sub
         .externals
         .iter()
         .enumerate()
-        .filter(|(_, own)| fits(own));
+        .filter(|(_, external)| fits(external));
     fitting
-        .map(|(id, own)| (&own.name, Subject::External(ExternalId(id))))
+        .map(|(id, external)| (&external.name, Subject::External(ExternalId(id))))
         .collect()
 }
 
@@ -57,8 +57,8 @@ pub(super) fn expected(
         None => Vec::new(),
     };
     let mut all = from_anyone(cx, program, event)?;
-    for own in &mut all {
-        own.senders.clone_from(&senders);
+    for expected in &mut all {
+        expected.senders.clone_from(&senders);
     }
     Some(all)
 }
@@ -78,7 +78,7 @@ fn from_anyone(
         return fail(
             cx,
             event.span(),
-            "a `?` line, and no other, has a question, a `:` and the answer",
+            "a `?` line needs a question, a `:` and the answer, and no other line can have an answer",
         );
     }
     let candidates = candidates(program, event);

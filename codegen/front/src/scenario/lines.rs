@@ -12,7 +12,7 @@ use crate::syntax::ast::{Expression, Invocation, Name, View, scenario as ast};
 use crate::types::Context;
 use crate::types::expression::{actuals, constant, operands, require_constant};
 
-const MOST_ERRORS: usize = 20;
+const MAX_ERRORS: usize = 20;
 
 pub(super) fn read(
     cx: &mut Context<'_, '_>,
@@ -25,7 +25,7 @@ pub(super) fn read(
     let mut states = Vec::new();
     let known = cx.log.diagnostics.len() - cx.log.error_count();
     for written in ast::lines(tree) {
-        if cx.log.diagnostics.len() > known + MOST_ERRORS {
+        if cx.log.diagnostics.len() > known + MAX_ERRORS {
             break;
         }
         let span = written.span();
@@ -43,10 +43,7 @@ pub(super) fn read(
                 cx.error(span, "`set` must come before the first event");
             }
             (_, Step::Fault(_)) if !states.is_empty() => {
-                cx.error(
-                    span,
-                    "a run that ends in a `fault` is never quiet, so it has no `state`",
-                );
+                cx.error(span, "a `state` line cannot follow a `fault`");
             }
             _ => {
                 let line = Line {
@@ -151,18 +148,25 @@ pub(super) fn choose<C: Choice, T>(
     candidates: impl IntoIterator<Item = (C, T)>,
 ) -> Option<Vec<T>> {
     let candidates = candidates.into_iter();
-    let (found, others): (Vec<_>, Vec<_>) = candidates.partition(|(own, _)| wanted.is(own.text()));
-    for declaration in found.iter().filter_map(|(own, _)| own.declaration()) {
+    let (found, others): (Vec<_>, Vec<_>) =
+        candidates.partition(|(candidate, _)| wanted.is(candidate.text()));
+    for declaration in found
+        .iter()
+        .filter_map(|(candidate, _)| candidate.declaration())
+    {
         cx.log.note_meaning(wanted.span, declaration.span);
     }
     if found.is_empty() {
-        let offer = |(own, _): &(C, T)| {
-            let plain = || Named::new(own.text(), Span::default());
-            own.declaration().cloned().unwrap_or_else(plain)
+        let offer = |(candidate, _): &(C, T)| {
+            let plain = || Named::new(candidate.text(), Span::default());
+            candidate.declaration().cloned().unwrap_or_else(plain)
         };
         cx.log.note_choices(wanted.span, others.iter().map(offer));
         cx.error(wanted.span, format!("the model has no {noun} `{wanted}`"))
-            .suggest(&wanted.text, others.iter().map(|(own, _)| own.text()));
+            .suggest(
+                &wanted.text,
+                others.iter().map(|(candidate, _)| candidate.text()),
+            );
         return None;
     }
     Some(found.into_iter().map(|(_, item)| item).collect())
@@ -216,7 +220,7 @@ pub(super) fn input_patterns(
     let mut all = Vec::new();
     for line in ast::lines(tree) {
         let ast::Step::Send(invocation, to, None) = line.step() else {
-            cx.error(line.span(), "this is no input");
+            cx.error(line.span(), "this is not an input");
             continue;
         };
         if to.is_some_and(|to| to.serial().is_some() && processes::whole(cx, program, to).is_none())
@@ -264,7 +268,7 @@ fn send(
         let takers: Vec<ProcessId> = found.iter().filter_map(|(_, to)| to.process()).collect();
         cx.error(
             span,
-            format!("several processes take `{name}`: add `to` and one's name"),
+            format!("several processes take `{name}`: add `to` and the name of one"),
         )
         .help(processes::choices(program, &takers));
         return None;
@@ -310,17 +314,17 @@ fn setting(
     };
     for id in meant {
         for (position, parameter) in program[id].parameters.iter().enumerate() {
-            let own = &program[*parameter];
+            let variable = &program[*parameter];
             all.push((
-                &own.name,
-                (Setting::Parameters(vec![(id, position)]), own.sort),
+                &variable.name,
+                (Setting::Parameters(vec![(id, position)]), variable.sort),
             ));
         }
     }
     let mut found =
         choose_named(cx, "external synonym or process parameter", name, all)?.into_iter();
     let (mut setting, sort) = found.next()?;
-    for (other, _) in found.filter(|(_, own)| program.same(*own, sort)) {
+    for (other, _) in found.filter(|(_, id)| program.same(*id, sort)) {
         if let (Setting::Parameters(parameters), Setting::Parameters(more)) = (&mut setting, other)
         {
             parameters.extend(more);

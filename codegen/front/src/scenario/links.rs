@@ -87,7 +87,7 @@ fn release(
     let overtaken = match overtaken {
         None => 0,
         Some(number) if let Ok(count) = number.text().parse() => count,
-        Some(number) => return fail(cx, number.span(), "this is no number of signals"),
+        Some(number) => return fail(cx, number.span(), "expected a number of signals"),
     };
     Some(Release {
         hops,

@@ -180,7 +180,9 @@ impl Pattern {
                         .zip(items.iter())
                         .all(|(part, item)| part.fits(item))
             }
-            (Self::Each(each), Value::Items(items)) => items.iter().all(|item| each.fits(item)),
+            (Self::Each(pattern), Value::Items(items)) => {
+                items.iter().all(|item| pattern.fits(item))
+            }
             (Self::Choice(expected, inner), Value::Choice(which, value)) => {
                 expected == which && inner.fits(value)
             }
@@ -293,8 +295,8 @@ impl<'p> Reader<'p> {
         let mut diagnostics = std::mem::take(&mut self.data.log.diagnostics);
         self.data.log.forget_expansion();
         // What the checker says of a model's values is no concern of a scenario's.
-        diagnostics.retain(|own| !own.is_warning || own.is_typographic());
-        if diagnostics.iter().any(|own| !own.is_warning) {
+        diagnostics.retain(|diagnostic| !diagnostic.is_warning || diagnostic.is_typographic());
+        if diagnostics.iter().any(|diagnostic| !diagnostic.is_warning) {
             return Err(Report::new(Sources(vec![source.clone()]), diagnostics));
         }
         Ok((items.unwrap_or_default(), diagnostics))

@@ -68,10 +68,10 @@ fn of_items(cx: &mut Context<'_, '_>, written: Aggregate<'_>, sort: SortId) -> O
 /// A constant whose strings may be too short for their sorts, as one that was never set is.
 fn any_size(cx: &mut Context<'_, '_>, written: Expression<'_>, sort: SortId) -> Option<Value> {
     let mut relaxed: Vec<(SortId, List)> = Vec::new();
-    for (position, own) in cx.program.sorts.iter_mut().enumerate() {
-        if let Kind::List(list) = &mut own.kind
-            && list.min > own.initial.items().len()
-            && own.origin != Origin::Internal
+    for (position, sort) in cx.program.sorts.iter_mut().enumerate() {
+        if let Kind::List(list) = &mut sort.kind
+            && list.min > sort.initial.items().len()
+            && sort.origin != Origin::Internal
             && list.flavour != Flavour::Bits
         {
             relaxed.push((SortId(position), *list));

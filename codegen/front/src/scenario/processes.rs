@@ -40,7 +40,7 @@ pub(super) fn among(
     if found.is_empty() {
         cx.error(
             written.span,
-            format!("the model has no {noun} `{name}` where this qualifier says"),
+            format!("the model has no {noun} `{name}` in the scope that this qualifier names"),
         )
         .help(choices(program, &named));
         return None;

@@ -105,7 +105,10 @@ fn candidates(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> 
     let mut candidates = match (program.kind(sort), program.bounds(sort)) {
         (Kind::Enum(literals), _) => return (0..literals.len() as i128).map(Value::Int).collect(),
         (Kind::Opaque, _) => return [1, 2, 3].map(Value::Int).into(),
-        (Kind::Character, _) => "12a".chars().map(|it| Value::Int(it as i128)).collect(),
+        (Kind::Character, _) => "12a"
+            .chars()
+            .map(|character| Value::Int(character as i128))
+            .collect(),
         (_, Some((min, max))) if max.saturating_sub(min) < MOST as i128 => {
             (min..=max).map(Value::Int).collect()
         }

@@ -29,10 +29,13 @@ pub(super) fn named(
     let procedures = program
         .procedures
         .iter()
-        .filter(|own| own.process == Some(id));
+        .filter(|procedure| procedure.process == Some(id));
     let stopped = Named::new(STOPPED, Default::default());
     let mut names = vec![(&stopped, &stopped)];
-    for body in procedures.map(|own| &own.body).chain([&program[id].body]) {
+    for body in procedures
+        .map(|procedure| &procedure.body)
+        .chain([&program[id].body])
+    {
         names.extend(waiting_states(body));
     }
     let noun = format!("state of {} named", program[id].name);
@@ -45,12 +48,12 @@ fn waiting_states(body: &Body) -> Vec<(&Named, &Named)> {
     let mut found = Vec::new();
     for state in body
         .state_ids()
-        .filter(|own| body[*own].kind != StateKind::Composite)
+        .filter(|state| body[*state].kind != StateKind::Composite)
     {
-        let around = || body.outward(state).filter(|own| *own != StateId::BODY);
-        if !around().any(|own| body.is_part(own)) {
+        let around = || body.outward(state).filter(|state| *state != StateId::BODY);
+        if !around().any(|state| body.is_part(state)) {
             let name = &body[state].name;
-            found.extend(around().map(|own| (&body[own].name, name)));
+            found.extend(around().map(|state| (&body[state].name, name)));
         }
     }
     found

@@ -110,10 +110,10 @@ impl<'a> Builder<'a> {
             .iter()
             .filter(|_| scanned.reading.language != Language::Asn1);
         for node in self.quoted_names.iter().chain(may_be_names) {
-            let own = &mut self.nodes[*node as usize];
-            let quoted = &text[own.start as usize..own.end as usize];
-            if own.rule == Rule::name || !quoted.starts_with(is_double_quote) {
-                own.symbol = self.symbols.intern(&unquoted_name(quoted));
+            let stored = &mut self.nodes[*node as usize];
+            let quoted = &text[stored.start as usize..stored.end as usize];
+            if stored.rule == Rule::name || !quoted.starts_with(is_double_quote) {
+                stored.symbol = self.symbols.intern(&unquoted_name(quoted));
             }
         }
         let mut tree = Tree {

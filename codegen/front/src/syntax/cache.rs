@@ -51,12 +51,12 @@ impl TreeCache {
     ) -> Option<Tree> {
         let known = self.0.remove(&source.path);
         let parsed = known
-            .filter(|own| own.is_of(source, file, log.is_strict))
+            .filter(|parsed| parsed.is_of(source, file, log.is_strict))
             .unwrap_or_else(|| Parsed::new(source, file, log.is_strict));
         log.diagnostics.extend_from_slice(&parsed.diagnostics);
         let renumber = symbols.merge(&parsed.symbols);
         let mut tree = parsed.tree.clone();
-        for node in tree.iter_mut().flat_map(|own| &mut own.nodes) {
+        for node in tree.iter_mut().flat_map(|tree| &mut tree.nodes) {
             node.symbol = renumber(node.symbol);
         }
         self.0.insert(source.path.clone(), parsed);

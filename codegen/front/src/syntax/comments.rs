@@ -64,7 +64,8 @@ impl Tree {
         let next = comments.partition_point(|comment| comment.start < span.end);
         let after = *comments.get(next)?;
         let mut gap = self.text[span.end as usize..after.start as usize].chars();
-        gap.all(|each| " \t,;".contains(each)).then_some(after)
+        gap.all(|character| " \t,;".contains(character))
+            .then_some(after)
     }
 }
 

@@ -87,7 +87,9 @@ pub(super) fn is_word(character: char) -> bool {
 /// The word or the character at a place.
 pub(super) fn token_at(text: &str, at: usize) -> Range<usize> {
     let rest = &text[at..];
-    let word = rest.find(|each| !is_word(each)).unwrap_or(rest.len());
+    let word = rest
+        .find(|character| !is_word(character))
+        .unwrap_or(rest.len());
     let character = rest.chars().next().map_or(0, char::len_utf8);
     at..at + word.max(character)
 }

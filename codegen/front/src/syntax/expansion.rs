@@ -26,7 +26,7 @@ pub(crate) fn expand(written: &[Source], selected: &Selected, is_strict: bool) -
     let (mut warnings, mut errors): (Vec<_>, Vec<_>) = of_macros
         .diagnostics
         .into_iter()
-        .partition(|each| each.is_warning);
+        .partition(|diagnostic| diagnostic.is_warning);
     for warning in &mut warnings {
         warning.span = sources.of(warning.span).place_of_written(warning.span);
     }

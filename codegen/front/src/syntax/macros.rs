@@ -10,9 +10,9 @@ use crate::source::{Source, Span};
 use std::ops::Range;
 use std::rc::Rc;
 
-const MOST_DEPTH: usize = 16;
+const MAX_DEPTH: usize = 16;
 /// Of all that a model's macros expand to.
-const MOST_BYTES: usize = 1 << 22;
+const MAX_BYTES: usize = 1 << 22;
 
 struct Macro {
     name: String,
@@ -206,9 +206,9 @@ impl Expander {
         };
         if let Some(error) = outline.error(call) {
             return Err(placed(error, passage));
-        } else if depth == MOST_DEPTH {
+        } else if depth == MAX_DEPTH {
             return Err(refuse(format!(
-                "macro `{name}` calls itself, or is past the limit of {MOST_DEPTH} calls in each other"
+                "macro `{name}` calls itself, or is past the limit of {MAX_DEPTH} nested calls"
             )));
         }
         let whole = passage.origin(call.bytes.clone());
@@ -272,7 +272,7 @@ impl Expander {
                 }
             }
             self.bytes += parts.iter().map(|part| part.text.len() + 1).sum::<usize>() + 1;
-            if self.bytes > MOST_BYTES {
+            if self.bytes > MAX_BYTES {
                 return Err("the macros are past the limit of 4 MiB of expanded text".into());
             }
             let is_joined = body.len() > 1 && body.pop_if(|last| last.is("%")).is_some();
@@ -346,7 +346,7 @@ fn check_definition(outline: &Outline<'_>, start: &Piece, end: &Piece, log: &mut
         let parameter = outline.name(bytes.clone());
         if !parameters.insert(parameter.to_lowercase()) {
             let message = format!(
-                "`{name}` has a parameter `{parameter}` already, so this one stands for nothing"
+                "`{name}` has a parameter `{parameter}` already, so this one is never used"
             );
             log.warn(outline.span(bytes.clone()), message);
         }

@@ -89,7 +89,8 @@ pub fn parse_as_written(source: &Source, file: u32, is_strict: bool) -> Result<T
 /// Whether a file holds nothing but comments and white space.
 pub fn is_blank(source: &Source) -> bool {
     let visible = source.visible_text();
-    let text = visible.trim_start_matches(|own: char| own.is_whitespace() || own == '\u{feff}');
+    let text = visible
+        .trim_start_matches(|character: char| character.is_whitespace() || character == '\u{feff}');
     if text.starts_with(char::is_alphabetic) {
         return false;
     }
@@ -101,7 +102,7 @@ pub fn is_blank(source: &Source) -> bool {
         },
         ..Reading::default()
     };
-    Scanned::new(text, 0, reading).is_ok_and(|own| own.blanked.trim().is_empty())
+    Scanned::new(text, 0, reading).is_ok_and(|scanned| scanned.blanked.trim().is_empty())
 }
 
 fn parse_sdl(
@@ -198,7 +199,7 @@ fn parse_lines(rule: Rule, source: &Source, symbols: &mut Symbols, log: &mut Log
         let indent = line.len() - line.trim_start().len();
         let part = start + indent..start + line.trim_end().len();
         start += line.len();
-        if part.is_empty() || log.diagnostics.len() > recover::MOST_ERRORS {
+        if part.is_empty() || log.diagnostics.len() > recover::MAX_ERRORS {
             continue;
         }
         let offset = part.start;

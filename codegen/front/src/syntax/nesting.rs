@@ -23,7 +23,7 @@ const CLOSERS: [&str; 12] = [
 ];
 
 /// In tokens, and more than any expression within the nesting limit has outside its brackets.
-const LONGEST_CHAIN: usize = 64 * limits::NESTING;
+const MAX_CHAIN_LENGTH: usize = 64 * limits::NESTING;
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     let message = format!("this is past the nesting limit of {}", limits::NESTING);
@@ -75,7 +75,7 @@ impl Nesting {
     pub fn take(&mut self, token: &str) -> bool {
         self.follow_depth(token);
         let is_shallow = self.depth + self.links <= limits::NESTING;
-        is_shallow && (!self.is_sdl || self.follow_chain(token) <= LONGEST_CHAIN)
+        is_shallow && (!self.is_sdl || self.follow_chain(token) <= MAX_CHAIN_LENGTH)
     }
 
     pub fn end_chains(&mut self) {

@@ -4,7 +4,7 @@
 //! Its block comments nest, which surprises those who write a `/*` inside one.
 
 use super::ast::asn1;
-use super::scan::{Language, Loose, Reading};
+use super::scan::{Language, LenientComments, Reading};
 use super::{Rule, Tree, scan_file};
 use crate::Diagnostic;
 use crate::ids::HashSet;
@@ -19,7 +19,7 @@ pub(super) fn parse_asn1(
     symbols: &mut Symbols,
     is_strict: bool,
 ) -> Parsed {
-    let mut parse = |has_flat_comments: bool, loose_comments: Loose| {
+    let mut parse = |has_flat_comments: bool, loose_comments: LenientComments| {
         let reading = Reading {
             language: Language::Asn1,
             has_escapes: !is_strict,
@@ -31,13 +31,13 @@ pub(super) fn parse_asn1(
         let pair = scanned.pair(&source.text, Rule::asn_file, 0..source.text.len())?;
         scanned.tree(&source.text, pair, symbols)
     };
-    let mut best = parse(false, Loose::default());
+    let mut best = parse(false, LenientComments::default());
     if is_strict {
         return best;
     }
     for is_flat in [false, true] {
         if is_flat && best.is_err() {
-            best = better(best, parse(is_flat, Loose::default()));
+            best = better(best, parse(is_flat, LenientComments::default()));
         }
         if is_flat
             && best
@@ -46,7 +46,7 @@ pub(super) fn parse_asn1(
         {
             break;
         }
-        for loose in loosenings(&best) {
+        for loose in lenient_readings(&best) {
             if unread(&best) > 0 {
                 best = better(best, parse(is_flat, loose));
             }
@@ -99,16 +99,16 @@ fn unread(parsed: &Parsed) -> usize {
 }
 
 /// The comments to try as whole lines, the fewest first. Others keep their standard meaning.
-fn loosenings(parsed: &Parsed) -> Vec<Loose> {
+fn lenient_readings(parsed: &Parsed) -> Vec<LenientComments> {
     let Ok(tree) = parsed else {
-        return vec![Loose::All];
+        return vec![LenientComments::All];
     };
     let opaque = opaque(tree);
     let precedes_opaque_text = |comment: &&Span| {
         let rest = tree.scanned.blanked[comment.end as usize..].trim_start();
         let next = (tree.text.len() - rest.len()) as u32;
         let position = opaque.partition_point(|definition| definition.end <= next);
-        opaque.get(position).is_some_and(|own| own.start <= next)
+        opaque.get(position).is_some_and(|span| span.start <= next)
     };
     let cut = &tree.scanned.cut_comments;
     let suspects: Vec<&Span> = cut.iter().filter(precedes_opaque_text).collect();
@@ -120,5 +120,5 @@ fn loosenings(parsed: &Parsed) -> Vec<Loose> {
     ];
     choices.dedup();
     choices.retain(|starts| !starts.is_empty());
-    choices.into_iter().map(Loose::At).collect()
+    choices.into_iter().map(LenientComments::At).collect()
 }

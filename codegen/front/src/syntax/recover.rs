@@ -8,9 +8,9 @@ use crate::Diagnostic;
 use crate::source::Span;
 
 /// How many syntax errors of one file are reported.
-pub(super) const MOST_ERRORS: usize = 20;
+pub(super) const MAX_ERRORS: usize = 20;
 /// Past an error, the scan's count of nesting can be wrong. So many more openings fit the stack anyway.
-const MOST_OPENINGS: usize = 2000;
+const MAX_OPENINGS: usize = 2000;
 
 /// These stand only inside something else.
 const INNER_KEYWORDS: [&str; 16] = [
@@ -49,9 +49,9 @@ pub(super) fn parse(
 }
 
 fn safe_end(blanked: &str, from: usize) -> usize {
-    let words = blanked[from..].split(|each| !is_word(each));
+    let words = blanked[from..].split(|character| !is_word(character));
     let mut openings = words.filter(|word| nesting::opens(word));
-    match openings.nth(MOST_OPENINGS) {
+    match openings.nth(MAX_OPENINGS) {
         Some(word) => word.as_ptr().addr() - blanked.as_ptr().addr(),
         None => blanked.len(),
     }
@@ -61,10 +61,10 @@ fn safe_end(blanked: &str, from: usize) -> usize {
 pub(super) fn errors(tree: &Tree, first: Diagnostic) -> Vec<Diagnostic> {
     let mut errors = vec![first];
     let mut damages = Vec::new();
-    find_damages(tree.root(), &mut damages);
+    find_error_nodes(tree.root(), &mut damages);
     let is_cut_short = tree.root().has(Rule::skipped);
     let mut last_damage = None;
-    for (parent, damage) in damages.into_iter().take(50 * MOST_ERRORS) {
+    for (parent, damage) in damages.into_iter().take(50 * MAX_ERRORS) {
         let is_only_damage = last_damage.is_none_or(|start| start < parent.span().start);
         last_damage = Some(damage.span().start);
         let error = match (damage.rule(), closer(parent, damage)) {
@@ -81,7 +81,7 @@ pub(super) fn errors(tree: &Tree, first: Diagnostic) -> Vec<Diagnostic> {
             between.is_some_and(|between| between.contains(';'))
         };
         errors.extend(error.filter(is_apart));
-        if errors.len() == MOST_ERRORS {
+        if errors.len() == MAX_ERRORS {
             break;
         }
     }
@@ -89,13 +89,13 @@ pub(super) fn errors(tree: &Tree, first: Diagnostic) -> Vec<Diagnostic> {
 }
 
 /// Each node that recovery made, with its parent, in the order of the text.
-fn find_damages<'t>(parent: Node<'t>, damages: &mut Vec<(Node<'t>, Node<'t>)>) {
+fn find_error_nodes<'t>(parent: Node<'t>, damages: &mut Vec<(Node<'t>, Node<'t>)>) {
     use Rule::*;
     for child in parent.children() {
         if matches!(child.rule(), broken | broken_sort | missing | misplaced) {
             damages.push((parent, child));
         }
-        find_damages(child, damages);
+        find_error_nodes(child, damages);
     }
 }
 

@@ -23,18 +23,18 @@ pub(super) struct Reading {
     pub is_as_written: bool,
     /// An ASN.1 block comment ends at the first `*/`.
     pub has_flat_comments: bool,
-    pub loose_comments: Loose,
+    pub loose_comments: LenientComments,
 }
 
 /// The ASN.1 comments that run to the end of their line, past a second `--`.
 #[derive(Clone, Debug)]
-pub(super) enum Loose {
+pub(super) enum LenientComments {
     /// By where they start, in order.
     At(Vec<u32>),
     All,
 }
 
-impl Default for Loose {
+impl Default for LenientComments {
     fn default() -> Self {
         Self::At(Vec::new())
     }
@@ -135,7 +135,7 @@ impl Scanned {
         if rest[2..length - 2].contains("/*") {
             let message = "ASN.1 comments nest, and this one has a `/*` that is never closed";
             let mut warning = Diagnostic::warning(self.next(2), message);
-            warning.help("it is taken to end at the first `*/`");
+            warning.help("it is read as ending at the first `*/`");
             self.warnings.push(warning);
         }
         Some(length)
@@ -154,15 +154,15 @@ impl Scanned {
         }
         let span = self.next(length);
         let is_loose = match &self.reading.loose_comments {
-            Loose::At(starts) => starts.binary_search(&span.start).is_ok(),
-            Loose::All => true,
+            LenientComments::At(starts) => starts.binary_search(&span.start).is_ok(),
+            LenientComments::All => true,
         };
         if !is_loose {
             self.cut_comments.push(span);
             return length;
         }
         let message =
-            "in ASN.1 a second `--` ends a comment, but this one is taken to fill its line";
+            "in ASN.1 a second `--` ends a comment, but this one is read to the end of its line";
         let mut warning = Diagnostic::warning(span, message);
         warning.help("remove the second `--`");
         self.warnings.push(warning);
@@ -180,17 +180,21 @@ impl Scanned {
 
     /// It ends at the next quote of its kind, curly or not, that is no apostrophe inside a word.
     fn curly_string(&mut self, rest: &str, opening: char) -> Result<(), Diagnostic> {
-        let is_quote = |own: char| matches!(own, '"' | '\'') || is_curly_quote(own);
-        let closes = |(at, own): &(usize, char)| {
-            let word = &rest[token_at(rest, at + own.len_utf8())];
+        let is_quote =
+            |character: char| matches!(character, '"' | '\'') || is_curly_quote(character);
+        let closes = |(at, character): &(usize, char)| {
+            let word = &rest[token_at(rest, at + character.len_utf8())];
             let is_in_word = word.starts_with(is_word) && !["b", "B", "h", "H"].contains(&word);
-            is_double_quote(*own) == is_double_quote(opening) && !is_in_word
+            is_double_quote(*character) == is_double_quote(opening) && !is_in_word
         };
         let inside = match self.reading.language {
             Language::Scenario => &rest[..line_length(rest)],
             _ => rest,
         };
-        let mut quotes = inside.char_indices().skip(1).filter(|own| is_quote(own.1));
+        let mut quotes = inside
+            .char_indices()
+            .skip(1)
+            .filter(|index| is_quote(index.1));
         let (at, closing) = quotes
             .find(closes)
             .ok_or_else(|| self.unclosed(rest, "string"))?;
@@ -215,8 +219,7 @@ impl Scanned {
                 _ if self.reading.has_escapes && escapes(&bytes[at..], bytes[0]) => {
                     let start = self.blanked.len() + at;
                     let span = Span::new(self.file, start..start + 2);
-                    let message =
-                        "the standard has no backslash escapes, but this is taken for one";
+                    let message = "the standard has no backslash escapes, but this is read as one";
                     let mut warning = Diagnostic::warning(span, message);
                     warning.help(format!("write the quote twice: {quote}{quote}"));
                     self.warnings.push(warning);

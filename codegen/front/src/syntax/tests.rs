@@ -5,9 +5,9 @@ fn parsed(name: &str, text: &str, is_strict: bool) -> (Option<Tree>, Vec<String>
     let source = Source::new(name, text);
     let mut log = Log::new(is_strict);
     let tree = parse(&source, 0, &mut Symbols::default(), &mut log);
-    let show = |each: &Diagnostic| {
-        let line = source.line(each.span.start);
-        format!("{line}: {}: {}", each.severity(), each.message)
+    let show = |diagnostic: &Diagnostic| {
+        let line = source.line(diagnostic.span.start);
+        format!("{line}: {}: {}", diagnostic.severity(), diagnostic.message)
     };
     (tree, log.diagnostics.iter().map(show).collect())
 }
@@ -127,7 +127,7 @@ fn recovery_cannot_nest_without_bound() {
         "decision a; (1): task fi fi;".repeat(100_000)
     );
     let errors = crate::limits::with_deep_stack(|| errors(&text));
-    assert_eq!(errors.len(), recover::MOST_ERRORS);
+    assert_eq!(errors.len(), recover::MAX_ERRORS);
 }
 
 fn with_value(value: &str, test: impl Fn(ast::Expression<'_>)) {
@@ -178,8 +178,8 @@ fn assignments(text: &str, is_strict: bool) -> (Vec<String>, Vec<String>) {
     let modules = tree.iter().flat_map(asn1::modules);
     let read = modules
         .flat_map(asn1::Module::assignments)
-        .filter(|each| each.ty().is_some());
-    let written = read.map(|each| each.node().tree().written(each.span()));
+        .filter(|assignment| assignment.ty().is_some());
+    let written = read.map(|assignment| assignment.node().tree().written(assignment.span()));
     (written.collect(), said)
 }
 
@@ -222,7 +222,11 @@ fn a_misplaced_curly_quote_is_marked_whole() {
         } else {
             parse(&source, 0, &mut Symbols::default(), &mut log);
         }
-        let error = log.diagnostics.iter().find(|own| !own.is_warning).unwrap();
+        let error = log
+            .diagnostics
+            .iter()
+            .find(|diagnostic| !diagnostic.is_warning)
+            .unwrap();
         let marked = error.span.start as usize..error.span.end as usize;
         assert_eq!(source.text.get(marked), Some(quote));
     }

@@ -287,11 +287,11 @@ fn refusal(span: Span, word: &str, construct: &str, instead: &str) -> Diagnostic
 /// For a name that nothing declares, if the standard gives it a meaning.
 pub(crate) fn unsupported_word(noun: &str, name: Name<'_>) -> Option<Diagnostic> {
     let word = name.text();
-    let is_it = |[own, words, ..]: &[&str; 4]| {
-        *own == noun
+    let is_it = |[construct, words, ..]: &[&str; 4]| {
+        *construct == noun
             && words
                 .split(' ')
-                .any(|each| each.eq_ignore_ascii_case(&word))
+                .any(|keyword| keyword.eq_ignore_ascii_case(&word))
     };
     let [_, _, construct, instead] = WORDS.into_iter().find(is_it)?;
     let is_in_sdl = name.node().tree().sdl_file().is_some();
@@ -324,17 +324,17 @@ pub(super) fn unsupported(text: &str, file: u32, token: Range<usize>) -> Option<
 fn by_shape(text: &str, token: Range<usize>) -> Option<(Range<usize>, &'static Construct)> {
     let mut at = text[..token.start].rfind(';').map_or(0, |end| end + 1);
     let mut tokens = Vec::new();
-    while let Some(gap) = text[at..].find(|own: char| !own.is_whitespace()) {
+    while let Some(gap) = text[at..].find(|character: char| !character.is_whitespace()) {
         let next = tokens.push_mut(token_at(text, at + gap));
         at = next.end;
         if &text[next.clone()] == ";" || next.start > token.end + 80 {
             break;
         }
     }
-    let fits = |(wanted, own): (&str, &Range<usize>)| match wanted {
-        "_" => text[own.clone()].starts_with(is_word),
-        "#" => text[own.clone()].starts_with(|first: char| first.is_ascii_digit()),
-        _ => text[own.clone()].eq_ignore_ascii_case(wanted),
+    let fits = |(wanted, range): (&str, &Range<usize>)| match wanted {
+        "_" => text[range.clone()].starts_with(is_word),
+        "#" => text[range.clone()].starts_with(|first: char| first.is_ascii_digit()),
+        _ => text[range.clone()].eq_ignore_ascii_case(wanted),
     };
     let place_of = |shape: &str| {
         let parts: Vec<&str> = shape.trim_start_matches("^ ").split(' ').collect();
@@ -347,15 +347,19 @@ fn by_shape(text: &str, token: Range<usize>) -> Option<(Range<usize>, &'static C
         let run = runs.find(|run| parts.iter().copied().zip(*run).all(fits))?;
         Some(run[0].start..run[run.len() - 1].end)
     };
-    let found =
-        |own: &'static Construct| Some((own.shapes.iter().copied().find_map(place_of)?, own));
+    let found = |construct: &'static Construct| {
+        Some((
+            construct.shapes.iter().copied().find_map(place_of)?,
+            construct,
+        ))
+    };
     UNSUPPORTED.iter().find_map(found)
 }
 
 /// A keyword that we refuse in the statement up to the token, and what it belongs to.
 fn by_keyword(text: &str, token: Range<usize>) -> Option<(Range<usize>, &'static Construct)> {
     let from = text[..token.start].rfind(';').map_or(0, |end| end + 1);
-    let words = text[from..token.end].split(|each| !is_word(each));
+    let words = text[from..token.end].split(|character| !is_word(character));
     let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
     let is_modified =
         |word: &str| ["dcl", "input", "start", "save"].contains(&&*word.to_lowercase());
@@ -366,10 +370,10 @@ fn by_keyword(text: &str, token: Range<usize>) -> Option<(Range<usize>, &'static
         let has_word = |keywords: &str| {
             keywords
                 .split(' ')
-                .any(|own| own.eq_ignore_ascii_case(word))
+                .any(|known| known.eq_ignore_ascii_case(word))
         };
         let mut listed = UNSUPPORTED.iter().filter(|_| opens || fails);
-        let construct = listed.find(|own| has_word(own.keywords))?;
+        let construct = listed.find(|construct| has_word(construct.keywords))?;
         let start = word.as_ptr().addr() - text.as_ptr().addr();
         Some((start..start + word.len(), construct))
     })

@@ -270,7 +270,7 @@ fn define_call(cx: &mut Context<'_, '_>, name: Named, procedure: DefinitionId) -
     let signal = add_signal(
         cx,
         name,
-        given.map(|own| own.sort).collect(),
+        given.map(|parameter| parameter.sort).collect(),
         SignalKind::Call,
     );
     cx.declarations.called.insert(signal, procedure);
@@ -338,7 +338,7 @@ fn define_external(cx: &mut Context<'_, '_>, id: DefinitionId) -> ExternalId {
     let procedures::Signature { parameters, result } = procedures::signature(cx, id);
     let sorts: Vec<SortId> = parameters
         .iter()
-        .map(|own| own.sort)
+        .map(|parameter| parameter.sort)
         .chain(result)
         .collect();
     // Each process of a type declares it anew.

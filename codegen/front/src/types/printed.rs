@@ -7,7 +7,7 @@ use crate::naming::{Case, cased, is_plain, is_state_number};
 use crate::program::{Body, Named, SignalKind, SortId};
 
 /// With more, each undeclared signal is compared with only so many others.
-const MOST_COMPARED: usize = 500;
+const MAX_COMPARED: usize = 500;
 
 /// These would be taken for markup in Rust's docs.
 const MARKUP: [char; 9] = ['`', '<', '>', '[', ']', '\\', '|', '{', '}'];
@@ -16,29 +16,29 @@ fn states_of(body: &Body) -> Vec<Named> {
     body.states
         .iter()
         .skip(1)
-        .map(|own| own.name.clone())
+        .map(|state| state.name.clone())
         .collect()
 }
 
 pub(super) fn check(cx: &mut Context<'_, '_>) {
     let is_named = |kind: SignalKind| matches!(kind, SignalKind::Declared | SignalKind::Timer);
-    let signals = cx.signals.iter().filter(|own| is_named(own.kind));
-    let signals: Vec<Named> = signals.map(|own| own.name.clone()).collect();
+    let signals = cx.signals.iter().filter(|signal| is_named(signal.kind));
+    let signals: Vec<Named> = signals.map(|signal| signal.name.clone()).collect();
     let program = &cx.program;
     let has_printed = |body: &&Body| {
         body.states
             .iter()
             .skip(1)
-            .any(|own| !is_plain(&own.name.text))
+            .any(|state| !is_plain(&state.name.text))
     };
-    let of_processes = program.processes.iter().map(|own| &own.body);
-    let bodies = of_processes.chain(program.procedures.iter().map(|own| &own.body));
+    let of_processes = program.processes.iter().map(|process| &process.body);
+    let bodies = of_processes.chain(program.procedures.iter().map(|procedure| &procedure.body));
     let mut groups: Vec<Vec<Named>> = bodies.filter(has_printed).map(states_of).collect();
     groups.push(
         program
             .processes
             .iter()
-            .map(|own| own.name.clone())
+            .map(|process| process.name.clone())
             .collect(),
     );
     for names in groups.iter().chain([&signals]) {
@@ -85,7 +85,7 @@ fn check_characters(cx: &mut Context<'_, '_>) {
 }
 
 fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
-    if names.iter().all(|own| is_plain(&own.text)) {
+    if names.iter().all(|name| is_plain(&name.text)) {
         return;
     }
     let mut firsts = HashMap::<String, &Named>::default();
@@ -94,14 +94,14 @@ fn check_rust_names(cx: &mut Context<'_, '_>, names: &[Named]) {
         let first = *firsts.entry(rust_name.clone()).or_insert(name);
         let are_plain = is_plain(&first.text) && is_plain(&name.text);
         // `5.1` and `51` are meant as they stand, so the later gets a number in Rust.
-        let are_numbers = [first, name].iter().all(|each| is_state_number(&each.text));
+        let are_numbers = [first, name].iter().all(|name| is_state_number(&name.text));
         if !are_numbers && !first.is(&name.text) && !are_plain {
             cx.error(
                 name.span,
                 format!("'{first}' and '{name}' are both `{rust_name}` in Rust"),
             )
             .related(first.span, "the other")
-            .help("spell them alike if they are one, and otherwise reword one");
+            .help("spell them alike if they are the same thing, and otherwise rename one");
         }
     }
 }
@@ -123,23 +123,23 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
     let compared = signals.iter().take(if undeclared.is_empty() {
         0
     } else {
-        MOST_COMPARED
+        MAX_COMPARED
     });
     let spelt: Vec<(&Named, Vec<char>)> =
         compared.map(|signal| (signal, letters(signal))).collect();
-    for (name, own) in spelt
+    for (name, characters) in spelt
         .iter()
-        .filter(|(own, _)| undeclared.contains(&own.span))
+        .filter(|(name, _)| undeclared.contains(&name.span))
     {
         let is_earlier =
             |other: &Named| other.span < name.span || !undeclared.contains(&other.span);
         if let Some((other, _)) = spelt
             .iter()
-            .find(|(other, text)| is_slip(own, text) && is_earlier(other))
+            .find(|(other, text)| is_slip(characters, text) && is_earlier(other))
         {
             cx.warn(
                 name.span,
-                format!("'{name}' is one slip away from '{other}'"),
+                format!("'{name}' looks like a misspelling of '{other}'"),
             )
             .related(other.span, "the other")
             .help("if it is another signal, declare it");

@@ -93,14 +93,14 @@ fn instance(cx: &mut Context<'_, '_>, id: DefinitionId, caller: Option<ProcessId
     let enclosing = around
         .procedure
         .and_then(|outer| cx.procedures.instances.get(&(outer, process)));
-    let own = Procedure {
+    let typed = Procedure {
         name: definition.name.clone(),
         process,
         enclosing: enclosing.copied(),
         is_public: is_free || syntax_of(cx, id).is_some_and(Container::is_exported),
         ..Procedure::default()
     };
-    cx.program.procedures.push(own);
+    cx.program.procedures.push(typed);
     cx.procedures.instances.insert((id, process), procedure);
     cx.procedures.called.insert(id);
     cx.procedures.pending.push_back((procedure, id));

@@ -52,8 +52,8 @@ fn process_of(cx: &mut Context<'_, '_>, heading: &ProcessAgent<'_>) -> Process {
         let number = constant(cx, written?, SortId::NATURAL)?;
         Some(number.int() as usize)
     };
-    let initial = number(heading.instances.and_then(|own| own.initial())).unwrap_or(1);
-    let declared_maximum = number(heading.instances.and_then(|own| own.maximum()));
+    let initial = number(heading.instances.and_then(|instances| instances.initial())).unwrap_or(1);
+    let declared_maximum = number(heading.instances.and_then(|instances| instances.maximum()));
     if let Some((instances, maximum)) = heading.instances.zip(declared_maximum)
         && maximum < initial.max(1)
     {
@@ -113,7 +113,8 @@ fn declare(cx: &mut Context<'_, '_>, process: ProcessId, agent: &Agent<'_>) -> L
         for member in &names.scopes[agent.scope].members {
             if let Kind::Parameter(_) = names[*member].kind {
                 let mut variables = locals.variables.iter().copied();
-                let variable = variables.find(|own| cx[*own].name.span == names[*member].name.span);
+                let variable =
+                    variables.find(|variable| cx[*variable].name.span == names[*member].name.span);
                 cx[process].parameters.extend(variable);
             }
         }
@@ -158,14 +159,17 @@ fn check_body<'t>(
 /// The process of this name that is nearest to the one being typed.
 pub(super) fn find(cx: &Context<'_, '_>, name: Name<'_>) -> Option<ProcessId> {
     let first = cx.find(name, crate::resolve::Space::Agent)?;
-    let own_blocks = cx.here.process.map_or(&[][..], |own| &cx[own].blocks);
+    let own_blocks = cx
+        .here
+        .process
+        .map_or(&[][..], |process| &cx[process].blocks);
     let shared_blocks = |process: &ProcessId| {
         let blocks = cx
             .program
             .processes
             .get(process.0)
             .into_iter()
-            .flat_map(|own| &own.blocks);
+            .flat_map(|process| &process.blocks);
         blocks.zip(own_blocks).take_while(|(a, b)| a == b).count()
     };
     let process_of = |id: &DefinitionId| match cx.names[*id].kind {

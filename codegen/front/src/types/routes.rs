@@ -82,7 +82,7 @@ fn wire(cx: &mut Context<'_, '_>, id: AgentId) -> Wiring {
             Definition::Channel(channel) => {
                 wiring
                     .paths
-                    .extend(channel.paths().map(|each| path(cx, channel, each)));
+                    .extend(channel.paths().map(|file| path(cx, channel, file)));
             }
             Definition::Connect(connect) => {
                 let outer = connect.outer().map(Name::symbol).collect();
@@ -157,7 +157,7 @@ pub(super) fn route(cx: &mut Context<'_, '_>) {
         .program
         .processes
         .iter()
-        .map(|own| own.inputs.clone())
+        .map(|process| process.inputs.clone())
         .collect();
     let errors = cx.log.error_count();
     let mut agents = Vec::new();
@@ -180,7 +180,7 @@ pub(super) fn route(cx: &mut Context<'_, '_>) {
                     .map(|child| agents[child.0].process)
             };
             agents[id].needs_two_takers =
-                processes().all(|own| own.is_some()) && processes().is_sorted();
+                processes().all(|process| process.is_some()) && processes().is_sorted();
         }
     }
     index_takers(&mut agents, &named);
@@ -209,7 +209,7 @@ pub(super) fn route(cx: &mut Context<'_, '_>) {
         for to in &receivers {
             network.link(cx, Some(site.process), *to, site.signal);
         }
-        for way in ways.iter().filter(|own| receivers.contains(&own.to)) {
+        for way in ways.iter().filter(|way| receivers.contains(&way.to)) {
             network
                 .passed
                 .entry((Some(site.process), way.to))
@@ -252,7 +252,7 @@ fn links(cx: &Context<'_, '_>, network: Network) -> Vec<Link> {
     let members = cx.names.agents.iter().flat_map(|agent| &agent.members);
     for member in members.filter(|_| cx.options.with_sheets) {
         if let Definition::Channel(channel) = member.definition() {
-            spellings.extend(channel.name().map(|own| (own.symbol(), own.to_string())));
+            spellings.extend(channel.name().map(|name| (name.symbol(), name.to_string())));
         }
     }
     let link = |((from, to), signals): (_, BTreeSet<SignalId>)| {
@@ -262,7 +262,7 @@ fn links(cx: &Context<'_, '_>, network: Network) -> Vec<Link> {
             to,
             signals: signals.into_iter().collect(),
             channels: passed
-                .filter_map(|own| spellings.get(own).cloned())
+                .filter_map(|symbol| spellings.get(symbol).cloned())
                 .collect(),
         }
     };
@@ -307,7 +307,7 @@ fn ways_from(
     } else {
         Vec::new()
     };
-    let itself = Some(process).filter(|own| network.named[own.0].contains(&signal));
+    let itself = Some(process).filter(|process| network.named[process.0].contains(&signal));
     let usual = ends_of(network, &ways, signal)
         .first()
         .copied()
@@ -378,7 +378,7 @@ fn open_to_environment(cx: &mut Context<'_, '_>, network: &mut Network) {
             SignalKind::Timer => continue,
             SignalKind::Spontaneous | SignalKind::Call => cx
                 .process_ids()
-                .filter(|own| network.named[own.0].contains(&signal))
+                .filter(|process| network.named[process.0].contains(&signal))
                 .collect(),
             SignalKind::Declared => {
                 let ways = network
@@ -403,7 +403,7 @@ fn open_to_environment(cx: &mut Context<'_, '_>, network: &mut Network) {
             let is_alone = cx.program.processes.len() == 1;
             receivers.extend(
                 cx.process_ids()
-                    .filter(|own| is_alone || cx.routing.with_asterisk.contains(own)),
+                    .filter(|process| is_alone || cx.routing.with_asterisk.contains(process)),
             );
         }
         for process in receivers {

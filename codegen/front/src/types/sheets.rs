@@ -73,7 +73,7 @@ fn macro_sheet(definition: MacroDefinition<'_>, parent: Option<usize>) -> Sheet 
     );
     let opening = definition
         .transition()
-        .map(|own| followed_by(vec![inlet.clone()], own));
+        .map(|transition| followed_by(vec![inlet.clone()], transition));
     let mut flows = Vec::from_iter(opening.filter(|flow| flow.len() > 1));
     let branches: Vec<Flow> = definition.triggers().map(triggered).collect();
     if !branches.is_empty() {
@@ -206,17 +206,19 @@ fn followed_by(mut flow: Flow, transition: Transition<'_>) -> Flow {
 }
 
 fn step(step: Step<'_>) -> Symbol {
-    let mut own = symbol(Shape::Task, String::new(), step.comment(), step.span());
-    if let StepForm::Loop(each) = step.form() {
-        own.shape = Shape::Loop;
-        own.text = each.caption();
-        own.target = target(Some(each.variable()));
-        own.branches.push(followed_by(Vec::new(), each.body()));
+    let mut symbol = symbol(Shape::Task, String::new(), step.comment(), step.span());
+    if let StepForm::Loop(repeated) = step.form() {
+        symbol.shape = Shape::Loop;
+        symbol.text = repeated.caption();
+        symbol.target = target(Some(repeated.variable()));
+        symbol
+            .branches
+            .push(followed_by(Vec::new(), repeated.body()));
     } else {
-        own.text = step.caption();
-        own.target = target(first_callee(step.node()));
+        symbol.text = step.caption();
+        symbol.target = target(first_callee(step.node()));
     }
-    own
+    symbol
 }
 
 fn action_symbol(statement: Statement<'_>, action: Action<'_>) -> Symbol {
@@ -236,17 +238,17 @@ fn action_symbol(statement: Statement<'_>, action: Action<'_>) -> Symbol {
         Action::Label(name) => (Shape::Label, name.text().into_owned()),
         Action::Decision(_) => (Shape::Decision, statement.caption()),
     };
-    let mut own = symbol(shape, text, statement.comment(), statement.span());
-    own.target = target(match action {
+    let mut symbol = symbol(shape, text, statement.comment(), statement.span());
+    symbol.target = target(match action {
         Action::Label(name) | Action::Join(name) | Action::NextState(Next::Named(name, _)) => {
             Some(name)
         }
         _ => first_callee(statement.node()),
     });
     if let Action::Decision(decision) = action {
-        own.branches = decision.answers().map(answered).collect();
+        symbol.branches = decision.answers().map(answered).collect();
     }
-    own
+    symbol
 }
 
 fn answered(answer: Answer<'_>) -> Flow {

@@ -11,7 +11,7 @@ fn check(files: &[(&str, &str)], is_strict: bool) -> Result<Program, Vec<String>
         Err(report) => Err(report
             .diagnostics
             .into_iter()
-            .map(|each| each.message)
+            .map(|diagnostic| diagnostic.message)
             .collect()),
     }
 }
@@ -42,7 +42,7 @@ fn enumerations_are_numbered_as_in_x680() {
                 let numbers: Vec<i64> = program
                     .literals(sort)
                     .iter()
-                    .map(|own| own.number)
+                    .map(|literal| literal.number)
                     .collect();
                 assert_eq!(numbers, expected, "{literals}");
             },
@@ -59,7 +59,7 @@ fn components_of_takes_both_roots_and_no_addition() {
         let names: Vec<&str> = program
             .fields(sort)
             .iter()
-            .map(|own| own.name.text.as_str())
+            .map(|field| field.name.text.as_str())
             .collect();
         assert_eq!(names, ["a", "d", "e"]);
     });
@@ -113,7 +113,11 @@ fn a_procedure_that_needs_a_process_is_typed_for_each() {
         process A; start; call Greet; call Idle; stop; endprocess;
         process B; start; call Greet; call Idle; stop; endprocess;",
     );
-    let processes: Vec<_> = program.procedures.iter().map(|own| own.process).collect();
+    let processes: Vec<_> = program
+        .procedures
+        .iter()
+        .map(|procedure| procedure.process)
+        .collect();
     assert_eq!(processes, [Some(ProcessId(0)), None, Some(ProcessId(1))]);
 }
 

@@ -1,4 +1,4 @@
-//! Lays SDL out. Only white space and the letter case of keywords change.
+//! The formatter. It changes only white space and the letter case of keywords.
 
 mod printer;
 #[cfg(test)]
@@ -9,7 +9,7 @@ use sdlgen_front::syntax::ast::TokenKind;
 use sdlgen_front::syntax::{self, Tree};
 use sdlgen_front::{Diagnostic, Report, files, limits};
 
-/// A file's text in the house style. ASN.1, and a file that holds only comments, stay as they are.
+/// Formats a file's text. ASN.1, and a file that holds only comments, are returned unchanged.
 pub fn format_text(path: &str, text: &str, is_strict: bool) -> Result<String, Report> {
     let source = Source::new(path, text);
     if source.is_asn1() || syntax::is_blank(&source) {
@@ -18,7 +18,8 @@ pub fn format_text(path: &str, text: &str, is_strict: bool) -> Result<String, Re
     let formatted = limits::with_deep_stack(|| {
         let tree = syntax::parse_as_written(&source, 0, is_strict)?;
         let formatted = printer::print(&tree, &source.text, text);
-        // A string's end can depend on what follows it, where a backslash may be an escape.
+        // Checks that the tokens are unchanged: with backslash escapes, where a string ends can depend on the
+        // layout after it.
         let again = syntax::parse_as_written(&Source::new(path, &formatted), 0, is_strict);
         match again.is_ok_and(|again| contents(&again) == contents(&tree)) {
             true => Ok(formatted),
@@ -30,7 +31,7 @@ pub fn format_text(path: &str, text: &str, is_strict: bool) -> Result<String, Re
     formatted.map_err(|error| Report::new(Sources(vec![source]), vec![*error]))
 }
 
-/// The same for a file's bytes, in their own encoding.
+/// Formats a file's bytes, keeping their encoding.
 pub fn format_bytes(path: &str, bytes: &[u8], is_strict: bool) -> Result<Vec<u8>, Report> {
     let text = files::decode(bytes);
     let formatted = format_text(path, &text, is_strict)?;

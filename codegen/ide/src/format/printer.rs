@@ -7,14 +7,15 @@ use sdlgen_front::syntax::Tree;
 use sdlgen_front::syntax::ast::{Gap, Token, TokenKind};
 
 const INDENT: &str = "  ";
-/// An action shares the line of its heading, if the line is no longer than this.
+/// An action stays on the line of its heading if that line is at most this long.
 const SHORT_LINE: usize = 100;
 const LONG_LINE: usize = 120;
 
-/// The file as it was given. The tree's text has plain line ends and spaces, which tokens must not get.
+/// The file's original text. Tokens are copied from it, because the tree's text has normalised line ends and
+/// spaces.
 struct Original<'t> {
     text: &'t str,
-    /// For each offset in the tree's text.
+    /// The offset in the original of each offset in the tree's text.
     offsets: Vec<u32>,
     line_end: &'static str,
 }
@@ -34,7 +35,7 @@ impl<'t> Original<'t> {
         let first_break = text.find(['\r', '\n']).map_or("", |at| &text[at..]);
         let mut line_ends = ["\r\n", "\r"].into_iter();
         let line_end = line_ends
-            .find(|own| first_break.starts_with(own))
+            .find(|end| first_break.starts_with(end))
             .unwrap_or("\n");
         Self {
             text,
@@ -44,11 +45,12 @@ impl<'t> Original<'t> {
     }
 
     fn of(&self, span: Span) -> &'t str {
-        let [start, end] = [span.start, span.end].map(|own| self.offsets[own as usize] as usize);
+        let [start, end] =
+            [span.start, span.end].map(|offset| self.offsets[offset as usize] as usize);
         &self.text[start..end]
     }
 
-    /// A byte order mark, and the mark that DOS ends a file with.
+    /// The byte order mark at the start and the DOS end-of-file mark at the end, if present.
     fn margins(&self) -> [&'t str; 2] {
         let end = self.offsets[self.offsets.len() - 1];
         [
@@ -61,15 +63,15 @@ impl<'t> Original<'t> {
 struct Printer<'t> {
     plain: &'t str,
     original: Original<'t>,
-    /// Those that are still to come.
+    /// The comments that are not written yet.
     comments: &'t [Span],
     out: String,
     /// How far the tree's text has been written.
     done: usize,
     column: usize,
-    /// Of the line that is being written.
+    /// The indentation of the current line.
     depth: usize,
-    /// Whether that line goes on with a statement of the line above.
+    /// Whether the current line continues a statement from the line above.
     is_wrapped: bool,
     /// Where in the tree's text the last line break fell.
     last_break: usize,
@@ -121,7 +123,7 @@ impl Printer<'_> {
         self.column += 1;
     }
 
-    /// Begins a line for what stands at an offset. Of the empty lines before that, one stays.
+    /// Starts a new line for the token at an offset, keeping at most one empty line before it.
     fn line(&mut self, offset: u32, depth: usize) {
         if !self.out.is_empty() {
             let count = self.breaks_before(offset).clamp(1, 2);
@@ -133,14 +135,14 @@ impl Printer<'_> {
         self.last_break = offset as usize;
     }
 
-    /// Gives whether the last of them began its line, if there are any.
+    /// Writes the comments before an offset. If there are any, returns whether the last one started its line.
     fn comments_before(&mut self, offset: usize, depth: usize) -> Option<bool> {
         let mut leads_line = None;
         while let [comment, later @ ..] = self.comments
             && (comment.start as usize) < offset
         {
             self.comments = later;
-            // Text that the grammar passes over has brought its comments along.
+            // This comment lay inside text that the grammar skips, and was written with it.
             if (comment.start as usize) < self.done {
                 continue;
             }
@@ -155,7 +157,7 @@ impl Printer<'_> {
         leads_line
     }
 
-    /// Whether the writer has broken the line between two tokens, where that stays.
+    /// Whether the source has a line break between two tokens that the formatter keeps.
     fn is_broken(&self, end: usize, next: &Token) -> bool {
         let is_separator = matches!(&self.plain[next.span.range()], ";" | ",");
         !is_separator && self.plain[end..next.span.start as usize].contains('\n')
@@ -173,15 +175,15 @@ impl Printer<'_> {
     }
 
     fn is_short(&self, tokens: &[Token], end: u32) -> bool {
-        let whole = || tokens.iter().take_while(move |own| own.span.end <= end);
+        let whole = || tokens.iter().take_while(move |token| token.span.end <= end);
         let mut pairs = whole().zip(whole().skip(1));
         !self.is_wrapped
-            && self.comments.first().is_none_or(|own| own.start >= end)
+            && self.comments.first().is_none_or(|span| span.start >= end)
             && self.fit(whole(), SHORT_LINE)
             && !pairs.any(|(left, right)| self.is_broken(left.span.end as usize, right))
     }
 
-    /// Whether all up to the next place for a break fits the line.
+    /// Whether the tokens up to the next possible line break fit on the current line.
     fn has_room(&self, tokens: &[Token]) -> bool {
         let stays = |(left, right): &(&Token, &Token)| {
             matches!(right.gap, Gap::Tight | Gap::Space)
@@ -202,7 +204,7 @@ impl Printer<'_> {
         }
     }
 
-    /// Writes the first of these.
+    /// Writes the first of these tokens.
     fn token(&mut self, tokens: &[Token]) {
         let token = &tokens[0];
         let start = token.span.start;

@@ -1,8 +1,8 @@
 use super::*;
 
 fn formatted(text: &str) -> String {
-    let once =
-        format_text("a.sdl", text, false).unwrap_or_else(|own| panic!("{}", own.render(false)));
+    let once = format_text("a.sdl", text, false)
+        .unwrap_or_else(|report| panic!("{}", report.render(false)));
     assert_eq!(format_text("a.sdl", &once, false).unwrap(), once);
     once
 }
@@ -96,7 +96,7 @@ fn each_encoding_stays() {
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     type Encoding<'e> = &'e dyn Fn(&str) -> Vec<u8>;
     let encodings: [Encoding<'_>; 4] = [
-        &|text| text.chars().map(|own| own as u8).collect(),
+        &|text| text.chars().map(|character| character as u8).collect(),
         &|text| format!("\u{feff}{text}").into_bytes(),
         &|text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
         &|text| utf16(text, u16::to_be_bytes),

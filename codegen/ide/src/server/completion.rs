@@ -16,7 +16,7 @@ use sdlgen_front::syntax::ast::Usage;
 use sdlgen_front::{files, syntax};
 use std::collections::HashSet;
 
-/// What may be missing after the marker and its brackets.
+/// Endings to try after the cursor marker and its closing brackets, so that an unfinished line parses.
 const ENDINGS: [&str; 6] = ["", ";", " := 0;", ":", " then 0 else 0 fi;", " else 0 fi;"];
 const SCENARIO_ENDINGS: [&str; 4] = ["", " = 0", " : 0", " from a to a"];
 const KEYWORDS: &str = "task output nextstate decision else enddecision call set reset create join return stop input save \
@@ -30,14 +30,14 @@ fn is_word(character: char) -> bool {
 }
 
 /// The text around the name that is being typed.
-struct Gap<'t> {
+struct CursorContext<'t> {
     path: &'t str,
     before: &'t str,
     after: &'t str,
     is_scenario: bool,
 }
 
-impl<'t> Gap<'t> {
+impl<'t> CursorContext<'t> {
     fn at(source: &'t Source, offset: usize) -> Self {
         let (before, after) = source.text.split_at(offset);
         let line = &before[source.line_start(offset as u32)..];
@@ -48,7 +48,7 @@ impl<'t> Gap<'t> {
             let head = before[..*at].trim_end().to_lowercase();
             ["input", "output", "save", "state", ">", "<"]
                 .iter()
-                .any(|own| head.ends_with(own))
+                .any(|ending| head.ends_with(ending))
         };
         let (before, after) = match quote.filter(heads_name) {
             Some(at) => (&before[..at], after.strip_prefix('\'').unwrap_or(after)),
@@ -71,7 +71,7 @@ impl<'t> Gap<'t> {
         self.before.rsplit(end).next().unwrap_or_default()
     }
 
-    /// What closes the brackets that are open in the statement.
+    /// The closing brackets for those that are open in the statement.
     fn closers(&self) -> String {
         let statement = self.statement();
         let mut open = Vec::new();
@@ -87,7 +87,7 @@ impl<'t> Gap<'t> {
         open.into_iter().rev().collect()
     }
 
-    /// The file with the marker, as it is and then with its line finished in each way.
+    /// The texts to try: the file with the marker at the cursor, first unchanged and then with each ending.
     fn attempts(&self) -> impl Iterator<Item = String> {
         let later_lines = self.after.find('\n').map_or("", |at| &self.after[at..]);
         let endings = if self.is_scenario {
@@ -123,8 +123,8 @@ impl<'t> Gap<'t> {
         let tree = parse(&source, &mut Symbols::default(), &mut Log::default())?;
         let mut names = tree.occurrences().into_iter();
         names
-            .find(|own| own.name.text() == MARKER)
-            .map(|own| own.usage)
+            .find(|occurrence| occurrence.name.text() == MARKER)
+            .map(|occurrence| occurrence.usage)
     }
 
     fn begins_statement(&self) -> bool {
@@ -165,18 +165,18 @@ fn item(analysis: &analysis::Analysis, choice: &Choice, source: &Source) -> Comp
     };
     CompletionItem {
         label,
-        kind: Some(item_kind(entry.map_or(choice.kind, |own| own.kind))),
+        kind: Some(item_kind(entry.map_or(choice.kind, |entry| entry.kind))),
         detail: entry
-            .map(|own| own.detail.clone())
-            .filter(|own| !own.is_empty()),
+            .map(|entry| entry.detail.clone())
+            .filter(|text| !text.is_empty()),
         documentation: Some(name.doc.clone())
-            .filter(|own| !own.is_empty())
+            .filter(|text| !text.is_empty())
             .map(Documentation::String),
         ..CompletionItem::default()
     }
 }
 
-fn keywords(gap: &Gap<'_>) -> Vec<CompletionItem> {
+fn keywords(gap: &CursorContext<'_>) -> Vec<CompletionItem> {
     let words = if gap.is_scenario {
         SCENARIO_KEYWORDS
     } else {
@@ -198,7 +198,7 @@ pub(super) fn complete(
     let path = positions::path_of(&place.text_document.uri);
     let source = Source::new(path.to_string_lossy(), &workspace.text(&path)?);
     let offset = positions::offset(&source, place.position);
-    let gap = Gap::at(&source, offset as usize);
+    let gap = CursorContext::at(&source, offset as usize);
     let subject = workspace.subjects(&path).into_iter().next()?;
     let is_telling = |usage: Usage| gap.is_scenario || usage != Usage::Other;
     let marked = gap
@@ -214,14 +214,14 @@ pub(super) fn complete(
                 .choices
                 .iter()
                 .flatten()
-                .map(|own| item(&analysis, own, &source)),
+                .map(|choice| item(&analysis, choice, &source)),
         );
     }
     if items.is_empty() && gap.begins_statement() && !source.is_asn1() {
         items = keywords(&gap);
     }
     let mut seen = HashSet::new();
-    items.retain(|own| seen.insert(own.label.to_lowercase()));
+    items.retain(|item| seen.insert(item.label.to_lowercase()));
     let start = positions::position(&source, gap.before.len() as u32);
     let closing_quote = usize::from(source.text[gap.before.len()..].starts_with('\''));
     let end = (offset as usize + closing_quote).min(source.text.len() - gap.after.len());

@@ -11,10 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// An editor gains nothing from more.
-const MOST_IN_A_FILE: usize = 500;
+/// More diagnostics than this would only slow an editor down.
+const MAX_IN_A_FILE: usize = 500;
 
-/// The files that the client has been told something of.
+/// The files for which diagnostics have been published.
 #[derive(Default)]
 pub(super) struct Published(BTreeMap<PathBuf, Uri>);
 
@@ -23,9 +23,9 @@ type Found = BTreeMap<PathBuf, Vec<Diagnostic>>;
 fn converted(
     workspace: &Workspace,
     sources: &Sources,
-    own: &sdlgen_front::Diagnostic,
+    diagnostic: &sdlgen_front::Diagnostic,
 ) -> Diagnostic {
-    let related = own.related.as_deref().and_then(|(span, label)| {
+    let related = diagnostic.related.as_deref().and_then(|(span, label)| {
         let source = sources.of(*span);
         let location = Location::new(
             workspace.uri(source.path.as_ref())?,
@@ -36,13 +36,13 @@ fn converted(
             message: label.clone(),
         }])
     });
-    let lines = [&own.message]
+    let lines = [&diagnostic.message]
         .into_iter()
-        .chain(&own.label)
-        .chain(&own.help);
+        .chain(&diagnostic.label)
+        .chain(&diagnostic.help);
     Diagnostic {
-        range: positions::range(sources.of(own.span), own.span),
-        severity: Some(if own.is_warning {
+        range: positions::range(sources.of(diagnostic.span), diagnostic.span),
+        severity: Some(if diagnostic.is_warning {
             DiagnosticSeverity::WARNING
         } else {
             DiagnosticSeverity::ERROR
@@ -60,11 +60,11 @@ fn add(
     sources: &Sources,
     all: &[sdlgen_front::Diagnostic],
 ) {
-    for own in all {
-        let path = Path::new(&sources.of(own.span).path);
+    for reported in all {
+        let path = Path::new(&sources.of(reported.span).path);
         let known = found.entry(path.into()).or_default();
-        if known.len() < MOST_IN_A_FILE && !path.as_os_str().is_empty() {
-            let diagnostic = converted(workspace, sources, own);
+        if known.len() < MAX_IN_A_FILE && !path.as_os_str().is_empty() {
+            let diagnostic = converted(workspace, sources, reported);
             // Several models may share the file.
             if !known.contains(&diagnostic) {
                 known.push(diagnostic);
@@ -75,10 +75,10 @@ fn add(
 
 fn find_all(workspace: &mut Workspace) -> Found {
     let open: Vec<PathBuf> = workspace.documents.keys().cloned().collect();
-    let mut found: Found = open.iter().map(|own| (own.clone(), Vec::new())).collect();
+    let mut found: Found = open.iter().map(|path| (path.clone(), Vec::new())).collect();
     let mut models = Vec::new();
-    for (model, _) in open.iter().filter_map(|own| workspace.model_of(own)) {
-        if !models.iter().any(|own| Rc::ptr_eq(own, &model)) {
+    for (model, _) in open.iter().filter_map(|path| workspace.model_of(path)) {
+        if !models.iter().any(|checked| Rc::ptr_eq(checked, &model)) {
             models.push(model);
         }
     }
@@ -90,20 +90,23 @@ fn find_all(workspace: &mut Workspace) -> Found {
             &model.analysis.diagnostics,
         );
     }
-    let saved = open.iter().filter(|own| own.is_absolute());
+    let saved = open.iter().filter(|path| path.is_absolute());
     let project_files: BTreeSet<PathBuf> =
-        saved.flat_map(|own| project::files_above(own)).collect();
+        saved.flat_map(|path| project::files_above(path)).collect();
     for file in project_files {
         if let Err(Failure::Model(report)) = project::read(&file, &workspace.unsaved) {
             add(&mut found, workspace, &report.sources, &report.diagnostics);
         }
     }
-    found.retain(|path, own| !own.is_empty() || workspace.documents.contains_key(path));
+    found.retain(|path, diagnostics| {
+        !diagnostics.is_empty() || workspace.documents.contains_key(path)
+    });
     found
 }
 
 impl Published {
-    /// For each open file, each that has diagnostics, and each that had.
+    /// The diagnostics to publish: for each open file, each file with diagnostics, and each whose diagnostics
+    /// are now gone.
     pub fn update(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
         let mut stale = std::mem::take(&mut self.0);
         let mut updates = Vec::new();
@@ -111,7 +114,10 @@ impl Published {
             let Some(uri) = workspace.uri(&path) else {
                 continue;
             };
-            let version = workspace.documents.get(&path).map(|own| own.version);
+            let version = workspace
+                .documents
+                .get(&path)
+                .map(|document| document.version);
             stale.remove(&path);
             self.0.insert(path, uri.clone());
             updates.push(PublishDiagnosticsParams::new(uri, diagnostics, version));
@@ -124,26 +130,28 @@ impl Published {
 }
 
 /// The edit that a diagnostic suggests.
-fn fix(sources: &Sources, own: &sdlgen_front::Diagnostic) -> Option<TextEdit> {
-    let source = sources.of(own.span);
-    let meant = own.replacement()?;
-    let mut span = own.span;
+fn fix(sources: &Sources, diagnostic: &sdlgen_front::Diagnostic) -> Option<TextEdit> {
+    let source = sources.of(diagnostic.span);
+    let meant = diagnostic.replacement()?;
+    let mut span = diagnostic.span;
     let written = sources.text(span);
-    let is_word = |each: char| each.is_alphanumeric() || each == '_';
+    let is_word = |character: char| character.is_alphanumeric() || character == '_';
     let text = match meant {
-        // The closing quote is to be mended too.
+        // Replacing only the opening quote would leave the closing one wrong.
         "'" => return None,
-        _ if own.is_typographic() || source.path.ends_with(project::FILE_NAME) => meant.to_owned(),
+        _ if diagnostic.is_typographic() || source.path.ends_with(project::FILE_NAME) => {
+            meant.to_owned()
+        }
         _ if source.is_asn1() => meant.replace('_', "-"),
         _ if written.starts_with('\'') || !is_plain(meant) && meant.parse::<u64>().is_err() => {
             sdlgen_front::data::quoted(meant)
         }
-        // It stands at the end of the line before the misspelt word.
+        // The span is empty and lies at the end of the previous line, so look for the misspelt word after it.
         _ if written.is_empty() => {
             let rest = &source.text[span.start as usize..];
             let start = rest.find(is_word)?;
             let length = rest[start..]
-                .find(|each| !is_word(each))
+                .find(|character| !is_word(character))
                 .unwrap_or(rest.len() - start);
             let start = span.start as usize + start;
             span = Span::new(span.file, start..start + length);
@@ -162,9 +170,9 @@ pub(super) fn quick_fixes(
     let uri = asked.text_document.uri;
     let (model, file) = workspace.model_of(&positions::path_of(&uri))?;
     let sources = &model.analysis.sources;
-    let action = |own: &sdlgen_front::Diagnostic| {
-        let diagnostic = converted(workspace, sources, own);
-        let edit = fix(sources, own)?;
+    let action = |reported: &sdlgen_front::Diagnostic| {
+        let diagnostic = converted(workspace, sources, reported);
+        let edit = fix(sources, reported)?;
         let is_near =
             |range: Range| range.start <= asked.range.end && asked.range.start <= range.end;
         (is_near(diagnostic.range) || is_near(edit.range)).then(|| CodeAction {
@@ -180,10 +188,10 @@ pub(super) fn quick_fixes(
         .analysis
         .diagnostics
         .iter()
-        .filter(|own| own.span.file == file);
+        .filter(|diagnostic| diagnostic.span.file == file);
     Some(
         in_file
-            .take(MOST_IN_A_FILE)
+            .take(MAX_IN_A_FILE)
             .filter_map(action)
             .map(Into::into)
             .collect(),

@@ -1,16 +1,16 @@
-//! What a name is: its declaration in short, its comment, and its name in Rust.
+//! Hover: a name's declaration in short, its comment, and its name in Rust.
 
 use super::navigation::holder;
 use super::positions;
-use super::workspace::{Checked, Cursor, Workspace};
+use super::workspace::{AnalysedModel, Cursor, Workspace};
 use lsp_types::*;
 use sdlgen_front::analysis::{Analysis, Entry, EntryKind};
 use sdlgen_front::naming::{Case, cased};
 use sdlgen_front::syntax::ast::Usage;
 
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 
-/// The user's text as Markdown that says only that.
+/// Escapes the user's text so that Markdown shows it literally.
 fn escaped(text: &str) -> String {
     let mut escaped = String::new();
     for character in text.chars() {
@@ -24,7 +24,7 @@ fn escaped(text: &str) -> String {
 
 fn fenced(code: &str) -> String {
     let longest = code
-        .split(|own| own != '`')
+        .split(|character| character != '`')
         .map(str::len)
         .max()
         .unwrap_or(0);
@@ -44,16 +44,17 @@ fn declaration(entry: &Entry) -> String {
     format!("{keyword}{}", entry.name)
 }
 
-/// Only the back end knows what a clash makes of a name. Without it, this is the usual name.
-fn rust_names(checked: &Checked, entry: &Entry) -> Vec<String> {
+/// The generated names. If the model has errors the back end cannot run, so this gives the name without any
+/// suffix for a clash.
+fn rust_names(checked: &AnalysedModel, entry: &Entry) -> Vec<String> {
     let analysis = &checked.analysis;
     let all = checked
         .rust_names
         .get_or_init(|| analysis.model.iter().flat_map(sdlgen::rust_names).collect());
-    let own = all
+    let matching = all
         .iter()
         .filter(|(span, _)| analysis.as_written(*span) == entry.name.span);
-    let mut names: Vec<String> = own.map(|(_, name)| name.clone()).collect();
+    let mut names: Vec<String> = matching.map(|(_, name)| name.clone()).collect();
     names.sort();
     names.dedup();
     let case = match entry.kind {
@@ -70,14 +71,15 @@ fn rust_names(checked: &Checked, entry: &Entry) -> Vec<String> {
     vec![cased(&entry.name.text, case)]
 }
 
-/// The processes and procedures that do this with a signal.
+/// The processes and procedures that use a signal in this way.
 fn users(analysis: &Analysis, entry: &Entry, usage: Usage) -> Vec<String> {
     let uses = analysis
         .index
         .to(entry.name.span)
-        .filter(|own| own.usage == usage);
-    let holders = uses.filter_map(|own| analysis.index.entry(holder(analysis, own)?.target));
-    let mut names: Vec<String> = holders.map(|own| escaped(&own.name.text)).collect();
+        .filter(|reference| reference.usage == usage);
+    let holders =
+        uses.filter_map(|reference| analysis.index.entry(holder(analysis, reference)?.target));
+    let mut names: Vec<String> = holders.map(|entry| escaped(&entry.name.text)).collect();
     names.sort();
     names.dedup();
     names
@@ -85,9 +87,9 @@ fn users(analysis: &Analysis, entry: &Entry, usage: Usage) -> Vec<String> {
 
 fn listed(heading: &str, mut names: Vec<String>) -> Option<String> {
     names.first()?;
-    if names.len() > MOST_LISTED {
-        let more = names.len() - MOST_LISTED;
-        names.splice(MOST_LISTED.., [format!("and {more} more")]);
+    if names.len() > MAX_LISTED {
+        let more = names.len() - MAX_LISTED;
+        names.splice(MAX_LISTED.., [format!("and {more} more")]);
     }
     Some(format!("{heading} {}", names.join(", ")))
 }
@@ -101,7 +103,7 @@ pub(super) fn hover(workspace: &mut Workspace, asked: HoverParams) -> Option<Hov
         .map(|name| format!("`{name}`"));
     let parts = [
         Some(fenced(&declaration(entry))),
-        Some(escaped(&entry.name.doc)).filter(|own| !own.is_empty()),
+        Some(escaped(&entry.name.doc)).filter(|doc| !doc.is_empty()),
         listed("Input in", users(analysis, entry, Usage::Input)),
         listed("Output in", users(analysis, entry, Usage::Output)),
         listed("In Rust:", in_rust.collect()),

@@ -13,12 +13,13 @@ fn has_model_extension(path: &Path) -> bool {
     files::has_extension(path, &MODEL_EXTENSIONS)
 }
 
-/// What an editor gives us under another name is taken for SDL.
+/// A file with any other extension that an editor opens with us is treated as SDL.
 pub(super) fn is_model_file(path: &Path) -> bool {
     !is_scenario(path) && !path.ends_with(project::FILE_NAME)
 }
 
-/// Each model that the nearest project file to list the file has it in, or else that of its folder.
+/// The models that contain a file, according to the nearest project file that lists it. Without one, the model
+/// of its folder.
 pub(super) fn subjects(path: &Path, unsaved: &Unsaved) -> Vec<Subject> {
     if path.ends_with(project::FILE_NAME) {
         return Vec::new();
@@ -31,15 +32,15 @@ pub(super) fn subjects(path: &Path, unsaved: &Unsaved) -> Vec<Subject> {
     }
     for file in project::files_above(path) {
         let mut models = project::read(&file, unsaved).unwrap_or_default();
-        models.retain(|own| own.holds(path));
+        models.retain(|model| model.holds(path));
         if !models.is_empty() {
-            return models.iter().map(|own| listed(own, unsaved)).collect();
+            return models.iter().map(|model| listed(model, unsaved)).collect();
         }
     }
     vec![of_folder(path, unsaved)]
 }
 
-/// What is saved, then what only the editor has.
+/// Adds the files that exist only in the editor to those on disk.
 fn with_unsaved(
     mut paths: Vec<PathBuf>,
     unsaved: &Unsaved,
@@ -47,11 +48,11 @@ fn with_unsaved(
 ) -> Vec<PathBuf> {
     for path in unsaved
         .keys()
-        .filter(|own| own.is_absolute() && is_wanted(own))
+        .filter(|path| path.is_absolute() && is_wanted(path))
     {
         if !paths
             .iter()
-            .any(|own| own.file_name() == path.file_name() && files::is_same_file(own, path))
+            .any(|file| file.file_name() == path.file_name() && files::is_same_file(file, path))
         {
             paths.push(path.clone());
         }
@@ -63,10 +64,10 @@ fn listed(model: &Listed, unsaved: &Unsaved) -> Subject {
     let under = |places: &[PathBuf], extensions: &[&str]| {
         let found = places
             .chunks(1)
-            .flat_map(|own| files::find(own, extensions).unwrap_or_default());
-        let found = found.filter(|own| is_scenario(own) == extensions.contains(&"scn"));
-        with_unsaved(found.collect(), unsaved, |own| {
-            files::has_extension(own, extensions) && model.holds(own)
+            .flat_map(|paths| files::find(paths, extensions).unwrap_or_default());
+        let found = found.filter(|path| is_scenario(path) == extensions.contains(&"scn"));
+        with_unsaved(found.collect(), unsaved, |path| {
+            files::has_extension(path, extensions) && model.holds(path)
         })
     };
     Subject {
@@ -80,36 +81,38 @@ fn entries(folder: &Path, unsaved: &Unsaved) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let saved = entries
         .map(|entry| entry.path())
-        .filter(|own| !files::is_hidden(own));
-    let mut all = with_unsaved(saved.collect(), unsaved, |own| own.parent() == Some(folder));
+        .filter(|path| !files::is_hidden(path));
+    let mut all = with_unsaved(saved.collect(), unsaved, |path| {
+        path.parent() == Some(folder)
+    });
     all.sort();
     all
 }
 
 /// Scenarios may lie beside the model's files, or in a folder there that has no model of its own.
 fn of_folder(path: &Path, unsaved: &Unsaved) -> Subject {
-    let has_model = |paths: &[PathBuf]| paths.iter().any(|own| has_model_extension(own));
+    let has_model = |paths: &[PathBuf]| paths.iter().any(|path| has_model_extension(path));
     let near = path.ancestors().skip(1).take(2);
     let beside = near
         .map(|folder| entries(folder, unsaved))
-        .find(|own| has_model(own));
+        .find(|paths| has_model(paths));
     let beside = beside.unwrap_or_default();
     let below = beside
         .iter()
-        .filter(|own| own.is_dir())
-        .map(|own| entries(own, unsaved));
-    let below = below.filter(|own| !has_model(own)).flatten();
+        .filter(|path| path.is_dir())
+        .map(|path| entries(path, unsaved));
+    let below = below.filter(|paths| !has_model(paths)).flatten();
     Subject {
         files: beside
             .iter()
-            .filter(|own| has_model_extension(own) && !own.is_dir())
+            .filter(|path| has_model_extension(path) && !path.is_dir())
             .cloned()
             .collect(),
         scenarios: beside
             .iter()
             .cloned()
             .chain(below)
-            .filter(|own| is_scenario(own))
+            .filter(|path| is_scenario(path))
             .collect(),
         ..Subject::default()
     }

@@ -30,7 +30,7 @@ enum Phase {
     ShutDown,
 }
 
-/// A server without its input and output.
+/// The server's state, apart from its input and output.
 #[derive(Default)]
 pub struct Server {
     phase: Phase,
@@ -55,23 +55,27 @@ pub fn serve(mut input: impl BufRead + Send + 'static, mut output: impl Write) -
     });
     let mut server = Server::default();
     loop {
-        // Keystrokes that come while the last ones are checked are checked together.
+        // Queued changes are all applied before diagnostics are computed, so fast typing is checked once.
         let message = match messages.try_recv() {
             Ok(message) => Some(message),
             Err(TryRecvError::Empty | TryRecvError::Disconnected) => {
                 server
                     .diagnostics()
                     .into_iter()
-                    .try_for_each(|own| Message::from(own).write(&mut output))?;
+                    .try_for_each(|notification| Message::from(notification).write(&mut output))?;
                 messages.recv().ok()
             }
         };
         match message {
             None => break,
-            Some(Ok(Message::Notification(own))) if own.method == notified::Exit::METHOD => break,
-            Some(Ok(Message::Notification(own))) => server.notify(own),
+            Some(Ok(Message::Notification(notification)))
+                if notification.method == notified::Exit::METHOD =>
+            {
+                break;
+            }
+            Some(Ok(Message::Notification(notification))) => server.notify(notification),
             Some(Ok(Message::Request(request))) => {
-                // An answer may rest on what the client has been told is wrong.
+                // Diagnostics go first, because an answer such as a quick fix may refer to them.
                 let mut replies: Vec<Message> = server
                     .diagnostics()
                     .into_iter()
@@ -80,11 +84,11 @@ pub fn serve(mut input: impl BufRead + Send + 'static, mut output: impl Write) -
                 replies.push(server.answer(request).into());
                 replies
                     .into_iter()
-                    .try_for_each(|own| own.write(&mut output))?;
+                    .try_for_each(|message| message.write(&mut output))?;
             }
             Some(Ok(Message::Response(_))) => {}
             Some(Err(error)) => log(&format!(
-                "a message is passed over: {:.200}",
+                "a message was ignored: {:.200}",
                 error.to_string()
             ))
             .write(&mut output)?,
@@ -136,8 +140,8 @@ fn plain<R: asked::Request>(
     parameters: Value,
     handler: fn(&mut Workspace, R::Params) -> R::Result,
 ) -> Answer {
-    refusing::<R>(workspace, parameters, |workspace, own| {
-        Ok(handler(workspace, own))
+    refusing::<R>(workspace, parameters, |workspace, typed| {
+        Ok(handler(workspace, typed))
     })
 }
 
@@ -160,7 +164,7 @@ fn dispatch(workspace: &mut Workspace, method: &str, parameters: Value) -> Answe
         plain DocumentHighlightRequest => navigation::highlights,
         plain CallHierarchyPrepare => navigation::hierarchy,
         plain CallHierarchyIncomingCalls => navigation::senders,
-        plain CallHierarchyOutgoingCalls => navigation::takers,
+        plain CallHierarchyOutgoingCalls => navigation::receivers,
         plain DocumentSymbolRequest => outline::outline,
         plain SemanticTokensFullRequest => semantic_tokens::tokens,
         plain CodeActionRequest => diagnostics::quick_fixes,
@@ -211,11 +215,11 @@ impl Server {
                 self.phase = Phase::ShutDown;
                 Ok(Value::Null)
             }
-            // A fault of ours must not cost the user the whole server.
+            // A panic in one request must not end the server.
             (_, method) => catch_unwind(AssertUnwindSafe(|| {
                 dispatch(&mut self.workspace, method, request.params)
             }))
-            .unwrap_or_else(|_| Err((ErrorCode::InternalError, "sdlgen has a fault here".into()))),
+            .unwrap_or_else(|_| Err((ErrorCode::InternalError, "internal error in sdlgen".into()))),
         };
         match answer {
             Ok(result) => Response::new_ok(request.id, result),
@@ -223,7 +227,7 @@ impl Server {
         }
     }
 
-    /// One that is malformed or out of turn is passed over.
+    /// Handles a notification. One that is malformed, or comes before `initialize`, is ignored.
     pub fn notify(&mut self, notification: Notification) {
         fn read<T: serde::de::DeserializeOwned>(notification: Notification) -> Option<T> {
             serde_json::from_value(notification.params).ok()
@@ -232,13 +236,13 @@ impl Server {
         match notification.method.as_str() {
             _ if self.phase != Phase::Running => {}
             notified::DidOpenTextDocument::METHOD => {
-                _ = read(notification).map(|own| workspace.open(own))
+                _ = read(notification).map(|params| workspace.open(params))
             }
             notified::DidChangeTextDocument::METHOD => {
-                _ = read(notification).map(|own| workspace.change(own))
+                _ = read(notification).map(|params| workspace.change(params))
             }
             notified::DidCloseTextDocument::METHOD => {
-                _ = read(notification).map(|own| workspace.close(own))
+                _ = read(notification).map(|params| workspace.close(params))
             }
             notified::DidSaveTextDocument::METHOD | notified::DidChangeWatchedFiles::METHOD => {
                 workspace.forget()
@@ -247,14 +251,14 @@ impl Server {
         }
     }
 
-    /// What the client has yet to be told.
+    /// The diagnostics that have changed since they were last published.
     pub fn diagnostics(&mut self) -> Vec<Notification> {
         if self.phase != Phase::Running || !std::mem::take(&mut self.workspace.has_changed) {
             return Vec::new();
         }
         let update = AssertUnwindSafe(|| self.published.update(&mut self.workspace));
         let notification =
-            |own| Notification::new(notified::PublishDiagnostics::METHOD.into(), own);
+            |params| Notification::new(notified::PublishDiagnostics::METHOD.into(), params);
         catch_unwind(update)
             .unwrap_or_default()
             .into_iter()

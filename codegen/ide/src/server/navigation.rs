@@ -5,7 +5,7 @@
 
 use super::outline::symbol_kind;
 use super::positions;
-use super::workspace::{Checked, Cursor, Workspace};
+use super::workspace::{AnalysedModel, Cursor, Workspace};
 use lsp_types::*;
 use sdlgen_front::analysis::{Analysis, EntryKind, Reference};
 use sdlgen_front::syntax::ast::{Role, Usage};
@@ -21,26 +21,29 @@ pub(super) fn definition(
     Some(vec![location].into())
 }
 
-/// In all models that share the declaration, each once.
-pub(super) fn uses(workspace: &mut Workspace, cursor: &Cursor) -> Vec<(Rc<Checked>, Reference)> {
+/// Finds the uses of a name in all models that share its declaration, without duplicates.
+pub(super) fn uses(
+    workspace: &mut Workspace,
+    cursor: &Cursor,
+) -> Vec<(Rc<AnalysedModel>, Reference)> {
     let mut seen = HashSet::new();
     let mut all = Vec::new();
     for (model, target) in workspace.models_with(cursor) {
-        let place = |own: &Reference| {
+        let place = |reference: &Reference| {
             (
-                model.analysis.sources.of(own.span).path.clone(),
-                own.span.start,
+                model.analysis.sources.of(reference.span).path.clone(),
+                reference.span.start,
             )
         };
         let new = model
             .analysis
             .index
             .to(target)
-            .filter(|own| seen.insert(place(own)));
-        all.extend(new.map(|own| (model.clone(), *own)));
+            .filter(|reference| seen.insert(place(reference)));
+        all.extend(new.map(|reference| (model.clone(), *reference)));
     }
-    all.sort_by_key(|(_, own)| match own.usage {
-        _ if own.span == own.target => 0,
+    all.sort_by_key(|(_, reference)| match reference.usage {
+        _ if reference.span == reference.target => 0,
         Usage::Input => 1,
         Usage::Save => 2,
         Usage::Output => 3,
@@ -57,10 +60,10 @@ fn locations(
     let cursor = workspace.cursor(place)?;
     let wanted = uses(workspace, &cursor)
         .into_iter()
-        .filter(|(_, own)| is_wanted(own));
+        .filter(|(_, reference)| is_wanted(reference));
     Some(
         wanted
-            .filter_map(|(model, own)| workspace.location(&model.analysis, own.span))
+            .filter_map(|(model, reference)| workspace.location(&model.analysis, reference.span))
             .collect(),
     )
 }
@@ -70,10 +73,10 @@ pub(super) fn references(
     asked: ReferenceParams,
 ) -> Option<Vec<Location>> {
     // A state's first heading, and a quoted signal's first use, are its declaration too.
-    let is_wanted = |own: &Reference| {
+    let is_wanted = |reference: &Reference| {
         asked.context.include_declaration
-            || own.span != own.target
-            || matches!(own.usage, Usage::Input | Usage::Output)
+            || reference.span != reference.target
+            || matches!(reference.usage, Usage::Input | Usage::Output)
     };
     locations(workspace, &asked.text_document_position, is_wanted)
 }
@@ -82,7 +85,8 @@ pub(super) fn inputs(
     workspace: &mut Workspace,
     asked: GotoDefinitionParams,
 ) -> Option<GotoDefinitionResponse> {
-    let is_wanted = |own: &Reference| matches!(own.usage, Usage::Input | Usage::StateHeading);
+    let is_wanted =
+        |reference: &Reference| matches!(reference.usage, Usage::Input | Usage::StateHeading);
     locations(workspace, &asked.text_document_position_params, is_wanted).map(Into::into)
 }
 
@@ -91,12 +95,12 @@ pub(super) fn highlights(
     asked: DocumentHighlightParams,
 ) -> Option<Vec<DocumentHighlight>> {
     let Cursor { model, reference } = workspace.cursor(&asked.text_document_position_params)?;
-    let highlight = |own: &Reference| DocumentHighlight {
-        range: positions::range(model.analysis.sources.of(own.span), own.span),
-        kind: Some(match own.usage {
+    let highlight = |reference: &Reference| DocumentHighlight {
+        range: positions::range(model.analysis.sources.of(reference.span), reference.span),
+        kind: Some(match reference.usage {
             Usage::Output | Usage::Assigned => DocumentHighlightKind::WRITE,
             Usage::Input | Usage::Save => DocumentHighlightKind::READ,
-            _ if own.span == own.target => DocumentHighlightKind::TEXT,
+            _ if reference.span == reference.target => DocumentHighlightKind::TEXT,
             Usage::Mention(Role::Value) => DocumentHighlightKind::READ,
             _ => DocumentHighlightKind::TEXT,
         }),
@@ -104,7 +108,7 @@ pub(super) fn highlights(
     let in_file = model.analysis.index.in_file(reference.span.file).iter();
     Some(
         in_file
-            .filter(|own| own.target == reference.target)
+            .filter(|other| other.target == reference.target)
             .map(highlight)
             .collect(),
     )
@@ -132,13 +136,17 @@ fn item(
 
 /// The name of the innermost process or procedure around a use.
 pub(super) fn holder<'a>(analysis: &'a Analysis, used: &Reference) -> Option<&'a Reference> {
-    let has_body = |own: &&Reference| {
-        let kind = analysis.index.entry(own.target).map(|entry| entry.kind);
-        own.span == own.target && matches!(kind, Some(EntryKind::Process | EntryKind::Procedure))
+    let has_body = |reference: &&Reference| {
+        let kind = analysis
+            .index
+            .entry(reference.target)
+            .map(|entry| entry.kind);
+        reference.span == reference.target
+            && matches!(kind, Some(EntryKind::Process | EntryKind::Procedure))
     };
     let names = analysis.index.in_file(used.span.file).iter();
     names
-        .filter(|own| own.extent.holds(used.span) && own.span != used.span)
+        .filter(|reference| reference.extent.holds(used.span) && reference.span != used.span)
         .rfind(has_body)
 }
 
@@ -150,7 +158,7 @@ pub(super) fn hierarchy(
     Some(vec![item(workspace, &model.analysis, &reference, "")?])
 }
 
-/// Each use of this kind, with what it stands in.
+/// Each use of this kind, with the process or procedure that contains it.
 fn calls(
     workspace: &mut Workspace,
     of: &CallHierarchyItem,
@@ -162,12 +170,12 @@ fn calls(
         of.selection_range.start,
     ))?;
     let all = uses(workspace, &cursor);
-    let call = |(model, own): &(Rc<Checked>, Reference)| {
-        let detail = format!("{} {}", verb(own.usage)?, of.name);
+    let call = |(model, reference): &(Rc<AnalysedModel>, Reference)| {
+        let detail = format!("{} {}", verb(reference.usage)?, of.name);
         let analysis = &model.analysis;
-        let range = positions::range(analysis.sources.of(own.span), own.span);
+        let range = positions::range(analysis.sources.of(reference.span), reference.span);
         Some((
-            item(workspace, analysis, holder(analysis, own)?, &detail)?,
+            item(workspace, analysis, holder(analysis, reference)?, &detail)?,
             range,
         ))
     };
@@ -195,7 +203,7 @@ pub(super) fn senders(
     )
 }
 
-pub(super) fn takers(
+pub(super) fn receivers(
     workspace: &mut Workspace,
     asked: CallHierarchyOutgoingCallsParams,
 ) -> Option<Vec<CallHierarchyOutgoingCall>> {

@@ -7,8 +7,8 @@ use sdlgen_front::analysis::{Analysis, EntryKind, Reference};
 use sdlgen_front::source::Span;
 use sdlgen_front::syntax::ast::Usage;
 
-/// Clients read an answer by recursion.
-const MOST_DEPTH: usize = 24;
+/// Clients read the outline recursively, so its depth is limited.
+const MAX_DEPTH: usize = 24;
 
 pub(super) fn symbol_kind(kind: EntryKind) -> SymbolKind {
     match kind {
@@ -27,17 +27,17 @@ pub(super) fn symbol_kind(kind: EntryKind) -> SymbolKind {
     }
 }
 
-fn symbol(analysis: &Analysis, own: &Reference) -> Option<DocumentSymbol> {
-    let entry = analysis.index.entry(own.target)?;
-    let source = analysis.sources.of(own.span);
-    let detail = match own.usage {
+fn symbol(analysis: &Analysis, reference: &Reference) -> Option<DocumentSymbol> {
+    let entry = analysis.index.entry(reference.target)?;
+    let source = analysis.sources.of(reference.span);
+    let detail = match reference.usage {
         Usage::Input if !source.path.to_lowercase().ends_with(".scn") => Some("input"),
-        _ if own.span == own.target || own.usage == Usage::StateHeading => {
+        _ if reference.span == reference.target || reference.usage == Usage::StateHeading => {
             entry.detail.lines().next()
         }
         _ => return None,
     };
-    // The protocol has this field, for what it has tags for now.
+    // The protocol still requires this deprecated field.
     #[allow(deprecated)]
     Some(DocumentSymbol {
         name: entry.name.text.clone(),
@@ -45,25 +45,25 @@ fn symbol(analysis: &Analysis, own: &Reference) -> Option<DocumentSymbol> {
         kind: symbol_kind(entry.kind),
         tags: None,
         deprecated: None,
-        range: positions::range(source, own.extent),
-        selection_range: positions::range(source, own.span),
+        range: positions::range(source, reference.extent),
+        selection_range: positions::range(source, reference.span),
         children: None,
     })
-    .filter(|own| !own.name.trim().is_empty())
+    .filter(|symbol| !symbol.name.trim().is_empty())
 }
 
-/// Takes those that lie inside `around` from the front.
+/// Takes the leading entries that lie inside `around`, and nests them.
 fn nested(
     symbols: &mut std::iter::Peekable<impl Iterator<Item = (Span, DocumentSymbol)>>,
     around: Option<Span>,
     depth: usize,
 ) -> Vec<DocumentSymbol> {
     let is_inside =
-        |(extent, _): &(Span, _)| around.is_none_or(|own| own.holds(*extent) && own != *extent);
+        |(extent, _): &(Span, _)| around.is_none_or(|span| span.holds(*extent) && span != *extent);
     let mut found = Vec::new();
     while let Some((extent, mut symbol)) = symbols.next_if(is_inside) {
-        let children = (depth < MOST_DEPTH).then(|| nested(symbols, Some(extent), depth + 1));
-        symbol.children = children.filter(|own| !own.is_empty());
+        let children = (depth < MAX_DEPTH).then(|| nested(symbols, Some(extent), depth + 1));
+        symbol.children = children.filter(|symbols| !symbols.is_empty());
         found.push(symbol);
     }
     found
@@ -76,17 +76,18 @@ pub(super) fn outline(
     let uri = asked.text_document.uri;
     let (model, file) = workspace.model_of(&positions::path_of(&uri))?;
     let names = model.analysis.index.in_file(file).iter();
-    let symbols = names.filter_map(|own| Some((own.extent, symbol(&model.analysis, own)?)));
+    let symbols =
+        names.filter_map(|reference| Some((reference.extent, symbol(&model.analysis, reference)?)));
     if !workspace.has_flat_outline {
         return Some(nested(&mut symbols.peekable(), None, 0).into());
     }
     #[allow(deprecated)]
-    let flat = |(_, own): (Span, DocumentSymbol)| SymbolInformation {
-        name: own.name,
-        kind: own.kind,
+    let flat = |(_, symbol): (Span, DocumentSymbol)| SymbolInformation {
+        name: symbol.name,
+        kind: symbol.kind,
         tags: None,
         deprecated: None,
-        location: Location::new(uri.clone(), own.range),
+        location: Location::new(uri.clone(), symbol.range),
         container_name: None,
     };
     Some(DocumentSymbolResponse::Flat(symbols.map(flat).collect()))

@@ -12,19 +12,19 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'_')
     .remove(b'~');
 
-/// A document that is no file gets a relative path, which no file of a model has.
+/// A document that is not a file gets a relative path, so it cannot collide with a file of a model.
 pub(super) fn path_of(uri: &Uri) -> PathBuf {
     let text = uri.as_str();
     let Some(rest) = text
         .get(..5)
-        .filter(|own| own.eq_ignore_ascii_case("file:"))
+        .filter(|scheme| scheme.eq_ignore_ascii_case("file:"))
         .map(|_| &text[5..])
     else {
         return text.replace('/', "|").into();
     };
     let local = rest
         .strip_prefix("//localhost")
-        .or(rest.strip_prefix("//").filter(|own| own.starts_with('/')));
+        .or(rest.strip_prefix("//").filter(|path| path.starts_with('/')));
     let path = percent_decode_str(local.unwrap_or(rest)).decode_utf8_lossy();
     let has_drive = cfg!(windows) && path.as_bytes().get(2) == Some(&b':');
     path[usize::from(has_drive)..].into()
@@ -44,12 +44,13 @@ fn units(text: &str) -> u32 {
     text.encode_utf16().count() as u32
 }
 
-/// The offset in a line of a column. One past the end is the end, and one inside a character its start.
+/// Converts a UTF-16 column to a byte offset. It is clamped to the line's end, and rounded down to a character
+/// boundary.
 fn offset_in(line: &str, column: u32) -> usize {
     let mut passed = 0;
     let mut characters = line.char_indices();
-    let beyond = characters.find(|(_, own)| {
-        passed += own.len_utf16() as u32;
+    let beyond = characters.find(|(_, character)| {
+        passed += character.len_utf16() as u32;
         passed > column
     });
     beyond.map_or(line.len(), |(at, _)| at)
@@ -89,8 +90,8 @@ fn lines(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
 /// As [`offset`], in the text as the editor has it.
 pub(super) fn offset_in_document(text: &str, position: Position) -> usize {
     let line = lines(text).nth(position.line as usize);
-    line.map_or(text.len(), |own| {
-        own.start + offset_in(&text[own], position.character)
+    line.map_or(text.len(), |range| {
+        range.start + offset_in(&text[range], position.character)
     })
 }
 

@@ -1,4 +1,4 @@
-//! Renaming. The renamed model is checked first, and must mean what it meant.
+//! Rename. The renamed model is checked first, and the edit is refused if its meaning has changed.
 
 use super::navigation::uses;
 use super::positions;
@@ -27,7 +27,7 @@ pub(super) fn prepare(
 fn spellings(cursor: &Cursor, given: &str) -> Result<[String; 2], String> {
     let analysis = &cursor.model.analysis;
     let target = cursor.reference.target;
-    let kind = analysis.index.entry(target).map(|own| own.kind);
+    let kind = analysis.index.entry(target).map(|entry| entry.kind);
     let is_asn1 = analysis.sources.of(target).is_asn1();
     let name = match is_asn1 {
         true => given.trim().replace('-', "_"),
@@ -36,7 +36,7 @@ fn spellings(cursor: &Cursor, given: &str) -> Result<[String; 2], String> {
     let can_be_quoted = !is_asn1;
     let is_quoted = name.len() > 2 && name.starts_with('\'') && name.ends_with('\'');
     let is_number = kind == Some(EntryKind::State) && is_state_number(&name);
-    // A signal without a declaration is one only in quotes.
+    // An undeclared signal is recognised only in quotes.
     let needs_quotes =
         analysis.sources.text(target).starts_with('\'') && kind == Some(EntryKind::Signal);
     let in_sdl = match name {
@@ -53,7 +53,8 @@ fn spellings(cursor: &Cursor, given: &str) -> Result<[String; 2], String> {
     Ok([in_sdl, in_asn1])
 }
 
-/// What some names mean by themselves: which states have an `entry` or an `exit`, and whether `none` is input.
+/// The meanings that come from a name alone: which states have an `entry` or `exit` procedure, and which inputs
+/// are `none`.
 fn predefined_meanings(analysis: &Analysis) -> Option<(Vec<[bool; 2]>, bool)> {
     let program = &analysis.model.as_ref()?.program;
     let of_processes = program.processes.iter().map(|process| &process.body);
@@ -64,7 +65,7 @@ fn predefined_meanings(analysis: &Analysis) -> Option<(Vec<[bool; 2]>, bool)> {
     Some((hooks.collect(), program.signals.iter().any(is_spontaneous)))
 }
 
-/// The places in one file, in order, and what each is to say.
+/// The edits to one file, in order.
 struct Change<'s> {
     source: &'s Source,
     spans: Vec<Span>,
@@ -88,15 +89,18 @@ impl Change<'_> {
 }
 
 fn check(before: &Analysis, after: &Analysis) -> Result<(), String> {
-    let mut errors = after.diagnostics.iter().filter(|own| !own.is_warning);
+    let mut errors = after
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| !diagnostic.is_warning);
     let is_old = |error: &sdlgen_front::Diagnostic| {
         before
             .diagnostics
             .iter()
-            .any(|own| own.message == error.message)
+            .any(|diagnostic| diagnostic.message == error.message)
     };
     if let Some(error) = errors
-        .find(|own| !is_old(own))
+        .find(|diagnostic| !is_old(diagnostic))
         .filter(|_| after.error_count() > before.error_count())
     {
         Err(format!(
@@ -122,19 +126,19 @@ pub(super) fn rename(
     let cursor = cursor.ok_or("the model declares nothing of this name")?;
     let names = spellings(&cursor, &asked.new_name)?;
     let models = workspace.models_with(&cursor);
-    let may_hide_uses = |own: &Analysis, has_scenarios: bool| {
-        own.has_syntax_errors || has_scenarios && own.model.is_none()
+    let may_hide_uses = |analysis: &Analysis, has_scenarios: bool| {
+        analysis.has_syntax_errors || has_scenarios && analysis.model.is_none()
     };
     if models
         .iter()
-        .any(|(own, _)| may_hide_uses(&own.analysis, !own.subject.scenarios.is_empty()))
+        .any(|(checked, _)| may_hide_uses(&checked.analysis, !checked.subject.scenarios.is_empty()))
     {
-        return Err("mend the model's errors first, since they may hide uses of the name".into());
+        return Err("fix the model's errors first, since they may hide uses of the name".into());
     }
     let all = uses(workspace, &cursor);
     let mut changes = BTreeMap::<PathBuf, Change<'_>>::new();
-    for (model, own) in &all {
-        let source = model.analysis.sources.of(own.span);
+    for (model, reference) in &all {
+        let source = model.analysis.sources.of(reference.span);
         let name = &names[usize::from(source.is_asn1())];
         let change = changes.entry(source.path.clone().into()).or_insert(Change {
             source,
@@ -143,11 +147,15 @@ pub(super) fn rename(
         });
         let place = change
             .spans
-            .partition_point(|other| other.start < own.span.start);
-        change.spans.insert(place, own.span);
+            .partition_point(|other| other.start < reference.span.start);
+        change.spans.insert(place, reference.span);
     }
     let mut renamed = workspace.unsaved.clone();
-    renamed.extend(changes.iter().map(|(path, own)| (path.clone(), own.text())));
+    renamed.extend(
+        changes
+            .iter()
+            .map(|(path, change)| (path.clone(), change.text())),
+    );
     for (model, _) in &models {
         check(
             &model.analysis,
@@ -156,6 +164,6 @@ pub(super) fn rename(
     }
     let edits = changes
         .iter()
-        .filter_map(|(path, own)| Some((workspace.uri(path)?, own.edits())));
+        .filter_map(|(path, change)| Some((workspace.uri(path)?, change.edits())));
     Ok(Some(WorkspaceEdit::new(edits.collect())))
 }

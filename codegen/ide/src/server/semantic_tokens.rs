@@ -1,4 +1,4 @@
-//! Colours by meaning. SDL reserves no word, so only the tree can tell a keyword from a name.
+//! Semantic tokens. SDL has no reserved words, so only the tree can tell a keyword from a name.
 
 use super::positions;
 use super::workspace::Workspace;
@@ -36,15 +36,15 @@ pub(super) fn legend() -> SemanticTokensLegend {
     }
 }
 
-struct Coloured {
+struct ClassifiedToken {
     span: Span,
     kind: &'static str,
     /// In the order of [`MODIFIERS`].
     modifiers: [bool; 3],
 }
 
-fn plain(span: Span, kind: &'static str) -> Coloured {
-    Coloured {
+fn plain(span: Span, kind: &'static str) -> ClassifiedToken {
+    ClassifiedToken {
         span,
         kind,
         modifiers: [false; 3],
@@ -67,17 +67,17 @@ fn type_of(kind: EntryKind) -> &'static str {
     }
 }
 
-fn names(analysis: &Analysis, file: u32) -> impl Iterator<Item = Coloured> {
-    analysis.index.in_file(file).iter().filter_map(|own| {
-        let kind = analysis.index.entry(own.target)?.kind;
-        let is_changed = matches!(own.usage, Usage::Output | Usage::Assigned);
+fn names(analysis: &Analysis, file: u32) -> impl Iterator<Item = ClassifiedToken> {
+    analysis.index.in_file(file).iter().filter_map(|reference| {
+        let kind = analysis.index.entry(reference.target)?.kind;
+        let is_changed = matches!(reference.usage, Usage::Output | Usage::Assigned);
         let modifiers = [
-            own.span == own.target,
+            reference.span == reference.target,
             kind == EntryKind::Synonym,
             is_changed,
         ];
-        Some(Coloured {
-            span: own.span,
+        Some(ClassifiedToken {
+            span: reference.span,
             kind: type_of(kind),
             modifiers,
         })
@@ -96,19 +96,22 @@ fn tree_of(source: &Source) -> Option<Tree> {
         .or_else(|| syntax::parse(source, 0, symbols, log))
 }
 
-/// All that has its colour from the syntax alone.
-fn words(tree: &Tree) -> Vec<Coloured> {
-    let tokens = tree.layout().into_iter().filter_map(|own| match own.kind {
-        TokenKind::Keyword => Some(plain(own.span, "keyword")),
-        TokenKind::Number => Some(plain(own.span, "number")),
-        TokenKind::Text => Some(plain(own.span, "string")),
-        TokenKind::Name | TokenKind::Punctuation | TokenKind::Unread => None,
-    });
+/// The tokens that can be classified from the syntax alone.
+fn words(tree: &Tree) -> Vec<ClassifiedToken> {
+    let tokens = tree
+        .layout()
+        .into_iter()
+        .filter_map(|token| match token.kind {
+            TokenKind::Keyword => Some(plain(token.span, "keyword")),
+            TokenKind::Number => Some(plain(token.span, "number")),
+            TokenKind::Text => Some(plain(token.span, "string")),
+            TokenKind::Name | TokenKind::Punctuation | TokenKind::Unread => None,
+        });
     let sorts = tree
         .occurrences()
         .into_iter()
-        .filter(|own| own.usage == Usage::Mention(Role::Sort));
-    let sorts = sorts.map(|own| plain(syntax::ast::View::span(own.name), "type"));
+        .filter(|occurrence| occurrence.usage == Usage::Mention(Role::Sort));
+    let sorts = sorts.map(|occurrence| plain(syntax::ast::View::span(occurrence.name), "type"));
     let comments = tree.comments().iter().map(|span| plain(*span, "comment"));
     tokens.chain(sorts).chain(comments).collect()
 }
@@ -120,9 +123,9 @@ pub(super) fn tokens(
     let (model, file) = workspace.model_of(&positions::path_of(&asked.text_document.uri))?;
     let known = &model.analysis.sources.0[file as usize];
     let source = Source::new(&known.path, &known.text);
-    let mut all: Vec<Coloured> = names(&model.analysis, file).collect();
+    let mut all: Vec<ClassifiedToken> = names(&model.analysis, file).collect();
     all.extend(tree_of(&source).iter().flat_map(words));
-    all.sort_by_key(|own| own.span.start);
+    all.sort_by_key(|coloured| coloured.span.start);
     all.dedup_by(|later, earlier| later.span.start < earlier.span.end);
     let data = encoded(&source.text, &all);
     Some(
@@ -134,23 +137,26 @@ pub(super) fn tokens(
     )
 }
 
-/// Each line of a token is one, placed from the one before.
-fn encoded(text: &str, all: &[Coloured]) -> Vec<SemanticToken> {
+/// Encodes tokens as the protocol wants them: split at line ends, each relative to the one before.
+fn encoded(text: &str, all: &[ClassifiedToken]) -> Vec<SemanticToken> {
     let units = |text: &str| text.encode_utf16().count() as u32;
     let mut data = Vec::new();
     let mut last_start = 0;
-    for own in all {
-        let mut start = own.span.start as usize;
-        for line in text[own.span.range()].split('\n') {
+    for coloured in all {
+        let mut start = coloured.span.start as usize;
+        for line in text[coloured.span.range()].split('\n') {
             let between = &text[last_start..start];
             if !line.is_empty() {
                 data.push(SemanticToken {
                     delta_line: between.matches('\n').count() as u32,
                     delta_start: units(between.rsplit('\n').next().unwrap_or_default()),
                     length: units(line),
-                    token_type: TYPES.iter().take_while(|kind| **kind != own.kind).count() as u32,
+                    token_type: TYPES
+                        .iter()
+                        .take_while(|kind| **kind != coloured.kind)
+                        .count() as u32,
                     token_modifiers_bitset: (0..)
-                        .zip(own.modifiers)
+                        .zip(coloured.modifiers)
                         .map(|(bit, is_set)| u32::from(is_set) << bit)
                         .sum(),
                 });

@@ -10,16 +10,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// A model as it stands.
-pub(super) struct Checked {
+/// A model with the analysis of its current text.
+pub(super) struct AnalysedModel {
     pub subject: Subject,
     pub analysis: Analysis,
-    /// They take the whole back end, so they wait for the first hover.
+    /// Computed at the first hover, because it needs the whole back end.
     pub rust_names: OnceCell<Vec<(Span, String)>>,
 }
 
 pub(super) struct Document {
-    /// As the client spells it.
+    /// The URI exactly as the client sent it.
     pub uri: Uri,
     pub version: i32,
 }
@@ -28,18 +28,18 @@ pub(super) struct Document {
 pub(super) struct Workspace {
     pub unsaved: Unsaved,
     pub documents: BTreeMap<PathBuf, Document>,
-    /// Since the diagnostics were last worked out.
+    /// Whether anything has changed since the diagnostics were last computed.
     pub has_changed: bool,
     pub has_flat_outline: bool,
-    /// Once the client has asked for a drawing. Until then no analysis pays for it.
+    /// Set once the client has asked for a drawing, so that other clients do not pay for recording sheets.
     records_sheets: bool,
     pub trees: TreeCache,
-    checked: Vec<Rc<Checked>>,
+    checked: Vec<Rc<AnalysedModel>>,
 }
 
 /// A name that a request points at.
 pub(super) struct Cursor {
-    pub model: Rc<Checked>,
+    pub model: Rc<AnalysedModel>,
     pub reference: Reference,
 }
 
@@ -65,8 +65,8 @@ impl Workspace {
         };
         document.version = changed.text_document.version;
         for change in changed.content_changes {
-            let offsets = |own: Range| {
-                [own.start, own.end].map(|end| positions::offset_in_document(text, end))
+            let offsets = |range: Range| {
+                [range.start, range.end].map(|end| positions::offset_in_document(text, end))
             };
             let [start, end] = change.range.map_or([0, text.len()], offsets);
             text.replace_range(start.min(end)..start.max(end), &change.text);
@@ -81,7 +81,7 @@ impl Workspace {
         self.forget();
     }
 
-    /// Has all be read anew.
+    /// Drops all cached analyses.
     pub fn forget(&mut self) {
         self.checked.clear();
         self.has_changed = true;
@@ -108,11 +108,15 @@ impl Workspace {
         self.records_sheets = true;
     }
 
-    pub fn check(&mut self, subject: Subject) -> Rc<Checked> {
-        if let Some(known) = self.checked.iter().find(|own| own.subject == subject) {
+    pub fn check(&mut self, subject: Subject) -> Rc<AnalysedModel> {
+        if let Some(known) = self
+            .checked
+            .iter()
+            .find(|checked| checked.subject == subject)
+        {
             return known.clone();
         }
-        let checked = Checked {
+        let checked = AnalysedModel {
             analysis: analysis::analyse(&subject, &self.unsaved, &mut self.trees),
             subject,
             rust_names: OnceCell::new(),
@@ -121,7 +125,7 @@ impl Workspace {
     }
 
     /// The first model that a file belongs to, and the file's number there.
-    pub fn model_of(&mut self, path: &Path) -> Option<(Rc<Checked>, u32)> {
+    pub fn model_of(&mut self, path: &Path) -> Option<(Rc<AnalysedModel>, u32)> {
         let model = self.check(self.subjects(path).into_iter().next()?);
         let file = model.analysis.file(path)?;
         Some((model, file))
@@ -135,12 +139,12 @@ impl Workspace {
     }
 
     /// Each model that has the declaration of the name, with that declaration's place in it.
-    pub fn models_with(&mut self, cursor: &Cursor) -> Vec<(Rc<Checked>, Span)> {
+    pub fn models_with(&mut self, cursor: &Cursor) -> Vec<(Rc<AnalysedModel>, Span)> {
         let target = cursor.reference.target;
         let path = PathBuf::from(&cursor.model.analysis.sources.of(target).path);
         let mut all = vec![(cursor.model.clone(), target)];
         let others = self.subjects(&path).into_iter();
-        for subject in others.filter(|own| *own != cursor.model.subject) {
+        for subject in others.filter(|subject| *subject != cursor.model.subject) {
             let model = self.check(subject);
             let file = model.analysis.file(&path);
             all.extend(file.map(|file| (model, Span { file, ..target })));
@@ -149,7 +153,10 @@ impl Workspace {
     }
 
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        let open = self.documents.get(path).map(|own| own.uri.clone());
+        let open = self
+            .documents
+            .get(path)
+            .map(|document| document.uri.clone());
         open.or_else(|| positions::uri_of(path))
     }
 

@@ -66,19 +66,19 @@ impl Client {
 
     /// Each diagnostic as `file:line: message`.
     pub fn diagnostics(&mut self) -> Vec<String> {
-        for mut own in self.server.diagnostics() {
+        for mut notification in self.server.diagnostics() {
             self.shown.insert(
-                file_name(&own.params["uri"]),
-                own.params["diagnostics"].take(),
+                file_name(&notification.params["uri"]),
+                notification.params["diagnostics"].take(),
             );
         }
         let mut all = Vec::new();
         for (file, diagnostics) in &self.shown {
-            for own in diagnostics.as_array().unwrap() {
-                let line = own["range"]["start"]["line"].as_u64().unwrap() + 1;
+            for value in diagnostics.as_array().unwrap() {
+                let line = value["range"]["start"]["line"].as_u64().unwrap() + 1;
                 all.push(format!(
                     "{file}:{line}: {}",
-                    own["message"].as_str().unwrap()
+                    value["message"].as_str().unwrap()
                 ));
             }
         }
@@ -87,7 +87,7 @@ impl Client {
 }
 
 /// A folder with these files, and a client for it.
-pub struct Desk {
+pub struct Project {
     folder: tempfile::TempDir,
     pub client: Client,
 }
@@ -100,7 +100,7 @@ pub fn cursor(text: &str) -> (Value, String) {
     (position, text.replacen('|', "", 1))
 }
 
-impl Desk {
+impl Project {
     pub fn new(files: &[(&str, &str)]) -> Self {
         let folder = tempfile::Builder::new()
             .prefix("my sheets")
@@ -152,14 +152,14 @@ impl Desk {
             let text = std::fs::read_to_string(&path).unwrap();
             let mut lines: Vec<Vec<u16>> = text
                 .split('\n')
-                .map(|own| own.encode_utf16().collect())
+                .map(|line| line.encode_utf16().collect())
                 .collect();
-            for own in edits.as_array().unwrap().iter().rev() {
+            for value in edits.as_array().unwrap().iter().rev() {
                 let number =
-                    |end: &str, part: &str| own["range"][end][part].as_u64().unwrap() as usize;
+                    |end: &str, part: &str| value["range"][end][part].as_u64().unwrap() as usize;
                 let columns = number("start", "character")..number("end", "character");
                 lines[number("start", "line")]
-                    .splice(columns, own["newText"].as_str().unwrap().encode_utf16());
+                    .splice(columns, value["newText"].as_str().unwrap().encode_utf16());
             }
             std::fs::write(path, String::from_utf16(&lines.join(&10)).unwrap()).unwrap();
         }

@@ -8,7 +8,7 @@ use crate::plan::types::{has_sent_defaults, is_ranged};
 use sdlgen_front::model::{Field, Kind, Model, Pid, SortId, Value};
 
 /// A longer string of one item is written with its length.
-const LONGEST_LISTED: usize = 8;
+const MAX_LISTED_LENGTH: usize = 8;
 
 pub fn constant(plan: &Plan<'_>, value: &Value, sort: SortId) -> Expr {
     let model = plan.model;
@@ -188,7 +188,7 @@ fn collection(plan: &Plan<'_>, items: &[Value], sort: SortId, element: SortId) -
         _ if items.is_empty() => call(ty.member("default"), []),
         Kind::Array { .. } if is_uniform && is_copy => call(ty.member("filled"), [first()]),
         Kind::Array { .. } if is_uniform => call(ty.member("cloned_from"), [first()]),
-        Kind::List(_) if is_uniform && items.len() > LONGEST_LISTED => {
+        Kind::List(_) if is_uniform && items.len() > MAX_LISTED_LENGTH => {
             call(ty.member("repeat"), [first(), number(items.len())])
         }
         Kind::List(_) if model.same(element, SortId::CHARACTER) => {

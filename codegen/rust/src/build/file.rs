@@ -30,7 +30,7 @@ pub fn file<'p>(plan: &'p Plan<'p>, tests: &[Test], improve: &'p dyn Fn(&mut Fun
     let functions = functions(&mut cx, &mut imported);
     let machines = plan.machines.iter();
     let machines =
-        Vec::from_iter(machines.map(|each| machine::machine(&mut cx, each, &mut storing)));
+        Vec::from_iter(machines.map(|planned| machine::machine(&mut cx, planned, &mut storing)));
     let (mut behaviour, first_module) = match &plan.system {
         Some(layout) => system::system(&cx, layout, machines),
         None => (

@@ -5,7 +5,7 @@ use super::{docs, lints, record};
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::Plan;
-use crate::plan::hosts::{Asks, HostTrait, shared_host_name};
+use crate::plan::hosts::{HostNeeds, HostTrait, shared_host_name};
 use crate::plan::namespace::Namespace;
 use sdlgen_front::model::{ExternalId, ExternalKind, Mode};
 use sdlgen_front::naming::Case;
@@ -55,7 +55,7 @@ fn required(mut method: Function) -> Item {
     method.into()
 }
 
-fn asked_methods(plan: &Plan<'_>, asks: &Asks) -> Vec<Item> {
+fn asked_methods(plan: &Plan<'_>, asks: &HostNeeds) -> Vec<Item> {
     let method = |id: &ExternalId| {
         let (method, _) = signature(plan, *id);
         required(method).told(docs::of_external(plan.model, &plan.model[*id]))
@@ -67,7 +67,7 @@ fn asked_methods(plan: &Plan<'_>, asks: &Asks) -> Vec<Item> {
 }
 
 /// The methods of a trait, passed on to `self.host`.
-pub fn forwarded(plan: &Plan<'_>, asks: &Asks) -> Vec<Item> {
+pub fn forwarded(plan: &Plan<'_>, asks: &HostNeeds) -> Vec<Item> {
     let mut methods = Vec::new();
     for id in &asks.externals {
         let (method, parameters) = signature(plan, *id);
@@ -120,8 +120,9 @@ pub fn host_trait(
     let definition = Item::from(definition).public();
     let definition = definition.with_all(has_questions.then_some(Attribute::Allow(lints::METHODS)));
     if has_questions || host.is_shared {
-        return vec![definition.doc("Takes what the machine does, and answers what it asks.")];
+        return vec![definition.doc("Receives the machine's outputs, and answers its questions.")];
     }
-    let definition = definition.doc("Takes what the machine does. A closure or a `Vec` serves.");
+    let definition =
+        definition.doc("Receives the machine's outputs. A closure or a `Vec` can be used as one.");
     vec![definition, Template::Sink.into()]
 }

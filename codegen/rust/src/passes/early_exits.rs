@@ -5,9 +5,9 @@ use super::conditions::{conjuncts, presence, tests_presence};
 use crate::ir::*;
 
 /// A longer branch that leaves keeps its `else`.
-const LONGEST_EXIT: usize = 3;
+const MAX_EXIT_LENGTH: usize = 3;
 /// A loop's last `if` with a longer branch turns into a `continue`.
-const LONGEST_NESTED: usize = 2;
+const MAX_NESTED_LENGTH: usize = 2;
 
 pub fn run(function: &mut Function) {
     shape(&mut function.body, &function.locals);
@@ -75,7 +75,7 @@ fn two_way(condition: Expr, yes: Block, no: Block, locals: &Locals) -> Block {
         !has_blocks
     };
     let is_short = |branch: &Block| {
-        leaves(branch) && length(branch, locals) <= LONGEST_EXIT && branch.iter().all(is_flat)
+        leaves(branch) && length(branch, locals) <= MAX_EXIT_LENGTH && branch.iter().all(is_flat)
     };
     let guard = |condition: Expr, leaving: Block, rest: Block| {
         let test = Stmt::when(condition, leaving);
@@ -98,7 +98,7 @@ fn two_way(condition: Expr, yes: Block, no: Block, locals: &Locals) -> Block {
 fn skip_early(label: Label, body: &mut Block, locals: &Locals) {
     let is_long = |last: &mut Stmt| match last {
         Stmt::If(condition, yes, no) => {
-            no.is_empty() && length(yes, locals) > LONGEST_NESTED && can_follow(condition, true)
+            no.is_empty() && length(yes, locals) > MAX_NESTED_LENGTH && can_follow(condition, true)
         }
         _ => false,
     };

@@ -4,7 +4,7 @@ use crate::ir::*;
 use sdlgen_front::model::{FaultKind, Model, SortId};
 
 /// Emptying a smaller string overwrites it, and so leaves nothing of its items behind.
-const LARGEST_WIPED: u64 = 1024;
+const MAX_WIPED_SIZE: u64 = 1024;
 
 pub fn run(function: &mut Function, model: &Model) {
     rewrite(&mut function.body, &mut function.locals, model);
@@ -109,7 +109,7 @@ fn changes(place: &Expr, value: &Expr, locals: &mut Locals, model: &Model) -> Op
         return None;
     };
     if let StringForm::Short { item: None, .. } = operation.form {
-        let is_wiped = is_optional || model[operation.sort].bytes <= LARGEST_WIPED;
+        let is_wiped = is_optional || model[operation.sort].bytes <= MAX_WIPED_SIZE;
         return (!is_wiped).then(|| clearing(place, locals))?;
     }
     let mut joining = Joining {
@@ -141,7 +141,7 @@ fn changes(place: &Expr, value: &Expr, locals: &mut Locals, model: &Model) -> Op
         setup: Vec::new(),
     };
     let edits = match (&own_parts[..], &parts[..]) {
-        ([own], _) => editor.around(parts, *own, joining.full)?,
+        ([position], _) => editor.around(parts, *position, joining.full)?,
         ([0, 1], [head, tail]) => vec![editor.splice(head, None, tail)?],
         ([0, 2], [head, middle, tail]) => vec![editor.splice(head, Some(middle), tail)?],
         _ => return None,
@@ -287,13 +287,13 @@ impl Editor<'_> {
     }
 
     /// The calls that add all parts to the one which is the string itself, or a slice of it.
-    fn around(&mut self, parts: &[&Expr], own: usize, full: Option<&Expr>) -> Option<Vec<Edit>> {
-        let is_sliced = matches!(form_of(parts[own]), Some(StringForm::Slice { .. }));
+    fn around(&mut self, parts: &[&Expr], kept: usize, full: Option<&Expr>) -> Option<Vec<Edit>> {
+        let is_sliced = matches!(form_of(parts[kept]), Some(StringForm::Slice { .. }));
         let is_alone = parts.len() == 2 && self.is_whole && !is_sliced;
         let mut edits = Vec::new();
         let mut unchecked = None;
         for (position, part) in parts.iter().enumerate() {
-            if position == own {
+            if position == kept {
                 unchecked = self.slice(part);
                 edits.extend(unchecked.as_ref().map(keeping));
                 // It goes first, and then what stands before it, from the nearest on.
@@ -311,7 +311,7 @@ impl Editor<'_> {
                 None => (["prepend", "append"], self.operand("items", part, is_alone)),
             };
             edits.push(Edit {
-                method: methods[usize::from(position > own)],
+                method: methods[usize::from(position > kept)],
                 arguments: vec![added.borrowed()],
                 fault: full?.clone(),
             });

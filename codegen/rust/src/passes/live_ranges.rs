@@ -21,7 +21,7 @@ struct LiveRange {
 
 impl LiveRange {
     /// Whether it keeps one value throughout.
-    fn is_steady(&self) -> bool {
+    fn keeps_one_value(&self) -> bool {
         let values = self.assignments.len() + usize::from(self.needs_initial_value);
         !self.is_changed_in_place && values == 1
     }
@@ -33,7 +33,7 @@ impl LiveRange {
     fn is_mutable(&self, cfg: &Cfg) -> bool {
         if self.is_changed_in_place || self.needs_initial_value || self.is_assigned_where_declared()
         {
-            return !self.is_steady();
+            return !self.keeps_one_value();
         }
         let declaration = &cfg.nodes[self.declared_at];
         // A loop that follows the declaration leads back to its own head; one around it does not count.
@@ -50,7 +50,7 @@ impl LiveRange {
         let holds_all = |at: &usize| cfg.nodes[*at].block_end >= self.last;
         let innermost = cfg.outward(first).find(holds_all).unwrap_or(first);
         // An initial value is given once, and a change must outlast the round that makes it.
-        let is_carried = self.needs_initial_value && !self.is_steady();
+        let is_carried = self.needs_initial_value && !self.keeps_one_value();
         let loops = cfg.outward(innermost).filter(|at| cfg.nodes[*at].is_loop);
         self.declared_at = loops.last().filter(|_| is_carried).unwrap_or(innermost);
     }

@@ -22,8 +22,8 @@ pub fn run(function: &mut Function) {
         // In a loop that its declaration is not in, the only use runs again.
         let is_last_use = |local: LocalId| {
             let runs_once = |start: &usize| uses.cfg.outermost_loop(*start, at).is_none();
-            let is_steady = !locals[local].is_mutable && locals[local].binding == Binding::Value;
-            is_steady && uses.reads(local) == 1 && declared_at.get(&local).is_some_and(runs_once)
+            let is_constant = !locals[local].is_mutable && locals[local].binding == Binding::Value;
+            is_constant && uses.reads(local) == 1 && declared_at.get(&local).is_some_and(runs_once)
         };
         stmt.exprs_mut(&mut |expr| move_values(expr, &is_last_use));
         if let Stmt::Let(Pattern::Local(local), _) = stmt {

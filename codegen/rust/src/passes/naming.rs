@@ -4,7 +4,7 @@ use crate::ir::*;
 use sdlgen_front::ids::HashMap;
 
 /// Beyond this number, a search for a free one would make each of many namesakes slow.
-const MOST_TRIED: usize = 9;
+const MAX_TRIED: usize = 9;
 
 /// Where each local is bound and last mentioned, counted along the text.
 struct Extents<'f> {
@@ -129,7 +129,7 @@ fn choose(wanted: &[Name], is_used: bool, taken: usize, is_free: impl Fn(&Name) 
         (all, true) => all,
     };
     let base = wanted[wanted.len() - 1].trim_end_matches('_');
-    let numbers = (2..MOST_TRIED).chain(taken + MOST_TRIED..);
+    let numbers = (2..MAX_TRIED).chain(taken + MAX_TRIED..);
     let numbered = numbers.map(|number| Name::from(format!("{base}_{number}")));
     let mut candidates = wanted.iter().cloned().chain(numbered);
     candidates.find(is_free).unwrap_or_default()

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 /// Stands for the callers of a graph, as the dominator of each root.
 const OUTSIDE: usize = 0;
 /// Each node where ways meet may need a block around all that comes before it.
-const MOST_MEETINGS: usize = 16;
+const MAX_JOIN_POINTS: usize = 16;
 
 /// The nodes that a `for` has been lowered to.
 #[derive(Clone, Copy)]
@@ -250,7 +250,7 @@ impl Flow {
         let mut counts = vec![0; self.nodes.len()];
         meetings().for_each(|node| counts[self.dominators[node]] += 1);
         meetings()
-            .filter(|node| counts[self.dominators[*node]] > MOST_MEETINGS)
+            .filter(|node| counts[self.dominators[*node]] > MAX_JOIN_POINTS)
             .collect()
     }
 

@@ -7,8 +7,8 @@ use sdlgen_front::model::*;
 use std::collections::BTreeSet;
 
 /// A larger model is not searched.
-const MOST_NODES: usize = 4096;
-const MOST_HOPS: usize = 8;
+const MAX_NODES: usize = 4096;
+const MAX_HOPS: usize = 8;
 
 /// A process with the signal that it gets, or with none if it is started.
 type Delivery = (ProcessId, Option<SignalId>);
@@ -88,7 +88,7 @@ fn caused_by(model: &Model, (receiver, signal): Delivery) -> BTreeSet<Delivery> 
 
 /// What the first message can be, what the second, and so on.
 pub fn hops(model: &Model) -> Vec<BTreeSet<Hop>> {
-    if model.nodes.len() > MOST_NODES {
+    if model.nodes.len() > MAX_NODES {
         return Vec::new();
     }
     let from_outside = |id: ProcessId| {
@@ -100,7 +100,7 @@ pub fn hops(model: &Model) -> Vec<BTreeSet<Hop>> {
     let mut current: BTreeSet<Delivery> = model.process_ids().flat_map(from_outside).collect();
     let mut known = HashMap::default();
     let mut hops = Vec::new();
-    while !current.is_empty() && hops.len() < MOST_HOPS {
+    while !current.is_empty() && hops.len() < MAX_HOPS {
         hops.push(current.iter().map(Hop::of).collect());
         let mut next = BTreeSet::new();
         for delivery in current {

@@ -4,12 +4,12 @@ use sdlgen_front::model::*;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Default)]
-pub struct Asks {
+pub struct HostNeeds {
     pub externals: BTreeSet<ExternalId>,
     pub writes: bool,
 }
 
-impl Asks {
+impl HostNeeds {
     /// For the procedures outside any process.
     pub fn of_functions(model: &Model) -> Self {
         let mut asks = Self::default();
@@ -39,14 +39,14 @@ impl Asks {
 /// The trait of a machine.
 pub struct HostTrait {
     /// Its own methods.
-    pub asks: Asks,
+    pub asks: HostNeeds,
     /// Whether it is a `SharedHost` too, which has what the procedures outside any process ask.
     pub is_shared: bool,
 }
 
 impl HostTrait {
-    pub fn of(model: &Model, processes: &[Process], shared: &Asks) -> Self {
-        let mut asks = Asks::default();
+    pub fn of(model: &Model, processes: &[Process], shared: &HostNeeds) -> Self {
+        let mut asks = HostNeeds::default();
         for process in processes {
             asks.externals.extend(&process.uses.externals);
             asks.writes |= process.uses.writes;

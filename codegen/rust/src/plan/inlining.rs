@@ -8,23 +8,23 @@ use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 
 /// What rustc copies unasked. Sizes count the parts of expressions, with those of all that is copied in.
-const LARGEST_SMALL: usize = 40;
+const MAX_SMALL_SIZE: usize = 40;
 /// No function adds more than this to its callers, so the code stays in proportion to the model.
-const LARGEST_GROWTH: usize = 1024;
-const MOST_COPIES: usize = 4;
+const MAX_GROWTH_SIZE: usize = 1024;
+const MAX_COPIES: usize = 4;
 
 /// `is_taken_apart` if it builds a choice or an optional field, only for its caller to ask which it is.
 fn advice(size: usize, places: usize, is_taken_apart: bool) -> Option<Inline> {
     let is_worth_it = match places {
         1 => true,
-        2..=MOST_COPIES => is_taken_apart,
+        2..=MAX_COPIES => is_taken_apart,
         _ => false,
     };
     let growth = size * places.saturating_sub(1).max(1);
-    if is_worth_it && size > LARGEST_SMALL && growth <= LARGEST_GROWTH {
+    if is_worth_it && size > MAX_SMALL_SIZE && growth <= MAX_GROWTH_SIZE {
         Some(Inline::Always)
     } else {
-        (size <= LARGEST_GROWTH).then_some(Inline::Hint)
+        (size <= MAX_GROWTH_SIZE).then_some(Inline::Hint)
     }
 }
 
@@ -32,7 +32,7 @@ fn advice(size: usize, places: usize, is_taken_apart: bool) -> Option<Inline> {
 fn copied(size: usize, advice: Option<Inline>) -> usize {
     match advice {
         Some(Inline::Always) => size,
-        Some(Inline::Hint) if size <= LARGEST_SMALL => size,
+        Some(Inline::Hint) if size <= MAX_SMALL_SIZE => size,
         _ => 0,
     }
 }
@@ -112,18 +112,18 @@ mod tests {
 
     #[test]
     fn a_function_with_one_caller_is_part_of_it() {
-        assert_eq!(advice(LARGEST_SMALL, 1, false), Some(Inline::Hint));
-        assert_eq!(advice(LARGEST_GROWTH, 1, false), Some(Inline::Always));
-        assert_eq!(advice(LARGEST_GROWTH + 1, 1, false), None);
+        assert_eq!(advice(MAX_SMALL_SIZE, 1, false), Some(Inline::Hint));
+        assert_eq!(advice(MAX_GROWTH_SIZE, 1, false), Some(Inline::Always));
+        assert_eq!(advice(MAX_GROWTH_SIZE + 1, 1, false), None);
     }
 
     #[test]
     fn several_callers_get_a_copy_only_of_what_they_take_apart() {
-        assert_eq!(advice(100, MOST_COPIES, true), Some(Inline::Always));
-        assert_eq!(advice(100, MOST_COPIES, false), Some(Inline::Hint));
-        assert_eq!(advice(100, MOST_COPIES + 1, true), Some(Inline::Hint));
+        assert_eq!(advice(100, MAX_COPIES, true), Some(Inline::Always));
+        assert_eq!(advice(100, MAX_COPIES, false), Some(Inline::Hint));
+        assert_eq!(advice(100, MAX_COPIES + 1, true), Some(Inline::Hint));
         assert_eq!(
-            advice(LARGEST_GROWTH, MOST_COPIES, true),
+            advice(MAX_GROWTH_SIZE, MAX_COPIES, true),
             Some(Inline::Hint)
         );
         assert_eq!(advice(100, 0, true), Some(Inline::Hint));
@@ -135,7 +135,7 @@ mod tests {
         for _ in 0..64 {
             let size = 1 + 2 * added;
             added = copied(size, advice(size, 2, true));
-            assert!(added <= LARGEST_GROWTH);
+            assert!(added <= MAX_GROWTH_SIZE);
         }
     }
 }

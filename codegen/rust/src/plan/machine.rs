@@ -1,11 +1,11 @@
 //! The plan for one process: what its struct holds, and what its methods are called.
 
-use super::hosts::{Asks, HostTrait};
+use super::hosts::{HostNeeds, HostTrait};
 use super::names::{FunctionName, Names};
 use super::namespace::Namespace;
 use super::order::Order;
 use super::segments::Segments;
-use super::sizes::{LARGEST_COPIED, are_copy, input_bytes, input_sorts};
+use super::sizes::{MAX_COPIED_SIZE, are_copy, input_bytes, input_sorts};
 use super::storage::Storage;
 use super::types::Types;
 use crate::ir::{Name, Visibility};
@@ -82,7 +82,7 @@ impl<'m> Machine<'m> {
         id: ProcessId,
         names: &Names,
         types: &Types<'_>,
-        shared: &Asks,
+        shared: &HostNeeds,
     ) -> Self {
         let process = &model[id];
         let storage = Storage::new(model, process);
@@ -148,7 +148,7 @@ impl<'m> Machine<'m> {
             order: Order::of(model, process),
             host: HostTrait::of(model, std::slice::from_ref(process), shared),
             has_queue: saves || model.is_single() && process.uses.loops_back,
-            borrows_input: has_owned_input || input_bytes(model, process) > LARGEST_COPIED,
+            borrows_input: has_owned_input || input_bytes(model, process) > MAX_COPIED_SIZE,
             enums: name_enums(model, process, types),
             parameters: names.of_parameters(model, &process.parameters),
             has_owned_input,

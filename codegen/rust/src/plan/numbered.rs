@@ -62,7 +62,7 @@ fn notes(model: &Model, given: &[Given<'_>]) -> Vec<Diagnostic> {
             None if is_reserved(&wanted) => {
                 format!("the generated code has a `{wanted}` of its own")
             }
-            None => format!("something else is `{wanted}` already"),
+            None => format!("something else is already named `{wanted}`"),
         };
         Some(Diagnostic::warning(
             name.span,

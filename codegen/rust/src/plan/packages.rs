@@ -95,16 +95,16 @@ fn unnamed(model: &Model, package: &Named) -> Vec<(SortId, Name)> {
     let mut seen = HashSet::default();
     let mut found = Vec::new();
     while let Some(sort) = pending.pop() {
-        let own = &model[sort];
-        if !package.span.holds(own.name.span) || !seen.insert(sort) {
+        let declared = &model[sort];
+        if !package.span.holds(declared.name.span) || !seen.insert(sort) {
             continue;
         }
-        if let Kind::Alias(base) | Kind::Subset { base, .. } = own.kind {
+        if let Kind::Alias(base) | Kind::Subset { base, .. } = declared.kind {
             pending.push(base);
         }
         pending.extend(model.fields(sort).iter().map(|field| field.sort));
         pending.extend(model.element(sort));
-        if matches!(own.kind, Kind::Subset { .. }) && own.name.text.is_empty() {
+        if matches!(declared.kind, Kind::Subset { .. }) && declared.name.text.is_empty() {
             found.push((sort, Name::from(format!("_{prefix}Part{}", found.len()))));
         }
     }
@@ -135,10 +135,10 @@ impl Imports {
         };
         let mut namespaces = BTreeMap::<&str, [Namespace; 2]>::new();
         let mut name_in = |module, space: usize, text: &str, case| {
-            let own = namespaces
+            let namespaces = namespaces
                 .entry(module)
                 .or_insert_with(namespaces_of_package);
-            (String::from(module), own[space].add(text, case))
+            (String::from(module), namespaces[space].add(text, case))
         };
         for sort in names::named_sorts(model) {
             if let Some(module) = modules.get(&sort) {

@@ -8,7 +8,7 @@ use sdlgen_front::model::*;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-const MOST_PARAMETERS: usize = 12;
+const MAX_PARAMETERS: usize = 12;
 
 /// An arm of the dispatching `match`: a rule, with the signals of the like rules after it.
 pub struct Choice<'m> {
@@ -202,7 +202,7 @@ impl<'m> Segments<'m> {
         let beyond = |group: &Vec<usize>| {
             self.handed_over(group, storage)
                 .into_iter()
-                .skip(MOST_PARAMETERS)
+                .skip(MAX_PARAMETERS)
                 .filter(|variable| model[model[*variable].sort].has_initial)
         };
         self.groups.iter().flat_map(beyond).collect()

@@ -4,14 +4,14 @@ use crate::ir::Size;
 use sdlgen_front::model::{Model, Process, SignalId, SortId};
 
 /// A larger value is passed by reference. Public signatures depend on this.
-pub const LARGEST_COPIED: u64 = 32;
+pub const MAX_COPIED_SIZE: u64 = 32;
 /// The runtime copies only the items of a larger string.
-const LARGEST_MOVED_STRING: u64 = 128;
+const MAX_MOVED_STRING_SIZE: u64 = 128;
 
 pub fn size_of(model: &Model, sort: SortId) -> Size {
     if !model[sort].is_copy {
         Size::Owned
-    } else if model[sort].bytes > LARGEST_COPIED {
+    } else if model[sort].bytes > MAX_COPIED_SIZE {
         Size::Large
     } else if !model.fields(sort).is_empty() || model.list(sort).is_some() {
         Size::Compound
@@ -26,7 +26,7 @@ pub fn is_large(model: &Model, sort: SortId) -> bool {
 
 pub fn is_long_string(model: &Model, sort: SortId) -> bool {
     let is_string = model.list(sort).is_some() && !model.has_rule(sort);
-    is_string && model[sort].is_copy && model[sort].bytes > LARGEST_MOVED_STRING
+    is_string && model[sort].is_copy && model[sort].bytes > MAX_MOVED_STRING_SIZE
 }
 
 pub fn are_copy<'s>(model: &Model, sorts: impl IntoIterator<Item = &'s SortId>) -> bool {

@@ -8,7 +8,7 @@ use sdlgen_front::model::*;
 use std::collections::BTreeMap;
 
 /// A larger value is not worth copying at each call.
-const LARGEST_CARRIED: u64 = 256;
+const MAX_CARRIED_SIZE: u64 = 256;
 /// The steps that the search may take, for each node and beyond that. What it leaves is held.
 const STEPS: (usize, usize) = (32, 1 << 16);
 
@@ -124,8 +124,8 @@ impl Storage {
 fn candidates(model: &Model, process: &Process) -> BTreeMap<VariableId, Mentions> {
     let may_be_local = |variable: &&VariableId| match model[**variable].role {
         Role::Declared => {
-            let own = &model[**variable];
-            !own.has_value && model[own.sort].has_initial
+            let variable = &model[**variable];
+            !variable.has_value && model[variable.sort].has_initial
         }
         Role::Hidden => model[**variable].frame.is_some(),
         role => role == Role::Temporary,
@@ -208,10 +208,10 @@ impl<'m> Search<'m> {
 
     /// Goes back from each read to the writes that it can see. `None` if the machine must hold the variable.
     fn live_range(&mut self, variable: VariableId, mentions: &Mentions) -> Option<LiveRange> {
-        let own = &self.model[variable];
+        let declared = &self.model[variable];
         let can_travel = self.process.resting.contains(&variable)
-            && self.model[own.sort].is_copy
-            && self.model[own.sort].bytes <= LARGEST_CARRIED;
+            && self.model[declared.sort].is_copy
+            && self.model[declared.sort].bytes <= MAX_CARRIED_SIZE;
         let mut range = LiveRange::default();
         let mut pending = mentions.reads.clone();
         while let Some(node) = pending.pop() {
@@ -219,11 +219,11 @@ impl<'m> Search<'m> {
             if !range.nodes.insert(node) {
                 continue;
             }
-            if own.role != Role::Temporary && self.comes_from_outside(variable, node)? {
+            if declared.role != Role::Temporary && self.comes_from_outside(variable, node)? {
                 return None;
             }
             match self.returns.get(&node) {
-                Some((callee, call)) if can_travel && own.frame != Some(*callee) => {
+                Some((callee, call)) if can_travel && declared.frame != Some(*callee) => {
                     // In the frames of two procedures it would take its room twice.
                     if range
                         .returns

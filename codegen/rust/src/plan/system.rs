@@ -1,6 +1,6 @@
 //! The plan for the machine that holds all processes.
 
-use super::hosts::{Asks, HostTrait};
+use super::hosts::{HostNeeds, HostTrait};
 use super::machine::Machine;
 use super::names::Names;
 use super::namespace::Namespace;
@@ -40,7 +40,7 @@ pub struct System {
 }
 
 impl System {
-    pub fn new(model: &Model, machines: &[Machine<'_>], names: &Names, shared: &Asks) -> Self {
+    pub fn new(model: &Model, machines: &[Machine<'_>], names: &Names, shared: &HostNeeds) -> Self {
         let mut members = Namespace::without(MEMBERS);
         let field = |process: &Process| members.add(&process.name.text, Case::Snake);
         let fields = model.processes.iter().map(field).collect();
@@ -104,14 +104,14 @@ pub fn outputs(model: &Model) -> BTreeSet<SignalId> {
 
 /// How a signal can get to the host.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum WayOut {
+pub enum OutputPath {
     Routed,
     Addressed,
     Never,
 }
 
 /// For each of `outputs`.
-pub fn ways_out(model: &Model) -> Vec<(SignalId, WayOut)> {
+pub fn ways_out(model: &Model) -> Vec<(SignalId, OutputPath)> {
     let mut ways = BTreeMap::new();
     for node in &model.nodes {
         if let Action::Output {
@@ -120,13 +120,18 @@ pub fn ways_out(model: &Model) -> Vec<(SignalId, WayOut)> {
             ..
         } = node.action
         {
-            ways.insert(signal, WayOut::Addressed);
+            ways.insert(signal, OutputPath::Addressed);
         }
     }
     let routes = model.processes.iter().flat_map(|process| &process.outputs);
     let leaving = routes.filter(|(_, receiver)| receiver.is_none());
-    ways.extend(leaving.map(|(signal, _)| (*signal, WayOut::Routed)));
-    let with_way = |signal| (signal, ways.get(&signal).copied().unwrap_or(WayOut::Never));
+    ways.extend(leaving.map(|(signal, _)| (*signal, OutputPath::Routed)));
+    let with_way = |signal| {
+        (
+            signal,
+            ways.get(&signal).copied().unwrap_or(OutputPath::Never),
+        )
+    };
     outputs(model).into_iter().map(with_way).collect()
 }
 

@@ -9,7 +9,7 @@ use sdlgen_front::model::*;
 /// Up to this size, a queue has all its room and nothing is counted.
 const SMALL_QUEUE: u64 = 1 << 15;
 /// Counts that still grow after this many rounds are taken to grow without end.
-const MOST_ROUNDS: usize = 64;
+const MAX_ROUNDS: usize = 64;
 const ANY_NUMBER: usize = usize::MAX;
 
 /// For a message to a process, the most messages that it and all it sets off can be at one time.
@@ -37,7 +37,7 @@ fn callees<'m>(model: &'m Model, node: &'m Node) -> Vec<usize> {
 }
 
 impl Weights<'_> {
-    fn own(&self, node: &Node) -> usize {
+    fn sent_by(&self, node: &Node) -> usize {
         let sent = match node.action {
             Action::Output { signal, .. } => self.of_signals.get(&signal).copied().unwrap_or(0),
             Action::Create(process) => self.of_starts[process.0],
@@ -54,8 +54,8 @@ impl Weights<'_> {
         let model = self.model;
         for group in &self.groups {
             let nodes = || group.iter().map(|node| &model.nodes[*node]);
-            let own = nodes()
-                .map(|node| self.own(node))
+            let sent = nodes()
+                .map(|node| self.sent_by(node))
                 .fold(0, usize::saturating_add);
             let after = nodes()
                 .flat_map(|node| &node.next)
@@ -64,10 +64,10 @@ impl Weights<'_> {
                 .unwrap_or(0);
             let is_circle =
                 group.len() > 1 || nodes().any(|node| node.next.contains(&NodeId(group[0])));
-            let total = if is_circle && own > 0 {
+            let total = if is_circle && sent > 0 {
                 ANY_NUMBER
             } else {
-                own.saturating_add(after)
+                sent.saturating_add(after)
             };
             group.iter().for_each(|node| self.of_nodes[*node] = total);
         }
@@ -120,7 +120,7 @@ fn most_under_way(model: &Model) -> Option<Traffic> {
         of_nodes: vec![0; model.nodes.len()],
     };
     let mut earlier = Vec::new();
-    (0..MOST_ROUNDS).find(|_| {
+    (0..MAX_ROUNDS).find(|_| {
         !weights.round()
             && std::mem::replace(&mut earlier, weights.of_nodes.clone()) == weights.of_nodes
     })?;

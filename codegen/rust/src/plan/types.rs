@@ -26,7 +26,7 @@ const WIDTHS: [(&str, Bounds); 8] = [
     ("u64", (0, u64::MAX as i128)),
 ];
 /// An enum of answers is named for so many words of its question.
-const MOST_WORDS: usize = 6;
+const MAX_WORDS: usize = 6;
 
 /// The methods that give an alternative of a choice.
 #[derive(Clone)]
@@ -75,7 +75,7 @@ fn name_text(model: &Model, id: SortId) -> Option<String> {
     match (&sort.kind, sort.origin) {
         _ if id < SortId::NATURAL => None,
         (Kind::Enum(_), Origin::Internal) => {
-            let words = Vec::from_iter(text.split_whitespace().take(MOST_WORDS)).join(" ");
+            let words = Vec::from_iter(text.split_whitespace().take(MAX_WORDS)).join(" ");
             let question = model.options.renamed(text).unwrap_or(&words);
             Some(format!("{question}_answer"))
         }

@@ -1,6 +1,6 @@
 //! The plan for one file.
 
-use super::hosts::Asks;
+use super::hosts::HostNeeds;
 use super::inlining::inlining;
 use super::machine::Machine;
 use super::names::Names;
@@ -25,7 +25,7 @@ pub struct Plan<'m> {
     pub traits: Traits,
     pub imports: Imports,
     /// What the procedures outside any process ask of a host.
-    pub shared: Asks,
+    pub shared: HostNeeds,
     pub inlining: HashMap<ProcedureId, Inline>,
     pub machines: Vec<Machine<'m>>,
     /// Unless there is no process, or just one instance.
@@ -57,7 +57,7 @@ impl<'m> Plan<'m> {
         let (names, taken) = Names::new(model);
         let types = Types::new(model, overrides, taken);
         let imports = Imports::new(model, overrides);
-        let shared = Asks::of_functions(model);
+        let shared = HostNeeds::of_functions(model);
         let machine = |id| Machine::new(model, id, &names, &types, &shared);
         let machines: Vec<Machine<'m>> = model.process_ids().map(machine).collect();
         let is_system = !machines.is_empty() && !model.is_single();

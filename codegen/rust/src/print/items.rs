@@ -61,9 +61,10 @@ fn attribute(attribute: &Attribute) -> TokenStream {
 
 /// Docs, then the other attributes, then the visibility.
 fn opening(attributes: &[Attribute], visibility: Visibility) -> TokenStream {
-    let is_doc = |each: &&Attribute| matches!(each, Attribute::Doc(_) | Attribute::Markdown(_));
+    let is_doc =
+        |attribute: &&Attribute| matches!(attribute, Attribute::Doc(_) | Attribute::Markdown(_));
     let docs = attributes.iter().filter(is_doc);
-    let others = attributes.iter().filter(|each| !is_doc(each));
+    let others = attributes.iter().filter(|attribute| !is_doc(attribute));
     let mut opening: TokenStream = docs.chain(others).map(attribute).collect();
     opening.extend(match visibility {
         Visibility::Private => quote!(),

@@ -27,7 +27,7 @@ pub fn scenarios(module: &Scenarios) -> syn::Result<TokenStream> {
     let shared = module.shared_host.as_deref().map(methods).transpose()?;
     let shared = shared.map(|methods| quote!(impl SharedHost for Player<'_> { #methods }));
     let machine = ident(&module.machine);
-    let tests = module.tests.iter().map(|each| test(each, &machine));
+    let tests = module.tests.iter().map(|scenario| test(scenario, &machine));
     Ok(quote! {
         #[cfg(test)]
         #[allow(unused, irrefutable_let_patterns, clippy::all)]

@@ -9,7 +9,7 @@ use sdlgen_front::program::{ExternalKind, Program, SortId, Value, written_name};
 use sdlgen_front::scenario::{Reader, Step};
 use std::collections::BTreeSet;
 use std::path::Path;
-use user::{Memory, User, read_line};
+use user::{Replay, User, read_line};
 
 const HELP: &str = "\
 > Signal(values)   send a signal (the `>` may be left out)
@@ -34,14 +34,14 @@ pub trait Terminal {
     /// `None` at the end of the input.
     fn read(&mut self, prompt: &str) -> Option<String>;
     fn say(&mut self, line: &str);
-    fn complain(&mut self, message: &str);
+    fn print_error(&mut self, message: &str);
     /// Writes a scenario, or says why not.
     fn save(&mut self, path: &Path, scenario: &str) -> Result<(), String>;
 }
 
-/// One step, with all that it takes to do it again.
-struct Moment {
-    /// The start has none.
+/// One step of the dialogue, with all that is needed to replay it.
+struct Checkpoint {
+    /// `None` for the start transitions.
     stimulus: Option<Stimulus>,
     replies: Vec<Vec<Value>>,
     lines: Vec<String>,
@@ -54,10 +54,10 @@ pub struct Dialogue<'p> {
     interpreter: Option<Interpreter<'p>>,
     reader: Reader<'p>,
     settings: Settings,
-    history: Vec<Moment>,
+    history: Vec<Checkpoint>,
 }
 
-/// Starts the system, or without a stimulus does so anew.
+/// Applies a stimulus to the system. Without one, it restarts the system.
 fn advance<'p>(
     interpreter: &mut Option<Interpreter<'p>>,
     (program, settings): (&'p Program, &Settings),
@@ -105,11 +105,11 @@ impl<'p> Dialogue<'p> {
         let has_synonyms = program
             .externals
             .iter()
-            .any(|own| own.kind == ExternalKind::Setting);
+            .any(|external| external.kind == ExternalKind::Setting);
         let has_parameters = program
             .processes
             .iter()
-            .any(|own| own.initial > 0 && !own.parameters.is_empty());
+            .any(|process| process.initial > 0 && !process.parameters.is_empty());
         if !has_synonyms && !has_parameters {
             self.start(terminal);
         }
@@ -117,7 +117,7 @@ impl<'p> Dialogue<'p> {
             if ["quit", "exit"].contains(&line.trim()) {
                 break;
             } else if let Err(error) = self.obey(line.trim(), terminal) {
-                terminal.complain(&error);
+                terminal.print_error(&error);
             }
         }
         self.start(terminal);
@@ -133,7 +133,7 @@ impl<'p> Dialogue<'p> {
     fn obey(&mut self, line: &str, terminal: &mut impl Terminal) -> Result<(), String> {
         let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let word = word.to_lowercase();
-        if let Some((_, topic)) = TOPICS.iter().find(|(own, _)| *own == word) {
+        if let Some((_, topic)) = TOPICS.iter().find(|(keyword, _)| *keyword == word) {
             self.describe(&word, *topic, terminal);
             return Ok(());
         }
@@ -173,13 +173,13 @@ impl<'p> Dialogue<'p> {
         Ok(())
     }
 
-    /// Brings the system to where the history ends. A coroutine cannot be copied, but a run repeats.
+    /// Replays the history from the start. This is how `undo` works, because a coroutine cannot be copied.
     fn replay(&mut self) {
         self.interpreter = None;
         for moment in &self.history {
             let setting = (self.program, &self.settings);
-            let memory = &mut Memory(moment.replies.iter());
-            // A fault has been told of when it first happened.
+            let memory = &mut Replay(moment.replies.iter());
+            // A fault was already reported when it first happened.
             advance(
                 &mut self.interpreter,
                 setting,
@@ -202,7 +202,7 @@ impl<'p> Dialogue<'p> {
             .map_err(|error| format!("error: {error}"))
     }
 
-    /// Takes a scenario line. Those that say what the model does are read and passed over.
+    /// Executes a scenario line. Lines that state the model's expected behaviour are parsed and ignored.
     fn take(&mut self, line: &str, terminal: &mut impl Terminal) -> Result<(), String> {
         let step = read_line(&mut self.reader, line)?;
         if let Some(Step::Link(..) | Step::Release(_)) = &step {
@@ -272,7 +272,7 @@ impl<'p> Dialogue<'p> {
             Ok(()) => {}
         }
         let has_fault = result.is_err();
-        self.history.push(Moment {
+        self.history.push(Checkpoint {
             stimulus,
             replies,
             lines,

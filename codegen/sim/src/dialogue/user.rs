@@ -7,8 +7,8 @@ use sdlgen_front::program::{ExternalId, ExternalKind, Pid, Program, SortId, Valu
 use sdlgen_front::scenario::{Reader, Step, Subject};
 use sdlgen_front::source::Source;
 
-/// Of what the model does inside, in one step. One that ends in `fault loop` would have a million.
-const MOST_REMARKS: usize = 10_000;
+/// How many internal events of one step are shown. A step that ends in `fault loop` would have a million.
+const MAX_REMARKS: usize = 10_000;
 
 pub(super) struct User<'u, 'p, T> {
     pub program: &'p Program,
@@ -66,17 +66,17 @@ impl<T: Terminal> User<'_, '_, T> {
             match read_line(self.reader, &line) {
                 Ok(Some(step)) if step.is_open() => self
                     .terminal
-                    .complain("error: only a scenario can leave an answer open"),
+                    .print_error("error: only a scenario can leave an answer open"),
                 Ok(Some(Step::Expect(events))) => {
                     if let Some(event) = events
                         .into_iter()
-                        .find(|own| own.fits(Pid::ENV, Subject::External(id), given))
+                        .find(|expected| expected.fits(Pid::ENV, Subject::External(id), given))
                     {
                         return Ok(event.reply);
                     }
                 }
                 Ok(_) => {}
-                Err(error) => self.terminal.complain(&error),
+                Err(error) => self.terminal.print_error(&error),
             }
         }
     }
@@ -112,7 +112,7 @@ impl<T: Terminal> Environment for User<'_, '_, T> {
         if self.run.printed.ends_with('\n') {
             self.show_printed();
         }
-        if self.remarks == MOST_REMARKS {
+        if self.remarks == MAX_REMARKS {
             return;
         }
         let Some(Happening {
@@ -134,17 +134,17 @@ impl<T: Terminal> Environment for User<'_, '_, T> {
             _ => return,
         });
         self.remarks += 1;
-        if self.remarks == MOST_REMARKS {
+        if self.remarks == MAX_REMARKS {
             self.terminal
-                .say("# what else this step does inside is not shown");
+                .say("# further internal events of this step are not shown");
         }
     }
 }
 
-/// Gives the replies that the user once gave, and says nothing.
-pub(super) struct Memory<'m>(pub std::slice::Iter<'m, Vec<Value>>);
+/// An environment that repeats the user's earlier replies, and prints nothing.
+pub(super) struct Replay<'m>(pub std::slice::Iter<'m, Vec<Value>>);
 
-impl Environment for Memory<'_> {
+impl Environment for Replay<'_> {
     fn output(&mut self, _: &Message) -> Result<(), Halt> {
         Ok(())
     }

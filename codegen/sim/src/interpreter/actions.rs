@@ -1,7 +1,7 @@
 //! The statements of a transition.
 
+use super::execution::{Execution, Interrupt, Outcome};
 use super::frame::Frame;
-use super::life::{Interrupt, Life, Outcome};
 use super::world::STEP;
 use crate::Note;
 use sdlgen_front::program::eval::Fault;
@@ -9,7 +9,7 @@ use sdlgen_front::program::*;
 use sdlgen_front::source::Span;
 use std::rc::Rc;
 
-/// How a list of statements ends, if not by running out.
+/// How a list of statements is left, other than by reaching its end.
 pub(super) enum Exit {
     Join(LabelId),
     NextState(Next),
@@ -17,23 +17,23 @@ pub(super) enum Exit {
     Leave(ExitPoint),
 }
 
-/// The way to a label: the position of a statement, then of its answer, and so on.
+/// The path to a label in nested statements: a statement's position, then an answer's, and so on.
 type Path = [usize];
 
-/// The way to a label among these statements. No `join` leads into a loop.
+/// Finds a label among these statements. Loops are not searched, since no `join` may lead into one.
 fn path_to(statements: &[Statement], label: LabelId) -> Option<Vec<usize>> {
     statements
         .iter()
         .enumerate()
         .find_map(|(position, statement)| match &statement.action {
-            Action::Label(own) if *own == label => Some(vec![position]),
+            Action::Label(id) if *id == label => Some(vec![position]),
             Action::Decision(decision) => {
                 decision
                     .answers
                     .iter()
                     .enumerate()
-                    .find_map(|(answer, own)| {
-                        let inner = path_to(&own.transition.statements, label)?;
+                    .find_map(|(answer, candidate)| {
+                        let inner = path_to(&candidate.transition.statements, label)?;
                         Some([&[position, answer], &inner[..]].concat())
                     })
             }
@@ -45,8 +45,8 @@ fn fault(kind: FaultKind, span: Span) -> Interrupt {
     Fault { kind, span }.into()
 }
 
-impl<'p> Life<'p> {
-    /// Runs a transition, through any joins to others.
+impl<'p> Execution<'p> {
+    /// Runs a transition, following any `join` into another.
     pub async fn run_transition(
         &self,
         frame: &Rc<Frame<'p>>,
@@ -55,7 +55,8 @@ impl<'p> Life<'p> {
         let mut exit = self.run_within(frame, statements, Vec::new()).await?;
         while let Some(Exit::Join(label)) = exit {
             let mut all = frame.body.transitions().into_iter();
-            let found = all.find_map(|(_, own)| Some((own, path_to(own, label)?)));
+            let found =
+                all.find_map(|(_, statements)| Some((statements, path_to(statements, label)?)));
             let Some((statements, path)) = found else {
                 return Ok(None);
             };
@@ -64,7 +65,7 @@ impl<'p> Life<'p> {
         Ok(exit)
     }
 
-    /// Runs statements from a place among them, through the joins that stay among them.
+    /// Runs statements from a position, following each `join` whose label is among them.
     async fn run_within(
         &self,
         frame: &Rc<Frame<'p>>,
@@ -112,11 +113,11 @@ impl<'p> Life<'p> {
             Action::Decision(decision) => {
                 return Box::pin(self.decide(frame, decision, span)).await;
             }
-            Action::Loop(each) => return Box::pin(self.repeat(frame, each, span)).await,
+            Action::Loop(repeated) => return Box::pin(self.repeat(frame, repeated, span)).await,
             Action::Join(label) => {
-                // Each circle of joins has one that leads back.
+                // Every cycle of joins has a backward jump, so counting only those detects endless loops.
                 if frame.body[*label].span < span {
-                    self.burn(STEP, span)?;
+                    self.consume_fuel(STEP, span)?;
                 }
                 Exit::Join(*label)
             }
@@ -129,7 +130,7 @@ impl<'p> Life<'p> {
         }))
     }
 
-    /// An action that goes on to the next.
+    /// Runs a simple action, after which control passes to the next statement.
     async fn act(&self, frame: &Rc<Frame<'p>>, action: &'p Action, span: Span) -> Outcome<()> {
         match action {
             Action::Assign { place, value } => {
@@ -156,11 +157,13 @@ impl<'p> Life<'p> {
             }
             Action::Create { process, values } => {
                 let values = self.values(frame, values).await?;
-                let offspring =
-                    self.world
-                        .borrow_mut()
-                        .create(self.program, *process, self.own.pid, values);
-                self.own.offspring.set(offspring);
+                let offspring = self.world.borrow_mut().create(
+                    self.program,
+                    *process,
+                    self.instance.pid,
+                    values,
+                );
+                self.instance.offspring.set(offspring);
             }
             Action::SetTimer {
                 deadline,
@@ -180,7 +183,7 @@ impl<'p> Life<'p> {
             Action::Write { values, ends_line } => {
                 let shown = self.values(frame, values).await?.into_iter().zip(values);
                 let mut text: String = shown
-                    .map(|(value, own)| self.program.print(&value, own.sort))
+                    .map(|(value, expr)| self.program.print(&value, expr.sort))
                     .collect();
                 text.extend(ends_line.then_some('\n'));
                 self.note(Note::Printed(text)).await;
@@ -222,10 +225,10 @@ impl<'p> Life<'p> {
     async fn repeat(
         &self,
         frame: &Rc<Frame<'p>>,
-        each: &'p Loop,
+        repeated: &'p Loop,
         span: Span,
     ) -> Outcome<Option<Exit>> {
-        let rounds: Box<dyn Iterator<Item = Value>> = match each.rounds {
+        let rounds: Box<dyn Iterator<Item = Value>> = match repeated.rounds {
             Rounds::Range {
                 ref start,
                 ref stop,
@@ -246,11 +249,11 @@ impl<'p> Life<'p> {
             }
         };
         for value in rounds {
-            frame.declare(each.variable, value);
-            if let Some(exit) = self.run_within(frame, &each.body, Vec::new()).await? {
+            frame.declare(repeated.variable, value);
+            if let Some(exit) = self.run_within(frame, &repeated.body, Vec::new()).await? {
                 return Ok(Some(exit));
             }
-            self.burn(if each.is_short { 1 } else { STEP }, span)?;
+            self.consume_fuel(if repeated.is_short { 1 } else { STEP }, span)?;
         }
         Ok(None)
     }

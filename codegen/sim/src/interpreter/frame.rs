@@ -1,4 +1,4 @@
-//! One run of a process's or a procedure's body: its variables, and which of its states are active.
+//! A call frame of a process or a procedure: its variables, and which of its states are active.
 
 use super::places::Place;
 use sdlgen_front::ids::HashMap;
@@ -24,7 +24,8 @@ pub(super) struct Frame<'p> {
     pub called_at: Span,
     /// The frame of the body that it is declared in, if that is a procedure.
     pub enclosing: Option<Rc<Self>>,
-    /// How many calls of its circle of recursion are open in a row, with this one.
+    /// The recursion depth: how many consecutive frames, with this one, belong to its group of mutually
+    /// recursive procedures.
     pub depth: u32,
     variables: RefCell<HashMap<VariableId, Place<'p>>>,
     /// For each composite state, the child that is active or last was.
@@ -40,8 +41,8 @@ impl<'p> Frame<'p> {
         };
         let circle = |owner: Owner| procedure(owner)?.circle;
         let recursing =
-            caller.filter(|own| circle(owner).is_some() && circle(own.owner) == circle(owner));
-        let outer = procedure(owner).and_then(|own| own.enclosing);
+            caller.filter(|frame| circle(owner).is_some() && circle(frame.owner) == circle(owner));
+        let outer = procedure(owner).and_then(|procedure| procedure.enclosing);
         let enclosing = caller
             .zip(outer)
             .and_then(|(caller, outer)| caller.around(Owner::Procedure(outer)));
@@ -51,7 +52,7 @@ impl<'p> Frame<'p> {
             caller: caller.cloned(),
             called_at: Span::default(),
             enclosing: enclosing.cloned(),
-            depth: 1 + recursing.map_or(0, |own| own.depth),
+            depth: 1 + recursing.map_or(0, |frame| frame.depth),
             variables: RefCell::default(),
             active: RefCell::default(),
             parts: RefCell::default(),
@@ -59,15 +60,15 @@ impl<'p> Frame<'p> {
         for variable in frame.body.states.iter().flat_map(|state| &state.variables) {
             frame.declare(*variable, program[*variable].initial.clone());
         }
-        // Until it has waited, its first state stands in for the last that it waited in.
+        // Before the frame has waited, `nextstate -` means its first state.
         let mut states = frame.body.state_ids();
-        if let Some(first) = states.find(|own| frame.body[*own].kind != StateKind::Composite) {
+        if let Some(first) = states.find(|state| frame.body[*state].kind != StateKind::Composite) {
             frame.activate(first);
         }
         frame
     }
 
-    /// This frame, or one that it is declared in.
+    /// The frame of `owner`: this one, or one that lexically encloses it.
     pub fn around(self: &Rc<Self>, owner: Owner) -> Option<&Rc<Self>> {
         let mut outward = std::iter::successors(Some(self), |frame| frame.enclosing.as_ref());
         outward.find(|frame| frame.owner == owner)
@@ -92,7 +93,7 @@ impl<'p> Frame<'p> {
         all
     }
 
-    /// Where it was called, which states are active, and how far each part has come.
+    /// A description of where it was called, which states are active, and each part's progress.
     pub fn position(&self) -> String {
         let active = self.active.borrow();
         let parts = self.parts.borrow();
@@ -112,17 +113,19 @@ impl<'p> Frame<'p> {
         self.active_child(level).filter(|_| is_inside)
     }
 
-    /// A state and those around it, without the nearest part and what is around that.
+    /// A state and its ancestors, up to but excluding the nearest part of an aggregation.
     fn up_to_part(&self, state: StateId) -> impl Iterator<Item = StateId> {
         self.body
             .outward(state)
-            .take_while(|own| !self.body.is_part(*own))
+            .take_while(|state| !self.body.is_part(*state))
     }
 
     /// Makes a basic state or an aggregation active, with the composite states around it.
     pub fn activate(&self, state: StateId) {
-        for own in self.up_to_part(state) {
-            self.active.borrow_mut().insert(self.body[own].parent, own);
+        for state in self.up_to_part(state) {
+            self.active
+                .borrow_mut()
+                .insert(self.body[state].parent, state);
         }
     }
 
@@ -144,7 +147,7 @@ impl<'p> Frame<'p> {
         self.parts.borrow_mut().insert(part, progress);
     }
 
-    /// The parts of an aggregation that have come so far, in order.
+    /// The parts of an aggregation that have this progress, in order.
     pub fn parts(&self, aggregation: StateId, progress: Progress) -> Vec<StateId> {
         let parts = self.parts.borrow();
         let all = self.body[aggregation].children.iter().copied();

@@ -42,7 +42,8 @@ impl Interpreter<'_> {
         }
     }
 
-    /// A link leads to one instance. Without a serial number that is the oldest, even if it has yet to start.
+    /// Resolves an address to one instance. Without a serial number it means the oldest, even one that has not
+    /// started yet.
     fn receiver(&self, to: Pid) -> Option<Pid> {
         if to.serial() != 0 {
             return Some(to);

@@ -1,11 +1,11 @@
 //! Runs a program: delivers signals and fires timers, one transition at a time.
 //!
-//! Each instance is a coroutine, a [`Life`]. It sleeps in its state, however deep in procedures that
+//! Each instance is a coroutine, a [`Execution`]. It sleeps in its state, however deep in procedures that
 //! is, until it is handed a signal. Nothing runs in parallel.
 
 mod actions;
+mod execution;
 mod frame;
-mod life;
 mod links;
 mod places;
 mod port;
@@ -22,7 +22,7 @@ pub use snapshot::Snapshot;
 pub(crate) use view::Topic;
 
 use crate::{Environment, Halt, Message, Note, Settings, Stimulus};
-use life::{Instance, Interrupt, Life, Request};
+use execution::{Execution, Instance, Interrupt, Request};
 use sdlgen_front::program::eval::Fault;
 use sdlgen_front::program::{FaultKind, Pid, Program, Value, VariableId};
 use sdlgen_front::scenario::Release;
@@ -37,12 +37,12 @@ type Coroutine<'p> = Pin<Box<dyn Future<Output = Interrupt> + 'p>>;
 pub struct Interpreter<'p> {
     program: &'p Program,
     world: Rc<RefCell<World>>,
-    /// The oldest first. The only instance of a system stays when it has stopped, without its coroutine.
+    /// Oldest first. A single-process system keeps its stopped instance, without the coroutine.
     instances: Vec<(Rc<Instance<'p>>, Option<Coroutine<'p>>)>,
 }
 
 impl<'p> Interpreter<'p> {
-    /// Runs the start transitions. After a fault the system is still there to look at.
+    /// Runs the start transitions. After a fault the system can still be inspected.
     pub fn start(
         program: &'p Program,
         settings: Settings,
@@ -84,7 +84,7 @@ impl<'p> Interpreter<'p> {
         environment: &mut impl Environment,
     ) -> Result<(), Halt> {
         let mut world = self.world.borrow_mut();
-        world.refuel();
+        world.reset_fuel();
         let is_signal = matches!(stimulus, Stimulus::Send(..) | Stimulus::Release(_));
         world.overlooks_timers = is_signal && world.settings.is_concurrent;
         let mut until = None;
@@ -112,7 +112,7 @@ impl<'p> Interpreter<'p> {
         self.run_until(until, environment)
     }
 
-    /// Fires the timers before an instant, and leaves those at it due.
+    /// Fires the timers that are due before `end`. Those due exactly at `end` stay pending.
     fn advance(&mut self, end: i64, environment: &mut impl Environment) -> Result<(), Halt> {
         if self.world.borrow().now < end {
             self.run_until(Some(end - 1), environment)?;
@@ -153,7 +153,7 @@ impl<'p> Interpreter<'p> {
         self.world.borrow().position_of_held(release).is_some()
     }
 
-    /// Delivers all that is under way, and with an instant fires the timers up to it.
+    /// Delivers all signals in flight. With `until`, it also fires the timers up to that time.
     fn run_until(
         &mut self,
         until: Option<i64>,
@@ -212,11 +212,11 @@ impl<'p> Interpreter<'p> {
             return Ok(());
         };
         let span = self.program[process].name.span;
-        self.world.borrow_mut().burn(STEP, span)?;
+        self.world.borrow_mut().consume_fuel(STEP, span)?;
         match content {
             Content::Start { parent, parameters } => {
                 let instance = Rc::new(Instance::new(self.program, process, to, parent));
-                let life = Life::new(instance.clone(), self.world.clone());
+                let life = Execution::new(instance.clone(), self.world.clone());
                 self.instances
                     .push((instance, Some(Box::pin(life.live(parameters)))));
                 environment.note(to, &Note::Started { parent });
@@ -254,7 +254,7 @@ impl<'p> Interpreter<'p> {
         self.resume(position, environment)
     }
 
-    /// Lets an instance run until it waits for the next signal, and serves it on the way.
+    /// Runs an instance until it waits for the next signal, serving its requests meanwhile.
     fn resume(&mut self, position: usize, environment: &mut impl Environment) -> Result<(), Halt> {
         let instance = self.instances[position].0.clone();
         let pid = instance.pid;
@@ -286,7 +286,7 @@ impl<'p> Interpreter<'p> {
             return Err(fault.into());
         }
         self.instances[position].0.stop();
-        self.world.borrow_mut().bury(pid);
+        self.world.borrow_mut().remove_instance(pid);
         if !self.program.is_single() {
             self.instances.remove(position);
         }

@@ -1,4 +1,4 @@
-//! References: to a variable, to a part of one, or to either as a parameter of another sort sees it.
+//! References to a variable or to a part of one, possibly converted to the sort of an `in/out` parameter.
 
 use sdlgen_front::program::eval::{self, Fault};
 use sdlgen_front::program::{Data, Expr, FaultKind, Kind, Op, SortId, Value};
@@ -15,13 +15,13 @@ pub(super) struct Place<'p> {
 
 #[derive(Clone)]
 enum Step<'p> {
-    /// A field, or an item with the value that its index had.
+    /// A field, or an item with its evaluated index.
     Part(&'p Expr, Value),
-    /// A value of the first sort, seen in the second.
+    /// A value of the first sort, viewed as the second.
     View(SortId, SortId, Span),
 }
 
-/// The value in another sort, if it is one of that sort.
+/// Converts a value to another sort, checking that it belongs to it.
 pub(super) fn converted(
     data: &Data,
     value: Value,
@@ -49,7 +49,7 @@ impl<'p> Place<'p> {
         self
     }
 
-    /// The place that an operand is, as a parameter of this sort sees it.
+    /// Views a place as the sort of the parameter that it is passed to.
     pub fn seen_as(mut self, operand: &Expr, sort: SortId) -> Self {
         if operand.sort != sort {
             self.path.push(Step::View(operand.sort, sort, operand.span));
@@ -61,7 +61,7 @@ impl<'p> Place<'p> {
         let mut value = self.variable.borrow().clone();
         for step in &self.path {
             value = match step {
-                Step::View(own, seen, span) => converted(data, value, *own, *seen, *span)?,
+                Step::View(sort, seen, span) => converted(data, value, *sort, *seen, *span)?,
                 Step::Part(part, index) => {
                     let found = eval::apply(data, part, &[value, index.clone()]);
                     found.map_err(|kind| Fault {
@@ -74,10 +74,12 @@ impl<'p> Place<'p> {
         Ok(value)
     }
 
-    /// Whether each sort that the place is seen in has this value.
+    /// Whether the value belongs to every sort that the place is viewed as.
     pub fn takes(&self, data: &Data, value: &Value) -> bool {
         let views = self.path.iter().rev().map_while(|step| match step {
-            Step::View(own, seen, span) => Some(converted(data, value.clone(), *seen, *own, *span)),
+            Step::View(sort, seen, span) => {
+                Some(converted(data, value.clone(), *seen, *sort, *span))
+            }
             Step::Part(..) => None,
         });
         views.collect::<Result<Vec<_>, _>>().is_ok()
@@ -85,10 +87,10 @@ impl<'p> Place<'p> {
 
     pub fn write(&self, data: &Data, mut value: Value) -> Result<(), Fault> {
         let mut path = &self.path[..];
-        // These replace their whole, and so do not read it.
+        // Assigning an alternative replaces the whole choice, so the old value is not read.
         while let [before @ .., last] = path {
             value = match *last {
-                Step::View(own, seen, span) => converted(data, value, seen, own, span)?,
+                Step::View(sort, seen, span) => converted(data, value, seen, sort, span)?,
                 Step::Part(part, _) => match (&part.op, data.kind(part.args[0].sort)) {
                     (Op::Field(which), Kind::Choice(_)) => {
                         checked(data, Value::Choice(*which, value.into()), part)?
@@ -102,7 +104,7 @@ impl<'p> Place<'p> {
     }
 }
 
-/// The new value of what `part` is a part of, if the rule of its sort allows that.
+/// Checks the updated value that contains `part` against its sort's constraint.
 fn checked(data: &Data, whole: Value, part: &Expr) -> Result<Value, Fault> {
     let sort = part.args[0].sort;
     converted(data, whole, data.plain(sort), sort, part.span)
@@ -111,10 +113,10 @@ fn checked(data: &Data, whole: Value, part: &Expr) -> Result<Value, Fault> {
 fn change(data: &Data, target: &mut Value, path: &[Step<'_>], value: Value) -> Result<(), Fault> {
     match path {
         [] => *target = value,
-        [Step::View(own, seen, span), rest @ ..] => {
-            let mut copy = converted(data, target.clone(), *own, *seen, *span)?;
+        [Step::View(sort, seen, span), rest @ ..] => {
+            let mut copy = converted(data, target.clone(), *sort, *seen, *span)?;
             change(data, &mut copy, rest, value)?;
-            *target = converted(data, copy, *seen, *own, *span)?;
+            *target = converted(data, copy, *seen, *sort, *span)?;
         }
         [Step::Part(part, index), rest @ ..]
             if let Some(sparse) = data.sparse(part.args[0].sort) =>
@@ -148,7 +150,7 @@ fn change(data: &Data, target: &mut Value, path: &[Step<'_>], value: Value) -> R
     Ok(())
 }
 
-/// A part of a value. An absent field can be replaced, but nothing in it can.
+/// Selects a part of a value. An absent optional field can be assigned, but a part of it cannot.
 fn inside<'v>(
     data: &Data,
     whole: &'v mut Value,

@@ -1,7 +1,7 @@
 //! An instance's input port: what it takes next, and what it sends and sets.
 
+use super::execution::{Execution, Outcome, Request};
 use super::frame::Frame;
-use super::life::{Life, Outcome, Request};
 use super::places::Place;
 use super::triggers::{self, Reaction};
 use super::values::Operand;
@@ -13,22 +13,22 @@ use sdlgen_front::program::*;
 use sdlgen_front::source::Span;
 use std::rc::Rc;
 
-impl<'p> Life<'p> {
-    /// Waits in the frame's state until a transition is to be taken. A signal's values are assigned.
+impl<'p> Execution<'p> {
+    /// Waits in the frame's state until a transition is triggered, and assigns the signal's values.
     pub async fn wait(&self, frame: &Rc<Frame<'p>>) -> Outcome<Reaction<'p>> {
-        let span = self.program[self.own.process].name.span;
+        let span = self.program[self.instance.process].name.span;
         self.rest_in(frame).await;
         loop {
             let message = if let Some(position) = self.next_in_queue(frame).await? {
-                self.burn(STEP, span)?;
-                self.own.queue.borrow_mut().remove(position)
+                self.consume_fuel(STEP, span)?;
+                self.instance.queue.borrow_mut().remove(position)
             } else if let Some(reaction) = self.continuous(frame).await? {
-                self.burn(STEP, span)?;
-                self.own.sender.set(self.own.pid);
+                self.consume_fuel(STEP, span)?;
+                self.instance.sender.set(self.instance.pid);
                 return Ok(reaction);
             } else {
                 self.pause(None).await;
-                let Some(message) = self.own.delivered.take() else {
+                let Some(message) = self.instance.delivered.take() else {
                     continue;
                 };
                 if self.keeps(frame, message.signal).await? {
@@ -45,21 +45,21 @@ impl<'p> Life<'p> {
     }
 
     async fn rest_in(&self, frame: &Rc<Frame<'p>>) {
-        self.own.waiting.replace(Some(frame.clone()));
+        self.instance.waiting.replace(Some(frame.clone()));
         self.note(Note::State(frame.state_name().to_owned())).await;
     }
 
     /// The oldest signal for a priority input, else the oldest that is not saved.
     async fn next_in_queue(&self, frame: &Rc<Frame<'p>>) -> Outcome<Option<usize>> {
         let signals: Vec<SignalId> = self
-            .own
+            .instance
             .queue
             .borrow()
             .iter()
             .map(|message| message.signal)
             .collect();
         for (position, signal) in signals.iter().enumerate() {
-            if self.own.is_urgent(*signal) && !self.keeps(frame, *signal).await? {
+            if self.instance.is_urgent(*signal) && !self.keeps(frame, *signal).await? {
                 return Ok(Some(position));
             }
         }
@@ -74,13 +74,14 @@ impl<'p> Life<'p> {
         Ok(None)
     }
 
-    /// What has been sent to the instance, or has expired, is in its port even before it is delivered.
+    /// A signal that has been sent, or a timer that has expired, counts as in the input port even before it is
+    /// delivered.
     fn expects_urgent(&self) -> bool {
         let world = self.world.borrow();
-        self.own
+        self.instance
             .urgent_delivery(&world, None)
             .or(self
-                .own
+                .instance
                 .urgent_timer(&world)
                 .filter(|_| !world.overlooks_timers))
             .is_some()
@@ -88,12 +89,12 @@ impl<'p> Life<'p> {
 
     fn expects_any(&self) -> bool {
         let world = self.world.borrow();
-        let is_timer_due = world.due_timers_of(self.own.pid).next().is_some();
+        let is_timer_due = world.due_timers_of(self.instance.pid).next().is_some();
         is_timer_due && !world.overlooks_timers
             || world
                 .queue
                 .iter()
-                .any(|delivery| self.own.has_address(delivery.to))
+                .any(|delivery| self.instance.has_address(delivery.to))
     }
 
     async fn continuous(&self, frame: &Rc<Frame<'p>>) -> Outcome<Option<Reaction<'p>>> {
@@ -115,7 +116,7 @@ impl<'p> Life<'p> {
         }
     }
 
-    /// Whether the state leaves a signal in the queue. `none` is no signal, so it is not kept.
+    /// Whether the state saves a signal. `none` is not a signal, so it is never saved.
     async fn keeps(&self, frame: &Rc<Frame<'p>>, signal: SignalId) -> Outcome<bool> {
         match triggers::reaction(self.program, frame, signal) {
             _ if self.program[signal].kind == SignalKind::Spontaneous => Ok(false),
@@ -128,7 +129,7 @@ impl<'p> Life<'p> {
         }
     }
 
-    /// Takes a signal that is not kept, and gives its input if the state has one.
+    /// Consumes a signal that is not saved, and returns its input if the state has one.
     async fn consume(
         &self,
         frame: &Rc<Frame<'p>>,
@@ -138,14 +139,14 @@ impl<'p> Life<'p> {
         let signal = message.signal;
         let is_spontaneous = program[signal].kind == SignalKind::Spontaneous;
         let input = triggers::reaction(program, frame, signal);
-        let state = input.and_then(|own| frame.active_child(own.level));
-        let exported = program[self.own.process].exported.get(&signal);
+        let state = input.and_then(|reaction| frame.active_child(reaction.level));
+        let exported = program[self.instance.process].exported.get(&signal);
         let is_taken = match input {
             Some(input) => !is_spontaneous || self.is_enabled(frame, input).await?,
             None => {
                 exported.is_some()
                     && program
-                        .answered_calls(self.own.process, frame.owner)
+                        .answered_calls(self.instance.process, frame.owner)
                         .contains(&signal)
             }
         };
@@ -153,8 +154,8 @@ impl<'p> Life<'p> {
             self.note(Note::Discarded(message)).await;
             return Ok(None);
         }
-        self.own.sender.set(if is_spontaneous {
-            self.own.pid
+        self.instance.sender.set(if is_spontaneous {
+            self.instance.pid
         } else {
             message.sender
         });
@@ -201,7 +202,7 @@ impl<'p> Life<'p> {
     }
 
     pub fn message(&self, signal: SignalId, values: Vec<Value>) -> Message {
-        let sender = self.own.pid;
+        let sender = self.instance.pid;
         Message {
             signal,
             values,
@@ -214,7 +215,7 @@ impl<'p> Life<'p> {
     }
 
     fn is_queue_full(&self) -> bool {
-        self.own.queue.borrow().len() == self.program.options.queue_capacity
+        self.instance.queue.borrow().len() == self.program.options.queue_capacity
     }
 
     fn enqueue(&self, message: Message, span: Span) -> Outcome<()> {
@@ -225,21 +226,21 @@ impl<'p> Life<'p> {
             }
             .into());
         }
-        self.own.queue.borrow_mut().push(message);
+        self.instance.queue.borrow_mut().push(message);
         Ok(())
     }
 
     pub async fn send(&self, message: Message, to: Pid, route: &Route, span: Span) -> Outcome<()> {
         let takes_it = to
             .process()
-            .is_some_and(|own| self.program[own].inputs.contains(&message.signal));
+            .is_some_and(|process| self.program[process].inputs.contains(&message.signal));
         if route.barred.contains(&to.process()) || !takes_it && !to.is_outside() {
             self.note_of(to, Note::Discarded(message)).await;
         } else if to.is_outside() {
             self.pause(Some(Request::Output(message))).await;
         } else {
             self.note(Note::Sent(message.signal, span)).await;
-            match self.runs_alone() && self.own.has_address(to) || self.program.is_single() {
+            match self.runs_alone() && self.instance.has_address(to) || self.program.is_single() {
                 true => self.enqueue(message, span)?,
                 false => self.pause(Some(Request::Transmit(to, message))).await,
             }
@@ -249,7 +250,7 @@ impl<'p> Life<'p> {
 
     /// Stops a timer, and takes it out of the queue. Tells whether it was running.
     pub fn cancel(&self, timer: &Message) -> bool {
-        self.own
+        self.instance
             .queue
             .borrow_mut()
             .retain(|waiting| waiting != timer);
@@ -260,8 +261,8 @@ impl<'p> Life<'p> {
         let now = self.world.borrow().now;
         let deadline = deadline.max(now);
         self.cancel(&timer);
-        let running = self.world.borrow().timers_of(self.own.pid).count();
-        if running == self.program[self.own.process].timer_slots {
+        let running = self.world.borrow().timers_of(self.instance.pid).count();
+        if running == self.program[self.instance.process].timer_slots {
             return Err(Fault {
                 kind: FaultKind::Full,
                 span,
@@ -270,9 +271,9 @@ impl<'p> Life<'p> {
         }
         self.world.borrow_mut().set_timer(timer.clone(), deadline);
         self.note(Note::TimerSet(timer, deadline - now)).await;
-        // Where it runs alone, its own queue keeps the order of its timers and its signals to itself.
+        // An instance that runs alone orders its timers and its signals to itself through its own queue.
         while deadline == now && self.runs_alone() && !self.is_queue_full() {
-            let Some(due) = self.world.borrow_mut().take_due(self.own.pid) else {
+            let Some(due) = self.world.borrow_mut().take_due(self.instance.pid) else {
                 break;
             };
             self.note(Note::Arrived(due.clone())).await;

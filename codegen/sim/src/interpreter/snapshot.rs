@@ -1,7 +1,7 @@
-//! A waiting system as plain data, to tell whether it has been met before.
+//! A snapshot of a waiting system, used to recognise a state that was reached before.
 
 use super::Interpreter;
-use super::life::Instance;
+use super::execution::Instance;
 use super::view::{state, variables};
 use crate::Message;
 use sdlgen_front::program::{Pid, Value};
@@ -10,14 +10,14 @@ use sdlgen_front::scenario::Probe;
 /// Two systems with equal snapshots behave alike, unless they read the clock.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {
-    /// Each one's `PId`, and all about it in words. The oldest is first.
+    /// Each instance's `PId` and a description of its whole state, oldest first.
     pub instances: Vec<(Pid, String)>,
-    /// The microseconds that each has left. The next to fire is first.
+    /// Each running timer with the microseconds that it has left, in firing order.
     pub timers: Vec<(i64, Message)>,
     /// What links hold, each with its receiver. The oldest is first.
     pub held: Vec<(Pid, Message)>,
     /// For each process, how many instances it has had.
-    pub born: Vec<u64>,
+    pub created: Vec<u64>,
 }
 
 fn in_words(instance: &Instance<'_>) -> String {
@@ -53,11 +53,11 @@ impl Interpreter<'_> {
                 .map(|timer| (timer.deadline - world.now, timer.message.clone()))
                 .collect(),
             held: world.held.clone(),
-            born: world.born.clone(),
+            created: world.created.clone(),
         }
     }
 
-    /// What a condition sees of an instance.
+    /// Reads the state or variable of an instance that a condition refers to.
     pub fn read(&self, probe: &Probe) -> Value {
         match probe {
             Probe::State(address, states) => {

@@ -1,8 +1,8 @@
-//! A body from its start to its return: entering, leaving and waiting in states.
+//! Runs a process or procedure body from start to return: entering, leaving and waiting in states.
 
 use super::actions::Exit;
+use super::execution::{Execution, Outcome};
 use super::frame::{Frame, Progress};
-use super::life::{Life, Outcome};
 use super::world::STEP;
 use crate::Note;
 use sdlgen_front::program::*;
@@ -11,21 +11,21 @@ use std::rc::Rc;
 
 /// What a body does next.
 enum Move<'p> {
-    /// A transition that stands in this composite state.
+    /// Runs a transition that belongs to this composite state.
     Run(StateId, &'p Transition),
-    /// A state, at an entry point.
+    /// Enters a state, at an entry point if one is given.
     Enter(StateId, Option<Symbol>),
     /// A composite state has ended, at an exit point.
     Finish(StateId, ExitPoint),
     /// A transition in this composite state has ended.
     Rest(StateId),
-    /// An aggregation goes on with its parts.
+    /// Starts the next part of an aggregation.
     Proceed(StateId),
     Wait,
     Return(Value),
 }
 
-impl<'p> Life<'p> {
+impl<'p> Execution<'p> {
     pub async fn run_body(&self, frame: &Rc<Frame<'p>>) -> Outcome<Value> {
         let body = frame.body;
         for (variable, first) in body.states.iter().flat_map(|state| &state.initialisers) {
@@ -123,8 +123,9 @@ impl<'p> Life<'p> {
         if state.kind == StateKind::Basic {
             return Ok(Move::Rest(state.parent));
         }
-        // It may end and be entered again without ever waiting.
-        self.burn(STEP, state.name.span)?;
+        // A composite state can end and be re-entered without ever waiting, which must count toward the `loop`
+        // fault.
+        self.consume_fuel(STEP, state.name.span)?;
         self.hook(frame, &state.entry).await?;
         if state.kind == StateKind::Composite {
             return Ok(start(frame.body, id, point));
@@ -154,7 +155,7 @@ impl<'p> Life<'p> {
     }
 }
 
-/// Only a procedure with nothing to do has no start.
+/// Only a procedure with an empty body lacks a start transition.
 fn start(body: &Body, state: StateId, point: Option<Symbol>) -> Move<'_> {
     match body[state].start(point) {
         Some(transition) => Move::Run(state, transition),
@@ -170,8 +171,8 @@ fn rest<'p>(body: &Body, level: StateId) -> Move<'p> {
     }
 }
 
-/// Starts the next part that has not started. When all have finished, so has the aggregation, if
-/// anything follows it.
+/// Starts the next part that has not started. When all parts have finished, the aggregation ends, provided that
+/// it has a `connect`.
 fn proceed<'p>(frame: &Frame<'p>, aggregation: StateId) -> Move<'p> {
     let body = frame.body;
     let can_end = !body[aggregation].exits.is_empty() || body.is_part(aggregation);

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use sdlgen_front::program::*;
 
-/// A trigger, with where it stands.
+/// A trigger, with the state that it belongs to.
 #[derive(Clone, Copy)]
 pub(super) struct Reaction<'p> {
     /// The composite state, or the body, that its clause is in.
@@ -26,7 +26,7 @@ impl Reaction<'_> {
     }
 }
 
-/// The active composite states with the body, each after those inside it, and parts in their order.
+/// The active composite states and the body, innermost first, with the parts of an aggregation in order.
 fn active_levels(frame: &Frame<'_>, level: StateId, found: &mut Vec<StateId>) {
     for child in frame.active_children(level) {
         active_levels(frame, child, found);
@@ -41,11 +41,11 @@ fn by_level<'p>(frame: &Frame<'p>) -> impl Iterator<Item = Vec<Reaction<'p>>> {
     let mut levels = Vec::new();
     active_levels(frame, StateId::BODY, &mut levels);
     levels.into_iter().map(|level| {
-        // A clause about a part holds for as long as its aggregation does.
+        // A clause that names a part applies while its aggregation is active.
         let child = frame.active_child(level);
         let applies = |clause: &&Clause| {
-            child.map_or(!clause.states.is_empty(), |own| {
-                clause.states.contains(own.0)
+            child.map_or(!clause.states.is_empty(), |state| {
+                clause.states.contains(state.0)
             })
         };
         let is_live = child.is_some() || frame.body[level].kind == StateKind::Aggregation;
@@ -66,8 +66,8 @@ fn by_level<'p>(frame: &Frame<'p>) -> impl Iterator<Item = Vec<Reaction<'p>>> {
     })
 }
 
-/// The innermost input or save of a signal. Within a level, one that names it goes before a `*`,
-/// and a state's own before that of `state *`.
+/// The innermost input or save for a signal. Within a level, a named signal takes precedence over `*`, and a
+/// state's own clause over `state *`.
 pub(super) fn reaction<'p>(
     data: &Data,
     frame: &Frame<'p>,

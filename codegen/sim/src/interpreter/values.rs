@@ -1,7 +1,7 @@
-//! Expressions, from left to right, and the calls in them.
+//! Evaluates expressions from left to right, with the calls in them.
 
+use super::execution::{Execution, Outcome, Request};
 use super::frame::Frame;
-use super::life::{Life, Outcome, Request};
 use super::places::{Place, converted};
 use super::world::STEP;
 use crate::Message;
@@ -16,10 +16,10 @@ pub(super) enum Operand<'p> {
     Reference(Place<'p>),
 }
 
-/// What a procedure's call of another costs, so that a fan of calls ends too.
+/// The fuel that a nested call costs, so that an exponential tree of calls ends in the `loop` fault too.
 const NESTED_CALL: u64 = STEP / 8;
 
-impl<'p> Life<'p> {
+impl<'p> Execution<'p> {
     pub async fn value(&self, frame: &Rc<Frame<'p>>, expr: &'p Expr) -> Outcome<Value> {
         self.value_about(frame, expr, &Value::Absent).await
     }
@@ -88,25 +88,25 @@ impl<'p> Life<'p> {
         })?)
     }
 
-    /// What the instance knows by itself.
+    /// Evaluates what needs no operands: variables, `self`, `sender`, `now` and the like.
     fn look_up(
         &self,
         frame: &Rc<Frame<'p>>,
         expr: &Expr,
         args: Vec<Value>,
     ) -> Result<Value, Fault> {
-        let own = &self.own;
+        let instance = &self.instance;
         Ok(match expr.op {
             Op::Variable(variable) => self.variable(frame, variable).read(self.program)?,
-            Op::Identity(Identity::Own) => own.pid.into(),
-            Op::Identity(Identity::Sender) => own.sender.get().into(),
-            Op::Identity(Identity::Parent) => own.parent.into(),
-            Op::Identity(Identity::Offspring) => own.offspring.get().into(),
+            Op::Identity(Identity::Own) => instance.pid.into(),
+            Op::Identity(Identity::Sender) => instance.sender.get().into(),
+            Op::Identity(Identity::Parent) => instance.parent.into(),
+            Op::Identity(Identity::Offspring) => instance.offspring.get().into(),
             Op::Active(signal) => {
                 let timer = Message {
                     signal,
                     values: args,
-                    sender: own.pid,
+                    sender: instance.pid,
                 };
                 let is_running = self
                     .world
@@ -114,17 +114,17 @@ impl<'p> Life<'p> {
                     .timers
                     .iter()
                     .any(|other| other.message == timer);
-                (is_running || own.queue.borrow().contains(&timer)).into()
+                (is_running || instance.queue.borrow().contains(&timer)).into()
             }
             _ => Value::Int(self.world.borrow().now.into()),
         })
     }
 
     pub fn variable(&self, frame: &Rc<Frame<'p>>, variable: VariableId) -> Place<'p> {
-        let own = &self.program[variable];
-        let home = frame.around(own.owner).unwrap_or(&self.own.root);
+        let declared = &self.program[variable];
+        let home = frame.around(declared.owner).unwrap_or(&self.instance.root);
         home.place(variable)
-            .unwrap_or_else(|| Place::new(own.initial.clone()))
+            .unwrap_or_else(|| Place::new(declared.initial.clone()))
     }
 
     /// The place that an expression names, with its indexes as they are now.
@@ -148,12 +148,12 @@ impl<'p> Life<'p> {
             Op::Call(id) => program[id]
                 .parameters
                 .iter()
-                .map(|own| (program.mode(*own), program[*own].sort))
+                .map(|variable| (program.mode(*variable), program[*variable].sort))
                 .collect(),
             Op::External(id) => program[id]
                 .parameters
                 .iter()
-                .map(|own| (own.mode, own.sort))
+                .map(|parameter| (parameter.mode, parameter.sort))
                 .collect(),
             _ => Vec::new(),
         }
@@ -221,14 +221,14 @@ impl<'p> Life<'p> {
             }
             .into());
         } else if program[id].circle.is_some() {
-            self.burn(STEP, span)?;
+            self.consume_fuel(STEP, span)?;
         } else if caller.caller.is_some() {
-            self.burn(NESTED_CALL, span)?;
+            self.consume_fuel(NESTED_CALL, span)?;
         }
         Box::pin(self.run_body(&frame)).await
     }
 
-    /// The host is given values, and gives values back.
+    /// Calls the host with the `in` values, and assigns what it returns.
     async fn ask(&self, id: ExternalId, operands: Vec<Operand<'p>>) -> Outcome<Value> {
         let program = self.program;
         let external = &program[id];
@@ -255,7 +255,7 @@ impl<'p> Life<'p> {
             }
         }
         self.pause(Some(Request::Ask(id, given))).await;
-        let mut reply = self.own.reply.take().into_iter();
+        let mut reply = self.instance.reply.take().into_iter();
         for (place, value) in places.iter().zip(&mut reply) {
             place.write(program, value)?;
         }

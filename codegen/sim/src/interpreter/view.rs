@@ -1,6 +1,6 @@
-//! A waiting system, in words.
+//! Describes a waiting system, for the prompt.
 
-use super::life::Instance;
+use super::execution::Instance;
 use super::{Interpreter, triggers};
 use crate::trace::instance_name;
 use sdlgen_front::program::{Pid, Role, SignalId, Trigger, seconds, written_name};
@@ -29,7 +29,7 @@ impl Interpreter<'_> {
                     .queue
                     .borrow()
                     .iter()
-                    .map(|own| own.show(self.program))
+                    .map(|message| message.show(self.program))
                     .collect(),
                 Topic::Timers => self.timers(instance),
             };
@@ -39,7 +39,7 @@ impl Interpreter<'_> {
         found
     }
 
-    /// With serial number 0, that of the oldest instance.
+    /// The name of an instance's state. Serial number 0 means the oldest instance.
     pub(crate) fn state_of(&self, address: Pid) -> String {
         let found = self
             .position(address)
@@ -65,7 +65,7 @@ pub(super) fn state(instance: &Instance<'_>) -> String {
         .to_owned()
 }
 
-/// Those of the process, then of each procedure whose call is open.
+/// The variables of the process, then those of each active procedure call.
 pub(super) fn variables(instance: &Instance<'_>) -> Vec<String> {
     let program = instance.program;
     let innermost = instance
@@ -77,13 +77,17 @@ pub(super) fn variables(instance: &Instance<'_>) -> Vec<String> {
         std::iter::successors(Some(&innermost), |frame| frame.caller.as_ref()).collect();
     let mut found = Vec::new();
     for (variable, place) in frames.into_iter().rev().flat_map(|frame| frame.variables()) {
-        let own = &program[variable];
+        let variable = &program[variable];
         if let Some(value) = place
             .read(program)
             .ok()
-            .filter(|_| own.role != Role::Temporary)
+            .filter(|_| variable.role != Role::Temporary)
         {
-            found.push(format!("{} = {}", own.name, program.show(&value, own.sort)));
+            found.push(format!(
+                "{} = {}",
+                variable.name,
+                program.show(&value, variable.sort)
+            ));
         }
     }
     found
@@ -100,15 +104,15 @@ fn inputs(instance: &Instance<'_>) -> Vec<String> {
         None => calls.contains(signal),
     };
     let show = |signal: &SignalId| {
-        let own = &program[*signal];
-        let sorts: Vec<String> = own
+        let signal = &program[*signal];
+        let sorts: Vec<String> = signal
             .parameters
             .iter()
             .map(|sort| program.describe(*sort))
             .collect();
         match sorts.is_empty() {
-            true => written_name(&own.name.text),
-            false => format!("{}({})", written_name(&own.name.text), sorts.join(", ")),
+            true => written_name(&signal.name.text),
+            false => format!("{}({})", written_name(&signal.name.text), sorts.join(", ")),
         }
     };
     let open = program[instance.process].from_environment.iter();

@@ -8,7 +8,8 @@ use sdlgen_front::scenario::Release;
 use sdlgen_front::source::Span;
 use std::collections::VecDeque;
 
-/// One step toward the `loop` fault. Small things cost parts of one.
+/// The fuel that one step costs. When fuel runs out, that is the `loop` fault. Cheap operations cost a fraction
+/// of this.
 pub(super) const STEP: u64 = 1024;
 
 /// A timer's deadline and number, which is the order that timers fire in.
@@ -22,15 +23,15 @@ pub(super) enum Content {
 pub(super) struct Delivery {
     pub to: Pid,
     pub content: Content,
-    /// The last timer that was set to now before it was sent. That one has expired before it.
+    /// The last timer that was set to `now` before this was sent. That timer fires before this is delivered.
     follows: Option<Turn>,
 }
 
 pub(super) struct Timer {
     pub deadline: i64,
-    /// How many were set before it.
+    /// A sequence number, which breaks ties between equal deadlines.
     number: u64,
-    /// Its sender is its owner.
+    /// The timer's signal. Its sender is the instance that owns the timer.
     pub message: Message,
 }
 
@@ -43,15 +44,15 @@ pub(super) struct World {
     /// What links hold, each with its receiver. The oldest is first.
     pub held: Vec<(Pid, Message)>,
     pub has_overflowed: bool,
-    /// An instance that runs alone and is given a signal does not know yet which timers are due.
+    /// Set while an instance that runs alone handles a signal: it has not yet been told which timers are due.
     pub overlooks_timers: bool,
     /// The next to fire first.
     pub timers: Vec<Timer>,
     capacity: usize,
     timers_set: u64,
     last_set_to_now: Option<Turn>,
-    /// For each process, how many instances it has had, and how many it has.
-    pub born: Vec<u64>,
+    /// For each process, how many instances were ever created, and how many are alive.
+    pub created: Vec<u64>,
     alive: Vec<usize>,
     fuel: u64,
 }
@@ -61,19 +62,19 @@ impl World {
         let mut world = Self {
             settings,
             capacity: program.post_capacity(),
-            born: vec![0; program.processes.len()],
+            created: vec![0; program.processes.len()],
             alive: vec![0; program.processes.len()],
             ..Self::default()
         };
-        world.refuel();
+        world.reset_fuel();
         world
     }
 
-    pub fn refuel(&mut self) {
+    pub fn reset_fuel(&mut self) {
         self.fuel = u64::from(FUEL) * STEP;
     }
 
-    pub fn burn(&mut self, amount: u64, span: Span) -> Result<(), Fault> {
+    pub fn consume_fuel(&mut self, amount: u64, span: Span) -> Result<(), Fault> {
         let kind = FaultKind::Loop;
         self.fuel = self.fuel.checked_sub(amount).ok_or(Fault { kind, span })?;
         Ok(())
@@ -92,7 +93,7 @@ impl World {
         }
     }
 
-    /// Where the signal that is meant stands among the held ones.
+    /// The position among the held signals of the one that a `release` line names.
     pub fn position_of_held(&self, release: &Release) -> Option<usize> {
         let is_meant = |position: &usize| {
             let (to, message) = &self.held[*position];
@@ -113,13 +114,13 @@ impl World {
             return Pid::NULL;
         }
         self.alive[process.0] += 1;
-        self.born[process.0] += 1;
-        let pid = Pid::new(process, self.born[process.0]);
+        self.created[process.0] += 1;
+        let pid = Pid::new(process, self.created[process.0]);
         self.enqueue(pid, Content::Start { parent, parameters });
         pid
     }
 
-    pub fn bury(&mut self, pid: Pid) {
+    pub fn remove_instance(&mut self, pid: Pid) {
         self.timers.retain(|timer| timer.message.sender != pid);
         if let Some(process) = pid.process() {
             self.alive[process.0] -= 1;
@@ -131,7 +132,7 @@ impl World {
         all.filter(move |(_, timer)| timer.message.sender == owner)
     }
 
-    /// An instance's timers whose time has come, by their positions.
+    /// An instance's expired timers, each with its position.
     pub fn due_timers_of(&self, owner: Pid) -> impl Iterator<Item = (usize, &Timer)> {
         self.timers_of(owner)
             .take_while(|(_, timer)| timer.deadline <= self.now)
@@ -169,8 +170,9 @@ impl World {
         Some(self.timers.remove(position).message)
     }
 
-    /// Time passes only when no signal is under way. Without an instant, only the timers up to the last
-    /// that was set to now fire, and none where instances run alone.
+    /// Whether a timer fires before the next delivery. Time passes only when no signal is in flight. Without
+    /// `until`, only timers that were set to `now` (and earlier ones) fire, and none when instances run
+    /// concurrently.
     pub fn is_timer_next(&self, until: Option<i64>) -> bool {
         let Some(timer) = self.timers.first() else {
             return false;
@@ -190,7 +192,7 @@ impl World {
         let owner = next.message.sender;
         if next.deadline > self.now {
             self.now = next.deadline;
-            self.refuel();
+            self.reset_fuel();
         }
         Some(owner)
     }

@@ -1,4 +1,4 @@
-//! SEQUENCE and SET. PER and OER have a SET as a SEQUENCE in the order of its tags.
+//! SEQUENCE and SET. PER and OER encode a SET as a SEQUENCE in tag order.
 
 mod reading;
 mod writing;
@@ -20,7 +20,7 @@ pub trait Record<const GROUP: usize = 0> {
     type Decoded;
     /// In the order written. The root of a SET is in the order of its tags.
     const COMPONENTS: &'static [Component];
-    /// The position of the component that later additions would stand before.
+    /// The position at which a later version's extension additions would be inserted.
     const INSERTION_POINT: Option<usize> = None;
     const IS_SET: bool = false;
 
@@ -28,7 +28,7 @@ pub trait Record<const GROUP: usize = 0> {
     fn encode(&self, writer: &mut impl Writer) -> Encoded;
 }
 
-/// It has the outermost tag, so the type that a component is read and written as may lack an implicit one.
+/// A component with its outermost tag. The type used to read and write it may therefore omit an implicit tag.
 #[derive(Clone, Copy)]
 pub struct Component {
     name: &'static str,
@@ -63,12 +63,13 @@ impl Component {
     };
 }
 
-/// Is offered the components of the root and then the additions, again and again until it is done.
+/// Reads a record. It is offered the root components and then the additions, repeatedly, until it is done.
 pub trait Reader {
     fn mandatory<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>)
     -> Decoded<()>;
     fn optional<C: Decodes<V>, V>(&mut self, position: usize, slot: &mut Option<V>) -> Decoded<()>;
-    /// `N` is `C`, or a [`Deeper`](super::Deeper) one for where it is an encoding of its own.
+    /// `N` is the type to use where the addition is a nested encoding: `C`, or `C` one level
+    /// [`Deeper`](super::Deeper).
     fn addition<C: Decodes<V>, N: Decodes<V>, V>(
         &mut self,
         position: usize,
@@ -103,11 +104,11 @@ pub struct Sequence<R, const FIELDS: usize, const ADDITIONS: usize, const GROUP:
     PhantomData<R>,
 );
 
-/// All that rasn needs to know of a record. It has a mandatory field, or rasn would not ask for
-/// the others where the input has ended.
+/// A record as rasn sees it. It always has a mandatory field, because rasn would otherwise skip the fields at
+/// the end of the input.
 ///
-/// rasn's OER neither passes unknown additions over nor nests known ones rightly. So with
-/// `HAS_OWN_ADDITIONS` the extension bit is that of one more optional field, and the rest is ours.
+/// rasn's OER neither skips unknown additions nor nests known ones correctly. With `HAS_OWN_ADDITIONS`, the
+/// extension bit is therefore presented as one more optional field, and we handle the additions ourselves.
 struct Shape<
     V,
     const FIELDS: usize,

@@ -18,23 +18,23 @@ use rasn::types::{AsnType, Constraints, Tag};
 pub(super) struct Fields<'d, D, L> {
     decoder: &'d mut D,
     table: &'static Table,
-    /// In BER, past the component that was read last.
+    /// In BER, the position after the last component read.
     cursor: usize,
-    /// In BER, the next tag or the end, where that has been looked at.
+    /// In BER, the next tag or the end of the contents, once it has been peeked at.
     ahead: Option<Option<Tag>>,
     turn: Turn,
     level: PhantomData<L>,
 }
 
-/// Which of the components that are offered are read.
+/// Which of the offered components the current pass reads.
 enum Turn {
-    /// Each that is there.
+    /// Every component that is present, in order.
     InOrder,
-    /// In BER, where the order is not the one offered: the one with the next tag, once that has been looked at.
+    /// In BER, when components are out of order: only the one that has the next tag.
     Only(Option<usize>),
-    /// In OER, where the first bit says that additions follow.
+    /// In OER, the root components of a value whose extension bit is set.
     Root,
-    /// In OER, with the bits that tell which of the rest are there.
+    /// In OER, the additions, with their remaining presence bits.
     Additions(vec::IntoIter<bool>),
 }
 
@@ -117,7 +117,7 @@ impl<'d, D: Decoder, L: Level> Fields<'d, D, L> {
     fn next_in_ber(&mut self) -> Decoded<Option<usize>> {
         while let Some(tag) = self.next_tag()? {
             let first = if self.table.is_set { 0 } else { self.cursor };
-            // One that must come next is given too, and says what is wrong with the tag.
+            // A mandatory component is returned even if the tag is wrong, so that reading it reports the error.
             let is_due =
                 |component: &Component| component.role == Role::Mandatory && !self.table.is_set;
             let is_it = |component: &Component| {
@@ -248,7 +248,7 @@ impl<D: Decoder, L: Level> Reader for Fields<'_, D, L> {
 
     #[inline]
     fn is_done(&mut self) -> Decoded<bool> {
-        // rasn refuses whatever is left of the contents.
+        // rasn rejects any contents that are left unread.
         let may_go_on = self.table.is_set || self.table.insertion_point.is_some();
         if self.is_ber() && may_go_on && self.next_tag()?.is_some() {
             let next = self.next_in_ber()?;

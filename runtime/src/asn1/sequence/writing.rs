@@ -1,7 +1,7 @@
 //! The order in which each family of rules has the components.
 
 use super::{Table, Writer};
-use crate::asn1::adapters::{Lent, Nothing};
+use crate::asn1::adapters::{Borrowed, Nothing};
 use crate::asn1::errors::{encoded, unencodable};
 use crate::asn1::nested::{self, ObjectSet};
 use crate::asn1::rules::{
@@ -19,7 +19,7 @@ pub(super) struct Fields<'e, 'b, E> {
     encoder: &'e mut E,
     table: &'static Table,
     is_first_pass: bool,
-    /// In OER each, if it is there, until the root has been written.
+    /// In OER, each addition's encoding if it is present, kept until the root has been written.
     additions: Vec<Option<Vec<u8>>>,
     buffer: PhantomData<&'b ()>,
 }
@@ -46,8 +46,8 @@ impl<'e, 'b, E: Encoder<'b>> Fields<'e, 'b, E> {
         OfEncoder::<E>::OER && is_oer(self.encoder.codec())
     }
 
-    /// Whether a component of the root is written now. A second pass has those that follow the
-    /// additions in BER, and all in OER, whose first bit tells whether there are any additions.
+    /// Whether a root component is written in this pass. The second pass writes those that follow the additions
+    /// in BER, and all of them in OER, whose first bit depends on whether there are any additions.
     #[inline]
     fn is_due(&self, position: usize) -> bool {
         match self.table.insertion_point {
@@ -131,7 +131,7 @@ impl<'b, E: Encoder<'b>> Writer for Fields<'_, 'b, E> {
     fn group<C: Encodes<V>, V>(&mut self, _: usize, value: Option<&V>) -> Encoded {
         let codec = self.encoder.codec();
         if OfEncoder::<E>::PER && is_per(codec) {
-            let lent = value.map(Lent::<C, V>::of);
+            let lent = value.map(Borrowed::<C, V>::of);
             encoded(self.encoder.encode_extension_addition(
                 C::TAG,
                 &Constraints::NONE,

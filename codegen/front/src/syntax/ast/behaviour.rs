@@ -88,8 +88,10 @@ impl<'t> Heading<'t> {
             );
             !follows && Trigger::cast(*part).is_none()
         };
-        let own = node.children().take_while(is_own);
-        let last = own.filter(|part| part.rule() != Rule::SEMICOLON).last();
+        let children = node.children().take_while(is_own);
+        let last = children
+            .filter(|part| part.rule() != Rule::SEMICOLON)
+            .last();
         let span = node.span().to(last.unwrap_or(node).span());
         Self { node, span }
     }

@@ -97,8 +97,8 @@ fn is_definition(rule: Rule) -> bool {
 
 /// Whether a transition is one action with nothing inside it.
 fn is_simple(actions: &[Node<'_>]) -> bool {
-    let is_compound = |own: &Node<'_>| {
-        matches!(own.rule(), Rule::decision | Rule::label) || own.has(Rule::for_loop)
+    let is_compound = |node: &Node<'_>| {
+        matches!(node.rule(), Rule::decision | Rule::label) || node.has(Rule::for_loop)
     };
     matches!(actions, [only] if !is_compound(only))
 }
@@ -114,7 +114,7 @@ fn short_or_line(is_short: bool, node: Node<'_>) -> Gap {
 fn placing(parent: Node<'_>, before: Option<Node<'_>>, child: Node<'_>) -> Option<(Gap, usize)> {
     use Rule::*;
     let is_only = || parent.all(child.rule()).nth(1).is_none();
-    let follows_signature = before.is_some_and(|own| matches!(own.rule(), parameters | returns));
+    let follows_signature = before.is_some_and(|node| matches!(node.rule(), parameters | returns));
     Some(match (parent.rule(), child.rule()) {
         (_, returns) if child.has(ARROW) => return None,
         (_, specialisation) if before.is_some_and(|previous| previous.rule() != SEMICOLON) => {

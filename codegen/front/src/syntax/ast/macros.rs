@@ -64,13 +64,13 @@ impl<'t> MacroDefinition<'t> {
 
     /// All that is no part of a flow: its parameters, declarations, and text that is no whole of anything.
     pub fn other_parts(self) -> Vec<Span> {
-        let is_flow = |own: Member<'t>| {
+        let is_flow = |member: Member<'t>| {
             use Definition::{Connection, Start, State};
-            matches!(own.definition(), Start(_) | State(_) | Connection(_))
+            matches!(member.definition(), Start(_) | State(_) | Connection(_))
         };
         let is_text = |part: &Node<'t>| {
             matches!(part.rule(), Rule::macro_parameters | Rule::macro_text)
-                || Member::cast(*part).is_some_and(|own| !is_flow(own))
+                || Member::cast(*part).is_some_and(|member| !is_flow(member))
         };
         self.0.children().filter(is_text).map(Node::span).collect()
     }

@@ -87,7 +87,7 @@ impl<'t> Node<'t> {
                 }
                 (Rule::loop_body, _) => Loop::cast(self)
                     .into_iter()
-                    .for_each(|each| visitor(Mention::Loop(each))),
+                    .for_each(|repeated| visitor(Mention::Loop(repeated))),
                 _ => child.visit_mentions(visitor),
             }
         }
@@ -115,7 +115,7 @@ impl<'t> Node<'t> {
                     wholes.find_map(Name::cast)
                 }
                 Rule::slot => {
-                    let is_operand = |own: &Node<'t>| own.rule() != Rule::expression;
+                    let is_operand = |node: &Node<'t>| node.rule() != Rule::expression;
                     let mut operands = value().children().filter(is_operand).map(Expression::of);
                     let first = value()
                         .children()

@@ -112,7 +112,7 @@ impl<'t> Name<'t> {
     pub fn is_quoted(self) -> bool {
         self.0
             .text()
-            .starts_with(|own| own == '\'' || is_curly_quote(own))
+            .starts_with(|character| character == '\'' || is_curly_quote(character))
     }
 
     /// Whether it stands in an expression, where it may as well be a character string.

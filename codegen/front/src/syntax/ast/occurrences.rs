@@ -75,7 +75,7 @@ fn collect<'t>(trail: &mut Vec<Node<'t>>, found: &mut Vec<Occurrence<'t>>) {
     }
 }
 
-fn usage(trail: &[Node<'_>], position: usize, own: Name<'_>) -> Usage {
+fn usage(trail: &[Node<'_>], position: usize, used: Name<'_>) -> Usage {
     use Rule::*;
     let parent = trail[trail.len() - 1];
     let above = |steps: usize| {
@@ -100,11 +100,11 @@ fn usage(trail: &[Node<'_>], position: usize, own: Name<'_>) -> Usage {
         (use_clause, _) if position > 1 => Usage::Repeated,
         (closing, _) => {
             let mut beside = trail[trail.len() - 2].views::<Name<'_>>();
-            let opening = beside.find(|other| other.symbol() == own.symbol());
+            let opening = beside.find(|other| other.symbol() == used.symbol());
             opening.map_or(Usage::Other, |other| Usage::Closing(other.span()))
         }
         (expression, condition) if above(2) == answer => Usage::Answer,
-        _ if is_assigned(trail, own) => Usage::Assigned,
+        _ if is_assigned(trail, used) => Usage::Assigned,
         (rule, _) => role_in(rule, position).map_or(Usage::Other, Usage::Mention),
     }
 }

@@ -72,10 +72,10 @@ impl<'t> Container<'t> {
         let first = tree
             .selects
             .partition_point(|stored| stored.container < index);
-        let own = tree.selects[first..]
+        let selects = tree.selects[first..]
             .iter()
             .take_while(move |stored| stored.container == index);
-        own.map(|stored| tree.select(stored))
+        selects.map(|stored| tree.select(stored))
     }
 
     /// Whether it is a reference that a `select` leaves out. It is in no container then.

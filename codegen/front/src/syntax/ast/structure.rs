@@ -208,7 +208,7 @@ impl<'t> Container<'t> {
     pub fn is_referenced(self) -> bool {
         // Parameters may be repeated after it.
         let mut heading = self.0.children().take(5);
-        self.ends_with(Rule::REFERENCED) || heading.any(|own| own.rule() == Rule::REFERENCED)
+        self.ends_with(Rule::REFERENCED) || heading.any(|node| node.rule() == Rule::REFERENCED)
     }
 
     pub fn is_external(self) -> bool {
@@ -244,8 +244,8 @@ impl<'t> Container<'t> {
     pub fn parameters(self) -> Vec<(Name<'t>, ParameterGroup<'t>)> {
         let listed = self.0.all(Rule::parameters).flat_map(Node::views);
         let groups = self.parameters_in_brackets().chain(listed);
-        let each = |group: ParameterGroup<'t>| group.0.views().map(move |name| (name, group));
-        groups.flat_map(each).collect()
+        let named = |group: ParameterGroup<'t>| group.0.views().map(move |name| (name, group));
+        groups.flat_map(named).collect()
     }
 
     pub fn parameters_in_brackets(self) -> impl Iterator<Item = ParameterGroup<'t>> {

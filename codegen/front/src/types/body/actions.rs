@@ -32,11 +32,14 @@ pub(super) fn to_the_end(
             found.push(statement(returning(cx, draft, procedure, None, last), last));
         }
         Some(Owner::Procedure(_)) => {
-            cx.error(last, "the procedure runs off its end after this")
-                .help("end each path with `return` and a value");
+            cx.error(
+                last,
+                "the procedure can reach its end after this without returning a value",
+            )
+            .help("end each path with `return` and a value");
         }
         _ => {
-            cx.error(last, "the transition runs off its end after this")
+            cx.error(last, "the transition has no terminator after this")
                 .help("end each path with `nextstate`, `join` or `stop`");
         }
     }
@@ -60,17 +63,17 @@ fn sequence(
     mut is_reported: bool,
 ) -> Vec<Statement> {
     let mut found = Vec::new();
-    for each in written.statements() {
-        if !draft.flow.is_open && !each.is_label() && !is_reported {
-            cx.warn(each.keyword(), "this action can never be reached");
+    for statement in written.statements() {
+        if !draft.flow.is_open && !statement.is_label() && !is_reported {
+            cx.warn(statement.keyword(), "this action can never be reached");
             is_reported = true;
         }
         let is_reached = draft.flow.is_open;
         let first = found.len();
-        add_action(cx, draft, each, &mut found);
-        cx.log.may_expand(1, each.span());
+        add_action(cx, draft, statement, &mut found);
+        cx.log.may_expand(1, statement.span());
         if let Some(first) = found.get_mut(first).filter(|_| is_reached) {
-            let comment = each.comment();
+            let comment = statement.comment();
             let separator = if comment.is_empty() || first.comment.is_empty() {
                 ""
             } else {
@@ -99,12 +102,13 @@ fn add_action(
     found: &mut Vec<Statement>,
 ) {
     let span = written.span();
-    let mut add =
-        |action: Option<Action>, span: Span| found.extend(action.map(|own| statement(own, span)));
+    let mut add = |action: Option<Action>, span: Span| {
+        found.extend(action.map(|action| statement(action, span)))
+    };
     match written.action() {
         ast::Action::Task(steps) => {
-            for each in steps {
-                add(Some(step(cx, draft, each)), each.span());
+            for written in steps {
+                add(Some(step(cx, draft, written)), written.span());
             }
         }
         ast::Action::Output(whole) => {
@@ -131,7 +135,7 @@ fn add_action(
             if cx.names.is_call_of_signal(cx.here.unit, invocation.name()) =>
         {
             let name = invocation.name();
-            let message = format!("`{name}` is a signal, so this `call` is taken for an `output`");
+            let message = format!("`{name}` is a signal, so this `call` is read as an `output`");
             cx.log.lenient(name.span(), message);
             add(output(cx, invocation, addressee, &[], false), span);
         }
@@ -155,7 +159,9 @@ fn add_action(
                 add(predefined::reset(cx, timer), timer.span());
             }
         }
-        ast::Action::Decision(each) => found.extend(decision::check(cx, draft, each)),
+        ast::Action::Decision(written_decision) => {
+            found.extend(decision::check(cx, draft, written_decision))
+        }
         ast::Action::Label(name) => add(
             draft
                 .flow
@@ -204,7 +210,7 @@ fn step(cx: &mut Context<'_, '_>, draft: &mut Draft, written: ast::Step<'_>) -> 
             check_place(cx, &place);
             Action::Assign { place, value }
         }
-        StepForm::Loop(each) => Action::Loop(Box::new(loops::check(cx, draft, each))),
+        StepForm::Loop(repeated) => Action::Loop(Box::new(loops::check(cx, draft, repeated))),
     }
 }
 
@@ -223,8 +229,7 @@ pub(super) fn check_place(cx: &mut Context<'_, '_>, place: &Expr) {
 }
 
 fn names_external_procedure(cx: &Context<'_, '_>, name: Name<'_>) -> bool {
-    let is_external =
-        |id| matches!(cx.names[id].kind, resolve::Kind::Procedure(own) if own.is_external());
+    let is_external = |id| matches!(cx.names[id].kind, resolve::Kind::Procedure(declared) if declared.is_external());
     cx.find(name, Space::Signal).is_none()
         && cx.find(name, Space::Procedure).is_some_and(is_external)
 }
@@ -235,7 +240,7 @@ fn output_as_call(
     whole: ast::Output<'_>,
 ) -> Option<Action> {
     let name = invocation.name();
-    let message = format!("`{name}` is a procedure, so this `output` is taken for a `call`");
+    let message = format!("`{name}` is a procedure, so this `output` is read as a `call`");
     cx.log.lenient(name.span(), message);
     if whole.addressee().is_some() || whole.via().next().is_some() {
         cx.error(whole.span(), "the call of a procedure has no `to` or `via`");
@@ -285,8 +290,8 @@ fn output<'t>(
 
 fn create(cx: &mut Context<'_, '_>, invocation: Invocation<'_>) -> Option<Action> {
     let name = invocation.name();
-    let own = cx.here.process.filter(|_| name.is(Word::This));
-    let Some(process) = processes::find(cx, name).or(own) else {
+    let id = cx.here.process.filter(|_| name.is(Word::This));
+    let Some(process) = processes::find(cx, name).or(id) else {
         let known = cx.process_names.clone();
         let known: Vec<&str> = known.iter().map(|process| process.text.as_str()).collect();
         cx.report_unknown("process", name, &[], &known);
@@ -295,7 +300,7 @@ fn create(cx: &mut Context<'_, '_>, invocation: Invocation<'_>) -> Option<Action
     let sorts: Vec<SortId> = cx[process]
         .parameters
         .iter()
-        .map(|own| cx[*own].sort)
+        .map(|variable| cx[*variable].sort)
         .collect();
     let values = actuals(cx, name, &sorts, &invocation.slots(), invocation.span())?;
     Some(Action::Create { process, values })
@@ -362,7 +367,7 @@ fn leaving(
     let point = name.map_or(ExitPoint::Default, |name| ExitPoint::Named(name.symbol()));
     let state = &draft.body[draft.level];
     if draft.level == StateId::BODY || name.is_none() && written.is_some() {
-        cx.error(span, "`return` stands in a procedure, or with the name of an exit point in a composite state");
+        cx.error(span, "`return` is allowed only in a procedure, or in a composite state with the name of an exit point");
     } else if !draft.body.is_part(draft.level) && state.connect(point).is_none() {
         let name = &state.name;
         cx.warn(

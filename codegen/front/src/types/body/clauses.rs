@@ -31,7 +31,7 @@ pub(super) fn declare_connects(
 ) {
     for connect in state
         .triggers()
-        .filter(|own| own.kind() == TriggerKind::Connect)
+        .filter(|trigger| trigger.kind() == TriggerKind::Connect)
     {
         let span = connect.heading().span;
         let id = ConnectId(draft.body.connects.len());
@@ -44,7 +44,7 @@ pub(super) fn declare_connects(
         for name in state.names() {
             let found = cx
                 .find(name, Space::State)
-                .and_then(|own| draft.states.get(&own));
+                .and_then(|definition| draft.states.get(&definition));
             let Some(ended) = found.copied() else {
                 continue;
             };
@@ -52,11 +52,15 @@ pub(super) fn declare_connects(
             if ended.kind == StateKind::Basic {
                 cx.error(
                     span,
-                    format!("`connect` needs a composite state, and `{name}` is none"),
+                    format!("`connect` needs a composite state, and `{name}` is not one"),
                 );
             }
             for point in exit_points(connect) {
-                if ended.exits.iter().any(|(own, _)| *own == point) {
+                if ended
+                    .exits
+                    .iter()
+                    .any(|(exit_point, _)| *exit_point == point)
+                {
                     cx.error(
                         span,
                         format!("`{name}` already has a `connect` for this exit"),

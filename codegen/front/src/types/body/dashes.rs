@@ -59,7 +59,7 @@ impl Walk<'_> {
                         .count()
                         > 0
                 }
-                Action::Loop(each) => self.statements(&each.body, is_open) || is_open,
+                Action::Loop(repeated) => self.statements(&repeated.body, is_open) || is_open,
                 Action::Join(label) if is_open => {
                     if self.joined.insert(*label) {
                         self.pending.extend(self.homes.get(label));

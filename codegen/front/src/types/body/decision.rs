@@ -24,7 +24,7 @@ pub(super) fn check(
     let mut answers: Vec<ast::Answer<'_>> = written.answers().collect();
     answers.sort_by_key(|answer| answer.is_else());
     if let Some(second) = answers.iter().filter(|answer| answer.is_else()).nth(1) {
-        cx.error(second.heading().span, "a decision has one `else`");
+        cx.error(second.heading().span, "a decision can have only one `else`");
     } else if answers.is_empty() {
         if !written.is_alternative() {
             cx.error(keyword, "a decision needs answers");
@@ -195,15 +195,18 @@ fn formal_fits(cx: &mut Context<'_, '_>, question: &Expr, answers: &[ast::Answer
         });
     }
     let subject = Expr::subject(sort, question.span);
-    let are_constant = constraints.iter().all(|each| each.values().is_some());
+    let are_constant = constraints
+        .iter()
+        .all(|constraint| constraint.values().is_some());
     let bounds = cx.bounds(sort);
-    let within =
-        |each: &Constraint| intersection(each.values().unwrap_or_default(), bounds.as_slice());
+    let within = |constraint: &Constraint| {
+        intersection(constraint.values().unwrap_or_default(), bounds.as_slice())
+    };
     let mut fits: Vec<Fit> = match bounds.is_some() && are_constant {
         true => constraints.iter().map(within).map(Fit::Values).collect(),
         false => constraints
             .iter()
-            .map(|each| Fit::Test(each.test(cx, &subject)))
+            .map(|constraint| Fit::Test(constraint.test(cx, &subject)))
             .collect(),
     };
     let clashes = match bounds {
@@ -344,7 +347,7 @@ fn informal(
         let span = answer.heading().span;
         for text in texts {
             if let Some(first) = seen.insert(text.to_lowercase(), span) {
-                cx.error(span, format!("the answer '{text}' stands twice"))
+                cx.error(span, format!("the answer '{text}' appears twice"))
                     .related(first, "first here");
             }
             literals.push(Literal {

@@ -90,7 +90,7 @@ impl Flow {
                     };
                     let known = self.placed.values().take(most);
                     cx.error(name.span, format!("unknown label `{name}`"))
-                        .suggest(&name.text, known.map(|own| own.name.text.as_str()));
+                        .suggest(&name.text, known.map(|site| site.name.text.as_str()));
                 }
             }
         }

@@ -25,7 +25,7 @@ pub(super) fn check(cx: &mut Context<'_, '_>, draft: &mut Draft, written: ast::L
         Rounds::Items { items, .. } => {
             let last = cx
                 .constant(items)
-                .map_or(cx.capacity(items.sort), |own| own.items().len());
+                .map_or(cx.capacity(items.sort), |value| value.items().len());
             (
                 cx.element(items.sort).unwrap_or(SortId::UNKNOWN),
                 (0, last as i128 - 1),
@@ -83,7 +83,7 @@ fn range(cx: &mut Context<'_, '_>, slots: &[Slot<'_>], source: Expression<'_>) -
     let written = operands(cx, slots).unwrap_or_default();
     let mut numbers: Vec<Expr> = written
         .iter()
-        .map(|each| value(cx, *each, SortId::INTEGER))
+        .map(|expression| value(cx, *expression, SortId::INTEGER))
         .collect();
     if !(1..=3).contains(&numbers.len()) {
         cx.error(

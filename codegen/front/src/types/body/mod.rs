@@ -204,7 +204,7 @@ fn check_entry(
         Some(point) if !has_point => {
             let symbols = cx.symbols.clone();
             let points = draft.entry_points.get(&id).into_iter().flatten().flatten();
-            let known: Vec<&str> = points.map(|own| symbols.text(*own)).collect();
+            let known: Vec<&str> = points.map(|symbol| symbols.text(*symbol)).collect();
             cx.report_unknown("entry point", point, &[], &known);
         }
         None if is_composite && !has_point => {
@@ -260,7 +260,10 @@ fn check_level(cx: &mut Context<'_, '_>, draft: &mut Draft, syntax: &Texts<'_>) 
 /// Whether it has a label and nothing else. A `join` to that finds no label.
 fn is_bare(transition: ast::Transition<'_>) -> bool {
     let mut statements = transition.statements();
-    statements.next().is_some_and(|own| own.is_label()) && statements.next().is_none()
+    statements
+        .next()
+        .is_some_and(|statement| statement.is_label())
+        && statements.next().is_none()
 }
 
 fn mark(cx: &mut Context<'_, '_>, span: Span, is_branch: bool) -> MarkId {

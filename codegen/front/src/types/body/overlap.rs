@@ -40,27 +40,27 @@ impl Taken {
         clause: &Clause,
         stimulus: &Stimulus,
     ) {
-        let own = Origin {
+        let origin = Origin {
             span: stimulus.span,
             is_wide: clause.excepted.is_some(),
         };
         let named = stimulus.signals.iter().copied().map(Some);
         let mut clashes = Vec::new();
         for signal in named.chain(stimulus.signals.is_empty().then_some(None)) {
-            let cost = match own.is_wide && !self.wide.contains_key(&signal) {
+            let cost = match origin.is_wide && !self.wide.contains_key(&signal) {
                 true => clause.states.runs().len(),
                 false => clause.states.len(),
             };
-            if cx.log.may_expand(cost / 8, own.span) {
+            if cx.log.may_expand(cost / 8, origin.span) {
                 clashes.extend(
-                    self.take(signal, &clause.states, own)
+                    self.take(signal, &clause.states, origin)
                         .map(|clash| (signal, clash)),
                 );
             }
         }
         let worst = clashes
             .into_iter()
-            .max_by_key(|(_, (_, first))| first.is_wide == own.is_wide);
+            .max_by_key(|(_, (_, first))| first.is_wide == origin.is_wide);
         let Some((signal, (state, first))) = worst else {
             return;
         };
@@ -69,11 +69,11 @@ impl Taken {
             "state `{}` already has an input or a save for `{signal}`",
             states[state.0].name
         );
-        let diagnostic = cx.error(own.span, message).related(first.span, "here");
-        if first.is_wide != own.is_wide {
+        let diagnostic = cx.error(origin.span, message).related(first.span, "here");
+        if first.is_wide != origin.is_wide {
             diagnostic.is_warning = true;
             diagnostic
-                .help("the state's own goes before that of `state *`; say so with `state *(Name)`");
+                .help("the state's own input takes precedence over that of `state *`; write `state *(Name)` to say so");
         }
     }
 
@@ -82,11 +82,11 @@ impl Taken {
         &mut self,
         signal: Option<SignalId>,
         states: &StateSet,
-        own: Origin,
+        origin: Origin,
     ) -> Option<(StateId, Origin)> {
         let narrow = self.narrow.entry(signal).or_default();
-        if own.is_wide && !self.wide.contains_key(&signal) {
-            self.wide.insert(signal, (states.clone(), own.span));
+        if origin.is_wide && !self.wide.contains_key(&signal) {
+            self.wide.insert(signal, (states.clone(), origin.span));
             let (state, first) = narrow.iter().rfind(|(state, _)| states.contains(**state))?;
             return Some((StateId(*state), *first));
         }
@@ -100,9 +100,9 @@ impl Taken {
         });
         let listed = states
             .iter()
-            .filter_map(|state| Some((state, narrow.insert(state, own)?)));
+            .filter_map(|state| Some((state, narrow.insert(state, origin)?)));
         let clashes = under_asterisk.into_iter().chain(listed);
-        let (state, first) = clashes.max_by_key(|(_, first)| first.is_wide == own.is_wide)?;
+        let (state, first) = clashes.max_by_key(|(_, first)| first.is_wide == origin.is_wide)?;
         Some((StateId(state), first))
     }
 }

@@ -41,16 +41,19 @@ fn write(
     span: Span,
 ) -> Action {
     let octets = cx.list_sort(List::buffer(SortId::OCTET, 0, Flavour::Octets), span);
-    let printed = |each: &Expression<'_>| {
-        let hint = matches!(each.form(), Form::Bits(_)).then_some(octets);
-        let value = typed(cx, *each, hint);
-        if let Some(text) = each.as_text().filter(|text| quoted::is_value(cx, *text)) {
+    let printed = |expression: &Expression<'_>| {
+        let hint = matches!(expression.form(), Form::Bits(_)).then_some(octets);
+        let value = typed(cx, *expression, hint);
+        if let Some(text) = expression
+            .as_text()
+            .filter(|text| quoted::is_value(cx, *text))
+        {
             quoted::warn_of_string(cx, text);
         }
         if cx[value.sort].holds_opaque {
             let sort = cx.describe(value.sort);
             let message =
-                format!("{sort} cannot be written: it is, or holds, a type of the program's");
+                format!("{sort} cannot be written: it is, or contains, an opaque Rust type");
             return cx.refuse(value.span, message);
         }
         value

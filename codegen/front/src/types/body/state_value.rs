@@ -56,7 +56,7 @@ pub(in crate::types) fn value(
     let Some(key) = keys.find(|key| cx.state_values.contains_key(key)) else {
         return cx.refuse(
             span,
-            "`state` has a value only in the transitions of what has states, and in its procedures",
+            "`state` can be used only in a process or procedure that has states, and in the procedures inside it",
         );
     };
     let variable = match cx.state_values[&key].variable {
@@ -115,7 +115,11 @@ fn spellings(cx: &mut Context<'_, '_>, states: SortId, span: Span) -> Expr {
         .iter()
         .skip(1)
         .map(|literal| literal.name.text.as_str());
-    let characters = |name: &str| name.chars().map(|each| Value::Int(each as i128)).collect();
+    let characters = |name: &str| {
+        name.chars()
+            .map(|character| Value::Int(character as i128))
+            .collect()
+    };
     let strings: Vec<Value> = [""].into_iter().chain(names).map(characters).collect();
     let longest = strings.iter().map(|string| string.items().len()).max();
     let element = cx.list_sort(List::plain(SortId::CHARACTER, longest.unwrap_or(0)), span);
@@ -163,21 +167,21 @@ fn assign_before_next_states(
     place: &Expr,
     numbers: &HashMap<StateId, i128>,
 ) {
-    for mut each in std::mem::take(statements) {
-        match &mut each.action {
+    for mut original in std::mem::take(statements) {
+        match &mut original.action {
             Action::NextState(Next::State(state, _)) if let Some(number) = numbers.get(state) => {
-                let value = Expr::constant(Value::Int(*number), place.sort, each.span);
+                let value = Expr::constant(Value::Int(*number), place.sort, original.span);
                 let place = place.clone();
-                statements.push(statement(Action::Assign { place, value }, each.span));
+                statements.push(statement(Action::Assign { place, value }, original.span));
             }
             Action::Decision(decision) => {
                 for answer in &mut decision.answers {
                     assign_before_next_states(&mut answer.transition.statements, place, numbers);
                 }
             }
-            Action::Loop(each) => assign_before_next_states(&mut each.body, place, numbers),
+            Action::Loop(repeated) => assign_before_next_states(&mut repeated.body, place, numbers),
             _ => {}
         }
-        statements.push(each);
+        statements.push(original);
     }
 }

@@ -17,7 +17,7 @@ fn refuse_form(cx: &mut Context<'_, '_>, hint: Option<SortId>, span: Span) -> Ex
             "this is not how a value of {} is written",
             cx.describe(hint)
         ),
-        None => "nothing here says which sort this value has".to_owned(),
+        None => "the sort of this value cannot be inferred here".to_owned(),
     };
     cx.refuse(span, message)
 }
@@ -46,9 +46,9 @@ pub(super) fn build(
     hint: Option<SortId>,
     span: Span,
 ) -> Expr {
-    let identifier = hint.filter(|own| {
-        cx.list(*own)
-            .is_some_and(|own| own.flavour == Flavour::Arcs)
+    let identifier = hint.filter(|sort| {
+        cx.list(*sort)
+            .is_some_and(|list| list.flavour == Flavour::Arcs)
     });
     match (identifier, written.arcs()) {
         (Some(sort), Some(arcs)) => object_identifier(cx, &arcs, sort, span),
@@ -243,8 +243,11 @@ pub(crate) fn field_parts<'t>(
             let Some((name, written)) = item.named() else {
                 let message = format!("expected a field of {} and its value", cx.describe(sort));
                 cx.error(item.span(), message);
-                let names: Vec<Named> =
-                    cx.fields(sort).iter().map(|own| own.name.clone()).collect();
+                let names: Vec<Named> = cx
+                    .fields(sort)
+                    .iter()
+                    .map(|field| field.name.clone())
+                    .collect();
                 cx.log.note_choices(item.span(), names.into_iter());
                 return None;
             };
@@ -335,7 +338,10 @@ fn named_bits(data: &mut Data, items: &[Expression<'_>], sort: SortId, span: Spa
         .filter(|list| list.flavour == Flavour::Bits)?;
     let bit_of = |item: &Expression<'_>| {
         let symbol = item.as_title()?.symbol();
-        let (_, bit) = data[sort].numbers.iter().find(|(own, _)| *own == symbol)?;
+        let (_, bit) = data[sort]
+            .numbers
+            .iter()
+            .find(|(named, _)| *named == symbol)?;
         Some(*bit)
     };
     let set: Vec<i128> = items.iter().map(bit_of).collect::<Option<_>>()?;

@@ -104,7 +104,7 @@ fn invoke(
         [only] => only.value().and_then(Expression::as_title),
         _ => None,
     };
-    let is_selected = |field: &Field| selector.is_some_and(|own| own.symbol() == field.symbol);
+    let is_selected = |field: &Field| selector.is_some_and(|name| name.symbol() == field.symbol);
     if let Some(Entity::Value(value)) = &declared
         && (value.is_unknown()
             || cx.has_items(value.sort)
@@ -142,7 +142,7 @@ fn array_index(
     let position = index_of(cx, index, written);
     let is_outside = cx
         .constant(&position)
-        .is_some_and(|own| cx.offset(array.sort, own).is_err());
+        .is_some_and(|value| cx.offset(array.sort, value).is_err());
     if is_outside && cx.constant(array).is_none() && !cx.is_dead_code {
         let message = format!(
             "this index lies outside {}, so it always faults",
@@ -170,7 +170,7 @@ fn note_padding(cx: &mut Context<'_, '_>, string: &Expr, offset: &Expr, count: &
             plural(length, "item")
         );
         cx.warn(span, message)
-            .help("what lies there is taken to be initial");
+            .help("items past the end read as their sort's initial value");
     }
 }
 

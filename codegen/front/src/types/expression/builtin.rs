@@ -363,11 +363,11 @@ fn namesake(cx: &mut Context<'_, '_>, literal: Expr, target: Expression<'_>, spa
         Kind::Choice(_) => sorts::selection(cx, named),
         _ => cx.plain(named),
     };
-    let position_of = |own: &Literal| {
+    let position_of = |literal: &Literal| {
         let position = cx
             .literals(sort)
             .iter()
-            .position(|other| other.symbol == own.symbol)?;
+            .position(|other| other.symbol == literal.symbol)?;
         Some(Value::Int(position as i128))
     };
     let Some(positions) = cx
@@ -417,10 +417,10 @@ fn choice_to_int(
     }
     let sort = width(cx, &sorts);
     let mut result = value(cx, fallback, sort);
-    for (which, own) in sorts.into_iter().enumerate().rev() {
-        if cx.is_integer(own) {
+    for (which, id) in sorts.into_iter().enumerate().rev() {
+        if cx.is_integer(id) {
             let has = Expr::test(Op::Has(which), vec![choice.clone()], span);
-            let held = Expr::new(Op::Field(which), vec![choice.clone()], own, span);
+            let held = Expr::new(Op::Field(which), vec![choice.clone()], id, span);
             let held = cx.coerce(held, sort);
             result = cx.make(Op::If, vec![has, held, result], sort, span);
         }

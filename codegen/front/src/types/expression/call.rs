@@ -78,11 +78,11 @@ pub(in crate::types) fn call_of(
         let places = args
             .iter()
             .zip(&parameters)
-            .filter(|(_, own)| own.mode != Mode::In);
+            .filter(|(_, parameter)| parameter.mode != Mode::In);
         for root in places.filter_map(|(place, _)| place.root()) {
             let symbol = cx.declarations.symbols.get(&root);
             if !cx[callee].namesakes.contains(&root)
-                && symbol.is_some_and(|own| cx.names.spells(procedure, *own))
+                && symbol.is_some_and(|symbol| cx.names.spells(procedure, *symbol))
             {
                 cx[callee].namesakes.push(root);
             }

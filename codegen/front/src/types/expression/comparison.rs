@@ -70,7 +70,7 @@ fn note_address(data: &mut Data, sides: &[Expr], span: Span) {
                 span,
                 "a process's name never equals the `PId` of an instance",
             )
-            .help("it is only an address: let the signal say whom it comes from");
+            .help("a process name is only an address; to identify the sender, add a value to the signal");
     }
 }
 

@@ -159,7 +159,7 @@ fn report_no_field(cx: &mut Context<'_, '_>, sort: SortId, name: &str, span: Spa
         cx.log.note_choices(span, known.iter().cloned());
         let message = format!("{} has no field `{name}`", cx.describe(sort));
         cx.error(span, message)
-            .suggest(name, known.iter().map(|own| own.text.as_str()));
+            .suggest(name, known.iter().map(|name| name.text.as_str()));
     }
 }
 

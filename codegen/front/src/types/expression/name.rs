@@ -36,7 +36,7 @@ fn value_of(cx: &mut Context<'_, '_>, name: Name<'_>, hint: Option<SortId>, span
         };
         // A literal of the sort that is wanted beats a variable of another sort.
         return literal
-            .filter(|own| !cx.fits(value.sort, own.sort))
+            .filter(|expr| !cx.fits(value.sort, expr.sort))
             .unwrap_or_else(|| {
                 cx.mark_used(id, name);
                 value
@@ -53,16 +53,21 @@ fn value_of(cx: &mut Context<'_, '_>, name: Name<'_>, hint: Option<SortId>, span
     }
     if hint != Some(SortId::UNKNOWN) {
         let wanted = hint.map_or(&[][..], |hint| cx.literals(hint)).to_vec();
-        let truths = ["true", "false"].map(|own| Named::new(own, Span::default()));
+        let truths = ["true", "false"].map(|truth| Named::new(truth, Span::default()));
         let truths = truths.into_iter().filter(|_| hint == Some(SortId::BOOLEAN));
-        let alternatives = hint.filter(|own| matches!(cx.kind(*own), Kind::Choice(_)));
-        let alternatives = alternatives.map_or(&[][..], |own| cx.fields(own)).to_vec();
-        let literals = wanted.iter().map(|own| own.name.clone());
+        let alternatives = hint.filter(|sort| matches!(cx.kind(*sort), Kind::Choice(_)));
+        let alternatives = alternatives
+            .map_or(&[][..], |sort| cx.fields(sort))
+            .to_vec();
+        let literals = wanted.iter().map(|literal| literal.name.clone());
         let choices = literals
             .chain(truths)
-            .chain(alternatives.into_iter().map(|own| own.name));
+            .chain(alternatives.into_iter().map(|field| field.name));
         cx.log.note_choices(name.span(), choices);
-        let wanted: Vec<&str> = wanted.iter().map(|own| own.name.text.as_str()).collect();
+        let wanted: Vec<&str> = wanted
+            .iter()
+            .map(|literal| literal.name.text.as_str())
+            .collect();
         cx.report_unknown("name", name, &[Space::Value, Space::Literal], &wanted);
     }
     Expr::unknown(span)
@@ -72,8 +77,8 @@ fn value_of(cx: &mut Context<'_, '_>, name: Name<'_>, hint: Option<SortId>, span
 fn note_literal(cx: &mut Context<'_, '_>, name: Name<'_>, value: &Expr) {
     if cx.log.notes.is_some() && matches!(value.op, Op::Const(_)) {
         let mut literals = cx.literals(value.sort).iter();
-        let literal = literals.find(|own| own.symbol == name.symbol());
-        if let Some(declared) = literal.map(|own| own.name.span) {
+        let literal = literals.find(|literal| literal.symbol == name.symbol());
+        if let Some(declared) = literal.map(|literal| literal.name.span) {
             cx.log.note_meaning(name.span(), declared);
         }
     }
@@ -90,7 +95,10 @@ pub(super) fn literal_of(data: &Data, sort: SortId, name: Name<'_>, span: Span) 
             span,
         ));
     }
-    let (_, number) = data[sort].numbers.iter().find(|(own, _)| *own == symbol)?;
+    let (_, number) = data[sort]
+        .numbers
+        .iter()
+        .find(|(named, _)| *named == symbol)?;
     data.is_integer(sort).then(|| Expr::integer(*number, span))
 }
 
@@ -114,7 +122,7 @@ pub(super) fn any_literal(
         let has_it = |sort: &SortId| {
             cx.literals(*sort)
                 .iter()
-                .any(|it| it.symbol == name.symbol())
+                .any(|literal| literal.symbol == name.symbol())
         };
         let sorts = Vec::from_iter(all.filter(|sort| cx.plain(*sort) == *sort).filter(has_it));
         if !sorts.is_empty() {
@@ -130,8 +138,9 @@ pub(super) fn any_literal(
         .find(|sort| cx[**sort].name.span != cx[first].name.span);
     if let (Some(second), None) = (other, hint) {
         let sorts = format!("{} and {}", cx.describe(first), cx.describe(*second));
-        let message =
-            format!("`{name}` is a literal of both {sorts}, and nothing here says which is meant");
+        let message = format!(
+            "`{name}` is a literal of both {sorts}, and which is meant cannot be inferred here"
+        );
         return Some(cx.refuse(span, message));
     }
     literal_of(cx, last, name, span)

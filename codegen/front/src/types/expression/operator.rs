@@ -27,7 +27,7 @@ pub(super) fn prefixed(
         (Prefix::Minus, Kind::Real | Kind::Duration) => (Op::Negate, sort),
         (Prefix::Not, Kind::Boolean) => (Op::Not, sort),
         (Prefix::Not, Kind::List(list)) if has_bits(cx, *list) => (Op::Not, sort),
-        (Prefix::Not, &Kind::Integer(own)) => return inverted(cx, operand, own, hint, span),
+        (Prefix::Not, &Kind::Integer(bounds)) => return inverted(cx, operand, bounds, hint, span),
         _ => {
             let symbol = if prefix == Prefix::Not { "not" } else { "-" };
             let message = format!("`{symbol}` does not apply to {}", cx.describe(operand.sort));
@@ -43,11 +43,19 @@ fn ones(max: i128) -> i128 {
 }
 
 /// `not` of an integer.
-fn inverted(data: &mut Data, operand: Expr, own: Bounds, hint: Option<SortId>, span: Span) -> Expr {
+fn inverted(
+    data: &mut Data,
+    operand: Expr,
+    operand_bounds: Bounds,
+    hint: Option<SortId>,
+    span: Span,
+) -> Expr {
     // A literal has no width of its own, so it takes the context's.
-    let lacks_width = matches!(operand.op, Op::Const(_)) || own.0 < 0;
+    let lacks_width = matches!(operand.op, Op::Const(_)) || operand_bounds.0 < 0;
     let context = hint.filter(|hint| data.is_integer(*hint) && lacks_width);
-    let (min, max) = context.and_then(|hint| data.bounds(hint)).unwrap_or(own);
+    let (min, max) = context
+        .and_then(|hint| data.bounds(hint))
+        .unwrap_or(operand_bounds);
     if min < 0 {
         let found = data.describe(operand.sort);
         return data.refuse(
@@ -163,7 +171,7 @@ pub(in crate::types) fn arithmetic(
     let is_sum = matches!(op, Op::Add | Op::Subtract);
     let is_product = matches!(op, Op::Multiply | Op::Divide);
     let suits_reals = !is_logical && !matches!(op, Op::Modulo | Op::Remainder);
-    let own = [left.sort, right.sort];
+    let sorts = [left.sort, right.sort];
     let like_left = data.plain(left.sort);
     // The sorts that the operands are taken in, and the result's.
     let (wanted, result) = match (data.kind(left.sort), data.kind(right.sort)) {
@@ -171,9 +179,9 @@ pub(in crate::types) fn arithmetic(
         (Integer(_), Integer(_)) if is_logical => {
             return Some(bitwise(data, op, left, right, span));
         }
-        (Integer(_), Integer(_)) => (own, width(data, &own)),
-        (Boolean, Boolean) if is_logical => (own, SortId::BOOLEAN),
-        (Real, Real) if suits_reals => (own, like_left),
+        (Integer(_), Integer(_)) => (sorts, width(data, &sorts)),
+        (Boolean, Boolean) if is_logical => (sorts, SortId::BOOLEAN),
+        (Real, Real) if suits_reals => (sorts, like_left),
         (Real, Integer(_)) if suits_reals && (is_constant(&right) || op == Op::Power) => {
             let right = data.converted(right, SortId::REAL, span);
             return arithmetic(data, op, left, right, span);
@@ -181,7 +189,7 @@ pub(in crate::types) fn arithmetic(
         (Integer(_), Real) if suits_reals && is_constant(&left) => {
             ([SortId::REAL, right.sort], data.plain(right.sort))
         }
-        (Time, Time) if op == Op::Subtract => (own, SortId::DURATION),
+        (Time, Time) if op == Op::Subtract => (sorts, SortId::DURATION),
         (Duration | Integer(_) | Real, Time) if op == Op::Add => {
             ([SortId::DURATION, right.sort], SortId::TIME)
         }
@@ -203,12 +211,12 @@ pub(in crate::types) fn arithmetic(
         (List(a), List(b))
             if is_logical && has_bits(data, *a) && data.same(a.element, b.element) =>
         {
-            (own, like_left)
+            (sorts, like_left)
         }
         (Set { .. }, Set { .. })
             if matches!(op, Op::And | Op::Or) && data.fits(left.sort, right.sort) =>
         {
-            (own, like_left)
+            (sorts, like_left)
         }
         _ => return None,
     };

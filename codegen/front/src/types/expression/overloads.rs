@@ -23,14 +23,14 @@ const UNRELATED: usize = 1 << 20;
 pub(in crate::types) struct Tables {
     /// What each sort is declared from, and whether as a syntype.
     bases: HashMap<SortId, (SortId, bool)>,
-    namesakes: HashMap<(Vec<DefinitionId>, Option<ProcessId>), Rc<Namesakes>>,
+    namesakes: HashMap<(Vec<DefinitionId>, Option<ProcessId>), Rc<Overloads>>,
     /// The sort that each call among the values of another shows.
     results: HashMap<(Unit, NodeKey, Option<ProcessId>), Option<SortId>>,
 }
 
 /// The procedures that a call can mean.
 #[derive(Default)]
-struct Namesakes {
+struct Overloads {
     all: Vec<Candidate>,
     /// Positions in `all`, by the parameter's newtype.
     by_first_parameter: HashMap<SortId, Vec<usize>>,
@@ -101,9 +101,9 @@ pub(super) fn choose(
     if let [first, second, ..] = best[..] {
         let names = cx.names;
         let name = &names[first].name;
-        let message = format!("this call fits more than one `{name}`, and takes the first");
+        let message = format!("this call matches more than one `{name}`; the first is used");
         cx.warn(span, message)
-            .related(names[second].name.span, "this one fits as well")
+            .related(names[second].name.span, "this one matches too")
             .help("pass a variable or a synonym, whose sort says which is meant");
     }
     best.first().or(candidates.first()).copied()
@@ -160,13 +160,13 @@ fn ranked<'c>(
     candidates.filter_map(with_rank).collect()
 }
 
-fn namesakes(cx: &mut Context<'_, '_>, candidates: &[DefinitionId]) -> Rc<Namesakes> {
+fn namesakes(cx: &mut Context<'_, '_>, candidates: &[DefinitionId]) -> Rc<Overloads> {
     let key = (candidates.to_vec(), cx.here.process);
     if let Some(known) = cx.overloads.namesakes.get(&key) {
         return known.clone();
     }
     let names = cx.names;
-    let mut namesakes = Namesakes::default();
+    let mut namesakes = Overloads::default();
     let mut rank = Rank::default();
     let mut last_scope = None;
     let mut has_seen_root = false;

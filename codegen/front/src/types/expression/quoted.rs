@@ -36,9 +36,7 @@ pub(super) fn name_or_string(
 
 pub(in crate::types) fn warn_of_string(cx: &mut Context<'_, '_>, text: Text<'_>) {
     let name = text.informal();
-    let message = format!(
-        "'{name}' is taken for the name that is declared so, and not for a character string"
-    );
+    let message = format!("'{name}' is read as the declared name, not as a character string");
     let help =
         format!("for the string, write \"{name}\"; for the name without this warning, qualify it");
     cx.warn(text.span(), message).help(help);

@@ -31,7 +31,7 @@ pub(super) fn common(data: &mut Data, a: &Expr, b: &Expr, span: Span) -> SortId 
         data.plain(a.sort)
     } else {
         let message = format!(
-            "{} and {} do not go together",
+            "{} and {} cannot be used together",
             data.describe(a.sort),
             data.describe(b.sort)
         );

@@ -95,7 +95,7 @@ pub(in crate::types) fn of_conditions(
     };
     let parts = conditions
         .each()
-        .map(|each| of_condition(cx, each, measured))
+        .map(|condition| of_condition(cx, condition, measured))
         .collect();
     let any = Constraint::either(parts, cx, &Expr::subject(cx.plain(measured), span));
     match conditions.is_size() {
@@ -115,7 +115,7 @@ pub(super) fn as_sizes(
         (_, Kind::Unknown) => {}
         (Constraint::Values(_), _) => {
             let message = format!(
-                "only a string has a size, and {} is none",
+                "only a string has a size, and {} is not a string",
                 cx.describe(sort)
             );
             cx.error(span, message);

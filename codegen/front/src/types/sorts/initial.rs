@@ -3,7 +3,7 @@
 use crate::data::*;
 
 /// How many of a rule's constants are tried.
-const MOST_CONSTANTS: usize = 64;
+const MAX_CONSTANTS: usize = 64;
 
 /// The nearest to zero first.
 pub(super) fn candidates(data: &Data, sort: SortId, rule: &Expr) -> Vec<Value> {
@@ -11,7 +11,7 @@ pub(super) fn candidates(data: &Data, sort: SortId, rule: &Expr) -> Vec<Value> {
     rule.visit(&mut |part| {
         if let Some(value) = data
             .constant(part)
-            .filter(|_| constants.len() < MOST_CONSTANTS)
+            .filter(|_| constants.len() < MAX_CONSTANTS)
         {
             constants.push((value.clone(), part.sort));
         }
@@ -55,13 +55,9 @@ impl Search<'_> {
     fn of(&self, sort: SortId) -> Vec<Value> {
         let data = self.data;
         let mut values = Vec::new();
-        for (constant, own) in self
-            .constants
-            .iter()
-            .filter(|(_, own)| data.fits(*own, sort))
-        {
+        for (constant, id) in self.constants.iter().filter(|(_, id)| data.fits(*id, sort)) {
             let neighbours = near(constant).into_iter();
-            values.extend(neighbours.filter_map(|value| data.convert(&value, *own, sort).ok()));
+            values.extend(neighbours.filter_map(|value| data.convert(&value, *id, sort).ok()));
         }
         if let Some((min, max)) = data.bounds(sort) {
             values.retain(|value| (min..=max).contains(&value.int()));
@@ -73,7 +69,7 @@ impl Search<'_> {
 
     fn strings(&self, list: List) -> Vec<Value> {
         let mut items = self.of(list.element);
-        items.truncate(MOST_CONSTANTS);
+        items.truncate(MAX_CONSTANTS);
         let greatest = self
             .data
             .bounds(list.element)

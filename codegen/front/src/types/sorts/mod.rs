@@ -126,7 +126,7 @@ fn add_unbounded(cx: &mut Context<'_, '_>, list: List, span: Span, origin: Origi
 }
 
 /// Gives a sort its declared name: the sort itself if it is new since `first`, else an alias.
-fn christen(
+fn give_name(
     cx: &mut Context<'_, '_>,
     mut sort: SortId,
     name: Named,
@@ -149,9 +149,9 @@ fn christen(
         sort = cx.add_sort(Named::new("", name.span), secret, origin);
         cx[sort].initial = initial;
     }
-    let own = &cx[sort];
-    let is_nameless = own.name.text.is_empty() || own.name.span == name.span;
-    if sort.0 < first || own.origin == Origin::Internal || !is_nameless {
+    let declared = &cx[sort];
+    let is_nameless = declared.name.text.is_empty() || declared.name.span == name.span;
+    if sort.0 < first || declared.origin == Origin::Internal || !is_nameless {
         sort = cx.add_sort(name.clone(), Kind::Alias(sort), origin);
     }
     if sort != SortId::UNKNOWN {
@@ -169,7 +169,7 @@ pub(super) fn require_copy(cx: &mut Context<'_, '_>, sort: SortId, span: Span, r
     let name = cx.describe(sort);
     let (reason, help) = match cx[sort].holds_opaque {
         true => (
-            "it is, or holds, a type of the program's",
+            "it is, or contains, an opaque Rust type",
             "use a number that stands for it",
         ),
         false => ("it grows on the heap", "give the string a size"),

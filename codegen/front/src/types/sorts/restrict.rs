@@ -6,8 +6,7 @@ use crate::data::ranges::intersection;
 use crate::data::*;
 use crate::source::Span;
 
-pub(super) const NO_VALUE: &str =
-    "sdlgen finds no value that fits this constraint, for a variable to start at";
+pub(super) const NO_VALUE: &str = "sdlgen cannot find an initial value that fits this constraint";
 
 /// Ranges and sizes narrow how it is held. What else the constraint says becomes its rule.
 pub(super) fn restrict(

@@ -2,7 +2,7 @@
 
 use super::restrict::restrict;
 use super::{
-    Unnumbered, add_enumeration, add_unbounded, check_fields, christen, constraint, numbered,
+    Unnumbered, add_enumeration, add_unbounded, check_fields, constraint, give_name, numbered,
     require_copy, sort,
 };
 use crate::data::*;
@@ -15,7 +15,7 @@ use crate::types::expression::constant;
 /// A sort with at most this many values makes a set of bits.
 const SMALL_SORT: u64 = 256;
 /// An array with more indexes than this is sparse, unless all its items fit the size limit.
-const MOST_LISTED: u64 = 1 << 20;
+const MAX_LISTED: u64 = 1 << 20;
 
 pub(in crate::types) fn define(
     cx: &mut Context<'_, '_>,
@@ -33,7 +33,7 @@ pub(in crate::types) fn define(
         let allowed = constraint::of_conditions(cx, conditions, sort);
         sort = restrict(cx, sort, allowed, conditions.span(), Origin::Sdl);
     }
-    let sort = christen(cx, sort, name, first, Origin::Sdl);
+    let sort = give_name(cx, sort, name, first, Origin::Sdl);
     if let Some(base) = base.filter(|base| *base != sort) {
         cx.overloads.add_base(sort, base, definition.is_syntype());
     }
@@ -52,7 +52,10 @@ fn unconstrained(cx: &mut Context<'_, '_>, name: Named, body: SortBody<'_>) -> S
         SortBody::Parent(parent) => sort(cx, parent),
         SortBody::Extension(base, added) => extended(cx, name, base, *added),
         SortBody::Literals(written) => {
-            let literals = written.into_iter().map(|each| literal(cx, each)).collect();
+            let literals = written
+                .into_iter()
+                .map(|written_literal| literal(cx, written_literal))
+                .collect();
             let literals = numbered(cx, literals, Vec::new());
             add_enumeration(cx, name, literals, Origin::Sdl)
         }
@@ -88,7 +91,7 @@ fn extended(
     added: SortBody<'_>,
 ) -> SortId {
     let base = sort(cx, base_name);
-    let own = match (cx.kind(base).clone(), added) {
+    let sort = match (cx.kind(base).clone(), added) {
         (Kind::Unknown, _) => return SortId::UNKNOWN,
         (Kind::Enum(inherited), SortBody::Literals(written)) => {
             let numbered_already = |literal: Literal| Unnumbered {
@@ -97,7 +100,11 @@ fn extended(
                 number: Some(literal.number),
             };
             let mut literals: Vec<_> = inherited.into_iter().map(numbered_already).collect();
-            literals.extend(written.into_iter().map(|each| literal(cx, each)));
+            literals.extend(
+                written
+                    .into_iter()
+                    .map(|written_literal| literal(cx, written_literal)),
+            );
             let literals = numbered(cx, literals, Vec::new());
             add_enumeration(cx, name, literals, Origin::Sdl)
         }
@@ -110,29 +117,32 @@ fn extended(
             cx.add_sort(name, Kind::Choice(fields), Origin::Sdl)
         }
         _ => {
-            let message = format!("`{base_name}` is of another kind than what is added to it");
+            let message =
+                format!("`{base_name}` is not the kind of sort that these members can be added to");
             cx.error(base_name.span(), message)
                 .help("`literals` add to literals, `struct` to a struct and `choice` to a choice");
             return SortId::UNKNOWN;
         }
     };
     if cx.has_rule(base) {
-        let message = format!(
-            "`{base_name}` has only some values of its sort, so nothing can be added to it"
-        );
+        let message = format!("`{base_name}` is a constrained sort, so nothing can be added to it");
         cx.error(base_name.span(), message);
-    } else if cx[base].has_default && own != SortId::UNKNOWN {
+    } else if cx[base].has_default && sort != SortId::UNKNOWN {
         let inherited = cx[base].initial.clone();
-        cx[own].initial = match cx.kind(own) {
+        cx[sort].initial = match cx.kind(sort) {
             Kind::Struct(_) => {
-                let added = cx[own].initial.items().iter().skip(inherited.items().len());
+                let added = cx[sort]
+                    .initial
+                    .items()
+                    .iter()
+                    .skip(inherited.items().len());
                 inherited.items().iter().chain(added).cloned().collect()
             }
             _ => inherited,
         };
-        cx[own].has_default = true;
+        cx[sort].has_default = true;
     }
-    own
+    sort
 }
 
 fn alternatives(
@@ -184,7 +194,7 @@ fn generated(cx: &mut Context<'_, '_>, name: Named, generator: Generator<'_>) ->
             let element = sort(cx, *item_name);
             let index = cx.plain(index);
             let is_listed = |count: u64| {
-                count <= MOST_LISTED || count.saturating_mul(cx[element].bytes) <= MACHINE_BYTES
+                count <= MAX_LISTED || count.saturating_mul(cx[element].bytes) <= MACHINE_BYTES
             };
             if cx.count(index).is_some_and(is_listed) {
                 let element = cx.slotted(element);

@@ -5,9 +5,9 @@ use crate::data::*;
 use std::cell::Cell;
 
 /// Meeting a rule is as hard as satisfiability, so the search gives up after so many steps.
-const MOST_STEPS: usize = 200_000;
+const MAX_STEPS: usize = 200_000;
 /// Each choice between two conditions is a level of recursion.
-const MOST_CHOICES: usize = 2048;
+const MAX_CHOICES: usize = 2048;
 
 /// A condition on the subject, and the truth that it must have.
 type Goal = (Expr, bool);
@@ -15,7 +15,7 @@ type Goal = (Expr, bool);
 pub(super) fn value_for(data: &Data, sort: SortId, rule: &Expr) -> Option<Value> {
     let solver = Solver {
         data,
-        steps: Cell::new(MOST_STEPS),
+        steps: Cell::new(MAX_STEPS),
         depth: Cell::new(0),
     };
     solver.solve(sort, vec![(rule.clone(), true)])
@@ -109,7 +109,7 @@ impl Solver<'_> {
         simple: &[Goal],
     ) -> Option<Value> {
         let depth = self.depth.get();
-        (depth < MOST_CHOICES).then(|| self.depth.set(depth + 1))?;
+        (depth < MAX_CHOICES).then(|| self.depth.set(depth + 1))?;
         let found = [(true, 1), (false, 2)]
             .into_iter()
             .find_map(|(taken, arm)| {

@@ -147,11 +147,11 @@ fn membership(body: &mut Body<'_>, item: &Source, collection: &Source) -> Expr {
         Kind::Set { capacity: None, .. }
     );
     let member = body.locals.add(Local::new("item", Role::Pinned));
-    let mut each = body.unwrapped(Expr::from(member).dereferenced_if(!is_bits), element);
+    let mut expr = body.unwrapped(Expr::from(member).dereferenced_if(!is_bits), element);
     if is_wide && !model.is_wide(element) {
-        each = call("i128::from", [each]);
+        expr = call("i128::from", [expr]);
     }
-    let is_it = closure([member.into()], each.equals(sought));
+    let is_it = closure([member.into()], expr.equals(sought));
     Expr::after(setup, items.method("iter", []).method("any", [is_it]))
 }
 

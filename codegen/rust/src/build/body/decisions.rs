@@ -191,7 +191,7 @@ fn named_cases(
     sort: SortId,
     synonyms: &[SynonymId],
 ) -> Vec<Pattern> {
-    const LONGEST_NAMED: i128 = 16;
+    const MAX_NAMED_LENGTH: i128 = 16;
     let model = body.model;
     if !model.is_integer(sort) || model.is_wide(sort) {
         return cases(body, ranges, sort);
@@ -208,7 +208,7 @@ fn named_cases(
     };
     let patterns = |&(min, max): &Bounds| {
         let names = (min..=max).map(|value| name(value).map(Pattern::unit));
-        let names = (max.saturating_sub(min) < LONGEST_NAMED)
+        let names = (max.saturating_sub(min) < MAX_NAMED_LENGTH)
             .then(|| names.collect())
             .flatten();
         names.unwrap_or_else(|| cases(body, &[(min, max)], sort))

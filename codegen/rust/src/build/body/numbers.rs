@@ -67,9 +67,9 @@ fn undone_sum<'s>(model: &Model, source: &'s Source) -> Option<&'s Source> {
 
 /// Whether a variable's sort has only powers of two, as the modulus of sequence numbers usually does.
 fn is_power_of_two(model: &Model, source: &Source) -> bool {
-    const MOST_TRIED: i128 = 1 << 12;
+    const MAX_TRIED: i128 = 1 << 12;
     let is_of_sort = |sort: SortId| {
-        let Some((min @ 1.., max @ ..=MOST_TRIED)) = model.bounds(sort) else {
+        let Some((min @ 1.., max @ ..=MAX_TRIED)) = model.bounds(sort) else {
             return false;
         };
         let Kind::Subset { rule, .. } = &model[model.unaliased(sort)].kind else {

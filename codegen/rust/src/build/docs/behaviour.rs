@@ -1,12 +1,12 @@
 //! What can be told of processes, states, signals and procedures.
 
 use super::data::{sentence, shape};
-use super::wording::{MOST_NAMES, comment_or, listed};
+use super::wording::{MAX_NAMES, comment_or, listed};
 use sdlgen_front::ids::HashMap;
 use sdlgen_front::model::*;
 
 /// A rule for more states than this is left out of their docs, as each would say the same.
-const MOST_STATES: usize = 64;
+const MAX_STATES: usize = 64;
 
 /// What leads to a node: one input, a procedure, or anything else.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +29,7 @@ pub struct Handling<'m> {
 }
 
 fn add_early<T>(list: &mut Vec<T>, item: T) {
-    list.extend((list.len() <= 2 * MOST_NAMES).then_some(item));
+    list.extend((list.len() <= 2 * MAX_NAMES).then_some(item));
 }
 
 fn is_save(rule: &Rule) -> bool {
@@ -51,7 +51,7 @@ impl<'m> Handling<'m> {
             for signal in rule.signals().iter().filter(|_| !rule.is_asterisk) {
                 add_early(handling.by_signal.entry(*signal).or_default(), rule);
             }
-            if rule.states.len() > MOST_STATES {
+            if rule.states.len() > MAX_STATES {
                 handling.has_wide_rules = true;
             } else {
                 rule.states
@@ -156,8 +156,8 @@ impl<'m> Handling<'m> {
             let rules = self.by_signal.get(&signal).map_or(&[][..], Vec::as_slice);
             let states = |are_saves: bool| {
                 let mut states: Vec<usize> = Vec::new();
-                let own = rules.iter().filter(|rule| is_save(rule) == are_saves);
-                for state in own.flat_map(|rule| rule.states.iter().take(MOST_NAMES + 1)) {
+                let matching = rules.iter().filter(|rule| is_save(rule) == are_saves);
+                for state in matching.flat_map(|rule| rule.states.iter().take(MAX_NAMES + 1)) {
                     states.extend((!states.contains(&state)).then_some(state));
                 }
                 listed(

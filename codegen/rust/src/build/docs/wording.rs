@@ -3,7 +3,7 @@
 use sdlgen_front::model::Named;
 
 /// A longer list is cut short.
-pub const MOST_NAMES: usize = 6;
+pub const MAX_NAMES: usize = 6;
 
 /// A definition's comment, or else what can be told of it.
 pub fn comment_or(name: &Named, told: impl FnOnce() -> String) -> String {
@@ -16,8 +16,8 @@ pub fn comment_or(name: &Named, told: impl FnOnce() -> String) -> String {
 
 /// "A", "A and B", "A, B and C", and for many "A, B, … and others".
 pub fn listed<'n>(names: impl IntoIterator<Item = &'n str>) -> String {
-    let mut names: Vec<&str> = names.into_iter().take(MOST_NAMES + 1).collect();
-    if let Some(beyond) = names.get_mut(MOST_NAMES) {
+    let mut names: Vec<&str> = names.into_iter().take(MAX_NAMES + 1).collect();
+    if let Some(beyond) = names.get_mut(MAX_NAMES) {
         *beyond = "others";
     }
     match names.split_last() {

@@ -67,7 +67,7 @@ pub fn describe(
         relations: layout
             .relations
             .iter()
-            .filter_map(|each| relation(plan, sort, each))
+            .filter_map(|component_relation| relation(plan, sort, component_relation))
             .collect(),
     };
     [whole]

@@ -240,10 +240,9 @@ fn leading_tags(model: &Model, whole: SortId, position: usize) -> Vec<(Tag, bool
             None if encoding.form != Form::Choice => return Vec::new(),
             None if seen.insert(sort) => {
                 let alternatives = model.layouts[&sort].components.iter().enumerate();
-                pending.extend(
-                    alternatives
-                        .map(|(position, it)| (sort, position, is_added || it.addition.is_some())),
-                );
+                pending.extend(alternatives.map(|(position, component)| {
+                    (sort, position, is_added || component.addition.is_some())
+                }));
             }
             None => {}
         }

@@ -12,7 +12,7 @@ use crate::plan::machine::Machine;
 use sdlgen_front::model::VariableId;
 
 /// Up to this size a machine becomes one function, as a hand-written `match` is.
-pub const LARGEST_FLATTENED: usize = 8000;
+pub const MAX_FLATTENED_SIZE: usize = 8000;
 
 /// A generated process, and what a system calls of it.
 pub struct Built {
@@ -58,7 +58,7 @@ pub fn machine(cx: &mut Context<'_>, machine: &Machine<'_>, storing: &mut Storin
     methods.extend(offer::offer(cx, machine, &driver));
     let copied_size = driver.receive.as_ref().map_or(0, |receive| receive.size);
     let procedures = procedures.into_iter().flat_map(|(_, items)| items);
-    let is_flattened = copied_size <= LARGEST_FLATTENED;
+    let is_flattened = copied_size <= MAX_FLATTENED_SIZE;
     for method in handlers {
         methods.push(inlined_if(is_flattened, method));
     }

@@ -18,9 +18,9 @@ const COPIED_BYTES: RangeInclusive<u64> = 65..=1024;
 /// The sizes of inputs whose copy is a call of `memcpy`, and little on the stack of a debug build.
 const WORTH_A_COPY: RangeInclusive<u64> = 129..=16_384;
 /// LLVM follows 100 uses of a reference, and each value that an arm reads through it is two or more.
-const MOST_VALUES_BORROWED: usize = 24;
+const MAX_VALUES_BORROWED: usize = 24;
 /// More states or signals than this are written as all but the others.
-const MOST_LISTED: usize = 8;
+const MAX_LISTED: usize = 8;
 /// So many signals are listed even if there are no others.
 const ALWAYS_LISTED: usize = 3;
 
@@ -86,7 +86,7 @@ fn states(body: &mut Body<'_>, machine: &Machine<'_>, rule: &Rule) -> (Pattern, 
     let when = rule.when.as_ref().map(|when| body.plain(when));
     if rule.states.len() == count {
         (Pattern::Wild, when)
-    } else if count > MOST_LISTED && rule.states.len() * 2 > count {
+    } else if count > MAX_LISTED && rule.states.len() * 2 > count {
         let is_other = this("state").matches(listed(&StateSet::all(count).without(&rule.states)));
         (
             Pattern::Wild,
@@ -111,7 +111,7 @@ fn signals(
     let count = choice.signals.len();
     if count > ALWAYS_LISTED && count == inputs.len() {
         (Pattern::Wild, None)
-    } else if count > MOST_LISTED && choice.rule.is_asterisk {
+    } else if count > MAX_LISTED && choice.rule.is_asterisk {
         let others = Pattern::one_of(machine.unlisted.iter().map(case));
         (Pattern::Wild, Some(path("input").matches(others).negated()))
     } else if is_copied {
@@ -169,7 +169,7 @@ fn matches_on_copy(model: &Model, machine: &Machine<'_>) -> bool {
     };
     let values: usize = machine.segments.choices.iter().map(count_values).sum();
     let bytes = input_bytes(model, machine.process);
-    !machine.has_owned_input && values > MOST_VALUES_BORROWED && WORTH_A_COPY.contains(&bytes)
+    !machine.has_owned_input && values > MAX_VALUES_BORROWED && WORTH_A_COPY.contains(&bytes)
 }
 
 fn discarded() -> Expr {
@@ -235,7 +235,7 @@ pub fn dispatch(body: &mut Body<'_>, machine: &Machine<'_>) -> Block {
         .filter_map(|choice| input_arm(body, machine, choice, has_copy))
         .collect();
     if has_copy {
-        let why = "Small values are read from a copy, of which rustc keeps only those.";
+        let why = "Small values are read from a copy, which rustc reduces to just those values.";
         let inputs = vec![path("input").dereferenced(), path("input")];
         return vec![
             Stmt::Comment(why.into()),

@@ -527,7 +527,7 @@ impl Writer<'_> {
             .doing([Stmt::bind("outcome", outcome), settling]);
         let receive = self.add(
             method.returning(path("outcome")),
-            "Takes or keeps one input, then all that this sets free.",
+            "Consumes or saves one input, then any saved signals that the new state takes.",
         );
         self.show_last();
         receive

@@ -6,7 +6,7 @@ use crate::build::signals::{Case, Signal, signal_enum};
 use crate::ir::template::Template;
 use crate::ir::*;
 use crate::plan::machine::Machine;
-use crate::plan::sizes::{LARGEST_COPIED, input_bytes};
+use crate::plan::sizes::{MAX_COPIED_SIZE, input_bytes};
 use crate::plan::{Plan, system};
 use sdlgen_front::ids::{HashMap, HashSet};
 use sdlgen_front::model::{Frame, ProcessId, SignalId};
@@ -26,7 +26,7 @@ pub fn enums(plan: &Plan<'_>, machine: &Machine<'_>) -> Enums {
     let input = |signal: &SignalId| Case::of_signal(plan, *signal, handling.of_input(*signal));
     let inputs: Vec<Case> = process.inputs.iter().map(input).collect();
     // Otherwise rustc hides the tag in the largest value, and each dispatch must work it out.
-    let has_own_tag = inputs.len() <= 256 && input_bytes(model, process) > LARGEST_COPIED;
+    let has_own_tag = inputs.len() <= 256 && input_bytes(model, process) > MAX_COPIED_SIZE;
     enums
         .public
         .extend(signal_enum(plan, "Input", &inputs, |item| {
@@ -137,7 +137,8 @@ fn callers(plan: &Plan<'_>, machine: &Machine<'_>, frame: &Frame, name: &Name) -
         ));
     }
     signal_enum(plan, name, &cases, |item| {
-        let doc = "Who has called the procedure, with what the caller needs afterwards.";
+        let doc =
+            "The procedure's call site, with the values that the caller needs after it returns.";
         item.doc(doc).allowing("dead_code")
     })
 }

@@ -42,7 +42,7 @@ pub fn host(plan: &Plan<'_>, machine: &Machine<'_>) -> Vec<Item> {
     let step = Type::generic("rt::Step", [Type::Elided, "State".into(), "Input".into()]);
     let observe = Function::method("observe", Receiver::Mutable).taking("step", step);
     let tracing = path("step").method("trace", [text(&machine.process.name.text)]);
-    let doc = "Is told of each step, for a log. By default it costs nothing, or with the runtime's feature `tracing` traces it.";
+    let doc = "Called for each step, for logging. By default it costs nothing, or with the runtime's feature `tracing` traces it.";
     methods.push(Item::from(observe.doing([tracing.statement()])).doc(doc));
     host_trait(plan, &machine.host, None, methods)
 }

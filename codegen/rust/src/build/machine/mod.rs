@@ -11,5 +11,5 @@ mod host;
 mod offer;
 mod start;
 
-pub use assembly::{Built, LARGEST_FLATTENED, machine};
+pub use assembly::{Built, MAX_FLATTENED_SIZE, machine};
 pub use offer::offer_method;

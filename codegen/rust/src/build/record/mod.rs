@@ -89,7 +89,7 @@ impl Scope {
             let namesakes = system
                 .entrances
                 .iter()
-                .filter(|it| model[it.signal].name.is(name));
+                .filter(|entrance| model[entrance.signal].name.is(name));
             let receiver = match namesakes.count() {
                 1 => String::new(),
                 _ => format!(" to {}", model.process_names[entrance.process.0].written()),
@@ -215,7 +215,7 @@ impl Recording<'_> {
             .system
             .as_ref()
             .filter(|_| scope.is_system)
-            .and_then(|it| it.handle_from.as_deref());
+            .and_then(|system| system.handle_from.as_deref());
         let mut passes_on = false;
         method.visit(&mut |part| {
             passes_on |= matches!(part, Expr::Method(_, name, _) if &**name == "handle_from")
@@ -265,7 +265,7 @@ impl Recording<'_> {
             {
                 let public = items
                     .iter_mut()
-                    .filter(|it| it.visibility == Visibility::Public);
+                    .filter(|item| item.visibility == Visibility::Public);
                 let inner = public.filter_map(|method| match &mut method.kind {
                     ItemKind::Function(function) if function.can_fault => {
                         self.wrap(scope, function)

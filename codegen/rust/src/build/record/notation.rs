@@ -184,11 +184,11 @@ impl<'p> Notations<'p> {
             kind => {
                 let is_array = matches!(kind, Kind::Array { .. });
                 let items = value().method(if is_array { "items" } else { "iter" }, []);
-                let each = self.of(model.element(sort).unwrap_or_default());
+                let file = self.of(model.element(sort).unwrap_or_default());
                 let is_bits = matches!(kind, Kind::Set { capacity: None, .. });
                 call(
                     runtime(if is_bits { "members" } else { "items" }),
-                    [items, path(each), path("f")],
+                    [items, path(file), path("f")],
                 )
             }
         }
@@ -211,8 +211,10 @@ impl<'p> Notations<'p> {
         let plan = self.plan;
         let members = plan.types.members(sort);
         // The fields of a sparse array, and of its entries, have no names in a scenario.
-        let mut arrays = (0..plan.model.sorts.len()).filter_map(|it| plan.model.sparse(SortId(it)));
-        let is_named = plan.model.sparse(sort).is_none() && !arrays.any(|it| it.entry == sort);
+        let mut arrays =
+            (0..plan.model.sorts.len()).filter_map(|sort| plan.model.sparse(SortId(sort)));
+        let is_named =
+            plan.model.sparse(sort).is_none() && !arrays.any(|sparse| sparse.entry == sort);
         let mut written = parts(if is_named { "{" } else { "(. " });
         for (position, (field, member)) in fields.iter().zip(members.iter()).enumerate() {
             let part = value().field(member.clone());
@@ -220,7 +222,7 @@ impl<'p> Notations<'p> {
             let (method, given) = match field
                 .default
                 .as_ref()
-                .filter(|it| !is_hidden && **it != Value::Absent)
+                .filter(|value| !is_hidden && **value != Value::Absent)
             {
                 _ if field.is_optional => (
                     "with_optional",

@@ -5,7 +5,7 @@ use crate::build::constants::{borrowing, constant, pid};
 use crate::build::signals::{Signal, bindings, names_of_sorts};
 use crate::ir::*;
 use crate::plan::Plan;
-use crate::plan::hosts::Asks;
+use crate::plan::hosts::HostNeeds;
 use sdlgen_front::model::{Kind, Pid, SignalId, SortId, Value};
 use sdlgen_front::scenario::{Expected, Pattern as Wanted, Subject};
 use std::collections::BTreeSet;
@@ -37,8 +37,8 @@ fn fits(plan: &Plan<'_>, value: Expr, wanted: &Wanted, sort: SortId) -> Expr {
             let held = value.method(plan.types.accessors(sort, *which).reader, []);
             return has_fitting(plan, held, inner, model.fields(sort)[*which].sort);
         }
-        Wanted::Each(each) => {
-            let test = fits(plan, path("item").dereferenced(), each, element);
+        Wanted::Each(pattern) => {
+            let test = fits(plan, path("item").dereferenced(), pattern, element);
             return value
                 .method("items", [])
                 .method("iter", [])
@@ -96,7 +96,7 @@ fn arm(
     plan: &Plan<'_>,
     event: &Expected,
     outputs: &BTreeSet<SignalId>,
-    asks: &Asks,
+    asks: &HostNeeds,
 ) -> Option<Arm> {
     let model = plan.model;
     let (sorts, pattern, reply) = match event.subject {
@@ -153,7 +153,7 @@ pub fn matcher(
     events: &[Expected],
     is_open: bool,
     outputs: &BTreeSet<SignalId>,
-    asks: &Asks,
+    asks: &HostNeeds,
 ) -> Expr {
     let mut arms = Vec::new();
     for replies in events.chunk_by(|one, other| one.subject == other.subject) {

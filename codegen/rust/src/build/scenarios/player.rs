@@ -5,7 +5,7 @@ use crate::build::hosts::{output_method, signature, write_method};
 use crate::build::signals::bindings;
 use crate::ir::*;
 use crate::plan::Plan;
-use crate::plan::hosts::Asks;
+use crate::plan::hosts::HostNeeds;
 use sdlgen_front::model::{ExternalId, ExternalKind, Mode, Pid, ProcessId};
 
 /// The variant of `Event` and of `Reply` for a method of the host.
@@ -36,7 +36,7 @@ pub fn output_methods(plan: &Plan<'_>) -> Vec<Function> {
     methods
 }
 
-pub fn asked_methods(plan: &Plan<'_>, asks: &Asks) -> Vec<Function> {
+pub fn asked_methods(plan: &Plan<'_>, asks: &HostNeeds) -> Vec<Function> {
     let mut methods = Vec::from_iter(asks.externals.iter().map(|id| asked_method(plan, *id)));
     let printing = this("printed").method(
         "push_str",

@@ -8,7 +8,7 @@ use crate::build::entrances::new_queue;
 use crate::build::signals::Signal;
 use crate::ir::template::{self, Scenarios, Template};
 use crate::ir::*;
-use crate::plan::hosts::Asks;
+use crate::plan::hosts::HostNeeds;
 use crate::plan::namespace::Namespace;
 use crate::plan::{Plan, system};
 use sdlgen_front::model::{ExternalId, ExternalKind, Identity, Pid, SignalId, Value};
@@ -17,7 +17,7 @@ use sdlgen_front::scenario::{Line, STOPPED, Setting, Step};
 use std::collections::BTreeSet;
 
 /// In bytes. With a larger value, a test runs on a thread of its own.
-const LARGEST_ON_TEST_STACK: u64 = 1 << 17;
+const MAX_ON_TEST_STACK_SIZE: u64 = 1 << 17;
 /// A debug build keeps many copies of a value at once.
 const COPIES_ON_STACK: u64 = 32;
 
@@ -32,7 +32,7 @@ pub struct Test {
 struct Suite<'p> {
     plan: &'p Plan<'p>,
     outputs: BTreeSet<SignalId>,
-    asks: Asks,
+    asks: HostNeeds,
     settings: Vec<ExternalId>,
 }
 
@@ -150,7 +150,7 @@ impl Suite<'_> {
                 .as_ref()
                 .map(|printed| printed.to_lowercase().replace(char::is_whitespace, "")),
             stack: largest
-                .filter(|bytes| *bytes > LARGEST_ON_TEST_STACK)
+                .filter(|bytes| *bytes > MAX_ON_TEST_STACK_SIZE)
                 .map(|bytes| bytes.saturating_mul(COPIES_ON_STACK)),
         }
     }

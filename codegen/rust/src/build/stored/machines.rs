@@ -133,15 +133,15 @@ pub fn system(plan: &Plan<'_>, system: &System, empty: Expr) -> Option<Item> {
     let gate = plan.serde.as_ref()?;
     let mut fields = system.fields.clone();
     fields.extend(["census", "clock", "tickets", "halted"].map(Name::from));
-    let each = |access: fn(&str, Expr) -> Expr, function: &str| {
+    let for_each_field = |access: fn(&str, Expr) -> Expr, function: &str| {
         let accessed = |key: &Name| (key.clone(), access(function, this(key.clone())));
         fields.iter().map(accessed).collect()
     };
     let stored = Stored {
         is_system: true,
         fingerprint: plan.model.fingerprint(),
-        puts: each(put, "put"),
-        takes: each(take, "take"),
+        puts: for_each_field(put, "put"),
+        takes: for_each_field(take, "take"),
         place: place_of_system(plan.model).map(|hash| place_method().returning(number(hash))),
         fields_of_format_1: fields.clone(),
         fields,

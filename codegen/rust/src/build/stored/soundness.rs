@@ -67,8 +67,8 @@ impl<'p> Soundness<'p> {
             Kind::Array { .. } => place.clone().method("items", []),
             _ => place.clone(),
         };
-        let each = self.all_have_sizes(items, model.element(sort)?);
-        Expr::all(self.is_long_enough(place, sort).into_iter().chain(each))
+        let expr = self.all_have_sizes(items, model.element(sort)?);
+        Expr::all(self.is_long_enough(place, sort).into_iter().chain(expr))
     }
 
     fn is_long_enough(&mut self, string: Expr, sort: SortId) -> Option<Expr> {
@@ -88,11 +88,11 @@ impl<'p> Soundness<'p> {
     }
 
     fn all_have_sizes(&mut self, items: Expr, sort: SortId) -> Option<Expr> {
-        let each = self.has_sizes(item(), sort)?;
+        let expr = self.has_sizes(item(), sort)?;
         Some(
             items
                 .method("iter", [])
-                .method("all", [closure(["item".into()], each)]),
+                .method("all", [closure(["item".into()], expr)]),
         )
     }
 

@@ -13,7 +13,7 @@ use crate::plan::Plan;
 use crate::plan::hops::Hop;
 use crate::plan::names::ProcessName;
 use crate::plan::sizes::{are_copy, input_sorts};
-use crate::plan::system::{Entrance, POSITIONS, System, WayOut, ways_out};
+use crate::plan::system::{Entrance, OutputPath, POSITIONS, System, ways_out};
 use sdlgen_front::model::{ProcessId, SignalId};
 
 /// The items, and the position of the first process's module among them.
@@ -59,7 +59,7 @@ fn host(plan: &Plan<'_>, system: &System) -> Vec<Item> {
         .taking("_envelope", "rt::Envelope")
         .taking("output", "Output")
         .doing([machine().method("output", [path("output")]).statement()]);
-    let doc = "Takes an output with its sender and addressee. By default it passes them over.";
+    let doc = "Takes an output with its sender and addressee. By default it ignores them.";
     let mut provided = vec![
         Item::from(output_from)
             .doc(doc)
@@ -86,13 +86,13 @@ fn output_cases(plan: &Plan<'_>) -> Vec<Case> {
     if has_values && plan.serde.is_none() {
         signals.sort_by_key(|(_, way)| *way);
     }
-    let case = |(signal, way): (SignalId, WayOut)| {
+    let case = |(signal, way): (SignalId, OutputPath)| {
         let remark = match way {
-            WayOut::Routed => "",
-            WayOut::Addressed => {
+            OutputPath::Routed => "",
+            OutputPath::Addressed => {
                 "\n\nIt leaves the system only when it is addressed to a party outside."
             }
-            WayOut::Never => "\n\nIt never leaves the system.",
+            OutputPath::Never => "\n\nIt never leaves the system.",
         };
         Case::of_signal(plan, signal, format!("{}{remark}", senders[&signal]))
     };

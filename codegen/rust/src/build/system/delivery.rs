@@ -73,7 +73,7 @@ pub fn methods(parts: &Parts<'_>, inline: Option<Attribute>) -> Vec<Item> {
     methods.insert(
         0,
         Item::from(deliver).doc(
-            "Hands a message to the method for its process, so that only that one takes stack.",
+            "Dispatches a message to its process's method, so that only that method's frame is on the stack.",
         ),
     );
     methods

@@ -7,16 +7,16 @@ use super::parts::{Parts, queue};
 use crate::build::constants::pid;
 use crate::build::context::fresh_fuel;
 use crate::build::entrances::{handle_method, new_queue};
-use crate::build::machine::LARGEST_FLATTENED;
+use crate::build::machine::MAX_FLATTENED_SIZE;
 use crate::build::signals::{bindings, values};
 use crate::ir::*;
 use crate::plan::hops::{Hop, hops};
-use crate::plan::sizes::{LARGEST_COPIED, are_copy, input_bytes, input_sorts};
+use crate::plan::sizes::{MAX_COPIED_SIZE, are_copy, input_bytes, input_sorts};
 use crate::plan::system::Entrance;
 use sdlgen_front::model::{Pid, ProcessId};
 
 /// The size of all copies of transitions, in nodes of `ir`.
-const LARGEST_GROWTH: usize = 24_000;
+const MAX_GROWTH_SIZE: usize = 24_000;
 /// A call of a method that is not copied in costs about this much.
 const SIZE_OF_CALL: usize = 200;
 
@@ -32,13 +32,16 @@ fn has_small_messages(parts: &Parts<'_>) -> bool {
         );
         let start_bytes: u64 = parameters.iter().map(|sort| model[*sort].bytes).sum();
         let is_copy = are_copy(model, input_sorts(model, process).chain(&parameters));
-        is_copy && input_bytes(model, process).max(start_bytes) <= 4 * LARGEST_COPIED
+        is_copy && input_bytes(model, process).max(start_bytes) <= 4 * MAX_COPIED_SIZE
     })
 }
 
 /// What a delivery to a process adds to its caller.
 fn size(parts: &Parts<'_>, process: ProcessId) -> usize {
-    parts.machines[process.0].copied_size.min(LARGEST_FLATTENED) + SIZE_OF_CALL
+    parts.machines[process.0]
+        .copied_size
+        .min(MAX_FLATTENED_SIZE)
+        + SIZE_OF_CALL
 }
 
 /// The processes to try at each hop. There are none if direct calls do not pay.
@@ -52,7 +55,7 @@ pub fn planned_hops(parts: &Parts<'_>) -> Vec<Vec<Hop>> {
             .iter()
             .map(|hop| size(parts, hop.process()))
             .sum::<usize>();
-        growth <= LARGEST_GROWTH
+        growth <= MAX_GROWTH_SIZE
     };
     hops(parts.model)
         .into_iter()
@@ -100,7 +103,7 @@ pub fn enters_directly(parts: &Parts<'_>, hops: &[Vec<Hop>]) -> bool {
     let growth: usize = entrances
         .map(|entrance| size(parts, entrance.process))
         .sum();
-    !hops.is_empty() && growth <= LARGEST_GROWTH
+    !hops.is_empty() && growth <= MAX_GROWTH_SIZE
 }
 
 /// A call for each input.
@@ -185,7 +188,7 @@ pub fn take_input(parts: &Parts<'_>, hops: &[Vec<Hop>], sending: Stmt) -> Item {
     let method = handle_method("_take_input", true)
         .doing(body)
         .returning(path("outcome"));
-    let doc = "Hands on each message that is alone by a call, and leaves the rest to `run`.";
+    let doc = "Delivers by a direct call while only one message is in flight, and leaves the rest to `run`.";
     Item::from(method)
         .doc(doc)
         .with(Attribute::Inline(Inline::Hint))

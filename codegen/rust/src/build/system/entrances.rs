@@ -129,8 +129,9 @@ fn send_input(parts: &Parts<'_>, is_copy: bool) -> Item {
                 .method("send", [path("sender"), path("to"), path("content")])
                 .statement(),
         ]);
-    Item::from(method)
-        .doc("Apart from `handle`, so that its copies have left the stack when the system runs.")
+    Item::from(method).doc(
+        "Separate from `handle`, so that its temporaries are off the stack while the system runs.",
+    )
 }
 
 /// `hops` are those that direct calls are written for.
@@ -244,7 +245,7 @@ fn is_refused(parts: &Parts<'_>, entrance: &Entrance) -> Option<Expr> {
         .effects
         .host
         .then(|| parts.link(path("own"), no_messages.borrowed_mutably()));
-    let own = if link.is_some() {
+    let pattern = if link.is_some() {
         "own".into()
     } else {
         Pattern::Wild
@@ -256,7 +257,7 @@ fn is_refused(parts: &Parts<'_>, entrance: &Entrance) -> Option<Expr> {
             .chain(link),
     );
     let test = closure(
-        [Pattern::pair(own, "machine")],
+        [Pattern::pair(pattern, "machine")],
         path("machine").method("_is_crowded", []).and(must_wait),
     );
     let receiver = parts

@@ -230,7 +230,7 @@ fn create(parts: &Parts<'_>, machine: &Machine<'_>) -> Function {
         .returning(created)
 }
 
-fn is_mine(machine: &Machine<'_>) -> Expr {
+fn is_for_this_instance(machine: &Machine<'_>) -> Expr {
     match machine.process.maximum {
         1 => path("message").method("is_for", [this("own")]),
         _ => path("message").field("to").equals(this("own")),
@@ -240,7 +240,7 @@ fn is_mine(machine: &Machine<'_>) -> Expr {
 fn under_way(parts: &Parts<'_>, machine: &Machine<'_>) -> Function {
     let mine = Arm {
         pattern: Pattern::Variant(parts.content(machine.id), vec!["input".into()]),
-        guard: Some(is_mine(machine)),
+        guard: Some(is_for_this_instance(machine)),
         body: vec![Stmt::Value(some(path("input")))],
     };
     let arms = vec![
@@ -293,9 +293,10 @@ fn link(parts: &Parts<'_>, machine: &Machine<'_>, inline: Option<&Attribute>) ->
         methods.push(create(parts, machine));
     }
     if machine.order.has_continuous {
-        let found = this("queue")
-            .method("iter", [])
-            .method("any", [closure(["message".into()], is_mine(machine))]);
+        let found = this("queue").method("iter", []).method(
+            "any",
+            [closure(["message".into()], is_for_this_instance(machine))],
+        );
         methods.push(question("has_pending", found));
     }
     if machine.has_timers() {

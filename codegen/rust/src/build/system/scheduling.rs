@@ -125,7 +125,7 @@ fn run(parts: &Parts<'_>) -> Item {
             this("clock").method("reach", [path("until")]).statement(),
         ])
         .returning(path("first").method("unwrap_or", [path("rt::Outcome::Discarded")]));
-    Item::from(method).doc("Delivers all that is under way, and fires the timers up to an instant. Gives the first message's outcome.")
+    Item::from(method).doc("Delivers all signals in flight, and fires the timers up to an instant. Gives the first message's outcome.")
 }
 
 fn next_message(parts: &Parts<'_>, has_urgent_messages: bool, has_urgent_timers: bool) -> Item {

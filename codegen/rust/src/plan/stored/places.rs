@@ -24,10 +24,10 @@ fn have_twins<K: Eq + Hash>(keys: impl Iterator<Item = K> + Clone) -> Vec<bool> 
 fn hashes(texts: Vec<Option<String>>) -> Vec<u32> {
     let mut counts = HashMap::<u32, usize>::default();
     let mut hash = |text: String| {
-        let own = short_hash(&text);
-        let count = counts.entry(own).or_default();
+        let hash = short_hash(&text);
+        let count = counts.entry(hash).or_default();
         *count += 1;
-        short_hash(&format!("{own} {count}")).max(1)
+        short_hash(&format!("{hash} {count}")).max(1)
     };
     texts
         .into_iter()

@@ -177,15 +177,15 @@ impl<'p> Shapes<'p> {
     fn variable_shape(&mut self, machine: &Machine<'_>, variable: VariableId) -> String {
         let id = machine.id;
         let model = self.plan.model;
-        let own = &model[variable];
+        let declared = &model[variable];
         let is_state = |sort: SortId| sort == model[model[id].state].sort;
-        if is_state(own.sort) || model.element(own.sort).is_some_and(is_state) {
+        if is_state(declared.sort) || model.element(declared.sort).is_some_and(is_state) {
             return "state".into();
         }
-        let mut text = self.hashes(&[own.sort]);
+        let mut text = self.hashes(&[declared.sort]);
         let is_caller = model.callers.contains(&variable);
         for site in model
-            .literals(own.sort)
+            .literals(declared.sort)
             .iter()
             .skip(1)
             .filter(|_| is_caller)

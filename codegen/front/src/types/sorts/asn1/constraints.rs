@@ -72,7 +72,7 @@ pub(super) fn constraint(
     if is_value_set && let Some(allowed) = numbers_in_alternative(cx, written, &whole) {
         return allowed;
     }
-    let mut each = |parts: Vec<asn1::Constraint<'_>>| -> Vec<Constraint> {
+    let mut converted = |parts: Vec<asn1::Constraint<'_>>| -> Vec<Constraint> {
         let parts = parts.into_iter();
         parts
             .map(|part| constraint(cx, part, sort, is_alphabet))
@@ -80,8 +80,8 @@ pub(super) fn constraint(
     };
     match written.form() {
         ConstraintForm::Union(parts) if parts.is_empty() => Constraint::All(Vec::new()),
-        ConstraintForm::Union(parts) => Constraint::either(each(parts), cx, &whole),
-        ConstraintForm::Intersection(parts) => Constraint::both(each(parts)),
+        ConstraintForm::Union(parts) => Constraint::either(converted(parts), cx, &whole),
+        ConstraintForm::Intersection(parts) => Constraint::both(converted(parts)),
         ConstraintForm::Except(part) => match constraint(cx, part, sort, is_alphabet) {
             Constraint::Values(values) => Constraint::Values(ranges::complement(&values)),
             other => Constraint::Test(other.test(cx, &whole).negated()),
@@ -104,9 +104,9 @@ pub(super) fn constraint(
             Constraint::All(tests.into_iter().map(Constraint::Test).collect())
         }
         ConstraintForm::Value(value) => match value.as_text().filter(|_| is_alphabet) {
-            Some(text) => {
-                Constraint::Values(ranges::of(text.value().chars().map(|each| each as i128)))
-            }
+            Some(text) => Constraint::Values(ranges::of(
+                text.value().chars().map(|character| character as i128),
+            )),
             None => compared(cx, Relation::Eq, value, sort),
         },
         ConstraintForm::Malformed => {
@@ -199,14 +199,14 @@ fn on_items(
         );
     };
     let allowed = constraint(cx, written, list.element, is_alphabet);
-    let each = allowed.test(cx, &Expr::subject(list.element, span));
-    Constraint::Test(Expr::test(Op::All, vec![whole, each], span))
+    let expr = allowed.test(cx, &Expr::subject(list.element, span));
+    Constraint::Test(Expr::test(Op::All, vec![whole, expr], span))
 }
 
 fn values_of(cx: &mut Context<'_, '_>, included: SortId, sort: SortId, span: Span) -> Constraint {
     if !cx.fits(included, sort) {
         let message = format!(
-            "{} is no subtype of {}",
+            "{} is not a subtype of {}",
             cx.describe(included),
             cx.describe(sort)
         );
@@ -306,7 +306,7 @@ pub(super) fn with_alphabet(
     alphabet: &[Bounds],
     span: Span,
 ) -> SortId {
-    let each = ranges::test(cx, alphabet, &Expr::subject(SortId::CHARACTER, span));
-    let all = Expr::test(Op::All, vec![Expr::subject(text, span), each], span);
+    let expr = ranges::test(cx, alphabet, &Expr::subject(SortId::CHARACTER, span));
+    let all = Expr::test(Op::All, vec![Expr::subject(text, span), expr], span);
     restrict(cx, text, Constraint::Test(all), span, Origin::Asn1)
 }

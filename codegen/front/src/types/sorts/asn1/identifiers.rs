@@ -107,7 +107,7 @@ fn numbers_of(cx: &mut Context<'_, '_>, arc: Expression<'_>, before: &[i128]) ->
 
 fn named_arc(cx: &mut Context<'_, '_>, name: Name<'_>, before: &[i128]) -> Option<Expr> {
     let span = name.span();
-    let is_it = |(above, own, _): &&(&[i128], &str, i128)| *above == before && name.text() == *own;
+    let is_it = |(above, arc, _): &&(&[i128], &str, i128)| *above == before && name.text() == *arc;
     match (cx.lookup(name, Space::Value), KNOWN_ARCS.iter().find(is_it)) {
         (Some(Entity::Value(value)), _) => Some(Expr { span, ..value }),
         (Some(_), _) => None,

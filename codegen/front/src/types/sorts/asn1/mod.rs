@@ -17,7 +17,7 @@ pub(in crate::types) use objects::{derived_value, is_object};
 pub(in crate::types) use parameters::parameter_entity;
 pub(in crate::types) use recursion::{may_contain_itself, recursion_help};
 
-use super::{Unnumbered, add_enumeration, add_unbounded, christen, numbered};
+use super::{Unnumbered, add_enumeration, add_unbounded, give_name, numbered};
 use crate::data::encoding::{Encoding, Extent, Form, Layout, Tag, TagClass};
 use crate::data::*;
 use crate::ids::{HashMap, HashSet};
@@ -202,13 +202,13 @@ fn why_no_data(
     } else if is_macro_use().is_some() {
         Some("is defined with a macro, which sdlgen does not expand")
     } else if classes::is_class(cx, id) {
-        Some("is an information object class, and no type")
+        Some("is an information object class, not a type")
     } else if !is_object(cx, id) {
         None
     } else if asn1::names_type(assignment.name()) {
-        Some("is an object set, and no type")
+        Some("is an object set, not a type")
     } else {
-        Some("is an information object, and no value")
+        Some("is an information object, not a value")
     }
 }
 
@@ -233,7 +233,7 @@ fn with_name(cx: &mut Context<'_, '_>, mut typed: Typed, name: Named, first: usi
     if cx.options.has_encodings && parent != SortId::UNKNOWN {
         typed.sort = distinct::with_own_type(cx, &typed, &name, first);
     }
-    typed.sort = christen(cx, typed.sort, name, first, Origin::Asn1);
+    typed.sort = give_name(cx, typed.sort, name, first, Origin::Asn1);
     note_subtype(cx, typed.sort, parent);
     if typed.sort != SortId::UNKNOWN {
         cx.encodings.insert(typed.sort, typed.encoding.clone());
@@ -274,7 +274,7 @@ fn add_tags(cx: &mut Context<'_, '_>, ty: Type<'_>, typed: &mut Typed) {
                 name == "PER"
             });
         if is_for_per {
-            cx.error(span, "sdlgen cannot encode by an instruction for PER");
+            cx.error(span, "sdlgen does not support PER encoding instructions");
         }
     }
     for written in ty.tags().rev() {
@@ -383,13 +383,13 @@ fn enumerated(
 }
 
 fn numbers(cx: &mut Context<'_, '_>, written: Vec<asn1::Number<'_>>) -> Vec<Unnumbered> {
-    let number = |each: asn1::Number<'_>| {
-        let number = each
+    let number = |written: asn1::Number<'_>| {
+        let number = written
             .value()
             .and_then(|value| constant(cx, value, SortId::INTEGER));
         Unnumbered {
-            name: named(each.name(), each),
-            symbol: each.name().symbol(),
+            name: named(written.name(), written),
+            symbol: written.name().symbol(),
             number: number.map(|number| number.int() as i64),
         }
     };

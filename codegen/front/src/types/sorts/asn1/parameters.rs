@@ -92,7 +92,7 @@ pub(in crate::types) fn parameter_entity(
     let name = &cx.names[formal].name;
     cx.error(
         used_at,
-        format!("`{name}` stands for no type and no value here"),
+        format!("`{name}` is neither a type nor a value here"),
     );
     Entity::Broken
 }
@@ -393,7 +393,7 @@ pub(super) fn without_actuals<'t>(
         return Entity::Broken;
     };
     let message = format!(
-        "`{name}` is a parameterised type, and is taken with {}",
+        "`{name}` is a parameterised type, and is instantiated with {}",
         taken.join(" and ")
     );
     cx.log

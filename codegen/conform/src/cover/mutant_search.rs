@@ -6,7 +6,7 @@ use crate::harmless::is_harmless;
 use crate::mutants::{Mutant, Site};
 use crate::product::{Extent, Product, Side};
 use crate::shrink::shrink;
-use crate::walk::{Generator, Hunt, Survey, hash, survey};
+use crate::walk::{Generator, GuidedWalk, Survey, hash, survey};
 use sdlgen_explore::search::Limits;
 use sdlgen_explore::{Alphabet, Bounds, End, Machine, Reaction, Simulator};
 use sdlgen_front::ids::{HashMap, HashSet};
@@ -31,7 +31,7 @@ pub enum Decision {
     Harmless,
 }
 
-pub struct Hunter<'h> {
+pub struct MutantSearch<'h> {
     machine: &'h Machine<'h>,
     alphabet: &'h Alphabet,
     survey: Survey<'h>,
@@ -50,7 +50,7 @@ pub fn search_work(states: usize, changes: usize) -> u64 {
     }
 }
 
-impl<'h> Hunter<'h> {
+impl<'h> MutantSearch<'h> {
     /// It first walks so many turns through the sheet, from these dialogues too.
     pub fn new(
         machine: &'h Machine<'h>,
@@ -177,7 +177,7 @@ impl<'h> Hunter<'h> {
         );
         let mut generator = self.survey.generator.clone();
         generator.rng.seed(hash((&mutant.words, turns)));
-        let hunt = Hunt {
+        let hunt = GuidedWalk {
             simulators: [self.machine, &twin].map(Simulator::new),
             generator,
             survey: &self.survey.archive,
@@ -210,8 +210,12 @@ impl<'h> Hunter<'h> {
             progress: &|_, _| {},
         };
         let outcome = product.search(Extent::First, 1, limits);
-        let mut dialogues = outcome.divergences.iter().map(|it| &it.dialogues[0]);
-        let sound = dialogues.find(|it| it.turns.iter().all(|turn| turn.fault.is_none()));
+        let mut dialogues = outcome
+            .divergences
+            .iter()
+            .map(|divergence| &divergence.dialogues[0]);
+        let sound =
+            dialogues.find(|dialogue| dialogue.turns.iter().all(|turn| turn.fault.is_none()));
         let is_proof = is_whole && outcome.end == End::Complete && !outcome.samples_waits;
         let noticed = sound.map(|dialogue| Decision::Noticed(dialogue.text(&product.machines[0])));
         noticed.or(is_proof.then_some(Decision::Harmless))

@@ -11,10 +11,10 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::task::Poll;
 
-/// So many notes are kept before the environment is told of them.
-const MOST_NOTES: usize = 1024;
+/// Notes are buffered, and handed to the environment when there are this many.
+const MAX_NOTES: usize = 1024;
 
-/// What ends an instance's life, from however deep in procedures.
+/// What ends an instance. It unwinds through any procedure calls.
 pub(super) enum Interrupt {
     Stop,
     Fault(Fault),
@@ -28,13 +28,13 @@ impl From<Fault> for Interrupt {
 
 pub(super) type Outcome<T> = Result<T, Interrupt>;
 
-/// Why an instance has paused, if not to wait for a signal.
+/// Why an instance has paused, other than to wait for a signal.
 pub(super) enum Request {
     Output(Message),
     Ask(ExternalId, Vec<Value>),
     /// A signal for another instance, which a link may lose or hold.
     Transmit(Pid, Message),
-    /// It has many notes.
+    /// Its buffer of notes is full.
     Attention,
 }
 
@@ -47,7 +47,7 @@ pub(super) struct Instance<'p> {
     pub sender: Cell<Pid>,
     /// The process's own body.
     pub root: Rc<Frame<'p>>,
-    /// The body in whose state it last waited. It has none before that, and none once it has stopped.
+    /// The frame in which it last waited. `None` before it first waits, and after it has stopped.
     pub waiting: RefCell<Option<Rc<Frame<'p>>>>,
     /// The signals that have arrived and were not taken, the oldest first.
     pub queue: RefCell<Vec<Message>>,
@@ -87,10 +87,11 @@ impl<'p> Instance<'p> {
         let reaction = waiting
             .as_ref()
             .and_then(|frame| triggers::reaction(self.program, frame, signal));
-        reaction.is_some_and(|own| own.is_priority())
+        reaction.is_some_and(|reaction| reaction.is_priority())
     }
 
-    /// Whether a signal to this address is bound to reach it. One to a process of several instances may not.
+    /// Whether a signal to this address is certain to reach this instance. One addressed to a process with
+    /// several instances is not.
     pub fn has_address(&self, to: Pid) -> bool {
         let is_only = self
             .program
@@ -99,9 +100,10 @@ impl<'p> Instance<'p> {
         to == self.pid || is_only && to == Pid::new(self.process, 0)
     }
 
-    /// The position of the first signal to it, or to this address, that it has a priority input for.
+    /// The position of the first pending signal for this instance or address that its state has a priority
+    /// input for.
     pub fn urgent_delivery(&self, world: &World, address: Option<Pid>) -> Option<usize> {
-        let is_urgent = |delivery: &Delivery| matches!(&delivery.content, Content::Signal(own) if self.is_urgent(own.signal));
+        let is_urgent = |delivery: &Delivery| matches!(&delivery.content, Content::Signal(message) if self.is_urgent(message.signal));
         let is_own =
             |delivery: &Delivery| self.has_address(delivery.to) || Some(delivery.to) == address;
         world
@@ -110,7 +112,7 @@ impl<'p> Instance<'p> {
             .position(|delivery| is_own(delivery) && is_urgent(delivery))
     }
 
-    /// The same, among its timers whose time has come.
+    /// The position of its first expired timer that its state has a priority input for.
     pub fn urgent_timer(&self, world: &World) -> Option<usize> {
         let mut due = world.due_timers_of(self.pid);
         let (position, _) = due.find(|(_, timer)| self.is_urgent(timer.message.signal))?;
@@ -118,26 +120,26 @@ impl<'p> Instance<'p> {
     }
 }
 
-/// Its methods are the meaning of SDL: see `states`, `port`, `actions` and `values`.
-pub(super) struct Life<'p> {
+/// A running instance. Its methods, in `states`, `port`, `actions` and `values`, define what SDL means.
+pub(super) struct Execution<'p> {
     pub program: &'p Program,
-    pub own: Rc<Instance<'p>>,
+    pub instance: Rc<Instance<'p>>,
     pub world: Rc<RefCell<World>>,
 }
 
-impl<'p> Life<'p> {
-    pub fn new(own: Rc<Instance<'p>>, world: Rc<RefCell<World>>) -> Self {
-        let program = own.program;
+impl<'p> Execution<'p> {
+    pub fn new(instance: Rc<Instance<'p>>, world: Rc<RefCell<World>>) -> Self {
+        let program = instance.program;
         Self {
             program,
-            own,
+            instance,
             world,
         }
     }
 
     pub async fn live(self, parameters: Vec<Value>) -> Interrupt {
-        let root = &self.own.root;
-        for (parameter, value) in self.program[self.own.process]
+        let root = &self.instance.root;
+        for (parameter, value) in self.program[self.instance.process]
             .parameters
             .iter()
             .zip(parameters)
@@ -147,24 +149,24 @@ impl<'p> Life<'p> {
         self.run_body(root).await.err().unwrap_or(Interrupt::Stop)
     }
 
-    pub fn burn(&self, amount: u64, span: Span) -> Outcome<()> {
-        Ok(self.world.borrow_mut().burn(amount, span)?)
+    pub fn consume_fuel(&self, amount: u64, span: Span) -> Outcome<()> {
+        Ok(self.world.borrow_mut().consume_fuel(amount, span)?)
     }
 
     pub async fn note(&self, note: Note) {
-        self.note_of(self.own.pid, note).await;
+        self.note_of(self.instance.pid, note).await;
     }
 
     pub async fn note_of(&self, instance: Pid, note: Note) {
-        self.own.notes.borrow_mut().push((instance, note));
-        if self.own.notes.borrow().len() > MOST_NOTES {
+        self.instance.notes.borrow_mut().push((instance, note));
+        if self.instance.notes.borrow().len() > MAX_NOTES {
             self.pause(Some(Request::Attention)).await;
         }
     }
 
-    /// Hands control to the interpreter, until that has served the request or has a signal.
+    /// Yields to the interpreter, until it has served the request or has a signal to deliver.
     pub async fn pause(&self, request: Option<Request>) {
-        self.own.request.set(request);
+        self.instance.request.set(request);
         let mut has_paused = false;
         let once = std::future::poll_fn(|_| match std::mem::replace(&mut has_paused, true) {
             true => Poll::Ready(()),

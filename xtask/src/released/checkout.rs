@@ -45,21 +45,21 @@ sdlgen-now = { package = "sdlgen", path = "../codegen/rust" }
 sdlgen-then = { package = "sdlgen", path = "../../THEN/codegen/rust" }
 "#;
 
-pub struct Desk {
+pub struct Checkout {
     pub then: PathBuf,
     pub now: PathBuf,
 }
 
-impl Desk {
+impl Checkout {
     pub fn lay_out(release: &Release<'_>, files: &Files) -> Result<Self> {
         let folder = target().join("released");
-        let desk = Self {
+        let checkout = Self {
             then: folder.join(release.commit),
             now: folder.join("now"),
         };
-        mirror(&with_lower_version(files), &desk.then)?;
-        mirror(&on_todays_crates(release, files)?, &desk.now)?;
-        Ok(desk)
+        mirror(&with_lower_version(files), &checkout.then)?;
+        mirror(&on_current_crates(release, files)?, &checkout.now)?;
+        Ok(checkout)
     }
 
     pub fn cargo(&self, arguments: &[&str]) -> Command {
@@ -97,9 +97,10 @@ fn with_lower_version(release: &Files) -> Files {
     files
 }
 
-fn on_todays_crates(release: &Release<'_>, released: &Files) -> Result<Files> {
+fn on_current_crates(release: &Release<'_>, released: &Files) -> Result<Files> {
     let root = crate::root();
-    let is_under = |path: &Path, folders: &[&str]| folders.iter().any(|own| path.starts_with(own));
+    let is_under =
+        |path: &Path, folders: &[&str]| folders.iter().any(|folder| path.starts_with(folder));
     let mut files = released.clone();
     files.retain(|path, _| {
         let is_replaced = is_under(path, &PRODUCT) && !path.starts_with(COMMAND_TESTS);

@@ -4,7 +4,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-pub struct Desk(pub tempfile::TempDir);
+pub struct Sandbox(pub tempfile::TempDir);
 
 /// Split at spaces, but for those between backticks.
 fn words(line: &str) -> Vec<&str> {
@@ -18,9 +18,9 @@ fn words(line: &str) -> Vec<&str> {
     words
 }
 
-impl Desk {
+impl Sandbox {
     pub fn with(files: &[(&str, &str)]) -> Self {
-        let desk = Self(
+        let sandbox = Self(
             tempfile::Builder::new()
                 .prefix("mon modèle ")
                 .tempdir()
@@ -28,8 +28,8 @@ impl Desk {
         );
         files
             .iter()
-            .for_each(|(name, text)| desk.write(name, text.as_bytes()));
-        desk
+            .for_each(|(name, text)| sandbox.write(name, text.as_bytes()));
+        sandbox
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) {

@@ -15,7 +15,7 @@ use sdlgen_sim::{Halt, Stimulus};
 const SHRINKING_BUDGET: usize = 40_000;
 
 /// The sheet, then the changed sheet.
-struct Twins<'t> {
+struct MachinePair<'t> {
     simulators: [Simulator<'t>; 2],
     alphabet: &'t Alphabet,
     /// Those that lead to the change. With none, any turn can.
@@ -43,10 +43,13 @@ fn look_alike(model: &Model, one: &Event, other: &Event) -> bool {
     }
 }
 
-impl Twins<'_> {
+impl MachinePair<'_> {
     /// A hash of what differs between the two states, if anything does.
-    fn infection(&self, [sheet, changed]: &[View; 2]) -> Option<u64> {
-        let models = self.simulators.each_ref().map(|it| it.machine.model());
+    fn state_difference(&self, [sheet, changed]: &[View; 2]) -> Option<u64> {
+        let models = self
+            .simulators
+            .each_ref()
+            .map(|simulator| simulator.machine.model());
         let mut differing = Vec::new();
         let mut compare = |one: &Waiting, other: &Waiting| {
             let places = (one.pid.process(), one.state, other.state);
@@ -65,7 +68,7 @@ impl Twins<'_> {
         let pairs = sheet.instances.iter().zip(&changed.instances);
         pairs.for_each(|(one, other)| compare(one, other));
         if sheet.instances.len() != changed.instances.len() || sheet.timers != changed.timers {
-            let next = [sheet, changed].map(|view| view.timers.first().map(|it| it.0.signal));
+            let next = [sheet, changed].map(|view| view.timers.first().map(|timer| timer.0.signal));
             differing.push(hash((next, features::control(changed))));
         }
         differing.sort_unstable();
@@ -88,8 +91,8 @@ impl Twins<'_> {
         let model = self.simulators[0].machine.model();
         let is_at_change =
             self.marks.is_empty() || reaction.marks.iter().any(|mark| self.marks.contains(mark));
-        let (group, context) = match self.infection(&views) {
-            Some(infection) => (Group::First, infection),
+        let (group, context) = match self.state_difference(&views) {
+            Some(state_difference) => (Group::First, state_difference),
             None if is_at_change => (Group::Second, 0),
             None => return Vec::new(),
         };
@@ -136,7 +139,7 @@ impl Twins<'_> {
     }
 }
 
-impl Subject for Twins<'_> {
+impl Subject for MachinePair<'_> {
     type State = [Vec<u8>; 2];
 
     fn load(&mut self, states: &Self::State) {
@@ -170,7 +173,7 @@ impl Subject for Twins<'_> {
     }
 }
 
-pub struct Hunt<'h> {
+pub struct GuidedWalk<'h> {
     /// Of the sheet, and of the changed sheet.
     pub simulators: [Simulator<'h>; 2],
     pub generator: Generator<'h>,
@@ -181,11 +184,11 @@ pub struct Hunt<'h> {
     pub marks: &'h [MarkId],
 }
 
-impl Hunt<'_> {
+impl GuidedWalk<'_> {
     /// Gives up after so many turns.
     pub fn run(self, budget: usize) -> Option<Dialogue> {
         let alphabet = self.generator.alphabet;
-        let twins = Twins {
+        let twins = MachinePair {
             simulators: self.simulators,
             alphabet,
             marks: self.marks,

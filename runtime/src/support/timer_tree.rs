@@ -1,9 +1,9 @@
-//! Which of many instances has the next timer.
+//! Finds which of many instances has the earliest timer.
 
 use super::timers::{Due, Ticket};
 use crate::Time;
 
-/// When a timer fires, as one number, which takes no branch to compare.
+/// A deadline and its tie-breaker as one number, so that comparing needs no branch.
 type Rank = i128;
 
 fn rank(deadline: Time, ticket: u64) -> Rank {
@@ -20,17 +20,18 @@ struct Entry {
     slot: usize,
 }
 
-/// A tournament tree over `N` slots, each with a rank before which it has no timer.
+/// A tournament tree over `N` slots. Each slot has a lower bound on its next timer.
 ///
-/// Most timers are only ever put off. That changes nothing here until the slot is the winner, which alone
-/// is kept exact. So a busy instance plays about once in the length of its timer, not at each signal.
+/// Most timers are only ever postponed. The tree is not updated for that until the slot becomes the winner, and
+/// only the winner is kept exact. So a busy instance updates the tree about once per timer period, not on every
+/// signal.
 #[derive(Clone)]
-pub struct Agenda<const N: usize> {
+pub struct TimerTree<const N: usize> {
     /// Node 1 has the winner, and node `n` the earlier of `2n` and `2n + 1`. The slots begin at `N`.
     nodes: [[Entry; 2]; N],
 }
 
-impl<const N: usize> Agenda<N> {
+impl<const N: usize> TimerTree<N> {
     pub const EMPTY: Self = Self {
         nodes: [[Entry {
             rank: Rank::MAX,
@@ -49,8 +50,8 @@ impl<const N: usize> Agenda<N> {
         Some(self.node(1)?.slot)
     }
 
-    /// Whether a slot that has no timer due before `wake` needs `update`. A timer that is set to the
-    /// deadline that is known has a later ticket.
+    /// Whether a slot with no timer before `wake` needs `update`. A timer that is set again to the known
+    /// deadline has a later ticket, so it does not.
     #[inline]
     pub fn is_affected(&self, slot: usize, wake: Time) -> bool {
         let is_earlier = |known: &Entry| rank(wake, u64::MAX - 1) < known.rank;
@@ -73,7 +74,7 @@ impl<const N: usize> Agenda<N> {
         }
     }
 
-    /// Plays a slot's matches up to the root, and gives the winner.
+    /// Recomputes the nodes from a slot up to the root, and returns the winner.
     #[inline]
     fn replay(&mut self, mut entry: Entry) -> Option<usize> {
         let nodes = self.nodes.as_flattened_mut();
