@@ -27,6 +27,12 @@ pub fn generate() -> Result<Vec<(PathBuf, String)>> {
     Ok(parsers)
 }
 
+#[cfg(not(feature = "live-grammar"))]
+fn parser_of(_grammar: &str) -> Result<String> {
+    Err(anyhow!("this needs the feature `live-grammar`: run it as `cargo xtask regen`"))
+}
+
+#[cfg(feature = "live-grammar")]
 fn parser_of(grammar: &str) -> Result<String> {
     let input = format!("#[grammar_inline = {grammar:?}] pub struct Grammar;");
     let input = input.parse().map_err(|error| anyhow!("{error}"))?;
