@@ -202,7 +202,7 @@ impl Search<'_> {
             (
                 &snapshot.instances,
                 &snapshot.timers,
-                &snapshot.born,
+                &snapshot.created,
                 in_flight,
                 outside.losses,
                 is_split
