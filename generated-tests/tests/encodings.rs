@@ -214,6 +214,7 @@ fn encodings_inside_encodings_have_a_limit() {
 
 /// A NULL takes no octets, so the input does not bound how many there are.
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_count_that_no_list_holds_is_refused() {
     let largest = hex::decode("087fffffffffffffff").unwrap();
     assert!(rasn::oer::decode::<earlier::Marks>(&largest).is_err());

@@ -277,6 +277,7 @@ fn no_call_is_forwarded_round_barring_and_what_is_operative_can_be_invoked() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn planted_faults_in_forwarding_against_barring_are_found() {
     const SHEET: &str = "forwarding-against-barring.sdl";
     let only_from_home = (
@@ -306,6 +307,7 @@ fn each_order_has_its_effect_and_reaches_the_visited_nodes() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn planted_faults_in_orders_and_updates_are_found() {
     let cug_stays = ("provisioning.sdl", "task Record!Cug := No_Cugs;", "");
     assert_found("orders", cug_stays, "shows its effect");

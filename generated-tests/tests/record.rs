@@ -67,6 +67,7 @@ fn a_log_hides_its_secrets_and_replays_up_to_its_fault() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_log_of_the_gsm_network_replays() {
     use gsm_ss::*;
     let subscriber = Subscriber::new([Group::Speech, Group::Sms]).with_standard_services();

@@ -30,7 +30,9 @@ pub fn generate() -> Result<Vec<(PathBuf, String)>> {
 
 #[cfg(not(feature = "live-grammar"))]
 fn parser_of(_grammar: &str) -> Result<String> {
-    Err(anyhow!("this needs the feature `live-grammar`: run it as `cargo xtask regen`"))
+    Err(anyhow!(
+        "this needs the feature `live-grammar`: run it as `cargo xtask regen`"
+    ))
 }
 
 #[cfg(feature = "live-grammar")]

@@ -14,12 +14,7 @@ fn xtask(arguments: &[&str]) -> (bool, String) {
 }
 
 #[test]
-fn the_cases_pass_on_both_executions() {
-    let (passed, report) = xtask(&["corpus", "cases"]);
-    assert!(passed, "{report}");
-}
-
-#[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn each_failing_case_gets_its_own_line() {
     let folder = tempfile::tempdir().unwrap();
     let model = "signal A, B; process P; start; call write(1); nextstate S; state S; input A; output B; nextstate -; endprocess;";

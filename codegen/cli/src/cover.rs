@@ -66,9 +66,7 @@ impl Console {
         }
         let mut text = match suite.fault {
             Some(scenario) => {
-                format!(
-                    "a random walk beyond the searched states found this dialogue, which ends in a fault:\n{scenario}"
-                )
+                format!("beyond the searched states, this dialogue ends in a fault:\n{scenario}")
             }
             None => String::new(),
         };

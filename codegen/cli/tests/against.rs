@@ -30,6 +30,7 @@ fn sandbox() -> Sandbox {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_program_may_choose_and_each_slip_is_told_as_a_short_scenario() {
     let sandbox = sandbox();
     let mut rustc = Command::new("rustc");

@@ -28,6 +28,7 @@ fn names(sandbox: &Sandbox, folder: &str) -> Vec<String> {
 
 /// The changes are made in the text here, so the command's own idea of them plays no part.
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_cover_notices_each_deleted_line_that_is_not_proved_harmless() {
     let sandbox = Sandbox::with(&[("m.sdl", TRANSPORT)]);
     let (status, output, _) = sandbox.run("explore m.sdl --cover tests --max-states 2000");
@@ -83,6 +84,7 @@ fn mutants_lists_what_scenarios_miss_at_their_lines() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_change_that_only_a_search_can_clear_is_undecided_where_that_is_partial() {
     let sheet = |sort: &str| {
         format!(
@@ -104,6 +106,7 @@ fn a_change_that_only_a_search_can_clear_is_undecided_where_that_is_partial() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_fault_leaves_a_cover_of_the_rest() {
     let faulty = LAMP.replace(
         "task Spare := true;",
@@ -120,6 +123,7 @@ fn a_fault_leaves_a_cover_of_the_rest() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_fault_beyond_a_partial_search_is_shown() {
     let sheet = "syntype Count = Integer constants 0:20 endsyntype; signal Up;
         process P; dcl N Count := 0; start; nextstate S; state S; input Up; task N := N + 1; nextstate -; endprocess;";
@@ -160,6 +164,7 @@ fn a_cover_replaces_only_what_a_cover_has_written() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_cover_keeps_to_the_start_and_the_links_of_its_search() {
     let pair = "signal Put, Data, Ack, Got, Done;
         process Tx; timer Retry := 2; start; nextstate Idle;

@@ -1,6 +1,5 @@
 //! What `draw` marks in the sheets.
 
-#[allow(dead_code)]
 mod sandbox;
 
 use sandbox::Sandbox;

@@ -100,6 +100,7 @@ fn nested(depth: usize) -> Vec<(&'static str, String)> {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn nesting_within_the_limit_is_compiled_and_drawn() {
     for (name, text) in nested(250) {
         for command in ["build", "draw -o out"] {
@@ -194,6 +195,7 @@ fn sizes_past_their_limits_are_refused() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_fan_of_calls_ends_in_a_fault() {
     let calls: String = (0..60)
         .map(|n| {

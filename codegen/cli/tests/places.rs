@@ -49,6 +49,7 @@ fn a_fault_and_a_branch_that_is_missed_lie_in_the_macro() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_signal_that_goes_round_is_named_with_its_output() {
     let alone = "signal Data, Again; process P; start; nextstate S;
         state S; input Data, Again;

@@ -229,6 +229,7 @@ fn each_client_has_a_pid_of_its_own() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn an_offer_never_overflows_a_queue() {
     let sheet = "signal Job(Boolean); process Press; timer Cycle := 2; start; nextstate Idle;
         state Idle; input Job; set(Cycle); nextstate Working;

@@ -62,6 +62,7 @@ fn of_the_gsm_sheets() {
 
 /// `MORE_CASES` names a further folder of cases.
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn of_every_case() {
     let folders: Vec<_> = [root().join("cases")]
         .into_iter()

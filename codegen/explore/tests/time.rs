@@ -129,6 +129,7 @@ fn taken_by_brute_force(
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn zones_reach_what_ticks_reach_whatever_the_unit_and_their_traces_replay() {
     let mut needing_zones = 0;
     for seed in 0..150 {

@@ -100,6 +100,7 @@ fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
 
 /// Each text is cut short, or loses a stretch, at places that its length chooses.
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn no_broken_text_gets_an_internal_error() {
     let rounds: usize = std::env::var("ROUNDS").map_or(1, |count| count.parse().unwrap());
     for path in all_files(&["sdl", "pr", "asn", "scn"]) {

@@ -1,6 +1,5 @@
 //! The request `sdlgen/draw`.
 
-#[allow(dead_code)]
 mod client;
 
 use client::{Project, cursor, uri};

@@ -129,7 +129,7 @@ impl Overrides {
         }
         for (name, text) in &self.attributes {
             let complaint =
-                "is given an attribute, but is not a sort with literals or fields of its own";
+                "is given an attribute, but is no sort with literals or fields of its own";
             if !is_for_all(name) {
                 require(name, complaint, sorts(is_own_type))?;
             }
@@ -137,8 +137,7 @@ impl Overrides {
         }
         let texts = renamable(model);
         for (text, _) in &model.options.renames {
-            let complaint =
-                "is given a new name, but is not an informal text, an answer or an external name";
+            let complaint = "is given a new name, but the model has no informal text, answer or external with that name";
             require(text, complaint, texts.iter())?;
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Records the choices of a run, so that it can be repeated with every other combination of them.
 
 /// A depth-first enumeration: each run repeats the last one's choices, up to the one that
-/// [`next_combination`](Self::next_way) has changed.
+/// [`next_combination`](Self::next_combination) has changed.
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
     /// For each choice, the option taken and the number of options.

@@ -48,8 +48,7 @@ impl Bench {
             let seconds = start.elapsed().as_secs_f64();
             let line_with = |words: &str| report.lines().find(|line| line.contains(words));
             let summary = line_with("changes are noticed").context("no summary")?;
-            let dialogues =
-                line_with(" written to ").and_then(|line| line.rsplit(", ").next());
+            let dialogues = line_with(" written to ").and_then(|line| line.rsplit(", ").next());
             let share = share(summary).context("no counts")?;
             row(
                 &format!("The cover of `{name}`"),

@@ -146,6 +146,7 @@ fn judge(seed: u64) -> [usize; 3] {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn each_verdict_on_a_random_change_agrees_with_a_plain_search() {
     let seeds = std::env::var("SEEDS").unwrap_or("0..64".into());
     let (first, end) = seeds.split_once("..").unwrap();

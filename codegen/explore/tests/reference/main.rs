@@ -240,6 +240,7 @@ impl Case {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn the_search_agrees_with_a_plain_one() {
     let seeds = std::env::var("SEEDS").unwrap_or("0..400".into());
     let (first, end) = seeds.split_once("..").unwrap();

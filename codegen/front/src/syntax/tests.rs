@@ -121,6 +121,7 @@ fn each_missing_closer_is_reported() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn recovery_cannot_nest_without_bound() {
     let text = format!(
         "process P; start; {}",
