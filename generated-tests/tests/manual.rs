@@ -82,21 +82,35 @@ fn sheets_are_accepted_and_scenarios_pass() {
     assert!(scenarios >= 6);
 }
 
+/// The anchor that GitHub gives each heading of a page.
+fn anchors(page: &str) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let mut words = heading.trim_start_matches('#').trim().to_lowercase();
+        words.retain(|character| character.is_alphanumeric() || " -_".contains(character));
+        words.replace(' ', "-")
+    };
+    page.lines()
+        .filter(|line| line.starts_with('#'))
+        .map(anchor)
+        .collect()
+}
+
 #[test]
 fn links_lead_somewhere() {
     for page in pages().1 {
-        for link in page
-            .text
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next())
-            .filter(|link| !link.starts_with("https:"))
-        {
-            assert!(
-                Path::new(&page.path).with_file_name(link).exists(),
-                "{}: {link}",
-                page.path
-            );
+        let links = page.text.split("](").skip(1);
+        let links = links.filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.starts_with("https:")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let path = match file {
+                "" => PathBuf::from(&page.path),
+                _ => Path::new(&page.path).with_file_name(file),
+            };
+            assert!(path.exists(), "{}: {link}", page.path);
+            if !anchor.is_empty() {
+                let known = anchors(&files::read(&path).unwrap().text);
+                assert!(known.contains(&anchor.to_owned()), "{}: {link}", page.path);
+            }
         }
     }
 }
