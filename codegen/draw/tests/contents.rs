@@ -340,3 +340,18 @@ fn a_chart_has_a_senders_signals_in_the_order_sent() {
         "I(0), I(1) (lost), Note, I(2), Done"
     );
 }
+
+#[test]
+fn a_call_in_a_cell_has_its_values() {
+    let site = site(
+        "signal I, O(Integer), Flash; process P;
+           procedure Send; fpar N Integer; start; output O(N); return; endprocedure;
+           start; nextstate S; state S; input I; CALL Send(2 + 1); call Flash; stop;
+         endprocess;",
+    );
+    let shown = texts(&site["table-p.svg"]);
+    assert!(
+        shown.contains("|call Send(2 + 1): output O(N) output Flash stops|"),
+        "{shown}"
+    );
+}

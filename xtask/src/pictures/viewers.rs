@@ -11,7 +11,7 @@ use std::process::Command;
 /// Each program, and the arguments between its input and its output.
 const VIEWERS: [(&str, &[&str]); 3] = [
     ("rsvg-convert", &["--output"]),
-    ("resvg", &["--sans-serif-family", "DejaVu Sans"]),
+    ("resvg", &[]),
     ("cairosvg", &["--output"]),
 ];
 

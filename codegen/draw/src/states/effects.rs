@@ -186,6 +186,15 @@ impl<'r, 'p> Effects<'r, 'p> {
         shortened(text.trim_end_matches([';', ':']), MAX_TEXT_LENGTH)
     }
 
+    /// A name with its values, without any `call` before it.
+    fn source_after_call(&self, span: Span) -> String {
+        let text = self.source(span);
+        match text.split_once(' ') {
+            Some((keyword, rest)) if keyword.eq_ignore_ascii_case("call") => rest.to_owned(),
+            _ => text,
+        }
+    }
+
     fn position_of(&self, owner: Owner) -> Option<usize> {
         self.reach.bodies.iter().position(|body| *body == owner)
     }
@@ -224,7 +233,7 @@ impl<'r, 'p> Effects<'r, 'p> {
             };
             self.steps_left = steps_left;
             let mut callees = calls_in(statement).into_iter();
-            callees.all(|callee| self.add_call(site, callee, entries))
+            callees.all(|(callee, span)| self.add_call(site, callee, span, entries))
                 && self.add_action(site, level, statement, entries)
         })
     }
@@ -264,7 +273,7 @@ impl<'r, 'p> Effects<'r, 'p> {
             Action::Leave(_) => Ending::Leave(body, level),
             Action::Stop => Ending::Stop,
             Action::Output { .. } => {
-                let output = format!("output {}", self.source(statement.span));
+                let output = format!("output {}", self.source_after_call(statement.span));
                 entries.push(Entry::Action(output));
                 return true;
             }
@@ -341,7 +350,13 @@ impl<'r, 'p> Effects<'r, 'p> {
     }
 
     /// Tells whether the procedure can return without waiting.
-    fn add_call(&mut self, site: Site, callee: ProcedureId, entries: &mut Vec<Entry>) -> bool {
+    fn add_call(
+        &mut self,
+        site: Site,
+        callee: ProcedureId,
+        span: Span,
+        entries: &mut Vec<Entry>,
+    ) -> bool {
         let reach = self.reach;
         let procedure = &reach.program[callee];
         let waiting = reach.position_of(callee).map(|body| reach.summary(body));
@@ -373,7 +388,7 @@ impl<'r, 'p> Effects<'r, 'p> {
                 inside.push(Entry::Action(format!("any of: {}", possible.join(", "))));
             }
         }
-        let heading = format!("call {}", procedure.name);
+        let heading = format!("call {}", self.source_after_call(span));
         entries.extend((!inside.is_empty()).then_some(Entry::Block(heading, inside)));
         waiting.is_none_or(|summary| summary.returns)
     }

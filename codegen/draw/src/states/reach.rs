@@ -1,6 +1,7 @@
 //! Where each transition of a process can end, whatever the data.
 
 use sdlgen_front::program::*;
+use sdlgen_front::source::Span;
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 
@@ -62,13 +63,13 @@ struct Site<'s> {
     states: &'s [StateId],
 }
 
-/// The procedures that a statement's own expressions call.
-pub(super) fn calls_in(statement: &Statement) -> Vec<ProcedureId> {
+/// The calls in a statement's own expressions: each procedure, and the call's place.
+pub(super) fn calls_in(statement: &Statement) -> Vec<(ProcedureId, Span)> {
     let mut callees = Vec::new();
     statement.visit_own_expressions(&mut |expr| {
         expr.visit(&mut |part| {
             if let Op::Call(callee) = part.op {
-                callees.push(callee);
+                callees.push((callee, part.span));
             }
         });
     });
@@ -180,7 +181,8 @@ impl<'p> Reach<'p> {
         for statement in statements.iter().rev() {
             next = self.add_action(site, statement, next);
             let callees = calls_in(statement).into_iter();
-            let callees = Vec::from_iter(callees.filter_map(|callee| self.position_of(callee)));
+            let callees =
+                Vec::from_iter(callees.filter_map(|(callee, _)| self.position_of(callee)));
             for callee in callees.into_iter().rev() {
                 next = self.add(site, Step::Call(callee), vec![next]);
                 self.callers[callee].push(next);

@@ -10,7 +10,8 @@ use crate::text::{self, LINE, SIZE, escape};
 use outlines::{outline, polyline, rounded_off};
 use sdlgen_front::model::Shape;
 
-const FONTS: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+/// resvg draws no text unless one of the named fonts is installed.
+const FONTS: &str = "Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', sans-serif";
 const INK: &str = "#000";
 const BORDER: f64 = 8.0;
 
