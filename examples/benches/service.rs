@@ -7,7 +7,7 @@ use common::*;
 use std::time::{Duration, Instant};
 
 const DIALOGUES: usize = 50_000;
-/// How many dialogues are under way at any time.
+/// How many dialogues are in flight at any time.
 const AT_ONCE: usize = 64;
 const LINES_AT_ONCE: usize = 500;
 

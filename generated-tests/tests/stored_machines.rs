@@ -45,7 +45,7 @@ fn a_machine_goes_on_in_a_sheet_whose_transitions_have_changed() {
             .handle(mended::Input::Keyed(mended::Pin::default()), &mut outputs)
             .unwrap();
         assert_eq!(outputs, [mended::Output::Balance(Ranged::of::<8>())]);
-        // The mend can be taken back too.
+        // The fix can be taken back too.
         let bytes = postcard::to_allocvec(&vault).unwrap();
         assert_eq!(
             postcard::from_bytes::<Vault>(&bytes).unwrap().held().get(),

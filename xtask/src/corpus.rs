@@ -52,7 +52,7 @@ pub struct Mode {
     /// Let strings without a size grow on the heap
     #[arg(long)]
     pub heap: bool,
-    /// Put what would take more than so many bytes on the heap
+    /// Put what would take more than this many bytes on the heap
     #[arg(long, value_name = "BYTES")]
     pub heap_above: Option<usize>,
     /// Give the sorts from ASN.1 their encodings
@@ -162,7 +162,7 @@ pub fn run(folder: &Path, also: Also, mode: Mode) -> Result<bool> {
     Ok(failures.is_empty())
 }
 
-/// Runs a case on the interpreter, and gives its Rust unless it is to be refused.
+/// Runs a case on the interpreter, and returns its Rust unless it is to be refused.
 pub fn interpret(case: &Path, mode: Mode) -> Result<Option<String>> {
     let Some(model) = check_on_interpreter(case, mode)? else {
         return Ok(None);

@@ -96,7 +96,7 @@ fn model(generator: &mut Generator, folder: &Path, mode: Mode) -> Result<Model> 
     }
 }
 
-/// Tells whether the interpreter does what the search says, as far as a short search gets.
+/// Returns whether the interpreter does what the search says, as far as a short search gets.
 fn agrees_with_search(model: &Model, folder: &Path) -> Result<bool> {
     let bounds = Bounds {
         states: 40,

@@ -203,7 +203,7 @@ impl Sample {
         }
     }
 
-    /// Gives the number of findings.
+    /// Returns the number of findings.
     fn compile(&self) -> Result<usize> {
         let mut findings = 0;
         for batch in self.code.chunks(MODELS_IN_A_CRATE) {

@@ -72,7 +72,7 @@ pub fn load(path: &Path) -> Result<Model> {
 /// What the first release of `gsm-ss` marked a stored network with. A node's mark differs by its number.
 const RELEASED_FINGERPRINT: u64 = 2_975_231_942_502_702;
 
-/// Format 1 knows a machine by the text of its sheets. They have been mended since, and store what they
+/// Format 1 knows a machine by the text of its sheets. They have been fixed since, and store what they
 /// stored then (`cargo xtask released` shows it), so the machines keep their old marks.
 fn with_released_fingerprints(code: &str) -> Result<String> {
     let fingerprint_in = |line: &str| -> Option<u64> {

@@ -10,7 +10,7 @@ pub fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
 }
 
-/// Runs a program that must succeed, and gives its standard output and standard error.
+/// Runs a program that must succeed, and returns its standard output and standard error.
 pub fn output(command: &mut Command) -> Result<String> {
     let output = command
         .output()

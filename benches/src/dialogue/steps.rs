@@ -150,7 +150,7 @@ impl Steps {
         self.answer(answer, host);
     }
 
-    /// Takes a new password, and tells whether it is to be repeated.
+    /// Takes a new password, and returns whether it is to be repeated.
     pub fn choose(&mut self, new: &Password, host: &mut Tally) -> bool {
         let is_valid = is_well_formed(new);
         if is_valid {
@@ -176,7 +176,7 @@ impl Steps {
         self.answer(Answer::Acknowledged(Acknowledgement::default()), host);
     }
 
-    /// What every waiting state does with all but a reply. It tells whether the dialogue is over.
+    /// What every waiting state does with all but a reply. It returns whether the dialogue is over.
     pub fn interrupt(&mut self, input: &Input, host: &mut Tally) -> bool {
         if matches!(input, Input::SsRequest(_)) {
             host.output(Output::SsBusy);

@@ -7,7 +7,7 @@ use sdlgen_sim::{Choices, Settings, Stimulus};
 
 /// Up to this length, any two turns are left out together too: one can undo the other.
 const SHORT: usize = 14;
-/// So many of the smallest settings are tried.
+/// This many of the smallest settings are tried.
 const PLAIN_SETTINGS: usize = 12;
 
 struct Shrinker<Shows> {
@@ -18,7 +18,7 @@ struct Shrinker<Shows> {
 }
 
 impl<Shows: FnMut(&Dialogue) -> Option<Dialogue>> Shrinker<Shows> {
-    /// Tells whether the dialogue still shows it after this change.
+    /// Returns whether the dialogue still shows it after this change.
     fn attempt(&mut self, change: impl FnOnce(&mut Dialogue)) -> bool {
         let Some(left) = self.budget.checked_sub(self.len()) else {
             return false;

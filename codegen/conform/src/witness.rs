@@ -140,7 +140,7 @@ impl Witness {
         })
     }
 
-    /// The last transition that the last turn has taken before so many events, with the state that it left.
+    /// The last transition that the last turn has taken before this many events, with the state that it left.
     pub fn transition_before(&self, program: &Program, events: usize) -> Option<(MarkId, &str)> {
         let mut seen = 0;
         let earlier = self.last_turn().iter().take_while(|item| {

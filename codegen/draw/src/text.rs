@@ -95,7 +95,7 @@ pub(crate) fn escape(text: &str) -> String {
     escaped
 }
 
-/// With `...` for all after so many characters, or after the last whole word among them.
+/// With `...` for all after this many characters, or after the last whole word among them.
 pub(crate) fn shortened(text: &str, length: usize) -> String {
     match text.char_indices().nth(length) {
         Some((cut, _)) => {

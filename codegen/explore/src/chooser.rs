@@ -54,7 +54,7 @@ impl<'m> Chooser<'m> {
         }
     }
 
-    /// Runs a step or the start with the answers as they stand. Tells whether timers fired as in a `wait`.
+    /// Runs a step or the start with the answers as they stand. Returns whether timers fired as in a `wait`.
     #[inline]
     pub fn begin(
         &mut self,
@@ -100,7 +100,7 @@ impl<'m> Chooser<'m> {
         Ok(())
     }
 
-    /// Brings the world after a step to rest. For the graph, it tells whether each clock had just one time left.
+    /// Brings the world after a step to rest. For the graph, it returns whether each clock had just one time left.
     #[inline]
     pub fn finish(&mut self, stepper: &mut Stepper<'_>, world: &mut World) -> bool {
         stepper.drop_undeliverable(world, self);
@@ -115,7 +115,7 @@ impl<'m> Chooser<'m> {
         is_punctual
     }
 
-    /// Goes on to the next way through a step, and tells whether there is one.
+    /// Goes on to the next way through a step, and returns whether there is one.
     #[inline]
     pub fn next_combination(&mut self) -> bool {
         let is_last = |answer: &mut Answer| answer.given + 1 == answer.count;
@@ -151,7 +151,7 @@ impl<'m> Chooser<'m> {
         Ok(self.answers[self.asked - 1].given)
     }
 
-    /// Tells whether an earlier step has covered it.
+    /// Returns whether an earlier step has covered it.
     #[inline]
     fn cover(&mut self, target: Target) -> bool {
         let is_known = self.observations.covered.contains_key(&target);
@@ -161,7 +161,7 @@ impl<'m> Chooser<'m> {
         is_known
     }
 
-    /// Tells whether no one listens.
+    /// Returns whether no one listens.
     fn tell_listeners(&mut self, note: Note) -> bool {
         self.events
             .as_mut()

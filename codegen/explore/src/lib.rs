@@ -35,7 +35,7 @@ use search::Limits;
 use std::sync::atomic::AtomicBool;
 use system::{System, Timing};
 
-/// A search for a shortest trace may take ten times the states of the one that found a trace, or so many.
+/// A search for a shortest trace may take ten times the states of the one that found a trace, or this many.
 const STATES_FOR_SHORTEST: usize = 200_000;
 
 /// Explores the model. `progress` is told the number of states and the depth; `stop` ends the search.

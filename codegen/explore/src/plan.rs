@@ -20,7 +20,7 @@ pub struct Plan {
     pub is_concurrent: bool,
     /// How many signals a link holds at most.
     pub most_held: usize,
-    /// A link that holds so many loses the next. Otherwise the search is partial there.
+    /// A link that holds this many loses the next. Otherwise the search is partial there.
     pub loses_when_full: bool,
     /// How many signals are lost on one path at most.
     pub most_lost: Option<u32>,

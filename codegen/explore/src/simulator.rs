@@ -278,7 +278,7 @@ impl<'m> Simulator<'m> {
         })
     }
 
-    /// So many timers of a state without deadlines fire in one instant.
+    /// This many timers of a state without deadlines fire in one instant.
     pub fn expire(
         &mut self,
         count: usize,

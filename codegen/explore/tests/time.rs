@@ -14,7 +14,7 @@ const TICKS_A_UNIT: u32 = 6;
 /// The lines of the sheet before its first transition.
 const HEAD: usize = 3;
 
-/// A timer is set for so many units, or reset.
+/// A timer is set for this many units, or reset.
 type Setting = (usize, Option<u32>);
 
 struct Transition {

@@ -72,7 +72,7 @@ impl Diagnostic {
         }
     }
 
-    /// What its help says to write in the place of a word or a character, if it says only that.
+    /// The replacement text that its help suggests, if the help says nothing else.
     pub fn replacement(&self) -> Option<&str> {
         let help = self.help.as_deref()?;
         let meant = help
@@ -111,7 +111,7 @@ impl Diagnostic {
         line.replace(char::is_control, " ")
     }
 
-    /// The same for the files as they were written. What it says of a macro's text leads to the call.
+    /// The same diagnostic with spans in the files as written. One inside a macro also points to the call.
     pub(crate) fn as_written(&self, sources: &Sources) -> Self {
         let origin = sources.origin(self.span);
         let call = origin
@@ -182,7 +182,7 @@ pub(crate) fn in_order(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> V
         let origin = sources.origin(diagnostic.span);
         origin.call.is_none() || said_of_macros.insert((origin.written, diagnostic.message.clone()))
     });
-    // A long chain passes the limit again and again.
+    // A long chain would report the nesting limit many times, so only the first is kept.
     let mut is_said = false;
     let is_about_nesting = |diagnostic: &Diagnostic| diagnostic.message.contains("nesting limit");
     diagnostics.retain(|diagnostic| {

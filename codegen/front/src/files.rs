@@ -48,8 +48,8 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     })
 }
 
-/// The files given, and for each folder the files under it with one of the extensions.
-/// Hidden files, editors' locks and build folders are passed over.
+/// The files given, and the files with one of the extensions under each folder. Hidden files, editors' lock
+/// files and build folders are skipped.
 pub fn find(paths: &[PathBuf], extensions: &[&str]) -> Result<Vec<PathBuf>, FileError> {
     let mut found = Vec::new();
     for path in paths {
@@ -77,7 +77,7 @@ fn walk(folder: &Path, extensions: &[&str], found: &mut Vec<PathBuf>) -> io::Res
     let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);
     entries.retain(|entry| !is_hidden(&entry.path()));
-    // Links to folders are left, since they can loop.
+    // Symbolic links to folders are not followed, since they can loop.
     for entry in entries {
         if entry.file_type()?.is_dir() {
             let is_build_folder = entry.path().join("CACHEDIR.TAG").exists();

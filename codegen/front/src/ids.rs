@@ -1,3 +1,3 @@
-//! Tables keyed by the model's own numbers. No input chooses those, so a quick hash is safe.
+//! Hash tables keyed by the model's own ids. Input cannot choose those, so a fast hash is safe.
 
 pub use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};

@@ -48,7 +48,7 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     });
     match (finished, work) {
         (Some(result), _) => result,
-        // The system has no thread to give. This one serves all but extreme models.
+        // No thread could be spawned. The current stack is enough for all but extreme models.
         (None, Some(work)) => work(),
         (None, None) => unreachable!("work that was taken has a result"),
     }

@@ -80,7 +80,7 @@ pub(crate) struct Stages<'s, 't> {
     pub has_syntax_errors: bool,
 }
 
-/// With one, the stages go on after syntax errors, for what it can learn from the rest.
+/// A callback that observes the stages. With one, they continue after syntax errors.
 pub(crate) type Watcher<'w> = Option<&'w mut dyn FnMut(Stages<'_, '_>)>;
 
 pub(crate) fn compile(
@@ -128,7 +128,7 @@ pub(crate) fn compile(
             if !errors.is_empty() {
                 return Err(Report::new(written, errors));
             }
-            // All that an undecided `select` would declare is missed, so other errors say little.
+            // Everything that an undecided `select` would declare is missing, so further errors would be noise.
             first_errors = first_errors.or(said.has_errors().then(|| said.diagnostics.clone()));
             data.log.append(said);
         }
@@ -208,7 +208,7 @@ impl<'u> Texts<'u> {
         let mut file = 0;
         while let Some(source) = self.sources.get(file) {
             let folder = Path::new(&source.path).with_file_name("");
-            if source.is_asn1_in_disguise()
+            if source.is_misnamed_asn1()
                 && self.sources.iter().any(|source| names_asn1(&source.path))
             {
                 let message = "this file looks like a copy of the model's ASN.1, so it is ignored";
@@ -221,7 +221,7 @@ impl<'u> Texts<'u> {
                 Some(cache) => cache.parse(source, file as u32, symbols, log),
                 None => syntax::parse(source, file as u32, symbols, log),
             };
-            // A file that is yet to be written is no fault, unless all are.
+            // An empty file is not an error, unless all files are empty.
             if tree.is_none()
                 && syntax::is_blank(source)
                 && !self.sources.iter().all(syntax::is_blank)
@@ -240,7 +240,7 @@ impl<'u> Texts<'u> {
         trees
     }
 
-    /// A file that is not where it is said to be may have been given from elsewhere.
+    /// A named file that is missing here may have been given on the command line from another folder.
     fn add_named(&mut self, path: &Path) -> Result<(), FileError> {
         let name = path.file_name().unwrap_or_default();
         let is_given = self

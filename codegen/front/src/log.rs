@@ -1,4 +1,4 @@
-//! What the stages have to say about a model, and the budget that they share.
+//! The diagnostics of all stages, and the expansion budget that they share.
 
 use crate::data::Named;
 use crate::source::Span;
@@ -15,7 +15,7 @@ pub struct Log {
     pub(crate) notes: Option<Vec<Note>>,
 }
 
-/// What only the sorts tell of a name. Each begins with where the name stands.
+/// Facts about a name that only type checking finds. Each starts with the name's span.
 #[derive(Clone, Debug)]
 pub(crate) enum Note {
     /// It means what is declared there.
@@ -92,7 +92,7 @@ impl Log {
             .any(|diagnostic| !diagnostic.is_warning)
     }
 
-    /// Past a screenful of errors, "did you mean" costs more than it gives.
+    /// After a screenful of errors, "did you mean" is no longer worth its cost.
     pub fn wants_suggestions(&self) -> bool {
         self.diagnostics.len() < 100
     }
@@ -101,7 +101,7 @@ impl Log {
         self.expansion > limits::EXPANSION
     }
 
-    /// Counts `amount` toward the limit on expansion, and tells whether there is still room.
+    /// Counts `amount` toward the limit on expansion, and returns whether there is still room.
     pub fn may_expand(&mut self, amount: usize, span: Span) -> bool {
         if self.is_exhausted() {
             return false;

@@ -1,4 +1,4 @@
-//! What a model leaves to those who compile it.
+//! The options with which a model is compiled.
 
 use crate::limits;
 use crate::log::Log;

@@ -1,4 +1,4 @@
-//! Where each stretch of a text was written, once macros have been expanded in it.
+//! Maps each stretch of macro-expanded text back to where it was written.
 
 use crate::source::Span;
 use std::ops::Range;
@@ -9,7 +9,7 @@ pub(crate) struct Origin {
     pub written: Span,
     /// The outermost call that it comes from.
     pub call: Option<Span>,
-    /// `%` has joined more to it, or it is a `macroid`. So it is written nowhere as it stands.
+    /// Whether `%` has joined it from parts, or it is a `macroid`, so that it appears nowhere in the source.
     pub is_made_up: bool,
 }
 
@@ -22,7 +22,7 @@ impl Origin {
         }
     }
 
-    /// The call, if this is the macro's own text and no value that the call gives.
+    /// The macro call, if this token comes from the macro's body and not from an argument.
     pub fn call_of_body(self) -> Option<Span> {
         self.call.filter(|call| !call.holds(self.written))
     }
@@ -65,7 +65,8 @@ impl Origins {
         })
     }
 
-    /// All the text of the call that has given the text at a place. `length` is that of the whole.
+    /// The whole expansion of the call that produced the text at an offset. `length` is that of the expanded
+    /// file.
     pub fn call_around(&self, place: usize, length: usize) -> Range<usize> {
         let (before, after) = self
             .0
@@ -87,7 +88,8 @@ impl Origins {
         Some(start + (written.start - origin.written.start) as usize)
     }
 
-    /// That of a stretch's first token, extended to its last as far as the two were written together.
+    /// The origin of a stretch: that of its first token, extended over the following tokens that were written
+    /// next to it.
     pub fn of(&self, stretch: Range<usize>) -> Option<Origin> {
         let mut parts = self.within(stretch).map(|(_, origin)| origin);
         let first = parts.next()?;

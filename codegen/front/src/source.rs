@@ -4,8 +4,8 @@ use crate::origins::{Origin, Origins};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// A stretch of one file, in bytes. It counts the file with its macros expanded, so that each call
-/// has places of its own. [`Sources::written`] gives the place to show.
+/// A range of bytes in one file. Offsets count the file with its macros expanded, so that each call has spans
+/// of its own. [`Sources::written`] gives the span to show to the user.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub file: u32,
@@ -34,7 +34,7 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
-    /// Its first so many bytes.
+    /// Its first this many bytes.
     pub fn first(self, bytes: usize) -> Span {
         Span {
             end: self.end.min(self.start + bytes as u32),
@@ -118,7 +118,7 @@ impl Source {
             .map_or(self, |expansion| &expansion.0)
     }
 
-    /// All that the call gives which has given the text at a place.
+    /// The whole expansion of the macro call that produced the text at a span.
     pub(crate) fn given_by_call_at(&self, place: Span) -> &str {
         let around = |expansion: &Arc<(_, Origins)>| {
             expansion
@@ -175,11 +175,11 @@ impl Source {
     }
 
     pub fn is_asn1(&self) -> bool {
-        names_asn1(&self.path) || self.is_asn1_in_disguise()
+        names_asn1(&self.path) || self.is_misnamed_asn1()
     }
 
     /// Whether it is named as SDL and begins as an ASN.1 module does, like TASTE's `DataView.pr`.
-    pub fn is_asn1_in_disguise(&self) -> bool {
+    pub fn is_misnamed_asn1(&self) -> bool {
         let mut rest = self.text.trim_start();
         while let Some(comment) = rest.strip_prefix("--") {
             rest = comment.split_once('\n').unwrap_or_default().1.trim_start();
@@ -263,7 +263,7 @@ impl Sources {
         self.origin(span).written
     }
 
-    /// The same, but for a macro's text the call.
+    /// Like [`written`](Self::written), but text from a macro's body maps to the call.
     pub(crate) fn in_own_file(&self, span: Span) -> Span {
         let origin = self.origin(span);
         origin.call_of_body().unwrap_or(origin.written)

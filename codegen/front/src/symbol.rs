@@ -90,7 +90,7 @@ impl Symbols {
         symbol
     }
 
-    /// Takes in the names of `other`, and gives the way from its symbols to these.
+    /// Takes in the names of `other`, and returns the way from its symbols to these.
     pub(crate) fn merge(&mut self, other: &Self) -> impl Fn(Symbol) -> Symbol + use<> {
         let merged: Vec<Symbol> = other.texts.iter().map(|text| self.intern(text)).collect();
         move |symbol| merged.get(symbol.0 as usize).copied().unwrap_or(symbol)

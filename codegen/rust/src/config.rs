@@ -100,7 +100,7 @@ impl Config {
         self
     }
 
-    /// Puts each string, optional field and alternative that would take more than so many bytes on
+    /// Puts each string, optional field and alternative that would take more than this many bytes on
     /// the heap, and lets a type from ASN.1 contain itself. It needs the runtime's `alloc` feature.
     pub fn heap_above(&mut self, bytes: usize) -> &mut Self {
         self.options.heap_above = Some(bytes);

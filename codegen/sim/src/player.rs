@@ -177,7 +177,7 @@ impl<'a> Player<'a> {
             Some(Step::Fault(kind)) if *kind == fault.kind => None,
             _ => Some(format!(
                 "`{text}` at {}",
-                self.run.whereabouts(program, fault)
+                self.run.describe_fault(program, fault)
             )),
         }
     }

@@ -198,7 +198,7 @@ impl Run {
     }
 
     /// Describes where a fault is and, for `loop`, which signal is sent over and over.
-    pub(crate) fn whereabouts(&self, program: &Program, fault: Fault) -> String {
+    pub(crate) fn describe_fault(&self, program: &Program, fault: Fault) -> String {
         let place = program.sources.place(fault.span);
         match self.sent.iter().max_by_key(|(_, count)| **count) {
             Some(((output, signal), ROUNDS..)) if fault.kind == FaultKind::Loop => {

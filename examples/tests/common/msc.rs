@@ -124,7 +124,7 @@ impl Msc {
         );
     }
 
-    /// The next GSUP message. IPA's own frames are passed over.
+    /// The next GSUP message. IPA's own frames are skipped.
     pub fn next(&mut self) -> Gsup {
         loop {
             if let (0xee, body) = self.next_frame() {

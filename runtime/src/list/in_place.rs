@@ -47,7 +47,7 @@ impl<T: Initial, const N: usize, A: Copy> List<T, N, A> {
         (self.origin() > 0).then(|| self.move_to(0))?
     }
 
-    /// Lengthens the list at its end, and gives the new items to fill.
+    /// Lengthens the list at its end, and returns the new items to fill.
     #[inline]
     fn grow_back(&mut self, count: usize) -> Option<&mut [T]> {
         if count > N.saturating_sub(self.end as usize) {
@@ -186,7 +186,7 @@ mod tests {
             .get(..count.try_into().ok()?)
     }
 
-    /// Makes one change, and gives whether it worked and what it should give.
+    /// Makes one change, and returns whether it worked and what it should give.
     fn change<T: Initial>(
         list: &mut List<T, CAPACITY>,
         (which, numbers): Change,

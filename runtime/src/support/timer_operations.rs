@@ -12,7 +12,7 @@ macro_rules! operations {
                 *self = Self::IDLE;
             }
 
-            /// Resets a timer, and tells whether it was running.
+            /// Resets a timer, and returns whether it was running.
             pub fn cancel(&mut self, timer: K) -> bool {
                 let was_running = self.is_running(timer);
                 self.reset(timer);

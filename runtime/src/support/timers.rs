@@ -18,7 +18,7 @@ impl Clock {
         Duration::from_micros(micros.max(0))
     }
 
-    /// Moves on to `time`, never back, and tells whether it moved.
+    /// Moves on to `time`, never back, and returns whether it moved.
     #[inline]
     pub fn reach(&mut self, time: Time) -> bool {
         let later = time > self.now;

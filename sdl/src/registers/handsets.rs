@@ -77,7 +77,7 @@ impl HlrSubscriber {
         })
     }
 
-    /// Gives whether the record must be stored.
+    /// Returns whether the record must be stored.
     fn respond(&mut self, step: Step, effects: &mut Effects) -> bool {
         self.open = step.open;
         effects.response = Some(step.response);
@@ -125,7 +125,7 @@ impl HlrSubscriber {
         Ok(effects)
     }
 
-    /// Gives whether the record must be stored.
+    /// Returns whether the record must be stored.
     fn take_component(
         &mut self,
         component: &[u8],

@@ -20,7 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Decoding takes long and indefinite lengths, and passes over unknown elements unread. Bytes after a
+//! Decoding takes long and indefinite lengths, and skips unknown elements unread. Bytes after a
 //! value are an error.
 
 #[macro_use]

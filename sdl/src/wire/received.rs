@@ -54,7 +54,7 @@ impl Received {
         Ok(received)
     }
 
-    /// Gives the codes that stand for no service.
+    /// Returns the codes that stand for no service.
     fn add_basic_services(
         &mut self,
         codes: &Option<Vec<Vec<u8>>>,

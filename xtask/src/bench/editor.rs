@@ -13,7 +13,7 @@ use std::time::Instant;
 
 const KEYSTROKES: usize = 40;
 
-/// So many copies of the GSM sheets as one model, each with names of its own.
+/// This many copies of the GSM sheets as one model, each with names of its own.
 fn write_copies(folder: &Path, count: usize) -> Result<()> {
     let files = files::find(&[crate::root().join("sdl/sheets")], &["sdl"])?;
     let analysis = analyse(

@@ -56,7 +56,7 @@ pub trait Host {
 #[derive(Debug)]
 pub struct Full;
 
-/// What waits while an update is under way.
+/// What waits while an update is in flight.
 enum Saved {
     Cell(u16),
     ServiceReq(u8),
@@ -259,7 +259,7 @@ impl Mobile {
     }
 }
 
-/// Stops the earliest timer that is due, and gives its index and deadline.
+/// Stops the earliest timer that is due, and returns its index and deadline.
 fn take_due(timers: &mut [Option<u64>], now: u64) -> Option<(usize, u64)> {
     let mut first: Option<(usize, u64)> = None;
     for (index, timer) in timers.iter().enumerate() {

@@ -217,7 +217,7 @@ impl Meter {
     }
 }
 
-/// Stops the earliest timer that is due, and gives its index and deadline.
+/// Stops the earliest timer that is due, and returns its index and deadline.
 fn take_due(timers: &mut [Option<u64>], now: u64) -> Option<(usize, u64)> {
     let mut first: Option<(usize, u64)> = None;
     for (index, timer) in timers.iter().enumerate() {

@@ -14,7 +14,7 @@ use sdlgen_sim::Stimulus;
 use std::collections::BTreeSet;
 
 const SIDES: [&str; 2] = ["first", "second"];
-/// Of the places on the way where the sheets differ, the last so many are told.
+/// Of the places on the way where the sheets differ, the last this many are told.
 const MAX_CAUSES: usize = 3;
 
 /// How a difference was found.

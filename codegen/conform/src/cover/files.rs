@@ -10,7 +10,7 @@ use std::path::Path;
 /// The first line of each file, by which a later run knows that it may replace it.
 pub const HEADING: &str = "# Written by `sdlgen explore --cover`, which will replace it.";
 const MAX_FILES: usize = 12;
-/// A model with sheets in so many files is sorted by those.
+/// A model with sheets in this many files is sorted by those.
 const SEVERAL_FILES: usize = 4;
 
 pub struct Entry {

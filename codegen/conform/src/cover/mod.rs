@@ -35,7 +35,7 @@ const ROUNDS: [(usize, usize); 4] = [
     (200_000, 2_000_000),
     (1_000_000, 4_000_000),
 ];
-/// The last round is long. It is for a cover of its own, and only while over one change in so many is open.
+/// The last round is long. It is for a cover of its own, and only while over one change in this many is open.
 const FEW_OPEN: usize = 25;
 
 /// What `cover` has made.

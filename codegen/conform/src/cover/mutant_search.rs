@@ -39,7 +39,7 @@ pub struct MutantSearch<'h> {
     predecessors: HashMap<NodeId, Vec<NodeId>>,
 }
 
-/// Work for the searches of so many changes, if the model's own has taken so many states.
+/// Work for the searches of this many changes, if the model's own has taken this many states.
 pub fn search_work(states: usize, changes: usize) -> u64 {
     let share = 10 * WORK_A_SECOND / changes.max(1) as u64;
     let is_hopeless = states as u64 > share / 200;
@@ -51,7 +51,7 @@ pub fn search_work(states: usize, changes: usize) -> u64 {
 }
 
 impl<'h> MutantSearch<'h> {
-    /// It first walks so many turns through the sheet, from these dialogues too.
+    /// It first walks this many turns through the sheet, from these dialogues too.
     pub fn new(
         machine: &'h Machine<'h>,
         alphabet: &'h Alphabet,

@@ -26,7 +26,7 @@ pub struct Mutation {
     pub(super) open: &'static str,
 }
 
-/// For each of so many changes.
+/// For each of this many changes.
 pub fn proof_budget(changes: usize) -> usize {
     (PROOFS_BUDGET / changes.max(1)).min(PROOF_BUDGET)
 }

@@ -178,7 +178,7 @@ impl Execution<'_, '_, '_> {
     fn call(&mut self, id: ProcedureId, call: &Expr) -> Result<Term, Exit> {
         let model = self.instance.model;
         let procedure = &model[id];
-        if procedure.circle.is_some() {
+        if procedure.recursion_group.is_some() {
             return Err(Exit::Unknown);
         }
         let operands = self.values(&call.args)?;

@@ -29,7 +29,7 @@ enum Change {
     Delete,
     /// To the state with this name, or to `-`.
     NextState(Option<Span>),
-    /// By so many microseconds.
+    /// By this many microseconds.
     Deadline(i128),
     /// This is added to the constant at the mutant's place.
     Constant(i128),

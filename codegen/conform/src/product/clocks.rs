@@ -29,7 +29,7 @@ pub struct ClocksAfter {
     pub change: Change,
 }
 
-/// An input comes before the next deadline. A time-out comes at the deadline of just so many.
+/// An input comes before the next deadline. A time-out comes at the deadline of just this many.
 fn begin(zone: &mut Zone, due: usize, count: usize) {
     if due > 0 {
         zone.reach_deadline();
@@ -40,7 +40,7 @@ fn begin(zone: &mut Zone, due: usize, count: usize) {
 }
 
 impl Change {
-    /// With so many due, and nothing else.
+    /// With this many due, and nothing else.
     pub fn at(due: usize) -> Self {
         Self {
             due,
@@ -83,7 +83,7 @@ impl Clocks {
         found
     }
 
-    /// How many of the first so many belong to a side.
+    /// How many of the first this many belong to a side.
     pub fn share(&self, due: usize, side: u8) -> usize {
         let owners = self.owners[..due].iter();
         owners.filter(|owner| **owner == side).count()

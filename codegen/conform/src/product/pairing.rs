@@ -18,7 +18,7 @@ pub enum Trigger<'s> {
     /// With the settings at this position.
     Start(usize),
     Stimulus(&'s Stimulus),
-    /// So many timers fire.
+    /// This many timers fire.
     Expiry(usize),
 }
 

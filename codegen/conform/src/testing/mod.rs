@@ -23,7 +23,7 @@ use session::{Deviation, Ending, Session};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-/// After so many kinds of difference, more say little.
+/// After this many kinds of difference, more say little.
 const MAX_KINDS: usize = 100;
 /// In turns.
 const SHRINKING_BUDGET: usize = 4000;

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, Hash};
 
 /// Numbers up to this are told apart exactly, so that a walk can climb to a limit one by one.
 const EXACT: i128 = 300;
-/// So many of an instance's numbers are compared with each other.
+/// This many of an instance's numbers are compared with each other.
 const MAX_COMPARED: usize = 12;
 const SHORT: usize = 4;
 

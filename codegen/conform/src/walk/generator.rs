@@ -10,7 +10,7 @@ use sdlgen_sim::{Message, Stimulus};
 use std::collections::BTreeMap;
 
 const MAX_SWEPT: usize = 256;
-/// Only so many items of a string or an array are looked at.
+/// Only this many items of a string or an array are looked at.
 const MAX_ITEMS: usize = 8;
 
 #[derive(Clone)]
@@ -101,7 +101,7 @@ impl<'g> Generator<'g> {
         self.endings.insert(mark, ending);
     }
 
-    /// So many of the stimuli that have led to some branch, or fewer. They often do so again from another state.
+    /// This many of the stimuli that have led to some branch, or fewer. They often do so again from another state.
     pub fn ending(&mut self, most: usize) -> Vec<Stimulus> {
         let chosen = self.below(self.endings.len().max(1));
         let ending = self

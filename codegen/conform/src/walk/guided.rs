@@ -185,7 +185,7 @@ pub struct GuidedWalk<'h> {
 }
 
 impl GuidedWalk<'_> {
-    /// Gives up after so many turns.
+    /// Gives up after this many turns.
     pub fn run(self, budget: usize) -> Option<Dialogue> {
         let alphabet = self.generator.alphabet;
         let twins = MachinePair {

@@ -309,7 +309,7 @@ pub struct Survey<'s> {
     pub faulty: Option<Dialogue>,
 }
 
-/// Walks so many turns, from the sheet's start and from these dialogues.
+/// Walks this many turns, from the sheet's start and from these dialogues.
 pub fn survey<'s>(
     simulator: Simulator<'s>,
     generator: Generator<'s>,

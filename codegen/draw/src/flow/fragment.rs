@@ -26,7 +26,7 @@ impl Fragment {
         self.drawing.height == 0.0
     }
 
-    /// Extends the flow line, and gives where it now ends.
+    /// Extends the flow line, and returns where it now ends.
     fn descend(&mut self, stroke: Stroke) -> f64 {
         if self.is_empty() {
             return 0.0;

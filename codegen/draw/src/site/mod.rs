@@ -119,5 +119,8 @@ pub fn site_with(model: &Model, options: &SiteOptions<'_>) -> Vec<(String, Strin
 /// The name and the content of the file that an open page polls: the newest version, and whether the
 /// text has had errors since. A script, because a page under `file:` can load nothing else.
 pub fn reload_script(version: u64, is_stale: bool) -> (&'static str, String) {
-    ("reload.js", format!("drawn({version}, {is_stale});\n"))
+    (
+        "sdlgen-reload.js",
+        format!("drawn({version}, {is_stale});\n"),
+    )
 }

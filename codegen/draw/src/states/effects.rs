@@ -218,7 +218,7 @@ impl<'r, 'p> Effects<'r, 'p> {
         self.labels_passed.truncate(passed);
     }
 
-    /// Tells whether some path runs past the last statement.
+    /// Returns whether some path runs past the last statement.
     fn add_all(
         &mut self,
         site: Site,
@@ -349,7 +349,7 @@ impl<'r, 'p> Effects<'r, 'p> {
         }
     }
 
-    /// Tells whether the procedure can return without waiting.
+    /// Returns whether the procedure can return without waiting.
     fn add_call(
         &mut self,
         site: Site,

@@ -19,7 +19,7 @@ pub(crate) struct Domains<'m> {
     pub sampled: BTreeSet<String>,
 }
 
-/// No size limit keeps long strings of long strings off the heap, so a sample has only so many parts.
+/// No size limit keeps long strings of long strings off the heap, so a sample has only this many parts.
 const MAX_PARTS: usize = 1024;
 
 fn count_parts(value: &Value) -> usize {
@@ -29,7 +29,7 @@ fn count_parts(value: &Value) -> usize {
     }
 }
 
-/// Adds the constants that a rule compares its subject with. Tells whether it does no more than that.
+/// Adds the constants that a rule compares its subject with. Returns whether it does no more than that.
 fn add_limits(model: &Model, rule: &Expr, limits: &mut BTreeSet<i128>) -> bool {
     match (&rule.op, model.constant(rule)) {
         (_, Some(value)) => {

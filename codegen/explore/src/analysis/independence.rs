@@ -49,7 +49,7 @@ fn is_set_ahead(model: &Model, deadline: &Expr) -> bool {
 
 /// Whether holding some signals and releasing them at once has the same effect as passing them on.
 ///
-/// It has, unless a process can tell that one is under way, or something else is that it could overtake.
+/// It has, unless a process can tell that one is in flight, or something else is that it could overtake.
 fn is_passing_needless(model: &Model, links: &Links, plan: &Plan) -> bool {
     let sees_queue =
         |rule: &Rule| rule.is_priority() || matches!(rule.trigger, Trigger::Continuous { .. });

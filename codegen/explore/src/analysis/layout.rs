@@ -51,7 +51,7 @@ pub(crate) struct Layout<'m> {
     /// By process and state, once they have been asked for.
     rules: Vec<Vec<OnceLock<StateRules>>>,
     pub is_single: bool,
-    /// How many signals can be under way at once.
+    /// How many signals can be in flight at once.
     pub queue_capacity: usize,
 }
 
@@ -103,7 +103,7 @@ impl<'m> Layout<'m> {
             kept,
             rules: model.processes.iter().map(by_state).collect(),
             is_single: model.is_single(),
-            queue_capacity: model.post_capacity(),
+            queue_capacity: model.message_capacity(),
         };
         for probe in properties
             .conditions()

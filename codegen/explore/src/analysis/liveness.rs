@@ -18,7 +18,7 @@ impl Slots {
         self.0[slot / 64] |= 1 << (slot % 64);
     }
 
-    /// Adds those of `others` that are not in `except`, and tells whether any was new.
+    /// Adds those of `others` that are not in `except`, and returns whether any was new.
     fn add(&mut self, others: &Self, except: &Self) -> bool {
         let mut has_grown = false;
         for ((word, other), except) in self.0.iter_mut().zip(&others.0).zip(&except.0) {
@@ -28,7 +28,7 @@ impl Slots {
         has_grown
     }
 
-    /// Keeps those that are in `others` too, and tells whether any was lost.
+    /// Keeps those that are in `others` too, and returns whether any was lost.
     fn narrow(&mut self, others: &Self) -> bool {
         let mut has_shrunk = false;
         for (word, other) in self.0.iter_mut().zip(&others.0) {

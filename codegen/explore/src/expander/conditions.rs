@@ -50,7 +50,7 @@ impl Inspector<'_> {
 }
 
 impl Truths {
-    /// Notes what is reached, and gives what is wrong.
+    /// Notes what is reached, and returns what is wrong.
     pub fn find(
         &mut self,
         system: &System<'_>,

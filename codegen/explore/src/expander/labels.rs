@@ -65,7 +65,7 @@ pub(super) fn set_responses(
 }
 
 impl Taken<'_> {
-    /// The goals are the `--home`s, and then with `--deadlock` the instances. Tells whether all have a bit.
+    /// The goals are the `--home`s, and then with `--deadlock` the instances. Returns whether all have a bit.
     pub fn set_goals(&self, label: &mut Label, truths: &Truths) -> bool {
         let properties = &self.system.plan.properties;
         let first = properties.home.len();

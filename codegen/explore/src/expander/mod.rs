@@ -233,7 +233,7 @@ impl<'m> Expander<'m> {
         }
     }
 
-    /// Tells whether the stepper had to forget, which spoils the source.
+    /// Returns whether the stepper had to forget, which spoils the source.
     fn make_room(&mut self) -> bool {
         if self.stepper.size() <= self.room {
             return false;
@@ -289,7 +289,7 @@ impl<'m> Expander<'m> {
         }
     }
 
-    /// Leaves its target in `bytes`, and tells whether it has one.
+    /// Leaves its target in `bytes`, and returns whether it has one.
     #[inline]
     fn take_step(&mut self, id: u32, push: Option<Push>) -> bool {
         let system = self.system;
@@ -430,7 +430,7 @@ mod tests {
         })
     }
 
-    /// The room that an expander has taken after so many states of a model.
+    /// The room that an expander has taken after this many states of a model.
     fn room_after(text: &str, count: usize) -> usize {
         with_expander(text, usize::MAX, |expander| {
             let mut state = None;

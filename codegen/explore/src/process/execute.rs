@@ -69,11 +69,12 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
         let model = self.model;
         let procedure = &self.model[id];
         let args = self.values(&call.args)?;
-        let depth = if procedure.circle.is_some() && procedure.circle == self.depth.0 {
-            self.depth.1 + 1
-        } else {
-            1
-        };
+        let depth =
+            if procedure.recursion_group.is_some() && procedure.recursion_group == self.depth.0 {
+                self.depth.1 + 1
+            } else {
+                1
+            };
         if depth > model.options.recursion_depth {
             return Err(Fault {
                 kind: FaultKind::Depth,
@@ -81,7 +82,7 @@ impl<'m, O: Outside<'m>> Runner<'_, 'm, O> {
             }
             .into());
         }
-        let outer_depth = std::mem::replace(&mut self.depth, (procedure.circle, depth));
+        let outer_depth = std::mem::replace(&mut self.depth, (procedure.recursion_group, depth));
         let frame = || procedure.parameters.iter().chain(&procedure.locals);
         let fresh = args.into_iter().chain(
             procedure

@@ -47,7 +47,7 @@ pub(crate) enum Request {
     /// Gives the `PId`.
     Create(ProcessId, RowId),
     IsActive(MessageId),
-    /// Tells whether it is due at once.
+    /// Returns whether it is due at once.
     SetTimer {
         timer: MessageId,
         deadline: i64,
@@ -55,7 +55,7 @@ pub(crate) enum Request {
     },
     ResetTimer(MessageId),
     ResetAllTimers,
-    /// Gives the first of its timers that is due, or [`NO_TIMER`].
+    /// Returns the first of its timers that is due, or [`NO_TIMER`].
     TakeDueTimer,
     /// Whether a signal or a due timer is bound for the instance.
     IsAwaited,
@@ -125,7 +125,7 @@ pub(crate) struct Runner<'r, 'm, O> {
     outside: &'r mut O,
     notes: &'r mut Vec<Note>,
     fuel: u32,
-    /// The running procedure's circle of recursion, and how deep in it the run is.
+    /// The running procedure's recursion group, and how deep in it the run is.
     depth: (Option<usize>, u32),
 }
 

@@ -104,7 +104,7 @@ impl<'g> FairCycles<'g> {
         numbers
     }
 
-    /// Tells whether that can have split a component.
+    /// Returns whether that can have split a component.
     fn drop_unfair_arcs(&mut self) -> bool {
         let graph = self.graph;
         let components = self.components();

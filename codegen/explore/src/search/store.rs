@@ -163,7 +163,7 @@ impl Candidates {
         self.sifted_with = known.len();
     }
 
-    /// Adds the new ones until the store has so many. Tells whether there was room for all.
+    /// Adds the new ones until the store has this many. Returns whether there was room for all.
     pub fn add_to<T: TransitionSystem>(&mut self, known: &mut Store, most: usize) -> bool {
         if self.sifted_with < known.len() {
             self.sift::<T>(known);

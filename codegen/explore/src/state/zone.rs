@@ -85,7 +85,7 @@ impl Zone {
         }
     }
 
-    /// Of a zone of so many timers.
+    /// Of a zone of this many timers.
     pub fn read(&mut self, timers: usize, bytes: &[u8]) {
         self.size = timers + 1;
         self.bounds.clear();

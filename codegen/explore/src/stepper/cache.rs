@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use sdlgen_sim::Halt;
 use std::ops::Range;
 
-/// When caching has not paid, so many roomfuls are run without it before it is tried again.
+/// When caching has not paid, this many roomfuls are run without it before it is tried again.
 const PAUSE: usize = 15;
 
 /// A run from one request up to the next.
@@ -38,7 +38,7 @@ pub(super) struct StepCache {
     /// How many runs it has played whole.
     replays: usize,
     pub real_runs: usize,
-    /// It keeps nothing until it has been cleared so many times.
+    /// It keeps nothing until it has been cleared this many times.
     pause: usize,
 }
 

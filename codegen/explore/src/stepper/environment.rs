@@ -20,7 +20,7 @@ pub(crate) enum Push {
     Fire(u32),
     /// Time passes to the next deadline.
     Timeout,
-    /// So many microseconds pass, short of any deadline.
+    /// This many microseconds pass, short of any deadline.
     Wait(i64),
 }
 
@@ -50,11 +50,11 @@ pub(crate) trait Environment {
     fn output(&mut self, message: &Message);
     /// Gives the `out` and `in/out` values, then the result.
     fn ask(&mut self, external: ExternalId, given: &[Value]) -> Result<&[Value], Halt>;
-    /// Tells whether no later user of this stepper needs to hear it again.
+    /// Returns whether no later user of this stepper needs to hear it again.
     fn note(&mut self, by: Pid, note: Note) -> bool;
-    /// One of so many routes.
+    /// One of this many routes.
     fn choose_route(&mut self, count: usize) -> Result<usize, Halt>;
-    /// One of so many ways in which time can fall.
+    /// One of this many ways in which time can fall.
     fn choose_timing(&mut self, count: usize) -> Result<usize, Halt>;
     /// What becomes of a signal between two processes. `open` is what its link can do.
     fn fate(&mut self, transmission: Transmission, open: &[Fate]) -> Result<Fate, Halt>;

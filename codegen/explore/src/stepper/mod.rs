@@ -30,7 +30,7 @@ pub(crate) struct Stepper<'m> {
     input_ids: Vec<Option<MessageId>>,
     pub interner: Interner<'m>,
     cache: StepCache,
-    /// What is under way within a step.
+    /// What is in flight within a step.
     queue: VecDeque<Delivery>,
     /// A run borrows it.
     workspace: Option<Box<Workspace>>,
@@ -153,7 +153,7 @@ impl<'m> Stepper<'m> {
         turn.run_until(Some(0))
     }
 
-    /// Tells whether it has fired the timers of a new instant, as a `wait` does.
+    /// Returns whether it has fired the timers of a new instant, as a `wait` does.
     pub fn apply(
         &mut self,
         world: &mut World,

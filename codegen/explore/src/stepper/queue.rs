@@ -1,4 +1,4 @@
-//! Signals under way and timers that are due, delivered in the order that generated machines keep.
+//! Signals in flight and timers that are due, delivered in the order that generated machines keep.
 
 use super::{Environment, Turn};
 use crate::process::{Activation, Note};
@@ -36,7 +36,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         }
     }
 
-    /// Delivers all that is under way, and with an instant fires the timers up to it.
+    /// Delivers all that is in flight, and with an instant fires the timers up to it.
     #[inline]
     pub(super) fn run_until(&mut self, until: Option<i64>) -> Result<(), Halt> {
         while let Some((to, content)) = self.next_delivery(until) {
@@ -46,7 +46,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         Ok(())
     }
 
-    /// The position of the first timer, if it goes before all that is under way. Without an instant,
+    /// The position of the first timer, if it goes before all that is in flight. Without an instant,
     /// only those up to the last that was set to now do, and none where instances run alone.
     #[inline]
     fn next_timer(&self, until: Option<i64>) -> Option<usize> {

@@ -90,7 +90,7 @@ impl<E: Environment> Turn<'_, '_, E> {
         }
     }
 
-    /// Tells whether it is due at once.
+    /// Returns whether it is due at once.
     fn set_timer(&mut self, timer: MessageId, deadline: i64, span: Span) -> Result<bool, Halt> {
         let process = self.world.instances[self.running].pid.process();
         let slots = self.layout.model[process.unwrap_or_default()].timer_slots;

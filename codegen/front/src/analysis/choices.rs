@@ -1,4 +1,5 @@
-//! What could be written at a place. The editor puts a marker there, and the stages say what they expected.
+//! Completion candidates. The editor inserts a marker at the cursor, and each stage reports what it expected
+//! there.
 
 use super::index::{EntryKind, kind_of};
 use crate::data::Named;

@@ -1,4 +1,4 @@
-//! Each name of a model, with what it stands for.
+//! An index from each name in a model to its declaration.
 
 use super::describe;
 use crate::data::{Named, SignalKind};
@@ -78,11 +78,11 @@ pub(super) fn kind_of(names: &Resolution<'_>, definition: &Definition<'_>) -> En
     }
 }
 
-/// What the stages know of the names, to pick each one's meaning from.
+/// What the stages have recorded about names, from which each one's declaration is chosen.
 struct Meanings<'s, 't> {
     names: &'s Resolution<'t>,
     candidates: HashMap<NodeKey, &'s [DefinitionId]>,
-    /// By where the name starts: the part of it that is meant, and its declaration.
+    /// Keyed by where a name starts: the part of it that refers to something, and that thing's declaration.
     noted: HashMap<(u32, u32), (Span, Span)>,
     by_symbol: HashMap<crate::symbol::Symbol, Vec<DefinitionId>>,
     /// The procedure that each signal of the kind `Call` calls.
@@ -215,7 +215,7 @@ impl Index {
             Usage::FieldDeclaration => {
                 self.declare(Named::new(occurrence.name.text(), span), EntryKind::Field);
             }
-            // The name that is closed need not be the one that declares.
+            // A closing name repeats the opening one, which may itself refer to a declaration elsewhere.
             Usage::Closing(opening) => {
                 let opened = self
                     .references
@@ -239,7 +239,7 @@ impl Index {
             .filter(|note| matches!(note, Note::Meaning(..)));
         let guessed = notes.iter().filter(|note| matches!(note, Note::Guess(..)));
         let mut seen = crate::ids::HashSet::default();
-        // A later note knows more, as with a literal that hides a synonym.
+        // A later note is more precise, as when a literal hides a synonym.
         for note in sure.rev().chain(guessed) {
             let (Note::Meaning(name, target) | Note::Guess(name, target)) = *note else {
                 continue;
@@ -262,7 +262,8 @@ impl Index {
         }
     }
 
-    /// A name that a macro has joined from parts is written nowhere, and is left out.
+    /// Maps spans back to the files as written. A name that a macro has joined from parts is written nowhere,
+    /// so it is dropped.
     pub(super) fn undo_expansion(&mut self, sources: &Sources) {
         let written = |span: Span| {
             let origin = sources.origin(span);

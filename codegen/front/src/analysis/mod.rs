@@ -1,6 +1,6 @@
-//! What an editor asks of a model: its diagnostics, and what each name means, also in broken text.
+//! Analysis for an editor: a model's diagnostics, and what each name refers to, even in broken text.
 //!
-//! This is no stage. It watches the stages, and gives each place as it is in the files as written.
+//! This is not a stage. It observes the stages, and reports spans in the files as written.
 
 mod choices;
 mod describe;
@@ -36,7 +36,8 @@ pub struct Analysis {
     /// What could stand where the name [`MARKER`] does, the likeliest first.
     pub choices: Option<Vec<Choice>>,
     pub has_syntax_errors: bool,
-    /// For each name in order, which of them declares it. Names that macros join are among them.
+    /// For each name in source order, the index of the name that declares it. This includes names that macros
+    /// have joined.
     pub bindings: Vec<usize>,
     /// With [`Options::with_sheets`], also if the model has errors.
     pub sheets: Vec<Sheet>,
@@ -44,7 +45,7 @@ pub struct Analysis {
     pub model: Option<Model>,
 }
 
-/// A scenario, read against the program. In its own places the file is number 0.
+/// A scenario that was read against the program. Its spans still use file number 0.
 struct ReadScenario {
     source: Source,
     diagnostics: Vec<Diagnostic>,
@@ -140,7 +141,7 @@ impl Analysis {
         let file = self.sources.0.len() as u32;
         self.index.add_scenario(file, &played.source, &played.notes);
         self.sources.add(played.source);
-        // Against a model with errors they would be mere consequences.
+        // If the model has errors, a scenario's errors would only be their consequences.
         for mut diagnostic in played
             .diagnostics
             .into_iter()

@@ -1,10 +1,11 @@
-//! Values for a reader: with the names of their fields, and without what goes without saying.
+//! Short forms of values for charts: with field names, and without parts that have their default.
 
 use super::{Data, Field, Kind, Named, Origin, SignalId, SortId, Value, written_name};
 use std::collections::BTreeMap;
 
 impl Data {
-    /// Notes that a sort holds the numbers of these literals, if those are codes and no mere positions.
+    /// Records that an integer sort holds the numbers of these literals, if those are explicit codes and not
+    /// just positions.
     pub(crate) fn note_code(&mut self, numbers: SortId, literals: SortId) {
         let are_codes = (0..)
             .zip(self.literals(literals))

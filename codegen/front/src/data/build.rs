@@ -176,13 +176,13 @@ impl Data {
         VariableId(self.variables.len() - 1)
     }
 
-    /// Reports an error, and gives the expression that stands in for the faulty one.
+    /// Reports an error, and returns a placeholder for the faulty expression.
     pub(crate) fn refuse(&mut self, span: Span, message: impl Into<String>) -> Expr {
         self.log.error(span, message);
         Expr::unknown(span)
     }
 
-    /// Applies an operator, at once if its operands are constant.
+    /// Builds an operator's expression, folding it if its operands are constant.
     pub(crate) fn make(&mut self, op: Op, mut args: Vec<Expr>, sort: SortId, span: Span) -> Expr {
         if sort == SortId::UNKNOWN || args.iter().any(Expr::is_unknown) {
             return Expr::unknown(span);
@@ -230,7 +230,7 @@ impl Data {
         Expr::unknown(conversion.span)
     }
 
-    /// Converts with whatever check that takes.
+    /// Converts an expression to a sort, adding any run-time check that this needs.
     pub(crate) fn converted(&mut self, expr: Expr, to: SortId, span: Span) -> Expr {
         self.make(Op::Convert, vec![expr], to, span)
     }

@@ -1,4 +1,4 @@
-//! What makes a sort large.
+//! Finds which parts make a sort large, for diagnostics.
 
 use super::{Data, Kind, SortId};
 use crate::limits;
@@ -7,7 +7,7 @@ use crate::limits;
 const MAX_STEPS: usize = 8;
 
 impl Data {
-    /// The part that takes most room, with the words for the step into it.
+    /// The largest part of a sort, with a description of the step into it.
     fn heaviest_part(&self, kind: &Kind) -> Option<(String, SortId)> {
         match kind {
             Kind::Struct(fields) | Kind::Choice(fields) => {
@@ -24,7 +24,7 @@ impl Data {
 
     fn heaviest_path(&self, kind: &Kind) -> impl Iterator<Item = (String, SortId)> {
         let inner = |(_, part): &(String, SortId)| self.heaviest_part(self.kind(*part));
-        // A sort that contains itself has no end.
+        // The depth is limited, because a sort may contain itself.
         std::iter::successors(self.heaviest_part(kind), inner).take(limits::NESTING)
     }
 

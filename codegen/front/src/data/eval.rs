@@ -43,7 +43,7 @@ pub struct Fault {
     pub span: Span,
 }
 
-/// Evaluates an expression. `leaf` gives the value of variables, calls and all else outside it.
+/// Evaluates an expression. `leaf` supplies the values of variables, calls and other external operands.
 pub fn evaluate<E: From<Fault>>(
     data: &Data,
     expr: &Expr,
@@ -82,7 +82,7 @@ pub fn evaluate<E: From<Fault>>(
 }
 
 impl Data {
-    /// Whether a condition on nothing but its subject is true. One that faults is not.
+    /// Whether a condition that depends only on its subject is true. If it faults, it is false.
     pub fn holds(&self, condition: &Expr, subject: &Value) -> bool {
         let outside = &mut |expr: &Expr| {
             Err(Fault {

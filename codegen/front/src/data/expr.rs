@@ -18,7 +18,7 @@ pub enum Op {
     Const(Value),
     Synonym(SynonymId),
     Variable(VariableId),
-    /// The value that a rule, `All` or a scenario's pattern is asked about.
+    /// The implicit operand of a constraint, of `All` or of a scenario's pattern.
     Subject,
     /// In a model, a call with effects stands alone: as an assignment's value, a condition or an
     /// `Evaluate`.
@@ -122,7 +122,7 @@ pub enum Comparison {
 }
 
 impl Op {
-    /// Whether its value comes from the machine or the host, and not from its operands alone.
+    /// Whether its value comes from the machine or the host, and not only from its operands.
     pub fn is_outside(&self) -> bool {
         matches!(
             self,
@@ -174,12 +174,12 @@ impl Expr {
         self.any(&|part| matches!(part.op, Op::Call(_) | Op::External(_)))
     }
 
-    /// What a place is a part of, from the nearest whole to the variable.
+    /// The places that contain this one, from the innermost to the variable.
     pub fn wholes(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(self.args.first(), |part| part.args.first())
     }
 
-    /// Puts `subject` in the place of this condition's subject.
+    /// Substitutes `subject` for this condition's implicit operand.
     pub fn about(&self, subject: &Self) -> Self {
         if self.op == Op::Subject && !self.is_unknown() {
             return Self {
@@ -254,7 +254,8 @@ impl Expr {
         }
     }
 
-    /// The variable and the fields that lead to one of this value's, if nothing else does.
+    /// The variable and the chain of fields that lead to a field of this value, if the path consists only of
+    /// fields.
     pub fn path_to(&self, field: usize) -> Option<(VariableId, Vec<usize>)> {
         let (root, mut fields) = match self.op {
             Op::Variable(variable) => (variable, Vec::new()),
@@ -395,7 +396,7 @@ impl Data {
         }
     }
 
-    /// Bounds on the counter inside a loop over a range. They are the wrong way round if it never runs.
+    /// The range of the counter inside a `for` over a range. The bounds are reversed if the loop never runs.
     pub fn counted(&self, start: &Expr, stop: &Expr, step: i128) -> Bounds {
         let from = self.range(start);
         let to = self.range(stop);

@@ -1,6 +1,6 @@
-//! Sorts, values, expressions and declarations: the words that the program and the model share.
+//! Sorts, values, expressions and declarations, which the program and the model share.
 //!
-//! This is no stage, and imports none.
+//! This is not a stage, and it imports none.
 
 mod brief;
 mod build;
@@ -41,7 +41,7 @@ macro_rules! ids {
 }
 pub(crate) use ids;
 
-// A program and its model number variables and procedures each in its own way, and all else alike.
+// The program and the model number variables and procedures separately. All other ids are shared.
 ids!(
     SortId,
     SignalId,
@@ -129,10 +129,10 @@ pub struct Data {
     pub encodings: HashMap<SortId, encoding::Encoding>,
     /// The insides of the outermost processes, procedures and types, in order.
     pub(crate) bodies: Vec<Span>,
-    /// The sorts of numbers that the model fills with `num` of another sort's literals, each with that sort.
+    /// Each integer sort that the model fills with `num` of another sort's literals, with that other sort.
     pub(crate) codes: HashMap<SortId, SortId>,
     pub(crate) log: Log,
-    /// Whether what is being built is known never to run, so that its constants may be faulty.
+    /// Whether the code being built is known never to run, so that faulty constants in it are not errors.
     pub(crate) is_dead_code: bool,
     /// The string sorts that have no name.
     lists: HashMap<List, SortId>,

@@ -7,9 +7,9 @@ const HANDLE_BYTES: u64 = 32;
 const POINTER_BYTES: u64 = 8;
 
 impl Data {
-    /// Whether `heap_above` moves a part of this size, which is or holds that sort.
+    /// Whether `heap_above` moves a part of this size and sort to the heap.
     fn is_moved(&self, bytes: u64, sort: SortId) -> bool {
-        // Moving less than a handle would save nothing.
+        // Moving something smaller than a pointer-sized handle would save nothing.
         let is_above = |limit: usize| bytes > HANDLE_BYTES.max(limit as u64);
         self[sort].is_recursive || self.options.heap_above.is_some_and(is_above)
     }
@@ -78,7 +78,7 @@ impl Data {
                 [1, 2, 4, 8].into_iter().find(holds).unwrap_or(16)
             }
             Kind::Character => 4,
-            // Only rustc knows the first, so it is taken to be a handle like the second.
+            // The size of an opaque type is known only to rustc, so it is assumed to be a handle.
             Kind::Opaque => HANDLE_BYTES,
             _ if self.is_on_heap(kind) => HANDLE_BYTES,
             Kind::Real | Kind::Duration | Kind::Time | Kind::Pid => 8,

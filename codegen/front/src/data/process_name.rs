@@ -1,4 +1,4 @@
-//! How traces and scenarios name a process, of which several blocks may each have one.
+//! How traces and scenarios name a process. Several blocks may each have a process of one name.
 
 use super::{Data, ProcessId, written_name};
 use crate::naming::is_same_text;
@@ -20,7 +20,7 @@ impl ProcessName {
         format!("{}{}", self.qualifier, written_name(&self.text))
     }
 
-    /// `None` if it is not declared there. Otherwise how many of its blocks the qualifier leaves out.
+    /// How many enclosing blocks the qualifier omits, or `None` if it does not match this process.
     fn left_out_of(&self, qualifier: &[(ContainerKind, Name<'_>)]) -> Option<usize> {
         let kinds = [ContainerKind::System]
             .into_iter()

@@ -1,4 +1,4 @@
-//! Sets of countable values, as ranges that are sorted, apart and not empty.
+//! Sets of discrete values, as sorted, disjoint, non-empty ranges.
 
 use super::{Bounds, Comparison, Data, Expr, INTEGER_BOUNDS, Op, Value};
 

@@ -1,11 +1,12 @@
-//! Slots: where a sort without an initial value is kept. Reading an empty one is the fault `field`.
+//! Slots: optional wrappers for sorts that have no initial value. Reading an empty one is the fault `field`.
 
 use super::{Data, Expr, Field, Kind, Named, Op, Origin, SortId};
 use crate::source::Span;
 use crate::symbol::Symbol;
 
 impl Data {
-    /// The sort of a place that is there before it is given a value of this one.
+    /// The sort of a variable that exists before it is assigned: this sort, wrapped in a slot if it has no
+    /// initial value.
     pub(crate) fn slotted(&mut self, sort: SortId) -> SortId {
         if self[sort].has_initial {
             return sort;
@@ -43,7 +44,7 @@ impl Data {
         self.held(whole.sort).map(|_| whole)
     }
 
-    /// What stands for a value that is left out.
+    /// The value to use for an omitted argument.
     pub(crate) fn left_out(&mut self, sort: SortId, span: Span) -> Expr {
         if self[sort].has_initial {
             return self.initial(sort, span);

@@ -21,14 +21,14 @@ pub struct Sort {
     pub is_unbounded: bool,
     /// Whether its literals name the alternatives of a choice. It is made only where it is used.
     pub is_selection: bool,
-    /// Whether a value is there before one is given. An opaque sort has none, nor what must hold one.
+    /// Whether it has an initial value. An opaque sort has none, nor does a sort that must contain one.
     pub has_initial: bool,
     pub holds_opaque: bool,
     /// Whether it has no part that is opaque or on the heap.
     pub is_copy: bool,
-    /// Whether it is a number or a string with a Rust type of its own, which tells its encoding.
+    /// Whether it is a number or a string that gets a Rust type of its own, to carry its encoding.
     pub is_distinct: bool,
-    /// Whether it contains itself. Only then can a part of a sort come after it.
+    /// Whether it contains itself. Only then can one of its parts have a higher id than it has.
     pub is_recursive: bool,
     /// Whether it contains a sort that is still being defined. It then has no initial value yet.
     pub(crate) is_incomplete: bool,
@@ -56,7 +56,7 @@ pub enum Kind {
     Time,
     Pid,
     Null,
-    /// A type of the embedding program's. Its values here are numbered tokens.
+    /// An opaque Rust type of the embedding program. In the compiler its values are numbered tokens.
     Opaque,
     Enum(Vec<Literal>),
     Struct(Vec<Field>),
@@ -113,7 +113,8 @@ pub struct List {
     pub element: SortId,
     pub min: usize,
     pub capacity: usize,
-    /// As in ASN.1 models: it counts from 0, and items between its length and its capacity are initial.
+    /// The behaviour of ASN.1 strings: indexes start at 0, and items between the length and the capacity read
+    /// as initial values.
     pub is_buffer: bool,
     pub flavour: Flavour,
 }
@@ -177,7 +178,7 @@ impl SortId {
     pub const UNKNOWN: Self = Self(0);
     pub const BOOLEAN: Self = Self(1);
     pub const INTEGER: Self = Self(2);
-    /// What expressions on unsigned 64-bit values are computed at.
+    /// The 128-bit sort in which expressions on unsigned 64-bit values are computed.
     pub const WIDE: Self = Self(3);
     pub const REAL: Self = Self(4);
     pub const CHARACTER: Self = Self(5);
@@ -253,8 +254,8 @@ impl Data {
         }
     }
 
-    /// What a slot can hold. A variable or an array's item is in a slot, if its sort has no initial
-    /// value: that is a struct of one optional field, which the sheet does not see.
+    /// The sort inside a slot. A variable or an array item is in a slot if its sort has no initial value. A
+    /// slot is a struct with one optional field, and is invisible to the sheet.
     pub fn held(&self, slot: SortId) -> Option<SortId> {
         match &self[slot].kind {
             Kind::Struct(fields) if self[slot].origin == Origin::Internal => Some(fields[0].sort),
@@ -297,7 +298,7 @@ impl Data {
             .and_then(|(min, max)| u64::try_from(max.checked_sub(min)?.checked_add(1)?).ok())
     }
 
-    /// Whether the two sorts have the same values, held the same way.
+    /// Whether the two sorts have the same values and the same representation.
     pub fn same(&self, a: SortId, b: SortId) -> bool {
         let a = self.unaliased(a);
         let b = self.unaliased(b);
@@ -343,19 +344,19 @@ impl Data {
     }
 
     /// Whether one sort has `inherits … adding` from the other, and so begins with all its members.
-    pub fn extends(&self, heir: SortId, base: SortId) -> bool {
+    pub fn extends(&self, subtype: SortId, base: SortId) -> bool {
         let declared = |sort: SortId, position: usize| match self.kind(sort) {
             Kind::Enum(literals) => Some(literals.get(position)?.name.span),
             _ => Some(self.fields(sort).get(position)?.name.span),
         };
         let count = self.literals(base).len() + self.fields(base).len();
-        let is_of_kind = discriminant(self.kind(heir)) == discriminant(self.kind(base));
-        let is_declared = self[self.plain(heir)].origin == Origin::Sdl;
+        let is_of_kind = discriminant(self.kind(subtype)) == discriminant(self.kind(base));
+        let is_declared = self[self.plain(subtype)].origin == Origin::Sdl;
         is_of_kind
             && is_declared
             && count > 0
-            && declared(heir, count).is_some()
-            && declared(heir, count - 1) == declared(base, count - 1)
+            && declared(subtype, count).is_some()
+            && declared(subtype, count - 1) == declared(base, count - 1)
     }
 
     /// Whether `inherits … adding` lets a value of one sort be converted to the other.
@@ -364,7 +365,7 @@ impl Data {
         self.extends(from, to) || self.extends(to, from) && !lacks_fields
     }
 
-    /// Whether each value of one sort is one of the other, held the same way.
+    /// Whether every value of one sort belongs to the other, with the same representation.
     pub fn needs_no_check(&self, from: SortId, to: SortId) -> bool {
         let least_size = |sort: SortId| self.list(sort).map_or(0, |list| list.min);
         self.same(from, to) && least_size(from) >= least_size(to)

@@ -1,5 +1,5 @@
-//! Arrays over an index sort too large to list. Each is a struct that the sheet does not see into: the
-//! item that it is filled with, and an entry for each index that has another, in order.
+//! Sparse arrays, for index sorts that are too large to enumerate. Each is a hidden struct: the fill value, and
+//! a sorted entry for each index that has another value.
 
 use super::{Data, FaultKind, Field, Kind, List, Named, Origin, SortId, Value};
 use crate::symbol::Symbol;
@@ -94,7 +94,7 @@ impl Sparse {
         Ok(entry.map_or(&array.items()[0], |entry| &entry[1]).clone())
     }
 
-    /// The array that entries in any order stand for, whether or not their items differ from the rest.
+    /// Builds the canonical array from entries in any order, dropping those that equal the fill value.
     pub(crate) fn normalised(self, data: &Data, spelled: &Value) -> Result<Value, FaultKind> {
         let filled = Value::from_iter([spelled.items()[0].clone(), Value::from_iter([])]);
         let mut entries = spelled.items()[1].items().iter().map(Value::items);

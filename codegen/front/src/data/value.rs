@@ -88,7 +88,7 @@ impl Pid {
         self.0 as u16 == Self::ENV.0 as u16
     }
 
-    /// Whether a signal to this address can be for that instance.
+    /// Whether this address can refer to that instance.
     pub fn covers(self, instance: Self) -> bool {
         self == instance || self.serial() == 0 && self.process() == instance.process()
     }

@@ -10,7 +10,7 @@ pub(super) fn warnings(program: &Program) -> Vec<Diagnostic> {
 }
 
 fn of_body(body: &Body) -> Vec<Diagnostic> {
-    // For each composite state, one with both procedures that it is or holds.
+    // For each composite state, itself or a substate that has both an `entry` and an `exit` procedure.
     let mut paired = vec![None; body.states.len()];
     for id in body
         .state_ids()

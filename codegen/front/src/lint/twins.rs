@@ -45,7 +45,7 @@ fn twins(candidates: &[Candidate<'_>]) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for candidate in candidates {
         let first: &Candidate<'_> = firsts.entry(&candidate.rust_name).or_insert(candidate);
-        // One text with other answers has another signature, which rustc tells apart.
+        // The same text with different answers gets a different signature, so rustc would catch a swap.
         if is_same_text(&first.text.text, &candidate.text.text)
             || !candidate.is_informal && !first.is_informal
         {

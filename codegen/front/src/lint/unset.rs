@@ -14,8 +14,8 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Point {
     Node(NodeId),
-    /// The states whose positions, shifted right by the first number, give the second. A rule begins
-    /// at the few such blocks that make up its states, however many those are.
+    /// An aligned block of states: those whose position, shifted right by the first number, equals the second.
+    /// A rule starts at the few blocks that cover its states, however many states those are.
     States(u32, usize),
 }
 
@@ -26,12 +26,12 @@ struct Flow<'m> {
     model: &'m Model,
     state: Option<VariableId>,
     bits: HashMap<VariableId, usize>,
-    /// Variables that some procedure assigns, which any call is taken to do.
+    /// The variables that any procedure assigns. Every call is assumed to assign them.
     assigned_by_calls: Vec<VariableId>,
-    /// For the way back from each procedure with states, the nodes that call it.
+    /// For the return dispatch of each procedure with states, the nodes that call it.
     calls: HashMap<NodeId, &'m [NodeId]>,
-    /// For each such call, the way back and its successor that goes on after the call.
-    ways_back: HashMap<NodeId, [NodeId; 2]>,
+    /// For each such call, the return dispatch and its successor for that call.
+    return_dispatches: HashMap<NodeId, [NodeId; 2]>,
     reached: HashMap<Point, Unset>,
     pending: VecDeque<Point>,
     /// The first doubtful read of each variable.
@@ -65,16 +65,16 @@ pub(super) fn warnings(model: &Model, graph: &CallGraph) -> Vec<Diagnostic> {
             Owner::Process(process) => &model[process].frames[..],
             Owner::Procedure(_) => &[],
         };
-        let ways_back = frames.iter().flat_map(|frame| {
-            let pairs = frame.calls.iter().zip(&model[frame.way_back].next);
-            pairs.map(|(call, next)| (*call, [frame.way_back, *next]))
+        let return_dispatches = frames.iter().flat_map(|frame| {
+            let pairs = frame.calls.iter().zip(&model[frame.return_dispatch].next);
+            pairs.map(|(call, next)| (*call, [frame.return_dispatch, *next]))
         });
         let mut flow = Flow {
             calls: frames
                 .iter()
-                .map(|frame| (frame.way_back, &frame.calls[..]))
+                .map(|frame| (frame.return_dispatch, &frame.calls[..]))
                 .collect(),
-            ways_back: ways_back.collect(),
+            return_dispatches: return_dispatches.collect(),
             model,
             state,
             bits: unset.zip(0..).collect(),
@@ -181,13 +181,14 @@ impl Flow<'_> {
         }
     }
 
-    /// What was written before a call is written after it, whatever holds at the procedure's other calls.
+    /// A variable that was written before a call is still written after it, regardless of the procedure's other
+    /// callers.
     fn go_back(&mut self, call: NodeId) {
-        let Some(&[way_back, next]) = self.ways_back.get(&call) else {
+        let Some(&[return_dispatch, next]) = self.return_dispatches.get(&call) else {
             return;
         };
         if let [Some(before), Some(after)] =
-            [call, way_back].map(|node| self.reached.get(&Point::Node(node)))
+            [call, return_dispatch].map(|node| self.reached.get(&Point::Node(node)))
         {
             let both = before
                 .iter()
@@ -250,7 +251,7 @@ impl Flow<'_> {
                 let first = self.reads.entry(variable).or_insert(expr.span);
                 *first = expr.span.min(*first);
             }
-            // That an optional field is absent is a fair thing to ask.
+            // Testing whether an optional field is present does not count as reading it.
             Op::Has(_) => {}
             _ => expr.args.iter().for_each(|arg| self.read(arg, unset)),
         }

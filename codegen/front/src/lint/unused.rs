@@ -6,7 +6,7 @@ use crate::resolve::{DefinitionId, Kind, Resolution};
 use crate::source::Span;
 
 pub(super) fn warnings(names: &Resolution<'_>, used: &HashSet<DefinitionId>) -> Vec<Diagnostic> {
-    // A text has a definition for each agent of its type.
+    // A definition in a type exists once for each instance of the type, so uses are matched by span.
     let used_texts: HashSet<Span> = used.iter().map(|id| names[*id].name.span).collect();
     let warning = |id: DefinitionId| {
         let noun = match names[id].kind {

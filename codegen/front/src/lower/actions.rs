@@ -246,7 +246,7 @@ fn for_loop(l: &mut Lowering<'_, '_>, repeated: &Loop) {
     loops::close(l.builder, counting, repeated.is_short);
 }
 
-/// Begins the loop, and gives the value of its variable in each round.
+/// Begins the loop, and returns the value of its variable in each round.
 fn open_loop(l: &mut Lowering<'_, '_>, rounds: &Rounds) -> (loops::Counting, Expr) {
     match rounds {
         Rounds::Range { start, stop, step } => {

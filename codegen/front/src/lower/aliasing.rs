@@ -1,5 +1,5 @@
-//! What a procedure can reach without being passed it, which decides whether a copy of an `in/out`
-//! value would show.
+//! Alias analysis: which variables a procedure can reach without being passed them. It decides whether copying
+//! an `in/out` value would change behaviour.
 
 use crate::ids::{HashMap, HashSet};
 use crate::program::*;
@@ -7,8 +7,7 @@ use std::collections::BTreeSet;
 
 /// By the program's own numbers.
 pub(super) struct Reach {
-    /// The variables of others that each procedure or its callees mention, of those that are ever
-    /// passed by reference.
+    /// The free variables of each procedure and its callees, among those that are ever passed by reference.
     pub free: Vec<BTreeSet<VariableId>>,
     /// Whether each procedure can wait in a state or stop its process.
     pub is_stateful: Vec<bool>,
@@ -40,7 +39,7 @@ impl Reach {
         reach
     }
 
-    /// Counts the calls, and gives the variables that are or are passed to a reference parameter.
+    /// Counts the calls, and returns the variables that are or are passed to a reference parameter.
     fn note_calls(&mut self, program: &Program) -> HashSet<VariableId> {
         let mut passed = HashSet::default();
         let mut note = |part: &Expr| {
@@ -72,7 +71,7 @@ impl Reach {
                 .body
                 .visit_expressions(&mut |whole| whole.visit_variables(&mut note));
         }
-        // In a circle, what one procedure mentions reaches the others over several rounds.
+        // With mutual recursion this takes several rounds to reach a fixed point.
         let is_own = |id: ProcedureId, variable: &VariableId| {
             program[*variable].owner == Owner::Procedure(id)
         };

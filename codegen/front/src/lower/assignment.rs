@@ -11,7 +11,7 @@ use crate::source::Span;
 impl Builder {
     /// Stores a value in a place, with the checks of each sort on the way.
     pub fn assign(&mut self, mut place: Expr, value: Expr, span: Span) {
-        // A constant that a view refuses is a fault when it is stored, not an error now.
+        // A constant that does not fit the caller's sort is a run-time fault, not a compile error.
         let is_refused = self
             .model
             .constant(&value)
@@ -61,7 +61,7 @@ impl Builder {
         }
     }
 
-    /// The value in a variable, so that nothing takes it for a constant.
+    /// Stores the value in a temporary, so that it is not folded as a constant.
     fn held(&mut self, value: Expr) -> Expr {
         let span = value.span;
         let temporary = self.temporary("value", value.sort, span);
@@ -85,7 +85,7 @@ impl Builder {
         self.emit(Action::Assign, vec![whole, checked], span);
     }
 
-    /// The whole at this depth is changed in a copy, and checked as it goes back.
+    /// Updates a copy of the enclosing value at this depth, then checks it and stores it back.
     fn assign_in_copy(&mut self, place: Expr, depth: usize, value: Expr, span: Span) {
         let value = self.pin("value", value);
         let mut place = self.pin_indexes(place);
@@ -159,8 +159,8 @@ fn accepts(data: &Data, value: &Value, from: SortId, to: SortId) -> bool {
     data.needs_no_check(from, to) || data.convert(value, from, to).is_ok()
 }
 
-/// Whether a place, with each view that it is and each guard that it has, takes the initial value
-/// of this sort.
+/// Whether the initial value of this sort fits a place, under every sort that the place is viewed as or checked
+/// against.
 pub(super) fn takes_initial(builder: &Builder, place: &Expr, sort: SortId) -> bool {
     let data = &builder.model;
     let mut from = sort;
@@ -175,7 +175,7 @@ pub(super) fn takes_initial(builder: &Builder, place: &Expr, sort: SortId) -> bo
     })
 }
 
-/// The sorts of a place and of all that it stands for, outward.
+/// The sorts of a place and of the places that it is a view of, outward.
 pub(super) fn sorts_behind(builder: &Builder, place: &Expr) -> Vec<SortId> {
     let mut sorts: Vec<SortId> = views(place).map(|view| view.sort).collect();
     if let Some(Op::Variable(variable)) = views(place).last().map(|expr| &expr.op) {
@@ -184,7 +184,7 @@ pub(super) fn sorts_behind(builder: &Builder, place: &Expr) -> Vec<SortId> {
     sorts
 }
 
-/// A place, and as long as it is a view, what that is of.
+/// A place, followed by each place that it is a view of.
 pub(super) fn views(place: &Expr) -> impl Iterator<Item = &Expr> {
     std::iter::successors(Some(place), |view| {
         view.args.first().filter(|_| view.op == Op::Convert)

@@ -134,7 +134,7 @@ fn lower_pending(builder: &mut Builder, instances: &mut Instances<'_>) {
     }
 }
 
-/// Lowers a body of the program from the cursor on, and gives its rules.
+/// Lowers a body of the program from the cursor on, and returns its rules.
 fn lower_body(
     builder: &mut Builder,
     instances: &mut Instances<'_>,

@@ -14,7 +14,8 @@ pub(super) struct Builder {
     pub cursor: Option<NodeId>,
     /// The steps of loops that are short enough not to be counted.
     pub short_loops: HashSet<NodeId>,
-    /// For a parameter that is a copy of a narrower variable, the sorts that it must stay within.
+    /// For a parameter that is a copy of a variable with a narrower sort, the sorts that its value must stay
+    /// within.
     pub guards: HashMap<VariableId, Vec<SortId>>,
 }
 
@@ -99,7 +100,7 @@ impl Builder {
         self.skip(self.model[from].span);
     }
 
-    /// Goes on from all these open ends.
+    /// Joins these open paths, and continues from there.
     pub fn merge(&mut self, ends: Vec<NodeId>, span: Span) {
         self.cursor = (!ends.is_empty()).then(|| self.point(span));
         for end in ends {
@@ -116,7 +117,7 @@ impl Builder {
         self.cursor = Some(passed);
     }
 
-    /// Makes the node the start of a path, and gives what it did and where it led.
+    /// Turns a node into the start of an open path, and returns its former action and successors.
     pub fn reopen(&mut self, id: NodeId) -> Node {
         let empty = Node {
             action: Action::Skip,
@@ -153,7 +154,7 @@ impl Builder {
         self.model.variable(variable, span)
     }
 
-    /// The expression's value now, safe from what later actions change.
+    /// Saves an expression's current value in a temporary, so that later actions cannot change it.
     pub fn pin(&mut self, name: &str, expr: Expr) -> Expr {
         if self.model.constant(&expr).is_some() {
             return expr;
@@ -179,7 +180,7 @@ impl Builder {
     }
 }
 
-/// Adds a literal to the sort of a state variable, and gives its position.
+/// Adds a literal to the sort of a state variable, and returns its position.
 pub(super) fn add_literal(data: &mut Data, variable: VariableId, name: Named) -> usize {
     let sort = data[variable].sort;
     let Kind::Enum(literals) = &mut data[sort].kind else {

@@ -36,7 +36,7 @@ pub(super) fn flatten(builder: &mut Builder) {
             &graph.nodes[&Owner::Procedure(*procedure)],
         );
     }
-    // What is loaded may be any number that a run can leave behind, so no check is saved on it.
+    // A loaded machine may hold any value that a run can leave in it, so no range check on it is removed.
     for variable in builder
         .model
         .variables
@@ -45,7 +45,7 @@ pub(super) fn flatten(builder: &mut Builder) {
     {
         variable.known_range = None;
     }
-    let plain = plans.values().filter(|plan| plan.circle.is_none());
+    let plain = plans.values().filter(|plan| plan.recursion_group.is_none());
     let bookkeeping = plain.flat_map(|plan| plan.caller.into_iter().chain(plan.resume));
     for variable in private.into_iter().chain(bookkeeping) {
         if let Variable {
@@ -97,13 +97,13 @@ fn build_group(builder: &mut Builder, group: &[ProcedureId], is_circle: bool, pl
     let first = &builder.model[group[0]];
     let Some(process) = first.process else { return };
     let name = Named::new(format!("{}_depth", first.name), first.name.span);
-    let circle = is_circle.then(|| RecursiveGroup {
+    let recursion_group = is_circle.then(|| RecursiveGroup {
         procedures: group.to_vec(),
         depth: builder.add_variable(name, SortId::INTEGER, Owner::Process(process), Role::Hidden),
     });
     for procedure in group {
         if let Some(plan) = plans.get_mut(procedure) {
-            plan.circle.clone_from(&circle);
+            plan.recursion_group.clone_from(&recursion_group);
             plan.build(builder, *procedure, process);
         }
     }

@@ -1,4 +1,5 @@
-//! The frame of one procedure with states: its variables in the process, and the way in and out.
+//! The frame of one procedure with states: its variables in the process, and the code for its calls and
+//! returns.
 
 use super::builder::{Builder, add_literal};
 use crate::ids::HashMap;
@@ -15,7 +16,7 @@ pub(super) struct Site {
 #[derive(Clone)]
 pub(super) struct RecursiveGroup {
     pub procedures: Vec<ProcedureId>,
-    /// How many of their calls are open.
+    /// How many recursive calls are active.
     pub depth: VariableId,
 }
 
@@ -26,9 +27,9 @@ pub(super) struct Plan {
     pub caller: Option<VariableId>,
     /// The state that it was called in.
     pub resume: Option<VariableId>,
-    pub circle: Option<RecursiveGroup>,
+    pub recursion_group: Option<RecursiveGroup>,
     result: Option<VariableId>,
-    /// All that a recursive call must put aside, and a stack for each.
+    /// The variables that a recursive call must save, and a stack for each.
     variables: Vec<VariableId>,
     stacks: Vec<VariableId>,
 }
@@ -84,7 +85,11 @@ impl Plan {
         builder.model.results.extend(self.result);
         self.variables
             .extend(self.caller.into_iter().chain(self.resume));
-        for variable in self.variables.iter().filter(|_| self.circle.is_some()) {
+        for variable in self
+            .variables
+            .iter()
+            .filter(|_| self.recursion_group.is_some())
+        {
             let model = &mut builder.model;
             let name = Named::new(format!("{}_stack", model.full_name(*variable)), span);
             let stack = List::plain(
@@ -95,9 +100,9 @@ impl Plan {
             self.stacks
                 .push(builder.add_variable(name, sort, owner, Role::Hidden));
         }
-        if let Some(circle) = &self.circle {
+        if let Some(recursion_group) = &self.recursion_group {
             let recursions = &mut builder.model[process].recursions;
-            let stacks = recursions.entry(circle.depth).or_default();
+            let stacks = recursions.entry(recursion_group.depth).or_default();
             stacks.push(self.stacks.clone());
         }
     }
@@ -140,7 +145,7 @@ impl Plan {
         builder.model.parts.insert(exit, ProcedurePart::Return(id));
         builder.model.parts.insert(start, ProcedurePart::Start(id));
         builder.model[start].comment = name.doc;
-        let way_back = self.way_back(builder, name.span).unwrap_or(exit);
+        let return_dispatch = self.return_dispatch(builder, name.span).unwrap_or(exit);
         for node in nodes {
             if builder.model[*node].action != Action::Return {
                 continue;
@@ -156,7 +161,7 @@ impl Plan {
             let Node { mut args, next, .. } = builder.reopen(site.node);
             let Some(call) = args.pop() else { continue };
             calls.extend(self.enter(builder, id, position, &call));
-            builder.branch(way_back);
+            builder.branch(return_dispatch);
             self.leave(builder, id, site, call, args.pop());
             if let Owner::Procedure(caller) = site.caller {
                 let part = ProcedurePart::AfterCall { caller, callee: id };
@@ -168,22 +173,24 @@ impl Plan {
         for variable in &self.variables {
             builder.model[*variable].role = Role::Hidden;
         }
-        if let (Some(caller), None) = (self.caller, &self.circle) {
+        if let (Some(caller), None) = (self.caller, &self.recursion_group) {
             let frame = Frame {
                 procedure: id,
                 caller,
                 calls,
-                way_back,
+                return_dispatch,
             };
             builder.model[process].frames.push(frame);
         }
     }
 
-    /// Adds what follows each return, and gives the node whose successors lead to the sites.
-    fn way_back(&self, builder: &mut Builder, span: Span) -> Option<NodeId> {
-        // Nothing stays in a frame, least of all a password. What the caller reads goes once it has.
+    /// Adds the code that follows each return, and returns the node that dispatches to the call sites.
+    fn return_dispatch(&self, builder: &mut Builder, span: Span) -> Option<NodeId> {
+        // A frame is cleared on return, so that no password stays in it. What the caller reads is cleared after
+        // it has been read.
         for variable in &self.variables {
-            if self.circle.is_none() && !self.is_read_by_caller(&builder.model, *variable) {
+            if self.recursion_group.is_none() && !self.is_read_by_caller(&builder.model, *variable)
+            {
                 reset(builder, *variable, span);
             }
         }
@@ -207,12 +214,11 @@ impl Plan {
         is_copied_back || [self.caller, self.resume].contains(&Some(variable))
     }
 
-    /// The count of open calls, if the site calls from inside the procedure's own circle.
+    /// The recursion counter, if this call site is inside the procedure's own recursion group.
     fn recursion(&self, site: &Site) -> Option<VariableId> {
-        let circle = self.circle.as_ref()?;
-        let is_inside =
-            matches!(site.caller, Owner::Procedure(caller) if circle.procedures.contains(&caller));
-        is_inside.then_some(circle.depth)
+        let recursion_group = self.recursion_group.as_ref()?;
+        let is_inside = matches!(site.caller, Owner::Procedure(caller) if recursion_group.procedures.contains(&caller));
+        is_inside.then_some(recursion_group.depth)
     }
 
     /// The process's state variable and the one that keeps it, if the site needs it back.
@@ -221,7 +227,7 @@ impl Plan {
         Some((builder.model[builder.process()?].state, resume))
     }
 
-    /// Writes a call, and gives the node that notes who calls.
+    /// Emits a call, and returns the node that records the call site.
     fn enter(
         &self,
         builder: &mut Builder,
@@ -339,7 +345,7 @@ impl Plan {
         }
         for variable in self.variables.iter().filter(|_| recursion.is_none()) {
             let is_unset = Some(*variable) == self.resume && !site.restores;
-            if self.circle.is_some()
+            if self.recursion_group.is_some()
                 || self.is_read_by_caller(&builder.model, *variable) && !is_unset
             {
                 reset(builder, *variable, span);

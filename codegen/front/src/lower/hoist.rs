@@ -1,4 +1,4 @@
-//! Takes calls with effects out of expressions, in the order of evaluation.
+//! Hoists calls with side effects out of expressions, keeping the order of evaluation.
 
 use super::assignment::{is_plain, takes_initial};
 use super::builder::Builder;
@@ -175,7 +175,7 @@ impl Hoister<'_> {
         self.builder.model[last] = node;
     }
 
-    /// The place with its indexes evaluated.
+    /// Evaluates a place's indexes into temporaries.
     fn fix(&mut self, mut place: Expr) -> Expr {
         let mut args = std::mem::take(&mut place.args).into_iter();
         place.args.extend(args.next().map(|whole| self.fix(whole)));
@@ -186,8 +186,8 @@ impl Hoister<'_> {
         place
     }
 
-    /// Operands before the last effect keep the values that they had before it. One that can fault is
-    /// also evaluated before the places that are passed are looked for.
+    /// Operands before the last side effect are saved in temporaries. One that can fault is also evaluated
+    /// before any by-reference argument is resolved.
     fn lift_all(&mut self, args: Vec<Expr>, modes: &[Mode], can_fail_to_pass: bool) -> Vec<Expr> {
         let last = args
             .iter()
@@ -209,7 +209,7 @@ impl Hoister<'_> {
         args.into_iter().enumerate().map(lift).collect()
     }
 
-    /// Emits the expression's effects, and gives what is left of it.
+    /// Emits the expression's effects, and returns what is left of it.
     fn lift(&mut self, mut expr: Expr) -> Expr {
         if self.is_effect(&expr) {
             let model = &self.builder.model;
@@ -276,7 +276,7 @@ impl Hoister<'_> {
         }
     }
 
-    /// Evaluates the `in` operands first, if they could see a place that is reset for an `out` one.
+    /// Evaluates the `in` arguments first, if they could read a place that is reset for an `out` parameter.
     fn pin_before_resets(&mut self, call: &mut Expr, modes: &[Mode]) {
         let model = &self.builder.model;
         let outs = call
@@ -309,7 +309,7 @@ impl Hoister<'_> {
         }
     }
 
-    /// Puts a copy in the place of each operand that cannot be passed as it is, and gives both.
+    /// Replaces each argument that cannot be passed directly with a copy, and returns the pairs.
     fn copy_operands(&mut self, call: &mut Expr, modes: &[Mode]) -> Vec<(Expr, Expr)> {
         let span = call.span;
         let model = &self.builder.model;

@@ -24,7 +24,7 @@ enum Passing {
     Bound(Expr),
 }
 
-/// One lowering of a procedure.
+/// One specialised lowering of a procedure, for particular by-reference arguments.
 struct Instance {
     source: ProcedureId,
     enclosing: Option<ProcedureId>,
@@ -208,12 +208,12 @@ impl<'p> Instances<'p> {
             other != position && mode(other) != Mode::In && root_of(&args[other]) == Some(root)
         };
         let is_aliased = (0..args.len()).any(shares_root) || self.reaches(builder, *source, root);
-        // What a machine stores of a procedure with states must stay as it was released.
+        // A procedure with states is not specialised, because its stored form must stay as released.
         let written_root = call.args.get(position).and_then(Expr::root);
         let is_namesake = written_root.is_some_and(|variable| callee.namesakes.contains(&variable));
         let was_bound = is_stateful && is_namesake && model.same(place.sort, formal);
         let refuses_initial = mode(position) == Mode::Out && !takes_initial(builder, place, formal);
-        // Rust cannot lend a part of a machine beside the machine itself.
+        // Rust cannot borrow a field of the machine while it also borrows the whole machine.
         let is_kept =
             model[root].role == Role::Declared && matches!(model[root].owner, Owner::Process(_));
         let is_costly = is_kept
@@ -337,7 +337,7 @@ fn describe((position, passing): (usize, &Passing)) -> String {
     }
 }
 
-/// Whether a change of the place does more than change it: a whole around it is checked, or grows.
+/// Whether assigning the place has a further effect: an enclosing value is checked, or grows.
 fn has_checked_whole(builder: &Builder, place: &Expr) -> bool {
     let model = &builder.model;
     let is_checked = |whole: &Expr| {
@@ -354,7 +354,7 @@ fn has_checked_whole(builder: &Builder, place: &Expr) -> bool {
         .is_some_and(|part| part.wholes().any(is_checked))
 }
 
-/// The sorts of a place, and of what it stands for, that refuse some value of the parameter's.
+/// The sorts of a place, and of those that it is a view of, that exclude some value of the parameter's sort.
 fn guards_of(builder: &Builder, place: &Expr, formal: SortId) -> Vec<SortId> {
     let model = &builder.model;
     let mut guards = Vec::new();
@@ -434,8 +434,8 @@ fn with_index_parameters(builder: &mut Builder, place: &Expr, owner: Owner) -> E
     Expr::new(place.op.clone(), args, place.sort, place.span)
 }
 
-/// What a call does to a reference parameter before the body runs: it reads an `in/out` one, which
-/// may fault, and resets an `out` one.
+/// Emits what a call does to a by-reference parameter before the body runs: it reads an `in/out` one, which may
+/// fault, and resets an `out` one.
 pub(super) fn open_parameter(builder: &mut Builder, place: Expr, parameter: &Variable) {
     let span = parameter.name.span;
     match parameter.role {

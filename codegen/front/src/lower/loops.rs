@@ -24,7 +24,7 @@ pub(super) fn fixed_end(builder: &mut Builder, name: &str, end: Expr) -> Expr {
     end
 }
 
-/// Besides these and all between them, the variable can only hold its initial 0.
+/// Records the values that a loop variable can hold: these, all between them, and its initial 0.
 fn note_values(
     builder: &mut Builder,
     variable: VariableId,

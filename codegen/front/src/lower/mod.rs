@@ -1,5 +1,5 @@
-//! The fourth stage: makes the [`Model`] of a program without errors, so that back ends have less
-//! to know. It refuses only what is past a limit, or what no flat machine can do.
+//! The fourth stage: lowers an error-free program to the [`Model`], which is simpler for back ends. It refuses
+//! only what is past a limit, or what a flat state machine cannot express.
 
 mod actions;
 mod aliasing;

@@ -1,9 +1,10 @@
-//! What a body still needs when a call that waits in a state comes back.
+//! Finds what a body still needs after a call to a procedure with states returns.
 
 use crate::ids::{HashMap, HashSet};
 use crate::model::*;
 
-/// A body's edges, turned round. Going back from the few uses is linear; going on from each call is not.
+/// A body's reversed edges. Searching backward from the few uses is linear, while searching forward from each
+/// call is not.
 pub(super) struct Backwards<'m> {
     model: &'m Model,
     nodes: &'m [NodeId],

@@ -5,7 +5,7 @@ use crate::ids::HashMap;
 use crate::model::*;
 use std::collections::BTreeSet;
 
-/// A variable, and the fields that lead from it to one that is there.
+/// Each fact is a variable and a path of fields, ending in one that is known to be present.
 type Facts = BTreeSet<(VariableId, Vec<usize>)>;
 
 /// More facts than this at one place are not worth their cost.
@@ -121,7 +121,7 @@ pub(super) fn mark_known_fields(model: &mut Model, graph: &CallGraph) {
             .collect();
         let mut known: HashMap<NodeId, Facts> =
             entries.iter().map(|entry| (*entry, Facts::new())).collect();
-        // In this order all ways to a node are known before it is, but for those round a loop.
+        // In reverse postorder, all of a node's predecessors come before it, except through back edges.
         let ranks = postorder(&entries, |node| &model[node].next);
         let mut pending: BTreeSet<_> = entries.iter().map(|entry| (ranks[entry], *entry)).collect();
         while let Some((_, node)) = pending.pop_last() {

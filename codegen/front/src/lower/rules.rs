@@ -1,4 +1,4 @@
-//! States and their triggers, as rules of which the first that fits decides.
+//! Lowers states and their triggers to an ordered list of rules. The first rule that matches applies.
 
 use super::actions;
 use super::bodies::Lowering;
@@ -78,7 +78,7 @@ pub(super) fn of_level(l: &mut Lowering<'_, '_>, level: StateId, found: &mut Vec
     found.extend(ranked.into_iter().map(|(_, rule)| rule));
 }
 
-/// `everywhere` keeps what a plain `state *` covers, so that each costs no more than any other state.
+/// `everywhere` caches what a plain `state *` covers, so that each one costs no more than an ordinary state.
 fn covered(l: &mut Lowering<'_, '_>, clause: &Clause, everywhere: &mut Option<Covered>) -> Covered {
     let covering = |l: &Lowering<'_, '_>, states: Vec<StateId>| {
         let (literals, when) = coverage(l, l.level, &states, clause.span);
@@ -112,7 +112,8 @@ fn covered(l: &mut Lowering<'_, '_>, clause: &Clause, everywhere: &mut Option<Co
     }
 }
 
-/// The clause's states that have anything to do on being left. Any second shows that there is a choice.
+/// The clause's states that need exit actions. At most two are returned, which is enough to show that a choice
+/// is needed.
 fn left_states(l: &Lowering<'_, '_>, states: &StateSet) -> Vec<StateId> {
     let composites = &l.states[l.level.0].composites;
     let mut left: Vec<StateId> = if states.len() <= composites.len() + 1 {
@@ -211,7 +212,7 @@ fn of_clause(
     }
 }
 
-/// Lowers a transition out of one of these states, and gives its first node.
+/// Lowers a transition out of one of these states, and returns its first node.
 fn leaving(l: &mut Lowering<'_, '_>, left: &[StateId], transition: &program::Transition) -> NodeId {
     let entry = l.builder.begin(transition.span);
     actions::mark(l, transition);
@@ -247,7 +248,8 @@ fn receive(
     (entry, targets)
 }
 
-/// What needs a check goes by way of a temporary, and so does all that such a place comes before.
+/// A value that needs a check is received into a temporary, and so are all values after it, to keep their
+/// order.
 fn targets(
     l: &mut Lowering<'_, '_>,
     signal: SignalId,
@@ -284,7 +286,7 @@ fn targets(
     found
 }
 
-/// Calls an exported procedure with its signal's values, and gives the variables that take them.
+/// Calls an exported procedure with its signal's values, and returns the variables that take them.
 fn call_exported(
     l: &mut Lowering<'_, '_>,
     signal: SignalId,

@@ -1,5 +1,5 @@
-//! Gives a slot to each variable without an initial value that flattening will hand to a process:
-//! a machine holds it before the call that gives it one.
+//! Gives a slot to each variable without an initial value that flattening moves into a process, since the
+//! machine holds it before any call assigns it.
 
 use super::builder::Builder;
 use crate::ids::HashSet;
@@ -33,7 +33,7 @@ pub(super) fn add_slots(builder: &mut Builder, stateful: &[bool]) {
         builder.owner = Owner::Procedure(procedure);
         let mut rules = std::mem::take(&mut builder.model[procedure].rules);
         for rule in &mut rules {
-            mend_trigger(builder, &slotted, &mut rule.trigger);
+            adapt_trigger(builder, &slotted, &mut rule.trigger);
         }
         builder.model[procedure].rules = rules;
     }
@@ -53,7 +53,7 @@ fn open_slots(data: &Data, slotted: &HashSet<VariableId>, expr: &mut Expr) {
 }
 
 /// A signal's value reaches a slot through a temporary.
-fn mend_trigger(builder: &mut Builder, slotted: &HashSet<VariableId>, trigger: &mut Trigger) {
+fn adapt_trigger(builder: &mut Builder, slotted: &HashSet<VariableId>, trigger: &mut Trigger) {
     if let Trigger::Input {
         provided: Some(provided),
         ..

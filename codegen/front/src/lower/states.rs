@@ -11,7 +11,7 @@ use crate::program::{Body, ExitPoint, Next, StateId, StateKind};
 use crate::source::Span;
 use crate::symbol::Symbol;
 
-/// With more composite states than this, all dashes share one choice among them.
+/// With more composite states than this, all `nextstate -` actions share one dispatch.
 const MAX_REPEATED: usize = 4;
 const FINISHED: usize = 0;
 const STARTING: usize = 1;
@@ -31,7 +31,7 @@ pub(super) struct Flat {
     /// Whether it or a state inside it has an exit procedure.
     has_exits: bool,
     pub starts: Vec<NodeId>,
-    /// For an aggregation, where each transition of a part goes on.
+    /// For an aggregation, the node at which each transition of a part continues.
     onward: Option<NodeId>,
     /// Where `nextstate -` enters the active child anew, if the children are many.
     anew: Option<NodeId>,

@@ -134,7 +134,7 @@ fn check_sizes(model: &mut Model, graph: &CallGraph) {
 
 fn find_captures(model: &mut Model, graph: &CallGraph) {
     for group in &graph.groups {
-        // In a circle, what one procedure captures reaches the others over several rounds.
+        // With mutual recursion this takes several rounds to reach a fixed point.
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for id in group {

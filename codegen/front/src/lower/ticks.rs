@@ -1,15 +1,15 @@
-//! Counts steps wherever a run could go on too long: in loops, in recursion and in fans of calls.
+//! Inserts step counting wherever a run could be endless: in loops, in recursion and in exponential call trees.
 
 use super::builder::Builder;
 use crate::ids::HashMap;
 use crate::model::*;
 use crate::source::Span;
 
-/// A procedure that may do more work than this, with all that it calls, counts each of its runs.
+/// A procedure whose estimated work, with its callees, is above this counts each of its calls as a step.
 const COSTLY: u64 = 1 << 16;
 /// What the loops that are not counted can multiply a procedure's work by.
 const LOOP_FACTOR: u64 = 32;
-/// So does one that makes more calls than this which are not counted.
+/// A procedure that makes more uncounted calls than this also counts each of its calls.
 const MAX_CALLS: u64 = 4096;
 const CALLS_PER_STEP: u64 = 8;
 
@@ -34,7 +34,7 @@ pub(super) fn count_steps(builder: &mut Builder) {
         let is_circle = graph.is_circle(group);
         for id in group {
             let mut cost = cost_of(builder, &graph.nodes[&Owner::Procedure(*id)], &costs);
-            builder.model[*id].circle = is_circle.then_some(number);
+            builder.model[*id].recursion_group = is_circle.then_some(number);
             if is_circle || cost.work > COSTLY || cost.calls > MAX_CALLS {
                 let steps = std::mem::take(&mut cost.calls).div_ceil(CALLS_PER_STEP);
                 let steps = steps.try_into().unwrap_or(u32::MAX);

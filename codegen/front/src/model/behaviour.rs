@@ -18,8 +18,8 @@ pub struct Procedure {
     pub locals: Vec<VariableId>,
     pub result: Option<SortId>,
     pub start: NodeId,
-    /// Procedures that call each other in a circle share this number.
-    pub circle: Option<usize>,
+    /// Mutually recursive procedures share this number.
+    pub recursion_group: Option<usize>,
     /// The variables of other procedures that it uses.
     pub captures: BTreeSet<VariableId>,
     pub(crate) rules: Vec<Rule>,
@@ -28,7 +28,7 @@ pub struct Procedure {
 #[derive(Clone, Debug, Default)]
 pub struct Process {
     pub name: Named,
-    /// The heading over its text: its type's, or its own.
+    /// The name in the heading of its text: that of its type, or its own.
     pub written_as: Named,
     /// The blocks around it, outermost first.
     pub blocks: Vec<String>,
@@ -55,9 +55,9 @@ pub struct Process {
     pub outputs: BTreeMap<SignalId, Option<ProcessId>>,
     pub uses: Uses,
     pub frames: Vec<Frame>,
-    /// For each count of open recursive calls, the stacks of each procedure that it counts.
+    /// For each recursion counter, the variable stacks of each procedure that it counts.
     pub recursions: BTreeMap<VariableId, Vec<Vec<VariableId>>>,
-    /// The hidden variables that one body alone uses, so that they rest while it waits for a call.
+    /// The hidden variables that only one body uses, so they are unchanged while it waits in a call.
     pub resting: HashSet<VariableId>,
 }
 
@@ -70,7 +70,7 @@ pub struct Frame {
     /// The node of each call that assigns `caller`.
     pub calls: Vec<NodeId>,
     /// The switch on `caller`, with a successor of its own for each call.
-    pub way_back: NodeId,
+    pub return_dispatch: NodeId,
 }
 
 /// A place in a procedure with states, whose nodes are among those of its process.
@@ -97,7 +97,7 @@ pub struct Uses {
     pub creates: BTreeSet<ProcessId>,
     pub clock: bool,
     pub addresses: bool,
-    /// Some receivers are barred to one of its outputs.
+    /// Whether one of its outputs cannot reach some receivers, for lack of a route.
     pub is_confined: bool,
     pub writes: bool,
     /// It can address a signal to itself.
@@ -201,7 +201,7 @@ impl Rule {
 }
 
 impl Process {
-    /// Whether some state can leave this signal in the queue.
+    /// Whether any state can save this signal.
     pub fn can_keep(&self, signal: SignalId) -> bool {
         let keeps_it = |rule: &Rule| rule.can_keep() && rule.signals().contains(&signal);
         self.rules.iter().any(keeps_it)
@@ -276,7 +276,7 @@ impl Model {
         let mut pending: Vec<_> = entries.into_iter().collect();
         pending.reverse();
         let mut seen = HashSet::default();
-        // Few transitions are shorter, and a set that grows hashes all again.
+        // Reserving up front avoids rehashing. Few transitions are shorter than this.
         seen.reserve(3 * pending.len());
         let mut found = Vec::new();
         while let Some(node) = pending.pop() {

@@ -9,7 +9,7 @@ pub(crate) struct CallGraph {
     /// Each body's nodes.
     pub nodes: HashMap<Owner, Vec<NodeId>>,
     pub callees: HashMap<Owner, Vec<ProcedureId>>,
-    /// Procedures that call each other in a circle form one group. Callees come first.
+    /// The strongly connected components of the call graph, callees first.
     pub groups: Vec<Vec<ProcedureId>>,
 }
 

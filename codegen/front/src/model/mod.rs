@@ -1,16 +1,16 @@
-//! The model: flat states, rules, and each transition a graph of simple actions.
+//! The model: flat states, rules, and a graph of simple actions for each transition.
 //!
-//! `lower` makes it of the program. The Rust back end and the search read it.
+//! `lower` builds it from the program. The Rust back end and the search read it.
 
 mod behaviour;
 mod calls;
-mod whereabouts;
+mod place_texts;
 
 pub use crate::data::*;
 pub use crate::program::{Flow, Link, Mark, Shape, Sheet, Symbol, Title};
 pub use behaviour::*;
 pub(crate) use calls::CallGraph;
-pub use whereabouts::Whereabouts;
+pub use place_texts::PlaceTexts;
 
 use crate::Diagnostic;
 use crate::data::{extends_data, ids, tables};
@@ -63,7 +63,8 @@ tables!(Model {
 });
 
 impl Model {
-    /// What a machine stored in format 1 knows its model by. `None` without the feature `format-1`.
+    /// The hash by which a machine stored in format 1 identifies its model. `None` without the feature
+    /// `format-1`.
     pub fn fingerprint(&self) -> Option<u64> {
         #[cfg(feature = "format-1")]
         self.fingerprint
@@ -94,8 +95,8 @@ impl Model {
         matches!(&self.processes[..], [only] if only.initial == 1 && only.maximum == 1 && !only.is_created)
     }
 
-    /// How many signals can be under way in a system at once.
-    pub fn post_capacity(&self) -> usize {
+    /// How many signals can be in flight in a system at once.
+    pub fn message_capacity(&self) -> usize {
         let room = |process: &Process| self.options.queue_capacity + process.maximum;
         self.processes.iter().map(room).sum()
     }

@@ -231,7 +231,7 @@ pub struct Loop {
     pub is_short: bool,
 }
 
-/// They are settled before the first.
+/// What a loop iterates over. It is evaluated before the first iteration.
 #[derive(Clone, Debug)]
 pub enum Rounds {
     Range {
@@ -276,7 +276,7 @@ impl Body {
         }
     }
 
-    /// Each list of statements that is in no other, with the state that it stands in.
+    /// Each top-level list of statements, with the state that contains it.
     pub fn transitions(&self) -> Vec<(StateId, &[Statement])> {
         let mut found = Vec::new();
         for (id, state) in self.state_ids().zip(&self.states) {
@@ -341,7 +341,7 @@ impl Body {
         }
     }
 
-    /// Visits each expression that is in no other.
+    /// Visits each top-level expression.
     pub fn visit_expressions<'b>(&'b self, visitor: &mut impl FnMut(&'b Expr)) {
         for state in &self.states {
             let initial = state.initialisers.iter().map(|(_, value)| value);

@@ -30,7 +30,7 @@ impl Program {
         for (number, group) in self.call_groups().into_iter().enumerate() {
             let is_circle = group.len() > 1 || self[group[0]].callees.contains(&group[0]);
             for procedure in group {
-                self[procedure].circle = is_circle.then_some(number);
+                self[procedure].recursion_group = is_circle.then_some(number);
             }
         }
         let mut created = Vec::new();
@@ -49,7 +49,7 @@ impl Program {
         }
     }
 
-    /// Procedures that call each other in a circle form one group. Callees come first.
+    /// The strongly connected components of the call graph, callees first.
     pub fn call_groups(&self) -> Vec<Vec<ProcedureId>> {
         let callees = |id: usize| {
             self.procedures[id]
@@ -101,8 +101,8 @@ impl Program {
             .collect()
     }
 
-    /// The signals of the exported procedures that the states of a body run without an input for
-    /// them. While an exported procedure may be waiting, no other that can wait is begun.
+    /// The signals of the exported procedures that a body's states run without having an input for them. While
+    /// one exported procedure may be waiting, no other that can wait is started.
     pub fn answered_calls(&self, process: ProcessId, body: Owner) -> Vec<SignalId> {
         let exported = self.with_callees(self.exported_procedures(process));
         let may_be_in_one = exported

@@ -1,6 +1,6 @@
-//! The program: a model with all its names resolved and its values typed, shaped as it was written.
+//! The program: a model with its names resolved and its values typed, still structured as it was written.
 //!
-//! `types` makes it. The interpreter runs it as it stands, and `lower` makes the model of it.
+//! `types` builds it. The interpreter runs it directly, and `lower` builds the model from it.
 
 mod body;
 mod calls;
@@ -23,9 +23,10 @@ pub struct Program {
     pub system: Named,
     /// In declaration order.
     pub processes: Vec<Process>,
-    /// One that needs a process and stands outside any is here once for each that calls it.
+    /// A procedure that is declared outside any process, but needs one, appears once for each process that
+    /// calls it.
     pub procedures: Vec<Procedure>,
-    /// The procedures that are there for their own sake: public ones, and those that nothing calls.
+    /// The procedures that are compiled even without a caller: public ones, and those that nothing calls.
     pub roots: Vec<ProcedureId>,
     pub routes: Vec<Route>,
     pub marks: Vec<Mark>,
@@ -63,7 +64,7 @@ tables!(Program {
 #[derive(Clone, Debug, Default)]
 pub struct Process {
     pub name: Named,
-    /// The heading over its text: its type's, or its own.
+    /// The name in the heading of its text: that of its type, or its own.
     pub written_as: Named,
     /// The blocks around it, outermost first.
     pub blocks: Vec<String>,
@@ -105,9 +106,9 @@ pub struct Procedure {
     pub body: Body,
     /// The procedures that it calls, each once.
     pub callees: Vec<ProcedureId>,
-    /// Procedures that call each other in a circle share this number.
-    pub circle: Option<usize>,
-    /// The variables that it is passed by reference, and whose names it or its callees spell.
+    /// Mutually recursive procedures share this number.
+    pub recursion_group: Option<usize>,
+    /// The variables that are passed to it by reference, and whose names it or its callees also mention.
     pub namesakes: Vec<VariableId>,
 }
 
@@ -116,7 +117,7 @@ pub struct Procedure {
 pub struct Route {
     /// Without `to`.
     pub receiver: Option<ProcessId>,
-    /// With `to`: those who take the signal, but whom no channel carries it to from here.
+    /// For an output with `to`: the processes that input the signal, but that no channel reaches from here.
     pub barred: Vec<Option<ProcessId>>,
 }
 
@@ -160,8 +161,8 @@ impl Program {
         matches!(&self.processes[..], [only] if only.initial == 1 && !only.is_created)
     }
 
-    /// How many signals can be under way in a system at once.
-    pub fn post_capacity(&self) -> usize {
+    /// How many signals can be in flight in a system at once.
+    pub fn message_capacity(&self) -> usize {
         let room =
             |id: ProcessId| self.options.queue_capacity + self.maximum(id, self[id].is_created);
         self.process_ids().map(room).sum()

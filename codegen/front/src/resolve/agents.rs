@@ -36,7 +36,7 @@ pub struct ProcessAgent<'t> {
     pub instances: Option<Instances<'t>>,
     /// The blocks around it, outermost first.
     pub blocks: Vec<String>,
-    /// The process type that it stands in for. No process is of that, but it is checked all the same.
+    /// The process type that this placeholder stands for. A type without instances is still checked.
     pub spare_for: Option<DefinitionId>,
 }
 
@@ -240,7 +240,7 @@ fn push_agent<'t>(
 }
 
 fn add_spare_processes(resolver: &mut Resolver<'_, '_>, used_types: &HashSet<DefinitionId>) {
-    // A type that others inherit from may be no whole process by itself. It is checked in its heirs.
+    // A base type need not be a complete process by itself. It is checked in its subtypes.
     let mut bases = HashSet::default();
     for id in resolver.names.scopes.definitions() {
         let text = match resolver.names[id].kind {

@@ -17,7 +17,7 @@ pub struct Definition<'t> {
     pub scope: ScopeId,
     /// The scope that it opens, if any.
     pub inner: Option<ScopeId>,
-    /// Only then does its name go before a character string.
+    /// Only a name that was declared in quotes takes precedence over a character string.
     pub is_quoted: bool,
 }
 
@@ -112,7 +112,7 @@ impl Kind<'_> {
 }
 
 impl Space {
-    /// Whether one scope may hold a name twice. Those who declare such names have their own rules.
+    /// Whether a scope may declare a name twice, as with overloads. Clashes among those are checked elsewhere.
     pub(super) fn allows_namesakes(self) -> bool {
         use Space::*;
         matches!(

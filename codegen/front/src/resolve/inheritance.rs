@@ -1,7 +1,7 @@
 //! Types by their names, and `inherits`.
 //!
-//! An inherited text has a scope of its own, which sees what is around its type and nothing of its heirs.
-//! Each heir then adopts all that the text declares. States and labels they share.
+//! An inherited text has a scope of its own, which sees what is around its type and nothing of its subtypes.
+//! Each subtype then adopts all that the text declares. States and labels they share.
 
 use super::{DefinitionId, Kind, Resolution, Resolver, ScopeId, Space, qualifiers};
 use crate::limits;
@@ -95,14 +95,14 @@ pub(super) fn find_type<'t>(
 /// Opens a scope for each text that `own` inherits. Nothing is declared in its own scope yet.
 fn inherit<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, container: Container<'t>) {
     let mut inherited: Vec<(Container<'t>, ScopeId)> = Vec::new();
-    let mut heir = (container, scope);
-    while let Some(name) = heir.0.bases().next() {
-        if let Some(second) = heir.0.bases().nth(1) {
+    let mut subtype = (container, scope);
+    while let Some(name) = subtype.0.bases().next() {
+        if let Some(second) = subtype.0.bases().nth(1) {
             resolver
                 .log
                 .error(second.span(), "a type can inherit from only one type");
         }
-        let Some((id, text)) = find_type(resolver, heir.1, name, container.kind()) else {
+        let Some((id, text)) = find_type(resolver, subtype.1, name, container.kind()) else {
             break;
         };
         let mut heirs = inherited.iter().map(|(other, _)| *other).chain([container]);
@@ -121,9 +121,9 @@ fn inherit<'t>(resolver: &mut Resolver<'t, '_>, scope: ScopeId, container: Conta
         let inside = scopes.open_for_type(scopes[id].scope, scope);
         scopes[inside].unit = scopes[scope].unit;
         scopes[inside].owner = scopes[scope].owner;
-        scopes[inside].heir = Some((text.name().symbol(), scope));
-        heir = (text, inside);
-        inherited.push(heir);
+        scopes[inside].subtype = Some((text.name().symbol(), scope));
+        subtype = (text, inside);
+        inherited.push(subtype);
     }
     if !inherited.is_empty() {
         inherited.reverse();

@@ -284,9 +284,9 @@ pub(super) fn resolve_members<'t>(
         }
     }
     for select in container.selects() {
-        resolver.out_of_sight = select.whole;
+        resolver.hidden_select = select.whole;
         uses::resolve_in(resolver, scope, select.heading());
-        resolver.out_of_sight = Span::default();
+        resolver.hidden_select = Span::default();
         resolver.names.selects.push((scope, select));
     }
 }

@@ -64,7 +64,8 @@ pub struct Resolution<'t> {
     processes: HashMap<Symbol, Vec<DefinitionId>>,
     uses: HashMap<(Unit, NodeKey), Use>,
     candidates: Vec<DefinitionId>,
-    /// What is to be said of a use in or of ASN.1, if the model comes to depend on it.
+    /// A deferred diagnostic for a name in or from ASN.1. It is reported only if the model uses that
+    /// definition.
     caveats: HashMap<(Unit, NodeKey), Diagnostic>,
     /// The same of an import that its source does not export.
     unexported: HashMap<(Unit, DefinitionId), Diagnostic>,
@@ -84,7 +85,8 @@ impl<'t> std::ops::Index<DefinitionId> for Resolution<'t> {
 }
 
 impl Resolution<'_> {
-    /// What a name can stand for, the innermost first. One that declares stands for what it declares.
+    /// The definitions that a name can refer to, innermost first. A declaring name refers to its own
+    /// definition.
     pub fn candidates(&self, unit: Unit, name: Name<'_>) -> &[DefinitionId] {
         let found = self.uses.get(&(unit, name.node().key()));
         let places = found.map_or(0..0, |found| found.candidates.clone());
@@ -105,7 +107,7 @@ impl Resolution<'_> {
         self.all(unit, name, space).next()
     }
 
-    /// Whether it is a name for certain, or a string that something in sight is declared as, quotes and all.
+    /// Whether it is certainly a name: unquoted, or a string that matches a visible name declared in quotes.
     pub fn is_name(&self, unit: Unit, name: Name<'_>) -> bool {
         let is_quoted_value = |id: &DefinitionId| {
             let definition = &self[*id];
@@ -211,7 +213,7 @@ struct Resolver<'t, 'a> {
     /// The procedures whose insides are still to be resolved.
     pending: std::collections::VecDeque<DefinitionId>,
     /// The `select` whose condition is being resolved, which does not see what it selects.
-    out_of_sight: Span,
+    hidden_select: Span,
 }
 
 pub fn resolve<'t>(trees: &'t [Tree], symbols: &mut Symbols, log: &mut Log) -> Resolution<'t> {
@@ -269,7 +271,7 @@ impl<'t, 'a> Resolver<'t, 'a> {
             modules: HashMap::default(),
             expanded: HashSet::default(),
             pending: Default::default(),
-            out_of_sight: Span::default(),
+            hidden_select: Span::default(),
         }
     }
 

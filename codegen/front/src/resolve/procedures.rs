@@ -19,8 +19,8 @@ const OF_A_PROCESS: [Word; 5] = [
 /// All procedures of one name in one scope.
 type Overloads = (ScopeId, Symbol);
 
-/// What a procedure's text says, whatever its names turn out to mean. Which procedures are public
-/// functions, and what a machine stores, rest on this, so it must not become more exact.
+/// A syntactic summary of a procedure, made before names are resolved. It decides which procedures are public
+/// functions and what a machine stores, so making it more precise would break released code.
 #[derive(Default)]
 pub(super) struct Summary {
     spelled: HashSet<Symbol>,
@@ -112,7 +112,7 @@ impl Summary {
     }
 }
 
-/// A procedure needs a process if one does that it calls or holds.
+/// Propagates the need for a process to each procedure that calls or contains one with that need.
 pub(super) fn spread_needs(names: &mut Resolution<'_>) {
     let mut callers = HashMap::<Overloads, Vec<DefinitionId>>::default();
     let mut pending = Vec::new();
@@ -122,7 +122,7 @@ pub(super) fn spread_needs(names: &mut Resolution<'_>) {
         }
         pending.extend(summary.needs_process.then_some(*id));
     }
-    // A procedure that is inherited is in the scope of each heir too.
+    // A procedure that is inherited is in the scope of each subtype too.
     let mut called_as = HashMap::<DefinitionId, Vec<Overloads>>::default();
     for namesakes in callers.keys() {
         for id in names.procedures(*namesakes) {
@@ -153,7 +153,7 @@ impl Resolution<'_> {
             .is_some_and(|summary| summary.needs_process)
     }
 
-    /// Whether a variable of this name is in sight of a procedure, and it or one that it calls
+    /// Whether a variable of this name is visible from a procedure, and it or one that it calls
     /// spells the name without having a parameter of it.
     pub fn spells(&self, procedure: DefinitionId, variable: Symbol) -> bool {
         let mut visible_scopes = self

@@ -6,7 +6,8 @@ use crate::syntax::ast::{ContainerKind, Name, View};
 
 type Place<'t> = (ContainerKind, Name<'t>);
 
-/// What a scope is the inside of. An agent of a type answers to both names, and an inherited text to its own too.
+/// The names by which a qualifier can refer to a scope. An instance of a type has both names, and an inherited
+/// text also has that of its base.
 pub(super) fn names_of(
     resolver: &Resolver<'_, '_>,
     scope: ScopeId,
@@ -19,7 +20,7 @@ pub(super) fn names_of(
         _ => return None,
     };
     let inherited = names.scopes[scope]
-        .heir
+        .subtype
         .map_or(owner.symbol, |(symbol, _)| symbol);
     Some((body.kind(), [body.name().symbol(), owner.symbol, inherited]))
 }
@@ -43,7 +44,7 @@ pub(super) fn names_scope(
     is_inside_of(resolver, scope, *innermost) && others.iter().rev().all(is_around)
 }
 
-/// The scopes that a qualified name is looked for in. After an error they are all those in sight.
+/// The scopes in which a qualified name is looked up. After an error, all visible scopes.
 pub(super) fn holders(
     resolver: &mut Resolver<'_, '_>,
     from: ScopeId,
@@ -64,7 +65,7 @@ pub(super) fn holders(
         }
         ContainerKind::Package => package.and_then(|id| scopes[*id].inner),
         _ => {
-            // Only what lies around can be reached, but for the name of a process in another block.
+            // A qualifier can name only an enclosing scope, except for a process in another block.
             let others = agents.filter(|scope| !scopes[*scope].is_local());
             scopes
                 .outward(from)

@@ -22,7 +22,7 @@ pub(super) struct Remote<'t> {
     by_place: HashMap<(Key, Symbol), Vec<usize>>,
     /// For each name, the references that no scope has taken up so far.
     referenced: HashMap<Key, HashSet<NodeKey>>,
-    /// The definition that stands beside a reference, for want of any other, by either's node.
+    /// For a reference with no remote definition, the definition beside it. It is keyed by the nodes of both.
     in_place: HashMap<NodeKey, Container<'t>>,
     /// The names of all procedures that have a body or are external.
     implemented: HashSet<Symbol>,

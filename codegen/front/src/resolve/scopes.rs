@@ -28,11 +28,11 @@ pub struct Scope {
     /// The package, agent, procedure or state that it is the inside of.
     pub(super) owner: Option<DefinitionId>,
     pub(super) depth: usize,
-    /// It is the inside of a type that stands outside the system. What is not declared there is looked
-    /// for around the instance, which is its parent, as a type in a file of its own needs.
+    /// Whether it is the inside of a type that is defined outside the system. Names are looked up at the top
+    /// level first, and then around the instance.
     pub(super) sees_root_first: bool,
     /// For an inherited text, the type's name and the scope of what inherits it.
-    pub(super) heir: Option<(Symbol, ScopeId)>,
+    pub(super) subtype: Option<(Symbol, ScopeId)>,
     /// The packages and ASN.1 modules that it has a `use` for.
     pub(super) packages: Vec<ScopeId>,
     pub(super) modules: Vec<ScopeId>,
@@ -154,7 +154,7 @@ impl<'t> Scopes<'t> {
 
     /// The scope that holds the states and labels of a text.
     pub fn of_states(&self, scope: ScopeId) -> ScopeId {
-        self[scope].heir.map_or(scope, |(_, heir)| heir)
+        self[scope].subtype.map_or(scope, |(_, subtype)| subtype)
     }
 
     pub(super) fn set_quoted(&mut self, id: DefinitionId, is_quoted: bool) {

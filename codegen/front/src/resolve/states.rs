@@ -33,7 +33,7 @@ struct StateDeclarer<'t, 'a, 'r> {
     open: Vec<Container<'t>>,
 }
 
-/// Gives the levels of a body whose members are declared, the innermost first.
+/// Returns the levels of a body whose members are declared, the innermost first.
 pub(super) fn declare<'t>(
     resolver: &mut Resolver<'t, '_>,
     scope: ScopeId,

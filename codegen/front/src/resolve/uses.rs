@@ -56,7 +56,7 @@ pub(super) fn resolve_name<'t>(
     };
     for holder in holders.filter(matters) {
         let named = names.scopes.named(holder, name.symbol());
-        // What is around the instance of a type gives it no value that it has a meaning for by itself.
+        // A name that is visible at the type's definition is not captured by one around its instance.
         let is_meant = |id: &DefinitionId| {
             matches!(names.scopes[*id].space, Space::Literal | Space::Procedure)
         };
@@ -73,7 +73,7 @@ pub(super) fn resolve_name<'t>(
             let is_in_space = |id: &DefinitionId| names.scopes[*id].space == *space;
             let known = found.iter().copied().filter(is_in_space).count();
             let is_in_sight =
-                |id: &DefinitionId| !resolver.out_of_sight.holds(names.scopes[*id].name.span);
+                |id: &DefinitionId| !resolver.hidden_select.holds(names.scopes[*id].name.span);
             // A parameter `Attribute` does not hide the class `ATTRIBUTE`.
             let is_spelt_so = |id: &DefinitionId| {
                 let definition = &names.scopes[*id];
@@ -136,9 +136,9 @@ pub(super) fn resolve_name<'t>(
     }
 }
 
-/// Picks among the definitions of one scope, and gives what is doubtful about the pick.
+/// Picks among the definitions of one scope, and returns a warning if the choice is ambiguous.
 ///
-/// Only ASN.1 gives several, to a model or to a scenario: its names may differ in letter case alone, or in their modules.
+/// Only ASN.1 can give several: its names may differ only in letter case, or only in their modules.
 fn choose(
     scopes: &Scopes<'_>,
     from: ScopeId,

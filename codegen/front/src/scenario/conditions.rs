@@ -1,4 +1,4 @@
-//! What a search is asked about: conditions on a waiting system, and events.
+//! The conditions and events that a search's properties are written in.
 
 use super::lines::{choose_named, fail};
 use super::processes::{self, Address};
@@ -142,7 +142,7 @@ impl Finder<'_, '_, '_> {
         Some(Probe::Variable(pid, found[0]))
     }
 
-    /// What stands for a probe in the condition.
+    /// The placeholder variable for a probe in the condition.
     fn reading(&mut self, probe: Option<Probe>, span: Span) -> Expr {
         let sort = match probe {
             Some(Probe::State(..)) => SortId::BOOLEAN,

@@ -21,7 +21,7 @@ pub(super) fn read(
     source: &Source,
 ) -> Vec<Line> {
     let mut lines = Vec::<Line>::new();
-    // They wait for the end of the events around them.
+    // A `state` line is checked after the events around it.
     let mut states = Vec::new();
     let known = cx.log.diagnostics.len() - cx.log.error_count();
     for written in ast::lines(tree) {

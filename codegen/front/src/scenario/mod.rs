@@ -63,7 +63,7 @@ pub enum Step {
     Concurrent,
     /// The model begins anew, and no `set` or `allow` holds any more.
     Restart,
-    /// A `>` or a `set` with `*` in it, as each that it can stand for.
+    /// A `>` or `set` line that contains `*`, expanded into the steps that it can stand for.
     OneOf(Vec<Step>),
     /// Any one of these: the same text can stand for several of the model's questions, and `*` for
     /// several answers.
@@ -294,7 +294,7 @@ impl<'p> Reader<'p> {
         });
         let mut diagnostics = std::mem::take(&mut self.data.log.diagnostics);
         self.data.log.forget_expansion();
-        // What the checker says of a model's values is no concern of a scenario's.
+        // The checker's warnings about a model's values do not apply to a scenario.
         diagnostics.retain(|diagnostic| !diagnostic.is_warning || diagnostic.is_typographic());
         if diagnostics.iter().any(|diagnostic| !diagnostic.is_warning) {
             return Err(Report::new(Sources(vec![source.clone()]), diagnostics));

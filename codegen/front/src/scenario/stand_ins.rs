@@ -1,4 +1,4 @@
-//! The values that are tried where a scenario has `*` for something that the environment gives.
+//! The candidate values that are tried for a `*` in a scenario's input.
 
 use super::Pattern;
 use crate::ids::HashMap;
@@ -128,7 +128,7 @@ fn candidates(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> 
         (Kind::List(list), _) => {
             let longest = list.capacity.min(MOST).max(list.min);
             let items = any_values(program, list.element, known);
-            // Long strings of long strings would have no end.
+            // Nested strings are kept short, or the number of values would explode.
             let is_nested =
                 program.is_on_heap(program.kind(sort)) && !program[list.element].is_copy;
             let longest = if is_nested { list.min } else { longest };
@@ -150,7 +150,8 @@ fn candidates(program: &Program, sort: SortId, known: &mut Known) -> Vec<Value> 
     found
 }
 
-/// Each has one item throughout. A length is more often wrong than an item, so it changes first.
+/// Strings that repeat one item. A wrong length is more often the cause than a wrong item, so the length varies
+/// first.
 fn filled(items: Vec<Value>, lengths: impl Iterator<Item = usize> + Clone) -> Vec<Value> {
     let mut all = Vec::new();
     for item in items.into_iter().take(3) {

@@ -170,7 +170,7 @@ impl<'a> Builder<'a> {
     pub fn build(&mut self, pair: Pair<'_, Rule>) -> Built {
         use Rule::*;
         let rule = pair.as_rule();
-        // These rules are there to give an error its words.
+        // These rules exist only to give error messages a name for what was expected.
         if matches!(rule, definition | action | trigger | scenario_step)
             && let Some(only) = pair.clone().into_inner().next()
         {

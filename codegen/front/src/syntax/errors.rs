@@ -157,7 +157,7 @@ pub(super) fn explain(
     diagnostic
 }
 
-/// A macro or a `select` can be sound where the text as written has no tree.
+/// A macro or a `select` can be valid even though the text as written does not parse.
 fn for_formatter(mut refusal: Diagnostic, blanked: &str) -> Diagnostic {
     let word = blanked[refusal.span.range()].to_lowercase();
     if ["macro", "select"].contains(&word.as_str()) {

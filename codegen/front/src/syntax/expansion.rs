@@ -1,4 +1,4 @@
-//! From the files as written to what the grammar is to parse: macros expanded, and `select` applied.
+//! Turns the files as written into the text that the grammar parses: macros expanded, and `select` applied.
 
 use super::macros;
 use super::select::{self, SelectKey, Selected};
@@ -11,7 +11,8 @@ pub(crate) struct Expansion {
     pub sources: Vec<Source>,
     /// Each `select` that is in the tree, by its heading.
     pub selects: HashMap<Span, SelectKey>,
-    /// About the files as written. With any, the expansion is of use only to decide `select`s.
+    /// Errors, with spans in the files as written. If there are any, the expansion serves only to decide the
+    /// `select`s.
     pub errors: Vec<Diagnostic>,
     /// About the files as expanded.
     pub warnings: Vec<Diagnostic>,

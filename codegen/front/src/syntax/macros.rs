@@ -1,4 +1,4 @@
-//! Puts each macro's tokens in the place of its calls. Each token keeps the place where it was written.
+//! Expands macro calls. Each token keeps the span where it was written.
 
 use super::outline::{Outline, Piece, PieceKind, mentions};
 use super::passage::{Passage, Token};
@@ -23,7 +23,7 @@ struct Macro {
     is_selected: bool,
 }
 
-/// A call that gives no text. It is no error where a `select` leaves it out.
+/// A call that could not be expanded. It is not an error if a `select` leaves it out.
 pub(super) struct FailedCall {
     /// Where it stands in the expanded file.
     pub place: Span,
@@ -179,7 +179,7 @@ impl Expander {
         source
     }
 
-    /// `None` if it names no macro, so that the grammar is to make sense of it.
+    /// `None` if it names no macro. The text is then left for the grammar.
     fn expand_call(
         &mut self,
         passage: &Passage,
@@ -244,7 +244,7 @@ impl Expander {
         Ok(Some(expanded))
     }
 
-    /// The body with its parameters and `macroid` replaced, and what `%` joins joined.
+    /// A macro's body with its parameters and `macroid` substituted, and the parts around each `%` joined.
     fn instance(&mut self, called: &Macro, values: &[&[Token]]) -> Result<Vec<Token>, String> {
         let name = &called.name;
         if values.len() != called.parameters.len() {
@@ -314,7 +314,7 @@ impl Macro {
     }
 }
 
-/// A parameter stands for a string of its text only if it is in quotes itself.
+/// A quoted string is replaced only if the parameter's own name is quoted.
 fn parameter_key(token: &str) -> String {
     super::on_one_line(token).to_lowercase()
 }

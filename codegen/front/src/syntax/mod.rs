@@ -54,8 +54,8 @@ mod grammar {
     pub struct Grammar;
 }
 
-/// Parses a file of SDL or ASN.1, and logs its errors. Only text that cannot be split into tokens,
-/// or is past a limit, or an ASN.1 file without a module, gives no tree.
+/// Parses an SDL or ASN.1 file, and logs its errors. It returns no tree only if the text cannot be tokenised,
+/// is past a limit, or is ASN.1 without a module.
 pub fn parse(source: &Source, file: u32, symbols: &mut Symbols, log: &mut Log) -> Option<Tree> {
     let parsed = if source.is_asn1() {
         readings::parse_asn1(source, file, symbols, log.is_strict)

@@ -1,4 +1,4 @@
-//! Bounds on how deep the grammar will recurse, taken token by token before it runs.
+//! Limits how deep the parser will recurse, by checking the tokens before it runs.
 
 use crate::source::Span;
 use crate::{Diagnostic, limits};
@@ -22,7 +22,7 @@ const CLOSERS: [&str; 12] = [
     "endsystem",
 ];
 
-/// In tokens, and more than any expression within the nesting limit has outside its brackets.
+/// In tokens. No expression within the nesting limit has this many outside its brackets.
 const MAX_CHAIN_LENGTH: usize = 64 * limits::NESTING;
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {

@@ -1,4 +1,4 @@
-//! A text as far as macros and `select` need it: their headings and ends, and tokens.
+//! A coarse parse for macros and `select`: their headings and ends, and the tokens between.
 
 use super::Rule;
 use super::errors::token_at;
@@ -22,7 +22,7 @@ pub(super) struct Piece {
     pub names: Vec<Range<usize>>,
     /// What stands between the brackets of a call.
     pub values: Option<Range<usize>>,
-    /// It begins as its kind does, and no more can be said. [`Outline::error`] tells why.
+    /// It starts like a piece of its kind, but does not parse. [`Outline::error`] says why.
     pub is_broken: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Text that is put together from tokens and from stretches of other text. All of it keeps its place.
+//! Text that is assembled from tokens and stretches of other text, each with its origin.
 
 use super::outline::Outline;
 use crate::origins::{Origin, Origins};

@@ -1,4 +1,5 @@
-//! Reads a file with syntax errors to its end, and reports those that are no mere consequence.
+//! Error recovery: parses a file to its end, and reports the syntax errors that do not just follow from an
+//! earlier one.
 
 use super::build::Builder;
 use super::errors::{expectation, is_word, token_at};
@@ -9,7 +10,8 @@ use crate::source::Span;
 
 /// How many syntax errors of one file are reported.
 pub(super) const MAX_ERRORS: usize = 20;
-/// Past an error, the scan's count of nesting can be wrong. So many more openings fit the stack anyway.
+/// After an error, the scanner's count of nesting can be wrong. This many more open brackets still fit the
+/// stack.
 const MAX_OPENINGS: usize = 2000;
 
 /// These stand only inside something else.

@@ -101,7 +101,7 @@ impl Scanned {
         Ok(scanned)
     }
 
-    /// The span of so many bytes from where the scan stands.
+    /// The span of this many bytes from where the scan stands.
     fn next(&self, length: usize) -> Span {
         let at = self.blanked.len();
         Span::new(self.file, at..at + length)

@@ -14,12 +14,12 @@ pub struct Tree {
     pub(super) children: Vec<u32>,
     /// In the order of their containers.
     pub(super) selects: Vec<StoredSelect>,
-    /// The nodes before this one are no descendants of the root: the headings of `select`s, and the
+    /// The nodes before this index are not descendants of the root. They are the headings of `select`s, and the
     /// references that those leave out.
     pub(super) aside_nodes: u32,
 }
 
-/// A `select` can stand between any two statements, so it is no child of what holds it.
+/// A `select` can stand between any two statements, so it is stored apart from its container's children.
 #[derive(Clone, Debug)]
 pub(super) struct StoredSelect {
     pub container: u32,

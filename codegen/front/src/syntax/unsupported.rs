@@ -9,8 +9,8 @@ use std::ops::Range;
 struct Construct {
     name: &'static str,
     keywords: &'static str,
-    /// Runs of tokens that give it away in a statement that does not parse. `^` is the statement's
-    /// beginning, `_` any word and `#` a number.
+    /// Token patterns that identify the construct in a statement that does not parse. `^` is the start of the
+    /// statement, `_` any word and `#` a number.
     shapes: &'static [&'static str],
     /// What to write in its place.
     instead: &'static str,
@@ -218,7 +218,8 @@ const UNSUPPORTED: &[Construct] = &[
     },
 ];
 
-/// What reads like a name: what that is taken for, its words, its construct, and what to write instead.
+/// Unsupported constructs that parse as a name. Each has the kind of name, the words, the construct, and what
+/// to write instead.
 const WORDS: [[&str; 4]; 10] = [
     [
         "start",

@@ -119,7 +119,7 @@ impl<'r, 't> Context<'r, 't> {
         self.program.log.warn(span, message)
     }
 
-    /// Works somewhere else for a while. What is typed there is not dead for being needed here.
+    /// Runs a closure in another scope. What it types is live code, even if it is needed from dead code.
     pub(super) fn at<T>(&mut self, here: Here, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.here, here);
         let was_dead = std::mem::take(&mut self.program.is_dead_code);
@@ -238,7 +238,8 @@ impl<'r, 't> Context<'r, 't> {
         entity
     }
 
-    /// Sees to it that a definition of SDL is typed, used or not. ASN.1 is typed only where used.
+    /// Ensures that an SDL definition is type-checked, even if it is unused. ASN.1 is checked only where it is
+    /// used.
     pub(super) fn visit(&mut self, id: DefinitionId) {
         let definition = &self.names[id];
         match definition.kind {

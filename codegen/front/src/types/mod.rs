@@ -36,7 +36,8 @@ pub struct Typed {
 pub fn check(trees: &[Tree], names: &Resolution<'_>, data: Data) -> Typed {
     let fresh = data.options.uses_heap.then(|| data.clone());
     let mut cx = check_all(Context::new(names, data));
-    // A set is defined before it shows that it is a timer's parameter or a member of another.
+    // A set is defined before it is known to be a timer's parameter or a member of another set. If one is,
+    // check again with it kept off the heap.
     if let Some(data) = fresh.filter(|_| !cx.sorts.kept_in_place.is_empty()) {
         let mut again = Context::new(names, data);
         again.sorts.kept_in_place = cx.sorts.kept_in_place;
@@ -66,7 +67,7 @@ fn check_all<'r, 't>(mut cx: Context<'r, 't>) -> Context<'r, 't> {
     let count = cx.program.processes.len();
     procedures::check_the_rest(&mut cx);
     body::state_value::keep_all(&mut cx);
-    // What nothing uses was checked in processes that are no part of the program.
+    // Unused definitions were checked in placeholder processes, which are dropped here.
     cx.program.processes.truncate(count);
     cx.program.process_names.truncate(count);
     cx.qualify_namesakes();

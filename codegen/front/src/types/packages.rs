@@ -38,8 +38,8 @@ pub(super) fn bodies(names: &Resolution<'_>) -> Vec<Span> {
     bodies
 }
 
-/// ASN.1 is typed only where it is used, but a module that is shared serves models that are not
-/// known here. A type of it that has an error is left out, and refused by the model that uses it.
+/// ASN.1 is normally typed only where it is used, but a shared module also serves other models. So all its
+/// types are typed. One with an error is left out, and is refused by the model that uses it.
 pub(super) fn complete_shared_modules(cx: &mut Context<'_, '_>) {
     let names = cx.names;
     let is_shared = |package: &&Named| {

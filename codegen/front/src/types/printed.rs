@@ -1,4 +1,4 @@
-//! Names in quotes, as standards print them: each must make a Rust name of its own, and be no slip.
+//! Checks quoted names: each must give a distinct Rust name, and must not look like a misspelling.
 
 use super::Context;
 use crate::Diagnostic;
@@ -6,7 +6,7 @@ use crate::ids::{HashMap, HashSet};
 use crate::naming::{Case, cased, is_plain, is_state_number};
 use crate::program::{Body, Named, SignalKind, SortId};
 
-/// With more, each undeclared signal is compared with only so many others.
+/// With more, each undeclared signal is compared with only this many others.
 const MAX_COMPARED: usize = 500;
 
 /// These would be taken for markup in Rust's docs.
@@ -118,7 +118,7 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
         )
     };
     let is_slip = |a: &[char], b: &[char]| {
-        a.len().min(b.len()) > 4 && a.len().abs_diff(b.len()) < 2 && differ_by_one_slip(a, b)
+        a.len().min(b.len()) > 4 && a.len().abs_diff(b.len()) < 2 && differ_by_one_edit(a, b)
     };
     let compared = signals.iter().take(if undeclared.is_empty() {
         0
@@ -147,8 +147,8 @@ fn warn_of_slips(cx: &mut Context<'_, '_>, signals: &[Named]) {
     }
 }
 
-/// The distance takes quadratic time, so it is only asked of what lies between their common ends.
-fn differ_by_one_slip(one: &[char], other: &[char]) -> bool {
+/// Edit distance takes quadratic time, so the common prefix and suffix are removed first.
+fn differ_by_one_edit(one: &[char], other: &[char]) -> bool {
     let start = one.iter().zip(other).take_while(|(a, b)| a == b).count();
     let [one, other] = [one, other].map(|text| &text[start..]);
     let end = one

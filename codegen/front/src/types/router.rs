@@ -1,4 +1,4 @@
-//! Follows a signal along declared channels, and where there are none, to who inputs it.
+//! Routes a signal along the declared channels or, where there are none, to the process that inputs it.
 
 use crate::data::{ProcessId, SignalId};
 use crate::ids::HashMap;
@@ -34,7 +34,7 @@ pub(super) struct Wiring {
     pub with_channels: BTreeSet<AgentId>,
 }
 
-/// Tells each agent which of its children are worth a look for a signal.
+/// Indexes, for each agent and signal, the children that could receive it.
 pub(super) fn index_takers(agents: &mut [Wiring], named: &[BTreeSet<SignalId>]) {
     // A child comes after its parent.
     for child in (0..agents.len()).rev() {

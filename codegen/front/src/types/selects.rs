@@ -1,4 +1,4 @@
-//! The conditions of `select`s. They are typed apart from the program, which is not settled before they are.
+//! Evaluates the conditions of `select`s. They are typed apart from the program, which depends on them.
 
 use super::context::Context;
 use super::expression::value;

@@ -1,4 +1,4 @@
-//! The language server: reads messages, and gives each to the part that answers it.
+//! The language server: reads messages, and returns each to the part that answers it.
 
 mod completion;
 mod diagnostics;
@@ -38,7 +38,7 @@ pub struct Server {
     published: diagnostics::Published,
 }
 
-/// Serves until `exit` or the end of the input, and tells whether `shutdown` came before that.
+/// Serves until `exit` or the end of the input, and returns whether `shutdown` came before that.
 pub fn serve(mut input: impl BufRead + Send + 'static, mut output: impl Write) -> io::Result<bool> {
     let (sender, messages) = mpsc::channel();
     std::thread::spawn(move || {

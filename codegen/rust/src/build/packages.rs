@@ -34,7 +34,8 @@ impl Imported {
         let callee = &cx.procedures[&id];
         let is_local_call = |part: &model::Expr| match part.op {
             Op::Call(other)
-                if model[id].circle.is_some() && model[other].circle == model[id].circle =>
+                if model[id].recursion_group.is_some()
+                    && model[other].recursion_group == model[id].recursion_group =>
             {
                 !cx.plan.imports.functions.contains_key(&other)
             }

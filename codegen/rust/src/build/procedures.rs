@@ -19,8 +19,10 @@ pub fn procedures<'p>(
     machine: Option<&Machine<'_>>,
 ) -> Vec<(ProcedureId, Vec<Item>)> {
     let model = cx.model;
-    let circle = |(id, _): &(ProcedureId, FunctionName)| model[*id].circle;
-    let groups = named.chunk_by(|one, other| circle(one).is_some() && circle(one) == circle(other));
+    let recursion_group = |(id, _): &(ProcedureId, FunctionName)| model[*id].recursion_group;
+    let groups = named.chunk_by(|one, other| {
+        recursion_group(one).is_some() && recursion_group(one) == recursion_group(other)
+    });
     groups
         .flat_map(|group| settled(cx, group, machine))
         .collect()
@@ -45,7 +47,7 @@ fn settled(
         let mut is_settled = true;
         for (id, name) in group {
             let (items, callee) = procedure(cx, *id, name, machine);
-            is_settled &= cx.model[*id].circle.is_none() || callee == cx.procedures[id];
+            is_settled &= cx.model[*id].recursion_group.is_none() || callee == cx.procedures[id];
             cx.procedures.insert(*id, callee);
             built.push((*id, items));
         }
@@ -126,7 +128,7 @@ fn procedure(
         };
         function = function.taking(local, parameter_type(cx, variable, is_changed));
     }
-    if procedure.circle.is_some() {
+    if procedure.recursion_group.is_some() {
         let is_too_deep = path("depth").binary(Binary::Gt, number(model.options.recursion_depth));
         let fault = cx.fault(FaultKind::Depth, procedure.name.span);
         statements.push(Stmt::when(is_too_deep, vec![Stmt::Fail(fault)]));
@@ -148,7 +150,7 @@ fn procedure(
     function.result = procedure.result.map(|sort| cx.plan.types.ty(sort));
     let (mut item, mut callee) = body.finish(function, statements);
     callee.assigns = assigns;
-    if procedure.circle.is_some() && callee.is_method {
+    if procedure.recursion_group.is_some() && callee.is_method {
         callee.size = usize::MAX;
     }
     let inline = cx.plan.inlining.get(&id).copied().map(Attribute::Inline);
@@ -191,7 +193,7 @@ fn entrance(cx: &Context<'_>, id: ProcedureId, name: &Name, counted: &Callee) ->
         };
         function = function.taking("host", Type::host(host));
     }
-    let depth = procedure.circle.map(|_| number(1));
+    let depth = procedure.recursion_group.map(|_| number(1));
     let mut result = counted.call(names.iter().map(path).chain(depth));
     result.visit_mut(&mut |part| {
         if *part == Expr::Fuel {

@@ -102,7 +102,7 @@ impl Locals {
         LocalId(self.0.len() - 1)
     }
 
-    /// Evaluates a value in `setup`, and gives what stands for it afterwards.
+    /// Evaluates a value in `setup`, and returns what stands for it afterwards.
     pub fn pin(&mut self, name: &str, value: Expr, setup: &mut Block) -> Expr {
         let local = self.add(Local::new(name, Role::Pinned));
         setup.push(Stmt::bind(local, value));

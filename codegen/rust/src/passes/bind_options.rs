@@ -121,7 +121,7 @@ impl Binder<'_> {
         });
     }
 
-    /// Ends the innermost test, and gives the local if the value has been read.
+    /// Ends the innermost test, and returns the local if the value has been read.
     fn close(&mut self) -> Option<LocalId> {
         self.found.pop()?.local
     }
@@ -331,7 +331,7 @@ impl Binder<'_> {
         ))
     }
 
-    /// Notes what these parts find, and gives each with its position.
+    /// Notes what these parts find, and returns each with its position.
     fn open_tests(&mut self, parts: &mut [Expr]) -> Vec<(usize, Optional)> {
         let mut tests: Vec<(usize, Optional)> = Vec::new();
         let first = self.found.len();

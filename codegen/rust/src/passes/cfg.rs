@@ -35,7 +35,7 @@ impl Cfg {
         cfg
     }
 
-    /// Gives the positions from which control falls out of the block.
+    /// Returns the positions from which control falls out of the block.
     fn add_block(&mut self, block: &[Stmt], parent: usize) -> Vec<usize> {
         let mut open = vec![parent];
         let first = self.nodes.len();

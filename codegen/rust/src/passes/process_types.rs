@@ -30,7 +30,7 @@ impl Parameters {
     }
 }
 
-/// Takes the private methods that these machines have alike into a macro, and gives its definition.
+/// Takes the private methods that these machines have alike into a macro, and returns its definition.
 pub fn share_methods(name: &Name, machines: &mut [&mut Vec<Item>]) -> Option<Item> {
     let mut versions = HashMap::<Name, Vec<(Item, Vec<Name>)>>::default();
     for item in machines.iter().flat_map(|items| items.iter()) {

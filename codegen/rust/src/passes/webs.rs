@@ -86,7 +86,7 @@ impl Search<'_> {
         Some(())
     }
 
-    /// Tells whether some change is never read.
+    /// Returns whether some change is never read.
     fn run(&mut self, steps_left: &mut usize) -> Option<bool> {
         let mentions = self.mentions;
         let reads = || (0..mentions.len()).filter(|index| mentions[*index].needs_value());

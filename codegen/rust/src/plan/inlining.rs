@@ -91,7 +91,7 @@ pub fn inlining(model: &Model) -> HashMap<ProcedureId, Inline> {
     }
     let calls = count_calls(model);
     let mut copies = HashMap::default();
-    for id in procedures(model).filter(|id| model[*id].circle.is_none()) {
+    for id in procedures(model).filter(|id| model[*id].recursion_group.is_none()) {
         if copies.contains_key(&id) {
             continue;
         }

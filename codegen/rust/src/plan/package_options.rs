@@ -76,7 +76,7 @@ pub fn options_of(model: &Model, overrides: &Overrides, package: &Named) -> [u64
         .collect();
     let has_strings = sorts.iter().any(|sort| model[*sort].is_unbounded);
     let is_recursive = |procedure: &sdlgen_front::program::Procedure| {
-        procedure.circle.is_some() && package.span.holds(procedure.name.span)
+        procedure.recursion_group.is_some() && package.span.holds(procedure.name.span)
     };
     let compares_reals = |expr: &&Expr| {
         let is_asn1_real = |side: &Expr| {

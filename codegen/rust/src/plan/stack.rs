@@ -82,7 +82,7 @@ fn procedure_depths(model: &Model) -> HashMap<ProcedureId, u64> {
             depth(model, vec![procedure.start], &depths),
         ]);
         let calls = procedure
-            .circle
+            .recursion_group
             .map_or(1, |_| model.options.recursion_depth);
         depths.insert(*id, once.saturating_mul(calls.into()));
     }

@@ -112,7 +112,7 @@ impl Storage {
             }
         }
         for frame in &process.frames {
-            if storage.carries(&model[frame.way_back]) {
+            if storage.carries(&model[frame.return_dispatch]) {
                 storage.carriers.insert(frame.caller);
             }
         }
@@ -193,7 +193,7 @@ impl<'m> Search<'m> {
         }
         let returns = process.frames.iter().flat_map(|frame| {
             let calls = frame.calls.iter().map(|call| (frame.procedure, *call));
-            model[frame.way_back].next.iter().copied().zip(calls)
+            model[frame.return_dispatch].next.iter().copied().zip(calls)
         });
         let steps_left = STEPS.0 * nodes.len() + STEPS.1;
         Self {

@@ -1,4 +1,4 @@
-//! How many messages can be under way at once. The queue is on the stack, so where messages are large
+//! How many messages can be in flight at once. The queue is on the stack, so where messages are large
 //! it gets no more room than that.
 
 use super::sizes::input_bytes;
@@ -49,7 +49,7 @@ impl Weights<'_> {
         called.fold(sent, usize::saturating_add)
     }
 
-    /// Works all out anew from the weights so far, and tells whether one has grown.
+    /// Works all out anew from the weights so far, and returns whether one has grown.
     fn round(&mut self) -> bool {
         let model = self.model;
         for group in &self.groups {
@@ -163,7 +163,7 @@ pub struct Traffic {
 impl Traffic {
     /// A timer that is set to now goes between other messages, which the count does not follow.
     pub fn of(model: &Model, sets_to_now: bool) -> Self {
-        let capacity = model.post_capacity();
+        let capacity = model.message_capacity();
         let sizes = model
             .processes
             .iter()

@@ -25,7 +25,7 @@ const WIDTHS: [(&str, Bounds); 8] = [
     ("i64", INTEGER_BOUNDS),
     ("u64", (0, u64::MAX as i128)),
 ];
-/// An enum of answers is named for so many words of its question.
+/// An enum of answers is named for this many words of its question.
 const MAX_WORDS: usize = 6;
 
 /// The methods that give an alternative of a choice.

@@ -267,7 +267,10 @@ impl<'p> Dialogue<'p> {
             Err(Halt::Abandoned) => return self.replay(),
             Err(Halt::Fault(fault)) => {
                 let line = lines.push_mut(run.add_fault(program, fault));
-                terminal.say(&format!("{line} # at {}", run.whereabouts(program, fault)));
+                terminal.say(&format!(
+                    "{line} # at {}",
+                    run.describe_fault(program, fault)
+                ));
             }
             Ok(()) => {}
         }

@@ -39,9 +39,11 @@ impl<'p> Frame<'p> {
             Owner::Procedure(procedure) => Some(&program[procedure]),
             Owner::Process(_) => None,
         };
-        let circle = |owner: Owner| procedure(owner)?.circle;
-        let recursing =
-            caller.filter(|frame| circle(owner).is_some() && circle(frame.owner) == circle(owner));
+        let recursion_group = |owner: Owner| procedure(owner)?.recursion_group;
+        let recursing = caller.filter(|frame| {
+            recursion_group(owner).is_some()
+                && recursion_group(frame.owner) == recursion_group(owner)
+        });
         let outer = procedure(owner).and_then(|procedure| procedure.enclosing);
         let enclosing = caller
             .zip(outer)

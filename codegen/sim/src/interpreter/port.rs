@@ -248,7 +248,7 @@ impl<'p> Execution<'p> {
         Ok(())
     }
 
-    /// Stops a timer, and takes it out of the queue. Tells whether it was running.
+    /// Stops a timer, and takes it out of the queue. Returns whether it was running.
     pub fn cancel(&self, timer: &Message) -> bool {
         self.instance
             .queue

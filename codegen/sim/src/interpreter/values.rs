@@ -220,7 +220,7 @@ impl<'p> Execution<'p> {
                 span,
             }
             .into());
-        } else if program[id].circle.is_some() {
+        } else if program[id].recursion_group.is_some() {
             self.consume_fuel(STEP, span)?;
         } else if caller.caller.is_some() {
             self.consume_fuel(NESTED_CALL, span)?;

@@ -1,4 +1,4 @@
-//! What the instances of a system share: the time, the timers and the signals under way.
+//! What the instances of a system share: the time, the timers and the signals in flight.
 
 use crate::{Message, Settings};
 use sdlgen_front::limits::FUEL;
@@ -61,7 +61,7 @@ impl World {
     pub fn new(program: &Program, settings: Settings) -> Self {
         let mut world = Self {
             settings,
-            capacity: program.post_capacity(),
+            capacity: program.message_capacity(),
             created: vec![0; program.processes.len()],
             alive: vec![0; program.processes.len()],
             ..Self::default()
@@ -157,7 +157,7 @@ impl World {
         );
     }
 
-    /// Tells whether it was running.
+    /// Returns whether it was running.
     pub fn reset_timer(&mut self, message: &Message) -> bool {
         let count = self.timers.len();
         self.timers.retain(|timer| timer.message != *message);
@@ -186,7 +186,7 @@ impl World {
         }
     }
 
-    /// Moves the time on to the next timer, and gives its owner.
+    /// Moves the time on to the next timer, and returns its owner.
     pub fn reach_next_deadline(&mut self) -> Option<Pid> {
         let next = self.timers.first()?;
         let owner = next.message.sender;

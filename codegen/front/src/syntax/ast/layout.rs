@@ -11,7 +11,7 @@ pub enum TokenKind {
     /// A string of characters or of bits.
     Text,
     Punctuation,
-    /// Text that the grammar passes over.
+    /// Text that the grammar skips.
     Unread,
 }
 

@@ -102,9 +102,9 @@ impl<'t> Node<'t> {
         self.visit(&mut |part| part.as_title().into_iter().for_each(&mut *visitor));
     }
 
-    /// Visits the names that may be changed below this node: the root of what is assigned, and the
-    /// first name in each of a list of values. What a machine stores of a loop rests on this, so it
-    /// must not become more exact.
+    /// Visits the names that may be assigned below this node: the root of each assignment target, and the first
+    /// name in each argument. What a machine stores of a loop depends on this, so making it more precise would
+    /// break stored machines.
     pub fn visit_changeable(self, visitor: &mut impl FnMut(Name<'t>)) {
         self.visit(&mut |part| {
             let value = || part.value_at(0).node();

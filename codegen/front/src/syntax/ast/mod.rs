@@ -1,6 +1,6 @@
-//! Typed views of the tree. Each is a [`Node`] and the knowledge of its shape.
+//! Typed views of the tree. Each wraps a [`Node`] of a known rule.
 //!
-//! What recovery skipped has no view, and all else has the parts that its rule demands.
+//! Text that error recovery skipped has no view. Every other node has the children that its rule requires.
 
 /// Declares views, each with the rules whose nodes it shows.
 macro_rules! views {
@@ -146,7 +146,7 @@ impl std::fmt::Display for Name<'_> {
 }
 
 impl<'t> Text<'t> {
-    /// The name that it is, if something in sight has that name. In double quotes it is none.
+    /// The name that it is, if something visible has that name. In double quotes it is none.
     pub fn as_name(self) -> Option<Name<'t>> {
         (self.0.symbol() != Symbol::NONE).then_some(Name(self.0))
     }

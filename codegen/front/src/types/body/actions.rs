@@ -10,7 +10,7 @@ use crate::types::context::Context;
 use crate::types::expression::{actuals, call, typed, value};
 use crate::types::{declarations, processes, routes};
 
-/// The statements of a transition that must not run off its end. `opening` is what begins it.
+/// Checks the statements of a transition that must end in a terminator. `opening` is its heading.
 pub(super) fn to_the_end(
     cx: &mut Context<'_, '_>,
     draft: &mut Draft,
@@ -46,7 +46,7 @@ pub(super) fn to_the_end(
     found
 }
 
-/// The statements inside a decision or a loop. If that is never reached, it has been said.
+/// Checks the statements inside a decision or a loop. If that is unreachable, it has been reported already.
 pub(super) fn nested(
     cx: &mut Context<'_, '_>,
     draft: &mut Draft,

@@ -44,7 +44,8 @@ pub(super) fn check(body: &Body, log: &mut Log) {
 }
 
 impl Walk<'_> {
-    /// Tells whether a start leads past their end. `is_open` is whether one leads to their beginning.
+    /// Returns whether a start transition can reach the end of these statements. `is_open` is whether one
+    /// reaches their beginning.
     fn statements(&mut self, statements: &[Statement], mut is_open: bool) -> bool {
         for statement in statements {
             is_open = match &statement.action {

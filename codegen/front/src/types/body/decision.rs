@@ -53,7 +53,7 @@ pub(super) fn check(
     vec![actions::statement(Action::Decision(decision), keyword)]
 }
 
-/// A declared name goes before informal text, unless the answers can only be such text.
+/// A declared name takes precedence over informal text, unless the answers can only be informal text.
 fn is_informal(
     cx: &mut Context<'_, '_>,
     question: ast::Expression<'_>,
@@ -256,7 +256,7 @@ fn clashes_of_tests(data: &Data, fits: &[Fit], sort: SortId) -> Clashes {
     clashes
 }
 
-/// Values at which constant answers of a sort that cannot be counted change their minds.
+/// For a sort that is not discrete, the values at which some constant answer starts or stops matching.
 fn probes(data: &Data, fits: &[Fit], sort: SortId) -> Option<Vec<Value>> {
     let mut probes = vec![data[sort].initial.clone()];
     for fit in fits {

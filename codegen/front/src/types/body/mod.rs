@@ -271,7 +271,7 @@ fn mark(cx: &mut Context<'_, '_>, span: Span, is_branch: bool) -> MarkId {
     MarkId(cx.marks.len() - 1)
 }
 
-/// A transition that must not run off its end. `opening` is what begins it.
+/// Checks a transition that must end in a terminator. `opening` is its heading.
 fn transition(
     cx: &mut Context<'_, '_>,
     draft: &mut Draft,

@@ -15,7 +15,7 @@ struct Origin {
 
 /// The triggers of one level so far. A signal of `None` is `*`.
 pub(super) struct Taken {
-    /// What a plain `state *` covers, kept so that each costs no more than any other state.
+    /// The states that a plain `state *` covers, cached so that each costs no more than an ordinary state.
     pub all: StateSet,
     /// For each signal, its first trigger under `state *`.
     wide: HashMap<Option<SignalId>, (StateSet, Span)>,

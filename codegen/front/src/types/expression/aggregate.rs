@@ -172,7 +172,7 @@ fn of_items(
     }
 }
 
-/// `{ 1, 2 }` with nothing to say its sort is a string of whatever its items are.
+/// Without an expected sort, `{ 1, 2 }` is a string of its items' sort.
 fn unhinted(cx: &mut Context<'_, '_>, items: &[Item<'_>], span: Span) -> Expr {
     if items.first().is_none_or(|first| first.has_name()) {
         return refuse_form(cx, None, span);

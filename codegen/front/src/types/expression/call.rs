@@ -1,4 +1,4 @@
-//! Calls of procedures. An `in/out` or `out` operand stays the place that it is, in its own sort.
+//! Procedure calls. An `in/out` or `out` argument stays a place, with its own sort.
 
 use super::{overloads, place, value};
 use crate::data::*;

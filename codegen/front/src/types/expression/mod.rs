@@ -1,4 +1,5 @@
-//! Types expressions. A hint, the sort that the context wants, gives literals and aggregates theirs.
+//! Type-checks expressions. The hint is the sort that the context expects, from which literals and aggregates
+//! take theirs.
 
 mod aggregate;
 mod application;
@@ -129,7 +130,7 @@ pub(super) fn is_always(cx: &Context<'_, '_>, condition: &Expr, truth: bool) -> 
         .is_some_and(|value| value.is_true() == truth)
 }
 
-/// Members from ASN.1 may differ in letter case alone. The one that is spelt as the name is then meant.
+/// Members from ASN.1 may differ only in letter case. Then the one with the exact spelling is chosen.
 fn position_of<'m>(
     name: Name<'_>,
     members: impl Iterator<Item = (&'m Named, Symbol)>,

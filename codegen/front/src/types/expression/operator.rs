@@ -19,7 +19,7 @@ pub(super) fn prefixed(
     let sort = cx.plain(operand.sort);
     let (op, result) = match (prefix, cx.kind(sort)) {
         (_, Kind::Unknown) => return Expr::unknown(span),
-        // The least Integer is written as the negation of a number that is none.
+        // The smallest Integer is written as the negation of a number that is itself out of range.
         (Prefix::Minus, Kind::Integer(_)) if operand.op == Op::Const(Value::Int(1 << 63)) => {
             return Expr::integer(INTEGER_BOUNDS.0, span);
         }

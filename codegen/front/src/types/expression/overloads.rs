@@ -44,7 +44,7 @@ struct Candidate {
     rank: Rank,
 }
 
-/// How far a call is from a procedure. Each field counts before all below it.
+/// How well a procedure matches a call; lower is better. Fields are compared in order.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     is_around_instance: bool,
@@ -120,7 +120,7 @@ fn best_of(
         return candidates.to_vec();
     }
     let namesakes = namesakes(cx, candidates);
-    // Mostly one is declared for just the first value's sort, and then the others need no look.
+    // A fast path: usually one overload is declared for exactly the first argument's sort.
     let first = slots.first().and_then(|slot| slot.value());
     let first = first.filter(|value| !needs_hint(cx, *value) && !is_numeral(*value));
     let shown = first.and_then(|value| shown_sort(cx, value, SortId::UNKNOWN));

@@ -74,8 +74,8 @@ pub(super) fn as_variable<'t>(cx: &mut Context<'_, '_>, text: Text<'t>) -> Optio
     (cx.names[id].is_quoted || is_near(cx, id, name)).then_some(name)
 }
 
-/// Whether something that is declared without quotes can be named with them here. What a procedure
-/// or a loop may change is settled before the sorts are, by the names that it spells.
+/// Whether a name that was declared without quotes may be written with them here. What a procedure or a loop
+/// may assign is decided from the names that it spells, before type checking.
 fn is_near(cx: &mut Context<'_, '_>, id: DefinitionId, name: Name<'_>) -> bool {
     let Entity::Value(value) = cx.entity(id, name.span()) else {
         return true;

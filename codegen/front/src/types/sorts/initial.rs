@@ -26,7 +26,7 @@ pub(super) fn candidates(data: &Data, sort: SortId, rule: &Expr) -> Vec<Value> {
                 found.extend(values.map(|value| Value::Choice(which, value.into())));
             }
         }
-        Kind::Struct(_) => found.push(search.mended_struct(sort, rule)),
+        Kind::Struct(_) => found.push(search.repaired_struct(sort, rule)),
         _ => {}
     }
     found
@@ -74,7 +74,7 @@ impl Search<'_> {
             .data
             .bounds(list.element)
             .filter(|(_, max)| *max <= u8::MAX.into());
-        // The order fixes each sort's initial value, which stored machines rest on.
+        // This order determines each sort's initial value, which stored machines depend on.
         let mut later = items.split_off(items.len().min(4));
         later.extend(greatest.map(|(_, max)| Value::Int(max)));
         [self.repeated(list, &items), self.repeated(list, &later)].concat()
@@ -92,8 +92,8 @@ impl Search<'_> {
         strings
     }
 
-    /// `WITH COMPONENTS` constrains each field alone, so each can be mended alone.
-    fn mended_struct(&self, sort: SortId, rule: &Expr) -> Value {
+    /// `WITH COMPONENTS` constrains each field alone, so each can be fixed alone.
+    fn repaired_struct(&self, sort: SortId, rule: &Expr) -> Value {
         let clauses = clauses(rule);
         let mut parts = self.data[sort].initial.items().to_vec();
         for (position, field) in self.data.fields(sort).iter().enumerate() {

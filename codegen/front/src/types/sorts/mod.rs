@@ -125,7 +125,8 @@ fn add_unbounded(cx: &mut Context<'_, '_>, list: List, span: Span, origin: Origi
     sort
 }
 
-/// Gives a sort its declared name: the sort itself if it is new since `first`, else an alias.
+/// Gives a sort its declared name. A sort that was created since `first` is named in place, and any other gets
+/// an alias.
 fn give_name(
     cx: &mut Context<'_, '_>,
     mut sort: SortId,

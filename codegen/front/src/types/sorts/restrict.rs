@@ -8,7 +8,7 @@ use crate::source::Span;
 
 pub(super) const NO_VALUE: &str = "sdlgen cannot find an initial value that fits this constraint";
 
-/// Ranges and sizes narrow how it is held. What else the constraint says becomes its rule.
+/// Ranges and sizes narrow a sort's representation. The rest of the constraint becomes its run-time check.
 pub(super) fn restrict(
     data: &mut Data,
     sort: SortId,
@@ -106,7 +106,7 @@ fn narrowed(
         Some(list) => (list.min as i128, list.capacity as i128),
         None => data.bounds(base)?,
     };
-    // An end that is only ours, and not the model's, gives way to one that is stated.
+    // A default bound yields to one that the model states.
     let is_open = data[base].is_unbounded || most == INTEGER_BOUNDS.1;
     let (last_start, last_end) = *wanted.last()?;
     let is_stated = last_end < i128::MAX;

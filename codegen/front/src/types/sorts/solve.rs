@@ -1,10 +1,10 @@
-//! Builds a value that meets a rule, by taking the rule apart along the parts of the value.
+//! Finds a value that satisfies a constraint, by splitting the constraint along the value's structure.
 
 use super::initial::near;
 use crate::data::*;
 use std::cell::Cell;
 
-/// Meeting a rule is as hard as satisfiability, so the search gives up after so many steps.
+/// This is as hard as satisfiability, so the search gives up after this many steps.
 const MAX_STEPS: usize = 200_000;
 /// Each choice between two conditions is a level of recursion.
 const MAX_CHOICES: usize = 2048;

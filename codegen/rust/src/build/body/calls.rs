@@ -154,11 +154,11 @@ impl<'c> Call<'c> {
             );
         }
         if let Op::Call(id) = source.op
-            && model[id].circle.is_some()
+            && model[id].recursion_group.is_some()
         {
             let is_deeper = body
                 .procedure
-                .is_some_and(|caller| model[caller].circle == model[id].circle);
+                .is_some_and(|caller| model[caller].recursion_group == model[id].recursion_group);
             arguments.push(match is_deeper {
                 true => path("depth").method("saturating_add", [number(1)]),
                 false => number(1),

@@ -145,16 +145,16 @@ fn convert(body: &mut Body<'_>, from: Operand, to: SortId, kind: FaultKind, span
     }
 }
 
-fn inherited_fields(body: &Body<'_>, heir: Operand, base: SortId) -> Expr {
+fn inherited_fields(body: &Body<'_>, subtype: Operand, base: SortId) -> Expr {
     let types = &body.plan.types;
-    let Type::Path(heir_name) = types.ty(body.model.plain(heir.sort)) else {
-        return heir.code;
+    let Type::Path(heir_name) = types.ty(body.model.plain(subtype.sort)) else {
+        return subtype.code;
     };
     let fields = types.members(base);
     let bindings = fields.iter().map(|field| (field.clone(), field.into()));
     let taken_apart = Stmt::bind(
         Pattern::Struct(heir_name, bindings.collect(), true),
-        heir.code,
+        subtype.code,
     );
     let base = record(body.plan, base, fields.iter().map(path));
     Expr::after(vec![taken_apart], base)

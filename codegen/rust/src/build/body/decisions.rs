@@ -22,7 +22,7 @@ pub fn decision(body: &mut Body<'_>, node: &Node, mut branches: Vec<Block>, out:
         .machine
         .is_some_and(|machine| machine.storage.carries(node))
     {
-        return out.push(way_back(body, node, branches));
+        return out.push(return_dispatch(body, node, branches));
     }
     let answers = match &node.action {
         Action::Switch(answers) if only_comparison(model, subject, answers).is_none() => answers,
@@ -137,7 +137,7 @@ fn on_alternatives(
 }
 
 /// The `match` that goes on after the open call, with what that call has carried.
-fn way_back(body: &mut Body<'_>, switch: &Node, branches: Vec<Block>) -> Stmt {
+fn return_dispatch(body: &mut Body<'_>, switch: &Node, branches: Vec<Block>) -> Stmt {
     let caller = &switch.args[0];
     let types = &body.plan.types;
     let mut arms = Vec::new();

@@ -205,7 +205,7 @@ impl<'b> Writer<'_, 'b> {
         block
     }
 
-    /// Writes one node, and gives the one to write after it.
+    /// Writes one node, and returns the one to write after it.
     fn node(&mut self, at: usize, follow: Follow, out: &mut Block) -> Option<usize> {
         let flow = self.flow;
         let node = self.node_at(at);

@@ -21,7 +21,7 @@ const WORTH_A_COPY: RangeInclusive<u64> = 129..=16_384;
 const MAX_VALUES_BORROWED: usize = 24;
 /// More states or signals than this are written as all but the others.
 const MAX_LISTED: usize = 8;
-/// So many signals are listed even if there are no others.
+/// This many signals are listed even if there are no others.
 const ALWAYS_LISTED: usize = 3;
 
 /// A method for each part that several transitions share, callers first.

@@ -190,7 +190,7 @@ impl Recording<'_> {
         block
     }
 
-    /// Has a public method tell the host, and gives what it was as a private one.
+    /// Has a public method tell the host, and returns what it was as a private one.
     fn wrap(&mut self, scope: &Scope, method: &mut Function) -> Option<Item> {
         let names = method
             .parameters

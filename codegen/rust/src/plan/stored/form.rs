@@ -25,7 +25,7 @@ pub enum Content {
     Member(Member),
     /// The queue as format 1 has it, which is only read.
     BareQueue,
-    /// No later transition reads it, so it is written as it starts, and passed over when read.
+    /// No later transition reads it, so it is written as it starts, and skipped when read.
     Unheld(VariableId),
 }
 

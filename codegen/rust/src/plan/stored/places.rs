@@ -40,7 +40,7 @@ pub struct Places<'m> {
     process: ProcessId,
     /// The sorts that say which call is open.
     callers: Vec<SortId>,
-    whereabouts: Whereabouts<'m>,
+    place_texts: PlaceTexts<'m>,
     by_sort: HashMap<SortId, Vec<u32>>,
 }
 
@@ -52,7 +52,7 @@ impl<'m> Places<'m> {
             model,
             process,
             callers: callers.map(|variable| model[*variable].sort).collect(),
-            whereabouts: Whereabouts::new(model),
+            place_texts: PlaceTexts::new(model),
             by_sort: HashMap::default(),
         }
     }
@@ -81,7 +81,7 @@ impl<'m> Places<'m> {
             .clone()
             .map(|site| transition_at(model, self.process, site))
             .collect();
-        let found: Vec<_> = sites.map(|site| self.whereabouts.of_action(site)).collect();
+        let found: Vec<_> = sites.map(|site| self.place_texts.of_action(site)).collect();
         let bodies = found.iter().map(|place| &place.containers);
         let share_body = have_twins(bodies.clone());
         let share_transition = have_twins(bodies.zip(&transitions));
@@ -120,8 +120,8 @@ impl<'m> Places<'m> {
         let share_path = have_twins(paths.clone());
         let mut texts = Vec::new();
         for (position, ((name, _), path)) in named.iter().zip(paths).enumerate() {
-            texts.push(match self.whereabouts.of_numbered_name(name.span) {
-                None if share_path[position] => Some(self.whereabouts.of_action(name.span).text),
+            texts.push(match self.place_texts.of_numbered_name(name.span) {
+                None if share_path[position] => Some(self.place_texts.of_action(name.span).text),
                 None => share_name[position].then_some(path),
                 around_call => around_call,
             });

@@ -62,7 +62,7 @@ pub fn transition_at(model: &Model, id: ProcessId, place: Span) -> String {
 pub struct Shapes<'p> {
     plan: &'p Plan<'p>,
     hashes: HashMap<SortId, u64>,
-    /// The sorts that contain themselves, in the order that the hash under way has met them.
+    /// The sorts that contain themselves, in the order that the hash in progress has met them.
     met: Vec<SortId>,
 }
 

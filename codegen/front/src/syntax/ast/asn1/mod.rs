@@ -32,7 +32,8 @@ pub enum TagDefault {
     Automatic,
 }
 
-/// Released models may hold a type with one of these that does not parse, if they do not use it.
+/// A released model may contain an unused type that has one of these words and does not parse. That must stay
+/// accepted.
 const EXCUSED: [&str; 11] = [
     "&",
     "CLASS",

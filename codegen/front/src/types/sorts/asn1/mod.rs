@@ -34,7 +34,7 @@ use crate::types::expression::{constant, field, value};
 /// Where in ASN.1 the text stands that is being typed.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Here {
-    /// What the parameters in sight stand for.
+    /// What the parameters visible stand for.
     bindings: parameters::BindingsId,
     /// How many of the last of [`Tables::enclosing`] are around it in its own text.
     depth: usize,
@@ -305,7 +305,7 @@ fn add_tags(cx: &mut Context<'_, '_>, ty: Type<'_>, typed: &mut Typed) {
     }
 }
 
-/// To a call that picks among procedures, a type that is made from another is as a syntype of it.
+/// For overload resolution, a type that is derived from another counts as a syntype of it.
 fn note_subtype(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId) {
     if sort > parent && cx[parent].origin == Origin::Asn1 {
         cx.overloads.add_base(sort, parent, true);

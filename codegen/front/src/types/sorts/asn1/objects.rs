@@ -330,7 +330,7 @@ pub(super) fn type_from_field(
         return Typed::default();
     };
     let is_of_class = classes::begins_with_class(cx, cx.here.unit, reference);
-    // Released models need no class for an open type, nor one that they import.
+    // For compatibility with released models, an open type's class need not be defined or imported.
     if !is_of_class && links.is_empty() && names_type(*field) && !begins_with_object(cx, reference)
     {
         return open_types::octets(cx, reference.span());

@@ -16,7 +16,7 @@ use crate::types::context::Context;
 use crate::types::expression::require_constant;
 use crate::types::sorts::add_unbounded;
 
-/// A component relation on its way out to the record that has its keys.
+/// A component relation that is being passed outward, to the record that has its key fields.
 #[derive(Clone)]
 pub(super) struct Unbound {
     pub owner: NodeKey,
@@ -210,7 +210,7 @@ fn choice_of(
     (choice, rows)
 }
 
-/// A decoder puts each open type here until it knows the type, so the room must not run out.
+/// A decoder keeps every open type here until it knows its type, so the capacity must be large enough for any.
 fn unknown(cx: &mut Context<'_, '_>, span: Span) -> Typed {
     let mut typed = octets(cx, span);
     if cx.options.has_encodings {
@@ -247,7 +247,7 @@ impl Alternative {
     }
 }
 
-/// The record in which the ways to the open type and to its keys part, and the way from there to each key.
+/// The innermost record that contains both the open type and its keys, and the path from there to each key.
 fn keys_of(
     cx: &mut Context<'_, '_>,
     written: &[AtNotation<'_>],

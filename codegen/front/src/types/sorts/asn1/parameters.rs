@@ -13,7 +13,7 @@ use crate::syntax::ast::{Name, View};
 use crate::types::context::{self, Context, Entity};
 use crate::types::expression::{typed, value};
 
-/// 0 where no parameter is in sight.
+/// 0 where no parameter is visible.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct BindingsId(usize);
 

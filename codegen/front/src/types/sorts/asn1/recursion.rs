@@ -20,7 +20,7 @@ const NEEDS_HEAP: &str = "with `--heap-above`, a type can contain itself";
 
 #[derive(Default)]
 pub(super) struct Tables {
-    /// The records that are being typed, each with its sort if it has been met again.
+    /// The records that are being typed, each with its sort if a recursive reference to it has been seen.
     open: HashMap<Closure, Option<SortId>>,
     /// How many records were open when the typing of each definition began.
     open_before: HashMap<DefinitionId, usize>,
@@ -159,15 +159,15 @@ fn complete(cx: &mut Context<'_, '_>, first: usize) {
     }
     let all = (first..cx.program.sorts.len()).map(SortId);
     let incomplete: Vec<SortId> = all.filter(|sort| cx[*sort].is_incomplete).collect();
-    let circles = circles(cx, &incomplete);
+    let recursion_groups = recursion_groups(cx, &incomplete);
     for sort in &incomplete {
-        cx[*sort].is_recursive = circles.contains_key(sort);
+        cx[*sort].is_recursive = recursion_groups.contains_key(sort);
     }
     let mut measured = HashSet::default();
     for sort in &incomplete {
         cx.measure_again(*sort, &mut measured);
     }
-    give_initial_values(cx, incomplete, &circles);
+    give_initial_values(cx, incomplete, &recursion_groups);
 }
 
 fn add_rule(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId, written: Option<Closure>) {
@@ -189,38 +189,38 @@ fn add_rule(cx: &mut Context<'_, '_>, sort: SortId, parent: SortId, written: Opt
 }
 
 /// For each of these sorts that contains itself, the number of its strongly connected component.
-fn circles(data: &Data, sorts: &[SortId]) -> HashMap<SortId, usize> {
+fn recursion_groups(data: &Data, sorts: &[SortId]) -> HashMap<SortId, usize> {
     let parts_at = |position: usize| -> Vec<usize> {
         let parts = data[sorts[position]].kind.parts().into_iter();
         parts
             .filter_map(|part| sorts.binary_search(&part).ok())
             .collect()
     };
-    let mut circles = HashMap::default();
+    let mut recursion_groups = HashMap::default();
     for (number, members) in crate::graph::components(sorts.len(), parts_at)
         .into_iter()
         .enumerate()
     {
         if members.len() > 1 || parts_at(members[0]).contains(&members[0]) {
-            circles.extend(
+            recursion_groups.extend(
                 members
                     .into_iter()
                     .map(|position| (sorts[position], number)),
             );
         }
     }
-    circles
+    recursion_groups
 }
 
 fn give_initial_values(
     data: &mut Data,
     mut pending: Vec<SortId>,
-    circles: &HashMap<SortId, usize>,
+    recursion_groups: &HashMap<SortId, usize>,
 ) {
     loop {
         let before = pending.len();
         pending.retain(|sort| {
-            let Some(initial) = initial_value(data, *sort, circles) else {
+            let Some(initial) = initial_value(data, *sort, recursion_groups) else {
                 return true;
             };
             data[*sort].initial = initial;
@@ -248,13 +248,18 @@ fn give_initial_values(
 }
 
 /// `None` while a part that it needs has none.
-fn initial_value(data: &Data, sort: SortId, circles: &HashMap<SortId, usize>) -> Option<Value> {
+fn initial_value(
+    data: &Data,
+    sort: SortId,
+    recursion_groups: &HashMap<SortId, usize>,
+) -> Option<Value> {
     let is_ready = |part: SortId| !data[part].is_incomplete;
     let kind = &data[sort].kind;
     let has_parts = match kind {
         Kind::Choice(fields) => {
             let leads_out = |field: &Field| {
-                !circles.contains_key(&sort) || circles.get(&field.sort) != circles.get(&sort)
+                !recursion_groups.contains_key(&sort)
+                    || recursion_groups.get(&field.sort) != recursion_groups.get(&sort)
             };
             let way_out = fields.iter().position(leads_out);
             let which = way_out.or(fields.iter().position(|field| is_ready(field.sort)))?;

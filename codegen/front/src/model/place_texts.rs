@@ -1,4 +1,4 @@
-//! The text around the places that a machine can wait at, for those that have no name of their own.
+//! Finds the source text around each waiting place that has no name, so that it can be identified by a hash.
 
 use super::Model;
 use crate::ids::HashMap;
@@ -7,13 +7,13 @@ use crate::syntax::ast::Surroundings;
 use crate::syntax::{self, Tree};
 
 /// It parses the files again as it needs them, since most models have no such place.
-pub struct Whereabouts<'m> {
+pub struct PlaceTexts<'m> {
     model: &'m Model,
     /// By file, and whether as written.
     trees: HashMap<(u32, bool), Option<Tree>>,
 }
 
-impl<'m> Whereabouts<'m> {
+impl<'m> PlaceTexts<'m> {
     pub fn new(model: &'m Model) -> Self {
         let trees = HashMap::default();
         Self { model, trees }
@@ -61,7 +61,7 @@ impl<'m> Whereabouts<'m> {
             .or_insert_with(parse)
         {
             Some(tree) => tree.surroundings(place),
-            // A macro that is no whole of anything can leave the file as written without a tree.
+            // If a macro is not a complete construct, the file as written may have no tree.
             None => Surroundings {
                 text: syntax::on_one_line(&source.text),
                 ..Surroundings::default()
