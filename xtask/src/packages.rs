@@ -19,6 +19,46 @@ const CRATES: [&str; 10] = [
 ];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+const RUNTIME_FEATURES: &str = r#"["libm", "rasn", "serde", "tracing"]"#;
+/// A crate that answers a message in PER, built with each option that needs one of those.
+const WITH_ALL_FEATURES: [(&str, &str); 4] = [
+    (
+        "cell.sdl",
+        include_str!("../../examples/cell_setup/sheets/cell.sdl"),
+    ),
+    (
+        "cell.asn",
+        include_str!("../../examples/cell_setup/sheets/cell.asn"),
+    ),
+    (
+        "build.rs",
+        r#"fn main() -> Result<(), sdlgen::Error> {
+            let mut config = sdlgen::Config::new();
+            config.heap_above(256).object_sets(true).rasn(true).serde(true).record(true);
+            config.compile(["cell.sdl", "cell.asn"])
+        }"#,
+    ),
+    (
+        "src/main.rs",
+        r#"sdlgen_runtime::include_sdl!("cell");
+        fn main() {
+            let message = sdlgen_runtime::rasn::aper::decode(&[0, 0, 1, 0, 9, 0, 1, 0]).unwrap();
+            let mut outputs = Vec::new();
+            let mut controller = Controller::start(&mut outputs).unwrap();
+            controller.handle(Input::Received(message), &mut outputs).unwrap();
+            print!("{outputs:?}");
+        }"#,
+    ),
+];
+/// One command for each crate that the `sdlgen` command is made of.
+const COMMANDS: [&str; 5] = [
+    "run door.sdl --scenario open.scn",
+    "explore door.sdl",
+    "compare door.sdl --with door.sdl",
+    "draw door.sdl -o drawn",
+    "fmt --check door.sdl",
+];
+
 /// `source` says where a crate comes from, as in a manifest. `patches` sends the crates to one another.
 fn try_out(
     checkout: &Path,
@@ -71,11 +111,25 @@ fn try_out(
             .any(|line| line.starts_with("warning") && !line.to_lowercase().contains("patch")),
         "clippy warns of the user's crate"
     );
+    let features = checkout.join("features");
+    let manifest = format!(
+        "[dependencies]\nsdlgen-runtime = {{ {}, features = {RUNTIME_FEATURES} }}\n[build-dependencies]\nsdlgen = {{ {} }}",
+        source("sdlgen-runtime"),
+        source("sdlgen")
+    );
+    write_crate(&features, &manifest, &WITH_ALL_FEATURES)?;
+    ensure!(
+        run(&features, &["run"])?.starts_with("[Send("),
+        "the runtime's features do not work"
+    );
     let program =
         "fn main() { print!(\"{:?}\", gsm_ss::Subscriber::default().with_password(\"12\")); }";
     write_crate(
         &hlr,
-        &format!("[dependencies]\ngsm-ss = {{ {} }}", source("gsm-ss")),
+        &format!(
+            "[dependencies]\ngsm-ss = {{ {}, features = [\"serde\", \"wire\"] }}",
+            source("gsm-ss")
+        ),
         &[("src/main.rs", program)],
     )?;
     ensure!(
@@ -86,12 +140,11 @@ fn try_out(
         checkout,
         &[&["install", "--debug", "--force", "--root", "."], install].concat(),
     )?;
-    output(
-        Command::new(checkout.join("bin/sdlgen"))
-            .args(["run", "door.sdl", "--scenario", "open.scn"])
-            .current_dir(&user),
-    )
-    .map(drop)
+    for command in COMMANDS {
+        let mut sdlgen = Command::new(checkout.join("bin/sdlgen"));
+        output(sdlgen.args(command.split(' ')).current_dir(&user))?;
+    }
+    Ok(())
 }
 
 pub fn run() -> Result<bool> {

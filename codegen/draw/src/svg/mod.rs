@@ -181,7 +181,8 @@ pub(crate) fn svg(
     let size = format!(r#"width="{width}" height="{height}""#);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"sdl\" {size} viewBox=\"{x} {y} {width} {height}\" \
-         font-family=\"{FONTS}\" font-size=\"{SIZE}\" fill=\"{INK}\" stroke-linejoin=\"round\">\n"
+         font-family=\"{FONTS}\" font-size=\"{SIZE}\" fill=\"{INK}\" stroke-linejoin=\"round\" \
+         text-rendering=\"geometricPrecision\">\n"
     );
     svg += &format!("<title>{}</title>\n", escape(title));
     svg += &format!("<rect x=\"{x}\" y=\"{y}\" {size} fill=\"#fff\"/>\n");
