@@ -61,7 +61,7 @@ fn a_misspelt_endpoint_is_the_only_agent() {
         block B; signalroute R from env to Pp with Go; connect C and R;
         process P; start; nextstate I; state I; input Go; stop; endprocess;
         endblock; endsystem;";
-    is_refused_only_if_strict("", sdl, "`P` is used instead");
+    is_refused_only_if_strict("", sdl, "`P` is taken for it");
 }
 
 #[test]

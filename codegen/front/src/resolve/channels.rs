@@ -48,7 +48,7 @@ fn resolve_endpoint(resolver: &mut Resolver<'_, '_>, agent: AgentId, end: Endpoi
                 let message = match resolver.log.is_strict {
                     true => format!("nothing here is named `{name}`"),
                     false => {
-                        format!("nothing here is named `{name}`, so `{taken}` is used instead")
+                        format!("nothing here is named `{name}`, so `{taken}` is taken for it")
                     }
                 };
                 resolver.log.lenient(name.span(), message);
