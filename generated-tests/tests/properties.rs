@@ -88,6 +88,7 @@ fn services_exclude_each_other_and_operations_give_their_own_errors() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn planted_faults_in_the_rules_of_services_are_found() {
     let lift = "call Lift_Other_Programs(Record, Code, Allowed);";
     assert_found(
@@ -157,6 +158,7 @@ fn no_loss_or_delay_buys_a_fifth_guess() {
 
 /// The search `deployed` of `sdlgen.toml` proves the sheets as they are.
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn planted_faults_are_found_where_the_nodes_run_alone() {
     let headline = |from: &str, to: &str| {
         let model = model("races", ("ask-password.sdl", from, to));
@@ -198,6 +200,7 @@ fn every_branch_is_reached() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn planted_faults_in_the_password_sheets_are_found() {
     assert_found(
         "guesses",
@@ -248,6 +251,7 @@ fn planted_faults_in_the_password_sheets_are_found() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn planted_faults_in_the_cug_sheets_are_found() {
     assert_found(
         "boundaries",
@@ -326,6 +330,7 @@ fn planted_faults_in_orders_and_updates_are_found() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn a_branch_that_cannot_be_taken_is_reported() {
     let model = model("tour", ("pw1.sdl", "(> 3)", "(> 4)"));
     let [branch] = search(&model).missed[..] else {

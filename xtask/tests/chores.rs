@@ -14,7 +14,6 @@ fn xtask(arguments: &[&str]) -> (bool, String) {
 }
 
 #[test]
-#[ignore = "long: `.ci/run` runs it"]
 fn each_failing_case_gets_its_own_line() {
     let folder = tempfile::tempdir().unwrap();
     let model = "signal A, B; process P; start; call write(1); nextstate S; state S; input A; output B; nextstate -; endprocess;";

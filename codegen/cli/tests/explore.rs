@@ -216,6 +216,7 @@ const DATA: &str = include_str!("../../../benches/sheets/ax25-data.sdl");
 const PAIR: &str = include_str!("../../../benches/sheets/ax25-pair.sdl");
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn an_ax25_station_takes_a_late_acknowledgement_while_it_retransmits() {
     let options = "--lose Air --delay Air --max-held 1";
     let sandbox = Sandbox::with(&[("m.sdl", &[DATA, LINK, PAIR].concat())]);

@@ -57,6 +57,7 @@ fn of_definitions_and_syntax() {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn of_asn1() {
     let files = |line: &str| {
         vec![

@@ -57,6 +57,7 @@ fn pieces(text: &str) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn formatting_keeps_all_tokens_and_comments_and_then_changes_nothing() {
     let mut count = 0;
     for path in all_files(&["sdl", "pr"]) {

@@ -196,6 +196,7 @@ fn take_step(subscriber: &mut HlrSubscriber, random: &mut Rng) -> Effects {
 }
 
 #[test]
+#[ignore = "long: `.ci/run` runs it"]
 fn visited_nodes_keep_up_and_no_call_is_forwarded_round_barring() {
     let lives = std::env::var("WALK_LIVES").map_or(8, |count| count.parse().unwrap());
     let mut forwarded = 0;
