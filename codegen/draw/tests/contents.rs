@@ -355,3 +355,16 @@ fn a_call_in_a_cell_has_its_values() {
         "{shown}"
     );
 }
+
+#[test]
+fn a_chart_has_a_create_where_it_was_asked_for() {
+    let model = model(&[(
+        "a.sdl",
+        "signal Go, Hello, Done;
+        process A; start; nextstate S; state S; input Go; create B; output Hello to offspring; output Done; stop; endprocess;
+        process B (0, 1); start; nextstate S; state S; input Hello; stop; endprocess;",
+    )]);
+    let chart = sdlgen_draw::mermaid_chart(&run(&model, "> Go\n< Done").trace);
+    let positions = [": create", ": Hello", ": Done"].map(|text| chart.find(text).unwrap());
+    assert!(positions.is_sorted(), "{chart}");
+}

@@ -53,6 +53,8 @@ pub enum Note {
     Started {
         parent: Pid,
     },
+    /// The instance has created this one, which has yet to start.
+    Created(Pid),
     /// The `output` at this place sends the signal to a process.
     Sent(SignalId, Span),
     /// A link has accepted what it sent to this receiver, and neither loses nor holds it.

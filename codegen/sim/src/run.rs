@@ -38,7 +38,8 @@ pub struct Run {
 /// A signal between two instances that has yet to arrive.
 #[derive(Clone, Debug)]
 struct InFlight {
-    message: Message,
+    /// `None` for the request that starts a new instance.
+    message: Option<Message>,
     to: Pid,
     /// The position in the trace at which it was sent.
     sent_at: usize,
@@ -76,15 +77,17 @@ impl Run {
             Note::Statement(span) => _ = self.statements.insert(*span),
             Note::Time(now) => self.now = *now,
             Note::Printed(text) => self.printed.push_str(text),
-            Note::Passed(message, to) => self.add_in_flight(message, *to),
+            Note::Passed(message, to) => self.add_in_flight(Some(message), *to),
+            Note::Created(offspring) => self.add_in_flight(None, *offspring),
             _ => {
                 let position = self.trace.len();
                 self.add(|| Happening::of_note(program, by, note));
                 match note {
-                    Note::Arrived(message) => self.move_to_sending(position, message, by),
+                    Note::Arrived(message) => self.move_to_sending(position, Some(message), by),
+                    Note::Started { .. } => self.move_to_sending(position, None, by),
                     // No instance is left to take it.
                     Note::Discarded(message) if by.serial() == 0 => {
-                        self.take_in_flight(message, by);
+                        self.take_in_flight(Some(message), by);
                     }
                     _ => {}
                 }
@@ -92,10 +95,10 @@ impl Run {
         }
     }
 
-    fn add_in_flight(&mut self, message: &Message, to: Pid) {
+    fn add_in_flight(&mut self, message: Option<&Message>, to: Pid) {
         if self.now >= self.traced_since && self.trace.len() < MAX_TRACE_LENGTH {
             self.in_flight.push(InFlight {
-                message: message.clone(),
+                message: message.cloned(),
                 to,
                 sent_at: self.trace.len(),
             });
@@ -103,15 +106,19 @@ impl Run {
     }
 
     /// Removes a signal from those in flight, and returns it with its position among them.
-    fn take_in_flight(&mut self, message: &Message, receiver: Pid) -> Option<(usize, InFlight)> {
-        let is_it = |sent: &InFlight| sent.to.covers(receiver) && sent.message == *message;
+    fn take_in_flight(
+        &mut self,
+        message: Option<&Message>,
+        receiver: Pid,
+    ) -> Option<(usize, InFlight)> {
+        let is_it = |sent: &InFlight| sent.to.covers(receiver) && sent.message.as_ref() == message;
         let place = self.in_flight.iter().position(is_it)?;
         Some((place, self.in_flight.remove(place)))
     }
 
     /// Moves the arrival at this position of the trace up to where the signal was sent, so that a chart
     /// shows its sender's actions in their order. It stays after all that reached the receiver earlier.
-    fn move_to_sending(&mut self, arrival: usize, message: &Message, receiver: Pid) {
+    fn move_to_sending(&mut self, arrival: usize, message: Option<&Message>, receiver: Pid) {
         let Some((place, sent)) = self.take_in_flight(message, receiver) else {
             return;
         };

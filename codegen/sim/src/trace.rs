@@ -152,6 +152,7 @@ impl Happening {
             Note::TimerReset(timer) => (EntryKind::TimerReset, brief(timer)),
             Note::Stopped => (EntryKind::Stopped, "stops".into()),
             Note::Started { .. }
+            | Note::Created(_)
             | Note::Sent(..)
             | Note::Passed(..)
             | Note::Mark(_)

@@ -12,6 +12,8 @@ use std::collections::{BTreeSet, HashMap};
 const MAX_LINES: usize = 40;
 /// How many statements one list may visit. A `join` or a call repeats what it leads to.
 const MAX_STEPS: usize = 2000;
+/// What a decision that is shown counts for, so that a list ends soon after it has outgrown its cell.
+const STEPS_A_DECISION: usize = MAX_STEPS / MAX_LINES;
 /// How deep calls are spelt out, in the order tried.
 const CALL_DEPTHS: [usize; 4] = [8, 2, 1, 0];
 const MAX_TEXT_LENGTH: usize = 60;
@@ -56,6 +58,8 @@ pub(super) struct Effects<'r, 'p> {
     labels_passed: Vec<(Owner, LabelId)>,
     calls: Vec<ProcedureId>,
     steps_left: usize,
+    /// Whether the list has a call, without which a lower depth cannot shorten it.
+    has_calls: bool,
 }
 
 /// An output, a timer action or a `create`, without its values.
@@ -127,6 +131,7 @@ impl<'r, 'p> Effects<'r, 'p> {
             labels_passed: Vec::new(),
             calls: Vec::new(),
             steps_left: 0,
+            has_calls: false,
         }
     }
 
@@ -161,10 +166,11 @@ impl<'r, 'p> Effects<'r, 'p> {
             };
             entries.clear();
             self.steps_left = MAX_STEPS;
+            self.has_calls = false;
             self.add_to_end(site, level, &[&transition.statements], &mut entries);
             let mut lines = Vec::new();
             self.write(&entries, Ending::Same, 0, &mut lines);
-            if self.steps_left > 0 && lines.len() <= MAX_LINES {
+            if !self.has_calls || self.steps_left > 0 && lines.len() <= MAX_LINES {
                 break;
             }
         }
@@ -307,6 +313,7 @@ impl<'r, 'p> Effects<'r, 'p> {
             answers.push((bare.unwrap_or(&heading).trim().to_owned(), branch));
         }
         if answers.iter().any(|(_, branch)| !branch.is_empty()) {
+            self.steps_left = self.steps_left.saturating_sub(STEPS_A_DECISION);
             entries.push(Entry::Decision(self.question(&decision.question), answers));
         }
         goes_on
@@ -364,6 +371,7 @@ impl<'r, 'p> Effects<'r, 'p> {
         if actions.is_empty() && waiting.is_none() {
             return true;
         }
+        self.has_calls = true;
         let mut inside = Vec::new();
         let is_spelt_out = site.call_depth > 0 && !self.calls.contains(&callee);
         match procedure.body[StateId::BODY]

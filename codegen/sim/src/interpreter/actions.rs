@@ -164,6 +164,9 @@ impl<'p> Execution<'p> {
                     values,
                 );
                 self.instance.offspring.set(offspring);
+                if offspring != Pid::NULL {
+                    self.note(Note::Created(offspring)).await;
+                }
             }
             Action::SetTimer {
                 deadline,
