@@ -201,10 +201,6 @@ impl<'r, 'p> Effects<'r, 'p> {
         }
     }
 
-    fn position_of(&self, owner: Owner) -> Option<usize> {
-        self.reach.bodies.iter().position(|body| *body == owner)
-    }
-
     /// Adds all up to the end of a transition or of a procedure.
     fn add_to_end(
         &mut self,
@@ -252,7 +248,7 @@ impl<'r, 'p> Effects<'r, 'p> {
         entries: &mut Vec<Entry>,
     ) -> bool {
         let program = self.reach.program;
-        let body = self.position_of(site.owner).unwrap_or(0);
+        let body = self.reach.position_of(site.owner).unwrap_or(0);
         let ending = match &statement.action {
             Action::Decision(decision) => return self.add_decision(site, level, decision, entries),
             Action::Loop(repeated) => {
@@ -351,7 +347,11 @@ impl<'r, 'p> Effects<'r, 'p> {
             Some(value) => Entry::Action(format!("return {}", self.source(value.span))),
             None => Entry::Return,
         });
-        if let Some(body) = self.position_of(site.owner).filter(|_| !site.is_called) {
+        if let Some(body) = self
+            .reach
+            .position_of(site.owner)
+            .filter(|_| !site.is_called)
+        {
             entries.push(Entry::Endings(self.reach.endings_after_return(body)));
         }
     }
@@ -366,7 +366,9 @@ impl<'r, 'p> Effects<'r, 'p> {
     ) -> bool {
         let reach = self.reach;
         let procedure = &reach.program[callee];
-        let waiting = reach.position_of(callee).map(|body| reach.summary(body));
+        let waiting = reach
+            .position_of(Owner::Procedure(callee))
+            .map(|body| reach.summary(body));
         let actions = self.summary(callee);
         if actions.is_empty() && waiting.is_none() {
             return true;
@@ -405,20 +407,12 @@ impl<'r, 'p> Effects<'r, 'p> {
         let program = self.reach.program;
         let summary = self.summaries.entry(procedure).or_insert_with(|| {
             let mut actions = BTreeSet::new();
-            let mut seen = BTreeSet::from([procedure]);
-            let mut pending = vec![procedure];
-            while let Some(next) = pending.pop() {
-                program[next].body.visit_statements(&mut |statement| {
+            for reached in program.with_callees(vec![procedure]) {
+                program[reached].body.visit_statements(&mut |statement| {
                     let stops = matches!(statement.action, Action::Stop);
                     actions.extend(stops.then(|| "stop".to_owned()));
                     actions.extend(action_name(program, &statement.action));
                 });
-                pending.extend(
-                    program[next]
-                        .callees
-                        .iter()
-                        .filter(|callee| seen.insert(**callee)),
-                );
             }
             actions
         });

@@ -181,8 +181,9 @@ impl<'p> Reach<'p> {
         for statement in statements.iter().rev() {
             next = self.add_action(site, statement, next);
             let callees = calls_in(statement).into_iter();
-            let callees =
-                Vec::from_iter(callees.filter_map(|(callee, _)| self.position_of(callee)));
+            let callees = Vec::from_iter(
+                callees.filter_map(|(callee, _)| self.position_of(Owner::Procedure(callee))),
+            );
             for callee in callees.into_iter().rev() {
                 next = self.add(site, Step::Call(callee), vec![next]);
                 self.callers[callee].push(next);
@@ -283,9 +284,8 @@ impl<'p> Reach<'p> {
         &self.summaries[body]
     }
 
-    pub fn position_of(&self, procedure: ProcedureId) -> Option<usize> {
-        let wanted = Owner::Procedure(procedure);
-        self.bodies.iter().position(|body| *body == wanted)
+    pub fn position_of(&self, owner: Owner) -> Option<usize> {
+        self.bodies.iter().position(|body| *body == owner)
     }
 
     pub fn endings(&self, transition: &Transition) -> BTreeSet<Ending> {
